@@ -1,0 +1,497 @@
+// libmabrrt: kinodynamic motion planning with MAB-RRT.
+//
+// Describe a problem in a `mabrrt_problem_spec`, create it, submit it to a pool, and read the job's
+// best trajectory while it runs or after it ends.
+//
+// - Structs gain fields in later versions. Zero them, or start from their `mabrrt_default_*`.
+// - The library copies what it is given. A pointer that it returns is yours only where a matching
+//   `destroy` function is named.
+// - Every function may be called from any thread. `destroy` functions accept NULL.
+#ifndef MABRRT_H
+#define MABRRT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MABRRT_VERSION "0.1.0"
+
+#define MABRRT_MAX_DIMENSIONS 32             // of a state, and of a control
+#define MABRRT_MAX_SHAPES 100000             // obstacles, and regions
+#define MABRRT_MAX_BODY_PARTS 16             // shapes in a robot's body
+#define MABRRT_MAX_TRAJECTORY_STEPS 1000000  // integration steps in one trajectory
+#define MABRRT_MAX_ARM_KINDS 16
+
+// ---- Errors -------------------------------------------------------------------------------------
+
+typedef enum {
+  MABRRT_ERROR_NONE,
+  MABRRT_ERROR_INVALID,    // the input makes no sense
+  MABRRT_ERROR_RESOURCES,  // the machine gave no more memory or threads
+} mabrrt_error_kind;
+
+// Filled in by a call that returns NULL or false. Pass NULL to do without.
+typedef struct {
+  mabrrt_error_kind kind;
+  char field[128];  // path to the field at fault, such as "/world/obstacles/2/size"; may be empty
+  char message[384];
+} mabrrt_error;
+
+// ---- Problems -----------------------------------------------------------------------------------
+
+// A borrowed list of numbers. A count of 0 means "not given".
+typedef struct {
+  const double *values;
+  size_t count;
+} mabrrt_vector;
+
+typedef struct {
+  const char *name;
+  mabrrt_vector value;  // one number or several
+} mabrrt_parameter;
+
+typedef struct {
+  const char *type;     // a name from `mabrrt_system_at`
+  double step;          // seconds in one integration step; 0 for the system's default
+  double max_duration;  // the longest that the planner holds one control; 0 for the default
+  mabrrt_vector control_min, control_max;  // replace the system's own control bounds
+  const mabrrt_parameter *parameters;      // replace the system's defaults
+  size_t parameter_count;
+} mabrrt_system_spec;
+
+typedef enum {
+  MABRRT_SHAPE_BOX,
+  MABRRT_SHAPE_SPHERE,
+} mabrrt_shape_type;
+
+typedef struct {
+  mabrrt_shape_type type;
+  mabrrt_vector center;
+  mabrrt_vector size;         // a box's full edge lengths
+  double radius;              // a sphere's
+  mabrrt_vector orientation;  // optional: one angle in 2-D, a quaternion (x, y, z, w) in 3-D
+} mabrrt_shape;
+
+typedef struct {
+  mabrrt_vector min, max;  // bounds on the robot's position; their edges are inside
+  const mabrrt_shape *obstacles;
+  size_t obstacle_count;
+  double collision_resolution;  // the deepest that an unseen contact may go; 0 for the default
+} mabrrt_world_spec;
+
+// A ball (`state` and `tolerance`) or a box (`min` and `max`, infinite where free). The surface of
+// either is outside.
+typedef struct {
+  mabrrt_vector state;
+  double tolerance;
+  mabrrt_vector min, max;
+} mabrrt_goal_spec;
+
+typedef struct {
+  mabrrt_shape shape;
+  double reward;  // 0 to 1
+} mabrrt_region;
+
+typedef enum {
+  MABRRT_QUADRATURE_EXACT,      // integrate along the motion
+  MABRRT_QUADRATURE_ENDPOINTS,  // average the two ends of each edge, as the paper does
+} mabrrt_quadrature;
+
+typedef struct {
+  const char *type;  // a name from `mabrrt_cost_name`; NULL for "duration"
+
+  // For "reward_field". Later regions cover earlier ones.
+  double background;
+  const mabrrt_region *regions;
+  size_t region_count;
+  mabrrt_quadrature quadrature;
+} mabrrt_cost_spec;
+
+typedef struct {
+  mabrrt_system_spec system;
+  mabrrt_world_spec world;
+  mabrrt_vector start;
+  mabrrt_goal_spec goal;
+  mabrrt_cost_spec cost;
+} mabrrt_problem_spec;
+
+// A validated problem. It never changes, so any number of jobs and threads may share it.
+typedef struct mabrrt_problem mabrrt_problem;
+
+// Refuses a spec that makes no sense, a start in collision or out of bounds included. Error paths
+// are relative to the spec.
+mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_error *error);
+
+// Jobs hold their own reference, so a problem may be destroyed while they run.
+void mabrrt_problem_destroy(mabrrt_problem *problem);
+
+// A problem's settings with the defaults filled in. The pointers last as long as the problem.
+typedef struct {
+  size_t state_size, control_size;
+  size_t position_size;  // the leading state components that the world bounds
+  const char *const *state_names;
+  const char *const *control_names;
+  const bool *state_is_angle;
+  const double *control_min, *control_max;
+  const double *start;  // angles wrapped
+  double step, max_duration;
+  double collision_resolution;  // 0 for a point, whose motion is tested exactly
+} mabrrt_problem_info;
+
+mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem);
+
+// The system's distance between two states. Angles wrap.
+double mabrrt_problem_distance(const mabrrt_problem *problem, const double *a, const double *b);
+
+// One part of the robot's body, placed in the world. A planar part has z = 0.
+typedef struct {
+  mabrrt_shape_type type;
+  double center[3];
+  double size[3];
+  double radius;
+  double rotation[3][3];  // from the part's axes to the world's
+} mabrrt_body_part;
+
+// Places the body at `state` and returns the number of its parts: 0 for a point.
+size_t mabrrt_problem_place_body(const mabrrt_problem *problem, const double *state,
+                                 mabrrt_body_part parts[MABRRT_MAX_BODY_PARTS]);
+
+// ---- Catalogue ----------------------------------------------------------------------------------
+
+typedef struct {
+  const char *name;
+  const char *description;
+  size_t count;  // 1 for a number, more for a list
+  double defaults[8];
+} mabrrt_parameter_info;
+
+typedef struct {
+  const char *name;
+  const char *description;
+  size_t state_size, control_size;  // 0 where the problem decides
+  const char *const *state_names;   // NULL where the problem decides
+  const char *const *control_names;
+  const mabrrt_parameter_info *parameters;
+  size_t parameter_count;
+} mabrrt_system_info;
+
+// Each returns NULL past the last entry.
+const mabrrt_system_info *mabrrt_system_at(size_t index);
+const char *mabrrt_cost_name(size_t index);
+const char *mabrrt_arm_name(size_t index);
+
+// ---- Trajectories -------------------------------------------------------------------------------
+
+// Edge i holds control i for durations[i] seconds, and leads from state i to state i + 1.
+typedef struct {
+  size_t edge_count;
+  size_t state_size, control_size;
+  double *states;     // edge_count + 1 rows
+  double *controls;   // edge_count rows
+  double *durations;  // whole multiples of `step`
+
+  // Set by the library; `mabrrt_check` ignores them.
+  double step, duration, cost;
+  double goal_distance;  // from the last state to the goal's surface; 0 inside
+} mabrrt_trajectory;
+
+// For trajectories that the library returned.
+void mabrrt_trajectory_destroy(mabrrt_trajectory *trajectory);
+
+// The same motion with an edge for each integration step.
+mabrrt_trajectory *mabrrt_trajectory_expand(const mabrrt_problem *problem,
+                                            const mabrrt_trajectory *trajectory,
+                                            mabrrt_error *error);
+
+typedef struct {
+  double state;      // distance from a stored state to the start, or to its replay
+  double bounds;     // excess of a state or control component over its bound
+  double collision;  // depth of penetration
+} mabrrt_tolerances;
+
+// Allows rounding in the states (1e-9), and nothing else.
+mabrrt_tolerances mabrrt_default_tolerances(void);
+
+typedef enum {
+  MABRRT_VIOLATION_NONE,
+  MABRRT_VIOLATION_START,           // the first state is not the start
+  MABRRT_VIOLATION_DURATION,        // not a positive whole multiple of the step
+  MABRRT_VIOLATION_CONTROL_BOUNDS,  // a control is out of bounds
+  MABRRT_VIOLATION_STATE_BOUNDS,    // a state is out of bounds, or not finite
+  MABRRT_VIOLATION_COLLISION,
+  MABRRT_VIOLATION_DYNAMICS,  // an edge does not end at the next stored state
+  MABRRT_VIOLATION_GOAL,      // the last state is not inside the goal
+} mabrrt_violation;
+
+typedef struct {
+  mabrrt_violation violation;  // the first in time
+  size_t edge;                 // where it is; edge_count for the goal
+  double time;                 // when it is, in seconds from the start
+  char message[256];
+
+  // Of the whole replay. Not finite if it could not be completed.
+  double cost, duration, goal_distance;
+} mabrrt_verdict;
+
+// Replays each edge from its stored state, in scalar code. Returns false only if there can be no
+// verdict; the error's path then starts with "/trajectory" or "/tolerances".
+bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                  const mabrrt_tolerances *tolerances, mabrrt_verdict *verdict,
+                  mabrrt_error *error);
+
+// ---- Planner settings ---------------------------------------------------------------------------
+
+typedef enum {
+  MABRRT_ALGORITHM_MAB_RRT,
+  MABRRT_ALGORITHM_MAB_RRT_PAPER,
+  MABRRT_ALGORITHM_AO_RRT,
+} mabrrt_algorithm;
+
+typedef enum {
+  MABRRT_BANDIT_KF_MANB,
+  MABRRT_BANDIT_UCB1,
+  MABRRT_BANDIT_THOMPSON,
+} mabrrt_bandit;
+
+typedef enum {
+  MABRRT_WARMUP_BASELINE,  // sample as AO-RRT does
+  MABRRT_WARMUP_BANDIT,    // let the bandit choose between its two fixed arms (Algorithm 1)
+} mabrrt_warmup;
+
+typedef enum {
+  MABRRT_AIM_CHILD,   // where the stored transition ended
+  MABRRT_AIM_TARGET,  // where it was heading (Algorithm 3 to the letter)
+} mabrrt_cluster_aim;
+
+typedef enum {
+  MABRRT_CLUSTERING_BACKGROUND,
+  MABRRT_CLUSTERING_INLINE,  // the worker that ends a run clusters before it plans on
+} mabrrt_clustering;
+
+// A "reach" is the farthest that one edge can take the robot, in the system's distance.
+typedef struct {
+  mabrrt_algorithm algorithm;
+
+  // Growing the tree.
+  int candidates;          // rollouts in a cluster arm's extension, 1 to 10,000
+  int explore_candidates;  // the same for the uniform and goal arms; 0 follows `candidates`
+  double random_share;     // share of iterations that take one random control to a uniform target
+  double goal_bias;        // share of goal pulls while no bandit chooses
+  double goal_share;       // share of goal pulls set aside while the bandit chooses
+  double goal_penalty;     // reaches added to a node's goal distance when it gets no closer
+  int max_nodes;           // a tree this large starts again; 0 leaves it to the memory limit
+
+  // The bandit.
+  mabrrt_bandit bandit;
+  mabrrt_warmup warmup;  // before the first clustering
+  double initial_mean;   // of the uniform and goal arms
+  double initial_deviation;
+  double initial_eta;
+  double observation_variance;
+  double transition_variance;
+  double ucb_exploration;
+
+  // Clustering.
+  mabrrt_clustering clustering;
+  double reward_weight;     // the metric's lambda
+  int min_cluster_size[2];  // drawn from this range at each clustering, 2 to 64
+  int min_samples;          // neighbours for a core distance, itself included; 0 follows the size
+  int max_transitions;      // the most that are kept and clustered, 16 to 20,000
+
+  // Sampling a cluster (Algorithm 3).
+  mabrrt_cluster_aim cluster_aim;
+  int cluster_tries;              // K
+  double perturbation;            // w, in units of delta 1
+  double delta1, delta2, delta3;  // in units of the cluster's spacing
+  double delta_floor;             // the least spacing, in reaches
+} mabrrt_planner;
+
+mabrrt_planner mabrrt_default_planner(mabrrt_algorithm algorithm);
+
+// The first limit reached ends the job. Counts are totals over all workers. 0 means no limit,
+// except for `target_cost`, where any negative number does.
+typedef struct {
+  double seconds;  // from when planning starts
+  uint64_t iterations;
+  uint64_t steps;
+  uint64_t solutions;  // runs that reached the goal, cheaper than the best or not
+  double target_cost;
+  double stall_seconds;  // since the last improvement or, before the first, since the start
+} mabrrt_budget;
+
+// A budget with no limit set.
+mabrrt_budget mabrrt_unlimited_budget(void);
+
+typedef struct {
+  mabrrt_planner planner;
+  mabrrt_budget budget;
+  int workers;  // the most threads to use; 0, or more than the pool has, for all
+  uint64_t seed;
+
+  double max_seconds;   // the operator's limit, which does not affect repeatability; 0 for none
+  size_t memory_bytes;  // for all workers together
+
+  // Called from any thread, maybe under a lock, when the status changes or the best improves. It
+  // must not block or call this library: wake a thread of your own. May be NULL.
+  void (*notify)(void *context);
+  void *notify_context;
+} mabrrt_job_settings;
+
+// `mab-rrt` for 5 seconds, on all workers, in 256 MiB.
+mabrrt_job_settings mabrrt_default_job_settings(void);
+
+// ---- The pool -----------------------------------------------------------------------------------
+
+// The choice changes the speed, never the result.
+typedef enum {
+  MABRRT_SIMD_AUTO,
+  MABRRT_SIMD_SCALAR,
+  MABRRT_SIMD_AVX2,
+  MABRRT_SIMD_AVX512,
+  MABRRT_SIMD_NEON,
+} mabrrt_simd;
+
+typedef struct {
+  int threads;  // workers, 1 to 1,024; one more thread clusters
+  mabrrt_simd simd;
+} mabrrt_pool_settings;
+
+typedef struct mabrrt_pool mabrrt_pool;
+
+// Refuses an instruction set that this processor lacks.
+mabrrt_pool *mabrrt_pool_create(const mabrrt_pool_settings *settings, mabrrt_error *error);
+
+// Destroy the pool's jobs first.
+void mabrrt_pool_destroy(mabrrt_pool *pool);
+
+// The instruction set in use; never MABRRT_SIMD_AUTO.
+mabrrt_simd mabrrt_pool_simd(const mabrrt_pool *pool);
+
+// ---- Jobs ---------------------------------------------------------------------------------------
+
+typedef struct mabrrt_job mabrrt_job;
+
+// Queues a job; one that starts inside its goal has ended on return. Error paths are relative to
+// the settings, such as "/planner/candidates".
+//
+// With one worker, and a budget that has `iterations` or `steps` or has no limit in seconds, the
+// seed fixes the result bit for bit.
+mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
+                              const mabrrt_job_settings *settings, mabrrt_error *error);
+
+// Returns at once. The job keeps its best, and ends as soon as its workers notice.
+void mabrrt_job_cancel(mabrrt_job *job);
+
+// Blocks until the job has ended.
+void mabrrt_job_wait(mabrrt_job *job);
+
+// Cancels, waits and frees. No notification comes after it returns.
+void mabrrt_job_destroy(mabrrt_job *job);
+
+typedef enum {
+  MABRRT_STATUS_QUEUED,
+  MABRRT_STATUS_RUNNING,
+  MABRRT_STATUS_FINISHED,
+  MABRRT_STATUS_CANCELLED,
+  MABRRT_STATUS_FAILED,
+} mabrrt_status;
+
+typedef enum {
+  MABRRT_STOP_NONE,  // the job has not ended
+  MABRRT_STOP_SECONDS,
+  MABRRT_STOP_ITERATIONS,
+  MABRRT_STOP_STEPS,
+  MABRRT_STOP_SOLUTIONS,
+  MABRRT_STOP_TARGET_COST,
+  MABRRT_STOP_STALL_SECONDS,
+  MABRRT_STOP_OPTIMAL,
+  MABRRT_STOP_CANCELLED,
+  MABRRT_STOP_SERVER_LIMIT,  // `max_seconds`
+  MABRRT_STOP_MEMORY,
+  MABRRT_STOP_ERROR,
+} mabrrt_stop_reason;
+
+typedef struct {
+  uint64_t pulls;
+  uint64_t improvements;  // pulls that completed a new best solution
+  uint64_t declined;      // times chosen with nothing to offer; the bandit chose again
+} mabrrt_arm_stats;
+
+typedef struct {
+  uint64_t iterations, steps;
+  uint64_t solutions;
+  uint64_t full_trees;  // trees that reached their node limit and started again
+
+  // What became of each iteration: it added a node, or every candidate was invalid and it counts
+  // under the fault of the one that came closest to the target.
+  struct {
+    uint64_t added, collision, out_of_bounds, non_finite;
+  } extensions;
+
+  // Candidates that came closer to the target than the one taken, but were invalid.
+  struct {
+    uint64_t collision, out_of_bounds, non_finite;
+  } rejected_candidates;
+
+  mabrrt_arm_stats arms[MABRRT_MAX_ARM_KINDS];  // in the order of `mabrrt_arm_name`
+} mabrrt_counts;
+
+typedef struct {
+  mabrrt_status status;
+  mabrrt_stop_reason stop_reason;
+  const char *stop_detail;  // a constant sentence for `memory` and `error`, otherwise NULL
+  int workers;              // the most that the job may use
+  double seconds, queued_seconds;
+  double best_cost;  // infinite until there is a solution
+  size_t improvement_count;
+  uint64_t clusterings;
+  double clustering_seconds;
+  mabrrt_counts counts;
+} mabrrt_progress;
+
+// Once this reports an ended job, nothing about the job changes any more.
+mabrrt_progress mabrrt_job_progress(const mabrrt_job *job);
+
+// Copies of the cheapest solution, and of the valid trajectory that ends nearest to the goal. NULL
+// if there is none, or no memory. There is no nearest miss once there is a solution.
+mabrrt_trajectory *mabrrt_job_best(const mabrrt_job *job);
+mabrrt_trajectory *mabrrt_job_nearest_miss(const mabrrt_job *job);
+
+typedef struct {
+  double cost, seconds;
+  uint64_t iterations, steps;
+} mabrrt_improvement;
+
+// Copies up to `capacity` improvements from number `first` on, and returns how many. Their costs
+// fall strictly, and the last is the best solution's.
+size_t mabrrt_job_improvements(const mabrrt_job *job, size_t first, mabrrt_improvement *out,
+                               size_t capacity);
+
+// The transitions of one clustering, and what HDBSCAN made of them.
+typedef struct {
+  size_t transition_count, state_size;
+  double *parents, *children;  // a row for each transition
+  double *rewards;
+  int *labels;  // the cluster of each transition, or -1 for noise
+
+  size_t cluster_count;
+  double *cluster_rewards;  // the mean of each cluster
+
+  int min_cluster_size, min_samples;
+  double reward_weight;
+  double seconds;  // that the clustering took
+} mabrrt_clusters;
+
+// A copy of the latest clustering. NULL if there is none, or no memory.
+mabrrt_clusters *mabrrt_job_clusters(const mabrrt_job *job);
+void mabrrt_clusters_destroy(mabrrt_clusters *clusters);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,32 @@
+# libmabrrt. Sources in core/lanes/ are compiled once for each instruction set.
+
+ARCH := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine)))
+ISAS_x86_64 := avx2 avx512
+ISAS_aarch64 := neon
+ISAS := scalar $(ISAS_$(ARCH))
+
+ISA_FLAGS_avx2 := -DLANES_AVX2 -mavx2
+ISA_FLAGS_avx512 := -DLANES_AVX512 -mavx512f -mavx512dq -mavx512vl
+ISA_FLAGS_neon := -DLANES_NEON
+
+LANE_SOURCES := $(sort $(shell find core/lanes -name '*.c'))
+CORE_SOURCES := $(filter-out $(LANE_SOURCES),$(sort $(shell find core -name '*.c')))
+CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) \
+                $(foreach isa,$(ISAS),$(LANE_SOURCES:%.c=$(BUILD)/obj/%.$(isa).o))
+CORE_LIBRARY := $(BUILD)/libmabrrt.a
+CORE_LIBS := -lurcu-memb -lurcu-common -lm
+
+$(BUILD)/obj/core/%.o: core/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) -Icore -c $< -o $@
+
+define lane_rule
+$(BUILD)/obj/core/%.$(1).o: core/%.c
+	@mkdir -p $$(@D)
+	$$(COMPILE) -Icore $$(ISA_FLAGS_$(1)) -c $$< -o $$@
+endef
+$(foreach isa,$(ISAS),$(eval $(call lane_rule,$(isa))))
+
+$(CORE_LIBRARY): $(CORE_OBJECTS)
+	rm -f $@
+	$(AR) rcs $@ $^
