@@ -1,0 +1,36 @@
+# The test suites together, plain and under the sanitizers. mk/unit.mk has the ones written in C.
+
+# The sanitizers of gcc 12 crash at start-up where the kernel randomises addresses widely. Some
+# containers forbid turning that off, so try it first.
+FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
+
+# A finding ends the daemon at once, and so fails the test that caused it.
+DAEMON_SANITIZER_OPTIONS := ASAN_OPTIONS=abort_on_error=1 \
+                            UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+                            TSAN_OPTIONS=halt_on_error=1
+
+.PHONY: test e2e sanitize sanitize-address sanitize-thread
+
+test: ## Run the unit and end-to-end tests
+	@$(INSTALL) build test python
+	@$(MAKE) $(PARALLEL) --silent unit
+	@$(MAKE) e2e
+
+e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
+	@$(INSTALL) build test python
+	@$(MAKE) $(PARALLEL) --silent all
+	$(if $(SANITIZE),$(DAEMON_SANITIZER_OPTIONS)) MABRRTD=$(abspath $(BUILD)/mabrrtd) \
+	  $(VENV)/python -m pytest $(PYTEST_FLAGS)
+
+sanitize: ## Run the tests under the address, undefined-behaviour and thread sanitizers
+	@$(MAKE) sanitize-address
+	@$(MAKE) sanitize-thread
+
+sanitize-address:
+	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=address BUILD=$(BUILD)/address test
+
+# Criterion does not start under ThreadSanitizer, so the stress program takes its place.
+sanitize-thread:
+	@$(INSTALL) build
+	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread $(PARALLEL) --silent stress
+	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread e2e

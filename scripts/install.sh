@@ -1,0 +1,116 @@
+#!/usr/bin/env bash
+# Installs what the named groups need and this machine lacks, after saying so. Silent if nothing is
+# missing.
+#
+# Usage: scripts/install.sh GROUP...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# Each row: a Debian package, the groups that need it, and a test that passes where it is present.
+readonly PACKAGES='
+make                   build                has_command make
+gcc                    build                has_compiler
+libc6-dev              build                has_header stdio.h
+libjansson-dev         build                has_header jansson.h
+libmicrohttpd-dev      build                has_header microhttpd.h
+liburcu-dev            build                has_header urcu/urcu-memb.h
+libyaml-dev            build                has_header yaml.h
+curl                   demo,test,container  has_command curl
+jq                     demo,container       has_command jq
+libcriterion-dev       test,lint            has_header criterion/criterion.h
+python3-venv           python               python3 -c "import ensurepip"
+clang-format           lint                 has_command clang-format
+clang-tidy             lint                 has_command clang-tidy
+shellcheck             lint                 has_command shellcheck
+gcc-aarch64-linux-gnu  cross                has_command aarch64-linux-gnu-gcc
+libc6-dev-arm64-cross  cross                CC=aarch64-linux-gnu-gcc has_header stdio.h
+qemu-user              cross                has_command qemu-aarch64
+g++                    ompl                 has_command g++
+libeigen3-dev          ompl                 test -d /usr/include/eigen3
+libompl-dev            ompl                 compgen -G "/usr/include/ompl*"
+buildah                buildah              has_command buildah
+mmdebstrap             buildah              has_command mmdebstrap
+'
+
+has_command() {
+  command -v "$1"
+}
+
+has_compiler() {
+  ${CC:-cc} --version
+}
+
+has_header() {
+  # shellcheck disable=SC2086  # CPPFLAGS holds several words
+  echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c -
+}
+
+# Succeeds if any of the comma-separated groups was asked for.
+is_wanted() {
+  local group
+  for group in "${wanted_groups[@]}"; do
+    [[ ,$1, == *,$group,* ]] && return 0
+  done
+  return 1
+}
+
+list_missing_packages() {
+  local package groups test
+  while read -r package groups test; do
+    if is_wanted "$groups" && ! eval "$test" &>/dev/null </dev/null; then
+      echo "$package"
+    fi
+  done <<<"$PACKAGES"
+}
+
+fail() {
+  printf '%s\n' "$@" >&2
+  exit 1
+}
+
+install_packages() {
+  has_command apt-get >/dev/null || fail "These Debian packages are missing: $*" \
+    "This system has no apt-get. Install its equivalents of them, then run this again."
+
+  local as_root=()
+  if ((EUID != 0)); then
+    has_command sudo >/dev/null || fail "Packages are missing, and there is no sudo. As root, run:" \
+      "  apt-get update && apt-get install --no-install-recommends $*"
+    as_root=(sudo)
+  fi
+
+  echo "Installing with ${as_root[*]:+sudo }apt-get: $*"
+  local apt_get=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq
+    -o Acquire::Retries=3 -o DPkg::Lock::Timeout=300 -o Dpkg::Use-Pty=0)
+  # One unreachable source fails the update, though the others may have all that we need.
+  "${apt_get[@]}" update || echo "Some package lists are out of date; trying with them." >&2
+  "${apt_get[@]}" install --no-install-recommends "$@" >/dev/null
+}
+
+# The environment keeps a copy of the requirements that it was last given.
+install_python_tools() {
+  if [[ -x .venv/bin/python ]] && cmp -s tests/requirements.txt .venv/requirements.txt; then
+    return
+  fi
+  python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+    fail "The Python tools need Python 3.11 or later; python3 is $(python3 --version)."
+
+  echo "Installing into .venv with pip: the Python tools in tests/requirements.txt"
+  [[ -x .venv/bin/python && -x .venv/bin/pip ]] || python3 -m venv --clear .venv
+  .venv/bin/python -m pip install --quiet --disable-pip-version-check -r tests/requirements.txt
+  cp tests/requirements.txt .venv/requirements.txt
+}
+
+(($# > 0)) || fail "Usage: $0 GROUP..."
+for group in "$@"; do
+  [[ $PACKAGES =~ [\ ,]"$group"[\ ,] ]] || fail "$0: there is no group named '$group'."
+done
+readonly wanted_groups=("$@")
+
+mapfile -t missing < <(list_missing_packages)
+if ((${#missing[@]} > 0)); then
+  install_packages "${missing[@]}"
+fi
+if is_wanted python; then
+  install_python_tools
+fi
