@@ -1,0 +1,47 @@
+"""What the measures share: the programs, the seeds, and a fair order of runs."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from .daemon import Daemon, Json
+from .problems import Problem
+from .progress import Progress
+
+Outcome = TypeVar("Outcome")
+
+
+class Harness:
+    def __init__(self, daemon_path: Path, ompl_peer: Path, seed_count: int, seconds: float) -> None:
+        self.daemon_path = daemon_path
+        self.ompl_peer = ompl_peer
+        self.seeds = range(1, seed_count + 1)
+        self.seconds = seconds
+        self.progress = Progress()
+
+    def timed_job(
+        self, daemon: Daemon, problem: Problem, *, workers: int = 1, **planner: object
+    ) -> Callable[[int], Json]:
+        """A side for `interleave`, which plans for the harness's seconds with a given seed."""
+        return lambda seed: daemon.plan(
+            problem=problem.document,
+            planner=planner,
+            budget={"seconds": self.seconds},
+            workers=workers,
+            seed=seed,
+        )
+
+    def interleave(
+        self, label: str, sides: Mapping[str, Callable[[int], Outcome]]
+    ) -> dict[str, list[Outcome]]:
+        """Runs every side on one seed before the next seed, and lets the sides take turns to lead.
+
+        A machine whose speed drifts then slows all sides alike.
+        """
+        outcomes: dict[str, list[Outcome]] = {name: [] for name in sides}
+        names = list(sides)
+        for seed in self.progress.track(label, self.seeds):
+            for name in names:
+                outcomes[name].append(sides[name](seed))
+            names.append(names.pop(0))
+        return outcomes

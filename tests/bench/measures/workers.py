@@ -1,0 +1,31 @@
+"""Iterations a second with two workers over one, on the planner that does no clustering."""
+
+from collections.abc import Iterator
+
+from ..daemon import Daemon
+from ..errors import SkippedError
+from ..harness import Harness
+from ..machine import processor_count
+from ..problems import all_problems
+from ..results import Speedup, rates
+
+TARGET = 1.8
+
+
+def measure(harness: Harness) -> Iterator[Speedup]:
+    if processor_count() < 2:
+        raise SkippedError("two workers need two CPUs")
+    with Daemon(harness.daemon_path, "--threads", "2") as daemon:
+        for problem in all_problems():
+            sides = {
+                "two": harness.timed_job(daemon, problem, algorithm="ao-rrt", workers=2),
+                "one": harness.timed_job(daemon, problem, algorithm="ao-rrt", workers=1),
+            }
+            jobs = harness.interleave(problem.name, sides)
+            yield Speedup(
+                title=f"2 workers over 1, ao-rrt, {problem.name}",
+                unit="iterations/s",
+                measured=rates(jobs["two"], "iterations"),
+                baseline=rates(jobs["one"], "iterations"),
+                target=TARGET,
+            )

@@ -1,0 +1,56 @@
+"""Writes results as a Markdown table that also reads well in a terminal."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from .results import Result, Speedup
+
+HEADINGS = ["Measure", "Median (range)", "Measured", "Baseline", "Unit", "Target", "Result"]
+
+
+def format_number(number: float) -> str:
+    """Three significant digits, as in 0.985, 12.0 and 341k."""
+    rounded = float(f"{number:.3g}")
+    for scale, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if rounded >= scale:
+            return format_number(rounded / scale) + suffix
+    return f"{rounded:#.3g}".removesuffix(".")
+
+
+def format_spread(numbers: Sequence[float], suffix: str) -> str:
+    low, middle, high = map(format_number, (min(numbers), median(numbers), max(numbers)))
+    return f"{middle}{suffix} ({low} to {high})"
+
+
+def format_cells(result: Result, title: str) -> list[str]:
+    if isinstance(result, Speedup):
+        spread = format_spread(result.ratios, "x")
+        baseline = format_number(median(result.baseline))
+        target = f"> {result.target:g}x"
+    else:
+        spread = format_spread(result.measured, "")
+        baseline = ""
+        target = f"<= {result.target:g}"
+    measured = format_number(median(result.measured))
+    verdict = "met" if result.is_met else "MISSED"
+    return [title, spread, measured, baseline, result.unit, target, verdict]
+
+
+def format_table(results: Sequence[Result]) -> list[str]:
+    """The table's lines, then its numbered notes."""
+    if not results:
+        return []
+    rows = [HEADINGS]
+    notes: list[str] = []
+    for result in results:
+        title = result.title
+        if result.note:
+            number = len(notes) + 1
+            notes.append(f"{number}. {result.note}")
+            title += f" [{number}]"
+        rows.append(format_cells(result, title))
+
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, ["-" * width for width in widths])
+    lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows]
+    return [*lines, "", *notes]
