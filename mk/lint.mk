@@ -1,0 +1,46 @@
+# Formatters and linters. `make tidy/FILE` runs clang-tidy on one C file.
+
+FORMATTED_FILES = $(sort $(shell find core server tests -name '*.[ch]' -o -name '*.[ch]pp'))
+SHELL_SCRIPTS = .ci/run $(sort $(shell find scripts -name '*.sh'))
+
+# The vector kernels are checked twice: as scalar code and, on x86-64, as AVX2.
+TIDY_TARGETS := $(addprefix tidy/,$(sort $(shell find core server tests -name '*.c')))
+TIDY_AVX2_TARGETS := $(if $(filter avx2,$(ISAS)),$(addprefix tidy-avx2/,$(LANE_SOURCES)))
+
+# Even with --quiet, clang-tidy counts the warnings that it hid in system headers, unless the
+# compiler's own carets are off.
+TIDY = clang-tidy --quiet $* -- $(LANGUAGE) -fno-caret-diagnostics
+
+.PHONY: lint format lint-format lint-c lint-python lint-shell $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
+
+lint: ## Check the format, and run clang-tidy, ruff, mypy and shellcheck
+	@$(INSTALL) build lint python
+	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-format lint-python lint-shell lint-c
+
+format: ## Format the C, C++ and Python sources in place
+	@$(INSTALL) lint python
+	@clang-format -i $(FORMATTED_FILES)
+	$(VENV)/ruff check --quiet --select I --fix
+	$(VENV)/ruff format --quiet
+
+lint-format:
+	@echo "clang-format: $(words $(FORMATTED_FILES)) files"
+	@clang-format --dry-run --Werror $(FORMATTED_FILES)
+
+lint-python:
+	$(VENV)/ruff check
+	$(VENV)/ruff format --check
+	$(VENV)/mypy
+
+lint-shell:
+	@echo "shellcheck: $(words $(SHELL_SCRIPTS)) files"
+	@shellcheck --external-sources $(SHELL_SCRIPTS)
+
+lint-c: $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
+	@echo "clang-tidy: $(words $(TIDY_TARGETS)) files"
+
+$(TIDY_TARGETS): tidy/%:
+	@$(TIDY) $(if $(filter server/%,$*),$(SERVER_INCLUDES),-Icore)
+
+$(TIDY_AVX2_TARGETS): tidy-avx2/%:
+	@$(TIDY) -Icore $(ISA_FLAGS_avx2)
