@@ -1,10 +1,11 @@
 # Formatters and linters. `make tidy/FILE` runs clang-tidy on one C file.
 
-FORMATTED_FILES = $(sort $(shell find core server tests -name '*.[ch]' -o -name '*.[ch]pp'))
+SOURCE_FOLDERS := $(wildcard core server tests)
+FORMATTED_FILES := $(sort $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' -o -name '*.[ch]pp'))
 SHELL_SCRIPTS = .ci/run $(sort $(shell find scripts -name '*.sh'))
 
 # The vector kernels are checked twice: as scalar code and, on x86-64, as AVX2.
-TIDY_TARGETS := $(addprefix tidy/,$(sort $(shell find core server tests -name '*.c')))
+TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(FORMATTED_FILES)))
 TIDY_AVX2_TARGETS := $(if $(filter avx2,$(ISAS)),$(addprefix tidy-avx2/,$(LANE_SOURCES)))
 
 # Even with --quiet, clang-tidy counts the warnings that it hid in system headers, unless the
