@@ -1,0 +1,20 @@
+# mabrrtd. The OpenAPI file and the examples are built into it.
+
+SERVER_SOURCES := $(sort $(shell find server -name '*.c'))
+SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
+SERVER_LIBS := -lmicrohttpd -ljansson -lyaml
+
+EXAMPLE_FILES := $(sort $(wildcard api/examples/*.json api/examples/*.yaml))
+EXAMPLE_LIST := $(shell echo $(EXAMPLE_FILES) | tr ' ' ,)
+SERVER_INCLUDES := -Iserver -DEXAMPLE_FILES=\"$(EXAMPLE_LIST)\"
+
+$(BUILD)/obj/server/%.o: server/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) -Iserver $(SERVER_DEFINES) -c $< -o $@
+
+# The folder is a prerequisite so that removing an example counts as a change.
+$(BUILD)/obj/server/formats/embedded.o: SERVER_DEFINES := $(filter -D%,$(SERVER_INCLUDES))
+$(BUILD)/obj/server/formats/embedded.o: api/openapi.yaml api/examples $(EXAMPLE_FILES)
+
+$(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)
+	$(LINK) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@

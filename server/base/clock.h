@@ -1,0 +1,15 @@
+// Deadlines, in seconds on a clock that is never set.
+#ifndef SERVER_BASE_CLOCK_H
+#define SERVER_BASE_CLOCK_H
+
+#include <pthread.h>
+
+double clock_now(void);
+
+// A condition variable for `clock_wait`.
+void clock_init_condition(pthread_cond_t *condition);
+
+// Like `pthread_cond_wait`, but returns by `deadline`, which may be infinite.
+void clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, double deadline);
+
+#endif

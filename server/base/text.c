@@ -1,0 +1,97 @@
+#include "base/text.h"
+
+#include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/utf8.h"
+
+// Makes room for `length` more bytes and the NUL, and returns where they go.
+static char *reserve(struct text *text, size_t length) {
+  size_t needed = text->length + length + 1;
+  if (!text->bytes || needed > text->capacity) {
+    text->capacity = needed + text->length / 2 + 64;
+    text->bytes = memory_resize(text->bytes, text->capacity);
+  }
+  return text->bytes + text->length;
+}
+
+void text_append(struct text *text, const char *bytes, size_t length) {
+  char *end = reserve(text, length);
+  if (length > 0) {
+    memcpy(end, bytes, length);
+  }
+  end[length] = '\0';
+  text->length += length;
+}
+
+void text_add(struct text *text, const char *string) {
+  text_append(text, string, strlen(string));
+}
+
+void text_printf(struct text *text, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  text_vprintf(text, format, arguments);
+  va_end(arguments);
+}
+
+void text_vprintf(struct text *text, const char *format, va_list arguments) {
+  va_list copy;
+  va_copy(copy, arguments);
+  size_t length = (size_t)vsnprintf(NULL, 0, format, copy);
+  va_end(copy);
+  vsnprintf(reserve(text, length), length + 1, format, arguments);
+  text->length += length;
+}
+
+void text_add_mended(struct text *text, const char *string) {
+  text_add(text, "");
+  while (*string) {
+    utf8_add(text, utf8_next(&string));
+  }
+}
+
+void text_add_number(struct text *text, double number) {
+  char digits[32];
+  for (int precision = DBL_DIG; precision <= DBL_DECIMAL_DIG; precision++) {
+    snprintf(digits, sizeof digits, "%.*g", precision, number);
+    if (strtod(digits, NULL) == number) {
+      break;
+    }
+  }
+
+  // Always write a point: without one, YAML 1.1 reads 1e-05 as a string.
+  size_t mantissa = strcspn(digits, "e");
+  text_append(text, digits, mantissa);
+  text_add(text, strchr(digits, '.') ? "" : ".0");
+  text_add(text, digits + mantissa);
+}
+
+void text_shrink(struct text *text) {
+  if (text->bytes) {
+    text->capacity = text->length + 1;
+    text->bytes = memory_resize(text->bytes, text->capacity);
+  }
+}
+
+void text_free(struct text *text) {
+  free(text->bytes);
+  *text = (struct text){0};
+}
+
+bool text_to_number(const char *string, double *number) {
+  // `strtod` alone would also take leading spaces, "nan", "infinity" and hexadecimal.
+  if (string[strspn(string, "0123456789+-.eE")] != '\0') {
+    return false;
+  }
+  char *end;
+  *number = strtod(string, &end);
+  return end != string && *end == '\0';
+}
+
+bool text_starts_with(const char *string, const char *prefix) {
+  return strncmp(string, prefix, strlen(prefix)) == 0;
+}

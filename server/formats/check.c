@@ -1,0 +1,87 @@
+#include "formats/check.h"
+
+#include <string.h>
+
+#include "formats/json_syntax.h"
+#include "formats/names.h"
+#include "formats/trajectory.h"
+
+static mabrrt_tolerances read_tolerances(struct field field) {
+  mabrrt_tolerances tolerances = mabrrt_default_tolerances();
+  if (field_object(field, NAMES("state", "bounds", "collision"))) {
+    field_non_negative(field_member(field, "state"), &tolerances.state);
+    field_non_negative(field_member(field, "bounds"), &tolerances.bounds);
+    field_non_negative(field_member(field, "collision"), &tolerances.collision);
+  }
+  return tolerances;
+}
+
+// The library's paths have our names, which a Dynobench solution does not use.
+static void trace_error(struct field body, const struct trajectory_input *input,
+                        mabrrt_error error) {
+  const struct {
+    const char *prefix;
+    struct field source;
+  } parts[] = {
+      {"/trajectory/states", input->states},
+      {"/trajectory/controls", input->controls},
+      {"/trajectory/durations",
+       field_is_given(input->durations) ? input->durations : input->controls},
+      {"", body},
+  };
+  size_t i = 0;
+  while (!text_starts_with(error.field, parts[i].prefix)) {
+    i++;
+  }
+  const char *rest = error.field + strlen(parts[i].prefix);
+  memmove(error.field, rest, strlen(rest) + 1);
+  field_library_fault(parts[i].source, &error);
+}
+
+static json_t *violation_to_json(const mabrrt_verdict *verdict) {
+  if (verdict->violation == MABRRT_VIOLATION_NONE) {
+    return json_null();
+  }
+  json_t *json = json_object();
+  json_put(json, "type", json_string(violation_names[verdict->violation]));
+  json_put(json, "edge", json_from_count(verdict->edge));
+  json_put(json, "time", json_from_number(verdict->time));
+  json_put(json, "detail", json_from_text(verdict->message));
+  return json;
+}
+
+static json_t *verdict_to_json(const mabrrt_verdict *verdict) {
+  json_t *json = json_object();
+  json_put(json, "valid", json_boolean(verdict->violation == MABRRT_VIOLATION_NONE));
+  json_put(json, "cost", json_from_number(verdict->cost));
+  json_put(json, "duration", json_from_number(verdict->duration));
+  json_put(json, "goal_distance", json_from_number(verdict->goal_distance));
+  json_put(json, "violation", violation_to_json(verdict));
+  return json;
+}
+
+json_t *check_request(const struct problem *problem, struct field body) {
+  mabrrt_tolerances tolerances = read_tolerances(field_member(body, "tolerances"));
+  struct field field = field_required(field_member(body, "trajectory"));
+  if (!problem) {
+    return NULL;
+  }
+
+  mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
+  struct arena arena = {0};
+  struct trajectory_input input = {0};
+  trajectory_read(field, &info, &arena, &input);
+
+  json_t *json = NULL;
+  if (body.faults->count == 0) {
+    mabrrt_verdict verdict;
+    mabrrt_error error;
+    if (mabrrt_check(problem->model, &input.trajectory, &tolerances, &verdict, &error)) {
+      json = verdict_to_json(&verdict);
+    } else {
+      trace_error(body, &input, error);
+    }
+  }
+  arena_free(&arena);
+  return json;
+}

@@ -1,0 +1,35 @@
+#include "formats/csv.h"
+
+// The names are the library's own identifiers, so none needs quotes.
+static void write_names(struct text *out, const char *const *names, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    text_printf(out, ",%s", names[i]);
+  }
+}
+
+// Empty cells for a `row` of NULL.
+static void write_cells(struct text *out, const double *row, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    text_add(out, ",");
+    if (row) {
+      text_add_number(out, row[i]);
+    }
+  }
+}
+
+void csv_write_solution(struct text *out, const mabrrt_problem_info *info,
+                        const mabrrt_trajectory *steps) {
+  text_add(out, "time");
+  write_names(out, info->state_names, info->state_size);
+  write_names(out, info->control_names, info->control_size);
+  text_add(out, "\n");
+
+  for (size_t i = 0; i <= steps->edge_count; i++) {
+    bool is_last = i == steps->edge_count;
+    text_printf(out, "%.15g", (double)i * steps->step);  // so that 3 x 0.1 reads 0.3
+    write_cells(out, steps->states + i * steps->state_size, steps->state_size);
+    write_cells(out, is_last ? NULL : steps->controls + i * steps->control_size,
+                steps->control_size);
+    text_add(out, "\n");
+  }
+}

@@ -1,0 +1,249 @@
+#include "formats/field.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/suggest.h"
+#include "base/utf8.h"
+
+// ---- Places -------------------------------------------------------------------------------------
+
+struct field field_of_body(json_t *document, struct faults *faults) {
+  return (struct field){.value = document, .faults = faults};
+}
+
+struct field field_of_query(json_t *options, struct faults *faults) {
+  return (struct field){.value = options, .faults = faults, .in_query = true};
+}
+
+// Extends the pointer, escaping as RFC 6901 says. An absurdly long key is cut short.
+static struct field descend(struct field field, const char *key, json_t *value) {
+  size_t length = strlen(field.pointer);
+  size_t room = sizeof field.pointer - 3;
+  if (length < room) {
+    field.pointer[length++] = '/';
+  }
+  for (; *key && length < room; key++) {
+    if (!field.in_query && (*key == '~' || *key == '/')) {
+      field.pointer[length++] = '~';
+      field.pointer[length++] = *key == '~' ? '0' : '1';
+    } else {
+      field.pointer[length++] = *key;
+    }
+  }
+  field.pointer[length] = '\0';
+  field.value = value;
+  return field;
+}
+
+struct field field_member(struct field object, const char *key) {
+  return descend(object, key, json_object_get(object.value, key));
+}
+
+struct field field_item(struct field list, size_t index) {
+  char key[24];
+  snprintf(key, sizeof key, "%zu", index);
+  return descend(list, key, json_array_get(list.value, index));
+}
+
+struct field field_follow(struct field root, const char *pointer) {
+  struct field field = root;
+  while (*pointer == '/' && (json_is_object(field.value) || json_is_array(field.value))) {
+    char key[sizeof field.pointer];
+    int length = (int)strcspn(pointer + 1, "/");
+    snprintf(key, sizeof key, "%.*s", length, pointer + 1);
+    field = json_is_array(field.value) ? field_item(field, strtoul(key, NULL, 10))
+                                       : field_member(field, key);
+    pointer += 1 + length;
+  }
+  return field;
+}
+
+bool field_is_given(struct field field) {
+  return field.value && !json_is_null(field.value);
+}
+
+bool field_has(struct field object, const char *key) {
+  return field_is_given(field_member(object, key));
+}
+
+// ---- Faults -------------------------------------------------------------------------------------
+
+struct field field_required(struct field field) {
+  if (!field_is_given(field)) {
+    field_fault(field, field.value ? "must not be null" : "is required");
+  }
+  return field;
+}
+
+void field_fault(struct field field, const char *format, ...) {
+  struct text detail = {0};
+  va_list arguments;
+  va_start(arguments, format);
+  text_vprintf(&detail, format, arguments);
+  va_end(arguments);
+  if (field.in_query) {
+    faults_add(field.faults, "", field.pointer + 1, detail.bytes);
+  } else {
+    faults_add(field.faults, field.pointer, NULL, detail.bytes);
+  }
+  text_free(&detail);
+}
+
+void field_library_fault(struct field root, const mabrrt_error *error) {
+  root.faults->out_of_resources |= error->kind == MABRRT_ERROR_RESOURCES;
+  field_fault(field_follow(root, error->field), "%s", error->message);
+}
+
+static void unknown_name(struct field field, const char *kind, const char *name,
+                         const char *const *known) {
+  struct text message = {0};
+  suggest_name(&message, kind, name, known);
+  field_fault(field, "%s", message.bytes);
+  text_free(&message);
+}
+
+// True if the field is given and `is_expected`; a fault if it is given and something else.
+static bool expect(struct field field, bool is_expected, const char *expected) {
+  json_t *value = field.value;
+  if (is_expected || !field_is_given(field)) {
+    return is_expected;
+  }
+  if (json_is_string(value)) {
+    field_fault(field, "must be %s, not the text \"%.40s\"", expected, json_string_value(value));
+  } else {
+    field_fault(field, "must be %s, not %s", expected,
+                json_is_object(value)   ? "an object"
+                : json_is_array(value)  ? "a list"
+                : json_is_number(value) ? "a number"
+                                        : "true or false");
+  }
+  return false;
+}
+
+// ---- Getters ------------------------------------------------------------------------------------
+
+bool field_object(struct field field, const char *const *known) {
+  if (!expect(field, json_is_object(field.value), "an object")) {
+    return false;
+  }
+  const char *key;
+  json_t *member;
+  json_object_foreach(field.value, key, member) {
+    if (known && name_index(key, known) < 0 && !faults_are_full(field.faults)) {
+      unknown_name(field_member(field, key), field.in_query ? "option" : "field", key, known);
+    }
+  }
+  return true;
+}
+
+bool field_list(struct field field, size_t max_count, size_t *count) {
+  if (!expect(field, json_is_array(field.value), "a list")) {
+    return false;
+  }
+  size_t size = json_array_size(field.value);
+  if (size > max_count) {
+    field_fault(field, "has %zu entries, and the most is %zu", size, max_count);
+    return false;
+  }
+  *count = size;
+  return true;
+}
+
+bool field_number(struct field field, double *number) {
+  if (!expect(field, json_is_number(field.value), "a number")) {
+    return false;
+  }
+  *number = json_number_value(field.value);
+  return true;
+}
+
+bool field_positive(struct field field, double *number) {
+  if (json_is_number(field.value) && json_number_value(field.value) <= 0) {
+    field_fault(field, "must be greater than 0");
+    return false;
+  }
+  return field_number(field, number);
+}
+
+bool field_non_negative(struct field field, double *number) {
+  if (json_is_number(field.value) && json_number_value(field.value) < 0) {
+    field_fault(field, "must not be negative");
+    return false;
+  }
+  return field_number(field, number);
+}
+
+bool field_integer(struct field field, int64_t min, int64_t max, int64_t *integer) {
+  double number;
+  if (!field_number(field, &number)) {
+    return false;
+  }
+  if (number != floor(number) || number < (double)min || number > (double)max) {
+    field_fault(field, "must be a whole number from %" PRId64 " to %" PRId64, min, max);
+    return false;
+  }
+  *integer = (int64_t)number;
+  return true;
+}
+
+bool field_string(struct field field, size_t max_length, const char **string) {
+  if (!expect(field, json_is_string(field.value), "text")) {
+    return false;
+  }
+  size_t length = 0;
+  for (const char *cursor = json_string_value(field.value); *cursor; utf8_next(&cursor)) {
+    if (++length > max_length) {
+      field_fault(field, "is longer than %zu characters", max_length);
+      return false;
+    }
+  }
+  *string = json_string_value(field.value);
+  return true;
+}
+
+bool field_choice(struct field field, const char *kind, const char *const *names, int *index) {
+  if (!expect(field, json_is_string(field.value), "a name")) {
+    return false;
+  }
+  int found = name_index(json_string_value(field.value), names);
+  if (found < 0) {
+    unknown_name(field, kind, json_string_value(field.value), names);
+    return false;
+  }
+  *index = found;
+  return true;
+}
+
+bool field_vector(struct field field, struct arena *arena, mabrrt_vector *vector) {
+  return field_open_vector(field, NAN, arena, vector);
+}
+
+bool field_open_vector(struct field field, double free_value, struct arena *arena,
+                       mabrrt_vector *vector) {
+  size_t count;
+  if (!field_list(field, MABRRT_MAX_DIMENSIONS, &count)) {
+    return false;
+  }
+  if (count == 0) {
+    field_fault(field, "needs at least one number");
+    return false;
+  }
+  double *values = arena_zeroed(arena, count, sizeof *values);
+  bool is_sound = true;
+  for (size_t i = 0; i < count; i++) {
+    struct field item = field_item(field, i);
+    if (json_is_null(item.value) && !isnan(free_value)) {
+      values[i] = free_value;
+    } else {
+      is_sound &= field_number(field_required(item), &values[i]);
+    }
+  }
+  if (is_sound) {
+    *vector = (mabrrt_vector){values, count};
+  }
+  return is_sound;
+}

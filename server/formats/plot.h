@@ -1,0 +1,10 @@
+// A picture of a job: its world, rewards, clusters and path, in the first two state components.
+#ifndef SERVER_FORMATS_PLOT_H
+#define SERVER_FORMATS_PLOT_H
+
+#include "formats/report.h"
+
+// Adds an SVG document.
+void plot_write(struct text *out, const struct report *report);
+
+#endif

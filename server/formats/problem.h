@@ -1,0 +1,35 @@
+// A problem in our own format, read and validated. docs/problems.md describes the format.
+#ifndef SERVER_FORMATS_PROBLEM_H
+#define SERVER_FORMATS_PROBLEM_H
+
+#include <stdatomic.h>
+
+#include "formats/field.h"
+
+// Constant once it is read, and shared by counting references.
+struct problem {
+  const char *name, *description;  // NULL if not given
+  mabrrt_problem_spec spec;        // as it was written, for plots
+  mabrrt_problem *model;
+  struct text json;  // the document, in our format
+
+  struct arena arena;  // all that the members above point to
+  atomic_int references;
+};
+
+// Returns NULL after adding to `faults`, which must be empty.
+struct problem *problem_read(json_t *document, struct faults *faults);
+
+struct problem *problem_retain(struct problem *problem);
+void problem_release(struct problem *problem);  // accepts NULL
+
+// A copy of the document, which the caller may change.
+json_t *problem_to_json(const struct problem *problem);
+
+// Its line in a list of stored problems.
+json_t *problem_summary_to_json(const struct problem *problem, const char *id);
+
+// Roughly the memory that it holds.
+size_t problem_bytes(const struct problem *problem);
+
+#endif

@@ -1,0 +1,145 @@
+#include "formats/report.h"
+
+#include <math.h>
+
+#include "formats/json_syntax.h"
+#include "formats/names.h"
+#include "formats/settings.h"
+#include "formats/trajectory.h"
+
+static json_t *time_to_json(time_t time) {
+  struct tm utc;
+  char stamp[32];
+  strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&time, &utc));
+  return json_string(stamp);
+}
+
+static json_t *arms_to_json(const mabrrt_arm_stats *arms) {
+  json_t *json = json_object();
+  for (size_t i = 0; mabrrt_arm_name(i); i++) {
+    json_t *arm = json_object();
+    json_put(arm, "pulls", json_from_count(arms[i].pulls));
+    json_put(arm, "improvements", json_from_count(arms[i].improvements));
+    json_put(arm, "declined", json_from_count(arms[i].declined));
+    json_put(json, mabrrt_arm_name(i), arm);
+  }
+  return json;
+}
+
+static json_t *stats_to_json(const mabrrt_progress *progress) {
+  const mabrrt_counts *counts = &progress->counts;
+
+  json_t *extensions = json_object();
+  json_put(extensions, "added", json_from_count(counts->extensions.added));
+  json_put(extensions, "collision", json_from_count(counts->extensions.collision));
+  json_put(extensions, "out_of_bounds", json_from_count(counts->extensions.out_of_bounds));
+  json_put(extensions, "non_finite", json_from_count(counts->extensions.non_finite));
+
+  json_t *rejected = json_object();
+  json_put(rejected, "collision", json_from_count(counts->rejected_candidates.collision));
+  json_put(rejected, "out_of_bounds", json_from_count(counts->rejected_candidates.out_of_bounds));
+  json_put(rejected, "non_finite", json_from_count(counts->rejected_candidates.non_finite));
+
+  json_t *json = json_object();
+  json_put(json, "seconds", json_from_number(progress->seconds));
+  json_put(json, "queued_seconds", json_from_number(progress->queued_seconds));
+  json_put(json, "iterations", json_from_count(counts->iterations));
+  json_put(json, "steps", json_from_count(counts->steps));
+  json_put(json, "solutions", json_from_count(counts->solutions));
+  json_put(json, "full_trees", json_from_count(counts->full_trees));
+  json_put(json, "clusterings", json_from_count(progress->clusterings));
+  json_put(json, "clustering_seconds", json_from_number(progress->clustering_seconds));
+  json_put(json, "extensions", extensions);
+  json_put(json, "rejected_candidates", rejected);
+  json_put(json, "arms", arms_to_json(counts->arms));
+  return json;
+}
+
+static json_t *nearest_miss_to_json(const mabrrt_trajectory *miss) {
+  if (!miss) {
+    return json_null();
+  }
+  json_t *json = json_object();
+  json_put(json, "distance", json_from_number(miss->goal_distance));
+  json_put(json, "trajectory", trajectory_to_json(miss));
+  return json;
+}
+
+json_t *report_summary_to_json(const struct report *report) {
+  const mabrrt_progress *progress = &report->progress;
+  bool has_stopped = progress->stop_reason != MABRRT_STOP_NONE;
+  json_t *json = json_object();
+  json_put(json, "id", json_string(report->id));
+  json_put(json, "name", json_from_text(report->problem->name));
+  json_put(json, "created", time_to_json(report->created));
+  json_put(json, "status", json_string(status_names[progress->status]));
+  json_put(json, "stop_reason",
+           json_from_text(has_stopped ? stop_reason_names[progress->stop_reason] : NULL));
+  json_put(json, "stop_detail", json_from_text(progress->stop_detail));
+  json_put(json, "solved", json_boolean(isfinite(progress->best_cost)));
+  json_put(json, "cost", json_from_number(progress->best_cost));
+  return json;
+}
+
+json_t *report_to_json(const struct report *report) {
+  json_t *improvements = json_array();
+  for (size_t i = 0; i < report->improvement_count; i++) {
+    json_array_append_new(improvements, report_improvement_to_json(&report->improvements[i]));
+  }
+  json_t *json = report_summary_to_json(report);
+  settings_put(json, report->settings);
+  json_put(json, "stats", stats_to_json(&report->progress));
+  json_put(json, "improvements", improvements);
+  json_put(json, "best", trajectory_to_json(report->best));
+  json_put(json, "nearest_miss", nearest_miss_to_json(report->nearest_miss));
+  return json;
+}
+
+json_t *report_improvement_to_json(const mabrrt_improvement *improvement) {
+  json_t *json = json_object();
+  json_put(json, "cost", json_from_number(improvement->cost));
+  json_put(json, "seconds", json_from_number(improvement->seconds));
+  json_put(json, "iterations", json_from_count(improvement->iterations));
+  json_put(json, "steps", json_from_count(improvement->steps));
+  return json;
+}
+
+json_t *report_clusters_to_json(const mabrrt_clusters *clusters) {
+  size_t count = clusters->transition_count;
+  json_t *labels = json_array();
+  for (size_t i = 0; i < count; i++) {
+    json_array_append_new(labels, json_integer(clusters->labels[i]));
+  }
+  json_t *json = json_object();
+  json_put(json, "transition_count", json_from_count(count));
+  json_put(json, "state_size", json_from_count(clusters->state_size));
+  json_put(json, "cluster_count", json_from_count(clusters->cluster_count));
+  json_put(json, "min_cluster_size", json_integer(clusters->min_cluster_size));
+  json_put(json, "min_samples", json_integer(clusters->min_samples));
+  json_put(json, "reward_weight", json_from_number(clusters->reward_weight));
+  json_put(json, "seconds", json_from_number(clusters->seconds));
+  json_put(json, "cluster_rewards",
+           json_from_numbers(clusters->cluster_rewards, clusters->cluster_count));
+  json_put(json, "labels", labels);
+  json_put(json, "rewards", json_from_numbers(clusters->rewards, count));
+  json_put(json, "parents", json_from_rows(clusters->parents, count, clusters->state_size));
+  json_put(json, "children", json_from_rows(clusters->children, count, clusters->state_size));
+  return json;
+}
+
+static size_t numbers_in_trajectory(const mabrrt_trajectory *trajectory) {
+  if (!trajectory) {
+    return 0;
+  }
+  return (trajectory->edge_count + 1) * (trajectory->state_size + trajectory->control_size + 1);
+}
+
+size_t report_bytes(const struct report *report) {
+  size_t numbers =
+      numbers_in_trajectory(report->best) + numbers_in_trajectory(report->nearest_miss);
+  if (report->clusters) {
+    numbers += report->clusters->transition_count * (2 * report->clusters->state_size + 2);
+  }
+  return sizeof *report + numbers * sizeof(double) +
+         report->improvement_count * sizeof *report->improvements;
+}

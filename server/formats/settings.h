@@ -1,0 +1,28 @@
+// All of a job but its problem: planner, budget, workers, seed and memory.
+#ifndef SERVER_FORMATS_SETTINGS_H
+#define SERVER_FORMATS_SETTINGS_H
+
+#include "formats/field.h"
+
+#define BUDGET_NAMES "seconds", "iterations", "steps", "solutions", "target_cost", "stall_seconds"
+
+// What `settings_read` takes from the body, and from the query.
+#define SETTINGS_MEMBERS "planner", "budget", "workers", "seed", "memory_mb"
+#define SETTINGS_OPTIONS BUDGET_NAMES, "algorithm", "workers", "seed", "memory_mb"
+
+// The most that the operator allows one job.
+struct job_limits {
+  double seconds;
+  int memory_mb;
+};
+
+// An option in the query wins over the body.
+mabrrt_job_settings settings_read(struct field body, struct field query, struct job_limits limits);
+
+// Adds the library's refusal of these settings as a fault.
+void settings_fault(struct field body, struct field query, const mabrrt_error *error);
+
+// Adds the members that `settings_read` would read back to the same settings.
+void settings_put(json_t *job, const mabrrt_job_settings *settings);
+
+#endif

@@ -1,0 +1,39 @@
+// What the readers of JSON and YAML share: their limits, and how they say where they stopped.
+#ifndef SERVER_FORMATS_SYNTAX_H
+#define SERVER_FORMATS_SYNTAX_H
+
+#include "base/text.h"
+
+// A parsed document is up to 80 times the size of its text, and objects are the dearest part.
+#define SYNTAX_MAX_DEPTH 32
+#define SYNTAX_MAX_VALUES 1000000
+#define SYNTAX_MAX_OBJECTS 250000
+#define SYNTAX_MAX_TEXT_BYTES 32000000
+
+struct syntax_place {
+  size_t line, column;  // from 1, in characters
+};
+
+struct syntax_error {
+  struct syntax_place place;
+  bool too_large;  // the text may be well formed, but it is past a limit
+  char message[320];
+};
+
+// The size of a document, or of a part of one.
+struct syntax_size {
+  size_t depth, values, objects;
+  size_t text_bytes;  // in keys and scalars; only YAML's aliases can make this outgrow the source
+};
+
+// The place of `cursor` in the UTF-8 text that begins at `start`.
+struct syntax_place syntax_locate(const char *start, const char *cursor);
+
+// Fills in `error` and returns false.
+bool syntax_fail(struct syntax_error *error, struct syntax_place place, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+// Past a limit this returns false, and fills in all of `error` but its place.
+bool syntax_size_fits(struct syntax_size size, struct syntax_error *error);
+
+#endif

@@ -1,0 +1,117 @@
+#include "formats/trajectory.h"
+
+#include "formats/json_syntax.h"
+
+json_t *trajectory_to_json(const mabrrt_trajectory *trajectory) {
+  if (!trajectory) {
+    return json_null();
+  }
+  size_t edges = trajectory->edge_count;
+  json_t *json = json_object();
+  json_put(json, "cost", json_from_number(trajectory->cost));
+  json_put(json, "duration", json_from_number(trajectory->duration));
+  json_put(json, "step", json_from_number(trajectory->step));
+  json_put(json, "states", json_from_rows(trajectory->states, edges + 1, trajectory->state_size));
+  json_put(json, "controls", json_from_rows(trajectory->controls, edges, trajectory->control_size));
+  json_put(json, "durations", json_from_numbers(trajectory->durations, edges));
+  return json;
+}
+
+mabrrt_trajectory *trajectory_to_steps(const mabrrt_problem *problem,
+                                       const mabrrt_trajectory *trajectory) {
+  double steps = trajectory->duration / trajectory->step;
+  double numbers = steps * (double)(trajectory->state_size + trajectory->control_size);
+  return numbers > TRAJECTORY_MAX_NUMBERS ? NULL
+                                          : mabrrt_trajectory_expand(problem, trajectory, NULL);
+}
+
+// Whether `list` has `expected` entries, one for each `thing`.
+static bool has_size(struct field list, size_t expected, const char *thing) {
+  size_t count;
+  if (!field_list(field_required(list), SIZE_MAX, &count)) {
+    return false;
+  }
+  if (count != expected) {
+    field_fault(list, "has %zu entries, but needs %zu: one for each %s", count, expected, thing);
+  }
+  return count == expected;
+}
+
+static void read_numbers(struct field list, size_t count, double *numbers) {
+  for (size_t i = 0; i < count; i++) {
+    field_number(field_required(field_item(list, i)), &numbers[i]);
+  }
+}
+
+static double *read_rows(struct field list, size_t count, size_t size, struct arena *arena) {
+  // Sizes come first, so that we allocate no more than the client sent.
+  bool is_sound = true;
+  for (size_t i = 0; i < count && !faults_are_full(list.faults); i++) {
+    is_sound &= has_size(field_item(list, i), size, "component");
+  }
+  if (!is_sound || faults_are_full(list.faults)) {
+    return NULL;
+  }
+  double *rows = arena_zeroed(arena, count * size, sizeof *rows);
+  for (size_t i = 0; i < count; i++) {
+    read_numbers(field_item(list, i), size, rows + i * size);
+  }
+  return rows;
+}
+
+// Dynobench holds each action for one step, unless `times` says when each state is reached.
+static void read_times(struct field times, size_t edges, double step, double *durations) {
+  for (size_t i = 0; i < edges; i++) {
+    durations[i] = step;
+  }
+  if (field_is_given(times) && has_size(times, edges + 1, "state")) {
+    read_numbers(times, edges + 1, durations);
+    for (size_t i = 0; i < edges; i++) {
+      durations[i] = durations[i + 1] - durations[i];
+    }
+  }
+}
+
+// Some of Dynobench's planners put the solution under `result`, or in a list there.
+static struct field unwrap(struct field field) {
+  if (field_has(field, "states") || !field_has(field, "result")) {
+    return field;
+  }
+  struct field result = field_member(field, "result");
+  return json_is_array(result.value) ? field_item(result, 0) : result;
+}
+
+void trajectory_read(struct field field, const mabrrt_problem_info *info, struct arena *arena,
+                     struct trajectory_input *input) {
+  // Dynobench's other keys are each planner's own report. Ours are what a job adds to its results.
+  field = field_required(unwrap(field));
+  bool is_dynobench = field_has(field, "actions");
+  const char *const *ours = NAMES("states", "controls", "durations", "cost", "duration", "step");
+  if (!field_object(field, is_dynobench ? NULL : ours)) {
+    return;
+  }
+  input->states = field_required(field_member(field, "states"));
+  input->controls = field_required(field_member(field, is_dynobench ? "actions" : "controls"));
+  input->durations = field_member(field, is_dynobench ? "times" : "durations");
+
+  size_t edges;
+  if (!field_list(input->controls, MABRRT_MAX_TRAJECTORY_STEPS, &edges)) {
+    return;
+  }
+  mabrrt_trajectory *trajectory = &input->trajectory;
+  *trajectory = (mabrrt_trajectory){
+      .edge_count = edges,
+      .state_size = info->state_size,
+      .control_size = info->control_size,
+      .controls = read_rows(input->controls, edges, info->control_size, arena),
+      .durations = arena_zeroed(arena, edges + 1, sizeof(double)),
+  };
+  if (has_size(input->states, edges + 1, "control, and one for the start")) {
+    trajectory->states = read_rows(input->states, edges + 1, info->state_size, arena);
+  }
+  if (is_dynobench) {
+    read_times(input->durations, edges, info->step, trajectory->durations);
+  } else if (has_size(input->durations, edges, "control")) {
+    read_numbers(input->durations, edges, trajectory->durations);
+  }
+}

@@ -1,0 +1,28 @@
+// Trajectories as JSON.
+#ifndef SERVER_FORMATS_TRAJECTORY_H
+#define SERVER_FORMATS_TRAJECTORY_H
+
+#include "formats/field.h"
+
+// Null for NULL.
+json_t *trajectory_to_json(const mabrrt_trajectory *trajectory);
+
+#define TRAJECTORY_MAX_NUMBERS 1000000
+
+// The same motion with an edge for each step. NULL if its states and controls would hold more than
+// TRAJECTORY_MAX_NUMBERS, or there is no memory for them.
+mabrrt_trajectory *trajectory_to_steps(const mabrrt_problem *problem,
+                                       const mabrrt_trajectory *trajectory);
+
+// A trajectory that a client sent, and where its parts were.
+struct trajectory_input {
+  mabrrt_trajectory trajectory;
+  struct field states, controls, durations;
+};
+
+// Reads ours (`states`, `controls`, `durations`) or Dynobench's (`states`, `actions`), with the
+// sizes that `info` gives. The numbers go into `arena`. Sound only if no fault was added.
+void trajectory_read(struct field field, const mabrrt_problem_info *info, struct arena *arena,
+                     struct trajectory_input *input);
+
+#endif

@@ -1,0 +1,87 @@
+// What a job has found so far, in each format.
+#include "http/handlers.h"
+
+#include "formats/csv.h"
+#include "formats/dynobench.h"
+#include "formats/plot.h"
+#include "formats/trajectory.h"
+#include "http/reply.h"
+
+static const struct solution_format {
+  const char *name, *content_type;
+
+  // From a trajectory that has an edge for each step. NULL for JSON, which keeps the edges.
+  void (*write)(struct text *out, const mabrrt_problem_info *info, const mabrrt_trajectory *steps);
+} solution_formats[] = {
+    {"json", "application/json", NULL},
+    {"csv", "text/csv; charset=utf-8", csv_write_solution},
+    {"dynobench", "application/yaml", dynobench_write_solution},
+};
+
+static const struct solution_format *read_format(struct field option) {
+  const char *names[COUNT_OF(solution_formats) + 1] = {0};
+  for (size_t i = 0; i < COUNT_OF(solution_formats); i++) {
+    names[i] = solution_formats[i].name;
+  }
+  int index = 0;
+  field_choice(option, "format", names, &index);
+  return &solution_formats[index];
+}
+
+static void reply_steps(struct request *request, const struct report *report,
+                        const struct solution_format *format) {
+  mabrrt_trajectory *steps = trajectory_to_steps(report->problem->model, report->best);
+  if (!steps) {
+    field_fault(field_member(request->query, "format"),
+                "a row for each step would take more than %d numbers; ask for json",
+                TRAJECTORY_MAX_NUMBERS);
+    reply_faults(request);
+    return;
+  }
+  mabrrt_problem_info info = mabrrt_problem_get_info(report->problem->model);
+  struct text body = {0};
+  format->write(&body, &info, steps);
+  mabrrt_trajectory_destroy(steps);
+  reply_text(request, MHD_HTTP_OK, format->content_type, &body);
+}
+
+static void reply_none(struct request *request, const struct report *report, const char *thing) {
+  bool has_ended = report->progress.stop_reason != MABRRT_STOP_NONE;
+  reply_error(request, MHD_HTTP_NOT_FOUND,
+              has_ended ? "the job ended with no %s" : "the job has no %s yet", thing);
+}
+
+void handle_get_solution(struct request *request) {
+  const struct solution_format *format = read_format(field_member(request->query, "format"));
+  if (reply_faults(request)) {
+    return;
+  }
+  struct report *report = job_open_report(request->job);
+  if (!report->best) {
+    reply_none(request, report, "solution");
+  } else if (format->write) {
+    reply_steps(request, report, format);
+  } else {
+    reply_json(request, MHD_HTTP_OK, trajectory_to_json(report->best));
+  }
+  job_close_report(request->job, report);
+}
+
+void handle_get_plot(struct request *request) {
+  struct report *report = job_open_report(request->job);
+  struct text body = {0};
+  plot_write(&body, report);
+  job_close_report(request->job, report);
+  reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);
+  reply_header(request, "Content-Security-Policy", "default-src 'none'");
+}
+
+void handle_get_clusters(struct request *request) {
+  struct report *report = job_open_report(request->job);
+  if (report->clusters) {
+    reply_json(request, MHD_HTTP_OK, report_clusters_to_json(report->clusters));
+  } else {
+    reply_none(request, report, "clusters");
+  }
+  job_close_report(request->job, report);
+}

@@ -1,0 +1,22 @@
+// The handler of each route. routes.c says what is read for them beforehand.
+#ifndef SERVER_HTTP_HANDLERS_H
+#define SERVER_HTTP_HANDLERS_H
+
+#include "http/request.h"
+
+// handle_jobs.c
+request_handler handle_submit_job, handle_list_jobs, handle_get_job, handle_get_events,
+    handle_cancel_job, handle_delete_job;
+
+// handle_results.c
+request_handler handle_get_solution, handle_get_plot, handle_get_clusters;
+
+// handle_problems.c
+request_handler handle_store_problem, handle_list_problems, handle_get_problem,
+    handle_delete_problem, handle_check;
+
+// handle_about.c
+request_handler handle_index, handle_health, handle_readiness, handle_openapi, handle_systems,
+    handle_list_examples, handle_get_example;
+
+#endif

@@ -1,0 +1,19 @@
+// Receiving a request's body within limits.
+//
+// libmicrohttpd can reply before a body or after it, but not in the middle. So a body that we will
+// not keep is read to its end and dropped, and then refused.
+#ifndef SERVER_HTTP_UPLOAD_H
+#define SERVER_HTTP_UPLOAD_H
+
+#include "http/request.h"
+
+// Looks at the headers. Makes the reply if the body is better refused before it is sent.
+void upload_begin(struct request *request);
+
+// False if the body is so far past the limit that the connection should be closed.
+bool upload_add(struct request *request, const char *bytes, size_t length);
+
+// Parses the body and frees its bytes. Returns an object, or NULL after making the reply.
+json_t *upload_parse(struct request *request);
+
+#endif

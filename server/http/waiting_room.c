@@ -1,0 +1,108 @@
+// HTTP threads park connections. The dispatcher resumes them when their job has news, and a timer
+// thread when their deadline passes.
+//
+// libmicrohttpd must resume a connection exactly once for each suspension, so both happen under
+// `lock`, together with the change to `waiters`. No wake-up is lost: a connection looks at its job
+// under `lock` before it parks, and the dispatcher takes `lock` after it has added events.
+//
+// Lock order: the room, then a job.
+#include "http/waiting_room.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+
+struct waiting_room {
+  pthread_t timer;
+
+  pthread_mutex_t lock;  // guards all below
+  pthread_cond_t timer_alarm;
+  double timer_deadline;  // until when the timer sleeps
+  struct waiter *waiters;
+  size_t count, capacity;
+  bool is_closed;
+};
+
+static bool has_news(const struct waiter *waiter, struct job_events events) {
+  return events.are_complete || events.length > waiter->events_seen;
+}
+
+// Moves the last waiter into the gap, so loops that call this run backwards.
+static void resume(struct waiting_room *room, size_t index) {
+  MHD_resume_connection(room->waiters[index].connection);
+  room->waiters[index] = room->waiters[--room->count];
+}
+
+bool waiting_room_park(struct waiting_room *room, struct waiter waiter) {
+  pthread_mutex_lock(&room->lock);
+  bool must_wait = clock_now() < waiter.deadline && !has_news(&waiter, job_events(waiter.job));
+  if (must_wait) {
+    room->waiters = memory_grow(room->waiters, room->count, &room->capacity, sizeof waiter);
+    room->waiters[room->count++] = waiter;
+    MHD_suspend_connection(waiter.connection);
+    if (waiter.deadline < room->timer_deadline) {
+      pthread_cond_signal(&room->timer_alarm);
+    }
+  }
+  pthread_mutex_unlock(&room->lock);
+  return must_wait;
+}
+
+void waiting_room_on_events(void *context, struct job *job) {
+  struct waiting_room *room = context;
+  pthread_mutex_lock(&room->lock);
+  struct job_events events = job_events(job);
+  for (size_t i = room->count; i-- > 0;) {
+    if (room->waiters[i].job == job && has_news(&room->waiters[i], events)) {
+      resume(room, i);
+    }
+  }
+  pthread_mutex_unlock(&room->lock);
+}
+
+static void *run_timer(void *context) {
+  struct waiting_room *room = context;
+  pthread_mutex_lock(&room->lock);
+  while (!room->is_closed) {
+    double now = clock_now();
+    room->timer_deadline = INFINITY;
+    for (size_t i = room->count; i-- > 0;) {
+      if (room->waiters[i].deadline <= now) {
+        resume(room, i);
+      } else {
+        room->timer_deadline = fmin(room->timer_deadline, room->waiters[i].deadline);
+      }
+    }
+    clock_wait(&room->timer_alarm, &room->lock, room->timer_deadline);
+  }
+  pthread_mutex_unlock(&room->lock);
+  return NULL;
+}
+
+static void free_room(struct waiting_room *room) {
+  pthread_cond_destroy(&room->timer_alarm);
+  pthread_mutex_destroy(&room->lock);
+  free(room->waiters);
+  free(room);
+}
+
+struct waiting_room *waiting_room_create(void) {
+  struct waiting_room *room = memory_zeroed(1, sizeof *room);
+  pthread_mutex_init(&room->lock, NULL);
+  clock_init_condition(&room->timer_alarm);
+  if (pthread_create(&room->timer, NULL, run_timer, room) != 0) {
+    free_room(room);
+    return NULL;
+  }
+  return room;
+}
+
+void waiting_room_destroy(struct waiting_room *room) {
+  pthread_mutex_lock(&room->lock);
+  room->is_closed = true;
+  pthread_cond_signal(&room->timer_alarm);
+  pthread_mutex_unlock(&room->lock);
+  pthread_join(room->timer, NULL);
+  free_room(room);
+}
