@@ -27,6 +27,9 @@ $(BUILD)/obj/core/%.$(1).o: core/%.c
 endef
 $(foreach isa,$(ISAS),$(eval $(call lane_rule,$(isa))))
 
+# The library is one object that exports only its public names, so no others can clash.
+OBJCOPY ?= objcopy
 $(CORE_LIBRARY): $(CORE_OBJECTS)
-	rm -f $@
-	$(AR) rcs $@ $^
+	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/libmabrrt.o
+	$(OBJCOPY) -w -G 'mabrrt_*' -G '__tsan_default_*' $(BUILD)/obj/libmabrrt.o
+	$(AR) rcs $@ $(BUILD)/obj/libmabrrt.o

@@ -282,7 +282,7 @@ typedef struct {
   double random_share;     // share of iterations that take one random control to a uniform target
   double goal_bias;        // share of goal pulls while no bandit chooses
   double goal_share;       // share of goal pulls set aside while the bandit chooses
-  double goal_penalty;     // reaches added to a node's goal distance when it gets no closer
+  double goal_penalty;     // reaches added to a node's goal distance each time it is tried
   int max_nodes;           // a tree this large starts again; 0 leaves it to the memory limit
 
   // The bandit.

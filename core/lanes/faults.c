@@ -1,0 +1,144 @@
+// Whether motions keep their bounds and miss the obstacles.
+#include "lanes/angles.h"
+#include "lanes/geometry.h"
+#include "lanes/parts.h"
+
+typedef struct {
+  lane_mask valid;  // the lanes in use that have no fault so far
+  lanes kinds, culprits;
+} findings;
+
+LANES_INLINE void blame(findings *found, lane_mask guilty, fault_kind kind, size_t culprit) {
+  guilty &= found->valid;
+  if (lanes_any(guilty)) {
+    found->kinds = lanes_select(guilty, lanes_of(kind), found->kinds);
+    found->culprits = lanes_select(guilty, lanes_of((double)culprit), found->culprits);
+    found->valid &= lanes_not(guilty);
+  }
+}
+
+// The bounds are convex, so a straight motion keeps them if its ends do.
+LANES_INLINE void test_bounds(const inspection *rules, const lanes *state, findings *found) {
+  const robot *r = rules->robot;
+  for (size_t i = 0; i < r->state_size; i++) {
+    lane_mask inside = (state[i] >= r->state_min[i] - rules->bounds_tolerance) &
+                       (state[i] <= r->state_max[i] + rules->bounds_tolerance);
+    if (lanes_any(found->valid & lanes_not(inside))) {
+      blame(found, lanes_not(lanes_abs(state[i]) < INFINITY), FAULT_NON_FINITE, i);
+      blame(found, lanes_not(inside), FAULT_OUT_OF_BOUNDS, i);
+    }
+  }
+}
+
+LANES_INLINE void test_point(const inspection *rules, const lanes *from, const lanes *to,
+                             findings *found) {
+  const shape_set *obstacles = &rules->world->obstacles;
+  shape_walk walk;
+  shape_walk_along(&walk, obstacles, from, to, found->valid);
+  for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
+    stretch inside = clip_to_shape(&obstacles->shapes[i], obstacles->dimensions, from, to,
+                                   rules->collision_tolerance);
+    blame(found, walk.near & (inside.enter <= inside.leave), FAULT_COLLISION, i);
+    walk.live = found->valid;
+  }
+}
+
+static void test_body(const inspection *rules, const lanes *state, findings *found) {
+  const robot *r = rules->robot;
+  const shape_set *obstacles = &rules->world->obstacles;
+  lanes poses[MABRRT_MAX_BODY_PARTS][POSE_SIZE];
+  LANES_NAME(systems)
+  [r->type]->place(r, (batch){(double *)state, LANES}, (batch){(double *)poses, LANES});
+
+  for (size_t part = 0; part < r->part_count; part++) {
+    const lanes *pose = poses[part];
+    planar_box box = {pose[POSE_X],   pose[POSE_Y],           pose[POSE_COS],
+                      pose[POSE_SIN], r->parts[part].half[0], r->parts[part].half[1]};
+    shape_walk walk;
+    shape_walk_around(&walk, &box, found->valid);
+    for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
+      lane_mask hit = separation(&box, &obstacles->shapes[i]) <= -rules->collision_tolerance;
+      blame(found, walk.near & hit, FAULT_COLLISION, i);
+      walk.live = found->valid;
+    }
+  }
+}
+
+// Tests poses along the way, so close together that every point of the body is always within the
+// resolution of where it was tested.
+LANES_INLINE void test_sweep(const inspection *rules, const lanes *from, const lanes *to,
+                             findings *found) {
+  const robot *r = rules->robot;
+  lanes change[MABRRT_MAX_DIMENSIONS];
+  lanes shift_squared = lanes_of(0), swing = lanes_of(0);
+  for (size_t i = 0; i < r->state_size; i++) {
+    change[i] = r->metric.is_angle[i] ? lanes_wrap(to[i] - from[i]) : to[i] - from[i];
+    if (i < r->position_size) {
+      shift_squared += change[i] * change[i];
+    } else {
+      swing += lanes_abs(change[i]) * r->levers[i];
+    }
+  }
+  lanes travel = lanes_sqrt(shift_squared) + swing;
+
+  double spacing = 2 * rules->world->collision_resolution;
+  for (size_t k = 1; lanes_any(found->valid & (travel > (double)k * spacing)); k++) {
+    if (watch_spend(rules->watch, 8 * r->state_size)) {
+      return;
+    }
+    lanes share = lanes_min((double)k * spacing / travel, lanes_of(1));
+    lanes between[MABRRT_MAX_DIMENSIONS];
+    for (size_t i = 0; i < r->state_size; i++) {
+      between[i] = lanes_select(share < 1, from[i] + share * change[i], to[i]);
+    }
+    test_body(rules, between, found);
+  }
+}
+
+// One register of motions, of which `count` are in use. With no `moving`, they only stand at `to`.
+LANES_INLINE findings inspect(const inspection *rules, batch from, batch to, size_t count,
+                              bool moving) {
+  const robot *r = rules->robot;
+  lanes start[MABRRT_MAX_DIMENSIONS], end[MABRRT_MAX_DIMENSIONS];
+  size_t i = 0;
+  do {
+    start[i] = lanes_load(batch_row(from, i));
+    end[i] = lanes_load(batch_row(to, i));
+  } while (++i < r->state_size);
+
+  findings found = {.valid = lanes_first(count)};
+  test_bounds(rules, end, &found);
+  if (rules->world->obstacles.count == 0) {
+    return found;
+  }
+  if (r->part_count == 0) {
+    test_point(rules, start, end, &found);
+    return found;
+  }
+  if (moving) {
+    test_sweep(rules, start, end, &found);
+  }
+  test_body(rules, end, &found);
+  return found;
+}
+
+fault LANES_NAME(first_fault)(const inspection *rules, batch from, batch to, size_t count) {
+  for (size_t at = 0; at < count; at += LANES) {
+    findings found = inspect(rules, batch_from(from, at), batch_from(to, at), count - at, true);
+    uint32_t faulty = lanes_flags(found.kinds != FAULT_NONE);
+    if (faulty) {
+      size_t lane = lowest_bit(faulty);
+      return (fault){.kind = (fault_kind)lanes_get(found.kinds, lane),
+                     .index = at + lane,
+                     .culprit = (size_t)lanes_get(found.culprits, lane)};
+    }
+  }
+  return (fault){.kind = FAULT_NONE};
+}
+
+void LANES_NAME(state_faults)(const inspection *rules, batch states, size_t count, double *out) {
+  for (size_t at = 0; at < count; at += LANES) {
+    batch some = batch_from(states, at);
+    lanes_store(out + at, inspect(rules, some, some, count - at, false).kinds);
+  }
+}

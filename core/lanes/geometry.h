@@ -1,0 +1,165 @@
+// Segments and planar boxes against shapes, across lanes.
+#ifndef LANES_GEOMETRY_H
+#define LANES_GEOMETRY_H
+
+#include "lanes/lanes.h"
+#include "model/shape_set.h"
+#include "support/watch.h"
+
+// ---- Finding the shapes near something ----------------------------------------------------------
+
+// A walk through the shapes whose bounds meet a box. Each lane has its own box.
+typedef struct {
+  lanes low[BOUNDS_AXES], high[BOUNDS_AXES];
+  lane_mask live;  // the lanes that still care
+  lane_mask near;  // those of them that meet the shape last returned
+  size_t node;
+} shape_walk;
+
+// Returns the next shape's index, or NO_SHAPE at the end.
+LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, watch *w) {
+  while (walk->node < set->node_count && !watch_spend(w, set->dimensions)) {
+    const bounds_node *node = &set->nodes[walk->node];
+    lane_mask near = walk->live;
+    for (size_t i = 0; i < set->axes; i++) {
+      near &= (walk->low[i] <= node->high[i]) & (walk->high[i] >= node->low[i]);
+    }
+    if (!lanes_any(near)) {
+      walk->node = node->after;
+      continue;
+    }
+    walk->node++;
+    if (node->shape != NO_SHAPE) {
+      walk->near = near;
+      return node->shape;
+    }
+  }
+  return NO_SHAPE;
+}
+
+LANES_INLINE void shape_walk_along(shape_walk *walk, const shape_set *set, const lanes *from,
+                                   const lanes *to, lane_mask live) {
+  for (size_t i = 0; i < set->axes; i++) {
+    walk->low[i] = lanes_min(from[i], to[i]);
+    walk->high[i] = lanes_max(from[i], to[i]);
+  }
+  walk->live = live;
+  walk->node = 0;
+}
+
+// ---- Segments -----------------------------------------------------------------------------------
+
+// The part of a segment that is inside a shape, from 0 at its start to 1 at its end. There is none
+// unless enter <= leave.
+typedef struct {
+  lanes enter, leave;
+} stretch;
+
+LANES_INLINE stretch clip_to_box(const shape *box, size_t dimensions, const lanes *from,
+                                 const lanes *to, double shrink) {
+  stretch inside = {lanes_of(0), lanes_of(1)};
+  for (size_t axis = 0; axis < dimensions; axis++) {
+    lanes start = from[axis] - box->center[axis];
+    lanes change = to[axis] - from[axis];
+    if (box->rotated) {
+      start = change = lanes_of(0);
+      for (size_t i = 0; i < dimensions; i++) {
+        start += (from[i] - box->center[i]) * box->axes[axis][i];
+        change += (to[i] - from[i]) * box->axes[axis][i];
+      }
+    }
+    double half = box->half[axis] - shrink;
+    if (half < 0) {
+      return (stretch){lanes_of(1), lanes_of(0)};
+    }
+
+    // Without motion along this axis, the segment is between the two faces always or never.
+    lane_mask still = change == 0;
+    lanes rate = lanes_select(still, lanes_of(1), change);
+    lanes one = (-half - start) / rate;
+    lanes other = (half - start) / rate;
+    lanes leave_if_still = lanes_select(lanes_abs(start) <= half, lanes_of(1), lanes_of(-1));
+    inside.enter = lanes_max(inside.enter, lanes_select(still, lanes_of(0), lanes_min(one, other)));
+    inside.leave =
+        lanes_min(inside.leave, lanes_select(still, leave_if_still, lanes_max(one, other)));
+  }
+  return inside;
+}
+
+LANES_INLINE stretch clip_to_sphere(const shape *sphere, size_t dimensions, const lanes *from,
+                                    const lanes *to, double shrink) {
+  // Find the line's closest approach to the centre.
+  lanes length_squared = lanes_of(0), approach = lanes_of(0);
+  for (size_t i = 0; i < dimensions; i++) {
+    length_squared += (to[i] - from[i]) * (to[i] - from[i]);
+    approach += (sphere->center[i] - from[i]) * (to[i] - from[i]);
+  }
+  length_squared = lanes_max(length_squared, lanes_of(1e-200));
+  lanes closest = approach / length_squared;
+
+  // The chord lies evenly about it.
+  double radius = sphere->radius - shrink;
+  lanes room = lanes_of(radius < 0 ? -1 : radius * radius);
+  for (size_t i = 0; i < dimensions; i++) {
+    lanes offset = from[i] - sphere->center[i] + closest * (to[i] - from[i]);
+    room -= offset * offset;
+  }
+  lanes half_chord = lanes_sqrt(lanes_max(room, lanes_of(0)) / length_squared);
+  return (stretch){
+      .enter = lanes_max(closest - half_chord, lanes_of(0)),
+      .leave = lanes_select(room >= 0, lanes_min(closest + half_chord, lanes_of(1)), lanes_of(-1)),
+  };
+}
+
+// Against the shape with its surface moved inwards by `shrink`.
+LANES_INLINE stretch clip_to_shape(const shape *s, size_t dimensions, const lanes *from,
+                                   const lanes *to, double shrink) {
+  return s->type == MABRRT_SHAPE_BOX ? clip_to_box(s, dimensions, from, to, shrink)
+                                     : clip_to_sphere(s, dimensions, from, to, shrink);
+}
+
+// ---- Planar boxes -------------------------------------------------------------------------------
+
+typedef struct {
+  lanes x, y, cos, sin;
+  double half_length, half_width;
+} planar_box;
+
+LANES_INLINE void shape_walk_around(shape_walk *walk, const planar_box *box, lane_mask live) {
+  lanes c = lanes_abs(box->cos), s = lanes_abs(box->sin);
+  lanes reach_x = c * box->half_length + s * box->half_width;
+  lanes reach_y = s * box->half_length + c * box->half_width;
+  walk->low[0] = box->x - reach_x;
+  walk->high[0] = box->x + reach_x;
+  walk->low[1] = box->y - reach_y;
+  walk->high[1] = box->y + reach_y;
+  walk->live = live;
+  walk->node = 0;
+}
+
+// Positive when the two are apart, and otherwise minus the depth of penetration.
+LANES_INLINE lanes separation(const planar_box *box, const shape *s) {
+  // How far the shape's centre is beyond the box's faces.
+  lanes dx = s->center[0] - box->x, dy = s->center[1] - box->y;
+  lanes ahead = lanes_abs(dx * box->cos + dy * box->sin) - box->half_length;
+  lanes aside = lanes_abs(dy * box->cos - dx * box->sin) - box->half_width;
+
+  if (s->type == MABRRT_SHAPE_SPHERE) {
+    lanes x = lanes_max(ahead, lanes_of(0)), y = lanes_max(aside, lanes_of(0));
+    return lanes_sqrt(x * x + y * y) + lanes_min(lanes_max(ahead, aside), lanes_of(0)) - s->radius;
+  }
+
+  // Two boxes are apart if and only if one of their four axes parts them.
+  const double *u = s->axes[0], *v = s->axes[1];
+  lanes along = lanes_abs(box->cos * u[0] + box->sin * u[1]);
+  lanes across = lanes_abs(box->cos * v[0] + box->sin * v[1]);
+  ahead -= along * s->half[0] + across * s->half[1];
+  aside -= across * s->half[0] + along * s->half[1];
+  lanes on_u = lanes_abs(dx * u[0] + dy * u[1]) - s->half[0] -
+               (along * box->half_length + across * box->half_width);
+  lanes on_v = lanes_abs(dx * v[0] + dy * v[1]) - s->half[1] -
+               (across * box->half_length + along * box->half_width);
+  return lanes_max(lanes_max(ahead, aside), lanes_max(on_u, on_v));
+}
+
+#endif

@@ -1,0 +1,85 @@
+// The inner loops, as a table of functions for each instruction set. All tables give the same bits.
+//
+// A kernel reads and writes whole registers: its arrays need room up to the next multiple of
+// MAX_LANES, except in the scalar table.
+#ifndef LANES_KERNELS_H
+#define LANES_KERNELS_H
+
+#include "model/robot.h"
+#include "model/world.h"
+#include "support/batch.h"
+#include "support/random.h"
+#include "support/watch.h"
+
+typedef enum {
+  FAULT_NONE,
+  FAULT_COLLISION,
+  FAULT_OUT_OF_BOUNDS,
+  FAULT_NON_FINITE,
+} fault_kind;
+
+typedef struct {
+  fault_kind kind;
+  size_t index;    // of the motion at fault
+  size_t culprit;  // the obstacle, or the state component
+} fault;
+
+// What a motion is held to.
+typedef struct {
+  const robot *robot;
+  const world *world;
+  double bounds_tolerance, collision_tolerance;
+  watch *watch;
+} inspection;
+
+// Normal distributions, and a multiple of its deviation to add to the mean of each.
+typedef struct {
+  const double *means, *variances;
+  double shared_variance;  // added to every variance
+  const double *multiples;
+  double scale;  // of every multiple
+} beliefs;
+
+// From `point` to each vector, and to the nearest point of each box.
+typedef void distances_kernel(const metric *m, const double *point, batch vectors, size_t count,
+                              double *out);
+typedef void box_distances_kernel(const metric *m, const double *point, batch low, batch high,
+                                  size_t count, double *out);
+
+// The index of the first of the lowest values. NaN is never lower than anything.
+typedef size_t lowest_kernel(const double *values, size_t count);
+
+// Bit i tells whether value i is below the limit. At most 32 values.
+typedef uint32_t below_kernel(const double *values, size_t count, double limit);
+
+// Uniform random numbers in [low, high].
+typedef void draw_kernel(rng_bundle *random, double low, double high, size_t count, double *out);
+
+// What each belief hopes for, negated so that the lowest is the best.
+typedef void hopes_kernel(const beliefs *b, size_t count, double *out);
+
+// The first straight motion, from[i] to to[i], that is not valid. Each from[i] is taken as valid.
+typedef fault first_fault_kernel(const inspection *rules, batch from, batch to, size_t count);
+
+// The `fault_kind` of each state.
+typedef void state_faults_kernel(const inspection *rules, batch states, size_t count, double *out);
+
+typedef struct {
+  mabrrt_simd simd;
+  distances_kernel *distances;
+  box_distances_kernel *box_distances;
+  lowest_kernel *lowest;
+  below_kernel *below;
+  draw_kernel *draw;
+  hopes_kernel *hopes;
+  first_fault_kernel *first_fault;
+  state_faults_kernel *state_faults;
+  const system_type *const *systems;  // ends with NULL
+} kernels;
+
+extern const kernels kernels_scalar, kernels_avx2, kernels_avx512, kernels_neon;
+
+// NULL if this processor lacks the instruction set. MABRRT_SIMD_AUTO gives the widest that it has.
+const kernels *kernels_for(mabrrt_simd simd);
+
+#endif

@@ -1,0 +1,29 @@
+// The entries of one instruction set's table of kernels.
+#ifndef LANES_PARTS_H
+#define LANES_PARTS_H
+
+#include "lanes/kernels.h"
+#include "lanes/lanes.h"
+
+distances_kernel LANES_NAME(distances);
+box_distances_kernel LANES_NAME(box_distances);
+lowest_kernel LANES_NAME(lowest);
+below_kernel LANES_NAME(below);
+draw_kernel LANES_NAME(draw);
+hopes_kernel LANES_NAME(hopes);
+first_fault_kernel LANES_NAME(first_fault);
+state_faults_kernel LANES_NAME(state_faults);
+
+// Every kind of robot, in the catalogue's order. Each is defined in systems/.
+#define EACH_SYSTEM(X)                                                                             \
+  X(single_integrator)                                                                             \
+  X(unicycle1_v0)                                                                                  \
+  X(unicycle1_v1)                                                                                  \
+  X(unicycle1_v2)
+
+#define DECLARE_SYSTEM(name) extern const system_type LANES_NAME(name);
+EACH_SYSTEM(DECLARE_SYSTEM)
+
+extern const system_type *const LANES_NAME(systems)[];
+
+#endif

@@ -1,0 +1,112 @@
+// Dynobench's first-order unicycles: a rectangle that is told its speed and its rate of turn.
+#include "lanes/angles.h"
+#include "lanes/parts.h"
+#include "support/error.h"
+
+enum {
+  X,
+  Y,
+  HEADING,
+  STATE_SIZE
+};
+enum {
+  SPEED,
+  TURN,
+  CONTROL_SIZE
+};
+enum {
+  MIN_VEL,
+  MAX_VEL,
+  MIN_ANGULAR_VEL,
+  MAX_ANGULAR_VEL,
+  SIZE,
+  DISTANCE_WEIGHTS,
+  PARAMETERS
+};
+
+static const char *const state_names[] = {"x", "y", "theta"};
+static const char *const control_names[] = {"v", "omega"};
+
+static bool configure(robot *r, const parameter_values *parameters, size_t start_size,
+                      mabrrt_error *error) {
+  (void)start_size;
+  const double *size = parameters[SIZE], *weights = parameters[DISTANCE_WEIGHTS];
+  if (!require_positive(size[0], "/system/parameters/size/0", error) ||
+      !require_positive(size[1], "/system/parameters/size/1", error) ||
+      !require_positive(weights[0], "/system/parameters/distance_weights/0", error) ||
+      !require_positive(weights[1], "/system/parameters/distance_weights/1", error) ||
+      !require_range(*parameters[MIN_VEL], -LARGEST_NUMBER, *parameters[MAX_VEL],
+                     "/system/parameters/min_vel", error) ||
+      !require_range(*parameters[MIN_ANGULAR_VEL], -LARGEST_NUMBER, *parameters[MAX_ANGULAR_VEL],
+                     "/system/parameters/min_angular_vel", error)) {
+    return false;
+  }
+
+  r->position_size = 2;
+  metric_add_norm(&r->metric, 2, weights[0]);
+  metric_add_angle(&r->metric, weights[1]);
+
+  r->control_min[SPEED] = *parameters[MIN_VEL];
+  r->control_max[SPEED] = *parameters[MAX_VEL];
+  r->control_min[TURN] = *parameters[MIN_ANGULAR_VEL];
+  r->control_max[TURN] = *parameters[MAX_ANGULAR_VEL];
+
+  r->part_count = 1;
+  r->parts[0] = (body_part){.half = {size[0] / 2, size[1] / 2}};
+  r->levers[HEADING] = hypot(size[0], size[1]) / 2;
+  return true;
+}
+
+// A control lasts up to two body lengths or a tenth of the world, but never over half a turn.
+static timing suggest_timing(const robot *r, double world_size, double max_duration) {
+  (void)max_duration;
+  double distance = greater(4 * r->parts[0].half[0], world_size / 10);
+  return (timing){.step = 0.1,
+                  .max_duration = lesser(distance / robot_control_limit(r, SPEED),
+                                         M_PI / robot_control_limit(r, TURN))};
+}
+
+// One explicit Euler step, which is how the benchmark defines the system.
+static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
+  const double step = r->step;
+  for (size_t at = 0; at < count; at += LANES) {
+    lanes heading = lanes_load(batch_row(from, HEADING) + at);
+    lanes forward = step * lanes_load(batch_row(controls, SPEED) + at);
+    lanes turn = step * lanes_load(batch_row(controls, TURN) + at);
+    sin_cos way = lanes_sin_cos(heading);
+    lanes_store(batch_row(to, X) + at, lanes_load(batch_row(from, X) + at) + forward * way.cos);
+    lanes_store(batch_row(to, Y) + at, lanes_load(batch_row(from, Y) + at) + forward * way.sin);
+    lanes_store(batch_row(to, HEADING) + at, lanes_wrap(heading + turn));
+  }
+}
+
+static void place(const robot *r, batch states, batch poses) {
+  (void)r;
+  sin_cos way = lanes_sin_cos(lanes_load(batch_row(states, HEADING)));
+  lanes_store(batch_row(poses, POSE_X), lanes_load(batch_row(states, X)));
+  lanes_store(batch_row(poses, POSE_Y), lanes_load(batch_row(states, Y)));
+  lanes_store(batch_row(poses, POSE_COS), way.cos);
+  lanes_store(batch_row(poses, POSE_SIN), way.sin);
+}
+
+// The presets differ only in their least speed and least rate of turn.
+// clang-format off
+#define UNICYCLE(preset, least_speed, least_turn, summary)                                         \
+  static const mabrrt_parameter_info preset##_parameters[PARAMETERS] = {                           \
+      {"min_vel", "Least forward speed, m/s", 1, {least_speed}},                                   \
+      {"max_vel", "Greatest forward speed, m/s", 1, {0.5}},                                        \
+      {"min_angular_vel", "Least rate of turn, rad/s", 1, {least_turn}},                           \
+      {"max_angular_vel", "Greatest rate of turn, rad/s", 1, {0.5}},                               \
+      {"size", "Length and width of the body, m", 2, {0.5, 0.25}},                                 \
+      {"distance_weights", "Weights of position and heading in the distance", 2, {1, 0.5}},        \
+  };                                                                                               \
+  const system_type LANES_NAME(preset) = {                                                         \
+      .info = {#preset, summary, STATE_SIZE, CONTROL_SIZE, state_names, control_names,             \
+               preset##_parameters, PARAMETERS},                                                   \
+      .configure = configure, .suggest_timing = suggest_timing, .advance = advance, .place = place}
+// clang-format on
+
+UNICYCLE(unicycle1_v0, -0.5, -0.5, "Dynobench's first-order unicycle, which can stop and reverse");
+UNICYCLE(unicycle1_v1, 0.25, -0.5, "Dynobench's first-order unicycle that cannot stop");
+UNICYCLE(unicycle1_v2, 0.25, -0.25,
+         "Dynobench's first-order unicycle that cannot stop, and turns right only slowly");

@@ -1,0 +1,49 @@
+#include "model/cost.h"
+
+#include "support/error.h"
+#include "support/numbers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+// The first is the default.
+static const cost_type *const types[] = {&cost_duration, &cost_length, &cost_reward_field};
+static const size_t type_count = sizeof types / sizeof(const cost_type *);
+
+const char *mabrrt_cost_name(size_t index) {
+  return index < type_count ? types[index]->name : NULL;
+}
+
+bool cost_init(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error) {
+  for (size_t i = 0; i < type_count; i++) {
+    if (!spec->type || strcmp(spec->type, types[i]->name) == 0) {
+      *c = (cost){.type = types[i], .unit = 1};
+      return !c->type->configure || c->type->configure(c, spec, r, error);
+    }
+  }
+  return error_invalid(error, "/cost/type", "names no known cost");
+}
+
+void cost_free(cost *c) {
+  shape_set_free(&c->regions);
+  free(c->rewards);
+}
+
+tally cost_between(const cost *c, const robot *r, const double *first, const double *last,
+                   watch *w) {
+  double numbers[2 * MABRRT_MAX_DIMENSIONS];
+  batch ends = {numbers, 2};
+  batch_set(ends, 0, first, r->state_size);
+  batch_set(ends, 1, last, r->state_size);
+  return c->type->measure(c, r, ends, 1, w);
+}
+
+edge_score cost_score_edge(const cost *c, const robot *r, batch path, size_t steps, watch *w) {
+  double first[MABRRT_MAX_DIMENSIONS], last[MABRRT_MAX_DIMENSIONS];
+  batch_get(path, 0, first, r->state_size);
+  batch_get(path, steps, last, r->state_size);
+  tally edge =
+      c->ends_only ? cost_between(c, r, first, last, w) : c->type->measure(c, r, path, steps, w);
+  double reward = c->type->reward(r, edge, metric_distance(&r->metric, first, last));
+  return (edge_score){.cost = edge.cost, .reward = clamp(reward, 0, 1)};
+}

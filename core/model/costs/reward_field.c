@@ -1,0 +1,128 @@
+// The integral of 1 - reward along the line through the robot's positions. The reward is that of
+// the last region that covers a place, or else the background's.
+#include "lanes/geometry.h"
+#include "model/cost.h"
+#include "support/error.h"
+
+#include <stdlib.h>
+
+static bool configure(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error) {
+  if (!require_range(spec->background, 0, 1, "/cost/background", error)) {
+    return false;
+  }
+  if (spec->quadrature != MABRRT_QUADRATURE_EXACT &&
+      spec->quadrature != MABRRT_QUADRATURE_ENDPOINTS) {
+    return error_invalid(error, "/cost/quadrature", "is neither exact nor endpoints");
+  }
+  c->background = spec->background;
+  c->ends_only = spec->quadrature == MABRRT_QUADRATURE_ENDPOINTS;
+
+  const mabrrt_shape *first = spec->region_count ? &spec->regions[0].shape : NULL;
+  if (!shape_set_init(&c->regions, first, sizeof *spec->regions, spec->region_count,
+                      r->position_size, error)) {
+    return error_within(error, "/cost/regions");
+  }
+  c->rewards = calloc(spec->region_count + 1, sizeof *c->rewards);
+  if (!c->rewards) {
+    return error_no_resources(error, "memory");
+  }
+  for (size_t i = 0; i < spec->region_count; i++) {
+    c->rewards[i] = spec->regions[i].reward;
+    if (!require_range(c->rewards[i], 0, 1, "/reward", error)) {
+      return error_within(error, "/cost/regions/%zu", i);
+    }
+  }
+  return true;
+}
+
+static bool covers(size_t region, size_t other) {
+  return other == NO_SHAPE || region > other;
+}
+
+static double reward_of(const cost *c, size_t region) {
+  return region == NO_SHAPE ? c->background : c->rewards[region];
+}
+
+// The mean reward along a segment, taken piece by piece between the surfaces that it crosses. A
+// segment of no length gives the reward at its place.
+static double mean_reward(const cost *c, const double *from, const double *to, watch *w) {
+  const shape_set *regions = &c->regions;
+  double sum = 0, at = 0;
+  while (at < 1 && !w->stopped) {
+    size_t top = NO_SHAPE;
+    double until = 1;
+    shape_walk walk;
+    shape_walk_along(&walk, regions, from, to, true);
+    for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
+      stretch inside = clip_to_shape(&regions->shapes[i], regions->dimensions, from, to, 0);
+      if (inside.leave > greater(inside.enter, at) && covers(i, top)) {
+        top = inside.enter <= at ? i : top;
+        until = lesser(until, inside.enter <= at ? inside.leave : inside.enter);
+      }
+    }
+    sum += (until - at) * reward_of(c, top);
+    at = until;
+  }
+  return sum;
+}
+
+// Most edges see one reward all the way. Returns it, or NaN if that is not certain.
+static double even_reward(const cost *c, batch path, size_t steps, watch *w) {
+  const shape_set *regions = &c->regions;
+  double low[MABRRT_MAX_DIMENSIONS] = {0}, high[MABRRT_MAX_DIMENSIONS] = {0};
+  for (size_t axis = 0; axis < regions->dimensions; axis++) {
+    const double *row = batch_row(path, axis);
+    double least = row[0], greatest = row[0];
+    for (size_t i = 1; i <= steps; i++) {
+      least = lesser(least, row[i]);
+      greatest = greater(greatest, row[i]);
+    }
+    low[axis] = least;
+    high[axis] = greatest;
+  }
+
+  size_t top = NO_SHAPE;
+  shape_walk walk;
+  shape_walk_along(&walk, regions, low, high, true);
+  for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
+    top = covers(i, top) ? i : top;
+  }
+  for (size_t axis = 0; top != NO_SHAPE && axis < regions->dimensions; axis++) {
+    const shape *s = &regions->shapes[top];
+    if (s->type != MABRRT_SHAPE_BOX || s->rotated || low[axis] < s->center[axis] - s->half[axis] ||
+        high[axis] > s->center[axis] + s->half[axis]) {
+      return NAN;
+    }
+  }
+  return reward_of(c, top);
+}
+
+static tally measure(const cost *c, const robot *r, batch path, size_t steps, watch *w) {
+  double even = even_reward(c, path, steps, w);
+  tally total = {0};
+  for (size_t i = 0; i < steps; i++) {
+    double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS];
+    double squared = 0;
+    for (size_t axis = 0; axis < r->position_size; axis++) {
+      from[axis] = batch_row(path, axis)[i];
+      to[axis] = batch_row(path, axis)[i + 1];
+      squared += (to[axis] - from[axis]) * (to[axis] - from[axis]);
+    }
+    double reward = even;
+    if (isnan(even)) {
+      reward = c->ends_only ? (mean_reward(c, from, from, w) + mean_reward(c, to, to, w)) / 2
+                            : mean_reward(c, from, to, w);
+    }
+    total.length += sqrt(squared);
+    total.cost += sqrt(squared) * greater(1 - reward, 0);
+  }
+  return total;
+}
+
+// The mean of the field along the edge.
+static double reward(const robot *r, tally edge, double displacement) {
+  (void)r, (void)displacement;
+  return edge.length > 0 ? 1 - edge.cost / edge.length : 0;
+}
+
+const cost_type cost_reward_field = {"reward_field", configure, measure, reward};

@@ -1,0 +1,29 @@
+// The set of states to reach: an open ball or an open box.
+#ifndef MODEL_GOAL_H
+#define MODEL_GOAL_H
+
+#include "lanes/kernels.h"
+
+typedef struct {
+  bool is_ball;
+  double center[MABRRT_MAX_DIMENSIONS], tolerance;
+
+  // The box, or one around the ball. An angle's `min` is wrapped, and its `max` may be beyond pi.
+  double min[MABRRT_MAX_DIMENSIONS], max[MABRRT_MAX_DIMENSIONS];
+} goal;
+
+// Error paths are relative to the problem.
+bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error);
+
+bool goal_contains(const goal *g, const robot *r, const double *state);
+
+// To the goal's surface; 0 inside.
+double goal_distance(const goal *g, const robot *r, const double *state);
+
+// The index of the first state inside the goal, or `count`. `scratch` has room for `count` lanes.
+size_t goal_first_inside(const goal *g, const robot *r, const kernels *k, batch states,
+                         size_t count, double *scratch);
+
+void goal_sample(const goal *g, const robot *r, rng *random, double *state);
+
+#endif

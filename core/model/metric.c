@@ -1,0 +1,38 @@
+#include "model/metric.h"
+
+#include "lanes/kernels.h"
+#include "support/numbers.h"
+
+void metric_add_norm(metric *m, size_t count, double weight) {
+  for (size_t i = 0; i < count; i++) {
+    m->weights[m->size++] = weight;
+  }
+  m->term_ends[m->term_count++] = (uint8_t)m->size;
+}
+
+void metric_add_angle(metric *m, double weight) {
+  m->is_angle[m->size] = true;
+  metric_add_norm(m, 1, weight);
+}
+
+void metric_add_metric(metric *m, const metric *other) {
+  for (size_t term = 0; term < other->term_count; term++) {
+    m->term_ends[m->term_count++] = (uint8_t)(m->size + other->term_ends[term]);
+  }
+  for (size_t i = 0; i < other->size; i++) {
+    m->is_angle[m->size] = other->is_angle[i];
+    m->weights[m->size++] = other->weights[i];
+  }
+}
+
+void metric_copy_wrapped(const metric *m, double *to, const double *from) {
+  for (size_t i = 0; i < m->size; i++) {
+    to[i] = m->is_angle[i] ? wrap_angle(from[i]) : from[i];
+  }
+}
+
+double metric_distance(const metric *m, const double *a, const double *b) {
+  double distance;
+  kernels_scalar.distances(m, a, batch_of_one(b), 1, &distance);
+  return distance;
+}

@@ -1,0 +1,28 @@
+// A distance that is a sum of terms, each the Euclidean norm of a run of weighted components. The
+// difference between two angles is the shorter way round.
+#ifndef MODEL_METRIC_H
+#define MODEL_METRIC_H
+
+#include "mabrrt.h"
+
+// Enough for a transition: two states and a reward.
+#define MAX_METRIC_SIZE (2 * MABRRT_MAX_DIMENSIONS + 1)
+
+typedef struct {
+  size_t size, term_count;
+  uint8_t term_ends[MAX_METRIC_SIZE];  // one past each term's last component
+  bool is_angle[MAX_METRIC_SIZE];
+  double weights[MAX_METRIC_SIZE];
+} metric;
+
+// Build one up from zero, in the order of the components.
+void metric_add_norm(metric *m, size_t count, double weight);
+void metric_add_angle(metric *m, double weight);
+void metric_add_metric(metric *m, const metric *other);
+
+// Copies a vector with its angles brought into [-pi, pi], as every distance expects.
+void metric_copy_wrapped(const metric *m, double *to, const double *from);
+
+double metric_distance(const metric *m, const double *a, const double *b);
+
+#endif

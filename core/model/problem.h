@@ -1,0 +1,27 @@
+// A whole problem. Nothing in it changes after it is created, but for its count of references.
+#ifndef MODEL_PROBLEM_H
+#define MODEL_PROBLEM_H
+
+#include "model/cost.h"
+#include "model/goal.h"
+#include "model/world.h"
+
+#include <stdatomic.h>
+
+struct mabrrt_problem {
+  robot robot;
+  world world;
+  goal goal;
+  cost cost;
+  double start[MABRRT_MAX_DIMENSIONS];
+  atomic_size_t references;
+};
+
+// Another reference, for `mabrrt_problem_destroy` to give back.
+mabrrt_problem *problem_retain(const mabrrt_problem *problem);
+
+// Ends a sentence about a state that is at fault, such as "collides with obstacle 2".
+void problem_describe_fault(const mabrrt_problem *problem, fault found, const double *state,
+                            char *text, size_t size);
+
+#endif

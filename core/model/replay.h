@@ -1,0 +1,13 @@
+// Judging a trajectory by running it again, one step at a time, in scalar code. Nothing is
+// published without passing here.
+#ifndef MODEL_REPLAY_H
+#define MODEL_REPLAY_H
+
+#include "model/problem.h"
+
+// The trajectory must have passed `trajectory_check_shape`. The verdict means nothing if the watch
+// has stopped.
+mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                      mabrrt_tolerances tolerances, watch *w);
+
+#endif

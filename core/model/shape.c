@@ -1,0 +1,98 @@
+#include "model/shape.h"
+
+#include "support/error.h"
+#include "support/numbers.h"
+
+#include <float.h>
+
+static bool orient_in_space(shape *s, const double *quaternion, mabrrt_error *error) {
+  double norm = hypot(hypot(quaternion[0], quaternion[1]), hypot(quaternion[2], quaternion[3]));
+  if (norm < 1e-6) {
+    return error_invalid(error, "/orientation", "is a quaternion [x, y, z, w], and cannot be zero");
+  }
+  double x = quaternion[0] / norm, y = quaternion[1] / norm;
+  double z = quaternion[2] / norm, w = quaternion[3] / norm;
+  const double axes[3][3] = {
+      {1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)},
+      {2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)},
+      {2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)},
+  };
+  for (size_t i = 0; i < 3; i++) {
+    copy_numbers(s->axes[i], axes[i], 3);
+  }
+  return true;
+}
+
+static bool orient(shape *s, mabrrt_vector orientation, size_t dimensions, mabrrt_error *error) {
+  s->axes[0][0] = s->axes[1][1] = s->axes[2][2] = 1;
+  if (orientation.count == 0) {
+    return true;
+  }
+  if (dimensions != 2 && dimensions != 3) {
+    return error_invalid(error, "/orientation", "needs a world of 2 or 3 dimensions, not %zu",
+                         dimensions);
+  }
+  if (!require_vector(orientation, dimensions == 2 ? 1 : 4, "/orientation", error)) {
+    return false;
+  }
+  s->rotated = true;
+  if (dimensions == 3) {
+    return orient_in_space(s, orientation.values, error);
+  }
+  s->axes[0][0] = s->axes[1][1] = cos(orientation.values[0]);
+  s->axes[0][1] = sin(orientation.values[0]);
+  s->axes[1][0] = -s->axes[0][1];
+  return true;
+}
+
+// A shape owns its surface. Growing it by the rounding in its own numbers keeps that true for
+// decimal coordinates, and leaves no crack between two boxes that touch.
+static double padded(double reach, const double *center, size_t dimensions) {
+  double scale = reach;
+  for (size_t i = 0; i < dimensions; i++) {
+    scale = greater(scale, fabs(center[i]));
+  }
+  return reach + 4 * DBL_EPSILON * scale;
+}
+
+bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *numbers,
+                mabrrt_error *error) {
+  *s = (shape){.type = spec->type, .center = numbers, .half = numbers + dimensions};
+  if (!require_vector(spec->center, dimensions, "/center", error) ||
+      !orient(s, spec->orientation, dimensions, error)) {
+    return false;
+  }
+  copy_numbers(s->center, spec->center.values, dimensions);
+
+  switch (spec->type) {
+  case MABRRT_SHAPE_SPHERE:
+    s->radius = padded(spec->radius, s->center, dimensions);
+    return require_positive(spec->radius, "/radius", error);
+  case MABRRT_SHAPE_BOX:
+    if (!require_count(spec->size, dimensions, "/size", error)) {
+      return false;
+    }
+    for (size_t i = 0; i < dimensions; i++) {
+      if (!require_range(spec->size.values[i], 0, LARGEST_NUMBER, "", error)) {
+        return error_within(error, "/size/%zu", i);
+      }
+      s->half[i] = padded(spec->size.values[i] / 2, s->center, dimensions);
+    }
+    return true;
+  }
+  return error_invalid(error, "/type", "is neither a box nor a sphere");
+}
+
+double shape_extent(const shape *s, size_t dimensions, size_t axis) {
+  if (s->type == MABRRT_SHAPE_SPHERE) {
+    return s->radius;
+  }
+  if (!s->rotated) {
+    return s->half[axis];
+  }
+  double extent = 0;
+  for (size_t i = 0; i < dimensions; i++) {
+    extent += fabs(s->axes[i][axis]) * s->half[i];
+  }
+  return extent;
+}

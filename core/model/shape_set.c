@@ -1,0 +1,84 @@
+#include "model/shape_set.h"
+
+#include "support/error.h"
+#include "support/numbers.h"
+#include "support/order.h"
+
+#include <stdlib.h>
+
+// Adds the node that bounds these shapes, and then those under it.
+static void add_nodes(shape_set *set, ranked *members, size_t count) {
+  bounds_node *node = &set->nodes[set->node_count++];
+  size_t widest = 0;
+  double widest_spread = 0;
+  for (size_t axis = 0; axis < set->axes; axis++) {
+    double low = INFINITY, high = -INFINITY, first_center = INFINITY, last_center = -INFINITY;
+    for (size_t i = 0; i < count; i++) {
+      const shape *s = &set->shapes[members[i].item];
+      double extent = shape_extent(s, set->dimensions, axis);
+      low = lesser(low, s->center[axis] - extent);
+      high = greater(high, s->center[axis] + extent);
+      first_center = lesser(first_center, s->center[axis]);
+      last_center = greater(last_center, s->center[axis]);
+    }
+    node->low[axis] = low;
+    node->high[axis] = high;
+    if (last_center - first_center > widest_spread) {
+      widest_spread = last_center - first_center;
+      widest = axis;
+    }
+  }
+
+  node->shape = count == 1 ? members[0].item : NO_SHAPE;
+  if (count > 1) {
+    for (size_t i = 0; i < count; i++) {
+      members[i].key = set->shapes[members[i].item].center[widest];
+    }
+    order_split(members, count, count / 2);
+    add_nodes(set, members, count / 2);
+    add_nodes(set, members + count / 2, count - count / 2);
+  }
+  node->after = (uint32_t)set->node_count;
+}
+
+bool shape_set_init(shape_set *set, const mabrrt_shape *first, size_t stride, size_t count,
+                    size_t dimensions, mabrrt_error *error) {
+  *set = (shape_set){.dimensions = dimensions, .axes = min_size(dimensions, BOUNDS_AXES)};
+  if (count == 0) {
+    return true;
+  }
+  if (count > MABRRT_MAX_SHAPES) {
+    return error_invalid(error, "", "has %zu shapes; the most is %d", count, MABRRT_MAX_SHAPES);
+  }
+  set->shapes = calloc(count, sizeof *set->shapes);
+  set->nodes = calloc(2 * count, sizeof *set->nodes);
+  set->numbers = calloc(2 * count * dimensions, sizeof *set->numbers);
+  if (!set->shapes || !set->nodes || !set->numbers) {
+    return error_no_resources(error, "memory");
+  }
+
+  for (size_t i = 0; i < count; i++) {
+    const mabrrt_shape *spec = (const mabrrt_shape *)((const char *)first + i * stride);
+    if (!shape_init(&set->shapes[i], spec, dimensions, set->numbers + 2 * i * dimensions, error)) {
+      return error_within(error, "/%zu", i);
+    }
+  }
+  set->count = count;
+
+  ranked *members = calloc(count, sizeof *members);
+  if (!members) {
+    return error_no_resources(error, "memory");
+  }
+  for (size_t i = 0; i < count; i++) {
+    members[i].item = (uint32_t)i;
+  }
+  add_nodes(set, members, count);
+  free(members);
+  return true;
+}
+
+void shape_set_free(shape_set *set) {
+  free(set->shapes);
+  free(set->nodes);
+  free(set->numbers);
+}

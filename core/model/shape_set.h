@@ -1,0 +1,32 @@
+// Many shapes, under a tree of bounding boxes that finds the few near any place.
+#ifndef MODEL_SHAPE_SET_H
+#define MODEL_SHAPE_SET_H
+
+#include "model/shape.h"
+
+#define BOUNDS_AXES 3  // further dimensions are not bounded, only tested
+#define NO_SHAPE UINT32_MAX
+
+// Nodes are stored parent first, so a walk needs no stack: it goes to the next node to descend, and
+// to `after` to pass by.
+typedef struct {
+  double low[BOUNDS_AXES], high[BOUNDS_AXES];
+  uint32_t after;
+  uint32_t shape;  // NO_SHAPE unless this is a leaf
+} bounds_node;
+
+typedef struct {
+  size_t dimensions, axes;
+  size_t count, node_count;
+  shape *shapes;
+  bounds_node *nodes;
+  double *numbers;
+} shape_set;
+
+// Spec i is at `first` plus i x `stride` bytes. Error paths start with that i. Free the set even if
+// this fails.
+bool shape_set_init(shape_set *set, const mabrrt_shape *first, size_t stride, size_t count,
+                    size_t dimensions, mabrrt_error *error);
+void shape_set_free(shape_set *set);
+
+#endif

@@ -1,0 +1,19 @@
+// The obstacles, and how finely a body's motion among them is tested. The world's bounds become the
+// robot's bounds on its position.
+#ifndef MODEL_WORLD_H
+#define MODEL_WORLD_H
+
+#include "model/robot.h"
+#include "model/shape_set.h"
+
+typedef struct {
+  shape_set obstacles;
+  double collision_resolution;  // 0 for a point
+} world;
+
+// Error paths are relative to the problem. Free the world even if `world_init` fails.
+bool world_check_bounds(const mabrrt_world_spec *spec, size_t dimensions, mabrrt_error *error);
+bool world_init(world *w, const mabrrt_world_spec *spec, const robot *r, mabrrt_error *error);
+void world_free(world *w);
+
+#endif
