@@ -1,0 +1,52 @@
+// The ways to spend an iteration. A new kind of arm is a file in arms/, and a line in
+// EACH_ARM_KIND.
+#ifndef SEARCH_ARM_H
+#define SEARCH_ARM_H
+
+#include "search/tree.h"
+#include "support/order.h"
+
+typedef struct search search;
+
+typedef struct {
+  bool declined;  // it had nothing to offer, and did nothing
+  double reward;  // 0 to 1
+  node_id node;   // the one that it added, or NO_NODE
+  bool reaches_goal;
+} pull;
+
+typedef struct {
+  const char *name;
+
+  // How many arms of this kind the bandit gets, and what it first expects of each. If these are
+  // NULL it gets one, and expects the planner's `initial_mean`.
+  size_t (*count)(const search *s);
+  double (*first_mean)(const search *s, size_t arm);
+
+  pull (*pull)(search *s, size_t arm);
+
+  // The tree has started again. May be NULL.
+  void (*restart)(search *s);
+} arm_kind;
+
+// In the order of `mabrrt_counts.arms`.
+#define EACH_ARM_KIND(X)                                                                           \
+  X(ARM_UNIFORM, uniform_arm)                                                                      \
+  X(ARM_GOAL, goal_arm)                                                                            \
+  X(ARM_CLUSTER, cluster_arm)                                                                      \
+  X(ARM_RANDOM, random_arm)
+
+#define NUMBER_ARM_KIND(id, name) id,
+#define DECLARE_ARM_KIND(id, name) extern const arm_kind name;
+typedef enum {
+  EACH_ARM_KIND(NUMBER_ARM_KIND) ARM_KINDS
+} arm_kind_id;
+EACH_ARM_KIND(DECLARE_ARM_KIND)
+
+// The goal arm's: a heap of the tree's first `count` nodes.
+typedef struct {
+  ranked *heap;
+  size_t count;
+} goal_queue;
+
+#endif

@@ -1,0 +1,47 @@
+// The goal arm: extend towards a random state in the goal.
+//
+// The paper always takes the nearest node, and so tries a blocked one for ever. Here each try
+// counts against a node, and the others get their turn. A `goal_penalty` of 0 gives the paper's
+// rule.
+#include "search/search.h"
+
+static void enqueue(search *s, double handicap) {
+  goal_queue *queue = &s->goal_queue;
+  node_id id = (node_id)queue->count;
+  heap_push(queue->heap, queue->count++, (ranked){s->tree.nodes[id].goal_distance + handicap, id});
+}
+
+static pull pull_goal(search *s, size_t arm) {
+  (void)arm;
+  const robot *r = &s->problem->robot;
+  const int candidates = s->planner->explore_candidates;
+  double target[MABRRT_MAX_DIMENSIONS];
+  goal_sample(&s->problem->goal, r, &s->random, target);
+  if (s->planner->goal_penalty == 0) {
+    node_id nearest = neighbors_nearest(&s->tree.index, target, INFINITY, s->watch).item;
+    return search_extend(s, nearest, target, candidates);
+  }
+
+  goal_queue *queue = &s->goal_queue;
+  while (queue->count < s->tree.count) {
+    enqueue(s, 0);
+  }
+  queue->heap[0].key += s->planner->goal_penalty * r->reach;
+  ranked parent = queue->heap[0];
+  heap_sink(queue->heap, queue->count);
+  pull result = search_extend(s, parent.item, target, candidates);
+
+  // A child that has hardly gained on its parent is as blocked, and shares its handicap.
+  if (result.node != NO_NODE) {
+    double before = s->tree.nodes[parent.item].goal_distance;
+    double gain = before - s->tree.nodes[result.node].goal_distance;
+    enqueue(s, gain > 0.1 * lesser(before, r->reach) ? 0 : parent.key - before);
+  }
+  return result;
+}
+
+static void restart(search *s) {
+  s->goal_queue.count = 0;
+}
+
+const arm_kind goal_arm = {.name = "goal", .pull = pull_goal, .restart = restart};

@@ -1,0 +1,33 @@
+// The arms of plain RRT: extend the nearest node towards a uniformly random state.
+#include "search/search.h"
+
+static pull extend_anywhere(search *s, int candidates) {
+  const robot *r = &s->problem->robot;
+  double target[MABRRT_MAX_DIMENSIONS];
+  for (size_t i = 0; i < r->state_size; i++) {
+    target[i] = rng_between(&s->random, r->state_min[i], r->state_max[i]);
+  }
+  node_id parent = neighbors_nearest(&s->tree.index, target, INFINITY, s->watch).item;
+  return search_extend(s, parent, target, candidates);
+}
+
+static pull pull_uniform(search *s, size_t arm) {
+  (void)arm;
+  return extend_anywhere(s, s->planner->explore_candidates);
+}
+
+const arm_kind uniform_arm = {.name = "uniform", .pull = pull_uniform};
+
+// Best-of-many extension is not probabilistically complete, and one random control is. This arm
+// gets a fixed share of the iterations, and none from the bandit.
+static size_t none(const search *s) {
+  (void)s;
+  return 0;
+}
+
+static pull pull_random(search *s, size_t arm) {
+  (void)arm;
+  return extend_anywhere(s, 1);
+}
+
+const arm_kind random_arm = {.name = "random", .count = none, .pull = pull_random};

@@ -1,0 +1,126 @@
+#include "search/clusters.h"
+
+#include "support/clock.h"
+
+#include <stdlib.h>
+
+static size_t bytes_for(transition_layout layout, size_t transitions, size_t clusters) {
+  return sizeof(cluster_set) + transitions * layout.width * sizeof(double) +
+         (clusters + 1) * sizeof(cluster);
+}
+
+size_t cluster_set_bytes(const robot *r, size_t max_transitions) {
+  return bytes_for(transition_layout_for(r), max_transitions, max_transitions / 2);
+}
+
+// The noise is grouped as one more cluster, past the last.
+static cluster *group_of(const cluster_set *result, int label) {
+  return &result->clusters[label == NOISE ? result->count : (size_t)label];
+}
+
+// Copies the rows in groups, and puts each one's gap at its new place in `gaps`.
+static void group_rows(cluster_set *result, const transition_set *set, const hdbscan *h,
+                       ranked *gaps) {
+  for (size_t i = 0; i < set->count; i++) {
+    group_of(result, h->labels[i])->count++;
+  }
+  for (size_t i = 0, first = 0; i <= result->count; i++) {
+    result->clusters[i].first = first;
+    first += result->clusters[i].count;
+    result->clusters[i].count = 0;
+  }
+  const size_t width = set->layout.width;
+  for (size_t i = 0; i < set->count; i++) {
+    cluster *c = group_of(result, h->labels[i]);
+    size_t place = c->first + c->count++;
+    copy_numbers(result->rows + place * width, set->rows + i * width, width);
+    gaps[place] = (ranked){h->gaps[i], (uint32_t)i};
+  }
+}
+
+static void summarise(const cluster_set *set, cluster *c, const robot *r, ranked *gaps) {
+  const double *center = cluster_row(set, c, 0) + set->layout.parent;
+  for (size_t i = 0; i < c->count; i++) {
+    const double *row = cluster_row(set, c, i);
+    c->reward += row[set->layout.reward] / (double)c->count;
+    c->radius = greater(c->radius, metric_distance(&r->metric, center, row + set->layout.parent));
+  }
+  order_split(gaps + c->first, c->count, c->count / 2);
+  c->spacing = gaps[c->first + c->count / 2].key;
+}
+
+cluster_set *cluster_set_create(const robot *r, const mabrrt_planner *planner, transition_set *set,
+                                hdbscan *workspace, rng *random, watch *w) {
+  double began = clock_seconds();
+  transitions_thin(set, random);
+  int sizes = planner->min_cluster_size[1] - planner->min_cluster_size[0] + 1;
+  int size = planner->min_cluster_size[0] + (int)rng_below(random, (size_t)sizes);
+  int samples = planner->min_samples ? planner->min_samples : size;
+  if (!hdbscan_run(workspace, set->rows, set->layout.width, set->count, (size_t)size,
+                   (size_t)samples, w)) {
+    return NULL;
+  }
+
+  cluster_set *result = calloc(1, bytes_for(set->layout, set->count, workspace->cluster_count));
+  if (!result) {
+    return NULL;
+  }
+  *result = (cluster_set){.layout = set->layout,
+                          .transition_count = set->count,
+                          .rows = (double *)(result + 1),
+                          .count = workspace->cluster_count,
+                          .min_cluster_size = size,
+                          .min_samples = samples,
+                          .reward_weight = planner->reward_weight};
+  result->clusters = (cluster *)(result->rows + set->count * set->layout.width);
+  group_rows(result, set, workspace, set->order);
+  for (size_t i = 0; i < result->count; i++) {
+    summarise(result, &result->clusters[i], r, set->order);
+  }
+  result->seconds = clock_seconds() - began;
+  return result;
+}
+
+void cluster_set_destroy(cluster_set *set) {
+  free(set);
+}
+
+mabrrt_clusters *cluster_set_export(const cluster_set *set) {
+  const size_t count = set->transition_count, size = set->layout.child - set->layout.parent;
+  size_t numbers = count * (2 * size + 1) + set->count;
+  mabrrt_clusters *out = malloc(sizeof *out + numbers * sizeof(double) + count * sizeof(int));
+  if (!out) {
+    return NULL;
+  }
+  *out = (mabrrt_clusters){.transition_count = count,
+                           .state_size = size,
+                           .parents = (double *)(out + 1),
+                           .cluster_count = set->count,
+                           .min_cluster_size = set->min_cluster_size,
+                           .min_samples = set->min_samples,
+                           .reward_weight = set->reward_weight,
+                           .seconds = set->seconds};
+  out->children = out->parents + count * size;
+  out->rewards = out->children + count * size;
+  out->cluster_rewards = out->rewards + count;
+  out->labels = (int *)(out->cluster_rewards + set->count);
+
+  for (size_t label = 0; label <= set->count; label++) {
+    const cluster *c = &set->clusters[label];
+    if (label < set->count) {
+      out->cluster_rewards[label] = c->reward;
+    }
+    for (size_t member = 0, i = c->first; member < c->count; member++, i++) {
+      const double *row = cluster_row(set, c, member);
+      copy_numbers(out->parents + i * size, row + set->layout.parent, size);
+      copy_numbers(out->children + i * size, row + set->layout.child, size);
+      out->rewards[i] = row[set->layout.reward];
+      out->labels[i] = label < set->count ? (int)label : NOISE;
+    }
+  }
+  return out;
+}
+
+void mabrrt_clusters_destroy(mabrrt_clusters *clusters) {
+  free(clusters);
+}

@@ -1,0 +1,43 @@
+// One clustering of past transitions, in the form that the cluster arms sample. It never changes,
+// so workers share it.
+#ifndef SEARCH_CLUSTERS_H
+#define SEARCH_CLUSTERS_H
+
+#include "search/hdbscan/hdbscan.h"
+#include "search/transitions.h"
+
+typedef struct {
+  size_t first, count;  // its rows
+  double reward;        // the mean
+  double spacing;       // the median distance from a transition to its nearest fellow
+  double radius;        // around the first row's parent, that holds all the parents
+} cluster;
+
+typedef struct {
+  transition_layout layout;
+  size_t transition_count;
+  double *rows;  // cluster by cluster, and then the noise
+  size_t count;
+  cluster *clusters;
+
+  int min_cluster_size, min_samples;
+  double reward_weight, seconds;
+} cluster_set;
+
+// The most memory that one takes.
+size_t cluster_set_bytes(const robot *r, size_t max_transitions);
+
+// Thins the transitions, of which there must be one, and clusters them. Returns NULL if the watch
+// stopped it, or there is no memory.
+cluster_set *cluster_set_create(const robot *r, const mabrrt_planner *planner, transition_set *set,
+                                hdbscan *workspace, rng *random, watch *w);
+void cluster_set_destroy(cluster_set *set);
+
+static inline const double *cluster_row(const cluster_set *set, const cluster *c, size_t member) {
+  return set->rows + (c->first + member) * set->layout.width;
+}
+
+// A copy for the library's user, or NULL if there is no memory.
+mabrrt_clusters *cluster_set_export(const cluster_set *set);
+
+#endif

@@ -1,0 +1,179 @@
+#include "search/extender.h"
+
+#include "support/numbers.h"
+
+#include <string.h>
+
+enum {
+  ROUND = 128,                 // candidates at a time, so that they stay in the cache
+  STRIDE = ROUND + MAX_LANES,  // room to copy a whole register from any candidate on
+};
+
+// Farther than any true distance.
+static const double RULED_OUT = 1e300;
+
+static batch take_batch(arena *a, size_t size, size_t stride) {
+  return (batch){arena_take(a, size * stride, sizeof(double)), stride};
+}
+
+void extender_reserve(extender *e, arena *a, const mabrrt_problem *problem, const kernels *k) {
+  const robot *r = &problem->robot;
+  size_t path_stride = round_up(r->max_steps, MAX_LANES) + MAX_LANES;
+  *e = (extender){.problem = problem, .kernels = k};
+  e->controls = take_batch(a, r->control_size, STRIDE);
+  e->ends = take_batch(a, r->state_size, STRIDE);
+  e->states = arena_take(a, (r->max_steps + 1) * r->state_size * STRIDE, sizeof *e->states);
+  e->running = arena_take(a, r->max_steps + 2, sizeof *e->running);
+  e->distances = arena_take(a, STRIDE, sizeof *e->distances);
+  e->open = arena_take(a, STRIDE, sizeof *e->open);
+  e->faults = arena_take(a, STRIDE, sizeof *e->faults);
+  e->tested = take_batch(a, r->state_size, path_stride);
+  e->taken = take_batch(a, r->state_size, path_stride);
+  e->scratch = arena_take(a, path_stride, sizeof *e->scratch);
+}
+
+void extender_seed(extender *e, rng *random) {
+  e->random = rng_bundle_create(random);
+}
+
+static batch states_after(const extender *e, size_t steps) {
+  return (batch){e->states + steps * e->problem->robot.state_size * STRIDE, STRIDE};
+}
+
+// Rolls out `count` random controls into `states` and `ends`, and returns the steps that took.
+static size_t roll_out(extender *e, const double *from, size_t count, rng *random) {
+  const robot *r = &e->problem->robot;
+  for (size_t i = 0; i < r->control_size; i++) {
+    e->kernels->draw(&e->random, r->control_min[i], r->control_max[i], count,
+                     batch_row(e->controls, i));
+  }
+  for (size_t i = 0; i < r->state_size; i++) {
+    double *row = batch_row(states_after(e, 0), i);
+    const double value = from[i];
+    for (size_t at = 0, end = round_up(count, MAX_LANES); at < end; at++) {
+      row[at] = value;
+    }
+  }
+
+  // Durations are spread evenly from a random offset, so each is as likely as any other. The
+  // candidates that still run are then always the first ones, and no lane idles among them.
+  const system_type *type = e->kernels->systems[r->type];
+  double offset = rng_unit(random), share = (double)count / (double)r->max_steps;
+  size_t total = 0;
+  for (size_t step = 1; step <= r->max_steps; step++) {
+    size_t running = count - (size_t)(int)((double)(int)(step - 1) * share + offset);
+    type->advance(r, states_after(e, step - 1), e->controls, states_after(e, step), running);
+    e->running[step] = running;
+    total += running;
+  }
+
+  // Collect the ends, a register at a time. What spills over is overwritten by the next.
+  for (size_t step = r->max_steps; step > 0; step--) {
+    for (size_t at = e->running[step + 1]; at < e->running[step]; at += MAX_LANES) {
+      for (size_t i = 0; i < r->state_size; i++) {
+        memcpy(batch_row(e->ends, i) + at, batch_row(states_after(e, step), i) + at,
+               MAX_LANES * sizeof(double));
+      }
+    }
+  }
+  return total;
+}
+
+// Copies one candidate's states to `tested`, and returns its steps.
+static size_t gather_path(extender *e, size_t candidate) {
+  size_t steps = 1;
+  while (candidate < e->running[steps + 1]) {
+    steps++;
+  }
+  const size_t size = e->problem->robot.state_size;
+  for (size_t i = 0; i < size; i++) {
+    const double *value = batch_row(states_after(e, 0), i) + candidate;
+    double *row = batch_row(e->tested, i);
+    for (size_t step = 0; step <= steps; step++) {
+      row[step] = value[step * size * STRIDE];
+    }
+  }
+  return steps;
+}
+
+// Counts the candidates that were turned down although they came nearer than `limit`.
+static void count_rejected(const extender *e, size_t count, double limit, extension *result) {
+  for (size_t first = 0; first < count; first += 32) {
+    uint32_t nearer = e->kernels->below(e->distances + first, min_size(count - first, 32), limit);
+    for (; nearer; nearer &= nearer - 1) {
+      result->rejected[(int)e->faults[first + lowest_bit(nearer)]]++;
+    }
+  }
+}
+
+// Takes the round's nearest valid candidate if that is nearer than `limit`. Returns the new limit.
+static double choose(extender *e, size_t count, double limit, watch *w, extension *result) {
+  const robot *r = &e->problem->robot;
+  const inspection rules = {.robot = r, .world = &e->problem->world, .watch = w};
+  double *open = e->distances;  // of the candidates that have not been turned down
+  for (;;) {
+    size_t candidate = e->kernels->lowest(open, count);
+    if (!(open[candidate] < limit) || w->stopped) {
+      break;
+    }
+    size_t steps = gather_path(e, candidate);
+    fault found = e->kernels->first_fault(&rules, e->tested, batch_from(e->tested, 1), steps);
+    watch_spend(w, steps * r->state_size);
+    if (found.kind == FAULT_NONE) {
+      batch path = e->tested;
+      e->tested = e->taken;
+      result->path = e->taken = path;
+      result->steps = steps;
+      batch_get(e->controls, candidate, result->control, r->control_size);
+      limit = open[candidate];
+      break;
+    }
+
+    // Where the nearest is invalid so are many, and most of those end in an obstacle. One pass over
+    // the ends rules them out.
+    if (open == e->distances) {
+      result->nearest_fault = result->nearest_fault ? result->nearest_fault : found.kind;
+      e->kernels->state_faults(&rules, e->ends, count, e->faults);
+      open = e->open;
+      for (size_t i = 0, end = round_up(count, MAX_LANES); i < end; i++) {
+        open[i] = e->distances[i] + e->faults[i] * RULED_OUT;
+      }
+    }
+    e->faults[candidate] = found.kind;
+    open[candidate] = RULED_OUT;
+  }
+
+  if (open != e->distances) {
+    count_rejected(e, count, limit, result);
+  }
+  return limit;
+}
+
+void extender_extend(extender *e, const double *from, const double *target, size_t candidates,
+                     rng *random, watch *w, extension *result) {
+  const robot *r = &e->problem->robot;
+  result->steps = result->steps_simulated = 0;
+  result->nearest_fault = FAULT_NONE;
+  memset(result->rejected, 0, sizeof result->rejected);
+
+  double nearest = RULED_OUT;
+  for (size_t done = 0; done < candidates && !w->stopped; done += ROUND) {
+    size_t count = min_size(candidates - done, ROUND);
+    size_t steps = roll_out(e, from, count, random);
+    result->steps_simulated += steps;
+    watch_spend(w, (steps + r->max_steps) * r->state_size / 2);
+    e->kernels->distances(&r->metric, target, e->ends, count, e->distances);
+    nearest = choose(e, count, nearest, w, result);
+  }
+
+  if (result->steps == 0) {
+    // A candidate with no finite distance is never even tested.
+    result->nearest_fault = result->nearest_fault ? result->nearest_fault : FAULT_NON_FINITE;
+    result->reaches_goal = false;
+    return;
+  }
+  size_t outside = goal_first_inside(&e->problem->goal, r, e->kernels, batch_from(result->path, 1),
+                                     result->steps, e->scratch);
+  result->reaches_goal = outside < result->steps;
+  result->steps = min_size(result->steps, outside + 1);
+}

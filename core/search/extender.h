@@ -1,0 +1,50 @@
+// The paper's sampleTo: try random controls from a state, and take the valid one that ends nearest
+// to a target.
+//
+// All candidates are rolled out side by side in vector lanes. Only then are they tested, nearest
+// first, until one is valid: the same choice as testing them all, for a fraction of the work.
+#ifndef SEARCH_EXTENDER_H
+#define SEARCH_EXTENDER_H
+
+#include "model/problem.h"
+#include "support/arena.h"
+
+#define FAULT_KINDS (FAULT_NON_FINITE + 1)
+
+typedef struct {
+  const mabrrt_problem *problem;
+  const kernels *kernels;
+  rng_bundle random;
+
+  // A round of candidates, longest first.
+  batch controls, ends;
+  double *states;     // a batch of all of them for each step
+  size_t *running;    // how many of them take each step
+  double *distances;  // to the target
+  double *open;       // the same, but huge for those ruled out
+  double *faults;
+
+  batch tested, taken;  // paths, step by step
+  double *scratch;
+} extender;
+
+typedef struct {
+  // The motion taken, unless `steps` is 0. It stops at its first step inside the goal.
+  size_t steps;
+  batch path;  // lasts until the next extension
+  double control[MABRRT_MAX_DIMENSIONS];
+  bool reaches_goal;
+
+  size_t steps_simulated;
+  fault_kind nearest_fault;        // of the nearest candidate that was turned down
+  uint32_t rejected[FAULT_KINDS];  // candidates that were turned down
+} extension;
+
+void extender_reserve(extender *e, arena *a, const mabrrt_problem *problem, const kernels *k);
+void extender_seed(extender *e, rng *random);
+
+// The result means nothing if the watch has stopped.
+void extender_extend(extender *e, const double *from, const double *target, size_t candidates,
+                     rng *random, watch *w, extension *result);
+
+#endif

@@ -1,0 +1,189 @@
+#include "search/neighbors.h"
+
+#include "support/numbers.h"
+#include "support/order.h"
+
+#include <string.h>
+
+enum {
+  FANOUT = PAGE_COLUMNS / 2
+};
+
+static batch lows(const neighbors *n, uint32_t id) {
+  return (batch){n->columns + (size_t)id * PAGE_COLUMNS * n->metric->size, PAGE_COLUMNS};
+}
+
+// A point is its own bounding box.
+static batch highs(const neighbors *n, uint32_t id, uint32_t height) {
+  return batch_from(lows(n, id), height == 0 ? 0 : FANOUT);
+}
+
+void neighbors_reserve(neighbors *n, arena *a, const kernels *k, const metric *m, size_t capacity) {
+  // Pages are at least half full: 1/16 + 1/128 + ... = 1/14.
+  size_t pages = capacity / 14 + 2;
+  *n = (neighbors){.kernels = k, .metric = m, .unwrapped = *m};
+  memset(n->unwrapped.is_angle, 0, sizeof n->unwrapped.is_angle);
+  n->pages = arena_take(a, pages, sizeof *n->pages);
+  n->columns = arena_take(a, pages * PAGE_COLUMNS * m->size, sizeof *n->columns);
+}
+
+static uint32_t new_page(neighbors *n) {
+  n->pages[n->page_count].count = 0;
+  return n->page_count++;
+}
+
+void neighbors_clear(neighbors *n) {
+  n->page_count = n->height = 0;
+  n->root = new_page(n);
+}
+
+// Makes one column of a branch stand for the page `child`.
+static void set_child(neighbors *n, uint32_t id, uint32_t height, size_t column, uint32_t child) {
+  n->pages[id].items[column] = child;
+  for (size_t axis = 0; axis < n->metric->size; axis++) {
+    double low = INFINITY, high = -INFINITY;
+    for (size_t i = 0; i < n->pages[child].count; i++) {
+      low = lesser(low, batch_row(lows(n, child), axis)[i]);
+      high = greater(high, batch_row(highs(n, child, height - 1), axis)[i]);
+    }
+    batch_row(lows(n, id), axis)[column] = low;
+    batch_row(highs(n, id, height), axis)[column] = high;
+  }
+}
+
+static size_t widest_axis(const neighbors *n, uint32_t id, uint32_t height) {
+  size_t widest = 0;
+  double widest_spread = 0;
+  for (size_t axis = 0; axis < n->metric->size; axis++) {
+    const double *low = batch_row(lows(n, id), axis), *high = batch_row(highs(n, id, height), axis);
+    double least = INFINITY, greatest = -INFINITY;
+    for (size_t i = 0; i < n->pages[id].count; i++) {
+      least = lesser(least, low[i] + high[i]);
+      greatest = greater(greatest, low[i] + high[i]);
+    }
+    double spread = (greatest - least) * n->metric->weights[axis];
+    if (spread > widest_spread) {
+      widest_spread = spread;
+      widest = axis;
+    }
+  }
+  return widest;
+}
+
+// Deals a row out in the given order: the first half stays, and the second goes to `moved`.
+static void deal(double *row, double *moved, const ranked *order, size_t half) {
+  double before[PAGE_COLUMNS];
+  copy_numbers(before, row, 2 * half);
+  for (size_t i = 0; i < half; i++) {
+    row[i] = before[order[i].item];
+    moved[i] = before[order[half + i].item];
+  }
+}
+
+// Moves the upper half of a full page to a new one, which it returns.
+static uint32_t split(neighbors *n, uint32_t id, uint32_t height) {
+  const page before = n->pages[id];
+  const uint32_t half = before.count / 2;
+  size_t widest = widest_axis(n, id, height);
+  ranked order[PAGE_COLUMNS] = {0};
+  for (uint32_t i = 0; i < before.count; i++) {
+    double middle = batch_row(lows(n, id), widest)[i] + batch_row(highs(n, id, height), widest)[i];
+    order[i] = (ranked){middle, i};
+  }
+  order_split(order, before.count, half);
+
+  uint32_t sibling = new_page(n);
+  n->pages[id].count = n->pages[sibling].count = half;
+  for (size_t i = 0; i < half; i++) {
+    n->pages[id].items[i] = before.items[order[i].item];
+    n->pages[sibling].items[i] = before.items[order[half + i].item];
+  }
+  for (size_t axis = 0; axis < n->metric->size; axis++) {
+    deal(batch_row(lows(n, id), axis), batch_row(lows(n, sibling), axis), order, half);
+    if (height > 0) {
+      deal(batch_row(highs(n, id, height), axis), batch_row(highs(n, sibling, height), axis), order,
+           half);
+    }
+  }
+  return sibling;
+}
+
+// Returns the page's new sibling if it had to split, and otherwise NO_ITEM.
+static uint32_t insert(neighbors *n, uint32_t id, uint32_t height, const double *point,
+                       uint32_t item) {
+  page *p = &n->pages[id];
+  batch low = lows(n, id), high = highs(n, id, height);
+  if (height == 0) {
+    batch_set(low, p->count, point, n->metric->size);
+    p->items[p->count++] = item;
+    return p->count == PAGE_COLUMNS ? split(n, id, height) : NO_ITEM;
+  }
+
+  double distances[FANOUT];
+  n->kernels->box_distances(&n->unwrapped, point, low, high, p->count, distances);
+  size_t column = n->kernels->lowest(distances, p->count);
+  uint32_t sibling = insert(n, p->items[column], height - 1, point, item);
+  if (sibling != NO_ITEM) {
+    set_child(n, id, height, column, p->items[column]);
+    set_child(n, id, height, p->count++, sibling);
+    return p->count == FANOUT ? split(n, id, height) : NO_ITEM;
+  }
+  for (size_t axis = 0; distances[column] > 0 && axis < n->metric->size; axis++) {
+    batch_row(low, axis)[column] = lesser(batch_row(low, axis)[column], point[axis]);
+    batch_row(high, axis)[column] = greater(batch_row(high, axis)[column], point[axis]);
+  }
+  return NO_ITEM;
+}
+
+void neighbors_add(neighbors *n, const double *point, uint32_t item) {
+  uint32_t sibling = insert(n, n->root, n->height, point, item);
+  if (sibling != NO_ITEM) {
+    uint32_t root = new_page(n);
+    n->height++;
+    n->pages[root].count = 2;
+    set_child(n, root, n->height, 0, n->root);
+    set_child(n, root, n->height, 1, sibling);
+    n->root = root;
+  }
+}
+
+typedef struct {
+  const double *point;
+  neighbor best;
+  size_t pages_read;
+} query;
+
+static void visit(const neighbors *n, uint32_t id, uint32_t height, query *q) {
+  const page *p = &n->pages[id];
+  double distances[PAGE_COLUMNS];
+  q->pages_read++;
+  if (height == 0) {
+    n->kernels->distances(n->metric, q->point, lows(n, id), p->count, distances);
+    size_t i = n->kernels->lowest(distances, p->count);
+    if (p->count > 0 && distances[i] < q->best.distance) {
+      q->best = (neighbor){p->items[i], distances[i]};
+    }
+    return;
+  }
+
+  // Nearest box first, until the rest are too far to matter.
+  n->kernels->box_distances(n->metric, q->point, lows(n, id), highs(n, id, height), p->count,
+                            distances);
+  uint32_t open = n->kernels->below(distances, p->count, q->best.distance);
+  while (open) {
+    uint32_t nearest = lowest_bit(open);
+    for (uint32_t rest = open & (open - 1); rest; rest &= rest - 1) {
+      nearest = distances[lowest_bit(rest)] < distances[nearest] ? lowest_bit(rest) : nearest;
+    }
+    visit(n, p->items[nearest], height - 1, q);
+    open &= ~(1U << nearest);
+    open &= open ? n->kernels->below(distances, p->count, q->best.distance) : 0;
+  }
+}
+
+neighbor neighbors_nearest(const neighbors *n, const double *point, double limit, watch *w) {
+  query q = {.point = point, .best = {NO_ITEM, limit}};
+  visit(n, n->root, n->height, &q);
+  watch_spend(w, q.pages_read * 8 * n->metric->size);
+  return q.best;
+}
