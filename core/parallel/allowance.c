@@ -1,0 +1,42 @@
+#include "parallel/allowance.h"
+
+#include "parallel/learner.h"
+#include "search/search.h"
+
+enum {
+  FEWEST_NODES = 256,
+  MOST_NODES = 1 << 30,
+  FEWEST_TRANSITIONS = 16,
+};
+
+static size_t search_bytes(const mabrrt_problem *problem, const mabrrt_planner *planner,
+                           size_t max_nodes) {
+  arena measure = {0};
+  search s;
+  search_reserve(&s, &measure, problem, planner, NULL, max_nodes);
+  return measure.used;
+}
+
+allowance allowance_for(const mabrrt_problem *problem, mabrrt_planner *planner, size_t workers,
+                        size_t bytes) {
+  if (planner->algorithm != MABRRT_ALGORITHM_AO_RRT) {
+    while (learner_bytes(&problem->robot, planner, workers) > bytes / 2 &&
+           planner->max_transitions >= 2 * FEWEST_TRANSITIONS) {
+      planner->max_transitions /= 2;
+    }
+    bytes -= min_size(bytes, learner_bytes(&problem->robot, planner, workers));
+  }
+
+  size_t most = planner->max_nodes ? min_size((size_t)planner->max_nodes, MOST_NODES) : MOST_NODES;
+  size_t fitting = min_size(most, FEWEST_NODES);
+  workers = min_size(workers, bytes / search_bytes(problem, planner, fitting));
+  while (workers > 0 && fitting < most) {
+    size_t middle = fitting + (most - fitting + 1) / 2;
+    if (search_bytes(problem, planner, middle) <= bytes / workers) {
+      fitting = middle;
+    } else {
+      most = middle - 1;
+    }
+  }
+  return (allowance){.workers = workers, .max_nodes = fitting};
+}

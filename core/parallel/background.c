@@ -1,0 +1,108 @@
+#include "parallel/background.h"
+
+#include "support/clock.h"
+
+#include <math.h>
+
+static void unlink_task(background *b, task *t) {
+  task **link = &b->queue;
+  while (*link != t) {
+    link = &(*link)->next;
+  }
+  *link = t->next;
+  t->queued = false;
+}
+
+// The task that has been allowed to run for longest, or will be soonest.
+static task *most_due(const background *b) {
+  task *best = b->queue;
+  for (task *t = b->queue; t; t = t->next) {
+    best = t->not_before <= best->not_before ? t : best;
+  }
+  return best;
+}
+
+static void sleep_until(background *b, double moment) {
+  struct timespec until = {.tv_sec = (time_t)moment, .tv_nsec = (long)(fmod(moment, 1) * 1e9)};
+  pthread_cond_timedwait(&b->wake, &b->lock, &until);
+}
+
+static void *serve(void *context) {
+  background *b = context;
+  pthread_mutex_lock(&b->lock);
+  while (!b->stopping) {
+    task *t = most_due(b);
+    if (!t) {
+      pthread_cond_wait(&b->wake, &b->lock);
+    } else if (t->not_before > clock_seconds()) {
+      sleep_until(b, t->not_before);
+    } else {
+      unlink_task(b, t);
+      b->running = t;
+      pthread_mutex_unlock(&b->lock);
+      double rest = t->run(t->context);
+      pthread_mutex_lock(&b->lock);
+      t->not_before = clock_seconds() + rest;
+      b->running = NULL;
+      pthread_cond_broadcast(&b->task_done);
+    }
+  }
+  pthread_mutex_unlock(&b->lock);
+  return NULL;
+}
+
+static void free_locks(background *b) {
+  pthread_cond_destroy(&b->task_done);
+  pthread_cond_destroy(&b->wake);
+  pthread_mutex_destroy(&b->lock);
+}
+
+bool background_start(background *b) {
+  *b = (background){0};
+  pthread_condattr_t monotonic;
+  pthread_condattr_init(&monotonic);
+  pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+  pthread_cond_init(&b->wake, &monotonic);
+  pthread_condattr_destroy(&monotonic);
+  pthread_cond_init(&b->task_done, NULL);
+  pthread_mutex_init(&b->lock, NULL);
+  if (pthread_create(&b->thread, NULL, serve, b) != 0) {
+    free_locks(b);
+    return false;
+  }
+  pthread_setname_np(b->thread, "mabrrt-cluster");
+  return true;
+}
+
+void background_stop(background *b) {
+  pthread_mutex_lock(&b->lock);
+  b->stopping = true;
+  pthread_cond_signal(&b->wake);
+  pthread_mutex_unlock(&b->lock);
+  pthread_join(b->thread, NULL);
+  free_locks(b);
+}
+
+void background_request(background *b, task *t) {
+  pthread_mutex_lock(&b->lock);
+  if (!t->queued) {
+    t->queued = true;
+    t->next = b->queue;
+    b->queue = t;
+    pthread_cond_signal(&b->wake);
+  }
+  pthread_mutex_unlock(&b->lock);
+}
+
+bool background_withdraw(background *b, task *t) {
+  pthread_mutex_lock(&b->lock);
+  bool unserved = t->queued;
+  if (unserved) {
+    unlink_task(b, t);
+  }
+  while (b->running == t) {
+    pthread_cond_wait(&b->task_done, &b->lock);
+  }
+  pthread_mutex_unlock(&b->lock);
+  return unserved;
+}

@@ -1,0 +1,42 @@
+// The pool's one background thread, which runs the jobs' clusterings in turn.
+//
+// `lock` guards the queue and every task's private fields. It is never held while a task runs, and
+// no other lock is taken under it.
+#ifndef PARALLEL_BACKGROUND_H
+#define PARALLEL_BACKGROUND_H
+
+#include <pthread.h>
+#include <stdbool.h>
+
+typedef struct task {
+  // Returns the seconds that must pass before it runs again.
+  double (*run)(void *context);
+  void *context;
+
+  // Private.
+  bool queued;
+  double not_before;
+  struct task *next;
+} task;
+
+typedef struct {
+  pthread_t thread;
+  pthread_mutex_t lock;
+  pthread_cond_t wake, task_done;
+  task *queue;
+  const task *running;
+  bool stopping;
+} background;
+
+bool background_start(background *b);
+
+// Withdraw every task first.
+void background_stop(background *b);
+
+// Has the task run once more. Requests that pile up are merged.
+void background_request(background *b, task *t);
+
+// Returns once the task is neither queued nor running, and tells whether a request went unserved.
+bool background_withdraw(background *b, task *t);
+
+#endif

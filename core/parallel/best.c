@@ -1,0 +1,122 @@
+#include "parallel/best.h"
+
+#include "model/trajectory.h"
+#include "parallel/rcu.h"
+#include "support/numbers.h"
+
+#include <stdlib.h>
+
+typedef struct milestone {
+  mabrrt_improvement moment;
+  size_t number;  // from 0
+  struct milestone *before;
+} milestone;
+
+typedef struct best_record {
+  retiree retiree;
+  mabrrt_trajectory *trajectory;
+  milestone *milestone;
+} best_record;
+
+void best_init(shared_best *best) {
+  atomic_init(&best->record, NULL);
+  atomic_init(&best->score, INFINITY);
+}
+
+static void free_record(retiree *self) {
+  best_record *record = (best_record *)self;
+  mabrrt_trajectory_destroy(record->trajectory);
+  free(record);
+}
+
+void best_free(shared_best *best) {
+  best_record *record = atomic_load(&best->record);
+  if (record) {
+    for (milestone *link = record->milestone, *before; link; link = before) {
+      before = link->before;
+      free(link);
+    }
+    free_record(&record->retiree);
+  }
+}
+
+// Swaps `fresh` in unless the holder is as good, and then retires the one that it replaced.
+static bool swap_in(shared_best *best, best_record *fresh, mabrrt_improvement moment) {
+  rcu_begin_reading();
+  best_record *held = atomic_load(&best->record);
+  bool taken = false;
+  while (!taken && (!held || moment.cost < held->milestone->moment.cost)) {
+    // The holder may have been found later and published sooner. History never runs backwards.
+    milestone *before = held ? held->milestone : NULL;
+    if (before) {
+      moment.seconds = greater(moment.seconds, before->moment.seconds);
+      moment.iterations = max_size(moment.iterations, before->moment.iterations);
+      moment.steps = max_size(moment.steps, before->moment.steps);
+    }
+    *fresh->milestone = (milestone){moment, before ? before->number + 1 : 0, before};
+    taken = atomic_compare_exchange_weak(&best->record, &held, fresh);
+  }
+  rcu_end_reading();
+  if (taken && held) {
+    rcu_retire(&held->retiree, free_record);
+  }
+  return taken;
+}
+
+offer_outcome best_offer(shared_best *best, mabrrt_trajectory *trajectory,
+                         mabrrt_improvement moment) {
+  best_record *fresh = malloc(sizeof *fresh);
+  milestone *link = malloc(sizeof *link);
+  offer_outcome outcome = OFFER_NO_MEMORY;
+  if (fresh && link) {
+    *fresh = (best_record){.trajectory = trajectory, .milestone = link};
+    outcome = swap_in(best, fresh, moment) ? OFFER_TAKEN : OFFER_BEATEN;
+  }
+  if (outcome != OFFER_TAKEN) {
+    mabrrt_trajectory_destroy(trajectory);
+    free(link);
+    free(fresh);
+    return outcome;
+  }
+  double score = atomic_load(&best->score);
+  while (moment.cost < score && !atomic_compare_exchange_weak(&best->score, &score, moment.cost)) {
+  }
+  return OFFER_TAKEN;
+}
+
+mabrrt_trajectory *best_copy(const shared_best *best) {
+  rcu_begin_reading();
+  const best_record *record = atomic_load(&best->record);
+  mabrrt_trajectory *copy = record ? trajectory_copy(record->trajectory) : NULL;
+  rcu_end_reading();
+  return copy;
+}
+
+static const milestone *last_milestone(const shared_best *best) {
+  rcu_begin_reading();
+  const best_record *record = atomic_load(&best->record);
+  const milestone *last = record ? record->milestone : NULL;
+  rcu_end_reading();
+  return last;
+}
+
+size_t best_latest(const shared_best *best, mabrrt_improvement *latest) {
+  const milestone *last = last_milestone(best);
+  if (!last) {
+    return 0;
+  }
+  *latest = last->moment;
+  return last->number + 1;
+}
+
+size_t best_history(const shared_best *best, size_t first, mabrrt_improvement *out,
+                    size_t capacity) {
+  size_t count = 0;
+  for (const milestone *m = last_milestone(best); m && m->number >= first; m = m->before) {
+    if (m->number - first < capacity) {
+      out[m->number - first] = m->moment;
+      count++;
+    }
+  }
+  return count;
+}

@@ -1,0 +1,109 @@
+#include "parallel/budget.h"
+
+#include "support/clock.h"
+#include "support/error.h"
+#include "support/numbers.h"
+
+#include <string.h>
+
+// `mabrrt_counts` holds nothing but counters, so it is added up as an array of them.
+#define COUNTER(field) (offsetof(mabrrt_counts, field) / sizeof(uint64_t))
+
+mabrrt_budget mabrrt_unlimited_budget(void) {
+  return (mabrrt_budget){.target_cost = -1};
+}
+
+bool budget_init(budget *b, const mabrrt_job_settings *settings, mabrrt_error *error) {
+  const mabrrt_budget *limits = &settings->budget;
+  *b = (budget){.limits = *limits, .max_seconds = settings->max_seconds};
+  return require_range(limits->seconds, 0, LARGEST_NUMBER, "/budget/seconds", error) &&
+         require_range(limits->stall_seconds, 0, LARGEST_NUMBER, "/budget/stall_seconds", error) &&
+         require_range(limits->target_cost, -INFINITY, INFINITY, "/budget/target_cost", error) &&
+         require_range(settings->max_seconds, 0, INFINITY, "/max_seconds", error);
+}
+
+bool budget_is_in_work(const budget *b) {
+  const mabrrt_budget *limits = &b->limits;
+  return limits->iterations || limits->steps ||
+         (limits->seconds == 0 && limits->stall_seconds == 0);
+}
+
+void budget_stop(budget *b, mabrrt_stop_reason reason) {
+  mabrrt_stop_reason none = MABRRT_STOP_NONE;
+  atomic_compare_exchange_strong(&b->reason, &none, reason);
+
+  // Iterations that are claimed still get done, so that their total is exact.
+  if (reason != MABRRT_STOP_ITERATIONS) {
+    atomic_store(&b->abandoned, true);
+  }
+}
+
+static bool has_passed(double limit, double seconds) {
+  return limit > 0 && seconds >= limit;
+}
+
+bool budget_must_stop(void *context) {
+  budget *b = context;
+  double seconds = clock_seconds() - b->began;
+  if (has_passed(b->limits.seconds, seconds)) {
+    budget_stop(b, MABRRT_STOP_SECONDS);
+  } else if (has_passed(b->limits.stall_seconds, seconds - atomic_load(&b->improved))) {
+    budget_stop(b, MABRRT_STOP_STALL_SECONDS);
+  } else if (has_passed(b->max_seconds, seconds)) {
+    budget_stop(b, MABRRT_STOP_SERVER_LIMIT);
+  }
+  return atomic_load(&b->abandoned);
+}
+
+uint64_t budget_claim(budget *b, uint64_t wanted) {
+  if (atomic_load(&b->abandoned)) {
+    return 0;
+  }
+  if (b->limits.iterations == 0) {
+    return wanted;
+  }
+  uint64_t before = atomic_fetch_add(&b->claimed, wanted);
+  if (before >= b->limits.iterations) {
+    budget_stop(b, MABRRT_STOP_ITERATIONS);
+    return 0;
+  }
+  return min_size(wanted, b->limits.iterations - before);
+}
+
+void budget_spend(budget *b, mabrrt_counts *counts) {
+  uint64_t values[COUNTERS];
+  memcpy(values, counts, sizeof values);
+  *counts = (mabrrt_counts){0};
+  for (size_t i = 0; i < COUNTERS; i++) {
+    if (values[i]) {
+      atomic_fetch_add_explicit(&b->counters[i], values[i], memory_order_relaxed);
+    }
+  }
+  if (b->limits.solutions && atomic_load(&b->counters[COUNTER(solutions)]) >= b->limits.solutions) {
+    budget_stop(b, MABRRT_STOP_SOLUTIONS);
+  }
+  if (budget_lacks_steps(b, 0)) {
+    budget_stop(b, MABRRT_STOP_STEPS);
+  }
+}
+
+bool budget_lacks_steps(const budget *b, uint64_t steps) {
+  return b->limits.steps && atomic_load(&b->counters[COUNTER(steps)]) + steps >= b->limits.steps;
+}
+
+void budget_note_improvement(budget *b, mabrrt_improvement moment) {
+  atomic_store(&b->improved, moment.seconds);
+  if (moment.cost <= b->limits.target_cost) {
+    budget_stop(b, MABRRT_STOP_TARGET_COST);
+  }
+}
+
+mabrrt_counts budget_totals(const budget *b) {
+  uint64_t values[COUNTERS];
+  for (size_t i = 0; i < COUNTERS; i++) {
+    values[i] = atomic_load_explicit(&b->counters[i], memory_order_relaxed);
+  }
+  mabrrt_counts counts;
+  memcpy(&counts, values, sizeof counts);
+  return counts;
+}

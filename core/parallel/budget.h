@@ -1,0 +1,48 @@
+// A job's limits, what its workers have spent, and the decision to stop. Nothing here takes a lock.
+#ifndef PARALLEL_BUDGET_H
+#define PARALLEL_BUDGET_H
+
+#include "mabrrt.h"
+
+#include <stdatomic.h>
+
+#define COUNTERS (sizeof(mabrrt_counts) / sizeof(uint64_t))
+
+typedef struct {
+  mabrrt_budget limits;
+  double max_seconds;
+  double began;             // on the clock; set before any worker starts
+  _Atomic double improved;  // seconds since then
+
+  _Atomic mabrrt_stop_reason reason;  // the first that was given
+  atomic_bool abandoned;              // work in hand is to be dropped
+
+  _Atomic uint64_t claimed;  // iterations
+  _Atomic uint64_t counters[COUNTERS];
+} budget;
+
+// Error paths are relative to the job's settings.
+bool budget_init(budget *b, const mabrrt_job_settings *settings, mabrrt_error *error);
+
+// Whether the job is meant to end after a fixed amount of work, whatever the time.
+bool budget_is_in_work(const budget *b);
+
+void budget_stop(budget *b, mabrrt_stop_reason reason);
+
+// Looks at the clock, and tells whether to drop the work in hand. It suits a `watch`.
+bool budget_must_stop(void *context);
+
+// Takes up to `wanted` iterations from what is left. None means that the job is over.
+uint64_t budget_claim(budget *b, uint64_t wanted);
+
+// Adds a worker's counts to the totals and zeroes them. Stops the job if that reaches a limit.
+void budget_spend(budget *b, mabrrt_counts *counts);
+
+// Whether these steps, which are not yet spent, would reach the limit.
+bool budget_lacks_steps(const budget *b, uint64_t steps);
+
+void budget_note_improvement(budget *b, mabrrt_improvement moment);
+
+mabrrt_counts budget_totals(const budget *b);
+
+#endif

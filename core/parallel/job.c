@@ -1,0 +1,170 @@
+#include "parallel/job.h"
+
+#include "model/trajectory.h"
+#include "parallel/pool.h"
+#include "search/planner.h"
+#include "support/clock.h"
+#include "support/error.h"
+
+#include <stdlib.h>
+
+mabrrt_job_settings mabrrt_default_job_settings(void) {
+  mabrrt_job_settings settings = {.planner = mabrrt_default_planner(MABRRT_ALGORITHM_MAB_RRT),
+                                  .budget = mabrrt_unlimited_budget(),
+                                  .memory_bytes = (size_t)256 << 20};
+  settings.budget.seconds = 5;
+  return settings;
+}
+
+void job_notify(const mabrrt_job *job) {
+  if (job->settings.notify) {
+    job->settings.notify(job->settings.notify_context);
+  }
+}
+
+void job_fail(mabrrt_job *job, mabrrt_stop_reason reason, const char *detail) {
+  // A failure outranks any other reason, so that it cannot go unseen.
+  atomic_store(&job->stop_detail, detail);
+  atomic_store(&job->budget.reason, reason);
+  budget_stop(&job->budget, reason);
+}
+
+static learning_mode choose_learning(const mabrrt_job *job) {
+  const mabrrt_planner *planner = &job->settings.planner;
+  if (planner->algorithm == MABRRT_ALGORITHM_AO_RRT) {
+    return LEARN_NEVER;
+  }
+  if (planner->clustering == MABRRT_CLUSTERING_INLINE) {
+    return LEARN_INLINE;
+  }
+  if (job->allowance.workers > 1 || !budget_is_in_work(&job->budget)) {
+    return LEARN_BACKGROUND;
+  }
+  // The seed has to fix the result, so when clusters arrive may not depend on the clock.
+  return planner->algorithm == MABRRT_ALGORITHM_MAB_RRT_PAPER ? LEARN_INLINE : LEARN_LAGGED;
+}
+
+// The trajectory of one state and no controls.
+static void solve_by_standing_still(mabrrt_job *job) {
+  const robot *r = &job->problem->robot;
+  mabrrt_trajectory *still = trajectory_create(r, 0);
+  if (still) {
+    copy_numbers(still->states, job->problem->start, r->state_size);
+  }
+  if (still && best_offer(&job->solution, still, (mabrrt_improvement){0}) == OFFER_TAKEN) {
+    budget_stop(&job->budget, MABRRT_STOP_OPTIMAL);
+  } else {
+    job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+  }
+}
+
+// Gets the job ready to plan, or gives it a reason to stop.
+static void prepare(mabrrt_job *job, background *b) {
+  const mabrrt_problem *problem = job->problem;
+  watch w = {.should_stop = budget_must_stop, .context = &job->budget};
+  if (goal_contains(&problem->goal, &problem->robot, problem->start)) {
+    solve_by_standing_still(job);
+  } else if (job->allowance.workers == 0) {
+    job_fail(job, MABRRT_STOP_MEMORY, "The job's memory limit is too small for even one worker.");
+  } else if (!learner_open(&job->learner, job->kernels, b,
+                           rng_create(job->settings.seed, UINT64_MAX), w)) {
+    job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+  }
+}
+
+static bool read_settings(mabrrt_job *job, const mabrrt_job_settings *settings,
+                          mabrrt_error *error) {
+  job->settings = *settings;
+  if (!planner_prepare(&job->settings.planner, error)) {
+    return error_within(error, "/planner");
+  }
+  return budget_init(&job->budget, settings, error) &&
+         require_range(settings->workers, 0, INFINITY, "/workers", error);
+}
+
+mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
+                              const mabrrt_job_settings *settings, mabrrt_error *error) {
+  mabrrt_job *job = calloc(1, sizeof *job);
+  if (!job) {
+    error_no_resources(error, "memory");
+    return NULL;
+  }
+  if (!read_settings(job, settings, error)) {
+    free(job);
+    return NULL;
+  }
+  job->pool = pool;
+  job->kernels = pool->kernels;
+  job->problem = problem_retain(problem);
+  job->submitted = clock_seconds();
+  size_t workers = settings->workers ? (size_t)settings->workers : pool->thread_count;
+  job->allowance = allowance_for(problem, &job->settings.planner,
+                                 min_size(workers, pool->thread_count), settings->memory_bytes);
+  best_init(&job->solution);
+  best_init(&job->miss);
+  learner_init(&job->learner, choose_learning(job), &problem->robot, &job->settings.planner);
+
+  prepare(job, &pool->background);
+  pool_admit(pool, job);
+  return job;
+}
+
+void mabrrt_job_cancel(mabrrt_job *job) {
+  pool_cancel(job->pool, job);
+}
+
+void mabrrt_job_wait(mabrrt_job *job) {
+  pool_wait(job->pool, job);
+}
+
+void mabrrt_job_destroy(mabrrt_job *job) {
+  if (job) {
+    mabrrt_job_cancel(job);
+    mabrrt_job_wait(job);
+    learner_free(&job->learner);
+    best_free(&job->miss);
+    best_free(&job->solution);
+    mabrrt_problem_destroy(job->problem);
+    free(job);
+  }
+}
+
+mabrrt_progress mabrrt_job_progress(const mabrrt_job *job) {
+  // The status comes first: if the job has ended by then, everything read after it is final.
+  job_stage stage = pool_stage(job->pool, job);
+  mabrrt_progress progress = {.status = stage.status,
+                              .seconds = stage.seconds,
+                              .queued_seconds = stage.queued_seconds,
+                              .workers = (int)job->allowance.workers};
+  if (stage.status > MABRRT_STATUS_RUNNING) {
+    progress.stop_reason = atomic_load(&job->budget.reason);
+  }
+  if (progress.stop_reason == MABRRT_STOP_MEMORY || progress.stop_reason == MABRRT_STOP_ERROR) {
+    progress.stop_detail = atomic_load(&job->stop_detail);
+  }
+  mabrrt_improvement latest = {.cost = INFINITY};
+  progress.improvement_count = best_latest(&job->solution, &latest);
+  progress.best_cost = latest.cost;
+  progress.clusterings = atomic_load(&job->learner.clusterings);
+  progress.clustering_seconds = (double)atomic_load(&job->learner.nanoseconds) * 1e-9;
+  progress.counts = budget_totals(&job->budget);
+  return progress;
+}
+
+mabrrt_trajectory *mabrrt_job_best(const mabrrt_job *job) {
+  return best_copy(&job->solution);
+}
+
+mabrrt_trajectory *mabrrt_job_nearest_miss(const mabrrt_job *job) {
+  mabrrt_improvement latest;
+  return best_latest(&job->solution, &latest) == 0 ? best_copy(&job->miss) : NULL;
+}
+
+size_t mabrrt_job_improvements(const mabrrt_job *job, size_t first, mabrrt_improvement *out,
+                               size_t capacity) {
+  return best_history(&job->solution, first, out, capacity);
+}
+
+mabrrt_clusters *mabrrt_job_clusters(const mabrrt_job *job) {
+  return learner_export(&job->learner);
+}

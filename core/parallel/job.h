@@ -1,0 +1,43 @@
+// A job: everything that its workers share.
+#ifndef PARALLEL_JOB_H
+#define PARALLEL_JOB_H
+
+#include "parallel/allowance.h"
+#include "parallel/best.h"
+#include "parallel/budget.h"
+#include "parallel/learner.h"
+
+struct mabrrt_job {
+  // Constant once it is submitted.
+  mabrrt_pool *pool;
+  const kernels *kernels;
+  mabrrt_problem *problem;
+  mabrrt_job_settings settings;
+  allowance allowance;
+  double submitted;
+
+  // Safe from any thread.
+  budget budget;
+  shared_best solution;  // scored by cost
+  shared_best miss;      // scored by distance to the goal
+  learner learner;
+  _Atomic(const char *) stop_detail;
+
+  // Guarded by the pool's lock.
+  mabrrt_status status;
+  double ended;
+  atomic_size_t
+      planning;      // workers that joined it and have not given way; read without the lock too
+  size_t present;    // workers that may still touch it
+  uint64_t streams;  // of random numbers, given out so far
+  mabrrt_job *next;
+};
+
+#define NO_MEMORY "The machine has no more memory."
+
+void job_notify(const mabrrt_job *job);
+
+// Stops the job for MABRRT_STOP_MEMORY or MABRRT_STOP_ERROR. `detail` must be a constant.
+void job_fail(mabrrt_job *job, mabrrt_stop_reason reason, const char *detail);
+
+#endif

@@ -1,0 +1,224 @@
+#include "parallel/pool.h"
+
+#include "parallel/rcu.h"
+#include "parallel/worker.h"
+#include "support/clock.h"
+#include "support/error.h"
+
+#include <stdlib.h>
+
+// ---- Under the lock -----------------------------------------------------------------------------
+
+static void note_crowding(mabrrt_pool *pool) {
+  atomic_store(&pool->crowded, pool->waiting_jobs > pool->free_threads);
+}
+
+static bool is_stopping(const mabrrt_job *job) {
+  return atomic_load(&job->budget.reason) != MABRRT_STOP_NONE;
+}
+
+static mabrrt_job *choose_job(const mabrrt_pool *pool) {
+  for (mabrrt_job *job = pool->jobs; job; job = job->next) {
+    bool wants_more = job->planning < job->allowance.workers && !is_stopping(job);
+    if (pool->waiting_jobs > 0 ? job->status == MABRRT_STATUS_QUEUED : wants_more) {
+      return job;
+    }
+  }
+  return NULL;
+}
+
+static void leave_queue(mabrrt_pool *pool, mabrrt_job *job) {
+  job->status = MABRRT_STATUS_RUNNING;
+  job->budget.began = clock_seconds();
+  pool->waiting_jobs--;
+  note_crowding(pool);
+}
+
+// Its learner must be closed. The job may be freed as soon as the lock is let go.
+static void end_job(mabrrt_pool *pool, mabrrt_job *job) {
+  mabrrt_job **link = &pool->jobs;
+  while (*link != job) {
+    link = &(*link)->next;
+  }
+  *link = job->next;
+
+  mabrrt_stop_reason reason = atomic_load(&job->budget.reason);
+  job->status = reason == MABRRT_STOP_CANCELLED ? MABRRT_STATUS_CANCELLED
+                : reason == MABRRT_STOP_ERROR   ? MABRRT_STATUS_FAILED
+                                                : MABRRT_STATUS_FINISHED;
+  job->ended = clock_seconds();
+  job_notify(job);
+  pthread_cond_broadcast(&pool->job_ended);
+}
+
+static void end_if_stopped_in_queue(mabrrt_pool *pool, mabrrt_job *job) {
+  if (job->status == MABRRT_STATUS_QUEUED && is_stopping(job)) {
+    leave_queue(pool, job);
+    learner_close(&job->learner);
+    end_job(pool, job);
+  }
+}
+
+// ---- The threads --------------------------------------------------------------------------------
+
+// Whether a worker should leave its job for a waiting one. If so it no longer counts as planning.
+static bool gives_way(mabrrt_job *job) {
+  mabrrt_pool *pool = job->pool;
+  if (!atomic_load_explicit(&pool->crowded, memory_order_relaxed) ||
+      atomic_load_explicit(&job->planning, memory_order_relaxed) == 1) {
+    return false;
+  }
+  pthread_mutex_lock(&pool->lock);
+  bool spare = pool->waiting_jobs > pool->free_threads && job->planning > 1;
+  job->planning -= spare;
+  pthread_mutex_unlock(&pool->lock);
+  return spare;
+}
+
+// Called and returns with the lock held.
+static void work_on(mabrrt_pool *pool, mabrrt_job *job) {
+  pool->free_threads--;
+  if (job->status == MABRRT_STATUS_QUEUED) {
+    leave_queue(pool, job);
+    job_notify(job);
+    pthread_cond_broadcast(&pool->work);  // others may join it now
+  }
+  job->planning++;
+  job->present++;
+  uint64_t stream = job->streams++;
+
+  pthread_mutex_unlock(&pool->lock);
+  worker_run(job, stream, gives_way);
+  pthread_mutex_lock(&pool->lock);
+
+  // One worker always stays until the job stops, and none joins after that.
+  if (--job->present == 0) {
+    pthread_mutex_unlock(&pool->lock);
+    atomic_store(&job->budget.abandoned, true);
+    learner_close(&job->learner);
+    pthread_mutex_lock(&pool->lock);
+    end_job(pool, job);
+  }
+  pool->free_threads++;
+  note_crowding(pool);
+}
+
+static void *serve(void *context) {
+  mabrrt_pool *pool = context;
+  pthread_mutex_lock(&pool->lock);
+  while (!pool->stopping) {
+    mabrrt_job *job = choose_job(pool);
+    if (job) {
+      work_on(pool, job);
+    } else {
+      pthread_cond_wait(&pool->work, &pool->lock);
+    }
+  }
+  pthread_mutex_unlock(&pool->lock);
+  return NULL;
+}
+
+// ---- For jobs -----------------------------------------------------------------------------------
+
+void pool_admit(mabrrt_pool *pool, mabrrt_job *job) {
+  pthread_mutex_lock(&pool->lock);
+  mabrrt_job **link = &pool->jobs;
+  while (*link) {
+    link = &(*link)->next;
+  }
+  *link = job;
+  pool->waiting_jobs++;
+  end_if_stopped_in_queue(pool, job);
+  note_crowding(pool);
+  pthread_cond_signal(&pool->work);
+  pthread_mutex_unlock(&pool->lock);
+}
+
+void pool_cancel(mabrrt_pool *pool, mabrrt_job *job) {
+  pthread_mutex_lock(&pool->lock);
+  budget_stop(&job->budget, MABRRT_STOP_CANCELLED);
+  end_if_stopped_in_queue(pool, job);
+  pthread_mutex_unlock(&pool->lock);
+}
+
+void pool_wait(mabrrt_pool *pool, const mabrrt_job *job) {
+  pthread_mutex_lock(&pool->lock);
+  while (job->status <= MABRRT_STATUS_RUNNING) {
+    pthread_cond_wait(&pool->job_ended, &pool->lock);
+  }
+  pthread_mutex_unlock(&pool->lock);
+}
+
+job_stage pool_stage(mabrrt_pool *pool, const mabrrt_job *job) {
+  pthread_mutex_lock(&pool->lock);
+  double now = job->status > MABRRT_STATUS_RUNNING ? job->ended : clock_seconds();
+  double began = job->status == MABRRT_STATUS_QUEUED ? now : job->budget.began;
+  job_stage stage = {job->status, now - began, began - job->submitted};
+  pthread_mutex_unlock(&pool->lock);
+  return stage;
+}
+
+// ---- Life cycle ---------------------------------------------------------------------------------
+
+static bool start_threads(mabrrt_pool *pool, size_t count) {
+  pool->free_threads = count;
+  for (; pool->thread_count < count; pool->thread_count++) {
+    if (pthread_create(&pool->threads[pool->thread_count], NULL, serve, pool) != 0) {
+      return false;
+    }
+    pthread_setname_np(pool->threads[pool->thread_count], "mabrrt-worker");
+  }
+  return true;
+}
+
+mabrrt_pool *mabrrt_pool_create(const mabrrt_pool_settings *settings, mabrrt_error *error) {
+  if (!require_range(settings->threads, 1, 1024, "/threads", error)) {
+    return NULL;
+  }
+  const kernels *k = kernels_for(settings->simd);
+  if (!k) {
+    error_invalid(error, "/simd", "this processor lacks that instruction set");
+    return NULL;
+  }
+  size_t count = (size_t)settings->threads;
+  mabrrt_pool *pool = calloc(1, sizeof *pool + count * sizeof(pthread_t));
+  if (!pool || !background_start(&pool->background)) {
+    error_no_resources(error, pool ? "threads" : "memory");
+    free(pool);
+    return NULL;
+  }
+  pool->kernels = k;
+  pool->threads = (pthread_t *)(pool + 1);
+  pthread_mutex_init(&pool->lock, NULL);
+  pthread_cond_init(&pool->work, NULL);
+  pthread_cond_init(&pool->job_ended, NULL);
+  if (!start_threads(pool, count)) {
+    error_no_resources(error, "threads");
+    mabrrt_pool_destroy(pool);
+    return NULL;
+  }
+  return pool;
+}
+
+void mabrrt_pool_destroy(mabrrt_pool *pool) {
+  if (!pool) {
+    return;
+  }
+  pthread_mutex_lock(&pool->lock);
+  pool->stopping = true;
+  pthread_cond_broadcast(&pool->work);
+  pthread_mutex_unlock(&pool->lock);
+  for (size_t i = 0; i < pool->thread_count; i++) {
+    pthread_join(pool->threads[i], NULL);
+  }
+  background_stop(&pool->background);
+  rcu_drain();
+  pthread_cond_destroy(&pool->job_ended);
+  pthread_cond_destroy(&pool->work);
+  pthread_mutex_destroy(&pool->lock);
+  free(pool);
+}
+
+mabrrt_simd mabrrt_pool_simd(const mabrrt_pool *pool) {
+  return pool->kernels->simd;
+}

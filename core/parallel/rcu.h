@@ -1,0 +1,25 @@
+// Read-copy-update, on liburcu: readers follow a shared pointer with no lock, and what it pointed
+// to is freed only after all of them have left. Any thread may call these; it is registered with
+// liburcu the first time, and unregistered when it exits.
+#ifndef PARALLEL_RCU_H
+#define PARALLEL_RCU_H
+
+#include <urcu/urcu-memb.h>
+
+// Keep what is between them short.
+void rcu_begin_reading(void);
+void rcu_end_reading(void);
+
+// Make this the first member of whatever is to be retired.
+typedef struct retiree {
+  struct rcu_head head;
+  void (*release)(struct retiree *self);
+} retiree;
+
+// Calls `release`, from another thread, once no reader can still see the object.
+void rcu_retire(retiree *object, void (*release)(retiree *self));
+
+// Waits until everything retired so far is released.
+void rcu_drain(void);
+
+#endif

@@ -1,0 +1,10 @@
+// One thread's work on one job: it runs a search of its own, and shares what that finds.
+#ifndef PARALLEL_WORKER_H
+#define PARALLEL_WORKER_H
+
+#include "parallel/job.h"
+
+// Plans on the given stream of the job's seed, until the job stops or `gives_way` returns true.
+void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *job));
+
+#endif
