@@ -829,7 +829,9 @@ components:
       required: [seed, workers, memory_mb, budget, planner, stats, improvements, best, nearest_miss]
       properties:
         seed: {$ref: '#/components/schemas/Seed'}
-        workers: {$ref: '#/components/schemas/Workers'}
+        workers:
+          $ref: '#/components/schemas/Count'
+          description: The most threads that it may use; fewer than asked if they do not fit in its memory
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
         budget: {$ref: '#/components/schemas/Budget'}
         planner: {$ref: '#/components/schemas/Planner'}

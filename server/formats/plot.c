@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "formats/names.h"
+#include "formats/plot_clusters.h"
 #include "formats/plot_scene.h"
 #include "formats/trajectory.h"
 
@@ -138,13 +139,9 @@ static void add_key(struct legend *legend, const char *symbol, const char *label
 }
 
 static void add_cluster_key(struct legend *legend, size_t count) {
-  struct text symbol = {0}, label = {0};
-  for (size_t i = 0; i < 3; i++) {
-    text_printf(&symbol, "<path d='M%zu 5l8 -10' stroke='#%06x'/>", 6 * i, scene_cluster_color(i));
-  }
+  struct text label = {0};
   text_printf(&label, "%zu cluster%s", count, count == 1 ? "" : "s");
-  add_key(legend, symbol.bytes, label.bytes);
-  text_free(&symbol);
+  add_key(legend, "<path d='M0 0h17' " CLUSTER_ARROW_STYLE "/>", label.bytes);
   text_free(&label);
 }
 

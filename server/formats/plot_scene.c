@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "formats/plot_clusters.h"
+
 enum {
   MAX_PATH_POINTS = 5000,
   MAX_BODIES = 60,
@@ -14,16 +16,12 @@ enum {
 
 // ---- Geometry -----------------------------------------------------------------------------------
 
-static struct point place_of(const double *coordinates, size_t count) {
-  return (struct point){coordinates[0], count > 1 ? coordinates[1] : 0};
-}
-
 static const double *state_at(const mabrrt_trajectory *path, size_t index) {
   return path->states + index * path->state_size;
 }
 
 static struct point place_at(const mabrrt_trajectory *path, size_t index) {
-  return place_of(state_at(path, index), path->state_size);
+  return svg_place_of(state_at(path, index), path->state_size);
 }
 
 // The rows for x and y; nothing reads the third.
@@ -78,7 +76,7 @@ static void include(struct canvas *canvas, struct point place, double margin) {
 
 static void include_vector(struct canvas *canvas, mabrrt_vector vector, double margin) {
   if (vector.count > 0) {
-    include(canvas, place_of(vector.values, vector.count), margin);
+    include(canvas, svg_place_of(vector.values, vector.count), margin);
   }
 }
 
@@ -90,7 +88,7 @@ static void widen(double *min, double *max, double least_length) {
 
 void scene_set_view(const struct scene *scene, struct canvas *canvas) {
   const mabrrt_problem_spec *spec = scene->spec;
-  canvas->min = canvas->max = place_of(scene->info.start, scene->info.state_size);
+  canvas->min = canvas->max = svg_place_of(scene->info.start, scene->info.state_size);
   if (spec->world.min.count > 0) {
     include_vector(canvas, spec->world.min, 0);
     include_vector(canvas, spec->world.max, 0);
@@ -118,13 +116,6 @@ unsigned scene_reward_color(double reward) {
     color = color << 8 | (unsigned)lround(low[i] + reward * (high[i] - low[i]));
   }
   return color;
-}
-
-// None is red or green, which the path and the rewards have.
-unsigned scene_cluster_color(size_t cluster) {
-  static const unsigned colors[] = {0x2563eb, 0x9333ea, 0x0891b2, 0xd97706,
-                                    0x4338ca, 0x78716c, 0xc026d3, 0x0c4a6e};
-  return colors[cluster % COUNT_OF(colors)];
 }
 
 // ---- Layers -------------------------------------------------------------------------------------
@@ -159,22 +150,6 @@ static void draw_obstacles(const struct scene *scene, const struct canvas *canva
   for (size_t i = 0; i < world->obstacle_count; i++) {
     mabrrt_body_part solid = solid_of(&world->obstacles[i], canvas);
     svg_solid(canvas, &solid, "");
-  }
-  text_add(canvas->out, "</g>\n");
-}
-
-// A line for each transition that is not noise.
-static void draw_clusters(const mabrrt_clusters *clusters, const struct canvas *canvas) {
-  size_t size = clusters->state_size;
-  text_add(canvas->out, "<g id='clusters' " CLUSTER_STYLE ">\n");
-  for (size_t i = 0; i < clusters->transition_count; i++) {
-    if (clusters->labels[i] >= 0) {
-      text_printf(canvas->out, "<path stroke='#%06x' d='",
-                  scene_cluster_color((size_t)clusters->labels[i]));
-      svg_path_to(canvas, 'M', place_of(clusters->parents + i * size, size));
-      svg_path_to(canvas, 'L', place_of(clusters->children + i * size, size));
-      text_add(canvas->out, "'/>\n");
-    }
   }
   text_add(canvas->out, "</g>\n");
 }
@@ -269,7 +244,7 @@ static void draw_goal(const struct scene *scene, const struct canvas *canvas) {
     draw_body(scene, canvas, goal->state.values);
     text_add(canvas->out, "</g>\n");
     double radius = fmax(goal->tolerance * canvas->scale, 4);
-    svg_dot(canvas, place_of(goal->state.values, goal->state.count), radius, "");
+    svg_dot(canvas, svg_place_of(goal->state.values, goal->state.count), radius, "");
   }
   text_add(canvas->out, "</g>\n");
 }
@@ -277,7 +252,7 @@ static void draw_goal(const struct scene *scene, const struct canvas *canvas) {
 void scene_draw(const struct scene *scene, const struct canvas *canvas) {
   draw_rewards(scene, canvas);
   if (scene->report->clusters) {
-    draw_clusters(scene->report->clusters, canvas);
+    plot_clusters(scene->report->clusters, canvas);
   }
   draw_obstacles(scene, canvas);
   draw_goal(scene, canvas);
@@ -285,6 +260,6 @@ void scene_draw(const struct scene *scene, const struct canvas *canvas) {
   if (scene->path) {
     draw_path(scene, canvas);
   }
-  svg_dot(canvas, place_of(scene->info.start, scene->info.state_size), 6,
+  svg_dot(canvas, svg_place_of(scene->info.start, scene->info.state_size), 6,
           "id='start' " START_STYLE);
 }

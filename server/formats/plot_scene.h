@@ -12,7 +12,6 @@
 #define BODY_STYLE "fill='#d7263d' fill-opacity='0.06' stroke='#d7263d' stroke-opacity='0.45'"
 #define START_STYLE "fill='#1f2430' stroke='#fff' stroke-width='2'"
 #define GOAL_STYLE "fill='#ffc933' fill-opacity='0.6' stroke='#9a6b00' stroke-width='1.5'"
-#define CLUSTER_STYLE "fill='none' stroke-width='1' stroke-opacity='0.5'"
 
 struct scene {
   const struct report *report;
@@ -28,8 +27,7 @@ void scene_draw(const struct scene *scene, const struct canvas *canvas);
 
 bool scene_has_rewards(const struct scene *scene);
 
-// Colours as 0xRRGGBB.
+// As 0xRRGGBB.
 unsigned scene_reward_color(double reward);
-unsigned scene_cluster_color(size_t cluster);
 
 #endif

@@ -12,6 +12,10 @@ static double bounded(double pixels) {
   return fmin(fmax(pixels, -FARTHEST_PIXEL), FARTHEST_PIXEL);  // also maps NaN to a number
 }
 
+struct point svg_place_of(const double *coordinates, size_t count) {
+  return (struct point){coordinates[0], count > 1 ? coordinates[1] : 0};
+}
+
 struct point svg_pixel(const struct canvas *canvas, struct point place) {
   return (struct point){bounded(canvas->left + (place.x - canvas->min.x) * canvas->scale),
                         bounded(canvas->top + (canvas->max.y - place.y) * canvas->scale)};
@@ -51,7 +55,8 @@ static void write_box(const struct canvas *canvas, const mabrrt_body_part *box) 
   char command = 'M';
   for (size_t i = 0; i < 6; i++) {
     struct point edge = edges[i % 3];
-    if (edge.x != 0 || edge.y != 0 || command == 'M') {
+    bool is_a_point = i == 5 && command == 'M';
+    if (edge.x != 0 || edge.y != 0 || is_a_point) {
       double sign = i < 3 ? 1 : -1;
       corner = (struct point){corner.x + sign * edge.x, corner.y + sign * edge.y};
       svg_path_to(canvas, command, corner);

@@ -17,6 +17,9 @@ struct canvas {
   double left, top, width, height;  // in pixels
 };
 
+// The first two of `count` coordinates; y is 0 if there is only one.
+struct point svg_place_of(const double *coordinates, size_t count);
+
 // The pixel for a place. It is finite whatever the place is.
 struct point svg_pixel(const struct canvas *canvas, struct point place);
 

@@ -141,7 +141,8 @@ static void announce_news(struct job *job) {
   read_improvements(job);
 
   // A short job may have ended before we look. Its events are the same.
-  bool was_cancelled_in_queue = progress.status == MABRRT_STATUS_CANCELLED && progress.seconds == 0;
+  bool was_cancelled_in_queue =
+      progress.status == MABRRT_STATUS_CANCELLED && progress.counts.iterations == 0;
   bool has_run = progress.status != MABRRT_STATUS_QUEUED && !was_cancelled_in_queue;
   if (job->status == MABRRT_STATUS_QUEUED && (has_run || job->history.count > 0)) {
     announce_status(job, MABRRT_STATUS_RUNNING);

@@ -1,0 +1,107 @@
+"""POST /v1/check."""
+
+import pytest
+from harness import body_of, faults_of
+from samples import box, point
+
+# Two edges of 0.4 seconds each, from the start to the middle of the goal.
+STRAIGHT = {
+    "states": [[0.1, 0.5], [0.5, 0.5], [0.9, 0.5]],
+    "controls": [[1, 0], [1, 0]],
+    "durations": [0.4, 0.4],
+}
+
+
+def one_edge(end, control, duration):
+    return {"states": [[0.1, 0.5], end], "controls": [control], "durations": [duration]}
+
+
+def test_a_valid_trajectory_gets_its_cost(api):
+    assert api.check(point(), STRAIGHT) == {
+        "valid": True,
+        "cost": pytest.approx(0.8),
+        "duration": pytest.approx(0.8),
+        "goal_distance": 0,
+        "violation": None,
+    }
+
+
+FIELD = {"type": "reward_field", "background": 0.5}
+STRIP = box([0.3, 0.5], [0.1, 1], reward=0)
+
+
+@pytest.mark.parametrize(
+    ("cost", "expected"),
+    [
+        ({"type": "length"}, 0.8),
+        (FIELD, 0.4),
+        (FIELD | {"regions": [STRIP]}, 0.45),
+        (FIELD | {"regions": [STRIP, STRIP | {"reward": 1}]}, 0.35),
+        (FIELD | {"regions": [STRIP], "quadrature": "endpoints"}, 0.4),
+    ],
+)
+def test_each_cost_is_what_it_says(api, cost, expected):
+    assert api.check(point(cost=cost), STRAIGHT)["cost"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("problem", "trajectory", "violation", "edge"),
+    [
+        (point(start=[0.1, 0.4]), STRAIGHT, "start", 0),
+        (point(), STRAIGHT | {"durations": [0.4, 0.41]}, "duration", 1),
+        (point(), one_edge([0.9, 0.5], [2, 0], 0.4), "control_bounds", 0),
+        (point(), one_edge([-0.1, 0.5], [-1, 0], 0.2), "state_bounds", 0),
+        (point(box([0.72, 0.5], [1e-6, 1])), STRAIGHT, "collision", 1),
+        (point(), STRAIGHT | {"controls": [[1, 0], [1, 0.1]]}, "dynamics", 1),
+        (point(), one_edge([0.5, 0.5], [1, 0], 0.4), "goal", 1),
+    ],
+)
+def test_the_first_violation_is_named(api, problem, trajectory, violation, edge):
+    verdict = api.check(problem, trajectory)
+    assert not verdict["valid"]
+    assert (verdict["violation"]["type"], verdict["violation"]["edge"]) == (violation, edge)
+
+
+@pytest.mark.parametrize(
+    ("problem", "trajectory", "tolerance"),
+    [
+        (point(start=[0.1, 0.501]), STRAIGHT, "state"),
+        (point(), one_edge([0.9008, 0.5], [1.001, 0], 0.8), "bounds"),
+        (point(box([0.5, 0.6], [0.2, 0.202])), STRAIGHT, "collision"),
+    ],
+)
+def test_a_tolerance_allows_so_much_and_no_more(api, problem, trajectory, tolerance):
+    assert api.check(problem, trajectory, **{tolerance: 0.002})["valid"]
+    assert not api.check(problem, trajectory, **{tolerance: 0.0005})["valid"]
+
+
+def test_dynobench_solutions_may_have_times_and_a_wrapper(api):
+    timed = {"states": STRAIGHT["states"], "actions": STRAIGHT["controls"], "times": [0, 0.4, 0.8]}
+    for trajectory in (timed, {"result": timed}, {"result": [timed]}):
+        assert api.check(point(), trajectory)["valid"]
+
+
+def test_a_stored_problem_can_be_checked_against(api):
+    problem_id = body_of(api.post("/v1/problems", json=point()), 201)["id"]
+    reply = api.post("/v1/check", json={"problem_id": problem_id, "trajectory": STRAIGHT})
+    assert body_of(reply, 200)["valid"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer"),
+    [
+        ({"trajectory": None}, "/trajectory"),
+        ({"trajectory": STRAIGHT | {"durations": [0.4]}}, "/trajectory/durations"),
+        ({"trajectory": STRAIGHT | {"states": [[0.1, 0.5]]}}, "/trajectory/states"),
+        ({"trajectory": STRAIGHT | {"controls": [[1, 0], [1]]}}, "/trajectory/controls/1"),
+        (
+            {"trajectory": {"states": [[0, 0], [0, 0]], "actions": [[1, "x"]]}},
+            "/trajectory/actions/0/1",
+        ),
+        ({"trajectory": STRAIGHT | {"durations": [0.4, 1e9]}}, "/trajectory"),
+        ({"tolerances": {"state": -1}}, "/tolerances/state"),
+    ],
+)
+def test_a_request_that_allows_no_verdict_names_its_fault(api, changes, pointer):
+    request = {"problem": point(), "trajectory": STRAIGHT} | changes
+    assert list(faults_of(api.post("/v1/check", json=request))) == [pointer]

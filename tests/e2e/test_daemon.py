@@ -1,0 +1,142 @@
+"""Flags, starting and stopping."""
+
+import os
+import platform
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+from harness import BINARY, PATIENCE, environment, faults_of
+from samples import endless, point, seeded, solved_at_once, walled_off
+
+
+def run(*flags, **variables):
+    """For a daemon that should exit by itself."""
+    return subprocess.run(
+        [BINARY, *flags],
+        env=environment(**{"MABRRT_LISTEN": "127.0.0.1:0"} | variables),
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+
+
+# ---- Flags ----
+
+
+def test_help_and_version(api):
+    version, usage = run("--version"), run("--help")
+    assert version.stdout == f"mabrrtd {api.get('/healthz').json()['version']}\n"
+    assert "--listen HOST:PORT" in usage.stdout
+    assert version.returncode == usage.returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--thread", "2"], 'did you mean "--threads"'),
+        (["--threads"], "needs a value"),
+        (["--threads", "0"], "1 to 1024"),
+        (["--threads=two"], "1 to 1024"),
+        (["--listen", "8080"], "HOST:PORT"),
+        (["--listen", "127.0.0.1:65536"], "HOST:PORT"),
+        (["--simd", "sse"], "scalar"),
+        (["--data", "jobs"], "in memory only"),
+        (["--max-seconds", "-1"], "above 0"),
+    ],
+)
+def test_a_bad_flag_is_explained(flags, words):
+    result = run(*flags)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert words in result.stderr
+
+
+def test_a_bad_variable_is_named():
+    assert "MABRRT_THREADS must be" in run(MABRRT_THREADS="many").stderr
+
+
+def test_variables_stand_in_for_flags_and_flags_win(start_daemon):
+    api = start_daemon("--threads=3", MABRRT_THREADS="5", MABRRT_SIMD="scalar")
+    health = api.get("/healthz").json()
+    assert (health["threads"], health["simd"]) == (3, "scalar")
+    assert api.get("/readyz").json() == {"status": "ready"}
+
+
+def test_threads_default_to_the_usable_processors(start_daemon):
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        api = start_daemon()
+    finally:
+        os.sched_setaffinity(0, allowed)
+    assert api.get("/healthz").json()["threads"] == 1
+
+
+def test_an_instruction_set_that_the_processor_lacks_is_refused():
+    result = run("--simd", "neon" if platform.machine() == "x86_64" else "avx2")
+    assert result.returncode == 1
+    assert "cannot start" in result.stderr
+
+
+def test_the_operator_limits_seconds_and_memory(start_daemon):
+    api = start_daemon("--max-seconds", "0.05", "--max-memory-mb", "32")
+    job = api.plan(endless(walled_off()))
+    assert (job["status"], job["stop_reason"], job["memory_mb"]) == ("finished", "server_limit", 32)
+    assert "32" in faults_of(api.post("/v1/jobs", json=seeded(point(), memory_mb=33)))["/memory_mb"]
+
+
+# ---- Listening ----
+
+
+def test_an_address_beyond_loopback_needs_no_auth():
+    result = run("--listen", "0.0.0.0:0")
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "--no-auth" in result.stderr
+
+
+def test_localhost_is_loopback(start_daemon):
+    assert start_daemon("--listen", "localhost:0").get("/healthz").status_code == 200
+
+
+def test_ipv6(start_daemon):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this machine has no IPv6")
+    api = start_daemon("--listen", "[::1]:0", "--no-auth")
+    assert api.url.startswith("http://[::1]:")
+    assert api.get("/healthz").status_code == 200
+
+
+def test_a_port_in_use_is_refused(api):
+    result = run("--listen", api.url.removeprefix("http://"))
+    assert result.returncode == 1
+    assert "in use" in result.stderr
+
+
+# ---- Running and stopping ----
+
+
+def test_an_idle_daemon_is_small(start_daemon):
+    api = start_daemon("--threads", "2")
+    if b"san_init" in Path(BINARY).read_bytes():
+        pytest.skip("a sanitizer has memory of its own")
+    api.plan(solved_at_once())
+    assert api.memory_mb() < 15
+
+
+@pytest.mark.parametrize("stop_signal", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_ends_jobs_and_streams_and_exits_with_0(start_daemon, stop_signal):
+    api = start_daemon("--threads", "1")
+    running, queued = api.submit(endless()), api.submit(endless())
+    api.wait_for_event(running, "improvement")
+    with api.events(running) as first, api.events(queued) as second:
+        api.stop(stop_signal)
+        ends = [list(stream)[-1].data for stream in (first, second)]
+    assert api.process.returncode == 0
+    assert [(job["status"], job["solved"]) for job in ends] == [
+        ("cancelled", True),
+        ("cancelled", False),
+    ]

@@ -1,0 +1,175 @@
+"""Nothing that a client sends or leaves behind grows without bound."""
+
+import json
+import resource
+import socket
+import time
+from contextlib import ExitStack
+
+import pytest
+from harness import PATIENCE, body_of, faults_of
+from samples import box, endless, point, seeded, solved_at_once, walled_off
+
+MEBIBYTE = 1 << 20
+
+
+def connect(api):
+    return socket.create_connection((api.client.base_url.host, api.client.base_url.port), PATIENCE)
+
+
+def status_of(connection):
+    with connection.makefile("rb") as reply:
+        return int(reply.readline().split()[1])
+
+
+def eventually(is_true):
+    deadline = time.monotonic() + PATIENCE
+    while not (holds := is_true()) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return holds
+
+
+def post_many(api, path, body, count):
+    """Skips validating the replies, which would take most of the time."""
+    replies = [api.client.post(path, json=body) for _ in range(count)]
+    assert all(reply.is_success for reply in replies)
+    return [reply.headers["Location"] for reply in replies]
+
+
+# ---- Bodies ----
+
+
+def test_a_body_may_fill_its_limit_and_no_more(api):
+    body = json.dumps(solved_at_once()).encode().ljust(16 * MEBIBYTE)
+    assert api.post("/v1/jobs", content=body).status_code == 202
+    assert "16 MiB" in body_of(api.post("/v1/jobs", content=body + b" "), 413)["detail"]
+    assert api.post("/v1/jobs", content=iter([body, b" "])).status_code == 413
+
+
+def test_a_client_that_asks_first_need_not_send_its_large_body(api):
+    with connect(api) as connection:
+        connection.sendall(
+            b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n"
+            b"Content-Length: 20000000\r\n\r\n"
+        )
+        assert status_of(connection) == 413
+
+
+@pytest.mark.parametrize("body", ["[" * 100_000, "a: " + "[" * 100_000, "- " * 100_000], ids=len)
+def test_nesting_is_bounded(api, body):
+    assert "nesting" in body_of(api.post("/v1/jobs", content=body), 400)["detail"]
+
+
+def doubling(first, levels):
+    lines = [f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]" for n in range(levels)]
+    return "\n".join([f"a0: &a0 {first}", *lines])
+
+
+@pytest.mark.parametrize(
+    ("body", "things"),
+    [
+        ("[" + "0," * 1_000_001 + "0]", "values"),
+        ("[" + "{}," * 250_001 + "0]", "objects"),
+        (doubling("[0]", 25), "values"),
+        (doubling("x" * 100_000, 12), "bytes of text"),
+    ],
+    ids=["numbers", "objects", "aliases", "aliases of text"],
+)
+def test_what_a_body_expands_to_is_bounded(api, body, things):
+    assert things in body_of(api.post("/v1/jobs", content=body), 413)["detail"]
+
+
+def test_the_list_of_faults_is_bounded(api):
+    problem = point(*[{"type": "cone"}] * 1000)
+    assert len(faults_of(api.post("/v1/jobs", json=problem))) == 50
+
+
+def test_a_world_of_ten_thousand_obstacles_is_planned_in(api):
+    grid = [box([x / 100, 0.6 + y / 250], [0.001, 0.001]) for x in range(100) for y in range(100)]
+    job = api.wait(api.submit(seeded(point(*grid), 100)))
+    assert job["solved"]
+    assert api.get(f"/v1/jobs/{job['id']}/plot.svg").text.count("<path") > 10_000
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        b"\x16\x03\x01\x02\x00\x01\r\n\r\n",
+        b"GET /healthz HTTP/1.1\r\nHost: local",
+        b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 900\r\n\r\n{",
+        b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: -1\r\n\r\n",
+        b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\nzz\r\n",
+    ],
+    ids=["not http", "half a header", "half a body", "negative length", "broken chunk"],
+)
+def test_a_broken_request_holds_up_nobody(api, start):
+    with connect(api) as connection:
+        connection.sendall(start)
+        assert api.plan(solved_at_once())["solved"]
+
+
+def test_unfinished_uploads_share_one_allowance(start_daemon):
+    api = start_daemon()
+    head = b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 16777216\r\n\r\n"
+    large = json.dumps(solved_at_once()).ljust(MEBIBYTE)
+    with ExitStack() as stack:
+        for _ in range(16):
+            stack.enter_context(connect(api)).sendall(head + b" " * (16 * MEBIBYTE - 1))
+        assert eventually(lambda: api.post("/v1/jobs", content=large).status_code == 503)
+        assert api.plan(solved_at_once())["solved"]
+    assert eventually(lambda: api.post("/v1/jobs", content=large).status_code == 202)
+
+
+# ---- What the daemon keeps ----
+
+
+def test_the_latest_thousand_jobs_to_end_are_kept(start_daemon):
+    api = start_daemon("--threads", "1")
+    oldest = api.submit(endless(walled_off(), planner={"algorithm": "ao-rrt"}))
+    paths = post_many(api, "/v1/jobs", solved_at_once(), 1000)
+    assert api.get(paths[0]).status_code == 200
+
+    api.cancel(oldest)
+    assert eventually(lambda: api.get(paths[0]).status_code == 404)
+    assert api.get(paths[1]).status_code == api.get(f"/v1/jobs/{oldest['id']}").status_code == 200
+
+
+def test_a_full_queue_refuses_jobs_until_one_ends(start_daemon):
+    api = start_daemon("--threads", "1")
+    paths = post_many(api, "/v1/jobs", endless(walled_off(), planner={"algorithm": "ao-rrt"}), 1000)
+    refusal = api.post("/v1/jobs", json=endless())
+    assert (refusal.status_code, refusal.headers["Retry-After"]) == (429, "1")
+    api.delete(paths[-1])
+    assert eventually(lambda: api.post("/v1/jobs", json=solved_at_once()).status_code == 202)
+
+
+def test_a_full_store_refuses_problems_until_one_is_deleted(start_daemon):
+    api = start_daemon()
+    paths = post_many(api, "/v1/problems", point(), 1000)
+    assert "delete some" in body_of(api.post("/v1/problems", json=point()), 429)["detail"]
+    api.delete(paths[0])
+    assert api.post("/v1/problems", json=point()).status_code == 201
+
+
+def test_streams_cannot_take_every_connection(start_daemon):
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if hard < 4096:
+        pytest.skip("this process may not open enough files")
+    api = start_daemon("--threads", "1")
+    job = api.submit(endless(walled_off(), planner={"algorithm": "ao-rrt"}))
+    path = f"/v1/jobs/{job['id']}/events"
+
+    with ExitStack() as stack:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4096), hard))
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, (soft, hard))
+        streams = [stack.enter_context(connect(api)) for _ in range(1536)]
+        for stream in streams:
+            stream.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
+        assert {stream.recv(12)[-3:] for stream in streams} == {b"200"}
+
+        assert "streams" in body_of(api.get(path), 503)["detail"]
+        assert api.get("/healthz").status_code == 200
+        assert api.post(f"/v1/jobs/{job['id']}/cancel").is_success
+        for stream in streams:
+            with stream.makefile("rb") as rest:
+                assert b"event: done" in rest.read()
