@@ -779,10 +779,10 @@ components:
           description: A tree this large starts again; 0 leaves it to `memory_mb`
         bandit: {enum: [kf-manb, ucb1, thompson]}
         warmup: {enum: [baseline, bandit], description: How to sample before the first clustering}
-        initial_mean: {type: number, description: Of the uniform and goal arms}
+        initial_mean: {$ref: '#/components/schemas/Share', description: Of the uniform and goal arms}
         initial_deviation: {$ref: '#/components/schemas/NonNegative'}
         initial_eta: {$ref: '#/components/schemas/NonNegative'}
-        observation_variance: {$ref: '#/components/schemas/NonNegative'}
+        observation_variance: {$ref: '#/components/schemas/Positive'}
         transition_variance: {$ref: '#/components/schemas/NonNegative'}
         ucb_exploration: {$ref: '#/components/schemas/NonNegative'}
         clustering: {enum: [background, inline]}
@@ -794,11 +794,12 @@ components:
             - {type: array, items: *cluster-size, minItems: 2, maxItems: 2}
         min_samples:
           $ref: '#/components/schemas/Count'
+          maximum: 64
           description: Neighbours for a core distance, itself included; 0 follows the cluster size
         max_transitions:
           {type: integer, minimum: 16, maximum: 20000, description: The most that are clustered}
         cluster_aim: {enum: [child, target]}
-        cluster_tries: {$ref: '#/components/schemas/Count', description: The paper's K}
+        cluster_tries: {type: integer, minimum: 1, maximum: 10000, description: The paper's K}
         perturbation: {$ref: '#/components/schemas/NonNegative', description: In units of `delta1`}
         delta1: &delta
           {$ref: '#/components/schemas/NonNegative', description: In units of the cluster's spacing}

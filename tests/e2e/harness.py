@@ -78,10 +78,9 @@ class Daemon:
             self.client.close()
             self._log.close()
 
-    def memory_mb(self, field: str = "VmRSS") -> float:
-        """Resident memory now or, for "VmHWM", at its peak."""
+    def resident_mb(self) -> float:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.split(f"{field}:")[1].split()[0]) / 1024
+        return int(status.split("VmRSS:")[1].split()[0]) / 1024
 
     # ---- Requests. Options are those of httpx. ----
 

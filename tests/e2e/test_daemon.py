@@ -5,7 +5,8 @@ import platform
 import signal
 import socket
 import subprocess
-from pathlib import Path
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import BINARY, PATIENCE, environment, faults_of
@@ -121,10 +122,10 @@ def test_a_port_in_use_is_refused(api):
 
 def test_an_idle_daemon_is_small(start_daemon):
     api = start_daemon("--threads", "2")
-    if b"san_init" in Path(BINARY).read_bytes():
+    if b"san_init" in BINARY.read_bytes():
         pytest.skip("a sanitizer has memory of its own")
     api.plan(solved_at_once())
-    assert api.memory_mb() < 15
+    assert api.resident_mb() < 15
 
 
 @pytest.mark.parametrize("stop_signal", [signal.SIGTERM, signal.SIGINT])
@@ -140,3 +141,13 @@ def test_a_signal_ends_jobs_and_streams_and_exits_with_0(start_daemon, stop_sign
         ("cancelled", True),
         ("cancelled", False),
     ]
+
+
+def test_a_client_that_waits_when_the_daemon_stops_gets_its_job(start_daemon):
+    api = start_daemon()
+    with ThreadPoolExecutor() as client:
+        ended = client.submit(api.plan, endless())
+        while not api.get("/v1/jobs").json()["jobs"] and not ended.done():
+            time.sleep(0.01)
+        api.stop()
+    assert ended.result()["status"] == "cancelled"

@@ -113,9 +113,19 @@ def test_unfinished_uploads_share_one_allowance(start_daemon):
     head = b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 16777216\r\n\r\n"
     large = json.dumps(solved_at_once()).ljust(MEBIBYTE)
     with ExitStack() as stack:
-        for _ in range(16):
+
+        def stall_an_upload():
             stack.enter_context(connect(api)).sendall(head + b" " * (16 * MEBIBYTE - 1))
-        assert eventually(lambda: api.post("/v1/jobs", content=large).status_code == 503)
+
+        # Sixteen fill it. A probe that overtakes the last one pushes it out, so there may be more.
+        def is_full_after_one_more():
+            stall_an_upload()
+            time.sleep(0.2)
+            return api.post("/v1/jobs", content=large).status_code == 503
+
+        for _ in range(15):
+            stall_an_upload()
+        assert eventually(is_full_after_one_more)
         assert api.plan(solved_at_once())["solved"]
     assert eventually(lambda: api.post("/v1/jobs", content=large).status_code == 202)
 

@@ -205,9 +205,13 @@ def test_a_job_at_its_memory_limit_goes_on_within_it(start_daemon):
 
 
 def test_a_job_that_cannot_fit_in_its_memory_says_so(api):
-    world = {"min": [0] * 32, "max": [1] * 32}
-    problem = point(world=world, start=[0] * 32, goal={"state": [1] * 32, "tolerance": 0.1})
-    job = api.plan(seeded(problem, planner={"candidates": 10_000}, memory_mb=1))
+    long_rollouts = {
+        "system": {"type": "single_integrator", "step": 0.001, "max_duration": 1},
+        "world": {"min": [0] * 32, "max": [1] * 32},
+        "start": [0] * 32,
+        "goal": {"state": [1] * 32, "tolerance": 0.1},
+    }
+    job = api.plan(seeded(long_rollouts, memory_mb=1))
     assert job["stop_reason"] == "memory"
     assert "memory" in job["stop_detail"]
 
