@@ -22,12 +22,14 @@ list_apt_sources() {
 }
 
 # Makes the image localhost/base. Like Debian's slim images, it has no manuals or translations.
+# The hook spares it the usrmerge package, which would bring all of Perl.
 make_base() {
   local archive=$folder/base.tar sources base
   if [[ ! -f $archive ]]; then
     mapfile -t sources < <(list_apt_sources)
     echo "Making a Debian 12 base with mmdebstrap."
     mmdebstrap --quiet --variant=minbase --format=tar \
+      --hook-dir=/usr/share/mmdebstrap/hooks/merged-usr \
       --dpkgopt='path-exclude=/usr/share/'{doc,info,locale,man}'/*' \
       --dpkgopt='path-include=/usr/share/doc/*/copyright' \
       bookworm "$store/base.tar" "${sources[@]}"
