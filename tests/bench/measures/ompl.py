@@ -28,11 +28,10 @@ def run_peer(harness: Harness, problem: Problem, seed: int) -> Json:
 
 def require_valid_solutions(daemon: Daemon, problem: Problem, peer_jobs: list[Json]) -> None:
     """Our checker accepts OMPL's trajectories only if both sides solve the same problem."""
-    solutions = [job["best"] for job in peer_jobs if job["best"]]
-    if not solutions:
-        raise BenchmarkError("OMPL found no solution to check; give it more --seconds.")
-    for solution in solutions:
-        verdict = daemon.check(problem.document, solution)
+    for job in peer_jobs:
+        if not job["best"]:
+            raise BenchmarkError("OMPL found no solution to check.")
+        verdict = daemon.check(problem.document, job["best"])
         if not verdict["valid"]:
             raise BenchmarkError(f"A solution of OMPL's is not valid: {verdict}")
 

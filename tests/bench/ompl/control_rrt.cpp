@@ -22,6 +22,8 @@ namespace control = ompl::control;
 
 namespace {
 
+constexpr double OVERTIME_SECONDS = 30;
+
 struct Settings {
   double seconds;
   unsigned long seed;
@@ -75,16 +77,26 @@ Outcome plan(const Problem &problem, const Settings &settings) {
     return false;
   });
 
-  while (planner.solve(is_over) == base::PlannerStatus::EXACT_SOLUTION) {
+  auto keep_if_best = [&] {
     const auto &path = *definition->getSolutionPath()->as<control::PathControl>();
     if (!outcome.best || path.length() < outcome.best->length()) {  // the length is the duration
       outcome.best = path;
     }
+  };
+
+  while (planner.solve(is_over) == base::PlannerStatus::EXACT_SOLUTION) {
+    keep_if_best();
     outcome.solutions++;
     definition->clearSolutionPaths();
     planner.clear();
   }
   outcome.seconds = elapsed();
+
+  // So that there is a trajectory to check, go on without counting until the first.
+  if (!outcome.best && planner.solve(base::timedPlannerTerminationCondition(OVERTIME_SECONDS)) ==
+                           base::PlannerStatus::EXACT_SOLUTION) {
+    keep_if_best();
+  }
   return outcome;
 }
 
