@@ -1,12 +1,13 @@
 # libmabrrt. Sources in core/lanes/ are compiled once for each instruction set.
 
 ARCH := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine)))
-ISAS_x86_64 := avx2 avx512
+ISAS_x86_64 := fused avx2 avx512
 ISAS_aarch64 := neon
 ISAS := scalar $(ISAS_$(ARCH))
 
-ISA_FLAGS_avx2 := -DLANES_AVX2 -mavx2
-ISA_FLAGS_avx512 := -DLANES_AVX512 -mavx512f -mavx512dq -mavx512vl
+ISA_FLAGS_fused := -DLANES_FUSED -mfma
+ISA_FLAGS_avx2 := -DLANES_AVX2 -mfma -mavx2
+ISA_FLAGS_avx512 := -DLANES_AVX512 -mfma -mavx512f -mavx512dq -mavx512vl
 ISA_FLAGS_neon := -DLANES_NEON
 
 LANE_SOURCES := $(sort $(shell find core/lanes -name '*.c'))

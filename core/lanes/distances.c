@@ -1,73 +1,89 @@
 // Distances in a metric. Angles must be wrapped already.
 #include "lanes/parts.h"
 
-// Registers worked on together. They share the loops over the metric's terms, and hide the wait for
-// each other's square roots.
+// Up to this many registers are measured together, and share one pass over the metric's terms.
 enum {
-  GROUP = LANES == 1 || LANES == MAX_LANES ? 1 : 2
+  GROUP = 4
 };
-#define EACH_IN_GROUP(g) _Pragma("GCC unroll 2") for (size_t g = 0; (g) < GROUP; (g)++)
+#define EACH(n) UNROLLED for (size_t n = 0; (n) < registers; (n)++)
 
-// The weighted gap along one component, from `x` to the interval from `low` to `high`.
-LANES_INLINE lanes gap(const metric *m, size_t component, double x, const double *low,
-                       const double *high, bool is_box) {
-  lanes direct, farthest;
-  if (is_box) {
-    lanes above = x - lanes_load(high), below = lanes_load(low) - x;
-    direct = lanes_max(lanes_max(above, below), lanes_of(0));
-    farthest = -lanes_min(above, below);
-  } else {
-    direct = farthest = lanes_abs(x - lanes_load(low));
+// The weighted gaps along one component, from `x` to the intervals from `low` to `high`.
+LANES_INLINE void find_gaps(const metric *m, size_t component, double x, const double *low,
+                            const double *high, bool is_box, size_t registers, lanes *gaps) {
+  lanes farthest[GROUP];
+  EACH(n) {
+    lanes below = lanes_load(low + n * LANES) - x, above = x - lanes_load(high + n * LANES);
+    gaps[n] = is_box ? lanes_max(lanes_max(above, below), lanes_of(0)) : lanes_abs(below);
+    farthest[n] = is_box ? -lanes_min(above, below) : gaps[n];
   }
   if (m->is_angle[component]) {
-    direct = lanes_min(2 * M_PI - farthest, direct);
+    EACH(n) {
+      gaps[n] = lanes_min(2 * M_PI - farthest[n], gaps[n]);
+    }
   }
-  return direct * m->weights[component];
+  EACH(n) {
+    gaps[n] *= m->weights[component];
+  }
 }
 
-LANES_INLINE void measure(const metric *m, const double *point, batch low, batch high, size_t count,
-                          double *restrict out, bool is_box) {
-  for (size_t at = 0; at < count; at += (size_t)GROUP * LANES) {
-    lanes total[GROUP] = {0};
-    const double *lows = low.values + at, *highs = high.values + at;
-    for (size_t term = 0, i = 0; term < m->term_count; term++) {
-      lanes part[GROUP];
-      EACH_IN_GROUP(g) {
-        part[g] = gap(m, i, point[i], lows + g * LANES, highs + g * LANES, is_box);
-      }
-      i++, lows += low.stride, highs += high.stride;
+LANES_INLINE void measure_group(const metric *m, const double *point, batch low, batch high,
+                                bool is_box, size_t registers, double *out) {
+  lanes totals[GROUP] = {0};
+  for (size_t term = 0, i = 0; term < m->term_count; term++) {
+    lanes parts[GROUP];
+    find_gaps(m, i, point[i], batch_row(low, i), batch_row(high, i), is_box, registers, parts);
 
-      // A term of one component needs no root.
-      if (i < m->term_ends[term]) {
-        EACH_IN_GROUP(g) {
-          part[g] *= part[g];
-        }
-        for (; i < m->term_ends[term]; i++, lows += low.stride, highs += high.stride) {
-          EACH_IN_GROUP(g) {
-            lanes next = gap(m, i, point[i], lows + g * LANES, highs + g * LANES, is_box);
-            part[g] += next * next;
-          }
-        }
-        EACH_IN_GROUP(g) {
-          part[g] = lanes_sqrt(part[g]);
+    // A term of one component needs no root.
+    if (++i < m->term_ends[term]) {
+      EACH(n) {
+        parts[n] *= parts[n];
+      }
+      for (; i < m->term_ends[term]; i++) {
+        lanes gaps[GROUP];
+        find_gaps(m, i, point[i], batch_row(low, i), batch_row(high, i), is_box, registers, gaps);
+        EACH(n) {
+          parts[n] += gaps[n] * gaps[n];
         }
       }
-      EACH_IN_GROUP(g) {
-        total[g] += part[g];
+      EACH(n) {
+        parts[n] = lanes_sqrt(parts[n]);
       }
     }
-    EACH_IN_GROUP(g) {
-      lanes_store(out + at + g * LANES, total[g]);
+    EACH(n) {
+      totals[n] += parts[n];
+    }
+  }
+  EACH(n) {
+    lanes_store(out + n * LANES, totals[n]);
+  }
+}
+
+LANES_INLINE void measure(const metric *m, const double *point, batch low, batch high, bool is_box,
+                          size_t count, double *out) {
+  for (size_t at = 0; at < count; at += (size_t)GROUP * LANES) {
+    batch lows = batch_from(low, at), highs = batch_from(high, at);
+    switch ((count - at + LANES - 1) / LANES) {  // a constant size keeps each case in registers
+    case 1:
+      measure_group(m, point, lows, highs, is_box, 1, out + at);
+      break;
+    case 2:
+      measure_group(m, point, lows, highs, is_box, 2, out + at);
+      break;
+    case 3:
+      measure_group(m, point, lows, highs, is_box, 3, out + at);
+      break;
+    default:
+      measure_group(m, point, lows, highs, is_box, GROUP, out + at);
     }
   }
 }
 
 void LANES_NAME(distances)(const metric *m, const double *point, batch vectors, size_t count,
                            double *out) {
-  measure(m, point, vectors, vectors, count, out, false);
+  measure(m, point, vectors, vectors, false, count, out);
 }
 
 void LANES_NAME(box_distances)(const metric *m, const double *point, batch low, batch high,
                                size_t count, double *out) {
-  measure(m, point, low, high, count, out, true);
+  measure(m, point, low, high, true, count, out);
 }

@@ -13,38 +13,39 @@ typedef struct {
   lanes low[BOUNDS_AXES], high[BOUNDS_AXES];
   lane_mask live;  // the lanes that still care
   lane_mask near;  // those of them that meet the shape last returned
-  size_t node;
+  size_t axes, node;
 } shape_walk;
 
 // Returns the next shape's index, or NO_SHAPE at the end.
 LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, watch *w) {
-  while (walk->node < set->node_count && !watch_spend(w, set->dimensions)) {
+  size_t found = NO_SHAPE, visited = 0;
+  for (; found == NO_SHAPE && walk->node < set->node_count; visited++) {
     const bounds_node *node = &set->nodes[walk->node];
-    lane_mask near = walk->live;
-    for (size_t i = 0; i < set->axes; i++) {
-      near &= (walk->low[i] <= node->high[i]) & (walk->high[i] >= node->low[i]);
+    walk->near = walk->live;
+    UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
+      if (i < walk->axes) {
+        walk->near &= (walk->low[i] <= node->high[i]) & (walk->high[i] >= node->low[i]);
+      }
     }
-    if (!lanes_any(near)) {
+    if (lanes_any(walk->near)) {
+      found = node->shape;
+      walk->node++;
+    } else {
       walk->node = node->after;
-      continue;
-    }
-    walk->node++;
-    if (node->shape != NO_SHAPE) {
-      walk->near = near;
-      return node->shape;
     }
   }
-  return NO_SHAPE;
+  return watch_spend(w, visited * set->dimensions) ? NO_SHAPE : found;
 }
 
 LANES_INLINE void shape_walk_along(shape_walk *walk, const shape_set *set, const lanes *from,
                                    const lanes *to, lane_mask live) {
-  for (size_t i = 0; i < set->axes; i++) {
-    walk->low[i] = lanes_min(from[i], to[i]);
-    walk->high[i] = lanes_max(from[i], to[i]);
+  *walk = (shape_walk){.live = live, .axes = set->axes};
+  UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
+    if (i < set->axes) {
+      walk->low[i] = lanes_min(from[i], to[i]);
+      walk->high[i] = lanes_max(from[i], to[i]);
+    }
   }
-  walk->live = live;
-  walk->node = 0;
 }
 
 // ---- Segments -----------------------------------------------------------------------------------
@@ -129,12 +130,10 @@ LANES_INLINE void shape_walk_around(shape_walk *walk, const planar_box *box, lan
   lanes c = lanes_abs(box->cos), s = lanes_abs(box->sin);
   lanes reach_x = c * box->half_length + s * box->half_width;
   lanes reach_y = s * box->half_length + c * box->half_width;
-  walk->low[0] = box->x - reach_x;
-  walk->high[0] = box->x + reach_x;
-  walk->low[1] = box->y - reach_y;
-  walk->high[1] = box->y + reach_y;
-  walk->live = live;
-  walk->node = 0;
+  *walk = (shape_walk){.low = {box->x - reach_x, box->y - reach_y},
+                       .high = {box->x + reach_x, box->y + reach_y},
+                       .live = live,
+                       .axes = 2};
 }
 
 // Positive when the two are apart, and otherwise minus the depth of penetration.
@@ -150,15 +149,21 @@ LANES_INLINE lanes separation(const planar_box *box, const shape *s) {
   }
 
   // Two boxes are apart if and only if one of their four axes parts them.
-  const double *u = s->axes[0], *v = s->axes[1];
-  lanes along = lanes_abs(box->cos * u[0] + box->sin * u[1]);
-  lanes across = lanes_abs(box->cos * v[0] + box->sin * v[1]);
+  lanes along = box->cos, across = box->sin;
+  if (s->rotated) {
+    const double c = s->axes[0][0], n = s->axes[0][1];
+    along = box->cos * c + box->sin * n;
+    across = box->sin * c - box->cos * n;
+    lanes turned = dx * c + dy * n;
+    dy = dy * c - dx * n;
+    dx = turned;
+  }
+  along = lanes_abs(along);
+  across = lanes_abs(across);
   ahead -= along * s->half[0] + across * s->half[1];
   aside -= across * s->half[0] + along * s->half[1];
-  lanes on_u = lanes_abs(dx * u[0] + dy * u[1]) - s->half[0] -
-               (along * box->half_length + across * box->half_width);
-  lanes on_v = lanes_abs(dx * v[0] + dy * v[1]) - s->half[1] -
-               (across * box->half_length + along * box->half_width);
+  lanes on_u = lanes_abs(dx) - s->half[0] - (along * box->half_length + across * box->half_width);
+  lanes on_v = lanes_abs(dy) - s->half[1] - (across * box->half_length + along * box->half_width);
   return lanes_max(lanes_max(ahead, aside), lanes_max(on_u, on_v));
 }
 

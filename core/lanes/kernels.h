@@ -40,6 +40,15 @@ typedef struct {
   double scale;  // of every multiple
 } beliefs;
 
+// Candidates that hold a control each from one state, the longest first. Every batch has room to
+// copy a whole register from any candidate on.
+typedef struct {
+  batch controls;
+  batch states;     // at the start; after its last row come those after one step, and so on
+  size_t *running;  // how many take step 1, 2 and so on; 0 past the robot's `max_steps`
+  batch ends;
+} rollouts;
+
 // From `point` to each vector, and to the nearest point of each box.
 typedef void distances_kernel(const metric *m, const double *point, batch vectors, size_t count,
                               double *out);
@@ -58,6 +67,11 @@ typedef void draw_kernel(rng_bundle *random, double low, double high, size_t cou
 // What each belief hopes for, negated so that the lowest is the best.
 typedef void hopes_kernel(const beliefs *b, size_t count, double *out);
 
+// Fills in all but the controls, and returns the steps that took. Durations are spread evenly from
+// `offset`, in [0, 1). Those that still run are then always the first, so no lane idles among them.
+typedef size_t roll_out_kernel(const robot *r, const double *from, size_t count, double offset,
+                               const rollouts *out);
+
 // The first straight motion, from[i] to to[i], that is not valid. Each from[i] is taken as valid.
 typedef fault first_fault_kernel(const inspection *rules, batch from, batch to, size_t count);
 
@@ -72,12 +86,14 @@ typedef struct {
   below_kernel *below;
   draw_kernel *draw;
   hopes_kernel *hopes;
+  roll_out_kernel *roll_out;
   first_fault_kernel *first_fault;
   state_faults_kernel *state_faults;
   const system_type *const *systems;  // ends with NULL
 } kernels;
 
-extern const kernels kernels_scalar, kernels_avx2, kernels_avx512, kernels_neon;
+// `kernels_scalar` runs anywhere. `kernels_fused` is as scalar, and quicker on x86 with FMA.
+extern const kernels kernels_scalar, kernels_fused, kernels_avx2, kernels_avx512, kernels_neon;
 
 // NULL if this processor lacks the instruction set. MABRRT_SIMD_AUTO gives the widest that it has.
 const kernels *kernels_for(mabrrt_simd simd);

@@ -3,7 +3,7 @@
 // `lanes` takes the usual operators, and mixes with plain doubles. Comparing gives a `lane_mask`,
 // which takes & and |. With no instruction set chosen, `lanes` is a double and this is plain C.
 //
-// Every operation here rounds as IEEE 754 says, and none is fused with another. Code built on
+// Every operation rounds as IEEE 754 says, and the compiler fuses none by itself. Code built on
 // them gives the same bits at any width.
 #ifndef LANES_LANES_H
 #define LANES_LANES_H
@@ -20,6 +20,7 @@
 #define LANES 8
 #define LANES_NAME(name) name##_avx512
 #define LANES_SIMD MABRRT_SIMD_AVX512
+#define NATIVE_FMA _mm512_fmadd_pd
 #define NATIVE_MIN _mm512_min_pd
 #define NATIVE_MAX _mm512_max_pd
 #define NATIVE_LEAST _mm512_reduce_min_pd
@@ -30,6 +31,7 @@
 #define LANES 4
 #define LANES_NAME(name) name##_avx2
 #define LANES_SIMD MABRRT_SIMD_AVX2
+#define NATIVE_FMA _mm256_fmadd_pd
 #define NATIVE_MIN _mm256_min_pd
 #define NATIVE_MAX _mm256_max_pd
 #define NATIVE_LEAST(v) lesser(lesser((v)[0], (v)[1]), lesser((v)[2], (v)[3]))
@@ -40,6 +42,7 @@
 #define LANES 2
 #define LANES_NAME(name) name##_neon
 #define LANES_SIMD MABRRT_SIMD_NEON
+#define NATIVE_FMA(a, b, c) vfmaq_f64(c, a, b)
 #define NATIVE_MIN(a, b) vbslq_f64(vcltq_f64(a, b), a, b)  // vminq treats NaN differently
 #define NATIVE_MAX(a, b) vbslq_f64(vcgtq_f64(a, b), a, b)
 #define NATIVE_LEAST vminvq_f64
@@ -47,8 +50,13 @@
 #define NATIVE_FLAGS(mask) (((mask)[0] & 1) | ((mask)[1] & 2))
 #else
 #define LANES 1
+#ifdef LANES_FUSED  // still scalar, but with an instruction for `fma` in place of a call
+#define LANES_NAME(name) name##_fused
+#else
 #define LANES_NAME(name) name##_scalar
+#endif
 #define LANES_SIMD MABRRT_SIMD_SCALAR
+#define NATIVE_FMA fma
 #define NATIVE_MIN(a, b) lesser(a, b)
 #define NATIVE_MAX(a, b) greater(a, b)
 #define NATIVE_LEAST(v) (v)
@@ -67,6 +75,7 @@ typedef __typeof__((lanes){0} < (lanes){0}) lane_mask;
 #endif
 
 #define LANES_INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 32")
 
 LANES_INLINE lanes lanes_of(double value) {
   return value - (lanes){0};
@@ -99,6 +108,9 @@ LANES_INLINE lanes lanes_from_bits(lane_bits bits) {
   memcpy(&value, &bits, sizeof value);
   return value;
 }
+
+// a * b + c, rounded once. Any of them may be a plain double.
+#define lanes_fma(a, b, c) NATIVE_FMA((a) - (lanes){0}, (b) - (lanes){0}, (c) - (lanes){0})
 
 // If either is NaN, both of these give `b`.
 LANES_INLINE lanes lanes_min(lanes a, lanes b) {
@@ -165,9 +177,5 @@ LANES_INLINE lanes lanes_select(lane_mask mask, lanes if_set, lanes if_clear) {
 
 // Adding this to a number below 2^51 rounds it to a whole one, which is left in the low bits.
 #define LANES_ROUNDER 0x1.8p52
-
-LANES_INLINE lanes lanes_round(lanes value) {
-  return (value + LANES_ROUNDER) - LANES_ROUNDER;
-}
 
 #endif

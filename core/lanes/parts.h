@@ -11,6 +11,7 @@ lowest_kernel LANES_NAME(lowest);
 below_kernel LANES_NAME(below);
 draw_kernel LANES_NAME(draw);
 hopes_kernel LANES_NAME(hopes);
+roll_out_kernel LANES_NAME(roll_out);
 first_fault_kernel LANES_NAME(first_fault);
 state_faults_kernel LANES_NAME(state_faults);
 

@@ -94,7 +94,7 @@ static bool empty_inbox(learner *l) {
 }
 
 static cluster_set *cluster_kept(learner *l) {
-  return cluster_set_create(l->robot, l->planner, &l->kept, &l->workspace, &l->random, &l->watch);
+  return cluster_set_create(l->planner, &l->kept, &l->workspace, &l->random, &l->watch);
 }
 
 static double learn_now(void *context) {

@@ -38,18 +38,16 @@ static void group_rows(cluster_set *result, const transition_set *set, const hdb
   }
 }
 
-static void summarise(const cluster_set *set, cluster *c, const robot *r, ranked *gaps) {
-  const double *center = cluster_row(set, c, 0) + set->layout.parent;
+static void summarise(const cluster_set *set, cluster *c, ranked *gaps) {
   for (size_t i = 0; i < c->count; i++) {
-    const double *row = cluster_row(set, c, i);
-    c->reward += row[set->layout.reward] / (double)c->count;
-    c->radius = greater(c->radius, metric_distance(&r->metric, center, row + set->layout.parent));
+    c->reward += cluster_row(set, c, i)[set->layout.reward];
   }
+  c->reward /= (double)c->count;
   order_split(gaps + c->first, c->count, c->count / 2);
   c->spacing = gaps[c->first + c->count / 2].key;
 }
 
-cluster_set *cluster_set_create(const robot *r, const mabrrt_planner *planner, transition_set *set,
+cluster_set *cluster_set_create(const mabrrt_planner *planner, transition_set *set,
                                 hdbscan *workspace, rng *random, watch *w) {
   double began = clock_seconds();
   transitions_thin(set, random);
@@ -75,7 +73,7 @@ cluster_set *cluster_set_create(const robot *r, const mabrrt_planner *planner, t
   result->clusters = (cluster *)(result->rows + set->count * set->layout.width);
   group_rows(result, set, workspace, set->order);
   for (size_t i = 0; i < result->count; i++) {
-    summarise(result, &result->clusters[i], r, set->order);
+    summarise(result, &result->clusters[i], set->order);
   }
   result->seconds = clock_seconds() - began;
   return result;

@@ -10,7 +10,6 @@ typedef struct {
   size_t first, count;  // its rows
   double reward;        // the mean
   double spacing;       // the median distance from a transition to its nearest fellow
-  double radius;        // around the first row's parent, that holds all the parents
 } cluster;
 
 typedef struct {
@@ -29,7 +28,7 @@ size_t cluster_set_bytes(const robot *r, size_t max_transitions);
 
 // Thins the transitions, of which there must be one, and clusters them. Returns NULL if the watch
 // stopped it, or there is no memory.
-cluster_set *cluster_set_create(const robot *r, const mabrrt_planner *planner, transition_set *set,
+cluster_set *cluster_set_create(const mabrrt_planner *planner, transition_set *set,
                                 hdbscan *workspace, rng *random, watch *w);
 void cluster_set_destroy(cluster_set *set);
 

@@ -20,10 +20,12 @@ void extender_reserve(extender *e, arena *a, const mabrrt_problem *problem, cons
   const robot *r = &problem->robot;
   size_t path_stride = round_up(r->max_steps, MAX_LANES) + MAX_LANES;
   *e = (extender){.problem = problem, .kernels = k};
-  e->controls = take_batch(a, r->control_size, STRIDE);
-  e->ends = take_batch(a, r->state_size, STRIDE);
-  e->states = arena_take(a, (r->max_steps + 1) * r->state_size * STRIDE, sizeof *e->states);
-  e->running = arena_take(a, r->max_steps + 2, sizeof *e->running);
+  e->round = (rollouts){
+      .controls = take_batch(a, r->control_size, STRIDE),
+      .states = take_batch(a, (r->max_steps + 1) * r->state_size, STRIDE),
+      .running = arena_take(a, r->max_steps + 2, sizeof(size_t)),
+      .ends = take_batch(a, r->state_size, STRIDE),
+  };
   e->distances = arena_take(a, STRIDE, sizeof *e->distances);
   e->open = arena_take(a, STRIDE, sizeof *e->open);
   e->faults = arena_take(a, STRIDE, sizeof *e->faults);
@@ -36,58 +38,25 @@ void extender_seed(extender *e, rng *random) {
   e->random = rng_bundle_create(random);
 }
 
-static batch states_after(const extender *e, size_t steps) {
-  return (batch){e->states + steps * e->problem->robot.state_size * STRIDE, STRIDE};
-}
-
-// Rolls out `count` random controls into `states` and `ends`, and returns the steps that took.
+// Rolls out `count` random controls, each duration as likely as any other. Returns their steps.
 static size_t roll_out(extender *e, const double *from, size_t count, rng *random) {
   const robot *r = &e->problem->robot;
   for (size_t i = 0; i < r->control_size; i++) {
     e->kernels->draw(&e->random, r->control_min[i], r->control_max[i], count,
-                     batch_row(e->controls, i));
+                     batch_row(e->round.controls, i));
   }
-  for (size_t i = 0; i < r->state_size; i++) {
-    double *row = batch_row(states_after(e, 0), i);
-    const double value = from[i];
-    for (size_t at = 0, end = round_up(count, MAX_LANES); at < end; at++) {
-      row[at] = value;
-    }
-  }
-
-  // Durations are spread evenly from a random offset, so each is as likely as any other. The
-  // candidates that still run are then always the first ones, and no lane idles among them.
-  const system_type *type = e->kernels->systems[r->type];
-  double offset = rng_unit(random), share = (double)count / (double)r->max_steps;
-  size_t total = 0;
-  for (size_t step = 1; step <= r->max_steps; step++) {
-    size_t running = count - (size_t)(int)((double)(int)(step - 1) * share + offset);
-    type->advance(r, states_after(e, step - 1), e->controls, states_after(e, step), running);
-    e->running[step] = running;
-    total += running;
-  }
-
-  // Collect the ends, a register at a time. What spills over is overwritten by the next.
-  for (size_t step = r->max_steps; step > 0; step--) {
-    for (size_t at = e->running[step + 1]; at < e->running[step]; at += MAX_LANES) {
-      for (size_t i = 0; i < r->state_size; i++) {
-        memcpy(batch_row(e->ends, i) + at, batch_row(states_after(e, step), i) + at,
-               MAX_LANES * sizeof(double));
-      }
-    }
-  }
-  return total;
+  return e->kernels->roll_out(r, from, count, rng_unit(random), &e->round);
 }
 
 // Copies one candidate's states to `tested`, and returns its steps.
 static size_t gather_path(extender *e, size_t candidate) {
   size_t steps = 1;
-  while (candidate < e->running[steps + 1]) {
+  while (candidate < e->round.running[steps + 1]) {
     steps++;
   }
   const size_t size = e->problem->robot.state_size;
   for (size_t i = 0; i < size; i++) {
-    const double *value = batch_row(states_after(e, 0), i) + candidate;
+    const double *value = batch_row(e->round.states, i) + candidate;
     double *row = batch_row(e->tested, i);
     for (size_t step = 0; step <= steps; step++) {
       row[step] = value[step * size * STRIDE];
@@ -124,7 +93,7 @@ static double choose(extender *e, size_t count, double limit, watch *w, extensio
       e->tested = e->taken;
       result->path = e->taken = path;
       result->steps = steps;
-      batch_get(e->controls, candidate, result->control, r->control_size);
+      batch_get(e->round.controls, candidate, result->control, r->control_size);
       limit = open[candidate];
       break;
     }
@@ -133,7 +102,7 @@ static double choose(extender *e, size_t count, double limit, watch *w, extensio
     // the ends rules them out.
     if (open == e->distances) {
       result->nearest_fault = result->nearest_fault ? result->nearest_fault : found.kind;
-      e->kernels->state_faults(&rules, e->ends, count, e->faults);
+      e->kernels->state_faults(&rules, e->round.ends, count, e->faults);
       open = e->open;
       for (size_t i = 0, end = round_up(count, MAX_LANES); i < end; i++) {
         open[i] = e->distances[i] + e->faults[i] * RULED_OUT;
@@ -162,7 +131,7 @@ void extender_extend(extender *e, const double *from, const double *target, size
     size_t steps = roll_out(e, from, count, random);
     result->steps_simulated += steps;
     watch_spend(w, (steps + r->max_steps) * r->state_size / 2);
-    e->kernels->distances(&r->metric, target, e->ends, count, e->distances);
+    e->kernels->distances(&r->metric, target, e->round.ends, count, e->distances);
     nearest = choose(e, count, nearest, w, result);
   }
 

@@ -16,10 +16,8 @@ typedef struct {
   const kernels *kernels;
   rng_bundle random;
 
-  // A round of candidates, longest first.
-  batch controls, ends;
-  double *states;     // a batch of all of them for each step
-  size_t *running;    // how many of them take each step
+  // A round of candidates.
+  rollouts round;
   double *distances;  // to the target
   double *open;       // the same, but huge for those ruled out
   double *faults;

@@ -149,41 +149,66 @@ void neighbors_add(neighbors *n, const double *point, uint32_t item) {
 
 typedef struct {
   const double *point;
+  bool wants_nearest;
   neighbor best;
   size_t pages_read;
 } query;
 
-static void visit(const neighbors *n, uint32_t id, uint32_t height, query *q) {
+// Of the columns that are flagged.
+static uint32_t nearest_column(const double *distances, uint32_t flags) {
+  uint32_t nearest = lowest_bit(flags);
+  double least = distances[nearest];
+  while ((flags &= flags - 1)) {
+    double distance = distances[lowest_bit(flags)];
+    nearest = distance < least ? lowest_bit(flags) : nearest;
+    least = lesser(distance, least);
+  }
+  return nearest;
+}
+
+static void visit_leaf(const neighbors *n, uint32_t id, query *q) {
   const page *p = &n->pages[id];
   double distances[PAGE_COLUMNS];
+  n->kernels->distances(n->metric, q->point, lows(n, id), p->count, distances);
+  if (n->kernels->below(distances, p->count, q->best.distance)) {
+    size_t i = n->kernels->lowest(distances, p->count);
+    q->best = (neighbor){p->items[i], distances[i]};
+  }
+}
+
+static void visit(const neighbors *n, uint32_t id, uint32_t height, query *q) {
   q->pages_read++;
   if (height == 0) {
-    n->kernels->distances(n->metric, q->point, lows(n, id), p->count, distances);
-    size_t i = n->kernels->lowest(distances, p->count);
-    if (p->count > 0 && distances[i] < q->best.distance) {
-      q->best = (neighbor){p->items[i], distances[i]};
-    }
+    visit_leaf(n, id, q);
     return;
   }
 
   // Nearest box first, until the rest are too far to matter.
+  const page *p = &n->pages[id];
+  double distances[FANOUT];
   n->kernels->box_distances(n->metric, q->point, lows(n, id), highs(n, id, height), p->count,
                             distances);
   uint32_t open = n->kernels->below(distances, p->count, q->best.distance);
-  while (open) {
-    uint32_t nearest = lowest_bit(open);
-    for (uint32_t rest = open & (open - 1); rest; rest &= rest - 1) {
-      nearest = distances[lowest_bit(rest)] < distances[nearest] ? lowest_bit(rest) : nearest;
+  while (open && (q->wants_nearest || q->best.item == NO_ITEM)) {
+    uint32_t column = nearest_column(distances, open);
+    if (distances[column] >= q->best.distance) {
+      break;
     }
-    visit(n, p->items[nearest], height - 1, q);
-    open &= ~(1U << nearest);
-    open &= open ? n->kernels->below(distances, p->count, q->best.distance) : 0;
+    visit(n, p->items[column], height - 1, q);
+    open &= ~(1U << column);
   }
 }
 
-neighbor neighbors_nearest(const neighbors *n, const double *point, double limit, watch *w) {
-  query q = {.point = point, .best = {NO_ITEM, limit}};
+static neighbor find(const neighbors *n, query q, watch *w) {
   visit(n, n->root, n->height, &q);
   watch_spend(w, q.pages_read * 8 * n->metric->size);
   return q.best;
+}
+
+neighbor neighbors_nearest(const neighbors *n, const double *point, double limit, watch *w) {
+  return find(n, (query){.point = point, .wants_nearest = true, .best = {NO_ITEM, limit}}, w);
+}
+
+neighbor neighbors_any(const neighbors *n, const double *point, double limit, watch *w) {
+  return find(n, (query){.point = point, .best = {NO_ITEM, limit}}, w);
 }

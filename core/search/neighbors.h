@@ -37,4 +37,7 @@ void neighbors_add(neighbors *n, const double *point, uint32_t item);
 // The nearest point that is closer than `limit`. Adds its work to the watch, but never stops early.
 neighbor neighbors_nearest(const neighbors *n, const double *point, double limit, watch *w);
 
+// The same, but content with the first such point that it meets.
+neighbor neighbors_any(const neighbors *n, const double *point, double limit, watch *w);
+
 #endif

@@ -4,14 +4,14 @@
 #include "support/numbers.h"
 
 mabrrt_planner mabrrt_default_planner(mabrrt_algorithm algorithm) {
-  return (mabrrt_planner){
+  mabrrt_planner planner = {
       .algorithm = algorithm,
 
       .candidates = 100,
       .random_share = 0.05,
       .goal_bias = 0.05,
       .goal_share = 0,
-      .goal_penalty = 0.5,
+      .goal_penalty = 1,
 
       .bandit = MABRRT_BANDIT_KF_MANB,
       .warmup = MABRRT_WARMUP_BASELINE,
@@ -35,6 +35,11 @@ mabrrt_planner mabrrt_default_planner(mabrrt_algorithm algorithm) {
       .delta3 = 2,
       .delta_floor = 0.5,
   };
+  if (algorithm == MABRRT_ALGORITHM_MAB_RRT) {
+    planner.goal_share = 0.15;  // the bandit starves the goal arm, and few runs finish
+    planner.cluster_tries = 8;  // more cost time, and find no better paths
+  }
+  return planner;
 }
 
 bool planner_prepare(mabrrt_planner *planner, mabrrt_error *error) {

@@ -1,4 +1,5 @@
 // Dynobench's first-order unicycles: a rectangle that is told its speed and its rate of turn.
+#include "lanes/advance.h"
 #include "lanes/angles.h"
 #include "lanes/parts.h"
 #include "support/error.h"
@@ -67,17 +68,16 @@ static timing suggest_timing(const robot *r, double world_size, double max_durat
 }
 
 // One explicit Euler step, which is how the benchmark defines the system.
+LANES_INLINE void step(const robot *r, lanes *state, const lanes *control) {
+  sin_cos way = lanes_sin_cos(state[HEADING]);
+  lanes forward = r->step * control[SPEED];
+  state[X] = lanes_fma(forward, way.cos, state[X]);
+  state[Y] = lanes_fma(forward, way.sin, state[Y]);
+  state[HEADING] = lanes_wrap(lanes_fma(r->step, control[TURN], state[HEADING]));
+}
+
 static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
-  const double step = r->step;
-  for (size_t at = 0; at < count; at += LANES) {
-    lanes heading = lanes_load(batch_row(from, HEADING) + at);
-    lanes forward = step * lanes_load(batch_row(controls, SPEED) + at);
-    lanes turn = step * lanes_load(batch_row(controls, TURN) + at);
-    sin_cos way = lanes_sin_cos(heading);
-    lanes_store(batch_row(to, X) + at, lanes_load(batch_row(from, X) + at) + forward * way.cos);
-    lanes_store(batch_row(to, Y) + at, lanes_load(batch_row(from, Y) + at) + forward * way.sin);
-    lanes_store(batch_row(to, HEADING) + at, lanes_wrap(heading + turn));
-  }
+  advance_batch(step, STATE_SIZE, CONTROL_SIZE, r, from, controls, to, count);
 }
 
 static void place(const robot *r, batch states, batch poses) {

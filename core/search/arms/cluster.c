@@ -24,18 +24,6 @@ static double first_mean(const search *s, size_t arm) {
   return s->clusters->clusters[arm].reward;
 }
 
-static neighbor nearest_within(search *s, const double *state, double limit) {
-  return neighbors_nearest(&s->tree.index, state, limit, s->watch);
-}
-
-// Most clusters are so far from the tree that no try can succeed, and one query shows it.
-static bool is_within_range(search *s, const attempt *a) {
-  const metric *m = &s->problem->robot.metric;
-  double most_shake = a->shake * sqrt((double)(m->size * m->term_count));
-  const double *center = cluster_row(s->clusters, a->cluster, 0) + s->clusters->layout.parent;
-  return nearest_within(s, center, a->cluster->radius + most_shake + a->delta3).item != NO_NODE;
-}
-
 // Shaken copies of the state that starts at `field` in each row.
 static void shake_states(search *s, const attempt *a, const double *const *rows, size_t field,
                          size_t tries, batch out) {
@@ -76,29 +64,30 @@ static bool try_group(search *s, attempt *a, size_t tries) {
   shake_states(s, a, rows, layout->parent, tries, parents);
   shake_states(s, a, rows, at_child ? layout->child : layout->target, tries, aims);
 
-  uint32_t open = UINT32_MAX >> (GROUP - tries);
-  while (open && !s->watch->stopped) {
+  const neighbors *index = &s->tree.index;
+  for (uint32_t open = UINT32_MAX >> (GROUP - tries); open && !s->watch->stopped;) {
     double parent[MABRRT_MAX_DIMENSIONS], aim[MABRRT_MAX_DIMENSIONS];
     batch_get(parents, lowest_bit(open), parent, size);
     batch_get(aims, lowest_bit(open), aim, size);
     open &= open - 1;
 
-    // The tree is there already.
-    neighbor there = nearest_within(s, aim, a->delta1);
+    // The tree has been where this leads, and likely where other tries do.
+    neighbor there = neighbors_any(index, aim, a->delta1, s->watch);
     if (there.item != NO_NODE) {
       open &= ~flag_near(s, tree_state(&s->tree, there.item), aims, tries, a->delta1);
       continue;
     }
 
-    // The tree is too far away: from this parent, and by the triangle inequality from those near
-    // it.
-    neighbor start = nearest_within(s, parent, 2 * a->delta3);
-    if (start.distance >= a->delta3) {
-      open &= ~flag_near(s, parent, parents, tries, start.distance - a->delta3);
+    // The tree is too far from this parent, and by the triangle inequality from those around it.
+    // Tries are alike, so the first that comes within delta 3 serves as well as the last.
+    double range = a->parent == NO_NODE ? a->delta3 : a->delta2;
+    neighbor start = neighbors_nearest(index, parent, 2 * range, s->watch);
+    if (start.distance >= range) {
+      open &= ~flag_near(s, parent, parents, tries, start.distance - range);
       continue;
     }
 
-    // Follow the transition if the tree is at its start. If not, head for that unless a later try
+    // Follow the transition if the tree is at its start. If not, head for that, unless a later try
     // does better.
     bool at_start = start.distance < a->delta2;
     a->parent = start.item;
@@ -119,7 +108,7 @@ static pull pull_cluster(search *s, size_t arm) {
   a.delta3 = greater(p->delta3, p->delta2) * spacing;
   a.shake = p->perturbation * a.delta1;
 
-  int tries = is_within_range(s, &a) ? p->cluster_tries : 0;
+  int tries = p->cluster_tries;
   while (tries > 0 && !try_group(s, &a, min_size((size_t)tries, GROUP))) {
     tries -= GROUP;
   }

@@ -1,0 +1,37 @@
+// Rolling out many controls from one state.
+#include "lanes/parts.h"
+
+size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, double offset,
+                            const rollouts *out) {
+  const size_t size = r->state_size, max_steps = r->max_steps;
+  const batch controls = out->controls, ends = out->ends;
+  size_t *running = out->running;
+  batch states = out->states;
+  for (size_t i = 0; i < size; i++) {
+    lanes value = lanes_of(from[i]);
+    for (size_t at = 0; at < count; at += LANES) {
+      lanes_store(batch_row(states, i) + at, value);
+    }
+  }
+
+  const system_type *type = LANES_NAME(systems)[r->type];
+  const double share = (double)count / (double)max_steps;
+  size_t total = 0;
+  for (size_t step = 1; step <= max_steps; step++) {
+    total += running[step] = count - (size_t)(int)((int)(step - 1) * share + offset);
+    batch next = {batch_row(states, size), states.stride};
+    type->advance(r, states, controls, next, running[step]);
+    states = next;
+  }
+
+  // Collect the ends, a register at a time. What spills over is overwritten by the next.
+  for (size_t i = 0; i < size; i++) {
+    const double *row = batch_row(states, i);
+    for (size_t step = max_steps, at = 0; step > 0; step--, row -= size * states.stride) {
+      for (const size_t end = running[step]; at < end; at = min_size(at + LANES, end)) {
+        lanes_store(batch_row(ends, i) + at, lanes_load(row + at));
+      }
+    }
+  }
+  return total;
+}
