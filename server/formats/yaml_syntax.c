@@ -35,6 +35,20 @@ static json_t *fail(struct reader *reader, const char *message) {
   return NULL;
 }
 
+// Names a common slip, where libyaml would only say which token it did not expect.
+static const char *hint_for(const char *source) {
+  if (text_starts_with(source, "```")) {
+    return " (remove the lines with ``` around the document)";
+  }
+  if (!strpbrk(source, "\r\n")) {
+    return " (the body is one line: curl's -d drops line breaks, --data-binary keeps them)";
+  }
+  if (strstr(source, "\u00A0")) {
+    return " (the body has a no-break space, which YAML does not take for a space)";
+  }
+  return strchr(source, '\t') ? " (YAML cannot be indented with tabs)" : "";
+}
+
 static bool advance(struct reader *reader) {
   yaml_parser_t *parser = &reader->parser;
   yaml_event_delete(&reader->event);
@@ -43,16 +57,11 @@ static bool advance(struct reader *reader) {
   }
 
   struct syntax_place place = place_of(parser->problem_mark);
-  const char *hint = "";
   if (parser->error == YAML_READER_ERROR) {
     place = syntax_locate(reader->source, reader->source + parser->problem_offset);
-  } else if (!strpbrk(reader->source, "\r\n")) {
-    hint = " (the body is one line: curl's -d drops line breaks, --data-binary keeps them)";
-  } else if (strchr(reader->source, '\t')) {
-    hint = " (YAML cannot be indented with tabs)";
   }
   return syntax_fail(reader->error, place, "invalid YAML: %s%s",
-                     parser->problem ? parser->problem : "out of memory", hint);
+                     parser->problem ? parser->problem : "out of memory", hint_for(reader->source));
 }
 
 // Counts a node of the given size, at the current depth.

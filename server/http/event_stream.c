@@ -81,4 +81,7 @@ void event_stream_reply(struct request *request, uint64_t last_id) {
   reply_response(request, MHD_HTTP_OK, EVENT_STREAM_TYPE, response);
   reply_header(request, MHD_HTTP_HEADER_CACHE_CONTROL, "no-cache");
   reply_header(request, "X-Accel-Buffering", "no");  // for nginx
+
+  // libmicrohttpd 0.9.75 sends the last chunk even after HEAD, which would garble the next reply.
+  reply_header(request, MHD_HTTP_HEADER_CONNECTION, "close");
 }

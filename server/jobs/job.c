@@ -15,7 +15,6 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/entropy.h"
 #include "formats/json_syntax.h"

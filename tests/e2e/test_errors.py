@@ -29,6 +29,8 @@ from samples import box, point, seeded, sphere, unicycle
         ('{"seed": 1}'.encode("utf-32"), 1, 1, "UTF-32"),
         (b"seed: 1\nseed: 2\n", 2, 1, "duplicate"),
         (b"world:\n\tmin: [0]\n", 2, 1, "tabs"),
+        ("world:\u00a0\n  min: [0]\n".encode(), 2, 6, "no-break space"),
+        (b"```yaml\nseed: 1\n```\n", 1, 1, "```"),
         (b"start: [.nan]\n", 1, 9, "finite"),
         (b"start: *nowhere\n", 1, 8, "anchor"),
         (b"start: &loop [*loop]\n", 1, 15, "anchor"),

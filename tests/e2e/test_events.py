@@ -73,5 +73,11 @@ def test_a_job_goes_on_when_its_client_leaves(api):
     assert api.cancel(job)["status"] == "cancelled"
 
 
+def test_head_on_a_stream_leaves_the_next_reply_intact(api):
+    job = api.plan(solved_at_once())
+    assert api.request("HEAD", f"/v1/jobs/{job['id']}/events").headers["Connection"] == "close"
+    assert api.get(f"/v1/jobs/{job['id']}").json() == job
+
+
 def test_bad_input_gets_an_error_and_no_stream(api):
     assert "?seconds" in faults_of(api.post("/v1/jobs?seconds=0", json=point(), headers=STREAM))

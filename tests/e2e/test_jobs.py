@@ -88,12 +88,24 @@ def test_a_stall_ends_the_job(api):
 
 
 def test_quick_small_improvements_are_merged(api):
-    job = api.plan(seeded(api.example("scenario-c"), 4000))
-    listed = job["improvements"]
-    assert len(listed) <= sum(arm["improvements"] for arm in job["stats"]["arms"].values())
-    assert len(listed) > 2
-    for kept, following in pairwise(listed[:-1]):
-        assert following["cost"] < 0.98 * kept["cost"] or following["steps"] > 1.1 * kept["steps"]
+    # Every way to this goal is at least 0.1 long, and many are only a little longer.
+    line = point(
+        world={"min": [0.1, 0.4], "max": [0.4, 0.6]},
+        system={"type": "single_integrator", "step": 0.002, "max_duration": 0.2},
+        goal={"min": [0.2, None], "max": [None, None]},
+        cost={"type": "length"},
+    )
+    merged = 0
+    for seed in range(60):
+        job = api.plan(
+            seeded(line, 2000, seed=seed, planner={"algorithm": "ao-rrt", "candidates": 8})
+        )
+        listed = job["improvements"]
+        merged += sum(arm["improvements"] for arm in job["stats"]["arms"].values()) - len(listed)
+        assert listed[-1]["cost"] == job["cost"]
+        for kept, later in pairwise(listed[:-1]):
+            assert later["cost"] < 0.98 * kept["cost"] or later["steps"] > 1.1 * kept["steps"]
+    assert merged > 0
 
 
 # ---- Waiting ----
