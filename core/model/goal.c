@@ -23,7 +23,7 @@ static bool init_ball(goal *g, const mabrrt_goal_spec *spec, const robot *r, mab
 // An arc runs anticlockwise from `min` to `max`, so 3 to -3 is the short one through pi. One that
 // is open at one end stops there at pi.
 static void set_arc(goal *g, size_t i, double min, double max) {
-  if (max - min > 2 * M_PI && isinf(min) == isinf(max)) {
+  if (max - min > 2 * M_PI - 1e-9 && isinf(min) == isinf(max)) {
     g->min[i] = -INFINITY;
     g->max[i] = INFINITY;
     return;

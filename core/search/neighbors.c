@@ -6,7 +6,8 @@
 #include <string.h>
 
 enum {
-  FANOUT = PAGE_COLUMNS / 2
+  FANOUT = PAGE_COLUMNS / 2,
+  MAX_HEIGHT = 12,  // enough for 2^32 points in half-full pages
 };
 
 static batch lows(const neighbors *n, uint32_t id) {
@@ -108,9 +109,53 @@ static uint32_t split(neighbors *n, uint32_t id, uint32_t height) {
   return sibling;
 }
 
+// Of the columns that are flagged.
+static uint32_t nearest_column(const double *distances, uint32_t flags) {
+  uint32_t nearest = lowest_bit(flags);
+  double least = distances[nearest];
+  while ((flags &= flags - 1)) {
+    double distance = distances[lowest_bit(flags)];
+    nearest = distance < least ? lowest_bit(flags) : nearest;
+    least = lesser(distance, least);
+  }
+  return nearest;
+}
+
+// The way to the leaf whose box is nearest to a point. Taking the nearest branch at each level
+// would often miss that leaf, and stretch another across it.
+typedef struct {
+  const double *point;
+  double distance;
+  uint32_t columns[MAX_HEIGHT + 1];  // by height
+} route;
+
+// Returns whether a nearer leaf is under this branch.
+static bool find_route(const neighbors *n, uint32_t id, uint32_t height, route *best) {
+  const page *p = &n->pages[id];
+  double distances[FANOUT];
+  n->kernels->box_distances(&n->unwrapped, best->point, lows(n, id), highs(n, id, height), p->count,
+                            distances);
+  bool improved = false;
+  uint32_t open = n->kernels->below(distances, p->count, best->distance);
+  while (open) {
+    uint32_t column = nearest_column(distances, open);
+    if (distances[column] >= best->distance) {
+      break;
+    }
+    best->distance = height == 1 ? distances[column] : best->distance;
+    if (height == 1 || find_route(n, p->items[column], height - 1, best)) {
+      best->columns[height] = column;
+      improved = true;
+    }
+    open &= height == 1 ? 0 : ~(1U << column);
+  }
+  return improved;
+}
+
 // Returns the page's new sibling if it had to split, and otherwise NO_ITEM.
-static uint32_t insert(neighbors *n, uint32_t id, uint32_t height, const double *point,
+static uint32_t insert(neighbors *n, uint32_t id, uint32_t height, const route *way,
                        uint32_t item) {
+  const double *point = way->point;
   page *p = &n->pages[id];
   batch low = lows(n, id), high = highs(n, id, height);
   if (height == 0) {
@@ -119,16 +164,14 @@ static uint32_t insert(neighbors *n, uint32_t id, uint32_t height, const double 
     return p->count == PAGE_COLUMNS ? split(n, id, height) : NO_ITEM;
   }
 
-  double distances[FANOUT];
-  n->kernels->box_distances(&n->unwrapped, point, low, high, p->count, distances);
-  size_t column = n->kernels->lowest(distances, p->count);
-  uint32_t sibling = insert(n, p->items[column], height - 1, point, item);
+  size_t column = way->columns[height];
+  uint32_t sibling = insert(n, p->items[column], height - 1, way, item);
   if (sibling != NO_ITEM) {
     set_child(n, id, height, column, p->items[column]);
     set_child(n, id, height, p->count++, sibling);
     return p->count == FANOUT ? split(n, id, height) : NO_ITEM;
   }
-  for (size_t axis = 0; distances[column] > 0 && axis < n->metric->size; axis++) {
+  for (size_t axis = 0; way->distance > 0 && axis < n->metric->size; axis++) {
     batch_row(low, axis)[column] = lesser(batch_row(low, axis)[column], point[axis]);
     batch_row(high, axis)[column] = greater(batch_row(high, axis)[column], point[axis]);
   }
@@ -136,7 +179,11 @@ static uint32_t insert(neighbors *n, uint32_t id, uint32_t height, const double 
 }
 
 void neighbors_add(neighbors *n, const double *point, uint32_t item) {
-  uint32_t sibling = insert(n, n->root, n->height, point, item);
+  route way = {.point = point, .distance = INFINITY};
+  if (n->height > 0) {
+    find_route(n, n->root, n->height, &way);
+  }
+  uint32_t sibling = insert(n, n->root, n->height, &way, item);
   if (sibling != NO_ITEM) {
     uint32_t root = new_page(n);
     n->height++;
@@ -153,18 +200,6 @@ typedef struct {
   neighbor best;
   size_t pages_read;
 } query;
-
-// Of the columns that are flagged.
-static uint32_t nearest_column(const double *distances, uint32_t flags) {
-  uint32_t nearest = lowest_bit(flags);
-  double least = distances[nearest];
-  while ((flags &= flags - 1)) {
-    double distance = distances[lowest_bit(flags)];
-    nearest = distance < least ? lowest_bit(flags) : nearest;
-    least = lesser(distance, least);
-  }
-  return nearest;
-}
 
 static void visit_leaf(const neighbors *n, uint32_t id, query *q) {
   const page *p = &n->pages[id];

@@ -36,8 +36,9 @@ mabrrt_planner mabrrt_default_planner(mabrrt_algorithm algorithm) {
       .delta_floor = 0.5,
   };
   if (algorithm == MABRRT_ALGORITHM_MAB_RRT) {
-    planner.goal_share = 0.15;  // the bandit starves the goal arm, and few runs finish
-    planner.cluster_tries = 8;  // more cost time, and find no better paths
+    planner.goal_share = 0.15;      // the bandit starves the goal arm, and few runs finish
+    planner.cluster_tries = 8;      // more cost time, and find no better paths
+    planner.max_transitions = 500;  // clusters come sooner, and are fresher
   }
   return planner;
 }

@@ -49,14 +49,20 @@ void transitions_add_tree(transition_set *set, const tree *t, node_id solution, 
     transitions_thin(set, random);
   }
 
+  size_t on_path = 0;
+  for (node_id id = solution; id != NO_NODE && id != ROOT_NODE; id = t->nodes[id].parent) {
+    if (on_path++ < set->limit) {
+      add_edge(set, t, id, t->nodes[solution].cost);
+    }
+  }
+
   // Parents come before their children, so going backwards meets the solution's nodes in order.
-  size_t room = set->limit;
-  node_id on_path = solution;
-  for (node_id id = (node_id)t->count - 1; id != ROOT_NODE && room > 0; id--) {
-    bool solves = id == on_path;
-    on_path = solves ? t->nodes[id].parent : on_path;
-    if (room >= id || rng_below(random, id) < room || solves) {
-      add_edge(set, t, id, solves ? t->nodes[solution].cost : INFINITY);
+  size_t room = set->limit - min_size(on_path, set->limit), left = t->count - 1 - on_path;
+  for (node_id id = (node_id)t->count - 1, skip = solution; left > 0 && room > 0; id--) {
+    if (id == skip) {
+      skip = t->nodes[id].parent;
+    } else if (rng_below(random, left--) < room) {
+      add_edge(set, t, id, INFINITY);
       room--;
     }
   }

@@ -1,0 +1,34 @@
+# The tests that are written in C.
+
+objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard $(1))))
+TEST_SUPPORT := $(call objects_of,tests/support/*.c)
+
+$(BUILD)/obj/tests/%.o: tests/%.c
+	@mkdir -p $(@D)
+	$(COMPILE) -Icore -c $< -o $@
+
+# The unit tests reach inside the library, so they link its objects.
+$(BUILD)/unit: $(call objects_of,tests/unit/*.c) $(TEST_SUPPORT) $(CORE_OBJECTS)
+	$(LINK) $^ -lcriterion $(CORE_LIBS) -o $@
+
+$(BUILD)/stress: $(call objects_of,tests/stress/*.c tests/support/samples.c) $(CORE_LIBRARY)
+	$(LINK) $^ $(CORE_LIBS) -o $@
+
+# Everything but the threads, which would need liburcu for the other processor.
+$(BUILD)/same_bits: $(call objects_of,tests/cross/*.c) $(TEST_SUPPORT) \
+                    $(filter-out $(BUILD)/obj/core/parallel/%,$(CORE_OBJECTS))
+	$(LINK) $^ -lm -o $@
+
+.PHONY: unit stress cross-neon
+
+# Without these options, Criterion passes a test that leaks or has undefined behaviour.
+unit: $(BUILD)/unit ## Run the unit tests; UNIT_FLAGS='--filter bandit/*' picks some
+	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 $< $(UNIT_FLAGS)
+
+stress: $(BUILD)/stress ## Submit, read and cancel jobs from many threads
+	TSAN_OPTIONS=halt_on_error=1 $<
+
+cross-neon: ## Compare the NEON kernels with the scalar ones, under emulation
+	@$(INSTALL) build cross
+	@$(MAKE) CC=aarch64-linux-gnu-gcc LDFLAGS=-static BUILD=$(BUILD)/neon $(BUILD)/neon/same_bits
+	qemu-aarch64 $(BUILD)/neon/same_bits

@@ -1,0 +1,95 @@
+"""What the planners do, over seeds and budgets in work."""
+
+from statistics import median
+
+import pytest
+from samples import outcome, seeded
+
+OPTIMA = {"a": 0.01591, "b": 0.08021, "c": 0.652, "d": 0.24468, "e": 0.10948}
+
+
+def plan(api, scenario, iterations, seed=1, **planner):
+    problem = api.example(f"scenario-{scenario}")
+    return api.plan(seeded(problem, iterations, planner=planner, seed=seed))
+
+
+def median_cost(api, scenario, **planner):
+    return median(plan(api, scenario, 10_000, seed, **planner)["best"]["cost"] for seed in range(5))
+
+
+def pulls(job):
+    return {name: arm["pulls"] for name, arm in job["stats"]["arms"].items()}
+
+
+@pytest.mark.parametrize("scenario", OPTIMA)
+def test_no_cost_is_below_the_optimum(api, scenario):
+    best = plan(api, scenario, 5000)["best"]
+    verdict = api.check(api.example(f"scenario-{scenario}"), best)
+    assert verdict["valid"]
+    assert verdict["cost"] == best["cost"] > 0.999 * OPTIMA[scenario]
+
+
+def test_clusters_find_the_cheap_way_round_that_the_baseline_misses(api):
+    baseline = median_cost(api, "a", algorithm="ao-rrt")
+    assert median_cost(api, "a", algorithm="mab-rrt-paper", max_transitions=500) < baseline / 2
+    assert median_cost(api, "a", algorithm="mab-rrt") < baseline / 2
+
+
+def test_the_baseline_has_no_bandit_and_no_clusters(api):
+    job = plan(api, "b", 4000, algorithm="ao-rrt")
+    assert job["stats"]["clusterings"] == pulls(job)["cluster"] == 0
+    assert pulls(job)["random"] == pytest.approx(0.05 * 4000, rel=0.25)
+    assert pulls(job)["goal"] == pytest.approx(0.05 * 4000, rel=0.25)
+
+
+@pytest.mark.parametrize("bandit", ["kf-manb", "ucb1", "thompson"])
+def test_the_papers_planner_clusters_after_each_solution(api, bandit):
+    job = plan(api, "b", 1000, algorithm="mab-rrt-paper", bandit=bandit)
+    assert job["stats"]["clusterings"] == job["stats"]["solutions"] > 0
+    assert pulls(job)["cluster"] > 100
+
+
+def test_candidates_set_the_steps_of_an_iteration(api):
+    job = plan(api, "b", 500, algorithm="ao-rrt", candidates=300, random_share=0)
+    mean_steps = 8  # of 1 to 15
+    assert job["stats"]["steps"] == pytest.approx(500 * 300 * mean_steps, rel=0.01)
+
+
+SETTINGS = [
+    ({}, {"candidates": 50}),
+    ({}, {"explore_candidates": 1}),
+    ({}, {"random_share": 0.2}),
+    ({}, {"goal_bias": 0.3}),
+    ({}, {"goal_share": 0.3}),
+    ({"goal_share": 0.3, "explore_candidates": 1}, {"goal_penalty": 0}),
+    ({}, {"max_nodes": 20}),
+    ({}, {"bandit": "ucb1"}),
+    ({}, {"bandit": "thompson"}),
+    ({}, {"warmup": "bandit"}),
+    ({}, {"initial_mean": 0.9}),
+    ({}, {"initial_deviation": 0.5}),
+    ({}, {"initial_eta": 100}),
+    ({}, {"observation_variance": 0.1}),
+    ({}, {"transition_variance": 0.1}),
+    ({"bandit": "ucb1"}, {"ucb_exploration": 0.1}),
+    ({"algorithm": "mab-rrt"}, {"clustering": "inline"}),
+    ({}, {"reward_weight": 0}),
+    ({}, {"min_cluster_size": [8, 9]}),
+    ({}, {"min_samples": 9}),
+    ({}, {"max_transitions": 30}),
+    ({}, {"cluster_aim": "target"}),
+    ({}, {"cluster_tries": 1}),
+    ({}, {"perturbation": 2}),
+    ({}, {"delta1": 0.5}),
+    ({}, {"delta2": 0.5}),
+    ({}, {"delta3": 5}),
+    ({}, {"delta_floor": 2}),
+]
+
+
+@pytest.mark.parametrize(("context", "change"), SETTINGS, ids=lambda each: ",".join(each))
+def test_every_setting_changes_the_search(api, context, change):
+    planner = {"algorithm": "mab-rrt-paper"} | context
+    usual = plan(api, "b", 400, **planner)
+    assert outcome(plan(api, "b", 400, **planner)) == outcome(usual)
+    assert outcome(plan(api, "b", 400, **planner | change)) != outcome(usual)

@@ -1,0 +1,118 @@
+// Several threads submit, watch and cancel jobs on one pool, through the public interface alone.
+// Made for ThreadSanitizer, but it also checks what readers are promised while workers publish.
+#include "../support/samples.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum {
+  CLIENTS = 4,
+  JOBS_EACH = 30,
+  MOST_IMPROVEMENTS = 256
+};
+
+static mabrrt_pool *pool;
+static mabrrt_problem *problems[2];
+static atomic_int notifications, solved, clustered;
+
+static void require(bool holds, const char *promise) {
+  if (!holds) {
+    fprintf(stderr, "Broken: %s\n", promise);
+    abort();
+  }
+}
+
+static void count_notification(void *context) {
+  (void)context;
+  notifications++;
+}
+
+static void read_everything(const mabrrt_problem *problem, const mabrrt_job *job) {
+  mabrrt_improvement history[MOST_IMPROVEMENTS];
+  size_t count = mabrrt_job_improvements(job, 0, history, MOST_IMPROVEMENTS);
+  for (size_t i = 1; i < count; i++) {
+    require(history[i].cost < history[i - 1].cost, "costs fall strictly");
+    require(history[i].seconds >= history[i - 1].seconds, "time runs forwards");
+  }
+  mabrrt_trajectory *best = mabrrt_job_best(job);
+  require(count == 0 || (best && best->cost <= history[count - 1].cost), "the best keeps up");
+  if (best) {
+    mabrrt_verdict verdict;
+    require(mabrrt_check(problem, best, NULL, &verdict, NULL) &&
+                verdict.violation == MABRRT_VIOLATION_NONE && verdict.cost == best->cost,
+            "the best is valid");
+  }
+  mabrrt_trajectory_destroy(best);
+  mabrrt_trajectory_destroy(mabrrt_job_nearest_miss(job));
+  mabrrt_clusters_destroy(mabrrt_job_clusters(job));
+}
+
+// The job's number picks its planner, workers and fate, so that all combinations come up.
+static void run_job(unsigned number) {
+  mabrrt_job_settings settings = mabrrt_default_job_settings();
+  settings.planner = mabrrt_default_planner((mabrrt_algorithm)(number % 3));
+  settings.planner.clustering = (mabrrt_clustering)(number % 7 == 0);
+  settings.planner.candidates = 16;
+  settings.planner.max_transitions = 200;
+  settings.planner.max_nodes = 400;
+  settings.budget = mabrrt_unlimited_budget();
+  settings.budget.iterations = 1000 + number;
+  settings.workers = (int)(number / 2 % 4);
+  settings.seed = number;
+  settings.notify = count_notification;
+  const mabrrt_problem *problem = problems[number % 2];
+  mabrrt_job *job = mabrrt_job_submit(pool, problem, &settings, NULL);
+  require(job, "a good job is taken");
+
+  bool cancels = number % 5 == 0;
+  for (unsigned looks = 0; mabrrt_job_progress(job).status <= MABRRT_STATUS_RUNNING; looks++) {
+    read_everything(problem, job);
+    if (cancels && looks == number % 11) {
+      mabrrt_job_cancel(job);
+    }
+    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+  }
+  mabrrt_progress end = mabrrt_job_progress(job);
+  require(end.status != MABRRT_STATUS_FAILED, "no job fails");
+  require(cancels || end.counts.iterations == settings.budget.iterations, "the budget is exact");
+  read_everything(problem, job);
+  solved += end.improvement_count > 0;
+  clustered += end.clusterings > 0;
+  mabrrt_job_destroy(job);
+}
+
+static void *run_client(void *context) {
+  for (unsigned i = 0; i < JOBS_EACH; i++) {
+    run_job(*(unsigned *)context + i);
+  }
+  return NULL;
+}
+
+int main(void) {
+  pool = mabrrt_pool_create(&(mabrrt_pool_settings){.threads = 3}, NULL);
+  require(pool, "the pool starts");
+  problems[0] = must_create(cluttered_square());
+  problems[1] = must_create(cluttered_room());
+
+  // One client alone has every worker on its job; several make them give way.
+  unsigned firsts[CLIENTS + 1] = {0};
+  run_client(&firsts[0]);
+  pthread_t threads[CLIENTS];
+  for (unsigned i = 0; i < CLIENTS; i++) {
+    firsts[i + 1] = (i + 1) * JOBS_EACH;
+    require(pthread_create(&threads[i], NULL, run_client, &firsts[i + 1]) == 0, "a client starts");
+  }
+  for (unsigned i = 0; i < CLIENTS; i++) {
+    pthread_join(threads[i], NULL);
+  }
+
+  mabrrt_problem_destroy(problems[0]);
+  mabrrt_problem_destroy(problems[1]);
+  mabrrt_pool_destroy(pool);
+  require(solved > 0 && clustered > 0 && notifications > 0, "the jobs did something");
+  printf("%d jobs: %d solved, %d clustered.\n", (CLIENTS + 1) * JOBS_EACH, solved, clustered);
+  return 0;
+}

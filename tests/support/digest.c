@@ -1,0 +1,132 @@
+#include "digest.h"
+
+#include "samples.h"
+#include "search/planner.h"
+#include "search/search.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  ROOM = 48
+};
+
+static void mix(uint64_t *hash, const double *values, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    uint64_t bits;
+    memcpy(&bits, &values[i], sizeof bits);
+    *hash = (*hash ^ bits) * 0x9e3779b97f4a7c15U;
+    *hash ^= *hash >> 29;
+  }
+}
+
+static void mix_count(uint64_t *hash, size_t count) {
+  mix(hash, &(double){(double)count}, 1);
+}
+
+static void mix_arrays(uint64_t *hash, const kernels *k, size_t count, rng *random) {
+  rng_bundle bundle = rng_bundle_create(random);
+  double a[ROOM], b[ROOM], out[ROOM];
+  k->draw(&bundle, 0, 3, ROOM, a);
+  k->draw(&bundle, -1, 1, ROOM, b);
+  k->hopes(&(beliefs){b, a, 0.1, b, 0.7}, count, out);
+  mix(hash, out, count);
+  k->draw(&bundle, -2, 5, count, out);
+  mix(hash, out, count);
+
+  a[rng_below(random, count)] = a[rng_below(random, count)] = 0.01;
+  a[rng_below(random, count)] = NAN;
+  mix_count(hash, k->lowest(a, count));
+  mix_count(hash, k->below(a, min_size(count, 32), 1.5));
+}
+
+static void mix_motions(uint64_t *hash, const kernels *k, const mabrrt_problem *problem,
+                        size_t count, rng *random) {
+  const robot *r = &problem->robot;
+  double numbers[3][3 * ROOM] = {0}, out[ROOM];
+  batch from = {numbers[0], ROOM}, controls = {numbers[1], ROOM}, to = {numbers[2], ROOM};
+  for (size_t axis = 0; axis < r->state_size; axis++) {
+    for (size_t i = 0; i < ROOM; i++) {
+      batch_row(from, axis)[i] = rng_between(random, r->state_min[axis], r->state_max[axis]);
+      batch_row(controls, axis)[i] = rng_between(random, -9, 9);  // far enough to need a sweep
+    }
+  }
+  k->systems[r->type]->advance(r, from, controls, to, count);
+  for (size_t axis = 0; axis < r->state_size; axis++) {
+    mix(hash, batch_row(to, axis), count);
+  }
+
+  k->distances(&r->metric, problem->start, to, count, out);
+  mix(hash, out, count);
+  k->box_distances(&r->metric, problem->start, from, to, count, out);
+  mix(hash, out, count);
+
+  watch unlimited = {0};
+  inspection rules = {.robot = r, .world = &problem->world, .watch = &unlimited};
+  to.values[rng_below(random, count)] = NAN;
+  k->state_faults(&rules, to, count, out);
+  mix(hash, out, count);
+  fault found = k->first_fault(&rules, from, to, count);
+  mix_count(hash, found.index * 100 + found.culprit * 10 + found.kind);
+}
+
+uint64_t digest_kernels(const kernels *k, uint64_t seed) {
+  uint64_t hash = 0;
+  rng random = rng_create(seed, 0);
+  mabrrt_problem *square = must_create(cluttered_square()), *room = must_create(cluttered_room());
+  for (size_t count = 1; count <= ROOM; count++) {
+    mix_arrays(&hash, k, count, &random);
+    mix_motions(&hash, k, square, count, &random);
+    mix_motions(&hash, k, room, count, &random);
+  }
+  mabrrt_problem_destroy(square);
+  mabrrt_problem_destroy(room);
+  return hash;
+}
+
+static void mix_search(uint64_t *hash, const kernels *k, mabrrt_problem_spec spec, uint64_t seed) {
+  mabrrt_problem *problem = must_create(spec);
+  mabrrt_planner planner = mabrrt_default_planner(MABRRT_ALGORITHM_MAB_RRT_PAPER);
+  planner_prepare(&planner, NULL);
+  metric m = transition_metric(&problem->robot, planner.reward_weight);
+  search s;
+  transition_set set;
+  hdbscan workspace;
+  arena memory = {0};
+  for (int pass = 0; pass < 2; pass++) {
+    if (pass == 1 && !arena_open(&memory)) {
+      abort();
+    }
+    search_reserve(&s, &memory, problem, &planner, k, 300);
+    transitions_reserve(&set, &memory, &problem->robot, 400, 2);
+    hdbscan_reserve(&workspace, &memory, k, &m, 400, 5);
+  }
+
+  watch unlimited = {0};
+  cluster_set *clusters = NULL;
+  search_start(&s, rng_create(seed, 0), &unlimited);
+  for (int i = 0; i < 1000; i++) {
+    arm_kind_id kind;
+    if (search_iterate(&s, &kind) != SEARCH_GOES_ON) {
+      mix(hash, s.tree.numbers, s.tree.count * s.tree.width);
+      transitions_add_tree(&set, &s.tree, NO_NODE, &s.random);
+      cluster_set_destroy(clusters);
+      clusters = cluster_set_create(&planner, &set, &workspace, &s.random, &unlimited);
+      mix(hash, clusters->rows, clusters->transition_count * clusters->layout.width);
+      search_adopt(&s, clusters);
+      search_restart(&s);
+    }
+  }
+  mix_count(hash, s.counts.rejected_candidates.collision);
+  mix_count(hash, s.counts.arms[ARM_CLUSTER].declined);
+  cluster_set_destroy(clusters);
+  arena_close(&memory);
+  mabrrt_problem_destroy(problem);
+}
+
+uint64_t digest_search(const kernels *k, uint64_t seed) {
+  uint64_t hash = 0;
+  mix_search(&hash, k, cluttered_square(), seed);
+  mix_search(&hash, k, cluttered_room(), seed);
+  return hash;
+}

@@ -1,0 +1,13 @@
+// Hashes of what a table of kernels computes, for comparing tables bit for bit.
+#ifndef TESTS_DIGEST_H
+#define TESTS_DIGEST_H
+
+#include "lanes/kernels.h"
+
+// Each kernel on its own, on random inputs of every length up to a few registers.
+uint64_t digest_kernels(const kernels *k, uint64_t seed);
+
+// Every tree and clustering of a whole search, on a point and on a unicycle.
+uint64_t digest_search(const kernels *k, uint64_t seed);
+
+#endif

@@ -1,0 +1,40 @@
+// What every unit test uses.
+#ifndef TESTS_COMMON_H
+#define TESTS_COMMON_H
+
+#include "../support/samples.h"
+#include "model/problem.h"
+#include "support/arena.h"
+#include "support/numbers.h"
+
+#include <criterion/criterion.h>
+
+#define assert_near(actual, expected, tolerance)                                                   \
+  cr_assert(fabs((double)(actual) - (expected)) <= (tolerance), "%s is %.17g, not %.17g", #actual, \
+            (double)(actual), (double)(expected))
+
+// Runs the reservations twice: to measure the arena, and to lay it out.
+#define RESERVE(memory, ...)                                                                       \
+  do {                                                                                             \
+    __VA_ARGS__;                                                                                   \
+    cr_assert(arena_open(memory));                                                                 \
+    __VA_ARGS__;                                                                                   \
+  } while (0)
+
+static inline const kernels *widest(void) {
+  return kernels_for(MABRRT_SIMD_AUTO);
+}
+
+static inline void draw_state(const robot *r, rng *random, double *state) {
+  for (size_t i = 0; i < r->state_size; i++) {
+    state[i] = rng_between(random, r->state_min[i], r->state_max[i]);
+  }
+}
+
+static inline fault motion_fault(const mabrrt_problem *p, const double *from, const double *to) {
+  watch unlimited = {0};
+  inspection rules = {.robot = &p->robot, .world = &p->world, .watch = &unlimited};
+  return kernels_scalar.first_fault(&rules, batch_of_one(from), batch_of_one(to), 1);
+}
+
+#endif

@@ -1,0 +1,113 @@
+// The arms and the transitions, on trees and clusters that are laid out by hand.
+#include "common.h"
+#include "search/planner.h"
+#include "search/search.h"
+
+static mabrrt_problem *problem;
+static mabrrt_planner planner;
+static search s;
+static transition_set kept;
+static arena memory;
+static watch unlimited;
+
+static void set_up(void) {
+  problem = must_create(open_square());
+  planner = mabrrt_default_planner(MABRRT_ALGORITHM_MAB_RRT_PAPER);
+  planner.perturbation = planner.delta_floor = 0;
+  cr_assert(planner_prepare(&planner, NULL));
+  RESERVE(&memory, search_reserve(&s, &memory, problem, &planner, widest(), 1000),
+          transitions_reserve(&kept, &memory, &problem->robot, 100, 2));
+  search_start(&s, rng_create(1, 0), &unlimited);
+}
+
+static void tear_down(void) {
+  arena_close(&memory);
+  mabrrt_problem_destroy(problem);
+}
+
+TestSuite(search, .init = set_up, .fini = tear_down, .timeout = 60);
+
+static node_id add_node(node_id parent, double x, double y, double reward) {
+  const double end[] = {x, y};
+  return tree_add(&s.tree, parent, &(edge){end, end, end, 1, {.cost = 1, .reward = reward}});
+}
+
+// Pulls a cluster of spacing 0.05 whose one transition goes 0.2 up from (x, 0.5), heading for (0,
+// 1).
+static pull pull_cluster_at(double x) {
+  double row[] = {x, 0.5, x, 0.7, 1, INFINITY, 0, 1};
+  cluster only = {.count = 1, .reward = 1, .spacing = 0.05};
+  cluster_set set = {kept.layout, 1, row, 1, .clusters = &only};
+  search_adopt(&s, &set);
+  pull result = cluster_arm.pull(&s, 0);
+  search_adopt(&s, NULL);
+  return result;
+}
+
+static void assert_aimed_at(pull result, double x, double y) {
+  cr_assert_not(result.declined);
+  assert_near(tree_target(&s.tree, result.node)[0], x, 0);
+  assert_near(tree_target(&s.tree, result.node)[1], y, 0);
+}
+
+Test(search, a_cluster_at_the_tree_is_followed_once) {
+  assert_aimed_at(pull_cluster_at(0.14), 0.14, 0.7);
+  cr_assert(pull_cluster_at(0.14).declined);
+}
+
+Test(search, to_the_letter_it_is_followed_again_and_again) {
+  planner.cluster_aim = MABRRT_AIM_TARGET;
+  assert_aimed_at(pull_cluster_at(0.14), 0, 1);
+  assert_aimed_at(pull_cluster_at(0.14), 0, 1);
+}
+
+Test(search, a_near_cluster_is_approached_and_a_far_one_declines) {
+  cr_assert(pull_cluster_at(0.21).declined);
+  assert_aimed_at(pull_cluster_at(0.19), 0.19, 0.5);
+}
+
+Test(search, the_floor_widens_a_tight_cluster) {
+  planner.delta_floor = 0.4;  // of a reach of 0.42
+  assert_aimed_at(pull_cluster_at(0.25), 0.25, 0.7);
+}
+
+Test(search, the_goal_arm_moves_on_from_a_node_unless_told_not_to) {
+  planner.explore_candidates = 1;
+  problem->robot.control_max[0] = -0.5;  // every extension leads away
+  node_id near = add_node(ROOT_NODE, 0.8, 0.5, 0);
+  int from_near[2] = {0};
+  for (int penalty = 0; penalty < 2; penalty++) {
+    planner.goal_penalty = penalty;
+    for (int i = 0; i < 20; i++) {
+      node_id added = goal_arm.pull(&s, 0).node;
+      from_near[penalty] += added != NO_NODE && s.tree.nodes[added].parent == near;
+    }
+  }
+  cr_assert(from_near[0] >= 18 && from_near[1] <= 2, "%d and %d", from_near[0], from_near[1]);
+}
+
+Test(search, thinning_keeps_the_best_path_and_favours_rewards) {
+  rng random = rng_create(1, 0);
+  for (int run = 0; run < 6; run++) {
+    search_restart(&s);
+    node_id end = ROOT_NODE;
+    for (int i = 0; i < (run == 1 ? 5 : 9); i++) {
+      end = add_node(end, 0.5, run / 10.0, 0);
+    }
+    for (int i = 0; i < 500; i++) {
+      add_node(ROOT_NODE, 0, 0, i % 2);
+    }
+    transitions_add_tree(&kept, &s.tree, end, &random);
+  }
+  transitions_thin(&kept, &random);
+
+  cr_assert_eq(kept.count, 100);
+  int on_best_path = 0, rewarding = 0;
+  for (size_t i = 0; i < kept.count; i++) {
+    const double *row = kept.rows + i * kept.layout.width;
+    on_best_path += row[kept.layout.path_cost] == 5 && row[kept.layout.child + 1] == 0.1;
+    rewarding += row[kept.layout.reward] == 1;
+  }
+  cr_assert_eq(on_best_path, 5);
+  cr_assert(rewarding > 65 && rewarding < 95, "%d", rewarding);
+}
