@@ -773,7 +773,7 @@ components:
           description: Goal pulls set aside while the bandit chooses
         goal_penalty:
           $ref: '#/components/schemas/NonNegative'
-          description: Reaches added to a node's goal distance when it gets no closer
+          description: Reaches added to a node's goal distance each time it is tried
         max_nodes:
           $ref: '#/components/schemas/Count'
           description: A tree this large starts again; 0 leaves it to `memory_mb`
