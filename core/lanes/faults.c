@@ -18,20 +18,19 @@ LANES_INLINE void blame(findings *found, lane_mask guilty, fault_kind kind, size
 }
 
 // The bounds are convex, so a straight motion keeps them if its ends do.
-LANES_INLINE void test_bounds(const inspection *rules, const lanes *state, findings *found) {
+LANES_INLINE void test_bounds(const inspection *rules, batch state, findings *found) {
   const robot *r = rules->robot;
   for (size_t i = 0; i < r->state_size; i++) {
-    lane_mask inside = (state[i] >= r->state_min[i] - rules->bounds_tolerance) &
-                       (state[i] <= r->state_max[i] + rules->bounds_tolerance);
+    lane_mask inside = (lanes_row(state, i) >= r->state_min[i] - rules->bounds_tolerance) &
+                       (lanes_row(state, i) <= r->state_max[i] + rules->bounds_tolerance);
     if (lanes_any(found->valid & lanes_not(inside))) {
-      blame(found, lanes_not(lanes_abs(state[i]) < INFINITY), FAULT_NON_FINITE, i);
+      blame(found, lanes_not(lanes_abs(lanes_row(state, i)) < INFINITY), FAULT_NON_FINITE, i);
       blame(found, lanes_not(inside), FAULT_OUT_OF_BOUNDS, i);
     }
   }
 }
 
-LANES_INLINE void test_point(const inspection *rules, const lanes *from, const lanes *to,
-                             findings *found) {
+LANES_INLINE void test_point(const inspection *rules, batch from, batch to, findings *found) {
   const shape_set *obstacles = &rules->world->obstacles;
   shape_walk walk;
   shape_walk_along(&walk, obstacles, from, to, found->valid);
@@ -43,12 +42,12 @@ LANES_INLINE void test_point(const inspection *rules, const lanes *from, const l
   }
 }
 
-static void test_body(const inspection *rules, const lanes *state, findings *found) {
+static void test_body(const inspection *rules, batch state, findings *found) {
   const robot *r = rules->robot;
   const shape_set *obstacles = &rules->world->obstacles;
   lanes poses[MABRRT_MAX_BODY_PARTS][POSE_SIZE];
   LANES_NAME(systems)
-  [r->type]->place(r, (batch){(double *)state, LANES}, (batch){(double *)poses, LANES});
+  [r->type]->place(r, state, (batch){(double *)poses, LANES});
 
   for (size_t part = 0; part < r->part_count; part++) {
     const lanes *pose = poses[part];
@@ -66,13 +65,14 @@ static void test_body(const inspection *rules, const lanes *state, findings *fou
 
 // Tests poses along the way, so close together that every point of the body is always within the
 // resolution of where it was tested.
-LANES_INLINE void test_sweep(const inspection *rules, const lanes *from, const lanes *to,
-                             findings *found) {
+LANES_INLINE void test_sweep(const inspection *rules, batch from, batch to, findings *found) {
   const robot *r = rules->robot;
+  const size_t size = r->state_size;
   lanes change[MABRRT_MAX_DIMENSIONS];
   lanes shift_squared = lanes_of(0), swing = lanes_of(0);
-  for (size_t i = 0; i < r->state_size; i++) {
-    change[i] = r->metric.is_angle[i] ? lanes_wrap(to[i] - from[i]) : to[i] - from[i];
+  for (size_t i = 0; i < size; i++) {
+    change[i] = r->metric.is_angle[i] ? lanes_wrap(lanes_row(to, i) - lanes_row(from, i))
+                                      : lanes_row(to, i) - lanes_row(from, i);
     if (i < r->position_size) {
       shift_squared += change[i] * change[i];
     } else {
@@ -83,15 +83,16 @@ LANES_INLINE void test_sweep(const inspection *rules, const lanes *from, const l
 
   double spacing = 2 * rules->world->collision_resolution;
   for (size_t k = 1; lanes_any(found->valid & (travel > (double)k * spacing)); k++) {
-    if (watch_spend(rules->watch, 8 * r->state_size)) {
+    if (watch_spend(rules->watch, 8 * size)) {
       return;
     }
     lanes share = lanes_min((double)k * spacing / travel, lanes_of(1));
     lanes between[MABRRT_MAX_DIMENSIONS];
-    for (size_t i = 0; i < r->state_size; i++) {
-      between[i] = lanes_select(share < 1, from[i] + share * change[i], to[i]);
+    for (size_t i = 0; i < size; i++) {
+      between[i] =
+          lanes_select(share < 1, lanes_row(from, i) + share * change[i], lanes_row(to, i));
     }
-    test_body(rules, between, found);
+    test_body(rules, (batch){(double *)between, LANES}, found);
   }
 }
 
@@ -99,26 +100,19 @@ LANES_INLINE void test_sweep(const inspection *rules, const lanes *from, const l
 LANES_INLINE findings inspect(const inspection *rules, batch from, batch to, size_t count,
                               bool moving) {
   const robot *r = rules->robot;
-  lanes start[MABRRT_MAX_DIMENSIONS], end[MABRRT_MAX_DIMENSIONS];
-  size_t i = 0;
-  do {
-    start[i] = lanes_load(batch_row(from, i));
-    end[i] = lanes_load(batch_row(to, i));
-  } while (++i < r->state_size);
-
   findings found = {.valid = lanes_first(count)};
-  test_bounds(rules, end, &found);
+  test_bounds(rules, to, &found);
   if (rules->world->obstacles.count == 0) {
     return found;
   }
   if (r->part_count == 0) {
-    test_point(rules, start, end, &found);
+    test_point(rules, from, to, &found);
     return found;
   }
   if (moving) {
-    test_sweep(rules, start, end, &found);
+    test_sweep(rules, from, to, &found);
   }
-  test_body(rules, end, &found);
+  test_body(rules, to, &found);
   return found;
 }
 

@@ -37,13 +37,13 @@ LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, watc
   return watch_spend(w, visited * set->dimensions) ? NO_SHAPE : found;
 }
 
-LANES_INLINE void shape_walk_along(shape_walk *walk, const shape_set *set, const lanes *from,
-                                   const lanes *to, lane_mask live) {
+LANES_INLINE void shape_walk_along(shape_walk *walk, const shape_set *set, batch from, batch to,
+                                   lane_mask live) {
   *walk = (shape_walk){.live = live, .axes = set->axes};
   UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
     if (i < set->axes) {
-      walk->low[i] = lanes_min(from[i], to[i]);
-      walk->high[i] = lanes_max(from[i], to[i]);
+      walk->low[i] = lanes_min(lanes_row(from, i), lanes_row(to, i));
+      walk->high[i] = lanes_max(lanes_row(from, i), lanes_row(to, i));
     }
   }
 }
@@ -56,17 +56,17 @@ typedef struct {
   lanes enter, leave;
 } stretch;
 
-LANES_INLINE stretch clip_to_box(const shape *box, size_t dimensions, const lanes *from,
-                                 const lanes *to, double shrink) {
+LANES_INLINE stretch clip_to_box(const shape *box, size_t dimensions, batch from, batch to,
+                                 double shrink) {
   stretch inside = {lanes_of(0), lanes_of(1)};
   for (size_t axis = 0; axis < dimensions; axis++) {
-    lanes start = from[axis] - box->center[axis];
-    lanes change = to[axis] - from[axis];
+    lanes start = lanes_row(from, axis) - box->center[axis];
+    lanes change = lanes_row(to, axis) - lanes_row(from, axis);
     if (box->rotated) {
       start = change = lanes_of(0);
       for (size_t i = 0; i < dimensions; i++) {
-        start += (from[i] - box->center[i]) * box->axes[axis][i];
-        change += (to[i] - from[i]) * box->axes[axis][i];
+        start += (lanes_row(from, i) - box->center[i]) * box->axes[axis][i];
+        change += (lanes_row(to, i) - lanes_row(from, i)) * box->axes[axis][i];
       }
     }
     double half = box->half[axis] - shrink;
@@ -87,13 +87,14 @@ LANES_INLINE stretch clip_to_box(const shape *box, size_t dimensions, const lane
   return inside;
 }
 
-LANES_INLINE stretch clip_to_sphere(const shape *sphere, size_t dimensions, const lanes *from,
-                                    const lanes *to, double shrink) {
+LANES_INLINE stretch clip_to_sphere(const shape *sphere, size_t dimensions, batch from, batch to,
+                                    double shrink) {
   // Find the line's closest approach to the centre.
   lanes length_squared = lanes_of(0), approach = lanes_of(0);
   for (size_t i = 0; i < dimensions; i++) {
-    length_squared += (to[i] - from[i]) * (to[i] - from[i]);
-    approach += (sphere->center[i] - from[i]) * (to[i] - from[i]);
+    length_squared +=
+        (lanes_row(to, i) - lanes_row(from, i)) * (lanes_row(to, i) - lanes_row(from, i));
+    approach += (sphere->center[i] - lanes_row(from, i)) * (lanes_row(to, i) - lanes_row(from, i));
   }
   length_squared = lanes_max(length_squared, lanes_of(1e-200));
   lanes closest = approach / length_squared;
@@ -102,7 +103,8 @@ LANES_INLINE stretch clip_to_sphere(const shape *sphere, size_t dimensions, cons
   double radius = sphere->radius - shrink;
   lanes room = lanes_of(radius < 0 ? -1 : radius * radius);
   for (size_t i = 0; i < dimensions; i++) {
-    lanes offset = from[i] - sphere->center[i] + closest * (to[i] - from[i]);
+    lanes offset =
+        lanes_row(from, i) - sphere->center[i] + closest * (lanes_row(to, i) - lanes_row(from, i));
     room -= offset * offset;
   }
   lanes half_chord = lanes_sqrt(lanes_max(room, lanes_of(0)) / length_squared);
@@ -113,8 +115,8 @@ LANES_INLINE stretch clip_to_sphere(const shape *sphere, size_t dimensions, cons
 }
 
 // Against the shape with its surface moved inwards by `shrink`.
-LANES_INLINE stretch clip_to_shape(const shape *s, size_t dimensions, const lanes *from,
-                                   const lanes *to, double shrink) {
+LANES_INLINE stretch clip_to_shape(const shape *s, size_t dimensions, batch from, batch to,
+                                   double shrink) {
   return s->type == MABRRT_SHAPE_BOX ? clip_to_box(s, dimensions, from, to, shrink)
                                      : clip_to_sphere(s, dimensions, from, to, shrink);
 }

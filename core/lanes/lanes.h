@@ -8,6 +8,7 @@
 #ifndef LANES_LANES_H
 #define LANES_LANES_H
 
+#include "support/batch.h"
 #include "support/numbers.h"
 
 #include <stdbool.h>
@@ -85,6 +86,11 @@ LANES_INLINE lanes lanes_load(const double *from) {
   lanes value;
   memcpy(&value, from, sizeof value);
   return value;
+}
+
+// One component of a batch's first vectors.
+LANES_INLINE lanes lanes_row(batch b, size_t component) {
+  return lanes_load(batch_row(b, component));
 }
 
 LANES_INLINE void lanes_store(double *to, lanes value) {

@@ -23,7 +23,7 @@ Test(cost, a_reward_field_agrees_with_numeric_integration) {
   mabrrt_problem *p = must_create(cluttered_square());
   rng random = rng_create(1, 0);
   for (int n = 0; n < 300; n++) {
-    double a[2], b[2], mean = 0;
+    double a[2] = {0}, b[2] = {0}, mean = 0;
     draw_state(&p->robot, &random, a);
     draw_state(&p->robot, &random, b);
     double share = n % 2 ? 1 : 0.05;  // short ones see a single region

@@ -36,7 +36,7 @@ Test(faults, a_point_agrees_with_dense_sampling) {
   rng random = rng_create(1, 0);
   int hits = 0;
   for (int n = 0; n < 200; n++) {
-    double a[2], b[2], most = -INFINITY;
+    double a[2] = {0}, b[2] = {0}, most = -INFINITY;
     draw_state(&p->robot, &random, a);
     draw_state(&p->robot, &random, b);
     for (int i = 0; i <= 2000; i++) {
@@ -57,7 +57,7 @@ Test(faults, a_body_agrees_with_dense_sampling) {
   rng random = rng_create(2, 0);
   int hits = 0;
   for (int n = 0; n < 300; n++) {
-    double s[3], most = -INFINITY;
+    double s[3] = {0}, most = -INFINITY;
     draw_state(&p->robot, &random, s);
     for (int i = 0; i < 400; i++) {  // around the outline, which every obstacle is larger than
       double along = (i % 100) / 50.0 - 1, side = i / 100 % 2 ? 1 : -1;

@@ -82,9 +82,9 @@ static void advance(const robot *r, batch from, batch controls, batch to, size_t
 
 static void place(const robot *r, batch states, batch poses) {
   (void)r;
-  sin_cos way = lanes_sin_cos(lanes_load(batch_row(states, HEADING)));
-  lanes_store(batch_row(poses, POSE_X), lanes_load(batch_row(states, X)));
-  lanes_store(batch_row(poses, POSE_Y), lanes_load(batch_row(states, Y)));
+  sin_cos way = lanes_sin_cos(lanes_row(states, HEADING));
+  lanes_store(batch_row(poses, POSE_X), lanes_row(states, X));
+  lanes_store(batch_row(poses, POSE_Y), lanes_row(states, Y));
   lanes_store(batch_row(poses, POSE_COS), way.cos);
   lanes_store(batch_row(poses, POSE_SIN), way.sin);
 }

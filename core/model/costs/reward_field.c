@@ -45,7 +45,7 @@ static double reward_of(const cost *c, size_t region) {
 
 // The mean reward along a segment, taken piece by piece between the surfaces that it crosses. A
 // segment of no length gives the reward at its place.
-static double mean_reward(const cost *c, const double *from, const double *to, watch *w) {
+static double mean_reward(const cost *c, batch from, batch to, watch *w) {
   const shape_set *regions = &c->regions;
   double sum = 0, at = 0;
   while (at < 1 && !w->stopped) {
@@ -83,7 +83,7 @@ static double even_reward(const cost *c, batch path, size_t steps, watch *w) {
 
   size_t top = NO_SHAPE;
   shape_walk walk;
-  shape_walk_along(&walk, regions, low, high, true);
+  shape_walk_along(&walk, regions, batch_of_one(low), batch_of_one(high), true);
   for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
     top = covers(i, top) ? i : top;
   }
@@ -101,12 +101,11 @@ static tally measure(const cost *c, const robot *r, batch path, size_t steps, wa
   double even = even_reward(c, path, steps, w);
   tally total = {0};
   for (size_t i = 0; i < steps; i++) {
-    double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS];
+    batch from = batch_from(path, i), to = batch_from(path, i + 1);
     double squared = 0;
     for (size_t axis = 0; axis < r->position_size; axis++) {
-      from[axis] = batch_row(path, axis)[i];
-      to[axis] = batch_row(path, axis)[i + 1];
-      squared += (to[axis] - from[axis]) * (to[axis] - from[axis]);
+      double change = *batch_row(to, axis) - *batch_row(from, axis);
+      squared += change * change;
     }
     double reward = even;
     if (isnan(even)) {
