@@ -25,6 +25,10 @@ extern "C" {
 #define MABRRT_MAX_BODY_PARTS 16             // shapes in a robot's body
 #define MABRRT_MAX_TRAJECTORY_STEPS 1000000  // integration steps in one trajectory
 #define MABRRT_MAX_ARM_KINDS 16
+#define MABRRT_MAX_CONSTRAINTS 32
+#define MABRRT_MAX_NAME_LENGTH 63
+#define MABRRT_MAX_POLYGON_VERTICES 64
+#define MABRRT_MAX_MAP_CELLS (1 << 25)
 
 // ---- Errors -------------------------------------------------------------------------------------
 
@@ -39,6 +43,7 @@ typedef struct {
   mabrrt_error_kind kind;
   char field[128];  // path to the field at fault, such as "/world/obstacles/2/size"; may be empty
   char message[384];
+  size_t column;  // in a formula, in characters from 1; otherwise 0
 } mabrrt_error;
 
 // ---- Problems -----------------------------------------------------------------------------------
@@ -54,33 +59,133 @@ typedef struct {
   mabrrt_vector value;  // one number or several
 } mabrrt_parameter;
 
+typedef enum {
+  MABRRT_SHAPE_BOX,
+  MABRRT_SHAPE_SPHERE,
+  MABRRT_SHAPE_CYLINDER,  // along its own z axis; in 2-D, a disc
+  MABRRT_SHAPE_POLYGON,   // convex, and 2-D only
+} mabrrt_shape_type;
+
+typedef struct {
+  mabrrt_shape_type type;
+  mabrrt_vector center;       // optional for a polygon, whose vertices it shifts
+  mabrrt_vector size;         // a box's full edge lengths
+  double radius;              // a sphere's or a cylinder's
+  mabrrt_vector orientation;  // optional: one angle in 2-D, a quaternion (x, y, z, w) in 3-D
+  double height;              // a cylinder's, in full
+  mabrrt_vector vertices;     // a polygon's x, y, x, y, ..., either way round
+} mabrrt_shape;
+
+// A state or control component of a system that the user declares.
+typedef struct {
+  const char *name;
+  double min, max;  // infinite where free; a control needs both
+  bool is_angle;    // states only
+  double weight;    // states only: in the distance; 0 for 1
+} mabrrt_variable;
+
+// Where such a system is in the world, by the names of its states.
+typedef struct {
+  const char *const *position;
+  size_t position_size;                // 2 or 3; 0 if it has no place
+  const char *heading, *pitch, *roll;  // about z, then y, then x; each may be NULL
+  const mabrrt_shape *shapes;          // boxes and spheres in its own frame; none for a point
+  size_t shape_count;
+} mabrrt_body_spec;
+
+typedef struct {
+  const char *name;
+  const char *text;
+} mabrrt_formula;
+
+typedef enum {
+  MABRRT_INTEGRATOR_DEFAULT,  // RK4 for equations, Euler for a network
+  MABRRT_INTEGRATOR_RK4,
+  MABRRT_INTEGRATOR_EULER,
+} mabrrt_integrator;
+
+typedef enum {
+  MABRRT_ACTIVATION_LINEAR,
+  MABRRT_ACTIVATION_RELU,
+  MABRRT_ACTIVATION_TANH,
+  MABRRT_ACTIVATION_SIGMOID,
+  MABRRT_ACTIVATION_SILU,
+  MABRRT_ACTIVATION_ELU,
+  MABRRT_ACTIVATION_SOFTPLUS,
+} mabrrt_activation;
+
+typedef struct {
+  size_t outputs, inputs;
+  const double *weights;  // a row of `inputs` for each output
+  mabrrt_vector bias;     // optional
+  mabrrt_activation activation;
+} mabrrt_layer;
+
+typedef enum {
+  MABRRT_PREDICTS_DERIVATIVES,
+  MABRRT_PREDICTS_DIFFERENCES,  // from a state to the one a step later
+} mabrrt_prediction;
+
+// A perceptron. It gets (input - input_offset) / input_scale, and predicts output * output_scale +
+// output_offset for each state. All four are optional.
+typedef struct {
+  // Each the name of a state or control, or "sin(name)" or "cos(name)". With none given: the
+  // states, each angle as its sine and then its cosine, and then the controls.
+  const char *const *inputs;
+  size_t input_count;
+  const mabrrt_layer *layers;
+  size_t layer_count;
+  mabrrt_prediction predicts;
+  mabrrt_vector input_offset, input_scale, output_offset, output_scale;
+} mabrrt_network_spec;
+
+typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
+
 typedef struct {
   const char *type;     // a name from `mabrrt_system_at`
   double step;          // seconds in one integration step; 0 for the system's default
   double max_duration;  // the longest that the planner holds one control; 0 for the default
   mabrrt_vector control_min, control_max;  // replace the system's own control bounds
-  const mabrrt_parameter *parameters;      // replace the system's defaults
+  const mabrrt_parameter *parameters;      // replace its defaults; any names, if it is declared
   size_t parameter_count;
+
+  // For "equations" and "network". A "plugin" may have a body too.
+  const mabrrt_variable *states, *controls;
+  size_t state_count, control_count;
+  mabrrt_body_spec body;
+  mabrrt_integrator integrator;
+  const mabrrt_formula *definitions;  // named values for other formulas, in any order
+  size_t definition_count;
+  const char *const *constraints;  // comparisons that every state must keep
+  size_t constraint_count;
+
+  // For "equations": one for each state, by its name.
+  const mabrrt_formula *derivatives;
+  size_t derivative_count;
+
+  // For "network".
+  mabrrt_network_spec network;
+
+  // For "plugin". It must stay loaded as long as the problem lasts.
+  const mabrrt_plugin *plugin;
+  const char *plugin_folder, *variant;
 } mabrrt_system_spec;
 
-typedef enum {
-  MABRRT_SHAPE_BOX,
-  MABRRT_SHAPE_SPHERE,
-} mabrrt_shape_type;
+// Square cells in a plane, row by row from the bottom, as in ROS's OccupancyGrid.
+typedef struct {
+  size_t columns, rows;  // 0 if there is no map
+  double resolution;     // the side of a cell
+  double origin[3];      // x, y and heading of the first cell's outer corner
+} mabrrt_map_frame;
 
 typedef struct {
-  mabrrt_shape_type type;
-  mabrrt_vector center;
-  mabrrt_vector size;         // a box's full edge lengths
-  double radius;              // a sphere's
-  mabrrt_vector orientation;  // optional: one angle in 2-D, a quaternion (x, y, z, w) in 3-D
-} mabrrt_shape;
-
-typedef struct {
-  mabrrt_vector min, max;  // bounds on the robot's position; their edges are inside
+  mabrrt_vector min, max;  // bounds on the position, edges included; by default those of the grid
   const mabrrt_shape *obstacles;
   size_t obstacle_count;
   double collision_resolution;  // the deepest that an unseen contact may go; 0 for the default
+
+  mabrrt_map_frame grid;
+  const uint8_t *occupied;  // not 0 where a cell is an obstacle
 } mabrrt_world_spec;
 
 // A ball (`state` and `tolerance`) or a box (`min` and `max`, infinite where free). The surface of
@@ -109,6 +214,11 @@ typedef struct {
   const mabrrt_region *regions;
   size_t region_count;
   mabrrt_quadrature quadrature;
+  mabrrt_map_frame map;      // covers the background, and lies under the regions
+  const float *map_rewards;  // 0 to 1, or NaN where the background shows
+
+  // For "expression": the cost per second, and optionally a reward from 0 to 1.
+  const char *expression, *reward;
 } mabrrt_cost_spec;
 
 typedef struct {
@@ -132,20 +242,28 @@ void mabrrt_problem_destroy(mabrrt_problem *problem);
 // A problem's settings with the defaults filled in. The pointers last as long as the problem.
 typedef struct {
   size_t state_size, control_size;
-  size_t position_size;  // the leading state components that the world bounds
+  size_t position_size;  // the state components that the world bounds; may be 0
   const char *const *state_names;
   const char *const *control_names;
   const bool *state_is_angle;
   const double *control_min, *control_max;
   const double *start;  // angles wrapped
   double step, max_duration;
-  double collision_resolution;  // 0 for a point, whose motion is tested exactly
+  double collision_resolution;            // 0 for a point, whose motion is tested exactly
+  const size_t *position;                 // which components those are
+  size_t world_size;                      // the world's dimensions; 0 if it has none
+  const double *sample_min, *sample_max;  // where the planner draws states: their bounds, if any
+  size_t bytes;                           // roughly the memory that the problem takes
 } mabrrt_problem_info;
 
 mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem);
 
 // The system's distance between two states. Angles wrap.
 double mabrrt_problem_distance(const mabrrt_problem *problem, const double *a, const double *b);
+
+// The signed distance from the robot to the nearest obstacle: negative in collision, infinite if
+// there is none. See docs/maps.md for where it is exact, and where a bound.
+double mabrrt_problem_clearance(const mabrrt_problem *problem, const double *state);
 
 // One part of the robot's body, placed in the world. A planar part has z = 0.
 typedef struct {
@@ -221,10 +339,11 @@ typedef enum {
   MABRRT_VIOLATION_START,           // the first state is not the start
   MABRRT_VIOLATION_DURATION,        // not a positive whole multiple of the step
   MABRRT_VIOLATION_CONTROL_BOUNDS,  // a control is out of bounds
-  MABRRT_VIOLATION_STATE_BOUNDS,    // a state is out of bounds, or not finite
+  MABRRT_VIOLATION_STATE_BOUNDS,    // a state is out of bounds, not finite, or breaks a constraint
   MABRRT_VIOLATION_COLLISION,
   MABRRT_VIOLATION_DYNAMICS,  // an edge does not end at the next stored state
   MABRRT_VIOLATION_GOAL,      // the last state is not inside the goal
+  MABRRT_VIOLATION_COST,      // the cost of a step is negative, or not finite
 } mabrrt_violation;
 
 typedef struct {

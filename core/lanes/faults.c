@@ -24,9 +24,21 @@ LANES_INLINE void test_bounds(const inspection *rules, batch state, findings *fo
     lane_mask inside = (lanes_row(state, i) >= r->state_min[i] - rules->bounds_tolerance) &
                        (lanes_row(state, i) <= r->state_max[i] + rules->bounds_tolerance);
     if (lanes_any(found->valid & lanes_not(inside))) {
-      blame(found, lanes_not(lanes_abs(lanes_row(state, i)) < INFINITY), FAULT_NON_FINITE, i);
+      blame(found, lanes_not(lanes_abs(lanes_row(state, i)) <= FREE_BOUND), FAULT_NON_FINITE, i);
       blame(found, lanes_not(inside), FAULT_OUT_OF_BOUNDS, i);
     }
+  }
+}
+
+// Constraints are tested at the steps alone. Their culprits are numbered after the state's.
+static void test_constraints(const inspection *rules, batch state, findings *found) {
+  const robot *r = rules->robot;
+  lanes excess[MABRRT_MAX_CONSTRAINTS];
+  LANES_NAME(systems)[r->type]->constrain(r, state, (batch){(double *)excess, LANES});
+  watch_spend(rules->watch, r->step_work * LANES);
+  for (size_t i = 0; i < r->constraint_count; i++) {
+    blame(found, lanes_not(excess[i] <= rules->bounds_tolerance), FAULT_OUT_OF_BOUNDS,
+          r->state_size + i);
   }
 }
 
@@ -102,6 +114,9 @@ LANES_INLINE findings inspect(const inspection *rules, batch from, batch to, siz
   const robot *r = rules->robot;
   findings found = {.valid = lanes_first(count)};
   test_bounds(rules, to, &found);
+  if (r->constraint_count > 0) {
+    test_constraints(rules, to, &found);
+  }
   if (rules->world->obstacles.count == 0) {
     return found;
   }

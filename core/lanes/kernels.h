@@ -21,7 +21,7 @@ typedef enum {
 typedef struct {
   fault_kind kind;
   size_t index;    // of the motion at fault
-  size_t culprit;  // the obstacle, or the state component
+  size_t culprit;  // the obstacle; or the state component, or past those the constraint
 } fault;
 
 // What a motion is held to.

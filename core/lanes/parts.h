@@ -4,6 +4,8 @@
 
 #include "lanes/kernels.h"
 #include "lanes/lanes.h"
+#include "lanes/systems/built_in.h"
+#include "lanes/systems/from_formulas.h"
 
 distances_kernel LANES_NAME(distances);
 box_distances_kernel LANES_NAME(box_distances);
@@ -15,12 +17,11 @@ roll_out_kernel LANES_NAME(roll_out);
 first_fault_kernel LANES_NAME(first_fault);
 state_faults_kernel LANES_NAME(state_faults);
 
-// Every kind of robot, in the catalogue's order. Each is defined in systems/.
-#define EACH_SYSTEM(X)                                                                             \
-  X(single_integrator)                                                                             \
-  X(unicycle1_v0)                                                                                  \
-  X(unicycle1_v1)                                                                                  \
-  X(unicycle1_v2)
+// The `place` of every system that calls `robot_declare`.
+void LANES_NAME(place_declared)(const robot *r, batch states, batch poses);
+
+// Every kind of robot, in the catalogue's order.
+#define EACH_SYSTEM(X) EACH_BUILT_IN_SYSTEM(X) EACH_FORMULA_SYSTEM(X)
 
 #define DECLARE_SYSTEM(name) extern const system_type LANES_NAME(name);
 EACH_SYSTEM(DECLARE_SYSTEM)

@@ -3,20 +3,19 @@
 #include "support/error.h"
 #include "support/numbers.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-// The first is the default.
-static const cost_type *const types[] = {&cost_duration, &cost_length, &cost_reward_field};
+#define LIST_COST(name) &(name),
+static const cost_type *const types[] = {EACH_COST(LIST_COST)};
 static const size_t type_count = sizeof types / sizeof(const cost_type *);
 
 const char *mabrrt_cost_name(size_t index) {
   return index < type_count ? types[index]->name : NULL;
 }
 
-bool cost_init(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error) {
+bool cost_init(cost *c, const mabrrt_problem_spec *spec, const robot *r, mabrrt_error *error) {
   for (size_t i = 0; i < type_count; i++) {
-    if (!spec->type || strcmp(spec->type, types[i]->name) == 0) {
+    if (!spec->cost.type || strcmp(spec->cost.type, types[i]->name) == 0) {
       *c = (cost){.type = types[i], .unit = 1};
       return !c->type->configure || c->type->configure(c, spec, r, error);
     }
@@ -25,8 +24,9 @@ bool cost_init(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_err
 }
 
 void cost_free(cost *c) {
-  shape_set_free(&c->regions);
-  free(c->rewards);
+  if (c->type && c->type->release) {
+    c->type->release(c);
+  }
 }
 
 tally cost_between(const cost *c, const robot *r, const double *first, const double *last,
@@ -35,15 +35,14 @@ tally cost_between(const cost *c, const robot *r, const double *first, const dou
   batch ends = {numbers, 2};
   batch_set(ends, 0, first, r->state_size);
   batch_set(ends, 1, last, r->state_size);
-  return c->type->measure(c, r, ends, 1, w);
+  return c->type->measure(c, r, &(motion){ends, 1, .kernels = &kernels_scalar}, w);
 }
 
-edge_score cost_score_edge(const cost *c, const robot *r, batch path, size_t steps, watch *w) {
+edge_score cost_score_edge(const cost *c, const robot *r, const motion *m, watch *w) {
   double first[MABRRT_MAX_DIMENSIONS], last[MABRRT_MAX_DIMENSIONS];
-  batch_get(path, 0, first, r->state_size);
-  batch_get(path, steps, last, r->state_size);
-  tally edge =
-      c->ends_only ? cost_between(c, r, first, last, w) : c->type->measure(c, r, path, steps, w);
-  double reward = c->type->reward(r, edge, metric_distance(&r->metric, first, last));
+  batch_get(m->path, 0, first, r->state_size);
+  batch_get(m->path, m->steps, last, r->state_size);
+  tally edge = c->ends_only ? cost_between(c, r, first, last, w) : c->type->measure(c, r, m, w);
+  double reward = c->type->reward(c, r, edge, metric_distance(&r->metric, first, last));
   return (edge_score){.cost = edge.cost, .reward = clamp(reward, 0, 1)};
 }

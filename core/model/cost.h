@@ -2,15 +2,21 @@
 #ifndef MODEL_COST_H
 #define MODEL_COST_H
 
-#include "model/robot.h"
-#include "model/shape_set.h"
-#include "support/watch.h"
+#include "lanes/kernels.h"
 
 // Both add up along a motion.
 typedef struct {
-  double cost;    // in the cost's `unit`
-  double length;  // if the reward needs it
+  double cost;   // in the cost's `unit`
+  double extra;  // whatever the reward needs
 } tally;
+
+// One control, held for some steps.
+typedef struct {
+  batch path;  // `steps` + 1 states, with room for the kernels
+  size_t steps;
+  const double *control;
+  const kernels *kernels;
+} motion;
 
 typedef struct cost cost;
 
@@ -18,31 +24,36 @@ typedef struct cost cost;
 typedef struct {
   const char *name;
 
-  // May be NULL. Error paths are relative to the problem.
-  bool (*configure)(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error);
+  // Both may be NULL. The robot has its scales by now, and `release` is called even after a
+  // failure. Error paths are relative to the problem.
+  bool (*configure)(cost *c, const mabrrt_problem_spec *spec, const robot *r, mabrrt_error *error);
+  void (*release)(cost *c);
 
-  // Along a path of `steps` + 1 states.
-  tally (*measure)(const cost *c, const robot *r, batch path, size_t steps, watch *w);
+  // The cost is NaN if that of any step is negative or not finite.
+  tally (*measure)(const cost *c, const robot *r, const motion *m, watch *w);
 
   // Of an edge whose ends are `displacement` apart. It falls as cost per distance rises, and is
   // then held to [0, 1].
-  double (*reward)(const robot *r, tally edge, double displacement);
+  double (*reward)(const cost *c, const robot *r, tally edge, double displacement);
 } cost_type;
 
-extern const cost_type cost_duration, cost_length, cost_reward_field;
+// Every kind of cost, in the catalogue's order. The first is the default.
+#define EACH_COST(X) X(cost_duration) X(cost_length) X(cost_reward_field)
+
+#define DECLARE_COST(name) extern const cost_type name;
+EACH_COST(DECLARE_COST)
 
 struct cost {
   const cost_type *type;
   double unit;     // a whole trajectory's tally is multiplied by this, once
   bool ends_only;  // an edge is measured as one step, from its first state to its last
 
-  double background;
-  shape_set regions;
-  double *rewards;
+  void *model;  // whatever its type keeps
+  size_t model_bytes;
 };
 
 // Error paths are relative to the problem. Free the cost even if this fails.
-bool cost_init(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error);
+bool cost_init(cost *c, const mabrrt_problem_spec *spec, const robot *r, mabrrt_error *error);
 void cost_free(cost *c);
 
 // For a cost that is `ends_only`.
@@ -53,7 +64,6 @@ typedef struct {
   double cost, reward;
 } edge_score;
 
-// Of a whole edge, whose path has `steps` + 1 states.
-edge_score cost_score_edge(const cost *c, const robot *r, batch path, size_t steps, watch *w);
+edge_score cost_score_edge(const cost *c, const robot *r, const motion *m, watch *w);
 
 #endif

@@ -125,8 +125,8 @@ static void sample_box(const goal *g, const robot *r, rng *random, double *state
     if (r->metric.is_angle[i] && isfinite(g->min[i])) {
       state[i] = wrap_angle(rng_between(random, g->min[i], g->max[i]));
     } else {
-      state[i] = rng_between(random, clamp(g->min[i], r->state_min[i], r->state_max[i]),
-                             clamp(g->max[i], r->state_min[i], r->state_max[i]));
+      state[i] = rng_between(random, clamp(g->min[i], r->sample_min[i], r->sample_max[i]),
+                             clamp(g->max[i], r->sample_min[i], r->sample_max[i]));
     }
   }
 }

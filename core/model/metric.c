@@ -15,8 +15,30 @@ void metric_add_angle(metric *m, double weight) {
   metric_add_norm(m, 1, weight);
 }
 
+void metric_add_rotation(metric *m, double weight) {
+  m->is_rotation[m->term_count] = true;
+  metric_add_norm(m, 4, weight);
+}
+
+bool metric_in_rotation(const metric *m, size_t component) {
+  size_t term = 0;
+  while (m->term_ends[term] <= component) {
+    term++;
+  }
+  return m->is_rotation[term];
+}
+
+// One that is a unit to within rounding keeps its bits.
+static void normalise(double *q) {
+  double norm = sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
+  for (size_t i = 0; i < 4 && fabs(norm - 1) > 1e-13; i++) {
+    q[i] /= norm;
+  }
+}
+
 void metric_add_metric(metric *m, const metric *other) {
   for (size_t term = 0; term < other->term_count; term++) {
+    m->is_rotation[m->term_count] = other->is_rotation[term];
     m->term_ends[m->term_count++] = (uint8_t)(m->size + other->term_ends[term]);
   }
   for (size_t i = 0; i < other->size; i++) {
@@ -28,6 +50,11 @@ void metric_add_metric(metric *m, const metric *other) {
 void metric_copy_wrapped(const metric *m, double *to, const double *from) {
   for (size_t i = 0; i < m->size; i++) {
     to[i] = m->is_angle[i] ? wrap_angle(from[i]) : from[i];
+  }
+  for (size_t term = 0; term < m->term_count; term++) {
+    if (m->is_rotation[term]) {
+      normalise(to + m->term_ends[term] - 4);
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 // A distance that is a sum of terms, each the Euclidean norm of a run of weighted components. The
-// difference between two angles is the shorter way round.
+// difference between two angles is the shorter way round. A term may also be a rotation: a unit
+// quaternion, whose distance from another is half the angle between them.
 #ifndef MODEL_METRIC_H
 #define MODEL_METRIC_H
 
@@ -11,6 +12,7 @@
 typedef struct {
   size_t size, term_count;
   uint8_t term_ends[MAX_METRIC_SIZE];  // one past each term's last component
+  bool is_rotation[MAX_METRIC_SIZE];   // by term
   bool is_angle[MAX_METRIC_SIZE];
   double weights[MAX_METRIC_SIZE];
 } metric;
@@ -18,9 +20,13 @@ typedef struct {
 // Build one up from zero, in the order of the components.
 void metric_add_norm(metric *m, size_t count, double weight);
 void metric_add_angle(metric *m, double weight);
+void metric_add_rotation(metric *m, double weight);
 void metric_add_metric(metric *m, const metric *other);
 
-// Copies a vector with its angles brought into [-pi, pi], as every distance expects.
+bool metric_in_rotation(const metric *m, size_t component);
+
+// Copies a vector with its angles brought into [-pi, pi] and its rotations normalised, as every
+// distance expects. `to` may be `from`.
 void metric_copy_wrapped(const metric *m, double *to, const double *from);
 
 double metric_distance(const metric *m, const double *a, const double *b);

@@ -1,5 +1,6 @@
 #include "model/problem.h"
 
+#include "model/scales.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -11,14 +12,19 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
   const robot *r = &problem->robot;
   size_t i = found.culprit;
   if (found.kind == FAULT_COLLISION) {
-    bool box = problem->world.obstacles.shapes[i].type == MABRRT_SHAPE_BOX;
-    snprintf(text, size, "collides with obstacle %zu, the %s at /world/obstacles/%zu", i,
-             box ? "box" : "sphere", i);
+    world_describe_collision(&problem->world, i, text, size);
+  } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= r->state_size) {
+    snprintf(text, size, "breaks %s", r->constraint_names[i - r->state_size]);
   } else if (found.kind == FAULT_OUT_OF_BOUNDS) {
     bool low = state[i] < r->state_min[i];
-    snprintf(text, size, "is out of bounds: %s = %.15g is %s the bound %.15g at /world/%s/%zu",
-             r->state_names[i], state[i], low ? "below" : "above",
-             low ? r->state_min[i] : r->state_max[i], low ? "min" : "max", i);
+    char place[64] = "";
+    for (size_t axis = 0; axis < r->position_size; axis++) {
+      if (r->position[axis] == i) {
+        snprintf(place, sizeof place, " at /world/%s/%zu", low ? "min" : "max", axis);
+      }
+    }
+    snprintf(text, size, "is out of bounds: %s = %.15g is %s the bound %.15g%s", r->state_names[i],
+             state[i], low ? "below" : "above", low ? r->state_min[i] : r->state_max[i], place);
   } else {
     snprintf(text, size, "has no finite %s", r->state_names[i]);
   }
@@ -54,16 +60,32 @@ mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_er
   atomic_init(&p->references, 1);
 
   robot *r = &p->robot;
-  const mabrrt_world_spec *space = &spec->world;
-  if (robot_init(r, &spec->system, spec->start.count, error) && read_start(p, spec->start, error) &&
-      world_check_bounds(space, r->position_size, error) &&
-      robot_set_scales(r, &spec->system, space->min.values, space->max.values, p->start, error) &&
-      world_init(&p->world, space, r, error) && goal_init(&p->goal, &spec->goal, r, error) &&
-      cost_init(&p->cost, &spec->cost, r, error) && check_start(p, error)) {
+  double min[MABRRT_MAX_DIMENSIONS], max[MABRRT_MAX_DIMENSIONS];
+  bool sound = robot_init(r, &spec->system, spec->start.count, error) &&
+               read_start(p, spec->start, error) &&
+               world_read_bounds(&spec->world, r, min, max, error) &&
+               goal_init(&p->goal, &spec->goal, r, error) &&
+               (robot_open(r) || error_no_resources(error, "memory")) &&
+               scales_find(r, &spec->system, min, max, p->start, &p->goal, error) &&
+               world_init(&p->world, &spec->world, r, error) &&
+               cost_init(&p->cost, spec, r, error) && check_start(p, error);
+  robot_close(r);
+  if (sound) {
     return p;
   }
   mabrrt_problem_destroy(p);
   return NULL;
+}
+
+bool problem_open(mabrrt_problem *own, const mabrrt_problem *shared) {
+  *own = (mabrrt_problem){
+      .robot = shared->robot, .world = shared->world, .goal = shared->goal, .cost = shared->cost};
+  copy_numbers(own->start, shared->start, shared->robot.state_size);
+  return robot_open(&own->robot);
+}
+
+void problem_close(mabrrt_problem *own) {
+  robot_close(&own->robot);
 }
 
 mabrrt_problem *problem_retain(const mabrrt_problem *problem) {
@@ -76,6 +98,7 @@ void mabrrt_problem_destroy(mabrrt_problem *problem) {
   if (problem && atomic_fetch_sub(&problem->references, 1) == 1) {
     world_free(&problem->world);
     cost_free(&problem->cost);
+    robot_free(&problem->robot);
     free(problem);
   }
 }
@@ -95,6 +118,11 @@ mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem) {
       .step = r->step,
       .max_duration = r->step * (double)r->max_steps,
       .collision_resolution = problem->world.collision_resolution,
+      .position = r->position,
+      .world_size = r->world_size,
+      .sample_min = r->sample_min,
+      .sample_max = r->sample_max,
+      .bytes = sizeof *problem + r->model_bytes + problem->world.bytes + problem->cost.model_bytes,
   };
 }
 
@@ -112,19 +140,33 @@ size_t mabrrt_problem_place_body(const mabrrt_problem *problem, const double *st
   if (r->part_count == 0) {
     return 0;
   }
-  double wrapped[MABRRT_MAX_DIMENSIONS], poses[MABRRT_MAX_BODY_PARTS * POSE_SIZE];
+  double wrapped[MABRRT_MAX_DIMENSIONS], poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
   metric_copy_wrapped(&r->metric, wrapped, state);
   kernels_scalar.systems[r->type]->place(r, batch_of_one(wrapped), batch_of_one(poses));
-  for (size_t i = 0; i < r->part_count; i++) {
-    const double *pose = poses + i * POSE_SIZE;
-    parts[i] = (mabrrt_body_part){
-        .type = MABRRT_SHAPE_BOX,
-        .center = {pose[POSE_X], pose[POSE_Y]},
-        .size = {2 * r->parts[i].half[0], 2 * r->parts[i].half[1]},
-        .rotation = {{pose[POSE_COS], -pose[POSE_SIN]},
-                     {pose[POSE_SIN], pose[POSE_COS]},
-                     {0, 0, 1}},
-    };
+  for (size_t n = 0; n < r->part_count; n++) {
+    const body_part *part = &r->parts[n];
+    const double *flat = poses + n * POSE_SIZE;
+    const double lifted[SPACE_POSE_SIZE] = {flat[POSE_X],
+                                            flat[POSE_Y],
+                                            0,
+                                            flat[POSE_COS],
+                                            flat[POSE_SIN],
+                                            0,
+                                            -flat[POSE_SIN],
+                                            flat[POSE_COS],
+                                            0,
+                                            0,
+                                            0,
+                                            1};
+    const double *pose = r->world_size == 2 ? lifted : poses + n * SPACE_POSE_SIZE;
+    parts[n] = (mabrrt_body_part){.type = part->type, .radius = part->radius};
+    for (size_t i = 0; i < 3; i++) {
+      parts[n].center[i] = pose[SPACE_POSE_CENTER + i];
+      parts[n].size[i] = 2 * part->half[i];
+      for (size_t axis = 0; axis < 3; axis++) {
+        parts[n].rotation[i][axis] = pose[SPACE_POSE_AXES + 3 * axis + i];
+      }
+    }
   }
   return r->part_count;
 }

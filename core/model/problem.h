@@ -20,6 +20,10 @@ struct mabrrt_problem {
 // Another reference, for `mabrrt_problem_destroy` to give back.
 mabrrt_problem *problem_retain(const mabrrt_problem *problem);
 
+// Makes a shallow copy for one thread, whose robot is open. Returns false if there is no memory.
+bool problem_open(mabrrt_problem *own, const mabrrt_problem *shared);
+void problem_close(mabrrt_problem *own);
+
 // Ends a sentence about a state that is at fault, such as "collides with obstacle 2".
 void problem_describe_fault(const mabrrt_problem *problem, fault found, const double *state,
                             char *text, size_t size);

@@ -93,17 +93,21 @@ static void follow_control(replayer *p, const double *control, size_t steps) {
   double numbers[MABRRT_MAX_DIMENSIONS * (CHUNK + 1)];
   batch path = {numbers, CHUNK + 1};
   while (steps > 0 && !w->stopped) {
-    size_t count = min_size(steps, CHUNK);
+    size_t count = min_size(steps, r->step_work < WATCH_INTERVAL ? CHUNK : 1);
     batch_set(path, 0, p->state, r->state_size);
     for (size_t i = 1; i <= count; i++) {
       robot_advance(r, p->state, control, p->state);
       batch_set(path, i, p->state, r->state_size);
     }
     test_motions(p, path, batch_from(path, 1), count, 1);
-    p->cost += c->ends_only ? 0 : c->type->measure(c, r, path, count, w).cost;
+    motion m = {path, count, control, &kernels_scalar};
+    p->cost += c->ends_only ? 0 : c->type->measure(c, r, &m, w).cost;
+    if (!isfinite(p->cost)) {
+      object(p, MABRRT_VIOLATION_COST, 0, "a step's cost is negative or not finite");
+    }
     p->steps += count;
     steps -= count;
-    watch_spend(w, 4 * count * r->state_size);
+    watch_spend(w, 4 * count * r->step_work);
   }
   p->cost += c->ends_only ? cost_between(c, r, first, p->state, w).cost : 0;
 }
@@ -159,9 +163,14 @@ bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajec
       !trajectory_check_shape(&problem->robot, trajectory, error)) {
     return false;
   }
+  mabrrt_problem own;
+  if (!problem_open(&own, problem)) {
+    return error_no_resources(error, "memory");
+  }
   size_t intervals = CHECK_INTERVALS;
   watch w = watch_limited(&intervals);
-  *verdict = replay(problem, trajectory, allowed, &w);
+  *verdict = replay(&own, trajectory, allowed, &w);
+  problem_close(&own);
   return !w.stopped ||
          error_invalid(error, "/trajectory",
                        "takes too much work to check in this world: check it in parts");

@@ -5,8 +5,8 @@
 
 #include "model/problem.h"
 
-// The trajectory must have passed `trajectory_check_shape`. The verdict means nothing if the watch
-// has stopped.
+// The problem must be open, and the trajectory must have passed `trajectory_check_shape`. The
+// verdict means nothing if the watch has stopped.
 mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
                       mabrrt_tolerances tolerances, watch *w);
 

@@ -5,11 +5,11 @@
 #include "support/numbers.h"
 
 #include <assert.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
-  MAX_PARAMETERS = 32,
-  PROBES = 32
+  MAX_PARAMETERS = 32
 };
 
 const mabrrt_system_info *mabrrt_system_at(size_t index) {
@@ -91,82 +91,57 @@ bool robot_init(robot *r, const mabrrt_system_spec *spec, size_t start_size, mab
   r->state_names = type->info.state_names;
   r->control_names = type->info.control_names;
 
-  parameter_values parameters[MAX_PARAMETERS];
-  return read_parameters(parameters, &type->info, spec, error) &&
-         type->configure(r, (const parameter_values *)parameters, start_size, error) &&
-         replace_control_bounds(r, spec, error);
-}
-
-static bool set_timing(robot *r, const mabrrt_system_spec *spec, double world_size,
-                       mabrrt_error *error) {
+  for (size_t i = 0; i < MABRRT_MAX_DIMENSIONS; i++) {
+    r->state_min[i] = -FREE_BOUND;
+    r->state_max[i] = FREE_BOUND;
+    r->position[i] = i;
+  }
   if ((spec->step != 0 && !require_positive(spec->step, "/system/step", error)) ||
       (spec->max_duration != 0 &&
        !require_positive(spec->max_duration, "/system/max_duration", error))) {
     return false;
   }
-  timing usual = kernels_scalar.systems[r->type]->suggest_timing(r, world_size, spec->max_duration);
-  r->step = spec->step != 0 ? spec->step : usual.step;
+  r->step = spec->step;
 
-  double duration = spec->max_duration != 0 ? spec->max_duration : usual.max_duration;
-  double steps = floor(duration / r->step + 1e-6);
-  if (spec->max_duration != 0 && (steps < 1 || steps > MAX_STEPS_PER_CONTROL)) {
-    return error_invalid(error, "/system/max_duration",
-                         "must be 1 to %d steps of %g s, but %g s is %g of them",
-                         MAX_STEPS_PER_CONTROL, r->step, duration, duration / r->step);
-  }
-  r->max_steps = (size_t)clamp(steps, 1, MAX_STEPS_PER_CONTROL);
-  return true;
-}
-
-static double body_travel(const robot *r, const double *from, const double *to) {
-  double shift = 0, swing = 0;
-  for (size_t i = 0; i < r->state_size; i++) {
-    double change = r->metric.is_angle[i] ? wrap_angle(to[i] - from[i]) : to[i] - from[i];
-    shift += i < r->position_size ? change * change : 0;
-    swing += fabs(change) * r->levers[i];
-  }
-  return sqrt(shift) + swing;
-}
-
-// Measures the robot as a black box, with controls at corners of their bounds.
-static void probe(robot *r, const double *start) {
-  r->stride = r->reach = 1 / LARGEST_NUMBER;  // never 0, even if it cannot move
-  rng random = rng_create(0, 0);
-  for (size_t n = 0; n < PROBES; n++) {
-    double control[MABRRT_MAX_DIMENSIONS];
-    for (size_t i = 0; i < r->control_size; i++) {
-      control[i] = rng_below(&random, 2) ? r->control_min[i] : r->control_max[i];
-    }
-    double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
-    copy_numbers(state, start, r->state_size);
-    for (size_t step = 0; step < r->max_steps; step++) {
-      robot_advance(r, state, control, next);
-      r->stride = greater(metric_distance(&r->metric, state, next), r->stride);
-      r->reach = greater(metric_distance(&r->metric, start, next), r->reach);
-      r->sweep = greater(body_travel(r, state, next), r->sweep);
-      copy_numbers(state, next, r->state_size);
-    }
-  }
-}
-
-bool robot_set_scales(robot *r, const mabrrt_system_spec *spec, const double *world_min,
-                      const double *world_max, const double *start, mabrrt_error *error) {
-  double world_size = 0;
-  for (size_t i = 0; i < r->state_size; i++) {
-    if (i < r->position_size) {
-      r->state_min[i] = world_min[i];
-      r->state_max[i] = world_max[i];
-      world_size = hypot(world_size, world_max[i] - world_min[i]);
-    } else if (r->metric.is_angle[i]) {
-      r->state_min[i] = -M_PI;
-      r->state_max[i] = M_PI;
-    }
-  }
-  if (!set_timing(r, spec, world_size, error)) {
+  parameter_values parameters[MAX_PARAMETERS];
+  system_input input = {spec, (const parameter_values *)parameters, start_size};
+  if (!(type->takes_any_parameters || read_parameters(parameters, &type->info, spec, error)) ||
+      !type->configure(r, &input, error)) {
     return false;
   }
-  probe(r, start);
-  return true;
+  r->world_size = max_size(r->world_size, r->position_size);
+  r->step_work = max_size(r->step_work, r->state_size);
+  return replace_control_bounds(r, spec, error);
+}
+
+void robot_free(robot *r) {
+  const system_type *type = kernels_scalar.systems[r->type];
+  if (type && type->release) {
+    type->release(r);
+  }
+  free(r->declared);
+}
+
+bool robot_open(robot *r) {
+  const system_type *type = kernels_scalar.systems[r->type];
+  r->instance = NULL;
+  return !type->open || type->open(r);
+}
+
+void robot_close(robot *r) {
+  if (r->instance) {
+    kernels_scalar.systems[r->type]->close(r);
+    r->instance = NULL;
+  }
+}
+
+bool robot_is_position(const robot *r, size_t component) {
+  for (size_t axis = 0; axis < r->position_size; axis++) {
+    if (r->position[axis] == component) {
+      return true;
+    }
+  }
+  return false;
 }
 
 double robot_control_limit(const robot *r, size_t component) {

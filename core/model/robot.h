@@ -7,11 +7,18 @@
 
 #define MAX_STEPS_PER_CONTROL 1000
 
-// A rectangle of a planar body. Its system's `place` says where it is.
+// The bound of a component that has none. A state beyond it has diverged, and counts as not finite.
+#define FREE_BOUND 1e100
+
+// A box or a sphere. Its system's `place` says where it is.
 typedef struct {
-  double half[2];
+  mabrrt_shape_type type;
+  double half[3];  // a box's
+  double radius;   // a sphere's
 } body_part;
 
+// The rows of a part's pose: in a plane; and in space, where its centre is followed by its own x, y
+// and z axes, three rows each.
 enum {
   POSE_X,
   POSE_Y,
@@ -19,28 +26,46 @@ enum {
   POSE_SIN,
   POSE_SIZE
 };
+enum {
+  SPACE_POSE_CENTER,
+  SPACE_POSE_AXES = 3,
+  SPACE_POSE_SIZE = 12
+};
 
 typedef struct {
   size_t type;  // an index into any table's `systems`
   size_t state_size, control_size;
-  size_t position_size;  // the leading state components that place it in the world
   const char *const *state_names;
   const char *const *control_names;
   metric metric;
   double state_min[MABRRT_MAX_DIMENSIONS], state_max[MABRRT_MAX_DIMENSIONS];
   double control_min[MABRRT_MAX_DIMENSIONS], control_max[MABRRT_MAX_DIMENSIONS];
+  size_t constraint_count;
+  const char *const *constraint_names;  // each ends the phrase "breaks ..."
 
-  size_t part_count;  // 0 for a point
+  size_t world_size;     // the dimensions of its world: 2 or 3 for a body, and 0 if it needs none
+  size_t position_size;  // the same, or 0 if no state components place it
+  size_t position[MABRRT_MAX_DIMENSIONS];  // those components; by default the first ones
+  size_t part_count;                       // 0 for a point
   body_part parts[MABRRT_MAX_BODY_PARTS];
-  double levers[MABRRT_MAX_DIMENSIONS];  // the most that the body moves for a unit of a component
+  double levers[MABRRT_MAX_DIMENSIONS];  // the most that the body moves for a unit of a component;
+                                         // 0 for those of the position
+
+  double constants[16];       // a built-in system's
+  struct declared *declared;  // the names and the body of one that the user declares
+  void *model;                // whatever else its system keeps; threads share it
+  void *instance;             // one thread's own, in that thread's copy of the robot
+  size_t model_bytes;
 
   double step;       // seconds
   size_t max_steps;  // that the planner holds one control
+  size_t step_work;  // of one step of one state, in a watch's units
 
-  // Found by trying extreme controls from the start.
+  // Found by trying controls from the start.
   double stride;  // the most distance covered in one step
   double reach;   // the same for one control
   double sweep;   // the most that a point of the body moves in one step
+  double sample_min[MABRRT_MAX_DIMENSIONS], sample_max[MABRRT_MAX_DIMENSIONS];  // always finite
 } robot;
 
 typedef double parameter_values[8];
@@ -49,29 +74,49 @@ typedef struct {
   double step, max_duration;
 } timing;
 
-// What a kind of robot provides. Each is one file in lanes/systems.
+typedef struct {
+  const mabrrt_system_spec *spec;
+  const parameter_values *parameters;  // in the order of the system's `info`
+  size_t start_size;
+} system_input;
+
+// What a kind of robot provides. Each is one file in lanes/systems. Only the scalar table's
+// `configure`, `release`, `open`, `close` and `suggest_timing` are ever called.
 typedef struct {
   mabrrt_system_info info;
+  bool takes_any_parameters;  // it reads them from the spec itself
 
-  // Sets the metric, control bounds and body, and whichever sizes and names `info` leaves open.
-  bool (*configure)(robot *r, const parameter_values *parameters, size_t start_size,
-                    mabrrt_error *error);
+  // Sets the metric, bounds and body, and whichever sizes and names `info` leaves open. It may set
+  // `step`, if the spec has none. `release` frees the model, even after a failure, and may be NULL.
+  bool (*configure)(robot *r, const system_input *input, mabrrt_error *error);
+  void (*release)(robot *r);
 
-  // Defaults, given the world's diagonal and the user's `max_duration` (0 if none).
-  timing (*suggest_timing)(const robot *r, double world_size, double max_duration);
+  // Make and free a copy's `instance`. Both may be NULL.
+  bool (*open)(robot *r);
+  void (*close)(robot *r);
+
+  // Defaults, given the world's diagonal and the user's `max_duration` (each 0 if there is none).
+  // Where this is NULL or gives 0, they are found by trying the system.
+  timing (*suggest_timing)(const robot *r, double world_diagonal, double max_duration);
 
   // One integration step for each of `count` states, with angles left wrapped.
   void (*advance)(const robot *r, batch from, batch controls, batch to, size_t count);
 
-  // POSE_SIZE rows for each part, for one register of states. NULL for a point.
+  // These two take one register of states. `place` writes the rows of a pose for each part, and
+  // `constrain` a row for each constraint: by how much it is broken, or at most 0. NaN breaks it.
   void (*place)(const robot *r, batch states, batch poses);
+  void (*constrain)(const robot *r, batch states, batch excess);
 } system_type;
 
-// The two halves of setting a robot up. The world is read between them, since it needs the robot's
-// dimensions and the robot needs its size. Error paths are relative to the problem.
+// Error paths are relative to the problem. Free the robot even if this fails.
 bool robot_init(robot *r, const mabrrt_system_spec *spec, size_t start_size, mabrrt_error *error);
-bool robot_set_scales(robot *r, const mabrrt_system_spec *spec, const double *world_min,
-                      const double *world_max, const double *start, mabrrt_error *error);
+void robot_free(robot *r);
+
+// Only an open robot can advance, and only in one thread at a time. Open a copy for each.
+bool robot_open(robot *r);
+void robot_close(robot *r);
+
+bool robot_is_position(const robot *r, size_t component);
 
 // The greatest magnitude that one control component may have.
 double robot_control_limit(const robot *r, size_t component);

@@ -5,7 +5,7 @@
 
 #include <float.h>
 
-static bool orient_in_space(shape *s, const double *quaternion, mabrrt_error *error) {
+static bool orient_in_space(double out[3][3], const double *quaternion, mabrrt_error *error) {
   double norm = hypot(hypot(quaternion[0], quaternion[1]), hypot(quaternion[2], quaternion[3]));
   if (norm < 1e-6) {
     return error_invalid(error, "/orientation", "is a quaternion [x, y, z, w], and cannot be zero");
@@ -18,13 +18,16 @@ static bool orient_in_space(shape *s, const double *quaternion, mabrrt_error *er
       {2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)},
   };
   for (size_t i = 0; i < 3; i++) {
-    copy_numbers(s->axes[i], axes[i], 3);
+    copy_numbers(out[i], axes[i], 3);
   }
   return true;
 }
 
-static bool orient(shape *s, mabrrt_vector orientation, size_t dimensions, mabrrt_error *error) {
-  s->axes[0][0] = s->axes[1][1] = s->axes[2][2] = 1;
+bool orientation_axes(double axes[3][3], mabrrt_vector orientation, size_t dimensions,
+                      mabrrt_error *error) {
+  for (size_t i = 0; i < 9; i++) {
+    axes[i / 3][i % 3] = i % 4 == 0;
+  }
   if (orientation.count == 0) {
     return true;
   }
@@ -35,13 +38,12 @@ static bool orient(shape *s, mabrrt_vector orientation, size_t dimensions, mabrr
   if (!require_vector(orientation, dimensions == 2 ? 1 : 4, "/orientation", error)) {
     return false;
   }
-  s->rotated = true;
   if (dimensions == 3) {
-    return orient_in_space(s, orientation.values, error);
+    return orient_in_space(axes, orientation.values, error);
   }
-  s->axes[0][0] = s->axes[1][1] = cos(orientation.values[0]);
-  s->axes[0][1] = sin(orientation.values[0]);
-  s->axes[1][0] = -s->axes[0][1];
+  axes[0][0] = axes[1][1] = cos(orientation.values[0]);
+  axes[0][1] = sin(orientation.values[0]);
+  axes[1][0] = -axes[0][1];
   return true;
 }
 
@@ -57,9 +59,12 @@ static double padded(double reach, const double *center, size_t dimensions) {
 
 bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *numbers,
                 mabrrt_error *error) {
-  *s = (shape){.type = spec->type, .center = numbers, .half = numbers + dimensions};
+  *s = (shape){.type = spec->type,
+               .rotated = spec->orientation.count > 0,
+               .center = numbers,
+               .half = numbers + dimensions};
   if (!require_vector(spec->center, dimensions, "/center", error) ||
-      !orient(s, spec->orientation, dimensions, error)) {
+      !orientation_axes(s->axes, spec->orientation, dimensions, error)) {
     return false;
   }
   copy_numbers(s->center, spec->center.values, dimensions);
@@ -79,6 +84,8 @@ bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *n
       s->half[i] = padded(spec->size.values[i] / 2, s->center, dimensions);
     }
     return true;
+  default:
+    break;
   }
   return error_invalid(error, "/type", "is neither a box nor a sphere");
 }

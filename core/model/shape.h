@@ -16,6 +16,10 @@ typedef struct {
 bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *numbers,
                 mabrrt_error *error);
 
+// The axes, as rows, of something with this orientation, which may be empty.
+bool orientation_axes(double axes[3][3], mabrrt_vector orientation, size_t dimensions,
+                      mabrrt_error *error);
+
 // How far the shape reaches from its centre along one axis of the world.
 double shape_extent(const shape *s, size_t dimensions, size_t axis);
 

@@ -9,11 +9,16 @@
 typedef struct {
   shape_set obstacles;
   double collision_resolution;  // 0 for a point
+  size_t bytes;
 } world;
 
 // Error paths are relative to the problem. Free the world even if `world_init` fails.
-bool world_check_bounds(const mabrrt_world_spec *spec, size_t dimensions, mabrrt_error *error);
+bool world_read_bounds(const mabrrt_world_spec *spec, const robot *r, double *min, double *max,
+                       mabrrt_error *error);
 bool world_init(world *w, const mabrrt_world_spec *spec, const robot *r, mabrrt_error *error);
 void world_free(world *w);
+
+// Ends a sentence about the robot, given a fault's culprit: "collides with ...".
+void world_describe_collision(const world *w, size_t culprit, char *text, size_t size);
 
 #endif

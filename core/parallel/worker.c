@@ -11,6 +11,7 @@ enum {
 
 typedef struct {
   mabrrt_job *job;
+  mabrrt_problem problem;  // its own copy
   search search;
   watch watch;
   shared_clusters *clusters;
@@ -24,7 +25,7 @@ static mabrrt_trajectory *trace_and_replay(worker *w, node_id last, bool solves,
     job_fail(w->job, MABRRT_STOP_MEMORY, NO_MEMORY);
     return NULL;
   }
-  mabrrt_verdict verdict = replay(w->job->problem, way, (mabrrt_tolerances){0}, limit);
+  mabrrt_verdict verdict = replay(&w->problem, way, (mabrrt_tolerances){0}, limit);
   w->search.counts.steps += w->search.tree.nodes[last].steps;
   bool agrees = verdict.violation == (solves ? MABRRT_VIOLATION_NONE : MABRRT_VIOLATION_GOAL);
   if (limit->stopped || !agrees) {
@@ -137,21 +138,26 @@ static void plan(worker *w, bool (*gives_way)(mabrrt_job *job)) {
 
 static void reserve(worker *w, arena *memory) {
   const mabrrt_job *job = w->job;
-  search_reserve(&w->search, memory, job->problem, &job->settings.planner, job->kernels,
+  search_reserve(&w->search, memory, &w->problem, &job->settings.planner, job->kernels,
                  job->allowance.max_nodes);
 }
 
 void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *job)) {
   worker w = {.job = job, .watch = {.should_stop = budget_must_stop, .context = &job->budget}};
   arena memory = {0};
-  reserve(&w, &memory);
-  if (!arena_open(&memory)) {
+  if (!problem_open(&w.problem, job->problem)) {
     job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
     return;
   }
   reserve(&w, &memory);
-  search_start(&w.search, rng_create(job->settings.seed, stream), &w.watch);
-  plan(&w, gives_way);
-  learner_release(w.clusters);
-  arena_close(&memory);
+  if (arena_open(&memory)) {
+    reserve(&w, &memory);
+    search_start(&w.search, rng_create(job->settings.seed, stream), &w.watch);
+    plan(&w, gives_way);
+    learner_release(w.clusters);
+    arena_close(&memory);
+  } else {
+    job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+  }
+  problem_close(&w.problem);
 }

@@ -74,10 +74,15 @@ pull search_extend(search *s, node_id parent, const double *target, int candidat
   edge taken = {.control = tried.control, .end = end, .target = target, .steps = tried.steps};
   if (tried.steps > 0) {
     batch_get(tried.path, tried.steps, end, r->state_size);
-    taken.score = cost_score_edge(&s->problem->cost, r, tried.path, tried.steps, s->watch);
+    motion m = {tried.path, tried.steps, tried.control, s->kernels};
+    taken.score = cost_score_edge(&s->problem->cost, r, &m, s->watch);
   }
   if (s->watch->stopped) {
     return (pull){.node = NO_NODE};
+  }
+  if (!(taken.score.cost < FREE_BOUND)) {
+    tried = (extension){.nearest_fault = FAULT_NON_FINITE};
+    taken.score.reward = 0;
   }
   count_extension(&s->counts, &tried);
   return (pull){.reward = taken.score.reward,

@@ -7,6 +7,7 @@
 bool error_invalid(mabrrt_error *error, const char *field, const char *format, ...) {
   if (error) {
     error->kind = MABRRT_ERROR_INVALID;
+    error->column = 0;
     snprintf(error->field, sizeof error->field, "%s", field);
     va_list arguments;
     va_start(arguments, format);

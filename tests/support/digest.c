@@ -47,7 +47,7 @@ static void mix_motions(uint64_t *hash, const kernels *k, const mabrrt_problem *
   batch from = {numbers[0], ROOM}, controls = {numbers[1], ROOM}, to = {numbers[2], ROOM};
   for (size_t axis = 0; axis < r->state_size; axis++) {
     for (size_t i = 0; i < ROOM; i++) {
-      batch_row(from, axis)[i] = rng_between(random, r->state_min[axis], r->state_max[axis]);
+      batch_row(from, axis)[i] = rng_between(random, r->sample_min[axis], r->sample_max[axis]);
       batch_row(controls, axis)[i] = rng_between(random, -9, 9);  // far enough to need a sweep
     }
   }

@@ -27,8 +27,9 @@ static inline const kernels *widest(void) {
 
 static inline void draw_state(const robot *r, rng *random, double *state) {
   for (size_t i = 0; i < r->state_size; i++) {
-    state[i] = rng_between(random, r->state_min[i], r->state_max[i]);
+    state[i] = rng_between(random, r->sample_min[i], r->sample_max[i]);
   }
+  metric_copy_wrapped(&r->metric, state, state);
 }
 
 static inline fault motion_fault(const mabrrt_problem *p, const double *from, const double *to) {

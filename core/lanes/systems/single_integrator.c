@@ -2,9 +2,8 @@
 #include "lanes/parts.h"
 #include "support/error.h"
 
-static bool configure(robot *r, const parameter_values *parameters, size_t start_size,
-                      mabrrt_error *error) {
-  (void)parameters;
+static bool configure(robot *r, const system_input *input, mabrrt_error *error) {
+  const size_t start_size = input->start_size;
   if (start_size < 1 || start_size > MABRRT_MAX_DIMENSIONS) {
     return error_invalid(error, "/start", "needs 1 to %d numbers, not %zu", MABRRT_MAX_DIMENSIONS,
                          start_size);
@@ -29,7 +28,7 @@ static bool configure(robot *r, const parameter_values *parameters, size_t start
 }
 
 // A control lasts up to 15 steps, and a hundred steps at top speed cross the world.
-static timing suggest_timing(const robot *r, double world_size, double max_duration) {
+static timing suggest_timing(const robot *r, double world_diagonal, double max_duration) {
   if (max_duration > 0) {
     return (timing){.step = max_duration / 15, .max_duration = max_duration};
   }
@@ -37,7 +36,7 @@ static timing suggest_timing(const robot *r, double world_size, double max_durat
   for (size_t i = 0; i < r->control_size; i++) {
     speed_squared += robot_control_limit(r, i) * robot_control_limit(r, i);
   }
-  double step = clamp(world_size / sqrt(speed_squared) / 100, 1e-9, 1e9);
+  double step = clamp(world_diagonal / sqrt(speed_squared) / 100, 1e-9, 1e9);
 
   // Users read the step, so keep one digit of it.
   double scale = pow(10, -floor(log10(step)));

@@ -28,9 +28,8 @@ enum {
 static const char *const state_names[] = {"x", "y", "theta"};
 static const char *const control_names[] = {"v", "omega"};
 
-static bool configure(robot *r, const parameter_values *parameters, size_t start_size,
-                      mabrrt_error *error) {
-  (void)start_size;
+static bool configure(robot *r, const system_input *input, mabrrt_error *error) {
+  const parameter_values *parameters = input->parameters;
   const double *size = parameters[SIZE], *weights = parameters[DISTANCE_WEIGHTS];
   if (!require_positive(size[0], "/system/parameters/size/0", error) ||
       !require_positive(size[1], "/system/parameters/size/1", error) ||
@@ -59,9 +58,9 @@ static bool configure(robot *r, const parameter_values *parameters, size_t start
 }
 
 // A control lasts up to two body lengths or a tenth of the world, but never over half a turn.
-static timing suggest_timing(const robot *r, double world_size, double max_duration) {
+static timing suggest_timing(const robot *r, double world_diagonal, double max_duration) {
   (void)max_duration;
-  double distance = greater(4 * r->parts[0].half[0], world_size / 10);
+  double distance = greater(4 * r->parts[0].half[0], world_diagonal / 10);
   return (timing){.step = 0.1,
                   .max_duration = lesser(distance / robot_control_limit(r, SPEED),
                                          M_PI / robot_control_limit(r, TURN))};

@@ -1,20 +1,23 @@
 // Time taken. It is counted in steps, so that two equally long trajectories cost exactly the same.
 #include "model/cost.h"
 
-static bool configure(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error) {
+static bool configure(cost *c, const mabrrt_problem_spec *spec, const robot *r,
+                      mabrrt_error *error) {
   (void)spec, (void)error;
   c->unit = r->step;
   return true;
 }
 
-static tally measure(const cost *c, const robot *r, batch path, size_t steps, watch *w) {
-  (void)c, (void)r, (void)path, (void)w;
-  return (tally){.cost = (double)steps};
+static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
+  (void)c, (void)r, (void)w;
+  return (tally){.cost = (double)m->steps};
 }
 
 // Speed, as a share of the robot's greatest.
-static double reward(const robot *r, tally edge, double displacement) {
+static double reward(const cost *c, const robot *r, tally edge, double displacement) {
+  (void)c;
   return displacement / (edge.cost * r->stride);
 }
 
-const cost_type cost_duration = {"duration", configure, measure, reward};
+const cost_type cost_duration = {
+    .name = "duration", .configure = configure, .measure = measure, .reward = reward};

@@ -6,7 +6,28 @@
 
 #include <stdlib.h>
 
-static bool configure(cost *c, const mabrrt_cost_spec *spec, const robot *r, mabrrt_error *error) {
+typedef struct {
+  double background;
+  shape_set regions;
+  double *rewards;
+} field;
+
+static void release(cost *c) {
+  field *f = c->model;
+  if (f) {
+    shape_set_free(&f->regions);
+    free(f->rewards);
+    free(f);
+  }
+}
+
+static bool configure(cost *c, const mabrrt_problem_spec *problem, const robot *r,
+                      mabrrt_error *error) {
+  const mabrrt_cost_spec *spec = &problem->cost;
+  field *f = c->model = calloc(1, sizeof *f);
+  if (!f) {
+    return error_no_resources(error, "memory");
+  }
   if (!require_range(spec->background, 0, 1, "/cost/background", error)) {
     return false;
   }
@@ -14,21 +35,21 @@ static bool configure(cost *c, const mabrrt_cost_spec *spec, const robot *r, mab
       spec->quadrature != MABRRT_QUADRATURE_ENDPOINTS) {
     return error_invalid(error, "/cost/quadrature", "is neither exact nor endpoints");
   }
-  c->background = spec->background;
+  f->background = spec->background;
   c->ends_only = spec->quadrature == MABRRT_QUADRATURE_ENDPOINTS;
 
   const mabrrt_shape *first = spec->region_count ? &spec->regions[0].shape : NULL;
-  if (!shape_set_init(&c->regions, first, sizeof *spec->regions, spec->region_count,
+  if (!shape_set_init(&f->regions, first, sizeof *spec->regions, spec->region_count,
                       r->position_size, error)) {
     return error_within(error, "/cost/regions");
   }
-  c->rewards = calloc(spec->region_count + 1, sizeof *c->rewards);
-  if (!c->rewards) {
+  f->rewards = calloc(spec->region_count + 1, sizeof *f->rewards);
+  if (!f->rewards) {
     return error_no_resources(error, "memory");
   }
   for (size_t i = 0; i < spec->region_count; i++) {
-    c->rewards[i] = spec->regions[i].reward;
-    if (!require_range(c->rewards[i], 0, 1, "/reward", error)) {
+    f->rewards[i] = spec->regions[i].reward;
+    if (!require_range(f->rewards[i], 0, 1, "/reward", error)) {
       return error_within(error, "/cost/regions/%zu", i);
     }
   }
@@ -39,14 +60,14 @@ static bool covers(size_t region, size_t other) {
   return other == NO_SHAPE || region > other;
 }
 
-static double reward_of(const cost *c, size_t region) {
-  return region == NO_SHAPE ? c->background : c->rewards[region];
+static double reward_of(const field *f, size_t region) {
+  return region == NO_SHAPE ? f->background : f->rewards[region];
 }
 
 // The mean reward along a segment, taken piece by piece between the surfaces that it crosses. A
 // segment of no length gives the reward at its place.
-static double mean_reward(const cost *c, batch from, batch to, watch *w) {
-  const shape_set *regions = &c->regions;
+static double mean_reward(const field *f, batch from, batch to, watch *w) {
+  const shape_set *regions = &f->regions;
   double sum = 0, at = 0;
   while (at < 1 && !w->stopped) {
     size_t top = NO_SHAPE;
@@ -60,15 +81,15 @@ static double mean_reward(const cost *c, batch from, batch to, watch *w) {
         until = lesser(until, inside.enter <= at ? inside.leave : inside.enter);
       }
     }
-    sum += (until - at) * reward_of(c, top);
+    sum += (until - at) * reward_of(f, top);
     at = until;
   }
   return sum;
 }
 
 // Most edges see one reward all the way. Returns it, or NaN if that is not certain.
-static double even_reward(const cost *c, batch path, size_t steps, watch *w) {
-  const shape_set *regions = &c->regions;
+static double even_reward(const field *f, batch path, size_t steps, watch *w) {
+  const shape_set *regions = &f->regions;
   double low[MABRRT_MAX_DIMENSIONS] = {0}, high[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t axis = 0; axis < regions->dimensions; axis++) {
     const double *row = batch_row(path, axis);
@@ -94,14 +115,15 @@ static double even_reward(const cost *c, batch path, size_t steps, watch *w) {
       return NAN;
     }
   }
-  return reward_of(c, top);
+  return reward_of(f, top);
 }
 
-static tally measure(const cost *c, const robot *r, batch path, size_t steps, watch *w) {
-  double even = even_reward(c, path, steps, w);
+static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
+  const field *f = c->model;
+  double even = even_reward(f, m->path, m->steps, w);
   tally total = {0};
-  for (size_t i = 0; i < steps; i++) {
-    batch from = batch_from(path, i), to = batch_from(path, i + 1);
+  for (size_t i = 0; i < m->steps; i++) {
+    batch from = batch_from(m->path, i), to = batch_from(m->path, i + 1);
     double squared = 0;
     for (size_t axis = 0; axis < r->position_size; axis++) {
       double change = *batch_row(to, axis) - *batch_row(from, axis);
@@ -109,19 +131,23 @@ static tally measure(const cost *c, const robot *r, batch path, size_t steps, wa
     }
     double reward = even;
     if (isnan(even)) {
-      reward = c->ends_only ? (mean_reward(c, from, from, w) + mean_reward(c, to, to, w)) / 2
-                            : mean_reward(c, from, to, w);
+      reward = c->ends_only ? (mean_reward(f, from, from, w) + mean_reward(f, to, to, w)) / 2
+                            : mean_reward(f, from, to, w);
     }
-    total.length += sqrt(squared);
+    total.extra += sqrt(squared);
     total.cost += sqrt(squared) * greater(1 - reward, 0);
   }
   return total;
 }
 
 // The mean of the field along the edge.
-static double reward(const robot *r, tally edge, double displacement) {
-  (void)r, (void)displacement;
-  return edge.length > 0 ? 1 - edge.cost / edge.length : 0;
+static double reward(const cost *c, const robot *r, tally edge, double displacement) {
+  (void)c, (void)r, (void)displacement;
+  return edge.extra > 0 ? 1 - edge.cost / edge.extra : 0;
 }
 
-const cost_type cost_reward_field = {"reward_field", configure, measure, reward};
+const cost_type cost_reward_field = {.name = "reward_field",
+                                     .configure = configure,
+                                     .release = release,
+                                     .measure = measure,
+                                     .reward = reward};

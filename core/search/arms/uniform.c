@@ -5,8 +5,9 @@ static pull extend_anywhere(search *s, int candidates) {
   const robot *r = &s->problem->robot;
   double target[MABRRT_MAX_DIMENSIONS];
   for (size_t i = 0; i < r->state_size; i++) {
-    target[i] = rng_between(&s->random, r->state_min[i], r->state_max[i]);
+    target[i] = rng_between(&s->random, r->sample_min[i], r->sample_max[i]);
   }
+  metric_copy_wrapped(&r->metric, target, target);
   node_id parent = neighbors_nearest(&s->tree.index, target, INFINITY, s->watch).item;
   return search_extend(s, parent, target, candidates);
 }
