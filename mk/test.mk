@@ -18,7 +18,7 @@ test: ## Run the unit and end-to-end tests
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	@$(INSTALL) build test python
-	@$(MAKE) $(PARALLEL) --silent all
+	@$(MAKE) $(PARALLEL) --silent all mujoco
 	$(if $(SANITIZE),$(DAEMON_SANITIZER_OPTIONS)) MABRRTD=$(abspath $(BUILD)/mabrrtd) \
 	  $(VENV)/python -m pytest $(PYTEST_FLAGS)
 

@@ -30,6 +30,7 @@ libeigen3-dev          ompl                 test -d /usr/include/eigen3
 libompl-dev            ompl                 compgen -G "/usr/include/ompl*"
 buildah                buildah              has_command buildah
 mmdebstrap             buildah              has_command mmdebstrap
+libmujoco-dev          mujoco,lint          has_header mujoco/mujoco.h
 '
 
 has_command() {

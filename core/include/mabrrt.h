@@ -551,7 +551,7 @@ typedef struct {
     uint64_t added, collision, out_of_bounds, non_finite;
   } extensions;
 
-  // Candidates that came closer to the target than the one taken, but were invalid.
+  // Invalid candidates that came closer to the target than the one taken, or to no finite end.
   struct {
     uint64_t collision, out_of_bounds, non_finite;
   } rejected_candidates;

@@ -70,7 +70,7 @@ typedef void hopes_kernel(const beliefs *b, size_t count, double *out);
 // Fills in all but the controls, and returns the steps that took. Durations are spread evenly from
 // `offset`, in [0, 1). Those that still run are then always the first, so no lane idles among them.
 typedef size_t roll_out_kernel(const robot *r, const double *from, size_t count, double offset,
-                               const rollouts *out);
+                               const rollouts *out, watch *w);
 
 // The first straight motion, from[i] to to[i], that is not valid. Each from[i] is taken as valid.
 typedef fault first_fault_kernel(const inspection *rules, batch from, batch to, size_t count);

@@ -21,7 +21,7 @@ state_faults_kernel LANES_NAME(state_faults);
 void LANES_NAME(place_declared)(const robot *r, batch states, batch poses);
 
 // Every kind of robot, in the catalogue's order.
-#define EACH_SYSTEM(X) EACH_BUILT_IN_SYSTEM(X) EACH_FORMULA_SYSTEM(X)
+#define EACH_SYSTEM(X) EACH_BUILT_IN_SYSTEM(X) EACH_FORMULA_SYSTEM(X) X(plugin)
 
 #define DECLARE_SYSTEM(name) extern const system_type LANES_NAME(name);
 EACH_SYSTEM(DECLARE_SYSTEM)

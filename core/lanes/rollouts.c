@@ -2,7 +2,7 @@
 #include "lanes/parts.h"
 
 size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, double offset,
-                            const rollouts *out) {
+                            const rollouts *out, watch *w) {
   const size_t size = r->state_size, max_steps = r->max_steps;
   const batch controls = out->controls, ends = out->ends;
   size_t *running = out->running;
@@ -22,6 +22,9 @@ size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, do
     batch next = {batch_row(states, size), states.stride};
     type->advance(r, states, controls, next, running[step]);
     states = next;
+    if (watch_spend(w, (running[step] + MAX_LANES) * r->step_work / 2)) {
+      return total;
+    }
   }
 
   // Collect the ends, a register at a time. What spills over is overwritten by the next.

@@ -4,13 +4,12 @@
 #include "support/numbers.h"
 
 static bool init_ball(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (!require_vector(spec->state, r->state_size, "/goal/state", error) ||
+  if (!metric_read_state(&r->metric, g->center, spec->state, "/goal/state", error) ||
       !require_positive(spec->tolerance, "/goal/tolerance", error)) {
     return false;
   }
   g->is_ball = true;
   g->tolerance = spec->tolerance;
-  metric_copy_wrapped(&r->metric, g->center, spec->state.values);
   for (size_t i = 0; i < r->state_size; i++) {
     double half = g->tolerance / r->metric.weights[i];
     half = r->metric.is_angle[i] ? lesser(half, M_PI) : half;
@@ -135,6 +134,7 @@ void goal_sample(const goal *g, const robot *r, rng *random, double *state) {
   // In many dimensions a ball fills too little of its box, and its centre has to do.
   for (int tries = 0; tries < 16; tries++) {
     sample_box(g, r, random, state);
+    metric_copy_wrapped(&r->metric, state, state);
     if (!g->is_ball || goal_contains(g, r, state)) {
       return;
     }

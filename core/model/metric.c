@@ -1,6 +1,7 @@
 #include "model/metric.h"
 
 #include "lanes/kernels.h"
+#include "support/error.h"
 #include "support/numbers.h"
 
 void metric_add_norm(metric *m, size_t count, double weight) {
@@ -16,7 +17,7 @@ void metric_add_angle(metric *m, double weight) {
 }
 
 void metric_add_rotation(metric *m, double weight) {
-  m->is_rotation[m->term_count] = true;
+  m->has_rotations = m->is_rotation[m->term_count] = true;
   metric_add_norm(m, 4, weight);
 }
 
@@ -37,6 +38,7 @@ static void normalise(double *q) {
 }
 
 void metric_add_metric(metric *m, const metric *other) {
+  m->has_rotations |= other->has_rotations;
   for (size_t term = 0; term < other->term_count; term++) {
     m->is_rotation[m->term_count] = other->is_rotation[term];
     m->term_ends[m->term_count++] = (uint8_t)(m->size + other->term_ends[term]);
@@ -51,11 +53,25 @@ void metric_copy_wrapped(const metric *m, double *to, const double *from) {
   for (size_t i = 0; i < m->size; i++) {
     to[i] = m->is_angle[i] ? wrap_angle(from[i]) : from[i];
   }
-  for (size_t term = 0; term < m->term_count; term++) {
+  for (size_t term = 0; m->has_rotations && term < m->term_count; term++) {
     if (m->is_rotation[term]) {
       normalise(to + m->term_ends[term] - 4);
     }
   }
+}
+
+bool metric_read_state(const metric *m, double *to, mabrrt_vector from, const char *field,
+                       mabrrt_error *error) {
+  if (!require_vector(from, m->size, field, error)) {
+    return false;
+  }
+  metric_copy_wrapped(m, to, from.values);
+  for (size_t i = 0; i < m->size; i++) {
+    if (!isfinite(to[i])) {
+      return error_invalid(error, field, "has a quaternion of zero, which is no rotation");
+    }
+  }
+  return true;
 }
 
 double metric_distance(const metric *m, const double *a, const double *b) {

@@ -12,7 +12,8 @@
 typedef struct {
   size_t size, term_count;
   uint8_t term_ends[MAX_METRIC_SIZE];  // one past each term's last component
-  bool is_rotation[MAX_METRIC_SIZE];   // by term
+  bool has_rotations;
+  bool is_rotation[MAX_METRIC_SIZE];  // by term
   bool is_angle[MAX_METRIC_SIZE];
   double weights[MAX_METRIC_SIZE];
 } metric;
@@ -28,6 +29,10 @@ bool metric_in_rotation(const metric *m, size_t component);
 // Copies a vector with its angles brought into [-pi, pi] and its rotations normalised, as every
 // distance expects. `to` may be `from`.
 void metric_copy_wrapped(const metric *m, double *to, const double *from);
+
+// The same for a state that a user gave, which is checked first.
+bool metric_read_state(const metric *m, double *to, mabrrt_vector from, const char *field,
+                       mabrrt_error *error);
 
 double metric_distance(const metric *m, const double *a, const double *b);
 

@@ -30,14 +30,6 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
   }
 }
 
-static bool read_start(mabrrt_problem *p, mabrrt_vector start, mabrrt_error *error) {
-  if (!require_vector(start, p->robot.state_size, "/start", error)) {
-    return false;
-  }
-  metric_copy_wrapped(&p->robot.metric, p->start, start.values);
-  return true;
-}
-
 static bool check_start(const mabrrt_problem *p, mabrrt_error *error) {
   watch unlimited = {0};
   inspection rules = {.robot = &p->robot, .world = &p->world, .watch = &unlimited};
@@ -62,7 +54,7 @@ mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_er
   robot *r = &p->robot;
   double min[MABRRT_MAX_DIMENSIONS], max[MABRRT_MAX_DIMENSIONS];
   bool sound = robot_init(r, &spec->system, spec->start.count, error) &&
-               read_start(p, spec->start, error) &&
+               metric_read_state(&r->metric, p->start, spec->start, "/start", error) &&
                world_read_bounds(&spec->world, r, min, max, error) &&
                goal_init(&p->goal, &spec->goal, r, error) &&
                (robot_open(r) || error_no_resources(error, "memory")) &&

@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-  MAX_PARAMETERS = 32
+  MAX_PARAMETERS = COUNT_OF((robot){0}.constants)
 };
 
 const mabrrt_system_info *mabrrt_system_at(size_t index) {
@@ -28,6 +28,34 @@ static bool find_type(robot *r, const char *name, mabrrt_error *error) {
     }
   }
   return error_invalid(error, "/system/type", name ? "names no known system" : "is required");
+}
+
+static bool are_a_range(const char *min, const char *max) {
+  return strncmp(min, "min_", 4) == 0 && strncmp(max, "max_", 4) == 0 && !strcmp(min + 4, max + 4);
+}
+
+// Every parameter is above 0, but for a "min_" and the "max_" after it, which need only be in
+// order.
+static bool check_parameters(const parameter_values *values, const mabrrt_system_info *info,
+                             mabrrt_error *error) {
+  for (size_t i = 0; i < info->parameter_count; i++) {
+    const mabrrt_parameter_info *p = &info->parameters[i];
+    if (i + 1 < info->parameter_count && are_a_range(p->name, p[1].name)) {
+      if (*values[i] > *values[i + 1]) {
+        return error_invalid(error, "/system/parameters", "%s, %g, is above %s, %g", p->name,
+                             *values[i], p[1].name, *values[i + 1]);
+      }
+      i++;
+      continue;
+    }
+    for (size_t n = 0; n < p->count; n++) {
+      if (!require_positive(values[i][n], "", error)) {
+        return p->count > 1 ? error_within(error, "/system/parameters/%s/%zu", p->name, n)
+                            : error_within(error, "/system/parameters/%s", p->name);
+      }
+    }
+  }
+  return true;
 }
 
 static bool read_parameters(parameter_values *values, const mabrrt_system_info *info,
@@ -51,7 +79,7 @@ static bool read_parameters(parameter_values *values, const mabrrt_system_info *
     }
     copy_numbers(values[i], given->value.values, given->value.count);
   }
-  return true;
+  return check_parameters((const parameter_values *)values, info, error);
 }
 
 static bool replace_bound(double *bound, mabrrt_vector given, size_t size, const char *field,
@@ -103,10 +131,15 @@ bool robot_init(robot *r, const mabrrt_system_spec *spec, size_t start_size, mab
   }
   r->step = spec->step;
 
-  parameter_values parameters[MAX_PARAMETERS];
+  parameter_values parameters[MAX_PARAMETERS] = {0};
+  if (!type->takes_any_parameters && !read_parameters(parameters, &type->info, spec, error)) {
+    return false;
+  }
+  for (size_t i = 0; i < MAX_PARAMETERS; i++) {
+    r->constants[i] = parameters[i][0];
+  }
   system_input input = {spec, (const parameter_values *)parameters, start_size};
-  if (!(type->takes_any_parameters || read_parameters(parameters, &type->info, spec, error)) ||
-      !type->configure(r, &input, error)) {
+  if (!type->configure(r, &input, error)) {
     return false;
   }
   r->world_size = max_size(r->world_size, r->position_size);

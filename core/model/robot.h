@@ -51,7 +51,7 @@ typedef struct {
   double levers[MABRRT_MAX_DIMENSIONS];  // the most that the body moves for a unit of a component;
                                          // 0 for those of the position
 
-  double constants[16];       // a built-in system's
+  double constants[16];  // at first, the leading number of each of a built-in system's parameters
   struct declared *declared;  // the names and the body of one that the user declares
   void *model;                // whatever else its system keeps; threads share it
   void *instance;             // one thread's own, in that thread's copy of the robot

@@ -70,6 +70,21 @@ bool trajectory_check_shape(const robot *r, const mabrrt_trajectory *trajectory,
                        MABRRT_MAX_TRAJECTORY_STEPS);
 }
 
+static void fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_trajectory *fine) {
+  double *state = fine->states;
+  metric_copy_wrapped(&r->metric, state, coarse->states);
+  for (size_t edge = 0, row = 0; edge < coarse->edge_count; edge++) {
+    const double *control = coarse->controls + edge * r->control_size;
+    size_t end = row + (size_t)trajectory_steps(r, coarse->durations[edge]);
+    for (; row < end; row++, state += r->state_size) {
+      robot_advance(r, state, control, state + r->state_size);
+      copy_numbers(fine->controls + row * r->control_size, control, r->control_size);
+      fine->durations[row] = r->step;
+    }
+    metric_copy_wrapped(&r->metric, state, coarse->states + (edge + 1) * r->state_size);
+  }
+}
+
 mabrrt_trajectory *mabrrt_trajectory_expand(const mabrrt_problem *problem,
                                             const mabrrt_trajectory *trajectory,
                                             mabrrt_error *error) {
@@ -85,7 +100,9 @@ mabrrt_trajectory *mabrrt_trajectory_expand(const mabrrt_problem *problem,
     }
   }
   mabrrt_trajectory *fine = trajectory_create(r, (size_t)total_steps(r, trajectory));
-  if (!fine) {
+  mabrrt_problem own;
+  if (!fine || !problem_open(&own, problem)) {
+    mabrrt_trajectory_destroy(fine);
     error_no_resources(error, "memory");
     return NULL;
   }
@@ -93,17 +110,7 @@ mabrrt_trajectory *mabrrt_trajectory_expand(const mabrrt_problem *problem,
   fine->duration = (double)fine->edge_count * r->step;
   fine->goal_distance = trajectory->goal_distance;
 
-  double *state = fine->states;
-  metric_copy_wrapped(&r->metric, state, trajectory->states);
-  for (size_t edge = 0, row = 0; edge < trajectory->edge_count; edge++) {
-    const double *control = trajectory->controls + edge * r->control_size;
-    size_t end = row + (size_t)trajectory_steps(r, trajectory->durations[edge]);
-    for (; row < end; row++, state += r->state_size) {
-      robot_advance(r, state, control, state + r->state_size);
-      copy_numbers(fine->controls + row * r->control_size, control, r->control_size);
-      fine->durations[row] = r->step;
-    }
-    metric_copy_wrapped(&r->metric, state, trajectory->states + (edge + 1) * r->state_size);
-  }
+  fill_steps(&own.robot, trajectory, fine);
+  problem_close(&own);
   return fine;
 }

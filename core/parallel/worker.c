@@ -30,7 +30,9 @@ static mabrrt_trajectory *trace_and_replay(worker *w, node_id last, bool solves,
   bool agrees = verdict.violation == (solves ? MABRRT_VIOLATION_NONE : MABRRT_VIOLATION_GOAL);
   if (limit->stopped || !agrees) {
     if (!limit->stopped) {
-      job_fail(w->job, MABRRT_STOP_ERROR, "A trajectory failed its replay. This is a bug.");
+      job_fail(w->job, MABRRT_STOP_ERROR,
+               "A trajectory failed its replay: a step did not repeat bit for bit. Unless a "
+               "plug-in took the step, this is a bug.");
     }
     mabrrt_trajectory_destroy(way);
     return NULL;

@@ -39,13 +39,13 @@ void extender_seed(extender *e, rng *random) {
 }
 
 // Rolls out `count` random controls, each duration as likely as any other. Returns their steps.
-static size_t roll_out(extender *e, const double *from, size_t count, rng *random) {
+static size_t roll_out(extender *e, const double *from, size_t count, rng *random, watch *w) {
   const robot *r = &e->problem->robot;
   for (size_t i = 0; i < r->control_size; i++) {
     e->kernels->draw(&e->random, r->control_min[i], r->control_max[i], count,
                      batch_row(e->round.controls, i));
   }
-  return e->kernels->roll_out(r, from, count, rng_unit(random), &e->round);
+  return e->kernels->roll_out(r, from, count, rng_unit(random), &e->round, w);
 }
 
 // Copies one candidate's states to `tested`, and returns its steps.
@@ -71,6 +71,17 @@ static void count_rejected(const extender *e, size_t count, double limit, extens
     uint32_t nearer = e->kernels->below(e->distances + first, min_size(count - first, 32), limit);
     for (; nearer; nearer &= nearer - 1) {
       result->rejected[(int)e->faults[first + lowest_bit(nearer)]]++;
+    }
+  }
+}
+
+// A candidate with no finite distance is never tested, but it is counted.
+static void count_diverged(const extender *e, size_t count, extension *result) {
+  for (size_t first = 0; first < count; first += 32) {
+    size_t some = min_size(count - first, 32);
+    uint32_t finite = e->kernels->below(e->distances + first, some, RULED_OUT);
+    for (uint32_t others = ~finite & UINT32_MAX >> (32 - some); others; others &= others - 1) {
+      result->rejected[FAULT_NON_FINITE]++;
     }
   }
 }
@@ -128,15 +139,13 @@ void extender_extend(extender *e, const double *from, const double *target, size
   double nearest = RULED_OUT;
   for (size_t done = 0; done < candidates && !w->stopped; done += ROUND) {
     size_t count = min_size(candidates - done, ROUND);
-    size_t steps = roll_out(e, from, count, random);
-    result->steps_simulated += steps;
-    watch_spend(w, (steps + r->max_steps) * r->state_size / 2);
+    result->steps_simulated += roll_out(e, from, count, random, w);
     e->kernels->distances(&r->metric, target, e->round.ends, count, e->distances);
+    count_diverged(e, count, result);
     nearest = choose(e, count, nearest, w, result);
   }
 
   if (result->steps == 0) {
-    // A candidate with no finite distance is never even tested.
     result->nearest_fault = result->nearest_fault ? result->nearest_fault : FAULT_NON_FINITE;
     result->reaches_goal = false;
     return;

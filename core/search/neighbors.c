@@ -24,6 +24,7 @@ void neighbors_reserve(neighbors *n, arena *a, const kernels *k, const metric *m
   size_t pages = capacity / 14 + 2;
   *n = (neighbors){.kernels = k, .metric = m, .unwrapped = *m};
   memset(n->unwrapped.is_angle, 0, sizeof n->unwrapped.is_angle);
+  memset(n->unwrapped.is_rotation, 0, sizeof n->unwrapped.is_rotation);
   n->pages = arena_take(a, pages, sizeof *n->pages);
   n->columns = arena_take(a, pages * PAGE_COLUMNS * m->size, sizeof *n->columns);
 }

@@ -11,6 +11,7 @@ int main(void) {
   }
   for (uint64_t seed = 0; seed < 3; seed++) {
     if (digest_kernels(widest, seed) != digest_kernels(&kernels_scalar, seed) ||
+        digest_systems(widest, seed) != digest_systems(&kernels_scalar, seed) ||
         digest_search(widest, seed) != digest_search(&kernels_scalar, seed)) {
       printf("The vector and scalar kernels differ for seed %d.\n", (int)seed);
       return 1;

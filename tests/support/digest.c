@@ -43,7 +43,7 @@ static void mix_arrays(uint64_t *hash, const kernels *k, size_t count, rng *rand
 static void mix_motions(uint64_t *hash, const kernels *k, const mabrrt_problem *problem,
                         size_t count, rng *random) {
   const robot *r = &problem->robot;
-  double numbers[3][3 * ROOM] = {0}, out[ROOM];
+  double numbers[3][MABRRT_MAX_DIMENSIONS * ROOM] = {0}, out[ROOM];
   batch from = {numbers[0], ROOM}, controls = {numbers[1], ROOM}, to = {numbers[2], ROOM};
   for (size_t axis = 0; axis < r->state_size; axis++) {
     for (size_t i = 0; i < ROOM; i++) {
@@ -81,6 +81,19 @@ uint64_t digest_kernels(const kernels *k, uint64_t seed) {
   }
   mabrrt_problem_destroy(square);
   mabrrt_problem_destroy(room);
+  return hash;
+}
+
+uint64_t digest_systems(const kernels *k, uint64_t seed) {
+  uint64_t hash = 0;
+  rng random = rng_create(seed, 0);
+  mabrrt_problem *problem;
+  for (size_t number = 0; (problem = create_built_in(number)); number++) {
+    for (size_t count = 1; count <= ROOM; count += 5) {
+      mix_motions(&hash, k, problem, count, &random);
+    }
+    mabrrt_problem_destroy(problem);
+  }
   return hash;
 }
 

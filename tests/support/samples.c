@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 // clang-format off
 #define LIST(...) {(const double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double)}
@@ -55,6 +56,23 @@ mabrrt_problem_spec cluttered_square(void) {
 
 mabrrt_problem_spec cluttered_room(void) {
   return room;
+}
+
+mabrrt_problem *create_built_in(size_t number) {
+  const mabrrt_system_info *info;
+  for (size_t i = 0; (info = mabrrt_system_at(i)) && (info->state_size == 0 || number-- > 0); i++) {
+  }
+  if (!info) {
+    return NULL;
+  }
+  const double start[MABRRT_MAX_DIMENSIONS] = {[6] = info->state_size == 13};  // a quaternion's w
+  const double min[] = {-4, -4, -4}, max[] = {4, 4, 4}, center[] = {-1.5, 1.5, 0};
+  size_t size = strstr(info->name, "3d") ? 3 : 2;
+  mabrrt_shape sphere = {MABRRT_SHAPE_SPHERE, {center, size}, .radius = 0.6};
+  return must_create((mabrrt_problem_spec){.system = {.type = info->name},
+                                           .world = {{min, size}, {max, size}, &sphere, 1},
+                                           .start = {start, info->state_size},
+                                           .goal = {{start, info->state_size}, .tolerance = 0.1}});
 }
 
 mabrrt_problem *must_create(mabrrt_problem_spec spec) {

@@ -22,6 +22,9 @@ mabrrt_problem_spec cluttered_square(void);
 // A unicycle in a room of 4 x 4 m, with the same shapes in its way.
 mabrrt_problem_spec cluttered_room(void);
 
+// The built-in robots of fixed size in turn, at rest beside a sphere. NULL past the last.
+mabrrt_problem *create_built_in(size_t number);
+
 // Ends the program if the spec is refused.
 mabrrt_problem *must_create(mabrrt_problem_spec spec);
 

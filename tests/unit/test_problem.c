@@ -25,7 +25,7 @@ Test(problem, errors_name_the_field_and_the_cause) {
   REFUSED(open_square, start = VECTOR(0.5, 1.5), "/start", "/world/max/1");
   REFUSED(open_square, start = VECTOR(0.5, NAN), "/start/1", "must be from");
   REFUSED(cluttered_room, start = VECTOR(1, 1), "/start", "needs 3 numbers, not 2");
-  REFUSED(open_square, system.type = "bicycle", "/system/type", "no known system");
+  REFUSED(open_square, system.type = "tricycle", "/system/type", "no known system");
   REFUSED(open_square, system.max_duration = 0.01, "/system/max_duration", "1 to 1000 steps");
   REFUSED(open_square, system.control_max = VECTOR(1, -2), "/system/control/max/1", "above");
   REFUSED(open_square, world.max = VECTOR(1, 0), "/world/max/1", "above");

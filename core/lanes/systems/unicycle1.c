@@ -1,8 +1,5 @@
 // Dynobench's first-order unicycles: a rectangle that is told its speed and its rate of turn.
-#include "lanes/advance.h"
-#include "lanes/angles.h"
-#include "lanes/parts.h"
-#include "support/error.h"
+#include "lanes/systems/kit.h"
 
 enum {
   X,
@@ -29,31 +26,14 @@ static const char *const state_names[] = {"x", "y", "theta"};
 static const char *const control_names[] = {"v", "omega"};
 
 static bool configure(robot *r, const system_input *input, mabrrt_error *error) {
-  const parameter_values *parameters = input->parameters;
-  const double *size = parameters[SIZE], *weights = parameters[DISTANCE_WEIGHTS];
-  if (!require_positive(size[0], "/system/parameters/size/0", error) ||
-      !require_positive(size[1], "/system/parameters/size/1", error) ||
-      !require_positive(weights[0], "/system/parameters/distance_weights/0", error) ||
-      !require_positive(weights[1], "/system/parameters/distance_weights/1", error) ||
-      !require_range(*parameters[MIN_VEL], -LARGEST_NUMBER, *parameters[MAX_VEL],
-                     "/system/parameters/min_vel", error) ||
-      !require_range(*parameters[MIN_ANGULAR_VEL], -LARGEST_NUMBER, *parameters[MAX_ANGULAR_VEL],
-                     "/system/parameters/min_angular_vel", error)) {
-    return false;
-  }
-
+  (void)error;
+  const parameter_values *p = input->parameters;
   r->position_size = 2;
-  metric_add_norm(&r->metric, 2, weights[0]);
-  metric_add_angle(&r->metric, weights[1]);
-
-  r->control_min[SPEED] = *parameters[MIN_VEL];
-  r->control_max[SPEED] = *parameters[MAX_VEL];
-  r->control_min[TURN] = *parameters[MIN_ANGULAR_VEL];
-  r->control_max[TURN] = *parameters[MAX_ANGULAR_VEL];
-
-  r->part_count = 1;
-  r->parts[0] = (body_part){.half = {size[0] / 2, size[1] / 2}};
-  r->levers[HEADING] = hypot(size[0], size[1]) / 2;
+  metric_add_norm(&r->metric, 2, p[DISTANCE_WEIGHTS][0]);
+  metric_add_angle(&r->metric, p[DISTANCE_WEIGHTS][1]);
+  bound_controls(r, SPEED, 1, *p[MIN_VEL], *p[MAX_VEL]);
+  bound_controls(r, TURN, 1, *p[MIN_ANGULAR_VEL], *p[MAX_ANGULAR_VEL]);
+  r->levers[HEADING] = add_rectangle(r, p[SIZE][0], p[SIZE][1]);
   return true;
 }
 
@@ -79,15 +59,6 @@ static void advance(const robot *r, batch from, batch controls, batch to, size_t
   advance_batch(step, STATE_SIZE, CONTROL_SIZE, r, from, controls, to, count);
 }
 
-static void place(const robot *r, batch states, batch poses) {
-  (void)r;
-  sin_cos way = lanes_sin_cos(lanes_row(states, HEADING));
-  lanes_store(batch_row(poses, POSE_X), lanes_row(states, X));
-  lanes_store(batch_row(poses, POSE_Y), lanes_row(states, Y));
-  lanes_store(batch_row(poses, POSE_COS), way.cos);
-  lanes_store(batch_row(poses, POSE_SIN), way.sin);
-}
-
 // The presets differ only in their least speed and least rate of turn.
 // clang-format off
 #define UNICYCLE(preset, least_speed, least_turn, summary)                                         \
@@ -102,7 +73,8 @@ static void place(const robot *r, batch states, batch poses) {
   const system_type LANES_NAME(preset) = {                                                         \
       .info = {#preset, summary, STATE_SIZE, CONTROL_SIZE, state_names, control_names,             \
                preset##_parameters, PARAMETERS},                                                   \
-      .configure = configure, .suggest_timing = suggest_timing, .advance = advance, .place = place}
+      .configure = configure, .suggest_timing = suggest_timing, .advance = advance,                \
+      .place = place_by_heading}
 // clang-format on
 
 UNICYCLE(unicycle1_v0, -0.5, -0.5, "Dynobench's first-order unicycle, which can stop and reverse");

@@ -1,0 +1,128 @@
+// A plug-in that is linked in, and misbehaves on request.
+#include "common.h"
+#include "mabrrt_plugin.h"
+
+#include <pthread.h>
+#include <string.h>
+
+TestSuite(plugin, .timeout = 120);
+
+static atomic_int models, workers, most_workers, steps_in_other_threads;
+static bool diverges, drifts;
+static double step_seconds;
+
+static bool create(const mabrrt_plugin_request *request, mabrrt_plugin_model *out,
+                   mabrrt_error *error) {
+  static const mabrrt_variable x = {"x", .min = -INFINITY, .max = INFINITY};
+  static const mabrrt_variable u = {"u", .min = -1, .max = 1};
+  if (request->parameter_count > 0) {
+    *error = (mabrrt_error){.field = "/parameters", .message = "100%s none"};
+    return false;
+  }
+  models++;
+  *out = (mabrrt_plugin_model){NULL, &x, &u, 1, 1, .step = 0.1, .step_seconds = step_seconds};
+  return true;
+}
+
+static void destroy(void *model) {
+  (void)model;
+  models--;
+}
+
+static void *create_worker(const void *model) {
+  (void)model;
+  pthread_t *owner = malloc(sizeof *owner);
+  *owner = pthread_self();
+  workers++;
+  most_workers++;
+  return owner;
+}
+
+static void destroy_worker(void *worker) {
+  free(worker);
+  workers--;
+}
+
+static void step(void *worker, mabrrt_batch from, mabrrt_batch held, mabrrt_batch to,
+                 size_t count) {
+  steps_in_other_threads += !pthread_equal(*(pthread_t *)worker, pthread_self());
+  for (size_t n = 0; n < count; n++) {
+    to.values[n] = from.values[n] + 0.1 * held.values[n] + (drifts ? 1e-9 * (double)count : 0);
+    to.values[n] = diverges && to.values[n] > 0.05 ? INFINITY : to.values[n];
+  }
+}
+
+static mabrrt_plugin slider = {MABRRT_PLUGIN_VERSION, "",          create, destroy, create_worker,
+                               destroy_worker,        .step = step};
+static const double start = 0, end = 3;
+static mabrrt_problem_spec spec = {.system = {.type = "plugin", .plugin = &slider},
+                                   .start = {&start, 1},
+                                   .goal = {{&end, 1}, .tolerance = 0.1}};
+
+static mabrrt_progress plan(void) {
+  mabrrt_pool *pool = mabrrt_pool_create(&(mabrrt_pool_settings){.threads = 2}, NULL);
+  mabrrt_problem *problem = must_create(spec);
+  mabrrt_job_settings settings = mabrrt_default_job_settings();
+  settings.budget = mabrrt_unlimited_budget();
+  settings.budget.iterations = 300;
+  mabrrt_job *job = mabrrt_job_submit(pool, problem, &settings, NULL);
+  mabrrt_job_wait(job);
+  mabrrt_progress progress = mabrrt_job_progress(job);
+  mabrrt_job_destroy(job);
+  mabrrt_problem_destroy(problem);
+  mabrrt_pool_destroy(pool);
+  cr_assert(models == 0 && workers == 0 && steps_in_other_threads == 0);
+  return progress;
+}
+
+Test(plugin, each_thread_has_its_own_worker_and_a_free_state_is_explored) {
+  double cost = plan().best_cost;
+  cr_assert(cost > 2.9 && cost < 5, "%g", cost);
+  cr_assert_geq(most_workers, 2);
+}
+
+Test(plugin, a_rollout_that_diverges_is_counted) {
+  diverges = true;
+  mabrrt_progress progress = plan();
+  cr_assert(progress.status == MABRRT_STATUS_FINISHED && isinf(progress.best_cost));
+  cr_assert_gt(progress.counts.rejected_candidates.non_finite, 1000);
+  cr_assert_gt(progress.counts.extensions.non_finite, 0);
+}
+
+Test(plugin, steps_that_do_not_repeat_fail_the_job) {
+  drifts = true;
+  mabrrt_progress progress = plan();
+  cr_assert(progress.status == MABRRT_STATUS_FAILED && isinf(progress.best_cost));
+  cr_assert(strstr(progress.stop_detail, "replay"));
+}
+
+Test(plugin, checking_a_slow_one_is_refused_sooner) {
+  double states[] = {0, 0}, control = 0, duration = 1000;
+  mabrrt_trajectory still = {1, 1, 1, states, &control, .durations = &duration};
+  mabrrt_verdict verdict;
+  for (int slow = 0; slow < 2; slow++) {
+    step_seconds = slow ? 1e-3 : 1e-7;
+    mabrrt_problem *problem = must_create(spec);
+    cr_assert_eq(mabrrt_check(problem, &still, NULL, &verdict, NULL), !slow);
+    mabrrt_problem_destroy(problem);
+  }
+}
+
+static void assert_refused(const char *field) {
+  mabrrt_error error;
+  cr_assert_null(mabrrt_problem_create(&spec, &error));
+  cr_assert_str_eq(error.field, field);
+  cr_assert(models == 0 && workers == 0);
+}
+
+Test(plugin, refusals_name_the_field) {
+  spec.cost.type = "plugin";
+  assert_refused("/cost/type");
+  spec.system.parameters = &(mabrrt_parameter){"mass", {&end, 1}};
+  spec.system.parameter_count = 1;
+  assert_refused("/system/parameters");
+  spec.system.variant = "../model";
+  assert_refused("/system/variant");
+  slider.version++;
+  assert_refused("/system/name");
+}
