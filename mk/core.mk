@@ -1,6 +1,6 @@
 # libmabrrt. Sources in core/lanes/ are compiled once for each instruction set.
 
-ARCH := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine)))
+ARCH := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null)))
 ISAS_x86_64 := fused avx2 avx512
 ISAS_aarch64 := neon
 ISAS := scalar $(ISAS_$(ARCH))

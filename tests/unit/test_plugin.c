@@ -76,8 +76,8 @@ static mabrrt_progress plan(void) {
 }
 
 Test(plugin, each_thread_has_its_own_worker_and_a_free_state_is_explored) {
-  double cost = plan().best_cost;
-  cr_assert(cost > 2.9 && cost < 5, "%g", cost);
+  double best = plan().best_cost;
+  cr_assert(best > 2.9 && best < 5, "%g", best);
   cr_assert_geq(most_workers, 2);
 }
 
