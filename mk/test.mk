@@ -22,12 +22,15 @@ e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	$(if $(SANITIZE),$(DAEMON_SANITIZER_OPTIONS)) MABRRTD=$(abspath $(BUILD)/mabrrtd) \
 	  $(VENV)/python -m pytest $(PYTEST_FLAGS)
 
+# Each keeps about one core busy, so they run side by side.
 sanitize: ## Run the tests under the address, undefined-behaviour and thread sanitizers
-	@$(MAKE) sanitize-address
-	@$(MAKE) sanitize-thread
+	@$(INSTALL) build test python
+	@echo "Running both sanitizers. Each one's output appears when it ends, in some minutes."
+	@$(MAKE) $(PARALLEL) --output-sync=recurse sanitize-address sanitize-thread
 
+# Criterion 2.4's own runner leaks when tests with time-outs run at once.
 sanitize-address:
-	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=address BUILD=$(BUILD)/address test
+	@CRITERION_JOBS=1 $(FIXED_ADDRESSES) $(MAKE) SANITIZE=address BUILD=$(BUILD)/address test
 
 # Criterion does not start under ThreadSanitizer, so the stress program takes its place.
 sanitize-thread:
