@@ -9,6 +9,9 @@ DAEMON_SANITIZER_OPTIONS := ASAN_OPTIONS=abort_on_error=1 \
                             UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
                             TSAN_OPTIONS=halt_on_error=1
 
+# The end-to-end tests in which threads meet.
+THREADED_TESTS := daemon events jobs limits plugins problems promises
+
 .PHONY: test e2e sanitize sanitize-address sanitize-thread
 
 test: ## Run the unit and end-to-end tests
@@ -20,7 +23,7 @@ e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	@$(INSTALL) build test python
 	@$(MAKE) $(PARALLEL) --silent all mujoco
 	$(if $(SANITIZE),$(DAEMON_SANITIZER_OPTIONS)) MABRRTD=$(abspath $(BUILD)/mabrrtd) \
-	  $(VENV)/python -m pytest $(PYTEST_FLAGS)
+	  $(VENV)/python -m pytest $(if $(SANITIZE),-m 'not statistical') $(PYTEST_FLAGS)
 
 # Each keeps about one core busy, so they run side by side.
 sanitize: ## Run the tests under the address, undefined-behaviour and thread sanitizers
@@ -28,12 +31,12 @@ sanitize: ## Run the tests under the address, undefined-behaviour and thread san
 	@echo "Running both sanitizers. Each one's output appears when it ends, in some minutes."
 	@$(MAKE) $(PARALLEL) --output-sync=recurse sanitize-address sanitize-thread
 
-# Criterion 2.4's own runner leaks when tests with time-outs run at once.
 sanitize-address:
-	@CRITERION_JOBS=1 $(FIXED_ADDRESSES) $(MAKE) SANITIZE=address BUILD=$(BUILD)/address test
+	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=address BUILD=$(BUILD)/address test
 
 # Criterion does not start under ThreadSanitizer, so the stress program takes its place.
 sanitize-thread:
 	@$(INSTALL) build
 	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread $(PARALLEL) --silent stress
-	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread e2e
+	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread e2e \
+	  PYTEST_FLAGS='$(THREADED_TESTS:%=tests/e2e/test_%.py)'

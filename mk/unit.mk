@@ -21,9 +21,11 @@ $(BUILD)/same_bits: $(call objects_of,tests/cross/*.c) $(TEST_SUPPORT) \
 
 .PHONY: unit stress cross-neon
 
-# Without these options, Criterion passes a test that leaks or has undefined behaviour.
+# Without these options, Criterion passes a test that leaks or has undefined behaviour. Its own
+# runner leaks when tests with time-outs run at once.
 unit: $(BUILD)/unit ## Run the unit tests; UNIT_FLAGS='--filter bandit/*' picks some
-	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 $< $(UNIT_FLAGS)
+	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+	  $(if $(SANITIZE),CRITERION_JOBS=1) $< $(UNIT_FLAGS)
 
 stress: $(BUILD)/stress ## Submit, read and cancel jobs from many threads
 	TSAN_OPTIONS=halt_on_error=1 $<

@@ -7,6 +7,8 @@ from samples import box, seeded, unicycle
 from sklearn.cluster import HDBSCAN
 from sklearn.metrics import adjusted_rand_score
 
+pytestmark = pytest.mark.statistical
+
 PROBLEMS = ["scenario-a", "scenario-e", "unicycle"]
 
 

@@ -21,6 +21,7 @@ def pulls(job):
     return {name: arm["pulls"] for name, arm in job["stats"]["arms"].items()}
 
 
+@pytest.mark.statistical
 @pytest.mark.parametrize("scenario", OPTIMA)
 def test_no_cost_is_below_the_optimum(api, scenario):
     best = plan(api, scenario, 5000)["best"]
@@ -29,6 +30,7 @@ def test_no_cost_is_below_the_optimum(api, scenario):
     assert verdict["cost"] == best["cost"] > 0.999 * OPTIMA[scenario]
 
 
+@pytest.mark.statistical
 def test_clusters_find_the_cheap_way_round_that_the_baseline_misses(api):
     baseline = median_cost(api, "a", algorithm="ao-rrt")
     assert median_cost(api, "a", algorithm="mab-rrt-paper", max_transitions=500) < baseline / 2
