@@ -1,7 +1,9 @@
 // Whether motions keep their bounds and miss the obstacles.
 #include "lanes/angles.h"
-#include "lanes/geometry.h"
 #include "lanes/parts.h"
+#include "lanes/segments.h"
+#include "lanes/separation.h"
+#include "lanes/shape_walk.h"
 
 typedef struct {
   lane_mask valid;  // the lanes in use that have no fault so far
@@ -44,33 +46,44 @@ static void test_constraints(const inspection *rules, batch state, findings *fou
 
 LANES_INLINE void test_point(const inspection *rules, batch from, batch to, findings *found) {
   const shape_set *obstacles = &rules->world->obstacles;
+  lanes start[MABRRT_MAX_DIMENSIONS], end[MABRRT_MAX_DIMENSIONS];
+  for (size_t axis = 0; axis < obstacles->dimensions; axis++) {
+    start[axis] = lanes_row(from, rules->robot->position[axis]);
+    end[axis] = lanes_row(to, rules->robot->position[axis]);
+  }
   shape_walk walk;
-  shape_walk_along(&walk, obstacles, from, to, found->valid);
+  shape_walk_along(&walk, obstacles, start, end, found->valid);
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
-    stretch inside = clip_to_shape(&obstacles->shapes[i], obstacles->dimensions, from, to,
+    stretch inside = clip_to_shape(&obstacles->shapes[i], obstacles->dimensions, start, end,
                                    rules->collision_tolerance);
     blame(found, walk.near & (inside.enter <= inside.leave), FAULT_COLLISION, i);
     walk.live = found->valid;
   }
 }
 
+LANES_INLINE void test_part(const inspection *rules, const body_part *part, const lanes *pose,
+                            size_t dimensions, findings *found) {
+  const shape_set *obstacles = &rules->world->obstacles;
+  lanes reach[3];
+  part_reach(part, pose, dimensions, reach);
+  shape_walk walk;
+  shape_walk_around(&walk, dimensions, pose, reach, found->valid);
+  for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
+    lanes gap = part_separation(part, pose, dimensions, &obstacles->shapes[i]);
+    blame(found, walk.near & (gap <= -rules->collision_tolerance), FAULT_COLLISION, i);
+    walk.live = found->valid;
+  }
+}
+
 static void test_body(const inspection *rules, batch state, findings *found) {
   const robot *r = rules->robot;
-  const shape_set *obstacles = &rules->world->obstacles;
-  lanes poses[MABRRT_MAX_BODY_PARTS][POSE_SIZE];
-  LANES_NAME(systems)
-  [r->type]->place(r, state, (batch){(double *)poses, LANES});
-
-  for (size_t part = 0; part < r->part_count; part++) {
-    const lanes *pose = poses[part];
-    planar_box box = {pose[POSE_X],   pose[POSE_Y],           pose[POSE_COS],
-                      pose[POSE_SIN], r->parts[part].half[0], r->parts[part].half[1]};
-    shape_walk walk;
-    shape_walk_around(&walk, &box, found->valid);
-    for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
-      lane_mask hit = separation(&box, &obstacles->shapes[i]) <= -rules->collision_tolerance;
-      blame(found, walk.near & hit, FAULT_COLLISION, i);
-      walk.live = found->valid;
+  lanes poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
+  LANES_NAME(systems)[r->type]->place(r, state, (batch){(double *)poses, LANES});
+  for (size_t i = 0; i < r->part_count; i++) {
+    if (r->world_size == 2) {
+      test_part(rules, &r->parts[i], poses + i * POSE_SIZE, 2, found);
+    } else {
+      test_part(rules, &r->parts[i], poses + i * SPACE_POSE_SIZE, 3, found);
     }
   }
 }
@@ -85,11 +98,10 @@ LANES_INLINE void test_sweep(const inspection *rules, batch from, batch to, find
   for (size_t i = 0; i < size; i++) {
     change[i] = r->metric.is_angle[i] ? lanes_wrap(lanes_row(to, i) - lanes_row(from, i))
                                       : lanes_row(to, i) - lanes_row(from, i);
-    if (i < r->position_size) {
-      shift_squared += change[i] * change[i];
-    } else {
-      swing += lanes_abs(change[i]) * r->levers[i];
-    }
+    swing += lanes_abs(change[i]) * r->levers[i];
+  }
+  for (size_t axis = 0; axis < r->position_size; axis++) {
+    shift_squared += change[r->position[axis]] * change[r->position[axis]];
   }
   lanes travel = lanes_sqrt(shift_squared) + swing;
 

@@ -44,7 +44,10 @@ static bool set_resolution(world *w, double given, const robot *r, mabrrt_error 
   }
   double usual = INFINITY;
   for (size_t i = 0; i < r->part_count; i++) {
-    usual = lesser(usual, lesser(r->parts[i].half[0], r->parts[i].half[1]) / 2);
+    const body_part *part = &r->parts[i];
+    for (size_t axis = 0; axis < r->world_size; axis++) {
+      usual = lesser(usual, (part->type == MABRRT_SHAPE_BOX ? part->half[axis] : part->radius) / 2);
+    }
   }
   w->collision_resolution = given != 0 ? given : usual;
 

@@ -1,6 +1,7 @@
 // The integral of 1 - reward along the line through the robot's positions. The reward is that of
 // the last region that covers a place, or else the background's.
-#include "lanes/geometry.h"
+#include "lanes/segments.h"
+#include "lanes/shape_walk.h"
 #include "model/cost.h"
 #include "support/error.h"
 
@@ -24,6 +25,10 @@ static void release(cost *c) {
 static bool configure(cost *c, const mabrrt_problem_spec *problem, const robot *r,
                       mabrrt_error *error) {
   const mabrrt_cost_spec *spec = &problem->cost;
+  if (r->position_size == 0) {
+    return error_invalid(error, "/cost/type",
+                         "a reward field lies over the robot's position, and this system has none");
+  }
   field *f = c->model = calloc(1, sizeof *f);
   if (!f) {
     return error_no_resources(error, "memory");
@@ -66,7 +71,7 @@ static double reward_of(const field *f, size_t region) {
 
 // The mean reward along a segment, taken piece by piece between the surfaces that it crosses. A
 // segment of no length gives the reward at its place.
-static double mean_reward(const field *f, batch from, batch to, watch *w) {
+static double mean_reward(const field *f, const double *from, const double *to, watch *w) {
   const shape_set *regions = &f->regions;
   double sum = 0, at = 0;
   while (at < 1 && !w->stopped) {
@@ -88,11 +93,11 @@ static double mean_reward(const field *f, batch from, batch to, watch *w) {
 }
 
 // Most edges see one reward all the way. Returns it, or NaN if that is not certain.
-static double even_reward(const field *f, batch path, size_t steps, watch *w) {
+static double even_reward(const field *f, const robot *r, batch path, size_t steps, watch *w) {
   const shape_set *regions = &f->regions;
   double low[MABRRT_MAX_DIMENSIONS] = {0}, high[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t axis = 0; axis < regions->dimensions; axis++) {
-    const double *row = batch_row(path, axis);
+    const double *row = batch_row(path, r->position[axis]);
     double least = row[0], greatest = row[0];
     for (size_t i = 1; i <= steps; i++) {
       least = lesser(least, row[i]);
@@ -104,7 +109,7 @@ static double even_reward(const field *f, batch path, size_t steps, watch *w) {
 
   size_t top = NO_SHAPE;
   shape_walk walk;
-  shape_walk_along(&walk, regions, batch_of_one(low), batch_of_one(high), true);
+  shape_walk_along(&walk, regions, low, high, true);
   for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
     top = covers(i, top) ? i : top;
   }
@@ -120,14 +125,15 @@ static double even_reward(const field *f, batch path, size_t steps, watch *w) {
 
 static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
   const field *f = c->model;
-  double even = even_reward(f, m->path, m->steps, w);
+  double even = even_reward(f, r, m->path, m->steps, w);
+  double from[MABRRT_MAX_DIMENSIONS] = {0}, to[MABRRT_MAX_DIMENSIONS] = {0};
   tally total = {0};
   for (size_t i = 0; i < m->steps; i++) {
-    batch from = batch_from(m->path, i), to = batch_from(m->path, i + 1);
     double squared = 0;
     for (size_t axis = 0; axis < r->position_size; axis++) {
-      double change = *batch_row(to, axis) - *batch_row(from, axis);
-      squared += change * change;
+      from[axis] = batch_row(m->path, r->position[axis])[i];
+      to[axis] = batch_row(m->path, r->position[axis])[i + 1];
+      squared += (to[axis] - from[axis]) * (to[axis] - from[axis]);
     }
     double reward = even;
     if (isnan(even)) {

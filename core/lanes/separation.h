@@ -1,0 +1,45 @@
+// A part of a robot's body against a shape, across lanes.
+//
+// Their separation is the widest gap between them along any of the directions that could part them.
+// It is positive when they are apart, and then at most their distance. Otherwise it is minus the
+// depth of penetration: the shortest move that would part them.
+#ifndef LANES_SEPARATION_H
+#define LANES_SEPARATION_H
+
+#include "lanes/planar_box.h"
+#include "lanes/spatial_box.h"
+
+// How far the part reaches from its centre, with which its pose starts, along each of the world's
+// axes.
+LANES_INLINE void part_reach(const body_part *part, const lanes *pose, size_t dimensions,
+                             lanes reach[3]) {
+  const double *half = part->half;
+  if (part->type == MABRRT_SHAPE_SPHERE) {
+    reach[0] = reach[1] = reach[2] = lanes_of(part->radius);
+  } else if (dimensions == 2) {
+    lanes cosine = lanes_abs(pose[POSE_COS]), sine = lanes_abs(pose[POSE_SIN]);
+    reach[0] = cosine * half[0] + sine * half[1];
+    reach[1] = sine * half[0] + cosine * half[1];
+  } else {
+    const lanes *axes = pose + SPACE_POSE_AXES;
+    for (size_t i = 0; i < 3; i++) {
+      reach[i] = lanes_abs(axes[i]) * half[0] + lanes_abs(axes[3 + i]) * half[1] +
+                 lanes_abs(axes[6 + i]) * half[2];
+    }
+  }
+}
+
+LANES_INLINE lanes part_separation(const body_part *part, const lanes *pose, size_t dimensions,
+                                   const shape *s) {
+  if (part->type == MABRRT_SHAPE_SPHERE) {
+    return distance_to_shape(s, dimensions, pose) - part->radius;
+  }
+  if (dimensions == 3) {
+    return spatial_box_separation(part->half, pose, s);
+  }
+  planar_box box = {pose[POSE_X],   pose[POSE_Y],  pose[POSE_COS],
+                    pose[POSE_SIN], part->half[0], part->half[1]};
+  return planar_box_separation(&box, s);
+}
+
+#endif

@@ -1,0 +1,87 @@
+// A box of a robot's body against shapes in space, across lanes. See separation.h.
+#ifndef LANES_SPATIAL_BOX_H
+#define LANES_SPATIAL_BOX_H
+
+#include "lanes/signed_distance.h"
+#include "model/robot.h"
+
+// The cross product of two directions is too much rounding to use if its square is below this.
+#define NEARLY_PARALLEL 1e-14
+
+// As seen from the shape: in that one's frame.
+typedef struct {
+  lanes center[3];
+  lanes axes[3][3];  // as rows
+  const double *half;
+} spatial_box;
+
+LANES_INLINE lanes dot_product(const lanes *a, const lanes *b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+LANES_INLINE void spatial_box_init(spatial_box *box, const double *half, const lanes *pose,
+                                   const shape *s) {
+  box->half = half;
+  for (size_t i = 0; i < 3; i++) {
+    box->center[i] = shape_coordinate(s, 3, pose + SPACE_POSE_CENTER, i);
+    const double *onto = s->axes[i];
+    for (size_t axis = 0; axis < 3; axis++) {
+      const lanes *own = pose + SPACE_POSE_AXES + 3 * axis;
+      box->axes[axis][i] =
+          s->rotated ? own[0] * onto[0] + own[1] * onto[1] + own[2] * onto[2] : own[i];
+    }
+  }
+}
+
+// How far the box stays from the shape's centre along a direction, in units of its length.
+LANES_INLINE lanes spatial_box_standoff(const spatial_box *box, const lanes *direction) {
+  lanes standoff = lanes_abs(dot_product(box->center, direction));
+  for (size_t axis = 0; axis < 3; axis++) {
+    standoff -= lanes_abs(dot_product(box->axes[axis], direction)) * box->half[axis];
+  }
+  return standoff;
+}
+
+LANES_INLINE lanes spatial_box_from_sphere(const spatial_box *box, const shape *sphere) {
+  lanes beyond[3];
+  for (size_t axis = 0; axis < 3; axis++) {
+    beyond[axis] = lanes_abs(dot_product(box->center, box->axes[axis])) - box->half[axis];
+  }
+  return distance_beyond(beyond, 3) - sphere->radius;
+}
+
+// Two boxes are apart if and only if a face of one parts them, or the plane of an edge of each.
+static inline lanes spatial_box_from_box(const spatial_box *box, const shape *other) {
+  const double *half = box->half;
+  lanes widest = lanes_of(-INFINITY);
+  UNROLLED for (size_t a = 0; a < 3; a++) {
+    const size_t b = (a + 1) % 3, c = (a + 2) % 3;
+    const lanes *edge = box->axes[a];
+    lanes own_face = lanes_abs(dot_product(box->center, edge)) - half[a];
+    lanes other_face = lanes_abs(box->center[a]) - other->half[a];
+    UNROLLED for (size_t i = 0; i < 3; i++) {
+      const size_t j = (i + 1) % 3, k = (i + 2) % 3;
+      own_face -= lanes_abs(edge[i]) * other->half[i];
+      other_face -= lanes_abs(box->axes[i][a]) * half[i];
+
+      lanes squared = edge[j] * edge[j] + edge[k] * edge[k];
+      lanes gap = lanes_abs(box->center[k] * edge[j] - box->center[j] * edge[k]) -
+                  lanes_abs(edge[k]) * other->half[j] - lanes_abs(edge[j]) * other->half[k] -
+                  lanes_abs(box->axes[b][k] * edge[j] - box->axes[b][j] * edge[k]) * half[b] -
+                  lanes_abs(box->axes[c][k] * edge[j] - box->axes[c][j] * edge[k]) * half[c];
+      widest = lanes_select(squared > NEARLY_PARALLEL, lanes_max(gap / lanes_sqrt(squared), widest),
+                            widest);
+    }
+    widest = lanes_max(widest, lanes_max(own_face, other_face));
+  }
+  return widest;
+}
+
+LANES_INLINE lanes spatial_box_separation(const double *half, const lanes *pose, const shape *s) {
+  spatial_box box;
+  spatial_box_init(&box, half, pose, s);
+  return s->type == MABRRT_SHAPE_BOX ? spatial_box_from_box(&box, s)
+                                     : spatial_box_from_sphere(&box, s);
+}
+
+#endif
