@@ -1,0 +1,56 @@
+// The operations that every formula is reduced to.
+//
+// A truth is 1 or 0. Whatever is computed from NaN is NaN, comparisons included, so that a model
+// which leaves its domain is noticed. The one exception is the branch that `if` does not take.
+#ifndef FORMULAS_OPERATIONS_H
+#define FORMULAS_OPERATIONS_H
+
+#include <stddef.h>
+
+#define MAX_ARGUMENTS 3
+
+typedef enum {
+  // These take no arguments.
+  OP_CONSTANT,
+  OP_STATE,
+  OP_CONTROL,
+  OP_STEP,
+
+  // One.
+  OP_COPY,
+  OP_NEGATE,
+  OP_ABS,
+  OP_FLOOR,
+  OP_SQRT,
+  OP_WRAP,
+  OP_SIN,  // also gives the cosine, which is never computed alone
+  OP_COS,
+  OP_EXP,
+  OP_LOG,
+  OP_SINH,
+  OP_TANH,
+
+  // Two.
+  OP_ADD,
+  OP_SUBTRACT,
+  OP_MULTIPLY,
+  OP_DIVIDE,
+  OP_POWER,
+  OP_ATAN2,
+  OP_MIN,
+  OP_MAX,
+  OP_WORST,  // the greater excess; but once the first is broken, the second may be NaN
+  OP_LESS,
+  OP_AT_MOST,
+  OP_EQUAL,
+
+  // Three.
+  OP_IF,
+  OP_MULTIPLY_ADD,  // only integrators use it: what a user types rounds as it is typed
+} operation;
+
+static inline size_t operation_arity(operation op) {
+  return op >= OP_IF ? 3 : op >= OP_ADD ? 2 : op >= OP_COPY ? 1 : 0;
+}
+
+#endif

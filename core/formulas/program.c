@@ -1,0 +1,190 @@
+// Instructions follow the graph's order. A row of scratch is taken for a value when it is computed,
+// and given back at its last use, so that a long formula still fits in the cache.
+#include "formulas/program.h"
+
+#include "support/error.h"
+#include "support/numbers.h"
+
+#include <stdlib.h>
+
+enum {
+  CACHED_NUMBERS = 3072,  // of scratch, that a first-level cache holds with room to spare
+  LARGEST_BLOCK = 128,
+};
+
+typedef struct {
+  bool is_needed, is_placed;
+  term last_use;
+  address address;
+} value;
+
+typedef struct {
+  const graph *graph;
+  program *program;
+  size_t constant_count;
+  size_t row_count;  // of scratch, in use or spare
+  size_t spare_count;
+  uint16_t spare_rows[GRAPH_CAPACITY];
+  value values[GRAPH_CAPACITY];
+} compiler;
+
+// Finds what the formulas depend on, and makes room for it.
+static bool mark_needed(compiler *c, const term *formulas, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    c->values[formulas[i]].is_needed = true;
+  }
+  size_t instructions = count + 1, constants = 1;
+  for (term t = c->graph->last; t != NO_TERM; t--) {
+    const graph_node *node = &c->graph->nodes[t];
+    if (!c->values[t].is_needed) {
+      continue;
+    }
+    if (node->op == OP_COS) {
+      c->values[t - 1].is_needed = true;
+      continue;
+    }
+    *(node->op == OP_CONSTANT ? &constants : &instructions) += 1;
+    for (size_t i = 0; i < operation_arity(node->op); i++) {
+      value *argument = &c->values[node->arguments[i]];
+      argument->is_needed = true;
+      argument->last_use = argument->last_use != NO_TERM ? argument->last_use : t;
+    }
+  }
+  program *p = c->program;
+  p->instructions = calloc(instructions, sizeof(instruction));
+  p->constants = calloc(constants * MAX_LANES, sizeof(double));
+  p->bytes = instructions * sizeof(instruction) + constants * MAX_LANES * sizeof(double);
+  return p->instructions && p->constants;
+}
+
+static address leaf_address(compiler *c, const graph_node *node) {
+  if (node->op != OP_CONSTANT) {
+    bank from = node->op == OP_STATE     ? BANK_STATES
+                : node->op == OP_CONTROL ? BANK_CONTROLS
+                                         : BANK_STEP;
+    return (address){(uint16_t)from, (uint16_t)node->number};
+  }
+  for (size_t lane = 0; lane < MAX_LANES; lane++) {
+    c->program->constants[c->constant_count * MAX_LANES + lane] = node->number;
+  }
+  return (address){BANK_CONSTANTS, (uint16_t)c->constant_count++};
+}
+
+static address place(compiler *c, value *v) {
+  if (!v->is_placed) {
+    uint16_t row = c->spare_count > 0 ? c->spare_rows[--c->spare_count] : (uint16_t)c->row_count++;
+    v->address = (address){BANK_SCRATCH, row};
+    v->is_placed = true;
+  }
+  return v->address;
+}
+
+static void release_if_done(compiler *c, value *v, term now) {
+  if (v->is_placed && v->address.bank == BANK_SCRATCH && v->last_use <= now) {
+    c->spare_rows[c->spare_count++] = v->address.row;
+    v->is_placed = false;
+  }
+}
+
+static size_t work_of(operation op) {
+  bool is_series = (op >= OP_SIN && op <= OP_TANH) || op == OP_ATAN2;
+  return op == OP_POWER ? 12 : is_series ? 6 : 1;
+}
+
+static void emit(compiler *c, instruction next) {
+  c->program->instructions[c->program->instruction_count++] = next;
+  c->program->work += work_of(next.op);
+}
+
+// An instruction reads before it writes, so its result may take the row of an argument.
+static void emit_operation(compiler *c, term t) {
+  const graph_node *node = &c->graph->nodes[t];
+  instruction next = {.op = node->op};
+  for (size_t i = 0; i < operation_arity(node->op); i++) {
+    next.arguments[i] = c->values[node->arguments[i]].address;
+    release_if_done(c, &c->values[node->arguments[i]], t);
+  }
+  next.result = place(c, &c->values[t]);
+  if (node->op == OP_SIN) {
+    next.cosine = place(c, &c->values[t + 1]);
+    release_if_done(c, &c->values[t], t);
+    release_if_done(c, &c->values[t + 1], t);
+  }
+  emit(c, next);
+}
+
+static void emit_all(compiler *c, const term *formulas, size_t count) {
+  const graph *g = c->graph;
+  for (size_t i = 0; i < count; i++) {
+    c->values[formulas[i]].address = (address){BANK_RESULTS, (uint16_t)i};
+    c->values[formulas[i]].is_placed = true;
+  }
+  for (term t = 1; t <= g->last; t++) {
+    if (c->values[t].is_needed && operation_arity(g->nodes[t].op) == 0) {
+      c->values[t].address = leaf_address(c, &g->nodes[t]);
+    } else if (c->values[t].is_needed && g->nodes[t].op != OP_COS) {
+      emit_operation(c, t);
+    }
+  }
+
+  // A result that is an input, a constant or another result has yet to be written.
+  for (size_t i = 0; i < count; i++) {
+    address from = c->values[formulas[i]].address;
+    if (from.bank != BANK_RESULTS || from.row != i) {
+      emit(c, (instruction){OP_COPY, .result = {BANK_RESULTS, (uint16_t)i}, .arguments = {from}});
+    }
+  }
+}
+
+bool program_compile(program *p, const graph *g, const term *formulas, size_t count,
+                     const char *field, mabrrt_error *error) {
+  *p = (program){0};
+  compiler *c = calloc(1, sizeof *c);
+  if (c) {
+    c->graph = g;
+    c->program = p;
+  }
+  if (!c || !mark_needed(c, formulas, count)) {
+    free(c);
+    return error_no_resources(error, "memory");
+  }
+  emit_all(c, formulas, count);
+  size_t rows = max_size(c->row_count, 1);
+  free(c);
+
+  p->block = min_size(round_up(CACHED_NUMBERS / rows, MAX_LANES), LARGEST_BLOCK);
+  return rows <= MAX_SCRATCH_ROWS ||
+         error_invalid(error, field, "must keep %zu intermediate values at once; the most is %d",
+                       rows, MAX_SCRATCH_ROWS);
+}
+
+void program_free(program *p) {
+  free(p->instructions);
+  free(p->constants);
+}
+
+interpreter *interpreter_for(const kernels *k) {
+#if defined(__x86_64__)
+  return k == &kernels_avx512  ? interpret_avx512
+         : k == &kernels_avx2  ? interpret_avx2
+         : k == &kernels_fused ? interpret_fused
+                               : interpret_scalar;
+#elif defined(__aarch64__)
+  return k == &kernels_neon ? interpret_neon : interpret_scalar;
+#else
+  (void)k;
+  return interpret_scalar;
+#endif
+}
+
+double program_fold(operation op, const double arguments[MAX_ARGUMENTS]) {
+  instruction only = {.op = op == OP_COS ? OP_SIN : op,
+                      .result = {BANK_RESULTS, 0},
+                      .cosine = {BANK_RESULTS, 1},
+                      .arguments = {{BANK_STATES, 0}, {BANK_STATES, 1}, {BANK_STATES, 2}}};
+  program p = {.instructions = &only, .instruction_count = 1, .block = MAX_LANES};
+  double results[2] = {0};
+  interpret_scalar(&p, &(program_input){.states = batch_of_one(arguments)}, batch_of_one(results),
+                   1);
+  return results[op == OP_COS];
+}

@@ -1,0 +1,61 @@
+// Formulas compiled to a straight list of instructions, which lanes/interpreter.c runs.
+#ifndef FORMULAS_PROGRAM_H
+#define FORMULAS_PROGRAM_H
+
+#include "formulas/graph.h"
+#include "lanes/kernels.h"
+
+#define MAX_SCRATCH_ROWS 1024
+
+// Where values live. An instruction reads the caller's batches and writes its results in place.
+typedef enum {
+  BANK_STATES,
+  BANK_CONTROLS,
+  BANK_RESULTS,
+  BANK_SCRATCH,
+  BANK_CONSTANTS,  // from here on, a row is one register that serves every state
+  BANK_STEP,
+  BANK_COUNT,
+} bank;
+
+typedef struct {
+  uint16_t bank, row;
+} address;
+
+typedef struct {
+  operation op;
+  address result, cosine;  // only OP_SIN has the second
+  address arguments[MAX_ARGUMENTS];
+} instruction;
+
+typedef struct {
+  instruction *instructions;
+  size_t instruction_count;
+  double *constants;  // MAX_LANES copies of each
+  size_t block;       // the states that an instruction takes at a time
+  size_t work;        // for one state, in a watch's units
+  size_t bytes;
+} program;
+
+// Row i of the results will be `formulas[i]`. A refusal blames `field`. Free the program even if
+// this fails.
+bool program_compile(program *p, const graph *g, const term *formulas, size_t count,
+                     const char *field, mabrrt_error *error);
+void program_free(program *p);
+
+typedef struct {
+  batch states, controls;
+  double step;
+} program_input;
+
+// The results must not overlap the input. Like a kernel, it reads and writes whole registers.
+typedef void interpreter(const program *p, const program_input *input, batch results, size_t count);
+interpreter interpret_scalar, interpret_fused, interpret_avx2, interpret_avx512, interpret_neon;
+
+// The one for a table's instruction set.
+interpreter *interpreter_for(const kernels *k);
+
+// What the interpreter makes of one operation.
+double program_fold(operation op, const double arguments[MAX_ARGUMENTS]);
+
+#endif
