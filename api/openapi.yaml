@@ -187,7 +187,7 @@ paths:
       summary: Draw the world, rewards, clusters and path
       responses:
         '200':
-          description: A picture of the first two state components
+          description: The world from above or, with no world, the first two state components
           content:
             image/svg+xml: {schema: {type: string}}
         '404': {$ref: '#/components/responses/NotFound'}
@@ -311,11 +311,40 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/clearance:
+    post:
+      operationId: measureClearance
+      tags: [problems]
+      summary: Measure how far states are from the obstacles
+      description: At most 100,000 states, and as many as take 2 seconds of processor time.
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: '#/components/schemas/ClearanceRequest'}}
+          application/yaml: {schema: {$ref: '#/components/schemas/ClearanceRequest'}}
+      responses:
+        '200':
+          description: The signed distances
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [clearances]
+                properties:
+                  clearances:
+                    type: array
+                    description: One for each state. Negative in collision; null with no obstacle.
+                    items: {type: [number, 'null']}
+        '400': {$ref: '#/components/responses/Unreadable'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/systems:
     get:
       operationId: getCatalogue
       tags: [about]
-      summary: List the systems, the costs, and each algorithm's default settings
+      summary: List the systems, the plug-ins, the costs, and each algorithm's default settings
       responses:
         '200':
           description: The catalogue
@@ -509,6 +538,28 @@ components:
       maxItems: 32
     Numbers: {type: array, items: {type: number}}
     Rows: {type: array, items: {$ref: '#/components/schemas/Vector'}}
+    Formula: {type: [string, number], description: docs/equations.md describes the language.}
+    Name: {type: string, pattern: '^[A-Za-z_][A-Za-z0-9_]*$', maxLength: 63}
+    PackedArray:
+      type: object
+      description: The bytes of a NumPy array, little-endian and row by row
+      additionalProperties: false
+      required: [dtype, shape, base64]
+      properties:
+        dtype:
+          enum: [bool, int8, uint8, int16, uint16, int32, uint32, int64, uint64, float16, float32,
+                 float64]
+        shape: {type: array, items: {type: integer, minimum: 1}, minItems: 1, maxItems: 2}
+        base64: {type: string, contentEncoding: base64}
+        compression: {const: zlib}
+    Array:
+      anyOf: [{$ref: '#/components/schemas/Numbers'}, {$ref: '#/components/schemas/PackedArray'}]
+    Matrix:
+      anyOf:
+        - type: array
+          description: Rows of one length
+          items: {type: array, items: {type: [number, boolean, 'null']}}
+        - $ref: '#/components/schemas/PackedArray'
     NextPage: {type: [string, 'null'], description: The path of the next page; null on the last}
 
     # ---- Problems --------------------------------------------------------------------------------
@@ -541,35 +592,162 @@ components:
 
     System:
       type: object
-      additionalProperties: false
+      unevaluatedProperties: false
       required: [type]
       properties:
-        type: {$ref: '#/components/schemas/SystemType'}
         step: {$ref: '#/components/schemas/Positive', description: Seconds in one integration step}
         max_duration:
           $ref: '#/components/schemas/Positive'
           description: The longest that the planner holds one control, in seconds
-        control:
-          type: object
-          description: Replaces the system's own control bounds.
-          additionalProperties: false
-          required: [min, max]
-          properties:
-            min: {$ref: '#/components/schemas/Vector'}
-            max: {$ref: '#/components/schemas/Vector'}
         parameters:
           type: object
-          description: Replace the defaults that `/v1/systems` lists.
+          description: For a built-in system, they replace the defaults that `/v1/systems` lists.
           additionalProperties: {$ref: '#/components/schemas/ParameterValue'}
+      oneOf:
+        - $ref: '#/components/schemas/BuiltInSystem'
+        - $ref: '#/components/schemas/EquationsSystem'
+        - $ref: '#/components/schemas/NetworkSystem'
+        - $ref: '#/components/schemas/PluginSystem'
 
-    SystemType: {enum: [single_integrator, unicycle1_v0, unicycle1_v1, unicycle1_v2]}
+    SystemType:
+      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin]}]
+
+    BuiltInType:
+      enum: [single_integrator, bicycle, integrator1_2d_v0, integrator2_2d_v0, integrator2_3d_v0,
+             unicycle1_v0, unicycle1_v1, unicycle1_v2, unicycle2_v0, car1_v0, acrobot_v0,
+             quad2d_v0, quad2dpole_v0, quad3d_v0, quad3d_omplapp]
+
+    BuiltInSystem:
+      type: object
+      properties:
+        type: {$ref: '#/components/schemas/BuiltInType'}
+        control: {$ref: '#/components/schemas/ControlBounds'}
+
+    EquationsSystem:
+      $ref: '#/components/schemas/DeclaredSystem'
+      required: [derivatives]
+      properties:
+        type: {const: equations}
+        derivatives:
+          type: object
+          description: One for each state, by its name
+          additionalProperties: {$ref: '#/components/schemas/Formula'}
+
+    NetworkSystem:
+      $ref: '#/components/schemas/DeclaredSystem'
+      description: |
+        A perceptron. It gets (input - input_offset) / input_scale, and predicts
+        output * output_scale + output_offset for each state.
+      required: [layers]
+      properties:
+        type: {const: network}
+        layers:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [weights]
+            properties:
+              weights: {$ref: '#/components/schemas/Matrix', description: A row of inputs for each output}
+              bias: {$ref: '#/components/schemas/Array'}
+              activation: {enum: [linear, relu, tanh, sigmoid, silu, elu, softplus], default: linear}
+        inputs:
+          type: array
+          description: By default the states, each angle as its sine and cosine, and then the controls
+          items: {$ref: '#/components/schemas/Formula'}
+        predicts: {enum: [derivatives, differences], default: derivatives}
+        input_offset: {$ref: '#/components/schemas/Array'}
+        input_scale: {$ref: '#/components/schemas/Array'}
+        output_offset: {$ref: '#/components/schemas/Array'}
+        output_scale: {$ref: '#/components/schemas/Array'}
+
+    PluginSystem:
+      type: object
+      required: [name]
+      properties:
+        type: {const: plugin}
+        name: {type: string, description: One of the `plugins` that `/v1/systems` lists}
+        variant: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$', description: For the plug-in to read}
+        control: {$ref: '#/components/schemas/ControlBounds'}
+        body: {$ref: '#/components/schemas/Body'}
+
+    DeclaredSystem:
+      type: object
+      required: [states, controls]
+      properties:
+        integrator: {enum: [rk4, euler], description: By default `rk4`; `euler` for a network}
+        states:
+          type: array
+          minItems: 1
+          maxItems: 32
+          items:
+            type: object
+            additionalProperties: false
+            required: [name]
+            properties:
+              name: {$ref: '#/components/schemas/Name'}
+              min: {type: [number, 'null']}
+              max: {type: [number, 'null']}
+              angle: {type: boolean, default: false}
+              weight: {$ref: '#/components/schemas/Positive', default: 1, description: In the distance}
+        controls:
+          type: array
+          minItems: 1
+          maxItems: 32
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, min, max]
+            properties:
+              name: {$ref: '#/components/schemas/Name'}
+              min: {type: number}
+              max: {type: number}
+        definitions:
+          type: object
+          description: Named values for other formulas, in any order
+          additionalProperties: {$ref: '#/components/schemas/Formula'}
+        constraints:
+          type: array
+          description: Comparisons that every state must keep
+          maxItems: 32
+          items: {$ref: '#/components/schemas/Formula'}
+        body: {$ref: '#/components/schemas/Body'}
+
+    Body:
+      type: object
+      description: Where the robot is in the world, by the names of its states
+      additionalProperties: false
+      required: [position]
+      properties:
+        position: {type: array, items: {$ref: '#/components/schemas/Name'}, minItems: 2, maxItems: 3}
+        heading: {$ref: '#/components/schemas/Name', description: About z}
+        pitch: {$ref: '#/components/schemas/Name', description: Then about y}
+        roll: {$ref: '#/components/schemas/Name', description: Then about x}
+        shapes:
+          type: array
+          description: In the robot's own frame; none for a point
+          maxItems: 16
+          items:
+            unevaluatedProperties: false
+            oneOf: [{$ref: '#/components/schemas/Box'}, {$ref: '#/components/schemas/Sphere'}]
+
+    ControlBounds:
+      type: object
+      description: Replaces the system's own control bounds.
+      additionalProperties: false
+      required: [min, max]
+      properties:
+        min: {$ref: '#/components/schemas/Vector'}
+        max: {$ref: '#/components/schemas/Vector'}
 
     ParameterValue:
       anyOf: [{type: number}, {$ref: '#/components/schemas/Vector'}]
 
     World:
       type: object
-      description: '`min` and `max` bound the robot''s position. Touching an obstacle is a collision.'
+      description: |
+        `min` and `max` bound the robot's position; by default they are those of the grid. Touching
+        an obstacle is a collision.
       additionalProperties: false
       properties:
         min: {$ref: '#/components/schemas/Vector'}
@@ -578,28 +756,95 @@ components:
           type: array
           maxItems: 100000
           items: {$ref: '#/components/schemas/Shape', unevaluatedProperties: false}
+        grid: {$ref: '#/components/schemas/Grid'}
         collision_resolution:
           $ref: '#/components/schemas/Positive'
           description: The deepest that an unseen contact of a body may go
 
+    MapFrame:
+      type: object
+      description: At most 33,554,432 square cells
+      required: [resolution]
+      properties:
+        resolution: {$ref: '#/components/schemas/Positive', description: The side of a cell}
+        origin:
+          type: array
+          description: x, y and optionally yaw of the bottom left cell's outer corner
+          items: {type: number}
+          minItems: 2
+          maxItems: 3
+          default: [0, 0, 0]
+
+    Grid:
+      $ref: '#/components/schemas/MapFrame'
+      description: |
+        A cell is occupied if its chance of that is above `occupied_thresh`, free if it is below
+        `free_thresh`, and otherwise unknown.
+      unevaluatedProperties: false
+      properties:
+        occupied_thresh: {$ref: '#/components/schemas/Share', default: 0.65}
+        free_thresh: {$ref: '#/components/schemas/Share', default: 0.196}
+        unknown: {enum: [occupied, free], default: occupied}
+      oneOf:
+        - title: OccupancyGrid
+          required: [data]
+          properties:
+            data:
+              $ref: '#/components/schemas/Matrix'
+              description: Bottom row first. Chances from 0 to 100, or -1 for unknown. True is 100.
+        - title: Image
+          required: [image]
+          properties:
+            image:
+              $ref: '#/components/schemas/Matrix'
+              description: Top row first, from 0 to 255. Black is occupied, unless `negate` is set.
+            negate: {enum: [0, 1, false, true], default: 0}
+
     Shape:
       oneOf:
-        - title: Box
-          type: object
-          required: [type, center, size]
-          properties:
-            type: {const: box}
-            center: {$ref: '#/components/schemas/Vector'}
-            size: {$ref: '#/components/schemas/Vector', description: Full edge lengths}
-            orientation: {$ref: '#/components/schemas/Orientation'}
-        - title: Sphere
-          type: object
-          required: [type, center, radius]
-          properties:
-            type: {const: sphere}
-            center: {$ref: '#/components/schemas/Vector'}
-            radius: {$ref: '#/components/schemas/Positive'}
-            orientation: {$ref: '#/components/schemas/Orientation'}
+        - {$ref: '#/components/schemas/Box', required: [center]}
+        - {$ref: '#/components/schemas/Sphere', required: [center]}
+        - $ref: '#/components/schemas/Cylinder'
+        - $ref: '#/components/schemas/Polygon'
+
+    Box:
+      type: object
+      required: [type, size]
+      properties:
+        type: {const: box}
+        center: {$ref: '#/components/schemas/Vector'}
+        size: {$ref: '#/components/schemas/Vector', description: Full edge lengths}
+        orientation: {$ref: '#/components/schemas/Orientation'}
+
+    Sphere:
+      type: object
+      required: [type, radius]
+      properties:
+        type: {const: sphere}
+        center: {$ref: '#/components/schemas/Vector'}
+        radius: {$ref: '#/components/schemas/Positive'}
+        orientation: {$ref: '#/components/schemas/Orientation'}
+
+    Cylinder:
+      type: object
+      description: Along its own z axis. In 2-D it is a disc, and needs no height.
+      required: [type, center, radius]
+      properties:
+        type: {const: cylinder}
+        center: {$ref: '#/components/schemas/Vector'}
+        radius: {$ref: '#/components/schemas/Positive'}
+        height: {$ref: '#/components/schemas/Positive', description: In full}
+        orientation: {$ref: '#/components/schemas/Orientation'}
+
+    Polygon:
+      type: object
+      description: Convex, and 2-D only. The vertices are turned by `orientation`, then shifted by `center`.
+      required: [type, vertices]
+      properties:
+        type: {const: polygon}
+        vertices: {$ref: '#/components/schemas/Matrix', description: '3 to 64 of [x, y], either way round'}
+        center: {$ref: '#/components/schemas/Vector'}
+        orientation: {$ref: '#/components/schemas/Orientation'}
 
     Orientation:
       description: An angle in radians in 2-D; a quaternion [x, y, z, w] in 3-D
@@ -627,24 +872,55 @@ components:
 
     Cost:
       type: object
-      description: All fields but `type` are for `reward_field`, the integral of 1 - reward.
-      additionalProperties: false
-      properties:
-        type: {$ref: '#/components/schemas/CostType', default: duration}
-        background: {$ref: '#/components/schemas/Share', default: 0}
-        regions:
-          type: array
-          description: Later regions cover earlier ones.
-          maxItems: 100000
-          items:
-            $ref: '#/components/schemas/Shape'
-            unevaluatedProperties: false
-            required: [reward]
-            properties:
-              reward: {$ref: '#/components/schemas/Share'}
-        quadrature: {enum: [exact, endpoints], default: exact}
+      unevaluatedProperties: false
+      oneOf:
+        - title: Plain
+          properties:
+            type: {enum: [duration, length, plugin], default: duration}
+        - title: RewardField
+          description: The integral of 1 - reward
+          required: [type]
+          properties:
+            type: {const: reward_field}
+            background: {$ref: '#/components/schemas/Share', default: 0}
+            map: {$ref: '#/components/schemas/CostMap'}
+            regions:
+              type: array
+              description: Later regions cover earlier ones.
+              maxItems: 100000
+              items:
+                $ref: '#/components/schemas/Shape'
+                unevaluatedProperties: false
+                required: [reward]
+                properties:
+                  reward: {$ref: '#/components/schemas/Share'}
+            quadrature: {enum: [exact, endpoints], default: exact}
+        - title: Expression
+          required: [type, expression]
+          properties:
+            type: {const: expression}
+            expression: {$ref: '#/components/schemas/Formula', description: The cost per second}
+            reward: {$ref: '#/components/schemas/Formula', description: From 0 to 1}
 
-    CostType: {enum: [duration, length, reward_field]}
+    CostMap:
+      $ref: '#/components/schemas/MapFrame'
+      description: It covers the background, and lies under the regions. The bottom row is first.
+      unevaluatedProperties: false
+      oneOf:
+        - title: Rewards
+          required: [rewards]
+          properties:
+            rewards:
+              $ref: '#/components/schemas/Matrix'
+              description: From 0 to 1. Null or NaN shows the background.
+        - title: Costs
+          required: [data]
+          properties:
+            data:
+              $ref: '#/components/schemas/Matrix'
+              description: From 0 to 100, for a reward of 1 - cost / 100. -1 shows the background.
+
+    CostType: {enum: [duration, length, reward_field, expression, plugin]}
 
     DynobenchProblem:
       type: object
@@ -678,7 +954,7 @@ components:
             additionalProperties: false
             required: [type, start, goal]
             properties:
-              type: {$ref: '#/components/schemas/SystemType'}
+              type: {$ref: '#/components/schemas/BuiltInType'}
               start: {$ref: '#/components/schemas/Vector'}
               goal: {$ref: '#/components/schemas/Vector'}
 
@@ -1006,6 +1282,13 @@ components:
               description: Depth of penetration
               default: 0
 
+    ClearanceRequest:
+      $ref: '#/components/schemas/PosedProblem'
+      unevaluatedProperties: false
+      required: [states]
+      properties:
+        states: {$ref: '#/components/schemas/Matrix', description: A row for each state}
+
     Verdict:
       type: object
       description: The three numbers are null if the replay could not be completed.
@@ -1020,7 +1303,8 @@ components:
           description: The first in time
           required: [type, edge, time, detail]
           properties:
-            type: {enum: [start, duration, control_bounds, state_bounds, collision, dynamics, goal]}
+            type:
+              enum: [start, duration, control_bounds, state_bounds, collision, dynamics, goal, cost]
             edge: {$ref: '#/components/schemas/Count'}
             time: {type: number}
             detail: {type: string}
@@ -1029,7 +1313,7 @@ components:
 
     Catalogue:
       type: object
-      required: [systems, costs, planners]
+      required: [systems, plugins, costs, planners]
       properties:
         systems:
           type: array
@@ -1051,6 +1335,15 @@ components:
                     name: {type: string}
                     description: {type: string}
                     default: {$ref: '#/components/schemas/ParameterValue'}
+        plugins:
+          type: array
+          description: Those that the operator has loaded
+          items:
+            type: object
+            required: [name, description]
+            properties:
+              name: {type: string}
+              description: {type: [string, 'null']}
         costs: {type: array, items: {$ref: '#/components/schemas/CostType'}}
         planners: {type: array, items: {$ref: '#/components/schemas/Planner'}}
 
@@ -1077,4 +1370,5 @@ components:
                 type: string
                 description: The field at fault (RFC 6901); empty for the whole body, and for an option
               parameter: {type: string, description: The query option at fault}
+              column: {type: integer, minimum: 1, description: 'In a formula, in characters'}
               detail: {type: string}

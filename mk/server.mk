@@ -2,7 +2,7 @@
 
 SERVER_SOURCES := $(sort $(shell find server -name '*.c'))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
-SERVER_LIBS := -lmicrohttpd -ljansson -lyaml
+SERVER_LIBS := -lmicrohttpd -ljansson -lyaml -lz -ldl
 
 EXAMPLE_FILES := $(sort $(wildcard api/examples/*.json api/examples/*.yaml))
 EXAMPLE_LIST := $(shell echo $(EXAMPLE_FILES) | tr ' ' ,)

@@ -15,6 +15,7 @@ libjansson-dev         build                has_header jansson.h
 libmicrohttpd-dev      build                has_header microhttpd.h
 liburcu-dev            build                has_header urcu/urcu-memb.h
 libyaml-dev            build                has_header yaml.h
+zlib1g-dev             build                has_header zlib.h
 curl                   demo,test,container  has_command curl
 jq                     demo,container       has_command jq
 libcriterion-dev       test,lint            has_header criterion/criterion.h

@@ -26,3 +26,9 @@ void clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, double deadlin
   struct timespec until = {.tv_sec = (time_t)whole, .tv_nsec = (long)((deadline - whole) * 1e9)};
   pthread_cond_timedwait(condition, lock, &until);
 }
+
+double clock_thread_seconds(void) {
+  struct timespec used;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+  return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+}

@@ -12,4 +12,7 @@ void clock_init_condition(pthread_cond_t *condition);
 // Like `pthread_cond_wait`, but returns by `deadline`, which may be infinite.
 void clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, double deadline);
 
+// The processor time that the calling thread has used.
+double clock_thread_seconds(void);
+
 #endif

@@ -40,7 +40,18 @@ static json_t *system_to_json(const mabrrt_system_info *system) {
   return json;
 }
 
-json_t *catalogue_to_json(void) {
+static json_t *plugins_to_json(const struct plugins *plugins) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < plugins->count; i++) {
+    json_t *json = json_object();
+    json_put(json, "name", json_from_text(plugins->names[i]));
+    json_put(json, "description", json_from_text(plugins->entries[i]->description));
+    json_array_append_new(list, json);
+  }
+  return list;
+}
+
+json_t *catalogue_to_json(const struct plugins *plugins) {
   json_t *systems = json_array();
   for (size_t i = 0; mabrrt_system_at(i); i++) {
     json_array_append_new(systems, system_to_json(mabrrt_system_at(i)));
@@ -54,5 +65,6 @@ json_t *catalogue_to_json(void) {
     mabrrt_planner planner = mabrrt_default_planner((mabrrt_algorithm)i);
     json_array_append_new(planners, planner_to_json(&planner));
   }
-  return json_pack("{sososo}", "systems", systems, "costs", costs, "planners", planners);
+  return json_pack("{sosososo}", "systems", systems, "plugins", plugins_to_json(plugins), "costs",
+                   costs, "planners", planners);
 }

@@ -4,7 +4,10 @@
 
 #include <jansson.h>
 
-// The systems with their parameters, the costs, and each algorithm's default settings.
-json_t *catalogue_to_json(void);
+#include "base/plugins.h"
+
+// The systems with their parameters, the plug-ins, the costs, and each algorithm's default
+// settings.
+json_t *catalogue_to_json(const struct plugins *plugins);
 
 #endif

@@ -18,7 +18,7 @@ static bool same(const char *a, const char *b) {
 }
 
 void faults_add(struct faults *faults, const char *pointer, const char *parameter,
-                const char *detail) {
+                const char *detail, size_t column) {
   if (faults_are_full(faults)) {
     return;
   }
@@ -29,7 +29,7 @@ void faults_add(struct faults *faults, const char *pointer, const char *paramete
     }
   }
   faults->listed[faults->count++] =
-      (struct fault){copy_of(pointer), copy_of(parameter), copy_of(detail)};
+      (struct fault){copy_of(pointer), copy_of(parameter), copy_of(detail), column};
 }
 
 bool faults_are_full(const struct faults *faults) {

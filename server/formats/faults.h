@@ -11,6 +11,7 @@ struct fault {
   char *pointer;    // into the body (RFC 6901); empty for all of it, and for a query option
   char *parameter;  // the query option at fault, or NULL
   char *detail;
+  size_t column;  // in a formula, from 1; otherwise 0
 };
 
 // Zeroed, it holds none.
@@ -22,7 +23,7 @@ struct faults {
 
 // Does nothing once the list is full, nor for a field that already has a fault.
 void faults_add(struct faults *faults, const char *pointer, const char *parameter,
-                const char *detail);
+                const char *detail, size_t column);
 bool faults_are_full(const struct faults *faults);
 void faults_free(struct faults *faults);
 

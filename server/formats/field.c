@@ -85,21 +85,25 @@ void field_fault(struct field field, const char *format, ...) {
   va_start(arguments, format);
   text_vprintf(&detail, format, arguments);
   va_end(arguments);
-  if (field.in_query) {
-    faults_add(field.faults, "", field.pointer + 1, detail.bytes);
-  } else {
-    faults_add(field.faults, field.pointer, NULL, detail.bytes);
-  }
+  field_fault_at(field, 0, detail.bytes);
   text_free(&detail);
+}
+
+void field_fault_at(struct field field, size_t column, const char *detail) {
+  if (field.in_query) {
+    faults_add(field.faults, "", field.pointer + 1, detail, column);
+  } else {
+    faults_add(field.faults, field.pointer, NULL, detail, column);
+  }
 }
 
 void field_library_fault(struct field root, const mabrrt_error *error) {
   root.faults->out_of_resources |= error->kind == MABRRT_ERROR_RESOURCES;
-  field_fault(field_follow(root, error->field), "%s", error->message);
+  field_fault_at(field_follow(root, error->field), error->column, error->message);
 }
 
-static void unknown_name(struct field field, const char *kind, const char *name,
-                         const char *const *known) {
+void field_unknown_name(struct field field, const char *kind, const char *name,
+                        const char *const *known) {
   struct text message = {0};
   suggest_name(&message, kind, name, known);
   field_fault(field, "%s", message.bytes);
@@ -134,22 +138,35 @@ bool field_object(struct field field, const char *const *known) {
   json_t *member;
   json_object_foreach(field.value, key, member) {
     if (known && name_index(key, known) < 0 && !faults_are_full(field.faults)) {
-      unknown_name(field_member(field, key), field.in_query ? "option" : "field", key, known);
+      field_unknown_name(field_member(field, key), field.in_query ? "option" : "field", key, known);
     }
   }
   return true;
 }
 
-bool field_list(struct field field, size_t max_count, size_t *count) {
-  if (!expect(field, json_is_array(field.value), "a list")) {
-    return false;
-  }
-  size_t size = json_array_size(field.value);
+static bool fits(struct field field, size_t size, size_t max_count, size_t *count) {
   if (size > max_count) {
     field_fault(field, "has %zu entries, and the most is %zu", size, max_count);
     return false;
   }
   *count = size;
+  return true;
+}
+
+bool field_list(struct field field, size_t max_count, size_t *count) {
+  return expect(field, json_is_array(field.value), "a list") &&
+         fits(field, json_array_size(field.value), max_count, count);
+}
+
+bool field_dictionary(struct field field, size_t max_count, size_t *count) {
+  return field_object(field, NULL) && fits(field, json_object_size(field.value), max_count, count);
+}
+
+bool field_boolean(struct field field, bool *boolean) {
+  if (!expect(field, json_is_boolean(field.value), "true or false")) {
+    return false;
+  }
+  *boolean = json_is_true(field.value);
   return true;
 }
 
@@ -205,13 +222,36 @@ bool field_string(struct field field, size_t max_length, const char **string) {
   return true;
 }
 
+bool field_formula(struct field field, struct arena *arena, const char **formula) {
+  if (!json_is_number(field.value)) {
+    return field_string(field, SIZE_MAX, formula);
+  }
+  struct text digits = {0};
+  text_add_number(&digits, json_number_value(field.value));
+  *formula = arena_string(arena, digits.bytes);
+  text_free(&digits);
+  return true;
+}
+
+const char *const *field_formulas(struct field list, size_t max_count, struct arena *arena,
+                                  size_t *count) {
+  if (!field_list(list, max_count, count)) {
+    return NULL;
+  }
+  const char **formulas = arena_zeroed(arena, *count, sizeof *formulas);
+  for (size_t i = 0; i < *count; i++) {
+    field_formula(field_required(field_item(list, i)), arena, &formulas[i]);
+  }
+  return formulas;
+}
+
 bool field_choice(struct field field, const char *kind, const char *const *names, int *index) {
   if (!expect(field, json_is_string(field.value), "a name")) {
     return false;
   }
   int found = name_index(json_string_value(field.value), names);
   if (found < 0) {
-    unknown_name(field, kind, json_string_value(field.value), names);
+    field_unknown_name(field, kind, json_string_value(field.value), names);
     return false;
   }
   *index = found;
@@ -220,6 +260,19 @@ bool field_choice(struct field field, const char *kind, const char *const *names
 
 bool field_vector(struct field field, struct arena *arena, mabrrt_vector *vector) {
   return field_open_vector(field, NAN, arena, vector);
+}
+
+bool field_number_or_vector(struct field field, struct arena *arena, mabrrt_vector *vector) {
+  if (json_is_array(field.value)) {
+    return field_vector(field, arena, vector);
+  }
+  double number;
+  if (!field_number(field, &number)) {
+    return false;
+  }
+  *vector =
+      (mabrrt_vector){memcpy(arena_zeroed(arena, 1, sizeof number), &number, sizeof number), 1};
+  return true;
 }
 
 bool field_open_vector(struct field field, double free_value, struct arena *arena,

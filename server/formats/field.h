@@ -45,17 +45,33 @@ struct field field_required(struct field field);
 
 void field_fault(struct field field, const char *format, ...) PRINTF_LIKE(2, 3);
 
+// The same at a column of a formula, from 1; or at none, for 0.
+void field_fault_at(struct field field, size_t column, const char *detail);
+
+// Adds a fault that suggests the nearest of `known`, which are each a `kind` of thing.
+void field_unknown_name(struct field field, const char *kind, const char *name,
+                        const char *const *known);
+
 // Adds the library's error as a fault at its path below `root`.
 void field_library_fault(struct field root, const mabrrt_error *error);
 
 // True for an object. Each key that is not in `known` is a fault; NULL allows all.
 bool field_object(struct field field, const char *const *known);
 bool field_list(struct field field, size_t max_count, size_t *count);
+bool field_dictionary(struct field field, size_t max_count, size_t *count);  // any keys
+bool field_boolean(struct field field, bool *boolean);
 bool field_number(struct field field, double *number);
 bool field_positive(struct field field, double *number);
 bool field_non_negative(struct field field, double *number);
 bool field_integer(struct field field, int64_t min, int64_t max, int64_t *integer);
 bool field_string(struct field field, size_t max_length, const char **string);
+
+// Text, which stays in the document; or a plain number, which is written into `arena`.
+bool field_formula(struct field field, struct arena *arena, const char **formula);
+
+// A list of those. NULL unless it is a list of at most `max_count`.
+const char *const *field_formulas(struct field list, size_t max_count, struct arena *arena,
+                                  size_t *count);
 
 // One of `names`, which are each a `kind` of thing.
 bool field_choice(struct field field, const char *kind, const char *const *names, int *index);
@@ -63,7 +79,10 @@ bool field_choice(struct field field, const char *kind, const char *const *names
 // A list of 1 to MABRRT_MAX_DIMENSIONS numbers, copied into `arena`.
 bool field_vector(struct field field, struct arena *arena, mabrrt_vector *vector);
 
-// The same, where null stands for `free_value`.
+// The same, or a number alone.
+bool field_number_or_vector(struct field field, struct arena *arena, mabrrt_vector *vector);
+
+// A list where null stands for `free_value`.
 bool field_open_vector(struct field field, double free_value, struct arena *arena,
                        mabrrt_vector *vector);
 

@@ -88,15 +88,24 @@ json_t *json_syntax_parse(const char *source, struct syntax_error *error) {
 
 // ---- Printing -----------------------------------------------------------------------------------
 
+static bool is_plain(char byte) {
+  return (unsigned char)byte >= ' ' && byte != '"' && byte != '\\';
+}
+
 static void print_string(struct text *out, const char *string) {
   text_add(out, "\"");
-  for (; *string; string++) {
-    if (*string == '"' || *string == '\\') {
-      text_printf(out, "\\%c", *string);
-    } else if ((unsigned char)*string < ' ') {
-      text_printf(out, "\\u%04x", (unsigned)*string);
+  while (*string) {
+    size_t length = 0;
+    while (is_plain(string[length])) {
+      length++;
+    }
+    if (length > 0) {
+      text_append(out, string, length);
+      string += length;
+    } else if (*string == '"' || *string == '\\') {
+      text_printf(out, "\\%c", *string++);
     } else {
-      text_append(out, string, 1);
+      text_printf(out, "\\u%04x", (unsigned)*string++);
     }
   }
   text_add(out, "\"");

@@ -5,6 +5,21 @@
 const char *const shape_names[] = {
     [MABRRT_SHAPE_BOX] = "box",
     [MABRRT_SHAPE_SPHERE] = "sphere",
+    [MABRRT_SHAPE_CYLINDER] = "cylinder",
+    [MABRRT_SHAPE_POLYGON] = "polygon",
+    NULL,
+};
+
+const char *const activation_names[] = {
+    [MABRRT_ACTIVATION_LINEAR] = "linear",     [MABRRT_ACTIVATION_RELU] = "relu",
+    [MABRRT_ACTIVATION_TANH] = "tanh",         [MABRRT_ACTIVATION_SIGMOID] = "sigmoid",
+    [MABRRT_ACTIVATION_SILU] = "silu",         [MABRRT_ACTIVATION_ELU] = "elu",
+    [MABRRT_ACTIVATION_SOFTPLUS] = "softplus", NULL,
+};
+
+const char *const prediction_names[] = {
+    [MABRRT_PREDICTS_DERIVATIVES] = "derivatives",
+    [MABRRT_PREDICTS_DIFFERENCES] = "differences",
     NULL,
 };
 
@@ -23,6 +38,7 @@ const char *const violation_names[] = {
     [MABRRT_VIOLATION_COLLISION] = "collision",
     [MABRRT_VIOLATION_DYNAMICS] = "dynamics",
     [MABRRT_VIOLATION_GOAL] = "goal",
+    [MABRRT_VIOLATION_COST] = "cost",
     NULL,
 };
 

@@ -3,6 +3,8 @@
 #define SERVER_FORMATS_NAMES_H
 
 extern const char *const shape_names[];
+extern const char *const activation_names[];
+extern const char *const prediction_names[];
 extern const char *const quadrature_names[];
 extern const char *const violation_names[];
 extern const char *const algorithm_names[];

@@ -4,21 +4,27 @@
 
 #include <stdatomic.h>
 
+#include "base/plugins.h"
 #include "formats/field.h"
+#include "formats/thumbnail.h"
 
 // Constant once it is read, and shared by counting references.
 struct problem {
   const char *name, *description;  // NULL if not given
-  mabrrt_problem_spec spec;        // as it was written, for plots
   mabrrt_problem *model;
   struct text json;  // the document, in our format
+
+  // For plots. The spec lacks formulas, the maps' cells, and all of the system but its type.
+  mabrrt_problem_spec spec;
+  struct thumbnail grid, rewards;
 
   struct arena arena;  // all that the members above point to
   atomic_int references;
 };
 
 // Returns NULL after adding to `faults`, which must be empty.
-struct problem *problem_read(json_t *document, struct faults *faults);
+struct problem *problem_read(json_t *document, const struct plugins *plugins,
+                             struct faults *faults);
 
 struct problem *problem_retain(struct problem *problem);
 void problem_release(struct problem *problem);  // accepts NULL

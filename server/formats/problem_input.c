@@ -39,14 +39,15 @@ static bool set_goal_tolerance(json_t *document, struct field option) {
 
 // Takes over `document`.
 static struct problem *read_and_trace(json_t *document, struct field source, trace_function *trace,
-                                      struct field goal_tolerance) {
+                                      struct field goal_tolerance, const struct plugins *plugins) {
   bool has_option = set_goal_tolerance(document, goal_tolerance);
   struct faults found = {0};
-  struct problem *problem = problem_read(document, &found);
+  struct problem *problem = problem_read(document, plugins, &found);
   for (size_t i = 0; i < found.count; i++) {
     const struct fault *fault = &found.listed[i];
     bool in_option = has_option && strcmp(fault->pointer, "/goal/tolerance") == 0;
-    field_fault(in_option ? goal_tolerance : trace(source, fault->pointer), "%s", fault->detail);
+    field_fault_at(in_option ? goal_tolerance : trace(source, fault->pointer), fault->column,
+                   fault->detail);
   }
   source.faults->out_of_resources |= found.out_of_resources;
   faults_free(&found);
@@ -61,16 +62,18 @@ bool problem_input_is_bare(struct field body) {
   return field_has(body, "system") || field_has(body, "world") || dynobench_is_problem(body);
 }
 
-struct problem *problem_input_read(struct field document, struct field goal_tolerance) {
+struct problem *problem_input_read(struct field document, struct field goal_tolerance,
+                                   const struct plugins *plugins) {
   if (!dynobench_is_problem(document)) {
-    return read_and_trace(json_copy(document.value), document, trace_copy, goal_tolerance);
+    return read_and_trace(json_copy(document.value), document, trace_copy, goal_tolerance, plugins);
   }
   json_t *converted = dynobench_convert_problem(document);
-  return converted ? read_and_trace(converted, document, dynobench_trace, goal_tolerance) : NULL;
+  return converted ? read_and_trace(converted, document, dynobench_trace, goal_tolerance, plugins)
+                   : NULL;
 }
 
 struct problem *problem_input_vary(struct problem *stored, struct field body,
-                                   struct field goal_tolerance) {
+                                   struct field goal_tolerance, const struct plugins *plugins) {
   if (!field_has(body, "start") && !field_has(body, "goal") && !field_is_given(goal_tolerance)) {
     return problem_retain(stored);
   }
@@ -80,5 +83,5 @@ struct problem *problem_input_vary(struct problem *stored, struct field body,
       json_object_set(document, *key, json_object_get(body.value, *key));
     }
   }
-  return read_and_trace(document, body, trace_variation, goal_tolerance);
+  return read_and_trace(document, body, trace_variation, goal_tolerance, plugins);
 }

@@ -11,10 +11,11 @@
 bool problem_input_is_bare(struct field body);
 
 // A whole problem, ours or Dynobench's.
-struct problem *problem_input_read(struct field document, struct field goal_tolerance);
+struct problem *problem_input_read(struct field document, struct field goal_tolerance,
+                                   const struct plugins *plugins);
 
 // A stored problem, with the `start` and `goal` of `body` where it has them.
 struct problem *problem_input_vary(struct problem *stored, struct field body,
-                                   struct field goal_tolerance);
+                                   struct field goal_tolerance, const struct plugins *plugins);
 
 #endif

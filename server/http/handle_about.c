@@ -46,7 +46,7 @@ void handle_openapi(struct request *request) {
 }
 
 void handle_systems(struct request *request) {
-  reply_json(request, MHD_HTTP_OK, catalogue_to_json());
+  reply_json(request, MHD_HTTP_OK, catalogue_to_json(&request->service->plugins));
 }
 
 void handle_list_examples(struct request *request) {

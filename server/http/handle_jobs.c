@@ -80,7 +80,8 @@ void handle_submit_job(struct request *request) {
   struct problem *problem;
   if (problem_input_is_bare(request->body)) {
     members.value = NULL;
-    problem = problem_input_read(request->body, field_member(request->query, "goal_tolerance"));
+    problem = problem_input_read(request->body, field_member(request->query, "goal_tolerance"),
+                                 &request->service->plugins);
   } else {
     field_object(members, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS));
     problem = posed_problem_read(request);

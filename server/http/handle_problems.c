@@ -1,7 +1,8 @@
-// Storing problems, and checking trajectories against them.
+// Storing problems, and checking trajectories and states against them.
 #include "http/handlers.h"
 
 #include "formats/check.h"
+#include "formats/clearance.h"
 #include "formats/json_syntax.h"
 #include "formats/problem_input.h"
 #include "http/posed_problem.h"
@@ -26,8 +27,8 @@ void handle_store_problem(struct request *request) {
     field_object(document, NAMES("problem", "id", "name", "system"));
     document = field_member(document, "problem");
   }
-  struct problem *problem =
-      problem_input_read(document, field_member(request->query, "goal_tolerance"));
+  struct problem *problem = problem_input_read(
+      document, field_member(request->query, "goal_tolerance"), &request->service->plugins);
   if (!reply_faults(request)) {
     store(request, problem);
   }
@@ -74,5 +75,15 @@ void handle_check(struct request *request) {
   problem_release(problem);
   if (!reply_faults(request)) {
     reply_json(request, MHD_HTTP_OK, verdict);
+  }
+}
+
+void handle_clearance(struct request *request) {
+  field_object(request->body, NAMES(POSED_PROBLEM_MEMBERS, "states"));
+  struct problem *problem = posed_problem_read(request);
+  json_t *clearances = clearance_request(problem, request->body);
+  problem_release(problem);
+  if (!reply_faults(request)) {
+    reply_json(request, MHD_HTTP_OK, clearances);
   }
 }

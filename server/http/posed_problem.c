@@ -13,7 +13,8 @@ static struct problem *read_stored(struct request *request, struct field goal_to
     field_fault(field, "no stored problem has this id");
     return NULL;
   }
-  struct problem *problem = problem_input_vary(stored, request->body, goal_tolerance);
+  struct problem *problem =
+      problem_input_vary(stored, request->body, goal_tolerance, &request->service->plugins);
   problem_release(stored);
   return problem;
 }
@@ -35,5 +36,5 @@ struct problem *posed_problem_read(struct request *request) {
       field_fault(field_member(body, *key), "is only for a problem_id; put it inside the problem");
     }
   }
-  return problem_input_read(problem, goal_tolerance);
+  return problem_input_read(problem, goal_tolerance, &request->service->plugins);
 }

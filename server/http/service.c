@@ -3,12 +3,16 @@
 #include <stdlib.h>
 
 struct service *service_create(const mabrrt_pool_settings *pool_settings, struct job_limits limits,
-                               struct text *error) {
+                               const char *plugin_folder, struct text *error) {
   struct service *service = memory_zeroed(1, sizeof *service);
   service->threads = pool_settings->threads;
   service->job_limits = limits;
   service->embedded = embedded_load();
   service->problems = problem_store_create();
+  if (plugin_folder && !plugins_load(&service->plugins, plugin_folder, error)) {
+    service_destroy(service);
+    return NULL;
+  }
 
   mabrrt_error pool_error;
   service->pool = mabrrt_pool_create(pool_settings, &pool_error);
@@ -37,5 +41,6 @@ void service_destroy(struct service *service) {
   mabrrt_pool_destroy(service->pool);
   problem_store_destroy(service->problems);
   embedded_free(&service->embedded);
+  plugins_free(&service->plugins);
   free(service);
 }

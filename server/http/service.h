@@ -18,15 +18,17 @@ struct service {
   struct problem_store *problems;
   struct waiting_room *waiting_room;
   struct embedded embedded;
+  struct plugins plugins;
 
   struct allowance transit;  // bytes of large bodies and replies, which slow clients make us hold
   struct allowance seats;    // requests that may wait; fewer than the connections, so probes get in
   atomic_int open_requests;
 };
 
-// Starts the planning threads. Returns NULL after adding the reason to `error`.
+// Loads the plug-ins, unless their folder is NULL, and starts the planning threads. Returns NULL
+// after adding the reason to `error`.
 struct service *service_create(const mabrrt_pool_settings *pool_settings, struct job_limits limits,
-                               struct text *error);
+                               const char *plugin_folder, struct text *error);
 
 // No request may be open.
 void service_destroy(struct service *service);

@@ -61,6 +61,11 @@ static const char *read_data(const char *value, struct flags *flags) {
   return strcmp(value, "none") == 0 ? NULL : "none (this version keeps jobs in memory only)";
 }
 
+static const char *read_plugins(const char *value, struct flags *flags) {
+  flags->plugin_folder = value;
+  return *value ? NULL : "a folder";
+}
+
 static const char *read_max_seconds(const char *value, struct flags *flags) {
   double *seconds = &flags->job_limits.seconds;
   bool is_sound = text_to_number(value, seconds) && *seconds > 0 && *seconds <= MAX_SECONDS;
@@ -99,6 +104,8 @@ static const struct flag {
      "Planning threads (default: the usable CPUs)"},
     {"--simd", "SET", "MABRRT_SIMD", "auto", read_simd, "auto, scalar, avx2, avx512 or neon"},
     {"--data", "none", "MABRRT_DATA", "none", read_data, "Keep jobs in memory only"},
+    {"--plugins", "DIR", "MABRRT_PLUGINS", NULL, read_plugins,
+     "Load each DIR/NAME.so as a plug-in"},
     {"--max-seconds", "S", "MABRRT_MAX_SECONDS", "600", read_max_seconds,
      "End any job after this long"},
     {"--max-memory-mb", "N", "MABRRT_MAX_MEMORY_MB", "1024", read_max_memory,

@@ -10,6 +10,7 @@ struct flags {
   bool no_auth;
   mabrrt_pool_settings pool;
   struct job_limits job_limits;
+  const char *plugin_folder;  // NULL for none
   bool wants_help, wants_version;
 };
 

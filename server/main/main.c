@@ -27,7 +27,8 @@ static bool serve(const struct flags *flags, int listener, const char *url, stru
   signal(SIGPIPE, SIG_IGN);
   json_syntax_init();
 
-  struct service *service = service_create(&flags->pool, flags->job_limits, error);
+  struct service *service =
+      service_create(&flags->pool, flags->job_limits, flags->plugin_folder, error);
   if (!service) {
     close(listener);
     return false;
@@ -40,6 +41,9 @@ static bool serve(const struct flags *flags, int listener, const char *url, stru
   }
   fprintf(stderr, "mabrrtd %s: threads %d, simd %s, jobs kept in memory\n", MABRRT_VERSION,
           service->threads, simd_names[mabrrt_pool_simd(service->pool)]);
+  for (size_t i = 0; i < service->plugins.count; i++) {
+    fprintf(stderr, "mabrrtd: loaded the plug-in %s\n", service->plugins.names[i]);
+  }
   printf("listening on %s\n", url);
   fflush(stdout);
 

@@ -1,0 +1,75 @@
+#include "base/plugins.h"
+
+#include <dirent.h>
+#include <dlfcn.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SUFFIX ".so"
+
+static int is_plugin_file(const struct dirent *file) {
+  const char *suffix = strrchr(file->d_name, '.');
+  return file->d_name[0] != '.' && suffix && strcmp(suffix, SUFFIX) == 0;
+}
+
+// Returns NULL after adding the reason to `error`.
+static const mabrrt_plugin *open_entry(const char *path, struct text *error) {
+  void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+  if (!library) {
+    text_printf(error, "the plug-in %s does not load: %s", path, dlerror());
+    return NULL;
+  }
+  const mabrrt_plugin *entry = dlsym(library, "mabrrt_plugin_entry");
+  if (!entry) {
+    text_printf(error, "the plug-in %s does not export mabrrt_plugin_entry", path);
+  } else if (entry->version < 1 || entry->version > MABRRT_PLUGIN_VERSION) {
+    text_printf(error, "the plug-in %s is for version %d of the interface, and this daemon has %d",
+                path, entry->version, MABRRT_PLUGIN_VERSION);
+  } else if (!entry->create || !entry->step) {
+    text_printf(error, "the plug-in %s has no %s function", path, entry->step ? "create" : "step");
+  } else {
+    return entry;
+  }
+  return NULL;
+}
+
+static bool add_plugin(struct plugins *plugins, const char *file_name, struct text *error) {
+  struct text path = {0};
+  text_printf(&path, "%s/%s", plugins->folder, file_name);
+  const mabrrt_plugin *entry = open_entry(path.bytes, error);
+  text_free(&path);
+  if (entry) {
+    size_t length = strlen(file_name) - strlen(SUFFIX);
+    char *name = arena_zeroed(&plugins->arena, length + 1, 1);
+    plugins->names[plugins->count] = memcpy(name, file_name, length);
+    plugins->entries[plugins->count++] = entry;
+  }
+  return entry != NULL;
+}
+
+bool plugins_load(struct plugins *plugins, const char *folder, struct text *error) {
+  struct dirent **files;
+  int found = scandir(folder, &files, is_plugin_file, alphasort);
+  if (found < 0) {
+    text_printf(error, "cannot read the plug-in folder %s: %s", folder, strerror(errno));
+    return false;
+  }
+  size_t count = (size_t)found;
+  plugins->folder = arena_string(&plugins->arena, folder);
+  plugins->names = arena_zeroed(&plugins->arena, count + 1, sizeof *plugins->names);
+  plugins->entries = arena_zeroed(&plugins->arena, count, sizeof(const mabrrt_plugin *));
+
+  bool is_sound = true;
+  for (size_t i = 0; i < count; i++) {
+    is_sound = is_sound && add_plugin(plugins, files[i]->d_name, error);
+    free(files[i]);
+  }
+  free(files);
+  return is_sound;
+}
+
+void plugins_free(struct plugins *plugins) {
+  arena_free(&plugins->arena);
+  *plugins = (struct plugins){0};
+}

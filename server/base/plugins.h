@@ -1,0 +1,25 @@
+// The operator's plug-ins. They load once, at start-up; a request can only pick one by its name.
+#ifndef SERVER_BASE_PLUGINS_H
+#define SERVER_BASE_PLUGINS_H
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "mabrrt_plugin.h"
+
+// Zeroed, it holds none.
+struct plugins {
+  const char *folder;
+  size_t count;
+  const char **names;  // in order, and ending in NULL
+  const mabrrt_plugin **entries;
+
+  struct arena arena;
+};
+
+// Loads each FOLDER/NAME.so. Returns false after adding the reason to `error`.
+bool plugins_load(struct plugins *plugins, const char *folder, struct text *error);
+
+// The code stays loaded: a simulator may have left threads or exit handlers in it.
+void plugins_free(struct plugins *plugins);
+
+#endif
