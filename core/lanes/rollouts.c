@@ -27,12 +27,14 @@ size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, do
     }
   }
 
-  // Collect the ends, a register at a time. What spills over is overwritten by the next.
-  for (size_t i = 0; i < size; i++) {
-    const double *row = batch_row(states, i);
-    for (size_t step = max_steps, at = 0; step > 0; step--, row -= size * states.stride) {
-      for (const size_t end = running[step]; at < end; at = min_size(at + LANES, end)) {
-        lanes_store(batch_row(ends, i) + at, lanes_load(row + at));
+  // Collect the ends in whole registers, as many for every step, so that no branch is a surprise.
+  // What spills over is overwritten by the next step's.
+  const size_t most_ending = (count + max_steps - 1) / max_steps;
+  for (size_t step = max_steps; step > 0; step--, states.values -= size * states.stride) {
+    const size_t first = running[step + 1];
+    for (size_t at = first; at < first + most_ending; at += LANES) {
+      for (size_t i = 0; i < size; i++) {
+        lanes_store(batch_row(ends, i) + at, lanes_load(batch_row(states, i) + at));
       }
     }
   }

@@ -50,16 +50,16 @@ static size_t roll_out(extender *e, const double *from, size_t count, rng *rando
 
 // Copies one candidate's states to `tested`, and returns its steps.
 static size_t gather_path(extender *e, size_t candidate) {
-  size_t steps = 1;
-  while (candidate < e->round.running[steps + 1]) {
-    steps++;
-  }
   const size_t size = e->problem->robot.state_size;
-  for (size_t i = 0; i < size; i++) {
-    const double *value = batch_row(e->round.states, i) + candidate;
-    double *row = batch_row(e->tested, i);
-    for (size_t step = 0; step <= steps; step++) {
-      row[step] = value[step * size * STRIDE];
+  const batch path = e->tested;
+  batch states = batch_from(e->round.states, candidate);
+  size_t steps = 0;
+  for (;; steps++, states.values += size * STRIDE) {
+    for (size_t i = 0; i < size; i++) {
+      batch_row(path, i)[steps] = states.values[i * STRIDE];
+    }
+    if (candidate >= e->round.running[steps + 1]) {
+      break;
     }
   }
   return steps;
@@ -82,6 +82,15 @@ static void count_diverged(const extender *e, size_t count, extension *result) {
     uint32_t finite = e->kernels->below(e->distances + first, some, RULED_OUT);
     for (uint32_t others = ~finite & UINT32_MAX >> (32 - some); others; others &= others - 1) {
       result->rejected[FAULT_NON_FINITE]++;
+    }
+  }
+}
+
+static void rule_out(double *restrict open, const double *restrict distances,
+                     const double *restrict faults, size_t count) {
+  for (size_t first = 0; first < count; first += MAX_LANES) {
+    for (size_t i = 0; i < MAX_LANES; i++) {  // a fixed length, for the compiler to vectorise
+      open[first + i] = distances[first + i] + faults[first + i] * RULED_OUT;
     }
   }
 }
@@ -115,9 +124,7 @@ static double choose(extender *e, size_t count, double limit, watch *w, extensio
       result->nearest_fault = result->nearest_fault ? result->nearest_fault : found.kind;
       e->kernels->state_faults(&rules, e->round.ends, count, e->faults);
       open = e->open;
-      for (size_t i = 0, end = round_up(count, MAX_LANES); i < end; i++) {
-        open[i] = e->distances[i] + e->faults[i] * RULED_OUT;
-      }
+      rule_out(open, e->distances, e->faults, count);
     }
     e->faults[candidate] = found.kind;
     open[candidate] = RULED_OUT;
