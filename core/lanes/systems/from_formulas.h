@@ -2,6 +2,6 @@
 #ifndef SYSTEMS_FROM_FORMULAS_H
 #define SYSTEMS_FROM_FORMULAS_H
 
-#define EACH_FORMULA_SYSTEM(X) X(equations)
+#define EACH_FORMULA_SYSTEM(X) X(equations) X(network)
 
 #endif
