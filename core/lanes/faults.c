@@ -44,6 +44,25 @@ static void test_constraints(const inspection *rules, batch state, findings *fou
   }
 }
 
+// Each lane meets other cells of the grid, so they are tested one at a time: a part at the pose in
+// these four rows or, with no part, the segment from the point in two of them to that in the rest.
+static void test_grid(const inspection *rules, const body_part *part, const lanes *rows,
+                      findings *found) {
+  const world *w = rules->world;
+  const double depth = rules->collision_tolerance;
+  for (uint32_t live = lanes_flags(found->valid); live; live &= live - 1) {
+    size_t lane = lowest_bit(live);
+    double own[POSE_SIZE];
+    batch_get((batch){(double *)rows, LANES}, lane, own, POSE_SIZE);
+    size_t cell = part ? grid_meet_part(w->grid, part, own, depth, rules->watch)
+                       : grid_meet_segment(w->grid, own, own + 2, depth, rules->watch);
+    if (cell != NO_CELL) {
+      blame(found, lanes_first(lane + 1) & lanes_not(lanes_first(lane)), FAULT_COLLISION,
+            w->obstacles.count + cell);
+    }
+  }
+}
+
 LANES_INLINE void test_point(const inspection *rules, batch from, batch to, findings *found) {
   const shape_set *obstacles = &rules->world->obstacles;
   lanes start[MABRRT_MAX_DIMENSIONS], end[MABRRT_MAX_DIMENSIONS];
@@ -57,7 +76,11 @@ LANES_INLINE void test_point(const inspection *rules, batch from, batch to, find
     stretch inside = clip_to_shape(&obstacles->shapes[i], obstacles->dimensions, start, end,
                                    rules->collision_tolerance);
     blame(found, walk.near & (inside.enter <= inside.leave), FAULT_COLLISION, i);
+    watch_spend(rules->watch, shape_work(&obstacles->shapes[i]));
     walk.live = found->valid;
+  }
+  if (rules->world->grid) {
+    test_grid(rules, NULL, (const lanes[]){start[0], start[1], end[0], end[1]}, found);
   }
 }
 
@@ -71,6 +94,7 @@ LANES_INLINE void test_part(const inspection *rules, const body_part *part, cons
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
     lanes gap = part_separation(part, pose, dimensions, &obstacles->shapes[i]);
     blame(found, walk.near & (gap <= -rules->collision_tolerance), FAULT_COLLISION, i);
+    watch_spend(rules->watch, shape_work(&obstacles->shapes[i]));
     walk.live = found->valid;
   }
 }
@@ -82,6 +106,9 @@ static void test_body(const inspection *rules, batch state, findings *found) {
   for (size_t i = 0; i < r->part_count; i++) {
     if (r->world_size == 2) {
       test_part(rules, &r->parts[i], poses + i * POSE_SIZE, 2, found);
+      if (rules->world->grid) {
+        test_grid(rules, &r->parts[i], poses + i * POSE_SIZE, found);
+      }
     } else {
       test_part(rules, &r->parts[i], poses + i * SPACE_POSE_SIZE, 3, found);
     }
@@ -129,7 +156,7 @@ LANES_INLINE findings inspect(const inspection *rules, batch from, batch to, siz
   if (r->constraint_count > 0) {
     test_constraints(rules, to, &found);
   }
-  if (rules->world->obstacles.count == 0) {
+  if (rules->world->obstacles.count == 0 && !rules->world->grid) {
     return found;
   }
   if (r->part_count == 0) {

@@ -2,7 +2,8 @@
 //
 // Their separation is the widest gap between them along any of the directions that could part them.
 // It is positive when they are apart, and then at most their distance. Otherwise it is minus the
-// depth of penetration: the shortest move that would part them.
+// depth of penetration: the shortest move that would part them. Only for a box in a cylinder may
+// the depth be overstated.
 #ifndef LANES_SEPARATION_H
 #define LANES_SEPARATION_H
 
@@ -37,8 +38,7 @@ LANES_INLINE lanes part_separation(const body_part *part, const lanes *pose, siz
   if (dimensions == 3) {
     return spatial_box_separation(part->half, pose, s);
   }
-  planar_box box = {pose[POSE_X],   pose[POSE_Y],  pose[POSE_COS],
-                    pose[POSE_SIN], part->half[0], part->half[1]};
+  planar_box box = planar_box_at(part, pose);
   return planar_box_separation(&box, s);
 }
 

@@ -33,15 +33,6 @@ LANES_INLINE void spatial_box_init(spatial_box *box, const double *half, const l
   }
 }
 
-// How far the box stays from the shape's centre along a direction, in units of its length.
-LANES_INLINE lanes spatial_box_standoff(const spatial_box *box, const lanes *direction) {
-  lanes standoff = lanes_abs(dot_product(box->center, direction));
-  for (size_t axis = 0; axis < 3; axis++) {
-    standoff -= lanes_abs(dot_product(box->axes[axis], direction)) * box->half[axis];
-  }
-  return standoff;
-}
-
 LANES_INLINE lanes spatial_box_from_sphere(const spatial_box *box, const shape *sphere) {
   lanes beyond[3];
   for (size_t axis = 0; axis < 3; axis++) {
@@ -77,11 +68,72 @@ static inline lanes spatial_box_from_box(const spatial_box *box, const shape *ot
   return widest;
 }
 
-LANES_INLINE lanes spatial_box_separation(const double *half, const lanes *pose, const shape *s) {
+// The gap to a cylinder along a direction of any length, or `widest` if that is more.
+static inline lanes widen_from_cylinder(lanes widest, const spatial_box *box, const shape *cylinder,
+                                        lanes x, lanes y, lanes z) {
+  const lanes direction[3] = {x, y, z};
+  lanes radial = x * x + y * y, squared = radial + z * z;
+  lanes gap = lanes_abs(dot_product(box->center, direction)) -
+              lanes_sqrt(radial) * cylinder->radius - lanes_abs(z) * cylinder->half[2];
+  for (size_t axis = 0; axis < 3; axis++) {
+    gap -= lanes_abs(dot_product(box->axes[axis], direction)) * box->half[axis];
+  }
+  return lanes_select(squared > 1e-200, lanes_max(gap / lanes_sqrt(squared), widest), widest);
+}
+
+// An edge that passes a rim is parted from it by the plane that holds the edge and runs along the
+// rim, at the bearing where the edge's line crosses the rim's own plane.
+static inline lanes widen_from_rims(lanes widest, const spatial_box *box, const shape *cylinder,
+                                    const lanes *corner, const lanes *edge) {
+  for (int end = -1; end <= 1; end += 2) {
+    lanes rise = (double)end * cylinder->half[2] - corner[2];
+    lanes x = corner[0] * edge[2] + rise * edge[0], y = corner[1] * edge[2] + rise * edge[1];
+    widest = widen_from_cylinder(widest, box, cylinder, x * edge[2], y * edge[2],
+                                 -(x * edge[0] + y * edge[1]));
+  }
+  return widest;
+}
+
+// Were the cylinder widened until it touched the box, the normal of that contact would be one of
+// the directions tried here. So the sign is exact, though a deep contact may have a shorter way
+// out.
+static inline lanes spatial_box_from_cylinder(const spatial_box *box, const shape *cylinder) {
+  const lanes zero = lanes_of(0);
+  lanes widest = widen_from_cylinder(lanes_of(-INFINITY), box, cylinder, zero, zero, lanes_of(1));
+
+  // The box's faces, and its edges against the cylinder's side.
+  for (size_t axis = 0; axis < 3; axis++) {
+    const lanes *edge = box->axes[axis];
+    widest = widen_from_cylinder(widest, box, cylinder, edge[0], edge[1], edge[2]);
+    widest = widen_from_cylinder(widest, box, cylinder, -edge[1], edge[0], zero);
+  }
+
+  // Its corners against the side, and the edges that start at them against the rims.
+  for (size_t signs = 0; signs < 8; signs++) {
+    lanes corner[3] = {box->center[0], box->center[1], box->center[2]};
+    for (size_t axis = 0; axis < 3; axis++) {
+      for (size_t i = 0; i < 3; i++) {
+        corner[i] += box->axes[axis][i] * (signs >> axis & 1 ? box->half[axis] : -box->half[axis]);
+      }
+    }
+    widest = widen_from_cylinder(widest, box, cylinder, corner[0], corner[1], zero);
+    for (size_t axis = 0; axis < 3; axis++) {
+      if (signs >> axis & 1) {
+        widest = widen_from_rims(widest, box, cylinder, corner, box->axes[axis]);
+      }
+    }
+  }
+  return widest;
+}
+
+static inline lanes spatial_box_separation(const double *half, const lanes *pose, const shape *s) {
   spatial_box box;
   spatial_box_init(&box, half, pose, s);
-  return s->type == MABRRT_SHAPE_BOX ? spatial_box_from_box(&box, s)
-                                     : spatial_box_from_sphere(&box, s);
+  if (s->type == MABRRT_SHAPE_BOX) {
+    return spatial_box_from_box(&box, s);
+  }
+  return s->type == MABRRT_SHAPE_SPHERE ? spatial_box_from_sphere(&box, s)
+                                        : spatial_box_from_cylinder(&box, s);
 }
 
 #endif

@@ -1,9 +1,11 @@
 #include "model/shape.h"
 
+#include "model/polygon.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
 #include <float.h>
+#include <stdlib.h>
 
 static bool orient_in_space(double out[3][3], const double *quaternion, mabrrt_error *error) {
   double norm = hypot(hypot(quaternion[0], quaternion[1]), hypot(quaternion[2], quaternion[3]));
@@ -57,37 +59,81 @@ static double padded(double reach, const double *center, size_t dimensions) {
   return reach + 4 * DBL_EPSILON * scale;
 }
 
+static bool read_box(shape *s, const mabrrt_shape *spec, size_t dimensions, mabrrt_error *error) {
+  if (!require_count(spec->size, dimensions, "/size", error)) {
+    return false;
+  }
+  for (size_t i = 0; i < dimensions; i++) {
+    if (!require_range(spec->size.values[i], 0, LARGEST_NUMBER, "", error)) {
+      return error_within(error, "/size/%zu", i);
+    }
+    s->half[i] = padded(spec->size.values[i] / 2, s->center, dimensions);
+  }
+  return true;
+}
+
+static bool read_sphere(shape *s, const mabrrt_shape *spec, size_t dimensions,
+                        mabrrt_error *error) {
+  s->type = MABRRT_SHAPE_SPHERE;
+  s->radius = padded(spec->radius, s->center, dimensions);
+  return require_positive(spec->radius, "/radius", error);
+}
+
+static bool read_cylinder(shape *s, const mabrrt_shape *spec, size_t dimensions,
+                          mabrrt_error *error) {
+  if (dimensions == 2) {
+    return require_range(spec->height, 0, LARGEST_NUMBER, "/height", error) &&
+           read_sphere(s, spec, dimensions, error);
+  }
+  if (dimensions != 3) {
+    return error_invalid(error, "/type", "a cylinder needs a world of 2 or 3 dimensions, not %zu",
+                         dimensions);
+  }
+  s->radius = s->half[0] = s->half[1] = padded(spec->radius, s->center, dimensions);
+  s->half[2] = padded(spec->height / 2, s->center, dimensions);
+  return require_positive(spec->radius, "/radius", error) &&
+         require_positive(spec->height, "/height", error);
+}
+
 bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *numbers,
                 mabrrt_error *error) {
   *s = (shape){.type = spec->type,
                .rotated = spec->orientation.count > 0,
                .center = numbers,
                .half = numbers + dimensions};
-  if (!require_vector(spec->center, dimensions, "/center", error) ||
+  const bool is_polygon = spec->type == MABRRT_SHAPE_POLYGON;
+  if (is_polygon && dimensions != 2) {
+    return error_invalid(error, "/type", "a polygon needs a world of 2 dimensions, not %zu",
+                         dimensions);
+  }
+  static const double origin[2] = {0};
+  mabrrt_vector center =
+      is_polygon && spec->center.count == 0 ? (mabrrt_vector){origin, 2} : spec->center;
+  if (!require_vector(center, dimensions, "/center", error) ||
       !orientation_axes(s->axes, spec->orientation, dimensions, error)) {
     return false;
   }
-  copy_numbers(s->center, spec->center.values, dimensions);
+  copy_numbers(s->center, center.values, dimensions);
 
   switch (spec->type) {
-  case MABRRT_SHAPE_SPHERE:
-    s->radius = padded(spec->radius, s->center, dimensions);
-    return require_positive(spec->radius, "/radius", error);
   case MABRRT_SHAPE_BOX:
-    if (!require_count(spec->size, dimensions, "/size", error)) {
-      return false;
-    }
-    for (size_t i = 0; i < dimensions; i++) {
-      if (!require_range(spec->size.values[i], 0, LARGEST_NUMBER, "", error)) {
-        return error_within(error, "/size/%zu", i);
-      }
-      s->half[i] = padded(spec->size.values[i] / 2, s->center, dimensions);
-    }
-    return true;
-  default:
-    break;
+    s->noun = "box";
+    return read_box(s, spec, dimensions, error);
+  case MABRRT_SHAPE_SPHERE:
+    s->noun = "sphere";
+    return read_sphere(s, spec, dimensions, error);
+  case MABRRT_SHAPE_CYLINDER:
+    s->noun = "cylinder";
+    return read_cylinder(s, spec, dimensions, error);
+  case MABRRT_SHAPE_POLYGON:
+    s->noun = "polygon";
+    return polygon_read(s, spec->vertices, error);
   }
-  return error_invalid(error, "/type", "is neither a box nor a sphere");
+  return error_invalid(error, "/type", "is not a box, a sphere, a cylinder or a polygon");
+}
+
+void shape_free(shape *s) {
+  free(s->sides);
 }
 
 double shape_extent(const shape *s, size_t dimensions, size_t axis) {
@@ -96,6 +142,10 @@ double shape_extent(const shape *s, size_t dimensions, size_t axis) {
   }
   if (!s->rotated) {
     return s->half[axis];
+  }
+  if (s->type == MABRRT_SHAPE_CYLINDER) {
+    return hypot(s->axes[0][axis], s->axes[1][axis]) * s->radius +
+           fabs(s->axes[2][axis]) * s->half[2];
   }
   double extent = 0;
   for (size_t i = 0; i < dimensions; i++) {

@@ -57,13 +57,15 @@ bool shape_set_init(shape_set *set, const mabrrt_shape *first, size_t stride, si
     return error_no_resources(error, "memory");
   }
 
+  set->count = count;
+  set->bytes = count * (sizeof(shape) + 2 * sizeof(bounds_node) + 2 * dimensions * sizeof(double));
   for (size_t i = 0; i < count; i++) {
     const mabrrt_shape *spec = (const mabrrt_shape *)((const char *)first + i * stride);
     if (!shape_init(&set->shapes[i], spec, dimensions, set->numbers + 2 * i * dimensions, error)) {
       return error_within(error, "/%zu", i);
     }
+    set->bytes += set->shapes[i].side_count * sizeof(polygon_side);
   }
-  set->count = count;
 
   ranked *members = calloc(count, sizeof *members);
   if (!members) {
@@ -78,6 +80,9 @@ bool shape_set_init(shape_set *set, const mabrrt_shape *first, size_t stride, si
 }
 
 void shape_set_free(shape_set *set) {
+  for (size_t i = 0; i < set->count; i++) {
+    shape_free(&set->shapes[i]);
+  }
   free(set->shapes);
   free(set->nodes);
   free(set->numbers);

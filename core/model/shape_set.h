@@ -21,6 +21,7 @@ typedef struct {
   shape *shapes;
   bounds_node *nodes;
   double *numbers;
+  size_t bytes;
 } shape_set;
 
 // Spec i is at `first` plus i x `stride` bytes. Error paths start with that i. Free the set even if

@@ -9,23 +9,49 @@ enum {
   MAX_POSES_PER_STEP = 1000
 };
 
+static bool read_grid_bounds(const mabrrt_map_frame *spec, const robot *r, double *min, double *max,
+                             mabrrt_error *error) {
+  map_frame frame;
+  if (!map_frame_init(&frame, spec, r->world_size, error)) {
+    return error_within(error, "/world/grid");
+  }
+  map_frame_bounds(&frame, min, max);
+  return true;
+}
+
+static bool read_bound(double *bound, mabrrt_vector given, bool has_default, size_t dimensions,
+                       const char *field, mabrrt_error *error) {
+  if ((given.count > 0 || !has_default) && !require_vector(given, dimensions, field, error)) {
+    return false;
+  }
+  copy_numbers(bound, given.values, given.count);
+  return true;
+}
+
 bool world_read_bounds(const mabrrt_world_spec *spec, const robot *r, double *min, double *max,
                        mabrrt_error *error) {
+  const bool has_grid = map_is_given(&spec->grid);
+  if (r->world_size == 0 && (spec->obstacle_count > 0 || has_grid)) {
+    return error_invalid(error, "/world", "has obstacles, but the system has no body to meet them");
+  }
+  if (has_grid && !read_grid_bounds(&spec->grid, r, min, max, error)) {
+    return false;
+  }
   const size_t dimensions = r->position_size;
   if (dimensions == 0) {
-    return r->world_size > 0 || (spec->obstacle_count == 0 && spec->grid.rows == 0) ||
-           error_invalid(error, "/world", "has obstacles, but the system has no body to meet them");
+    return true;
   }
-  if (!require_vector(spec->min, dimensions, "/world/min", error) ||
-      !require_vector(spec->max, dimensions, "/world/max", error)) {
+  if (!read_bound(min, spec->min, has_grid, dimensions, "/world/min", error) ||
+      !read_bound(max, spec->max, has_grid, dimensions, "/world/max", error)) {
     return false;
   }
   for (size_t i = 0; i < dimensions; i++) {
-    min[i] = spec->min.values[i];
-    max[i] = spec->max.values[i];
+    if (max[i] <= min[i] && spec->max.count == 0) {
+      error_invalid(error, "", "must be below the grid's far side, %g, not %g", max[i], min[i]);
+      return error_within(error, "/world/min/%zu", i);
+    }
     if (max[i] <= min[i]) {
-      error_invalid(error, "", "must be above the world's min, %g, not %g", spec->min.values[i],
-                    spec->max.values[i]);
+      error_invalid(error, "", "must be above the world's min, %g, not %g", min[i], max[i]);
       return error_within(error, "/world/max/%zu", i);
     }
   }
@@ -64,15 +90,35 @@ bool world_init(world *w, const mabrrt_world_spec *spec, const robot *r, mabrrt_
                       r->world_size, error)) {
     return error_within(error, "/world/obstacles");
   }
+  w->bytes = w->obstacles.bytes;
+  if (map_is_given(&spec->grid)) {
+    w->grid = grid_create(&spec->grid, spec->occupied, r->world_size, error);
+    if (!w->grid) {
+      return error_within(error, "/world/grid");
+    }
+    w->bytes += grid_bytes(w->grid);
+  }
   return set_resolution(w, spec->collision_resolution, r, error);
 }
 
 void world_describe_collision(const world *w, size_t culprit, char *text, size_t size) {
-  bool box = w->obstacles.shapes[culprit].type == MABRRT_SHAPE_BOX;
-  snprintf(text, size, "collides with obstacle %zu, the %s at /world/obstacles/%zu", culprit,
-           box ? "box" : "sphere", culprit);
+  if (culprit < w->obstacles.count) {
+    snprintf(text, size, "collides with obstacle %zu, the %s at /world/obstacles/%zu", culprit,
+             w->obstacles.shapes[culprit].noun, culprit);
+    return;
+  }
+  const map_frame *frame = &w->grid->frame;
+  size_t cell = culprit - w->obstacles.count;
+  size_t column = cell % frame->columns, row = cell / frame->columns;
+  double center[2];
+  map_frame_to_world(frame, (double)column + 0.5, (double)row + 0.5, center);
+  snprintf(text, size,
+           "collides with the cell of /world/grid in column %zu and row %zu from the bottom, at "
+           "(%.10g, %.10g)",
+           column, row, center[0], center[1]);
 }
 
 void world_free(world *w) {
   shape_set_free(&w->obstacles);
+  grid_destroy(w->grid);
 }

@@ -1,14 +1,16 @@
 // The integral of 1 - reward along the line through the robot's positions. The reward is that of
-// the last region that covers a place, or else the background's.
+// the last region that covers a place, or else the map's, or else the background's.
 #include "lanes/segments.h"
 #include "lanes/shape_walk.h"
 #include "model/cost.h"
+#include "model/reward_map.h"
 #include "support/error.h"
 
 #include <stdlib.h>
 
 typedef struct {
   double background;
+  reward_map map;  // has no rewards if there is none
   shape_set regions;
   double *rewards;
 } field;
@@ -16,6 +18,7 @@ typedef struct {
 static void release(cost *c) {
   field *f = c->model;
   if (f) {
+    reward_map_free(&f->map);
     shape_set_free(&f->regions);
     free(f->rewards);
     free(f);
@@ -43,6 +46,9 @@ static bool configure(cost *c, const mabrrt_problem_spec *problem, const robot *
   f->background = spec->background;
   c->ends_only = spec->quadrature == MABRRT_QUADRATURE_ENDPOINTS;
 
+  if (map_is_given(&spec->map) && !reward_map_init(&f->map, spec, r->position_size, error)) {
+    return error_within(error, "/cost/map");
+  }
   const mabrrt_shape *first = spec->region_count ? &spec->regions[0].shape : NULL;
   if (!shape_set_init(&f->regions, first, sizeof *spec->regions, spec->region_count,
                       r->position_size, error)) {
@@ -58,6 +64,8 @@ static bool configure(cost *c, const mabrrt_problem_spec *problem, const robot *
       return error_within(error, "/cost/regions/%zu", i);
     }
   }
+  c->model_bytes =
+      sizeof *f + f->map.bytes + f->regions.bytes + spec->region_count * sizeof *f->rewards;
   return true;
 }
 
@@ -81,12 +89,14 @@ static double mean_reward(const field *f, const double *from, const double *to, 
     shape_walk_along(&walk, regions, from, to, true);
     for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
       stretch inside = clip_to_shape(&regions->shapes[i], regions->dimensions, from, to, 0);
+      watch_spend(w, shape_work(&regions->shapes[i]));
       if (inside.leave > greater(inside.enter, at) && covers(i, top)) {
         top = inside.enter <= at ? i : top;
         until = lesser(until, inside.enter <= at ? inside.leave : inside.enter);
       }
     }
-    sum += (until - at) * reward_of(f, top);
+    sum += top == NO_SHAPE && f->map.rewards ? reward_map_integral(&f->map, from, to, at, until, w)
+                                             : (until - at) * reward_of(f, top);
     at = until;
   }
   return sum;
@@ -120,7 +130,7 @@ static double even_reward(const field *f, const robot *r, batch path, size_t ste
       return NAN;
     }
   }
-  return reward_of(f, top);
+  return top == NO_SHAPE && f->map.rewards ? NAN : reward_of(f, top);
 }
 
 static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {

@@ -1,0 +1,98 @@
+#include "model/clearance.h"
+
+#include "lanes/separation.h"
+#include "model/problem.h"
+
+// What a distance is measured from: a part at a pose. A point is a sphere of no radius.
+typedef struct {
+  const body_part *part;
+  const double *pose;
+  double reach[BOUNDS_AXES];
+} subject;
+
+// Between the subject's bounding box and a node's. No shape under the node is nearer, or deeper.
+static double distance_to_bounds(const subject *from, const shape_set *set, size_t index) {
+  const bounds_node *node = &set->nodes[index];
+  double beyond[BOUNDS_AXES];
+  for (size_t i = 0; i < set->axes; i++) {
+    beyond[i] =
+        greater(node->low[i] - from->pose[i], from->pose[i] - node->high[i]) - from->reach[i];
+  }
+  return distance_beyond(beyond, set->axes);
+}
+
+static double distance_to_obstacle(const subject *from, const shape *s, size_t dimensions) {
+  if (from->part->type == MABRRT_SHAPE_BOX && dimensions == 2) {
+    planar_box box = planar_box_at(from->part, from->pose);
+    return planar_box_distance(&box, s);
+  }
+  return part_separation(from->part, from->pose, dimensions, s);
+}
+
+// The distance to the shapes under a node, or `least` if that is less. `bound` is the node's own.
+static double least_under(const subject *from, const shape_set *set, size_t index, double bound,
+                          double least, watch *w) {
+  if (bound >= least || watch_spend(w, 4 * set->dimensions)) {
+    return least;
+  }
+  if (set->nodes[index].shape != NO_SHAPE) {
+    const shape *s = &set->shapes[set->nodes[index].shape];
+    watch_spend(w, 4 * shape_work(s));
+    return lesser(greater(distance_to_obstacle(from, s, set->dimensions), bound), least);
+  }
+  const size_t children[2] = {index + 1, set->nodes[index + 1].after};
+  const double bounds[2] = {distance_to_bounds(from, set, children[0]),
+                            distance_to_bounds(from, set, children[1])};
+  const size_t nearer = bounds[1] < bounds[0], farther = 1 - nearer;
+  least = least_under(from, set, children[nearer], bounds[nearer], least, w);
+  return least_under(from, set, children[farther], bounds[farther], least, w);
+}
+
+static double distance_to_obstacles(const shape_set *set, const body_part *part, const double *pose,
+                                    double least, watch *w) {
+  if (set->count == 0) {
+    return least;
+  }
+  subject from = {.part = part, .pose = pose};
+  part_reach(part, pose, set->dimensions, from.reach);
+  return least_under(&from, set, 0, distance_to_bounds(&from, set, 0), least, w);
+}
+
+double clearance_of_point(const world *scene, const double *point, watch *w) {
+  static const body_part dot = {.type = MABRRT_SHAPE_SPHERE};
+  double least = scene->grid ? grid_distance(scene->grid, point, w) : INFINITY;
+  return distance_to_obstacles(&scene->obstacles, &dot, point, least, w);
+}
+
+double clearance_of_robot(const world *scene, const robot *r, const double *state, watch *w) {
+  if (r->part_count == 0) {
+    double point[MABRRT_MAX_DIMENSIONS] = {0};
+    for (size_t axis = 0; axis < r->position_size; axis++) {
+      point[axis] = state[r->position[axis]];
+    }
+    return clearance_of_point(scene, point, w);
+  }
+  double poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE], least = INFINITY;
+  kernels_scalar.systems[r->type]->place(r, batch_of_one(state), batch_of_one(poses));
+  for (size_t i = 0; i < r->part_count; i++) {
+    const double *pose = poses + i * (r->world_size == 2 ? POSE_SIZE : SPACE_POSE_SIZE);
+    if (scene->grid) {
+      least = lesser(grid_part_distance(scene->grid, &r->parts[i], pose, w), least);
+    }
+    least = distance_to_obstacles(&scene->obstacles, &r->parts[i], pose, least, w);
+  }
+  return least;
+}
+
+double mabrrt_problem_clearance(const mabrrt_problem *problem, const double *state) {
+  const robot *r = &problem->robot;
+  for (size_t i = 0; i < r->state_size; i++) {
+    if (!(fabs(state[i]) <= FREE_BOUND)) {
+      return NAN;
+    }
+  }
+  double wrapped[MABRRT_MAX_DIMENSIONS];
+  metric_copy_wrapped(&r->metric, wrapped, state);
+  watch unlimited = {0};
+  return clearance_of_robot(&problem->world, r, wrapped, &unlimited);
+}

@@ -1,0 +1,16 @@
+// Signed distances to everything in a world: positive outside, negative inside, and infinite if the
+// world is empty. docs/maps.md says where they are exact, and where bounds.
+//
+// lanes/signed_distance.h has the distance to one shape, and model/grid.h that to the grid.
+#ifndef MODEL_CLEARANCE_H
+#define MODEL_CLEARANCE_H
+
+#include "model/world.h"
+
+// From a point, which has the world's dimensions.
+double clearance_of_point(const world *scene, const double *point, watch *w);
+
+// From the nearest part of the robot. The state must be finite, with its angles wrapped.
+double clearance_of_robot(const world *scene, const robot *r, const double *state, watch *w);
+
+#endif

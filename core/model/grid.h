@@ -1,0 +1,34 @@
+// An occupancy grid. An occupied cell owns its edges, and everything outside the grid is free.
+#ifndef MODEL_GRID_H
+#define MODEL_GRID_H
+
+#include "model/cell_set.h"
+#include "model/map_frame.h"
+#include "model/robot.h"
+
+typedef struct {
+  map_frame frame;
+  cell_set occupied, vacant;
+} grid;
+
+// `dimensions` are the world's. Error paths are relative to the grid.
+grid *grid_create(const mabrrt_map_frame *frame, const uint8_t *occupied, size_t dimensions,
+                  mabrrt_error *error);
+void grid_destroy(grid *g);
+size_t grid_bytes(const grid *g);
+
+// Each gives an occupied cell that is met, or NO_CELL. A contact counts once it is `depth` deep: a
+// point that far from all free space, or a cell that far inside a part.
+size_t grid_meet_segment(const grid *g, const double from[2], const double to[2], double depth,
+                         watch *w);
+size_t grid_meet_part(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                      double depth, watch *w);
+
+// The exact distance to the occupied cells or, among them, minus that to free space.
+double grid_distance(const grid *g, const double point[2], watch *w);
+
+// The same for a part. A box that overlaps cells gets minus its depth in the deepest of them.
+double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                          watch *w);
+
+#endif
