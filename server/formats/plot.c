@@ -7,7 +7,9 @@
 
 #include "formats/names.h"
 #include "formats/plot_clusters.h"
+#include "formats/plot_goal.h"
 #include "formats/plot_scene.h"
+#include "formats/plot_world.h"
 #include "formats/trajectory.h"
 
 // In pixels.
@@ -15,8 +17,9 @@ enum {
   PAGE_WIDTH = 760,
   MARGIN_LEFT = 64,
   MARGIN_TOP = 72,
-  FRAME_SIZE = 664,  // of the frame's longer side
-  LEGEND_DROP = 64,  // from the frame to the legend's middle
+  FRAME_SIZE = 664,     // of the frame's longer side
+  STATES_HEIGHT = 500,  // of the frame, where the axes have their own scales
+  LEGEND_DROP = 64,     // from the frame to the legend's middle
   MARGIN_BOTTOM = 88,
   LETTER_WIDTH = 7,  // roughly, in the legend
 };
@@ -28,11 +31,14 @@ enum {
 
 #define SEPARATOR " \u00B7 "
 
-static void place_frame(struct canvas *canvas) {
+static void place_frame(const struct view *view, struct canvas *canvas) {
   double across = canvas->max.x - canvas->min.x, up = canvas->max.y - canvas->min.y;
-  canvas->scale = FRAME_SIZE / fmax(across, up);
-  canvas->width = fmin(across * canvas->scale, FRAME_SIZE);
-  canvas->height = fmin(up * canvas->scale, FRAME_SIZE);
+  double scale = FRAME_SIZE / fmax(across, up);
+  bool has_own_scales = view->kind == VIEW_STATES && view->axis_count == 2;
+  canvas->scale = has_own_scales ? (struct point){FRAME_SIZE / across, STATES_HEIGHT / up}
+                                 : (struct point){scale, scale};
+  canvas->width = fmin(across * canvas->scale.x, FRAME_SIZE);
+  canvas->height = fmin(up * canvas->scale.y, FRAME_SIZE);
   canvas->left = MARGIN_LEFT + (FRAME_SIZE - canvas->width) / 2;
   canvas->top = MARGIN_TOP;
 }
@@ -72,8 +78,8 @@ static void write_heading(struct text *out, const struct report *report) {
 // ---- The axes -----------------------------------------------------------------------------------
 
 // The least of 1, 2 and 5 times a power of ten that keeps ticks well apart.
-static double tick_spacing(const struct canvas *canvas) {
-  double least = FRAME_SIZE / (MAX_TICKS - 1.0) / canvas->scale;
+static double tick_spacing(double scale) {
+  double least = FRAME_SIZE / (MAX_TICKS - 1.0) / scale;
   double power = pow(10, floor(log10(least)));
   return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
 }
@@ -90,7 +96,7 @@ static size_t find_ticks(double min, double max, double spacing, double ticks[MA
 
 static void write_x_axis(const struct canvas *canvas, const char *name) {
   double ticks[MAX_TICKS];
-  size_t count = find_ticks(canvas->min.x, canvas->max.x, tick_spacing(canvas), ticks);
+  size_t count = find_ticks(canvas->min.x, canvas->max.x, tick_spacing(canvas->scale.x), ticks);
   double bottom = canvas->top + canvas->height;
   text_add(canvas->out, "<g text-anchor='middle'>\n");
   for (size_t i = 0; i < count; i++) {
@@ -107,7 +113,7 @@ static void write_x_axis(const struct canvas *canvas, const char *name) {
 
 static void write_y_axis(const struct canvas *canvas, const char *name) {
   double ticks[MAX_TICKS];
-  size_t count = find_ticks(canvas->min.y, canvas->max.y, tick_spacing(canvas), ticks);
+  size_t count = find_ticks(canvas->min.y, canvas->max.y, tick_spacing(canvas->scale.y), ticks);
   text_add(canvas->out, "<g text-anchor='end'>\n");
   for (size_t i = 0; i < count; i++) {
     double y = svg_pixel(canvas, (struct point){0, ticks[i]}).y;
@@ -152,13 +158,14 @@ static void add_reward_key(struct legend *legend) {
               "<stop offset='1' stop-color='#%06x'/></linearGradient>"
               "<rect y='-6' width='20' height='12' fill='url(#reward-scale)' stroke='#8a919e' "
               "stroke-width='0.5'/>",
-              scene_reward_color(0), scene_reward_color(1));
+              plot_reward_color(0), plot_reward_color(1));
   add_key(legend, symbol.bytes, "reward 0 to 1");
   text_free(&symbol);
 }
 
 static void write_legend(const struct scene *scene, const struct canvas *canvas) {
   const struct report *report = scene->report;
+  const mabrrt_problem_spec *spec = &report->problem->spec;
   struct legend legend = {canvas->out, MARGIN_LEFT, canvas->top + canvas->height + LEGEND_DROP};
   add_key(&legend, "<circle cx='12' r='6' " START_STYLE "/>", "start");
   add_key(&legend, "<circle cx='12' r='6' " GOAL_STYLE "/>", "goal");
@@ -167,13 +174,13 @@ static void write_legend(const struct scene *scene, const struct canvas *canvas)
   } else if (report->nearest_miss) {
     add_key(&legend, "<path d='M0 0h20' " MISS_STYLE "/>", "nearest miss");
   }
-  if (scene->spec->world.obstacle_count > 0) {
+  if (spec->world.obstacle_count > 0 || spec->world.grid.rows > 0) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " OBSTACLE_STYLE "/>", "obstacle");
   }
   if (report->clusters) {
     add_cluster_key(&legend, report->clusters->cluster_count);
   }
-  if (scene_has_rewards(scene)) {
+  if (spec->cost.type && strcmp(spec->cost.type, "reward_field") == 0) {
     add_reward_key(&legend);
   }
 }
@@ -182,8 +189,8 @@ static void write_legend(const struct scene *scene, const struct canvas *canvas)
 
 static void write_page(struct text *out, const struct scene *scene) {
   struct canvas canvas = {.out = out};
-  scene_set_view(scene, &canvas);
-  place_frame(&canvas);
+  view_set_bounds(&scene->view, scene->path, &canvas);
+  place_frame(&scene->view, &canvas);
 
   double page_height = ceil(MARGIN_TOP + canvas.height + MARGIN_BOTTOM);
   text_printf(
@@ -201,9 +208,9 @@ static void write_page(struct text *out, const struct scene *scene) {
   text_add(out, "</g>\n");
   write_frame(&canvas, "id='world' fill='none' stroke='#8a919e'");
 
-  write_x_axis(&canvas, scene->info.state_names[0]);
-  if (scene->info.state_size > 1) {
-    write_y_axis(&canvas, scene->info.state_names[1]);
+  write_x_axis(&canvas, scene->view.names[0]);
+  if (scene->view.axis_count > 1) {
+    write_y_axis(&canvas, scene->view.names[1]);
   }
   write_legend(scene, &canvas);
   text_add(out, "</svg>\n");
@@ -215,8 +222,7 @@ void plot_write(struct text *out, const struct report *report) {
   mabrrt_trajectory *steps = edges ? trajectory_to_steps(problem->model, edges) : NULL;
   struct scene scene = {
       .report = report,
-      .spec = &problem->spec,
-      .info = mabrrt_problem_get_info(problem->model),
+      .view = view_of(problem),
       .path = steps ? steps : edges,  // with too many steps, straight edges will do
   };
   write_page(out, &scene);

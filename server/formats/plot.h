@@ -1,4 +1,4 @@
-// A picture of a job: its world, rewards, clusters and path, in the first two state components.
+// A picture of a job: its world, rewards, clusters and path.
 #ifndef SERVER_FORMATS_PLOT_H
 #define SERVER_FORMATS_PLOT_H
 

@@ -12,10 +12,17 @@ struct bundle {
   double count;
 };
 
-static struct bundle transition_at(const mabrrt_clusters *clusters, size_t index) {
-  size_t size = clusters->state_size;
-  return (struct bundle){svg_place_of(clusters->parents + index * size, size),
-                         svg_place_of(clusters->children + index * size, size), 1};
+// An angle's seam comes neither between the parent and `neighbor`, nor between it and the child.
+static struct bundle transition_at(const mabrrt_clusters *clusters, size_t index,
+                                   const struct view *view, struct point neighbor) {
+  struct point parent = view_place(view, clusters->parents + index * clusters->state_size);
+  struct point child = view_place(view, clusters->children + index * clusters->state_size);
+  parent = view_beside(view, parent, neighbor);
+  return (struct bundle){parent, view_beside(view, child, parent), 1};
+}
+
+static struct point mean_of(struct point sum, double count) {
+  return count > 0 ? (struct point){sum.x / count, sum.y / count} : sum;
 }
 
 static void add(struct bundle *sum, struct bundle more) {
@@ -32,18 +39,20 @@ static int larger_first(const void *a, const void *b) {
 
 static void draw_mean(const struct canvas *canvas, struct bundle sum) {
   text_add(canvas->out, "<path d='");
-  svg_path_to(canvas, 'M', (struct point){sum.parents.x / sum.count, sum.parents.y / sum.count});
-  svg_path_to(canvas, 'L', (struct point){sum.children.x / sum.count, sum.children.y / sum.count});
+  svg_path_to(canvas, 'M', mean_of(sum.parents, sum.count));
+  svg_path_to(canvas, 'L', mean_of(sum.children, sum.count));
   text_add(canvas->out, "'/>\n");
 }
 
-void plot_clusters(const mabrrt_clusters *clusters, const struct canvas *canvas) {
+void plot_clusters(const mabrrt_clusters *clusters, const struct view *view,
+                   const struct canvas *canvas) {
   struct bundle *sums = memory_zeroed(clusters->cluster_count, sizeof *sums);
   text_add(canvas->out, "<g id='transitions' stroke='" CLUSTER_COLOR "' stroke-opacity='0.11'>\n");
   for (size_t i = 0; i < clusters->transition_count; i++) {
     if (clusters->labels[i] >= 0) {
-      draw_mean(canvas, transition_at(clusters, i));
-      add(&sums[clusters->labels[i]], transition_at(clusters, i));
+      struct bundle *sum = &sums[clusters->labels[i]];
+      draw_mean(canvas, transition_at(clusters, i, view, (struct point){0}));
+      add(sum, transition_at(clusters, i, view, mean_of(sum->parents, sum->count)));
     }
   }
   text_add(canvas->out, "</g>\n");

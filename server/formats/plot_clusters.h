@@ -3,11 +3,12 @@
 #ifndef SERVER_FORMATS_PLOT_CLUSTERS_H
 #define SERVER_FORMATS_PLOT_CLUSTERS_H
 
-#include "formats/svg.h"
+#include "formats/plot_view.h"
 
 #define CLUSTER_COLOR "#2f5fb8"
 #define CLUSTER_ARROW_STYLE "stroke='" CLUSTER_COLOR "' stroke-width='1.3' marker-end='url(#arrow)'"
 
-void plot_clusters(const mabrrt_clusters *clusters, const struct canvas *canvas);
+void plot_clusters(const mabrrt_clusters *clusters, const struct view *view,
+                   const struct canvas *canvas);
 
 #endif

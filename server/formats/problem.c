@@ -78,8 +78,8 @@ static void read_members(struct field root, const struct plugins *plugins, struc
 // The library has its own copy by now, so the spec keeps only what a plot shows.
 static void trim_spec(struct problem *problem) {
   mabrrt_problem_spec *spec = &problem->spec;
-  problem->grid = thumbnail_of_grid(&spec->world, &problem->arena);
-  problem->rewards = thumbnail_of_rewards(&spec->cost, &problem->arena);
+  problem->grid = thumbnail_of_grid(spec, &problem->arena);
+  problem->rewards = thumbnail_of_rewards(spec, &problem->arena);
   spec->system = (mabrrt_system_spec){.type = spec->system.type};
   spec->world.occupied = NULL;
   spec->cost.map_rewards = NULL;

@@ -1,4 +1,4 @@
-// Drawing in SVG, with places given in the world's first two coordinates.
+// Drawing in SVG, with places given in the units of the plot's axes.
 #ifndef SERVER_FORMATS_SVG_H
 #define SERVER_FORMATS_SVG_H
 
@@ -9,16 +9,13 @@ struct point {
   double x, y;
 };
 
-// A rectangle of the world, and where it lies in the picture.
+// A rectangle of the plane, and where it lies in the picture.
 struct canvas {
   struct text *out;
   struct point min, max;
-  double scale;                     // pixels for each unit of the world
+  struct point scale;  // pixels for each unit; the same on both axes where there is a world
   double left, top, width, height;  // in pixels
 };
-
-// The first two of `count` coordinates; y is 0 if there is only one.
-struct point svg_place_of(const double *coordinates, size_t count);
 
 // The pixel for a place. It is finite whatever the place is.
 struct point svg_pixel(const struct canvas *canvas, struct point place);
@@ -26,8 +23,16 @@ struct point svg_pixel(const struct canvas *canvas, struct point place);
 // Adds a command to a path's data: 'M' to move to `place`, 'L' to draw a line to it.
 void svg_path_to(const struct canvas *canvas, char command, struct point place);
 
-// The outline of a box or sphere, seen along the third axis. `attributes` may be empty.
+// The outline of a box, sphere or cylinder, seen along the third axis. A cylinder's height is its
+// third `size`. `attributes` may be empty.
 void svg_solid(const struct canvas *canvas, const mabrrt_body_part *solid, const char *attributes);
+
+// The robot's parts at `state`. Returns the length of the longest, or 0 for a point.
+double svg_body(const struct canvas *canvas, const mabrrt_problem *problem, const double *state,
+                const char *attributes);
+
+// An ellipse whose radii are in pixels.
+void svg_ellipse(const struct canvas *canvas, struct point place, struct point radii);
 
 // A circle whose radius is in pixels.
 void svg_dot(const struct canvas *canvas, struct point place, double radius,

@@ -73,7 +73,7 @@ void handle_get_plot(struct request *request) {
   plot_write(&body, report);
   job_close_report(request->job, report);
   reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);
-  reply_header(request, "Content-Security-Policy", "default-src 'none'");
+  reply_header(request, "Content-Security-Policy", "default-src 'none'; img-src data:");
 }
 
 void handle_get_clusters(struct request *request) {

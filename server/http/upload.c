@@ -5,7 +5,7 @@
 #include "formats/document.h"
 #include "http/reply.h"
 
-#define MAX_BODY_BYTES (16 * MEBIBYTE)
+#define MAX_BODY_BYTES (24 * MEBIBYTE)  // a map of 4,000 x 4,000 bytes fits, in base64
 #define MAX_DROPPED_BYTES (4 * MAX_BODY_BYTES)
 
 static void reply_too_large(struct request *request) {

@@ -40,9 +40,9 @@ def post_many(api, path, body, count):
 
 
 def test_a_body_may_fill_its_limit_and_no_more(api):
-    body = json.dumps(solved_at_once()).encode().ljust(16 * MEBIBYTE)
+    body = json.dumps(solved_at_once()).encode().ljust(24 * MEBIBYTE)
     assert api.post("/v1/jobs", content=body).status_code == 202
-    assert "16 MiB" in body_of(api.post("/v1/jobs", content=body + b" "), 413)["detail"]
+    assert "24 MiB" in body_of(api.post("/v1/jobs", content=body + b" "), 413)["detail"]
     assert api.post("/v1/jobs", content=iter([body, b" "])).status_code == 413
 
 
@@ -50,7 +50,7 @@ def test_a_client_that_asks_first_need_not_send_its_large_body(api):
     with connect(api) as connection:
         connection.sendall(
             b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n"
-            b"Content-Length: 20000000\r\n\r\n"
+            b"Content-Length: 30000000\r\n\r\n"
         )
         assert status_of(connection) == 413
 
