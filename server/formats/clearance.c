@@ -12,8 +12,6 @@
 
 #define LARGEST_COMPONENT 1e9
 
-#pragma weak mabrrt_problem_clearance
-
 static bool next_state(struct array *states, double *state) {
   for (size_t i = 0; i < states->columns; i++) {
     if (!array_next(states, &state[i])) {
@@ -59,7 +57,7 @@ json_t *clearance_request(const struct problem *problem, struct field body) {
   struct field states = field_required(field_member(body, "states"));
   bool is_empty = json_is_array(states.value) && json_array_size(states.value) == 0;
   json_t *clearances = json_array();
-  if (problem && !is_empty && mabrrt_problem_clearance) {
+  if (problem && !is_empty) {
     read_and_measure(problem->model, states, clearances);
   }
   if (body.faults->count > 0) {

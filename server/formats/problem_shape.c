@@ -3,13 +3,12 @@
 #include "formats/array.h"
 #include "formats/names.h"
 
+// The library has a lower limit, and says so. This one only bounds the reading.
+#define MAX_COORDINATES (4UL * MABRRT_MAX_POLYGON_VERTICES)
+
 static void read_vertices(struct field field, struct arena *arena, mabrrt_vector *vertices) {
-  size_t count;
-  if (json_is_array(field.value) && !field_list(field, MABRRT_MAX_POLYGON_VERTICES, &count)) {
-    return;
-  }
   struct array array;
-  if (array_open(&array, field, (struct array_rules){2, 2UL * MABRRT_MAX_POLYGON_VERTICES, 1})) {
+  if (array_open(&array, field, (struct array_rules){2, MAX_COORDINATES, 1})) {
     *vertices = array_take_all(&array, arena);
     if (array.columns != 2) {
       field_fault(field, "must be a list of [x, y]");

@@ -1,7 +1,7 @@
 """Stored problems, Dynobench's format, the catalogue and the examples."""
 
 import pytest
-from contract import REPOSITORY, SPECIFICATION, validate
+from contract import REPOSITORY, SPECIFICATION, resolve, validate
 from harness import body_of, faults_of
 from openapi_spec_validator import validate as validate_specification
 from samples import box, outcome, point, seeded, sphere, unicycle, until_solved
@@ -103,19 +103,23 @@ def test_the_examples_are_those_in_the_repository(api):
     assert "scenario-a" in body_of(api.get("/v1/examples/scenario_a"), 404)["detail"]
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+# The examples for plug-ins need a daemon that has loaded them, as in test_plugins.py.
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if not name.startswith("plugin-")])
 def test_every_example_is_solved(api, name):
     problem = api.example(name)
-    best = api.plan(until_solved(problem))["best"]
+    job = api.plan(until_solved(problem))
+    best = job["best"]
     verdict = api.check(problem, best)
     assert (verdict["valid"], verdict["cost"]) == (True, best["cost"])
+    assert "id='path'" in api.get(f"/v1/jobs/{job['id']}/plot.svg").text
 
 
 def test_the_catalogue_and_the_specification_name_the_same_things(api):
     catalogue = api.get("/v1/systems").json()
     schemas = SPECIFICATION["components"]["schemas"]
-    assert [system["name"] for system in catalogue["systems"]] == schemas["SystemType"]["enum"]
-    assert catalogue["costs"] == schemas["CostType"]["enum"]
+    types = [name for branch in schemas["SystemType"]["anyOf"] for name in resolve(branch)["enum"]]
+    assert sorted(system["name"] for system in catalogue["systems"]) == sorted(types)
+    assert sorted(catalogue["costs"]) == sorted(schemas["CostType"]["enum"])
     assert [each["algorithm"] for each in catalogue["planners"]] == schemas["Algorithm"]["enum"]
     assert catalogue["planners"][0].keys() == schemas["Planner"]["properties"].keys()
 
