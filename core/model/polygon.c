@@ -56,25 +56,38 @@ static void reverse(outline *o) {
   }
 }
 
+// To the left, in radians.
+static double turn_at(const outline *o, size_t i) {
+  vertex before = o->vertices[(i + o->count - 1) % o->count];
+  vertex here = o->vertices[i], after = o->vertices[(i + 1) % o->count];
+  double in[2] = {here.x - before.x, here.y - before.y};
+  double out[2] = {after.x - here.x, after.y - here.y};
+  return atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1]);
+}
+
+static bool refuse(vertex at, const char *flaw, mabrrt_error *error) {
+  error_invalid(error, "",
+                "the outline %s at vertex %zu, (%g, %g): give a convex polygon, or several", flaw,
+                at.number, at.x, at.y);
+  return error_within(error, "/vertices/%zu", at.number);
+}
+
 // An anticlockwise outline is convex if it only turns left, and once round in all.
 static bool require_convex(const outline *o, mabrrt_error *error) {
+  for (size_t i = 0; i < o->count; i++) {
+    double turn = turn_at(o, i);
+    if (fabs(turn) > M_PI - STRAIGHT) {
+      return refuse(o->vertices[i], "doubles back", error);
+    }
+    if (turn < -STRAIGHT) {
+      return refuse(o->vertices[i], "turns the other way", error);
+    }
+  }
   double turned = 0;
   for (size_t i = 0; i < o->count; i++) {
-    vertex before = o->vertices[(i + o->count - 1) % o->count];
-    vertex here = o->vertices[i], after = o->vertices[(i + 1) % o->count];
-    double in[2] = {here.x - before.x, here.y - before.y};
-    double out[2] = {after.x - here.x, after.y - here.y};
-    double turn = atan2(in[0] * out[1] - in[1] * out[0], in[0] * out[0] + in[1] * out[1]);
-    turned += turn;
-    const char *flaw = fabs(turn) > M_PI - STRAIGHT ? "doubles back"
-                       : turn < -STRAIGHT           ? "turns the other way"
-                       : turned > 2 * M_PI + 1e-3   ? "winds past a full turn, crossing itself,"
-                                                    : NULL;
-    if (flaw) {
-      error_invalid(error, "",
-                    "the outline %s at vertex %zu, (%g, %g): give a convex polygon, or several",
-                    flaw, here.number, here.x, here.y);
-      return error_within(error, "/vertices/%zu", here.number);
+    turned += turn_at(o, i);
+    if (turned > 2 * M_PI + 1e-3) {
+      return refuse(o->vertices[i], "winds past a full turn, crossing itself,", error);
     }
   }
   return true;

@@ -14,7 +14,8 @@ EXAMPLES = ["polygon-yard", "cylinder-pipes", "grid-office", "cost-map-hills"]
 
 def packed(array: Any) -> Json:
     data = base64.b64encode(zlib.compress(array.tobytes())).decode()
-    return {"dtype": array.dtype.name, "shape": array.shape, "base64": data, "compression": "zlib"}
+    shape = list(array.shape)
+    return {"dtype": array.dtype.name, "shape": shape, "base64": data, "compression": "zlib"}
 
 
 def on_grid(resolution: float = 0.1, **fields: Any) -> Json:
