@@ -47,44 +47,31 @@ static bool read_derivatives(scope *s, const robot *r, const mabrrt_system_spec 
   return true;
 }
 
-// out = from + factor * rates
-static void add_scaled(graph *g, size_t size, const term *from, term factor, const term *rates,
-                       term *out) {
-  for (size_t i = 0; i < size; i++) {
-    out[i] = graph_apply(g, OP_MULTIPLY_ADD, factor, rates[i], from[i]);
-  }
-}
+// Each stage adds a share of its slope to the result, and finds the next slope some way along it.
+typedef struct {
+  double share, reach;  // the last stage has no reach
+} stage;
 
-static void runge_kutta(graph *g, size_t size, const term *state, term step, const term *rates,
-                        term *next) {
-  term half_step = graph_binary(g, OP_MULTIPLY, step, graph_constant(g, 0.5));
-  state_terms slope, sum, trial;
-  memcpy(slope, rates, sizeof slope);
-  memcpy(sum, rates, sizeof sum);
-  for (int stage = 2; stage <= 4; stage++) {
-    add_scaled(g, size, state, stage < 4 ? half_step : step, slope, trial);
-    graph_substitute(g, rates, size, trial, slope);
-    add_scaled(g, size, sum, graph_constant(g, stage < 4 ? 2 : 1), slope, sum);
-  }
-  add_scaled(g, size, state, graph_binary(g, OP_MULTIPLY, step, graph_constant(g, 1.0 / 6)), sum,
-             next);
-}
+static const stage euler[] = {{1, 0}};
+static const stage runge_kutta[] = {{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}};
 
-static bool compile_step(program *p, graph *g, const robot *r, mabrrt_integrator integrator,
+static bool compile_step(program *p, graph *g, const robot *r, const stage *stages,
                          const term *rates, mabrrt_error *error) {
   const size_t size = r->state_size;
-  state_terms state, next;
+  state_terms state, slope, trial, next;
   for (size_t i = 0; i < size; i++) {
-    state[i] = graph_input(g, OP_STATE, i);
+    state[i] = next[i] = graph_input(g, OP_STATE, i);
+    slope[i] = rates[i];
   }
-  term step = graph_input(g, OP_STEP, 0);
-  if (integrator == MABRRT_INTEGRATOR_EULER) {
-    add_scaled(g, size, state, step, rates, next);
-  } else {
-    runge_kutta(g, size, state, step, rates, next);
+  for (; stages->reach > 0; stages++) {
+    for (size_t i = 0; i < size; i++) {
+      next[i] = graph_advance(g, next[i], slope[i], stages->share, false);
+      trial[i] = graph_advance(g, state[i], slope[i], stages->reach, false);
+    }
+    graph_substitute(g, rates, size, trial, slope);
   }
   for (size_t i = 0; i < size; i++) {
-    next[i] = r->metric.is_angle[i] ? graph_unary(g, OP_WRAP, next[i]) : next[i];
+    next[i] = graph_advance(g, next[i], slope[i], stages->share, r->metric.is_angle[i]);
   }
   return program_compile(p, g, next, size, DERIVATIVES, error);
 }
@@ -99,10 +86,11 @@ bool equations_configure(robot *r, const system_input *input, mabrrt_error *erro
     return false;
   }
   scope *s = scope_create(r, spec, error);
+  const stage *stages = spec->integrator == MABRRT_INTEGRATOR_EULER ? euler : runge_kutta;
   state_terms rates = {NO_TERM};
   bool sound = s && read_derivatives(s, r, spec, rates, error) &&
                constraints_init(&model->constraints, s, r, spec, error) &&
-               compile_step(&model->step, &s->graph, r, spec->integrator, rates, error);
+               compile_step(&model->step, &s->graph, r, stages, rates, error);
   scope_destroy(s);
   r->step_work += model->step.work;
   r->model_bytes += sizeof *model + model->step.bytes;

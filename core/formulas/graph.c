@@ -90,6 +90,20 @@ term graph_apply(graph *g, operation op, term a, term b, term c) {
   return op == OP_SIN ? sine : cosine;
 }
 
+term graph_advance(graph *g, term from, term rate, double share, bool wraps) {
+  const graph_node *speed = &g->nodes[rate];
+  graph_node node = {.op = wraps ? OP_ADVANCE_ANGLE : OP_ADVANCE,
+                     .arguments = {from, rate},
+                     .uses_control = g->nodes[from].uses_control || speed->uses_control,
+                     .number = share};
+  if (!wraps && speed->op == OP_MULTIPLY) {  // saves an instruction, and rounds alike
+    node.op = OP_ADVANCE_BY_PRODUCT;
+    node.arguments[1] = speed->arguments[0];
+    node.arguments[2] = speed->arguments[1];
+  }
+  return find_or_add(g, node);
+}
+
 void graph_substitute(graph *g, const term *formulas, size_t count, const term *states, term *out) {
   term last = NO_TERM;
   for (size_t i = 0; i < count; i++) {

@@ -22,7 +22,7 @@ typedef struct {
   operation op;
   term arguments[MAX_ARGUMENTS];  // NO_TERM past its arity
   bool uses_control;
-  double number;  // a constant's value, or the index of a state or control
+  double number;  // a constant's value, the index of a state or control, or a share of the step
 } graph_node;
 
 // Zeroed memory is an empty graph.
@@ -35,6 +35,9 @@ typedef struct {
 term graph_constant(graph *g, double value);
 term graph_input(graph *g, operation op, size_t component);
 term graph_apply(graph *g, operation op, term a, term b, term c);
+
+// Where a state component is after a share of the step, at the given rate.
+term graph_advance(graph *g, term from, term rate, double share, bool wraps);
 
 static inline term graph_unary(graph *g, operation op, term a) {
   return graph_apply(g, op, a, NO_TERM, NO_TERM);

@@ -14,7 +14,6 @@ typedef enum {
   OP_CONSTANT,
   OP_STATE,
   OP_CONTROL,
-  OP_STEP,
 
   // One.
   OP_COPY,
@@ -43,10 +42,12 @@ typedef enum {
   OP_LESS,
   OP_AT_MOST,
   OP_EQUAL,
+  OP_ADVANCE,        // a + time * b, where the time is a given share of the step
+  OP_ADVANCE_ANGLE,  // the same, wrapped
 
   // Three.
   OP_IF,
-  OP_MULTIPLY_ADD,  // only integrators use it: what a user types rounds as it is typed
+  OP_ADVANCE_BY_PRODUCT,  // a + time * (b * c)
 } operation;
 
 static inline size_t operation_arity(operation op) {

@@ -59,10 +59,7 @@ static bool mark_needed(compiler *c, const term *formulas, size_t count) {
 
 static address leaf_address(compiler *c, const graph_node *node) {
   if (node->op != OP_CONSTANT) {
-    bank from = node->op == OP_STATE     ? BANK_STATES
-                : node->op == OP_CONTROL ? BANK_CONTROLS
-                                         : BANK_STEP;
-    return (address){(uint16_t)from, (uint16_t)node->number};
+    return (address){node->op == OP_STATE ? BANK_STATES : BANK_CONTROLS, (uint16_t)node->number};
   }
   for (size_t lane = 0; lane < MAX_LANES; lane++) {
     c->program->constants[c->constant_count * MAX_LANES + lane] = node->number;
@@ -99,7 +96,7 @@ static void emit(compiler *c, instruction next) {
 // An instruction reads before it writes, so its result may take the row of an argument.
 static void emit_operation(compiler *c, term t) {
   const graph_node *node = &c->graph->nodes[t];
-  instruction next = {.op = node->op};
+  instruction next = {.op = node->op, .share = node->number};
   for (size_t i = 0; i < operation_arity(node->op); i++) {
     next.arguments[i] = c->values[node->arguments[i]].address;
     release_if_done(c, &c->values[node->arguments[i]], t);

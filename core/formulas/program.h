@@ -13,8 +13,7 @@ typedef enum {
   BANK_CONTROLS,
   BANK_RESULTS,
   BANK_SCRATCH,
-  BANK_CONSTANTS,  // from here on, a row is one register that serves every state
-  BANK_STEP,
+  BANK_CONSTANTS,  // a row is one register, which serves every state
   BANK_COUNT,
 } bank;
 
@@ -26,6 +25,7 @@ typedef struct {
   operation op;
   address result, cosine;  // only OP_SIN has the second
   address arguments[MAX_ARGUMENTS];
+  double share;  // of the step, where it advances
 } instruction;
 
 typedef struct {

@@ -1,4 +1,4 @@
-"""Steps a second of a perceptron with three hidden layers of 64: ours over NumPy's, on one batch."""
+"""Steps a second of a perceptron with three hidden layers of 64, over NumPy on the same batch."""
 
 import subprocess
 import time
