@@ -1,6 +1,6 @@
 #include "formats/csv.h"
 
-// The names are the library's own identifiers, so none needs quotes.
+// The library allows only letters, digits and '_' in a name, so none needs quotes or is a formula.
 static void write_names(struct text *out, const char *const *names, size_t count) {
   for (size_t i = 0; i < count; i++) {
     text_printf(out, ",%s", names[i]);

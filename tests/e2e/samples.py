@@ -1,7 +1,12 @@
 """Small problems and jobs that the tests start from."""
 
+import base64
+import copy
+import zlib
+from collections.abc import Iterator
 from typing import Any
 
+import numpy
 from harness import PATIENCE, Json
 
 # For a job that the test ends itself.
@@ -36,12 +41,55 @@ def unicycle(*obstacles: Json, **changes: Any) -> Json:
     } | changes
 
 
+def rover(**changes: Any) -> Json:
+    """The same crossing by typed equations, with `changes` to the system. x and y come last."""
+    system = {
+        "type": "equations",
+        "step": 0.05,
+        "states": [{"name": "clock", "weight": 0.01}, {"name": "north"}, {"name": "east"}],
+        "controls": [{"name": "u", "min": -1, "max": 1}, {"name": "v", "min": -1, "max": 1}],
+        "derivatives": {"clock": 1, "east": "u", "north": "v"},
+        "body": {"position": ["east", "north"], "shapes": [{"type": "sphere", "radius": 0.05}]},
+    }
+    goal = {"min": [None, 0.4, 0.8], "max": [None, 0.6, None]}
+    return point(system=system | changes, start=[0, 0.5, 0.1], goal=goal)
+
+
 def solved_at_once() -> Json:
     return point(start=[0.9, 0.5])
 
 
 def walled_off() -> Json:
     return point(box([0.5, 0.5], [0.1, 1.2]))
+
+
+def packed(numbers: Any, dtype: str, compress: bool = False) -> Json:
+    array = numpy.asarray(numbers, numpy.dtype(dtype).newbyteorder("<"))
+    content = zlib.compress(array.tobytes(), 1) if compress else array.tobytes()
+    fields = {
+        "dtype": dtype,
+        "shape": list(array.shape),
+        "base64": base64.b64encode(content).decode(),
+    }
+    return fields | ({"compression": "zlib"} if compress else {})
+
+
+def changed(document: Json, pointer: str, value: Any) -> Json:
+    """A copy with another value at `pointer`."""
+    document = copy.deepcopy(document)
+    *parents, last = (int(key) if key.isdigit() else key for key in pointer.split("/")[1:])
+    node: Any = document
+    for key in parents:
+        node = node[key] if isinstance(node, list) else node.setdefault(key, {})
+    node[last] = value
+    return document
+
+
+def pointers_in(node: Any, pointer: str = "") -> Iterator[str]:
+    if isinstance(node, dict | list):
+        for key, member in node.items() if isinstance(node, dict) else enumerate(node):
+            yield f"{pointer}/{key}"
+            yield from pointers_in(member, f"{pointer}/{key}")
 
 
 def seeded(problem: Json, iterations: int = 300, **changes: Any) -> Json:

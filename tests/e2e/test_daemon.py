@@ -2,6 +2,7 @@
 
 import os
 import platform
+import shutil
 import signal
 import socket
 import subprocess
@@ -10,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import BINARY, PATIENCE, environment, faults_of
-from samples import endless, point, seeded, solved_at_once, walled_off
+from samples import changed, endless, point, seeded, solved_at_once, walled_off
 
 
 def run(*flags, **variables):
@@ -151,3 +152,51 @@ def test_a_client_that_waits_when_the_daemon_stops_gets_its_job(start_daemon):
             time.sleep(0.01)
         api.stop()
     assert ended.result()["status"] == "cancelled"
+
+
+# ---- Plug-ins ----
+
+
+def test_a_request_picks_among_the_loaded_plugins_by_name(api, start_daemon, tmp_path):
+    shutil.copy(BINARY.parent / "plugins/boat.so", tmp_path / "ferry.so")
+    (tmp_path / "notes.txt").write_text("not a plug-in")
+    loaded = start_daemon(MABRRT_PLUGINS=str(tmp_path))
+    [plugin] = loaded.get("/v1/systems").json()["plugins"]
+    assert plugin["name"] == "ferry"
+    assert plugin["description"]
+    assert api.get("/v1/systems").json()["plugins"] == []
+
+    def named(name):
+        return changed(api.example("plugin-boat"), "/system/name", name)
+
+    assert loaded.plan(seeded(named("ferry"), 10))["status"] == "finished"
+    for daemon, name, words in [
+        (loaded, "fery", 'did you mean "ferry"'),
+        (loaded, str(tmp_path / "ferry"), "unknown plug-in"),
+        (api, "ferry", "no plug-ins"),
+    ]:
+        assert words in faults_of(daemon.post("/v1/jobs", json=named(name)))["/system/name"]
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("int something_else;", "does not export mabrrt_plugin_entry"),
+        ("const int mabrrt_plugin_entry[32] = {99};", "version 99"),
+        ("const int mabrrt_plugin_entry[32] = {1};", "has no step function"),
+        ("int missing(void); int call(void) { return missing(); }", "does not load"),
+    ],
+)
+def test_a_bad_plugin_stops_the_start(tmp_path, source, words):
+    command = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", tmp_path / "bad.so"]
+    subprocess.run(command, input=source, text=True, check=True)
+    result = run("--plugins", tmp_path)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "bad.so" in result.stderr
+    assert words in result.stderr
+
+
+def test_a_missing_plugin_folder_stops_the_start(tmp_path):
+    result = run("--plugins", tmp_path / "missing")
+    assert result.returncode == 1
+    assert "cannot read the plug-in folder" in result.stderr

@@ -1,11 +1,10 @@
 """Bad input gets an error that says what to change, and the daemon serves on."""
 
-import copy
 import json
 
 import pytest
 from harness import WAIT, body_of, faults_of
-from samples import box, point, seeded, sphere, unicycle
+from samples import box, changed, point, pointers_in, seeded, sphere, unicycle
 
 # ---- What does not parse ----
 
@@ -45,16 +44,6 @@ def test_a_body_that_does_not_parse_gets_its_line_and_column(api, body, line, co
 
 
 # ---- What makes no sense ----
-
-
-def changed(document, pointer, value):
-    document = copy.deepcopy(document)
-    *parents, last = (int(key) if key.isdigit() else key for key in pointer.split("/")[1:])
-    node = document
-    for key in parents:
-        node = node[key] if isinstance(node, list) else node.setdefault(key, {})
-    node[last] = value
-    return document
 
 
 REWARDS = {"type": "reward_field", "regions": [box([0.5, 0.5], [1, 0.2], reward=0.9)]}
@@ -138,13 +127,6 @@ def test_a_list_is_no_job(api):
 )
 def test_a_senseless_option_is_named(api, query, option, words):
     assert words in faults_of(api.post(f"/v1/jobs?{query}", json=point()))[f"?{option}"]
-
-
-def pointers_in(node, pointer=""):
-    if isinstance(node, dict | list):
-        for key, member in node.items() if isinstance(node, dict) else enumerate(node):
-            yield f"{pointer}/{key}"
-            yield from pointers_in(member, f"{pointer}/{key}")
 
 
 @pytest.mark.parametrize("value", [None, "x", [], {}, [[1]], 0, -1, 1e-300, 1e308], ids=json.dumps)

@@ -1,0 +1,205 @@
+"""A job's picture, for each kind of robot and world."""
+
+import base64
+import math
+import re
+import struct
+import zlib
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import numpy
+import pytest
+from samples import (
+    box,
+    endless,
+    packed,
+    point,
+    rover,
+    seeded,
+    solved_at_once,
+    unicycle,
+    until_solved,
+    walled_off,
+)
+
+
+def layers_of(api, job):
+    reply = api.get(f"/v1/jobs/{job['id']}/plot.svg")
+    assert reply.status_code == 200
+    assert not re.search(r"\b(nan|inf)\b", reply.text)
+    return {node.get("id"): node for node in ElementTree.fromstring(reply.text).iter()}
+
+
+def places_of(layers, node, size):
+    """The corners of an SVG path, in a world that runs from 0 to `size`."""
+    left, top, width, height = (
+        float(layers["world"].get(k)) for k in ("x", "y", "width", "height")
+    )
+    return [
+        [(float(x) - left) / width * size[0], (1 - (float(y) - top) / height) * size[1]]
+        for x, y in re.findall(r"[ML](\S+) ([^LZ]+)", node.get("d"))
+    ]
+
+
+def test_a_plot_shows_the_world_the_clusters_and_the_path(api):
+    clustered = api.plan(seeded(api.example("scenario-a"), 1000))
+    layers = layers_of(api, clustered)
+    labels = api.get(f"/v1/jobs/{clustered['id']}/clusters").json()["labels"]
+    assert len(layers["obstacles"]) == 2
+    assert len(layers["rewards"]) == 1 + 3
+    assert len(layers["transitions"]) == sum(label >= 0 for label in labels)
+    assert 0 < len(layers["clusters"]) <= max(labels) + 1
+    assert {"start", "goal"} <= layers.keys()
+
+    path = places_of(layers, layers["path"][-1], [1, 1])
+    assert path[0] == pytest.approx([0.1, 0.1], abs=1e-3)
+    assert path[-1] == pytest.approx(clustered["best"]["states"][-1], abs=1e-3)
+
+
+def test_a_plot_turns_a_box_anticlockwise_and_shows_the_body(api):
+    turned = box([2, 1], [1, 0.5], orientation=0.6435011)  # cosine 0.8, sine 0.6
+    layers = layers_of(api, api.plan(until_solved(unicycle(turned))))
+    corners = sorted(places_of(layers, layers["obstacles"][0], [4, 2]))
+    expected = [[1.45, 0.9], [1.75, 0.5], [2.25, 1.5], [2.55, 1.1]]
+    assert corners == [pytest.approx(corner, abs=1e-3) for corner in expected]
+    assert len(layers["body"]) > 3
+
+
+def test_a_plot_tells_a_near_miss_from_a_path(api):
+    layers = layers_of(api, api.plan(seeded(walled_off())))
+    assert "nearest-miss" in layers
+    assert "path" not in layers
+
+
+@pytest.mark.parametrize(("dimensions", "size"), [(1, 1), (3, 1), (32, 1), (2, 1e-9), (2, 1e9)])
+def test_any_world_can_be_plotted(api, dimensions, size):
+    def at(share):
+        return [share * size] * dimensions
+
+    problem = {
+        "system": {"type": "single_integrator"},
+        "world": {"min": at(0), "max": at(1), "obstacles": [box(at(0.9), at(0.1))]},
+        "start": at(0.1),
+        "goal": {"min": [0.5 * size] + [None] * (dimensions - 1), "max": [None] * dimensions},
+    }
+    layers = layers_of(api, api.plan(seeded(problem, 50)))
+    assert len(layers["obstacles"]) == len(layers["goal"]) == 1
+
+
+def test_a_name_stays_text(api):
+    name = "</text><script>alert('&amp;')</script>]]>\r\ndata: \x1b\uffff\U0001f916"
+    job = api.plan(solved_at_once() | {"name": name})
+    assert job["name"] == api.wait_for_event(job, "done").data["name"] == name
+
+    picture = ElementTree.fromstring(api.get(f"/v1/jobs/{job['id']}/plot.svg").text)
+    assert picture.find(".//{*}script") is None
+    assert picture.find("{*}title").text == re.sub("[\r\n\x1b\uffff]", " ", name)
+    assert "script" not in api.log()
+
+
+def test_a_running_job_has_a_solution_and_a_plot(api):
+    job = api.submit(endless())
+    api.wait_for_event(job, "improvement")
+    solution, layers = api.get(f"/v1/jobs/{job['id']}/solution").json(), layers_of(api, job)
+    api.cancel(job)
+    assert api.check(point(), solution)["valid"]
+    assert "path" in layers
+
+
+# ---- Robots ----
+
+
+def test_the_position_may_be_any_components(api):
+    job = api.plan(until_solved(rover()))
+    layers = layers_of(api, job)
+    path = places_of(layers, layers["path"][-1], [1, 1])
+    _, north, east = job["best"]["states"][-1]
+    assert path[0] + path[-1] == pytest.approx([0.1, 0.5, east, north], abs=1e-3)
+    goal = sorted(places_of(layers, layers["goal"][0], [1, 1]))
+    assert goal[0] + goal[-1] == pytest.approx([0.8, 0.4, 1, 0.6], abs=1e-3)
+    assert {part.tag.split("}")[1] for part in layers["body"]} == {"circle"}
+
+
+def test_a_robot_with_no_position_is_followed_by_its_tip(api):
+    problem = {
+        "system": {"type": "acrobot_v0"},
+        "world": {"min": [-3, -3], "max": [3, 3], "obstacles": [box([-2, 2], [1, 1])]},
+        "start": [math.pi / 2, math.pi / 2, 0, 0],
+        "goal": {"state": [0, 0, 0, 0], "tolerance": 0.01},
+    }
+    layers = layers_of(api, api.plan(seeded(problem, 100)))
+    path = places_of(layers, layers["nearest-miss"][-1], [6, 6])
+    assert path[0] == pytest.approx([3 + 1, 3 + 1], abs=1e-2)
+    assert len(layers["body"]) > 2 * 2
+
+
+def test_an_angle_does_not_streak_across_its_seam(api):
+    problem = {
+        "system": {
+            "type": "equations",
+            "step": 0.05,
+            "states": [{"name": "turn", "angle": True}, {"name": "lift", "min": 0, "max": 100}],
+            "controls": [{"name": "u", "min": 0.5, "max": 1}],
+            "derivatives": {"turn": "u", "lift": 0},
+        },
+        "start": [2, 25],
+        "goal": {"min": [-2, None], "max": [-1, None]},
+    }
+    layers = layers_of(api, api.plan(seeded(problem)))
+    lines = layers["path"][-1].get("d").split("M")[1:]
+    assert len(lines) == 2
+    for line in lines:
+        places = places_of(layers, {"d": "M" + line}, [2 * math.pi, 100])
+        assert all(0 < b[0] - a[0] < 0.06 for a, b in pairwise(places))
+        assert places[0][1] == pytest.approx(25, abs=0.1)
+
+
+# ---- Shapes and maps ----
+
+
+def test_a_polygon_is_turned_and_then_shifted(api):
+    wedge = {"type": "polygon", "vertices": [[0, 0], [0.2, 0], [0, 0.1]]}
+    wedge |= {"center": [0.5, 0.1], "orientation": math.pi / 2}
+    layers = layers_of(api, api.plan(seeded(point(wedge), 10)))
+    corners = places_of(layers, layers["obstacles"][0], [1, 1])
+    assert corners == [
+        pytest.approx(each, abs=1e-3) for each in ([0.5, 0.1], [0.5, 0.3], [0.4, 0.1])
+    ]
+
+
+def test_a_lying_cylinder_is_seen_from_above(api):
+    pipe = {"type": "cylinder", "center": [0.5] * 3, "radius": 0.1, "height": 0.6}
+    world = {"min": [0] * 3, "max": [1] * 3, "obstacles": [pipe | {"orientation": [0.5] * 4}]}
+    problem = point(world=world, start=[0] * 3, goal={"state": [1] * 3, "tolerance": 0.1})
+    layers = layers_of(api, api.plan(seeded(problem, 10)))
+    outline = re.sub(r"A0.00 1 \S+ 0 0 ", "L", layers["obstacles"][0].get("d"))
+    expected = [[0.8, 0.4], [0.8, 0.6], [0.2, 0.6], [0.2, 0.4]]
+    corners = places_of(layers, {"d": outline}, [1, 1])
+    assert corners == [pytest.approx(each, abs=1e-3) for each in expected]
+
+
+def pixels_of(image):
+    """The shades of an embedded PNG, the map's bottom row first."""
+    png = base64.b64decode(image.get("href").removeprefix("data:image/png;base64,"))
+    width, height = struct.unpack(">II", png[16:24])
+    lines = zlib.decompressobj().decompress(png[png.index(b"IDAT") + 4 :])
+    return numpy.frombuffer(lines, "uint8").reshape(height, 1 + width)[:, 1:]
+
+
+def test_a_large_grid_is_shrunk_and_keeps_its_thin_walls(api):
+    cells = numpy.zeros((2000, 3000), bool)
+    cells[:600, 1501] = True
+    grid = {"resolution": 0.0005, "data": packed(cells, "bool", compress=True)}
+    pixels = pixels_of(layers_of(api, api.plan(seeded(point(world={"grid": grid}), 10)))["grid"])
+    assert pixels.shape == (667, 1000)
+    assert numpy.argwhere(pixels).tolist() == [[row, 500] for row in range(200)]
+
+
+def test_only_the_part_of_a_map_within_the_bounds_is_drawn(api):
+    costs = [[0, 0, 0], [0, 100, -1], [0, 0, 40]]
+    field = {"resolution": 0.5, "origin": [-0.5, -0.5], "data": costs}
+    problem = point(cost={"type": "reward_field", "background": 0.2, "map": field})
+    layers = layers_of(api, api.plan(seeded(problem, 10)))
+    assert pixels_of(layers["reward-map"])[::500, ::500].tolist() == [[0, 51], [255, 153]]
+    assert float(layers["reward-map"].get("width")) == float(layers["world"].get("width"))
