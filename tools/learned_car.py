@@ -138,9 +138,9 @@ def pose_problem(network: Json) -> Json:
     }
 
 
-def plan(url: str, seed: int) -> Json:
+def plan(url: str, iterations: int, seed: int) -> Json:
     request = urllib.request.Request(
-        f"{url}/v1/jobs?iterations=10000&workers=1&seed={seed}",
+        f"{url}/v1/jobs?iterations={iterations}&workers=1&seed={seed}",
         data=EXAMPLE.read_bytes(),
         headers={"Prefer": "wait=60"},
     )
@@ -167,13 +167,14 @@ def main() -> None:
     driving = commands.add_parser("drive", help="plan for the example, and drive the true car")
     driving.add_argument("url", nargs="?", default="http://127.0.0.1:8080")
     driving.add_argument("--plans", type=int, default=5)
+    driving.add_argument("--iterations", type=int, default=10000, help="for each plan")
     arguments = parser.parse_args()
 
     if arguments.command == "train":
         print(json.dumps(pose_problem(learn_network()), indent=2))
         return
     for seed in range(1, arguments.plans + 1):
-        best = plan(arguments.url, seed)["best"]
+        best = plan(arguments.url, arguments.iterations, seed)["best"]
         if not best:
             print(f"seed {seed}: no plan")
             continue

@@ -7,8 +7,8 @@
 typedef struct {
   const char *name;
   size_t arity;
-  operation op;                            // if there is no `build`
   term (*build)(graph *g, const term *x);  // from its arguments
+  operation op;                            // if there is no `build`
   bool takes_more;                         // f(a, b, c) is f(f(a, b), c)
 } function;
 
