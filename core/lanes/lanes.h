@@ -75,8 +75,14 @@ typedef uint64_t lane_bits __attribute__((vector_size(LANES * sizeof(double))));
 typedef __typeof__((lanes){0} < (lanes){0}) lane_mask;
 #endif
 
+// Under a sanitizer, so much inlining would take minutes to compile.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define LANES_INLINE static inline
+#define UNROLLED
+#else
 #define LANES_INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 32")
+#endif
 
 LANES_INLINE lanes lanes_of(double value) {
   return value - (lanes){0};

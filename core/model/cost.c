@@ -5,9 +5,8 @@
 
 #include <string.h>
 
-extern const cost_type cost_plugin;
 #define LIST_COST(name) &(name),
-static const cost_type *const types[] = {EACH_COST(LIST_COST) & cost_plugin};
+static const cost_type *const types[] = {EACH_COST(LIST_COST)};
 static const size_t type_count = sizeof types / sizeof(const cost_type *);
 
 const char *mabrrt_cost_name(size_t index) {

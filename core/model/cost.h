@@ -38,7 +38,8 @@ typedef struct {
 } cost_type;
 
 // Every kind of cost, in the catalogue's order. The first is the default.
-#define EACH_COST(X) X(cost_duration) X(cost_length) X(cost_reward_field) X(cost_expression)
+#define EACH_COST(X)                                                                               \
+  X(cost_duration) X(cost_length) X(cost_reward_field) X(cost_expression) X(cost_plugin)
 
 #define DECLARE_COST(name) extern const cost_type name;
 EACH_COST(DECLARE_COST)

@@ -1,5 +1,6 @@
 #include "model/declared.h"
 
+#include "formulas/spelling.h"
 #include "model/shape.h"
 #include "support/error.h"
 #include "support/numbers.h"
@@ -77,7 +78,11 @@ static bool read_role(const robot *r, const char *name, uint64_t *taken, size_t 
     return !name;
   }
   if (*component == NO_COMPONENT) {
-    return error_invalid(error, field, "no state is named \"%s\"", name);
+    suggestion nearest = {.typed = name};
+    for (size_t i = 0; i < r->state_size; i++) {
+      suggestion_offer(&nearest, r->state_names[i]);
+    }
+    return error_invalid(error, field, "no state is named \"%s\"%s", name, nearest.hint);
   }
   bool is_free = !(*taken >> *component & 1);
   *taken |= UINT64_C(1) << *component;

@@ -22,7 +22,7 @@ static void draw_control(const robot *r, size_t probe, rng *random, double *cont
 
 // The steps that each probe can afford.
 static size_t affordable_steps(const robot *r) {
-  return max_size(PROBE_WORK / PROBES / r->step_work, 1);
+  return max_size(PROBE_WORK / PROBES / r->step_work, 2);
 }
 
 // The world's bounds are left out: what the robot can do does not depend on where it starts.
@@ -73,11 +73,11 @@ static size_t steps_to_cover(const robot *r, const double *start, double distanc
 // the usual steps to cover `distance`.
 static void find_step(robot *r, const double *start, double distance) {
   static const double digits[] = {5, 2, 1};
+  const size_t tried = min_size(USUAL_STEPS, affordable_steps(r));
   for (int n = 0; n < 30; n++) {
     int exponent = 3 - n / 3;
     r->step = digits[n % 3] / pow(10, -exponent);
-    if (steps_to_cover(r, start, distance, USUAL_STEPS) >=
-        min_size(USUAL_STEPS, affordable_steps(r))) {
+    if (steps_to_cover(r, start, distance * (double)tried / USUAL_STEPS, tried) == tried) {
       return;
     }
   }
@@ -96,8 +96,12 @@ static bool set_timing(robot *r, const mabrrt_system_spec *spec, double world_di
     find_step(r, start, distance);
   }
 
-  double steps = duration != 0 ? floor(duration / r->step + 1e-6)
-                               : (double)steps_to_cover(r, start, distance, 100);
+  double steps = floor(duration / r->step + 1e-6);
+  if (duration == 0) {
+    // A system too slow to try for so long gets the usual.
+    size_t found = steps_to_cover(r, start, distance, 100);
+    steps = (double)(found == affordable_steps(r) ? max_size(found, USUAL_STEPS) : found);
+  }
   if (spec->max_duration != 0 && (steps < 1 || steps > MAX_STEPS_PER_CONTROL)) {
     return error_invalid(error, "/system/max_duration",
                          "must be 1 to %d steps of %g s, but %g s is %g of them",

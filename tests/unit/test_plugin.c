@@ -108,6 +108,13 @@ Test(plugin, checking_a_slow_one_is_refused_sooner) {
   }
 }
 
+Test(plugin, one_too_slow_to_measure_still_holds_its_controls) {
+  step_seconds = 1;
+  mabrrt_problem *problem = must_create(spec);
+  cr_assert_eq(problem->robot.max_steps, 15);
+  mabrrt_problem_destroy(problem);
+}
+
 static void assert_refused(const char *field) {
   mabrrt_error error;
   cr_assert_null(mabrrt_problem_create(&spec, &error));

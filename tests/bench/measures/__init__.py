@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ..harness import Harness
 from ..results import Result
-from . import background, hdbscan, memory, ompl, vector, workers
+from . import background, equations, hdbscan, memory, network, obstacles, ompl, vector, workers
 
 MEASURES: dict[str, Callable[[Harness], Iterator[Result]]] = {
     "vector": vector.measure,
@@ -13,4 +13,7 @@ MEASURES: dict[str, Callable[[Harness], Iterator[Result]]] = {
     "workers": workers.measure,
     "background": background.measure,
     "memory": memory.measure,
+    "equations": equations.measure,
+    "network": network.measure,
+    "obstacles": obstacles.measure,
 }
