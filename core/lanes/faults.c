@@ -63,24 +63,36 @@ static void test_grid(const inspection *rules, const body_part *part, const lane
   }
 }
 
-LANES_INLINE void test_point(const inspection *rules, batch from, batch to, findings *found) {
+LANES_INLINE void test_segment(const inspection *rules, batch from, batch to, size_t dimensions,
+                               findings *found) {
   const shape_set *obstacles = &rules->world->obstacles;
   lanes start[MABRRT_MAX_DIMENSIONS], end[MABRRT_MAX_DIMENSIONS];
-  for (size_t axis = 0; axis < obstacles->dimensions; axis++) {
+  for (size_t axis = 0; axis < dimensions; axis++) {
     start[axis] = lanes_row(from, rules->robot->position[axis]);
     end[axis] = lanes_row(to, rules->robot->position[axis]);
   }
   shape_walk walk;
-  shape_walk_along(&walk, obstacles, start, end, found->valid);
+  shape_walk_along(&walk, dimensions, start, end, found->valid);
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
-    stretch inside = clip_to_shape(&obstacles->shapes[i], obstacles->dimensions, start, end,
-                                   rules->collision_tolerance);
+    stretch inside =
+        clip_to_shape(&obstacles->shapes[i], dimensions, start, end, rules->collision_tolerance);
     blame(found, walk.near & (inside.enter <= inside.leave), FAULT_COLLISION, i);
-    watch_spend(rules->watch, shape_work(&obstacles->shapes[i]));
     walk.live = found->valid;
   }
-  if (rules->world->grid) {
+  if (dimensions == 2 && rules->world->grid) {
     test_grid(rules, NULL, (const lanes[]){start[0], start[1], end[0], end[1]}, found);
+  }
+}
+
+// The usual dimensions get code of their own, with its loops unrolled.
+static void test_point(const inspection *rules, batch from, batch to, findings *found) {
+  const size_t dimensions = rules->robot->world_size;
+  if (dimensions == 2) {
+    test_segment(rules, from, to, 2, found);
+  } else if (dimensions == 3) {
+    test_segment(rules, from, to, 3, found);
+  } else if (dimensions > 0) {
+    test_segment(rules, from, to, dimensions, found);
   }
 }
 
@@ -94,24 +106,37 @@ LANES_INLINE void test_part(const inspection *rules, const body_part *part, cons
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
     lanes gap = part_separation(part, pose, dimensions, &obstacles->shapes[i]);
     blame(found, walk.near & (gap <= -rules->collision_tolerance), FAULT_COLLISION, i);
-    watch_spend(rules->watch, shape_work(&obstacles->shapes[i]));
     walk.live = found->valid;
+  }
+  if (dimensions == 2 && rules->world->grid) {
+    test_grid(rules, part, pose, found);
   }
 }
 
-static void test_body(const inspection *rules, batch state, findings *found) {
+LANES_INLINE void test_parts(const inspection *rules, batch state, size_t dimensions,
+                             findings *found) {
   const robot *r = rules->robot;
   lanes poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
   LANES_NAME(systems)[r->type]->place(r, state, (batch){(double *)poses, LANES});
   for (size_t i = 0; i < r->part_count; i++) {
-    if (r->world_size == 2) {
-      test_part(rules, &r->parts[i], poses + i * POSE_SIZE, 2, found);
-      if (rules->world->grid) {
-        test_grid(rules, &r->parts[i], poses + i * POSE_SIZE, found);
-      }
-    } else {
-      test_part(rules, &r->parts[i], poses + i * SPACE_POSE_SIZE, 3, found);
-    }
+    const lanes *pose = poses + i * (dimensions == 2 ? POSE_SIZE : SPACE_POSE_SIZE);
+    test_part(rules, &r->parts[i], pose, dimensions, found);
+  }
+}
+
+static void test_planar_body(const inspection *rules, batch state, findings *found) {
+  test_parts(rules, state, 2, found);
+}
+
+static void test_spatial_body(const inspection *rules, batch state, findings *found) {
+  test_parts(rules, state, 3, found);
+}
+
+LANES_INLINE void test_body(const inspection *rules, batch state, findings *found) {
+  if (rules->robot->world_size == 2) {
+    test_planar_body(rules, state, found);
+  } else {
+    test_spatial_body(rules, state, found);
   }
 }
 

@@ -14,10 +14,10 @@ typedef struct {
   size_t axes, node;
 } shape_walk;
 
-// Returns the next shape's index, or NO_SHAPE at the end.
+// Returns the next shape's index, or NO_SHAPE at the end. Spends for the caller's test of it too.
 LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, watch *w) {
-  size_t found = NO_SHAPE, visited = 0;
-  for (; found == NO_SHAPE && walk->node < set->node_count; visited++) {
+  size_t found = NO_SHAPE, work = 0;
+  while (found == NO_SHAPE && walk->node < set->node_count) {
     const bounds_node *node = &set->nodes[walk->node];
     walk->near = walk->live;
     UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
@@ -25,6 +25,7 @@ LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, watc
         walk->near &= (walk->low[i] <= node->high[i]) & (walk->high[i] >= node->low[i]);
       }
     }
+    work += node->work;
     if (lanes_any(walk->near)) {
       found = node->shape;
       walk->node++;
@@ -32,14 +33,14 @@ LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, watc
       walk->node = node->after;
     }
   }
-  return watch_spend(w, visited * set->dimensions) ? NO_SHAPE : found;
+  return watch_spend(w, work) ? NO_SHAPE : found;
 }
 
-LANES_INLINE void shape_walk_along(shape_walk *walk, const shape_set *set, const lanes *from,
+LANES_INLINE void shape_walk_along(shape_walk *walk, size_t dimensions, const lanes *from,
                                    const lanes *to, lane_mask live) {
-  *walk = (shape_walk){.live = live, .axes = set->axes};
+  *walk = (shape_walk){.live = live, .axes = min_size(dimensions, BOUNDS_AXES)};
   UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
-    if (i < set->axes) {
+    if (i < dimensions) {
       walk->low[i] = lanes_min(from[i], to[i]);
       walk->high[i] = lanes_max(from[i], to[i]);
     }

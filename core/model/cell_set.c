@@ -80,7 +80,7 @@ static place word_under(place bit) {
   return (place){bit.level - 1, bit.x, bit.y};
 }
 
-static double measure_bit(const cell_measure *measure, place bit, watch *w) {
+static inline double measure_bit(const cell_measure *measure, place bit, watch *w) {
   double side = (double)(1 << 3 * bit.level);
   watch_spend(w, measure->work);
   return measure->of(measure->subject, ((double)bit.x + 0.5) * side, ((double)bit.y + 0.5) * side,
@@ -125,16 +125,17 @@ size_t cell_set_find(const cell_set *set, const double low[2], const double high
     range.high[axis] = (uint32_t)clamp(high[axis], 0, sizes[axis] - 1);
   }
 
-  // Start at the lowest level where the range lies within 2 x 2 words, however large the map is.
+  // Start at the lowest level where the range lies within 3 x 3 words, however large the map is.
   const size_t span = max_size(range.high[0] - range.low[0], range.high[1] - range.low[1]);
   size_t level = 0, shift = 3;
-  for (; span >> shift; shift += 3) {
+  for (; span >> shift > 1; shift += 3) {
     level++;
   }
   size_t found = NO_CELL;
   for (size_t y = range.low[1] >> shift; y <= range.high[1] >> shift; y++) {
     for (size_t x = range.low[0] >> shift; x <= range.high[0] >> shift && found == NO_CELL; x++) {
-      found = find_in_word(set, (place){level, x, y}, &range, measure, w);
+      place word = {level, x, y};
+      found = word_at(set, word) ? find_in_word(set, word, &range, measure, w) : NO_CELL;
     }
   }
   return found;

@@ -32,12 +32,11 @@ static double distance_to_obstacle(const subject *from, const shape *s, size_t d
 // The distance to the shapes under a node, or `least` if that is less. `bound` is the node's own.
 static double least_under(const subject *from, const shape_set *set, size_t index, double bound,
                           double least, watch *w) {
-  if (bound >= least || watch_spend(w, 4 * set->dimensions)) {
+  if (bound >= least || watch_spend(w, 4 * set->nodes[index].work)) {
     return least;
   }
   if (set->nodes[index].shape != NO_SHAPE) {
     const shape *s = &set->shapes[set->nodes[index].shape];
-    watch_spend(w, 4 * shape_work(s));
     return lesser(greater(distance_to_obstacle(from, s, set->dimensions), bound), least);
   }
   const size_t children[2] = {index + 1, set->nodes[index + 1].after};

@@ -118,8 +118,8 @@ static size_t first_deep_cell(const grid *g, const double *from, const double *t
 
 // ---- Collisions ---------------------------------------------------------------------------------
 
-static planar_box box_in_cells(const map_frame *frame, const body_part *part, const double *pose,
-                               double shrink) {
+static inline planar_box box_in_cells(const map_frame *frame, const body_part *part,
+                                      const double *pose, double shrink) {
   double center[2];
   map_frame_to_cells(frame, pose, center);
   return (planar_box){
@@ -132,7 +132,7 @@ static planar_box box_in_cells(const map_frame *frame, const body_part *part, co
   };
 }
 
-static size_t meet_box(const grid *g, const planar_box *box, watch *w) {
+static inline size_t meet_box(const grid *g, const planar_box *box, watch *w) {
   double x = fabs(box->cos) * box->half_length + fabs(box->sin) * box->half_width;
   double y = fabs(box->sin) * box->half_length + fabs(box->cos) * box->half_width;
   return cell_set_find(&g->occupied, (double[]){box->x - x, box->y - y},

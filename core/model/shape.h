@@ -36,9 +36,4 @@ bool orientation_axes(double axes[3][3], mabrrt_vector orientation, size_t dimen
 // How far the shape reaches from its centre along one axis of the world.
 double shape_extent(const shape *s, size_t dimensions, size_t axis);
 
-// Of testing something against the shape, in a watch's units.
-static inline size_t shape_work(const shape *s) {
-  return s->type == MABRRT_SHAPE_CYLINDER ? 64 : 2 * s->side_count;
-}
-
 #endif

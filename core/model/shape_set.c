@@ -6,6 +6,10 @@
 
 #include <stdlib.h>
 
+static size_t extra_work(const shape *s) {
+  return s->type == MABRRT_SHAPE_CYLINDER ? 64 : 2 * s->side_count;
+}
+
 // Adds the node that bounds these shapes, and then those under it.
 static void add_nodes(shape_set *set, ranked *members, size_t count) {
   bounds_node *node = &set->nodes[set->node_count++];
@@ -30,6 +34,7 @@ static void add_nodes(shape_set *set, ranked *members, size_t count) {
   }
 
   node->shape = count == 1 ? members[0].item : NO_SHAPE;
+  node->work = set->dimensions + (count == 1 ? extra_work(&set->shapes[node->shape]) : 0);
   if (count > 1) {
     for (size_t i = 0; i < count; i++) {
       members[i].key = set->shapes[members[i].item].center[widest];

@@ -86,10 +86,9 @@ static double mean_reward(const field *f, const double *from, const double *to, 
     size_t top = NO_SHAPE;
     double until = 1;
     shape_walk walk;
-    shape_walk_along(&walk, regions, from, to, true);
+    shape_walk_along(&walk, regions->dimensions, from, to, true);
     for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
       stretch inside = clip_to_shape(&regions->shapes[i], regions->dimensions, from, to, 0);
-      watch_spend(w, shape_work(&regions->shapes[i]));
       if (inside.leave > greater(inside.enter, at) && covers(i, top)) {
         top = inside.enter <= at ? i : top;
         until = lesser(until, inside.enter <= at ? inside.leave : inside.enter);
@@ -119,7 +118,7 @@ static double even_reward(const field *f, const robot *r, batch path, size_t ste
 
   size_t top = NO_SHAPE;
   shape_walk walk;
-  shape_walk_along(&walk, regions, low, high, true);
+  shape_walk_along(&walk, regions->dimensions, low, high, true);
   for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
     top = covers(i, top) ? i : top;
   }
@@ -133,23 +132,27 @@ static double even_reward(const field *f, const robot *r, batch path, size_t ste
   return top == NO_SHAPE && f->map.rewards ? NAN : reward_of(f, top);
 }
 
-static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
+static double step_reward(const cost *c, const robot *r, batch step, watch *w) {
   const field *f = c->model;
-  double even = even_reward(f, r, m->path, m->steps, w);
-  double from[MABRRT_MAX_DIMENSIONS] = {0}, to[MABRRT_MAX_DIMENSIONS] = {0};
+  double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS];
+  for (size_t axis = 0; axis < f->regions.dimensions; axis++) {
+    from[axis] = batch_row(step, r->position[axis])[0];
+    to[axis] = batch_row(step, r->position[axis])[1];
+  }
+  return c->ends_only ? (mean_reward(f, from, from, w) + mean_reward(f, to, to, w)) / 2
+                      : mean_reward(f, from, to, w);
+}
+
+static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
+  double even = even_reward(c->model, r, m->path, m->steps, w);
   tally total = {0};
   for (size_t i = 0; i < m->steps; i++) {
     double squared = 0;
     for (size_t axis = 0; axis < r->position_size; axis++) {
-      from[axis] = batch_row(m->path, r->position[axis])[i];
-      to[axis] = batch_row(m->path, r->position[axis])[i + 1];
-      squared += (to[axis] - from[axis]) * (to[axis] - from[axis]);
+      const double *row = batch_row(m->path, r->position[axis]);
+      squared += (row[i + 1] - row[i]) * (row[i + 1] - row[i]);
     }
-    double reward = even;
-    if (isnan(even)) {
-      reward = c->ends_only ? (mean_reward(f, from, from, w) + mean_reward(f, to, to, w)) / 2
-                            : mean_reward(f, from, to, w);
-    }
+    double reward = isnan(even) ? step_reward(c, r, batch_from(m->path, i), w) : even;
     total.extra += sqrt(squared);
     total.cost += sqrt(squared) * greater(1 - reward, 0);
   }
