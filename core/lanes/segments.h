@@ -123,11 +123,13 @@ LANES_INLINE stretch clip_to_shape(const shape *s, size_t dimensions, const lane
   if (s->type == MABRRT_SHAPE_BOX) {
     return clip_to_box(s, dimensions, from, to, shrink);
   }
-  if (s->type == MABRRT_SHAPE_SPHERE) {
-    return clip_to_sphere(s, dimensions, from, to, shrink);
+  if (dimensions == 2 && s->type == MABRRT_SHAPE_POLYGON) {
+    return clip_to_polygon(s, from, to, shrink);
   }
-  return dimensions == 2 ? clip_to_polygon(s, from, to, shrink)
-                         : clip_to_cylinder(s, from, to, shrink);
+  if (dimensions == 3 && s->type == MABRRT_SHAPE_CYLINDER) {
+    return clip_to_cylinder(s, from, to, shrink);
+  }
+  return clip_to_sphere(s, dimensions, from, to, shrink);
 }
 
 #endif

@@ -150,7 +150,9 @@ static double least_in_word(const cell_set *set, place word, const cell_measure 
   for (uint64_t bits = word_at(set, word); bits; bits &= bits - 1) {
     blocks[count] = lowest_of(bits, word);
     measures[count] = measure_bit(measure, blocks[count], w);
-    count += measures[count] < least;
+    if (measures[count] < least) {
+      count++;
+    }
   }
   while (count > 0 && !w->stopped) {
     size_t best = 0;

@@ -35,7 +35,7 @@ static bool read_outline(outline *o, mabrrt_vector given, mabrrt_error *error) {
       o->vertices[o->count++] = (vertex){here[0], here[1], i};
     }
   }
-  return o->count >= 3 || error_invalid(error, "/vertices", "needs 3 different vertices");
+  return true;
 }
 
 // Positive if the outline runs anticlockwise.
@@ -142,6 +142,9 @@ bool polygon_read(shape *s, mabrrt_vector vertices, mabrrt_error *error) {
   outline o = {0};
   if (!read_outline(&o, vertices, error)) {
     return false;
+  }
+  if (o.count < 3) {
+    return error_invalid(error, "/vertices", "needs 3 different vertices");
   }
   if (twice_area(&o) < 0) {
     reverse(&o);

@@ -132,29 +132,40 @@ static double even_reward(const field *f, const robot *r, batch path, size_t ste
   return top == NO_SHAPE && f->map.rewards ? NAN : reward_of(f, top);
 }
 
-static double step_reward(const cost *c, const robot *r, batch step, watch *w) {
-  const field *f = c->model;
-  double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS];
-  for (size_t axis = 0; axis < f->regions.dimensions; axis++) {
-    from[axis] = batch_row(step, r->position[axis])[0];
-    to[axis] = batch_row(step, r->position[axis])[1];
+static inline void add_step(tally *total, const robot *r, batch step, double reward) {
+  double squared = 0;
+  for (size_t axis = 0; axis < r->position_size; axis++) {
+    const double *row = batch_row(step, r->position[axis]);
+    squared += (row[1] - row[0]) * (row[1] - row[0]);
   }
-  return c->ends_only ? (mean_reward(f, from, from, w) + mean_reward(f, to, to, w)) / 2
-                      : mean_reward(f, from, to, w);
+  total->extra += sqrt(squared);
+  total->cost += sqrt(squared) * greater(1 - reward, 0);
+}
+
+static tally measure_unevenly(const cost *c, const robot *r, const motion *m, watch *w) {
+  const field *f = c->model;
+  double from[MABRRT_MAX_DIMENSIONS] = {0}, to[MABRRT_MAX_DIMENSIONS] = {0};
+  tally total = {0};
+  for (size_t i = 0; i < m->steps; i++) {
+    for (size_t axis = 0; axis < r->position_size; axis++) {
+      from[axis] = batch_row(m->path, r->position[axis])[i];
+      to[axis] = batch_row(m->path, r->position[axis])[i + 1];
+    }
+    add_step(&total, r, batch_from(m->path, i),
+             c->ends_only ? (mean_reward(f, from, from, w) + mean_reward(f, to, to, w)) / 2
+                          : mean_reward(f, from, to, w));
+  }
+  return total;
 }
 
 static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
   double even = even_reward(c->model, r, m->path, m->steps, w);
+  if (isnan(even)) {
+    return measure_unevenly(c, r, m, w);
+  }
   tally total = {0};
   for (size_t i = 0; i < m->steps; i++) {
-    double squared = 0;
-    for (size_t axis = 0; axis < r->position_size; axis++) {
-      const double *row = batch_row(m->path, r->position[axis]);
-      squared += (row[i + 1] - row[i]) * (row[i + 1] - row[i]);
-    }
-    double reward = isnan(even) ? step_reward(c, r, batch_from(m->path, i), w) : even;
-    total.extra += sqrt(squared);
-    total.cost += sqrt(squared) * greater(1 - reward, 0);
+    add_step(&total, r, batch_from(m->path, i), even);
   }
   return total;
 }
