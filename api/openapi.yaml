@@ -842,7 +842,7 @@ components:
       required: [type, vertices]
       properties:
         type: {const: polygon}
-        vertices: {$ref: '#/components/schemas/Matrix', description: '3 to 64 of [x, y], either way round'}
+        vertices: {$ref: '#/components/schemas/Rows', description: '3 to 64 of [x, y], either way round'}
         center: {$ref: '#/components/schemas/Vector'}
         orientation: {$ref: '#/components/schemas/Orientation'}
 

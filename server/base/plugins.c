@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,7 +43,8 @@ static bool add_plugin(struct plugins *plugins, const char *file_name, struct te
   if (entry) {
     size_t length = strlen(file_name) - strlen(SUFFIX);
     char *name = arena_zeroed(&plugins->arena, length + 1, 1);
-    plugins->names[plugins->count] = memcpy(name, file_name, length);
+    snprintf(name, length + 1, "%s", file_name);
+    plugins->names[plugins->count] = name;
     plugins->entries[plugins->count++] = entry;
   }
   return entry != NULL;

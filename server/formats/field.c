@@ -207,16 +207,22 @@ bool field_integer(struct field field, int64_t min, int64_t max, int64_t *intege
   return true;
 }
 
+static size_t count_characters(const char *string) {
+  size_t count = 0;
+  for (; *string; utf8_next(&string)) {
+    count++;
+  }
+  return count;
+}
+
 bool field_string(struct field field, size_t max_length, const char **string) {
   if (!expect(field, json_is_string(field.value), "text")) {
     return false;
   }
-  size_t length = 0;
-  for (const char *cursor = json_string_value(field.value); *cursor; utf8_next(&cursor)) {
-    if (++length > max_length) {
-      field_fault(field, "is longer than %zu characters", max_length);
-      return false;
-    }
+  if (json_string_length(field.value) > max_length &&
+      count_characters(json_string_value(field.value)) > max_length) {
+    field_fault(field, "is longer than %zu characters", max_length);
+    return false;
   }
   *string = json_string_value(field.value);
   return true;

@@ -27,6 +27,7 @@ struct packed_numbers {
   struct field field;  // `base64`, which takes the blame
   const struct dtype *dtype;
   double truth;
+  double byte_numbers[256];  // worked out once, for a dtype of one byte, as large maps have
   size_t count, taken;
 
   struct text bytes;
@@ -114,7 +115,7 @@ bool packed_take(struct packed_numbers *packed, double *numbers, size_t count) {
     return refuse(packed, false);
   }
   for (size_t i = 0; i < count; i++) {
-    numbers[i] = number_at(packed, bytes + i * size);
+    numbers[i] = size == 1 ? packed->byte_numbers[bytes[i]] : number_at(packed, bytes + i * size);
   }
   packed->taken += count;
   if (packed->taken < packed->count) {
@@ -167,6 +168,9 @@ struct packed_numbers *packed_open(struct field object, size_t count, double tru
   if (!packed->dtype || packed->is_compressed != field_is_given(compression) || !decode(packed)) {
     packed_close(packed);
     return NULL;
+  }
+  for (size_t i = 0; i < COUNT_OF(packed->byte_numbers) && packed->dtype->size == 1; i++) {
+    packed->byte_numbers[i] = number_at(packed, &(uint8_t){(uint8_t)i});
   }
   return packed;
 }

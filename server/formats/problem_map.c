@@ -115,15 +115,21 @@ static void take_image(struct array *pixels, bool negate, struct thresholds thre
 }
 
 static void take_occupancies(struct array *cells, struct thresholds thresholds, uint8_t *occupied) {
-  double highest = 0, cell;
+  // Most cells repeat the one before, and need no second look.
+  double highest = 0, previous = NAN, cell;
   for (size_t i = 0; array_next(cells, &cell); i++) {
+    if (cell == previous) {
+      occupied[i] = occupied[i - 1];
+      continue;
+    }
     if (cell != UNKNOWN && !is_within(cell, FULL)) {
       array_refuse(cells, DATA_RANGE);
       return;
     }
     occupied[i] =
         cell == UNKNOWN ? thresholds.unknown_is_occupied : is_occupied(cell / FULL, thresholds);
-    highest = cell > highest ? cell : highest;
+    highest = fmax(highest, cell);
+    previous = cell;
   }
 
   // Read as per cent, a mask of 0 and 1 would lose all its walls without a word.

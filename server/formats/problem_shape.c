@@ -7,8 +7,11 @@
 #define MAX_COORDINATES (4UL * MABRRT_MAX_POLYGON_VERTICES)
 
 static void read_vertices(struct field field, struct arena *arena, mabrrt_vector *vertices) {
+  // Only lists will do: packed, a small request could hold millions of vertices.
+  size_t count;
   struct array array;
-  if (array_open(&array, field, (struct array_rules){2, MAX_COORDINATES, 1})) {
+  if (field_list(field, SIZE_MAX, &count) &&
+      array_open(&array, field, (struct array_rules){2, MAX_COORDINATES, 1})) {
     *vertices = array_take_all(&array, arena);
     if (array.columns != 2) {
       field_fault(field, "must be a list of [x, y]");

@@ -184,6 +184,21 @@ def test_a_number_will_do_for_a_formula(api):
     assert best["states"][-1][0] == pytest.approx(-1e-7 * best["duration"])
 
 
+def test_yaml_takes_no_name_for_a_boolean(api):
+    problem = """
+        system:
+          type: equations
+          states: [{name: x}, {name: y}]
+          controls: [{name: n, min: -1, max: 1}]
+          derivatives: {x: n, y: 0}
+          body: {position: [x, y]}
+        world: {min: [0, 0], max: [1, 1]}
+        start: [0, 0]
+        goal: {state: [1, 0], tolerance: 0.1}
+    """
+    body_of(api.post("/v1/problems", content=textwrap.dedent(problem)), 201)
+
+
 def test_a_fault_in_a_formula_has_its_column(api):
     job = seeded(changed(rover(), "/system/derivatives/east", "2 * nort"))
     [fault] = body_of(api.post("/v1/jobs", json=job), 422)["errors"]
