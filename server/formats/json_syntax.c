@@ -162,6 +162,27 @@ void json_put(json_t *object, const char *key, json_t *value) {
   json_object_set_new(object, key, value);
 }
 
+json_t *json_with_integers(json_t *value) {
+  if (json_is_object(value)) {
+    json_t *object = json_object(), *member;
+    const char *key;
+    json_object_foreach(value, key, member) {
+      json_put(object, key, json_with_integers(member));
+    }
+    return object;
+  }
+  if (json_is_array(value)) {
+    json_t *list = json_array();
+    for (size_t i = 0; i < json_array_size(value); i++) {
+      json_array_append_new(list, json_with_integers(json_array_get(value, i)));
+    }
+    return list;
+  }
+  double number = json_real_value(value);
+  bool is_whole = json_is_real(value) && number == floor(number) && fabs(number) < 0x1p53;
+  return is_whole ? json_integer((json_int_t)number) : json_copy(value);
+}
+
 json_t *json_from_text(const char *string) {
   if (!string) {
     return json_null();

@@ -22,6 +22,9 @@ void json_syntax_print_new(struct text *out, json_t *value);
 // Sets a member, and takes over `value`. NULL sets nothing.
 void json_put(json_t *object, const char *key, json_t *value);
 
+// A deep copy in which whole numbers are integers again, as a client needs an array's `shape`.
+json_t *json_with_integers(json_t *value);
+
 // Values that jansson's own constructors refuse.
 json_t *json_from_text(const char *string);  // mends broken UTF-8; null for NULL
 json_t *json_from_number(double number);     // null unless finite

@@ -87,6 +87,6 @@ void handle_get_example(struct request *request) {
     return;
   }
   struct text body = {0};
-  json_syntax_print(&body, problem);
+  json_syntax_print_new(&body, json_with_integers(problem));
   reply_json_text(request, MHD_HTTP_OK, &body);
 }

@@ -55,7 +55,9 @@ void handle_get_problem(struct request *request) {
     return;
   }
   json_t *json = problem_summary_to_json(problem, request->name);
-  json_put(json, "problem", problem_to_json(problem));
+  json_t *document = problem_to_json(problem);
+  json_put(json, "problem", json_with_integers(document));
+  json_decref(document);
   problem_release(problem);
   reply_json(request, MHD_HTTP_OK, json);
 }
