@@ -160,20 +160,6 @@ void program_free(program *p) {
   free(p->constants);
 }
 
-interpreter *interpreter_for(const kernels *k) {
-#if defined(__x86_64__)
-  return k == &kernels_avx512  ? interpret_avx512
-         : k == &kernels_avx2  ? interpret_avx2
-         : k == &kernels_fused ? interpret_fused
-                               : interpret_scalar;
-#elif defined(__aarch64__)
-  return k == &kernels_neon ? interpret_neon : interpret_scalar;
-#else
-  (void)k;
-  return interpret_scalar;
-#endif
-}
-
 double program_fold(operation op, const double arguments[MAX_ARGUMENTS]) {
   instruction only = {.op = op == OP_COS ? OP_SIN : op,
                       .result = {BANK_RESULTS, 0},
@@ -181,7 +167,7 @@ double program_fold(operation op, const double arguments[MAX_ARGUMENTS]) {
                       .arguments = {{BANK_STATES, 0}, {BANK_STATES, 1}, {BANK_STATES, 2}}};
   program p = {.instructions = &only, .instruction_count = 1, .block = MAX_LANES};
   double results[2] = {0};
-  interpret_scalar(&p, &(program_input){.states = batch_of_one(arguments)}, batch_of_one(results),
-                   1);
+  kernels_scalar.interpret(&p, &(program_input){.states = batch_of_one(arguments)},
+                           batch_of_one(results), 1);
   return results[op == OP_COS];
 }

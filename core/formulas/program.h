@@ -28,7 +28,7 @@ typedef struct {
   double share;  // of the step, where it advances
 } instruction;
 
-typedef struct {
+typedef struct program {
   instruction *instructions;
   size_t instruction_count;
   double *constants;  // MAX_LANES copies of each
@@ -43,17 +43,10 @@ bool program_compile(program *p, const graph *g, const term *formulas, size_t co
                      const char *field, mabrrt_error *error);
 void program_free(program *p);
 
-typedef struct {
+typedef struct program_input {
   batch states, controls;
   double step;
 } program_input;
-
-// The results must not overlap the input. Like a kernel, it reads and writes whole registers.
-typedef void interpreter(const program *p, const program_input *input, batch results, size_t count);
-interpreter interpret_scalar, interpret_fused, interpret_avx2, interpret_avx512, interpret_neon;
-
-// The one for a table's instruction set.
-interpreter *interpreter_for(const kernels *k);
 
 // What the interpreter makes of one operation.
 double program_fold(operation op, const double arguments[MAX_ARGUMENTS]);

@@ -2,6 +2,7 @@
 // decoding it is shared among them, and the processor can overlap their arithmetic.
 #include "formulas/program.h"
 #include "lanes/maths.h"
+#include "lanes/parts.h"
 
 typedef struct {
   batch banks[BANK_COUNT];

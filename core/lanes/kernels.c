@@ -14,5 +14,6 @@ const kernels LANES_NAME(kernels) = {
     .roll_out = LANES_NAME(roll_out),
     .first_fault = LANES_NAME(first_fault),
     .state_faults = LANES_NAME(state_faults),
+    .interpret = LANES_NAME(interpret),
     .systems = LANES_NAME(systems),
 };

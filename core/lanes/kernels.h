@@ -78,6 +78,12 @@ typedef fault first_fault_kernel(const inspection *rules, batch from, batch to, 
 // The `fault_kind` of each state.
 typedef void state_faults_kernel(const inspection *rules, batch states, size_t count, double *out);
 
+// Runs compiled formulas. The results must not overlap the input.
+struct program;
+struct program_input;
+typedef void interpret_kernel(const struct program *p, const struct program_input *input,
+                              batch results, size_t count);
+
 typedef struct {
   mabrrt_simd simd;
   distances_kernel *distances;
@@ -89,6 +95,7 @@ typedef struct {
   roll_out_kernel *roll_out;
   first_fault_kernel *first_fault;
   state_faults_kernel *state_faults;
+  interpret_kernel *interpret;
   const system_type *const *systems;  // ends with NULL
 } kernels;
 

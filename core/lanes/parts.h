@@ -16,6 +16,7 @@ hopes_kernel LANES_NAME(hopes);
 roll_out_kernel LANES_NAME(roll_out);
 first_fault_kernel LANES_NAME(first_fault);
 state_faults_kernel LANES_NAME(state_faults);
+interpret_kernel LANES_NAME(interpret);
 
 // The `place` of every system that calls `robot_declare`.
 void LANES_NAME(place_declared)(const robot *r, batch states, batch poses);

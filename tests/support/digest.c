@@ -84,6 +84,52 @@ uint64_t digest_kernels(const kernels *k, uint64_t seed) {
   return hash;
 }
 
+// A box and a disc on the ground, among the room's obstacles.
+static mabrrt_problem *create_declared(mabrrt_system_spec system) {
+  static const mabrrt_variable states[] = {{"x", .min = -INFINITY, .max = INFINITY},
+                                           {"y", .min = -INFINITY, .max = INFINITY},
+                                           {"a", -INFINITY, INFINITY, .is_angle = true}};
+  const mabrrt_shape shapes[] = {BOX(0.1, 0, 0.4, 0.2), DISC(-0.1, 0.1, 0.1)};
+  system.step = 0.1;
+  system.states = states;
+  system.state_count = 3;
+  system.controls = &(mabrrt_variable){"u", .min = -1, .max = 1};
+  system.control_count = 1;
+  system.body = (mabrrt_body_spec){(const char *[]){"x", "y"}, 2, "a", .shapes = shapes, 2};
+  mabrrt_problem_spec spec = cluttered_room();
+  spec.system = system;
+  return must_create(spec);
+}
+
+static void mix_declared(uint64_t *hash, const kernels *k, rng *random) {
+  const mabrrt_formula derivatives[] = {
+      {"x", "cos(a) * tanh(u) + exp(-y * y) - log(1 + x^2)"},
+      {"y", "if(u > 0, atan2(u, x), asin(sin(a))) + hypot(u, y)^0.3"},
+      {"a", "mod(u, 0.7) + floor(x) * clamp(tan(y), -1, 1)"}};
+  double weights[5 * 5];
+  for (size_t i = 0; i < COUNT_OF(weights); i++) {
+    weights[i] = rng_between(random, -1, 1);
+  }
+  mabrrt_layer layers[MABRRT_ACTIVATION_SOFTPLUS + 2];
+  for (size_t i = 0; i < COUNT_OF(layers); i++) {
+    bool last = i + 1 == COUNT_OF(layers);
+    layers[i] =
+        (mabrrt_layer){last ? 3 : 5, 5, weights, .activation = last ? 0 : (mabrrt_activation)i};
+  }
+  const mabrrt_system_spec systems[] = {
+      {"equations", .derivatives = derivatives, .derivative_count = 3},
+      {"network", .network = {.layers = layers, .layer_count = COUNT_OF(layers)}}};
+  for (size_t i = 0; i < COUNT_OF(systems); i++) {
+    mabrrt_problem *problem = create_declared(systems[i]), own;
+    if (!problem_open(&own, problem)) {
+      abort();
+    }
+    mix_motions(hash, k, &own, ROOM - 3, random);
+    problem_close(&own);
+    mabrrt_problem_destroy(problem);
+  }
+}
+
 uint64_t digest_systems(const kernels *k, uint64_t seed) {
   uint64_t hash = 0;
   rng random = rng_create(seed, 0);
@@ -94,6 +140,7 @@ uint64_t digest_systems(const kernels *k, uint64_t seed) {
     }
     mabrrt_problem_destroy(problem);
   }
+  mix_declared(&hash, k, &random);
   return hash;
 }
 

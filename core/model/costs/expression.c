@@ -36,7 +36,7 @@ static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
     }
   }
 
-  interpreter *interpret = interpreter_for(m->kernels);
+  interpret_kernel *interpret = m->kernels->interpret;
   tally sum = {0};
   for (size_t first = 0; first < m->steps; first += CHUNK) {
     const size_t count = min_size(m->steps - first, CHUNK);
