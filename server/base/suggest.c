@@ -42,13 +42,16 @@ static size_t edit_distance(const char *a, const char *b) {
   return row[b_length];
 }
 
-// NULL if more than half of even the nearest name would have to change.
+// NULL if more than half of even the nearest name would have to change. Of two that are equally
+// near, the longer has more in common with `name`.
 static const char *nearest_name(const char *name, const char *const *known) {
   const char *nearest = NULL;
   size_t nearest_distance = SIZE_MAX;
   for (; *known; known++) {
     size_t distance = edit_distance(name, *known);
-    if (distance < nearest_distance && 2 * distance <= strlen(*known) + 1) {
+    bool is_nearer = distance < nearest_distance ||
+                     (nearest && distance == nearest_distance && strlen(*known) > strlen(nearest));
+    if (is_nearer && 2 * distance <= strlen(*known) + 1) {
       nearest = *known;
       nearest_distance = distance;
     }
