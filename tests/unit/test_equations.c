@@ -130,7 +130,7 @@ Test(equations, definitions_come_in_any_order_but_not_in_a_cycle) {
 }
 
 Test(equations, the_longest_chain_of_definitions_is_read_backwards) {
-  static char names[MAX_DEFINITIONS + 1][8], texts[MAX_DEFINITIONS + 1][24];
+  static char names[MAX_DEFINITIONS + 1][16], texts[MAX_DEFINITIONS + 1][24];
   static mabrrt_formula chain[MAX_DEFINITIONS + 1];
   for (int i = 0; i <= MAX_DEFINITIONS; i++) {
     snprintf(names[i], sizeof names[i], "d%d", i);
