@@ -29,7 +29,7 @@ size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, do
 
   // Collect the ends in whole registers, as many for every step, so that no branch is a surprise.
   // What spills over is overwritten by the next step's.
-  const size_t most_ending = (count + max_steps - 1) / max_steps;
+  const size_t most_ending = (size_t)ceil(share);
   for (size_t step = max_steps; step > 0; step--, states.values -= size * states.stride) {
     const size_t first = running[step + 1];
     for (size_t at = first; at < first + most_ending; at += LANES) {
