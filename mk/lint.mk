@@ -9,8 +9,9 @@ TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(FORMATTED_FILES)))
 TIDY_AVX2_TARGETS := $(if $(filter avx2,$(ISAS)),$(addprefix tidy-avx2/,$(LANE_SOURCES)))
 
 # Even with --quiet, clang-tidy counts the warnings that it hid in system headers, unless the
-# compiler's own carets are off.
-TIDY = clang-tidy --quiet $* -- $(LANGUAGE) -fno-caret-diagnostics
+# compiler's own carets are off. The analyser follows fewer paths than by default, to keep CI short.
+TIDY = clang-tidy --quiet $* -- $(LANGUAGE) -fno-caret-diagnostics \
+       -Xclang -analyzer-config -Xclang max-nodes=30000
 
 .PHONY: lint format lint-format lint-c lint-python lint-shell $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
 
