@@ -12,7 +12,7 @@ COPY mk mk
 COPY api api
 COPY core core
 COPY server server
-RUN make -j"$(nproc)" --silent && strip build/mabrrtd
+RUN make -j"$(nproc)" --silent build/mabrrtd && strip build/mabrrtd
 
 FROM ${BASE}
 RUN apt-get -qq update \

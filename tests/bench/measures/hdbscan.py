@@ -19,8 +19,9 @@ from ..results import Speedup
 TRANSITIONS = 2000
 TARGET = 10
 
-# Tied distances let two correct programs differ a little. Below this they did different work.
-LEAST_AGREEMENT = 0.8
+# With more samples many distances tie, and two correct programs can choose other clusters.
+MIN_SAMPLES = 2
+LEAST_AGREEMENT = 0.99
 
 Numbers = NDArray[np.float64]
 
@@ -50,7 +51,12 @@ class Trial:
 
 def gather_clustering(daemon: Daemon, problem: Problem, seed: int) -> Json:
     """Plans for longer and longer, until a job's last clustering has all the transitions."""
-    planner = {"algorithm": "mab-rrt-paper", "clustering": "inline", "max_transitions": TRANSITIONS}
+    planner = {
+        "algorithm": "mab-rrt-paper",
+        "clustering": "inline",
+        "max_transitions": TRANSITIONS,
+        "min_samples": MIN_SAMPLES,
+    }
     for seconds in (0.5, 2, 8):
         budget = {"seconds": seconds}
         job = daemon.plan(
