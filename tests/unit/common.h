@@ -8,6 +8,9 @@
 #include "support/numbers.h"
 
 #include <criterion/criterion.h>
+#include <string.h>
+
+#define AT(...) ((const double[]){__VA_ARGS__})
 
 #define assert_near(actual, expected, tolerance)                                                   \
   cr_assert(fabs((double)(actual) - (expected)) <= (tolerance), "%s is %.17g, not %.17g", #actual, \
@@ -20,6 +23,13 @@
     cr_assert(arena_open(memory));                                                                 \
     __VA_ARGS__;                                                                                   \
   } while (0)
+
+static inline void assert_refused(mabrrt_problem_spec spec, const char *field, const char *phrase) {
+  mabrrt_error error = {0};
+  cr_assert_null(mabrrt_problem_create(&spec, &error), "expected: %s", phrase);
+  cr_assert_str_eq(error.field, field, "%s: %s", error.field, error.message);
+  cr_assert(strstr(error.message, phrase), "\"%s\" lacks \"%s\"", error.message, phrase);
+}
 
 static inline const kernels *widest(void) {
   return kernels_for(MABRRT_SIMD_AUTO);

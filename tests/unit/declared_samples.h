@@ -30,13 +30,6 @@ static inline mabrrt_problem_spec declared_plane(const char *type) {
   };
 }
 
-static inline void assert_refused(mabrrt_problem_spec spec, const char *field, const char *phrase) {
-  mabrrt_error error = {0};
-  cr_assert_null(mabrrt_problem_create(&spec, &error), "expected: %s", phrase);
-  cr_assert_str_eq(error.field, field, "%s: %s", error.field, error.message);
-  cr_assert(strstr(error.message, phrase), "\"%s\" lacks \"%s\"", error.message, phrase);
-}
-
 // All NaNs count as one: processors differ in the sign that they give it.
 static inline bool same_bits(double a, double b) {
   return (isnan(a) && isnan(b)) || (a == b && !signbit(a) == !signbit(b));

@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-#define AT(...) ((const double[]){__VA_ARGS__})
-
 // Its position comes last, and backwards.
 enum {
   HEADING,
@@ -113,13 +111,6 @@ static inline void assert_same_bits(const mabrrt_problem *p, rng *random, const 
                 found.culprit == plain.culprit);
     }
   }
-}
-
-static inline void assert_refused(mabrrt_problem_spec spec, const char *field, const char *words) {
-  mabrrt_error error;
-  cr_assert_null(mabrrt_problem_create(&spec, &error));
-  cr_assert_str_eq(error.field, field);
-  cr_assert(strstr(error.message, words), "%s", error.message);
 }
 
 #endif

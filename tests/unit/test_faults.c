@@ -2,8 +2,6 @@
 
 TestSuite(faults, .timeout = 60);
 
-#define AT(...) ((const double[]){__VA_ARGS__})
-
 static mabrrt_problem *with_obstacle(mabrrt_problem_spec spec, mabrrt_shape obstacle) {
   spec.world.obstacles = &obstacle;
   spec.world.obstacle_count = 1;

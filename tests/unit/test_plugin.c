@@ -115,7 +115,7 @@ Test(plugin, one_too_slow_to_measure_still_holds_its_controls) {
   mabrrt_problem_destroy(problem);
 }
 
-static void assert_refused(const char *field) {
+static void assert_refused_without_leaks(const char *field) {
   mabrrt_error error;
   cr_assert_null(mabrrt_problem_create(&spec, &error));
   cr_assert_str_eq(error.field, field);
@@ -124,12 +124,12 @@ static void assert_refused(const char *field) {
 
 Test(plugin, refusals_name_the_field) {
   spec.cost.type = "plugin";
-  assert_refused("/cost/type");
+  assert_refused_without_leaks("/cost/type");
   spec.system.parameters = &(mabrrt_parameter){"mass", {&end, 1}};
   spec.system.parameter_count = 1;
-  assert_refused("/system/parameters");
+  assert_refused_without_leaks("/system/parameters");
   spec.system.variant = "../model";
-  assert_refused("/system/variant");
+  assert_refused_without_leaks("/system/variant");
   slider.version++;
-  assert_refused("/system/name");
+  assert_refused_without_leaks("/system/name");
 }

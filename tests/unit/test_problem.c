@@ -1,17 +1,6 @@
 #include "common.h"
 
-#include <string.h>
-
 TestSuite(problem, .timeout = 60);
-
-#define AT(...) ((const double[]){__VA_ARGS__})
-
-static void assert_refused(mabrrt_problem_spec spec, const char *field, const char *words) {
-  mabrrt_error error;
-  cr_assert_null(mabrrt_problem_create(&spec, &error));
-  cr_assert_str_eq(error.field, field);
-  cr_assert(strstr(error.message, words), "%s", error.message);
-}
 
 #define REFUSED(sample, change, field, words)                                                      \
   do {                                                                                             \

@@ -31,6 +31,15 @@ enum {
 static const char *const states[] = {"x",  "y",  "z",  "qx", "qy", "qz", "qw",
                                      "vx", "vy", "vz", "wx", "wy", "wz"};
 
+// Both lists of parameters start with these, and then the inertia, for `configure_airframe`.
+// clang-format off
+#define AIRFRAME_PARAMETERS                                                                        \
+  {"max_vel", "Greatest speed along each axis, m/s", 1, {4}},                                      \
+  {"max_angular_vel", "Greatest rate of turn about each axis, rad/s", 1, {8}},                     \
+  {"size", "Radius of the body, m", 1, {0.25}},                                                    \
+  {"distance_weights", "Weights of position, attitude, velocity and turn", 4, {1, 0.5, 0.1, 0.05}}
+// clang-format on
+
 static void configure_airframe(robot *r, const parameter_values *p) {
   default_step(r, 0.01);
   r->position_size = 3;
@@ -82,13 +91,7 @@ LANES_INLINE void fly(const robot *r, lanes *state, lanes lift, const lanes torq
 
 static const char *const motor_controls[] = {"u1", "u2", "u3", "u4"};
 static const mabrrt_parameter_info motor_parameters[] = {
-    {"max_vel", "Greatest speed along each axis, m/s", 1, {4}},
-    {"max_angular_vel", "Greatest rate of turn about each axis, rad/s", 1, {8}},
-    {"size", "Radius of the body, m", 1, {0.25}},
-    {"distance_weights",
-     "Weights of position, attitude, velocity and turn",
-     4,
-     {1, 0.5, 0.1, 0.05}},
+    AIRFRAME_PARAMETERS,
     {"J_v", "Inertia about each axis, kg m^2", 3, {16.571710e-6, 16.655602e-6, 29.261652e-6}},
     {"m", "Mass, kg", 1, {0.034}},
     {"max_f", "Greatest thrust, over that of hovering", 1, {1.3}},
@@ -127,13 +130,7 @@ const system_type LANES_NAME(quad3d_v0) = {
 
 static const char *const wrench_controls[] = {"thrust", "tx", "ty", "tz"};
 static const mabrrt_parameter_info wrench_parameters[] = {
-    {"max_vel", "Greatest speed along each axis, m/s", 1, {4}},
-    {"max_angular_vel", "Greatest rate of turn about each axis, rad/s", 1, {8}},
-    {"size", "Radius of the body, m", 1, {0.25}},
-    {"distance_weights",
-     "Weights of position, attitude, velocity and turn",
-     4,
-     {1, 0.5, 0.1, 0.05}},
+    AIRFRAME_PARAMETERS,
     {"J_v", "Inertia about each axis, kg m^2", 3, {1, 1, 1}},
 };
 
