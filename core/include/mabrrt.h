@@ -29,6 +29,8 @@ extern "C" {
 #define MABRRT_MAX_NAME_LENGTH 63
 #define MABRRT_MAX_POLYGON_VERTICES 64
 #define MABRRT_MAX_MAP_CELLS (1 << 25)
+#define MABRRT_MAX_LINKS 256         // of a robot arm, the objects that it carries included
+#define MABRRT_MAX_ARM_SPHERES 1024  // that cover it
 
 // ---- Errors -------------------------------------------------------------------------------------
 
@@ -139,6 +141,93 @@ typedef struct {
   mabrrt_vector input_offset, input_scale, output_offset, output_scale;
 } mabrrt_network_spec;
 
+// Where one frame is in another. All zeros is the same place.
+typedef struct {
+  double position[3];
+  double orientation[4];  // a quaternion (x, y, z, w)
+} mabrrt_pose;
+
+typedef struct {
+  const char *name;
+  const mabrrt_shape *shapes;  // in its own frame; boxes and cylinders are covered with spheres
+  size_t shape_count;
+  double mass;
+  mabrrt_pose mass_frame;  // the centre of mass, and the axes of `inertia`
+  double inertia[6];       // the matrix's entries xx, xy, xz, yy, yz and zz
+} mabrrt_link;
+
+typedef enum {
+  MABRRT_JOINT_FIXED,
+  MABRRT_JOINT_REVOLUTE,
+  MABRRT_JOINT_CONTINUOUS,  // revolute with no range: its angle wraps
+  MABRRT_JOINT_PRISMATIC,
+} mabrrt_joint_type;
+
+// The child's frame is the parent's, moved to `origin`, and then about or along `axis`.
+typedef struct {
+  const char *name;
+  mabrrt_joint_type type;
+  const char *parent, *child;  // links
+  mabrrt_pose origin;
+  double axis[3];          // of any length above 0, unless the joint is fixed
+  double min, max, speed;  // a planned joint needs a speed above 0
+} mabrrt_joint;
+
+// Replaces some limits of a joint. A continuous joint that gets both `min` and `max` is revolute.
+typedef struct {
+  const char *joint;
+  bool has_min, has_max, has_speed;
+  double min, max, speed;
+} mabrrt_joint_limits;
+
+typedef struct {
+  const char *joint;
+  double position;
+} mabrrt_held_joint;
+
+typedef struct {
+  const char *first, *second;
+} mabrrt_link_pair;
+
+// Lets a link touch some obstacles, by their indices; or all of them, if none is listed.
+typedef struct {
+  const char *link;
+  const size_t *obstacles;
+  size_t obstacle_count;
+} mabrrt_exemption;
+
+// An object that a link carries. It may touch whatever moves as one with that link. Pairs and
+// exemptions take its name as they do a link's.
+typedef struct {
+  const char *name, *link;
+  const mabrrt_shape *shapes;  // in the link's frame
+  size_t shape_count;
+  double mass;  // optional: it sets the default force of "payload_error", and adds no inertia
+} mabrrt_attachment;
+
+// A tree of links. The joints that can move between `root` and `tip` are planned: the state is
+// their positions, and the control their speeds. Links that move as one never collide.
+//
+// Errors in links and joints have the path "/system/urdf", and name their place in the message.
+// The others are at "/system/" and the field's name; `limits` and `held_joints` go by joint name.
+typedef struct {
+  const mabrrt_link *links;
+  const mabrrt_joint *joints;
+  size_t link_count, joint_count;
+  const char *root;   // NULL for the tree's own
+  const char *tip;    // NULL if all the joints that can move lie on the way to one last link
+  mabrrt_pose mount;  // of the tree's root, in the world
+  mabrrt_pose tool;   // what goals, costs and queries take for the tip, in the tip link's frame
+
+  const mabrrt_joint_limits *limits;
+  const mabrrt_held_joint *held_joints;  // unplanned ones; by default as near to 0 as they can be
+  const mabrrt_link_pair *disabled_pairs;
+  const mabrrt_exemption *exemptions;
+  const mabrrt_attachment *attachments;
+  size_t limit_count, held_joint_count, disabled_pair_count, exemption_count, attachment_count;
+  double padding;  // the distance to keep from obstacles; it does not count between links
+} mabrrt_arm_spec;
+
 typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
 
 typedef struct {
@@ -169,6 +258,9 @@ typedef struct {
   // For "plugin". It must stay loaded as long as the problem lasts.
   const mabrrt_plugin *plugin;
   const char *plugin_folder, *variant;
+
+  // For "arm".
+  mabrrt_arm_spec arm;
 } mabrrt_system_spec;
 
 // Square cells in a plane, row by row from the bottom, as in ROS's OccupancyGrid.
@@ -188,12 +280,15 @@ typedef struct {
   const uint8_t *occupied;  // not 0 where a cell is an obstacle
 } mabrrt_world_spec;
 
-// A ball (`state` and `tolerance`) or a box (`min` and `max`, infinite where free). The surface of
-// either is outside.
+// A ball (`state` and `tolerance`), a box (`min` and `max`, infinite where free), or a place for an
+// arm's tip (`position` and `tolerance`). The surface of each is outside.
 typedef struct {
   mabrrt_vector state;
   double tolerance;
   mabrrt_vector min, max;
+  mabrrt_vector position;
+  mabrrt_vector orientation;     // optional with `position`: a quaternion (x, y, z, w)
+  double orientation_tolerance;  // the angle of the turn from there to the tip's
 } mabrrt_goal_spec;
 
 typedef struct {
@@ -205,6 +300,14 @@ typedef enum {
   MABRRT_QUADRATURE_EXACT,      // integrate along the motion
   MABRRT_QUADRATURE_ENDPOINTS,  // average the two ends of each edge, as the paper does
 } mabrrt_quadrature;
+
+// A force f on an arm's tip displaces it by J M J' f, where J is the Jacobian of its position.
+typedef enum {
+  MABRRT_PAYLOAD_PAPER,            // M is the inertia matrix, as the paper prints it
+  MABRRT_PAYLOAD_STIFFNESS,        // the inverse of the joints' stiffnesses
+  MABRRT_PAYLOAD_IDENTITY,         // the identity
+  MABRRT_PAYLOAD_INVERSE_INERTIA,  // the inverse of the inertia matrix
+} mabrrt_payload_model;
 
 typedef struct {
   const char *type;  // a name from `mabrrt_cost_name`; NULL for "duration"
@@ -219,6 +322,12 @@ typedef struct {
 
   // For "expression": the cost per second, and optionally a reward from 0 to 1.
   const char *expression, *reward;
+
+  // For "payload_error", which takes a `quadrature` too.
+  mabrrt_payload_model model;
+  mabrrt_vector force;      // in the world; by default the attachments' weight, or else (0, 0, -9)
+  mabrrt_vector stiffness;  // of each planned joint, for that model
+  double e_max;             // the error that counts as 1; 0 for the greatest of a seeded sample
 } mabrrt_cost_spec;
 
 typedef struct {
@@ -277,6 +386,61 @@ typedef struct {
 // Places the body at `state` and returns the number of its parts: 0 for a point.
 size_t mabrrt_problem_place_body(const mabrrt_problem *problem, const double *state,
                                  mabrrt_body_part parts[MABRRT_MAX_BODY_PARTS]);
+
+// ---- Robot arms ---------------------------------------------------------------------------------
+//
+// All but the first of these need a problem whose system is "arm". Matrices are written row by row,
+// N is the size of the state, and everything is in the world's frame.
+
+// The pointers last as long as the problem.
+typedef struct {
+  size_t link_count;  // the spec's links and then its attachments; 0 if the system is no arm
+  const char *const *link_names;
+  size_t root, tip;  // among those
+  size_t sphere_count;
+  double e_max;  // that "payload_error" uses; 0 under any other cost
+} mabrrt_arm_info;
+
+mabrrt_arm_info mabrrt_problem_get_arm_info(const mabrrt_problem *problem);
+
+// Its quaternion has w >= 0. `jacobian` may be NULL, or gets 6 x N numbers: the velocity of the
+// tip, and then its angular velocity, for a unit of each joint's speed.
+mabrrt_pose mabrrt_problem_tip(const mabrrt_problem *problem, const double *state,
+                               double *jacobian);
+
+// N x N numbers.
+void mabrrt_problem_inertia(const mabrrt_problem *problem, const double *state, double *inertia);
+
+// What the N joints must exert to hold still, under a gravity of (0, 0, -9.81).
+void mabrrt_problem_gravity_torque(const mabrrt_problem *problem, const double *state,
+                                   double *torque);
+
+// Writes the tip's displacement under "payload_error", and returns its largest component as a share
+// of e_max, at most 1. Under any other cost, returns NaN and writes nothing.
+double mabrrt_problem_payload_error(const mabrrt_problem *problem, const double *state,
+                                    double displacement[3]);
+
+typedef struct {
+  double center[3], radius;  // without padding
+  size_t link;
+} mabrrt_arm_sphere;
+
+// Write `link_count` poses, and `sphere_count` spheres.
+void mabrrt_problem_place_links(const mabrrt_problem *problem, const double *state,
+                                mabrrt_pose *poses);
+void mabrrt_problem_place_spheres(const mabrrt_problem *problem, const double *state,
+                                  mabrrt_arm_sphere *spheres);
+
+// The two things that are nearest to each other, of those that may not touch.
+typedef struct {
+  double distance;  // negative in collision; infinite if there are no such things
+  size_t link;
+  size_t other;  // an obstacle, or another link
+} mabrrt_gap;
+
+// The first has the padding taken off, and its distance is that of `mabrrt_problem_clearance`.
+mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double *state);
+mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state);
 
 // ---- Catalogue ----------------------------------------------------------------------------------
 
