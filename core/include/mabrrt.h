@@ -538,6 +538,7 @@ typedef enum {
   MABRRT_BANDIT_KF_MANB,
   MABRRT_BANDIT_UCB1,
   MABRRT_BANDIT_THOMPSON,
+  MABRRT_BANDIT_FIXED,  // learns nothing: a fixed mix of the arms
 } mabrrt_bandit;
 
 typedef enum {
@@ -591,6 +592,10 @@ typedef struct {
   double perturbation;            // w, in units of delta 1
   double delta1, delta2, delta3;  // in units of the cluster's spacing
   double delta_floor;             // the least spacing, in reaches
+
+  // Bit i switches off the kind of arm that `mabrrt_arm_name(i)` names. Only `mab-rrt` has the
+  // kinds after "random". At least one kind that can find a first solution must stay on.
+  uint32_t arms_off;
 } mabrrt_planner;
 
 mabrrt_planner mabrrt_default_planner(mabrrt_algorithm algorithm);
@@ -622,6 +627,11 @@ typedef struct {
   // must not block or call this library: wake a thread of your own. May be NULL.
   void (*notify)(void *context);
   void *notify_context;
+
+  // What earlier jobs found, for `mab-rrt` to start from. Each may be NULL. The trajectory needs
+  // the robot's sizes, but need not be valid here; the clusters suit `mab-rrt-paper` too.
+  const mabrrt_trajectory *warm_start;
+  const struct mabrrt_clusters *clusters;
 } mabrrt_job_settings;
 
 // `mab-rrt` for 5 seconds, on all workers, in 256 MiB.
@@ -755,7 +765,7 @@ size_t mabrrt_job_improvements(const mabrrt_job *job, size_t first, mabrrt_impro
                                size_t capacity);
 
 // The transitions of one clustering, and what HDBSCAN made of them.
-typedef struct {
+typedef struct mabrrt_clusters {
   size_t transition_count, state_size;
   double *parents, *children;  // a row for each transition
   double *rewards;
