@@ -610,7 +610,7 @@ components:
         - $ref: '#/components/schemas/PluginSystem'
 
     SystemType:
-      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin]}]
+      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin, arm]}]
 
     BuiltInType:
       enum: [single_integrator, bicycle, integrator1_2d_v0, integrator2_2d_v0, integrator2_3d_v0,
@@ -920,7 +920,7 @@ components:
               $ref: '#/components/schemas/Matrix'
               description: From 0 to 100, for a reward of 1 - cost / 100. -1 shows the background.
 
-    CostType: {enum: [duration, length, reward_field, expression, plugin]}
+    CostType: {enum: [duration, length, reward_field, expression, plugin, payload_error]}
 
     DynobenchProblem:
       type: object

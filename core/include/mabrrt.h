@@ -208,8 +208,7 @@ typedef struct {
 // A tree of links. The joints that can move between `root` and `tip` are planned: the state is
 // their positions, and the control their speeds. Links that move as one never collide.
 //
-// Errors in links and joints have the path "/system/urdf", and name their place in the message.
-// The others are at "/system/" and the field's name; `limits` and `held_joints` go by joint name.
+// Error paths follow the fields, as in "/system/joints/3/axis" or "/system/limits/0/min".
 typedef struct {
   const mabrrt_link *links;
   const mabrrt_joint *joints;

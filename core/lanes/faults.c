@@ -181,7 +181,10 @@ LANES_INLINE findings inspect(const inspection *rules, batch from, batch to, siz
   if (r->constraint_count > 0) {
     test_constraints(rules, to, &found);
   }
-  if (rules->world->obstacles.count == 0 && !rules->world->grid) {
+  if (r->arm && !moving) {
+    blame(&found, LANES_NAME(arm_collisions)(rules, to, found.valid), FAULT_COLLISION, 0);
+  }
+  if (r->arm || (rules->world->obstacles.count == 0 && !rules->world->grid)) {
     return found;
   }
   if (r->part_count == 0) {
@@ -195,7 +198,7 @@ LANES_INLINE findings inspect(const inspection *rules, batch from, batch to, siz
   return found;
 }
 
-fault LANES_NAME(first_fault)(const inspection *rules, batch from, batch to, size_t count) {
+static fault first_in_registers(const inspection *rules, batch from, batch to, size_t count) {
   for (size_t at = 0; at < count; at += LANES) {
     findings found = inspect(rules, batch_from(from, at), batch_from(to, at), count - at, true);
     uint32_t faulty = lanes_flags(found.kinds != FAULT_NONE);
@@ -207,6 +210,17 @@ fault LANES_NAME(first_fault)(const inspection *rules, batch from, batch to, siz
     }
   }
   return (fault){.kind = FAULT_NONE};
+}
+
+// An arm's motions are swept whole, as far as they keep their bounds.
+fault LANES_NAME(first_fault)(const inspection *rules, batch from, batch to, size_t count) {
+  const fault found = first_in_registers(rules, from, to, count);
+  if (!rules->robot->arm) {
+    return found;
+  }
+  const size_t sound = found.kind == FAULT_NONE ? count : found.index;
+  const fault collision = LANES_NAME(arm_first_collision)(rules, from, to, sound);
+  return collision.kind == FAULT_NONE ? found : collision;
 }
 
 void LANES_NAME(state_faults)(const inspection *rules, batch states, size_t count, double *out) {

@@ -3,6 +3,13 @@
 #define LIST_SYSTEM(name) &LANES_NAME(name),
 const system_type *const LANES_NAME(systems)[] = {EACH_SYSTEM(LIST_SYSTEM) NULL};
 
+static const arm_kernels for_arms = {
+    .place = LANES_NAME(arm_place),
+    .tips = LANES_NAME(arm_tips),
+    .efforts = LANES_NAME(arm_efforts),
+    .payload_errors = LANES_NAME(arm_payload_errors),
+};
+
 const kernels LANES_NAME(kernels) = {
     .simd = LANES_SIMD,
     .distances = LANES_NAME(distances),
@@ -15,5 +22,6 @@ const kernels LANES_NAME(kernels) = {
     .first_fault = LANES_NAME(first_fault),
     .state_faults = LANES_NAME(state_faults),
     .interpret = LANES_NAME(interpret),
+    .arm = &for_arms,
     .systems = LANES_NAME(systems),
 };

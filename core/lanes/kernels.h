@@ -5,6 +5,7 @@
 #ifndef LANES_KERNELS_H
 #define LANES_KERNELS_H
 
+#include "lanes/arm/arm_kernels.h"
 #include "model/robot.h"
 #include "model/world.h"
 #include "support/batch.h"
@@ -73,6 +74,7 @@ typedef size_t roll_out_kernel(const robot *r, const double *from, size_t count,
                                const rollouts *out, watch *w);
 
 // The first straight motion, from[i] to to[i], that is not valid. Each from[i] is taken as valid.
+// For an arm the culprit is any one contact of that motion, and may differ from table to table.
 typedef fault first_fault_kernel(const inspection *rules, batch from, batch to, size_t count);
 
 // The `fault_kind` of each state.
@@ -96,6 +98,7 @@ typedef struct {
   first_fault_kernel *first_fault;
   state_faults_kernel *state_faults;
   interpret_kernel *interpret;
+  const arm_kernels *arm;
   const system_type *const *systems;  // ends with NULL
 } kernels;
 
@@ -104,5 +107,10 @@ extern const kernels kernels_scalar, kernels_fused, kernels_avx2, kernels_avx512
 
 // NULL if this processor lacks the instruction set. MABRRT_SIMD_AUTO gives the widest that it has.
 const kernels *kernels_for(mabrrt_simd simd);
+
+// The quickest table for one vector at a time.
+static inline const kernels *kernels_for_one(void) {
+  return kernels_for(MABRRT_SIMD_SCALAR);
+}
 
 #endif

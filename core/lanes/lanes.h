@@ -151,10 +151,31 @@ LANES_INLINE bool lanes_any(lane_mask mask) {
   return lanes_flags(mask) != 0;
 }
 
+// The flags of a <= b, without a mask on the way.
+LANES_INLINE uint32_t lanes_flags_at_most(lanes a, lanes b) {
+#ifdef LANES_AVX512
+  return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
+#else
+  return lanes_flags(a <= b);
+#endif
+}
+
+LANES_INLINE lane_mask lanes_from_flags(uint32_t flags) {
+  static const uint64_t places[] = {1, 2, 4, 8, 16, 32, 64, 128};
+  lane_bits bits;
+  memcpy(&bits, places, sizeof bits);
+  return (bits & flags) != 0;
+}
+
+// 0, 1, 2 and so on.
+LANES_INLINE lanes lanes_counting(void) {
+  static const double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return lanes_load(numbers);
+}
+
 // The first `count` lanes: all of them, if there are no more.
 LANES_INLINE lane_mask lanes_first(size_t count) {
-  static const double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
-  return lanes_load(numbers) < (double)(int64_t)count;
+  return lanes_counting() < (double)(int64_t)count;
 }
 
 #if LANES == 1

@@ -1,6 +1,7 @@
 #include "model/clearance.h"
 
 #include "lanes/separation.h"
+#include "model/arm/gaps.h"
 #include "model/problem.h"
 
 // What a distance is measured from: a part at a pose. A point is a sphere of no radius.
@@ -64,6 +65,11 @@ double clearance_of_point(const world *scene, const double *point, watch *w) {
 }
 
 double clearance_of_robot(const world *scene, const robot *r, const double *state, watch *w) {
+  if (r->arm) {
+    transform limbs[MAX_LIMBS];
+    arm_place(r->arm, state, limbs);
+    return gap_to_world(r->arm, scene, limbs, MAX_LIMBS, w).distance;
+  }
   if (r->part_count == 0) {
     double point[MABRRT_MAX_DIMENSIONS] = {0};
     for (size_t axis = 0; axis < r->position_size; axis++) {

@@ -35,7 +35,7 @@ tally cost_between(const cost *c, const robot *r, const double *first, const dou
   batch ends = {numbers, 2};
   batch_set(ends, 0, first, r->state_size);
   batch_set(ends, 1, last, r->state_size);
-  return c->type->measure(c, r, &(motion){ends, 1, .kernels = &kernels_scalar}, w);
+  return c->type->measure(c, r, &(motion){ends, 1, .kernels = kernels_for_one()}, w);
 }
 
 edge_score cost_score_edge(const cost *c, const robot *r, const motion *m, watch *w) {

@@ -39,7 +39,8 @@ typedef struct {
 
 // Every kind of cost, in the catalogue's order. The first is the default.
 #define EACH_COST(X)                                                                               \
-  X(cost_duration) X(cost_length) X(cost_reward_field) X(cost_expression) X(cost_plugin)
+  X(cost_duration)                                                                                 \
+  X(cost_length) X(cost_reward_field) X(cost_expression) X(cost_plugin) X(cost_payload_error)
 
 #define DECLARE_COST(name) extern const cost_type name;
 EACH_COST(DECLARE_COST)

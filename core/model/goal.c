@@ -1,5 +1,7 @@
 #include "model/goal.h"
 
+#include "model/arm/arm_model.h"
+#include "model/arm/inverse_kinematics.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -59,7 +61,22 @@ static bool init_box(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
   return true;
 }
 
+static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
+  if (spec->state.count > 0 || spec->min.count > 0 || spec->max.count > 0) {
+    return error_invalid(error, "/goal", "places the tip, so it can have no state, min or max");
+  }
+  g->is_tip = true;
+  for (size_t i = 0; i < r->state_size; i++) {
+    g->min[i] = -INFINITY;
+    g->max[i] = INFINITY;
+  }
+  return tip_goal_init(&g->tip, spec, r, error);
+}
+
 bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
+  if (spec->position.count > 0 || spec->orientation.count > 0 || spec->orientation_tolerance != 0) {
+    return init_tip(g, spec, r, error);
+  }
   bool ball = spec->state.count > 0 || spec->tolerance != 0;
   bool box = spec->min.count > 0 || spec->max.count > 0;
   if (ball == box) {
@@ -85,6 +102,9 @@ static bool box_contains(const goal *g, const robot *r, batch states, size_t ind
 
 size_t goal_first_inside(const goal *g, const robot *r, const kernels *k, batch states,
                          size_t count, double *scratch) {
+  if (g->is_tip) {
+    return tip_goal_first_inside(&g->tip, r, k, states, count);
+  }
   if (g->is_ball) {
     k->distances(&r->metric, g->center, states, count, scratch);
   }
@@ -97,10 +117,14 @@ size_t goal_first_inside(const goal *g, const robot *r, const kernels *k, batch 
 
 bool goal_contains(const goal *g, const robot *r, const double *state) {
   double scratch;
-  return goal_first_inside(g, r, &kernels_scalar, batch_of_one(state), 1, &scratch) == 0;
+  return goal_first_inside(g, r, kernels_for_one(), batch_of_one(state), 1, &scratch) == 0;
 }
 
 double goal_distance(const goal *g, const robot *r, const double *state) {
+  if (g->is_tip) {
+    const transform tip = arm_tip(r->arm, state, NULL);
+    return tip_goal_distance(&g->tip, &tip);
+  }
   if (g->is_ball) {
     return greater(0, metric_distance(&r->metric, g->center, state) - g->tolerance);
   }
@@ -131,6 +155,10 @@ static void sample_box(const goal *g, const robot *r, rng *random, double *state
 }
 
 void goal_sample(const goal *g, const robot *r, rng *random, double *state) {
+  if (g->is_tip) {
+    inverse_kinematics(&g->tip, r, random, state);
+    return;
+  }
   // In many dimensions a ball fills too little of its box, and its centre has to do.
   for (int tries = 0; tries < 16; tries++) {
     sample_box(g, r, random, state);

@@ -1,11 +1,14 @@
-// The set of states to reach: an open ball or an open box.
+// The set of states to reach: an open ball, an open box, or those that put an arm's tip in its
+// place.
 #ifndef MODEL_GOAL_H
 #define MODEL_GOAL_H
 
 #include "lanes/kernels.h"
+#include "model/arm/tip_goal.h"
 
 typedef struct {
-  bool is_ball;
+  bool is_ball, is_tip;
+  tip_goal tip;
   double center[MABRRT_MAX_DIMENSIONS], tolerance;
 
   // The box, or one around the ball. An angle's `min` is wrapped, and its `max` may be beyond pi.
@@ -24,6 +27,7 @@ double goal_distance(const goal *g, const robot *r, const double *state);
 size_t goal_first_inside(const goal *g, const robot *r, const kernels *k, batch states,
                          size_t count, double *scratch);
 
+// For a tip that cannot reach its goal, this gives a state that comes near.
 void goal_sample(const goal *g, const robot *r, rng *random, double *state);
 
 #endif

@@ -1,5 +1,6 @@
 #include "model/problem.h"
 
+#include "model/arm/arm_model.h"
 #include "model/scales.h"
 #include "support/error.h"
 #include "support/numbers.h"
@@ -11,7 +12,9 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
                             char *text, size_t size) {
   const robot *r = &problem->robot;
   size_t i = found.culprit;
-  if (found.kind == FAULT_COLLISION) {
+  if (found.kind == FAULT_COLLISION && r->arm) {
+    arm_describe_collision(r->arm, &problem->world, i, text, size);
+  } else if (found.kind == FAULT_COLLISION) {
     world_describe_collision(&problem->world, i, text, size);
   } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= r->state_size) {
     snprintf(text, size, "breaks %s", r->constraint_names[i - r->state_size]);
@@ -23,10 +26,11 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
         snprintf(place, sizeof place, " at /world/%s/%zu", low ? "min" : "max", axis);
       }
     }
-    snprintf(text, size, "is out of bounds: %s = %.15g is %s the bound %.15g%s", r->state_names[i],
-             state[i], low ? "below" : "above", low ? r->state_min[i] : r->state_max[i], place);
+    snprintf(text, size, "is out of bounds: %.*s = %.15g is %s the bound %.15g%s",
+             SHOWN(r->state_names[i]), state[i], low ? "below" : "above",
+             low ? r->state_min[i] : r->state_max[i], place);
   } else {
-    snprintf(text, size, "has no finite %s", r->state_names[i]);
+    snprintf(text, size, "has no finite %.*s", SHOWN(r->state_names[i]));
   }
 }
 
@@ -60,6 +64,7 @@ mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_er
                (robot_open(r) || error_no_resources(error, "memory")) &&
                scales_find(r, &spec->system, min, max, p->start, &p->goal, error) &&
                world_init(&p->world, &spec->world, r, error) &&
+               (!r->arm || arm_check_setting(r, &p->world, &spec->system.arm, error)) &&
                cost_init(&p->cost, spec, r, error) && check_start(p, error);
   robot_close(r);
   if (sound) {

@@ -43,7 +43,7 @@ static void test_motions(replayer *p, batch from, batch to, size_t count, size_t
   if (p->verdict.violation != MABRRT_VIOLATION_NONE) {
     return;
   }
-  fault found = kernels_scalar.first_fault(&p->rules, from, to, count);
+  fault found = kernels_for_one()->first_fault(&p->rules, from, to, count);
   if (found.kind != FAULT_NONE) {
     double state[MABRRT_MAX_DIMENSIONS];
     batch_get(to, found.index, state, p->robot->state_size);
@@ -100,7 +100,7 @@ static void follow_control(replayer *p, const double *control, size_t steps) {
       batch_set(path, i, p->state, r->state_size);
     }
     test_motions(p, path, batch_from(path, 1), count, 1);
-    motion m = {path, count, control, &kernels_scalar};
+    motion m = {path, count, control, kernels_for_one()};
     p->cost += c->ends_only ? 0 : c->type->measure(c, r, &m, w).cost;
     if (!isfinite(p->cost)) {
       object(p, MABRRT_VIOLATION_COST, 0, "a step's cost is negative or not finite");

@@ -6,6 +6,7 @@
 #include "support/batch.h"
 
 #define MAX_STEPS_PER_CONTROL 1000
+#define GRAVITY 9.81
 
 // The bound of a component that has none. A state beyond it has diverged, and counts as not finite.
 #define FREE_BOUND 1e100
@@ -56,10 +57,12 @@ typedef struct {
   void *model;                // whatever else its system keeps; threads share it
   void *instance;             // one thread's own, in that thread's copy of the robot
   size_t model_bytes;
+  const struct arm_model *arm;  // the model, if the robot is an arm; it then has no parts
 
   double step;       // seconds
   size_t max_steps;  // that the planner holds one control
   size_t step_work;  // of one step of one state, in a watch's units
+  bool steers;       // the next state is the state plus step x control
 
   // Found by trying controls from the start.
   double stride;  // the most distance covered in one step

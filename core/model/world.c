@@ -1,5 +1,6 @@
 #include "model/world.h"
 
+#include "model/arm/arm_model.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -65,10 +66,10 @@ static bool set_resolution(world *w, double given, const robot *r, mabrrt_error 
   if (given != 0 && !require_positive(given, field, error)) {
     return false;
   }
-  if (r->part_count == 0) {
+  if (r->part_count == 0 && !r->arm) {
     return true;
   }
-  double usual = INFINITY;
+  double usual = r->arm ? ARM_RESOLUTION : INFINITY;
   for (size_t i = 0; i < r->part_count; i++) {
     const body_part *part = &r->parts[i];
     for (size_t axis = 0; axis < r->world_size; axis++) {

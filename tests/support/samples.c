@@ -4,10 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-// clang-format off
-#define LIST(...) {(const double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double)}
-// clang-format on
-
 static const mabrrt_problem_spec square = {
     .system = {.type = "single_integrator", .step = 0.1, .max_duration = 0.3},
     .world = {.min = LIST(0, 0), .max = LIST(1, 1)},

@@ -13,6 +13,11 @@
 #define DISC(x, y, r)                                                                              \
   ((mabrrt_shape){.type = MABRRT_SHAPE_SPHERE, .center = VECTOR(x, y), .radius = (r)})
 
+// A vector in a static initialiser.
+// clang-format off
+#define LIST(...) {(const double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double)}
+// clang-format on
+
 // An empty unit square, crossed from (0.1, 0.5) to (0.9, 0.5) in steps of 0.1 s at up to 1 m/s.
 mabrrt_problem_spec open_square(void);
 

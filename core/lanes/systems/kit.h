@@ -6,8 +6,6 @@
 #include "lanes/angles.h"
 #include "lanes/parts.h"
 
-#define GRAVITY 9.81
-
 // A catalogue entry, from arrays.
 #define SYSTEM_INFO(name, description, states, controls, parameters)                               \
   {                                                                                                \
@@ -17,6 +15,18 @@
 
 static inline void default_step(robot *r, double step) {
   r->step = r->step != 0 ? r->step : step;
+}
+
+// For a robot that steers: a control lasts up to 15 steps.
+static inline timing steering_timing(double step, double max_duration) {
+  if (max_duration > 0) {
+    return (timing){.step = max_duration / 15, .max_duration = max_duration};
+  }
+  // Users read the step, so keep one digit of it.
+  step = clamp(step, 1e-9, 1e9);
+  double scale = pow(10, -floor(log10(step)));
+  step = round(step * scale) / scale;
+  return (timing){.step = step, .max_duration = 15 * step};
 }
 
 static inline void bound_states(robot *r, size_t first, size_t count, double min, double max) {

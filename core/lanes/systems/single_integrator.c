@@ -1,5 +1,5 @@
 // A point whose control is its velocity.
-#include "lanes/parts.h"
+#include "lanes/systems/kit.h"
 #include "support/error.h"
 
 static bool configure(robot *r, const system_input *input, mabrrt_error *error) {
@@ -9,6 +9,7 @@ static bool configure(robot *r, const system_input *input, mabrrt_error *error) 
                          start_size);
   }
   r->state_size = r->control_size = r->position_size = start_size;
+  r->steers = true;
   metric_add_norm(&r->metric, start_size, 1);
 
 #define TEN(p) p "0", p "1", p "2", p "3", p "4", p "5", p "6", p "7", p "8", p "9"
@@ -27,21 +28,13 @@ static bool configure(robot *r, const system_input *input, mabrrt_error *error) 
   return true;
 }
 
-// A control lasts up to 15 steps, and a hundred steps at top speed cross the world.
+// A hundred steps at top speed cross the world.
 static timing suggest_timing(const robot *r, double world_diagonal, double max_duration) {
-  if (max_duration > 0) {
-    return (timing){.step = max_duration / 15, .max_duration = max_duration};
-  }
   double speed_squared = 0;
   for (size_t i = 0; i < r->control_size; i++) {
     speed_squared += robot_control_limit(r, i) * robot_control_limit(r, i);
   }
-  double step = clamp(world_diagonal / sqrt(speed_squared) / 100, 1e-9, 1e9);
-
-  // Users read the step, so keep one digit of it.
-  double scale = pow(10, -floor(log10(step)));
-  step = round(step * scale) / scale;
-  return (timing){.step = step, .max_duration = 15 * step};
+  return steering_timing(world_diagonal / sqrt(speed_squared) / 100, max_duration);
 }
 
 static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {

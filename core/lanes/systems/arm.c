@@ -1,0 +1,33 @@
+// A serial arm whose control is the speed of its joints. The rest of it is in model/arm and
+// lanes/arm.
+#include "lanes/systems/kit.h"
+#include "model/arm/arm_model.h"
+
+// The quickest joint moves about 0.06 in a step, and a control lasts up to 15 of them.
+static timing suggest_timing(const robot *r, double world_diagonal, double max_duration) {
+  (void)world_diagonal;
+  double speed = 0;
+  for (size_t j = 0; j < r->control_size; j++) {
+    speed = greater(speed, robot_control_limit(r, j));
+  }
+  return steering_timing(0.06 / speed, max_duration);
+}
+
+static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
+  LANES_NAME(single_integrator).advance(r, from, controls, to, count);
+  for (size_t j = 0; j < r->state_size; j++) {
+    for (size_t at = 0; r->metric.is_angle[j] && at < count; at += LANES) {
+      lanes_store(batch_row(to, j) + at, lanes_wrap(lanes_load(batch_row(to, j) + at)));
+    }
+  }
+}
+
+const system_type LANES_NAME(arm) = {
+    .info = {.name = "arm",
+             .description = "A serial robot arm. Its state is the positions of the joints from the "
+                            "root to the tip, and its control their speeds"},
+    .configure = arm_configure,
+    .release = arm_release,
+    .suggest_timing = suggest_timing,
+    .advance = advance,
+};

@@ -1,0 +1,125 @@
+#include "model/arm/arm_model.h"
+
+#include "lanes/kernels.h"
+#include "model/arm/gaps.h"
+#include "support/error.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+bool arm_configure(robot *r, const system_input *input, mabrrt_error *error) {
+  const mabrrt_arm_spec *spec = &input->spec->arm;
+  arm_model *arm = r->model = calloc(1, sizeof *arm);
+  if (!arm) {
+    return error_no_resources(error, "memory");
+  }
+  const linkage *chain = &arm->chain;
+  if (!linkage_init(&arm->chain, spec, error) || !hull_init(&arm->hull, chain, spec, error) ||
+      !contacts_init(&arm->contacts, chain, &arm->hull, spec, error)) {
+    return error_within(error, "/system");
+  }
+
+  r->arm = arm;
+  r->model_bytes = sizeof *arm + arm->contacts.bytes;
+  r->steers = true;
+  r->world_size = 3;
+  r->state_size = r->control_size = chain->joint_count;
+  r->state_names = (const char *const *)chain->joint_names;
+  r->control_names = (const char *const *)chain->speed_names;
+  metric_add_norm(&r->metric, chain->joint_count, 1);
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    const arm_joint *joint = &chain->joints[j];
+    r->metric.is_angle[j] = joint->wraps;
+    r->state_min[j] = joint->wraps ? -FREE_BOUND : joint->min;
+    r->state_max[j] = joint->wraps ? FREE_BOUND : joint->max;
+    r->control_min[j] = -joint->speed;
+    r->control_max[j] = joint->speed;
+    r->levers[j] = arm->hull.levers[j];
+  }
+  return true;
+}
+
+void arm_release(robot *r) {
+  arm_model *arm = r->model;
+  if (arm) {
+    linkage_free(&arm->chain);
+    contacts_free(&arm->contacts);
+    free(arm);
+  }
+}
+
+// The motion between two steps is taken to be the short way round.
+static bool check_step(const robot *r, mabrrt_error *error) {
+  for (size_t j = 0; j < r->state_size; j++) {
+    if (r->metric.is_angle[j] && r->step * robot_control_limit(r, j) >= M_PI) {
+      return error_invalid(error, "/system/step",
+                           "joint \"%.*s\" can make half a turn in one step: take a shorter one",
+                           SHOWN(r->state_names[j]));
+    }
+  }
+  return true;
+}
+
+static bool check_exemptions(const world *scene, const mabrrt_arm_spec *spec, mabrrt_error *error) {
+  for (size_t i = 0; i < spec->exemption_count; i++) {
+    for (size_t n = 0; n < spec->exemptions[i].obstacle_count; n++) {
+      if (spec->exemptions[i].obstacles[n] >= scene->obstacles.count) {
+        error_invalid(error, "", "there is no obstacle %zu: the world has %zu, counted from 0",
+                      spec->exemptions[i].obstacles[n], scene->obstacles.count);
+        return error_within(error, "/system/exemptions/%zu/obstacles/%zu", i, n);
+      }
+    }
+  }
+  return true;
+}
+
+// The links that never move are tested here, and never again.
+static bool check_base(const arm_model *arm, const world *scene, mabrrt_error *error) {
+  watch unlimited = {0};
+  const mabrrt_gap gap = gap_to_world(arm, scene, &TRANSFORM_IDENTITY, 1, &unlimited);
+  if (gap.distance > 0) {
+    return true;
+  }
+  char text[192];
+  arm_describe_collision(arm, scene, arm_culprit(gap.link, false, gap.other), text, sizeof text);
+  return error_invalid(error, "/start",
+                       "the start %s, which never moves: if it stands there, give it an exemption",
+                       text);
+}
+
+bool arm_check_setting(const robot *r, const world *scene, const mabrrt_arm_spec *spec,
+                       mabrrt_error *error) {
+  return check_step(r, error) && check_exemptions(scene, spec, error) &&
+         check_base(r->arm, scene, error);
+}
+
+void arm_place(const arm_model *arm, const double *state, transform limbs[MAX_LIMBS]) {
+  kernels_for_one()->arm->place(&arm->chain, batch_of_one(state), batch_of_one((double *)limbs));
+}
+
+mabrrt_arm_sphere arm_place_sphere(const arm_model *arm, const transform *limbs, size_t index) {
+  mabrrt_arm_sphere sphere = arm->hull.spheres[index];
+  transform_point(&limbs[arm->chain.links[sphere.link].limb], sphere.center, sphere.center);
+  return sphere;
+}
+
+transform arm_tip(const arm_model *arm, const double *state, double *jacobian) {
+  transform tip;
+  kernels_for_one()->arm->tips(&arm->chain, batch_of_one(state), 1, batch_of_one((double *)&tip),
+                               batch_of_one(jacobian));
+  return tip;
+}
+
+void arm_describe_collision(const arm_model *arm, const world *scene, size_t culprit, char *text,
+                            size_t size) {
+  const char *link = arm->chain.link_names[culprit % MABRRT_MAX_LINKS];
+  const size_t other = culprit / MABRRT_MAX_LINKS / 2;
+  if (culprit / MABRRT_MAX_LINKS % 2) {
+    snprintf(text, size, "collides with itself: link \"%.*s\" touches link \"%.*s\"",
+             SHOWN(arm->chain.link_names[other]), SHOWN(link));
+    return;
+  }
+  char obstacle[96];
+  world_describe_collision(scene, other, obstacle, sizeof obstacle);
+  snprintf(text, size, "%s, with link \"%.*s\"", obstacle, SHOWN(link));
+}

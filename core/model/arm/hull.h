@@ -1,0 +1,30 @@
+// The spheres that stand for an arm's links, in small bunches that one test can rule out.
+#ifndef ARM_HULL_H
+#define ARM_HULL_H
+
+#include "model/arm/cover.h"
+#include "model/arm/linkage.h"
+
+#define BUNCH_SIZE 8
+#define MAX_BUNCHES (2 * MABRRT_MAX_ARM_SPHERES / BUNCH_SIZE + MAX_LIMBS)
+
+// Neighbouring spheres of one limb.
+typedef struct {
+  ball3 bound;
+  size_t limb, first, count;
+  double levers[MABRRT_MAX_DIMENSIONS];  // the most that a centre moves for a unit of each joint
+} bunch;
+
+// Spheres are in their limbs' frames, and both they and the bunches are in the order of the limbs.
+typedef struct {
+  size_t sphere_count, bunch_count;
+  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
+  bunch bunches[MAX_BUNCHES];
+  double levers[MABRRT_MAX_DIMENSIONS];  // the greatest of the bunches'
+  double slack;                          // far more than the rounding in a sphere's place
+} hull;
+
+// Takes a zeroed hull. Error paths are relative to the system.
+bool hull_init(hull *h, const linkage *chain, const mabrrt_arm_spec *spec, mabrrt_error *error);
+
+#endif

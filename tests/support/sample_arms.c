@@ -1,0 +1,112 @@
+#include "sample_arms.h"
+
+#include "support/numbers.h"
+
+#define SPHERE(x, y, z, r)                                                                         \
+  { MABRRT_SHAPE_SPHERE, LIST(x, y, z), .radius = (r) }
+#define SHAPES(...)                                                                                \
+  (const mabrrt_shape[]){__VA_ARGS__}, sizeof((mabrrt_shape[]){__VA_ARGS__}) / sizeof(mabrrt_shape)
+
+static const mabrrt_link two_links[] = {
+    {.name = "base"},
+    {"upper", SHAPES(SPHERE(1, 0, 0, 0.1)), 2, .mass_frame.position = {1, 0, 0}},
+    {"lower", SHAPES(SPHERE(1, 0, 0, 0.1)), 1, .mass_frame.position = {1, 0, 0}},
+    {.name = "hand"},
+};
+
+static const mabrrt_joint two_joints[] = {
+    {"shoulder", MABRRT_JOINT_REVOLUTE, "base", "upper", .axis = {0, 0, 1}, -3, 3, 1},
+    {"elbow", MABRRT_JOINT_CONTINUOUS, "upper", "lower", .origin.position = {1, 0, 0},
+     .axis = {0, 0, 1}, .speed = 2},
+    {"wrist", MABRRT_JOINT_FIXED, "lower", "hand", .origin.position = {1, 0, 0}},
+};
+
+static const mabrrt_problem_spec two_link = {
+    .system = {"arm", .arm = {two_links, two_joints, .link_count = 4, .joint_count = 3}},
+    .start = LIST(0, 0),
+    .goal = {LIST(1, 1), .tolerance = 0.1},
+};
+
+#define WEIGHING(kg)                                                                               \
+  kg, {{0.01, 0.02, 0.1}, {0.1, 0.2, 0.3, 1}}, {                                                   \
+    0.02 * (kg), 0.001, -0.002, 0.03 * (kg), 0.001, 0.01 * (kg)                                    \
+  }
+
+static const mabrrt_link crooked_links[] = {
+    {"foot", SHAPES({MABRRT_SHAPE_CYLINDER, LIST(0, 0, 0.1), .radius = 0.1, .height = 0.2}),
+     WEIGHING(5)},
+    {"waist", SHAPES(SPHERE(0, 0, 0.05, 0.07)), WEIGHING(4)},
+    {"upper", SHAPES({MABRRT_SHAPE_BOX, LIST(0, 0, 0.2), .size = LIST(0.06, 0.08, 0.3)}),
+     WEIGHING(3)},
+    {"sleeve", SHAPES(SPHERE(0, 0, 0, 0.05), SPHERE(0, 0, 0.08, 0.04)), WEIGHING(2)},
+    {"rod", SHAPES(SPHERE(0, 0, 0, 0.03), SPHERE(0, 0, 0.05, 0.03), SPHERE(0, 0, 0.1, 0.03)),
+     WEIGHING(1)},
+    {"wrist", SHAPES(SPHERE(0, 0, 0.02, 0.03)), WEIGHING(1)},
+    {"palm", SHAPES(SPHERE(0.03, 0, 0.03, 0.02), SPHERE(-0.03, 0, 0.03, 0.02)), WEIGHING(0.5)},
+    {"finger", SHAPES(SPHERE(0, 0, 0.03, 0.004)), WEIGHING(0.3)},
+};
+
+static const mabrrt_joint crooked_joints[] = {
+    {"grip", MABRRT_JOINT_PRISMATIC, "palm", "finger", .origin.position = {0, 0, 0.06},
+     .axis = {1, 0, 0}, 0.01, 0.04},
+    {"turn", MABRRT_JOINT_CONTINUOUS, "foot", "waist", .origin.position = {0, 0, 0.25},
+     .axis = {0, 0, -1}, .speed = 2},
+    {"lean",
+     MABRRT_JOINT_REVOLUTE,
+     "waist",
+     "upper",
+     {{0.03, 0, 0.08}, {0, 0, 0.2, 1}},
+     {0, 2, 0},
+     -2,
+     2,
+     2},
+    {"bend", MABRRT_JOINT_REVOLUTE, "upper", "sleeve", .origin.position = {0, 0.02, 0.4},
+     .axis = {0.1, 1, 0.2}, -2.9, 2.9, 2},
+    {"reach", MABRRT_JOINT_PRISMATIC, "sleeve", "rod", .origin.position = {0, 0, 0.15},
+     .axis = {0, 0.1, 1}, 0, 0.2, 0.5},
+    {"nod",
+     MABRRT_JOINT_REVOLUTE,
+     "rod",
+     "wrist",
+     {{0, 0, 0.15}, {0.1, 0, 0, 1}},
+     {1, 0, 0},
+     -2.6,
+     2.6,
+     3},
+    {"twist", MABRRT_JOINT_REVOLUTE, "wrist", "palm", .origin.position = {0, 0, 0.05},
+     .axis = {0, 0, 1}, -3, 3, 3},
+};
+
+static const mabrrt_link_pair neighbours[] = {
+    {"foot", "waist"}, {"waist", "upper"}, {"upper", "sleeve"}, {"rod", "wrist"}};
+
+static const mabrrt_shape workshop[] = {
+    {MABRRT_SHAPE_BOX, LIST(0, 0, -0.05), .size = LIST(3, 3, 0.1)},
+    {MABRRT_SHAPE_BOX, LIST(0.6, 0, 0.6), LIST(0.4, 0.8, 0.02),
+     .orientation = LIST(0, 0.1, 0.2, 1)},
+    {MABRRT_SHAPE_CYLINDER, LIST(-0.4, 0.4, 0.5), .radius = 0.05, LIST(0.1, 0, 0, 1), .height = 1},
+    SPHERE(-0.2, -0.6, 0.7, 0.15),
+};
+
+static const mabrrt_attachment carried[] = {
+    {"ball", "palm", SHAPES(SPHERE(-0.02, 0, 0.1, 0.035)), .mass = 2}};
+static const mabrrt_exemption standing[] = {{"foot", (const size_t[]){0}, 1}};
+
+static const mabrrt_problem_spec crooked = {
+    .system = {"arm", .arm = {crooked_links, crooked_joints, COUNT_OF(crooked_links),
+                              COUNT_OF(crooked_joints), .tip = "palm", .tool.position = {0, 0, 0.1},
+                              .disabled_pairs = neighbours, .disabled_pair_count = 4,
+                              .exemptions = standing, .exemption_count = 1, .attachments = carried,
+                              .attachment_count = 1}},
+    .world = {.obstacles = workshop, .obstacle_count = COUNT_OF(workshop)},
+    .start = LIST(0, 0, 0, 0.1, 0, 0),
+    .goal = {LIST(3, 0.5, 1.5, 0.1, 0, 0), .tolerance = 0.5},
+};
+
+mabrrt_problem_spec two_link_arm(void) {
+  return two_link;
+}
+
+mabrrt_problem_spec crooked_arm(void) {
+  return crooked;
+}

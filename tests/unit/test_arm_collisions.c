@@ -1,0 +1,202 @@
+#include "../support/sample_arms.h"
+#include "common.h"
+#include "model/arm/arm_model.h"
+
+enum {
+  STEPS = 24,
+  ROOM = STEPS + 2 * MAX_LANES
+};
+
+static double least_gap(const mabrrt_problem *p, const double *state) {
+  return lesser(mabrrt_problem_world_gap(p, state).distance,
+                mabrrt_problem_self_gap(p, state).distance);
+}
+
+static void draw_free_state(const mabrrt_problem *p, rng *random, double *state) {
+  do {
+    draw_state(&p->robot, random, state);
+  } while (least_gap(p, state) <= 0);
+}
+
+// Holds a random control from a free state.
+static void draw_path(const mabrrt_problem *p, rng *random, batch path) {
+  const robot *r = &p->robot;
+  double state[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
+  draw_free_state(p, random, state);
+  for (size_t j = 0; j < r->control_size; j++) {
+    control[j] = rng_between(random, r->control_min[j], r->control_max[j]);
+  }
+  for (size_t i = 0; i <= STEPS; i++) {
+    batch_set(path, i, state, r->state_size);
+    robot_advance(r, state, control, state);
+  }
+}
+
+static fault path_fault(const mabrrt_problem *p, const kernels *k, batch path, size_t steps) {
+  watch unlimited = {0};
+  inspection rules = {.robot = &p->robot, .world = &p->world, .watch = &unlimited};
+  return k->first_fault(&rules, path, batch_from(path, 1), steps);
+}
+
+// Every table against the plain gaps, which skip no pair and use no bunch.
+static size_t count_collisions(const mabrrt_problem *p, size_t rounds) {
+  rng random = rng_create(1, 0);
+  watch unlimited = {0};
+  inspection rules = {.robot = &p->robot, .world = &p->world, .watch = &unlimited};
+  size_t collisions = 0;
+  for (size_t round = 0; round < rounds; round++) {
+    double numbers[MABRRT_MAX_DIMENSIONS * ROOM] = {0}, state[MABRRT_MAX_DIMENSIONS];
+    double expected[STEPS], found[ROOM];
+    for (size_t i = 0; i < STEPS; i++) {
+      draw_state(&p->robot, &random, state);
+      batch_set((batch){numbers, ROOM}, i, state, p->robot.state_size);
+      expected[i] = least_gap(p, state) <= 0 ? FAULT_COLLISION : FAULT_NONE;
+      collisions += expected[i] == FAULT_COLLISION;
+    }
+    for (mabrrt_simd simd = MABRRT_SIMD_SCALAR; simd <= MABRRT_SIMD_NEON; simd++) {
+      if (kernels_for(simd)) {
+        kernels_for(simd)->state_faults(&rules, (batch){numbers, ROOM}, STEPS, found);
+        for (size_t i = 0; i < STEPS; i++) {
+          cr_assert_eq(found[i], expected[i]);
+        }
+      }
+    }
+  }
+  return collisions;
+}
+
+Test(arm_collisions, a_state_collides_just_where_a_gap_closes) {
+  mabrrt_problem_spec spec = crooked_arm();
+  size_t counts[3];
+  for (size_t variant = 0; variant < 3; variant++) {
+    spec.system.arm.padding = variant == 1 ? 0.03 : 0;
+    spec.world.obstacle_count = variant == 2 ? 1 : 4;
+    mabrrt_problem *p = must_create(spec);
+    counts[variant] = count_collisions(p, 40);
+    mabrrt_problem_destroy(p);
+  }
+  cr_assert(100 < counts[2] && counts[2] < counts[0] && counts[0] < counts[1] && counts[1] < 800);
+}
+
+static size_t compare_paths_with_steps(const mabrrt_problem *p, size_t rounds) {
+  rng random = rng_create(2, 0);
+  size_t collisions = 0;
+  for (size_t round = 0; round < rounds; round++) {
+    double numbers[MABRRT_MAX_DIMENSIONS * ROOM] = {0};
+    const batch path = {numbers, ROOM};
+    draw_path(p, &random, path);
+    batch_row(path, 1)[rng_below(&random, STEPS) + 1] += round % 2 ? 0.01 : 0;  // a kink
+
+    fault expected = {.kind = FAULT_NONE};
+    for (size_t i = 0; i < STEPS && expected.kind == FAULT_NONE; i++) {
+      expected = path_fault(p, &kernels_scalar, batch_from(path, i), 1);
+      expected.index = expected.kind == FAULT_NONE ? 0 : i;
+    }
+    collisions += expected.kind == FAULT_COLLISION;
+    for (mabrrt_simd simd = MABRRT_SIMD_SCALAR; simd <= MABRRT_SIMD_NEON; simd++) {
+      const fault found =
+          kernels_for(simd) ? path_fault(p, kernels_for(simd), path, STEPS) : expected;
+      cr_assert(found.kind == expected.kind && found.index == expected.index, "round %zu", round);
+    }
+  }
+  return collisions;
+}
+
+Test(arm_collisions, a_step_has_one_verdict_in_any_table_and_any_company) {
+  mabrrt_problem *p = must_create(crooked_arm());
+  cr_assert_gt(compare_paths_with_steps(p, 300), 40);
+  mabrrt_problem_destroy(p);
+}
+
+Test(arm_collisions, more_suspects_than_a_probe_holds_change_nothing) {
+  static double centers[3000][3];
+  static mabrrt_shape dust[COUNT_OF(centers)];
+  rng random = rng_create(3, 0);
+  for (size_t i = 0; i < COUNT_OF(dust); i++) {
+    for (size_t axis = 0; axis < 3; axis++) {
+      centers[i][axis] = rng_between(&random, 0.3, 0.6);
+    }
+    dust[i] = (mabrrt_shape){MABRRT_SHAPE_SPHERE, {centers[i], 3}, .radius = 0.002};
+  }
+  mabrrt_problem_spec spec = crooked_arm();
+  spec.world = (mabrrt_world_spec){.obstacles = dust, .obstacle_count = COUNT_OF(dust)};
+  mabrrt_problem *p = must_create(spec);
+  cr_assert_gt(compare_paths_with_steps(p, 100), 8);
+  mabrrt_problem_destroy(p);
+}
+
+Test(arm_collisions, no_unseen_contact_is_deeper_than_the_resolution) {
+  mabrrt_problem_spec spec = crooked_arm();
+  spec.system.step = 0.35;
+  mabrrt_problem *p = must_create(spec);
+  rng random = rng_create(4, 0);
+  size_t between_steps = 0;
+  for (size_t round = 0; round < 150; round++) {
+    double numbers[MABRRT_MAX_DIMENSIONS * ROOM] = {0};
+    const batch path = {numbers, ROOM};
+    draw_path(p, &random, path);
+    const fault found = path_fault(p, widest(), path, STEPS);
+    if (found.kind != FAULT_COLLISION) {
+      continue;
+    }
+    // Look closely at the step that is blamed, and at the one before it.
+    for (size_t step = found.index - (found.index > 0); step <= found.index; step++) {
+      double least = INFINITY, last = 0;
+      for (int n = 1; n <= 200; n++) {
+        double state[6];
+        for (size_t j = 0; j < 6; j++) {
+          const double *row = batch_row(path, j) + step;
+          state[j] = row[0] + wrap_angle(row[1] - row[0]) * n / 200;
+        }
+        least = lesser(least, last = least_gap(p, state));
+      }
+      cr_assert(step == found.index ? least < 0.004 : least >= -0.001, "%g", least);
+      between_steps += step == found.index && last > 0;
+    }
+  }
+  cr_assert_gt(between_steps, 0);
+  mabrrt_problem_destroy(p);
+}
+
+Test(arm_collisions, one_long_step_cannot_pass_through_a_sheet) {
+  mabrrt_problem_spec spec = two_link_arm();
+  spec.world.obstacles =
+      &(mabrrt_shape){MABRRT_SHAPE_BOX, VECTOR(0, 2, 0), .size = VECTOR(0, 1, 1)};
+  spec.world.obstacle_count = 1;
+  mabrrt_problem *p = must_create(spec);
+  const fault found = motion_fault(p, AT(0, 0), AT(3, 0));
+  cr_assert_eq(found.kind, FAULT_COLLISION);
+  char text[192];
+  problem_describe_fault(p, found, AT(3, 0), text, sizeof text);
+  cr_assert_str_eq(text,
+                   "collides with obstacle 0, the box at /world/obstacles/0, with link \"lower\"");
+  cr_assert_eq(motion_fault(p, AT(0, 2.5), AT(3, 2.5)).kind, FAULT_NONE);
+
+  // The elbow takes the short way, through pi, which keeps the arm folded.
+  cr_assert_eq(motion_fault(p, AT(M_PI_2, 2), AT(M_PI_2, -2)).kind, FAULT_NONE);
+  cr_assert_eq(motion_fault(p, AT(M_PI_2, 1), AT(M_PI_2, -1)).kind, FAULT_COLLISION);
+  mabrrt_problem_destroy(p);
+}
+
+// The line's own ticks round differently from a step's, so this is where they could disagree.
+Test(arm_collisions, a_graze_within_rounding_is_decided_by_its_own_step) {
+  size_t collisions = 0;
+  for (int n = -20; n <= 20; n++) {
+    mabrrt_problem_spec spec = two_link_arm();
+    const double distance = 2.6 + n * 4e-16;
+    spec.world.obstacles = &(mabrrt_shape){
+        MABRRT_SHAPE_SPHERE, VECTOR(distance * cos(0.7), distance * sin(0.7), 0), .radius = 0.5};
+    spec.world.obstacle_count = 1;
+    mabrrt_problem *p = must_create(spec);
+    double numbers[2 * ROOM] = {0};
+    for (size_t i = 1; i <= STEPS; i++) {
+      numbers[i] = numbers[i - 1] + 0.05;
+    }
+    const fault alone = motion_fault(p, AT(numbers[13], 0), AT(numbers[14], 0));
+    const fault found = path_fault(p, widest(), (batch){numbers, ROOM}, STEPS);
+    cr_assert(found.kind == alone.kind && found.index == (alone.kind == FAULT_NONE ? 0 : 13));
+    collisions += alone.kind == FAULT_COLLISION;
+    mabrrt_problem_destroy(p);
+  }
+  cr_assert(collisions > 0 && collisions < 41);
+}
