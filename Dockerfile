@@ -17,7 +17,7 @@ RUN make -j"$(nproc)" --silent build/mabrrtd && strip build/mabrrtd
 FROM ${BASE}
 RUN apt-get -qq update \
     && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends \
-        libjansson4 libmicrohttpd12 liburcu8 libyaml-0-2 zlib1g >/dev/null \
+        libexpat1 libjansson4 libmicrohttpd12 liburcu8 libyaml-0-2 zlib1g >/dev/null \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home --home-dir /var/lib/mabrrt \

@@ -187,7 +187,7 @@ paths:
       summary: Draw the world, rewards, clusters and path
       responses:
         '200':
-          description: The world from above or, with no world, the first two state components
+          description: The world from above; with no world, the first two state components; an arm in 3-D
           content:
             image/svg+xml: {schema: {type: string}}
         '404': {$ref: '#/components/responses/NotFound'}
@@ -340,6 +340,27 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/kinematics:
+    post:
+      operationId: computeKinematics
+      tags: [problems]
+      summary: Get an arm's tip pose, Jacobian, inertia and gaps at given states
+      description: At most 1,000 states, and as many as take 2 seconds of processor time.
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: '#/components/schemas/ClearanceRequest'}}
+          application/yaml: {schema: {$ref: '#/components/schemas/ClearanceRequest'}}
+      responses:
+        '200':
+          description: All in the world's frame
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Kinematics'}}
+        '400': {$ref: '#/components/responses/Unreadable'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/systems:
     get:
       operationId: getCatalogue
@@ -468,7 +489,7 @@ components:
     GoalTolerance:
       name: goal_tolerance
       in: query
-      description: Replaces the radius of the goal's ball. A Dynobench problem has 0.03 otherwise.
+      description: Replaces the goal's `tolerance`. A Dynobench problem has 0.03 otherwise.
       schema: {$ref: '#/components/schemas/Positive'}
     Prefer:
       name: Prefer
@@ -530,6 +551,8 @@ components:
     Count: {type: integer, minimum: 0}
     Limit: {type: integer, minimum: 1, maximum: 9007199254740991}
     Vector: {type: array, items: {type: number}, minItems: 1, maxItems: 32}
+    Point: {type: array, items: {type: number}, minItems: 3, maxItems: 3}
+    Quaternion: {type: array, items: {type: number}, minItems: 4, maxItems: 4, description: 'x, y, z, w'}
     OpenVector:
       type: array
       description: Null leaves a component free.
@@ -568,6 +591,7 @@ components:
       anyOf:
         - $ref: '#/components/schemas/Problem'
         - $ref: '#/components/schemas/DynobenchProblem'
+        - $ref: '#/components/schemas/MoveItProblem'
 
     Problem:
       type: object
@@ -608,6 +632,7 @@ components:
         - $ref: '#/components/schemas/EquationsSystem'
         - $ref: '#/components/schemas/NetworkSystem'
         - $ref: '#/components/schemas/PluginSystem'
+        - $ref: '#/components/schemas/ArmSystem'
 
     SystemType:
       anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin, arm]}]
@@ -670,6 +695,88 @@ components:
         variant: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$', description: For the plug-in to read}
         control: {$ref: '#/components/schemas/ControlBounds'}
         body: {$ref: '#/components/schemas/Body'}
+
+    ArmSystem:
+      type: object
+      description: |
+        The state is the positions of the joints from `root` to `tip`, and the control their speeds.
+        It needs a `model`, or a `urdf` and a `tip`.
+      properties:
+        type: {const: arm}
+        model: {enum: [iiwa7], description: 'A built-in arm, with its own `urdf`, `srdf` and `tip`'}
+        urdf: {type: string, maxLength: 2000000, description: The XML itself}
+        srdf: {type: string, maxLength: 2000000, description: The XML itself}
+        root: {type: string, description: A link; by default the tree's root}
+        tip: {type: string, description: A link}
+        mount: {$ref: '#/components/schemas/Pose', description: Of the tree's root in the world}
+        tool: {$ref: '#/components/schemas/Pose', description: 'What counts as the tip, in the frame of `tip`'}
+        limits:
+          type: object
+          description: By joint; they replace the URDF's
+          additionalProperties:
+            type: object
+            additionalProperties: false
+            properties:
+              min: {type: number}
+              max: {type: number}
+              speed: {$ref: '#/components/schemas/Positive'}
+        held_joints:
+          type: object
+          description: The positions of joints that are not planned; by default as near to 0 as can be
+          additionalProperties: {type: number}
+        link_shapes:
+          type: object
+          description: By link; they replace its collision geometry, and a link with a mesh needs them
+          additionalProperties: {$ref: '#/components/schemas/LinkShapes'}
+        attachments:
+          type: array
+          description: Objects that links carry
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, link, shapes]
+            properties:
+              name: {type: string}
+              link: {type: string}
+              shapes: {$ref: '#/components/schemas/LinkShapes'}
+              mass: {$ref: '#/components/schemas/NonNegative', description: Its weight is the default `force`}
+        disabled_pairs:
+          type: array
+          description: Links and attachments that may touch, besides the SRDF's
+          items: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
+        exemptions:
+          type: array
+          description: Links and attachments that may touch obstacles
+          items:
+            type: object
+            additionalProperties: false
+            required: [link]
+            properties:
+              link: {type: string}
+              obstacles:
+                type: array
+                description: Indices into the world's; by default all
+                items: {$ref: '#/components/schemas/Count'}
+                minItems: 1
+        padding: {$ref: '#/components/schemas/NonNegative', default: 0, description: The distance to keep from obstacles}
+
+    Pose:
+      type: object
+      additionalProperties: false
+      properties:
+        position: {$ref: '#/components/schemas/Point'}
+        orientation: {$ref: '#/components/schemas/Quaternion'}
+
+    LinkShapes:
+      type: array
+      description: In the link's frame. Boxes and cylinders are covered with spheres.
+      maxItems: 1024
+      items:
+        unevaluatedProperties: false
+        oneOf:
+          - $ref: '#/components/schemas/Box'
+          - $ref: '#/components/schemas/Sphere'
+          - $ref: '#/components/schemas/Cylinder'
 
     DeclaredSystem:
       type: object
@@ -804,7 +911,7 @@ components:
       oneOf:
         - {$ref: '#/components/schemas/Box', required: [center]}
         - {$ref: '#/components/schemas/Sphere', required: [center]}
-        - $ref: '#/components/schemas/Cylinder'
+        - {$ref: '#/components/schemas/Cylinder', required: [center]}
         - $ref: '#/components/schemas/Polygon'
 
     Box:
@@ -828,7 +935,7 @@ components:
     Cylinder:
       type: object
       description: Along its own z axis. In 2-D it is a disc, and needs no height.
-      required: [type, center, radius]
+      required: [type, radius]
       properties:
         type: {const: cylinder}
         center: {$ref: '#/components/schemas/Vector'}
@@ -869,6 +976,19 @@ components:
           properties:
             min: {$ref: '#/components/schemas/OpenVector'}
             max: {$ref: '#/components/schemas/OpenVector'}
+        - title: Tip
+          description: For an arm
+          type: object
+          additionalProperties: false
+          required: [position, tolerance]
+          dependentRequired: {orientation: [orientation_tolerance], orientation_tolerance: [orientation]}
+          properties:
+            position: {$ref: '#/components/schemas/Point'}
+            tolerance: {$ref: '#/components/schemas/Positive', description: In metres}
+            orientation: {$ref: '#/components/schemas/Quaternion'}
+            orientation_tolerance:
+              $ref: '#/components/schemas/Positive'
+              description: The angle of the turn from `orientation` to the tip's
 
     Cost:
       type: object
@@ -901,6 +1021,18 @@ components:
             type: {const: expression}
             expression: {$ref: '#/components/schemas/Formula', description: The cost per second}
             reward: {$ref: '#/components/schemas/Formula', description: From 0 to 1}
+        - title: PayloadError
+          description: For an arm, the integral over its path of the tip's error as a share of `e_max`
+          required: [type]
+          properties:
+            type: {const: payload_error}
+            model: {enum: [paper, stiffness, identity, inverse_inertia], default: paper}
+            force:
+              $ref: '#/components/schemas/Point'
+              description: In the world; by default the attachments' weight, or else (0, 0, -9)
+            stiffness: {$ref: '#/components/schemas/Vector', description: 'Of each planned joint, for that model'}
+            e_max: {$ref: '#/components/schemas/Positive', description: By default the greatest error of a seeded sample}
+            quadrature: {enum: [exact, endpoints], default: exact}
 
     CostMap:
       $ref: '#/components/schemas/MapFrame'
@@ -957,6 +1089,26 @@ components:
               type: {$ref: '#/components/schemas/BuiltInType'}
               start: {$ref: '#/components/schemas/Vector'}
               goal: {$ref: '#/components/schemas/Vector'}
+
+    MoveItProblem:
+      type: object
+      description: The messages add to the system and the world, and give the start and the goal.
+      additionalProperties: false
+      required: [system, moveit]
+      properties:
+        name: {type: string, maxLength: 200}
+        description: {type: string, maxLength: 10000}
+        system: {$ref: '#/components/schemas/System'}
+        moveit:
+          type: object
+          additionalProperties: false
+          properties:
+            scene: {type: [string, object], description: 'A PlanningScene, or its YAML as text'}
+            request: {type: [string, object], description: 'A MotionPlanRequest, or its YAML as text'}
+        world: {$ref: '#/components/schemas/World'}
+        start: {$ref: '#/components/schemas/Vector', description: Replaces the request's}
+        goal: {$ref: '#/components/schemas/Goal', description: Replaces the request's}
+        cost: {$ref: '#/components/schemas/Cost'}
 
     PosedProblem:
       oneOf:
@@ -1112,6 +1264,7 @@ components:
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
         budget: {$ref: '#/components/schemas/Budget'}
         planner: {$ref: '#/components/schemas/Planner'}
+        e_max: {$ref: '#/components/schemas/Positive', description: That the cost `payload_error` used}
         stats: {$ref: '#/components/schemas/Stats'}
         improvements:
           type: array
@@ -1289,6 +1442,48 @@ components:
       properties:
         states: {$ref: '#/components/schemas/Matrix', description: A row for each state}
 
+    Kinematics:
+      type: object
+      required: [joints, states]
+      properties:
+        joints: {type: array, items: {type: string}, description: 'The planned ones, in order'}
+        e_max: {$ref: '#/components/schemas/Positive', description: That the cost `payload_error` uses}
+        states:
+          type: array
+          items:
+            type: object
+            required: [position, orientation, jacobian, inertia, gravity_torque, payload_error,
+                       world_gap, self_gap]
+            properties:
+              position: {$ref: '#/components/schemas/Point', description: Of the tip}
+              orientation: {$ref: '#/components/schemas/Quaternion'}
+              jacobian: {$ref: '#/components/schemas/Rows', description: 'Six rows: linear, then angular'}
+              inertia: {$ref: '#/components/schemas/Rows'}
+              gravity_torque: {$ref: '#/components/schemas/Vector', description: To hold still}
+              payload_error:
+                type: [object, 'null']
+                description: Null under any other cost
+                required: [displacement, share]
+                properties:
+                  displacement: {$ref: '#/components/schemas/Point'}
+                  share: {$ref: '#/components/schemas/Share', description: Its largest component over `e_max`}
+              world_gap:
+                type: [object, 'null']
+                description: The link and the obstacle that are nearest, less the padding
+                required: [distance, link, obstacle]
+                properties:
+                  distance: {type: number, description: Negative in collision}
+                  link: {type: string}
+                  obstacle: {$ref: '#/components/schemas/Count'}
+              self_gap:
+                type: [object, 'null']
+                description: The two links that are nearest, of those that may not touch
+                required: [distance, link, other_link]
+                properties:
+                  distance: {type: number, description: Negative in collision}
+                  link: {type: string}
+                  other_link: {type: string}
+
     Verdict:
       type: object
       description: The three numbers are null if the replay could not be completed.
@@ -1370,5 +1565,6 @@ components:
                 type: string
                 description: The field at fault (RFC 6901); empty for the whole body, and for an option
               parameter: {type: string, description: The query option at fault}
-              column: {type: integer, minimum: 1, description: 'In a formula, in characters'}
+              line: {type: integer, minimum: 1, description: In the field's XML or YAML text}
+              column: {type: integer, minimum: 1, description: 'There or in a formula, in characters'}
               detail: {type: string}

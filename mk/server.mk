@@ -1,8 +1,8 @@
-# mabrrtd. The OpenAPI file and the examples are built into it.
+# mabrrtd. The OpenAPI file, the examples and the arm models are built into it.
 
 SERVER_SOURCES := $(sort $(shell find server -name '*.c'))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
-SERVER_LIBS := -lmicrohttpd -ljansson -lyaml -lz -ldl
+SERVER_LIBS := -lmicrohttpd -ljansson -lyaml -lexpat -lz -ldl
 
 EXAMPLE_FILES := $(sort $(wildcard api/examples/*.json api/examples/*.yaml))
 EXAMPLE_LIST := $(shell echo $(EXAMPLE_FILES) | tr ' ' ,)
@@ -15,6 +15,7 @@ $(BUILD)/obj/server/%.o: server/%.c
 # The folder is a prerequisite so that removing an example counts as a change.
 $(BUILD)/obj/server/formats/embedded.o: SERVER_DEFINES := $(filter -D%,$(SERVER_INCLUDES))
 $(BUILD)/obj/server/formats/embedded.o: api/openapi.yaml api/examples $(EXAMPLE_FILES)
+$(BUILD)/obj/server/formats/arm_model.o: $(wildcard api/models/*)
 
 $(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)
 	$(LINK) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@

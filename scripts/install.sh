@@ -11,6 +11,7 @@ readonly PACKAGES='
 make                   build                has_command make
 gcc                    build                has_compiler
 libc6-dev              build                has_header stdio.h
+libexpat1-dev          build                has_header expat.h
 libjansson-dev         build                has_header jansson.h
 libmicrohttpd-dev      build                has_header microhttpd.h
 liburcu-dev            build                has_header urcu/urcu-memb.h

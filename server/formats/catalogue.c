@@ -6,14 +6,7 @@
 
 // Null where the problem decides.
 static json_t *names_to_json(const char *const *names, size_t count) {
-  if (!names) {
-    return json_null();
-  }
-  json_t *list = json_array();
-  for (size_t i = 0; i < count; i++) {
-    json_array_append_new(list, json_string(names[i]));
-  }
-  return list;
+  return names ? json_from_texts(names, count) : json_null();
 }
 
 static json_t *parameter_to_json(const mabrrt_parameter_info *parameter) {

@@ -1,68 +1,15 @@
 #include "formats/clearance.h"
 
-#include <math.h>
-
-#include "base/clock.h"
-#include "formats/array.h"
 #include "formats/json_syntax.h"
+#include "formats/states.h"
 
-// The work for a state depends on what lies near it, so a count alone does not bound it.
 #define MAX_STATES 100000
-#define MAX_PROCESSOR_SECONDS 2
 
-#define LARGEST_COMPONENT 1e9
-
-static bool next_state(struct array *states, double *state) {
-  for (size_t i = 0; i < states->columns; i++) {
-    if (!array_next(states, &state[i])) {
-      return false;
-    }
-    if (!(fabs(state[i]) <= LARGEST_COMPONENT)) {
-      array_refuse(states, "a number from -1e9 to 1e9");
-      return false;
-    }
-  }
-  return true;
-}
-
-static void measure(const mabrrt_problem *model, struct array *states, json_t *clearances) {
-  double deadline = clock_thread_seconds() + MAX_PROCESSOR_SECONDS;
-  double state[MABRRT_MAX_DIMENSIONS];
-  while (next_state(states, state)) {
-    if (clock_thread_seconds() > deadline) {
-      field_fault(states->field, "the first %zu took the %d s that a request may; send fewer",
-                  json_array_size(clearances), MAX_PROCESSOR_SECONDS);
-      return;
-    }
-    json_array_append_new(clearances, json_from_number(mabrrt_problem_clearance(model, state)));
-  }
-}
-
-static void read_and_measure(const mabrrt_problem *model, struct field field, json_t *clearances) {
-  size_t size = mabrrt_problem_get_info(model).state_size;
-  struct array states;
-  if (!array_open(&states, field, (struct array_rules){2, MAX_STATES * size, 1})) {
-    return;
-  }
-  if (states.columns == size) {
-    measure(model, &states, clearances);
-  } else {
-    field_fault(states.packed ? field_member(field, "shape") : field_item(field, 0),
-                "has %zu components for a state, but the system has %zu", states.columns, size);
-  }
-  array_close(&states);
+static json_t *measure(const mabrrt_problem *model, const double *state) {
+  return json_from_number(mabrrt_problem_clearance(model, state));
 }
 
 json_t *clearance_request(const struct problem *problem, struct field body) {
-  struct field states = field_required(field_member(body, "states"));
-  bool is_empty = json_is_array(states.value) && json_array_size(states.value) == 0;
-  json_t *clearances = json_array();
-  if (problem && !is_empty) {
-    read_and_measure(problem->model, states, clearances);
-  }
-  if (body.faults->count > 0) {
-    json_decref(clearances);
-    return NULL;
-  }
-  return json_pack("{so}", "clearances", clearances);
+  json_t *clearances = states_answer(problem, body, MAX_STATES, measure);
+  return clearances ? json_pack("{so}", "clearances", clearances) : NULL;
 }

@@ -1,9 +1,21 @@
 #include "formats/csv.h"
 
-// The library allows only letters, digits and '_' in a name, so none needs quotes or is a formula.
+#include <string.h>
+
+// An arm's joints may have any names. An apostrophe keeps a spreadsheet from running one.
+static void write_name(struct text *out, const char *name) {
+  const char *quote = strpbrk(name, ",;\"\t\r\n") ? "\"" : "";
+  bool is_formula = *name && strchr("=+-@\t\r\n ", *name);
+  text_printf(out, ",%s%s", quote, is_formula ? "'" : "");
+  for (; *name; name++) {
+    text_printf(out, "%s%c", *name == '"' ? "\"" : "", *name);
+  }
+  text_add(out, quote);
+}
+
 static void write_names(struct text *out, const char *const *names, size_t count) {
   for (size_t i = 0; i < count; i++) {
-    text_printf(out, ",%s", names[i]);
+    write_name(out, names[i]);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/arm_model.h"
 #include "formats/document.h"
 #include "formats/json_syntax.h"
 
@@ -34,6 +35,14 @@ static json_t *parse(const char *file) {
   return document;
 }
 
+// An example shows how to send an arm of one's own.
+static void write_out_model(json_t *example) {
+  struct faults faults = {0};
+  json_put(example, "system",
+           arm_model_expand(field_member(field_of_body(example, &faults), "system")));
+  faults_free(&faults);
+}
+
 struct embedded embedded_load(void) {
   struct embedded embedded = {.examples = json_object()};
 
@@ -41,6 +50,7 @@ struct embedded embedded_load(void) {
 
   for (const char *file = embedded_examples; *file; file += strlen(file) + 1) {
     json_t *example = parse(file);
+    write_out_model(example);
     json_put(embedded.examples, json_string_value(json_object_get(example, "name")), example);
   }
   return embedded;

@@ -18,7 +18,7 @@ static bool same(const char *a, const char *b) {
 }
 
 void faults_add(struct faults *faults, const char *pointer, const char *parameter,
-                const char *detail, size_t column) {
+                const char *detail, struct syntax_place place) {
   if (faults_are_full(faults)) {
     return;
   }
@@ -29,7 +29,7 @@ void faults_add(struct faults *faults, const char *pointer, const char *paramete
     }
   }
   faults->listed[faults->count++] =
-      (struct fault){copy_of(pointer), copy_of(parameter), copy_of(detail), column};
+      (struct fault){copy_of(pointer), copy_of(parameter), copy_of(detail), place};
 }
 
 bool faults_are_full(const struct faults *faults) {

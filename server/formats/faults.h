@@ -5,13 +5,15 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "formats/syntax.h"
+
 #define FAULTS_MAX_LISTED 50
 
 struct fault {
   char *pointer;    // into the body (RFC 6901); empty for all of it, and for a query option
   char *parameter;  // the query option at fault, or NULL
   char *detail;
-  size_t column;  // in a formula, from 1; otherwise 0
+  struct syntax_place place;  // within the field's text; a formula has no line. 0 for none.
 };
 
 // Zeroed, it holds none.
@@ -23,7 +25,7 @@ struct faults {
 
 // Does nothing once the list is full, nor for a field that already has a fault.
 void faults_add(struct faults *faults, const char *pointer, const char *parameter,
-                const char *detail, size_t column);
+                const char *detail, struct syntax_place place);
 bool faults_are_full(const struct faults *faults);
 void faults_free(struct faults *faults);
 

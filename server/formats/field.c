@@ -1,5 +1,6 @@
 #include "formats/field.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -49,17 +50,34 @@ struct field field_item(struct field list, size_t index) {
   return descend(list, key, json_array_get(list.value, index));
 }
 
+// Takes the first key off a pointer.
+static struct field step_along(struct field field, const char **pointer) {
+  char key[sizeof field.pointer];
+  int length = (int)strcspn(*pointer + 1, "/");
+  snprintf(key, sizeof key, "%.*s", length, *pointer + 1);
+  *pointer += 1 + length;
+  bool is_index = json_is_array(field.value) && isdigit((unsigned char)*key);
+  return is_index ? field_item(field, strtoul(key, NULL, 10)) : field_member(field, key);
+}
+
 struct field field_follow(struct field root, const char *pointer) {
-  struct field field = root;
-  while (*pointer == '/' && (json_is_object(field.value) || json_is_array(field.value))) {
-    char key[sizeof field.pointer];
-    int length = (int)strcspn(pointer + 1, "/");
-    snprintf(key, sizeof key, "%.*s", length, pointer + 1);
-    field = json_is_array(field.value) ? field_item(field, strtoul(key, NULL, 10))
-                                       : field_member(field, key);
-    pointer += 1 + length;
+  while (*pointer == '/' && (json_is_object(root.value) || json_is_array(root.value))) {
+    root = step_along(root, &pointer);
   }
-  return field;
+  return root;
+}
+
+struct field field_reach(struct field root, const char *pointer) {
+  while (*pointer == '/') {
+    root = step_along(root, &pointer);
+  }
+  return root;
+}
+
+struct field field_extend(struct field root, const char *pointer) {
+  size_t length = strlen(root.pointer);
+  snprintf(root.pointer + length, sizeof root.pointer - length, "%s", pointer);
+  return root;
 }
 
 bool field_is_given(struct field field) {
@@ -85,25 +103,36 @@ void field_fault(struct field field, const char *format, ...) {
   va_start(arguments, format);
   text_vprintf(&detail, format, arguments);
   va_end(arguments);
-  field_fault_at(field, 0, detail.bytes);
+  field_fault_at(field, (struct syntax_place){0}, detail.bytes);
   text_free(&detail);
 }
 
-void field_fault_at(struct field field, size_t column, const char *detail) {
+void field_fault_at(struct field field, struct syntax_place place, const char *detail) {
   if (field.in_query) {
-    faults_add(field.faults, "", field.pointer + 1, detail, column);
+    faults_add(field.faults, "", field.pointer + 1, detail, place);
   } else {
-    faults_add(field.faults, field.pointer, NULL, detail, column);
+    faults_add(field.faults, field.pointer, NULL, detail, place);
   }
+}
+
+void field_fault_in_text(struct field field, struct syntax_place place, const char *message) {
+  struct text detail = {0};
+  text_printf(&detail, "line %zu, column %zu: %s", place.line, place.column, message);
+  field_fault_at(field, place, detail.bytes);
+  text_free(&detail);
 }
 
 void field_library_fault(struct field root, const mabrrt_error *error) {
   root.faults->out_of_resources |= error->kind == MABRRT_ERROR_RESOURCES;
-  field_fault_at(field_follow(root, error->field), error->column, error->message);
+  field_fault_at(field_follow(root, error->field), (struct syntax_place){0, error->column},
+                 error->message);
 }
 
 void field_unknown_name(struct field field, const char *kind, const char *name,
                         const char *const *known) {
+  if (faults_are_full(field.faults)) {
+    return;
+  }
   struct text message = {0};
   suggest_name(&message, kind, name, known);
   field_fault(field, "%s", message.bytes);
@@ -261,6 +290,33 @@ bool field_choice(struct field field, const char *kind, const char *const *names
     return false;
   }
   *index = found;
+  return true;
+}
+
+bool field_numbers(struct field field, size_t count, double *numbers) {
+  size_t size;
+  if (!field_list(field, SIZE_MAX, &size)) {
+    return false;
+  }
+  if (size != count) {
+    field_fault(field, "needs %zu number%s, not %zu", count, count == 1 ? "" : "s", size);
+    return false;
+  }
+  bool is_sound = true;
+  for (size_t i = 0; i < count; i++) {
+    is_sound &= field_number(field_required(field_item(field, i)), &numbers[i]);
+  }
+  return is_sound;
+}
+
+bool field_quaternion(struct field field, double quaternion[4]) {
+  if (!field_numbers(field, 4, quaternion)) {
+    return false;
+  }
+  if (quaternion[0] == 0 && quaternion[1] == 0 && quaternion[2] == 0 && quaternion[3] == 0) {
+    field_fault(field, "must not be all zeros; no turn is [0, 0, 0, 1]");
+    return false;
+  }
   return true;
 }
 

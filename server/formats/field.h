@@ -37,6 +37,12 @@ struct field field_item(struct field list, size_t index);
 // Walks along a pointer as far as the document goes, and one step more, to what is missing.
 struct field field_follow(struct field root, const char *pointer);
 
+// Walks along all of a pointer, to a field that may be absent.
+struct field field_reach(struct field root, const char *pointer);
+
+// The place at a pointer, which is already escaped, for a fault. Its value is not looked up.
+struct field field_extend(struct field root, const char *pointer);
+
 bool field_is_given(struct field field);
 bool field_has(struct field object, const char *key);
 
@@ -45,8 +51,11 @@ struct field field_required(struct field field);
 
 void field_fault(struct field field, const char *format, ...) PRINTF_LIKE(2, 3);
 
-// The same at a column of a formula, from 1; or at none, for 0.
-void field_fault_at(struct field field, size_t column, const char *detail);
+// The same at a place within the field's text.
+void field_fault_at(struct field field, struct syntax_place place, const char *detail);
+
+// The same, with the line and column before `message`.
+void field_fault_in_text(struct field field, struct syntax_place place, const char *message);
 
 // Adds a fault that suggests the nearest of `known`, which are each a `kind` of thing.
 void field_unknown_name(struct field field, const char *kind, const char *name,
@@ -75,6 +84,12 @@ const char *const *field_formulas(struct field list, size_t max_count, struct ar
 
 // One of `names`, which are each a `kind` of thing.
 bool field_choice(struct field field, const char *kind, const char *const *names, int *index);
+
+// A list of exactly `count` numbers.
+bool field_numbers(struct field field, size_t count, double *numbers);
+
+// [x, y, z, w], not all zeros.
+bool field_quaternion(struct field field, double quaternion[4]);
 
 // A list of 1 to MABRRT_MAX_DIMENSIONS numbers, copied into `arena`.
 bool field_vector(struct field field, struct arena *arena, mabrrt_vector *vector);

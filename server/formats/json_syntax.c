@@ -202,6 +202,14 @@ json_t *json_from_count(uint64_t count) {
   return json_integer((json_int_t)count);
 }
 
+json_t *json_from_texts(const char *const *strings, size_t count) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < count; i++) {
+    json_array_append_new(list, json_from_text(strings[i]));
+  }
+  return list;
+}
+
 json_t *json_from_numbers(const double *numbers, size_t count) {
   json_t *list = json_array();
   for (size_t i = 0; i < count; i++) {

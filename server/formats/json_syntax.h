@@ -30,6 +30,7 @@ json_t *json_from_text(const char *string);  // mends broken UTF-8; null for NUL
 json_t *json_from_number(double number);     // null unless finite
 
 json_t *json_from_count(uint64_t count);
+json_t *json_from_texts(const char *const *strings, size_t count);
 json_t *json_from_numbers(const double *numbers, size_t count);
 json_t *json_from_rows(const double *numbers, size_t row_count, size_t row_size);
 

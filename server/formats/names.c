@@ -29,6 +29,22 @@ const char *const quadrature_names[] = {
     NULL,
 };
 
+const char *const joint_type_names[] = {
+    [MABRRT_JOINT_FIXED] = "fixed",
+    [MABRRT_JOINT_REVOLUTE] = "revolute",
+    [MABRRT_JOINT_CONTINUOUS] = "continuous",
+    [MABRRT_JOINT_PRISMATIC] = "prismatic",
+    NULL,
+};
+
+const char *const payload_model_names[] = {
+    [MABRRT_PAYLOAD_PAPER] = "paper",
+    [MABRRT_PAYLOAD_STIFFNESS] = "stiffness",
+    [MABRRT_PAYLOAD_IDENTITY] = "identity",
+    [MABRRT_PAYLOAD_INVERSE_INERTIA] = "inverse_inertia",
+    NULL,
+};
+
 const char *const violation_names[] = {
     [MABRRT_VIOLATION_NONE] = "none",
     [MABRRT_VIOLATION_START] = "start",

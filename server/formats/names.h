@@ -6,6 +6,8 @@ extern const char *const shape_names[];
 extern const char *const activation_names[];
 extern const char *const prediction_names[];
 extern const char *const quadrature_names[];
+extern const char *const joint_type_names[];
+extern const char *const payload_model_names[];
 extern const char *const violation_names[];
 extern const char *const algorithm_names[];
 extern const char *const bandit_names[];

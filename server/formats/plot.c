@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "formats/names.h"
+#include "formats/plot_arm.h"
 #include "formats/plot_clusters.h"
 #include "formats/plot_goal.h"
 #include "formats/plot_scene.h"
@@ -19,9 +20,9 @@ enum {
   MARGIN_TOP = 72,
   FRAME_SIZE = 664,     // of the frame's longer side
   STATES_HEIGHT = 500,  // of the frame, where the axes have their own scales
-  LEGEND_DROP = 64,     // from the frame to the legend's middle
-  MARGIN_BOTTOM = 88,
-  LETTER_WIDTH = 7,  // roughly, in the legend
+  AXIS_HEIGHT = 40,
+  LEGEND_MARGIN = 24,  // above and below its middle
+  LETTER_WIDTH = 7,    // roughly, in the legend
 };
 
 enum {
@@ -163,10 +164,8 @@ static void add_reward_key(struct legend *legend) {
   text_free(&symbol);
 }
 
-static void write_legend(const struct scene *scene, const struct canvas *canvas) {
-  const struct report *report = scene->report;
+static void write_legend(const struct report *report, struct legend legend) {
   const mabrrt_problem_spec *spec = &report->problem->spec;
-  struct legend legend = {canvas->out, MARGIN_LEFT, canvas->top + canvas->height + LEGEND_DROP};
   add_key(&legend, "<circle cx='12' r='6' " START_STYLE "/>", "start");
   add_key(&legend, "<circle cx='12' r='6' " GOAL_STYLE "/>", "goal");
   if (report->best) {
@@ -177,7 +176,7 @@ static void write_legend(const struct scene *scene, const struct canvas *canvas)
   if (spec->world.obstacle_count > 0 || spec->world.grid.rows > 0) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " OBSTACLE_STYLE "/>", "obstacle");
   }
-  if (report->clusters) {
+  if (report->clusters && !problem_has_arm(report->problem)) {
     add_cluster_key(&legend, report->clusters->cluster_count);
   }
   if (spec->cost.type && strcmp(spec->cost.type, "reward_field") == 0) {
@@ -187,12 +186,34 @@ static void write_legend(const struct scene *scene, const struct canvas *canvas)
 
 // ---- The page -----------------------------------------------------------------------------------
 
-static void write_page(struct text *out, const struct scene *scene) {
-  struct canvas canvas = {.out = out};
-  view_set_bounds(&scene->view, scene->path, &canvas);
-  place_frame(&scene->view, &canvas);
+static void write_frame_and_axes(const struct scene *scene, const struct canvas *canvas) {
+  text_add(canvas->out, "<clipPath id='frame'>");
+  write_frame(canvas, "");
+  text_add(canvas->out, "</clipPath>\n<g clip-path='url(#frame)' stroke-linejoin='round'>\n");
+  scene_draw(scene, canvas);
+  text_add(canvas->out, "</g>\n");
+  write_frame(canvas, "id='world' fill='none' stroke='#8a919e'");
 
-  double page_height = ceil(MARGIN_TOP + canvas.height + MARGIN_BOTTOM);
+  write_x_axis(canvas, scene->view.names[0]);
+  if (scene->view.axis_count > 1) {
+    write_y_axis(canvas, scene->view.names[1]);
+  }
+}
+
+static void write_page(struct text *out, const struct scene *scene) {
+  bool is_arm = problem_has_arm(scene->report->problem);
+  struct canvas canvas = {.out = out,
+                          .left = MARGIN_LEFT,
+                          .top = MARGIN_TOP,
+                          .width = FRAME_SIZE,
+                          .height = ARM_PLOT_HEIGHT};
+  if (!is_arm) {
+    view_set_bounds(&scene->view, scene->path, &canvas);
+    place_frame(&scene->view, &canvas);
+  }
+
+  double legend_y = MARGIN_TOP + canvas.height + LEGEND_MARGIN + (is_arm ? 0 : AXIS_HEIGHT);
+  double page_height = ceil(legend_y + LEGEND_MARGIN);
   text_printf(
       out,
       "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%.0f' viewBox='0 0 %d %.0f' "
@@ -200,19 +221,8 @@ static void write_page(struct text *out, const struct scene *scene) {
       "<rect width='100%%' height='100%%' fill='#fff'/>\n",
       PAGE_WIDTH, page_height, PAGE_WIDTH, page_height);
   write_heading(out, scene->report);
-
-  text_add(out, "<clipPath id='frame'>");
-  write_frame(&canvas, "");
-  text_add(out, "</clipPath>\n<g clip-path='url(#frame)' stroke-linejoin='round'>\n");
-  scene_draw(scene, &canvas);
-  text_add(out, "</g>\n");
-  write_frame(&canvas, "id='world' fill='none' stroke='#8a919e'");
-
-  write_x_axis(&canvas, scene->view.names[0]);
-  if (scene->view.axis_count > 1) {
-    write_y_axis(&canvas, scene->view.names[1]);
-  }
-  write_legend(scene, &canvas);
+  (is_arm ? plot_arm : write_frame_and_axes)(scene, &canvas);
+  write_legend(scene->report, (struct legend){out, MARGIN_LEFT, legend_y});
   text_add(out, "</svg>\n");
 }
 

@@ -79,7 +79,7 @@ static void draw_line(const struct scene *scene, const struct canvas *canvas, co
 static void draw_path(const struct scene *scene, const struct canvas *canvas) {
   bool is_solution = scene->report->best != NULL;
   text_printf(canvas->out, "<g id='%s'>\n", is_solution ? "path" : "nearest-miss");
-  draw_line(scene, canvas, "fill='none' stroke='#fff' stroke-width='5' opacity='0.8'");
+  draw_line(scene, canvas, PATH_HALO_STYLE);
   draw_line(scene, canvas, is_solution ? PATH_STYLE : MISS_STYLE);
   text_add(canvas->out, "</g>\n");
 }

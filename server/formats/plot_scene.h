@@ -7,6 +7,7 @@
 
 // The look of each thing, as SVG attributes. The legend shows the same.
 #define PATH_STYLE "fill='none' stroke='#d7263d' stroke-width='2.5'"
+#define PATH_HALO_STYLE "fill='none' stroke='#fff' stroke-width='5' opacity='0.8'"
 #define MISS_STYLE "fill='none' stroke='#d7263d' stroke-width='2' stroke-dasharray='6 5'"
 #define BODY_STYLE "fill='#d7263d' fill-opacity='0.06' stroke='#d7263d' stroke-opacity='0.45'"
 #define START_STYLE "fill='#1f2430' stroke='#fff' stroke-width='2'"

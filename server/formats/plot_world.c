@@ -2,45 +2,24 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "formats/png.h"
+#include "formats/pose.h"
 
 // From near white to a green that is still pale enough to draw on.
 unsigned plot_reward_color(double reward) {
-  static const double low[] = {250, 249, 245}, high[] = {150, 212, 178};
-  unsigned color = 0;
-  for (size_t i = 0; i < 3; i++) {
-    color = color << 8 | (unsigned)lround(low[i] + reward * (high[i] - low[i]));
-  }
-  return color;
+  return svg_blend(0xFAF9F5, 0x96D4B2, reward);
 }
 
 // ---- Shapes -------------------------------------------------------------------------------------
 
-// The rows for x and y; nothing reads the third.
 static void set_rotation(double rotation[3][3], mabrrt_vector orientation) {
-  double x = 0, y = 0, z = 0, w = 1;
-  const double *values = orientation.values;
-  if (orientation.count == 1) {
-    z = sin(values[0] / 2);
-    w = cos(values[0] / 2);
-  } else if (orientation.count == 4) {
-    double norm = hypot(hypot(values[0], values[1]), hypot(values[2], values[3]));
-    x = values[0] / norm;
-    y = values[1] / norm;
-    z = values[2] / norm;
-    w = values[3] / norm;
-  }
-  const double rows[2][3] = {
-      {1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)},
-      {2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)},
-  };
-  memcpy(rotation, rows, sizeof rows);
+  double angle = orientation.count == 1 ? orientation.values[0] : 0;
+  const double about_z[4] = {0, 0, sin(angle / 2), cos(angle / 2)};
+  pose_rotation(orientation.count == 4 ? orientation.values : about_z, rotation);
 }
 
-// In a world of one dimension, a shape is drawn as a band across the canvas.
-static mabrrt_body_part solid_of(const mabrrt_shape *shape, const struct canvas *canvas) {
+mabrrt_body_part plot_solid_of(const mabrrt_shape *shape) {
   mabrrt_body_part solid = {.type = shape->type, .radius = shape->radius};
   for (size_t i = 0; i < 3; i++) {
     solid.center[i] = i < shape->center.count ? shape->center.values[i] : 0;
@@ -50,6 +29,12 @@ static mabrrt_body_part solid_of(const mabrrt_shape *shape, const struct canvas 
   if (shape->type == MABRRT_SHAPE_CYLINDER) {
     solid.size[2] = shape->height;
   }
+  return solid;
+}
+
+// In a world of one dimension, a shape is drawn as a band across the canvas.
+static mabrrt_body_part solid_of(const mabrrt_shape *shape, const struct canvas *canvas) {
+  mabrrt_body_part solid = plot_solid_of(shape);
   if (shape->center.count == 1) {
     solid.size[0] = shape->type == MABRRT_SHAPE_BOX ? solid.size[0] : 2 * shape->radius;
     solid.size[1] = canvas->max.y - canvas->min.y;

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "formats/json_syntax.h"
+#include "formats/problem_arm.h"
 #include "formats/problem_cost.h"
 #include "formats/problem_map.h"
 #include "formats/problem_shape.h"
@@ -31,14 +32,30 @@ static void read_world(struct field world, struct arena *arena, struct arena *sc
   problem_read_grid(field_member(world, "grid"), scratch, spec);
 }
 
+static void read_tip_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
+  field_vector(field_required(field_member(goal, "position")), arena, &spec->position);
+  field_positive(field_required(field_member(goal, "tolerance")), &spec->tolerance);
+  if (field_has(goal, "orientation") || field_has(goal, "orientation_tolerance")) {
+    field_vector(field_required(field_member(goal, "orientation")), arena, &spec->orientation);
+    field_positive(field_required(field_member(goal, "orientation_tolerance")),
+                   &spec->orientation_tolerance);
+  }
+}
+
 static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
-  if (!field_object(goal, NAMES("state", "tolerance", "min", "max"))) {
+  if (!field_object(goal, NAMES("state", "tolerance", "min", "max", "position", "orientation",
+                                "orientation_tolerance"))) {
     return;
   }
-  bool is_ball = field_has(goal, "state") || field_has(goal, "tolerance");
+  bool is_tip = field_has(goal, "position") || field_has(goal, "orientation") ||
+                field_has(goal, "orientation_tolerance");
+  bool is_ball = field_has(goal, "state") || (field_has(goal, "tolerance") && !is_tip);
   bool is_box = field_has(goal, "min") || field_has(goal, "max");
-  if (is_ball == is_box) {
-    field_fault(goal, "takes either state and tolerance (a ball), or min and max (a box)");
+  if (is_ball + is_box + is_tip != 1) {
+    field_fault(goal, "takes either state and tolerance (a ball), min and max (a box), or position "
+                      "and tolerance (an arm's tip)");
+  } else if (is_tip) {
+    read_tip_goal(goal, arena, spec);
   } else if (is_ball) {
     field_vector(field_required(field_member(goal, "state")), arena, &spec->state);
     field_positive(field_required(field_member(goal, "tolerance")), &spec->tolerance);
@@ -58,8 +75,9 @@ static const char *read_label(struct field field, size_t max_length, struct aren
 // What only the library needs goes into `scratch`, or stays in the document.
 static void read_members(struct field root, const struct plugins *plugins, struct arena *scratch,
                          struct problem *problem) {
-  if (!field_object(root,
-                    NAMES("name", "description", "system", "world", "start", "goal", "cost"))) {
+  // A `moveit` has been converted by now, unless it is null.
+  if (!field_object(root, NAMES("name", "description", "system", "world", "start", "goal", "cost",
+                                "moveit"))) {
     return;
   }
   struct arena *arena = &problem->arena;
@@ -90,7 +108,9 @@ static bool build(struct problem *problem, struct field root) {
   mabrrt_error error = {0};
   problem->model = mabrrt_problem_create(&problem->spec, &error);
   if (!problem->model) {
-    field_library_fault(root, &error);
+    if (!problem_arm_fault(field_member(root, "system"), &problem->spec.system.arm, &error)) {
+      field_library_fault(root, &error);
+    }
     return false;
   }
   trim_spec(problem);
@@ -139,6 +159,15 @@ json_t *problem_summary_to_json(const struct problem *problem, const char *id) {
   json_put(json, "name", json_from_text(problem->name));
   json_put(json, "system", json_string(problem->spec.system.type));
   return json;
+}
+
+bool problem_has_arm(const struct problem *problem) {
+  return mabrrt_problem_get_arm_info(problem->model).link_count > 0;
+}
+
+json_t *problem_e_max_to_json(const struct problem *problem) {
+  double e_max = mabrrt_problem_get_arm_info(problem->model).e_max;
+  return e_max > 0 ? json_from_number(e_max) : NULL;
 }
 
 size_t problem_bytes(const struct problem *problem) {

@@ -35,6 +35,11 @@ json_t *problem_to_json(const struct problem *problem);
 // Its line in a list of stored problems.
 json_t *problem_summary_to_json(const struct problem *problem, const char *id);
 
+bool problem_has_arm(const struct problem *problem);
+
+// The error that counts as 1 under "payload_error". NULL under any other cost.
+json_t *problem_e_max_to_json(const struct problem *problem);
+
 // Roughly the memory that it holds.
 size_t problem_bytes(const struct problem *problem);
 

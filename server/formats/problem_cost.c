@@ -13,6 +13,7 @@
 static const struct variant variants[] = {
     {"reward_field", NAMES("type", "background", "regions", "map", "quadrature")},
     {"expression", NAMES("type", "expression", "reward")},
+    {"payload_error", NAMES("type", "model", "force", "stiffness", "e_max", "quadrature")},
     {NULL, NAMES("type")},
 };
 
@@ -47,6 +48,17 @@ static void read_quadrature(struct field field, mabrrt_cost_spec *spec) {
   }
 }
 
+static void read_payload_error(struct field cost, struct arena *arena, mabrrt_cost_spec *spec) {
+  int index;
+  if (field_choice(field_member(cost, "model"), "model", payload_model_names, &index)) {
+    spec->model = (mabrrt_payload_model)index;
+  }
+  field_vector(field_member(cost, "force"), arena, &spec->force);
+  field_vector(field_member(cost, "stiffness"), arena, &spec->stiffness);
+  field_positive(field_member(cost, "e_max"), &spec->e_max);
+  read_quadrature(field_member(cost, "quadrature"), spec);
+}
+
 void problem_read_cost(struct field cost, struct arena *arena, struct arena *scratch,
                        mabrrt_cost_spec *spec) {
   if (!field_object(cost, NULL)) {
@@ -65,5 +77,7 @@ void problem_read_cost(struct field cost, struct arena *arena, struct arena *scr
   } else if (strcmp(spec->type, "expression") == 0) {
     field_formula(field_required(field_member(cost, "expression")), scratch, &spec->expression);
     field_formula(field_member(cost, "reward"), scratch, &spec->reward);
+  } else if (strcmp(spec->type, "payload_error") == 0) {
+    read_payload_error(cost, arena, spec);
   }
 }

@@ -1,23 +1,17 @@
 #include "formats/problem_input.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "formats/dynobench.h"
+#include "formats/moveit.h"
 
 // Finds the field of `source` from which the one at `pointer` in our document was made.
 typedef struct field trace_function(struct field source, const char *pointer);
 
-static struct field trace_copy(struct field source, const char *pointer) {
-  size_t length = strlen(source.pointer);
-  snprintf(source.pointer + length, sizeof source.pointer - length, "%s", pointer);
-  return source;
-}
-
 static struct field trace_variation(struct field body, const char *pointer) {
   bool is_new = (text_starts_with(pointer, "/start") && field_has(body, "start")) ||
                 (text_starts_with(pointer, "/goal") && field_has(body, "goal"));
-  return is_new ? trace_copy(body, pointer) : field_member(body, "problem_id");
+  return is_new ? field_extend(body, pointer) : field_member(body, "problem_id");
 }
 
 // Returns whether it did.
@@ -27,8 +21,8 @@ static bool set_goal_tolerance(json_t *document, struct field option) {
   if (!field_positive(option, &tolerance) || !json_is_object(goal)) {
     return false;
   }
-  if (!json_object_get(goal, "state")) {
-    field_fault(option, "is only for a goal that has a state");
+  if (!json_object_get(goal, "state") && !json_object_get(goal, "position")) {
+    field_fault(option, "is only for a goal that has a state or a position");
     return false;
   }
   goal = json_copy(goal);
@@ -46,7 +40,7 @@ static struct problem *read_and_trace(json_t *document, struct field source, tra
   for (size_t i = 0; i < found.count; i++) {
     const struct fault *fault = &found.listed[i];
     bool in_option = has_option && strcmp(fault->pointer, "/goal/tolerance") == 0;
-    field_fault_at(in_option ? goal_tolerance : trace(source, fault->pointer), fault->column,
+    field_fault_at(in_option ? goal_tolerance : trace(source, fault->pointer), fault->place,
                    fault->detail);
   }
   source.faults->out_of_resources |= found.out_of_resources;
@@ -59,13 +53,20 @@ bool problem_input_is_bare(struct field body) {
   if (field_has(body, "problem") || field_has(body, "problem_id")) {
     return false;
   }
-  return field_has(body, "system") || field_has(body, "world") || dynobench_is_problem(body);
+  return field_has(body, "system") || field_has(body, "world") || dynobench_is_problem(body) ||
+         moveit_is_problem(body);
 }
 
 struct problem *problem_input_read(struct field document, struct field goal_tolerance,
                                    const struct plugins *plugins) {
+  if (moveit_is_problem(document)) {
+    json_t *converted = moveit_convert_problem(document);
+    return converted ? read_and_trace(converted, document, moveit_trace, goal_tolerance, plugins)
+                     : NULL;
+  }
   if (!dynobench_is_problem(document)) {
-    return read_and_trace(json_copy(document.value), document, trace_copy, goal_tolerance, plugins);
+    return read_and_trace(json_copy(document.value), document, field_extend, goal_tolerance,
+                          plugins);
   }
   json_t *converted = dynobench_convert_problem(document);
   return converted ? read_and_trace(converted, document, dynobench_trace, goal_tolerance, plugins)

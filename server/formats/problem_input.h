@@ -10,7 +10,7 @@
 // Whether a body is a bare problem, as opposed to a job that holds or names one.
 bool problem_input_is_bare(struct field body);
 
-// A whole problem, ours or Dynobench's.
+// A whole problem, ours or Dynobench's, or ours with MoveIt's messages.
 struct problem *problem_input_read(struct field document, struct field goal_tolerance,
                                    const struct plugins *plugins);
 

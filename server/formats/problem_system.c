@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "formats/problem_arm.h"
 #include "formats/problem_declared.h"
 #include "formats/problem_network.h"
 #include "formats/variant.h"
@@ -18,6 +19,7 @@ static const struct variant variants[] = {
     {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "derivatives")},
     {"network", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, NETWORK_MEMBERS)},
     {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body")},
+    {"arm", NAMES("type", "step", "max_duration", ARM_MEMBERS)},
     {NULL, NAMES(COMMON_MEMBERS, "control")},
 };
 
@@ -99,6 +101,8 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
   } else if (strcmp(spec->type, "plugin") == 0) {
     read_plugin(system, plugins, spec);
     problem_read_body(field_member(system, "body"), NULL, scratch, &spec->body);
+  } else if (strcmp(spec->type, "arm") == 0) {
+    problem_read_arm(system, scratch, &spec->arm);
   } else {
     check_parameter_names(field_member(system, "parameters"), info);
   }

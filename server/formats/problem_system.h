@@ -1,4 +1,4 @@
-// A problem's `system`: built in, typed as equations, learned, or a plug-in.
+// A problem's `system`: built in, typed as equations, learned, a plug-in, or an arm.
 #ifndef SERVER_FORMATS_PROBLEM_SYSTEM_H
 #define SERVER_FORMATS_PROBLEM_SYSTEM_H
 

@@ -88,6 +88,7 @@ json_t *report_to_json(const struct report *report) {
   }
   json_t *json = report_summary_to_json(report);
   settings_put(json, report->settings);
+  json_put(json, "e_max", problem_e_max_to_json(report->problem));
   json_put(json, "stats", stats_to_json(&report->progress));
   json_put(json, "improvements", improvements);
   json_put(json, "best", trajectory_to_json(report->best));

@@ -108,6 +108,15 @@ double svg_body(const struct canvas *canvas, const mabrrt_problem *problem, cons
   return length;
 }
 
+unsigned svg_blend(unsigned from, unsigned to, double share) {
+  unsigned color = 0;
+  for (int shift = 16; shift >= 0; shift -= 8) {
+    double low = from >> shift & 0xFF, high = to >> shift & 0xFF;
+    color = color << 8 | (unsigned)lround(low + fmin(fmax(share, 0), 1) * (high - low));
+  }
+  return color;
+}
+
 void svg_escape(struct text *out, const char *string, size_t max_characters) {
   for (size_t count = 0; *string; count++) {
     uint32_t character = utf8_next(&string);

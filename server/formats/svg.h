@@ -38,6 +38,9 @@ void svg_ellipse(const struct canvas *canvas, struct point place, struct point r
 void svg_dot(const struct canvas *canvas, struct point place, double radius,
              const char *attributes);
 
+// The colour, as 0xRRGGBB, at `share` of the way from one to another; that is cut to 0 to 1.
+unsigned svg_blend(unsigned from, unsigned to, double share);
+
 // Adds anyone's text as character data, cut short with an ellipsis past `max_characters`.
 void svg_escape(struct text *out, const char *string, size_t max_characters);
 

@@ -4,6 +4,7 @@
 #include "formats/check.h"
 #include "formats/clearance.h"
 #include "formats/json_syntax.h"
+#include "formats/kinematics.h"
 #include "formats/problem_input.h"
 #include "http/posed_problem.h"
 #include "http/reply.h"
@@ -80,12 +81,21 @@ void handle_check(struct request *request) {
   }
 }
 
-void handle_clearance(struct request *request) {
+static void answer_for_states(struct request *request,
+                              json_t *(*answer)(const struct problem *problem, struct field body)) {
   field_object(request->body, NAMES(POSED_PROBLEM_MEMBERS, "states"));
   struct problem *problem = posed_problem_read(request);
-  json_t *clearances = clearance_request(problem, request->body);
+  json_t *json = answer(problem, request->body);
   problem_release(problem);
   if (!reply_faults(request)) {
-    reply_json(request, MHD_HTTP_OK, clearances);
+    reply_json(request, MHD_HTTP_OK, json);
   }
+}
+
+void handle_clearance(struct request *request) {
+  answer_for_states(request, clearance_request);
+}
+
+void handle_kinematics(struct request *request) {
+  answer_for_states(request, kinematics_request);
 }

@@ -13,7 +13,7 @@ request_handler handle_get_solution, handle_get_plot, handle_get_clusters;
 
 // handle_problems.c
 request_handler handle_store_problem, handle_list_problems, handle_get_problem,
-    handle_delete_problem, handle_check, handle_clearance;
+    handle_delete_problem, handle_check, handle_clearance, handle_kinematics;
 
 // handle_about.c
 request_handler handle_index, handle_health, handle_readiness, handle_openapi, handle_systems,

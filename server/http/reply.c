@@ -117,7 +117,8 @@ static json_t *fault_to_json(const struct fault *fault) {
   json_t *json = json_object();
   json_put(json, "pointer", json_from_text(fault->pointer));
   json_put(json, "parameter", fault->parameter ? json_from_text(fault->parameter) : NULL);
-  json_put(json, "column", fault->column ? json_from_count(fault->column) : NULL);
+  json_put(json, "line", fault->place.line ? json_from_count(fault->place.line) : NULL);
+  json_put(json, "column", fault->place.column ? json_from_count(fault->place.column) : NULL);
   json_put(json, "detail", json_from_text(fault->detail));
   return json;
 }

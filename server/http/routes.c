@@ -39,6 +39,7 @@ static const struct route routes[] = {
     {"DELETE", "/v1/problems/*", handle_delete_problem, NEEDS_NOTHING, NO_OPTIONS},
     {"POST", "/v1/check", handle_check, NEEDS_BODY, NAMES("goal_tolerance")},
     {"POST", "/v1/clearance", handle_clearance, NEEDS_BODY, NO_OPTIONS},
+    {"POST", "/v1/kinematics", handle_kinematics, NEEDS_BODY, NO_OPTIONS},
     {"GET", "/v1/systems", handle_systems, NEEDS_NOTHING, NO_OPTIONS},
     {"GET", "/v1/examples", handle_list_examples, NEEDS_NOTHING, NO_OPTIONS},
     {"GET", "/v1/examples/*", handle_get_example, NEEDS_NOTHING, NO_OPTIONS},

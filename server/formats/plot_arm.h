@@ -1,0 +1,12 @@
+// An arm along its path among the obstacles: from a slant, from above and from the side.
+#ifndef SERVER_FORMATS_PLOT_ARM_H
+#define SERVER_FORMATS_PLOT_ARM_H
+
+#include "formats/plot_scene.h"
+
+#define ARM_PLOT_HEIGHT 720  // in pixels
+
+// Fills the canvas's rectangle, and takes no notice of its `min`, `max` and `scale`.
+void plot_arm(const struct scene *scene, const struct canvas *page);
+
+#endif

@@ -1,0 +1,51 @@
+#include "formats/pose.h"
+
+#include <math.h>
+#include <string.h>
+
+static void normalize(const double *quaternion, double *unit) {
+  double norm = hypot(hypot(quaternion[0], quaternion[1]), hypot(quaternion[2], quaternion[3]));
+  for (size_t i = 0; i < 4; i++) {
+    unit[i] = quaternion[i] / norm;
+  }
+}
+
+void pose_rotation(const double quaternion[4], double rotation[3][3]) {
+  double unit[4];
+  normalize(quaternion, unit);
+  double x = unit[0], y = unit[1], z = unit[2], w = unit[3];
+  const double rows[3][3] = {
+      {1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)},
+      {2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)},
+      {2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)},
+  };
+  memcpy(rotation, rows, sizeof rows);
+}
+
+mabrrt_pose pose_compose(mabrrt_pose outer, mabrrt_pose inner) {
+  double a[4], b[4], rotation[3][3];
+  normalize(outer.orientation, a);
+  normalize(inner.orientation, b);
+  pose_rotation(a, rotation);
+
+  mabrrt_pose pose = {.orientation[3] = a[3] * b[3]};
+  for (size_t i = 0; i < 3; i++) {
+    size_t j = (i + 1) % 3, k = (i + 2) % 3;
+    pose.position[i] = outer.position[i] + rotation[i][0] * inner.position[0] +
+                       rotation[i][1] * inner.position[1] + rotation[i][2] * inner.position[2];
+    pose.orientation[i] = a[3] * b[i] + a[i] * b[3] + a[j] * b[k] - a[k] * b[j];
+    pose.orientation[3] -= a[i] * b[i];
+  }
+  return pose;
+}
+
+mabrrt_pose pose_from_angles(const double position[3], const double roll_pitch_yaw[3]) {
+  mabrrt_pose pose = POSE_IDENTITY;
+  for (size_t axis = 0; axis < 3; axis++) {
+    mabrrt_pose turn = {.orientation[3] = cos(roll_pitch_yaw[axis] / 2)};
+    turn.orientation[axis] = sin(roll_pitch_yaw[axis] / 2);
+    pose = pose_compose(turn, pose);
+  }
+  memcpy(pose.position, position, sizeof pose.position);
+  return pose;
+}
