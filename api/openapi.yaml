@@ -1145,6 +1145,15 @@ components:
         workers: {$ref: '#/components/schemas/Workers'}
         seed: {$ref: '#/components/schemas/Seed'}
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
+        warm_start:
+          description: |
+            For `mab-rrt` to start from: a job's best so far, or a trajectory. It need not be valid
+            in this problem.
+          anyOf: [{$ref: '#/components/schemas/Id'}, {$ref: '#/components/schemas/AnyMotion'}]
+        reuse_clusters:
+          type: boolean
+          description: Start with the clusters of the newest ended job that has the same `problem_id`
+          default: false
 
     Workers:
       type: integer
@@ -1205,7 +1214,7 @@ components:
         max_nodes:
           $ref: '#/components/schemas/Count'
           description: A tree this large starts again; 0 leaves it to `memory_mb`
-        bandit: {enum: [kf-manb, ucb1, thompson]}
+        bandit: {enum: [kf-manb, ucb1, thompson, fixed], description: '`fixed` learns nothing'}
         warmup: {enum: [baseline, bandit], description: How to sample before the first clustering}
         initial_mean: {$ref: '#/components/schemas/Share', description: Of the uniform and goal arms}
         initial_deviation: {$ref: '#/components/schemas/NonNegative'}
@@ -1234,6 +1243,13 @@ components:
         delta2: *delta
         delta3: *delta
         delta_floor: {$ref: '#/components/schemas/NonNegative', description: 'The least spacing, in reaches'}
+        arms:
+          type: object
+          description: Whether each kind of arm is on. Only `mab-rrt` has those after `random`.
+          propertyNames: {$ref: '#/components/schemas/ArmKind'}
+          additionalProperties: {type: boolean}
+
+    ArmKind: {enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut]}
 
     Status: {enum: [queued, running, finished, cancelled, failed]}
 
@@ -1255,7 +1271,8 @@ components:
 
     Job:
       $ref: '#/components/schemas/JobSummary'
-      required: [seed, workers, memory_mb, budget, planner, stats, improvements, best, nearest_miss]
+      required: [seed, workers, memory_mb, budget, planner, problem_id, warm_started, clusters_from,
+                 stats, improvements, best, nearest_miss]
       properties:
         seed: {$ref: '#/components/schemas/Seed'}
         workers:
@@ -1264,6 +1281,9 @@ components:
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
         budget: {$ref: '#/components/schemas/Budget'}
         planner: {$ref: '#/components/schemas/Planner'}
+        problem_id: {type: [string, 'null'], description: Of the stored problem}
+        warm_started: {type: boolean, description: Whether it had a `warm_start`}
+        clusters_from: {type: [string, 'null'], description: The job whose clusters it reused}
         e_max: {$ref: '#/components/schemas/Positive', description: That the cost `payload_error` used}
         stats: {$ref: '#/components/schemas/Stats'}
         improvements:
@@ -1321,6 +1341,7 @@ components:
         arms:
           type: object
           description: For each kind of arm, by its name
+          propertyNames: {$ref: '#/components/schemas/ArmKind'}
           additionalProperties:
             type: object
             required: [pulls, improvements, declined]
@@ -1402,22 +1423,24 @@ components:
         actions: {$ref: '#/components/schemas/Rows'}
         times: {$ref: '#/components/schemas/Numbers'}
 
+    AnyMotion:
+      anyOf:
+        - $ref: '#/components/schemas/Motion'
+        - $ref: '#/components/schemas/DynobenchSolution'
+        - type: object
+          required: [result]
+          properties:
+            result:
+              anyOf:
+                - $ref: '#/components/schemas/DynobenchSolution'
+                - {type: array, items: {$ref: '#/components/schemas/DynobenchSolution'}}
+
     CheckRequest:
       $ref: '#/components/schemas/PosedProblem'
       unevaluatedProperties: false
       required: [trajectory]
       properties:
-        trajectory:
-          anyOf:
-            - $ref: '#/components/schemas/Motion'
-            - $ref: '#/components/schemas/DynobenchSolution'
-            - type: object
-              required: [result]
-              properties:
-                result:
-                  anyOf:
-                    - $ref: '#/components/schemas/DynobenchSolution'
-                    - {type: array, items: {$ref: '#/components/schemas/DynobenchSolution'}}
+        trajectory: {$ref: '#/components/schemas/AnyMotion'}
         tolerances:
           type: object
           additionalProperties: false

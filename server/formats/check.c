@@ -1,7 +1,5 @@
 #include "formats/check.h"
 
-#include <string.h>
-
 #include "formats/json_syntax.h"
 #include "formats/names.h"
 #include "formats/trajectory.h"
@@ -14,28 +12,6 @@ static mabrrt_tolerances read_tolerances(struct field field) {
     field_non_negative(field_member(field, "collision"), &tolerances.collision);
   }
   return tolerances;
-}
-
-// The library's paths have our names, which a Dynobench solution does not use.
-static void trace_error(struct field body, const struct trajectory_input *input,
-                        mabrrt_error error) {
-  const struct {
-    const char *prefix;
-    struct field source;
-  } parts[] = {
-      {"/trajectory/states", input->states},
-      {"/trajectory/controls", input->controls},
-      {"/trajectory/durations",
-       field_is_given(input->durations) ? input->durations : input->controls},
-      {"", body},
-  };
-  size_t i = 0;
-  while (!text_starts_with(error.field, parts[i].prefix)) {
-    i++;
-  }
-  const char *rest = error.field + strlen(parts[i].prefix);
-  memmove(error.field, rest, strlen(rest) + 1);
-  field_library_fault(parts[i].source, &error);
 }
 
 static json_t *violation_to_json(const mabrrt_verdict *verdict) {
@@ -78,8 +54,8 @@ json_t *check_request(const struct problem *problem, struct field body) {
     mabrrt_error error;
     if (mabrrt_check(problem->model, &input.trajectory, &tolerances, &verdict, &error)) {
       json = verdict_to_json(&verdict);
-    } else {
-      trace_error(body, &input, error);
+    } else if (!trajectory_input_fault(&input, "/trajectory", &error)) {
+      field_library_fault(body, &error);
     }
   }
   arena_free(&arena);

@@ -69,6 +69,7 @@ const char *const bandit_names[] = {
     [MABRRT_BANDIT_KF_MANB] = "kf-manb",
     [MABRRT_BANDIT_UCB1] = "ucb1",
     [MABRRT_BANDIT_THOMPSON] = "thompson",
+    [MABRRT_BANDIT_FIXED] = "fixed",
     NULL,
 };
 

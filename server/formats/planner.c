@@ -10,6 +10,7 @@ enum setting_type {
   INTEGER,  // an int
   RANGE,    // two ints, written as [low, high] or as one number for both
   CHOICE,   // an enum, written as a name
+  ARMS,     // a bit for each kind of arm that is off, written as {kind: whether it is on}
 };
 
 struct setting {
@@ -50,6 +51,7 @@ static const struct setting settings[] = {
     {MEMBER(delta2), NUMBER, NULL},
     {MEMBER(delta3), NUMBER, NULL},
     {MEMBER(delta_floor), NUMBER, NULL},
+    {"arms", offsetof(mabrrt_planner, arms_off), ARMS, NULL},
 };
 
 _Static_assert(sizeof(mabrrt_algorithm) == sizeof(int), "a CHOICE is read and written as an int");
@@ -73,6 +75,26 @@ static void read_range(struct field field, int range[2]) {
   }
 }
 
+static void read_arms(struct field object, uint32_t *off) {
+  const char *kinds[MABRRT_MAX_ARM_KINDS + 1] = {0};
+  for (size_t i = 0; mabrrt_arm_name(i); i++) {
+    kinds[i] = mabrrt_arm_name(i);
+    bool is_on;
+    if (field_boolean(field_member(object, kinds[i]), &is_on)) {
+      *off = is_on ? *off & ~(1U << i) : *off | 1U << i;
+    }
+  }
+  field_object(object, kinds);
+}
+
+static json_t *arms_to_json(uint32_t off) {
+  json_t *json = json_object();
+  for (size_t i = 0; mabrrt_arm_name(i); i++) {
+    json_put(json, mabrrt_arm_name(i), json_boolean(!(off >> i & 1)));
+  }
+  return json;
+}
+
 static void read_setting(struct field field, const struct setting *setting, void *member) {
   switch (setting->type) {
   case NUMBER:
@@ -86,6 +108,9 @@ static void read_setting(struct field field, const struct setting *setting, void
     break;
   case CHOICE:
     field_choice(field, setting->name, setting->choices, member);
+    break;
+  case ARMS:
+    read_arms(field, member);
     break;
   }
 }
@@ -101,6 +126,8 @@ static json_t *setting_to_json(const struct setting *setting, const void *member
     return json_pack("[ii]", integers[0], integers[1]);
   case CHOICE:
     return json_string(setting->choices[integers[0]]);
+  case ARMS:
+    return arms_to_json(*(const uint32_t *)member);
   }
   return NULL;
 }

@@ -114,8 +114,8 @@ static void read_disabled_pairs(struct field list, struct field srdf, const stru
   const struct xml_element *robot = xml_parse(srdf, "robot", scratch);
   size_t count = 0;
   field_list(list, MAX_PAIRS, &count);
-  mabrrt_link_pair *pairs =
-      arena_zeroed(scratch, count + urdf->link_count + xml_count(robot, "disable_collisions"), sizeof *pairs);
+  mabrrt_link_pair *pairs = arena_zeroed(
+      scratch, count + urdf->link_count + xml_count(robot, "disable_collisions"), sizeof *pairs);
   for (size_t i = 0; i < count; i++) {
     struct field pair = field_item(list, i);
     if (json_array_size(pair.value) == 2) {
@@ -125,7 +125,8 @@ static void read_disabled_pairs(struct field list, struct field srdf, const stru
     }
   }
   spec->disabled_pairs = pairs;
-  spec->disabled_pair_count = count + (robot ? srdf_disabled_pairs(srdf, robot, urdf, pairs + count) : list_neighbors(urdf, pairs + count));
+  spec->disabled_pair_count = count + (robot ? srdf_disabled_pairs(srdf, robot, urdf, pairs + count)
+                                             : list_neighbors(urdf, pairs + count));
 }
 
 static void read_exempt_obstacles(struct field list, struct arena *scratch,

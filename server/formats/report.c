@@ -81,6 +81,13 @@ json_t *report_summary_to_json(const struct report *report) {
   return json;
 }
 
+static void put_origin(json_t *job, const struct job_origin *origin) {
+  json_put(job, "problem_id", json_from_text(*origin->problem_id ? origin->problem_id : NULL));
+  json_put(job, "warm_started", json_boolean(origin->is_warm));
+  json_put(job, "clusters_from",
+           json_from_text(*origin->clusters_from ? origin->clusters_from : NULL));
+}
+
 json_t *report_to_json(const struct report *report) {
   json_t *improvements = json_array();
   for (size_t i = 0; i < report->improvement_count; i++) {
@@ -88,6 +95,7 @@ json_t *report_to_json(const struct report *report) {
   }
   json_t *json = report_summary_to_json(report);
   settings_put(json, report->settings);
+  put_origin(json, report->origin);
   json_put(json, "e_max", problem_e_max_to_json(report->problem));
   json_put(json, "stats", stats_to_json(&report->progress));
   json_put(json, "improvements", improvements);
@@ -128,19 +136,25 @@ json_t *report_clusters_to_json(const mabrrt_clusters *clusters) {
   return json;
 }
 
-static size_t numbers_in_trajectory(const mabrrt_trajectory *trajectory) {
+static size_t trajectory_bytes(const mabrrt_trajectory *trajectory) {
   if (!trajectory) {
     return 0;
   }
-  return (trajectory->edge_count + 1) * (trajectory->state_size + trajectory->control_size + 1);
+  size_t row = trajectory->state_size + trajectory->control_size + 1;
+  return (trajectory->edge_count + 1) * row * sizeof(double);
+}
+
+static size_t clusters_bytes(const mabrrt_clusters *clusters) {
+  return clusters ? clusters->transition_count * (2 * clusters->state_size + 2) * sizeof(double)
+                  : 0;
+}
+
+size_t report_head_start_bytes(const mabrrt_job_settings *settings) {
+  return trajectory_bytes(settings->warm_start) + clusters_bytes(settings->clusters);
 }
 
 size_t report_bytes(const struct report *report) {
-  size_t numbers =
-      numbers_in_trajectory(report->best) + numbers_in_trajectory(report->nearest_miss);
-  if (report->clusters) {
-    numbers += report->clusters->transition_count * (2 * report->clusters->state_size + 2);
-  }
-  return sizeof *report + numbers * sizeof(double) +
+  return sizeof *report + trajectory_bytes(report->best) + trajectory_bytes(report->nearest_miss) +
+         clusters_bytes(report->clusters) +
          report->improvement_count * sizeof *report->improvements;
 }

@@ -4,13 +4,22 @@
 
 #include <time.h>
 
+#include "base/entropy.h"
 #include "formats/problem.h"
+
+// What a job was made from. An id is empty where there is none.
+struct job_origin {
+  char problem_id[ID_SIZE];
+  char clusters_from[ID_SIZE];  // a job
+  bool is_warm;
+};
 
 struct report {
   const char *id;
   time_t created;
   const struct problem *problem;
   const mabrrt_job_settings *settings;
+  const struct job_origin *origin;
   mabrrt_progress progress;
 
   // Each may be NULL.
@@ -29,5 +38,8 @@ json_t *report_clusters_to_json(const mabrrt_clusters *clusters);
 
 // Roughly the memory that it holds, not counting its problem.
 size_t report_bytes(const struct report *report);
+
+// The same for the copies that the library makes of a job's warm start and clusters.
+size_t report_head_start_bytes(const mabrrt_job_settings *settings);
 
 #endif

@@ -1,5 +1,7 @@
 #include "formats/trajectory.h"
 
+#include <string.h>
+
 #include "formats/json_syntax.h"
 
 json_t *trajectory_to_json(const mabrrt_trajectory *trajectory) {
@@ -114,4 +116,25 @@ void trajectory_read(struct field field, const mabrrt_problem_info *info, struct
   } else if (has_size(input->durations, edges, "control")) {
     read_numbers(input->durations, edges, trajectory->durations);
   }
+}
+
+bool trajectory_input_fault(const struct trajectory_input *input, const char *path,
+                            const mabrrt_error *error) {
+  const struct {
+    const char *name;
+    struct field source;
+  } parts[] = {
+      {"/states", input->states},
+      {"/controls", input->controls},
+      {"/durations", field_is_given(input->durations) ? input->durations : input->controls},
+  };
+  const char *rest = text_starts_with(error->field, path) ? error->field + strlen(path) : "";
+  for (size_t i = 0; i < COUNT_OF(parts); i++) {
+    if (text_starts_with(rest, parts[i].name)) {
+      field_fault(field_follow(parts[i].source, rest + strlen(parts[i].name)), "%s",
+                  error->message);
+      return true;
+    }
+  }
+  return false;
 }

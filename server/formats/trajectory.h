@@ -25,4 +25,9 @@ struct trajectory_input {
 void trajectory_read(struct field field, const mabrrt_problem_info *info, struct arena *arena,
                      struct trajectory_input *input);
 
+// The library's paths have our names, which a Dynobench solution does not use. If the error is in a
+// part of the trajectory that the library has at `path`, adds it as a fault and returns true.
+bool trajectory_input_fault(const struct trajectory_input *input, const char *path,
+                            const mabrrt_error *error);
+
 #endif

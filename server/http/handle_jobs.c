@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "formats/problem_input.h"
 #include "http/event_stream.h"
+#include "http/head_start.h"
 #include "http/posed_problem.h"
 #include "http/reply.h"
 
@@ -54,14 +55,18 @@ static void reply_submitted(struct request *request) {
 
 // Sets `request->job`, or makes the reply. `members` is where the settings were read.
 static void submit(struct request *request, struct problem *problem,
-                   const mabrrt_job_settings *settings, struct field members) {
-  struct submission submission = job_table_submit(request->service->jobs, problem, settings);
+                   const mabrrt_job_settings *settings, const struct head_start *head_start,
+                   struct field members) {
+  struct submission submission =
+      job_table_submit(request->service->jobs, problem, settings, &head_start->origin);
   switch (submission.outcome) {
   case SUBMISSION_ACCEPTED:
     request->job = submission.job;
     break;
   case SUBMISSION_REFUSED:
-    settings_fault(members, request->query, &submission.error);
+    if (!head_start_fault(head_start, members, &submission.error)) {
+      settings_fault(members, request->query, &submission.error);
+    }
     reply_faults(request);
     break;
   case SUBMISSION_QUEUE_FULL:
@@ -83,17 +88,20 @@ void handle_submit_job(struct request *request) {
     problem = problem_input_read(request->body, field_member(request->query, "goal_tolerance"),
                                  &request->service->plugins);
   } else {
-    field_object(members, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS));
+    field_object(members, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, HEAD_START_MEMBERS));
     problem = posed_problem_read(request);
   }
   mabrrt_job_settings settings =
       settings_read(members, request->query, request->service->job_limits);
+  struct head_start head_start = {0};
+  head_start_read(&head_start, members, request->service->jobs, problem, &settings);
 
   // Start no job whose stream would be refused.
   bool wants_stream = request_accepts(request, EVENT_STREAM_TYPE);
   if (!reply_faults(request) && (!wants_stream || event_stream_admit(request))) {
-    submit(request, problem, &settings, members);
+    submit(request, problem, &settings, &head_start, members);
   }
+  head_start_free(&head_start);
   problem_release(problem);
 
   if (request->job && wants_stream) {

@@ -15,6 +15,7 @@
 #include <math.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/entropy.h"
 #include "formats/json_syntax.h"
@@ -28,6 +29,7 @@ struct job {
   time_t created;
   struct problem *problem;
   mabrrt_job_settings settings;
+  struct job_origin origin;
   sem_t *doorbell;
 
   atomic_int references;
@@ -62,6 +64,7 @@ static struct report outline(const struct job *job) {
       .created = job->created,
       .problem = job->problem,
       .settings = &job->settings,
+      .origin = &job->origin,
       .progress = mabrrt_job_progress(job->search),
   };
   report.progress.status = job->status;
@@ -163,7 +166,8 @@ void job_catch_up(struct job *job) {
 // ---- Life cycle ---------------------------------------------------------------------------------
 
 struct job *job_create(mabrrt_pool *pool, struct problem *problem,
-                       const mabrrt_job_settings *settings, sem_t *doorbell, mabrrt_error *error) {
+                       const mabrrt_job_settings *settings, const struct job_origin *origin,
+                       sem_t *doorbell, mabrrt_error *error) {
   struct job *job = memory_zeroed(1, sizeof *job);
   entropy_id(job->id);
   job->created = time(NULL);
@@ -171,6 +175,7 @@ struct job *job_create(mabrrt_pool *pool, struct problem *problem,
   job->settings = *settings;
   job->settings.notify = ring;
   job->settings.notify_context = job;
+  job->origin = *origin;
   job->doorbell = doorbell;
   atomic_init(&job->references, 1);
   atomic_init(&job->has_news, false);
@@ -181,6 +186,8 @@ struct job *job_create(mabrrt_pool *pool, struct problem *problem,
     job_release(job);
     return NULL;
   }
+  job->settings.warm_start = NULL;  // these were borrowed
+  job->settings.clusters = NULL;
   job->settings.workers = mabrrt_job_progress(job->search).workers;
   announce_status(job, MABRRT_STATUS_QUEUED);
 
@@ -237,6 +244,12 @@ const char *job_id(const struct job *job) {
 
 bool job_has_ended(struct job *job) {
   return result_of(job) != NULL;
+}
+
+bool job_has_clusters_for(struct job *job, const char *problem_id) {
+  const struct report *result =
+      strcmp(job->origin.problem_id, problem_id) == 0 ? result_of(job) : NULL;
+  return result && result->clusters && result->clusters->cluster_count > 0;
 }
 
 size_t job_bytes(struct job *job) {

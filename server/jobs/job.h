@@ -11,13 +11,17 @@ struct job;
 
 // Submits the search, and posts to `doorbell` whenever there is news. NULL if the library refuses.
 struct job *job_create(mabrrt_pool *pool, struct problem *problem,
-                       const mabrrt_job_settings *settings, sem_t *doorbell, mabrrt_error *error);
+                       const mabrrt_job_settings *settings, const struct job_origin *origin,
+                       sem_t *doorbell, mabrrt_error *error);
 
 struct job *job_retain(struct job *job);
 void job_release(struct job *job);  // accepts NULL
 
 const char *job_id(const struct job *job);
 bool job_has_ended(struct job *job);
+
+// Whether it was a job on this stored problem, and has ended with clusters.
+bool job_has_clusters_for(struct job *job, const char *problem_id);
 
 // Roughly the memory that it holds, not counting the search.
 size_t job_bytes(struct job *job);

@@ -146,9 +146,10 @@ void job_table_destroy(struct job_table *table) {
 // ---- Jobs ---------------------------------------------------------------------------------------
 
 struct submission job_table_submit(struct job_table *table, struct problem *problem,
-                                   const mabrrt_job_settings *settings) {
+                                   const mabrrt_job_settings *settings,
+                                   const struct job_origin *origin) {
   struct submission submission = {.outcome = SUBMISSION_REFUSED};
-  size_t bytes = problem_bytes(problem);
+  size_t bytes = problem_bytes(problem) + report_head_start_bytes(settings);
 
   // The job may ring at once. The lock keeps the dispatcher from looking before it is on `active`.
   pthread_mutex_lock(&table->lock);
@@ -159,7 +160,7 @@ struct submission job_table_submit(struct job_table *table, struct problem *prob
     submission.outcome = SUBMISSION_QUEUE_FULL;
   } else {
     submission.job =
-        job_create(table->pool, problem, settings, &table->doorbell, &submission.error);
+        job_create(table->pool, problem, settings, origin, &table->doorbell, &submission.error);
   }
   if (submission.job) {
     submission.outcome = SUBMISSION_ACCEPTED;
@@ -178,6 +179,17 @@ struct job *job_table_find(struct job_table *table, const char *id) {
   }
   pthread_mutex_unlock(&table->lock);
   return job;
+}
+
+struct job *job_table_find_clustered(struct job_table *table, const char *problem_id) {
+  struct job *found = NULL;
+  pthread_mutex_lock(&table->lock);
+  for (size_t i = table->listed.count; i > 0 && !found; i--) {
+    struct job *job = table->listed.entries[i - 1].item;
+    found = job_has_clusters_for(job, problem_id) ? job_retain(job) : NULL;
+  }
+  pthread_mutex_unlock(&table->lock);
+  return found;
 }
 
 void job_table_remove(struct job_table *table, struct job *job) {

@@ -43,10 +43,14 @@ struct submission {
 };
 
 struct submission job_table_submit(struct job_table *table, struct problem *problem,
-                                   const mabrrt_job_settings *settings);
+                                   const mabrrt_job_settings *settings,
+                                   const struct job_origin *origin);
 
 // A reference for the caller to release, or NULL.
 struct job *job_table_find(struct job_table *table, const char *id);
+
+// The same for the newest job on a stored problem that has ended with clusters.
+struct job *job_table_find_clustered(struct job_table *table, const char *problem_id);
 
 // Cancels a job and forgets it. Those who are waiting for it still get its end.
 void job_table_remove(struct job_table *table, struct job *job);
