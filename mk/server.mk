@@ -15,7 +15,7 @@ $(BUILD)/obj/server/%.o: server/%.c
 # The folder is a prerequisite so that removing an example counts as a change.
 $(BUILD)/obj/server/formats/embedded.o: SERVER_DEFINES := $(filter -D%,$(SERVER_INCLUDES))
 $(BUILD)/obj/server/formats/embedded.o: api/openapi.yaml api/examples $(EXAMPLE_FILES)
-$(BUILD)/obj/server/formats/arm_model.o: $(wildcard api/models/*)
+$(BUILD)/obj/server/formats/built_in_arm.o: $(wildcard api/models/*)
 
 $(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)
 	$(LINK) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/arm_model.h"
+#include "formats/built_in_arm.h"
 #include "formats/document.h"
 #include "formats/json_syntax.h"
 
@@ -39,7 +39,7 @@ static json_t *parse(const char *file) {
 static void write_out_model(json_t *example) {
   struct faults faults = {0};
   json_put(example, "system",
-           arm_model_expand(field_member(field_of_body(example, &faults), "system")));
+           built_in_arm_expand(field_member(field_of_body(example, &faults), "system")));
   faults_free(&faults);
 }
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "formats/arm_model.h"
+#include "formats/built_in_arm.h"
 #include "formats/document.h"
 #include "formats/json_syntax.h"
 #include "formats/moveit_request.h"
@@ -81,7 +81,7 @@ static bool read_arm(struct moveit *moveit, struct field system, struct arena *s
     field_fault(type, "must be \"arm\" in a problem that has moveit");
     return false;
   }
-  system.value = moveit->system = arm_model_expand(system);
+  system.value = moveit->system = built_in_arm_expand(system);
   json_put(moveit->problem, "system", moveit->system);
   if (!system.value ||
       !urdf_read(field_required(field_member(system, "urdf")), scratch, &moveit->urdf)) {

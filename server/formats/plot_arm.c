@@ -27,8 +27,8 @@ enum {
 };
 
 #define DEGREE (M_PI / 180)
-#define VIEW_MARGIN 1.25  // a view's size over that of the motion
-#define FLOOR_RISE 0.01   // above the arm's foot, of what still counts as under it
+#define VIEW_MARGIN 1.3  // a view's size over that of the motion
+#define FLOOR_RISE 0.01  // above the arm's foot, of what still counts as under it
 
 // What every view shows.
 struct stage {
@@ -246,7 +246,7 @@ static void paint_link(const struct stage *stage, const struct camera *camera,
   bool is_between = link->pose > 0 && link->pose + 1 < stage->pose_count;
   double progress = link->pose ? (double)link->pose / (double)(stage->pose_count - 1) : 0;
   unsigned color = svg_blend(START_COLOR, END_COLOR, progress);
-  text_printf(camera->canvas.out, "<g class='link'%s>\n", is_between ? " opacity='0.4'" : "");
+  text_printf(camera->canvas.out, "<g class='link'%s>\n", is_between ? " opacity='0.3'" : "");
   paint_spheres(camera, link, 1, 0.8, svg_blend(color, OUTLINE_COLOR, 0.65));
   paint_spheres(camera, link, 1, 0, svg_blend(color, OUTLINE_COLOR, 0.15));
   paint_spheres(camera, link, 0.85, 0, color);
@@ -328,7 +328,7 @@ void plot_arm(const struct scene *scene, const struct canvas *page) {
 
   struct canvas place = *page;
   place.height -= SMALL_VIEW_HEIGHT + VIEW_GAP;
-  paint_view(&stage, camera_from(azimuth + 25 * DEGREE, 25 * DEGREE), place, NULL);
+  paint_view(&stage, camera_from(azimuth + 15 * DEGREE, 28 * DEGREE), place, NULL);
 
   place.top += place.height + VIEW_GAP;
   place.height = SMALL_VIEW_HEIGHT;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
-#include "formats/arm_model.h"
+#include "formats/built_in_arm.h"
 #include "formats/problem_joints.h"
 #include "formats/problem_shape.h"
 #include "formats/srdf.h"
@@ -185,7 +185,7 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
 
 void problem_read_arm(struct field system, struct arena *scratch, mabrrt_arm_spec *spec) {
   // The copy shares the document's values, and `spec` points to none of its own.
-  system.value = arm_model_expand(system);
+  system.value = built_in_arm_expand(system);
   if (system.value) {
     read_members(system, scratch, spec);
     json_decref(system.value);
@@ -208,7 +208,7 @@ static const char *after_index(const char *path, const char *prefix, size_t coun
 static void fault_in_urdf(struct field system, const char *kind, size_t index,
                           const char *message) {
   struct arena scratch = {0};
-  system.value = arm_model_expand(system);
+  system.value = built_in_arm_expand(system);
   struct field source = field_member(system, "urdf");
   const struct xml_element *element = xml_child(xml_parse(source, "robot", &scratch), kind);
   for (size_t i = 0; i < index; i++) {

@@ -50,7 +50,9 @@ def test_every_planner_setting_is_read_and_reported(api):
         **{"ucb_exploration": 0.26, "reward_weight": 2.7, "perturbation": 0.28},
         **{"delta1": 2.9, "delta2": 3.1, "delta3": 3.2, "delta_floor": 0.33},
     }
-    assert api.plan(seeded(point(), planner=planner))["planner"] == planner
+    reported = api.plan(seeded(point(), planner=planner | {"arms": {"random": False}}))["planner"]
+    assert [kind for kind, is_on in reported.pop("arms").items() if not is_on] == ["random"]
+    assert reported == planner
 
 
 def test_one_cluster_size_stands_for_both_ends(api):

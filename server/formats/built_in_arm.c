@@ -1,4 +1,4 @@
-#include "formats/arm_model.h"
+#include "formats/built_in_arm.h"
 
 __asm__(".pushsection .rodata\n"
         ".globl embedded_iiwa7_urdf, embedded_iiwa7_srdf\n"
@@ -39,7 +39,7 @@ static void set_default(struct field system, const char *key, const char *text) 
   }
 }
 
-json_t *arm_model_expand(struct field system) {
+json_t *built_in_arm_expand(struct field system) {
   if (!field_has(system, "model")) {
     return json_copy(system.value);
   }

@@ -1,11 +1,11 @@
 // The arms of api/models, which are built into the daemon.
-#ifndef SERVER_FORMATS_ARM_MODEL_H
-#define SERVER_FORMATS_ARM_MODEL_H
+#ifndef SERVER_FORMATS_BUILT_IN_ARM_H
+#define SERVER_FORMATS_BUILT_IN_ARM_H
 
 #include "formats/field.h"
 
 // A shallow copy of an arm's `system`. If it names a `model`, the copy has that model's `urdf` in
 // its place, and its `srdf` and `tip` unless it has its own. NULL after a fault.
-json_t *arm_model_expand(struct field system);
+json_t *built_in_arm_expand(struct field system);
 
 #endif
