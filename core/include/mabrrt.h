@@ -730,6 +730,8 @@ typedef struct {
   } rejected_candidates;
 
   mabrrt_arm_stats arms[MABRRT_MAX_ARM_KINDS];  // in the order of `mabrrt_arm_name`
+
+  uint64_t pruned;  // iterations whose new node could not come near the best solution's cost
 } mabrrt_counts;
 
 typedef struct {

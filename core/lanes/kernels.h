@@ -9,6 +9,7 @@
 #include "model/robot.h"
 #include "model/world.h"
 #include "support/batch.h"
+#include "support/numbers.h"
 #include "support/random.h"
 #include "support/watch.h"
 
@@ -73,12 +74,37 @@ typedef void hopes_kernel(const beliefs *b, size_t count, double *out);
 typedef size_t roll_out_kernel(const robot *r, const double *from, size_t count, double offset,
                                const rollouts *out, watch *w);
 
+// Scales each change from `from` to `to`, as if the step had been `factor` times as long.
+typedef void stretch_kernel(const metric *m, batch from, batch to, size_t count, double factor);
+
 // The first straight motion, from[i] to to[i], that is not valid. Each from[i] is taken as valid.
 // For an arm the culprit is any one contact of that motion, and may differ from table to table.
 typedef fault first_fault_kernel(const inspection *rules, batch from, batch to, size_t count);
 
 // The `fault_kind` of each state.
 typedef void state_faults_kernel(const inspection *rules, batch states, size_t count, double *out);
+
+// Rows for the robot's parts, and then for its constraints: the depth in the nearest obstacle, at
+// least -`range`; and by how much the constraint is broken. More than HAZARD_ROWS of either share.
+typedef void hazards_kernel(const inspection *rules, batch states, size_t count, double range,
+                            batch out);
+
+#define HAZARD_ROWS 4
+
+static inline size_t contact_rows(const robot *r, const world *w) {
+  size_t parts = r->part_count > 0 ? r->part_count : r->position_size > 0;
+  return w->obstacles.count > 0 || w->grid ? min_size(parts, HAZARD_ROWS) : 0;
+}
+
+// The rows of these matrices have `size` entries, and start at multiples of MAX_LANES.
+// `gram` multiplies the transpose of `count` rows by those rows.
+typedef void gram_kernel(const double *rows, size_t count, size_t size, double *out);
+
+// Gaussian elimination of the first `pivots` unknowns from the sum of two symmetric matrices. Each
+// of them then equals its row of `solved` times the unknowns after it, and the later rows of
+// `reduced` are the matrix of those that are left. The last row is not computed.
+typedef void eliminate_kernel(const double *matrix, const double *extra, size_t size, size_t pivots,
+                              double *reduced, double *solved);
 
 // Runs compiled formulas. The results must not overlap the input.
 struct program;
@@ -95,8 +121,12 @@ typedef struct {
   draw_kernel *draw;
   hopes_kernel *hopes;
   roll_out_kernel *roll_out;
+  stretch_kernel *stretch;
   first_fault_kernel *first_fault;
   state_faults_kernel *state_faults;
+  hazards_kernel *hazards;
+  gram_kernel *gram;
+  eliminate_kernel *eliminate;
   interpret_kernel *interpret;
   const arm_kernels *arm;
   const system_type *const *systems;  // ends with NULL

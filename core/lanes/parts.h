@@ -16,6 +16,10 @@ hopes_kernel LANES_NAME(hopes);
 roll_out_kernel LANES_NAME(roll_out);
 first_fault_kernel LANES_NAME(first_fault);
 state_faults_kernel LANES_NAME(state_faults);
+stretch_kernel LANES_NAME(stretch);
+hazards_kernel LANES_NAME(hazards);
+gram_kernel LANES_NAME(gram);
+eliminate_kernel LANES_NAME(eliminate);
 interpret_kernel LANES_NAME(interpret);
 
 arm_place_kernel LANES_NAME(arm_place);

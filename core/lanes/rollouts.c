@@ -1,4 +1,5 @@
-// Rolling out many controls from one state.
+// Rolling out many controls at once.
+#include "lanes/angles.h"
 #include "lanes/parts.h"
 
 size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, double offset,
@@ -39,4 +40,29 @@ size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, do
     }
   }
   return total;
+}
+
+void LANES_NAME(stretch)(const metric *m, batch from, batch to, size_t count, double factor) {
+  for (size_t i = 0; i < m->size; i++) {
+    for (size_t at = 0; at < count; at += LANES) {
+      lanes before = lanes_load(batch_row(from, i) + at);
+      lanes change = lanes_load(batch_row(to, i) + at) - before;
+      lanes_store(batch_row(to, i) + at, m->is_angle[i]
+                                             ? lanes_wrap(before + factor * lanes_wrap(change))
+                                             : before + factor * change);
+    }
+  }
+  for (size_t term = 0; m->has_rotations && term < m->term_count; term++) {
+    for (size_t at = 0; m->is_rotation[term] && at < count; at += LANES) {
+      batch q = {batch_row(to, m->term_ends[term] - 4U) + at, to.stride};
+      lanes squared = lanes_of(0);
+      for (size_t i = 0; i < 4; i++) {
+        squared += lanes_row(q, i) * lanes_row(q, i);
+      }
+      lanes unit = 1 / lanes_sqrt(squared);
+      for (size_t i = 0; i < 4; i++) {
+        lanes_store(batch_row(q, i), unit * lanes_row(q, i));
+      }
+    }
+  }
 }

@@ -23,6 +23,7 @@ typedef struct cost cost;
 // What a kind of cost provides. Each is one file in costs/.
 typedef struct {
   const char *name;
+  bool follows_lines;  // a straight motion costs the same in one step as in many, at any speed
 
   // Both may be NULL. The robot has its scales by now, and `release` is called even after a
   // failure. Error paths are relative to the problem.
@@ -48,6 +49,7 @@ EACH_COST(DECLARE_COST)
 struct cost {
   const cost_type *type;
   double unit;     // a whole trajectory's tally is multiplied by this, once
+  double floor;    // about the least tally for a unit of the robot's distance; 0 if none is known
   bool ends_only;  // an edge is measured as one step, from its first state to its last
 
   void *model;  // whatever its type keeps

@@ -74,6 +74,35 @@ bool metric_read_state(const metric *m, double *to, mabrrt_vector from, const ch
   return true;
 }
 
+void metric_difference(const metric *m, const double *from, const double *to, double *difference) {
+  for (size_t i = 0; i < m->size; i++) {
+    difference[i] = m->is_angle[i] ? wrap_angle(to[i] - from[i]) : to[i] - from[i];
+  }
+}
+
+void metric_between(const metric *m, const double *from, const double *to, double share,
+                    double *between) {
+  double difference[MAX_METRIC_SIZE];
+  metric_difference(m, from, to, difference);
+  for (size_t i = 0; i < m->size; i++) {
+    between[i] = from[i] + share * difference[i];
+  }
+  metric_copy_wrapped(m, between, between);
+}
+
+void metric_align_rotations(const metric *m, const double *guide, double *state) {
+  for (size_t term = 0; m->has_rotations && term < m->term_count; term++) {
+    const size_t end = m->term_ends[term];
+    double agreement = 0;
+    for (size_t i = end - 4; m->is_rotation[term] && i < end; i++) {
+      agreement += guide[i] * state[i];
+    }
+    for (size_t i = end - 4; agreement < 0 && i < end; i++) {
+      state[i] = -state[i];
+    }
+  }
+}
+
 double metric_distance(const metric *m, const double *a, const double *b) {
   double distance;
   kernels_scalar.distances(m, a, batch_of_one(b), 1, &distance);

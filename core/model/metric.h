@@ -34,6 +34,16 @@ void metric_copy_wrapped(const metric *m, double *to, const double *from);
 bool metric_read_state(const metric *m, double *to, mabrrt_vector from, const char *field,
                        mabrrt_error *error);
 
+// What to add to `from` to get `to`, with each angle going the shorter way round.
+void metric_difference(const metric *m, const double *from, const double *to, double *difference);
+
+// The state at some share of the way along that line. `between` may be either end.
+void metric_between(const metric *m, const double *from, const double *to, double share,
+                    double *between);
+
+// Negates each of the state's quaternions that is nearer to `guide`'s that way.
+void metric_align_rotations(const metric *m, const double *guide, double *state);
+
 double metric_distance(const metric *m, const double *a, const double *b);
 
 #endif

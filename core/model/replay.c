@@ -160,7 +160,7 @@ bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajec
   if (!require_range(allowed.state, 0, LARGEST_NUMBER, "/tolerances/state", error) ||
       !require_range(allowed.bounds, 0, LARGEST_NUMBER, "/tolerances/bounds", error) ||
       !require_range(allowed.collision, 0, LARGEST_NUMBER, "/tolerances/collision", error) ||
-      !trajectory_check_shape(&problem->robot, trajectory, error)) {
+      !trajectory_check_shape(&problem->robot, trajectory, "/trajectory", error)) {
     return false;
   }
   mabrrt_problem own;

@@ -181,6 +181,13 @@ double robot_control_limit(const robot *r, size_t component) {
   return greater(fabs(r->control_min[component]), fabs(r->control_max[component]));
 }
 
+void robot_sample(const robot *r, rng *random, double *state) {
+  for (size_t i = 0; i < r->state_size; i++) {
+    state[i] = rng_between(random, r->sample_min[i], r->sample_max[i]);
+  }
+  metric_copy_wrapped(&r->metric, state, state);
+}
+
 void robot_advance(const robot *r, const double *state, const double *control, double *next) {
   double result[MABRRT_MAX_DIMENSIONS];
   kernels_scalar.systems[r->type]->advance(r, batch_of_one(state), batch_of_one(control),

@@ -4,6 +4,7 @@
 
 #include "model/metric.h"
 #include "support/batch.h"
+#include "support/random.h"
 
 #define MAX_STEPS_PER_CONTROL 1000
 #define GRAVITY 9.81
@@ -69,6 +70,8 @@ typedef struct {
   double reach;   // the same for one control
   double sweep;   // the most that a point of the body moves in one step
   double sample_min[MABRRT_MAX_DIMENSIONS], sample_max[MABRRT_MAX_DIMENSIONS];  // always finite
+  double rates[MABRRT_MAX_DIMENSIONS];  // a brisk change of each component in one step; above 0
+  double rest[MABRRT_MAX_DIMENSIONS];   // the control that best keeps it still
 } robot;
 
 typedef double parameter_values[8];
@@ -123,6 +126,17 @@ bool robot_is_position(const robot *r, size_t component);
 
 // The greatest magnitude that one control component may have.
 double robot_control_limit(const robot *r, size_t component);
+
+static inline bool robot_keeps_bounds(const robot *r, const double *state) {
+  bool inside = true;
+  for (size_t i = 0; i < r->state_size; i++) {
+    inside &= state[i] >= r->state_min[i] && state[i] <= r->state_max[i];
+  }
+  return inside;
+}
+
+// A uniformly random state from its range of samples.
+void robot_sample(const robot *r, rng *random, double *state);
 
 // One integration step, in scalar code. `next` may be `state`.
 void robot_advance(const robot *r, const double *state, const double *control, double *next);

@@ -1,5 +1,6 @@
 #include "model/scales.h"
 
+#include "model/rates.h"
 #include "support/error.h"
 #include "support/numbers.h"
 #include "support/order.h"
@@ -149,7 +150,10 @@ static void probe_motion(robot *r, const double *start) {
       r->stride = greater(metric_distance(&r->metric, state, next), r->stride);
       r->reach = greater(metric_distance(&r->metric, first, next), r->reach);
       r->sweep = greater(body_travel(r, state, next), r->sweep);
+      double change[MABRRT_MAX_DIMENSIONS];
+      metric_difference(&r->metric, state, next, change);
       for (size_t i = 0; i < r->state_size; i++) {
+        r->rates[i] = greater(fabs(change[i]), r->rates[i]);
         include(r, i, clamp(state[i] = next[i], -LARGEST_NUMBER, LARGEST_NUMBER));
       }
     }
@@ -192,5 +196,6 @@ bool scales_find(robot *r, const mabrrt_system_spec *spec, const double *world_m
   }
   probe_motion(r, start);
   widen_free_sides(r);
+  rates_find(r, g->is_ball ? g->center : start, PROBES * affordable_steps(r) / 4);
   return true;
 }

@@ -32,7 +32,9 @@ mabrrt_trajectory *trajectory_create(const robot *r, size_t edge_count) {
 mabrrt_trajectory *trajectory_copy(const mabrrt_trajectory *trajectory) {
   mabrrt_trajectory *copy = allocate(*trajectory);
   if (copy) {
-    copy_numbers(copy->states, trajectory->states, number_count(trajectory));
+    copy_numbers(copy->states, trajectory->states, (copy->edge_count + 1) * copy->state_size);
+    copy_numbers(copy->controls, trajectory->controls, copy->edge_count * copy->control_size);
+    copy_numbers(copy->durations, trajectory->durations, copy->edge_count);
   }
   return copy;
 }
@@ -54,20 +56,36 @@ static double total_steps(const robot *r, const mabrrt_trajectory *t) {
   return steps;
 }
 
-bool trajectory_check_shape(const robot *r, const mabrrt_trajectory *trajectory,
+bool trajectory_check_shape(const robot *r, const mabrrt_trajectory *trajectory, const char *field,
                             mabrrt_error *error) {
+  const double steps = total_steps(r, trajectory);
   if (trajectory->state_size != r->state_size) {
-    return error_invalid(error, "/trajectory/states", "each state needs %zu numbers, not %zu",
-                         r->state_size, trajectory->state_size);
+    error_invalid(error, "/states", "each state needs %zu numbers, not %zu", r->state_size,
+                  trajectory->state_size);
+  } else if (trajectory->edge_count > 0 && trajectory->control_size != r->control_size) {
+    error_invalid(error, "/controls", "each control needs %zu numbers, not %zu", r->control_size,
+                  trajectory->control_size);
+  } else if (steps > MABRRT_MAX_TRAJECTORY_STEPS) {
+    error_invalid(error, "", "has %g steps of %g s; the most is %d", steps, r->step,
+                  MABRRT_MAX_TRAJECTORY_STEPS);
+  } else {
+    return true;
   }
-  if (trajectory->edge_count > 0 && trajectory->control_size != r->control_size) {
-    return error_invalid(error, "/trajectory/controls", "each control needs %zu numbers, not %zu",
-                         r->control_size, trajectory->control_size);
+  return error_within(error, "%s", field);
+}
+
+static bool all_finite(const double *values, size_t count) {
+  bool finite = true;
+  for (size_t i = 0; i < count; i++) {
+    finite &= fabs(values[i]) <= LARGEST_NUMBER;
   }
-  double steps = total_steps(r, trajectory);
-  return steps <= MABRRT_MAX_TRAJECTORY_STEPS ||
-         error_invalid(error, "/trajectory", "has %g steps of %g s; the most is %d", steps, r->step,
-                       MABRRT_MAX_TRAJECTORY_STEPS);
+  return finite;
+}
+
+bool trajectory_is_finite(const mabrrt_trajectory *t) {
+  return all_finite(t->states, (t->edge_count + 1) * t->state_size) &&
+         all_finite(t->controls, t->edge_count * t->control_size) &&
+         all_finite(t->durations, t->edge_count);
 }
 
 static void fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_trajectory *fine) {
@@ -89,7 +107,7 @@ mabrrt_trajectory *mabrrt_trajectory_expand(const mabrrt_problem *problem,
                                             const mabrrt_trajectory *trajectory,
                                             mabrrt_error *error) {
   const robot *r = &problem->robot;
-  if (!trajectory_check_shape(r, trajectory, error)) {
+  if (!trajectory_check_shape(r, trajectory, "/trajectory", error)) {
     return NULL;
   }
   for (size_t edge = 0; edge < trajectory->edge_count; edge++) {

@@ -12,7 +12,9 @@ mabrrt_trajectory *trajectory_copy(const mabrrt_trajectory *trajectory);
 double trajectory_steps(const robot *r, double duration);
 
 // Refuses a trajectory of another robot's sizes, or one that is too long to replay.
-bool trajectory_check_shape(const robot *r, const mabrrt_trajectory *trajectory,
+bool trajectory_check_shape(const robot *r, const mabrrt_trajectory *trajectory, const char *field,
                             mabrrt_error *error);
+
+bool trajectory_is_finite(const mabrrt_trajectory *t);
 
 #endif

@@ -6,6 +6,7 @@
 enum {
   FEWEST_NODES = 256,
   MOST_NODES = 1 << 30,
+  AMPLE_ROOM = 1 << 18,  // for `mab-rrt`, which gains more from starting again than from growing
   FEWEST_TRANSITIONS = 16,
 };
 
@@ -28,8 +29,21 @@ allowance allowance_for(const mabrrt_problem *problem, mabrrt_planner *planner, 
   }
 
   size_t most = planner->max_nodes ? min_size((size_t)planner->max_nodes, MOST_NODES) : MOST_NODES;
+  if (planner->algorithm == MABRRT_ALGORITHM_MAB_RRT) {
+    most = planner->max_nodes ? max_size(most, AMPLE_ROOM) : AMPLE_ROOM;
+  }
   size_t fitting = min_size(most, FEWEST_NODES);
+  if (search_bytes(problem, planner, fitting) > bytes) {
+    // The tree alone needs the least.
+    mabrrt_planner plainer = *planner;
+    plainer.arms_off |= UINT32_MAX << TREE_ARM_KINDS;
+    planner->arms_off =
+        search_is_possible(problem, &plainer) ? plainer.arms_off : planner->arms_off;
+  }
   workers = min_size(workers, bytes / search_bytes(problem, planner, fitting));
+  if (workers > 0 && search_bytes(problem, planner, most) <= bytes / workers) {
+    fitting = most;
+  }
   while (workers > 0 && fitting < most) {
     size_t middle = fitting + (most - fitting + 1) / 2;
     if (search_bytes(problem, planner, middle) <= bytes / workers) {

@@ -3,6 +3,7 @@
 #include "model/trajectory.h"
 #include "parallel/pool.h"
 #include "search/planner.h"
+#include "search/search.h"
 #include "support/clock.h"
 #include "support/error.h"
 
@@ -59,7 +60,7 @@ static void solve_by_standing_still(mabrrt_job *job) {
 }
 
 // Gets the job ready to plan, or gives it a reason to stop.
-static void prepare(mabrrt_job *job, background *b) {
+static void prepare(mabrrt_job *job, const mabrrt_job_settings *given, background *b) {
   const mabrrt_problem *problem = job->problem;
   watch w = {.should_stop = budget_must_stop, .context = &job->budget};
   if (goal_contains(&problem->goal, &problem->robot, problem->start)) {
@@ -67,18 +68,39 @@ static void prepare(mabrrt_job *job, background *b) {
   } else if (job->allowance.workers == 0) {
     job_fail(job, MABRRT_STOP_MEMORY, "The job's memory limit is too small for even one worker.");
   } else if (!learner_open(&job->learner, job->kernels, b,
-                           rng_create(job->settings.seed, UINT64_MAX), w)) {
+                           rng_create(job->settings.seed, UINT64_MAX), w) ||
+             (given->warm_start && !(job->warm_start = trajectory_copy(given->warm_start)))) {
     job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+  } else if (given->clusters) {
+    const size_t most = (size_t)job->settings.planner.max_transitions;
+    learner_inherit(&job->learner, cluster_set_import(&problem->robot, given->clusters, most));
   }
 }
 
-static bool read_settings(mabrrt_job *job, const mabrrt_job_settings *settings,
-                          mabrrt_error *error) {
+static bool check_warm_start(const robot *r, const mabrrt_trajectory *t, mabrrt_error *error) {
+  if (!trajectory_check_shape(r, t, "/warm_start", error)) {
+    return false;
+  }
+  return trajectory_is_finite(t) ||
+         error_invalid(error, "/warm_start", "has a number that is not finite, or is huge");
+}
+
+static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
+                          const mabrrt_job_settings *settings, mabrrt_error *error) {
   job->settings = *settings;
+  job->settings.warm_start = NULL;
+  job->settings.clusters = NULL;
   if (!planner_prepare(&job->settings.planner, error)) {
     return error_within(error, "/planner");
   }
+  if (!search_is_possible(problem, &settings->planner)) {
+    return error_invalid(error, "/planner/arms",
+                         "leaves no arm on that can find a first solution for this robot");
+  }
   return budget_init(&job->budget, settings, error) &&
+         (!settings->warm_start ||
+          check_warm_start(&problem->robot, settings->warm_start, error)) &&
+         (!settings->clusters || cluster_set_check(&problem->robot, settings->clusters, error)) &&
          require_range(settings->workers, 0, INFINITY, "/workers", error);
 }
 
@@ -89,7 +111,7 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
     error_no_resources(error, "memory");
     return NULL;
   }
-  if (!read_settings(job, settings, error)) {
+  if (!read_settings(job, problem, settings, error)) {
     free(job);
     return NULL;
   }
@@ -104,7 +126,7 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
   best_init(&job->miss);
   learner_init(&job->learner, choose_learning(job), &problem->robot, &job->settings.planner);
 
-  prepare(job, &pool->background);
+  prepare(job, settings, &pool->background);
   pool_admit(pool, job);
   return job;
 }
@@ -122,6 +144,7 @@ void mabrrt_job_destroy(mabrrt_job *job) {
     mabrrt_job_cancel(job);
     mabrrt_job_wait(job);
     learner_free(&job->learner);
+    mabrrt_trajectory_destroy(job->warm_start);
     best_free(&job->miss);
     best_free(&job->solution);
     mabrrt_problem_destroy(job->problem);

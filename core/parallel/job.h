@@ -13,6 +13,7 @@ struct mabrrt_job {
   const kernels *kernels;
   mabrrt_problem *problem;
   mabrrt_job_settings settings;
+  mabrrt_trajectory *warm_start;  // its own copy, or NULL
   allowance allowance;
   double submitted;
 

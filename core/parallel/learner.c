@@ -138,12 +138,14 @@ void learner_hand_in(learner *l, const tree *t, node_id solution, rng *random) {
   pthread_mutex_lock(&l->inbox_lock);
   transitions_add_tree(&l->inbox, t, solution, random);
   pthread_mutex_unlock(&l->inbox_lock);
+}
 
+void learner_request(learner *l) {
   if (l->mode == LEARN_INLINE) {
     learn_now(l);
   } else if (l->mode == LEARN_LAGGED) {
     request_lagged(l);
-  } else {
+  } else if (l->mode == LEARN_BACKGROUND) {
     background_request(l->background, &l->task);
   }
 }
@@ -182,6 +184,17 @@ bool learner_open(learner *l, const kernels *k, background *b, rng random, watch
   l->random = random;
   l->watch = w;
   return true;
+}
+
+void learner_inherit(learner *l, cluster_set *set) {
+  if (l->mode == LEARN_NEVER || !set) {
+    cluster_set_destroy(set);
+    return;
+  }
+  l->kept.count = set->transition_count;
+  copy_numbers(l->kept.rows, set->rows, set->transition_count * set->layout.width);
+  publish(l, set);
+  atomic_store(&l->clusterings, 0);
 }
 
 void learner_close(learner *l) {

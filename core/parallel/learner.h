@@ -53,8 +53,14 @@ bool learner_open(learner *l, const kernels *k, background *b, rng random, watch
 void learner_close(learner *l);
 void learner_free(learner *l);
 
+// Starts from an earlier job's clusters, before any worker does. Takes over the set.
+void learner_inherit(learner *l, cluster_set *set);
+
 // A worker's run has ended. `solution` is NO_NODE if its tree was full.
 void learner_hand_in(learner *l, const tree *t, node_id solution, rng *random);
+
+// Asks for what was handed in to be clustered.
+void learner_request(learner *l);
 
 // A worker calls this before each iteration. If there are newer clusters than those in `*held`, it
 // swaps that reference for one to them, and returns them. Otherwise it returns NULL.

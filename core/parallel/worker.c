@@ -1,7 +1,7 @@
 #include "parallel/worker.h"
 
 #include "model/replay.h"
-#include "search/search.h"
+#include "search/hindsight.h"
 #include "support/clock.h"
 
 enum {
@@ -9,24 +9,29 @@ enum {
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
 };
 
+// `mab-rrt` asks for a clustering once its tree has had about this many iterations for each
+// transition, so that learning where to sample never takes much longer than sampling.
+static const double ITERATIONS_PER_TRANSITION = 0.5;
+
 typedef struct {
   mabrrt_job *job;
   mabrrt_problem problem;  // its own copy
   search search;
   watch watch;
   shared_clusters *clusters;
+  double known_cost;   // of the job's best, when the search last had it
+  double unclustered;  // the tree's iterations since it asked for a clustering
 } worker;
 
-// The trajectory to a node, with the figures of its replay. NULL if the watch stopped, or if the
-// job had to: a replay that disagrees with the search is a fault of ours, and is never published.
-static mabrrt_trajectory *trace_and_replay(worker *w, node_id last, bool solves, watch *limit) {
-  mabrrt_trajectory *way = tree_trace(&w->search.tree, last);
+// Gives a trajectory the figures of its replay, or frees it and returns NULL: if the watch stopped,
+// or if the job had to. A replay that disagrees with the search is a fault of ours, and is never
+// published.
+static mabrrt_trajectory *confirm(worker *w, mabrrt_trajectory *way, bool solves, watch *limit) {
   if (!way) {
     job_fail(w->job, MABRRT_STOP_MEMORY, NO_MEMORY);
     return NULL;
   }
   mabrrt_verdict verdict = replay(&w->problem, way, (mabrrt_tolerances){0}, limit);
-  w->search.counts.steps += w->search.tree.nodes[last].steps;
   bool agrees = verdict.violation == (solves ? MABRRT_VIOLATION_NONE : MABRRT_VIOLATION_GOAL);
   if (limit->stopped || !agrees) {
     if (!limit->stopped) {
@@ -37,32 +42,37 @@ static mabrrt_trajectory *trace_and_replay(worker *w, node_id last, bool solves,
     mabrrt_trajectory_destroy(way);
     return NULL;
   }
+  w->search.counts.steps += (uint64_t)round(verdict.duration / way->step);
   way->cost = verdict.cost;
   way->duration = verdict.duration;
   way->goal_distance = verdict.goal_distance;
   return way;
 }
 
+// The solution is the search's best course, or else ends at the tree's `last` node.
 static void share_solution(worker *w, node_id last, arm_kind_id kind) {
   mabrrt_job *job = w->job;
-  mabrrt_counts *counts = &w->search.counts;
-  if (!(w->search.tree.nodes[last].cost * job->problem->cost.unit < best_score(&job->solution))) {
-    counts->solutions++;
+  search *s = &w->search;
+  const double total = last == NO_NODE ? s->findings.bound : s->tree.nodes[last].cost;
+  if (!(total * job->problem->cost.unit < best_score(&job->solution))) {
+    s->counts.solutions++;
     return;
   }
-  mabrrt_trajectory *way = trace_and_replay(w, last, true, &w->watch);
-  if (!way) {
+  mabrrt_trajectory *way = last == NO_NODE ? course_export(&s->findings.best, &w->problem.robot)
+                                           : tree_trace(&s->tree, last);
+  if (!(way = confirm(w, way, true, &w->watch))) {
     return;
   }
-  counts->solutions++;
+  s->counts.solutions++;
   mabrrt_counts totals = budget_totals(&job->budget);
   mabrrt_improvement moment = {.cost = way->cost,
                                .seconds = clock_seconds() - job->budget.began,
-                               .iterations = totals.iterations + counts->iterations,
-                               .steps = totals.steps + counts->steps};
+                               .iterations = totals.iterations + s->counts.iterations,
+                               .steps = totals.steps + s->counts.steps};
   offer_outcome outcome = best_offer(&job->solution, way, moment);
   if (outcome == OFFER_TAKEN) {
-    counts->arms[kind].improvements++;
+    w->known_cost = last == NO_NODE ? moment.cost : w->known_cost;
+    s->counts.arms[kind].improvements++;
     budget_note_improvement(&job->budget, moment);
     job_notify(job);
   } else if (outcome == OFFER_NO_MEMORY) {
@@ -73,44 +83,89 @@ static void share_solution(worker *w, node_id last, arm_kind_id kind) {
 // This also runs after the job has stopped, so it has a limit of its own.
 static void share_nearest_miss(worker *w) {
   const tree *t = &w->search.tree;
-  double distance = t->nodes[t->nearest_to_goal].goal_distance;
+  const findings *f = &w->search.findings;
+  const double of_tree = t->count > 0 ? t->nodes[t->nearest_to_goal].goal_distance : INFINITY;
+  const bool is_elsewhere = f->miss.count > 0 && f->miss_distance < of_tree;
+  const double distance = is_elsewhere ? f->miss_distance : of_tree;
   if (best_score(&w->job->solution) < INFINITY || !(distance < best_score(&w->job->miss))) {
     return;
   }
   size_t intervals = MISS_INTERVALS;
   watch limit = watch_limited(&intervals);
-  mabrrt_trajectory *way = trace_and_replay(w, t->nearest_to_goal, false, &limit);
-  if (way) {
+  mabrrt_trajectory *way =
+      is_elsewhere ? course_export(&f->miss, &w->problem.robot) : tree_trace(t, t->nearest_to_goal);
+  if ((way = confirm(w, way, false, &limit))) {
     best_offer(&w->job->miss, way, (mabrrt_improvement){.cost = distance});
   }
 }
 
-static void end_run(worker *w, search_outcome outcome, arm_kind_id kind) {
+static void learn_from_run(worker *w, node_id solution) {
   search *s = &w->search;
-  node_id solution = outcome == SEARCH_SOLVED ? (node_id)s->tree.count - 1 : NO_NODE;
-  if (solution != NO_NODE) {
-    share_solution(w, solution, kind);
-  } else {
+  learner *l = &w->job->learner;
+  if (!search_has_portfolio(s)) {
+    learner_hand_in(l, &s->tree, solution, &s->random);
+    learner_request(l);
+    return;
+  }
+  learner_hand_in(l, &s->tree, hindsight_review(s, solution), &s->random);
+  w->unclustered += (double)s->run_length;
+  if (w->unclustered >= ITERATIONS_PER_TRANSITION * s->planner->max_transitions) {
+    w->unclustered = 0;
+    learner_request(l);
+  }
+}
+
+static void end_run(worker *w, node_id solution) {
+  search *s = &w->search;
+  if (solution == NO_NODE) {
     s->counts.full_trees++;
     share_nearest_miss(w);
   }
   budget_spend(&w->job->budget, &s->counts);
-  if (!atomic_load(&w->job->budget.abandoned)) {
-    learner_hand_in(&w->job->learner, &s->tree, solution, &s->random);
+  if (!atomic_load(&w->job->budget.abandoned) && search_has_arm(s, ARM_CLUSTER)) {
+    learn_from_run(w, solution);
   }
   search_restart(s);
 }
 
-static void iterate(worker *w) {
+// Takes up what the other threads have found.
+static void catch_up(worker *w) {
   search *s = &w->search;
   const cluster_set *fresh = learner_poll(&w->job->learner, &w->clusters);
   if (fresh) {
     search_adopt(s, fresh);
   }
+  if (search_has_portfolio(s) && best_score(&w->job->solution) < w->known_cost) {
+    mabrrt_trajectory *best = best_copy(&w->job->solution);
+    if (best) {
+      w->known_cost = best->cost;
+      findings_adopt(&s->findings, &w->problem, best);
+    }
+    mabrrt_trajectory_destroy(best);
+  }
+}
+
+static void share_news(worker *w, arm_kind_id kind) {
+  w->search.findings.is_news = false;
+  share_solution(w, NO_NODE, kind);
+}
+
+static void iterate(worker *w) {
+  search *s = &w->search;
+  catch_up(w);
   arm_kind_id kind;
-  search_outcome outcome = search_iterate(s, &kind);
+  const uint64_t solutions = s->counts.solutions;
+  const search_outcome outcome = search_iterate(s, &kind);
+  const node_id solution = outcome == SEARCH_SOLVED ? (node_id)s->tree.count - 1 : NO_NODE;
+  if (s->findings.is_news) {
+    share_news(w, kind);
+  } else if (solution != NO_NODE) {
+    share_solution(w, solution, kind);
+  }
   if (outcome == SEARCH_SOLVED || outcome == SEARCH_FULL) {
-    end_run(w, outcome, kind);
+    end_run(w, solution);
+  } else if (s->counts.solutions > solutions) {
+    budget_spend(&w->job->budget, &s->counts);
   }
 }
 
@@ -145,7 +200,9 @@ static void reserve(worker *w, arena *memory) {
 }
 
 void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *job)) {
-  worker w = {.job = job, .watch = {.should_stop = budget_must_stop, .context = &job->budget}};
+  worker w = {.job = job,
+              .known_cost = INFINITY,
+              .watch = {.should_stop = budget_must_stop, .context = &job->budget}};
   arena memory = {0};
   if (!problem_open(&w.problem, job->problem)) {
     job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
@@ -155,6 +212,12 @@ void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *
   if (arena_open(&memory)) {
     reserve(&w, &memory);
     search_start(&w.search, rng_create(job->settings.seed, stream), &w.watch);
+    if (job->warm_start) {
+      search_warm_up(&w.search, job->warm_start);
+    }
+    if (w.search.findings.is_news) {
+      share_news(&w, ARM_REFINE);
+    }
     plan(&w, gives_way);
     learner_release(w.clusters);
     arena_close(&memory);

@@ -41,7 +41,7 @@ static double variance_after(const bandit *b, double pulls) {
 
 void bandit_add_arm(bandit *b, double mean) {
   size_t arm = b->arm_count++;
-  b->means[arm] = mean;
+  b->means[arm] = b->settings->bandit == MABRRT_BANDIT_FIXED ? 0 : mean;
   b->variances[arm] = variance_after(b, 1);
   b->pulls[arm] = 1;
   b->total_pulls++;
@@ -80,7 +80,7 @@ void bandit_update(bandit *b, size_t arm, double reward) {
   b->pulls[arm]++;
   if (b->settings->bandit == MABRRT_BANDIT_KF_MANB) {
     update_filter(b, arm, reward);
-  } else {
+  } else if (b->settings->bandit != MABRRT_BANDIT_FIXED) {
     b->means[arm] += (reward - b->means[arm]) / b->pulls[arm];
     b->variances[arm] = variance_after(b, b->pulls[arm]);
   }

@@ -1,8 +1,9 @@
 // Chooses among arms by the rewards that they have given.
 //
-// All three bandits hold a normal belief about each arm, and choose by its mean plus a multiple of
-// its deviation: a random multiple for KF-MANB and Thompson sampling, a growing one for UCB-1. An
-// arm's first mean counts as one pull.
+// The three bandits each hold a normal belief about each arm, and choose by its mean plus a
+// multiple of its deviation: a random multiple for KF-MANB and Thompson sampling, a growing one for
+// UCB-1. An arm's first mean counts as one pull. The fixed mix never changes its beliefs, which are
+// all alike.
 #ifndef SEARCH_BANDIT_H
 #define SEARCH_BANDIT_H
 

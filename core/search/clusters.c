@@ -13,6 +13,16 @@ size_t cluster_set_bytes(const robot *r, size_t max_transitions) {
   return bytes_for(transition_layout_for(r), max_transitions, max_transitions / 2);
 }
 
+cluster_set *cluster_set_allocate(transition_layout layout, size_t transitions, size_t clusters) {
+  cluster_set *set = calloc(1, bytes_for(layout, transitions, clusters));
+  if (set) {
+    set->layout = layout;
+    set->rows = (double *)(set + 1);
+    set->clusters = (cluster *)(set->rows + transitions * layout.width);
+  }
+  return set;
+}
+
 // The noise is grouped as one more cluster, past the last.
 static cluster *group_of(const cluster_set *result, int label) {
   return &result->clusters[label == NOISE ? result->count : (size_t)label];
@@ -59,18 +69,15 @@ cluster_set *cluster_set_create(const mabrrt_planner *planner, transition_set *s
     return NULL;
   }
 
-  cluster_set *result = calloc(1, bytes_for(set->layout, set->count, workspace->cluster_count));
+  cluster_set *result = cluster_set_allocate(set->layout, set->count, workspace->cluster_count);
   if (!result) {
     return NULL;
   }
-  *result = (cluster_set){.layout = set->layout,
-                          .transition_count = set->count,
-                          .rows = (double *)(result + 1),
-                          .count = workspace->cluster_count,
-                          .min_cluster_size = size,
-                          .min_samples = samples,
-                          .reward_weight = planner->reward_weight};
-  result->clusters = (cluster *)(result->rows + set->count * set->layout.width);
+  result->transition_count = set->count;
+  result->count = workspace->cluster_count;
+  result->min_cluster_size = size;
+  result->min_samples = samples;
+  result->reward_weight = planner->reward_weight;
   group_rows(result, set, workspace, set->order);
   for (size_t i = 0; i < result->count; i++) {
     summarise(result, &result->clusters[i], set->order);

@@ -26,6 +26,9 @@ typedef struct {
 // The most memory that one takes.
 size_t cluster_set_bytes(const robot *r, size_t max_transitions);
 
+// An empty one with room for so many, or NULL if there is no memory.
+cluster_set *cluster_set_allocate(transition_layout layout, size_t transitions, size_t clusters);
+
 // Thins the transitions, of which there must be one, and clusters them. Returns NULL if the watch
 // stopped it, or there is no memory.
 cluster_set *cluster_set_create(const mabrrt_planner *planner, transition_set *set,
@@ -38,5 +41,13 @@ static inline const double *cluster_row(const cluster_set *set, const cluster *c
 
 // A copy for the library's user, or NULL if there is no memory.
 mabrrt_clusters *cluster_set_export(const cluster_set *set);
+
+// Refuses clusters that cannot be this robot's. Error paths are relative to a job's settings.
+bool cluster_set_check(const robot *r, const mabrrt_clusters *given, mabrrt_error *error);
+
+// The reverse of exporting, for checked clusters: an even sample of at most `max_transitions`. NULL
+// if there is no memory.
+cluster_set *cluster_set_import(const robot *r, const mabrrt_clusters *given,
+                                size_t max_transitions);
 
 #endif

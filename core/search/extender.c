@@ -41,9 +41,15 @@ void extender_seed(extender *e, rng *random) {
 // Rolls out `count` random controls, each duration as likely as any other. Returns their steps.
 static size_t roll_out(extender *e, const double *from, size_t count, rng *random, watch *w) {
   const robot *r = &e->problem->robot;
+  const bool is_learned = e->palette && count > 1;
+  const batch learned = is_learned ? palette_take(e->palette, random, count) : (batch){0};
   for (size_t i = 0; i < r->control_size; i++) {
-    e->kernels->draw(&e->random, r->control_min[i], r->control_max[i], count,
-                     batch_row(e->round.controls, i));
+    double *row = batch_row(e->round.controls, i);
+    if (is_learned) {
+      memcpy(row, batch_row(learned, i), count * sizeof *row);
+    } else {
+      e->kernels->draw(&e->random, r->control_min[i], r->control_max[i], count, row);
+    }
   }
   return e->kernels->roll_out(r, from, count, rng_unit(random), &e->round, w);
 }

@@ -6,8 +6,7 @@
 #ifndef SEARCH_EXTENDER_H
 #define SEARCH_EXTENDER_H
 
-#include "model/problem.h"
-#include "support/arena.h"
+#include "search/palette.h"
 
 #define FAULT_KINDS (FAULT_NON_FINITE + 1)
 
@@ -15,6 +14,7 @@ typedef struct {
   const mabrrt_problem *problem;
   const kernels *kernels;
   rng_bundle random;
+  palette *palette;  // gives the controls if there are several; NULL to draw them uniformly
 
   // A round of candidates.
   rollouts round;

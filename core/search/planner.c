@@ -57,7 +57,7 @@ bool planner_prepare(mabrrt_planner *planner, mabrrt_error *error) {
       {"/goal_share", p->goal_share, 0, 1},
       {"/goal_penalty", p->goal_penalty, 0, 1e6},
       {"/max_nodes", p->max_nodes == 0 ? 2 : p->max_nodes, 2, INT32_MAX},
-      {"/bandit", p->bandit, 0, MABRRT_BANDIT_THOMPSON},
+      {"/bandit", p->bandit, 0, MABRRT_BANDIT_FIXED},
       {"/warmup", p->warmup, 0, MABRRT_WARMUP_BANDIT},
       {"/initial_mean", p->initial_mean, 0, 1},
       {"/initial_deviation", p->initial_deviation, 0, 1e6},

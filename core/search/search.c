@@ -1,146 +1,210 @@
 #include "search/search.h"
 
+#include "search/growth.h"
+
+enum {
+  MOST_COURSE_EDGES = 8192,
+  MOST_TREE_NODES = 1 << 17,  // for `mab-rrt`, unless the user says
+  FIRST_RUN_LIMIT = 500,
+};
+
 #define LIST_ARM_KIND(id, name) [id] = &(name),
-static const arm_kind *const kinds[ARM_KINDS] = {EACH_ARM_KIND(LIST_ARM_KIND)};
+const arm_kind *const arm_kinds[ARM_KINDS] = {EACH_ARM_KIND(LIST_ARM_KIND)};
 _Static_assert(ARM_KINDS <= MABRRT_MAX_ARM_KINDS, "every kind of arm has its counts");
+_Static_assert(ARM_KINDS == TREE_ARM_KINDS + METHODS - 1, "every other method is one kind of arm");
+
+static const uint32_t TREE_STARTERS = 1U << ARM_UNIFORM | 1U << ARM_GOAL | 1U << ARM_RANDOM;
 
 const char *mabrrt_arm_name(size_t index) {
-  return index < ARM_KINDS ? kinds[index]->name : NULL;
+  return index < ARM_KINDS ? arm_kinds[index]->name : NULL;
 }
 
-void search_reserve(search *s, arena *a, const mabrrt_problem *problem,
-                    const mabrrt_planner *planner, const kernels *k, size_t max_nodes) {
-  *s = (search){.problem = problem, .planner = planner, .kernels = k};
-  extender_reserve(&s->extender, a, problem, k);
-  bandit_reserve(&s->bandit, a, planner, k, ARM_KINDS + (size_t)planner->max_transitions / 2);
-  tree_reserve(&s->tree, a, problem, k, max_nodes);
-  s->goal_queue.heap = arena_take(a, max_nodes, sizeof *s->goal_queue.heap);
+// ---- Setting up ---------------------------------------------------------------------------------
+
+static uint32_t find_arms(const mabrrt_problem *problem, const mabrrt_planner *planner) {
+  const size_t kinds = planner->algorithm == MABRRT_ALGORITHM_MAB_RRT ? ARM_KINDS : TREE_ARM_KINDS;
+  uint32_t on = 0;
+  for (size_t id = 0; id < kinds; id++) {
+    on |= (uint32_t)(!arm_kinds[id]->suits || arm_kinds[id]->suits(problem)) << id;
+  }
+  return on & ~planner->arms_off;
 }
 
-static void reset_bandit(search *s) {
-  bandit_clear(&s->bandit);
-  for (size_t id = 0; id < ARM_KINDS; id++) {
-    const arm_kind *kind = kinds[id];
-    for (size_t arm = 0, count = kind->count ? kind->count(s) : 1; arm < count; arm++) {
-      bandit_add_arm(&s->bandit,
-                     kind->first_mean ? kind->first_mean(s, arm) : s->planner->initial_mean);
-    }
-    s->first_arms[id + 1] = s->bandit.arm_count;
+bool search_is_possible(const mabrrt_problem *problem, const mabrrt_planner *planner) {
+  const uint32_t others = 1U << ARM_FRONTIER | 1U << ARM_OPTIMISE | 1U << ARM_CONNECT;
+  return (find_arms(problem, planner) & (TREE_STARTERS | others)) != 0;
+}
+
+static void reserve_portfolio(search *s, arena *a, size_t room) {
+  const robot *r = &s->problem->robot;
+  const size_t edges = min_size(room, MOST_COURSE_EDGES);
+  s->portfolio.learns = s->planner->bandit != MABRRT_BANDIT_FIXED;
+  s->run_limit = FIRST_RUN_LIMIT;
+  simulator_reserve(&s->sim, a, s->problem, s->kernels);
+  findings_reserve(&s->findings, a, r, edges);
+  course_reserve(&s->trial, a, r, edges);
+  palette_reserve(&s->palette, a, r, &s->findings.best);
+  s->extender.palette = &s->palette;
+  for (arm_kind_id id = TREE_ARM_KINDS; id < ARM_KINDS; id++) {
+    s->own[id] = search_has_arm(s, id) ? arm_kinds[id]->reserve(s, a, room) : NULL;
   }
 }
 
-void search_start(search *s, rng random, watch *w) {
-  s->random = random;
-  s->watch = w;
+void search_reserve(search *s, arena *a, const mabrrt_problem *problem,
+                    const mabrrt_planner *planner, const kernels *k, size_t room) {
+  *s = (search){
+      .problem = problem, .planner = planner, .kernels = k, .arms_on = find_arms(problem, planner)};
+  const size_t usual = search_has_portfolio(s) ? MOST_TREE_NODES : room;
+  const size_t nodes = min_size(planner->max_nodes ? (size_t)planner->max_nodes : usual, room);
+  extender_reserve(&s->extender, a, problem, k);
+  bandit_reserve(&s->bandit, a, planner, k, ARM_KINDS + (size_t)planner->max_transitions / 2);
+  tree_reserve(&s->tree, a, problem, k, nodes);
+  s->goal_queue.heap = arena_take(a, nodes, sizeof *s->goal_queue.heap);
+  if (search_has_portfolio(s)) {
+    reserve_portfolio(s, a, room);
+  }
+}
+
+static void plant_tree(search *s) {
   extender_seed(&s->extender, &s->random);
   bandit_seed(&s->bandit, &s->random);
   search_restart(s);
 }
 
+void search_start(search *s, rng random, watch *w) {
+  s->random = random;
+  s->watch = s->sim.rules.watch = w;
+  // `mab-rrt` may have a solution before its tree has a turn, so that waits.
+  if (!search_has_portfolio(s)) {
+    plant_tree(s);
+  }
+}
+
 void search_restart(search *s) {
   tree_restart(&s->tree);
-  for (size_t id = 0; id < ARM_KINDS; id++) {
-    if (kinds[id]->restart) {
-      kinds[id]->restart(s);
+  s->run_length = 0;
+  for (size_t id = 0; id < TREE_ARM_KINDS; id++) {
+    if (arm_kinds[id]->restart) {
+      arm_kinds[id]->restart(s);
     }
   }
-  reset_bandit(s);
+  growth_reset_bandit(s);
 }
 
 void search_adopt(search *s, const cluster_set *clusters) {
   s->clusters = clusters;
-  reset_bandit(s);
+  growth_reset_bandit(s);
 }
 
-static void count_extension(mabrrt_counts *counts, const extension *tried) {
-  bool blocked = tried->steps == 0;
-  counts->extensions.added += !blocked;
-  counts->extensions.collision += blocked && tried->nearest_fault == FAULT_COLLISION;
-  counts->extensions.out_of_bounds += blocked && tried->nearest_fault == FAULT_OUT_OF_BOUNDS;
-  counts->extensions.non_finite += blocked && tried->nearest_fault == FAULT_NON_FINITE;
-  counts->rejected_candidates.collision += tried->rejected[FAULT_COLLISION];
-  counts->rejected_candidates.out_of_bounds += tried->rejected[FAULT_OUT_OF_BOUNDS];
-  counts->rejected_candidates.non_finite += tried->rejected[FAULT_NON_FINITE];
-}
+// ---- Findings -----------------------------------------------------------------------------------
 
-pull search_extend(search *s, node_id parent, const double *target, int candidates) {
-  const robot *r = &s->problem->robot;
-  extension tried;
-  extender_extend(&s->extender, tree_state(&s->tree, parent), target, (size_t)candidates,
-                  &s->random, s->watch, &tried);
-  s->counts.steps += tried.steps_simulated;
-
-  double end[MABRRT_MAX_DIMENSIONS];
-  edge taken = {.control = tried.control, .end = end, .target = target, .steps = tried.steps};
-  if (tried.steps > 0) {
-    batch_get(tried.path, tried.steps, end, r->state_size);
-    motion m = {tried.path, tried.steps, tried.control, s->kernels};
-    taken.score = cost_score_edge(&s->problem->cost, r, &m, s->watch);
-  }
+void search_offer(search *s, const course *c, method finder, method author) {
   if (s->watch->stopped) {
-    return (pull){.node = NO_NODE};
+    return;
   }
-  if (!(taken.score.cost < FREE_BOUND)) {
-    tried = (extension){.nearest_fault = FAULT_NON_FINITE};
-    taken.score.reward = 0;
-  }
-  count_extension(&s->counts, &tried);
-  return (pull){.reward = taken.score.reward,
-                .node = tried.steps > 0 ? tree_add(&s->tree, parent, &taken) : NO_NODE,
-                .reaches_goal = tried.reaches_goal};
-}
-
-// An arm that declines earns 0, and the next in the bandit's order has its turn. The uniform arm
-// never declines, so this ends.
-static pull pull_by_bandit(search *s, arm_kind_id *kind) {
-  bandit_rank(&s->bandit, &s->random);
-  for (;;) {
-    size_t arm = bandit_next(&s->bandit);
-    *kind = 0;
-    while (arm >= s->first_arms[*kind + 1]) {
-      (*kind)++;
+  const double gain = findings_consider(&s->findings, s->problem, c);
+  if (gain > 0) {
+    portfolio_reward(&s->portfolio, finder, gain);
+    if (author != NO_METHOD) {
+      portfolio_reward(&s->portfolio, author, gain);
     }
-    pull result = kinds[*kind]->pull(s, arm - s->first_arms[*kind]);
-    bandit_update(&s->bandit, arm, result.reward);
-    if (!result.declined || s->watch->stopped) {
-      return result;
-    }
-    s->counts.arms[*kind].declined++;
+  } else if (c->arrives && finder != METHOD_TREE) {
+    s->counts.solutions++;  // the worker counts those that it shares, and the tree's
   }
 }
 
-static pull pull_some_arm(search *s, arm_kind_id *kind) {
-  const mabrrt_planner *p = s->planner;
-  bool bandit_chooses =
-      p->algorithm != MABRRT_ALGORITHM_AO_RRT && (s->clusters || p->warmup == MABRRT_WARMUP_BANDIT);
-  if (rng_unit(&s->random) < p->random_share) {
-    *kind = ARM_RANDOM;
-  } else if (rng_unit(&s->random) < (bandit_chooses ? p->goal_share : p->goal_bias)) {
-    *kind = ARM_GOAL;
-  } else if (bandit_chooses) {
-    return pull_by_bandit(s, kind);
+void search_warm_up(search *s, const mabrrt_trajectory *earlier) {
+  draft *warm = &s->findings.drafts[NO_METHOD];
+  const robot *r = &s->problem->robot;
+  if (!search_has_portfolio(s) || earlier->edge_count == 0 ||
+      !course_import(&warm->course, r, earlier, 0)) {
+    return;
+  }
+  // Its controls may still work as they are.
+  course_begin(&s->trial, s->problem->start);
+  bool valid = true;
+  for (size_t index = 0; index < warm->course.count && valid; index++) {
+    double control[MABRRT_MAX_DIMENSIONS];
+    for (size_t i = 0; i < r->control_size; i++) {
+      control[i] =
+          clamp(course_control(&warm->course, index)[i], r->control_min[i], r->control_max[i]);
+    }
+    valid = course_drive(&s->trial, &s->sim, control, course_hold(&warm->course, index));
+  }
+  search_offer(s, &s->trial, METHOD_REFINE, NO_METHOD);
+  warm->is_waiting = !s->trial.arrives;
+}
+
+// ---- Taking turns -------------------------------------------------------------------------------
+
+static arm_kind_id arm_of(method m) {
+  return (arm_kind_id)(TREE_ARM_KINDS + m - 1);
+}
+
+static double prior_of(const search *s, method m) {
+  if (m == METHOD_TREE) {
+    return (s->arms_on & TREE_STARTERS) == 0 ? 0 : s->findings.bound == INFINITY ? 0.3 : 0.15;
+  }
+  return search_has_arm(s, arm_of(m)) ? arm_kinds[arm_of(m)]->prior(s) : 0;
+}
+
+static void choose_method(search *s) {
+  if (s->sim.work < s->turn_ends && prior_of(s, s->method) > 0) {
+    return;
+  }
+  double priors[METHODS];
+  for (method m = 0; m < METHODS; m++) {
+    priors[m] = prior_of(s, m);
+  }
+  s->method = portfolio_choose(&s->portfolio, priors);
+  s->turn_ends = s->sim.work + portfolio_turn(&s->portfolio);
+}
+
+// Pruning can keep a run from ever ending, so each has a limit. Those that reach it raise it.
+static search_outcome grow_tree(search *s, arm_kind_id *kind) {
+  if (s->tree.count == 0) {
+    plant_tree(s);
+  }
+  search_outcome outcome = growth_iterate(s, kind);
+  if (outcome == SEARCH_GOES_ON && ++s->run_length >= s->run_limit) {
+    s->run_limit += min_size(s->run_limit / 2, s->tree.capacity);
+    outcome = SEARCH_FULL;
+  }
+  const node_id last =
+      outcome == SEARCH_SOLVED ? (node_id)s->tree.count - 1 : s->tree.nearest_to_goal;
+  if (outcome != SEARCH_GOES_ON && tree_follow(&s->tree, last, &s->trial)) {
+    s->trial.arrives = outcome == SEARCH_SOLVED;
+    search_offer(s, &s->trial, METHOD_TREE, NO_METHOD);
+    if (s->tree.nodes[last].goal_distance < s->problem->robot.reach) {
+      findings_propose(&s->findings, &s->trial, METHOD_TREE, course_cost(&s->trial));
+    }
+  }
+  return outcome;
+}
+
+static search_outcome take_turn(search *s, arm_kind_id *kind) {
+  choose_method(s);
+  const double before = s->sim.work;
+  search_outcome outcome = SEARCH_GOES_ON;
+  if (s->method == METHOD_TREE) {
+    outcome = grow_tree(s, kind);
   } else {
-    *kind = ARM_UNIFORM;
+    arm_kinds[ *kind = arm_of(s->method)]->pull(s, 0);
   }
-  return kinds[*kind]->pull(s, 0);
-}
-
-// Whether one more edge from this node could make a trajectory too long to publish.
-static bool is_too_deep(const search *s, node_id id) {
-  return id != NO_NODE &&
-         s->tree.nodes[id].steps + s->problem->robot.max_steps > MABRRT_MAX_TRAJECTORY_STEPS;
+  simulator_charge(&s->sim, 100);
+  portfolio_spend(&s->portfolio, s->method, s->sim.work - before);
+  s->counts.steps += s->sim.steps;
+  s->sim.steps = 0;
+  return outcome;
 }
 
 search_outcome search_iterate(search *s, arm_kind_id *kind) {
-  pull result = pull_some_arm(s, kind);
+  const search_outcome outcome =
+      search_has_portfolio(s) ? take_turn(s, kind) : growth_iterate(s, kind);
   if (s->watch->stopped) {
     return SEARCH_INTERRUPTED;
   }
   s->counts.iterations++;
   s->counts.arms[*kind].pulls++;
-  if (result.reaches_goal) {
-    return SEARCH_SOLVED;
-  }
-  return s->tree.count == s->tree.capacity || is_too_deep(s, result.node) ? SEARCH_FULL
-                                                                          : SEARCH_GOES_ON;
+  return outcome;
 }

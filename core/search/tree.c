@@ -49,12 +49,17 @@ node_id tree_add(tree *t, node_id parent, const edge *e) {
   return id;
 }
 
-mabrrt_trajectory *tree_trace(const tree *t, node_id last) {
-  const robot *r = &t->problem->robot;
+static size_t count_edges(const tree *t, node_id last) {
   size_t edges = 0;
   for (node_id id = last; id != ROOT_NODE; id = t->nodes[id].parent) {
     edges++;
   }
+  return edges;
+}
+
+mabrrt_trajectory *tree_trace(const tree *t, node_id last) {
+  const robot *r = &t->problem->robot;
+  size_t edges = count_edges(t, last);
   mabrrt_trajectory *way = trajectory_create(r, edges);
   if (!way) {
     return NULL;
@@ -68,4 +73,17 @@ mabrrt_trajectory *tree_trace(const tree *t, node_id last) {
     way->durations[edges] = (t->nodes[id].steps - t->nodes[t->nodes[id].parent].steps) * r->step;
   }
   return way;
+}
+
+bool tree_follow(const tree *t, node_id last, course *out) {
+  size_t edges = count_edges(t, last);
+  if (!course_lay_out(out, tree_state(t, ROOT_NODE), edges, t->nodes[last].steps)) {
+    return false;
+  }
+  for (node_id id = last; id != ROOT_NODE; id = t->nodes[id].parent) {
+    const node *n = &t->nodes[id];
+    course_set(out, --edges, tree_target(t, id) + out->state_size, tree_state(t, id),
+               (milepost){n->steps, n->cost, n->reward});
+  }
+  return true;
 }

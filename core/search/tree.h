@@ -2,7 +2,7 @@
 #ifndef SEARCH_TREE_H
 #define SEARCH_TREE_H
 
-#include "model/problem.h"
+#include "search/course.h"
 #include "search/neighbors.h"
 
 typedef uint32_t node_id;
@@ -53,5 +53,8 @@ static inline const double *tree_target(const tree *t, node_id id) {
 
 // The way from the start to a node, or NULL if there is no memory. A replay gives its figures.
 mabrrt_trajectory *tree_trace(const tree *t, node_id last);
+
+// The same as a course. Returns false if that cannot hold it.
+bool tree_follow(const tree *t, node_id last, course *out);
 
 #endif

@@ -3,6 +3,7 @@
 #include "support/numbers.h"
 
 #include <assert.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #ifdef __SANITIZE_ADDRESS__
@@ -46,4 +47,9 @@ void *arena_take(arena *a, size_t count, size_t item_size) {
   assert(a->used <= a->size);
   ASAN_POISON_MEMORY_REGION(a->memory + end, a->used - end);
   return a->memory + start;
+}
+
+void *arena_keep(arena *a, const void *item, size_t size) {
+  void *place = arena_take(a, 1, size);
+  return place ? memcpy(place, item, size) : NULL;
 }

@@ -22,4 +22,7 @@ void arena_close(arena *a);
 // Zeroed and aligned to a cache line. NULL while measuring.
 void *arena_take(arena *a, size_t count, size_t item_size);
 
+// Copies a struct into the arena: the one exception to writing nothing. NULL while measuring.
+void *arena_keep(arena *a, const void *item, size_t size);
+
 #endif

@@ -63,3 +63,10 @@ void heap_sink(ranked *heap, size_t count) {
     swap(&heap[child], &heap[at]);
   }
 }
+
+ranked heap_pop(ranked *heap, size_t count) {
+  const ranked lowest = heap[0];
+  heap[0] = heap[count - 1];
+  heap_sink(heap, count - 1);
+  return lowest;
+}

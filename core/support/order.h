@@ -25,4 +25,7 @@ void order_split(ranked *list, size_t count, size_t place);
 void heap_push(ranked *heap, size_t count, ranked entry);
 void heap_sink(ranked *heap, size_t count);
 
+// Takes the lowest from a heap of `count` entries.
+ranked heap_pop(ranked *heap, size_t count);
+
 #endif

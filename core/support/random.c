@@ -20,6 +20,10 @@ rng rng_create(uint64_t seed, uint64_t stream) {
 }
 
 // Marsaglia's polar method.
+double rng_spread(rng *r, double low, double high) {
+  return low * exp(rng_unit(r) * log(high / low));
+}
+
 void rng_normal_pair(rng *r, double pair[2]) {
   double x, y, square;
   do {

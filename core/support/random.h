@@ -39,6 +39,9 @@ static inline size_t rng_below(rng *r, size_t count) {
   return (size_t)((rng_bits(r) >> 32) * count >> 32);
 }
 
+// Between two positive numbers, each factor of size as likely as any other.
+double rng_spread(rng *r, double low, double high);
+
 // Two independent draws from the standard normal distribution.
 void rng_normal_pair(rng *r, double pair[2]);
 

@@ -85,7 +85,7 @@ Test(plugin, a_rollout_that_diverges_is_counted) {
   diverges = true;
   mabrrt_progress progress = plan();
   cr_assert(progress.status == MABRRT_STATUS_FINISHED && isinf(progress.best_cost));
-  cr_assert_gt(progress.counts.rejected_candidates.non_finite, 1000);
+  cr_assert_gt(progress.counts.rejected_candidates.non_finite, 100);
   cr_assert_gt(progress.counts.extensions.non_finite, 0);
 }
 

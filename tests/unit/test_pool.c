@@ -1,5 +1,6 @@
 // Jobs through the public interface. The daemon's tests cover budgets and what users are promised.
 #include "common.h"
+#include "search/arm.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -28,6 +29,11 @@ static mabrrt_job_settings counted(uint64_t iterations, int workers) {
   return settings;
 }
 
+static mabrrt_job_settings with_tree_alone(mabrrt_job_settings settings) {
+  settings.planner.arms_off = UINT32_MAX << TREE_ARM_KINDS;
+  return settings;
+}
+
 static mabrrt_job *submit(mabrrt_job_settings settings) {
   mabrrt_job *job = mabrrt_job_submit(pool, problem, &settings, NULL);
   cr_assert_not_null(job);
@@ -50,22 +56,23 @@ static void await_solution(const mabrrt_job *job) {
 Test(pool, workers_share_an_exact_number_of_iterations) {
   mabrrt_progress end = finish(submit(counted(3001, 2)));
   cr_assert(end.stop_reason == MABRRT_STOP_ITERATIONS && end.counts.iterations == 3001);
-  uint64_t pulls = 0;
+  uint64_t pulls = 0, extensions = 0;
   for (size_t i = 0; mabrrt_arm_name(i); i++) {
     pulls += end.counts.arms[i].pulls;
+    extensions += i < TREE_ARM_KINDS ? end.counts.arms[i].pulls : 0;
   }
   cr_assert_eq(pulls, 3001);
   cr_assert_eq(end.counts.extensions.added + end.counts.extensions.collision +
-                   end.counts.extensions.out_of_bounds,
-               3001);
+                   end.counts.extensions.out_of_bounds + end.counts.pruned,
+               extensions);
 }
 
 Test(pool, a_seed_repeats_beside_a_job_that_keeps_the_background_busy) {
-  mabrrt_progress alone = finish(submit(counted(4000, 1)));
+  mabrrt_progress alone = finish(submit(with_tree_alone(counted(4000, 1))));
   cr_assert_gt(alone.clusterings, 2);
   mabrrt_job *other = submit(counted(0, 2));
   for (int i = 0; i < 3; i++) {
-    mabrrt_progress beside = finish(submit(counted(4000, 1)));
+    mabrrt_progress beside = finish(submit(with_tree_alone(counted(4000, 1))));
     cr_assert(beside.best_cost == alone.best_cost && beside.clusterings == alone.clusterings);
     cr_assert_eq(memcmp(&beside.counts, &alone.counts, sizeof alone.counts), 0);
   }
@@ -101,7 +108,8 @@ Test(pool, little_memory_means_smaller_trees_and_too_little_says_so) {
 
   mabrrt_job_settings settings = counted(5000, 2);
   settings.memory_bytes = 400000;
-  mabrrt_progress end = finish(submit(settings));
+  cr_assert_eq(finish(submit(settings)).stop_reason, MABRRT_STOP_ITERATIONS);
+  mabrrt_progress end = finish(submit(with_tree_alone(settings)));
   cr_assert(end.stop_reason == MABRRT_STOP_ITERATIONS && end.counts.full_trees > 0);
 
   settings.memory_bytes = 10000;

@@ -5,6 +5,11 @@ static bool configure(cost *c, const mabrrt_problem_spec *spec, const robot *r,
                       mabrrt_error *error) {
   (void)spec, (void)error;
   c->unit = r->step;
+  double squared = 0;
+  for (size_t i = 0; i < r->state_size; i++) {
+    squared += r->metric.weights[i] * r->rates[i] * (r->metric.weights[i] * r->rates[i]);
+  }
+  c->floor = 1 / greater(r->stride, sqrt(squared));
   return true;
 }
 

@@ -66,13 +66,10 @@ static double reward(const cost *c, const robot *r, tally edge, double displacem
 // Displacement for the cost, in one step from anywhere.
 static double probe_ratio(const cost *c, const robot *r, rng *random) {
   double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < r->state_size; i++) {
-    state[i] = rng_between(random, r->sample_min[i], r->sample_max[i]);
-  }
+  robot_sample(r, random, state);
   for (size_t i = 0; i < r->control_size; i++) {
     control[i] = rng_between(random, r->control_min[i], r->control_max[i]);
   }
-  metric_copy_wrapped(&r->metric, state, state);
   robot_advance(r, state, control, next);
   watch unlimited = {0};
   motion step = {batch_of_one(state), 1, control, &kernels_scalar};

@@ -1,6 +1,13 @@
 // Distance travelled, step by step, in the system's own distance.
 #include "model/cost.h"
 
+static bool configure(cost *c, const mabrrt_problem_spec *spec, const robot *r,
+                      mabrrt_error *error) {
+  (void)spec, (void)r, (void)error;
+  c->floor = 1;
+  return true;
+}
+
 static tally measure(const cost *c, const robot *r, const motion *m, watch *w) {
   (void)c;
   double states[2][MABRRT_MAX_DIMENSIONS];
@@ -20,4 +27,8 @@ static double reward(const cost *c, const robot *r, tally edge, double displacem
   return edge.cost > 0 ? displacement / edge.cost : 0;
 }
 
-const cost_type cost_length = {.name = "length", .measure = measure, .reward = reward};
+const cost_type cost_length = {.name = "length",
+                               .follows_lines = true,
+                               .configure = configure,
+                               .measure = measure,
+                               .reward = reward};

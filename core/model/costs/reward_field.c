@@ -177,6 +177,7 @@ static double reward(const cost *c, const robot *r, tally edge, double displacem
 }
 
 const cost_type cost_reward_field = {.name = "reward_field",
+                                     .follows_lines = true,
                                      .configure = configure,
                                      .release = release,
                                      .measure = measure,

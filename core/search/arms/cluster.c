@@ -1,6 +1,6 @@
 // The cluster arms: Algorithm 3 of the paper. Draw transitions from a cluster and shake them, until
 // one starts near the tree and leads somewhere that the tree is not.
-#include "search/search.h"
+#include "search/growth.h"
 
 enum {
   GROUP = 32
@@ -115,7 +115,7 @@ static pull pull_cluster(search *s, size_t arm) {
   if (a.parent == NO_NODE) {
     return (pull){.declined = true, .node = NO_NODE};
   }
-  return search_extend(s, a.parent, a.target, p->candidates);
+  return growth_extend(s, a.parent, a.target, p->candidates);
 }
 
 const arm_kind cluster_arm = {

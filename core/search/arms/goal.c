@@ -3,7 +3,7 @@
 // The paper always takes the nearest node, and so tries a blocked one for ever. Here each try
 // counts against a node, and the others get their turn. A `goal_penalty` of 0 gives the paper's
 // rule.
-#include "search/search.h"
+#include "search/growth.h"
 
 static void enqueue(search *s, double handicap) {
   goal_queue *queue = &s->goal_queue;
@@ -19,7 +19,7 @@ static pull pull_goal(search *s, size_t arm) {
   goal_sample(&s->problem->goal, r, &s->random, target);
   if (s->planner->goal_penalty == 0) {
     node_id nearest = neighbors_nearest(&s->tree.index, target, INFINITY, s->watch).item;
-    return search_extend(s, nearest, target, candidates);
+    return growth_extend(s, nearest, target, candidates);
   }
 
   goal_queue *queue = &s->goal_queue;
@@ -29,7 +29,7 @@ static pull pull_goal(search *s, size_t arm) {
   queue->heap[0].key += s->planner->goal_penalty * r->reach;
   ranked parent = queue->heap[0];
   heap_sink(queue->heap, queue->count);
-  pull result = search_extend(s, parent.item, target, candidates);
+  pull result = growth_extend(s, parent.item, target, candidates);
 
   // A child that has hardly gained on its parent is as blocked, and shares its handicap.
   if (result.node != NO_NODE) {

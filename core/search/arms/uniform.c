@@ -1,15 +1,12 @@
 // The arms of plain RRT: extend the nearest node towards a uniformly random state.
-#include "search/search.h"
+#include "search/growth.h"
 
 static pull extend_anywhere(search *s, int candidates) {
   const robot *r = &s->problem->robot;
   double target[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < r->state_size; i++) {
-    target[i] = rng_between(&s->random, r->sample_min[i], r->sample_max[i]);
-  }
-  metric_copy_wrapped(&r->metric, target, target);
+  robot_sample(r, &s->random, target);
   node_id parent = neighbors_nearest(&s->tree.index, target, INFINITY, s->watch).item;
-  return search_extend(s, parent, target, candidates);
+  return growth_extend(s, parent, target, candidates);
 }
 
 static pull pull_uniform(search *s, size_t arm) {

@@ -1,0 +1,152 @@
+// The optimising arm: multiple shooting on finite differences. Each pull is one step of an attempt.
+// An attempt starts from another arm's draft, from the best solution, or from a geometric route.
+#include "search/shooting/attempt.h"
+#include "search/shooting/guess.h"
+#include "search/via.h"
+
+enum {
+  FEWEST_KNOTS = 8,
+  MOST_KNOTS = 512,
+  MOST_STAGE_BYTES = 12 << 20,
+  MOST_ROUTE_NODES = 1 << 14,
+  FIRST_PATIENCE = 200,
+};
+
+typedef struct {
+  attempt attempt;
+  method author;
+  size_t edition;  // of the best, when it was last taken up as it is
+
+  route route;
+  polyline line;
+  bool is_routing;
+  size_t patience;  // with a route
+  size_t attempts;
+} optimiser;
+
+static void *reserve(search *s, arena *a, size_t room) {
+  const robot *r = &s->problem->robot;
+  const size_t most =
+      min_size(min_size(room / 16, MOST_KNOTS), MOST_STAGE_BYTES / staged_program_stage_bytes(r));
+  optimiser own = {.patience = FIRST_PATIENCE};
+  attempt_reserve(&own.attempt, a, &s->sim, max_size(most, FEWEST_KNOTS));
+  route_reserve(&own.route, a, &s->sim, min_size(room / 4, MOST_ROUTE_NODES));
+  polyline_reserve(&own.line, a, r, s->trial.capacity);
+  return arena_keep(a, &own, sizeof own);
+}
+
+// It needs distances from the obstacles, which a jointed arm does not give it.
+static bool suits(const mabrrt_problem *problem) {
+  return !problem->robot.arm;
+}
+
+static double prior(const search *s) {
+  if (!search_has_arm(s, ARM_SHORTCUT)) {
+    return s->findings.bound == INFINITY ? 2 : 3;
+  }
+  return s->problem->cost.type->follows_lines || s->findings.bound == INFINITY ? 0 : 1;
+}
+
+// ---- Starting an attempt ------------------------------------------------------------------------
+
+// Knots lie a few steps of top speed apart.
+static size_t count_knots(const optimiser *own, search *s, double least_steps, double steps) {
+  const double wanted = clamp(least_steps / 4, 30, 200) * rng_between(&s->random, 1, 1.4);
+  return (size_t)clamp(lesser(wanted, steps), FEWEST_KNOTS, (double)own->attempt.descent.max_count);
+}
+
+static void start_from_course(optimiser *own, search *s, const course *c, double shake) {
+  const robot *r = &s->problem->robot;
+  knots *k = &own->attempt.descent.now.knots;
+  own->line.count = 0;
+  for (size_t i = 0; i <= c->count; i++) {
+    double pose[MABRRT_MAX_DIMENSIONS];
+    copy_numbers(pose, course_state(c, i), r->state_size);
+    route_flatten(&own->route, pose);
+    polyline_add(&own->line, pose);
+  }
+  knots_from_course(k, r, c,
+                    count_knots(own, s, guess_least_steps(r, &own->line), (double)course_steps(c)));
+  if (shake > 0) {
+    guess_shake(k, &own->route, &s->random, shake, shake * 0.3);
+  }
+  attempt_begin(&own->attempt, rng_spread(&s->random, 3, 100));
+}
+
+static void start_from_route(optimiser *own, search *s) {
+  const mabrrt_problem *problem = s->problem;
+  const robot *r = &problem->robot;
+  knots *k = &own->attempt.descent.now.knots;
+
+  // A free component of a box may as well stay as it is.
+  double end[MABRRT_MAX_DIMENSIONS], least = guess_least_steps(r, &own->line);
+  for (size_t i = 0; i < r->state_size; i++) {
+    end[i] = problem->goal.is_ball
+                 ? problem->goal.center[i]
+                 : clamp(problem->start[i], problem->goal.min[i], problem->goal.max[i]);
+  }
+  metric_copy_wrapped(&r->metric, end, end);
+  metric_align_rotations(&r->metric, problem->start, end);
+  const double steps =
+      findings_have_best(&s->findings)
+          ? (double)course_steps(&s->findings.best) * rng_spread(&s->random, 0.8, 1.6)
+          : greater(greater(least, line_steps(r, problem->start, end)), (double)r->max_steps) *
+                rng_spread(&s->random, 1.5, 8);
+  k->steps = lesser(steps, MABRRT_MAX_TRAJECTORY_STEPS);
+  guess_along(k, &own->route, &own->line, end, count_knots(own, s, least, steps));
+  const double shake = own->attempts == 1 ? 0.01 : rng_spread(&s->random, 0.01, 0.3);
+  guess_shake(k, &own->route, &s->random, shake, 0.003);
+  attempt_begin(&own->attempt, rng_spread(&s->random, 3, 100));
+}
+
+static void begin_route(optimiser *own, search *s) {
+  const double *start = s->problem->start;
+  double via[MABRRT_MAX_DIMENSIONS];
+  own->line.count = 0;
+  own->is_routing = true;
+  polyline_add(&own->line, start);
+  route_begin(&own->route, start, NULL);
+  own->route.patience = own->patience;
+  if (own->attempts > 1 && rng_unit(&s->random) < 0.5 &&
+      via_draw(s, &own->route, NULL, NULL, via)) {
+    route_go_via(&own->route, via);
+  }
+}
+
+static void begin(optimiser *own, search *s) {
+  findings *f = &s->findings;
+  const draft *d = search_has_arm(s, ARM_SHORTCUT) ? NULL : findings_take_draft(f);
+  own->author = d ? d->author : NO_METHOD;
+  own->attempts++;
+  if (d) {
+    start_from_course(own, s, &d->course, 0);
+  } else if (findings_have_best(f) && own->edition != f->edition) {
+    own->edition = f->edition;
+    start_from_course(own, s, &f->best, 0);
+  } else if (findings_have_best(f) && rng_unit(&s->random) < 0.35) {
+    start_from_course(own, s, &f->best, rng_spread(&s->random, 0.02, 0.4));
+  } else {
+    begin_route(own, s);
+  }
+}
+
+static pull pull_optimise(search *s, size_t arm) {
+  (void)arm;
+  optimiser *own = s->own[ARM_OPTIMISE];
+  if (own->is_routing) {
+    const route_outcome outcome = route_grow(&own->route, &s->random, &own->line);
+    own->is_routing = outcome == ROUTE_GOES_ON;
+    own->patience += outcome == ROUTE_FAILED ? min_size(own->patience / 2, MOST_ROUTE_NODES) : 0;
+    if (outcome == ROUTE_FOUND) {
+      start_from_route(own, s);
+    }
+  } else if (own->attempt.phase == PHASE_OVER) {
+    begin(own, s);
+  } else if (attempt_advance(&own->attempt, s->findings.bound, &s->trial)) {
+    search_offer(s, &s->trial, METHOD_OPTIMISE, own->author);
+  }
+  return (pull){.node = NO_NODE};
+}
+
+const arm_kind optimise_arm = {
+    .name = "optimise", .suits = suits, .reserve = reserve, .prior = prior, .pull = pull_optimise};

@@ -1,0 +1,180 @@
+// The refining arm: improve a course by rollouts alone, which works where nothing is smooth.
+//
+// It cuts the end off the best solution, so that it costs less but misses the goal. Then it changes
+// the controls at random, and keeps what ends nearer without costing too much. Getting back into
+// the goal is a new best. With no solution yet, it works on the nearest miss.
+#include "search/search.h"
+
+enum {
+  PATIENCE = 150
+};  // failed changes before it starts again
+
+typedef struct {
+  course plan;
+  double distance;  // from its end to the goal
+  double budget;    // that it must cost less than
+  size_t edition;   // of the findings that it came from
+  int failures;
+} refiner;
+
+// Between two steps, the plan's controls are `scale` times themselves plus `offset`.
+typedef struct {
+  size_t begin, end;
+  double scale, offset[MABRRT_MAX_DIMENSIONS];
+} passage;
+
+static void *reserve(search *s, arena *a, size_t room) {
+  (void)room;
+  refiner own = {0};
+  course_reserve(&own.plan, a, &s->problem->robot, s->trial.capacity);
+  return arena_keep(a, &own, sizeof own);
+}
+
+static double prior(const search *s) {
+  const findings *f = &s->findings;
+  return findings_have_best(f) ? 0.1 : f->bound == INFINITY && f->miss.count > 0 ? 0.1 : 0;
+}
+
+// Drives `trial` on through a passage. Returns whether there is any point in going further.
+static bool follow(search *s, const course *plan, const passage *p, double budget) {
+  const robot *r = &s->problem->robot;
+  course *trial = &s->trial;
+  for (size_t at = p->begin, index = course_edge_at(plan, (double)at); at < p->end; index++) {
+    const size_t until =
+        index + 1 == plan->count ? p->end : min_size(plan->posts[index + 1].steps, p->end);
+    double control[MABRRT_MAX_DIMENSIONS];
+    for (size_t i = 0; i < r->control_size; i++) {
+      control[i] = clamp(p->scale * course_control(plan, index)[i] + p->offset[i],
+                         r->control_min[i], r->control_max[i]);
+    }
+    if (!course_drive(trial, &s->sim, control, until - at) || trial->arrives ||
+        course_cost(trial) >= budget) {
+      return false;
+    }
+    at = until;
+  }
+  return true;
+}
+
+// Cuts `trial` at its nearest to the goal within the budget, and returns that distance.
+static double cut_at_nearest(search *s, size_t first, double budget) {
+  course *trial = &s->trial;
+  double least = INFINITY;
+  size_t nearest = 0;
+  for (size_t i = first + 1; i <= trial->count && trial->posts[i].cost < budget; i++) {
+    const double distance =
+        goal_distance(&s->problem->goal, &s->problem->robot, course_state(trial, i));
+    if (distance <= least) {
+      least = distance;
+      nearest = i;
+    }
+  }
+  simulator_charge(&s->sim, 30 * (double)(trial->count - first));
+  trial->arrives &= nearest == trial->count;
+  trial->count = nearest;
+  return least;
+}
+
+static void keep_trial(refiner *own, search *s, double distance) {
+  course_copy(&own->plan, &s->trial, s->trial.count);
+  own->distance = distance;
+  own->failures = 0;
+}
+
+static void start_again(refiner *own, search *s) {
+  const findings *f = &s->findings;
+  const course *source = findings_have_best(f) ? &f->best : &f->miss;
+  const double cut = findings_have_best(f) ? rng_spread(&s->random, 0.002, 0.1) : 0;
+  const size_t steps = course_steps(source);
+  own->edition = f->edition;
+  own->budget = f->bound * (1 - cut / 2);
+  course_begin(&s->trial, s->problem->start);
+  const passage most = {.end = max_size(steps - (size_t)ceil(cut * (double)steps), 1), .scale = 1};
+  follow(s, source, &most, INFINITY);
+  own->budget = s->problem->cost.type == &cost_duration && findings_have_best(f)
+                    ? (double)most.end + 0.5
+                    : own->budget;
+  keep_trial(own, s,
+             course_cost(&s->trial) < own->budget
+                 ? goal_distance(&s->problem->goal, &s->problem->robot, course_end(&s->trial))
+                 : INFINITY);
+}
+
+static passage draw_change(search *s, size_t steps) {
+  const robot *r = &s->problem->robot;
+  rng *random = &s->random;
+  const size_t length = (size_t)rng_spread(random, 1, (double)steps + 1);
+  passage p = {.begin = rng_below(random, steps - min_size(length, steps) + 1), .scale = 1};
+  p.end = min_size(p.begin + length, steps);
+  const double size = rng_spread(random, 0.02, 1), kind = rng_unit(random);
+  if (kind < 0.15) {  // another control altogether
+    p.scale = 0;
+    palette_draw(&s->palette, random, p.offset);
+  } else if (kind < 0.3) {  // the same, but harder
+    p.scale = 1 + size;
+    for (size_t i = 0; i < r->control_size; i++) {
+      p.offset[i] = -size * r->rest[i];
+    }
+  } else if (kind < 0.85) {
+    for (size_t i = 0; i < r->control_size; i++) {
+      p.offset[i] = rng_between(random, -size, size) * (r->control_max[i] - r->control_min[i]) / 2;
+    }
+  }
+  return p;
+}
+
+// Changes one passage, and then may skip some steps or take some again. The plan's last control
+// goes on for whatever time is left.
+static void try_change(refiner *own, search *s) {
+  const course *plan = &own->plan;
+  const size_t steps = course_steps(plan);
+  const passage changed = draw_change(s, steps);
+  const size_t first = course_edge_at(plan, (double)changed.begin);
+  const bool is_plain = changed.scale == 1 && changed.offset[0] == 0;
+  const size_t jump = is_plain || rng_below(&s->random, 3) == 0
+                          ? (size_t)rng_spread(&s->random, 1, 2 + (double)steps / 8)
+                          : 0;
+  const size_t resume =
+      rng_below(&s->random, 3) ? changed.end + jump : changed.end - min_size(jump, changed.end);
+  const bool is_timed = s->problem->cost.type == &cost_duration && own->budget < INFINITY;
+  const size_t last =
+      is_timed ? resume + (size_t)own->budget - min_size(changed.end, (size_t)own->budget)
+               : steps + rng_below(&s->random, 2) *
+                             rng_below(&s->random, s->problem->robot.max_steps + 1);
+  const passage before = {.begin = plan->posts[first].steps, .end = changed.begin, .scale = 1};
+  const passage after = {.begin = resume, .end = last, .scale = 1};
+
+  course_copy(&s->trial, plan, first);
+  simulator_charge(&s->sim, 300 + 4 * (double)(first * plan->width));
+  if (follow(s, plan, &before, own->budget) && follow(s, plan, &changed, own->budget)) {
+    follow(s, plan, &after, own->budget);
+  }
+  if (s->trial.arrives) {
+    search_offer(s, &s->trial, METHOD_REFINE, NO_METHOD);
+  }
+  const double distance = cut_at_nearest(s, first, own->budget);
+  if (distance < own->distance && !s->trial.arrives) {
+    keep_trial(own, s, distance);
+    if (s->findings.bound == INFINITY) {
+      search_offer(s, &s->trial, METHOD_REFINE, NO_METHOD);
+      own->edition = s->findings.edition;
+    }
+  } else {
+    own->failures++;
+  }
+}
+
+static pull pull_refine(search *s, size_t arm) {
+  (void)arm;
+  refiner *own = s->own[ARM_REFINE];
+  if (own->edition != s->findings.edition || own->failures > PATIENCE || own->plan.count == 0 ||
+      own->plan.arrives) {
+    start_again(own, s);
+  } else {
+    try_change(own, s);
+  }
+  return (pull){.node = NO_NODE};
+}
+
+const arm_kind refine_arm = {
+    .name = "refine", .reserve = reserve, .prior = prior, .pull = pull_refine};

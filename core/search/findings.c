@@ -1,0 +1,66 @@
+#include "search/findings.h"
+
+#include "support/numbers.h"
+
+// A smaller gain is not worth its replay, nor its place in the job's history.
+static const double LEAST_GAIN = 2e-5;
+
+void findings_reserve(findings *f, arena *a, const robot *r, size_t max_edges) {
+  *f = (findings){.bound = INFINITY, .miss_distance = INFINITY, .last_taken = METHODS - 1};
+  course_reserve(&f->best, a, r, max_edges);
+  course_reserve(&f->miss, a, r, max_edges);
+  static const method authors[] = {METHOD_TREE, METHOD_FRONTIER, METHOD_CONNECT, NO_METHOD};
+  for (size_t i = 0; i < COUNT_OF(authors); i++) {
+    course_reserve(&f->drafts[authors[i]].course, a, r, max_edges);
+    f->drafts[authors[i]].author = authors[i];
+  }
+}
+
+double findings_consider(findings *f, const mabrrt_problem *problem, const course *c) {
+  if (!c->arrives) {
+    double distance = goal_distance(&problem->goal, &problem->robot, course_end(c));
+    if (f->bound == INFINITY && c->count > 0 && distance < f->miss_distance) {
+      course_copy(&f->miss, c, c->count);
+      f->miss_distance = distance;
+      f->edition++;
+    }
+    return 0;
+  }
+  const double gain = 1 - course_cost(c) / f->bound;
+  if (!(gain > LEAST_GAIN)) {
+    return 0;
+  }
+  course_copy(&f->best, c, c->count);
+  f->bound = course_cost(c);
+  f->is_news = true;
+  f->edition++;
+  return gain;
+}
+
+void findings_adopt(findings *f, const mabrrt_problem *problem, const mabrrt_trajectory *best) {
+  const double total = best->cost / problem->cost.unit;
+  f->bound = problem->cost.type == &cost_duration ? round(total) : total;
+  f->best.arrives = course_import(&f->best, &problem->robot, best, f->bound);
+  f->edition++;
+}
+
+void findings_propose(findings *f, const course *c, method author, double promise) {
+  draft *d = &f->drafts[author];
+  if (c->count > 0 && (!d->is_waiting || promise < d->promise)) {
+    course_copy(&d->course, c, c->count);
+    d->is_waiting = true;
+    d->promise = promise;
+  }
+}
+
+const draft *findings_take_draft(findings *f) {
+  for (size_t n = 0; n < COUNT_OF(f->drafts); n++) {
+    draft *d = &f->drafts[(f->last_taken + 1 + n) % COUNT_OF(f->drafts)];
+    if (d->is_waiting) {
+      d->is_waiting = false;
+      f->last_taken = d->author;
+      return d;
+    }
+  }
+  return NULL;
+}

@@ -1,0 +1,48 @@
+// What the methods of one worker pass to one another. Every course here starts at the start and is
+// valid, except that an outsider's draft need be neither.
+#ifndef SEARCH_FINDINGS_H
+#define SEARCH_FINDINGS_H
+
+#include "search/course.h"
+#include "search/portfolio.h"
+
+// A course that another method may make something of.
+typedef struct {
+  course course;
+  method author;  // NO_METHOD for a warm start
+  bool is_waiting;
+  double promise;  // the lower the better
+} draft;
+
+typedef struct {
+  double bound;    // the cost of the job's best solution, in the cost's unit; or infinite
+  course best;     // that solution, unless it is too long to hold
+  size_t edition;  // counts the changes of `best` and of `miss`
+  bool is_news;    // this worker found it, and has yet to share it
+
+  course miss;  // the nearest to the goal, while there is no solution
+  double miss_distance;
+
+  draft drafts[METHODS + 1];  // the most promising of each author's since one was taken
+  size_t last_taken;
+} findings;
+
+void findings_reserve(findings *f, arena *a, const robot *r, size_t max_edges);
+
+static inline bool findings_have_best(const findings *f) {
+  return f->best.count > 0;
+}
+
+// Keeps a course that is the best solution or the nearest miss. Returns the share by which it
+// lowers the bound: 1 for a first solution.
+double findings_consider(findings *f, const mabrrt_problem *problem, const course *c);
+
+// Takes a solution from elsewhere.
+void findings_adopt(findings *f, const mabrrt_problem *problem, const mabrrt_trajectory *best);
+
+void findings_propose(findings *f, const course *c, method author, double promise);
+
+// The authors take turns. NULL if no draft waits. It lasts until the next proposal.
+const draft *findings_take_draft(findings *f);
+
+#endif

@@ -1,0 +1,40 @@
+#include "search/portfolio.h"
+
+#include "support/numbers.h"
+
+static const double FIRST_TURN = 2e4, LONGEST_TURN = 2e6;
+
+method portfolio_choose(const portfolio *p, const double priors[METHODS]) {
+  method best = NO_METHOD;
+  double highest = 0;
+  for (method m = 0; m < METHODS; m++) {
+    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + 2 * FIRST_TURN);
+    if (priors[m] > 0 && rate > highest) {
+      best = m;
+      highest = rate;
+    }
+  }
+  return best;
+}
+
+double portfolio_turn(const portfolio *p) {
+  return clamp(p->total / 100, FIRST_TURN, LONGEST_TURN);
+}
+
+// Evidence counts in proportion to how far into the job it came, whatever the job's length.
+void portfolio_spend(portfolio *p, method m, double work) {
+  const double kept = (p->total + FIRST_TURN) / (p->total + FIRST_TURN + work);
+  for (method each = 0; each < METHODS; each++) {
+    p->earned[each] *= kept;
+    p->spent[each] *= kept;
+  }
+  p->spent[m] += work;
+  p->total += work;
+}
+
+// Early gains are huge and late ones small, so the reward levels off at a few percent.
+void portfolio_reward(portfolio *p, method m, double gain) {
+  if (p->learns) {
+    p->earned[m] += 2 * gain / (gain + 0.01);
+  }
+}

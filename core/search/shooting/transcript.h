@@ -1,0 +1,65 @@
+// The planning problem, written as functions of knots: what they cost, the gap between each state
+// and where the one before leads, and how far each state is past each limit.
+//
+// Gaps and limits are measured in `units`: what the robot can change in one interval. A gap of 0.1
+// is thus a tenth more speed or force than it has, whatever the problem's own units.
+#ifndef SHOOTING_TRANSCRIPT_H
+#define SHOOTING_TRANSCRIPT_H
+
+#include "search/shooting/knots.h"
+#include "search/shooting/program.h"
+#include "search/shooting/target.h"
+
+// Column k of each batch belongs to interval k, and to the state that ends it.
+typedef struct {
+  knots knots;
+  batch ends;     // where each control leads
+  batch gaps;     // from the next state to there
+  batch hazards;  // as the kernel gives them
+  double *costs, cost;
+} iterate;
+
+typedef struct {
+  simulator *sim;
+  size_t contact_count, hazard_count;
+  size_t limit_count;  // on each state: below and above each component, and then the hazards
+
+  // An interval has `substeps` steps, or one more if it is among the first `longer`. Unless the
+  // time is fixed, they are stretched to fill it.
+  bool time_is_fixed;
+  size_t substeps, longer;
+
+  double first_steps;
+  double units[MABRRT_MAX_DIMENSIONS], hazard_units[2 * HAZARD_ROWS];
+  double low[MABRRT_MAX_DIMENSIONS], high[MABRRT_MAX_DIMENSIONS];  // infinite where free
+  target target;
+  double *margins;  // kept from every limit, at each state
+
+  double *hazard_slopes;  // by interval, hazard and component
+  batch nudged, spare, nudged_ends, nudged_hazards;
+  double *nudges, *nudged_costs;
+} transcript;
+
+void transcript_reserve(transcript *t, arena *a, simulator *sim, size_t max_count);
+void iterate_reserve(iterate *it, arena *a, const transcript *t, size_t max_count);
+
+// Chooses the units and substeps that suit these knots. A fixed time must be whole steps, at least
+// one for each interval.
+void transcript_fit(transcript *t, const knots *k, bool time_is_fixed);
+
+// Fills in all but the knots.
+void transcript_evaluate(transcript *t, iterate *it);
+
+// Writes each interval's `limit_count` excesses in a row of `out`. Those of free sides are -inf.
+void transcript_excesses(const transcript *t, const iterate *it, double *out);
+
+// By finite differences, writes the slopes of the gaps into the program's residuals, and those of
+// count x log(cost) into its gradients and curvatures; and keeps those of the hazards. The unknowns
+// are states in units, controls in half ranges, and the logarithm of the duration.
+void transcript_differentiate(transcript *t, const iterate *it, staged_program *p);
+
+static inline double control_unit(const robot *r, size_t i) {
+  return (r->control_max[i] - r->control_min[i]) / 2;
+}
+
+#endif

@@ -1,0 +1,54 @@
+// The problem as the arms use it: a black box that steps, tests and costs, with a meter.
+//
+// The meter's unit of work is about a nanosecond. It is estimated from counts and never timed, so
+// that the arms share a worker in the same way on every processor, and a seed repeats.
+#ifndef SEARCH_SIMULATOR_H
+#define SEARCH_SIMULATOR_H
+
+#include "model/problem.h"
+#include "support/arena.h"
+
+// A jointed arm's test is much quicker on one long line than on its pieces.
+#define LONGEST_LINE 255
+
+typedef struct {
+  const mabrrt_problem *problem;
+  const robot *robot;
+  const kernels *kernels, *scalar;
+  inspection rules;  // its watch stops the arms
+
+  uint64_t steps;  // simulated; the owner may take these and zero them
+  double work;
+  double step_price, test_price, cost_price;  // each for one state among many
+
+  batch path;  // for the states of one edge, or of LONGEST_LINE steps
+  double *scratch;
+} simulator;
+
+void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem, const kernels *k);
+
+// A batch of `rows` components, with room for the kernels to start at any of `count` vectors.
+batch batch_reserve(arena *a, size_t rows, size_t count);
+
+static inline bool simulator_stopped(const simulator *sim) {
+  return sim->rules.watch->stopped;
+}
+
+// For work that an arm does by itself.
+void simulator_charge(simulator *sim, double work);
+
+// One step for each of `count` states.
+void simulator_advance(simulator *sim, batch from, batch controls, batch to, size_t count);
+
+// Fills `path` with the states under one control, for at most the robot's `max_steps`.
+void simulator_hold(simulator *sim, const double *state, const double *control, size_t steps);
+
+// These three take the first `steps` steps of `path`. They give how many are valid; the number of
+// the first that ends in the goal, or 0; and their score, whose cost is infinite if it has none.
+size_t simulator_valid_steps(simulator *sim, size_t steps);
+size_t simulator_arrival(simulator *sim, size_t steps);
+edge_score simulator_score(simulator *sim, const double *control, size_t steps);
+
+bool simulator_allows(simulator *sim, const double *state);
+
+#endif
