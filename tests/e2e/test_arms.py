@@ -237,3 +237,34 @@ def test_an_example_is_served_with_its_model_written_out(api):
     assert served["system"]["urdf"] == (REPOSITORY / "api/models/iiwa7.urdf").read_text()
     in_file = json.loads((REPOSITORY / "api/examples/iiwa-wall.json").read_text())
     assert kinematics(api, in_file, [0.5] * 7) == kinematics(api, served, [0.5] * 7)
+
+
+# Each way holds the load level and swings between two azimuths, with joints 2, 4 and 6 as given.
+@pytest.mark.parametrize(
+    ("name", "end", "over", "drawn_in"),
+    [
+        ("iiwa-wall", None, (-0.38, 0.38, 0.55, -1.23, 1.36), (-0.67, 0.67, 0.39, -2.08, 0.67)),
+        ("iiwa-crates", None, (0.8, -0.72, 0.55, -1.23, 1.36), (0.8, -0.72, 0.39, -2.08, 0.67)),
+        (
+            "iiwa-stand",
+            [0.87, 0.71, 0, -1.1, 0, 1.33, 0],
+            (-0.53, 0.27, 0.52, -1.02, 1.59),
+            (-0.53, 0.27, 0.23, -2.03, 0.88),
+        ),
+    ],
+)
+def test_over_the_obstacle_is_shorter_and_drawn_in_is_safer(api, name, end, over, drawn_in):
+    problem = changed(api.example(name), "/system/step", 0.1)
+    start, end = problem["start"], end or problem["goal"]["state"]
+    assert api.check(problem, through([start, end]))["violation"]["type"] == "collision"
+
+    def cost_of(way, cost):
+        *azimuths, shoulder, elbow, wrist = way
+        swing = [[azimuth, shoulder, 0, elbow, 0, wrist, 0] for azimuth in azimuths]
+        verdict = api.check(problem | {"cost": cost}, through([start, *swing, end]))
+        assert verdict["valid"]
+        return verdict["cost"]
+
+    assert cost_of(over, {"type": "length"}) < 0.75 * cost_of(drawn_in, {"type": "length"})
+    payload = {"type": "payload_error", "e_max": 750}
+    assert cost_of(drawn_in, payload) < 0.8 * cost_of(over, payload)
