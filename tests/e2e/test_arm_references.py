@@ -1,4 +1,7 @@
-"""Other people's arms and MotionBenchMaker's problems, against values computed elsewhere."""
+"""Other people's arms and MotionBenchMaker's problems, against values computed elsewhere.
+
+Large replies skip the slow check against the specification, which other tests make on small ones.
+"""
 
 import json
 from xml.etree import ElementTree
@@ -38,7 +41,7 @@ def without_shapes(urdf):
 def assert_agreement(api, problem, reference, quantities):
     samples = reference["samples"]
     request = {"problem": problem, "states": [sample["q"] for sample in samples]}
-    reply = body_of(api.post("/v1/kinematics", json=request), 200)
+    reply = body_of(api.client.post("/v1/kinematics", json=request), 200)
     assert reply["joints"] == reference["joints"]
     for answer, sample in zip(reply["states"], samples, strict=True):
         assert Rotation.from_quat(answer["orientation"]).as_matrix() == close_to(sample["rotation"])
@@ -92,7 +95,6 @@ def test_motion_bench_makers_problems_load_and_have_their_clearances(api, data_f
             ).read_text()
             for kind in ("scene", "request")
         }
-        # Other tests hold such replies to the specification, which is slow for large ones.
         stored = body_of(api.post("/v1/problems", json={"system": system, "moveit": messages}), 201)
         problem = api.client.get(f"/v1/problems/{stored['id']}").json()["problem"]
         ends = [problem["start"], problem["goal"]["state"]]

@@ -27,7 +27,8 @@ def through(states, seconds=10):
 def violation_of(api, problem, *states):
     problem = changed(problem, "/system/step", 0.1) | {"start": states[0]}
     problem["goal"] = {"state": states[-1], "tolerance": 0.01}
-    violation = api.check(problem, through(list(states)))["violation"]
+    request = {"problem": problem, "trajectory": through(list(states))}
+    violation = body_of(api.post("/v1/check", json=request), 200)["violation"]
     return violation and violation["type"]
 
 
@@ -261,7 +262,8 @@ def test_over_the_obstacle_is_shorter_and_drawn_in_is_safer(api, name, end, over
     def cost_of(way, cost):
         *azimuths, shoulder, elbow, wrist = way
         swing = [[azimuth, shoulder, 0, elbow, 0, wrist, 0] for azimuth in azimuths]
-        verdict = api.check(problem | {"cost": cost}, through([start, *swing, end]))
+        request = {"problem": problem | {"cost": cost}, "trajectory": through([start, *swing, end])}
+        verdict = body_of(api.post("/v1/check", json=request), 200)
         assert verdict["valid"]
         return verdict["cost"]
 

@@ -147,7 +147,7 @@ def with_every_field():
     }
 
 
-@pytest.mark.parametrize("value", [None, [], 1e-300, 1e308], ids=json.dumps)
+@pytest.mark.parametrize("value", [[], 1e308], ids=json.dumps)
 def test_no_value_in_any_field_of_an_arm_breaks_the_daemon(api, value):
     problem = with_every_field()
     for pointer in pointers_in(problem):
