@@ -27,9 +27,10 @@ shellcheck             lint                 has_command shellcheck
 gcc-aarch64-linux-gnu  cross                has_command aarch64-linux-gnu-gcc
 libc6-dev-arm64-cross  cross                CC=aarch64-linux-gnu-gcc has_header stdio.h
 qemu-user              cross                has_command qemu-aarch64
-g++                    ompl                 has_command g++
-libeigen3-dev          ompl                 test -d /usr/include/eigen3
+g++                    ompl,kdl             has_command g++
+libeigen3-dev          ompl,kdl             test -d /usr/include/eigen3
 libompl-dev            ompl                 compgen -G "/usr/include/ompl*"
+liborocos-kdl-dev      kdl                  test -d /usr/include/kdl
 buildah                buildah              has_command buildah
 mmdebstrap             buildah              has_command mmdebstrap
 libmujoco-dev          mujoco,lint          has_header mujoco/mujoco.h
