@@ -64,7 +64,7 @@ mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_er
                (robot_open(r) || error_no_resources(error, "memory")) &&
                scales_find(r, &spec->system, min, max, p->start, &p->goal, error) &&
                world_init(&p->world, &spec->world, r, error) &&
-               (!r->arm || arm_check_setting(r, &p->world, &spec->system.arm, error)) &&
+               (!r->arm || arm_enter_world(r, &p->world, &spec->system.arm, error)) &&
                cost_init(&p->cost, spec, r, error) && check_start(p, error);
   robot_close(r);
   if (sound) {

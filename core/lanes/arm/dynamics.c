@@ -86,7 +86,7 @@ static vector3 displacement(const linkage *chain, const payload *load, batch sta
   const size_t count = chain->joint_count;
   frame3 limbs[MAX_LIMBS];
   LANES_NAME(place_limbs)(chain, states, limbs);
-  const vector3 tip = frame_point(&limbs[count], chain->tool.origin);
+  const vector3 tip = frame_point(&limbs[count], vector_of(chain->tool.origin));
 
   vector3 columns[MABRRT_MAX_DIMENSIONS];
   lanes values[MABRRT_MAX_DIMENSIONS];

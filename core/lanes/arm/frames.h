@@ -56,8 +56,7 @@ LANES_INLINE vector3 frame_direction(const frame3 *f, vector3 v) {
   return vector_add(vector_add(vector_times(f->x, v.x), f->y, v.y), f->z, v.z);
 }
 
-LANES_INLINE vector3 frame_point(const frame3 *f, const double *point) {
-  const vector3 v = vector_of(point);
+LANES_INLINE vector3 frame_point(const frame3 *f, vector3 v) {
   return vector_add(vector_add(vector_add(f->origin, f->x, v.x), f->y, v.y), f->z, v.z);
 }
 
@@ -72,8 +71,19 @@ LANES_INLINE frame3 frame_of(const transform *t) {
                   vector_of(t->axes[2])};
 }
 
+// One lane's, in every lane.
+LANES_INLINE vector3 vector_in_lane(const vector3 *v, size_t lane) {
+  const double *values = (const double *)v + lane;
+  return vector_of((const double[]){values[0], values[LANES], values[(size_t)2 * LANES]});
+}
+
+LANES_INLINE frame3 frame_in_lane(const frame3 *f, size_t lane) {
+  return (frame3){vector_in_lane(&f->origin, lane), vector_in_lane(&f->x, lane),
+                  vector_in_lane(&f->y, lane), vector_in_lane(&f->z, lane)};
+}
+
 LANES_INLINE frame3 frame_compose(const frame3 *outer, const transform *inner) {
-  return (frame3){frame_point(outer, inner->origin),
+  return (frame3){frame_point(outer, vector_of(inner->origin)),
                   frame_direction(outer, vector_of(inner->axes[0])),
                   frame_direction(outer, vector_of(inner->axes[1])),
                   frame_direction(outer, vector_of(inner->axes[2]))};

@@ -29,9 +29,9 @@ typedef struct {
 
 // A run of ticks, with an even piece of it for each lane.
 typedef struct {
+  probe probe;  // first, so that `settle` finds the rest from it
   line *line;
   int64_t first, last, width;
-  probe probe;
 } stretch;
 
 // ---- Finding straight lines ---------------------------------------------------------------------
@@ -130,8 +130,8 @@ static void note_contact(const stretch *s) {
 }
 
 // Settles all that a stretch's probe has found so far.
-static void settle(void *context) {
-  stretch *s = context;
+static void settle(probe *p) {
+  stretch *s = (stretch *)p;
   line *l = s->line;
   if (s->probe.hit) {
     note_contact(s);
@@ -158,7 +158,7 @@ static void settle(void *context) {
         stretch finer;
         start_stretch(&finer, l, sides[side][0], last);
         LANES_NAME(probe_again)(&finer.probe, &s->probe, taken);
-        settle(&finer);
+        settle(&finer.probe);
       }
     }
   }
@@ -175,8 +175,9 @@ static size_t sweep(line *l) {
     const int64_t length = left <= most ? left : earlier_tick(most, (left + 1) / 2);
     stretch s;
     start_stretch(&s, l, first, first + length - 1);
-    LANES_NAME(probe_all)(&s.probe, l->speeds, settle, &s);
-    settle(&s);
+    s.probe.make_room = settle;
+    LANES_NAME(probe_all)(&s.probe, l->speeds);
+    settle(&s.probe);
     first += length;
   }
   return (size_t)(l->last_tick / l->ticks);
@@ -200,8 +201,6 @@ fault LANES_NAME(arm_first_collision)(const inspection *rules, batch from, batch
 lane_mask LANES_NAME(arm_collisions)(const inspection *rules, batch states, lane_mask live) {
   probe p;
   probe_start(&p, rules, states, lanes_flags(live));
-  p.ticks = p.doubt = 0;
-  p.in_order = false;
-  LANES_NAME(probe_all)(&p, NULL, NULL, NULL);
+  LANES_NAME(probe_all)(&p, NULL);
   return lanes_from_flags(p.hit);
 }

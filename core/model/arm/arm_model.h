@@ -1,8 +1,8 @@
-// All that is known of a robot arm. It never changes, so threads share it.
+// All that is known of a robot arm. It never changes once its problem is made, so threads share it.
 #ifndef ARM_ARM_MODEL_H
 #define ARM_ARM_MODEL_H
 
-#include "model/arm/contacts.h"
+#include "model/arm/surroundings.h"
 #include "model/world.h"
 
 #define ARM_RESOLUTION 0.001  // by default
@@ -11,15 +11,16 @@ typedef struct arm_model {
   linkage chain;
   hull hull;
   contacts contacts;
+  surroundings *surroundings;  // of each bunch
 } arm_model;
 
 // The arm's `configure` and `release`.
 bool arm_configure(robot *r, const system_input *input, mabrrt_error *error);
 void arm_release(robot *r);
 
-// Checks what had to wait for the step and the world. Error paths are relative to the problem.
-bool arm_check_setting(const robot *r, const world *scene, const mabrrt_arm_spec *spec,
-                       mabrrt_error *error);
+// Does what had to wait for the step and the world. Error paths are relative to the problem.
+bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec,
+                     mabrrt_error *error);
 
 // The frame of each limb, and that of the tip, for one state. `jacobian` is NULL, or gets 6 rows.
 void arm_place(const arm_model *arm, const double *state, transform limbs[MAX_LIMBS]);

@@ -96,19 +96,21 @@ static bool never_meet(const linkage *chain, const hull *h, const mabrrt_arm_sph
                       : stay_apart_across_two(joints, earlier->center, later->center, least);
 }
 
-static uint64_t find_members(const contacts *c, const linkage *chain, const hull *h,
-                             const bunch *earlier, const bunch *later) {
-  uint64_t members = 0;
+static bunch_pair pair_up(const contacts *c, const linkage *chain, const hull *h,
+                          const bunch *earlier, const bunch *later) {
+  bunch_pair pair = {(uint16_t)(earlier - h->bunches), (uint16_t)earlier->limb,
+                     .reach = earlier->bound.radius + later->bound.radius + 4 * h->slack};
   for (size_t i = 0; i < later->count; i++) {
     for (size_t k = 0; k < earlier->count; k++) {
       const mabrrt_arm_sphere *a = &h->spheres[earlier->first + k];
       const mabrrt_arm_sphere *b = &h->spheres[later->first + i];
       if (!c->disabled[a->link][b->link] && !never_meet(chain, h, a, b)) {
-        members |= UINT64_C(1) << (BUNCH_SIZE * i + k);
+        pair.members |= UINT64_C(1) << (BUNCH_SIZE * k + i);
+        pair.rows |= (uint8_t)(1 << k);
       }
     }
   }
-  return members;
+  return pair;
 }
 
 static bool list_pairs(contacts *c, const linkage *chain, const hull *h, mabrrt_error *error) {
@@ -121,10 +123,8 @@ static bool list_pairs(contacts *c, const linkage *chain, const hull *h, mabrrt_
   size_t count = 0;
   for (size_t later = 0; later < h->bunch_count; later++) {
     for (size_t earlier = 0; h->bunches[earlier].limb < h->bunches[later].limb; earlier++) {
-      uint64_t members = find_members(c, chain, h, &h->bunches[earlier], &h->bunches[later]);
-      if (members) {
-        c->pairs[count++] = (bunch_pair){earlier, members};
-      }
+      c->pairs[count] = pair_up(c, chain, h, &h->bunches[earlier], &h->bunches[later]);
+      count += c->pairs[count].members != 0;
     }
     c->first_pair[later + 1] = count;
   }

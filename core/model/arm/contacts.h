@@ -6,8 +6,10 @@
 
 // Spheres of an earlier bunch that those of a later one could meet, and must not.
 typedef struct {
-  size_t earlier;
-  uint64_t members;  // bit BUNCH_SIZE x i + k is for sphere i of the later and k of the earlier
+  uint16_t earlier, earlier_limb;
+  uint8_t rows;      // bit k is set if any bit for that sphere of the earlier is
+  uint64_t members;  // bit BUNCH_SIZE x k + i is for sphere k of the earlier and i of the later
+  double reach;      // with their bounds' centres farther apart than this, they do not touch
 } bunch_pair;
 
 typedef struct {
@@ -32,6 +34,16 @@ void contacts_free(contacts *c);
 static inline bool contacts_allow(const contacts *c, size_t link, size_t obstacle) {
   const uint8_t *bits = c->exempt_from[link];
   return c->exempt[link] || (bits && (bits[obstacle / 8] >> obstacle % 8 & 1));
+}
+
+// A bit for each of a bunch's spheres that must not touch an obstacle.
+static inline uint64_t contacts_exposed(const contacts *c, const hull *h, const bunch *b,
+                                        size_t obstacle) {
+  uint64_t members = (UINT64_C(1) << b->count) - 1;
+  for (size_t i = 0; c->has_exemptions && i < b->count; i++) {
+    members ^= (uint64_t)contacts_allow(c, h->spheres[b->first + i].link, obstacle) << i;
+  }
+  return members;
 }
 
 #endif

@@ -101,8 +101,9 @@ static ball3 enclose(const mabrrt_arm_sphere *spheres, size_t count) {
 }
 
 // Goes from a point's own joint back to the first, with a ball that holds every place where the
-// joints so far can put it.
-static void include_levers(const linkage *chain, size_t limb, const double *point, double *levers) {
+// joints so far can put it. Returns that ball, in the world.
+static ball3 include_levers(const linkage *chain, size_t limb, const double *point,
+                            double *levers) {
   ball3 places = {{point[0], point[1], point[2]}, 0};
   for (size_t j = limb; j-- > 0;) {
     const arm_joint *joint = &chain->joints[j];
@@ -117,6 +118,7 @@ static void include_levers(const linkage *chain, size_t limb, const double *poin
     levers[j] = greater(levers[j], joint->slides ? 1 : places.radius);
     transform_point(&joint->origin, center, center);
   }
+  return places;
 }
 
 // Orders the spheres so that the first half lies to one side along their widest axis.
@@ -152,8 +154,14 @@ static void add_bunches(hull *h, const linkage *chain, size_t limb, size_t first
     add_bunches(h, chain, limb, first + count / 2, count - count / 2);
   } else if (count > 0) {
     bunch *b = &h->bunches[h->bunch_count++];
-    *b = (bunch){enclose(spheres, count), limb, first, .count = count};
+    *b = (bunch){.bound = enclose(spheres, count), limb, first, count};
+    b->range = include_levers(chain, limb, b->bound.center, (double[MABRRT_MAX_DIMENSIONS]){0});
+    b->range.radius += b->bound.radius;
     for (size_t i = 0; i < count; i++) {
+      b->x[i] = spheres[i].center[0];
+      b->y[i] = spheres[i].center[1];
+      b->z[i] = spheres[i].center[2];
+      b->radii[i] = spheres[i].radius;
       include_levers(chain, limb, spheres[i].center, b->levers);
     }
     for (size_t j = 0; j < limb; j++) {

@@ -10,8 +10,10 @@
 
 // Neighbouring spheres of one limb.
 typedef struct {
+  double x[BUNCH_SIZE], y[BUNCH_SIZE], z[BUNCH_SIZE], radii[BUNCH_SIZE];  // copies, for the lanes
   ball3 bound;
   size_t limb, first, count;
+  ball3 range;                           // in the world: it holds the bound in every state
   double levers[MABRRT_MAX_DIMENSIONS];  // the most that a centre moves for a unit of each joint
 } bunch;
 
