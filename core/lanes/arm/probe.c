@@ -1,5 +1,4 @@
-// A bunch's bound is tested with a state in each lane. Few states come near any one thing, so for
-// those the lanes are then filled with the bunch's spheres instead.
+// The bound of a limb, and then those of its bunches, are tested with a state in each lane. Few states come near any one thing, so for those the lanes are then filled with the bunch's spheres instead.
 //
 // Squares are compared until two things seem to touch. Only then is their gap measured, and that
 // alone decides.
@@ -31,6 +30,15 @@ LANES_INLINE void keep(probe *p, suspect s, uint32_t near) {
   s.near = (uint8_t)near;
   p->suspects[p->suspect_count] = s;
   p->suspect_count += near != 0 && p->ticks > 0;
+  if (p->suspect_count == MAX_SUSPECTS) {
+    p->make_room(p);
+  }
+}
+
+// Once the watch has stopped, no lane matters.
+LANES_INLINE void spend(probe *p) {
+  p->live = watch_spend(p->rules->watch, p->work) ? 0 : p->live;
+  p->work = 0;
 }
 
 LANES_INLINE vector3 place_bound(const probe *p, const bunch *b) {
@@ -80,13 +88,17 @@ static void judge_obstacle(probe *p, const suspect *s, uint32_t lane, size_t fir
   }
 }
 
-LANES_INLINE void test_shape(probe *p, const suspect *s, vector3 bound, mabrrt_shape_type type) {
+// The lanes in which a ball is within `reach` of an obstacle, padding aside.
+LANES_INLINE uint32_t near_obstacle(const probe *p, const shape *s, vector3 center, double reach) {
+  reach += p->touch + (s->type == MABRRT_SHAPE_SPHERE ? s->radius : 0);
+  return within(squared_distance(s, s->type, center), lanes_of(reach)) & p->live;
+}
+
+LANES_INLINE void test_spheres(probe *p, const suspect *s, uint32_t left, mabrrt_shape_type type) {
   const shape *obstacle = &p->obstacles->shapes[s->other];
   const bunch *b = &p->arm->hull.bunches[s->bunch];
   const double touch = p->touch + (type == MABRRT_SHAPE_SPHERE ? obstacle->radius : 0);
   const double margin = touch + p->ticks * s->rate;
-  uint32_t left =
-      within(squared_distance(obstacle, type, bound), lanes_of(b->bound.radius + margin));
   uint32_t near = 0;
   for (; (left &= p->live); left &= left - 1) {
     const uint32_t lane = lowest_bit(left);
@@ -105,15 +117,15 @@ LANES_INLINE void test_shape(probe *p, const suspect *s, vector3 bound, mabrrt_s
   keep(p, *s, near);
 }
 
-// `bound` is the centre of the bunch's.
-LANES_INLINE void test_obstacle(probe *p, const suspect *s, vector3 bound) {
+// In the lanes where the bunch's bound is near.
+static void test_obstacle(probe *p, const suspect *s, uint32_t left) {
   const mabrrt_shape_type type = p->obstacles->shapes[s->other].type;
   if (type == MABRRT_SHAPE_BOX) {
-    test_shape(p, s, bound, MABRRT_SHAPE_BOX);
+    test_spheres(p, s, left, MABRRT_SHAPE_BOX);
   } else if (type == MABRRT_SHAPE_CYLINDER) {
-    test_shape(p, s, bound, MABRRT_SHAPE_CYLINDER);
+    test_spheres(p, s, left, MABRRT_SHAPE_CYLINDER);
   } else {
-    test_shape(p, s, bound, MABRRT_SHAPE_SPHERE);
+    test_spheres(p, s, left, MABRRT_SHAPE_SPHERE);
   }
 }
 
@@ -168,7 +180,7 @@ LANES_INLINE bool test_pair_in_lane(probe *p, const suspect *s, const vector3 *b
   return near;
 }
 
-// In the lanes where the two bounds are near.
+// In the lanes where the two bounds may be near.
 static void test_pair(probe *p, const suspect *s, const vector3 *bound, uint32_t left) {
   uint32_t near = 0;
   for (; (left &= p->live); left &= left - 1) {
@@ -180,109 +192,147 @@ static void test_pair(probe *p, const suspect *s, const vector3 *bound, uint32_t
 
 // ---- Everything ---------------------------------------------------------------------------------
 
-// Bit i tells whether leaf i meets the box around any lane's ball.
-LANES_INLINE uint32_t find_near_leaves(const surroundings *around, vector3 center, lanes reach) {
+// What one pass over everything works from.
+typedef struct {
+  const double *speeds;
+  vector3 limbs[MAX_LIMBS], bunches[MAX_BUNCHES];  // the centres of their bounds
+} survey;
+
+// The most that a bunch moves in a tick, as seen from an earlier limb.
+LANES_INLINE double bunch_rate(const survey *all, const bunch *b, size_t earlier) {
+  double rate = 0;
+  for (size_t j = earlier; all->speeds && j < b->limb; j++) {
+    rate += all->speeds[j] * b->levers[j];
+  }
+  return rate;
+}
+
+// `near_limb` is the lanes in which the limb's bound is near.
+LANES_INLINE void test_limb_and_obstacle(probe *p, const survey *all, const limb_hull *limb, size_t obstacle, uint32_t near_limb) {
+  const hull *h = &p->arm->hull;
+  for (size_t n = limb->first; n < limb->end; n++) {
+    const bunch *b = &h->bunches[n];
+    const double rate = bunch_rate(all, b, 0);
+    const uint32_t near = limb->end - limb->first == 1 ? near_limb : near_obstacle(p, &p->obstacles->shapes[obstacle], all->bunches[n], b->bound.radius + p->ticks * rate);
+    if (near) {
+      const uint64_t members = contacts_exposed(&p->arm->contacts, h, b, obstacle);
+      test_obstacle(p, &(suspect){members, rate, (uint32_t)obstacle, .bunch = (uint16_t)n}, near);
+    }
+  }
+  p->work += 4 * (limb->end - limb->first);
+}
+
+LANES_INLINE void test_limbs(probe *p, const survey *all, const limb_pair *limbs, double margin) {
+  const bunch_pair *pairs = p->arm->contacts.bunch_pairs;
+  for (const bunch_pair *pair = pairs + limbs->first; pair < pairs + limbs->end; pair++) {
+    const vector3 *bound = &all->bunches[pair->later];
+    const uint32_t near = within(squared_apart(*bound, all->bunches[pair->earlier]), lanes_of(pair->reach + margin));
+    if (near & p->live) {
+      const double rate = bunch_rate(all, &p->arm->hull.bunches[pair->later], limbs->earlier);
+      test_pair(p, &(suspect){pair->members, rate, pair->earlier, pair->later, .rows = pair->rows}, bound, near);
+    }
+  }
+  p->work += limbs->end - limbs->first;
+}
+
+// Bit i tells whether the box of listed obstacle i meets that around any lane's ball.
+LANES_INLINE uint32_t find_near_boxes(const surroundings *around, vector3 center, lanes reach) {
   const vector3 extent = {reach, reach, reach};
   const vector3 low = vector_minus(center, extent), high = vector_plus(center, extent);
   uint32_t near = 0;
   for (size_t i = around->count; i-- > 0;) {
-    const bounds_node *leaf = &around->leaves[i];
-    const lanes x = lanes_max(low.x - leaf->high[0], leaf->low[0] - high.x);
-    const lanes y = lanes_max(low.y - leaf->high[1], leaf->low[1] - high.y);
-    const lanes z = lanes_max(low.z - leaf->high[2], leaf->low[2] - high.z);
-    near = 2 * near + (lanes_flags_at_most(lanes_max(lanes_max(x, y), z), lanes_of(0)) != 0);
+    const double *box_low = around->low[i], *box_high = around->high[i];
+    const lane_mask meets = (low.x <= box_high[0]) & (high.x >= box_low[0]) & (low.y <= box_high[1]) & (high.y >= box_low[1]) & (low.z <= box_high[2]) & (high.z >= box_low[2]);
+    near = 2 * near + lanes_any(meets);
   }
   return near;
 }
 
-LANES_INLINE void keep_room(probe *p) {
-  if (p->suspect_count == MAX_SUSPECTS) {
-    p->make_room(p);
-  }
-}
-
-static void test_surroundings(probe *p, size_t index, const vector3 *bound, double rate) {
-  const arm_model *arm = p->arm;
-  const bunch *b = &arm->hull.bunches[index];
-  const surroundings *around = &arm->surroundings[index];
+// `reach` is the radius of the limb's bound, with its margin.
+LANES_INLINE void test_surroundings(probe *p, const survey *all, size_t limb, double reach) {
+  const vector3 center = all->limbs[limb];
+  const surroundings *around = &p->arm->surroundings[limb];
   const bool is_listed = LANES > 1 && around->count <= MAX_SURROUNDINGS;
-  const lanes reach = lanes_of(b->bound.radius + p->touch + p->ticks * rate);
-  uint32_t leaves = 0;
+  const lanes extent = lanes_of(reach + p->touch);
+  uint32_t boxes = 0;
   shape_walk walk;
   if (is_listed) {
-    leaves = find_near_leaves(around, *bound, reach);
+    boxes = find_near_boxes(around, center, extent);
   } else {
-    shape_walk_around(&walk, 3, (const lanes[]){bound->x, bound->y, bound->z},
-                      (const lanes[]){reach, reach, reach}, lanes_from_flags(p->live));
+    shape_walk_around(&walk, 3, (const lanes[]){center.x, center.y, center.z},
+                      (const lanes[]){extent, extent, extent}, lanes_from_flags(p->live));
   }
-  for (;; leaves &= leaves - 1) {
+  for (; p->live; boxes &= boxes - 1) {
     const size_t i = !is_listed ? shape_walk_next(&walk, p->obstacles, p->rules->watch)
-                     : leaves   ? around->leaves[lowest_bit(leaves)].shape
+                     : boxes    ? around->obstacles[lowest_bit(boxes)]
                                 : NO_SHAPE;
     if (i == NO_SHAPE) {
       return;
     }
-    const suspect s = {contacts_exposed(&arm->contacts, &arm->hull, b, i), rate, (uint32_t)i,
-                       .bunch = (uint16_t)index};
-    test_obstacle(p, &s, *bound);
-    keep_room(p);
-  }
-}
-
-// `rates` are those of the bunch as seen from each earlier limb.
-LANES_INLINE void test_earlier_bunches(probe *p, size_t index, const vector3 *bounds,
-                                       const double *rates) {
-  const contacts *c = &p->arm->contacts;
-  const bunch_pair *end = c->pairs + c->first_pair[index + 1];
-  for (const bunch_pair *pair = c->pairs + c->first_pair[index]; pair < end; pair++) {
-    const double rate = rates[pair->earlier_limb];
-    const uint32_t near = within(squared_apart(bounds[index], bounds[pair->earlier]),
-                                 lanes_of(pair->reach + p->ticks * rate));
-    if (near & p->live) {
-      const suspect s = {pair->members, rate, pair->earlier, (uint16_t)index, .rows = pair->rows};
-      test_pair(p, &s, &bounds[index], near);
-      keep_room(p);
+    const uint32_t near = near_obstacle(p, &p->obstacles->shapes[i], center, reach);
+    if (near) {
+      test_limb_and_obstacle(p, all, &p->arm->hull.limbs[limb], i, near);
+      spend(p);
     }
   }
 }
 
 void LANES_NAME(probe_all)(probe *p, const double *speeds) {
   const arm_model *arm = p->arm;
-  const hull *h = &arm->hull;
-  vector3 bounds[MAX_BUNCHES];
-  for (size_t n = 0; n < h->bunch_count; n++) {
-    bounds[n] = place_bound(p, &h->bunches[n]);
+  const contacts *c = &arm->contacts;
+  const size_t last = arm->chain.joint_count;
+  survey all;
+  all.speeds = speeds;
+  for (size_t limb = 0; limb <= last; limb++) {
+    const limb_hull *whole = &arm->hull.limbs[limb];
+    const frame3 *frame = &p->limbs[limb];
+    const vector3 center = all.limbs[limb] = frame_point(frame, vector_of(whole->bound.center));
+    for (size_t n = whole->first; n < whole->end; n++) {
+      all.bunches[n] = whole->end - whole->first == 1 ? center : frame_point(frame, vector_of(arm->hull.bunches[n].bound.center));
+    }
   }
 
   // The far end of the arm meets most, so it goes first.
-  double rates[MAX_LIMBS] = {0};
-  for (size_t n = h->bunch_count; n-- > 0 && h->bunches[n].limb > 0 && p->live;) {
-    const bunch *b = &h->bunches[n];
+  double margins[MAX_LIMBS] = {0};  // of the limb, as seen from each earlier one
+  for (size_t limb = last; limb > 0 && p->live; limb--) {
+    const limb_hull *whole = &arm->hull.limbs[limb];
     double rate = 0;
-    for (size_t j = b->limb; speeds && j-- > 0;) {
-      rates[j] = rate += speeds[j] * b->levers[j];
+    for (size_t j = limb; speeds && j-- > 0;) {
+      rate += speeds[j] * whole->levers[j];
+      margins[j] = p->ticks * rate;
     }
-    if (arm->surroundings[n].count > 0) {
-      test_surroundings(p, n, &bounds[n], rate);
+    if (arm->surroundings[limb].count > 0) {
+      test_surroundings(p, &all, limb, whole->bound.radius + p->ticks * rate);
     }
-    test_earlier_bunches(p, n, bounds, rates);
-  }
-  watch_spend(p->rules->watch,
-              p->work + 16 * h->bunch_count + arm->contacts.first_pair[h->bunch_count]);
-}
-
-void LANES_NAME(probe_again)(probe *p, const probe *earlier, uint32_t earlier_lanes) {
-  const bunch *bunches = p->arm->hull.bunches;
-  for (size_t i = 0; i < earlier->suspect_count; i++) {
-    const suspect *s = &earlier->suspects[i];
-    if (s->near & earlier_lanes) {
-      const vector3 bound = place_bound(p, &bunches[s->bunch]);
-      if (s->rows) {
-        test_pair(p, s, &bound, p->live);
-      } else {
-        test_obstacle(p, s, bound);
+    for (size_t i = c->first_limb_pair[limb]; i < c->first_limb_pair[limb + 1]; i++) {
+      const limb_pair *pair = &c->limb_pairs[i];
+      const lanes reach = lanes_of(pair->reach + margins[pair->earlier]);
+      if (within(squared_apart(all.limbs[limb], all.limbs[pair->earlier]), reach) & p->live) {
+        test_limbs(p, &all, pair, margins[pair->earlier]);
       }
     }
   }
-  watch_spend(p->rules->watch, p->work + 8 * p->arm->chain.joint_count + earlier->suspect_count);
+  p->work += 32 * last + c->first_limb_pair[last + 1];
+  spend(p);
+}
+
+void LANES_NAME(probe_again)(probe *p, const probe *earlier, uint32_t earlier_lanes) {
+  for (size_t i = 0; i < earlier->suspect_count; i++) {
+    const suspect *s = &earlier->suspects[i];
+    if (!(s->near & earlier_lanes)) {
+      continue;
+    }
+    const bunch *bunches = p->arm->hull.bunches, *b = &bunches[s->bunch];
+    const vector3 bound = place_bound(p, b);
+    const double reach = b->bound.radius + p->ticks * s->rate;
+    if (s->rows) {
+      const bunch *other = &bunches[s->other];
+      const lanes apart = lanes_of(reach + other->bound.radius + 4 * p->arm->hull.slack);
+      test_pair(p, s, &bound, within(squared_apart(bound, place_bound(p, other)), apart));
+    } else {
+      test_obstacle(p, s, near_obstacle(p, &p->obstacles->shapes[s->other], bound, reach));
+    }
+  }
+  p->work += 16 * p->arm->chain.joint_count + earlier->suspect_count;
+  spend(p);
 }

@@ -12,7 +12,7 @@
 
 #define STRAIGHTNESS 1e-10  // how far a joint may stray from a line; the hull's slack covers it
 #define MOST_TICKS 1e9      // in a step
-#define FIRST_MARGIN 96     // ticks either side of the first probes, at the default resolution
+#define FIRST_MARGIN 72     // ticks either side of the first probes, at the default resolution
 
 typedef struct {
   const inspection *rules;
@@ -95,6 +95,8 @@ LANES_INLINE int64_t earlier_tick(int64_t a, int64_t b) {
   return a < b ? a : b;
 }
 
+static void settle(probe *p);
+
 // Places the arm at the middle of each piece.
 static void start_stretch(stretch *s, line *l, int64_t first, int64_t last) {
   s->line = l;
@@ -113,6 +115,7 @@ static void start_stretch(stretch *s, line *l, int64_t first, int64_t last) {
   probe_start(p, l->rules, (batch){(double *)states, LANES}, lanes_flags(starts <= (double)last));
   p->ticks = (double)half;
   p->in_order = true;
+  p->make_room = settle;
 
   // Past its first step a line is only within rounding of the steps' own ticks.
   p->doubt = l->steps > 1 ? l->rules->robot->arm->hull.slack : 0;
@@ -175,7 +178,6 @@ static size_t sweep(line *l) {
     const int64_t length = left <= most ? left : earlier_tick(most, (left + 1) / 2);
     stretch s;
     start_stretch(&s, l, first, first + length - 1);
-    s.probe.make_room = settle;
     LANES_NAME(probe_all)(&s.probe, l->speeds);
     settle(&s.probe);
     first += length;

@@ -44,7 +44,6 @@ void arm_release(robot *r) {
   if (arm) {
     linkage_free(&arm->chain);
     contacts_free(&arm->contacts);
-    free(arm->surroundings);
     free(arm);
   }
 }
@@ -92,13 +91,8 @@ bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec,
                      mabrrt_error *error) {
   arm_model *arm = r->model;
   const hull *h = &arm->hull;
-  arm->surroundings = calloc(h->bunch_count + 1, sizeof *arm->surroundings);
-  if (!arm->surroundings) {
-    return error_no_resources(error, "memory");
-  }
-  r->model_bytes += h->bunch_count * sizeof *arm->surroundings;
-  for (size_t n = 0; n < h->bunch_count; n++) {
-    surroundings_find(&arm->surroundings[n], &h->bunches[n], h, &arm->contacts, &scene->obstacles);
+  for (size_t limb = 1; limb <= arm->chain.joint_count; limb++) {
+    surroundings_find(&arm->surroundings[limb], &h->limbs[limb], h, &arm->contacts, &scene->obstacles);
   }
   return check_step(r, error) && check_exemptions(scene, spec, error) &&
          check_base(arm, scene, error);

@@ -11,7 +11,7 @@ typedef struct arm_model {
   linkage chain;
   hull hull;
   contacts contacts;
-  surroundings *surroundings;  // of each bunch
+  surroundings surroundings[MAX_LIMBS];
 } arm_model;
 
 // The arm's `configure` and `release`.

@@ -98,8 +98,7 @@ static bool never_meet(const linkage *chain, const hull *h, const mabrrt_arm_sph
 
 static bunch_pair pair_up(const contacts *c, const linkage *chain, const hull *h,
                           const bunch *earlier, const bunch *later) {
-  bunch_pair pair = {(uint16_t)(earlier - h->bunches), (uint16_t)earlier->limb,
-                     .reach = earlier->bound.radius + later->bound.radius + 4 * h->slack};
+  bunch_pair pair = {.earlier = (uint16_t)(earlier - h->bunches), .later = (uint16_t)(later - h->bunches), .reach = earlier->bound.radius + later->bound.radius + 4 * h->slack};
   for (size_t i = 0; i < later->count; i++) {
     for (size_t k = 0; k < earlier->count; k++) {
       const mabrrt_arm_sphere *a = &h->spheres[earlier->first + k];
@@ -113,20 +112,35 @@ static bunch_pair pair_up(const contacts *c, const linkage *chain, const hull *h
   return pair;
 }
 
+// Adds two limbs' pairs of bunches after the first `count`, and returns the new count.
+static uint32_t add_bunch_pairs(contacts *c, const linkage *chain, const hull *h, const limb_hull *earlier, const limb_hull *later, uint32_t count) {
+  for (size_t i = later->first; i < later->end; i++) {
+    for (size_t k = earlier->first; k < earlier->end; k++) {
+      c->bunch_pairs[count] = pair_up(c, chain, h, &h->bunches[k], &h->bunches[i]);
+      count += c->bunch_pairs[count].members != 0;
+    }
+  }
+  return count;
+}
+
 static bool list_pairs(contacts *c, const linkage *chain, const hull *h, mabrrt_error *error) {
   const size_t most = h->bunch_count * h->bunch_count / 2 + 1;
-  c->pairs = calloc(most, sizeof *c->pairs);
-  c->bytes += most * sizeof *c->pairs;
-  if (!c->pairs) {
+  c->bunch_pairs = calloc(most, sizeof *c->bunch_pairs);
+  c->bytes += most * sizeof *c->bunch_pairs;
+  if (!c->bunch_pairs) {
     return error_no_resources(error, "memory");
   }
   size_t count = 0;
-  for (size_t later = 0; later < h->bunch_count; later++) {
-    for (size_t earlier = 0; h->bunches[earlier].limb < h->bunches[later].limb; earlier++) {
-      c->pairs[count] = pair_up(c, chain, h, &h->bunches[earlier], &h->bunches[later]);
-      count += c->pairs[count].members != 0;
+  for (uint32_t later = 0, first = 0; later <= chain->joint_count; later++) {
+    for (uint32_t earlier = 0; earlier < later; earlier++) {
+      const limb_hull *a = &h->limbs[earlier], *b = &h->limbs[later];
+      const uint32_t end = add_bunch_pairs(c, chain, h, a, b, first);
+      if (end > first) {
+        c->limb_pairs[count++] = (limb_pair){earlier, first, end, a->bound.radius + b->bound.radius + 4 * h->slack};
+      }
+      first = end;
     }
-    c->first_pair[later + 1] = count;
+    c->first_limb_pair[later + 1] = count;
   }
   return true;
 }
@@ -152,5 +166,5 @@ void contacts_free(contacts *c) {
   for (size_t link = 0; link < MABRRT_MAX_LINKS; link++) {
     free(c->exempt_from[link]);
   }
-  free(c->pairs);
+  free(c->bunch_pairs);
 }

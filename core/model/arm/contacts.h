@@ -6,11 +6,18 @@
 
 // Spheres of an earlier bunch that those of a later one could meet, and must not.
 typedef struct {
-  uint16_t earlier, earlier_limb;
+  uint16_t earlier, later;
   uint8_t rows;      // bit k is set if any bit for that sphere of the earlier is
   uint64_t members;  // bit BUNCH_SIZE x k + i is for sphere k of the earlier and i of the later
-  double reach;      // with their bounds' centres farther apart than this, they do not touch
+  double reach;  // with their bounds' centres farther apart than this, they do not touch
 } bunch_pair;
+
+// The same for an earlier limb and a later one.
+typedef struct {
+  uint32_t earlier;
+  uint32_t first, end;  // their pairs of bunches
+  double reach;
+} limb_pair;
 
 typedef struct {
   double padding;
@@ -21,8 +28,9 @@ typedef struct {
   uint8_t *exempt_from[MABRRT_MAX_LINKS];
   bool has_exemptions;
 
-  bunch_pair *pairs;
-  size_t first_pair[MAX_BUNCHES + 1];  // of each later bunch
+  bunch_pair *bunch_pairs;
+  limb_pair limb_pairs[MAX_LIMBS * MAX_LIMBS / 2];
+  size_t first_limb_pair[MAX_LIMBS + 1];  // of each later limb
   size_t bytes;
 } contacts;
 

@@ -155,8 +155,6 @@ static void add_bunches(hull *h, const linkage *chain, size_t limb, size_t first
   } else if (count > 0) {
     bunch *b = &h->bunches[h->bunch_count++];
     *b = (bunch){.bound = enclose(spheres, count), limb, first, count};
-    b->range = include_levers(chain, limb, b->bound.center, (double[MABRRT_MAX_DIMENSIONS]){0});
-    b->range.radius += b->bound.radius;
     for (size_t i = 0; i < count; i++) {
       b->x[i] = spheres[i].center[0];
       b->y[i] = spheres[i].center[1];
@@ -164,9 +162,26 @@ static void add_bunches(hull *h, const linkage *chain, size_t limb, size_t first
       b->radii[i] = spheres[i].radius;
       include_levers(chain, limb, spheres[i].center, b->levers);
     }
-    for (size_t j = 0; j < limb; j++) {
-      h->levers[j] = greater(h->levers[j], b->levers[j]);
+  }
+}
+
+// Takes the spheres from `first` on.
+static void add_limb(hull *h, const linkage *chain, size_t limb, size_t first) {
+  limb_hull *whole = &h->limbs[limb];
+  whole->first = h->bunch_count;
+  add_bunches(h, chain, limb, first, h->sphere_count - first);
+  whole->end = h->bunch_count;
+  if (whole->end == whole->first) {
+    return;
+  }
+  whole->bound = enclose(h->spheres + first, h->sphere_count - first);
+  whole->range = include_levers(chain, limb, whole->bound.center, (double[MABRRT_MAX_DIMENSIONS]){0});
+  whole->range.radius += whole->bound.radius;
+  for (size_t j = 0; j < limb; j++) {
+    for (size_t n = whole->first; n < whole->end; n++) {
+      whole->levers[j] = greater(whole->levers[j], h->bunches[n].levers[j]);
     }
+    h->levers[j] = greater(h->levers[j], whole->levers[j]);
   }
 }
 
@@ -182,7 +197,7 @@ bool hull_init(hull *h, const linkage *chain, const mabrrt_arm_spec *spec, mabrr
         return false;
       }
     }
-    add_bunches(h, chain, limb, first, h->sphere_count - first);
+    add_limb(h, chain, limb, first);
   }
   for (size_t j = 0; j < chain->joint_count; j++) {
     const double *origin = chain->joints[j].origin.origin;

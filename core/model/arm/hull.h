@@ -13,16 +13,24 @@ typedef struct {
   double x[BUNCH_SIZE], y[BUNCH_SIZE], z[BUNCH_SIZE], radii[BUNCH_SIZE];  // copies, for the lanes
   ball3 bound;
   size_t limb, first, count;
-  ball3 range;                           // in the world: it holds the bound in every state
   double levers[MABRRT_MAX_DIMENSIONS];  // the most that a centre moves for a unit of each joint
 } bunch;
+
+// All the bunches of one limb.
+typedef struct {
+  size_t first, end;
+  ball3 bound;
+  ball3 range;  // in the world: it holds the bound in every state
+  double levers[MABRRT_MAX_DIMENSIONS];
+} limb_hull;
 
 // Spheres are in their limbs' frames, and both they and the bunches are in the order of the limbs.
 typedef struct {
   size_t sphere_count, bunch_count;
   mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
   bunch bunches[MAX_BUNCHES];
-  double levers[MABRRT_MAX_DIMENSIONS];  // the greatest of the bunches'
+  limb_hull limbs[MAX_LIMBS];
+  double levers[MABRRT_MAX_DIMENSIONS];  // the greatest of the limbs'
   double slack;                          // far more than the rounding in a sphere's place
 } hull;
 

@@ -1,5 +1,5 @@
-// The obstacles that each bunch of an arm's spheres could ever reach. Where they are few, going
-// through their list beats walking the world's tree.
+// The obstacles that a limb could ever reach. Where they are few, vector code goes through their
+// list faster than it walks the world's tree.
 #ifndef ARM_SURROUNDINGS_H
 #define ARM_SURROUNDINGS_H
 
@@ -10,10 +10,12 @@
 
 typedef struct {
   size_t count;  // above the maximum, they are not listed
-  bounds_node leaves[MAX_SURROUNDINGS];
+  uint32_t obstacles[MAX_SURROUNDINGS];
+  double low[MAX_SURROUNDINGS][3], high[MAX_SURROUNDINGS][3];  // the boxes around them
 } surroundings;
 
-void surroundings_find(surroundings *around, const bunch *b, const hull *h, const contacts *c,
+// Takes zeroed surroundings.
+void surroundings_find(surroundings *around, const limb_hull *limb, const hull *h, const contacts *c,
                        const shape_set *obstacles);
 
 #endif
