@@ -42,7 +42,8 @@ lint-c: $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
 	@echo "clang-tidy: $(words $(TIDY_TARGETS)) files"
 
 $(TIDY_TARGETS): tidy/%:
-	@$(TIDY) $(if $(filter server/%,$*),$(SERVER_INCLUDES),-Icore)
+	@$(TIDY) $(if $(filter server/%,$*),$(SERVER_INCLUDES),-Icore) \
+	  $(if $(filter tests/race/%,$*),-Iserver)
 
 $(TIDY_AVX2_TARGETS): tidy-avx2/%:
 	@$(TIDY) -Icore $(ISA_FLAGS_avx2)

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,11 +18,17 @@ class StartError(BenchmarkError):
     """The daemon exited before it listened."""
 
 
+def pinned(command: list[str], cores: Sequence[int]) -> list[str]:
+    """The command, with all its threads kept to these cores, if any are named."""
+    return ["taskset", "--cpu-list", ",".join(map(str, cores)), *command] if cores else command
+
+
 class Daemon:
     """Runs mabrrtd on a free port for the length of a `with` block."""
 
-    def __init__(self, path: Path, *flags: str) -> None:
-        self._command = [str(path), "--listen", "127.0.0.1:0", "--data", "none", *flags]
+    def __init__(self, path: Path, *flags: str, cores: Sequence[int] = ()) -> None:
+        command = [str(path), "--listen", "127.0.0.1:0", "--data", "none", *flags]
+        self._command = pinned(command, cores)
 
     def __enter__(self) -> Self:
         with tempfile.TemporaryFile("a+") as log:
@@ -57,6 +64,10 @@ class Daemon:
         if job["status"] != "finished" or job["stop_reason"] == "memory":
             raise BenchmarkError(f"A job ended early: {job['stop_reason']}")
         return job
+
+    def store(self, problem: Json) -> str:
+        """Stores a problem, and returns its id."""
+        return str(self._request("POST", "/v1/problems", json=problem)["id"])
 
     def clusters(self, job: Json) -> Json:
         """A job's latest clustering."""

@@ -20,26 +20,38 @@ class Problem:
     document: Json
 
 
+def data_file(name: str) -> Path:
+    """A file or folder of other people's data."""
+    path = Path(os.environ.get("MABRRT_TEST_DATA") or REPOSITORY.parent / "shared/data") / name
+    if not path.exists():
+        raise SkippedError(f"there is no {path}; MABRRT_TEST_DATA names the data folder")
+    return path
+
+
+def example(name: str) -> Problem:
+    return Problem(name, json.loads((REPOSITORY / f"api/examples/{name}.json").read_text()))
+
+
+def dynobench(name: str, goal_tolerance: float) -> Problem:
+    source = yaml.safe_load(data_file(f"dynobench/envs/{name}.yaml").read_text())
+    (robot,) = source["robots"]
+    document = {
+        "system": {"type": robot["type"]},
+        "world": source["environment"],
+        "start": robot["start"],
+        "goal": {"state": robot["goal"], "tolerance": goal_tolerance},
+    }
+    return Problem(name, document)
+
+
 def scenario_a() -> Problem:
-    path = REPOSITORY / "api/examples/scenario-a.json"
-    return Problem("scenario A", json.loads(path.read_text()))
+    return Problem("scenario A", example("scenario-a").document)
 
 
 def unicycle() -> Problem:
     """Dynobench's bug trap, with the goal tolerance and longest control of its own tree planner."""
-    data = Path(os.environ.get("MABRRT_TEST_DATA") or REPOSITORY.parent / "shared/data")
-    path = data / "dynobench/envs/unicycle1_v0/bugtrap_0.yaml"
-    if not path.is_file():
-        raise SkippedError(f"the unicycle needs {path}; MABRRT_TEST_DATA names the data folder")
-
-    source = yaml.safe_load(path.read_text())
-    (robot,) = source["robots"]
-    document = {
-        "system": {"type": robot["type"], "step": 0.1, "max_duration": 2.0},
-        "world": source["environment"],
-        "start": robot["start"],
-        "goal": {"state": robot["goal"], "tolerance": 0.2},
-    }
+    document = dynobench("unicycle1_v0/bugtrap_0", 0.2).document
+    document["system"] |= {"step": 0.1, "max_duration": 2.0}
     return Problem("unicycle", document)
 
 

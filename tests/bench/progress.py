@@ -4,8 +4,11 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 BAR_WIDTH = 20
+
+Item = TypeVar("Item")
 
 
 class Progress:
@@ -23,13 +26,13 @@ class Progress:
         finally:
             self._redraw("")
 
-    def track(self, label: str, seeds: Sequence[int]) -> Iterator[int]:
+    def track(self, label: str, runs: Sequence[Item]) -> Iterator[Item]:
         if not sys.stderr.isatty():
             print(f"{self._clock()} {self._stage}: {label}", file=sys.stderr)
-        for done, seed in enumerate(seeds):
-            bar = ("#" * (BAR_WIDTH * done // len(seeds))).ljust(BAR_WIDTH, ".")
-            self._redraw(f"{self._clock()} {bar} {self._stage}: {label}, seed {seed}")
-            yield seed
+        for done, run in enumerate(runs):
+            bar = ("#" * (BAR_WIDTH * done // len(runs))).ljust(BAR_WIDTH, ".")
+            self._redraw(f"{self._clock()} {bar} {self._stage}: {label}, {done + 1} of {len(runs)}")
+            yield run
 
     def _clock(self) -> str:
         minutes, seconds = divmod(int(time.monotonic() - self._start), 60)

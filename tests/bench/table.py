@@ -36,6 +36,13 @@ def format_cells(result: Result, title: str) -> list[str]:
     return [title, spread, measured, baseline, result.unit, target, verdict]
 
 
+def format_rows(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The first row holds the headings."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    ruled = [rows[0], ["-" * width for width in widths], *rows[1:]]
+    return ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in ruled]
+
+
 def format_table(results: Sequence[Result]) -> list[str]:
     """The table's lines, then its numbered notes."""
     if not results:
@@ -49,8 +56,4 @@ def format_table(results: Sequence[Result]) -> list[str]:
             notes.append(f"{number}. {result.note}")
             title += f" [{number}]"
         rows.append(format_cells(result, title))
-
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows.insert(1, ["-" * width for width in widths])
-    lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows]
-    return [*lines, "", *notes]
+    return [*format_rows(rows), "", *notes]

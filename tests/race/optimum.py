@@ -4,7 +4,7 @@ Lines through all the boxes' sides cut the world into cells of one price each. A
 straight inside a cell, so it is a shortest path between points on those lines.
 """
 
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,14 +53,14 @@ class Field:
         )
         angles = np.arange(0, 2 * np.pi, spacing / self.radius / 4)
         rim = self.goal + self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        lines = [*product(self.xs, along_y), *product(along_x, self.ys)]
-        return np.unique(np.vstack([lines, rim]), axis=0)
+        grids = [np.meshgrid(self.xs, along_y), np.meshgrid(along_x, self.ys)]
+        return np.vstack([rim, *(np.dstack(grid).reshape(-1, 2) for grid in grids)])
 
     def graph(self, points: Array) -> csr_array:
         """Joins all the points of each free cell."""
         pairs, costs = [], []
-        for column, row in product(range(len(self.xs) - 1), range(len(self.ys) - 1)):
-            cell = np.column_stack([self.xs[column : column + 2], self.ys[row : row + 2]])
+        for across, up in product(pairwise(self.xs), pairwise(self.ys)):
+            cell = np.column_stack([across, up])
             price = self.price(cell.mean(axis=0))
             if price < np.inf:
                 members = np.flatnonzero(inside(points, cell))
@@ -95,5 +95,5 @@ def find_optimum(problem: Json) -> float:
     rough_cost, rough_path = field.cheapest_path(field.waypoints(spacing))
 
     fine = field.waypoints(spacing / REFINEMENT)
-    is_near = KDTree(rough_path).query(fine)[0] < 3 * spacing
+    is_near = KDTree(rough_path).query(fine, distance_upper_bound=3 * spacing)[0] < np.inf
     return min(rough_cost, field.cheapest_path(fine[is_near])[0])

@@ -1,0 +1,144 @@
+"""The race's own logic: optima, generators, replays, saved results and OMPL's log."""
+
+import copy
+import math
+import os
+from pathlib import Path
+
+import pytest
+from contract import REPOSITORY
+from harness import body_of
+
+from tests.bench.errors import BenchmarkError
+from tests.bench.problems import example
+from tests.bench.progress import Progress
+from tests.race.findings import on_each, ratio
+from tests.race.frames import Frame, reframe
+from tests.race.generators import ROBOTS, box, obstacle_map, reward_field
+from tests.race.lanes import open_lanes
+from tests.race.ompl_log import format_log
+from tests.race.optimum import find_optimum
+from tests.race.race import Options, Race
+from tests.race.records import Record
+from tests.race.runs import Run, Runs, Side
+
+
+def field(start, goal, regions=(), obstacles=()):
+    return {
+        "world": {"min": [0, 0], "max": [1, 1], "obstacles": list(obstacles)},
+        "start": start,
+        "goal": {"state": goal, "tolerance": 0.05},
+        "cost": {"background": 0, "regions": list(regions)},
+    }
+
+
+def run_with(*moments, seed=1):
+    improvements = [{"cost": cost, "seconds": seconds} for cost, seconds in moments]
+    stats = {"seconds": 2.0, "iterations": 7, "steps": 90}
+    return Run("p", "SST", seed, {"goal_bias": 0.05}, {"seconds": 2}, improvements, stats)
+
+
+@pytest.mark.statistical
+@pytest.mark.parametrize(
+    ("letter", "known"),
+    [("a", 0.01591), ("b", 0.08021), ("c", 0.65200), ("d", 0.24468), ("e", 0.10948)],
+)
+def test_the_optima_of_the_scenarios_are_the_known_ones(letter, known):
+    assert find_optimum(example(f"scenario-{letter}").document) == pytest.approx(known, rel=3e-4)
+
+
+def test_the_optimum_bends_by_snells_law():
+    # The sines are 0.6 below and 0.8 above, so the prices must be as 4 to 3.
+    cheap_half = box([0.5, 0.75], [1, 0.5]) | {"reward": 0.25}
+    problem = field([0.113, 0.1], [0.813, 0.8], [cheap_half])
+    assert find_optimum(problem) == pytest.approx(0.5 + 0.75 * (0.5 - 0.05), rel=1e-4)
+
+
+def test_there_is_no_optimum_behind_a_wall_of_two_boxes_that_touch():
+    halves = [box([x, 0.5], [0.5, 0.1]) for x in (0.25, 0.75)]
+    assert find_optimum(field([0.5, 0.1], [0.5, 0.9], obstacles=halves)) == math.inf
+
+
+def test_a_seed_fixes_a_random_problem():
+    assert reward_field(1) == reward_field(1)
+    assert reward_field(1).document["cost"] != reward_field(2).document["cost"]
+    assert obstacle_map("puck", 1) == obstacle_map("puck", 1)
+    assert obstacle_map("puck", 1).document["world"] != obstacle_map("puck", 2).document["world"]
+
+
+def test_the_daemon_takes_every_kind_of_random_problem(api):
+    for seed in range(5):
+        for problem in [reward_field(seed), *(obstacle_map(robot, seed) for robot in ROBOTS)]:
+            stored = body_of(api.post("/v1/problems", json=problem.document), 201)
+            api.delete(f"/v1/problems/{stored['id']}")
+
+
+def test_another_frame_holds_the_same_problem():
+    problem, frame = example("scenario-c"), Frame("far, in mm", metre=1000, offset=3)
+    moved = find_optimum(reframe(problem, frame).document) / frame.cost_unit(problem)
+    assert moved == pytest.approx(0.652, rel=3e-4)
+
+
+def test_a_run_with_no_solution_counts_as_the_worst():
+    runs = Runs([run_with((5, 0.1), (3, 1.0)), run_with((4, 0.5)), run_with()])
+    assert (runs.cost(), runs.cost(within=0.5), runs.cost(within=0.2)) == (4, 5, math.inf)
+    assert (runs.spent(), runs.spent(to_reach=4), runs.solved()) == (0.5, 1.0, 2)
+
+    assert on_each("", "", [ratio(0.1 + 0.2, 0.3), ratio(1, math.inf)], 1).is_met
+    assert not on_each("", "", [0.5, ratio(math.inf, math.inf)], 1).is_met
+
+
+def test_the_log_ends_every_value_with_its_separator():
+    runs = Runs([run_with((5, 0.1), (3, 1.0)), run_with(seed=2)])
+    lines = format_log("an experiment", runs, "a machine", "2030-01-02 03:04:05").splitlines()
+    assert lines[0] == "Experiment an_experiment"
+    assert lines[-9:] == [
+        "1; 2.0; 3; 0.1; 7; 90; 1; ",
+        "0; 2.0; inf; inf; 7; 90; 2; ",
+        "2 progress properties for each run",
+        "best cost REAL",
+        "time REAL",
+        "2 runs",
+        "5,0.1,;3,1.0,;3,2.0,;",
+        "inf,2.0,;",
+        ".",
+    ]
+
+
+@pytest.fixture(scope="module")
+def lanes():
+    build = Path(os.environ.get("MABRRTD", REPOSITORY / "build/mabrrtd")).parent
+    with open_lanes(build, [[min(os.sched_getaffinity(0))]]) as opened:
+        yield opened
+
+
+UNTIL_SOLVED = {"solutions": 1, "iterations": 100_000}
+
+
+def test_saved_runs_stand_in_for_the_same_requests_only(lanes, tmp_path):
+    options, problems = Options(seed_count=2), [reward_field(1)]
+    race = Race(options, lanes, {}, Progress())
+    runs = race.run_all(problems, [Side("ours", UNTIL_SOLVED)])
+    assert runs.solved() == 2
+    Record("a machine", "today", options, race.kept).save(tmp_path / "saved.json")
+
+    record = Record.load(tmp_path / "saved.json")
+    again = Race(record.options, None, record.runs, Progress())
+    assert again.run_all(problems, [Side("ours", UNTIL_SOLVED)]) == runs
+    with pytest.raises(BenchmarkError, match="not saved"):
+        again.run_all(problems, [Side("ours", {"iterations": 1})])
+
+
+def test_a_false_solution_or_cost_fails_the_race(lanes):
+    problem = reward_field(1).document
+    with lanes.borrow() as lane:
+        job = lane.plan({"problem": problem, "budget": UNTIL_SOLVED, "seed": 1})
+        lane.replay(problem, job)
+
+        astray, boastful = copy.deepcopy(job), copy.deepcopy(job)
+        astray["best"]["states"][-1][0] += 0.01
+        boastful["improvements"][-1]["cost"] *= 0.999
+        with pytest.raises(BenchmarkError, match="not valid"):
+            lane.replay(problem, astray)
+        with pytest.raises(BenchmarkError, match="claims a cost"):
+            lane.replay(problem, boastful)

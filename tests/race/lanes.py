@@ -1,0 +1,84 @@
+"""A lane is a core, on which one planner runs at a time. Every solution is replayed."""
+
+import json
+import math
+import subprocess
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from queue import SimpleQueue
+
+from ..bench.daemon import Daemon, Json, pinned
+from ..bench.errors import BenchmarkError, SkippedError
+
+LONGEST_JOB = "86400"
+
+
+class Lane:
+    def __init__(self, build: Path, cores: Sequence[int]) -> None:
+        self._build, self._cores = build, cores
+        self._cleanup = ExitStack()
+        self.restart()
+
+    def restart(self, core_count: int = 1) -> None:
+        """Starts a new daemon, on this many of the lane's cores."""
+        if core_count > len(self._cores):
+            raise SkippedError(f"it needs {core_count} cores")
+        self.close()
+        flags = ["--plugins", str(self._build / "plugins"), "--max-seconds", LONGEST_JOB]
+        daemon = Daemon(self._build / "mabrrtd", *flags, cores=self._cores[:core_count])
+        self.daemon = self._cleanup.enter_context(daemon)
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def plan(self, request: Json) -> Json:
+        return self.daemon.plan(**request)
+
+    def plan_with_ompl(self, request: Json) -> Json:
+        command = [str(self._build / "race/ompl_peer"), str(self._build / "plugins")]
+        done = subprocess.run(
+            pinned(command, self._cores), input=json.dumps(request), capture_output=True, text=True
+        )
+        if done.returncode != 0:
+            raise BenchmarkError(f"The OMPL peer ended with {done.returncode}: {done.stderr}")
+        job: Json = json.loads(done.stdout)
+        return job
+
+    def replay(self, problem: Json, job: Json) -> None:
+        """Fails unless the job's best is valid, and costs what the job says."""
+        if not job["best"]:
+            return
+        verdict = self.daemon.check(problem, job["best"])
+        if not verdict["valid"]:
+            raise BenchmarkError(f"Its solution is not valid: {verdict['violation']}")
+        claimed = job["improvements"][-1]["cost"]
+        if not math.isclose(verdict["cost"], claimed, rel_tol=1e-6):
+            raise BenchmarkError(
+                f"It claims a cost of {claimed}; the replay's is {verdict['cost']}."
+            )
+
+
+class Lanes:
+    """Lends each lane to one thread at a time."""
+
+    def __init__(self, lanes: Sequence[Lane]) -> None:
+        self.count = len(lanes)
+        self._free: SimpleQueue[Lane] = SimpleQueue()
+        for lane in lanes:
+            self._free.put(lane)
+
+    @contextmanager
+    def borrow(self) -> Iterator[Lane]:
+        lane = self._free.get()
+        try:
+            yield lane
+        finally:
+            self._free.put(lane)
+
+
+@contextmanager
+def open_lanes(build: Path, cores: Sequence[Sequence[int]]) -> Iterator[Lanes]:
+    """A lane on each group of cores."""
+    with ExitStack() as stack:
+        yield Lanes([stack.enter_context(closing(Lane(build, group))) for group in cores])

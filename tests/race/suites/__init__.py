@@ -1,0 +1,57 @@
+"""The suites, in the order of the report. Each is a function from a race to its findings."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ..findings import Finding
+from ..race import Options, Race
+from . import (
+    ablation,
+    arms,
+    black_box,
+    dynobench,
+    first,
+    memory,
+    optimum,
+    payload,
+    reuse,
+    sst,
+    units,
+    workers,
+)
+
+
+class Needs(Enum):
+    ANY_LANES = auto()
+    QUIET = auto()  # one lane and nothing beside it, to time fractions of a millisecond
+    TWO_CORES = auto()
+    ONE_LANE_FOR_LONG = auto()  # the other suites go on meanwhile
+
+
+@dataclass(frozen=True)
+class Suite:
+    run: Callable[[Race], Iterator[Finding]]
+    once: float  # seconds of one lane at full budgets, roughly
+    each_seed: float
+    needs: Needs = Needs.ANY_LANES
+
+    def seconds(self, options: Options, lane_count: int) -> float:
+        shared_by = 1 if self.needs in (Needs.QUIET, Needs.TWO_CORES) else lane_count
+        return (self.once + self.each_seed * options.seed_count) * options.scale / shared_by
+
+
+SUITES = {
+    "sst": Suite(sst.run, 190, 145),
+    "first": Suite(first.run, 50, 8, Needs.QUIET),
+    "optimum": Suite(optimum.run, 0, 12),
+    "dynobench": Suite(dynobench.run, 0, 130),
+    "arms": Suite(arms.run, 250, 45),
+    "payload": Suite(payload.run, 0, 6),
+    "black-box": Suite(black_box.run, 0, 8),
+    "workers": Suite(workers.run, 5, 6, Needs.TWO_CORES),
+    "memory": Suite(memory.run, 600, 0, Needs.ONE_LANE_FOR_LONG),
+    "units": Suite(units.run, 0, 3),
+    "ablation": Suite(ablation.run, 0, 22),
+    "reuse": Suite(reuse.run, 0, 8),
+}

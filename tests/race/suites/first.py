@@ -1,0 +1,64 @@
+"""Time to a first solution, beside that of OMPL's quickest control planner for each problem."""
+
+import math
+from collections.abc import Iterator
+from statistics import mean
+
+from ..findings import Finding, Table, Target, mean_of_finite, milliseconds, times
+from ..problems import against_ompl
+from ..race import Race
+from ..runs import Runs, Side, ompl
+from ..tuning import Round, describe, tune
+
+SECONDS = 0.5
+TARGET = 10
+GRIDS: dict[str, dict[str, tuple[float, ...]]] = {
+    "RRT": {"candidates": (1, 10), "intermediate_states": (0, 1), "longest_control": (2, 4, 1)},
+    "KPIECE1": {"cell": (0.25, 1), "extra_axes": (1, 0), "longest_control": (2, 1)},
+    "SST": {"selection_radius": (0.1, 0.3), "longest_control": (2, 1)},
+}
+
+
+def mean_seconds(runs: Runs) -> float:
+    """A run with no solution counts double."""
+    return float(mean(min(run.spent(), 2 * run.stats["seconds"]) for run in runs))
+
+
+def run(race: Race) -> Iterator[Finding]:
+    problems, seconds = race.choose(against_ompl()), race.seconds(SECONDS)
+    budget = {"seconds": seconds, "solutions": 1}
+    rounds = [
+        Round(3, 1, budget | {"seconds": seconds / 10}),
+        Round(1, 3, budget | {"seconds": seconds / 5}),
+    ]
+    tuned = {
+        name: tune(race, problems, name, grid, rounds, mean_seconds) for name, grid in GRIDS.items()
+    }
+    ours = Side("mab-rrt", budget)
+    pairs = [
+        (problem, side)
+        for problem in problems
+        for side in (ours, *(ompl(name, budget, tuned[name][problem.name]) for name in GRIDS))
+    ]
+    runs = race.run_pairs(pairs, race.many_seeds)
+
+    rows, gains = [], []
+    for problem in problems:
+        spent = {side: runs.of(problem, side).spent() for side in (ours.name, *GRIDS)}
+        quickest = min(GRIDS, key=spent.__getitem__)
+        gains.append(min(spent[quickest], seconds) / spent[ours.name])  # so at least this
+        rows.append(
+            [
+                problem.name,
+                *map(milliseconds, spent.values()),
+                times(gains[-1], is_loss=gains[-1] < 1),
+                f"{quickest}: {describe(tuned[quickest][problem.name])}",
+            ]
+        )
+    caption = f"Median ms to a first solution, over {len(race.many_seeds)} seeds."
+    yield Table(caption, ["Problem", "Ours", *GRIDS, "Sooner by", "The quickest"], rows)
+
+    gain, unsolved = mean_of_finite(gains), gains.count(0)
+    measured = times(gain) + (f", without {unsolved} that we did not solve" if unsolved else "")
+    wanted = f"{TARGET}x sooner than OMPL's quickest, geometric mean"
+    yield Target("First solution", wanted, measured, TARGET <= gain < math.inf and not unsolved)

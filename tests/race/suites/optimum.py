@@ -1,0 +1,42 @@
+"""Our cost in reward fields, beside the exact optimum."""
+
+from collections.abc import Iterator
+
+from ...bench.errors import BenchmarkError
+from ..findings import Curves, Finding, Table, cost, milliseconds, on_each, times
+from ..generators import reward_field
+from ..optimum import find_optimum
+from ..problems import scenarios
+from ..race import Race
+from ..runs import Side
+from . import sst
+
+FIELD_SEEDS = range(1, 8)
+TARGET = 1.02
+
+
+def run(race: Race) -> Iterator[Finding]:
+    problems = race.choose([*scenarios(), *map(reward_field, FIELD_SEEDS)])
+    seconds = race.seconds(sst.SECONDS / 10)
+    runs = race.run_all(problems, [Side("mab-rrt", {"seconds": seconds})])
+    optima = {problem.name: find_optimum(problem.document) for problem in problems}
+
+    rows, ratios = [], []
+    for name, optimum in optima.items():
+        own = runs.of(name)
+        if min(run.cost() for run in own) < 0.999 * optimum:
+            raise BenchmarkError(f"A cost on {name} is below its optimum, so one of them is wrong.")
+        ratios.append(own.cost(seconds) / optimum)
+        rows.append(
+            [
+                name,
+                *(cost(optimum), cost(own.cost(seconds))),
+                times(ratios[-1], is_loss=ratios[-1] > TARGET),
+                times(max(run.cost(seconds) for run in own) / optimum),
+                milliseconds(own.spent(TARGET * optimum)),
+            ]
+        )
+    headings = ["Problem", "Optimum", "Ours", "Ratio", "Worst seed", "Within 2%, ms"]
+    yield Table(f"Median cost after {seconds:g} s.", headings, rows)
+    yield on_each("Reward fields", f"Within 2% of the optimum in {seconds:g} s", ratios, TARGET)
+    yield Curves(runs, mark_name="optimum", marks=optima)
