@@ -55,13 +55,12 @@ class Meeting:
         def those(needs: Needs) -> list[str]:
             return [name for name in names if SUITES[name].needs is needs]
 
-        for name in those(Needs.QUIET):
-            with open_lanes(build, [cores[-1:]]) as lanes:
-                run(name, lanes)
         for name in those(Needs.TWO_CORES):
             with open_lanes(build, [cores[:2]]) as lanes:
                 run(name, lanes)
         with open_lanes(build, [[core] for core in cores]) as lanes:
+            for name in those(Needs.QUIET):
+                run(name, lanes)
             aside = [
                 threading.Thread(target=run, args=(name, lanes, Progress()), daemon=True)
                 for name in those(Needs.ONE_LANE_FOR_LONG)

@@ -52,11 +52,20 @@ class Race:
         pairs = [(problem, side) for problem in problems for side in sides]
         return self.run_pairs(pairs, seeds)
 
-    def run_pairs(self, pairs: Sequence[tuple[Problem, Side]], seeds: Sequence[int] = ()) -> Runs:
-        """All on one seed before the next, so that a machine whose speed drifts slows all alike."""
+    def run_pairs(
+        self,
+        pairs: Sequence[tuple[Problem, Side]],
+        seeds: Sequence[int] = (),
+        *,
+        alone: bool = False,
+    ) -> Runs:
+        """All on one seed before the next, so that a machine whose speed drifts slows all alike.
+
+        Runs that are `alone` leave the other lanes idle.
+        """
         entries = [(problem, side, seed) for seed in seeds or self.seeds for problem, side in pairs]
         label = ", ".join(dict.fromkeys(side.name.split(" #")[0] for _, side in pairs))
-        threads = ThreadPoolExecutor(self._lanes.count if self._lanes else 1)
+        threads = ThreadPoolExecutor(self._lanes.count if self._lanes and not alone else 1)
         try:
             futures = [threads.submit(self._run, *entry) for entry in entries]
             return Runs(future.result() for future in self._progress.track(label[:50], futures))

@@ -24,7 +24,7 @@ from . import (
 
 class Needs(Enum):
     ANY_LANES = auto()
-    QUIET = auto()  # one lane and nothing beside it, to time fractions of a millisecond
+    QUIET = auto()  # no other suite beside it, to time fractions of a millisecond
     TWO_CORES = auto()
     ONE_LANE_FOR_LONG = auto()  # the other suites go on meanwhile
 
@@ -37,13 +37,13 @@ class Suite:
     needs: Needs = Needs.ANY_LANES
 
     def seconds(self, options: Options, lane_count: int) -> float:
-        shared_by = 1 if self.needs in (Needs.QUIET, Needs.TWO_CORES) else lane_count
+        shared_by = 1 if self.needs is Needs.TWO_CORES else lane_count
         return (self.once + self.each_seed * options.seed_count) * options.scale / shared_by
 
 
 SUITES = {
-    "sst": Suite(sst.run, 190, 145),
-    "first": Suite(first.run, 50, 8, Needs.QUIET),
+    "sst": Suite(sst.run, 215, 145),
+    "first": Suite(first.run, 75, 22, Needs.QUIET),
     "optimum": Suite(optimum.run, 0, 12),
     "dynobench": Suite(dynobench.run, 0, 130),
     "arms": Suite(arms.run, 250, 45),

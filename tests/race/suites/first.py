@@ -10,7 +10,7 @@ from ..race import Race
 from ..runs import Runs, Side, ompl
 from ..tuning import Round, describe, tune
 
-SECONDS = 0.5
+SECONDS = 1
 TARGET = 10
 GRIDS: dict[str, dict[str, tuple[float, ...]]] = {
     "RRT": {"candidates": (1, 10), "intermediate_states": (0, 1), "longest_control": (2, 4, 1)},
@@ -36,11 +36,12 @@ def run(race: Race) -> Iterator[Finding]:
     }
     ours = Side("mab-rrt", budget)
     pairs = [
-        (problem, side)
+        (problem, ompl(name, budget, tuned[name][problem.name]))
         for problem in problems
-        for side in (ours, *(ompl(name, budget, tuned[name][problem.name]) for name in GRIDS))
+        for name in GRIDS
     ]
     runs = race.run_pairs(pairs, race.many_seeds)
+    runs += race.run_pairs([(problem, ours) for problem in problems], race.many_seeds, alone=True)
 
     rows, gains = [], []
     for problem in problems:

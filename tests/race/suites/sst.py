@@ -12,7 +12,7 @@ SECONDS = 10
 GRID = {
     "selection_radius": (0.4, 0.2, 0.8, 0.1),
     "pruning_share": (0.2, 0.5),
-    "longest_control": (2, 1),
+    "longest_control": (2, 4, 1),
 }
 
 
