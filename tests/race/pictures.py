@@ -18,14 +18,14 @@ FAR_ABOVE = 1e30  # where a run with no solution is drawn
 def draw_side(axes: Axes, runs: Runs, against: str, colour: str) -> None:
     moments = {step[against] for run in runs for step in run.improvements}
     ends = [run.stats[against] for run in runs]
-    xs = sorted(moments | {max(ends)})
+    xs = np.array(sorted(moments | {max(ends)}))
     costs = np.array([[run.cost(x, against) for x in xs] for run in runs])
     middle = np.median(costs, axis=0)
     axes.step(xs, middle, where="post", color=colour, label=runs[0].side)
-    first = np.flatnonzero(np.isfinite(middle))[:1]
-    axes.plot(np.array(xs)[first], middle[first], "o", color=colour, markersize=3)
+    is_solved = np.isfinite(middle)
+    axes.plot(xs[is_solved][:1], middle[is_solved][:1], "o", color=colour, markersize=3)
     low, high = (np.minimum(edge, FAR_ABOVE) for edge in (costs.min(axis=0), costs.max(axis=0)))
-    axes.fill_between(xs, low, high, step="post", color=colour, alpha=0.12, linewidth=0)
+    axes.fill_between(xs, low, high, is_solved.tolist(), step="post", color=colour, alpha=0.12, linewidth=0)
 
 
 def draw_problem(axes: Axes, curves: Curves, problem: str) -> None:
