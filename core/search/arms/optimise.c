@@ -70,7 +70,7 @@ static void start_from_course(optimiser *own, search *s, const course *c, double
   if (shake > 0) {
     guess_shake(k, &own->route, &s->random, shake, shake * 0.3);
   }
-  attempt_begin(&own->attempt, rng_spread(&s->random, 3, 100));
+  attempt_begin(&own->attempt, rng_spread(&s->random, 10, 300));
 }
 
 static void start_from_route(optimiser *own, search *s) {
@@ -96,7 +96,7 @@ static void start_from_route(optimiser *own, search *s) {
   guess_along(k, &own->route, &own->line, end, count_knots(own, s, least, steps));
   const double shake = own->attempts == 1 ? 0.01 : rng_spread(&s->random, 0.01, 0.3);
   guess_shake(k, &own->route, &s->random, shake, 0.003);
-  attempt_begin(&own->attempt, rng_spread(&s->random, 3, 100));
+  attempt_begin(&own->attempt, rng_spread(&s->random, 3, 200));
 }
 
 static void begin_route(optimiser *own, search *s) {
@@ -115,7 +115,10 @@ static void begin_route(optimiser *own, search *s) {
 
 static void begin(optimiser *own, search *s) {
   findings *f = &s->findings;
-  const draft *d = search_has_arm(s, ARM_SHORTCUT) ? NULL : findings_take_draft(f);
+  const draft *d = search_has_arm(s, ARM_SHORTCUT) ||
+                           (!f->drafts[NO_METHOD].is_waiting && rng_unit(&s->random) > 0.5)
+                       ? NULL
+                       : findings_take_draft(f);
   own->author = d ? d->author : NO_METHOD;
   own->attempts++;
   if (d) {

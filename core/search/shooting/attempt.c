@@ -3,7 +3,7 @@
 #include "support/numbers.h"
 
 void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots) {
-  *a = (attempt){.margin = sim->robot->part_count > 0 ? 0.01 : 0.2};
+  *a = (attempt){.usual_price = 1, .margin = sim->robot->part_count > 0 ? 0.01 : 0.2};
   descent_reserve(&a->descent, memory, sim, max_knots);
 }
 
@@ -14,8 +14,8 @@ static void enter(attempt *a, attempt_phase phase) {
 }
 
 void attempt_begin(attempt *a, double stiffness) {
-  descent_begin(&a->descent, stiffness, a->margin);
-  a->setbacks = 0;
+  descent_begin(&a->descent, stiffness * a->usual_price, a->margin);
+  a->setbacks = a->stalls = 0;
   a->total = 0;
   a->outlook = INFINITY;
   enter(a, PHASE_ROUGH);
@@ -102,7 +102,7 @@ static bool finish(attempt *a, double bound, course *out) {
   a->rounds = violation > 0.8 * a->violation ? a->rounds + 1 : 0;
   a->violation = violation;
   if (a->rounds >= 3 || a->iterations > 30) {
-    a->setbacks += 3;
+    a->setbacks += violation > 0.005 ? 8 : 3;
     const double longer = d->now.knots.steps * (1 + 0.0005 * a->setbacks * a->setbacks);
     fix_duration(a, a->setbacks < 16 ? longer : INFINITY, bound);
   }
@@ -122,16 +122,21 @@ static void end_round(attempt *a, double bound, bool settled) {
   a->iterations = 0;
   a->rounds++;
 
+  a->stalls = stalled && now.violation > 0.001 ? a->stalls + 1 : 0;
+
   const double aim = is_timed(a) ? bound - 1 : bound;
   const double leeway =
       (a->phase == PHASE_ROUGH ? 0.02 : 0) + (settled ? 0 : 0.03) + 3 * clamp(fall, 0, 1);
-  if (lesser(now.outlook, d->now.cost) > aim * (1 + leeway) || a->rounds > 16 ||
-      d->stiffness > 1e5) {
+  const double hope = d->now.cost + 0.5 * lesser(now.outlook - d->now.cost, d->now.cost);
+  if (lesser(now.outlook, hope) > aim * (1 + leeway) || a->rounds > 16 || a->stalls > 4 ||
+      now.outlook > 5 * d->now.cost) {
     enter(a, PHASE_OVER);
     return;
   }
-  if (bound == INFINITY && now.violation < 0.02) {
-    fix_duration(a, steps * (1 + 0.05), bound);
+  const bool is_closing = now.outlook < 1.1 * d->now.cost;
+  if (bound == INFINITY && is_closing && now.violation < 0.015) {
+    a->usual_price = greater(now.price, 1);
+    fix_duration(a, steps * (1 + 0.08), bound);
     return;
   }
   if (a->phase == PHASE_FINE && now.violation < 0.002 && fabs(fall) < 0.002) {
@@ -140,8 +145,9 @@ static void end_round(attempt *a, double bound, bool settled) {
     return;
   }
   descent_update_prices(d);
-  d->stiffness *= stalled && now.violation > 0.001 ? 3 : 1;
-  if (a->phase == PHASE_ROUGH && now.violation < 0.01 && fabs(fall) < 0.01) {
+  d->stiffness *= a->stalls > 0 ? 3 : !settled && now.outlook < (1 + 0.003) * d->now.cost ? 0.4 : 1;
+  if (a->phase == PHASE_ROUGH && is_closing && now.violation < 0.01 && fabs(fall) < 0.01) {
+    a->usual_price = sqrt(a->usual_price * greater(now.price, 1));
     enter(a, PHASE_FINE);
     descent_regrid(d, (size_t)clamp(ceil(steps), 2, (double)d->max_count), 0);
   }

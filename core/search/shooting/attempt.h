@@ -22,14 +22,16 @@ typedef struct {
   int setbacks;            // in the exact phase
   double violation;        // after the last round
   double outlook;
-  double margin;  // that attempts start with; it grows if their rollouts cut corners
+  int stalls;          // rounds in a row in which it hardly fell
+  double usual_price;  // of a gap, in attempts that closed theirs
+  double margin;       // that attempts start with; it grows if their rollouts cut corners
   size_t total;
 } attempt;
 
 void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots);
 
 // Starts from `descent.now.knots`, which the caller has filled in. A stiff attempt stays nearer to
-// its guess.
+// its guess: its gaps are at first about 1 / `stiffness`.
 void attempt_begin(attempt *a, double stiffness);
 
 // Takes one step, and may end the attempt. Returns true if `out` has become a solution; it should

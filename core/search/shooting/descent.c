@@ -124,12 +124,13 @@ static double merit_of(descent *d, const iterate *it) {
 
 standing descent_standing(descent *d) {
   const size_t count = d->now.knots.count;
-  double squares = 0, worth = 0;
+  double squares = 0, worth = 0, prices_squared = 0;
   for (size_t i = 0; i < d->program.state_size; i++) {
     const double *gaps = batch_row(d->now.gaps, i), *prices = batch_row(d->gap_prices, i);
     for (size_t at = 0; at < count; at++) {
       squares += gaps[at] * gaps[at];
       worth += gaps[at] * prices[at];
+      prices_squared += prices[at] * prices[at];
     }
   }
   transcript_excesses(&d->transcript, &d->now, d->excesses);
@@ -140,7 +141,8 @@ standing descent_standing(descent *d) {
   }
   worth += d->stiffness * squares / 2;
   return (standing){.violation = sqrt(squares / (double)count),
-                    .outlook = d->now.cost * exp(worth / (double)count)};
+                    .outlook = d->now.cost * exp(worth / (double)count),
+                    .price = sqrt(prices_squared / (double)count)};
 }
 
 void descent_update_prices(descent *d) {

@@ -39,6 +39,7 @@ double descent_step(descent *d);
 typedef struct {
   double violation;  // the root mean square, over the intervals, of their gaps and excesses
   double outlook;    // what the cost may be once those are gone
+  double price;      // the root mean square of the gaps' multipliers
 } standing;
 
 standing descent_standing(descent *d);

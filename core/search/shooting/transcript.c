@@ -123,7 +123,7 @@ static void find_hazards(transcript *t, batch states, size_t count, batch out) {
 
 // Gaps count for more as the motion gets quicker. Otherwise it would pay to leap to the goal.
 static double haste(const transcript *t, const knots *k) {
-  return pow(t->first_steps / k->steps, 1);
+  return t->first_steps / k->steps;
 }
 
 static double difference(const metric *m, size_t i, double from, double to) {
@@ -288,7 +288,7 @@ static void nudge_time(transcript *t, const iterate *it, knots *nudged, staged_p
   for (size_t at = 0; at < nudged->count; at++) {
     for (size_t i = 0; i < p->state_size; i++) {
       double *row = staged_program_residual(p, at, i);
-      row[column] = t->time_is_fixed ? 0 : row[column] - 1 * batch_row(it->gaps, i)[at];
+      row[column] = t->time_is_fixed ? 0 : row[column] - batch_row(it->gaps, i)[at];
       row[i] = -haste(t, &it->knots);
     }
   }
