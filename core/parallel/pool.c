@@ -76,7 +76,7 @@ static bool gives_way(mabrrt_job *job) {
 }
 
 // Called and returns with the lock held.
-static void work_on(mabrrt_pool *pool, mabrrt_job *job) {
+static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
   pool->free_threads--;
   if (job->status == MABRRT_STATUS_QUEUED) {
     leave_queue(pool, job);
@@ -88,7 +88,7 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job) {
   uint64_t stream = job->streams++;
 
   pthread_mutex_unlock(&pool->lock);
-  worker_run(job, stream, gives_way);
+  worker_run(job, stream, spare, gives_way);
   pthread_mutex_lock(&pool->lock);
 
   // One worker always stays until the job stops, and none joins after that.
@@ -105,16 +105,18 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job) {
 
 static void *serve(void *context) {
   mabrrt_pool *pool = context;
+  arena spare = {0};
   pthread_mutex_lock(&pool->lock);
   while (!pool->stopping) {
     mabrrt_job *job = choose_job(pool);
     if (job) {
-      work_on(pool, job);
+      work_on(pool, job, &spare);
     } else {
       pthread_cond_wait(&pool->work, &pool->lock);
     }
   }
   pthread_mutex_unlock(&pool->lock);
+  arena_close(&spare);
   return NULL;
 }
 

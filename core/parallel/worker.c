@@ -199,7 +199,8 @@ static void reserve(worker *w, arena *memory) {
                  job->allowance.max_nodes);
 }
 
-void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *job)) {
+void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
+                bool (*gives_way)(mabrrt_job *job)) {
   worker w = {.job = job,
               .known_cost = INFINITY,
               .watch = {.should_stop = budget_must_stop, .context = &job->budget}};
@@ -209,7 +210,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *
     return;
   }
   reserve(&w, &memory);
-  if (arena_open(&memory)) {
+  if (arena_borrow(&memory, spare)) {
     reserve(&w, &memory);
     search_start(&w.search, rng_create(job->settings.seed, stream), &w.watch);
     if (job->warm_start) {
@@ -220,7 +221,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, bool (*gives_way)(mabrrt_job *
     }
     plan(&w, gives_way);
     learner_release(w.clusters);
-    arena_close(&memory);
+    arena_give_back(&memory, spare);
   } else {
     job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
   }

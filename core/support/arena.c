@@ -5,6 +5,7 @@
 #include <assert.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -14,7 +15,10 @@
 #endif
 
 enum {
-  CACHE_LINE = 64
+  CACHE_LINE = 64,
+  KEPT_BYTES = 4 << 20,
+  KEPT_OF_EACH_ARRAY = 64 << 10,
+  PAGES_AT_ONCE = 4096,
 };
 
 bool arena_open(arena *a) {
@@ -34,6 +38,53 @@ void arena_close(arena *a) {
     munmap(a->memory, a->size);
   }
   *a = (arena){0};
+}
+
+bool arena_borrow(arena *a, arena *spare) {
+  if (!spare->memory || spare->size < a->used) {
+    arena_close(spare);
+    return arena_open(a);
+  }
+  *a = (arena){.memory = spare->memory, .size = spare->size};
+  *spare = (arena){0};
+  return true;
+}
+
+static bool release_pages(const arena *a, size_t begin, size_t end) {
+  return begin >= end || madvise(a->memory + begin, end - begin, MADV_DONTNEED) == 0;
+}
+
+// Arrays fill from their starts, so this zeroes the start of each run of resident pages, and gives
+// the rest back to the system. It fails if that would keep too much, so old layouts do not pile up.
+static bool wipe(const arena *a) {
+  const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+  unsigned char is_resident[PAGES_AT_ONCE];
+  size_t clean = 0, run = 0, kept = 0;
+  for (size_t at = 0, index = 0; at < a->size; at += page, index = (index + 1) % PAGES_AT_ONCE) {
+    if (index == 0 &&
+        mincore(a->memory + at, min_size(a->size - at, PAGES_AT_ONCE * page), is_resident) != 0) {
+      return false;
+    }
+    run = is_resident[index] & 1 ? run + page : 0;
+    if (run > 0 && run <= KEPT_OF_EACH_ARRAY) {
+      if (kept >= KEPT_BYTES || !release_pages(a, clean, at)) {
+        return false;
+      }
+      memset(a->memory + at, 0, page);
+      clean = at + page;
+      kept += page;
+    }
+  }
+  return release_pages(a, clean, a->size);
+}
+
+void arena_give_back(arena *a, arena *spare) {
+  ASAN_UNPOISON_MEMORY_REGION(a->memory, a->size);
+  *spare = *a;
+  *a = (arena){0};
+  if (!wipe(spare)) {
+    arena_close(spare);
+  }
 }
 
 void *arena_take(arena *a, size_t count, size_t item_size) {

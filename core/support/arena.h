@@ -19,6 +19,12 @@ typedef struct {
 bool arena_open(arena *a);
 void arena_close(arena *a);
 
+// The same, but memory passes from one arena to the next through `spare`, which starts zeroed and
+// is closed in the end. It keeps a few megabytes of pages at hand: fetching them takes most of the
+// time of a short job.
+bool arena_borrow(arena *a, arena *spare);
+void arena_give_back(arena *a, arena *spare);
+
 // Zeroed and aligned to a cache line. NULL while measuring.
 void *arena_take(arena *a, size_t count, size_t item_size);
 
