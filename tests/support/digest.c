@@ -1,6 +1,7 @@
 #include "digest.h"
 
-#include "samples.h"
+#include "model/arm/arm_model.h"
+#include "sample_arms.h"
 #include "search/planner.h"
 #include "search/search.h"
 
@@ -67,7 +68,7 @@ static void mix_motions(uint64_t *hash, const kernels *k, const mabrrt_problem *
   k->state_faults(&rules, to, count, out);
   mix(hash, out, count);
   fault found = k->first_fault(&rules, from, to, count);
-  mix_count(hash, found.index * 100 + found.culprit * 10 + found.kind);
+  mix_count(hash, found.index * 100 + (r->arm ? 0 : found.culprit) * 10 + found.kind);
 }
 
 uint64_t digest_kernels(const kernels *k, uint64_t seed) {
@@ -130,6 +131,41 @@ static void mix_declared(uint64_t *hash, const kernels *k, rng *random) {
   }
 }
 
+static void mix_arm(uint64_t *hash, const kernels *k, mabrrt_payload_model model, rng *random) {
+  enum {
+    JOINTS = 6,
+    COUNT = ROOM - 3,
+    TIP_ROWS = TRANSFORM_SIZE + (size_t)6 * JOINTS
+  };
+  mabrrt_problem_spec spec = crooked_arm();
+  spec.cost = (mabrrt_cost_spec){"payload_error", .model = model, .e_max = 30};
+  mabrrt_problem *problem = must_create(spec);
+  const robot *r = &problem->robot;
+  mix_motions(hash, k, problem, COUNT, random);
+
+  double numbers[JOINTS][ROOM + MAX_LANES], rows[TIP_ROWS][ROOM];
+  const batch path = {(double *)numbers, ROOM + MAX_LANES}, out = {(double *)rows, ROOM};
+  watch unlimited = {0};
+  for (int line = 0; line < 20; line++) {
+    for (size_t j = 0; j < JOINTS; j++) {
+      const double stride =
+          (rng_between(random, r->sample_min[j], r->sample_max[j]) - problem->start[j]) / ROOM;
+      for (size_t i = 0; i < path.stride; i++) {
+        numbers[j][i] = problem->start[j] + stride * (double)i;
+      }
+    }
+    const inspection rules = {.robot = r, .world = &problem->world, .watch = &unlimited};
+    mix_count(hash, k->first_fault(&rules, path, batch_from(path, 1), COUNT).index);
+    const motion m = {path, COUNT, .kernels = k};
+    mix(hash, &(double){cost_score_edge(&problem->cost, r, &m, &unlimited).cost}, 1);
+  }
+  k->arm->tips(&r->arm->chain, path, COUNT, out, (batch){rows[TRANSFORM_SIZE], ROOM});
+  for (size_t row = 0; row < TIP_ROWS; row++) {
+    mix(hash, rows[row], COUNT);
+  }
+  mabrrt_problem_destroy(problem);
+}
+
 uint64_t digest_systems(const kernels *k, uint64_t seed) {
   uint64_t hash = 0;
   rng random = rng_create(seed, 0);
@@ -141,6 +177,8 @@ uint64_t digest_systems(const kernels *k, uint64_t seed) {
     mabrrt_problem_destroy(problem);
   }
   mix_declared(&hash, k, &random);
+  mix_arm(&hash, k, MABRRT_PAYLOAD_PAPER, &random);
+  mix_arm(&hash, k, MABRRT_PAYLOAD_INVERSE_INERTIA, &random);
   return hash;
 }
 

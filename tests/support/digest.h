@@ -7,7 +7,7 @@
 // Each kernel on its own, on random inputs of every length up to a few registers.
 uint64_t digest_kernels(const kernels *k, uint64_t seed);
 
-// The same for the kernels that each built-in robot uses, and typed and learned ones.
+// The same for the kernels that each built-in robot uses, typed and learned ones, and an arm.
 uint64_t digest_systems(const kernels *k, uint64_t seed);
 
 // Every tree and clustering of a whole search, on a point and on a unicycle.

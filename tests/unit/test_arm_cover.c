@@ -23,7 +23,8 @@ static double cover_excess(mabrrt_shape spec, size_t most) {
     for (size_t axis = 0; axis < 3; axis++) {
       point[axis] = s.half[axis] * clamp(rng_between(&random, -1.5, 1.5), -1, 1);
     }
-    const double beyond = s.type == MABRRT_SHAPE_BOX ? 1 : greater(hypot(point[0], point[1]) / s.radius, 1);
+    const double beyond =
+        s.type == MABRRT_SHAPE_BOX ? 1 : greater(hypot(point[0], point[1]) / s.radius, 1);
     point[0] /= beyond;
     point[1] /= beyond;
     for (size_t i = 0; i < count; i++) {

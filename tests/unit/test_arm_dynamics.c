@@ -38,7 +38,8 @@ Test(arm_dynamics, the_jacobian_is_the_derivative_of_the_tip) {
   for (size_t j = 0; j < JOINTS; j++) {
     nudge(j, -1e-6, before);
     nudge(j, 1e-6, after);
-    find_twist(frame_at(mabrrt_problem_tip(p, before, NULL)), frame_at(mabrrt_problem_tip(p, after, NULL)), 2e-6, twist);
+    find_twist(frame_at(mabrrt_problem_tip(p, before, NULL)),
+               frame_at(mabrrt_problem_tip(p, after, NULL)), 2e-6, twist);
     for (size_t i = 0; i < 6; i++) {
       assert_near(jacobian[i][j], twist[i], 1e-8);
     }
@@ -52,7 +53,8 @@ static transform mass_frame(const mabrrt_problem *p, size_t link, size_t joint, 
   mabrrt_pose poses[LINKS + 1];
   nudge(joint, by, state);
   mabrrt_problem_place_links(p, state, poses);
-  return transform_compose(frame_at(poses[link]), frame_at(crooked_arm().system.arm.links[link].mass_frame));
+  return transform_compose(frame_at(poses[link]),
+                           frame_at(crooked_arm().system.arm.links[link].mass_frame));
 }
 
 Test(arm_dynamics, inertia_and_gravity_are_sums_over_the_links) {
@@ -74,7 +76,8 @@ Test(arm_dynamics, inertia_and_gravity_are_sums_over_the_links) {
     const double *own = link->inertia;
     for (size_t i = 0; i < (size_t)JOINTS * JOINTS; i++) {
       const double *a = twists[i / JOINTS], *b = twists[i % JOINTS];
-      const double spin[3] = {dot3(own, b + 3), dot3(AT(own[1], own[3], own[4]), b + 3), dot3(AT(own[2], own[4], own[5]), b + 3)};
+      const double spin[3] = {dot3(own, b + 3), dot3(AT(own[1], own[3], own[4]), b + 3),
+                              dot3(AT(own[2], own[4], own[5]), b + 3)};
       inertia[i / JOINTS][i % JOINTS] -= link->mass * dot3(a, b) + dot3(a + 3, spin);
     }
   }
@@ -92,7 +95,8 @@ Test(arm_dynamics, each_payload_model_gives_its_product) {
   const double expected[4][3] = {{-10, 8}, {-0.5, 0.5}, {-2, 2}, {0, 2.0 / 3}};
   for (mabrrt_payload_model model = 0; model < 4; model++) {
     mabrrt_problem_spec spec = two_link_arm();
-    spec.cost = (mabrrt_cost_spec){"payload_error", .model = model, .force = VECTOR(0, 2, 5),
+    spec.cost = (mabrrt_cost_spec){
+        "payload_error", .model = model, .force = VECTOR(0, 2, 5),
         .stiffness = {AT(4, 7), model == MABRRT_PAYLOAD_STIFFNESS ? 2 : 0}, .e_max = 4};
     mabrrt_problem *p = must_create(spec);
     double error[3];
@@ -121,7 +125,8 @@ Test(arm_dynamics, the_payload_cost_is_length_times_the_mean_share) {
   mabrrt_problem_spec spec = crooked_arm();
   for (int ends_only = 0; ends_only < 2; ends_only++) {
     spec.cost = (mabrrt_cost_spec){"payload_error", .e_max = 30,
-        .quadrature = ends_only ? MABRRT_QUADRATURE_ENDPOINTS : MABRRT_QUADRATURE_EXACT};
+                                   .quadrature = ends_only ? MABRRT_QUADRATURE_ENDPOINTS
+                                                           : MABRRT_QUADRATURE_EXACT};
     mabrrt_problem *p = must_create(spec);
     const double *control = AT(0.8, 0.6, 0, 0, 0, 0);  // at a speed of 1, and through pi
     double numbers[JOINTS * (STEPS + 1)], state[JOINTS], error[3], mean = 0;
@@ -135,7 +140,8 @@ Test(arm_dynamics, the_payload_cost_is_length_times_the_mean_share) {
     }
     cr_assert(mean > 0.1 && mean < 0.9, "%g", mean);
     watch unlimited = {0};
-    const edge_score score = cost_score_edge(&p->cost, &p->robot, &(motion){path, STEPS, control, widest()}, &unlimited);
+    const edge_score score =
+        cost_score_edge(&p->cost, &p->robot, &(motion){path, STEPS, control, widest()}, &unlimited);
     assert_near(score.cost, mean * STEPS * p->robot.step, 1e-12);
     assert_near(score.reward, 1 - mean, 1e-12);
     mabrrt_problem_destroy(p);
@@ -159,7 +165,8 @@ Test(arm_dynamics, a_payload_that_makes_no_sense_is_refused) {
   assert_refused(spec, "/cost/stiffness", "is only for");
 
   spec.cost.stiffness.count = 0;
-  spec.system.arm.links = (const mabrrt_link[]){{.name = "base"}, {.name = "upper"}, {.name = "lower"}, {.name = "hand"}};
+  spec.system.arm.links = (const mabrrt_link[]){
+      {.name = "base"}, {.name = "upper"}, {.name = "lower"}, {.name = "hand"}};
   assert_refused(spec, "/cost/model", "needs a mass");
   spec.cost.model = MABRRT_PAYLOAD_INVERSE_INERTIA;
   assert_refused(spec, "/cost/model", "needs a mass");

@@ -40,8 +40,10 @@ Test(arm_goal, samples_are_inside_any_goal_that_can_be_reached) {
     double state[6];
     draw_state(r, &random, state);
     const mabrrt_pose tip = mabrrt_problem_tip(p, state, NULL);
-    const mabrrt_goal_spec spec = {.tolerance = 0.001, .position = {tip.position, 3},
-        .orientation = {tip.orientation, round % 2 * 4}, .orientation_tolerance = round % 2 ? 0.01 : 0};
+    const mabrrt_goal_spec spec = {.tolerance = 0.001,
+                                   .position = {tip.position, 3},
+                                   .orientation = {tip.orientation, round % 2 * 4},
+                                   .orientation_tolerance = round % 2 ? 0.01 : 0};
     goal g = {0};
     cr_assert(goal_init(&g, &spec, r, NULL));
     goal_sample(&g, r, &random, state);

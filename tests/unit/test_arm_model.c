@@ -24,14 +24,17 @@ static mabrrt_problem_spec editable_arm(void) {
     assert_refused(spec, field, phrase);                                                           \
   } while (0)
 
-static void add_link(mabrrt_arm_spec *arm, const char *name, const char *parent, mabrrt_joint_type type) {
+static void add_link(mabrrt_arm_spec *arm, const char *name, const char *parent,
+                     mabrrt_joint_type type) {
   links[arm->link_count++] = (mabrrt_link){.name = name};
-  joints[arm->joint_count++] = (mabrrt_joint){name, type, parent, name, .axis = {1, 0, 0}, 0.1, 0.5, 1};
+  joints[arm->joint_count++] =
+      (mabrrt_joint){name, type, parent, name, .axis = {1, 0, 0}, 0.1, 0.5, 1};
 }
 
 Test(arm_model, the_state_is_the_planned_joints) {
   mabrrt_problem_spec spec = two_link_arm();
-  spec.system.arm.limits = &(mabrrt_joint_limits){"shoulder", .has_max = true, .has_speed = true, .max = 2, .speed = 3};
+  spec.system.arm.limits =
+      &(mabrrt_joint_limits){"shoulder", .has_max = true, .has_speed = true, .max = 2, .speed = 3};
   spec.system.arm.limit_count = 1;
   mabrrt_problem *p = must_create(spec);
   const mabrrt_problem_info info = mabrrt_problem_get_info(p);
@@ -75,11 +78,14 @@ Test(arm_model, links_that_form_no_tree_are_refused) {
   assert_edit_refused(arm->joint_count = 257, "/system/joints", "256 joints");
   assert_edit_refused(links[2].name = "base", "/system/links/2/name", "already a link \"base\"");
   assert_edit_refused(joints[1].name = NULL, "/system/joints/1/name", "needs a name");
-  assert_edit_refused(joints[1].parent = "uper", "/system/joints/1/parent", "joint \"elbow\": there is no link \"uper\"");
-  assert_edit_refused(joints[2].child = "upper", "/system/joints/2/child", "already the child of joint \"shoulder\"");
+  assert_edit_refused(joints[1].parent = "uper", "/system/joints/1/parent",
+                      "joint \"elbow\": there is no link \"uper\"");
+  assert_edit_refused(joints[2].child = "upper", "/system/joints/2/child",
+                      "already the child of joint \"shoulder\"");
   assert_edit_refused(joints[0].parent = "hand", "/system/joints/2", "cycle");
   assert_edit_refused(joints[2].parent = "hand", "/system/joints/2", "cycle");
-  assert_edit_refused(arm->joint_count = 2, "/system/links/3", "\"base\" and \"hand\" are both roots");
+  assert_edit_refused(arm->joint_count = 2, "/system/links/3",
+                      "\"base\" and \"hand\" are both roots");
 }
 
 Test(arm_model, the_chain_needs_two_clear_ends) {
@@ -87,8 +93,10 @@ Test(arm_model, the_chain_needs_two_clear_ends) {
   assert_edit_refused(arm->root = "floor", "/system/root", "no link \"floor\"");
   assert_edit_refused(arm->tip = "base", "/system/tip", "joints must move");
   assert_edit_refused((arm->root = "lower", arm->tip = "upper"), "/system/tip", "does not descend");
-  assert_edit_refused(add_link(arm, "head", "base", MABRRT_JOINT_REVOLUTE), "/system/tip", "two branches");
-  assert_edit_refused(add_link(arm, "camera", "lower", MABRRT_JOINT_FIXED), "/system/tip", "ends in both");
+  assert_edit_refused(add_link(arm, "head", "base", MABRRT_JOINT_REVOLUTE), "/system/tip",
+                      "two branches");
+  assert_edit_refused(add_link(arm, "camera", "lower", MABRRT_JOINT_FIXED), "/system/tip",
+                      "ends in both");
 
   mabrrt_problem_spec spec = editable_arm();
   char names[31][8];
@@ -109,24 +117,42 @@ Test(arm_model, bad_numbers_are_refused_by_name) {
   assert_edit_refused(joints[0].min = 4, "/system/joints/0", "above its upper limit");
   assert_edit_refused(joints[0].max = NAN, "/system/joints/0/max", "joint \"shoulder\"");
   assert_edit_refused(joints[1].speed = 0, "/system/joints/1/speed", "needs a speed limit");
-  assert_edit_refused(joints[1].origin.position[1] = INFINITY, "/system/joints/1/origin/position/1", "elbow");
+  assert_edit_refused(joints[1].origin.position[1] = INFINITY, "/system/joints/1/origin/position/1",
+                      "elbow");
   assert_edit_refused(links[1].mass = -1, "/system/links/1/mass", "link \"upper\"");
-  assert_edit_refused(links[1].shapes = &(mabrrt_shape){.type = MABRRT_SHAPE_SPHERE}, "/system/links/1/shapes/0/radius", "link \"upper\"");
+  assert_edit_refused(links[1].shapes = &(mabrrt_shape){.type = MABRRT_SHAPE_SPHERE},
+                      "/system/links/1/shapes/0/radius", "link \"upper\"");
   assert_edit_refused(arm->padding = -1, "/system/padding", "must be from 0");
   assert_edit_refused(spec.system.step = 1.6, "/system/step", "over 1000 collision tests");
-  assert_edit_refused((spec.system.step = 1.6, spec.world.collision_resolution = 0.1), "/system/step", "half a turn");
+  assert_edit_refused((spec.system.step = 1.6, spec.world.collision_resolution = 0.1),
+                      "/system/step", "half a turn");
   static const mabrrt_shape many[MABRRT_MAX_ARM_SPHERES];
-  assert_edit_refused((links[0].shapes = many, links[0].shape_count = COUNT_OF(many)), "/system/links", "1024 collision shapes");
+  assert_edit_refused((links[0].shapes = many, links[0].shape_count = COUNT_OF(many)),
+                      "/system/links", "1024 collision shapes");
 }
 
 Test(arm_model, settings_must_name_things_that_they_suit) {
-  assert_edit_refused((arm->limit_count = 1, arm->limits = &(mabrrt_joint_limits){.joint = "wrist"}), "/system/limits/0/joint", "is fixed");
-  assert_edit_refused((arm->limit_count = 1, arm->limits = &(mabrrt_joint_limits){"elbow", .has_min = true}), "/system/limits/0", "both min and max");
-  assert_edit_refused((arm->held_joint_count = 1, arm->held_joints = &(mabrrt_held_joint){"elbow", 0}), "/system/held_joints/0/joint", "is planned");
-  assert_edit_refused((arm->root = "upper", arm->held_joint_count = 1, arm->held_joints = &(mabrrt_held_joint){"shoulder", 4}), "/system/held_joints/0/position", "from -3 to 3");
-  assert_edit_refused((arm->disabled_pair_count = 1, arm->disabled_pairs = &(mabrrt_link_pair){"base", "x"}), "/system/disabled_pairs/0/1", "no link \"x\"");
-  assert_edit_refused((arm->exemption_count = 1, arm->exemptions = &(mabrrt_exemption){"base", (size_t[]){SIZE_MAX}, 1}), "/system/exemptions/0/obstacles/0", "no obstacle");
-  assert_edit_refused((arm->attachment_count = 1, arm->attachments = &(mabrrt_attachment){"hand", .link = "lower"}), "/system/attachments/0/name", "already a link");
+  assert_edit_refused(
+      (arm->limit_count = 1, arm->limits = &(mabrrt_joint_limits){.joint = "wrist"}),
+      "/system/limits/0/joint", "is fixed");
+  assert_edit_refused(
+      (arm->limit_count = 1, arm->limits = &(mabrrt_joint_limits){"elbow", .has_min = true}),
+      "/system/limits/0", "both min and max");
+  assert_edit_refused(
+      (arm->held_joint_count = 1, arm->held_joints = &(mabrrt_held_joint){"elbow", 0}),
+      "/system/held_joints/0/joint", "is planned");
+  assert_edit_refused((arm->root = "upper", arm->held_joint_count = 1,
+                       arm->held_joints = &(mabrrt_held_joint){"shoulder", 4}),
+                      "/system/held_joints/0/position", "from -3 to 3");
+  assert_edit_refused(
+      (arm->disabled_pair_count = 1, arm->disabled_pairs = &(mabrrt_link_pair){"base", "x"}),
+      "/system/disabled_pairs/0/1", "no link \"x\"");
+  assert_edit_refused((arm->exemption_count = 1,
+                       arm->exemptions = &(mabrrt_exemption){"base", (size_t[]){SIZE_MAX}, 1}),
+                      "/system/exemptions/0/obstacles/0", "no obstacle");
+  assert_edit_refused(
+      (arm->attachment_count = 1, arm->attachments = &(mabrrt_attachment){"hand", .link = "lower"}),
+      "/system/attachments/0/name", "already a link");
 }
 
 Test(arm_model, a_long_name_is_cut_between_characters) {
@@ -158,7 +184,8 @@ Test(arm_model, gaps_count_padding_attachments_and_exemptions) {
                                 {MABRRT_SHAPE_SPHERE, VECTOR(2.5, 0, 0), .radius = 0.1}};
   spec.world = (mabrrt_world_spec){.obstacles = walls, .obstacle_count = 2};
   mabrrt_arm_spec *arm = &spec.system.arm;
-  arm->attachments = &(mabrrt_attachment){"cup", "hand", &(mabrrt_shape){MABRRT_SHAPE_SPHERE, .radius = 0.6}, .shape_count = 1};
+  arm->attachments = &(mabrrt_attachment){
+      "cup", "hand", &(mabrrt_shape){MABRRT_SHAPE_SPHERE, .radius = 0.6}, .shape_count = 1};
   arm->exemptions = &(mabrrt_exemption){"cup", (size_t[]){1}, 1};
   arm->attachment_count = arm->exemption_count = 1;
   arm->padding = 0.05;
@@ -187,7 +214,8 @@ Test(arm_model, no_sphere_outruns_its_levers) {
     size_t outrunning = 0;
     for (const bunch *b = h->bunches; b < h->bunches + h->bunch_count; b++) {
       for (size_t i = b->first; i < b->first + b->count; i++) {
-        outrunning += distance3(before[i].center, after[i].center) > 1e-4 * b->levers[round % 6] + 1e-14;
+        outrunning +=
+            distance3(before[i].center, after[i].center) > 1e-4 * b->levers[round % 6] + 1e-14;
       }
     }
     cr_assert_eq(outrunning, 0);

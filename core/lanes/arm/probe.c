@@ -1,4 +1,6 @@
-// The bound of a limb, and then those of its bunches, are tested with a state in each lane. Few states come near any one thing, so for those the lanes are then filled with the bunch's spheres instead.
+// The bound of a limb, and then those of its bunches, are tested with a state in each lane. Few
+// states come near any one thing, so for those the lanes are then filled with the bunch's spheres
+// instead.
 //
 // Squares are compared until two things seem to touch. Only then is their gap measured, and that
 // alone decides.
@@ -208,12 +210,16 @@ LANES_INLINE double bunch_rate(const survey *all, const bunch *b, size_t earlier
 }
 
 // `near_limb` is the lanes in which the limb's bound is near.
-LANES_INLINE void test_limb_and_obstacle(probe *p, const survey *all, const limb_hull *limb, size_t obstacle, uint32_t near_limb) {
+LANES_INLINE void test_limb_and_obstacle(probe *p, const survey *all, const limb_hull *limb,
+                                         size_t obstacle, uint32_t near_limb) {
   const hull *h = &p->arm->hull;
   for (size_t n = limb->first; n < limb->end; n++) {
     const bunch *b = &h->bunches[n];
     const double rate = bunch_rate(all, b, 0);
-    const uint32_t near = limb->end - limb->first == 1 ? near_limb : near_obstacle(p, &p->obstacles->shapes[obstacle], all->bunches[n], b->bound.radius + p->ticks * rate);
+    const uint32_t near = limb->end - limb->first == 1
+                              ? near_limb
+                              : near_obstacle(p, &p->obstacles->shapes[obstacle], all->bunches[n],
+                                              b->bound.radius + p->ticks * rate);
     if (near) {
       const uint64_t members = contacts_exposed(&p->arm->contacts, h, b, obstacle);
       test_obstacle(p, &(suspect){members, rate, (uint32_t)obstacle, .bunch = (uint16_t)n}, near);
@@ -226,10 +232,12 @@ LANES_INLINE void test_limbs(probe *p, const survey *all, const limb_pair *limbs
   const bunch_pair *pairs = p->arm->contacts.bunch_pairs;
   for (const bunch_pair *pair = pairs + limbs->first; pair < pairs + limbs->end; pair++) {
     const vector3 *bound = &all->bunches[pair->later];
-    const uint32_t near = within(squared_apart(*bound, all->bunches[pair->earlier]), lanes_of(pair->reach + margin));
+    const uint32_t near =
+        within(squared_apart(*bound, all->bunches[pair->earlier]), lanes_of(pair->reach + margin));
     if (near & p->live) {
       const double rate = bunch_rate(all, &p->arm->hull.bunches[pair->later], limbs->earlier);
-      test_pair(p, &(suspect){pair->members, rate, pair->earlier, pair->later, .rows = pair->rows}, bound, near);
+      test_pair(p, &(suspect){pair->members, rate, pair->earlier, pair->later, .rows = pair->rows},
+                bound, near);
     }
   }
   p->work += limbs->end - limbs->first;
@@ -242,7 +250,9 @@ LANES_INLINE uint32_t find_near_boxes(const surroundings *around, vector3 center
   uint32_t near = 0;
   for (size_t i = around->count; i-- > 0;) {
     const double *box_low = around->low[i], *box_high = around->high[i];
-    const lane_mask meets = (low.x <= box_high[0]) & (high.x >= box_low[0]) & (low.y <= box_high[1]) & (high.y >= box_low[1]) & (low.z <= box_high[2]) & (high.z >= box_low[2]);
+    const lane_mask meets = (low.x <= box_high[0]) & (high.x >= box_low[0]) &
+                            (low.y <= box_high[1]) & (high.y >= box_low[1]) &
+                            (low.z <= box_high[2]) & (high.z >= box_low[2]);
     near = 2 * near + lanes_any(meets);
   }
   return near;
@@ -288,7 +298,9 @@ void LANES_NAME(probe_all)(probe *p, const double *speeds) {
     const frame3 *frame = &p->limbs[limb];
     const vector3 center = all.limbs[limb] = frame_point(frame, vector_of(whole->bound.center));
     for (size_t n = whole->first; n < whole->end; n++) {
-      all.bunches[n] = whole->end - whole->first == 1 ? center : frame_point(frame, vector_of(arm->hull.bunches[n].bound.center));
+      all.bunches[n] = whole->end - whole->first == 1
+                           ? center
+                           : frame_point(frame, vector_of(arm->hull.bunches[n].bound.center));
     }
   }
 

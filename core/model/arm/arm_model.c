@@ -92,7 +92,8 @@ bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec,
   arm_model *arm = r->model;
   const hull *h = &arm->hull;
   for (size_t limb = 1; limb <= arm->chain.joint_count; limb++) {
-    surroundings_find(&arm->surroundings[limb], &h->limbs[limb], h, &arm->contacts, &scene->obstacles);
+    surroundings_find(&arm->surroundings[limb], &h->limbs[limb], h, &arm->contacts,
+                      &scene->obstacles);
   }
   return check_step(r, error) && check_exemptions(scene, spec, error) &&
          check_base(arm, scene, error);

@@ -98,7 +98,9 @@ static bool never_meet(const linkage *chain, const hull *h, const mabrrt_arm_sph
 
 static bunch_pair pair_up(const contacts *c, const linkage *chain, const hull *h,
                           const bunch *earlier, const bunch *later) {
-  bunch_pair pair = {.earlier = (uint16_t)(earlier - h->bunches), .later = (uint16_t)(later - h->bunches), .reach = earlier->bound.radius + later->bound.radius + 4 * h->slack};
+  bunch_pair pair = {.earlier = (uint16_t)(earlier - h->bunches),
+                     .later = (uint16_t)(later - h->bunches),
+                     .reach = earlier->bound.radius + later->bound.radius + 4 * h->slack};
   for (size_t i = 0; i < later->count; i++) {
     for (size_t k = 0; k < earlier->count; k++) {
       const mabrrt_arm_sphere *a = &h->spheres[earlier->first + k];
@@ -113,7 +115,8 @@ static bunch_pair pair_up(const contacts *c, const linkage *chain, const hull *h
 }
 
 // Adds two limbs' pairs of bunches after the first `count`, and returns the new count.
-static uint32_t add_bunch_pairs(contacts *c, const linkage *chain, const hull *h, const limb_hull *earlier, const limb_hull *later, uint32_t count) {
+static uint32_t add_bunch_pairs(contacts *c, const linkage *chain, const hull *h,
+                                const limb_hull *earlier, const limb_hull *later, uint32_t count) {
   for (size_t i = later->first; i < later->end; i++) {
     for (size_t k = earlier->first; k < earlier->end; k++) {
       c->bunch_pairs[count] = pair_up(c, chain, h, &h->bunches[k], &h->bunches[i]);
@@ -136,7 +139,8 @@ static bool list_pairs(contacts *c, const linkage *chain, const hull *h, mabrrt_
       const limb_hull *a = &h->limbs[earlier], *b = &h->limbs[later];
       const uint32_t end = add_bunch_pairs(c, chain, h, a, b, first);
       if (end > first) {
-        c->limb_pairs[count++] = (limb_pair){earlier, first, end, a->bound.radius + b->bound.radius + 4 * h->slack};
+        c->limb_pairs[count++] =
+            (limb_pair){earlier, first, end, a->bound.radius + b->bound.radius + 4 * h->slack};
       }
       first = end;
     }

@@ -9,7 +9,7 @@ typedef struct {
   uint16_t earlier, later;
   uint8_t rows;      // bit k is set if any bit for that sphere of the earlier is
   uint64_t members;  // bit BUNCH_SIZE x k + i is for sphere k of the earlier and i of the later
-  double reach;  // with their bounds' centres farther apart than this, they do not touch
+  double reach;      // with their bounds' centres farther apart than this, they do not touch
 } bunch_pair;
 
 // The same for an earlier limb and a later one.

@@ -175,7 +175,8 @@ static void add_limb(hull *h, const linkage *chain, size_t limb, size_t first) {
     return;
   }
   whole->bound = enclose(h->spheres + first, h->sphere_count - first);
-  whole->range = include_levers(chain, limb, whole->bound.center, (double[MABRRT_MAX_DIMENSIONS]){0});
+  whole->range =
+      include_levers(chain, limb, whole->bound.center, (double[MABRRT_MAX_DIMENSIONS]){0});
   whole->range.radius += whole->bound.radius;
   for (size_t j = 0; j < limb; j++) {
     for (size_t n = whole->first; n < whole->end; n++) {

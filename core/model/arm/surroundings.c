@@ -11,8 +11,8 @@ static bool is_exposed(const limb_hull *limb, const hull *h, const contacts *c, 
   return false;
 }
 
-void surroundings_find(surroundings *around, const limb_hull *limb, const hull *h, const contacts *c,
-                       const shape_set *obstacles) {
+void surroundings_find(surroundings *around, const limb_hull *limb, const hull *h,
+                       const contacts *c, const shape_set *obstacles) {
   const double reach = limb->range.radius + c->padding + h->slack;
   for (size_t i = 0; i < obstacles->node_count && around->count <= MAX_SURROUNDINGS; i++) {
     const bounds_node *node = &obstacles->nodes[i];

@@ -15,7 +15,7 @@ typedef struct {
 } surroundings;
 
 // Takes zeroed surroundings.
-void surroundings_find(surroundings *around, const limb_hull *limb, const hull *h, const contacts *c,
-                       const shape_set *obstacles);
+void surroundings_find(surroundings *around, const limb_hull *limb, const hull *h,
+                       const contacts *c, const shape_set *obstacles);
 
 #endif
