@@ -10,6 +10,9 @@ from .progress import Progress
 
 Outcome = TypeVar("Outcome")
 
+# An iteration or a step of these arms is other work than a tree's, and their share of a job varies.
+TREE_ONLY = dict.fromkeys(("frontier", "refine", "optimise", "connect", "shortcut"), False)
+
 
 class Harness:
     def __init__(self, daemon_path: Path, ompl_peer: Path, seed_count: int, seconds: float) -> None:
@@ -22,10 +25,10 @@ class Harness:
     def timed_job(
         self, daemon: Daemon, problem: Problem, *, workers: int = 1, **planner: object
     ) -> Callable[[int], Json]:
-        """A side for `interleave`, which plans for the harness's seconds with a given seed."""
+        """A side for `interleave`, which grows trees for the harness's seconds from a seed."""
         return lambda seed: daemon.plan(
             problem=problem.document,
-            planner=planner,
+            planner={"arms": TREE_ONLY, **planner},
             budget={"seconds": self.seconds},
             workers=workers,
             seed=seed,

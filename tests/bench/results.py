@@ -1,4 +1,4 @@
-"""The two kinds of result, and the figures that they are made from."""
+"""The kinds of result, and the figures that they are made from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,7 +46,17 @@ class Ceiling:
         return max(self.measured) <= self.target
 
 
-Result = Speedup | Ceiling
+@dataclass(frozen=True)
+class Observation:
+    """Figures that have no target. There may be none."""
+
+    title: str
+    unit: str
+    measured: Sequence[float]
+    note: str = ""
+
+
+Result = Speedup | Ceiling | Observation
 
 
 def rates(jobs: Sequence[Json], count: str) -> list[float]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from .results import Result, Speedup
+from .results import Observation, Result, Speedup
 
 HEADINGS = ["Measure", "Median (range)", "Measured", "Baseline", "Unit", "Target", "Result"]
 
@@ -23,6 +23,9 @@ def format_spread(numbers: Sequence[float], suffix: str) -> str:
 
 
 def format_cells(result: Result, title: str) -> list[str]:
+    if isinstance(result, Observation):
+        spread = format_spread(result.measured, "") if result.measured else ""
+        return [title, spread, "", "", result.unit, "", ""]
     if isinstance(result, Speedup):
         spread = format_spread(result.ratios, "x")
         baseline = format_number(median(result.baseline))

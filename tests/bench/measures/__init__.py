@@ -4,7 +4,20 @@ from collections.abc import Callable, Iterator
 
 from ..harness import Harness
 from ..results import Result
-from . import background, equations, hdbscan, memory, network, obstacles, ompl, vector, workers
+from . import (
+    arm_collisions,
+    arm_kinematics,
+    arm_problems,
+    background,
+    equations,
+    hdbscan,
+    memory,
+    network,
+    obstacles,
+    ompl,
+    vector,
+    workers,
+)
 
 MEASURES: dict[str, Callable[[Harness], Iterator[Result]]] = {
     "vector": vector.measure,
@@ -16,4 +29,7 @@ MEASURES: dict[str, Callable[[Harness], Iterator[Result]]] = {
     "equations": equations.measure,
     "network": network.measure,
     "obstacles": obstacles.measure,
+    "arm-collisions": arm_collisions.measure,
+    "arm-kinematics": arm_kinematics.measure,
+    "arm-problems": arm_problems.measure,
 }

@@ -1,32 +1,24 @@
 """Integration steps a second in a whole job: each vector instruction set over the scalar path."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
-from ..daemon import Daemon, StartError
-from ..errors import SkippedError
+from ..daemon import Daemon
 from ..harness import Harness
+from ..instruction_sets import vector_sets
 from ..problems import unicycle
 from ..results import Speedup, rates
 
-VECTOR_SETS = ("avx2", "avx512", "neon")
 TARGET = 3
 
 
 def measure(harness: Harness) -> Iterator[Speedup]:
     problem = unicycle()
     with ExitStack() as stack:
-
-        def start(simd: str) -> Daemon:
-            return stack.enter_context(Daemon(harness.daemon_path, "--simd", simd))
-
-        daemons = {"scalar": start("scalar")}
-        for simd in VECTOR_SETS:
-            with suppress(StartError):  # the daemon refuses a set that the processor lacks
-                daemons[simd] = start(simd)
-        if len(daemons) == 1:
-            raise SkippedError("this processor has none of " + ", ".join(VECTOR_SETS))
-
+        daemons = {
+            simd: stack.enter_context(Daemon(harness.daemon_path, "--simd", simd))
+            for simd in ("scalar", *vector_sets(harness))
+        }
         for algorithm in ("mab-rrt", "ao-rrt"):
             sides = {
                 simd: harness.timed_job(daemon, problem, algorithm=algorithm)
