@@ -23,6 +23,13 @@ static bool is_json(const char *source) {
 }
 
 static json_t *parse_source(const char *source, struct syntax_error *error) {
+  const char *first = skip_spaces(source);
+  if (*first == '<' && first[1] != '<') {  // two make YAML's merge key
+    syntax_fail(error, syntax_locate(source, first),
+                "this is XML, not JSON or YAML; a URDF goes in a problem, as the text of "
+                "system.urdf");
+    return NULL;
+  }
   json_t *document =
       is_json(source) ? json_syntax_parse(source, error) : yaml_syntax_parse(source, error);
   if (!document || json_is_object(document) || json_is_array(document)) {
@@ -31,7 +38,6 @@ static json_t *parse_source(const char *source, struct syntax_error *error) {
 
   // To YAML, nearly any line of text is a string.
   json_decref(document);
-  const char *first = skip_spaces(source);
   const char *hint = *first == '\0'         ? "it is empty"
                      : strchr(source, '\n') ? "it has no keys"
                                             : "to send a file with curl, use --data-binary @FILE";

@@ -81,7 +81,7 @@ json_t *json_syntax_parse(const char *source, struct syntax_error *error) {
     struct syntax_place place = {fault.line > 0 ? (size_t)fault.line : 1,
                                  fault.column > 0 ? (size_t)fault.column : 1};
     bool has_nul = json_error_code(&fault) == json_error_null_character;
-    syntax_fail(error, place, "invalid JSON: %s", has_nul ? "a string holds \\u0000" : fault.text);
+    syntax_fail(error, place, "invalid JSON: %s", has_nul ? SYNTAX_ZERO_IN_STRING : fault.text);
   }
   return value;
 }

@@ -15,6 +15,12 @@ bool moveit_is_problem(struct field document) {
   return field_has(document, "moveit");
 }
 
+const char *moveit_message_kind(struct field document) {
+  return field_has(document, "robot_state")        ? "scene"
+         : field_has(document, "goal_constraints") ? "request"
+                                                   : NULL;
+}
+
 // ---- Converting ---------------------------------------------------------------------------------
 
 // A message is a document or the text of one. Pointers lead on into either. The value is a new

@@ -7,6 +7,9 @@
 
 bool moveit_is_problem(struct field document);
 
+// "scene" or "request" if the document is itself one of MoveIt's messages, and otherwise NULL.
+const char *moveit_message_kind(struct field document);
+
 // The same problem with no `moveit`. What the document says itself is carried over unchecked, for
 // `problem_read` to judge. NULL after a fault.
 json_t *moveit_convert_problem(struct field document);

@@ -173,7 +173,9 @@ static void write_legend(const struct report *report, struct legend legend) {
   } else if (report->nearest_miss) {
     add_key(&legend, "<path d='M0 0h20' " MISS_STYLE "/>", "nearest miss");
   }
-  if (spec->world.obstacle_count > 0 || spec->world.grid.rows > 0) {
+  if (spec->world.obstacle_count > 0 && problem_has_arm(report->problem)) {
+    add_key(&legend, "<rect y='-6' width='20' height='12' " ARM_OBSTACLE_STYLE "/>", "obstacle");
+  } else if (spec->world.obstacle_count > 0 || spec->world.grid.rows > 0) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " OBSTACLE_STYLE "/>", "obstacle");
   }
   if (report->clusters && !problem_has_arm(report->problem)) {

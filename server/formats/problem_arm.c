@@ -204,8 +204,26 @@ static const char *after_index(const char *path, const char *prefix, size_t coun
   return *index < count ? rest : NULL;
 }
 
+// What a URDF calls the part of a link or a joint at the library's `path`. NULL for the whole.
+static const char *urdf_term(const char *path) {
+  static const struct {
+    const char *ours, *theirs;
+  } terms[] = {
+      {"/min", "lower limit"},   {"/max", "upper limit"}, {"/speed", "velocity"},
+      {"/axis", "axis"},         {"/origin", "origin"},   {"/center", "origin"},
+      {"/mass_frame", "origin"}, {"/mass", "mass"},       {"/inertia", "inertia"},
+      {"/radius", "radius"},     {"/height", "length"},   {"/size", "size"},
+  };
+  for (size_t i = 0; i < COUNT_OF(terms); i++) {
+    if (strstr(path, terms[i].ours)) {
+      return terms[i].theirs;
+    }
+  }
+  return NULL;
+}
+
 // Errors are rare, so we parse the URDF again to find the line.
-static void fault_in_urdf(struct field system, const char *kind, size_t index,
+static void fault_in_urdf(struct field system, const char *kind, size_t index, const char *rest,
                           const char *message) {
   struct arena scratch = {0};
   system.value = built_in_arm_expand(system);
@@ -214,7 +232,9 @@ static void fault_in_urdf(struct field system, const char *kind, size_t index,
   for (size_t i = 0; i < index; i++) {
     element = xml_next(element);
   }
-  if (element) {
+  if (element && urdf_term(rest)) {
+    xml_fault(source, element, "%s (see its %s)", message, urdf_term(rest));
+  } else if (element) {
     xml_fault(source, element, "%s", message);
   }
   json_decref(system.value);
@@ -227,7 +247,7 @@ static void fault_in_link(struct field system, const mabrrt_arm_spec *spec, size
   if (field_is_given(own) && text_starts_with(rest, "/shapes")) {
     field_fault(field_follow(own, rest + strlen("/shapes")), "%s", message);
   } else {
-    fault_in_urdf(system, "link", index, message);
+    fault_in_urdf(system, "link", index, rest, message);
   }
 }
 
@@ -237,8 +257,8 @@ bool problem_arm_fault(struct field system, const mabrrt_arm_spec *spec,
   size_t i;
   if ((rest = after_index(path, "/system/links/", spec->link_count, &i))) {
     fault_in_link(system, spec, i, rest, message);
-  } else if (after_index(path, "/system/joints/", spec->joint_count, &i)) {
-    fault_in_urdf(system, "joint", i, message);
+  } else if ((rest = after_index(path, "/system/joints/", spec->joint_count, &i))) {
+    fault_in_urdf(system, "joint", i, rest, message);
   } else if ((rest = after_index(path, "/system/limits/", spec->limit_count, &i))) {
     struct field limits = field_member(field_member(system, "limits"), spec->limits[i].joint);
     field_fault(field_follow(limits, rest), "%s", message);

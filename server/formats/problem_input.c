@@ -54,11 +54,19 @@ bool problem_input_is_bare(struct field body) {
     return false;
   }
   return field_has(body, "system") || field_has(body, "world") || dynobench_is_problem(body) ||
-         moveit_is_problem(body);
+         moveit_is_problem(body) || moveit_message_kind(body);
 }
 
 struct problem *problem_input_read(struct field document, struct field goal_tolerance,
                                    const struct plugins *plugins) {
+  const char *message_kind = moveit_message_kind(document);
+  if (message_kind && !field_has(document, "system")) {
+    field_fault(document,
+                "this is a MoveIt %s, which has no robot; put it under moveit.%s in a problem "
+                "whose system is an arm",
+                message_kind, message_kind);
+    return NULL;
+  }
   if (moveit_is_problem(document)) {
     json_t *converted = moveit_convert_problem(document);
     return converted ? read_and_trace(converted, document, moveit_trace, goal_tolerance, plugins)

@@ -10,6 +10,9 @@
 #define SYNTAX_MAX_OBJECTS 250000
 #define SYNTAX_MAX_TEXT_BYTES 32000000
 
+// A UTF-16 file that is put into a string byte by byte has a zero beside every letter.
+#define SYNTAX_ZERO_IN_STRING "a string holds \\u0000; if it is a UTF-16 file, save that as UTF-8"
+
 struct syntax_place {
   size_t line, column;  // from 1, in characters
 };

@@ -105,7 +105,10 @@ static json_t *read_string(struct reader *reader) {
   const char *string = (const char *)reader->event.data.scalar.value;
   size_t length = reader->event.data.scalar.length;
   reader->size.text_bytes += length;
-  json_t *value = strlen(string) == length ? json_string(string) : NULL;
+  if (strlen(string) != length) {
+    return fail(reader, SYNTAX_ZERO_IN_STRING);
+  }
+  json_t *value = json_string(string);
   return value ? value : fail(reader, "a string holds an escape that is not text");
 }
 

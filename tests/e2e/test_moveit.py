@@ -196,6 +196,12 @@ def test_what_cannot_be_converted_is_named(api, pointer, value, words):
     assert words in faults[pointer]
 
 
+@pytest.mark.parametrize("route", ["/v1/jobs", "/v1/problems"])
+def test_a_message_sent_alone_is_told_where_it_belongs(api, route):
+    for kind, message in (("scene", SCENE), ("request", REQUEST)):
+        assert f"under moveit.{kind}" in faults_of(api.post(route, content=message))[""]
+
+
 def test_a_fault_in_the_converted_problem_is_traced_to_its_source(api):
     request = REQUEST.replace("-1, 0.3]", "0, 0.3]")
     faults = faults_of(api.post("/v1/jobs", json={"problem": posed(request=request)}))

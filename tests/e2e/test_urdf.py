@@ -91,6 +91,8 @@ def test_a_fault_in_a_urdf_gets_its_line_and_column(api, old, new, words):
         ("/system/urdf", edited("</robot>", joint("tip", "base") + "</robot>"), "cycle of links"),
         ("/system/urdf", edited(' velocity="1"', ""), "line 24, column 3"),
         ("/system/urdf", edited('"3E-2"', '"-1"'), "line 13, column 3"),
+        ("/system/urdf", edited('"3E-2"', '"0"'), "(see its radius)"),
+        ("/system/urdf", edited('lower="-2"', 'lower="-1e16"'), "(see its lower limit)"),
         ("/system/srdf", CRANE, "is this the URDF?"),
         ("/system/srdf", '<robot>\n <disable_collisions link1="a"/></robot>', "line 2, column 2"),
         ("/system/tip", None, '"left" or "right"'),
