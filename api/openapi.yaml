@@ -1330,11 +1330,12 @@ components:
         extensions:
           $ref: '#/components/schemas/FaultCounts'
           description: |
-            What became of each iteration. It added a node, or every candidate was invalid and it
-            counts under the fault of the one that came closest to the target.
-          required: [added]
+            What became of each pull of a tree's arm. It added a node, or was pruned, or every
+            candidate was invalid and it counts under the fault of the one nearest to the target.
+          required: [added, pruned]
           properties:
             added: {$ref: '#/components/schemas/Count'}
+            pruned: {$ref: '#/components/schemas/Count', description: Could not beat the best}
         rejected_candidates:
           $ref: '#/components/schemas/FaultCounts'
           description: Candidates that came closer to the target than the one taken, but were invalid

@@ -31,6 +31,7 @@ static json_t *stats_to_json(const mabrrt_progress *progress) {
 
   json_t *extensions = json_object();
   json_put(extensions, "added", json_from_count(counts->extensions.added));
+  json_put(extensions, "pruned", json_from_count(counts->pruned));
   json_put(extensions, "collision", json_from_count(counts->extensions.collision));
   json_put(extensions, "out_of_bounds", json_from_count(counts->extensions.out_of_bounds));
   json_put(extensions, "non_finite", json_from_count(counts->extensions.non_finite));

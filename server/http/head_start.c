@@ -31,6 +31,16 @@ static const mabrrt_trajectory *best_of(struct donor donor, struct field field,
   return NULL;
 }
 
+// A warm start need not be valid, but its time has to run forwards.
+static void check_durations(const struct trajectory_input *input) {
+  for (size_t i = 0; i < input->trajectory.edge_count; i++) {
+    if (input->trajectory.durations[i] < 0) {
+      field_fault(field_item(input->durations, i), "gives control %zu a negative duration", i);
+      return;
+    }
+  }
+}
+
 static const mabrrt_trajectory *read_warm_start(struct head_start *head_start, struct field field,
                                                 struct job_table *jobs,
                                                 const mabrrt_problem_info *info) {
@@ -43,6 +53,7 @@ static const mabrrt_trajectory *read_warm_start(struct head_start *head_start, s
     return NULL;
   }
   trajectory_read(field, info, &head_start->arena, &head_start->input);
+  check_durations(&head_start->input);
   return &head_start->input.trajectory;
 }
 
@@ -73,12 +84,17 @@ void head_start_read(struct head_start *head_start, struct field members, struct
   }
   const char *problem_id = json_string_value(field_member(members, "problem_id").value);
   snprintf(head_start->origin.problem_id, ID_SIZE, "%s", problem_id ? problem_id : "");
-  if (wants_clusters) {
+  mabrrt_algorithm algorithm = settings->planner.algorithm;
+  if (wants_clusters && algorithm == MABRRT_ALGORITHM_AO_RRT) {
+    field_fault(reuse, "is not for ao-rrt, which has no clusters");
+  } else if (wants_clusters) {
     settings->clusters = find_clusters(head_start, reuse, jobs);
   }
 
   struct field warm_start = field_member(members, "warm_start");
-  if (field_is_given(warm_start)) {
+  if (field_is_given(warm_start) && algorithm != MABRRT_ALGORITHM_MAB_RRT) {
+    field_fault(warm_start, "is only for the algorithm mab-rrt");
+  } else if (field_is_given(warm_start)) {
     mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
     settings->warm_start = read_warm_start(head_start, warm_start, jobs, &info);
     head_start->origin.is_warm = true;

@@ -7,10 +7,21 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy
+from contract import SPECIFICATION
 from harness import PATIENCE, Json
 
 # For a job that the test ends itself.
 ENDLESS = {"seconds": 3 * PATIENCE}
+
+# For tests of trees and clusters. The default planner gives those what time its other arms leave.
+PAPER = {"algorithm": "mab-rrt-paper"}
+ARM_KINDS = SPECIFICATION["components"]["schemas"]["ArmKind"]["enum"]
+TREE_ARMS = ("uniform", "goal", "cluster", "random")
+
+
+def only_arms(*kinds: str) -> Json:
+    """The default planner with its other arms off."""
+    return {"algorithm": "mab-rrt", "arms": {kind: kind in kinds for kind in ARM_KINDS}}
 
 
 def box(center: list[float], size: list[float], **more: Any) -> Json:
@@ -104,6 +115,10 @@ def until_solved(problem: Json, **changes: Any) -> Json:
 
 def endless(problem: Json | None = None, **changes: Any) -> Json:
     return {"problem": problem or point(), "budget": ENDLESS} | changes
+
+
+def pulls(job: Json) -> dict[str, int]:
+    return {kind: arm["pulls"] for kind, arm in job["stats"]["arms"].items()}
 
 
 def outcome(job: Json) -> Json:
