@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pytest
 from harness import Daemon, Json, body_of
-from samples import outcome, seeded, unicycle, until_solved
+from samples import PAPER, outcome, seeded, unicycle, until_solved
 
 Rates = Callable[[np.ndarray, list[float]], list[float]]
 
@@ -79,8 +79,9 @@ def test_every_instruction_set_plans_alike(
 
 
 def test_a_rollout_that_leaves_its_domain_is_counted(api: Daemon) -> None:
-    job = api.plan(seeded(slider("u + 0 * sqrt(1 - x) + 0 * sqrt(x - 1)")))
-    assert not job["solved"]
+    stuck = slider("u + 0 * sqrt(1 - x) + 0 * sqrt(x - 1)")
+    assert not api.plan(seeded(stuck))["solved"]
+    job = api.plan(seeded(stuck, planner=PAPER))
     assert job["stats"]["extensions"]["non_finite"] == job["stats"]["iterations"]
     assert api.plan(until_solved(slider("if(u > 0, sqrt(u), -sqrt(-u))")))["solved"]
 

@@ -3,7 +3,20 @@
 from statistics import median
 
 import pytest
-from samples import outcome, seeded
+from harness import faults_of
+from samples import (
+    ARM_KINDS,
+    PAPER,
+    TREE_ARMS,
+    only_arms,
+    outcome,
+    point,
+    pulls,
+    seeded,
+    sphere,
+    unicycle,
+    until_solved,
+)
 
 OPTIMA = {"a": 0.01591, "b": 0.08021, "c": 0.652, "d": 0.24468, "e": 0.10948}
 
@@ -15,10 +28,6 @@ def plan(api, scenario, iterations, seed=1, **planner):
 
 def median_cost(api, scenario, **planner):
     return median(plan(api, scenario, 10_000, seed, **planner)["best"]["cost"] for seed in range(5))
-
-
-def pulls(job):
-    return {name: arm["pulls"] for name, arm in job["stats"]["arms"].items()}
 
 
 @pytest.mark.statistical
@@ -57,6 +66,53 @@ def test_candidates_set_the_steps_of_an_iteration(api):
     assert job["stats"]["steps"] == pytest.approx(500 * 300 * mean_steps, rel=0.01)
 
 
+# ---- Switching arms off ----
+
+# A point that moves straight to where it likes, and a body that has to steer.
+DETOURS = [point(sphere([0.5, 0.5], 0.2)), unicycle(sphere([2, 1], 0.3))]
+
+
+@pytest.mark.parametrize("kind", ARM_KINDS)
+def test_an_arm_that_is_off_is_never_pulled_and_the_others_do_without_it(api, kind):
+    planner = {"arms": {kind: False}}
+    for problem in DETOURS:
+        job = api.plan(seeded(problem, planner=planner))
+        assert [each for each, is_on in job["planner"]["arms"].items() if not is_on] == [kind]
+        assert pulls(job)[kind] == 0
+        assert sum(pulls(job).values()) == job["stats"]["iterations"]
+        best = job["best"] or api.plan(until_solved(problem, planner=planner))["best"]
+        assert api.check(problem, best)["valid"]
+
+
+def test_every_kind_of_arm_is_pulled_in_a_fixed_mix(api):
+    jobs = [api.plan(seeded(problem, 2000, planner={"bandit": "fixed"})) for problem in DETOURS]
+    jobs.append(api.plan(seeded(DETOURS[0], planner=PAPER | {"bandit": "fixed"})))
+    assert {kind for job in jobs for kind, count in pulls(job).items() if count} == set(ARM_KINDS)
+
+
+@pytest.mark.parametrize("algorithm", ["mab-rrt-paper", "ao-rrt"])
+def test_the_papers_planners_have_only_the_trees_arms(api, algorithm):
+    job = plan(api, "b", 300, algorithm=algorithm, arms={"random": False, "frontier": True})
+    assert {kind for kind, count in pulls(job).items() if count} <= set(TREE_ARMS) - {"random"}
+
+
+@pytest.mark.parametrize(
+    ("planner", "pointer", "words"),
+    [
+        (only_arms(), "/planner/arms", "no arm"),
+        (only_arms("cluster"), "/planner/arms", "no arm"),
+        (only_arms("frontier") | PAPER, "/planner/arms", "no arm"),
+        ({"arms": {"optimize": False}}, "/planner/arms/optimize", 'did you mean "optimise"'),
+        ({"arms": {"goal": "off"}}, "/planner/arms/goal", "true or false"),
+        ({"arms": ["goal"]}, "/planner/arms", "object"),
+    ],
+)
+def test_senseless_arms_are_named(api, planner, pointer, words):
+    assert words in faults_of(api.post("/v1/jobs", json=seeded(point(), planner=planner)))[pointer]
+
+
+# ---- Settings ----
+
 SETTINGS = [
     ({}, {"candidates": 50}),
     ({}, {"explore_candidates": 1}),
@@ -67,6 +123,8 @@ SETTINGS = [
     ({}, {"max_nodes": 20}),
     ({}, {"bandit": "ucb1"}),
     ({}, {"bandit": "thompson"}),
+    ({}, {"bandit": "fixed"}),
+    ({"algorithm": "mab-rrt"}, {"bandit": "fixed"}),
     ({}, {"warmup": "bandit"}),
     ({}, {"initial_mean": 0.9}),
     ({}, {"initial_deviation": 0.5}),
@@ -74,7 +132,7 @@ SETTINGS = [
     ({}, {"observation_variance": 0.1}),
     ({}, {"transition_variance": 0.1}),
     ({"bandit": "ucb1"}, {"ucb_exploration": 0.1}),
-    ({"algorithm": "mab-rrt"}, {"clustering": "inline"}),
+    (only_arms(*TREE_ARMS), {"clustering": "inline"}),
     ({}, {"reward_weight": 0}),
     ({}, {"min_cluster_size": [8, 9]}),
     ({}, {"min_samples": 9}),
@@ -91,7 +149,7 @@ SETTINGS = [
 
 @pytest.mark.parametrize(("context", "change"), SETTINGS, ids=lambda each: ",".join(each))
 def test_every_setting_changes_the_search(api, context, change):
-    planner = {"algorithm": "mab-rrt-paper"} | context
+    planner = PAPER | context
     usual = plan(api, "b", 400, **planner)
     assert outcome(plan(api, "b", 400, **planner)) == outcome(usual)
     assert outcome(plan(api, "b", 400, **planner | change)) != outcome(usual)

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import numpy
 import pytest
 from samples import (
+    PAPER,
     box,
     endless,
     packed,
@@ -43,7 +44,7 @@ def places_of(layers, node, size):
 
 
 def test_a_plot_shows_the_world_the_clusters_and_the_path(api):
-    clustered = api.plan(seeded(api.example("scenario-a"), 1000))
+    clustered = api.plan(seeded(api.example("scenario-a"), 1000, planner=PAPER))
     layers = layers_of(api, clustered)
     labels = api.get(f"/v1/jobs/{clustered['id']}/clusters").json()["labels"]
     assert len(layers["obstacles"]) == 2
@@ -67,7 +68,7 @@ def test_a_plot_turns_a_box_anticlockwise_and_shows_the_body(api):
 
 
 def test_a_plot_tells_a_near_miss_from_a_path(api):
-    layers = layers_of(api, api.plan(seeded(walled_off())))
+    layers = layers_of(api, api.plan(seeded(walled_off(), planner=PAPER)))
     assert "nearest-miss" in layers
     assert "path" not in layers
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from harness import BINARY, faults_of
-from samples import outcome, seeded, until_solved
+from samples import PAPER, outcome, seeded, until_solved
 
 FOLDER = BINARY.parent / "plugins"
 
@@ -52,7 +52,8 @@ class TestMujoco:
     def test_a_failed_simulation_is_a_counted_extension_and_not_a_reset(self, daemon):
         problem = daemon.example("plugin-push-box")
         problem["start"][5] = 1e11
-        job = daemon.plan(seeded(problem, 5))
+        assert not daemon.plan(seeded(problem, 5))["solved"]
+        job = daemon.plan(seeded(problem, 5, planner=PAPER))
         assert job["stats"]["extensions"]["non_finite"] == 5
 
     @pytest.mark.parametrize("variant", ["../plugins/push_box", "/etc/passwd", "absent", ""])
@@ -77,6 +78,7 @@ class TestMujoco:
         assert "cannot load" in faults_of(daemon.post("/v1/jobs", json=problem))["/system/variant"]
         problem["system"]["variant"] = "cramped"
         problem["start"][3] -= 0.2
-        job = daemon.plan(seeded(problem, 100, planner={"candidates": 6}))
+        assert daemon.plan(seeded(problem, 20))["status"] == "finished"
+        job = daemon.plan(seeded(problem, 100, planner=PAPER | {"candidates": 6}))
         assert job["stats"]["rejected_candidates"]["non_finite"] > 0
         assert job["stats"]["extensions"]["added"] > 0

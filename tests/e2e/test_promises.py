@@ -7,10 +7,14 @@ import pytest
 import yaml
 from harness import PATIENCE, faults_of
 from samples import (
+    PAPER,
+    TREE_ARMS,
     box,
     endless,
+    only_arms,
     outcome,
     point,
+    pulls,
     seeded,
     solved_at_once,
     sphere,
@@ -69,7 +73,7 @@ def test_a_path_goes_round_a_thin_wall(api):
     assert min(crossings) > 0.8
 
 
-def test_an_unreachable_goal_gives_a_nearest_miss_and_the_reasons(api):
+def test_an_unreachable_goal_gives_a_nearest_miss(api):
     job = api.plan(seeded(walled_off(), 1000))
     assert (job["status"], job["stop_reason"], job["solved"]) == ("finished", "iterations", False)
     assert (job["best"], job["cost"], job["improvements"]) == (None, None, [])
@@ -79,8 +83,11 @@ def test_an_unreachable_goal_gives_a_nearest_miss_and_the_reasons(api):
     assert miss["distance"] == pytest.approx(math.dist(last, [0.9, 0.5]) - 0.05)
     assert 0.4 < miss["distance"] < 0.5
     assert api.check(walled_off(), miss["trajectory"])["violation"]["type"] == "goal"
+    assert sum(job["stats"]["extensions"].values()) == sum(pulls(job)[arm] for arm in TREE_ARMS)
 
-    stats = job["stats"]
+
+def test_a_tree_counts_why_it_is_stuck(api):
+    stats = api.plan(seeded(walled_off(), 1000, planner=only_arms(*TREE_ARMS)))["stats"]
     assert sum(stats["extensions"].values()) == stats["iterations"]
     assert stats["extensions"]["collision"] + stats["rejected_candidates"]["collision"] > 100
 
@@ -137,11 +144,12 @@ def test_the_largest_seed_comes_back_intact(api):
     assert api.plan(seeded(solved_at_once(), seed=2**53 - 1))["seed"] == 2**53 - 1
 
 
-@pytest.mark.parametrize("budget", [{"iterations": 1000}, {"steps": 1_000_000}])
-def test_a_seed_gives_the_same_bits_alone_and_beside_other_jobs(api, budget):
-    job = seeded(api.example("scenario-a"), budget=budget)
+@pytest.mark.parametrize("budget", [{"iterations": 1000}, {"steps": 1_000_000}], ids=str)
+@pytest.mark.parametrize("planner", [{}, only_arms(*TREE_ARMS)], ids=["default", "clustering"])
+def test_a_seed_gives_the_same_bits_alone_and_beside_other_jobs(api, planner, budget):
+    job = seeded(api.example("scenario-a"), planner=planner, budget=budget)
     alone = api.plan(job)
-    assert alone["stats"]["clusterings"] > 0
+    assert alone["stats"]["clusterings"] > 0 or not planner
 
     neighbour = api.submit(endless(api.example("scenario-b")))
     copies = [api.submit(job) for _ in range(3)]
@@ -160,7 +168,7 @@ def test_the_instruction_set_does_not_change_the_result(api, start_daemon):
 
 @pytest.mark.parametrize("clustering", ["background", "inline"])
 def test_a_budget_in_seconds_is_kept_while_clustering_runs(api, clustering):
-    planner = {"clustering": clustering, "max_transitions": 20_000, "candidates": 8}
+    planner = PAPER | {"clustering": clustering, "max_transitions": 20_000, "candidates": 8}
     job = api.plan({"problem": point(), "planner": planner, "budget": {"seconds": 1}})
     assert job["stop_reason"] == "seconds"
     assert job["stats"]["clusterings"] > 0

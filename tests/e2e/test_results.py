@@ -5,7 +5,7 @@ import csv
 import pytest
 import yaml
 from harness import body_of, faults_of
-from samples import point, seeded, solved_at_once, unicycle, until_solved, walled_off
+from samples import PAPER, point, seeded, solved_at_once, unicycle, until_solved, walled_off
 
 
 @pytest.fixture(scope="module")
@@ -15,7 +15,7 @@ def driven(api):
 
 @pytest.fixture(scope="module")
 def clustered(api):
-    return api.plan(seeded(api.example("scenario-a"), 1000))
+    return api.plan(seeded(api.example("scenario-a"), 1000, planner=PAPER))
 
 
 def get(api, job, part):

@@ -56,10 +56,11 @@ def test_every_dynobench_problem_plans_unchanged(api, data_file, folder):
     paths = sorted(data_file(f"dynobench/envs/{folder}").glob("*.yaml"))
     assert paths
     for path in paths:
-        query = {"iterations": 100, "workers": 1, "seed": 1}
-        reply = api.post("/v1/jobs", content=path.read_bytes(), params=query, headers=WAIT)
-        job = body_of(reply, 200)
-        assert job["stop_reason"] == "iterations", path
+        for algorithm in ("mab-rrt", "ao-rrt"):
+            query = {"iterations": 100, "workers": 1, "seed": 1, "algorithm": algorithm}
+            reply = api.post("/v1/jobs", content=path.read_bytes(), params=query, headers=WAIT)
+            job = body_of(reply, 200)
+            assert job["stop_reason"] == "iterations", path
         assert job["stats"]["extensions"]["added"] > 20, path
 
 
