@@ -47,6 +47,11 @@ LANES_INLINE vector3 place_bound(const probe *p, const bunch *b) {
   return frame_point(&p->limbs[b->limb], vector_of(b->bound.center));
 }
 
+// How many lanes to give a bunch's spheres. A fixed number of wide registers saves a branch.
+LANES_INLINE size_t lanes_for(const bunch *b) {
+  return LANES >= BUNCH_SIZE / 2 ? BUNCH_SIZE : b->count;
+}
+
 // A register of a bunch's spheres, from `first` on, in one lane's state.
 LANES_INLINE vector3 place_spheres(const probe *p, const bunch *b, size_t first, uint32_t lane) {
   const frame3 limb = frame_in_lane(&p->limbs[b->limb], lane);
@@ -104,7 +109,7 @@ LANES_INLINE void test_spheres(probe *p, const suspect *s, uint32_t left, mabrrt
   uint32_t near = 0;
   for (; (left &= p->live); left &= left - 1) {
     const uint32_t lane = lowest_bit(left);
-    for (size_t first = 0; first < (LANES < BUNCH_SIZE ? b->count : 1); first += LANES) {
+    for (size_t first = 0; first < lanes_for(b); first += LANES) {
       const uint32_t members = (uint32_t)s->members >> first;
       const lanes squared = squared_distance(obstacle, type, place_spheres(p, b, first, lane));
       const lanes radii = lanes_load(b->radii + first);
@@ -138,39 +143,28 @@ LANES_INLINE lanes squared_apart(vector3 a, vector3 b) {
   return vector_dot(apart, apart);
 }
 
-// Tests two bunches in one lane's state, and returns whether they are near. `bound` is the centre
-// of the later one's.
-LANES_INLINE bool test_pair_in_lane(probe *p, const suspect *s, const vector3 *bound,
-                                    uint32_t lane) {
+// Tests some of the earlier bunch's spheres against all of the later one's, in one lane's state.
+// Returns whether any are near.
+static bool test_rows(probe *p, const suspect *s, uint32_t rows, uint32_t lane) {
   const hull *h = &p->arm->hull;
   const bunch *later = &h->bunches[s->bunch], *earlier = &h->bunches[s->other];
   const double touch = 4 * h->slack, margin = touch + p->ticks * s->rate;
-
-  // Find the earlier spheres that are near the later bunch.
-  double x[BUNCH_SIZE], y[BUNCH_SIZE], z[BUNCH_SIZE];
-  uint32_t rows = 0;
-  for (size_t first = 0; first < (LANES < BUNCH_SIZE ? earlier->count : 1); first += LANES) {
-    const vector3 centers = place_spheres(p, earlier, first, lane);
-    lanes_store(x + first, centers.x);
-    lanes_store(y + first, centers.y);
-    lanes_store(z + first, centers.z);
-    rows |= within(squared_apart(centers, vector_in_lane(bound, lane)),
-                   lanes_load(earlier->radii + first) + (later->bound.radius + margin))
-            << first;
+  const frame3 limb = frame_in_lane(&p->limbs[earlier->limb], lane);
+  vector3 centers[BUNCH_SIZE / LANES];
+  for (size_t first = 0; first < lanes_for(later); first += LANES) {
+    centers[first / LANES] = place_spheres(p, later, first, lane);
   }
-  rows &= s->rows;
 
   uint32_t near = 0;
-  for (size_t first = 0; rows && first < (LANES < BUNCH_SIZE ? later->count : 1); first += LANES) {
-    const vector3 centers = place_spheres(p, later, first, lane);
-    for (uint32_t left = rows; left; left &= left - 1) {
-      const size_t k = lowest_bit(left);
+  for (; rows; rows &= rows - 1) {
+    const size_t k = lowest_bit(rows);
+    const vector3 other = frame_point(&limb, vector_of(h->spheres[earlier->first + k].center));
+    for (size_t first = 0; first < lanes_for(later); first += LANES) {
       const uint32_t members = (uint32_t)(s->members >> (BUNCH_SIZE * k + first));
-      const lanes squared = squared_apart(centers, vector_of((const double[]){x[k], y[k], z[k]}));
+      const lanes squared = squared_apart(centers[first / LANES], other);
       const lanes radii = lanes_load(later->radii + first) + earlier->radii[k];
-      const uint32_t close = within(squared, radii + margin) & members;
-      near |= close;
-      const uint32_t touching = close ? within(squared, radii + touch) & members : 0;
+      near |= within(squared, radii + margin) & members;
+      const uint32_t touching = within(squared, radii + touch) & members;
       const uint32_t hits = touching ? judge(p, lane, touching, lanes_sqrt(squared) - radii) : 0;
       if (hits) {
         p->culprit = arm_culprit(h->spheres[later->first + first + lowest_bit(hits)].link, true,
@@ -182,11 +176,35 @@ LANES_INLINE bool test_pair_in_lane(probe *p, const suspect *s, const vector3 *b
   return near;
 }
 
-// In the lanes where the two bounds may be near.
+// In each lane, a whole number with a bit for each earlier sphere that is near the later bound.
+LANES_INLINE lanes find_rows(const probe *p, const suspect *s, vector3 bound) {
+  const hull *h = &p->arm->hull;
+  const bunch *earlier = &h->bunches[s->other];
+  const frame3 *limb = &p->limbs[earlier->limb];
+  const vector3 seen = frame_components(limb, vector_minus(bound, limb->origin));
+  const double reach = h->bunches[s->bunch].bound.radius + 4 * h->slack + p->ticks * s->rate;
+  lanes rows = lanes_of(0);
+  for (uint32_t left = s->rows; left; left &= left - 1) {
+    const uint32_t k = lowest_bit(left);
+    const mabrrt_arm_sphere *sphere = &h->spheres[earlier->first + k];
+    const double apart = sphere->radius + reach;
+    const lane_mask near = squared_apart(seen, vector_of(sphere->center)) <= apart * apart;
+    rows += lanes_select(near, lanes_of(1 << k), lanes_of(0));
+  }
+  return rows;
+}
+
+// In the lanes where the two bounds may be near. `bound` is the centre of the later one.
 static void test_pair(probe *p, const suspect *s, const vector3 *bound, uint32_t left) {
+  if (!left) {
+    return;
+  }
+  const lanes rows = find_rows(p, s, *bound);
+  p->work += BUNCH_SIZE;
   uint32_t near = 0;
-  for (; (left &= p->live); left &= left - 1) {
-    near |= (uint32_t)test_pair_in_lane(p, s, bound, lowest_bit(left)) << lowest_bit(left);
+  for (left &= lanes_flags(rows > 0); (left &= p->live); left &= left - 1) {
+    const uint32_t lane = lowest_bit(left);
+    near |= (uint32_t)test_rows(p, s, (uint32_t)lanes_get(rows, lane), lane) << lane;
     p->work += (size_t)2 * BUNCH_SIZE;
   }
   keep(p, *s, near);
@@ -305,7 +323,7 @@ void LANES_NAME(probe_all)(probe *p, const double *speeds) {
   }
 
   // The far end of the arm meets most, so it goes first.
-  double margins[MAX_LIMBS] = {0};  // of the limb, as seen from each earlier one
+  double margins[MAX_LIMBS];  // of a motion's limb, as seen from each earlier one
   for (size_t limb = last; limb > 0 && p->live; limb--) {
     const limb_hull *whole = &arm->hull.limbs[limb];
     double rate = 0;
@@ -318,9 +336,10 @@ void LANES_NAME(probe_all)(probe *p, const double *speeds) {
     }
     for (size_t i = c->first_limb_pair[limb]; i < c->first_limb_pair[limb + 1]; i++) {
       const limb_pair *pair = &c->limb_pairs[i];
-      const lanes reach = lanes_of(pair->reach + margins[pair->earlier]);
+      const double margin = speeds ? margins[pair->earlier] : 0;
+      const lanes reach = lanes_of(pair->reach + margin);
       if (within(squared_apart(all.limbs[limb], all.limbs[pair->earlier]), reach) & p->live) {
-        test_limbs(p, &all, pair, margins[pair->earlier]);
+        test_limbs(p, &all, pair, margin);
       }
     }
   }
