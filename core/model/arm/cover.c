@@ -4,6 +4,8 @@
 
 #include "support/numbers.h"
 
+#define LEAST_GAIN 0.25  // the share of a cell's excess that a helpful cut takes away
+
 // A range of each of three coordinates: x, y and z in a box; in a cylinder, the distance from the
 // axis, the angle about it, and z.
 typedef struct {
@@ -58,21 +60,35 @@ static void fit(const shape *s, cell *c) {
   }
 }
 
-// Halves a cell across the axis that helps most.
+static size_t longest_axis(const shape *s, const cell *c) {
+  size_t longest = 0;
+  double lengths[3];
+  for (size_t axis = 0; axis < 3; axis++) {
+    const bool is_arc = s->type != MABRRT_SHAPE_BOX && axis == 1;
+    lengths[axis] = (c->high[axis] - c->low[axis]) * (is_arc ? c->high[0] : 1);
+    longest = lengths[axis] > lengths[longest] ? axis : longest;
+  }
+  return longest;
+}
+
+// Halves a cell across the axis that helps most. Where none helps much, as with a disc that needs
+// several cuts before any does, it takes the longest.
 static void cut(const shape *s, cell *first, cell *second) {
   const cell whole = *first;
-  double least = INFINITY;
+  cell halves[3][2];
+  size_t best = longest_axis(s, &whole);
+  double least = 2 * whole.excess * (1 - LEAST_GAIN);
   for (size_t axis = 0; axis < 3; axis++) {
-    cell halves[2] = {whole, whole};
-    halves[0].high[axis] = halves[1].low[axis] = (whole.low[axis] + whole.high[axis]) / 2;
-    fit(s, &halves[0]);
-    fit(s, &halves[1]);
-    if (axis == 0 || halves[0].excess + halves[1].excess < least) {
-      least = halves[0].excess + halves[1].excess;
-      *first = halves[0];
-      *second = halves[1];
-    }
+    cell *pair = halves[axis];
+    pair[0] = pair[1] = whole;
+    pair[0].high[axis] = pair[1].low[axis] = (whole.low[axis] + whole.high[axis]) / 2;
+    fit(s, &pair[0]);
+    fit(s, &pair[1]);
+    best = pair[0].excess + pair[1].excess < least ? axis : best;
+    least = lesser(least, pair[0].excess + pair[1].excess);
   }
+  *first = halves[best][0];
+  *second = halves[best][1];
 }
 
 size_t cover_shape(const shape *s, size_t most, ball3 balls[MAX_COVER]) {
