@@ -112,6 +112,19 @@ Test(arm_model, the_chain_needs_two_clear_ends) {
   mabrrt_problem_destroy(must_create(spec));
 }
 
+Test(arm_model, the_default_step_suits_a_long_arm_or_a_long_control) {
+  for (int variant = 0; variant < 2; variant++) {
+    mabrrt_problem_spec spec = editable_arm();
+    joints[1].origin.position[0] = variant == 0 ? 1000 : 1;
+    spec.system.max_duration = variant == 0 ? 0 : 21;
+    mabrrt_problem *p = must_create(spec);
+    const mabrrt_problem_info info = mabrrt_problem_get_info(p);
+    assert_near(info.step, variant == 0 ? 0.001 : 0.25, 1e-12);
+    assert_near(info.max_duration, variant == 0 ? 0.015 : 21, 1e-12);
+    mabrrt_problem_destroy(p);
+  }
+}
+
 Test(arm_model, bad_numbers_are_refused_by_name) {
   assert_edit_refused(joints[0].axis[2] = 0, "/system/joints/0/axis", "joint \"shoulder\"");
   assert_edit_refused(joints[0].min = 4, "/system/joints/0", "above its upper limit");
@@ -206,7 +219,7 @@ Test(arm_model, no_sphere_outruns_its_levers) {
   rng random = rng_create(1, 0);
   static mabrrt_arm_sphere before[MABRRT_MAX_ARM_SPHERES], after[MABRRT_MAX_ARM_SPHERES];
   for (size_t round = 0; round < 600; round++) {
-    double state[6];
+    double state[6] = {0};
     draw_state(&p->robot, &random, state);
     mabrrt_problem_place_spheres(p, state, before);
     state[round % 6] += 1e-4;

@@ -3,14 +3,23 @@
 #include "lanes/systems/kit.h"
 #include "model/arm/arm_model.h"
 
-// The quickest joint moves about 0.06 in a step, and a control lasts up to 15 of them.
+#define LONGEST_SWEEP (1000 * ARM_RESOLUTION)  // of any sphere, in a step that we choose
+
+// The quickest joint moves about 0.06 in a step, and a control lasts up to 15 of them. A long arm
+// gets shorter steps.
 static timing suggest_timing(const robot *r, double world_diagonal, double max_duration) {
   (void)world_diagonal;
-  double speed = 0;
+  double speed = 0, sweep = 0;
   for (size_t j = 0; j < r->control_size; j++) {
     speed = greater(speed, robot_control_limit(r, j));
+    sweep += robot_control_limit(r, j) * r->levers[j];
   }
-  return steering_timing(0.06 / speed, max_duration);
+  const double longest = LONGEST_SWEEP / sweep;
+  if (max_duration > 15 * longest) {
+    const double steps = lesser(ceil(max_duration / longest), MAX_STEPS_PER_CONTROL);
+    return (timing){.step = max_duration / steps, .max_duration = max_duration};
+  }
+  return steering_timing(lesser(0.06 / speed, longest), max_duration);
 }
 
 static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
