@@ -17,7 +17,7 @@ enum {
   COUNT = 8192,  // too many for the processor to learn their branches
   BATCH = 32,
   STEPS = 16,
-  MOST_ANSWERS = TRANSFORM_SIZE + 6 * MABRRT_MAX_DIMENSIONS,
+  MOST_ANSWERS = TRANSFORM_SIZE + (size_t)6 * MABRRT_MAX_DIMENSIONS,
 };
 
 typedef struct {

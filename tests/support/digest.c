@@ -138,7 +138,7 @@ static void mix_arm(uint64_t *hash, const kernels *k, mabrrt_payload_model model
     TIP_ROWS = TRANSFORM_SIZE + (size_t)6 * JOINTS
   };
   mabrrt_problem_spec spec = crooked_arm();
-  spec.cost = (mabrrt_cost_spec){"payload_error", .model = model, .e_max = 30};
+  spec.cost = (mabrrt_cost_spec){"payload_error", .model = model, .e_max = 1e6};  // never reached
   mabrrt_problem *problem = must_create(spec);
   const robot *r = &problem->robot;
   mix_motions(hash, k, problem, COUNT, random);

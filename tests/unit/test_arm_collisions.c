@@ -178,6 +178,51 @@ Test(arm_collisions, one_long_step_cannot_pass_through_a_sheet) {
   mabrrt_problem_destroy(p);
 }
 
+// The stretched arm has one bead of 1 mm at its end, which swings on a circle of 2 m. The shelf
+// stands across that circle, or just outside it.
+Test(arm_collisions, no_swing_passes_through_a_shelf_of_two_centimetres) {
+  mabrrt_problem_spec spec = two_link_arm();
+  const mabrrt_shape bead = {MABRRT_SHAPE_SPHERE, VECTOR(1, 0, 0), .radius = 0.001};
+  spec.system.arm.links = (const mabrrt_link[]){
+      {.name = "base"}, {.name = "upper"}, {"lower", &bead, .shape_count = 1}, {.name = "hand"}};
+  spec.start = (mabrrt_vector){AT(0, 3), 2};
+  rng random = rng_create(5, 0);
+  size_t leaps = 0;
+  for (size_t round = 0; round < 200; round++) {
+    const bool is_in_the_way = round % 4 > 0;
+    const double angle = rng_between(&random, -1, 1), distance = is_in_the_way ? 2 : 2.205;
+    spec.world.obstacles = &(mabrrt_shape){
+        MABRRT_SHAPE_BOX, VECTOR(distance * cos(angle), distance * sin(angle), 0),
+        VECTOR(0.4, 0.02, 1), .orientation = VECTOR(0, 0, sin(angle / 2), cos(angle / 2))};
+    spec.world.obstacle_count = 1;
+    mabrrt_problem *p = must_create(spec);
+
+    const size_t steps = 1 + rng_below(&random, STEPS);
+    const double before = rng_between(&random, 0.02, 2), after = rng_between(&random, 0.02, 2);
+    const double stride = (before + after) / (double)steps, way = rng_below(&random, 2) ? 1 : -1;
+    double numbers[2 * ROOM] = {0};
+    bool every_step_is_free = true;
+    for (size_t i = 0; i <= steps; i++) {
+      numbers[i] = angle + way * (stride * (double)i - before);
+      every_step_is_free &= least_gap(p, AT(numbers[i], 0)) > 0;
+    }
+    leaps += is_in_the_way && every_step_is_free;
+
+    // The blame falls between where the bead touches the shelf and where it is 2 mm deep.
+    const size_t earliest = (size_t)((before - asin(0.011 / 2)) / stride);
+    const size_t latest = (size_t)((before - asin(0.009 / 2)) / stride);
+    for (mabrrt_simd simd = MABRRT_SIMD_SCALAR; simd <= MABRRT_SIMD_NEON; simd++) {
+      if (kernels_for(simd)) {
+        const fault found = path_fault(p, kernels_for(simd), (batch){numbers, ROOM}, steps);
+        cr_assert_eq(found.kind, is_in_the_way ? FAULT_COLLISION : FAULT_NONE, "round %zu", round);
+        cr_assert(!is_in_the_way || (earliest <= found.index && found.index <= latest));
+      }
+    }
+    mabrrt_problem_destroy(p);
+  }
+  cr_assert_gt(leaps, 120);
+}
+
 // The line's own ticks round differently from a step's, so this is where they could disagree.
 Test(arm_collisions, a_graze_within_rounding_is_decided_by_its_own_step) {
   size_t collisions = 0;

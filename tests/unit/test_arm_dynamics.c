@@ -124,9 +124,9 @@ Test(arm_dynamics, e_max_is_sampled_and_the_force_is_what_is_carried) {
 Test(arm_dynamics, the_payload_cost_is_length_times_the_mean_share) {
   mabrrt_problem_spec spec = crooked_arm();
   for (int ends_only = 0; ends_only < 2; ends_only++) {
-    spec.cost = (mabrrt_cost_spec){"payload_error", .e_max = 30,
-                                   .quadrature = ends_only ? MABRRT_QUADRATURE_ENDPOINTS
-                                                           : MABRRT_QUADRATURE_EXACT};
+    spec.cost =
+        (mabrrt_cost_spec){"payload_error", .quadrature = ends_only ? MABRRT_QUADRATURE_ENDPOINTS
+                                                                    : MABRRT_QUADRATURE_EXACT};
     mabrrt_problem *p = must_create(spec);
     const double *control = AT(0.8, 0.6, 0, 0, 0, 0);  // at a speed of 1, and through pi
     double numbers[JOINTS * (STEPS + 1)], state[JOINTS], error[3], mean = 0;

@@ -280,7 +280,7 @@ LANES_INLINE uint32_t find_near_boxes(const surroundings *around, vector3 center
 LANES_INLINE void test_surroundings(probe *p, const survey *all, size_t limb, double reach) {
   const vector3 center = all->limbs[limb];
   const surroundings *around = &p->arm->surroundings[limb];
-  const bool is_listed = LANES > 1 && around->count <= MAX_SURROUNDINGS;
+  const bool is_listed = around->count <= MAX_SURROUNDINGS && LANES > 1;
   const lanes extent = lanes_of(reach + p->touch);
   uint32_t boxes = 0;
   shape_walk walk;

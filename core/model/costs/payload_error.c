@@ -116,7 +116,8 @@ static bool find_e_max(payload *load, double given, const linkage *chain, mabrrt
   if (given != 0 && !require_positive(given, "/cost/e_max", error)) {
     return false;
   }
-  const size_t samples = given != 0 ? CHUNK : min_size(SAMPLES, SAMPLING_WORK / load->work);
+  const size_t samples =
+      given != 0 ? CHUNK : min_size(SAMPLES, SAMPLING_WORK / max_size(load->work, 1));
   const double greatest = greatest_error(load, chain, samples);
   load->e_max = given != 0 ? given : greatest;
   if (greatest > 0 && isfinite(greatest)) {
