@@ -25,11 +25,17 @@ def api() -> Iterator[Daemon]:
 
 @pytest.fixture(autouse=True)
 def blame_the_test(request: pytest.FixtureRequest) -> Iterator[None]:
-    """Fails the test during which the shared daemon crashed or a sanitizer spoke."""
+    """Fails the test during which the shared daemon crashed or a sanitizer spoke.
+
+    A test that failed may have left endless jobs, which would hold up all the later ones.
+    """
     daemon = request.getfixturevalue("api") if "api" in request.fixturenames else None
+    earlier_failures = request.session.testsfailed
     yield
     if daemon:
         daemon.assert_sound()
+        if request.session.testsfailed > earlier_failures:
+            daemon.cancel_all()
 
 
 @pytest.fixture

@@ -136,6 +136,11 @@ class Daemon:
         assert self.post(f"/v1/jobs/{job['id']}/cancel").is_success
         return self.wait(job)
 
+    def cancel_all(self) -> None:
+        for job in self.client.get("/v1/jobs?limit=1000").json()["jobs"]:
+            if not job["stop_reason"]:
+                self.client.post(f"/v1/jobs/{job['id']}/cancel")
+
     def check(self, problem: Json, trajectory: Json, **tolerances: float) -> Json:
         """Returns the verdict."""
         request = {"problem": problem, "trajectory": trajectory, "tolerances": tolerances}

@@ -1,5 +1,7 @@
 """Jobs that start from an earlier solution, or from an earlier job's clusters."""
 
+import math
+
 import pytest
 import yaml
 from harness import body_of, faults_of
@@ -22,7 +24,7 @@ PROBLEM = unicycle(sphere([2, 1], 0.3))
 
 @pytest.fixture(scope="module")
 def earlier(api):
-    return api.plan(until_solved(PROBLEM))
+    return api.plan(seeded(PROBLEM, 1000))
 
 
 def on_stored(stored, **changes):
@@ -44,7 +46,7 @@ def test_a_job_starts_from_a_job_or_a_trajectory(api, earlier):
     for job in jobs:
         assert job["warm_started"] and job["cost"] <= earlier["cost"] + 1e-9
         assert api.check(PROBLEM, job["best"])["valid"]
-    assert api.plan(seeded(PROBLEM, 3))["cost"] != jobs[0]["cost"]
+    assert (api.plan(seeded(PROBLEM, 3))["cost"] or math.inf) > earlier["cost"]
 
 
 def test_a_running_job_lends_its_best_and_may_then_be_deleted(api):
