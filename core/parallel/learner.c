@@ -140,6 +140,15 @@ void learner_hand_in(learner *l, const tree *t, node_id solution, rng *random) {
   pthread_mutex_unlock(&l->inbox_lock);
 }
 
+void learner_hand_in_set(learner *l, transition_set *set, rng *random) {
+  pthread_mutex_lock(&l->inbox_lock);
+  if (l->inbox.count + set->count > l->inbox.capacity) {
+    transitions_thin(&l->inbox, random);
+  }
+  transitions_move(&l->inbox, set);
+  pthread_mutex_unlock(&l->inbox_lock);
+}
+
 void learner_request(learner *l) {
   if (l->mode == LEARN_INLINE) {
     learn_now(l);

@@ -59,6 +59,9 @@ void learner_inherit(learner *l, cluster_set *set);
 // A worker's run has ended. `solution` is NO_NODE if its tree was full.
 void learner_hand_in(learner *l, const tree *t, node_id solution, rng *random);
 
+// Empties a set of at most `max_transitions`.
+void learner_hand_in_set(learner *l, transition_set *set, rng *random);
+
 // Asks for what was handed in to be clustered.
 void learner_request(learner *l);
 

@@ -5,13 +5,10 @@
 #include "support/clock.h"
 
 enum {
-  BLOCK = 32,            // iterations between visits to the counters that workers share
+  BLOCK = 32,               // iterations between visits to the counters that workers share
+  FEWEST_TRANSITIONS = 32,  // worth clustering
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
 };
-
-// `mab-rrt` asks for a clustering once its tree has had about this many iterations for each
-// transition, so that learning where to sample never takes much longer than sampling.
-static const double ITERATIONS_PER_TRANSITION = 0.5;
 
 typedef struct {
   mabrrt_job *job;
@@ -19,8 +16,9 @@ typedef struct {
   search search;
   watch watch;
   shared_clusters *clusters;
-  double known_cost;   // of the job's best, when the search last had it
-  double unclustered;  // the tree's iterations since it asked for a clustering
+  double known_cost;    // of the job's best, when the search last had it
+  size_t taught;        // transitions that it has handed in
+  double clustered_at;  // the simulator's work when it last asked for a clustering
 } worker;
 
 // Gives a trajectory the figures of its replay, or frees it and returns NULL: if the watch stopped,
@@ -107,11 +105,25 @@ static void learn_from_run(worker *w, node_id solution) {
     learner_request(l);
     return;
   }
-  learner_hand_in(l, &s->tree, hindsight_review(s, solution), &s->random);
-  w->unclustered += (double)s->run_length;
-  if (w->unclustered >= ITERATIONS_PER_TRANSITION * s->planner->max_transitions) {
-    w->unclustered = 0;
-    learner_request(l);
+  hindsight_review_tree(s, solution);
+  learner_hand_in(l, &s->tree, solution, &s->random);
+  w->taught += s->tree.count;
+}
+
+// `mab-rrt` asks for a clustering whenever it has worked many times as long as that will take.
+static void teach(worker *w) {
+  search *s = &w->search;
+  const double count =
+      (double)min_size(w->taught + s->lessons.count, (size_t)s->planner->max_transitions);
+  const double price = count * (1000 + 0.5 * count * (double)w->problem.robot.state_size);
+  const bool is_due = count >= FEWEST_TRANSITIONS && s->sim.work - w->clustered_at > 12 * price;
+  if (is_due || 2 * s->lessons.count > s->lessons.limit) {
+    w->taught += s->lessons.count;
+    learner_hand_in_set(&w->job->learner, &s->lessons, &s->random);
+  }
+  if (is_due) {
+    w->clustered_at = s->sim.work;
+    learner_request(&w->job->learner);
   }
 }
 
@@ -166,6 +178,9 @@ static void iterate(worker *w) {
     end_run(w, solution);
   } else if (s->counts.solutions > solutions) {
     budget_spend(&w->job->budget, &s->counts);
+  }
+  if (search_has_portfolio(s) && search_has_arm(s, ARM_CLUSTER) && !w->watch.stopped) {
+    teach(w);
   }
 }
 

@@ -53,6 +53,14 @@ void findings_propose(findings *f, const course *c, method author, double promis
   }
 }
 
+bool findings_have_draft(const findings *f) {
+  bool any = false;
+  for (size_t i = 0; i < COUNT_OF(f->drafts); i++) {
+    any |= f->drafts[i].is_waiting;
+  }
+  return any;
+}
+
 const draft *findings_take_draft(findings *f) {
   for (size_t n = 0; n < COUNT_OF(f->drafts); n++) {
     draft *d = &f->drafts[(f->last_taken + 1 + n) % COUNT_OF(f->drafts)];

@@ -42,6 +42,8 @@ void findings_adopt(findings *f, const mabrrt_problem *problem, const mabrrt_tra
 
 void findings_propose(findings *f, const course *c, method author, double promise);
 
+bool findings_have_draft(const findings *f);
+
 // The authors take turns. NULL if no draft waits. It lasts until the next proposal.
 const draft *findings_take_draft(findings *f);
 

@@ -1,38 +1,37 @@
 #include "search/hindsight.h"
 
-// Its edges are about half as long as the tree's longest, and only stand in for the course's own.
-static node_id graft_best(search *s) {
-  const course *best = &s->findings.best;
-  const size_t length = (s->problem->robot.max_steps + 1) / 2;
-  node_id last = ROOT_NODE;
-  for (size_t i = 1; i <= best->count; i++) {
-    const node *before = &s->tree.nodes[last];
-    const size_t steps = best->posts[i].steps - before->steps;
-    if (s->tree.count == s->tree.capacity) {
-      return NO_NODE;
-    }
-    if (steps >= length || i == best->count) {
-      const double *end = course_state(best, i);
-      const edge_score score = {best->posts[i].cost - before->cost, .reward = 1};
-      last = tree_add(&s->tree, last, &(edge){course_control(best, i - 1), end, end, steps, score});
-    }
-  }
-  return last;
+static double judge(const search *s, double reward, double path_cost) {
+  const double merit = path_cost == INFINITY ? 0 : lesser(s->findings.bound / path_cost, 1);
+  return reward * (1 - 0.2 * (1 - merit));
 }
 
-node_id hindsight_review(search *s, node_id solution) {
+void hindsight_review_tree(search *s, node_id solution) {
   node *nodes = s->tree.nodes;
-  for (size_t id = 0; id < s->tree.count; id++) {
-    nodes[id].reward /= 2;
+  // Parents come before their children, so going backwards meets the solution's nodes in order.
+  for (node_id id = (node_id)s->tree.count - 1, on_path = solution; id != ROOT_NODE; id--) {
+    nodes[id].reward = judge(s, nodes[id].reward, id == on_path ? nodes[solution].cost : INFINITY);
+    on_path = id == on_path ? nodes[id].parent : on_path;
   }
-  if (solution != NO_NODE) {
-    const double total = nodes[solution].cost;
-    const double merit = total > s->findings.bound ? s->findings.bound / total : 1;
-    for (node_id id = solution; id != ROOT_NODE; id = nodes[id].parent) {
-      nodes[id].reward += merit / 2;
+}
+
+// Short edges are joined, until they are at least half as long as the tree's longest.
+void hindsight_note_course(search *s, const course *c) {
+  transition_set *set = &s->lessons;
+  const size_t size = c->state_size, least = (s->problem->robot.max_steps + 1) / 2;
+  const double path_cost = c->arrives ? course_cost(c) : INFINITY;
+  double rewards = 0;
+  for (size_t first = 0, last = 1; last <= c->count && set->count < set->limit; last++) {
+    const size_t steps = c->posts[last].steps - c->posts[first].steps;
+    rewards += c->posts[last].reward * (double)course_hold(c, last - 1);
+    if (steps >= least) {
+      double *row = set->rows + set->count++ * set->layout.width;
+      copy_numbers(row + set->layout.parent, course_state(c, first), size);
+      copy_numbers(row + set->layout.child, course_state(c, last), size);
+      copy_numbers(row + set->layout.target, course_state(c, last), size);
+      row[set->layout.reward] = judge(s, rewards / (double)steps, path_cost);
+      row[set->layout.path_cost] = path_cost;
+      first = last;
+      rewards = 0;
     }
   }
-  const bool is_own_best = solution != NO_NODE && nodes[solution].cost <= s->findings.bound;
-  const node_id best = findings_have_best(&s->findings) && !is_own_best ? graft_best(s) : NO_NODE;
-  return best != NO_NODE ? best : solution;
 }

@@ -1,13 +1,15 @@
-// What `mab-rrt` learns from a run. The paper rewards a transition for its own cost alone, so a
-// cheap dead end attracts for ever. Here half of the reward is for where the transition led.
+// What `mab-rrt` gives the clustering: the motions of all its arms, judged in hindsight. A
+// transition keeps only part of its own reward unless it lay on a solution nearly as good as the
+// best, so that dead ends stop attracting.
 #ifndef SEARCH_HINDSIGHT_H
 #define SEARCH_HINDSIGHT_H
 
 #include "search/search.h"
 
-// Rewrites the rewards of a tree whose run has ended, and adds the best solution to it, whichever
-// arm found that. `solution` may be NO_NODE. Returns the last node of the best that the tree now
-// holds.
-node_id hindsight_review(search *s, node_id solution);
+// Rewrites the rewards of a tree that has ended its run. `solution` may be NO_NODE.
+void hindsight_review_tree(search *s, node_id solution);
+
+// Adds a course to the search's `lessons`, or as much of it as they have room for.
+void hindsight_note_course(search *s, const course *c);
 
 #endif

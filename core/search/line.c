@@ -95,7 +95,7 @@ double line_cost(simulator *sim, const double *from, const double *to) {
     return line_steps(r, from, to) + 0.5 + 0.01 * c->floor * metric_distance(&r->metric, from, to);
   }
   if (c->type->follows_lines && !c->ends_only) {
-    simulator_charge(sim, 30 + 4 * sim->cost_price);
+    simulator_charge(sim, 60 + 6 * sim->cost_price);
     return cost_between(c, r, from, to, sim->rules.watch).cost;
   }
   const stride_plan plan = plan_line(r, from, to, MABRRT_MAX_TRAJECTORY_STEPS);

@@ -29,6 +29,7 @@ bool polisher_load(polisher *p, const course *c) {
     return false;
   }
   p->cost = p->costs[0] = 0;
+  memset(p->yields, 0, sizeof p->yields);
   for (size_t i = 1; i < p->line.count; i++) {
     p->cost += p->costs[i] =
         line_cost(p->sim, polyline_at(&p->line, i - 1), polyline_at(&p->line, i));
@@ -42,8 +43,14 @@ static double *new_point(const polisher *p, edit *e) {
   return e->points + e->count++ * p->line.size;
 }
 
+typedef enum {
+  EDIT_TAKEN,
+  EDIT_DEARER,
+  EDIT_BLOCKED,
+} edit_outcome;
+
 // Takes an edit that pays and is valid. Costing is mostly cheaper than testing, so it comes first.
-static void consider(polisher *p, const edit *e) {
+static edit_outcome consider(polisher *p, const edit *e) {
   const size_t size = p->line.size, removed = e->after - e->before - 1;
   const size_t lines = e->count + (e->after < p->line.count);
   const double *ends[MOST_NEW_POINTS + 2] = {polyline_at(&p->line, e->before)};
@@ -59,21 +66,23 @@ static void consider(polisher *p, const edit *e) {
     saving -= costs[i] = line_cost(p->sim, ends[i], ends[i + 1]);
   }
   if (!(saving > price)) {
-    return;
+    return EDIT_DEARER;
   }
   for (size_t i = 0; i < lines; i++) {
     // The middle lines are the newest, and so the likeliest to be blocked.
     const size_t line = (i + lines / 2) % lines;
     if (line_free_share(p->sim, ends[line], ends[line + 1]) < 1) {
-      return;
+      return EDIT_BLOCKED;
     }
   }
   const size_t kept = p->line.count - min_size(e->after + 1, p->line.count);
-  if (polyline_splice(&p->line, e->before + 1, removed, e->points, e->count)) {
-    memmove(p->costs + e->before + 1 + lines, p->costs + e->after + 1, kept * sizeof *p->costs);
-    copy_numbers(p->costs + e->before + 1, costs, lines);
-    p->cost -= saving;
+  if (!polyline_splice(&p->line, e->before + 1, removed, e->points, e->count)) {
+    return EDIT_BLOCKED;
   }
+  memmove(p->costs + e->before + 1 + lines, p->costs + e->after + 1, kept * sizeof *p->costs);
+  copy_numbers(p->costs + e->before + 1, costs, lines);
+  p->cost -= saving;
+  return EDIT_TAKEN;
 }
 
 // ---- The edits ----------------------------------------------------------------------------------
@@ -105,7 +114,7 @@ static void draw_shift(const polisher *p, rng *random, const double *before, con
   const metric *m = &p->sim->robot->metric;
   const double behind = metric_distance(m, before, point), ahead = metric_distance(m, point, after);
   const double kind = rng_unit(random);
-  const double size = rng_spread(random, 0.003, 1);
+  const double size = rng_spread(random, 0.04, 1);
   const double jitter = kind < 0.4 ? 0.3 * rng_unit(random) : kind < 0.55 ? 0 : 1;
   double aim[MABRRT_MAX_DIMENSIONS];
   metric_between(m, before, after,
@@ -140,10 +149,21 @@ static void move_corners(polisher *p, rng *random) {
   draw_shift(p, random, polyline_at(&p->line, e.before),
              polyline_at(&p->line, e.before + 1 + count / 2), polyline_at(&p->line, e.after),
              shift);
-  for (size_t i = e.before + 1; i < e.after; i++) {
-    add_shifted(p, &e, polyline_at(&p->line, i), shift);
+
+  // A shift that pays is made again, and longer. A first one that does not is tried backwards.
+  for (int tries = 0; tries < 8; tries++) {
+    e.count = 0;
+    for (size_t i = e.before + 1; i < e.after; i++) {
+      add_shifted(p, &e, polyline_at(&p->line, i), shift);
+    }
+    const edit_outcome outcome = consider(p, &e);
+    if (outcome != EDIT_TAKEN && (tries > 0 || outcome == EDIT_BLOCKED || rng_unit(random) > 1)) {
+      return;
+    }
+    for (size_t i = 0; i < p->line.size; i++) {
+      shift[i] *= outcome == EDIT_TAKEN ? 2 : -1;
+    }
   }
-  consider(p, &e);
 }
 
 // Bends a line at one new corner, or moves a stretch of it aside between two.
@@ -193,16 +213,34 @@ static void move_end(polisher *p, rng *random) {
   }
 }
 
-void polisher_try(polisher *p, rng *random) {
-  const double kind = rng_unit(random);
-  simulator_charge(p->sim, 100 + 15 * (double)p->line.size);
-  if (kind < 0.04) {
-    move_end(p, random);
-  } else if (p->line.count == 2 || kind < 0.14) {
-    bend(p, random);
-  } else if (kind < 0.45) {
-    cut_across(p, random);
-  } else {
-    move_corners(p, random);
+// The last two need a corner.
+static void (*const edits[EDIT_KINDS])(polisher *, rng *) = {move_end, bend, cut_across,
+                                                             move_corners};
+
+// Each kind has a small share for sure, and the rest go by what the kinds have lately saved.
+static size_t choose_edit(const polisher *p, rng *random) {
+  const double sure[EDIT_KINDS] = {0.02, 0.08, 0.15, 0.25};
+  const size_t kinds = p->line.count > 2 ? EDIT_KINDS : 2;
+  double total = 1e-300, weights[EDIT_KINDS], sum = 0;
+  for (size_t i = 0; i < kinds; i++) {
+    total += p->yields[i];
   }
+  for (size_t i = 0; i < kinds; i++) {
+    weights[i] = sum += sure[i] + 1.5 * p->yields[i] / total;
+  }
+  const double draw = rng_unit(random) * sum;
+  size_t kind = 0;
+  while (kind + 1 < kinds && draw >= weights[kind]) {
+    kind++;
+  }
+  return kind;
+}
+
+void polisher_try(polisher *p, rng *random) {
+  const size_t kind = choose_edit(p, random);
+  const double cost_before = p->cost, work_before = p->sim->work;
+  simulator_charge(p->sim, 200 + 30 * (double)p->line.size);
+  edits[kind](p, random);
+  const double yield = (cost_before - p->cost) / (p->sim->work - work_before);
+  p->yields[kind] += ((yield > 0 ? yield : 0) - p->yields[kind]) * 0.05;
 }

@@ -5,6 +5,8 @@
 
 #include "search/line.h"
 
+#define EDIT_KINDS 4
+
 typedef struct {
   simulator *sim;
   polyline line;  // valid throughout, from the start into the goal
@@ -12,6 +14,7 @@ typedef struct {
   double cost;
   double anchor[MABRRT_MAX_DIMENSIONS];  // deep in the goal, if the goal has a centre
   double corner_price;                   // what a corner must save, as a share of the cost
+  double yields[EDIT_KINDS];             // what each has lately saved for a unit of work
 } polisher;
 
 void polisher_reserve(polisher *p, arena *a, simulator *sim, size_t max_points);

@@ -1,6 +1,7 @@
 #include "search/route.h"
 
 #include "support/numbers.h"
+#include "support/order.h"
 
 enum {
   TRIES_AT_ONCE = 8,
@@ -125,13 +126,34 @@ static bool extend(route *rt, route_tree *t, uint32_t *node, const double *targe
   return share == 1;
 }
 
+static bool trace_from_root(const route_tree *t, uint32_t id, polyline *out) {
+  const size_t first = out->count;
+  for (; t->parents[id] != NO_ITEM; id = t->parents[id]) {
+    if (!polyline_splice(out, first, 0, polyline_at(&t->states, id), 1)) {
+      out->count = first;
+      return false;
+    }
+  }
+  return true;
+}
+
+bool route_trace_nearest(route *rt, polyline *out) {
+  const mabrrt_problem *problem = rt->sim->problem;
+  const route_tree *t = &rt->trees[0];
+  ranked nearest = {INFINITY, 0};
+  for (uint32_t id = 0; id < t->states.count && !simulator_stopped(rt->sim); id++) {
+    const double distance =
+        goal_distance(&problem->goal, &problem->robot, polyline_at(&t->states, id));
+    nearest = distance < nearest.key ? (ranked){distance, id} : nearest;
+    simulator_charge(rt->sim, rt->sim->test_price);
+  }
+  return trace_from_root(t, nearest.item, out);
+}
+
 // The two nodes are at one place.
 static route_outcome end_leg(route *rt, const uint32_t nodes[2], polyline *out) {
   const size_t first = out->count;
-  bool fits = true;
-  for (uint32_t id = nodes[0]; rt->trees[0].parents[id] != NO_ITEM; id = rt->trees[0].parents[id]) {
-    fits &= polyline_splice(out, first, 0, polyline_at(&rt->trees[0].states, id), 1);
-  }
+  bool fits = trace_from_root(&rt->trees[0], nodes[0], out);
   for (uint32_t id = nodes[1]; (id = rt->trees[1].parents[id]) != NO_ITEM;) {
     fits &= polyline_add(out, polyline_at(&rt->trees[1].states, id));
   }

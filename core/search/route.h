@@ -50,4 +50,8 @@ typedef enum {
 // Makes a few tries.
 route_outcome route_grow(route *rt, rng *random, polyline *out);
 
+// Adds the way from the beginning to the nearest to the goal that it has come. Adds nothing, and
+// returns false, if there is no room.
+bool route_trace_nearest(route *rt, polyline *out);
+
 #endif

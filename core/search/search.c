@@ -6,6 +6,7 @@ enum {
   MOST_COURSE_EDGES = 8192,
   MOST_TREE_NODES = 1 << 17,  // for `mab-rrt`, unless the user says
   FIRST_RUN_LIMIT = 500,
+  MOST_LESSONS = 256,
 };
 
 #define LIST_ARM_KIND(id, name) [id] = &(name),
@@ -44,6 +45,8 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
   findings_reserve(&s->findings, a, r, edges);
   course_reserve(&s->trial, a, r, edges);
   palette_reserve(&s->palette, a, r, &s->findings.best);
+  transitions_reserve(&s->lessons, a, r,
+                      min_size(MOST_LESSONS, (size_t)s->planner->max_transitions), 1);
   s->extender.palette = &s->palette;
   for (arm_kind_id id = TREE_ARM_KINDS; id < ARM_KINDS; id++) {
     s->own[id] = search_has_arm(s, id) ? arm_kinds[id]->reserve(s, a, room) : NULL;

@@ -33,7 +33,8 @@ struct search {
   findings findings;
   course trial;  // any arm's, for the length of a pull
   palette palette;
-  void *own[ARM_KINDS];  // what each kind of arm reserved
+  transition_set lessons;  // for the clustering, from courses; the owner takes them
+  void *own[ARM_KINDS];    // what each kind of arm reserved
   portfolio portfolio;
   method method;  // whose turn it is
   double turn_ends;

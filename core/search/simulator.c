@@ -25,7 +25,7 @@ void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem, 
       .scalar = kernels_for_one(),
       .rules = {.robot = r, .world = &problem->world},
       .step_price = price_step(r),
-      .test_price = r->arm ? 200 : 6 + 8 * (double)(r->part_count + r->constraint_count),
+      .test_price = r->arm ? 250 : 6 + 8 * (double)(r->part_count + r->constraint_count),
       .cost_price = problem->cost.type == &cost_duration           ? 0
                     : r->arm && problem->cost.type != &cost_length ? 100
                                                                    : 20,

@@ -1,10 +1,12 @@
 // The connecting arm, for robots that steer: find a route of straight lines, and drive it. After
 // the first solution it mostly looks for other ways round, by a detour from the best.
+#include "search/hindsight.h"
 #include "search/via.h"
 
 enum {
   MOST_NODES = 1 << 16,
   DETOUR_PATIENCE = 100,  // tries
+  FIRST_MISS_TRIES = 256,
 };
 
 typedef struct {
@@ -31,25 +33,34 @@ static double prior(const search *s) {
   if (s->findings.bound == INFINITY) {
     return 10;
   }
-  return s->findings.drafts[METHOD_CONNECT].is_waiting && search_has_arm(s, ARM_SHORTCUT) ? 0 : 1;
+  return s->findings.drafts[METHOD_CONNECT].is_waiting && search_has_arm(s, ARM_SHORTCUT) ? 0 : 3;
+}
+
+static void drive(connector *own, search *s) {
+  if (polyline_splice(&own->line, own->line.count, 0, own->rest.points, own->rest.count) &&
+      polyline_drive(&own->line, &s->sim, &s->trial)) {
+    search_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD);
+    hindsight_note_course(s, &s->trial);
+    findings_propose(&s->findings, &s->trial, METHOD_CONNECT, course_cost(&s->trial));
+  }
 }
 
 // From the best course, between two of its states or from one to the goal.
 static void begin_detour(connector *own, search *s) {
   const course *best = &s->findings.best;
-  const size_t first = rng_below(&s->random, 2) * rng_below(&s->random, best->count);
-  const size_t last = rng_below(&s->random, 2)
-                          ? best->count
-                          : first + 1 + rng_below(&s->random, best->count - first);
+  rng *random = &s->random;
+  const size_t first = rng_unit(random) < 0.75 ? 0 : rng_below(random, best->count);
+  const size_t last =
+      rng_unit(random) < 0.75 ? best->count : first + 1 + rng_below(random, best->count - first);
+  const double *from = course_state(best, first), *to = course_state(best, last);
   polyline_add_course(&own->line, best, 0, first);
   polyline_add_course(&own->rest, best, last, best->count);
-  route_begin(&own->route, course_state(best, first),
-              last < best->count ? course_state(best, last) : NULL);
+  route_begin(&own->route, from, last < best->count ? to : NULL);
   double via[MABRRT_MAX_DIMENSIONS];
-  if (via_draw(s, &own->route, course_state(best, first), course_state(best, last), via)) {
+  if (via_draw(s, &own->route, from, to, 0.15, via)) {
     route_go_via(&own->route, via);
   }
-  own->route.patience = DETOUR_PATIENCE * (size_t)rng_spread(&s->random, 1, 30);
+  own->route.patience = DETOUR_PATIENCE * (size_t)rng_spread(random, 1, 30);
 }
 
 static void begin(connector *own, search *s) {
@@ -68,6 +79,17 @@ static void begin(connector *own, search *s) {
   }
 }
 
+// Shows how near a route that is taking long has come, ever more rarely.
+static void offer_miss(connector *own, search *s) {
+  const size_t tries = own->route.tries;
+  if (s->findings.bound == INFINITY && tries >= FIRST_MISS_TRIES && (tries & (tries - 1)) == 0 &&
+      route_trace_nearest(&own->route, &own->line)) {
+    polyline_drive(&own->line, &s->sim, &s->trial);
+    search_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD);
+    own->line.count = 1;
+  }
+}
+
 static pull pull_connect(search *s, size_t arm) {
   (void)arm;
   connector *own = s->own[ARM_CONNECT];
@@ -76,11 +98,10 @@ static pull pull_connect(search *s, size_t arm) {
   }
   const route_outcome outcome = route_grow(&own->route, &s->random, &own->line);
   own->is_under_way = outcome == ROUTE_GOES_ON;
-  if (outcome == ROUTE_FOUND &&
-      polyline_splice(&own->line, own->line.count, 0, own->rest.points, own->rest.count) &&
-      polyline_drive(&own->line, &s->sim, &s->trial)) {
-    search_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD);
-    findings_propose(&s->findings, &s->trial, METHOD_CONNECT, course_cost(&s->trial));
+  if (outcome == ROUTE_FOUND) {
+    drive(own, s);
+  } else {
+    offer_miss(own, s);
   }
   return (pull){.node = NO_NODE};
 }

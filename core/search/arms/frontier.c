@@ -4,8 +4,8 @@
 // A pass ends at its first solution, or where it can no longer come near the best. That solution,
 // or its nearest miss, is a draft for the other arms.
 #include "search/compass.h"
+#include "search/hindsight.h"
 #include "search/lattice.h"
-#include "search/search.h"
 
 enum {
   CANDIDATES = 8,
@@ -117,6 +117,7 @@ typedef enum {
 static void end_pass(search *s, frontier *f, pass_outcome outcome) {
   if (outcome == PASS_SOLVED || lattice_trace(&f->lattice, f->nearest, &s->trial)) {
     search_offer(s, &s->trial, METHOD_FRONTIER, NO_METHOD);
+    hindsight_note_course(s, &s->trial);
     const double rest = cost_to_go(s, f, course_end(&s->trial));
     if (outcome == PASS_SOLVED || f->nearest_distance < 3 * f->hold * s->problem->robot.stride) {
       findings_propose(&s->findings, &s->trial, METHOD_FRONTIER, course_cost(&s->trial) + 3 * rest);

@@ -1,5 +1,6 @@
 // The optimising arm: multiple shooting on finite differences. Each pull is one step of an attempt.
 // An attempt starts from another arm's draft, from the best solution, or from a geometric route.
+#include "search/hindsight.h"
 #include "search/shooting/attempt.h"
 #include "search/shooting/guess.h"
 #include "search/via.h"
@@ -108,7 +109,7 @@ static void begin_route(optimiser *own, search *s) {
   route_begin(&own->route, start, NULL);
   own->route.patience = own->patience;
   if (own->attempts > 1 && rng_unit(&s->random) < 0.5 &&
-      via_draw(s, &own->route, NULL, NULL, via)) {
+      via_draw(s, &own->route, NULL, NULL, 0.3, via)) {
     route_go_via(&own->route, via);
   }
 }
@@ -147,6 +148,7 @@ static pull pull_optimise(search *s, size_t arm) {
     begin(own, s);
   } else if (attempt_advance(&own->attempt, s->findings.bound, &s->trial)) {
     search_offer(s, &s->trial, METHOD_OPTIMISE, own->author);
+    hindsight_note_course(s, &s->trial);
   }
   return (pull){.node = NO_NODE};
 }

@@ -238,7 +238,7 @@ double staged_program_solve(staged_program *p, double tolerance) {
   centre_limits(p, centre);
   int i;
   for (i = 0; i < MOST_ITERATIONS && !simulator_stopped(p->sim); i++) {
-    const double share = take_newton_step(p, centre);
+    take_newton_step(p, centre);
     double trespass = 0, product = 0;
     for (const limit *l = p->limits; l < p->limits + p->limit_count; l++) {
       product += l->slack * l->force;
