@@ -6,7 +6,7 @@ import os
 import pytest
 from arm_samples import CRANE, crane, edited, kinematics
 from harness import WAIT, body_of, faults_of
-from samples import changed, point, pointers_in, sphere
+from samples import changed, point, pointers_in, seeded, sphere
 
 DECLARATION = '<?xml version="1.0"?>'
 HAND = '<sphere radius="0.02"/>'
@@ -159,6 +159,32 @@ def test_no_value_in_any_field_of_an_arm_breaks_the_daemon(api, value):
         if reply.status_code == 200:
             assert reply.json()["status"] == "finished", pointer
             assert api.get(reply.headers["Location"] + "/plot.svg").status_code == 200
+
+
+def snake(joints, spheres_each):
+    """Its joints bend it one way and the other, 0.1 apart."""
+    ball = '<collision><geometry><sphere radius="0.01"/></geometry></collision>'
+    parts = [
+        f'<link name="{i + 1}">{ball * spheres_each}</link>'
+        f'<joint name="{i}" type="revolute"><parent link="{i}"/><child link="{i + 1}"/>'
+        f'<origin xyz="0 0 0.1"/><axis xyz="{i % 2} {1 - i % 2} 0"/>'
+        '<limit lower="-3" upper="3" velocity="1"/></joint>'
+        for i in range(joints)
+    ]
+    urdf = f'<robot><link name="0"/>{"".join(parts)}</robot>'
+    return {
+        "system": {"type": "arm", "urdf": urdf, "tip": str(joints)},
+        "start": [0] * 32,
+        "goal": {"state": [0.01] * 32, "tolerance": 0.01},
+    }
+
+
+def test_the_largest_arm_is_planned_for_and_drawn_and_a_larger_one_is_refused(api):
+    job = api.plan(seeded(snake(32, 32), 3))
+    assert job["stop_reason"] == "iterations"
+    assert api.get(f"/v1/jobs/{job['id']}/plot.svg").status_code == 200
+    assert "32 joints" in faults_of(api.post("/v1/jobs", json=snake(33, 1)))["/system/tip"]
+    assert "1024" in faults_of(api.post("/v1/jobs", json=snake(32, 33)))["/system/urdf"]
 
 
 def test_only_an_arm_has_a_tip_and_a_payload(api):
