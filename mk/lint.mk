@@ -45,5 +45,7 @@ $(TIDY_TARGETS): tidy/%:
 	@$(TIDY) $(if $(filter server/%,$*),$(SERVER_INCLUDES),-Icore) \
 	  $(if $(filter tests/race/%,$*),-Iserver)
 
+# With __SCE__, clang's immintrin.h declares only the instruction sets that are on. Checking all the
+# others would take as long as checking our own code.
 $(TIDY_AVX2_TARGETS): tidy-avx2/%:
-	@$(TIDY) -Icore $(ISA_FLAGS_avx2)
+	@$(TIDY) -Icore $(ISA_FLAGS_avx2) -D__SCE__

@@ -1,5 +1,7 @@
 """What the planners do, over seeds and budgets in work."""
 
+import json
+from functools import cache
 from statistics import median
 
 import pytest
@@ -147,9 +149,20 @@ SETTINGS = [
 ]
 
 
+@pytest.fixture(scope="module")
+def usual_outcome(api):
+    """Of a planner given as JSON. It repeats, so a difference from it is not chance."""
+
+    @cache
+    def find(planner):
+        first, second = (outcome(plan(api, "b", 400, **json.loads(planner))) for _ in range(2))
+        assert first == second
+        return first
+
+    return find
+
+
 @pytest.mark.parametrize(("context", "change"), SETTINGS, ids=lambda each: ",".join(each))
-def test_every_setting_changes_the_search(api, context, change):
+def test_every_setting_changes_the_search(api, usual_outcome, context, change):
     planner = PAPER | context
-    usual = plan(api, "b", 400, **planner)
-    assert outcome(plan(api, "b", 400, **planner)) == outcome(usual)
-    assert outcome(plan(api, "b", 400, **planner | change)) != outcome(usual)
+    assert outcome(plan(api, "b", 400, **planner | change)) != usual_outcome(json.dumps(planner))

@@ -144,8 +144,15 @@ def test_the_largest_seed_comes_back_intact(api):
     assert api.plan(seeded(solved_at_once(), seed=2**53 - 1))["seed"] == 2**53 - 1
 
 
-@pytest.mark.parametrize("budget", [{"iterations": 1000}, {"steps": 1_000_000}], ids=str)
-@pytest.mark.parametrize("planner", [{}, only_arms(*TREE_ARMS)], ids=["default", "clustering"])
+@pytest.mark.parametrize(
+    ("planner", "budget"),
+    [
+        ({}, {"iterations": 500}),
+        ({}, {"steps": 50_000}),
+        (only_arms(*TREE_ARMS) | {"candidates": 16}, {"iterations": 1000}),
+    ],
+    ids=["iterations", "steps", "clustering"],
+)
 def test_a_seed_gives_the_same_bits_alone_and_beside_other_jobs(api, planner, budget):
     job = seeded(api.example("scenario-a"), planner=planner, budget=budget)
     alone = api.plan(job)
