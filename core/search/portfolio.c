@@ -2,13 +2,17 @@
 
 #include "support/numbers.h"
 
-static const double FIRST_TURN = 2e4, LONGEST_TURN = 2e6;
+static const double SHORTEST_TURN = 2e4, LONGEST_TURN = 2e6;
+
+portfolio portfolio_create(bool learns, double step_price) {
+  return (portfolio){.learns = learns, .first_turn = greater(SHORTEST_TURN, 200 * step_price)};
+}
 
 method portfolio_choose(const portfolio *p, const double priors[METHODS]) {
   method best = NO_METHOD;
   double highest = 0;
   for (method m = 0; m < METHODS; m++) {
-    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + 2 * FIRST_TURN);
+    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + 2 * p->first_turn);
     if (priors[m] > 0 && rate > highest) {
       best = m;
       highest = rate;
@@ -18,12 +22,12 @@ method portfolio_choose(const portfolio *p, const double priors[METHODS]) {
 }
 
 double portfolio_turn(const portfolio *p) {
-  return clamp(p->total / 100, FIRST_TURN, LONGEST_TURN);
+  return greater(lesser(p->total / 100, LONGEST_TURN), p->first_turn);
 }
 
 // Evidence counts in proportion to how far into the job it came, whatever the job's length.
 void portfolio_spend(portfolio *p, method m, double work) {
-  const double kept = (p->total + FIRST_TURN) / (p->total + FIRST_TURN + work);
+  const double kept = (p->total + p->first_turn) / (p->total + p->first_turn + work);
   for (method each = 0; each < METHODS; each++) {
     p->earned[each] *= kept;
     p->spent[each] *= kept;

@@ -23,10 +23,13 @@ typedef enum {
 } method;
 
 typedef struct {
-  bool learns;  // if not, the priors alone are the shares
+  bool learns;        // if not, the priors alone are the shares
+  double first_turn;  // enough work for a method to show what it can do
   double earned[METHODS], spent[METHODS];
   double total;  // of all work so far
 } portfolio;
+
+portfolio portfolio_create(bool learns, double step_price);
 
 // A prior of 0 rules a method out. Gives NO_METHOD if all are.
 method portfolio_choose(const portfolio *p, const double priors[METHODS]);

@@ -39,9 +39,9 @@ bool search_is_possible(const mabrrt_problem *problem, const mabrrt_planner *pla
 static void reserve_portfolio(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
   const size_t edges = min_size(room, MOST_COURSE_EDGES);
-  s->portfolio.learns = s->planner->bandit != MABRRT_BANDIT_FIXED;
   s->run_limit = FIRST_RUN_LIMIT;
   simulator_reserve(&s->sim, a, s->problem, s->kernels);
+  s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_price);
   findings_reserve(&s->findings, a, r, edges);
   course_reserve(&s->trial, a, r, edges);
   palette_reserve(&s->palette, a, r, &s->findings.best);

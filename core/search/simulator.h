@@ -34,6 +34,11 @@ static inline bool simulator_stopped(const simulator *sim) {
   return sim->rules.watch->stopped;
 }
 
+// Whether the steps are most of the work, as a network's or a physics engine's are.
+static inline bool simulator_is_slow(const simulator *sim) {
+  return sim->step_price > 100;
+}
+
 // For work that an arm does by itself.
 void simulator_charge(simulator *sim, double work);
 

@@ -44,13 +44,15 @@ static void *reserve(search *s, arena *a, size_t room) {
   return arena_keep(a, &f, sizeof f);
 }
 
-// Cells outnumber any budget in many dimensions.
+// Cells outnumber any budget in many dimensions. But no arm does more with few steps.
 static double prior(const search *s) {
   const robot *r = &s->problem->robot;
   if (s->findings.bound == INFINITY && search_has_arm(s, ARM_CONNECT)) {
     return 0.05;
   }
-  return r->state_size <= 5 ? 1 * (s->findings.bound == INFINITY ? 2 : 0.3) : 0.05;
+  return r->state_size <= 5 || simulator_is_slow(&s->sim)
+             ? 1 * (s->findings.bound == INFINITY ? 2 : 0.3)
+             : 0.05;
 }
 
 // ---- Estimates ----------------------------------------------------------------------------------
@@ -102,7 +104,7 @@ static void begin_pass(search *s, frontier *f) {
   }
   lattice_restart(&f->lattice, s->problem->start, sides, &s->random);
   f->is_under_way = true;
-  f->greed = s->findings.bound == INFINITY ? 3 : rng_between(&s->random, 1, 1.5);
+  f->greed = s->findings.bound == INFINITY ? 2.5 : rng_between(&s->random, 1, 1.5);
   f->expansions = f->nearest = 0;
   f->nearest_distance = INFINITY;
 }

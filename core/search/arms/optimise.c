@@ -42,10 +42,21 @@ static bool suits(const mabrrt_problem *problem) {
 }
 
 static double prior(const search *s) {
-  if (!search_has_arm(s, ARM_SHORTCUT)) {
-    return s->findings.bound == INFINITY ? 2 : 3;
+  const optimiser *own = s->own[ARM_OPTIMISE];
+  const robot *r = &s->problem->robot;
+  const bool is_solved = s->findings.bound < INFINITY;
+  if (search_has_arm(s, ARM_SHORTCUT) && (!is_solved || s->problem->cost.type->follows_lines)) {
+    return 0;
   }
-  return s->problem->cost.type->follows_lines || s->findings.bound == INFINITY ? 0 : 1;
+  // An attempt gives nothing until it ends, so the others first get a part of what one takes.
+  const double steps = 500 * (double)(r->state_size + r->control_size + 2);
+  if (s->sim.work < steps * s->sim.step_price) {
+    return 1e-6;
+  }
+  // If no attempt has closed its gaps where other arms succeed, the dynamics are likely not smooth.
+  const double faith =
+      own->attempt.has_closed || !is_solved ? 1 : 1 / (1 + 0.5 * (double)own->attempts);
+  return faith * (search_has_arm(s, ARM_SHORTCUT) ? 1 : is_solved ? 3 : 2);
 }
 
 // ---- Starting an attempt ------------------------------------------------------------------------

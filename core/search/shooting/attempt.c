@@ -9,6 +9,7 @@ void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots
 
 static void enter(attempt *a, attempt_phase phase) {
   a->phase = phase;
+  a->has_closed |= phase > PHASE_ROUGH;
   a->rounds = a->iterations = 0;
   a->violation = INFINITY;
 }
@@ -16,7 +17,6 @@ static void enter(attempt *a, attempt_phase phase) {
 void attempt_begin(attempt *a, double stiffness) {
   descent_begin(&a->descent, stiffness * a->usual_price, a->margin);
   a->setbacks = a->stalls = 0;
-  a->total = 0;
   a->outlook = INFINITY;
   enter(a, PHASE_ROUGH);
 }
@@ -156,7 +156,6 @@ static void end_round(attempt *a, double bound, bool settled) {
 bool attempt_advance(attempt *a, double bound, course *out) {
   const double gain = descent_step(&a->descent);
   a->iterations++;
-  a->total++;
   if (isnan(gain)) {
     enter(a, PHASE_OVER);
     return false;

@@ -25,7 +25,7 @@ typedef struct {
   int stalls;          // rounds in a row in which it hardly fell
   double usual_price;  // of a gap, in attempts that closed theirs
   double margin;       // that attempts start with; it grows if their rollouts cut corners
-  size_t total;
+  bool has_closed;     // whether any attempt so far has got past its rough phase
 } attempt;
 
 void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots);
