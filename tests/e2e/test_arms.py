@@ -188,6 +188,12 @@ def test_a_goal_may_be_a_position_or_a_pose_of_the_tip(api):
     assert wide["stop_reason"] == "optimal"
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_goal_arm_brings_a_redundant_arm_to_a_pose(api, seed):
+    planner = {"algorithm": "ao-rrt", "goal_bias": 0.3}
+    assert api.plan(seeded(api.example("iiwa-stand"), 2000, planner=planner, seed=seed))["solved"]
+
+
 def test_a_job_reports_its_e_max(api):
     cost = {"type": "payload_error", "model": "identity", "force": [0, 10, 0]}
     assert api.plan(seeded(crane() | {"cost": cost}, 5))["e_max"] == approx(10 * 1.1**2, rel=0.02)

@@ -2,7 +2,8 @@
 //
 // The paper always takes the nearest node, and so tries a blocked one for ever. Here each try
 // counts against a node, and the others get their turn. A `goal_penalty` of 0 gives the paper's
-// rule.
+// rule. So does a goal for an arm's tip: its states lie far apart, and the node whose tip is
+// nearest may be no nearer to the one that was drawn than any other.
 #include "search/growth.h"
 
 static void enqueue(search *s, double handicap) {
@@ -17,7 +18,7 @@ static pull pull_goal(search *s, size_t arm) {
   const int candidates = s->planner->explore_candidates;
   double target[MABRRT_MAX_DIMENSIONS];
   goal_sample(&s->problem->goal, r, &s->random, target);
-  if (s->planner->goal_penalty == 0) {
+  if (s->planner->goal_penalty == 0 || s->problem->goal.is_tip) {
     node_id nearest = neighbors_nearest(&s->tree.index, target, INFINITY, s->watch).item;
     return growth_extend(s, nearest, target, candidates);
   }
