@@ -78,6 +78,11 @@ class Daemon:
         body = {"problem": problem, "trajectory": trajectory}
         return self._request("POST", "/v1/check", json=body)
 
+    def kinematics(self, problem: Json, states: list[list[float]]) -> list[Json]:
+        """An arm's tip, Jacobian and gaps in each state."""
+        body = {"problem": problem, "states": states}
+        return list(self._request("POST", "/v1/kinematics", json=body)["states"])
+
     def megabytes(self, field: str) -> float:
         """A field of the kernel's account of the process's memory, in millions of bytes."""
         status = Path(f"/proc/{self._process.pid}/status").read_text()

@@ -1,0 +1,1 @@
+"""The experiments of the MAB-RRT paper, repeated on this planner."""

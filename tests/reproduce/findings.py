@@ -1,0 +1,35 @@
+"""What an experiment yields."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Claim:
+    claimed: str
+    measured: str
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first row holds the headings."""
+
+    caption: str
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Picture:
+    description: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+
+
+Finding = Claim | Table | Picture | Remark
