@@ -222,8 +222,38 @@ static void mix_search(uint64_t *hash, const kernels *k, mabrrt_problem_spec spe
   mabrrt_problem_destroy(problem);
 }
 
+// The default planner, with each of its methods taking turns.
+static void mix_portfolio(uint64_t *hash, const kernels *k, mabrrt_problem_spec spec,
+                          uint64_t seed) {
+  mabrrt_problem *problem = must_create(spec);
+  mabrrt_planner planner = mabrrt_default_planner(MABRRT_ALGORITHM_MAB_RRT);
+  planner_prepare(&planner, NULL);
+  search s;
+  arena memory = {0};
+  search_reserve(&s, &memory, problem, &planner, k, 2000);
+  if (!arena_open(&memory)) {
+    abort();
+  }
+  search_reserve(&s, &memory, problem, &planner, k, 2000);
+
+  watch unlimited = {0};
+  search_start(&s, rng_create(seed, 0), &unlimited);
+  for (int i = 0; i < 300; i++) {
+    arm_kind_id kind;
+    if (search_iterate(&s, &kind) != SEARCH_GOES_ON) {
+      search_restart(&s);
+    }
+    mix(hash, &s.sim.work, 1);
+    mix(hash, s.trial.numbers, s.trial.count * s.trial.width);
+  }
+  arena_close(&memory);
+  mabrrt_problem_destroy(problem);
+}
+
 uint64_t digest_search(const kernels *k, uint64_t seed) {
   uint64_t hash = 0;
+  mix_portfolio(&hash, k, cluttered_square(), seed);
+  mix_portfolio(&hash, k, cluttered_room(), seed);
   mix_search(&hash, k, cluttered_square(), seed);
   mix_search(&hash, k, cluttered_room(), seed);
   return hash;

@@ -10,7 +10,8 @@ uint64_t digest_kernels(const kernels *k, uint64_t seed);
 // The same for the kernels that each built-in robot uses, typed and learned ones, and an arm.
 uint64_t digest_systems(const kernels *k, uint64_t seed);
 
-// Every tree and clustering of a whole search, on a point and on a unicycle.
+// Every tree and clustering of the paper's planner, and every course that the default one tries, on
+// a point and on a unicycle.
 uint64_t digest_search(const kernels *k, uint64_t seed);
 
 #endif

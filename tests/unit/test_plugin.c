@@ -59,10 +59,11 @@ static mabrrt_problem_spec spec = {.system = {.type = "plugin", .plugin = &slide
                                    .start = {&start, 1},
                                    .goal = {{&end, 1}, .tolerance = 0.1}};
 
-static mabrrt_progress plan(void) {
+static mabrrt_progress plan(mabrrt_algorithm algorithm) {
   mabrrt_pool *pool = mabrrt_pool_create(&(mabrrt_pool_settings){.threads = 2}, NULL);
   mabrrt_problem *problem = must_create(spec);
   mabrrt_job_settings settings = mabrrt_default_job_settings();
+  settings.planner = mabrrt_default_planner(algorithm);
   settings.budget = mabrrt_unlimited_budget();
   settings.budget.iterations = 300;
   mabrrt_job *job = mabrrt_job_submit(pool, problem, &settings, NULL);
@@ -76,22 +77,23 @@ static mabrrt_progress plan(void) {
 }
 
 Test(plugin, each_thread_has_its_own_worker_and_a_free_state_is_explored) {
-  double best = plan().best_cost;
+  double best = plan(MABRRT_ALGORITHM_MAB_RRT).best_cost;
   cr_assert(best > 2.9 && best < 5, "%g", best);
   cr_assert_geq(most_workers, 2);
 }
 
 Test(plugin, a_rollout_that_diverges_is_counted) {
   diverges = true;
-  mabrrt_progress progress = plan();
+  mabrrt_progress progress = plan(MABRRT_ALGORITHM_MAB_RRT);
   cr_assert(progress.status == MABRRT_STATUS_FINISHED && isinf(progress.best_cost));
+  progress = plan(MABRRT_ALGORITHM_AO_RRT);  // only a tree keeps these counts
   cr_assert_gt(progress.counts.rejected_candidates.non_finite, 100);
   cr_assert_gt(progress.counts.extensions.non_finite, 0);
 }
 
 Test(plugin, steps_that_do_not_repeat_fail_the_job) {
   drifts = true;
-  mabrrt_progress progress = plan();
+  mabrrt_progress progress = plan(MABRRT_ALGORITHM_MAB_RRT);
   cr_assert(progress.status == MABRRT_STATUS_FAILED && isinf(progress.best_cost));
   cr_assert(strstr(progress.stop_detail, "replay"));
 }
