@@ -16,7 +16,7 @@ enum {
 
 static mabrrt_pool *pool;
 static mabrrt_problem *problems[2];
-static atomic_int notifications, solved, clustered;
+static atomic_int notifications, solved, clustered, head_starts;
 
 static void require(bool holds, const char *promise) {
   if (!holds) {
@@ -51,7 +51,7 @@ static void read_everything(const mabrrt_problem *problem, const mabrrt_job *job
 }
 
 // The job's number picks its planner, workers and fate, so that all combinations come up.
-static void run_job(unsigned number) {
+static mabrrt_job_settings settings_for(unsigned number) {
   mabrrt_job_settings settings = mabrrt_default_job_settings();
   settings.planner = mabrrt_default_planner((mabrrt_algorithm)(number % 3));
   settings.planner.clustering = (mabrrt_clustering)(number % 7 == 0);
@@ -63,8 +63,40 @@ static void run_job(unsigned number) {
   settings.workers = (int)(number / 2 % 4);
   settings.seed = number;
   settings.notify = count_notification;
+  return settings;
+}
+
+// What a client's earlier jobs on one problem found.
+typedef struct {
+  mabrrt_trajectory *best;
+  mabrrt_clusters *clusters;
+} heritage;
+
+static void forget(heritage *h) {
+  mabrrt_trajectory_destroy(h->best);
+  mabrrt_clusters_destroy(h->clusters);
+  *h = (heritage){0};
+}
+
+// Half of the default planner's jobs take a head start, which is freed while they run.
+static mabrrt_job *submit(unsigned number, mabrrt_job_settings settings, heritage *h) {
+  const bool inherits = settings.planner.algorithm == MABRRT_ALGORITHM_MAB_RRT && number / 6 % 2;
+  if (inherits) {
+    settings.warm_start = h->best;
+    settings.clusters = h->clusters;
+    head_starts += h->best && h->clusters && settings.workers != 1;
+  }
+  mabrrt_job *job = mabrrt_job_submit(pool, problems[number % 2], &settings, NULL);
+  if (inherits) {
+    forget(h);
+  }
+  return job;
+}
+
+static void run_job(unsigned number, heritage *h) {
+  const mabrrt_job_settings settings = settings_for(number);
   const mabrrt_problem *problem = problems[number % 2];
-  mabrrt_job *job = mabrrt_job_submit(pool, problem, &settings, NULL);
+  mabrrt_job *job = submit(number, settings, h);
   require(job, "a good job is taken");
 
   bool cancels = number % 5 == 0;
@@ -81,13 +113,19 @@ static void run_job(unsigned number) {
   read_everything(problem, job);
   solved += end.improvement_count > 0;
   clustered += end.clusterings > 0;
+  h->best = h->best ? h->best : mabrrt_job_best(job);
+  h->clusters = h->clusters ? h->clusters : mabrrt_job_clusters(job);
   mabrrt_job_destroy(job);
 }
 
 static void *run_client(void *context) {
-  for (unsigned i = 0; i < JOBS_EACH; i++) {
-    run_job(*(unsigned *)context + i);
+  const unsigned first = *(unsigned *)context;
+  heritage heritages[2] = {0};
+  for (unsigned number = first; number < first + JOBS_EACH; number++) {
+    run_job(number, &heritages[number % 2]);
   }
+  forget(&heritages[0]);
+  forget(&heritages[1]);
   return NULL;
 }
 
@@ -112,7 +150,9 @@ int main(void) {
   mabrrt_problem_destroy(problems[0]);
   mabrrt_problem_destroy(problems[1]);
   mabrrt_pool_destroy(pool);
-  require(solved > 0 && clustered > 0 && notifications > 0, "the jobs did something");
-  printf("%d jobs: %d solved, %d clustered.\n", (CLIENTS + 1) * JOBS_EACH, solved, clustered);
+  require(solved > 0 && clustered > 0 && head_starts > 0 && notifications > 0,
+          "the jobs did something");
+  printf("%d jobs: %d solved, %d clustered, %d with a head start for several workers.\n",
+         (CLIENTS + 1) * JOBS_EACH, solved, clustered, head_starts);
   return 0;
 }
