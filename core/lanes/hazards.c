@@ -4,6 +4,10 @@
 #include "lanes/separation.h"
 #include "lanes/shape_walk.h"
 
+enum {
+  CROWD = 200,
+};
+
 static lanes clear_of_grid(const inspection *rules, const body_part *part, const lanes *pose,
                            size_t count, lanes least) {
   double gaps[LANES];
@@ -12,15 +16,14 @@ static lanes clear_of_grid(const inspection *rules, const body_part *part, const
     double own[POSE_SIZE];
     batch_get((batch){(double *)pose, LANES}, lane, own, POSE_SIZE);
     if (fabs(own[POSE_X]) + fabs(own[POSE_Y]) + fabs(own[POSE_COS]) < FREE_BOUND) {
-      gaps[lane] =
-          lesser(grid_part_distance(rules->world->grid, part, own, rules->watch), gaps[lane]);
+      gaps[lane] = grid_part_separation(rules->world->grid, part, own, gaps[lane], rules->watch);
     }
   }
   return lanes_load(gaps);
 }
 
-// The part's separation from the nearest obstacle, or `range` if that is less.
-LANES_INLINE lanes clear_of_world(const inspection *rules, const body_part *part, const lanes *pose,
+// The part's separation from the nearest shape, or `range` if that is less.
+LANES_INLINE lanes clear_of_shapes(const inspection *rules, const body_part *part, const lanes *pose,
                                   size_t dimensions, size_t count, double range) {
   const shape_set *obstacles = &rules->world->obstacles;
   const size_t axes = min_size(dimensions, BOUNDS_AXES);
@@ -34,6 +37,20 @@ LANES_INLINE lanes clear_of_world(const inspection *rules, const body_part *part
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->watch)) != NO_SHAPE;) {
     lanes gap = part_separation(part, pose, dimensions, &obstacles->shapes[i]);
     least = lanes_select(walk.near, lanes_min(gap, least), least);
+  }
+  return least;
+}
+
+// In a crowded world the nearest shape is mostly near, so this looks close by first.
+LANES_INLINE lanes clear_of_world(const inspection *rules, const body_part *part, const lanes *pose,
+                                  size_t dimensions, size_t count, double range) {
+  lanes least = lanes_of(range);
+  lane_mask open = lanes_first(count);
+  for (size_t shrink = rules->world->obstacles.count > CROWD ? 64 : 1; shrink > 0 && lanes_any(open); shrink /= 4) {
+    const double near = range / (double)shrink;
+    const lanes gap = clear_of_shapes(rules, part, pose, dimensions, count, near);
+    least = lanes_select(open, gap, least);
+    open &= gap >= near;
   }
   return rules->world->grid ? clear_of_grid(rules, part, pose, count, least) : least;
 }

@@ -205,3 +205,14 @@ double grid_part_distance(const grid *g, const body_part *part, const double pos
   return cell_set_least(&g->occupied, &(cell_measure){distance_from_box, &box, 16}, INFINITY, w) *
          g->frame.resolution;
 }
+
+double grid_part_separation(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                            double limit, watch *w) {
+  if (part->type == MABRRT_SHAPE_SPHERE) {
+    return lesser(grid_distance(g, pose, w) - part->radius, limit);
+  }
+  planar_box box = box_in_cells(&g->frame, part, pose, 0);
+  const cell_measure measure = {separation_from_box, &box, 2};
+  return cell_set_least(&g->occupied, &measure, limit / g->frame.resolution, w) *
+         g->frame.resolution;
+}

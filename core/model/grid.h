@@ -31,4 +31,8 @@ double grid_distance(const grid *g, const double point[2], watch *w);
 double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
                           watch *w);
 
+// Much quicker, and at most that distance or `limit`. It is 0 where the distance is.
+double grid_part_separation(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                            double limit, watch *w);
+
 #endif

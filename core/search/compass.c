@@ -101,6 +101,7 @@ static size_t survey(compass *c) {
   size_t queued = 0;
   for (size_t cell = 0; cell < c->cell_count && !simulator_stopped(c->sim); cell++) {
     double centre[3];
+    const size_t before = watch_total(c->sim->rules.watch);
     c->values[cell] = UNKNOWN;
     c->prices[cell] = NAN;
     if (find_centre(c, cell, centre)) {
@@ -111,7 +112,8 @@ static size_t survey(compass *c) {
         heap_push(c->heap, queued++, (ranked){c->values[cell] = 0, (uint32_t)cell});
       }
     }
-    simulator_charge(c->sim, 80 + 3 * c->sim->cost_price);
+    simulator_charge_since(c->sim, before);
+    simulator_charge(c->sim, 50 + 3 * c->sim->cost_price);
   }
   return queued;
 }

@@ -78,6 +78,7 @@ double line_free_share(simulator *sim, const double *from, const double *to) {
       plan_line(r, from, to, is_point ? MAX_LANES : MABRRT_MAX_TRAJECTORY_STEPS);
   for (size_t done = 0, count; done < plan.steps; done += count) {
     count = lay_out(sim, &plan, done, r->arm ? LONGEST_LINE : 4 * MAX_LANES);
+    sim->steps += r->steers ? count : 0;
     const size_t valid = simulator_valid_steps(sim, count);
     if (valid < count) {
       return (double)(done + valid) / (double)plan.steps;

@@ -12,7 +12,7 @@ method portfolio_choose(const portfolio *p, const double priors[METHODS]) {
   method best = NO_METHOD;
   double highest = 0;
   for (method m = 0; m < METHODS; m++) {
-    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + 2 * p->first_turn);
+    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + 4 * p->first_turn);
     if (priors[m] > 0 && rate > highest) {
       best = m;
       highest = rate;

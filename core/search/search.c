@@ -3,7 +3,7 @@
 #include "search/growth.h"
 
 enum {
-  MOST_COURSE_EDGES = 8192,
+  FEWEST_COURSE_EDGES = 8192,
   MOST_TREE_NODES = 1 << 17,  // for `mab-rrt`, unless the user says
   FIRST_RUN_LIMIT = 500,
   MOST_LESSONS = 256,
@@ -38,8 +38,9 @@ bool search_is_possible(const mabrrt_problem *problem, const mabrrt_planner *pla
 
 static void reserve_portfolio(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
-  const size_t edges = min_size(room, MOST_COURSE_EDGES);
-  s->run_limit = FIRST_RUN_LIMIT;
+  const double least_edges = goal_distance(&s->problem->goal, r, s->problem->start) / r->reach;
+  const size_t edges = (size_t)lesser(FEWEST_COURSE_EDGES + 8 * least_edges, (double)room);
+  s->run_limit = (size_t)lesser(FIRST_RUN_LIMIT + 4 * least_edges, (double)room);
   simulator_reserve(&s->sim, a, s->problem, s->kernels);
   s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_price);
   findings_reserve(&s->findings, a, r, edges);
@@ -86,6 +87,7 @@ void search_start(search *s, rng random, watch *w) {
 void search_restart(search *s) {
   tree_restart(&s->tree);
   s->run_length = 0;
+  s->prunes = search_has_portfolio(s) && !s->prunes;
   for (size_t id = 0; id < TREE_ARM_KINDS; id++) {
     if (arm_kinds[id]->restart) {
       arm_kinds[id]->restart(s);
@@ -146,7 +148,11 @@ static arm_kind_id arm_of(method m) {
 
 static double prior_of(const search *s, method m) {
   if (m == METHOD_TREE) {
-    return (s->arms_on & TREE_STARTERS) == 0 ? 0 : s->findings.bound == INFINITY ? 0.3 : 0.15;
+    // Only the tree is sure to find a solution in the end, so it gains on arms that do not.
+    const double waited = s->sim.work / (s->sim.work + 2000 * s->portfolio.first_turn);
+    return (s->arms_on & TREE_STARTERS) == 0 ? 0
+           : s->findings.bound == INFINITY   ? 0.3 + 1.2 * waited
+                                             : 0.15;
   }
   return search_has_arm(s, arm_of(m)) ? arm_kinds[arm_of(m)]->prior(s) : 0;
 }
@@ -160,6 +166,10 @@ static void choose_method(search *s) {
     priors[m] = prior_of(s, m);
   }
   s->method = portfolio_choose(&s->portfolio, priors);
+  // Should every arm stand back for another, one that can start from nothing goes on regardless.
+  if (s->method == NO_METHOD) {
+    s->method = search_has_arm(s, ARM_CONNECT) ? METHOD_CONNECT : METHOD_OPTIMISE;
+  }
   s->turn_ends = s->sim.work + portfolio_turn(&s->portfolio);
 }
 
@@ -193,6 +203,7 @@ static search_outcome take_turn(search *s, arm_kind_id *kind) {
     outcome = grow_tree(s, kind);
   } else {
     arm_kinds[ *kind = arm_of(s->method)]->pull(s, 0);
+    s->sim.steps = max_size(s->sim.steps, 1);  // so that a budget of steps always ends
   }
   simulator_charge(&s->sim, 100);
   portfolio_spend(&s->portfolio, s->method, s->sim.work - before);

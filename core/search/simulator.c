@@ -25,7 +25,9 @@ void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem, 
       .scalar = kernels_for_one(),
       .rules = {.robot = r, .world = &problem->world},
       .step_price = price_step(r),
-      .test_price = r->arm ? 250 : 6 + 8 * (double)(r->part_count + r->constraint_count),
+      .test_price = r->arm ? 250
+                           : 6 + 8 * (double)(r->part_count + r->constraint_count) +
+                                 (problem->world.grid ? 40 : 0),
       .cost_price = problem->cost.type == &cost_duration           ? 0
                     : r->arm && problem->cost.type != &cost_length ? 100
                                                                    : 20,
@@ -37,6 +39,12 @@ void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem, 
 void simulator_charge(simulator *sim, double work) {
   sim->work += work;
   watch_spend(sim->rules.watch, (size_t)(work / WORK_PER_WATCH_UNIT));
+}
+
+double simulator_charge_since(simulator *sim, size_t before) {
+  const double work = WORK_PER_WATCH_UNIT * (double)(watch_total(sim->rules.watch) - before);
+  sim->work += work;
+  return work;
 }
 
 void simulator_advance(simulator *sim, batch from, batch controls, batch to, size_t count) {

@@ -42,6 +42,10 @@ static inline bool simulator_is_slow(const simulator *sim) {
 // For work that an arm does by itself.
 void simulator_charge(simulator *sim, double work);
 
+// Charges for what the watch has counted since its total was `before`, and returns that work. Only
+// scalar code counts the same on every processor.
+double simulator_charge_since(simulator *sim, size_t before);
+
 // One step for each of `count` states.
 void simulator_advance(simulator *sim, batch from, batch controls, batch to, size_t count);
 

@@ -11,6 +11,7 @@
 typedef struct {
   bool (*should_stop)(void *context);  // NULL never stops
   void *context;
+  size_t spent;  // in all, until the owner was last asked
   size_t work;   // since the owner was last asked
   bool stopped;  // once set it stays set, and results computed under this watch mean nothing
 } watch;
@@ -19,10 +20,15 @@ typedef struct {
 static inline bool watch_spend(watch *w, size_t work) {
   w->work += work;
   if (w->work >= WATCH_INTERVAL) {
+    w->spent += w->work;
     w->work = 0;
     w->stopped = w->stopped || (w->should_stop && w->should_stop(w->context));
   }
   return w->stopped;
+}
+
+static inline size_t watch_total(const watch *w) {
+  return w->spent + w->work;
 }
 
 static inline bool watch_count_down(void *intervals_left) {

@@ -24,6 +24,7 @@ typedef struct {
   // This pass.
   bool is_under_way;
   double hold;        // the usual steps in an edge, which also sets the cells' sides
+  double grain;       // a cell's side, over what the longest edge could cross
   double greed;       // the weight of the cost to go
   size_t expansions;  // so far
   uint32_t nearest;   // to the goal, of the nodes expanded
@@ -36,7 +37,8 @@ typedef struct {
 
 static void *reserve(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
-  frontier f = {.hold = (double)r->max_steps, .allowance = FIRST_ALLOWANCE, .steps_seen = 1};
+  frontier f = {
+      .hold = (double)r->max_steps, .allowance = FIRST_ALLOWANCE, .steps_seen = 1, .grain = 1};
   lattice_reserve(&f.lattice, a, r, min_size(room, MOST_NODES));
   compass_reserve(&f.compass, a, &s->sim, min_size(room / 2, MOST_COMPASS_CELLS));
   f.rollouts = (batch){
@@ -51,7 +53,7 @@ static double prior(const search *s) {
     return 0.05;
   }
   return r->state_size <= 5 || simulator_is_slow(&s->sim)
-             ? 1 * (s->findings.bound == INFINITY ? 2 : 0.3)
+             ? 1 * (s->findings.bound == INFINITY ? 6 : 0.3)
              : 0.05;
 }
 
@@ -98,13 +100,16 @@ static void begin_pass(search *s, frontier *f) {
   double sides[MABRRT_MAX_DIMENSIONS];
   for (size_t i = 0; i < r->state_size; i++) {
     const double range = r->sample_max[i] - r->sample_min[i];
-    sides[i] = 0.6 * f->hold * r->rates[i];
+    sides[i] = 0.45 * f->hold * r->rates[i];
     sides[i] =
-        range > 0 ? lesser(sides[i], range * f->hold / (3 * (double)r->max_steps)) : sides[i];
+        range > 0 ? lesser(sides[i], range * f->hold / (4 * (double)r->max_steps)) : sides[i];
+    sides[i] *= f->grain;
   }
   lattice_restart(&f->lattice, s->problem->start, sides, &s->random);
   f->is_under_way = true;
-  f->greed = s->findings.bound == INFINITY ? 2.5 : rng_between(&s->random, 1, 1.5);
+  f->greed = s->findings.bound == INFINITY
+                 ? simulator_is_slow(&s->sim) ? 2 : rng_between(&s->random, 2, 5)
+                 : rng_between(&s->random, 1, 1.5);
   f->expansions = f->nearest = 0;
   f->nearest_distance = INFINITY;
 }
@@ -121,7 +126,10 @@ static void end_pass(search *s, frontier *f, pass_outcome outcome) {
     search_offer(s, &s->trial, METHOD_FRONTIER, NO_METHOD);
     hindsight_note_course(s, &s->trial);
     const double rest = cost_to_go(s, f, course_end(&s->trial));
-    if (outcome == PASS_SOLVED || f->nearest_distance < 3 * f->hold * s->problem->robot.stride) {
+    if (outcome == PASS_SOLVED ||
+        f->nearest_distance <
+            lesser(3 * f->hold * s->problem->robot.stride,
+                   0.4 * goal_distance(&s->problem->goal, &s->problem->robot, s->problem->start))) {
       findings_propose(&s->findings, &s->trial, METHOD_FRONTIER, course_cost(&s->trial) + 3 * rest);
     }
   }
@@ -131,6 +139,10 @@ static void end_pass(search *s, frontier *f, pass_outcome outcome) {
     f->allowance = min_size(f->allowance * 3 / 2, f->lattice.capacity);
     f->hold =
         lesser(f->hold * rng_between(&s->random, 0.8, 1.6), (double)s->problem->robot.max_steps);
+    f->grain = lesser(f->grain * rng_between(&s->random, 0.9, 1.3), 1);
+  } else if (outcome == PASS_EXHAUSTED && s->findings.bound == INFINITY &&
+             rng_unit(&s->random) < 0.5) {
+    f->grain = greater(f->grain * 0.7, 1e-3);  // weak controls cannot leave a large cell
   } else {
     f->hold = greater(f->hold * 0.8, 0.1);
   }

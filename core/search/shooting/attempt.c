@@ -3,19 +3,20 @@
 #include "support/numbers.h"
 
 void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots) {
-  *a = (attempt){.usual_price = 1, .margin = sim->robot->part_count > 0 ? 0.01 : 0.2};
+  *a = (attempt){.usual_price = 1};
   descent_reserve(&a->descent, memory, sim, max_knots);
 }
 
 static void enter(attempt *a, attempt_phase phase) {
+  a->closures += a->phase == PHASE_ROUGH && phase > PHASE_ROUGH;
   a->phase = phase;
-  a->has_closed |= phase > PHASE_ROUGH;
   a->rounds = a->iterations = 0;
   a->violation = INFINITY;
 }
 
-void attempt_begin(attempt *a, double stiffness) {
-  descent_begin(&a->descent, stiffness * a->usual_price, a->margin);
+void attempt_begin(attempt *a, double stiffness, bool is_patient) {
+  a->is_patient = is_patient;
+  descent_begin(&a->descent, stiffness * a->usual_price);
   a->setbacks = a->stalls = 0;
   a->outlook = INFINITY;
   enter(a, PHASE_ROUGH);
@@ -77,7 +78,7 @@ static void widen_margins(attempt *a, size_t interval) {
   transcript *t = &a->descent.transcript;
   const size_t last = min_size(interval + 3, a->descent.now.knots.count - 1);
   for (size_t at = interval - min_size(interval, 3); at < last; at++) {
-    t->margins[at] = 2 * t->margins[at] + 0.02;
+    t->margins[at] = 2 * t->margins[at] + 0.02 / t->berth;
   }
   a->descent.expected_gain = INFINITY;
   a->violation = INFINITY;
@@ -104,6 +105,7 @@ static bool finish(attempt *a, double bound, course *out) {
   if (a->rounds >= 3 || a->iterations > 30) {
     a->setbacks += violation > 0.005 ? 8 : 3;
     const double longer = d->now.knots.steps * (1 + 0.0005 * a->setbacks * a->setbacks);
+    a->surprises += a->setbacks >= 16;
     fix_duration(a, a->setbacks < 16 ? longer : INFINITY, bound);
   }
   return false;
@@ -124,7 +126,8 @@ static void end_round(attempt *a, double bound, bool settled) {
 
   a->stalls = stalled && now.violation > 0.001 ? a->stalls + 1 : 0;
 
-  const double aim = is_timed(a) ? bound - 1 : bound;
+  a->surprises += a->phase == PHASE_FINE && a->rounds == 1 && now.outlook > 1.1 * d->now.cost;
+  const double aim = is_timed(a) ? bound - 1 : bound + d->transcript.base_cost;
   const double leeway =
       (a->phase == PHASE_ROUGH ? 0.02 : 0) + (settled ? 0 : 0.03) + 3 * clamp(fall, 0, 1);
   const double hope = d->now.cost + 0.5 * lesser(now.outlook - d->now.cost, d->now.cost);
@@ -134,27 +137,37 @@ static void end_round(attempt *a, double bound, bool settled) {
     return;
   }
   const bool is_closing = now.outlook < 1.1 * d->now.cost;
-  if (bound == INFINITY && is_closing && now.violation < 0.015) {
+  if (bound == INFINITY && !d->transcript.is_careful && is_closing && now.violation < 0.02) {
     a->usual_price = greater(now.price, 1);
-    fix_duration(a, steps * (1 + 0.08), bound);
+    fix_duration(a, steps * (1 + 0.06), bound);
     return;
   }
-  if (a->phase == PHASE_FINE && now.violation < 0.002 && fabs(fall) < 0.002) {
-    fix_duration(a, is_timed(a) ? lesser(now.outlook, greater(aim, now.outlook * 0.998)) : steps,
-                 bound);
+  if (a->phase == PHASE_FINE && now.violation < 0.002 && fabs(fall) < 0.005) {
+    fix_duration(
+        a, is_timed(a) ? lesser(now.outlook, greater(aim, now.outlook * 0.998)) : steps - 0.75,
+        bound);
     return;
   }
   descent_update_prices(d);
-  d->stiffness *= a->stalls > 0 ? 3 : !settled && now.outlook < (1 + 0.003) * d->now.cost ? 0.4 : 1;
-  if (a->phase == PHASE_ROUGH && is_closing && now.violation < 0.01 && fabs(fall) < 0.01) {
+  d->stiffness *= a->stalls > 0                                         ? 2.5
+                  : !settled && now.outlook < (1 + 0.003) * d->now.cost ? 0.4
+                                                                        : 1;
+  if (a->phase == PHASE_ROUGH && is_closing && now.violation < 0.015 && fabs(fall) < 0.01) {
     a->usual_price = sqrt(a->usual_price * greater(now.price, 1));
+    if (!a->is_patient && now.outlook > (1 - 0.005) * aim &&
+        a->spent[PHASE_FINE] > 0.3 * a->spent[PHASE_ROUGH]) {
+      enter(a, PHASE_OVER);
+      return;
+    }
     enter(a, PHASE_FINE);
     descent_regrid(d, (size_t)clamp(ceil(steps), 2, (double)d->max_count), 0);
   }
 }
 
 bool attempt_advance(attempt *a, double bound, course *out) {
+  const double before = a->descent.transcript.sim->work;
   const double gain = descent_step(&a->descent);
+  a->spent[a->phase] += a->descent.transcript.sim->work - before;
   a->iterations++;
   if (isnan(gain)) {
     enter(a, PHASE_OVER);

@@ -24,15 +24,17 @@ typedef struct {
   double outlook;
   int stalls;          // rounds in a row in which it hardly fell
   double usual_price;  // of a gap, in attempts that closed theirs
-  double margin;       // that attempts start with; it grows if their rollouts cut corners
-  bool has_closed;     // whether any attempt so far has got past its rough phase
+  bool is_patient;
+  double spent[PHASE_EXACT + 1];
+  size_t closures;   // attempts that got past the rough phase
+  size_t surprises;  // those that a finer phase then belied
 } attempt;
 
 void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots);
 
 // Starts from `descent.now.knots`, which the caller has filled in. A stiff attempt stays nearer to
 // its guess: its gaps are at first about 1 / `stiffness`.
-void attempt_begin(attempt *a, double stiffness);
+void attempt_begin(attempt *a, double stiffness, bool is_patient);
 
 // Takes one step, and may end the attempt. Returns true if `out` has become a solution; it should
 // cost less than `bound`.

@@ -33,17 +33,19 @@ static void forget_prices(descent *d) {
   memset(d->limit_prices, 0, count * d->transcript.limit_count * sizeof(double));
 }
 
-static void settle_in(descent *d, bool time_is_fixed, double margin) {
+static void settle_in(descent *d, bool time_is_fixed) {
   const size_t count = d->now.knots.count;
   transcript_fit(&d->transcript, &d->now.knots, time_is_fixed);
   for (size_t at = 0; at < count; at++) {
-    d->transcript.margins[at] = margin;
+    // The start and the goal may touch a limit, and a robot at rest leaves it only slowly.
+    const double from_end = (double)min_size(at + 1, count - at) / (0.1 * (double)count);
+    d->transcript.margins[at] = 0.01 * lesser(from_end * from_end, 1);
   }
   memset(d->forces, 0, count * slot_count(d) * sizeof(double));
   transcript_evaluate(&d->transcript, &d->now);
 }
 
-void descent_begin(descent *d, double stiffness, double margin) {
+void descent_begin(descent *d, double stiffness) {
   const simulator *sim = d->transcript.sim;
   const knots *k = &d->now.knots;
   double end[MABRRT_MAX_DIMENSIONS];
@@ -54,7 +56,7 @@ void descent_begin(descent *d, double stiffness, double margin) {
   d->damping = 1;
   d->expected_gain = 0.1 * (double)k->count;
   forget_prices(d);
-  settle_in(d, false, margin);
+  settle_in(d, false);
 }
 
 // A gap's price does not depend on the grid. A limit's is spread over the states that press on it.
@@ -95,7 +97,7 @@ void descent_regrid(descent *d, size_t count, size_t fixed_steps) {
   } else {
     move_prices(d, old_count, count);
   }
-  settle_in(d, fixed_steps > 0, d->transcript.margins[0]);
+  settle_in(d, fixed_steps > 0);
 }
 
 // ---- The merit ----------------------------------------------------------------------------------
@@ -189,7 +191,7 @@ static void pose_limits(descent *d, size_t stage) {
   const bool is_last = stage + 1 == d->now.knots.count;
   for (size_t i = 0, at = stage * t->limit_count; i < t->limit_count; i++, at++) {
     const double value = d->excesses[at] + softness * d->limit_prices[at];
-    if (value > (is_last ? -INFINITY : -SIGHT)) {
+    if (value > (is_last ? -INFINITY : -SIGHT * (i < 2 * n ? 1 : t->hardness))) {
       const size_t hazard = stage * t->hazard_count + i - 2 * n;
       add_limit(d, i,
                 (limit){.stage = stage,

@@ -26,7 +26,7 @@ typedef struct {
 void descent_reserve(descent *d, arena *a, simulator *sim, size_t max_count);
 
 // Starts from `now.knots`, which the caller has filled in, with a free time.
-void descent_begin(descent *d, double stiffness, double margin);
+void descent_begin(descent *d, double stiffness);
 
 // Goes on with another number of intervals. If `fixed_steps` is above 0 that is the duration from
 // now on, and only the gaps and limits count.

@@ -41,6 +41,30 @@ void guess_along(knots *k, const route *rt, const polyline *line, const double *
   }
 }
 
+void guess_rates(const knots *k, const robot *r, double *rates) {
+  for (size_t i = 0; i < r->state_size; i++) {
+    const double *row = batch_row(k->states, i);
+    double most = 0;
+    for (size_t at = 0; at < k->count; at++) {
+      const double change = row[at + 1] - row[at];
+      most = greater(most, fabs(r->metric.is_angle[i] ? wrap_angle(change) : change));
+    }
+    const double seen = 3 * most * (double)k->count / k->steps;
+    rates[i] = seen > 1e-9 * r->rates[i] && seen < r->rates[i] ? seen : r->rates[i];
+  }
+}
+
+double guess_cost(const knots *k, simulator *sim) {
+  const robot *r = sim->robot;
+  double control[MABRRT_MAX_DIMENSIONS];
+  for (size_t i = 0; i < r->control_size; i++) {
+    control[i] = r->control_max[i] - (r->control_max[i] - r->control_min[i]) / 4;
+  }
+  simulator_hold(sim, sim->problem->start, control, 1);
+  const double each = simulator_valid_steps(sim, 1) ? simulator_score(sim, control, 1).cost : 0;
+  return each < INFINITY ? each * k->steps : 0;
+}
+
 static void add_waves(double *row, size_t count, double size, rng *random) {
   for (int wave = 0; wave < WAVES; wave++) {
     const double halves = floor(rng_spread(random, 1, 7));
@@ -56,10 +80,10 @@ static void add_waves(double *row, size_t count, double size, rng *random) {
   }
 }
 
-void guess_shake(knots *k, const route *rt, rng *random, double size, double pose_size) {
-  const robot *r = rt->sim->robot;
+void guess_shake(knots *k, const robot *r, const double *rates, rng *random, double size,
+                 double pose_size) {
   for (size_t i = 0; i < r->state_size; i++) {
-    const double range = lesser(r->sample_max[i] - r->sample_min[i], r->rates[i] * k->steps);
+    const double range = lesser(r->sample_max[i] - r->sample_min[i], rates[i] * k->steps);
     add_waves(batch_row(k->states, i), k->count,
               range * (robot_is_position(r, i) ? pose_size : size), random);
   }

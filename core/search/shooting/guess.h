@@ -13,6 +13,13 @@ void guess_along(knots *k, const route *rt, const polyline *line, const double *
 
 // Adds a smooth random wave to each component, which is 0 at both ends. `size` is a share of the
 // component's range; those that place the body get `pose_size` instead.
-void guess_shake(knots *k, const route *rt, rng *random, double size, double pose_size);
+void guess_shake(knots *k, const robot *r, const double *rates, rng *random, double size,
+                 double pose_size);
+
+// Rates to suit the knots themselves. The robot's own are far too high where its bounds are loose.
+void guess_rates(const knots *k, const robot *r, double *rates);
+
+// What as long a motion would cost under a firm control, roughly.
+double guess_cost(const knots *k, simulator *sim);
 
 #endif

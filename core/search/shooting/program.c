@@ -247,8 +247,7 @@ double staged_program_solve(staged_program *p, double tolerance) {
     }
     keep_hard_limits(p);
     gain = gain_of_answer(p);
-    if (!isfinite(gain) ||
-        (gain > 0 && centre * count + trespass < 0.5 * greater(gain, tolerance))) {
+    if (!isfinite(gain) || (gain > 0 && centre * count + trespass < 1 * greater(gain, tolerance))) {
       break;
     }
     centre = greater(lesser(centre, product / count) * 0.2,

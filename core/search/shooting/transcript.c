@@ -6,11 +6,13 @@
 #include <string.h>
 
 enum {
-  MOST_STRETCHED_SUBSTEPS = 8
+  MOST_STRETCHED_SUBSTEPS = 8,
+  MOST_CAREFUL_SUBSTEPS = 32,
+  PRICED_KNOTS = 3,
 };
 
 static const double NUDGE = 1e-6;
-static const double SIGHT = 6;  // units from an obstacle within which it is noticed
+static const double SIGHT = 4;  // units from an obstacle within which it is noticed
 
 void transcript_reserve(transcript *t, arena *a, simulator *sim, size_t max_count) {
   const robot *r = sim->robot;
@@ -38,18 +40,30 @@ void iterate_reserve(iterate *it, arena *a, const transcript *t, size_t max_coun
 
 // ---- Values -------------------------------------------------------------------------------------
 
+// Distances take far longer on a fine grid, or among many obstacles. A few knots show how long.
+static double price_hazards(transcript *t, const knots *k) {
+  const size_t before = watch_total(t->sim->rules.watch);
+  for (size_t i = 1; i <= PRICED_KNOTS && t->contact_count > 0; i++) {
+    t->sim->scalar->hazards(&t->sim->rules,
+                            batch_from(k->states, i * k->count / (PRICED_KNOTS + 1)), 1,
+                            SIGHT * t->hardness * t->hazard_units[0], t->nudged_hazards);
+  }
+  return greater(t->sim->test_price, simulator_charge_since(t->sim, before) / PRICED_KNOTS);
+}
+
 void transcript_fit(transcript *t, const knots *k, bool time_is_fixed) {
   const robot *r = t->sim->robot;
   const double interval = k->steps / (double)k->count;
   t->time_is_fixed = time_is_fixed;
-  t->substeps = time_is_fixed ? (size_t)k->steps / k->count
-                              : (size_t)clamp(round(interval / 1), 1, MOST_STRETCHED_SUBSTEPS);
+  t->substeps = time_is_fixed   ? (size_t)k->steps / k->count
+                : t->is_careful ? (size_t)clamp(round(interval), 1, MOST_CAREFUL_SUBSTEPS)
+                                : (size_t)clamp(round(interval / 2), 1, MOST_STRETCHED_SUBSTEPS);
   t->longer = time_is_fixed ? (size_t)k->steps % k->count : 0;
   t->first_steps = k->steps;
 
   double travel = 0;
   for (size_t i = 0; i < r->state_size; i++) {
-    t->units[i] = r->rates[i] * interval;
+    t->units[i] = t->rates[i] * interval;
     travel = greater(travel, t->units[i] * (robot_is_position(r, i) ? 1 : r->levers[i]));
     const double natural = r->metric.is_angle[i]               ? M_PI - 1e-4
                            : metric_in_rotation(&r->metric, i) ? 1
@@ -58,8 +72,10 @@ void transcript_fit(transcript *t, const knots *k, bool time_is_fixed) {
     t->high[i] = r->state_max[i] < natural ? r->state_max[i] : INFINITY;
   }
   for (size_t i = 0; i < t->hazard_count; i++) {
-    t->hazard_units[i] = i < t->contact_count ? travel : 0;  // a constraint's come from its slopes
+    t->hazard_units[i] =
+        i < t->contact_count ? travel / t->hardness : 0;  // a constraint's come from its slopes
   }
+  t->hazard_price = price_hazards(t, k);
 }
 
 static void copy_rows(batch to, batch from, size_t rows, size_t first, size_t count) {
@@ -95,7 +111,7 @@ static double cost_intervals(transcript *t, const knots *k, batch ends, double *
     return k->steps;
   }
   const double scale = c->type->follows_lines ? 1 : k->steps / (double)k->count;
-  double total = 0;
+  double total = t->base_cost;
   for (size_t at = 0; at < k->count; at++) {
     double numbers[2 * MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
     for (size_t i = 0; i < r->state_size; i++) {
@@ -116,8 +132,8 @@ static double cost_intervals(transcript *t, const knots *k, batch ends, double *
 static void find_hazards(transcript *t, batch states, size_t count, batch out) {
   if (t->hazard_count > 0) {
     t->sim->kernels->hazards(&t->sim->rules, batch_from(states, 1), count,
-                             SIGHT * t->hazard_units[0], out);
-    simulator_charge(t->sim, (double)count * t->sim->test_price);
+                             SIGHT * t->hardness * t->hazard_units[0], out);
+    simulator_charge(t->sim, (double)count * t->hazard_price);
   }
 }
 
@@ -152,10 +168,12 @@ void transcript_excesses(const transcript *t, const iterate *it, double *out) {
   const size_t count = it->knots.count, n = r->state_size;
   for (size_t i = 0; i < n; i++) {
     const double *values = batch_row(it->knots.states, i) + 1, scale = 1 / t->units[i];
+    const double widest = (t->high[i] - t->low[i]) * scale / 4;  // of a margin
     double *pair = out + 2 * i;
     for (size_t at = 0; at < count; at++, pair += t->limit_count) {
-      pair[0] = (t->low[i] - values[at]) * scale + t->margins[at];
-      pair[1] = (values[at] - t->high[i]) * scale + t->margins[at];
+      const double margin = lesser(t->margins[at], widest);
+      pair[0] = (t->low[i] - values[at]) * scale + margin;
+      pair[1] = (values[at] - t->high[i]) * scale + margin;
     }
     pair -= t->limit_count;
     const double offset = difference(&r->metric, i, t->target.center[i], values[count - 1]);
@@ -166,7 +184,9 @@ void transcript_excesses(const transcript *t, const iterate *it, double *out) {
     const double *values = batch_row(it->hazards, i), unit = t->hazard_units[i];
     for (size_t at = 0; at < count; at++) {
       out[at * t->limit_count + 2 * n + i] =
-          unit > 0 ? values[at] / unit + t->margins[at] : -INFINITY;
+          unit > 0 ? values[at] / unit +
+                         (i < t->contact_count ? t->hardness * t->berth : 1) * t->margins[at]
+                   : -INFINITY;
     }
   }
 }
@@ -269,6 +289,8 @@ static void nudge_control(transcript *t, const iterate *it, knots *nudged, size_
       double bend =
           2 * (cost_slope(t, it, at) - p->gradients[at * p->own + column]) * t->nudges[at];
       p->curvatures[at * p->own + column] = greater(bend, 0);
+      p->gradients[at * p->own + column] -=
+          greater(bend, 0) * copysign(100 * NUDGE, t->nudges[at]) / 2;
     }
   }
   copy_numbers(batch_row(nudged->controls, i), batch_row(it->knots.controls, i), nudged->count);

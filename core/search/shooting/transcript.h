@@ -29,12 +29,20 @@ typedef struct {
   bool time_is_fixed;
   size_t substeps, longer;
 
+  // The caller's to set for each attempt.
+  double rates[MABRRT_MAX_DIMENSIONS];  // what each component can change by in a step
+  double base_cost;  // added to the cost, whose logarithm would have no floor if it could reach 0
+  bool is_careful;   // it hardly stretches steps, which gives a quick oscillation false energy
+  double hardness;   // of obstacles, over that of other limits
+  double berth;      // the margin from obstacles, over that from other limits
+
   double first_steps;
   double units[MABRRT_MAX_DIMENSIONS], hazard_units[2 * HAZARD_ROWS];
   double low[MABRRT_MAX_DIMENSIONS], high[MABRRT_MAX_DIMENSIONS];  // infinite where free
   target target;
   double *margins;  // kept from every limit, at each state
 
+  double hazard_price;    // the work of one state's
   double *hazard_slopes;  // by interval, hazard and component
   batch nudged, spare, nudged_ends, nudged_hazards;
   double *nudges, *nudged_costs;
