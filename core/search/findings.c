@@ -33,6 +33,7 @@ double findings_consider(findings *f, const mabrrt_problem *problem, const cours
   course_copy(&f->best, c, c->count);
   f->bound = course_cost(c);
   f->is_news = true;
+  f->is_adopted = false;
   f->edition++;
   return gain;
 }
@@ -40,6 +41,7 @@ double findings_consider(findings *f, const mabrrt_problem *problem, const cours
 void findings_adopt(findings *f, const mabrrt_problem *problem, const mabrrt_trajectory *best) {
   const double total = best->cost / problem->cost.unit;
   f->bound = problem->cost.type == &cost_duration ? round(total) : total;
+  f->is_adopted = true;
   f->best.arrives = course_import(&f->best, &problem->robot, best, f->bound);
   f->edition++;
 }

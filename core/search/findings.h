@@ -15,10 +15,11 @@ typedef struct {
 } draft;
 
 typedef struct {
-  double bound;    // the cost of the job's best solution, in the cost's unit; or infinite
-  course best;     // that solution, unless it is too long to hold
-  size_t edition;  // counts the changes of `best` and of `miss`
-  bool is_news;    // this worker found it, and has yet to share it
+  double bound;     // the cost of the job's best solution, in the cost's unit; or infinite
+  course best;      // that solution, unless it is too long to hold
+  size_t edition;   // counts the changes of `best` and of `miss`
+  bool is_adopted;  // another worker found it, and will polish it
+  bool is_news;     // this worker found it, and has yet to share it
 
   course miss;  // the nearest to the goal, while there is no solution
   double miss_distance;

@@ -66,7 +66,7 @@ static double prior(const search *s) {
 // Knots lie a few steps of top speed apart.
 static size_t count_knots(const optimiser *own, search *s, double least_steps, double steps) {
   const double wanted =
-      clamp(greater(least_steps / 7, steps / 30), 30, 200) * rng_between(&s->random, 1, 1.4);
+      clamp(greater(least_steps / 7, steps / 25), 30, 200) * rng_between(&s->random, 1, 1.4);
   return (size_t)clamp(lesser(wanted, steps), FEWEST_KNOTS, (double)own->attempt.descent.max_count);
 }
 
@@ -133,7 +133,7 @@ static void start_from_route(optimiser *own, search *s) {
       findings_have_best(&s->findings)
           ? (double)course_steps(&s->findings.best) * rng_spread(&s->random, 0.8, 1.6)
           : greater(greater(least, line_steps(r, problem->start, end)), (double)r->max_steps) *
-                rng_spread(&s->random, 1.5, 8);
+                rng_spread(&s->random, 1.5, 6);
   k->steps = lesser(steps, MABRRT_MAX_TRAJECTORY_STEPS);
   guess_along(k, &own->route, &own->line, end, count_knots(own, s, least, steps));
   const double shake = own->attempts == 1 ? 0.01 : rng_spread(&s->random, 0.01, 0.3);
@@ -171,7 +171,7 @@ static void begin(optimiser *own, search *s) {
     // One attempt may fail by chance, and a warm start is the best guess that there is.
     f->drafts[NO_METHOD].is_waiting |= d->author == NO_METHOD && own->attempts < WARM_ATTEMPTS;
     start_from_course(own, s, &d->course, 0);
-  } else if (findings_have_best(f) && own->edition != f->edition) {
+  } else if (findings_have_best(f) && own->edition != f->edition && !f->is_adopted) {
     own->edition = f->edition;
     start_from_course(own, s, &f->best, 0);
   } else if (findings_have_best(f) && rng_unit(&s->random) < 0.35) {

@@ -43,7 +43,7 @@ static void fix_duration(attempt *a, double steps, double bound) {
                                              (size_t)steps % substeps > 0),
                  (size_t)steps);
   d->stiffness = 1e4;
-  d->damping = 1;
+  d->damping = 3;
   d->expected_gain = INFINITY;
 }
 
@@ -139,7 +139,7 @@ static void end_round(attempt *a, double bound, bool settled) {
   const bool is_closing = now.outlook < 1.1 * d->now.cost;
   if (bound == INFINITY && !d->transcript.is_careful && is_closing && now.violation < 0.02) {
     a->usual_price = greater(now.price, 1);
-    fix_duration(a, steps * (1 + 0.06), bound);
+    fix_duration(a, steps * (1 + 0.1), bound);
     return;
   }
   if (a->phase == PHASE_FINE && now.violation < 0.002 && fabs(fall) < 0.005) {

@@ -57,7 +57,7 @@ void transcript_fit(transcript *t, const knots *k, bool time_is_fixed) {
   t->time_is_fixed = time_is_fixed;
   t->substeps = time_is_fixed   ? (size_t)k->steps / k->count
                 : t->is_careful ? (size_t)clamp(round(interval), 1, MOST_CAREFUL_SUBSTEPS)
-                                : (size_t)clamp(round(interval / 2), 1, MOST_STRETCHED_SUBSTEPS);
+                                : (size_t)clamp(round(interval / 1.4), 1, MOST_STRETCHED_SUBSTEPS);
   t->longer = time_is_fixed ? (size_t)k->steps % k->count : 0;
   t->first_steps = k->steps;
 
