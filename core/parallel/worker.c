@@ -10,6 +10,9 @@ enum {
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
 };
 
+// The work between clusterings of `mab-rrt`, over that of one.
+static const double CLUSTERING_INTERVAL = 12;
+
 typedef struct {
   mabrrt_job *job;
   mabrrt_problem problem;  // its own copy
@@ -110,13 +113,14 @@ static void learn_from_run(worker *w, node_id solution) {
   w->taught += s->tree.count;
 }
 
-// `mab-rrt` asks for a clustering whenever it has worked many times as long as that will take.
+// `mab-rrt` hands in its arms' courses as it goes. Its clusterings start small and early.
 static void teach(worker *w) {
   search *s = &w->search;
   const double count =
       (double)min_size(w->taught + s->lessons.count, (size_t)s->planner->max_transitions);
   const double price = count * (1000 + 0.5 * count * (double)w->problem.robot.state_size);
-  const bool is_due = count >= FEWEST_TRANSITIONS && s->sim.work - w->clustered_at > 12 * price;
+  const bool is_due =
+      count >= FEWEST_TRANSITIONS && s->sim.work - w->clustered_at > CLUSTERING_INTERVAL * price;
   if (is_due || 2 * s->lessons.count > s->lessons.limit) {
     w->taught += s->lessons.count;
     learner_hand_in_set(&w->job->learner, &s->lessons, &s->random);

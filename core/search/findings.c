@@ -2,9 +2,6 @@
 
 #include "support/numbers.h"
 
-// A smaller gain is not worth its replay, nor its place in the job's history.
-static const double LEAST_GAIN = 2e-5;
-
 void findings_reserve(findings *f, arena *a, const robot *r, size_t max_edges) {
   *f = (findings){.bound = INFINITY, .miss_distance = INFINITY, .last_taken = METHODS - 1};
   course_reserve(&f->best, a, r, max_edges);

@@ -6,6 +6,9 @@
 #include "search/course.h"
 #include "search/portfolio.h"
 
+// A smaller share of the cost is not worth its replay, nor its place in the job's history.
+#define LEAST_GAIN 2e-5
+
 // A course that another method may make something of.
 typedef struct {
   course course;

@@ -1,8 +1,11 @@
 #include "search/hindsight.h"
 
+// The share of its reward that a transition loses in a dead end.
+static const double HINDSIGHT = 0.2;
+
 static double judge(const search *s, double reward, double path_cost) {
   const double merit = path_cost == INFINITY ? 0 : lesser(s->findings.bound / path_cost, 1);
-  return reward * (1 - 0.2 * (1 - merit));
+  return reward * (1 - HINDSIGHT * (1 - merit));
 }
 
 void hindsight_review_tree(search *s, node_id solution) {

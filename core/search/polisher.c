@@ -7,6 +7,7 @@
 enum {
   MOST_NEW_POINTS = 4,
   BISECTIONS = 12,
+  MOST_REPEATS = 8,  // of a shift
 };
 
 // New points, to take the place of those between two that stay.
@@ -107,28 +108,37 @@ static void cut_across(polisher *p, rng *random) {
   consider(p, &e);
 }
 
-// A shift for the corners from `first` to `last`: towards a place on the line between their
-// neighbours, or any way, and in all components or in some.
+// Adds up to `radius` along each axis. Half of the time, it then leaves only some axes moving.
+static void scatter(const metric *m, rng *random, double radius, double *shift) {
+  const double chance = rng_below(random, 2) ? 1 : rng_unit(random);
+  const size_t surely = rng_below(random, m->size);
+  for (size_t i = 0; i < m->size; i++) {
+    const double scattered = shift[i] + rng_between(random, -radius, radius) / m->weights[i];
+    shift[i] = i == surely || rng_unit(random) < chance ? scattered : 0;
+  }
+}
+
+// A shift for a corner: roughly towards the line between its neighbours, along one of its own
+// lines, or any way.
 static void draw_shift(const polisher *p, rng *random, const double *before, const double *point,
                        const double *after, double *shift) {
   const metric *m = &p->sim->robot->metric;
   const double behind = metric_distance(m, before, point), ahead = metric_distance(m, point, after);
   const double kind = rng_unit(random);
+  if (kind < 0.4) {
+    double aim[MABRRT_MAX_DIMENSIONS];
+    metric_between(m, before, after, behind > 0 ? behind / (behind + ahead) : 0, aim);
+    metric_difference(m, point, aim, shift);
+    scatter(m, random, rng_between(random, 0, 0.3) * metric_distance(m, point, aim), shift);
+  } else if (kind < 0.55) {
+    metric_difference(m, point, rng_below(random, 2) ? before : after, shift);
+  } else {
+    memset(shift, 0, m->size * sizeof *shift);
+    scatter(m, random, (behind + ahead) / 2 / sqrt((double)m->size), shift);
+  }
   const double size = rng_spread(random, 0.04, 1);
-  const double jitter = kind < 0.4 ? 0.3 * rng_unit(random) : kind < 0.55 ? 0 : 1;
-  double aim[MABRRT_MAX_DIMENSIONS];
-  metric_between(m, before, after,
-                 kind < 0.4 ? behind / (behind + ahead + 1e-300) : (double)rng_below(random, 2),
-                 aim);
-  metric_difference(m, point, aim, shift);
-  const double radius = jitter == 1 ? (behind + ahead) / 2 / sqrt((double)m->size)
-                                    : jitter * metric_distance(m, point, aim);
-  const double chance = jitter == 0 || rng_below(random, 2) ? 1 : rng_unit(random);
-  const size_t surely = rng_below(random, m->size);
   for (size_t i = 0; i < m->size; i++) {
-    const double full =
-        (jitter == 1 ? 0 : shift[i]) + rng_between(random, -radius, radius) / m->weights[i];
-    shift[i] = i == surely || rng_unit(random) < chance ? size * full : 0;
+    shift[i] *= size;
   }
 }
 
@@ -151,13 +161,13 @@ static void move_corners(polisher *p, rng *random) {
              shift);
 
   // A shift that pays is made again, and longer. A first one that does not is tried backwards.
-  for (int tries = 0; tries < 8; tries++) {
+  for (int tries = 0; tries < MOST_REPEATS; tries++) {
     e.count = 0;
     for (size_t i = e.before + 1; i < e.after; i++) {
       add_shifted(p, &e, polyline_at(&p->line, i), shift);
     }
     const edit_outcome outcome = consider(p, &e);
-    if (outcome != EDIT_TAKEN && (tries > 0 || outcome == EDIT_BLOCKED || rng_unit(random) > 1)) {
+    if (outcome == EDIT_BLOCKED || (outcome == EDIT_DEARER && tries > 0)) {
       return;
     }
     for (size_t i = 0; i < p->line.size; i++) {

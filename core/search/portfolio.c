@@ -3,16 +3,19 @@
 #include "support/numbers.h"
 
 static const double SHORTEST_TURN = 2e4, LONGEST_TURN = 2e6;
+static const double FEWEST_STEPS = 200;  // in a turn
+static const double PRIOR_TURNS = 4;     // the work that the priors stand for
 
 portfolio portfolio_create(bool learns, double step_price) {
-  return (portfolio){.learns = learns, .first_turn = greater(SHORTEST_TURN, 200 * step_price)};
+  return (portfolio){.learns = learns,
+                     .first_turn = greater(SHORTEST_TURN, FEWEST_STEPS * step_price)};
 }
 
 method portfolio_choose(const portfolio *p, const double priors[METHODS]) {
   method best = NO_METHOD;
   double highest = 0;
   for (method m = 0; m < METHODS; m++) {
-    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + 4 * p->first_turn);
+    const double rate = (priors[m] + p->earned[m]) / (p->spent[m] + PRIOR_TURNS * p->first_turn);
     if (priors[m] > 0 && rate > highest) {
       best = m;
       highest = rate;
@@ -23,6 +26,10 @@ method portfolio_choose(const portfolio *p, const double priors[METHODS]) {
 
 double portfolio_turn(const portfolio *p) {
   return greater(lesser(p->total / 100, LONGEST_TURN), p->first_turn);
+}
+
+double portfolio_age(const portfolio *p, double turns) {
+  return p->total / (p->total + turns * p->first_turn);
 }
 
 // Evidence counts in proportion to how far into the job it came, whatever the job's length.

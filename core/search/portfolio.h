@@ -37,6 +37,9 @@ method portfolio_choose(const portfolio *p, const double priors[METHODS]);
 // The work in a turn. It grows, so that methods start promptly and later keep their caches warm.
 double portfolio_turn(const portfolio *p);
 
+// Rises from 0 towards 1 as work is done, and is a half after this many first turns.
+double portfolio_age(const portfolio *p, double turns);
+
 void portfolio_spend(portfolio *p, method m, double work);
 
 // `gain` is the share by which the best cost fell.

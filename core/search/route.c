@@ -8,6 +8,8 @@ enum {
   TRIES_PER_GOAL = 32,  // between new roots in the goal
 };
 
+static const double RANGE = 0.15;  // of one extension, over the diagonal of the space
+
 void route_reserve(route *rt, arena *a, simulator *sim, size_t capacity) {
   const robot *r = sim->robot;
   *rt = (route){.sim = sim};
@@ -15,7 +17,7 @@ void route_reserve(route *rt, arena *a, simulator *sim, size_t capacity) {
     rt->moves[i] =
         line_is_drivable(r) || robot_is_position(r, i) || r->levers[i] > 0 || r->metric.is_angle[i];
     const double side = r->metric.weights[i] * (r->sample_max[i] - r->sample_min[i]);
-    rt->range = hypot(rt->range, rt->moves[i] ? 0.15 * side : 0);
+    rt->range = hypot(rt->range, rt->moves[i] ? RANGE * side : 0);
   }
   for (size_t side = 0; side < 2; side++) {
     route_tree *t = &rt->trees[side];

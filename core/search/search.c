@@ -146,13 +146,17 @@ static arm_kind_id arm_of(method m) {
   return (arm_kind_id)(TREE_ARM_KINDS + m - 1);
 }
 
+// Only the tree is sure to find a solution in the end, so it gains on arms that have not.
+static double prior_of_tree(const search *s) {
+  if ((s->arms_on & TREE_STARTERS) == 0) {
+    return 0;
+  }
+  return s->findings.bound < INFINITY ? 0.15 : 0.3 + 1.2 * portfolio_age(&s->portfolio, 2000);
+}
+
 static double prior_of(const search *s, method m) {
   if (m == METHOD_TREE) {
-    // Only the tree is sure to find a solution in the end, so it gains on arms that do not.
-    const double waited = s->sim.work / (s->sim.work + 2000 * s->portfolio.first_turn);
-    return (s->arms_on & TREE_STARTERS) == 0 ? 0
-           : s->findings.bound == INFINITY   ? 0.3 + 1.2 * waited
-                                             : 0.15;
+    return prior_of_tree(s);
   }
   return search_has_arm(s, arm_of(m)) ? arm_kinds[arm_of(m)]->prior(s) : 0;
 }

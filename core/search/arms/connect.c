@@ -9,6 +9,9 @@ enum {
   FIRST_MISS_TRIES = 256,
 };
 
+// The chances that a later route is a detour, and that each end of a detour is the whole course's.
+static const double DETOUR_CHANCE = 0.8, WHOLE_CHANCE = 0.75;
+
 typedef struct {
   route route;
   polyline line;  // up to where the route begins
@@ -33,7 +36,8 @@ static double prior(const search *s) {
   if (s->findings.bound == INFINITY) {
     return 10;
   }
-  return s->findings.drafts[METHOD_CONNECT].is_waiting && search_has_arm(s, ARM_SHORTCUT) ? 0 : 3;
+  const bool will_be_taken = search_has_arm(s, ARM_SHORTCUT) && findings_have_best(&s->findings);
+  return s->findings.drafts[METHOD_CONNECT].is_waiting && will_be_taken ? 0 : 3;
 }
 
 static void drive(connector *own, search *s) {
@@ -49,15 +53,16 @@ static void drive(connector *own, search *s) {
 static void begin_detour(connector *own, search *s) {
   const course *best = &s->findings.best;
   rng *random = &s->random;
-  const size_t first = rng_unit(random) < 0.75 ? 0 : rng_below(random, best->count);
-  const size_t last =
-      rng_unit(random) < 0.75 ? best->count : first + 1 + rng_below(random, best->count - first);
+  const size_t first = rng_unit(random) < WHOLE_CHANCE ? 0 : rng_below(random, best->count);
+  const size_t last = rng_unit(random) < WHOLE_CHANCE
+                          ? best->count
+                          : first + 1 + rng_below(random, best->count - first);
   const double *from = course_state(best, first), *to = course_state(best, last);
   polyline_add_course(&own->line, best, 0, first);
   polyline_add_course(&own->rest, best, last, best->count);
   route_begin(&own->route, from, last < best->count ? to : NULL);
   double via[MABRRT_MAX_DIMENSIONS];
-  if (via_draw(s, &own->route, from, to, 0.15, via)) {
+  if (via_draw_near(s, &own->route, from, to, via)) {
     route_go_via(&own->route, via);
   }
   own->route.patience = DETOUR_PATIENCE * (size_t)rng_spread(random, 1, 30);
@@ -68,7 +73,8 @@ static void begin(connector *own, search *s) {
   own->is_under_way = true;
   polyline_add(&own->line, s->problem->start);
   draft *warm = &s->findings.drafts[NO_METHOD];
-  if (findings_have_best(&s->findings) && !warm->is_waiting && rng_unit(&s->random) < 0.8) {
+  if (findings_have_best(&s->findings) && !warm->is_waiting &&
+      rng_unit(&s->random) < DETOUR_CHANCE) {
     begin_detour(own, s);
     return;
   }

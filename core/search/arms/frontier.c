@@ -16,6 +16,9 @@ enum {
   MOST_NODES = 1 << 18,
 };
 
+// A course that costs more than this times the best is too poor even to be polished.
+static const double SLACK = 1.3;
+
 typedef struct {
   lattice lattice;
   compass compass;
@@ -24,7 +27,7 @@ typedef struct {
   // This pass.
   bool is_under_way;
   double hold;        // the usual steps in an edge, which also sets the cells' sides
-  double grain;       // a cell's side, over what the longest edge could cross
+  double grain;       // a further factor on those sides
   double greed;       // the weight of the cost to go
   size_t expansions;  // so far
   uint32_t nearest;   // to the goal, of the nodes expanded
@@ -46,15 +49,15 @@ static void *reserve(search *s, arena *a, size_t room) {
   return arena_keep(a, &f, sizeof f);
 }
 
-// Cells outnumber any budget in many dimensions. But no arm does more with few steps.
+// Cells outnumber any budget in many dimensions, but no arm does more with few steps. A first
+// solution mostly comes from here at once, or else from elsewhere.
 static double prior(const search *s) {
-  const robot *r = &s->problem->robot;
-  if (s->findings.bound == INFINITY && search_has_arm(s, ARM_CONNECT)) {
+  const bool is_solved = s->findings.bound < INFINITY;
+  const bool is_small = s->problem->robot.state_size <= 5 || simulator_is_slow(&s->sim);
+  if (!is_small || (!is_solved && search_has_arm(s, ARM_CONNECT))) {
     return 0.05;
   }
-  return r->state_size <= 5 || simulator_is_slow(&s->sim)
-             ? 1 * (s->findings.bound == INFINITY ? 6 : 0.3)
-             : 0.05;
+  return is_solved ? 0.3 : 7 - 5.5 * portfolio_age(&s->portfolio, 250);
 }
 
 // ---- Estimates ----------------------------------------------------------------------------------
@@ -91,25 +94,33 @@ static double cost_to_go(const search *s, const frontier *f, const double *state
 
 // ---- Passes -------------------------------------------------------------------------------------
 
+// A cell is about half of what an edge could cross, and at first at most a quarter of the range.
+static void find_sides(const frontier *f, const robot *r, double *sides) {
+  for (size_t i = 0; i < r->state_size; i++) {
+    const double range = r->sample_max[i] - r->sample_min[i];
+    const double most = range > 0 ? range / (4 * (double)r->max_steps) : INFINITY;
+    sides[i] = f->grain * f->hold * lesser(0.45 * r->rates[i], most);
+  }
+}
+
+// Greed finds a first solution soon. Slow steps leave no time to mend a poor one.
+static double draw_greed(search *s) {
+  if (s->findings.bound < INFINITY) {
+    return rng_between(&s->random, 1, 1.5);
+  }
+  return simulator_is_slow(&s->sim) ? 2 : rng_between(&s->random, 2, 5);
+}
+
 static void begin_pass(search *s, frontier *f) {
-  const robot *r = &s->problem->robot;
   const size_t cells = min_size(FIRST_COMPASS_CELLS + f->total_expansions / 2, f->compass.capacity);
   if (cells >= 2 * f->compass_cells) {
     compass_build(&f->compass, f->compass_cells = cells);
   }
   double sides[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < r->state_size; i++) {
-    const double range = r->sample_max[i] - r->sample_min[i];
-    sides[i] = 0.45 * f->hold * r->rates[i];
-    sides[i] =
-        range > 0 ? lesser(sides[i], range * f->hold / (4 * (double)r->max_steps)) : sides[i];
-    sides[i] *= f->grain;
-  }
+  find_sides(f, &s->problem->robot, sides);
   lattice_restart(&f->lattice, s->problem->start, sides, &s->random);
   f->is_under_way = true;
-  f->greed = s->findings.bound == INFINITY
-                 ? simulator_is_slow(&s->sim) ? 2 : rng_between(&s->random, 2, 5)
-                 : rng_between(&s->random, 1, 1.5);
+  f->greed = draw_greed(s);
   f->expansions = f->nearest = 0;
   f->nearest_distance = INFINITY;
 }
@@ -121,31 +132,38 @@ typedef enum {
   PASS_TOO_LONG,
 } pass_outcome;
 
+// Whether it came within a few edges of the goal, and most of the way from the start.
+static bool is_near_miss(const mabrrt_problem *problem, const frontier *f) {
+  const double whole = goal_distance(&problem->goal, &problem->robot, problem->start);
+  return f->nearest_distance < lesser(3 * f->hold * problem->robot.stride, 0.4 * whole);
+}
+
+// A pass that was too long is followed by a coarser one, and any other by a finer.
+static void resize_cells(search *s, frontier *f, pass_outcome outcome) {
+  const double longest = (double)s->problem->robot.max_steps;
+  if (outcome == PASS_TOO_LONG) {
+    f->allowance = min_size(f->allowance * 3 / 2, f->lattice.capacity);
+    f->hold = lesser(f->hold * rng_between(&s->random, 0.8, 1.6), longest);
+    f->grain = lesser(f->grain * rng_between(&s->random, 0.9, 1.3), 1);
+  } else if (s->findings.bound == INFINITY && rng_below(&s->random, 2)) {
+    f->grain = greater(0.7 * f->grain, 1e-3);  // weak controls cannot leave a large cell
+  } else {
+    f->hold = greater(0.8 * f->hold, 0.1);
+  }
+}
+
 static void end_pass(search *s, frontier *f, pass_outcome outcome) {
   if (outcome == PASS_SOLVED || lattice_trace(&f->lattice, f->nearest, &s->trial)) {
     search_offer(s, &s->trial, METHOD_FRONTIER, NO_METHOD);
     hindsight_note_course(s, &s->trial);
-    const double rest = cost_to_go(s, f, course_end(&s->trial));
-    if (outcome == PASS_SOLVED ||
-        f->nearest_distance <
-            lesser(3 * f->hold * s->problem->robot.stride,
-                   0.4 * goal_distance(&s->problem->goal, &s->problem->robot, s->problem->start))) {
+    if (outcome == PASS_SOLVED || is_near_miss(s->problem, f)) {
+      const double rest = cost_to_go(s, f, course_end(&s->trial));
       findings_propose(&s->findings, &s->trial, METHOD_FRONTIER, course_cost(&s->trial) + 3 * rest);
     }
   }
   f->is_under_way = false;
   f->total_expansions += f->expansions;
-  if (outcome == PASS_TOO_LONG) {
-    f->allowance = min_size(f->allowance * 3 / 2, f->lattice.capacity);
-    f->hold =
-        lesser(f->hold * rng_between(&s->random, 0.8, 1.6), (double)s->problem->robot.max_steps);
-    f->grain = lesser(f->grain * rng_between(&s->random, 0.9, 1.3), 1);
-  } else if (outcome == PASS_EXHAUSTED && s->findings.bound == INFINITY &&
-             rng_unit(&s->random) < 0.5) {
-    f->grain = greater(f->grain * 0.7, 1e-3);  // weak controls cannot leave a large cell
-  } else {
-    f->hold = greater(f->hold * 0.8, 0.1);
-  }
+  resize_cells(s, f, outcome);
 }
 
 // ---- Expansions ---------------------------------------------------------------------------------
@@ -189,7 +207,8 @@ static bool try_candidate(search *s, frontier *f, uint32_t parent, size_t candid
   const double ahead = cost_to_go(s, f, end);
   fresh.rank = fresh.score.cost + (is_timed ? (double)steps : 0) + f->greed * ahead;
   simulator_charge(&s->sim, 40);
-  if ((rival && fresh.rank >= rival->rank) || fresh.score.cost + ahead > 1.3 * s->findings.bound) {
+  if ((rival && fresh.rank >= rival->rank) ||
+      fresh.score.cost + ahead > SLACK * s->findings.bound) {
     return false;
   }
 

@@ -6,8 +6,8 @@
 #include "search/search.h"
 
 enum {
-  PATIENCE = 150
-};  // failed changes before it starts again
+  PATIENCE = 150,  // failed changes before it starts again
+};
 
 typedef struct {
   course plan;
@@ -32,7 +32,7 @@ static void *reserve(search *s, arena *a, size_t room) {
 
 static double prior(const search *s) {
   const findings *f = &s->findings;
-  return findings_have_best(f) ? 0.1 : f->bound == INFINITY && f->miss.count > 0 ? 0.1 : 0;
+  return findings_have_best(f) || (f->bound == INFINITY && f->miss.count > 0) ? 0.1 : 0;
 }
 
 // Drives `trial` on through a passage. Returns whether there is any point in going further.
@@ -81,23 +81,23 @@ static void keep_trial(refiner *own, search *s, double distance) {
   own->failures = 0;
 }
 
+static bool is_timed(const search *s) {
+  return s->problem->cost.type == &cost_duration && s->findings.bound < INFINITY;
+}
+
 static void start_again(refiner *own, search *s) {
   const findings *f = &s->findings;
   const course *source = findings_have_best(f) ? &f->best : &f->miss;
   const double cut = findings_have_best(f) ? rng_spread(&s->random, 0.002, 0.1) : 0;
   const size_t steps = course_steps(source);
-  own->edition = f->edition;
-  own->budget = f->bound * (1 - cut / 2);
-  course_begin(&s->trial, s->problem->start);
   const passage most = {.end = max_size(steps - (size_t)ceil(cut * (double)steps), 1), .scale = 1};
+  own->edition = f->edition;
+  own->budget = is_timed(s) ? (double)most.end + 0.5 : f->bound * (1 - cut / 2);
+  course_begin(&s->trial, s->problem->start);
   follow(s, source, &most, INFINITY);
-  own->budget = s->problem->cost.type == &cost_duration && findings_have_best(f)
-                    ? (double)most.end + 0.5
-                    : own->budget;
-  keep_trial(own, s,
-             course_cost(&s->trial) < own->budget
-                 ? goal_distance(&s->problem->goal, &s->problem->robot, course_end(&s->trial))
-                 : INFINITY);
+  const double distance =
+      goal_distance(&s->problem->goal, &s->problem->robot, course_end(&s->trial));
+  keep_trial(own, s, course_cost(&s->trial) < own->budget ? distance : INFINITY);
 }
 
 static passage draw_change(search *s, size_t steps) {
@@ -123,26 +123,31 @@ static passage draw_change(search *s, size_t steps) {
   return p;
 }
 
-// Changes one passage, and then may skip some steps or take some again. The plan's last control
-// goes on for whatever time is left.
+// What follows a changed passage. It may skip some steps or take some again, and the plan's last
+// control goes on for whatever time is left.
+static passage draw_sequel(const refiner *own, search *s, const passage *changed) {
+  rng *random = &s->random;
+  const size_t steps = course_steps(&own->plan);
+  const bool is_unchanged = changed->scale == 1 && changed->offset[0] == 0;
+  passage p = {.begin = changed->end, .end = steps, .scale = 1};
+  if (is_unchanged || rng_below(random, 3) == 0) {
+    const size_t jump = (size_t)rng_spread(random, 1, 2 + (double)steps / 8);
+    p.begin = rng_below(random, 3) ? p.begin + jump : p.begin - min_size(jump, p.begin);
+  }
+  if (is_timed(s)) {
+    p.end = p.begin + (size_t)own->budget - min_size(changed->end, (size_t)own->budget);
+  } else if (rng_below(random, 2)) {
+    p.end += rng_below(random, s->problem->robot.max_steps + 1);
+  }
+  return p;
+}
+
 static void try_change(refiner *own, search *s) {
   const course *plan = &own->plan;
-  const size_t steps = course_steps(plan);
-  const passage changed = draw_change(s, steps);
+  const passage changed = draw_change(s, course_steps(plan));
+  const passage after = draw_sequel(own, s, &changed);
   const size_t first = course_edge_at(plan, (double)changed.begin);
-  const bool is_plain = changed.scale == 1 && changed.offset[0] == 0;
-  const size_t jump = is_plain || rng_below(&s->random, 3) == 0
-                          ? (size_t)rng_spread(&s->random, 1, 2 + (double)steps / 8)
-                          : 0;
-  const size_t resume =
-      rng_below(&s->random, 3) ? changed.end + jump : changed.end - min_size(jump, changed.end);
-  const bool is_timed = s->problem->cost.type == &cost_duration && own->budget < INFINITY;
-  const size_t last =
-      is_timed ? resume + (size_t)own->budget - min_size(changed.end, (size_t)own->budget)
-               : steps + rng_below(&s->random, 2) *
-                             rng_below(&s->random, s->problem->robot.max_steps + 1);
   const passage before = {.begin = plan->posts[first].steps, .end = changed.begin, .scale = 1};
-  const passage after = {.begin = resume, .end = last, .scale = 1};
 
   course_copy(&s->trial, plan, first);
   simulator_charge(&s->sim, 300 + 4 * (double)(first * plan->width));

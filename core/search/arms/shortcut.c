@@ -1,24 +1,31 @@
 // The shortening arm, for robots that steer: polish the other arms' drafts, and the best solution.
 // It works in rounds, and drops a draft whose gains show that it will not win.
-#include "search/hindsight.h"
 #include "search/polisher.h"
+#include "search/search.h"
 
 enum {
-  TRIES = 32,            // in one pull
-  TRIES_PER_POINT = 12,  // in a round
+  TRIES = 32,           // in one pull
+  TRIES_PER_POINT = 5,  // in a round
+  FEWEST_ROUNDS = 2,
+  MOST_ROUNDS = 50,
+  HOPED_ROUNDS = 8,  // at its present pace, within which a draft must beat the best
 };
+
+// The least gain in a round, as a share of the cost, that is worth another.
+static const double DRAFT_PACE = 1e-3, BEST_PACE = 5e-5;
 
 typedef struct {
   polisher polisher;
   bool is_under_way;
+  bool is_best;  // what it is working on
   method author;
-  size_t tries_left;  // in this round
-  double cost_before;
-  double pace;  // the recent gain in a round
   int rounds;
-  bool is_best;   // what it is working on
-  double began;   // the simulator's work, at the start of this round
+  double pace;    // the recent gain in a round
   double credit;  // the work that the best may have before a draft's turn
+
+  // This round.
+  size_t tries_left;
+  double cost_before, work;
 } shortener;
 
 static void *reserve(search *s, arena *a, size_t room) {
@@ -39,11 +46,12 @@ static double prior(const search *s) {
 }
 
 static void begin_round(shortener *own) {
+  own->tries_left = TRIES_PER_POINT * (own->polisher.line.count + 2);
   own->cost_before = own->polisher.cost;
-  own->began = 0;
-  own->tries_left = (size_t)5 * (own->polisher.line.count + 2);
+  own->work = 0;
 }
 
+// A draft keeps few corners, so that it soon shows what it is worth.
 static void begin(shortener *own, search *s) {
   findings *f = &s->findings;
   const draft *d = own->credit > 0 ? NULL : findings_take_draft(f);
@@ -56,30 +64,29 @@ static void begin(shortener *own, search *s) {
   begin_round(own);
 }
 
+// The best earns work by improving, and a little for each draft's round.
+static void settle_credit(shortener *own, double share_won) {
+  const double earned = 2 * share_won / (share_won + 0.01) + (own->is_best ? -1 : 0.04);
+  own->credit = greater(own->credit + earned * own->work, -own->work);
+}
+
 static void end_round(shortener *own, search *s) {
   polisher *p = &own->polisher;
-  // A line's duration is only estimated, to within half a step.
-  const double doubt =
-      s->problem->cost.type == &cost_duration ? 0.5 * (double)p->line.count + 0.02 * p->cost : 0;
-  const double gain = own->cost_before - p->cost;
+  const double gain = own->cost_before - p->cost, bound = s->findings.bound;
   own->pace = own->rounds++ == 0 ? gain : (own->pace + gain) / 2;
-  const double bound = s->findings.bound;
-  if (gain > 0 && p->cost - doubt < s->findings.bound * (1 - 2e-5) &&
+
+  // A line's duration is only estimated, to within half a step.
+  const bool is_timed = s->problem->cost.type == &cost_duration;
+  const double least = is_timed ? 0.98 * p->cost - (double)p->line.count / 2 : p->cost;
+  if (gain > 0 && least < bound * (1 - LEAST_GAIN) &&
       polyline_drive(&p->line, &s->sim, &s->trial)) {
     search_offer(s, &s->trial, METHOD_SHORTCUT, own->author);
   }
-  const double won = 1 - s->findings.bound / bound;
-  own->credit =
-      greater(own->credit + own->began * (2 * won / (won + 0.01) + (own->is_best ? -1 : 0.04)),
-              -own->began);
-  const double hope = p->cost - doubt - 8 * own->pace;
-  own->is_under_way =
-      own->rounds < 2 || (hope < s->findings.bound &&
-                          own->pace > (own->is_best ? 5e-5 : 1e-3) * p->cost && own->rounds < 50);
-  if (!own->is_under_way && !own->is_best && rng_unit(&s->random) < 0.3 &&
-      polyline_drive(&p->line, &s->sim, &s->trial)) {
-    hindsight_note_course(s, &s->trial);
-  }
+  settle_credit(own, bound > 0 ? 1 - s->findings.bound / bound : 0);
+
+  const bool has_promise = least - HOPED_ROUNDS * own->pace < s->findings.bound &&
+                           own->pace > (own->is_best ? BEST_PACE : DRAFT_PACE) * p->cost;
+  own->is_under_way = own->rounds < (has_promise ? MOST_ROUNDS : FEWEST_ROUNDS);
   begin_round(own);
 }
 
@@ -89,14 +96,15 @@ static pull pull_shortcut(search *s, size_t arm) {
   if (!own->is_under_way) {
     begin(own, s);
   }
-  for (int i = 0; i < TRIES && own->is_under_way && !simulator_stopped(&s->sim); i++) {
-    const double before = s->sim.work;
+  const double before = s->sim.work;
+  for (int i = 0;
+       i < TRIES && own->is_under_way && own->tries_left > 0 && !simulator_stopped(&s->sim); i++) {
     polisher_try(&own->polisher, &s->random);
-    own->began += s->sim.work - before;
-    if (--own->tries_left == 0) {
-      end_round(own, s);
-      break;
-    }
+    own->tries_left--;
+  }
+  own->work += s->sim.work - before;
+  if (own->tries_left == 0) {
+    end_round(own, s);
   }
   return (pull){.node = NO_NODE};
 }

@@ -2,22 +2,49 @@
 
 #include "support/numbers.h"
 
+enum {
+  MOST_ITERATIONS = 10,  // in a round
+  MOST_ROUNDS = 16,
+  MOST_STALLS = 4,
+};
+
+// The violations at which it goes on: to a first solution, to the fine phase, and to the exact one.
+static const double HURRIED = 0.02, ROUGH = 0.015, FINE = 0.002;
+
+// Outlooks, over the present cost: that of gaps which are closing, and of gaps which never will.
+static const double CLOSING = 1.1, WILD = 5;
+
+// A first solution takes this much longer than it must, which makes its gaps easy to close.
+static const double LEISURE = 1.1;
+
+// The most work for fine phases that promise only a slight gain, over that of the rough ones.
+static const double SLIGHT_GAIN = 0.005, FINE_SHARE = 0.3;
+
+// How a round has left things.
+typedef struct {
+  standing now;
+  double fall;  // of the outlook, as a share
+  double aim;   // the cost that would be a gain
+  bool is_settled;
+} round_report;
+
 void attempt_reserve(attempt *a, arena *memory, simulator *sim, size_t max_knots) {
   *a = (attempt){.usual_price = 1};
   descent_reserve(&a->descent, memory, sim, max_knots);
 }
 
 static void enter(attempt *a, attempt_phase phase) {
-  a->closures += a->phase == PHASE_ROUGH && phase > PHASE_ROUGH;
+  a->record.closed += a->phase == PHASE_ROUGH && phase > PHASE_ROUGH;
   a->phase = phase;
   a->rounds = a->iterations = 0;
   a->violation = INFINITY;
 }
 
-void attempt_begin(attempt *a, double stiffness, bool is_patient) {
-  a->is_patient = is_patient;
+void attempt_begin(attempt *a, double stiffness, bool is_thorough) {
   descent_begin(&a->descent, stiffness * a->usual_price);
-  a->setbacks = a->stalls = 0;
+  a->record.begun++;
+  a->is_thorough = is_thorough;
+  a->stalls = 0;
   a->outlook = INFINITY;
   enter(a, PHASE_ROUGH);
 }
@@ -26,161 +53,102 @@ static bool is_timed(const attempt *a) {
   return a->descent.transcript.sim->problem->cost.type == &cost_duration;
 }
 
-// ---- The exact phase ----------------------------------------------------------------------------
+// The outlook is only an estimate, the more so while it is rough, unsettled or still falling.
+static bool is_hopeless(const attempt *a, const round_report *r) {
+  const double present = a->descent.now.cost, outlook = r->now.outlook;
+  const double leeway =
+      (a->phase == PHASE_ROUGH ? 0.02 : 0) + (r->is_settled ? 0 : 0.03) + 3 * clamp(r->fall, 0, 1);
+  const double hope = lesser(outlook, present + lesser(outlook - present, present) / 2);
+  return hope > r->aim * (1 + leeway) || outlook > WILD * present || a->rounds > MOST_ROUNDS ||
+         a->stalls > MOST_STALLS;
+}
 
-static void fix_duration(attempt *a, double steps, double bound) {
+static void land(attempt *a, double steps, double bound) {
+  const landing_outcome outcome = landing_begin(&a->landing, &a->descent, steps, bound);
+  enter(a, outcome == LANDING_GOES_ON ? PHASE_EXACT : PHASE_OVER);
+}
+
+// A fine phase is dear, and most would only find the best solution again.
+static void refine(attempt *a, const round_report *r) {
   descent *d = &a->descent;
-  steps = ceil(steps);
-  if ((is_timed(a) && steps >= bound) || !(steps <= MABRRT_MAX_TRAJECTORY_STEPS)) {
+  a->usual_price = sqrt(a->usual_price * greater(r->now.price, 1));
+  if (!a->is_thorough && r->now.outlook > (1 - SLIGHT_GAIN) * r->aim &&
+      a->work[PHASE_FINE] > FINE_SHARE * a->work[PHASE_ROUGH]) {
+    a->record.closed++;
     enter(a, PHASE_OVER);
     return;
   }
-  enter(a, PHASE_EXACT);
-  // Whole steps must fill the intervals evenly, or very nearly.
-  const size_t substeps = ((size_t)steps + d->max_count - 1) / d->max_count;
-  descent_regrid(d,
-                 (size_t)steps / substeps + ((size_t)steps < d->max_count * substeps - substeps &&
-                                             (size_t)steps % substeps > 0),
-                 (size_t)steps);
-  d->stiffness = 1e4;
-  d->damping = 3;
-  d->expected_gain = INFINITY;
+  enter(a, PHASE_FINE);
+  descent_regrid(d, (size_t)clamp(ceil(d->now.knots.steps), 2, (double)d->max_count), 0);
 }
 
-// Drives the robot along the knots, correcting its errors as the last program would. Returns the
-// interval in which it met a fault, or the number of intervals.
-static size_t drive(attempt *a, course *out) {
-  const transcript *t = &a->descent.transcript;
-  const knots *k = &a->descent.now.knots;
-  const robot *r = t->sim->robot;
-  course_begin(out, t->sim->problem->start);
-  for (size_t at = 0; at < k->count && !out->arrives; at++) {
-    double error[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-    batch_get(k->states, at, error, r->state_size);
-    metric_difference(&r->metric, error, course_end(out), error);
-    for (size_t i = 0; i < r->state_size; i++) {
-      error[i] /= t->units[i];
-    }
-    staged_program_feedback(&a->descent.program, at, error, control);
-    for (size_t i = 0; i < r->control_size; i++) {
-      control[i] = clamp(batch_row(k->controls, i)[at] + control[i] * control_unit(r, i),
-                         r->control_min[i], r->control_max[i]);
-    }
-    if (!course_drive(out, t->sim, control, t->substeps + (at < t->longer))) {
-      return at;
-    }
-  }
-  return k->count;
-}
-
-// The knots keep their limits, but the motion between two of them does not.
-static void widen_margins(attempt *a, size_t interval) {
-  transcript *t = &a->descent.transcript;
-  const size_t last = min_size(interval + 3, a->descent.now.knots.count - 1);
-  for (size_t at = interval - min_size(interval, 3); at < last; at++) {
-    t->margins[at] = 2 * t->margins[at] + 0.02 / t->berth;
-  }
-  a->descent.expected_gain = INFINITY;
-  a->violation = INFINITY;
-}
-
-static bool finish(attempt *a, double bound, course *out) {
+// Stiffer if the gaps have stalled, and softer if they are closed but the cost creeps.
+static void prepare_next_round(attempt *a, const round_report *r) {
   descent *d = &a->descent;
-  const double violation = descent_standing(d).violation;
-  if (violation < 1e-3) {
-    const size_t reached = drive(a, out);
-    if (out->arrives) {
-      enter(a, PHASE_OVER);
-      return true;
-    }
-    if (reached < d->now.knots.count && violation < 1e-5 && a->setbacks++ < 12) {
-      widen_margins(a, reached);
-      a->iterations = 0;
-      return false;
-    }
-  }
-  // Where it stalls, more time may help.
-  a->rounds = violation > 0.8 * a->violation ? a->rounds + 1 : 0;
-  a->violation = violation;
-  if (a->rounds >= 3 || a->iterations > 30) {
-    a->setbacks += violation > 0.005 ? 8 : 3;
-    const double longer = d->now.knots.steps * (1 + 0.0005 * a->setbacks * a->setbacks);
-    a->surprises += a->setbacks >= 16;
-    fix_duration(a, a->setbacks < 16 ? longer : INFINITY, bound);
-  }
-  return false;
+  const bool creeps = !r->is_settled && r->now.outlook < 1.003 * d->now.cost;
+  descent_update_prices(d);
+  d->stiffness *= a->stalls > 0 ? 2.5 : creeps ? 0.4 : 1;
 }
 
-// ---- The phases with a free duration ------------------------------------------------------------
-
-static void end_round(attempt *a, double bound, bool settled) {
-  descent *d = &a->descent;
-  const standing now = descent_standing(d);
-  const double steps = d->now.knots.steps;
-  const double fall = a->outlook / now.outlook - 1;
-  const bool stalled = now.violation > 0.5 * a->violation;
+static round_report close_round(attempt *a, double bound, bool is_settled) {
+  const standing now = descent_standing(&a->descent);
+  const round_report report = {.now = now,
+                               .fall = a->outlook / now.outlook - 1,
+                               .aim = is_timed(a) ? bound - 1
+                                                  : bound + a->descent.transcript.view.base_cost,
+                               .is_settled = is_settled};
+  a->stalls = now.violation > greater(a->violation, FINE) / 2 ? a->stalls + 1 : 0;
   a->violation = now.violation;
   a->outlook = now.outlook;
   a->iterations = 0;
   a->rounds++;
+  return report;
+}
 
-  a->stalls = stalled && now.violation > 0.001 ? a->stalls + 1 : 0;
+static void end_round(attempt *a, double bound, bool is_settled) {
+  const descent *d = &a->descent;
+  const round_report r = close_round(a, bound, is_settled);
+  const double steps = d->now.knots.steps, violation = r.now.violation, outlook = r.now.outlook;
+  const bool is_closing = outlook < CLOSING * d->now.cost;
+  a->record.belied += a->phase == PHASE_FINE && a->rounds == 1 && !is_closing;
 
-  a->surprises += a->phase == PHASE_FINE && a->rounds == 1 && now.outlook > 1.1 * d->now.cost;
-  const double aim = is_timed(a) ? bound - 1 : bound + d->transcript.base_cost;
-  const double leeway =
-      (a->phase == PHASE_ROUGH ? 0.02 : 0) + (settled ? 0 : 0.03) + 3 * clamp(fall, 0, 1);
-  const double hope = d->now.cost + 0.5 * lesser(now.outlook - d->now.cost, d->now.cost);
-  if (lesser(now.outlook, hope) > aim * (1 + leeway) || a->rounds > 16 || a->stalls > 4 ||
-      now.outlook > 5 * d->now.cost) {
+  if (is_hopeless(a, &r)) {
     enter(a, PHASE_OVER);
-    return;
-  }
-  const bool is_closing = now.outlook < 1.1 * d->now.cost;
-  if (bound == INFINITY && !d->transcript.is_careful && is_closing && now.violation < 0.02) {
-    a->usual_price = greater(now.price, 1);
-    fix_duration(a, steps * (1 + 0.1), bound);
-    return;
-  }
-  if (a->phase == PHASE_FINE && now.violation < 0.002 && fabs(fall) < 0.005) {
-    fix_duration(
-        a, is_timed(a) ? lesser(now.outlook, greater(aim, now.outlook * 0.998)) : steps - 0.75,
-        bound);
-    return;
-  }
-  descent_update_prices(d);
-  d->stiffness *= a->stalls > 0                                         ? 2.5
-                  : !settled && now.outlook < (1 + 0.003) * d->now.cost ? 0.4
-                                                                        : 1;
-  if (a->phase == PHASE_ROUGH && is_closing && now.violation < 0.015 && fabs(fall) < 0.01) {
-    a->usual_price = sqrt(a->usual_price * greater(now.price, 1));
-    if (!a->is_patient && now.outlook > (1 - 0.005) * aim &&
-        a->spent[PHASE_FINE] > 0.3 * a->spent[PHASE_ROUGH]) {
-      enter(a, PHASE_OVER);
-      return;
+  } else if (bound == INFINITY && !d->transcript.view.is_careful && is_closing &&
+             violation < HURRIED) {
+    a->usual_price = greater(r.now.price, 1);
+    land(a, LEISURE * steps, bound);
+  } else if (a->phase == PHASE_FINE && violation < FINE && fabs(r.fall) < 0.005) {
+    // A duration that only just misses the aim is tried at the aim. If time is not the cost, the
+    // goal may set a deadline, so it is mostly rounded down.
+    land(a, is_timed(a) ? clamp(r.aim, 0.998 * outlook, outlook) : steps - 0.75, bound);
+  } else {
+    prepare_next_round(a, &r);
+    if (a->phase == PHASE_ROUGH && is_closing && violation < ROUGH && fabs(r.fall) < 0.01) {
+      refine(a, &r);
     }
-    enter(a, PHASE_FINE);
-    descent_regrid(d, (size_t)clamp(ceil(steps), 2, (double)d->max_count), 0);
   }
 }
 
 bool attempt_advance(attempt *a, double bound, course *out) {
-  const double before = a->descent.transcript.sim->work;
-  const double gain = descent_step(&a->descent);
-  a->spent[a->phase] += a->descent.transcript.sim->work - before;
-  a->iterations++;
+  descent *d = &a->descent;
+  const double before = d->transcript.sim->work, gain = descent_step(d);
+  a->work[a->phase] += d->transcript.sim->work - before;
   if (isnan(gain)) {
     enter(a, PHASE_OVER);
     return false;
   }
   if (a->phase == PHASE_EXACT) {
-    return finish(a, bound, out);
+    const landing_outcome outcome = landing_review(&a->landing, d, bound, out);
+    a->record.belied += outcome == LANDING_FAILED;
+    a->phase = outcome == LANDING_GOES_ON ? PHASE_EXACT : PHASE_OVER;
+    return outcome == LANDING_ARRIVED;
   }
-  const double violation = descent_standing(&a->descent).violation;
-  const double penalty = a->descent.stiffness * violation * violation;
-  const bool settled = gain < 3e-4 + 0.02 * penalty;
-  if (settled || a->iterations >= 10) {
-    end_round(a, bound, settled);
+  // A round need not settle further than the next change of prices will move it.
+  const double violation = descent_standing(d).violation;
+  const bool is_settled = gain < 3e-4 + 0.02 * d->stiffness * violation * violation;
+  if (is_settled || ++a->iterations >= MOST_ITERATIONS) {
+    end_round(a, bound, is_settled);
   }
   return false;
 }

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-static const double SIGHT = 4;  // units from a limit within which a step takes it into account
+static const double MARGIN = 0.01;  // units that the knots keep from each limit
+static const double SIGHT = 4;      // units from a limit within which a step takes it into account
 
 static size_t slot_count(const descent *d) {
   return d->transcript.limit_count + 2 * d->program.control_size;
@@ -39,7 +40,7 @@ static void settle_in(descent *d, bool time_is_fixed) {
   for (size_t at = 0; at < count; at++) {
     // The start and the goal may touch a limit, and a robot at rest leaves it only slowly.
     const double from_end = (double)min_size(at + 1, count - at) / (0.1 * (double)count);
-    d->transcript.margins[at] = 0.01 * lesser(from_end * from_end, 1);
+    d->transcript.margins[at] = MARGIN * lesser(from_end * from_end, 1);
   }
   memset(d->forces, 0, count * slot_count(d) * sizeof(double));
   transcript_evaluate(&d->transcript, &d->now);
@@ -191,7 +192,7 @@ static void pose_limits(descent *d, size_t stage) {
   const bool is_last = stage + 1 == d->now.knots.count;
   for (size_t i = 0, at = stage * t->limit_count; i < t->limit_count; i++, at++) {
     const double value = d->excesses[at] + softness * d->limit_prices[at];
-    if (value > (is_last ? -INFINITY : -SIGHT * (i < 2 * n ? 1 : t->hardness))) {
+    if (value > (is_last ? -INFINITY : -SIGHT * (i < 2 * n ? 1 : t->view.hardness))) {
       const size_t hazard = stage * t->hazard_count + i - 2 * n;
       add_limit(d, i,
                 (limit){.stage = stage,
@@ -217,16 +218,17 @@ static void pose_program(descent *d) {
   const robot *r = t->sim->robot;
   staged_program *p = &d->program;
   const double root = sqrt(d->stiffness), count = (double)p->stage_count;
+  // Each unknown is damped by the share of its range that a unit is.
   double dampings[2 * MABRRT_MAX_DIMENSIONS];
   for (size_t i = 0; i < p->own; i++) {
     double share = 1;
     if (i < p->state_size) {
       double range = r->metric.is_angle[i] ? 2 : (r->sample_max[i] - r->sample_min[i]) / 2;
-      share = greater(3 / count, range > 0 ? lesser(1 * t->units[i] / range, 1) : 0);
+      share = greater(3 / count, range > 0 ? lesser(t->units[i] / range, 1) : 0);
     }
     dampings[i] = d->damping * share * share * (i < p->state_size ? 1 : 0.3);
   }
-  p->time_curvature = t->time_is_fixed ? INFINITY : 1 * d->damping * count;
+  p->time_curvature = t->time_is_fixed ? INFINITY : d->damping * count;
 
   p->limit_count = 0;
   for (size_t k = 0; k < p->stage_count; k++) {
@@ -303,6 +305,7 @@ double descent_step(descent *d) {
       break;
     }
   }
+  // The damping follows how well the program foretold the gain.
   const double change = share < 1 ? 1.5 / share : gained > 0.6 * gain ? 0.3 : 1;
   d->damping = clamp(d->damping * change, 1e-9 * d->stiffness, 1e3 * d->stiffness);
   return fabs(gain) / (double)p->stage_count;

@@ -6,6 +6,15 @@ enum {
   WAVES = 3
 };
 
+void guess_end(const mabrrt_problem *problem, double *end) {
+  const goal *g = &problem->goal;
+  for (size_t i = 0; i < problem->robot.state_size; i++) {
+    end[i] = g->is_ball ? g->center[i] : clamp(problem->start[i], g->min[i], g->max[i]);
+  }
+  metric_copy_wrapped(&problem->robot.metric, end, end);
+  metric_align_rotations(&problem->robot.metric, problem->start, end);
+}
+
 static double steps_to(const robot *r, const polyline *line, size_t point) {
   return line_steps(r, polyline_at(line, point - 1), polyline_at(line, point));
 }
@@ -39,30 +48,6 @@ void guess_along(knots *k, const route *rt, const polyline *line, const double *
     batch_set(k->states, at, state, r->state_size);
     batch_set(k->controls, at, r->rest, r->control_size);
   }
-}
-
-void guess_rates(const knots *k, const robot *r, double *rates) {
-  for (size_t i = 0; i < r->state_size; i++) {
-    const double *row = batch_row(k->states, i);
-    double most = 0;
-    for (size_t at = 0; at < k->count; at++) {
-      const double change = row[at + 1] - row[at];
-      most = greater(most, fabs(r->metric.is_angle[i] ? wrap_angle(change) : change));
-    }
-    const double seen = 3 * most * (double)k->count / k->steps;
-    rates[i] = seen > 1e-9 * r->rates[i] && seen < r->rates[i] ? seen : r->rates[i];
-  }
-}
-
-double guess_cost(const knots *k, simulator *sim) {
-  const robot *r = sim->robot;
-  double control[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < r->control_size; i++) {
-    control[i] = r->control_max[i] - (r->control_max[i] - r->control_min[i]) / 4;
-  }
-  simulator_hold(sim, sim->problem->start, control, 1);
-  const double each = simulator_valid_steps(sim, 1) ? simulator_score(sim, control, 1).cost : 0;
-  return each < INFINITY ? each * k->steps : 0;
 }
 
 static void add_waves(double *row, size_t count, double size, rng *random) {

@@ -5,21 +5,19 @@
 #include "search/route.h"
 #include "search/shooting/knots.h"
 
-// Moves evenly along a route, whose points are flat, and from the start to `end` in the components
-// that a route leaves alone. The robot is at rest throughout. Returns the fewest steps that such a
-// motion could take, and leaves the duration to the caller.
+// The goal's centre; or, in a box, the state that is nearest to the start.
+void guess_end(const mabrrt_problem *problem, double *end);
+
+// The steps that a route would take at top speed.
 double guess_least_steps(const robot *r, const polyline *line);
+
+// Moves evenly along a route, whose points are flat, and from the start to `end` in the components
+// that a route leaves alone. The controls are at rest, and the duration is left to the caller.
 void guess_along(knots *k, const route *rt, const polyline *line, const double *end, size_t count);
 
 // Adds a smooth random wave to each component, which is 0 at both ends. `size` is a share of the
-// component's range; those that place the body get `pose_size` instead.
+// range that it has, or could cover at its rate; those that place the body get `pose_size` instead.
 void guess_shake(knots *k, const robot *r, const double *rates, rng *random, double size,
                  double pose_size);
-
-// Rates to suit the knots themselves. The robot's own are far too high where its bounds are loose.
-void guess_rates(const knots *k, const robot *r, double *rates);
-
-// What as long a motion would cost under a firm control, roughly.
-double guess_cost(const knots *k, simulator *sim);
 
 #endif

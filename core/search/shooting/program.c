@@ -30,7 +30,6 @@ void staged_program_reserve(staged_program *p, arena *a, simulator *sim, size_t 
   p->gradients = arena_take(a, max_stages * p->own, sizeof(double));
   p->curvatures = arena_take(a, max_stages * p->own, sizeof(double));
   p->answer = arena_take(a, max_stages * p->own, sizeof(double));
-  p->newton = arena_take(a, max_stages * p->own, sizeof(double));
   p->residuals = arena_take(a, max_stages * p->state_size * p->stride, sizeof(double));
   p->grams = arena_take(a, max_stages * p->size * p->stride, sizeof(double));
   p->solved = arena_take(a, max_stages * p->own * p->stride, sizeof(double));
@@ -126,7 +125,7 @@ static void substitute_forwards(staged_program *p, double time) {
   unknowns[p->size - 1] = 1;
   for (size_t k = 0; k < p->stage_count; k++) {
     substitute(p, k, 0, unknowns);
-    copy_numbers(p->newton + k * p->own, unknowns, p->own);
+    copy_numbers(p->answer + k * p->own, unknowns, p->own);
     copy_numbers(unknowns + p->own, unknowns, p->state_size);
   }
 }
@@ -162,8 +161,9 @@ static void centre_limits(staged_program *p, double centre) {
   }
 }
 
-// Aims at slack x force = `centre` for every limit. Returns the share of the way that it went.
-static double take_newton_step(staged_program *p, double centre) {
+// Aims at slack x force = `centre` for every limit. It takes the whole Newton step, but no slack or
+// force falls below a tenth of what it was: one awkward limit would otherwise hold back all.
+static void take_newton_step(staged_program *p, double centre) {
   limit *const end = p->limits + p->limit_count;
   for (limit *l = p->limits; l < end; l++) {
     const double inverse = 1 / (l->softness * l->force + l->slack);
@@ -173,25 +173,15 @@ static double take_newton_step(staged_program *p, double centre) {
   p->time = eliminate_backwards(p);
   substitute_forwards(p, p->time);
 
-  double steepest = 1;  // fall of a slack or a force, as a share of itself
   for (limit *l = p->limits; l < end; l++) {
-    const double excess = excess_at(p, l, p->newton);
+    const double excess = excess_at(p, l, p->answer);
     l->next_force = l->pull + l->weight * (excess - l->value);
     l->next_slack = l->softness * l->next_force - excess;
-    if (l->next_force < 0 || l->next_slack < 0) {
-      steepest = greater(steepest, 1 - lesser(l->next_force / l->force, l->next_slack / l->slack));
-    }
+    l->slack = greater(l->next_slack, 0.1 * l->slack);
+    l->force = greater(l->next_force, 0.1 * l->force);
   }
-  const double share = 1 / steepest, taken = greater(share, 1);
-  const double keep = 0.1;
-  for (limit *l = p->limits; l < end; l++) {
-    l->slack = greater(l->slack + taken * (l->next_slack - l->slack), keep * l->slack);
-    l->force = greater(l->force + taken * (l->next_force - l->force), keep * l->force);
-  }
-  memcpy(p->answer, p->newton, p->stage_count * p->own * sizeof *p->answer);
   charge_for_stages(p);
-  simulator_charge(p->sim, 15 * (double)p->limit_count);
-  return share;
+  simulator_charge(p->sim, 12 * (double)p->limit_count);
 }
 
 // Moves the answer back inside the hard limits, which all bound one unknown.
@@ -236,10 +226,9 @@ double staged_program_solve(staged_program *p, double tolerance) {
   const double count = (double)max_size(p->limit_count, 1);
   double centre = 10 * tolerance / count, gain = NAN;
   centre_limits(p, centre);
-  int i;
-  for (i = 0; i < MOST_ITERATIONS && !simulator_stopped(p->sim); i++) {
+  for (int i = 0; i < MOST_ITERATIONS && !simulator_stopped(p->sim); i++) {
     take_newton_step(p, centre);
-    double trespass = 0, product = 0;
+    double trespass = 0, product = 0;  // together, about how far the objective is from its least
     for (const limit *l = p->limits; l < p->limits + p->limit_count; l++) {
       product += l->slack * l->force;
       trespass += greater(-l->next_slack, 0) * fabs(l->next_force) +
@@ -247,7 +236,7 @@ double staged_program_solve(staged_program *p, double tolerance) {
     }
     keep_hard_limits(p);
     gain = gain_of_answer(p);
-    if (!isfinite(gain) || (gain > 0 && centre * count + trespass < 1 * greater(gain, tolerance))) {
+    if (!isfinite(gain) || (gain > 0 && centre * count + trespass < greater(gain, tolerance))) {
       break;
     }
     centre = greater(lesser(centre, product / count) * 0.2,

@@ -36,7 +36,7 @@ typedef struct {
 
   double *answer, time;  // each stage's own unknowns
 
-  double *grams, *solved, *extra, *reduced, *newton;
+  double *grams, *solved, *extra, *reduced;
 } staged_program;
 
 // The memory that each stage takes.

@@ -11,6 +11,7 @@ enum {
   PRICED_KNOTS = 3,
 };
 
+static const double STRETCH = 1.4;  // of a step, usually
 static const double NUDGE = 1e-6;
 static const double SIGHT = 4;  // units from an obstacle within which it is noticed
 
@@ -46,24 +47,27 @@ static double price_hazards(transcript *t, const knots *k) {
   for (size_t i = 1; i <= PRICED_KNOTS && t->contact_count > 0; i++) {
     t->sim->scalar->hazards(&t->sim->rules,
                             batch_from(k->states, i * k->count / (PRICED_KNOTS + 1)), 1,
-                            SIGHT * t->hardness * t->hazard_units[0], t->nudged_hazards);
+                            SIGHT * t->view.hardness * t->hazard_units[0], t->nudged_hazards);
   }
   return greater(t->sim->test_price, simulator_charge_since(t->sim, before) / PRICED_KNOTS);
+}
+
+static size_t count_substeps(const view *v, double interval) {
+  return (size_t)(v->is_careful ? clamp(round(interval), 1, MOST_CAREFUL_SUBSTEPS)
+                                : clamp(round(interval / STRETCH), 1, MOST_STRETCHED_SUBSTEPS));
 }
 
 void transcript_fit(transcript *t, const knots *k, bool time_is_fixed) {
   const robot *r = t->sim->robot;
   const double interval = k->steps / (double)k->count;
   t->time_is_fixed = time_is_fixed;
-  t->substeps = time_is_fixed   ? (size_t)k->steps / k->count
-                : t->is_careful ? (size_t)clamp(round(interval), 1, MOST_CAREFUL_SUBSTEPS)
-                                : (size_t)clamp(round(interval / 1.4), 1, MOST_STRETCHED_SUBSTEPS);
+  t->substeps = time_is_fixed ? (size_t)k->steps / k->count : count_substeps(&t->view, interval);
   t->longer = time_is_fixed ? (size_t)k->steps % k->count : 0;
   t->first_steps = k->steps;
 
   double travel = 0;
   for (size_t i = 0; i < r->state_size; i++) {
-    t->units[i] = t->rates[i] * interval;
+    t->units[i] = t->view.rates[i] * interval;
     travel = greater(travel, t->units[i] * (robot_is_position(r, i) ? 1 : r->levers[i]));
     const double natural = r->metric.is_angle[i]               ? M_PI - 1e-4
                            : metric_in_rotation(&r->metric, i) ? 1
@@ -71,9 +75,9 @@ void transcript_fit(transcript *t, const knots *k, bool time_is_fixed) {
     t->low[i] = r->state_min[i] > -natural ? r->state_min[i] : -INFINITY;
     t->high[i] = r->state_max[i] < natural ? r->state_max[i] : INFINITY;
   }
+  // A constraint's unit comes from its slopes.
   for (size_t i = 0; i < t->hazard_count; i++) {
-    t->hazard_units[i] =
-        i < t->contact_count ? travel / t->hardness : 0;  // a constraint's come from its slopes
+    t->hazard_units[i] = i < t->contact_count ? travel / t->view.hardness : 0;
   }
   t->hazard_price = price_hazards(t, k);
 }
@@ -111,7 +115,7 @@ static double cost_intervals(transcript *t, const knots *k, batch ends, double *
     return k->steps;
   }
   const double scale = c->type->follows_lines ? 1 : k->steps / (double)k->count;
-  double total = t->base_cost;
+  double total = t->view.base_cost;
   for (size_t at = 0; at < k->count; at++) {
     double numbers[2 * MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
     for (size_t i = 0; i < r->state_size; i++) {
@@ -132,7 +136,7 @@ static double cost_intervals(transcript *t, const knots *k, batch ends, double *
 static void find_hazards(transcript *t, batch states, size_t count, batch out) {
   if (t->hazard_count > 0) {
     t->sim->kernels->hazards(&t->sim->rules, batch_from(states, 1), count,
-                             SIGHT * t->hardness * t->hazard_units[0], out);
+                             SIGHT * t->view.hardness * t->hazard_units[0], out);
     simulator_charge(t->sim, (double)count * t->hazard_price);
   }
 }
@@ -184,9 +188,10 @@ void transcript_excesses(const transcript *t, const iterate *it, double *out) {
     const double *values = batch_row(it->hazards, i), unit = t->hazard_units[i];
     for (size_t at = 0; at < count; at++) {
       out[at * t->limit_count + 2 * n + i] =
-          unit > 0 ? values[at] / unit +
-                         (i < t->contact_count ? t->hardness * t->berth : 1) * t->margins[at]
-                   : -INFINITY;
+          unit > 0
+              ? values[at] / unit +
+                    (i < t->contact_count ? t->view.hardness * t->view.berth : 1) * t->margins[at]
+              : -INFINITY;
     }
   }
 }

@@ -6,9 +6,9 @@
 #ifndef SHOOTING_TRANSCRIPT_H
 #define SHOOTING_TRANSCRIPT_H
 
-#include "search/shooting/knots.h"
 #include "search/shooting/program.h"
 #include "search/shooting/target.h"
+#include "search/shooting/view.h"
 
 // Column k of each batch belongs to interval k, and to the state that ends it.
 typedef struct {
@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
   simulator *sim;
+  view view;  // the caller sets it for each attempt
   size_t contact_count, hazard_count;
   size_t limit_count;  // on each state: below and above each component, and then the hazards
 
@@ -28,13 +29,6 @@ typedef struct {
   // time is fixed, they are stretched to fill it.
   bool time_is_fixed;
   size_t substeps, longer;
-
-  // The caller's to set for each attempt.
-  double rates[MABRRT_MAX_DIMENSIONS];  // what each component can change by in a step
-  double base_cost;  // added to the cost, whose logarithm would have no floor if it could reach 0
-  bool is_careful;   // it hardly stretches steps, which gives a quick oscillation false energy
-  double hardness;   // of obstacles, over that of other limits
-  double berth;      // the margin from obstacles, over that from other limits
 
   double first_steps;
   double units[MABRRT_MAX_DIMENSIONS], hazard_units[2 * HAZARD_ROWS];
