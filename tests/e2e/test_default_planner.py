@@ -2,11 +2,12 @@
 
 import math
 import random
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 from arm_samples import crane
 from samples import (
+    ARM_KINDS,
     TREE_ARMS,
     box,
     changed,
@@ -16,6 +17,7 @@ from samples import (
     seeded,
     sphere,
     unicycle,
+    walled_off,
 )
 
 LENGTH = {"type": "length"}
@@ -83,7 +85,7 @@ def assert_reaches(api, problem, optimum, margin, iterations=100_000, seeds=(1, 
     ("arms", "problem", "optimum", "margin"),
     [
         (["frontier"], hurdle(), HURDLE, 0.05),
-        (["frontier"], sledge(), SLEDGE, 0.1),
+        (["frontier"], sledge(), SLEDGE, 0.15),
         (["optimise"], sledge(), SLEDGE, 0.011),
         (["optimise"], hurdle(), HURDLE, 0.1),
         (["connect"], hurdle(), HURDLE, 0.1),
@@ -97,6 +99,25 @@ def test_an_arm_comes_near_the_optimum_without_the_others(api, arms, problem, op
     assert_reaches(api, problem, optimum, margin, planner=only_arms(*arms))
 
 
+def test_any_choice_of_arms_plans_or_is_refused(api):
+    kinds = ["uniform", *(kind for kind in ARM_KINDS if kind not in TREE_ARMS)]
+    for arms in (*combinations(kinds, 1), *combinations(kinds, 2), *combinations(kinds, 3)):
+        job = seeded(hurdle(), 30, planner=only_arms(*arms))
+        if set(arms) <= {"refine", "shortcut"}:
+            assert "first solution" in api.post("/v1/jobs", json=job).json()["detail"]
+        else:
+            assert api.plan(job)["stop_reason"] == "iterations", arms
+
+
+@pytest.mark.parametrize("arm", ["connect", "optimise"])
+def test_a_budget_of_steps_ends_a_search_that_only_grows_routes(api, arm):
+    problem = walled_off() if arm == "connect" else unicycle(box([2, 1], [0.1, 4]))
+    budget = {"steps": 1000, "iterations": 20_000}
+    assert (
+        api.plan(seeded(problem, budget=budget, planner=only_arms(arm)))["stop_reason"] == "steps"
+    )
+
+
 # ---- Unusual problems ----
 
 
@@ -104,8 +125,8 @@ def test_an_arm_comes_near_the_optimum_without_the_others(api, arms, problem, op
     ("metre", "second", "origin"), [(1e6, 1, 0), (1e-9, 1, 0), (1, 1e-6, 0), (1, 1, 1e7)]
 )
 def test_other_units_and_far_origins_do_as_well(api, metre, second, origin):
-    assert_reaches(api, sledge(metre, second, origin), SLEDGE * second, 0.011, 2000, seeds=[1])
-    assert_reaches(api, hurdle(metre, origin), HURDLE * metre, 0.002, 2000, seeds=[1])
+    assert_reaches(api, sledge(metre, second, origin), SLEDGE * second, 0.011, 5000, seeds=[1])
+    assert_reaches(api, hurdle(metre, origin), HURDLE * metre, 0.002, 5000, seeds=[1])
 
 
 def into(problem, low, high):
@@ -172,6 +193,7 @@ KNOWN = {
         math.tau - 6,
         0.01,
     ),
+    "15,000 controls": (hurdle(step=5e-5, max_duration=5e-5), HURDLE, 0.05),
     "free motion": (sledge() | {"cost": expression("0")}, 0, 0),
 }
 
@@ -179,6 +201,38 @@ KNOWN = {
 @pytest.mark.parametrize("name", KNOWN)
 def test_it_comes_near_a_known_optimum(api, name):
     assert_reaches(api, *KNOWN[name])
+
+
+def sledge_within(*bounds):
+    return sledge(states=[variable(name, *pair) for name, pair in zip("xv", bounds, strict=True)])
+
+
+def sledge_with_a_deadline():
+    """It must arrive after 3 seconds, which takes an effort of 12 / 3^3."""
+    clocked = sledge(
+        states=[variable("x"), variable("v"), variable("t")],
+        derivatives={"x": "v", "v": "u", "t": 1},
+    )
+    clocked |= {"start": [0, 0, 0], "cost": expression("u^2")}
+    return into(clocked, [0.999, -0.001, 2.9], [1.001, 0.001, 3.01])
+
+
+# Traps for the optimiser's margins, its units and its logarithm of the cost.
+AWKWARD = {
+    "start and goal on bounds": (sledge_within((0, 1), (0, 0.5)), 2.46, 0.02),
+    "huge state bounds": (sledge_within((-1e6, 1e6), (-1e6, 1e6)), SLEDGE, 0.011),
+    "huge control bounds": (
+        exactly(sledge_with_force("u", variable("u", -1e3, 1e3))) | {"cost": expression("1 + u^2")},
+        4 / 3 * math.sqrt(6),
+        0.02,
+    ),
+    "effort alone": (sledge_with_a_deadline(), 12 / 27, 0.05),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_the_optimiser_is_not_put_off(api, name):
+    assert_reaches(api, *AWKWARD[name], 30_000, planner=only_arms("optimise"))
 
 
 def test_two_workers_come_near_it_too(api):

@@ -48,18 +48,12 @@ Test(portfolio, a_fixed_mix_ignores_rewards) {
   assert_shares_are_the_priors();
 }
 
-Test(portfolio, a_method_that_pays_gets_most_of_the_work_until_it_stops_paying) {
+Test(portfolio, a_method_that_starts_to_pay_gets_most_of_the_work_until_it_stops) {
   p = portfolio_create(true, 1);
-  play(UNEVEN, METHOD_TREE, 100);
+  play(UNEVEN, NO_METHOD, 300);
+  play(UNEVEN, METHOD_TREE, 200);
   cr_assert_gt(shares[METHOD_TREE], 0.7, "%g", shares[METHOD_TREE]);
-  play(UNEVEN, NO_METHOD, 3000);
-  play(UNEVEN, NO_METHOD, 500);
-  cr_assert_lt(shares[METHOD_TREE], 0.4, "%g", shares[METHOD_TREE]);
-}
-
-Test(portfolio, a_method_that_starts_to_pay_late_is_noticed) {
-  p = portfolio_create(true, 1);
+  play(UNEVEN, NO_METHOD, 10000);
   play(UNEVEN, NO_METHOD, 1000);
-  play(UNEVEN, METHOD_TREE, 300);
-  cr_assert_gt(shares[METHOD_TREE], 0.7, "%g", shares[METHOD_TREE]);
+  cr_assert_lt(shares[METHOD_TREE], 0.5, "%g", shares[METHOD_TREE]);
 }

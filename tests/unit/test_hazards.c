@@ -1,0 +1,55 @@
+// What the optimiser steers by: depths in obstacles, and the robot's measured rates.
+#include "declared_samples.h"
+
+TestSuite(hazards, .timeout = 60);
+
+static void assert_depths_are_minus_clearances(mabrrt_problem_spec spec, double range) {
+  enum {
+    COUNT = 203,
+    ROOM = 208
+  };
+  mabrrt_problem *problem = must_create(spec);
+  const robot *r = &problem->robot;
+  static double numbers[3][ROOM], depths[HAZARD_ROWS][ROOM];
+  const batch states = {(double *)numbers, ROOM};
+  double state[3];
+  rng random = rng_create(1, 0);
+  for (size_t i = 0; i < ROOM; i++) {
+    draw_state(r, &random, state);
+    batch_set(states, i, state, r->state_size);
+  }
+  watch unlimited = {0};
+  const inspection rules = {.robot = r, .world = &problem->world, .watch = &unlimited};
+  widest()->hazards(&rules, states, COUNT, range, (batch){(double *)depths, ROOM});
+
+  int inside = 0, near = 0;
+  for (size_t i = 0; i < COUNT; i++) {
+    batch_get(states, i, state, r->state_size);
+    const double clearance = mabrrt_problem_clearance(problem, state);
+    // Between the corners of two boxes, a separation is less than their distance.
+    const double gap = -depths[0][i], most = lesser(clearance, range);
+    cr_assert(gap <= most + 1e-9 && gap >= lesser(most, clearance / M_SQRT2) - 1e-9,
+              "%g at a clearance of %g", gap, clearance);
+    inside += clearance < 0;
+    near += clearance > 0 && clearance < range;
+  }
+  cr_assert(inside > 3 && near > 20 && inside + near < COUNT - 20, "%d, %d", inside, near);
+  mabrrt_problem_destroy(problem);
+}
+
+Test(hazards, a_depth_is_minus_the_clearance_as_far_as_the_range) {
+  assert_depths_are_minus_clearances(cluttered_square(), 0.1);
+  assert_depths_are_minus_clearances(cluttered_room(), 0.4);
+}
+
+Test(hazards, rest_is_the_control_that_hovers_and_every_component_has_a_rate) {
+  mabrrt_problem_spec spec = declared_plane("equations");
+  spec.system.derivatives = (mabrrt_formula[]){{"x", "10 * u - 3"}, {"y", "0"}};
+  spec.system.derivative_count = 2;
+  mabrrt_problem *problem = must_create(spec);
+  const robot *r = &problem->robot;
+  assert_near(r->rest[0], 0.3, 1e-9);
+  cr_assert(r->rates[0] >= 0.999 * 7 * r->step && r->rates[0] <= 1.001 * 13 * r->step);
+  cr_assert(r->rates[1] > 0 && isfinite(r->rates[1]));
+  mabrrt_problem_destroy(problem);
+}
