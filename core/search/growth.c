@@ -32,7 +32,7 @@ static const double PRUNING_SLACK = 1.5;
 
 static bool is_hopeless(const search *s, node_id parent, const edge *e) {
   const double bound = PRUNING_SLACK * s->findings.bound;
-  if (!s->prunes || bound == INFINITY) {
+  if (!search_has_portfolio(s) || s->wants_many || bound == INFINITY) {
     return false;
   }
   const double ahead = goal_distance(&s->problem->goal, &s->problem->robot, e->end);

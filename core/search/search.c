@@ -87,7 +87,6 @@ void search_start(search *s, rng random, watch *w) {
 void search_restart(search *s) {
   tree_restart(&s->tree);
   s->run_length = 0;
-  s->prunes = search_has_portfolio(s) && !s->prunes;
   for (size_t id = 0; id < TREE_ARM_KINDS; id++) {
     if (arm_kinds[id]->restart) {
       arm_kinds[id]->restart(s);
@@ -146,12 +145,16 @@ static arm_kind_id arm_of(method m) {
   return (arm_kind_id)(TREE_ARM_KINDS + m - 1);
 }
 
-// Only the tree is sure to find a solution in the end, so it gains on arms that have not.
+// Only the tree is sure to find a solution in the end, so it gains on arms that have not. And only
+// the tree goes on finding solutions that are no better than the best.
 static double prior_of_tree(const search *s) {
   if ((s->arms_on & TREE_STARTERS) == 0) {
     return 0;
   }
-  return s->findings.bound < INFINITY ? 0.15 : 0.3 + 1.2 * portfolio_age(&s->portfolio, 2000);
+  if (s->findings.bound == INFINITY) {
+    return 0.3 + 1.2 * portfolio_age(&s->portfolio, 2000);
+  }
+  return s->wants_many ? 5 : 0.15;
 }
 
 static double prior_of(const search *s, method m) {

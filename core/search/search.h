@@ -38,7 +38,7 @@ struct search {
   portfolio portfolio;
   method method;  // whose turn it is
   double turn_ends;
-  bool prunes;  // in every other run, so that solutions keep coming for a budget that counts them
+  bool wants_many;  // solutions, better or not, for a budget that counts them; the owner may set it
   size_t run_length, run_limit;  // the tree's iterations since it started again
 
   mabrrt_counts counts;  // the owner may take these and zero them

@@ -188,10 +188,10 @@ void transcript_excesses(const transcript *t, const iterate *it, double *out) {
     const double *values = batch_row(it->hazards, i), unit = t->hazard_units[i];
     for (size_t at = 0; at < count; at++) {
       out[at * t->limit_count + 2 * n + i] =
-          unit > 0
-              ? values[at] / unit +
-                    (i < t->contact_count ? t->view.hardness * t->view.berth : 1) * t->margins[at]
-              : -INFINITY;
+          unit > 0 ? values[at] / unit + (i < t->contact_count ? t->view.hardness * t->view.berth
+                                                               : t->view.constraint_berth) *
+                                             t->margins[at]
+                   : -INFINITY;
     }
   }
 }

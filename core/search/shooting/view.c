@@ -47,6 +47,8 @@ view view_draw(const knots *guess, simulator *sim, track_record record, double b
     v.hardness = rng_spread(random, 2, 12);
   }
 
+  v.constraint_berth = strays(record, random) ? rng_spread(random, 10, 60) : 1;
+
   const double doubt = (double)record.belied + (record.begun >= 3 ? 0.3 : 0);
   v.is_careful = rng_unit(random) < 1.5 * doubt / (double)(record.closed + 1);
 

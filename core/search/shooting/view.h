@@ -7,10 +7,11 @@
 
 typedef struct {
   double rates[MABRRT_MAX_DIMENSIONS];  // what each component can change by in a step
-  double base_cost;  // added to the cost, whose logarithm has no floor if it can reach 0
-  double berth;      // the margin from obstacles, over that from other limits
-  double hardness;   // of obstacles, over that of other limits
-  bool is_careful;   // it hardly stretches steps, since that gives an oscillation false energy
+  double base_cost;         // added to the cost, whose logarithm has no floor if it can reach 0
+  double berth;             // the margin from obstacles, over that from other limits
+  double constraint_berth;  // the same from the robot's constraints, which may be walls too
+  double hardness;          // of obstacles, over that of other limits
+  bool is_careful;  // it hardly stretches steps, since that gives an oscillation false energy
 } view;
 
 // Counts of attempts.
