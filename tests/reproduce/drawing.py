@@ -37,7 +37,9 @@ def panels(titles: Sequence[str], columns: int, x: str, y: str) -> tuple[Figure,
 def add_legend(figure: Figure) -> None:
     entries = {line.get_label(): line for axes in figure.axes for line in axes.get_lines()}
     named = {str(label): line for label, line in entries.items() if not str(label).startswith("_")}
-    figure.legend(named.values(), named, loc="outside upper center", ncols=7, frameon=False)
+    figure.legend(
+        named.values(), named, loc="outside upper center", ncols=8, frameon=False, columnspacing=1.2
+    )
 
 
 def use_log_scale(axes: Axes) -> None:

@@ -16,10 +16,19 @@ TRAP = "C"
 PLANNERS = {
     "AO-RRT": BASELINE,
     **BANDITS,
+    "Faster drift": PAPER | {"transition_variance": 0.01},
     "To the letter": PAPER | TO_THE_LETTER,
     "Default planner": DEFAULT,
 }
-COLOURS = [drawing.GREY, drawing.BLUE, drawing.ORANGE, drawing.GREEN, drawing.PINK, drawing.RED]
+COLOURS = [
+    drawing.GREY,
+    drawing.BLUE,
+    drawing.ORANGE,
+    drawing.GREEN,
+    drawing.SKY,
+    drawing.PINK,
+    drawing.RED,
+]
 NAMES = [scenario.name for scenario in SCENARIOS]
 STATIONARY = ("UCB-1", "Thompson")
 
@@ -52,8 +61,15 @@ def judge(results: Results) -> Iterator[Claim]:
         listed(gains),
         all(gain.value <= 1 - MARGIN for gain in gains.values()),
     )
+    drifting = compare(results, "Faster drift", "AO-RRT")
+    del drifting[TRAP]
     yield Claim(
-        f"In the trap {TRAP} it is slightly worse",
+        "The same, with 100 times the paper's `transition_variance`",
+        listed(drifting),
+        all(gain.value <= 1 - MARGIN for gain in drifting.values()),
+    )
+    yield Claim(
+        f"In the trap {TRAP}, KF-MANB is slightly worse",
         in_trap.as_change(),
         1 < in_trap.value < 1 + MARGIN,
     )
