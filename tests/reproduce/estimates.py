@@ -29,7 +29,7 @@ class Estimate:
 
 
 def figure(value: float, style: str) -> str:
-    return format(value, style) if math.isfinite(value) else "?"
+    return format(value, style) if math.isfinite(value) else "-"
 
 
 def change(ratio: float) -> str:

@@ -67,13 +67,16 @@ def plan(lab: Lab) -> dict[str, list[list[Run]]]:
     return runs
 
 
-def arrivals(lab: Lab, by_query: list[list[Run]], multiple: int) -> list[Json]:
+def execute(lab: Lab, by_query: list[list[Run]], multiple: int) -> list[Json]:
     return [
         outcome
         for query, runs in zip(QUERIES, by_query, strict=True)
         for outcome in follow(lab, query, multiple, [run.best for run in runs if run.best])
-        if not outcome["collided"]
     ]
+
+
+def arrivals(outcomes: list[Json]) -> list[Json]:
+    return [outcome for outcome in outcomes if not outcome["collided"]]
 
 
 def run(lab: Lab) -> Iterator[Finding]:
@@ -81,20 +84,22 @@ def run(lab: Lab) -> Iterator[Finding]:
     if not multiples:
         raise BenchmarkError("At every stiffness, the arm sags into an obstacle at its start.")
 
-    rows = [["Planner", "Planned", *(f"Arrive at {m} K" for m in multiples), "Tip error, mm"]]
+    stiffnesses = [f"Arrive at {multiple} K" for multiple in multiples]
+    rows = [["Planner", "Planned", *stiffnesses, "Hit themselves", "Tip error, mm"]]
     counts = {}
     for planner, by_query in lab.progress.track("following", list(plan(lab).items())):
-        arrived = [arrivals(lab, by_query, multiple) for multiple in multiples]
-        counts[planner] = [len(some) for some in arrived]
-        planned = sum(run.best is not None for runs in by_query for run in runs)
-        error = mean_of([1000 * outcome["greatest_error"] for outcome in arrived[-1]]).value
-        rows.append([planner, *map(str, [planned, *counts[planner]]), figure(error, ".0f")])
+        outcomes = [execute(lab, by_query, multiple) for multiple in multiples]
+        counts[planner] = [len(arrivals(some)) for some in outcomes]
+        stiffest = outcomes[-1]
+        numbers = [len(stiffest), *counts[planner], sum(each["hit_itself"] for each in stiffest)]
+        error = mean_of([1000 * each["greatest_error"] for each in arrivals(stiffest)]).value
+        rows.append([planner, *map(str, numbers), figure(error, ".0f")])
     yield Table(
         f"Of {len(QUERIES) * len(lab.seeds)} runs. K is {', '.join(map(str, STIFFNESS))} Nm/rad, "
         f"the damping ratio {DAMPING_RATIO}, and the speed {SPEED:.0%} of the planned. Of "
         f"{', '.join(map(str, MULTIPLES))} times K, those are shown at which the arm can hold its "
-        "starts clear of the table. The last column is the mean of the greatest error, among the "
-        f"arrivals at {multiples[-1]} K.",
+        "starts clear of the table. The last two columns are for the stiffest; the error is "
+        "the mean of each arrival's greatest.",
         rows,
     )
 

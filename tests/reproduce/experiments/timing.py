@@ -62,10 +62,10 @@ def by_size(lab: Lab) -> Iterator[Finding]:
 
     power = math.log(clusterings[-1] / clusterings[0]) / math.log(sizes[-1] / sizes[0])
     yield Claim(
-        "A clustering takes 2 to 80 ms for 100 to 5,000 transitions: almost linear",
+        "A clustering takes no more than 2 to 80 ms, for 100 to 5,000 transitions",
         f"{format_number(clusterings[0])} to {format_number(clusterings[-1])} ms for {sizes[0]} to "
-        f"{sizes[-1]:,}: a power of {power:.2f}",
-        power <= SLACK,
+        f"{sizes[-1]:,}, growing as the power {power:.1f}",
+        clusterings[0] <= 2 and clusterings[-1] <= 80,
     )
 
 

@@ -5,7 +5,8 @@
 //   (H + m J'J) q'' = K e + D e' + m J' (g - (dJ/dt) q')
 //
 // Request: states and durations; speed, as a share of the planned; stiffness, for each joint;
-// damping_ratio. Reply: whether it touched anything, the tip's greatest error, and the last state.
+// damping_ratio. Reply: whether it touched anything, and whether itself; the tip's greatest error;
+// and the last state.
 #include "lanes/cholesky.h"
 #include "model/arm/arm_model.h"
 #include "probe.h"
@@ -138,6 +139,8 @@ json_t *probe_execution(const mabrrt_problem *problem, const json_t *request) {
     copy_numbers(here, next, p.count);
   }
   follow(&p, here, here, SETTLING);
-  return json_pack("{s:b, s:f, s:o}", "collided", p.has_collided, "greatest_error",
-                   p.greatest_error, "state", numbers_to_json(p.q, p.count));
+  const bool hit_itself = p.has_collided && mabrrt_problem_self_gap(problem, p.q).distance <
+                                                mabrrt_problem_world_gap(problem, p.q).distance;
+  return json_pack("{s:b, s:b, s:f, s:o}", "collided", p.has_collided, "hit_itself", hit_itself,
+                   "greatest_error", p.greatest_error, "state", numbers_to_json(p.q, p.count));
 }
