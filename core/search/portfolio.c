@@ -43,9 +43,9 @@ void portfolio_spend(portfolio *p, method m, double work) {
   p->total += work;
 }
 
-// Early gains are huge and late ones small, so the reward levels off at a few percent.
+// Early gains are huge and late ones small, so the reward levels off at about one percent.
 void portfolio_reward(portfolio *p, method m, double gain) {
   if (p->learns) {
-    p->earned[m] += 2 * gain / (gain + 0.01);
+    p->earned[m] += 2 * gain / (gain + 0.005);
   }
 }

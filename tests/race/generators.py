@@ -18,9 +18,29 @@ class Robot:
     cost: str = "duration"
 
 
+# A puck whose thrusters are either off or fully on, so that its dynamics have no useful slopes.
+THRUSTERS = {
+    "type": "equations",
+    "states": [
+        {"name": "x"},
+        {"name": "y"},
+        *({"name": name, "min": -1, "max": 1} for name in "uv"),
+    ],
+    "controls": [{"name": name, "min": -1, "max": 1} for name in "ab"],
+    "derivatives": {
+        "x": "u",
+        "y": "v",
+        "u": "if(abs(a) > 0.4, sign(a), 0)",
+        "v": "if(abs(b) > 0.4, sign(b), 0)",
+    },
+    "body": {"position": ["x", "y"], "shapes": [{"type": "sphere", "radius": 0.15}]},
+    "step": 0.1,
+}
+
 ROBOTS = {
     "point": Robot({"type": "single_integrator"}, lambda _: [], 0.1, cost="length"),
     "puck": Robot({"type": "integrator2_2d_v0"}, lambda _: [0, 0], 0.1),
+    "thrusters": Robot(THRUSTERS, lambda _: [0, 0], 0.2),
     "unicycle1": Robot({"type": "unicycle1_v0"}, lambda heading: [heading], 0.1),
     "unicycle2": Robot({"type": "unicycle2_v0"}, lambda heading: [heading, 0, 0], 0.2),
     "trailer": Robot({"type": "car1_v0"}, lambda heading: [heading, heading], 0.2),

@@ -25,7 +25,9 @@ def draw_side(axes: Axes, runs: Runs, against: str, colour: str) -> None:
     is_solved = np.isfinite(middle)
     axes.plot(xs[is_solved][:1], middle[is_solved][:1], "o", color=colour, markersize=3)
     low, high = (np.minimum(edge, FAR_ABOVE) for edge in (costs.min(axis=0), costs.max(axis=0)))
-    axes.fill_between(xs, low, high, is_solved.tolist(), step="post", color=colour, alpha=0.12, linewidth=0)
+    axes.fill_between(
+        xs, low, high, is_solved.tolist(), step="post", color=colour, alpha=0.12, linewidth=0
+    )
 
 
 def draw_problem(axes: Axes, curves: Curves, problem: str) -> None:

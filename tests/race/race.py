@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from random import Random
 
 from ..bench.daemon import Json
 from ..bench.errors import BenchmarkError, SkippedError
@@ -61,14 +62,19 @@ class Race:
     ) -> Runs:
         """All on one seed before the next, so that a machine whose speed drifts slows all alike.
 
+        Within a seed the order is shuffled, since a job is quicker after one like it.
         Runs that are `alone` leave the other lanes idle.
         """
         entries = [(problem, side, seed) for seed in seeds or self.seeds for problem, side in pairs]
+        random = Random(0)
+        order = sorted(range(len(entries)), key=lambda index: (entries[index][2], random.random()))
         label = ", ".join(dict.fromkeys(side.name.split(" #")[0] for _, side in pairs))
         threads = ThreadPoolExecutor(self._lanes.count if self._lanes and not alone else 1)
         try:
-            futures = [threads.submit(self._run, *entry) for entry in entries]
-            return Runs(future.result() for future in self._progress.track(label[:50], futures))
+            futures = {index: threads.submit(self._run, *entries[index]) for index in order}
+            for future in self._progress.track(label[:50], list(futures.values())):
+                future.result()
+            return Runs(futures[index].result() for index in range(len(entries)))
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 

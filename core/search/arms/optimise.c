@@ -21,6 +21,7 @@ static const double DRAFT_CHANCE = 0.6, SHAKE_CHANCE = 0.35, DETOUR_CHANCE = 0.5
 typedef struct {
   attempt attempt;
   method author;
+  bool is_warm;    // the attempt is from a warm start
   size_t edition;  // of the last best that has been polished
 
   route route;
@@ -47,7 +48,13 @@ static bool suits(const mabrrt_problem *problem) {
 
 static double prior(const search *s) {
   const robot *r = &s->problem->robot;
-  const track_record record = ((const optimiser *)s->own[ARM_OPTIMISE])->attempt.record;
+  const optimiser *own = s->own[ARM_OPTIMISE];
+  const track_record record = own->attempt.record;
+  const bool is_warm =
+      own->attempt.phase != PHASE_OVER ? own->is_warm : s->findings.drafts[NO_METHOD].is_waiting;
+  if (is_warm && !search_has_arm(s, ARM_CONNECT) && !simulator_is_slow(&s->sim)) {
+    return 20;  // mending a warm start is the quickest way to a good solution
+  }
 
   // An attempt gives nothing until it ends, so the others first get a part of the steps in one.
   const double steps = 500 * (double)(r->state_size + r->control_size + 2);
@@ -62,7 +69,7 @@ static double prior(const search *s) {
                                                               : 1;
 
   // If no attempt has closed its gaps where other arms succeed, the dynamics are likely not smooth.
-  return record.closed > 0 ? share : share / (1 + (double)record.begun / 2);
+  return record.closed > 0 || !s->portfolio.learns ? share : share / (1 + (double)record.begun / 2);
 }
 
 // ---- Starting an attempt ------------------------------------------------------------------------
@@ -163,6 +170,7 @@ static void begin(optimiser *own, search *s) {
   const findings *f = &s->findings;
   const draft *d = choose_draft(own, s);
   own->author = d ? d->author : NO_METHOD;
+  own->is_warm = d && d->author == NO_METHOD;
   if (d) {
     start_from_course(own, s, &d->course, 0);
   } else if (findings_have_best(f) && own->edition != f->edition && !f->is_adopted) {

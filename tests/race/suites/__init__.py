@@ -44,14 +44,14 @@ class Suite:
 SUITES = {
     "sst": Suite(sst.run, 215, 145),
     "first": Suite(first.run, 75, 22, Needs.QUIET),
-    "optimum": Suite(optimum.run, 0, 12),
+    "optimum": Suite(optimum.run, 0, 24),
     "dynobench": Suite(dynobench.run, 0, 130),
     "arms": Suite(arms.run, 250, 45),
     "payload": Suite(payload.run, 0, 6),
     "black-box": Suite(black_box.run, 0, 8),
-    "workers": Suite(workers.run, 5, 6, Needs.TWO_CORES),
+    "workers": Suite(workers.run, 15, 15, Needs.TWO_CORES),
     "memory": Suite(memory.run, 600, 0, Needs.ONE_LANE_FOR_LONG),
     "units": Suite(units.run, 0, 3),
-    "ablation": Suite(ablation.run, 0, 22),
-    "reuse": Suite(reuse.run, 0, 8),
+    "ablation": Suite(ablation.run, 0, 85),
+    "reuse": Suite(reuse.run, 0, 20),
 }

@@ -16,6 +16,7 @@ from ..findings import (
     solved,
     times,
 )
+from ..parts import STEERING, without
 from ..problems import motion_bench_maker
 from ..race import Race
 from ..runs import Runs, Side, ompl
@@ -26,7 +27,7 @@ ROBOTS = ("panda", "ur5")
 SHARE_SOLVED = 0.95
 RANGE = 0.1  # of RRT-Connect, as a share of the joint space's diagonal
 OTHERS: dict[str, Json] = {
-    "mab-rrt, no steering": {"arms": {"connect": False, "shortcut": False}},
+    "mab-rrt, no steering": without(*STEERING),
     "mab-rrt-paper": {"algorithm": "mab-rrt-paper"},
     "ao-rrt": {"algorithm": "ao-rrt"},
 }

@@ -8,6 +8,7 @@ from ...bench.problems import example
 from ..findings import Curves, Finding, compare, cost, milliseconds
 from ..generators import obstacle_map, reward_field
 from ..lanes import Lane
+from ..parts import ALL_BUT_THE_TREE, without
 from ..race import Race
 from ..runs import Runs, Side
 
@@ -67,7 +68,7 @@ def run(race: Race) -> Iterator[Finding]:
         Side("warm, obstacles moved", budget, plan=warm_from(move_obstacles)),
         Side("clusters reused", budget, plan=plan_with_clusters),
     ]
-    runs = race.run_all(problems, [cold, *others])
+    runs = race.run_all(problems, [cold, *others], race.many_seeds)
 
     aims = {problem.name: NEARLY * runs.of(problem, cold).cost() for problem in problems}
     yield compare("Median ms to a first solution", runs, Runs.spent, milliseconds)
@@ -79,3 +80,12 @@ def run(race: Race) -> Iterator[Finding]:
     )
     yield compare(f"Median cost after {budget['seconds']:g} s", runs, Runs.cost, cost)
     yield Curves(runs)
+
+    # The other arms hide what the clusters do for the tree. A short job has few of its own.
+    brief, tree = {"seconds": budget["seconds"] / 10}, without(*ALL_BUT_THE_TREE)
+    sides = [
+        Side("tree alone", brief, tree),
+        Side("clusters reused", brief, tree, plan=plan_with_clusters),
+    ]
+    runs = race.run_all(problems, sides, race.many_seeds)
+    yield compare(f"Median cost after {brief['seconds']:g} s", runs, Runs.cost, cost)

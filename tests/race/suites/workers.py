@@ -8,6 +8,7 @@ from ...bench.problems import example
 from ..findings import Finding, Table, Target, cost, mean_of_finite, milliseconds, times
 from ..generators import obstacle_map, reward_field
 from ..lanes import Lane
+from ..problems import payload_queries
 from ..race import Race
 from ..runs import Side
 from ..tuning import FIRST_TUNING_SEED
@@ -23,8 +24,9 @@ def plan_on_a_core_each(lane: Lane, request: Json) -> Json:
 
 
 def run(race: Race) -> Iterator[Finding]:
-    maps = [obstacle_map(robot, 1) for robot in ("unicycle2", "trailer", "planar-rotor")]
-    problems = race.choose([example("scenario-e"), reward_field(1), *maps])
+    robots = ("unicycle2", "trailer", "planar-rotor", "quadrotor")
+    maps = [obstacle_map(robot, seed) for robot in robots for seed in (1, 2)]
+    problems = race.choose([example("scenario-e"), reward_field(1), *maps, *payload_queries()])
     seconds = race.seconds(SECONDS)
     pilot = Side("pilot", {"seconds": seconds}, plan=plan_on_a_core_each)
     pilots = race.run_all(problems, [pilot], range(FIRST_TUNING_SEED, FIRST_TUNING_SEED + 5))
