@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 
 import pytest
 from arm_samples import crane
+from harness import WAIT
 from samples import (
     ARM_KINDS,
     TREE_ARMS,
@@ -118,6 +119,11 @@ def test_a_budget_of_steps_ends_a_search_that_only_grows_routes(api, arm):
     )
 
 
+def test_a_budget_of_solutions_is_reached_long_after_the_optimum(api):
+    job = api.plan(seeded(sledge(), budget={"solutions": 40, "iterations": 400_000}))
+    assert job["stop_reason"] == "solutions"
+
+
 # ---- Unusual problems ----
 
 
@@ -193,7 +199,6 @@ KNOWN = {
         math.tau - 6,
         0.01,
     ),
-    "15,000 controls": (hurdle(step=5e-5, max_duration=5e-5), HURDLE, 0.05),
     "free motion": (sledge() | {"cost": expression("0")}, 0, 0),
 }
 
@@ -233,6 +238,15 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_the_optimiser_is_not_put_off(api, name):
     assert_reaches(api, *AWKWARD[name], 30_000, planner=only_arms("optimise"))
+
+
+def test_a_solution_may_have_very_many_controls(api):
+    budget = {"iterations": 500, "target_cost": 1.05 * HURDLE}
+    request = seeded(hurdle(step=5e-5, max_duration=5e-5), budget=budget)
+    # Holding so long a reply to the schema would take seconds.
+    job = api.client.post("/v1/jobs", json=request, headers=WAIT).json()
+    assert job["stop_reason"] == "target_cost"
+    assert len(job["best"]["controls"]) > 14_000
 
 
 def test_two_workers_come_near_it_too(api):
