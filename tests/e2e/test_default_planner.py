@@ -120,7 +120,7 @@ def test_a_budget_of_steps_ends_a_search_that_only_grows_routes(api, arm):
 
 
 def test_a_budget_of_solutions_is_reached_long_after_the_optimum(api):
-    job = api.plan(seeded(sledge(), budget={"solutions": 40, "iterations": 400_000}))
+    job = api.plan(seeded(sledge(), budget={"solutions": 40, "iterations": 80_000}))
     assert job["stop_reason"] == "solutions"
 
 
