@@ -759,6 +759,7 @@ components:
                 items: {$ref: '#/components/schemas/Count'}
                 minItems: 1
         padding: {$ref: '#/components/schemas/NonNegative', default: 0, description: The distance to keep from obstacles}
+        self_padding: {$ref: '#/components/schemas/NonNegative', default: 0, description: The distance to keep between links that may not touch}
 
     Pose:
       type: object
@@ -1501,7 +1502,7 @@ components:
                   obstacle: {$ref: '#/components/schemas/Count'}
               self_gap:
                 type: [object, 'null']
-                description: The two links that are nearest, of those that may not touch
+                description: The two links that are nearest, of those that may not touch, less the self_padding
                 required: [distance, link, other_link]
                 properties:
                   distance: {type: number, description: Negative in collision}

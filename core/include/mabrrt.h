@@ -224,7 +224,8 @@ typedef struct {
   const mabrrt_exemption *exemptions;
   const mabrrt_attachment *attachments;
   size_t limit_count, held_joint_count, disabled_pair_count, exemption_count, attachment_count;
-  double padding;  // the distance to keep from obstacles; it does not count between links
+  double padding;       // the distance to keep from obstacles
+  double self_padding;  // and that between links which may not touch
 } mabrrt_arm_spec;
 
 typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
@@ -437,7 +438,7 @@ typedef struct {
   size_t other;  // an obstacle, or another link
 } mabrrt_gap;
 
-// The first has the padding taken off, and its distance is that of `mabrrt_problem_clearance`.
+// Each has its padding taken off. The first's distance is that of `mabrrt_problem_clearance`.
 mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double *state);
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state);
 

@@ -23,8 +23,9 @@ static lanes clear_of_grid(const inspection *rules, const body_part *part, const
 }
 
 // The part's separation from the nearest shape, or `range` if that is less.
-LANES_INLINE lanes clear_of_shapes(const inspection *rules, const body_part *part, const lanes *pose,
-                                  size_t dimensions, size_t count, double range) {
+LANES_INLINE lanes clear_of_shapes(const inspection *rules, const body_part *part,
+                                   const lanes *pose, size_t dimensions, size_t count,
+                                   double range) {
   const shape_set *obstacles = &rules->world->obstacles;
   const size_t axes = min_size(dimensions, BOUNDS_AXES);
   lanes reach[3], least = lanes_of(range);
@@ -46,7 +47,8 @@ LANES_INLINE lanes clear_of_world(const inspection *rules, const body_part *part
                                   size_t dimensions, size_t count, double range) {
   lanes least = lanes_of(range);
   lane_mask open = lanes_first(count);
-  for (size_t shrink = rules->world->obstacles.count > CROWD ? 64 : 1; shrink > 0 && lanes_any(open); shrink /= 4) {
+  for (size_t shrink = rules->world->obstacles.count > CROWD ? 64 : 1;
+       shrink > 0 && lanes_any(open); shrink /= 4) {
     const double near = range / (double)shrink;
     const lanes gap = clear_of_shapes(rules, part, pose, dimensions, count, near);
     least = lanes_select(open, gap, least);

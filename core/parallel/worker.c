@@ -10,8 +10,8 @@ enum {
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
 };
 
-// The work between clusterings of `mab-rrt`, over that of one.
-static const double CLUSTERING_INTERVAL = 12;
+// For `mab-rrt`: the work before its first clustering, and that between two over the work of one.
+static const double FIRST_CLUSTERING = 1e6, CLUSTERING_INTERVAL = 12;
 
 typedef struct {
   mabrrt_job *job;
@@ -19,9 +19,9 @@ typedef struct {
   search search;
   watch watch;
   shared_clusters *clusters;
-  double known_cost;    // of the job's best, when the search last had it
-  size_t taught;        // transitions that it has handed in
-  double clustered_at;  // the simulator's work when it last asked for a clustering
+  double known_cost;       // of the job's best, when the search last had it
+  size_t taught;           // transitions that it has handed in
+  double next_clustering;  // by the simulator's work
 } worker;
 
 // Gives a trajectory the figures of its replay, or frees it and returns NULL: if the watch stopped,
@@ -118,15 +118,14 @@ static void teach(worker *w) {
   search *s = &w->search;
   const double count =
       (double)min_size(w->taught + s->lessons.count, (size_t)s->planner->max_transitions);
-  const double price = count * (1000 + 0.5 * count * (double)w->problem.robot.state_size);
-  const bool is_due =
-      count >= FEWEST_TRANSITIONS && s->sim.work - w->clustered_at > CLUSTERING_INTERVAL * price;
+  const bool is_due = count >= FEWEST_TRANSITIONS && s->sim.work >= w->next_clustering;
   if (is_due || 2 * s->lessons.count > s->lessons.limit) {
     w->taught += s->lessons.count;
     learner_hand_in_set(&w->job->learner, &s->lessons, &s->random);
   }
   if (is_due) {
-    w->clustered_at = s->sim.work;
+    const double price = count * (1000 + count * (double)w->problem.robot.state_size / 2);
+    w->next_clustering = s->sim.work + CLUSTERING_INTERVAL * price;
     learner_request(&w->job->learner);
   }
 }
@@ -222,6 +221,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
                 bool (*gives_way)(mabrrt_job *job)) {
   worker w = {.job = job,
               .known_cost = INFINITY,
+              .next_clustering = FIRST_CLUSTERING,
               .watch = {.should_stop = budget_must_stop, .context = &job->budget}};
   arena memory = {0};
   if (!problem_open(&w.problem, job->problem)) {

@@ -58,7 +58,7 @@ static edit_outcome consider(polisher *p, const edit *e) {
   for (size_t i = 0; i < lines; i++) {
     ends[i + 1] = i < e->count ? e->points + i * size : polyline_at(&p->line, e->after);
   }
-  double saving = 0, costs[MOST_NEW_POINTS + 1];
+  double saving = 0, costs[MOST_NEW_POINTS + 1] = {0};
   for (size_t i = e->before + 1; i <= e->after && i < p->line.count; i++) {
     saving += p->costs[i];
   }
@@ -155,7 +155,7 @@ static void move_corners(polisher *p, rng *random) {
   const size_t count = min_size(rng_below(random, 3) ? 1 : 2 + rng_below(random, 2), corners);
   edit e = {.before = rng_below(random, corners - count + 1)};
   e.after = e.before + count + 1;
-  double shift[MABRRT_MAX_DIMENSIONS];
+  double shift[MABRRT_MAX_DIMENSIONS] = {0};
   draw_shift(p, random, polyline_at(&p->line, e.before),
              polyline_at(&p->line, e.before + 1 + count / 2), polyline_at(&p->line, e.after),
              shift);
@@ -184,7 +184,7 @@ static void bend(polisher *p, rng *random) {
   const double *from = polyline_at(&p->line, e.before), *to = polyline_at(&p->line, e.after);
   const double radius =
       rng_spread(random, 0.01, 1) * metric_distance(m, from, to) / sqrt((double)m->size);
-  double shift[MABRRT_MAX_DIMENSIONS], point[MABRRT_MAX_DIMENSIONS], share = 0;
+  double shift[MABRRT_MAX_DIMENSIONS] = {0}, point[MABRRT_MAX_DIMENSIONS], share = 0;
   for (size_t i = 0; i < m->size; i++) {
     shift[i] = rng_between(random, -radius, radius) / m->weights[i];
   }

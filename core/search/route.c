@@ -75,7 +75,7 @@ void route_go_via(route *rt, const double *via) {
 
 static void add_goal(route *rt, rng *random) {
   const mabrrt_problem *problem = rt->sim->problem;
-  double state[MABRRT_MAX_DIMENSIONS];
+  double state[MABRRT_MAX_DIMENSIONS] = {0};
   if (problem->goal.is_ball && rt->tries == 0) {
     copy_numbers(state, problem->goal.center, problem->robot.state_size);
   } else {

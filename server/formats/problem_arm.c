@@ -167,6 +167,7 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   read_pose(field_member(system, "mount"), &spec->mount);
   read_pose(field_member(system, "tool"), &spec->tool);
   field_non_negative(field_member(system, "padding"), &spec->padding);
+  field_non_negative(field_member(system, "self_padding"), &spec->self_padding);
   read_attachments(field_member(system, "attachments"), scratch, spec);
   read_exemptions(field_member(system, "exemptions"), scratch, spec);
 

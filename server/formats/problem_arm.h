@@ -6,7 +6,7 @@
 
 #define ARM_MEMBERS                                                                                \
   "model", "urdf", "srdf", "root", "tip", "mount", "tool", "limits", "held_joints", "link_shapes", \
-      "attachments", "disabled_pairs", "exemptions", "padding"
+      "attachments", "disabled_pairs", "exemptions", "padding", "self_padding"
 
 // `spec` points into `scratch` and the document.
 void problem_read_arm(struct field system, struct arena *scratch, mabrrt_arm_spec *spec);

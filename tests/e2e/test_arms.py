@@ -276,3 +276,13 @@ def test_over_the_obstacle_is_shorter_and_drawn_in_is_safer(api, name, end, over
     assert cost_of(over, {"type": "length"}) < 0.75 * cost_of(drawn_in, {"type": "length"})
     payload = {"type": "payload_error", "e_max": 750}
     assert cost_of(drawn_in, payload) < 0.8 * cost_of(over, payload)
+
+
+def test_a_cheap_path_keeps_the_self_padding(api):
+    problem = api.example("iiwa-crates")
+
+    def least_gap(planned):
+        states = api.plan(seeded(planned, 1500))["best"]["states"]
+        return min(answer["self_gap"]["distance"] for answer in kinematics(api, problem, *states))
+
+    assert least_gap(problem) < 0.01 < least_gap(changed(problem, "/system/self_padding", 0.01))

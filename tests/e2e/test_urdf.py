@@ -102,6 +102,7 @@ def test_a_fault_in_a_urdf_gets_its_line_and_column(api, old, new, words):
         ("/system/model", "iiwa7", "together with urdf"),
         ("/system/control", {"min": [0], "max": [1]}, '"arm"'),
         ("/system/padding", -1, "negative"),
+        ("/system/self_padding", -1, "negative"),
         ("/system/mount/position", [0, 0], "3 numbers"),
         ("/system/tool/orientation", [0, 0, 0, 0], "zeros"),
         ("/system/limits/swng", {}, 'did you mean "swing"'),

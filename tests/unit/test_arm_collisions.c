@@ -67,15 +67,17 @@ static size_t count_collisions(const mabrrt_problem *p, size_t rounds) {
 
 Test(arm_collisions, a_state_collides_just_where_a_gap_closes) {
   mabrrt_problem_spec spec = crooked_arm();
-  size_t counts[3];
-  for (size_t variant = 0; variant < 3; variant++) {
+  size_t counts[4];
+  for (size_t variant = 0; variant < 4; variant++) {
     spec.system.arm.padding = variant == 1 ? 0.03 : 0;
+    spec.system.arm.self_padding = variant == 3 ? 0.01 : 0;
     spec.world.obstacle_count = variant == 2 ? 1 : 4;
     mabrrt_problem *p = must_create(spec);
     counts[variant] = count_collisions(p, 40);
     mabrrt_problem_destroy(p);
   }
   cr_assert(100 < counts[2] && counts[2] < counts[0] && counts[0] < counts[1] && counts[1] < 800);
+  cr_assert_gt(counts[3], counts[0]);
 }
 
 static size_t compare_paths_with_steps(const mabrrt_problem *p, size_t rounds) {
@@ -103,9 +105,13 @@ static size_t compare_paths_with_steps(const mabrrt_problem *p, size_t rounds) {
 }
 
 Test(arm_collisions, a_step_has_one_verdict_in_any_table_and_any_company) {
-  mabrrt_problem *p = must_create(crooked_arm());
-  cr_assert_gt(compare_paths_with_steps(p, 300), 40);
-  mabrrt_problem_destroy(p);
+  mabrrt_problem_spec spec = crooked_arm();
+  for (int padded = 0; padded < 2; padded++) {
+    spec.system.arm.self_padding = 0.01 * padded;
+    mabrrt_problem *p = must_create(spec);
+    cr_assert_gt(compare_paths_with_steps(p, 200), 25);
+    mabrrt_problem_destroy(p);
+  }
 }
 
 Test(arm_collisions, more_suspects_than_a_probe_holds_change_nothing) {

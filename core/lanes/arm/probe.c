@@ -162,7 +162,8 @@ static bool test_rows(probe *p, const suspect *s, uint32_t rows, uint32_t lane) 
     for (size_t first = 0; first < lanes_for(later); first += LANES) {
       const uint32_t members = (uint32_t)(s->members >> (BUNCH_SIZE * k + first));
       const lanes squared = squared_apart(centers[first / LANES], other);
-      const lanes radii = lanes_load(later->radii + first) + earlier->radii[k];
+      const lanes radii =
+          lanes_load(later->radii + first) + (earlier->radii[k] + p->arm->contacts.self_padding);
       near |= within(squared, radii + margin) & members;
       const uint32_t touching = within(squared, radii + touch) & members;
       const uint32_t hits = touching ? judge(p, lane, touching, lanes_sqrt(squared) - radii) : 0;
@@ -182,7 +183,8 @@ LANES_INLINE lanes find_rows(const probe *p, const suspect *s, vector3 bound) {
   const bunch *earlier = &h->bunches[s->other];
   const frame3 *limb = &p->limbs[earlier->limb];
   const vector3 seen = frame_components(limb, vector_minus(bound, limb->origin));
-  const double reach = h->bunches[s->bunch].bound.radius + 4 * h->slack + p->ticks * s->rate;
+  const double reach =
+      h->bunches[s->bunch].bound.radius + p->arm->contacts.self_touch + p->ticks * s->rate;
   lanes rows = lanes_of(0);
   for (uint32_t left = s->rows; left; left &= left - 1) {
     const uint32_t k = lowest_bit(left);
@@ -358,7 +360,7 @@ void LANES_NAME(probe_again)(probe *p, const probe *earlier, uint32_t earlier_la
     const double reach = b->bound.radius + p->ticks * s->rate;
     if (s->rows) {
       const bunch *other = &bunches[s->other];
-      const lanes apart = lanes_of(reach + other->bound.radius + 4 * p->arm->hull.slack);
+      const lanes apart = lanes_of(reach + other->bound.radius + p->arm->contacts.self_touch);
       test_pair(p, s, &bound, within(squared_apart(bound, place_bound(p, other)), apart));
     } else {
       test_obstacle(p, s, near_obstacle(p, &p->obstacles->shapes[s->other], bound, reach));

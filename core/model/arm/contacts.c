@@ -83,12 +83,12 @@ static bool stay_apart_across_two(const arm_joint *joints, const double *before,
 }
 
 // Spheres of neighbouring limbs are always close, so they would be tested most. Many cannot touch.
-static bool never_meet(const linkage *chain, const hull *h, const mabrrt_arm_sphere *earlier,
-                       const mabrrt_arm_sphere *later) {
+static bool never_meet(const contacts *c, const linkage *chain, const hull *h,
+                       const mabrrt_arm_sphere *earlier, const mabrrt_arm_sphere *later) {
   const size_t limb = chain->links[earlier->link].limb;
   const size_t between = chain->links[later->link].limb - limb;
   const arm_joint *joints = chain->joints + limb;
-  const double least = earlier->radius + later->radius + h->slack;
+  const double least = earlier->radius + later->radius + c->self_padding + h->slack;
   if (between > 2 || joints[0].slides || joints[between - 1].slides) {
     return false;
   }
@@ -100,12 +100,12 @@ static bunch_pair pair_up(const contacts *c, const linkage *chain, const hull *h
                           const bunch *earlier, const bunch *later) {
   bunch_pair pair = {.earlier = (uint16_t)(earlier - h->bunches),
                      .later = (uint16_t)(later - h->bunches),
-                     .reach = earlier->bound.radius + later->bound.radius + 4 * h->slack};
+                     .reach = earlier->bound.radius + later->bound.radius + c->self_touch};
   for (size_t i = 0; i < later->count; i++) {
     for (size_t k = 0; k < earlier->count; k++) {
       const mabrrt_arm_sphere *a = &h->spheres[earlier->first + k];
       const mabrrt_arm_sphere *b = &h->spheres[later->first + i];
-      if (!c->disabled[a->link][b->link] && !never_meet(chain, h, a, b)) {
+      if (!c->disabled[a->link][b->link] && !never_meet(c, chain, h, a, b)) {
         pair.members |= UINT64_C(1) << (BUNCH_SIZE * k + i);
         pair.rows |= (uint8_t)(1 << k);
       }
@@ -140,7 +140,7 @@ static bool list_pairs(contacts *c, const linkage *chain, const hull *h, mabrrt_
       const uint32_t end = add_bunch_pairs(c, chain, h, a, b, first);
       if (end > first) {
         c->limb_pairs[count++] =
-            (limb_pair){earlier, first, end, a->bound.radius + b->bound.radius + 4 * h->slack};
+            (limb_pair){earlier, first, end, a->bound.radius + b->bound.radius + c->self_touch};
       }
       first = end;
     }
@@ -152,6 +152,8 @@ static bool list_pairs(contacts *c, const linkage *chain, const hull *h, mabrrt_
 bool contacts_init(contacts *c, const linkage *chain, const hull *h, const mabrrt_arm_spec *spec,
                    mabrrt_error *error) {
   c->padding = spec->padding;
+  c->self_padding = spec->self_padding;
+  c->self_touch = c->self_padding + 4 * h->slack;
   for (size_t i = 0; i < spec->disabled_pair_count; i++) {
     if (!disable_pair(c, chain, &spec->disabled_pairs[i], error)) {
       return error_within(error, "/disabled_pairs/%zu", i);
@@ -163,6 +165,7 @@ bool contacts_init(contacts *c, const linkage *chain, const hull *h, const mabrr
     }
   }
   return require_range(c->padding, 0, LARGEST_NUMBER, "/padding", error) &&
+         require_range(c->self_padding, 0, LARGEST_NUMBER, "/self_padding", error) &&
          list_pairs(c, chain, h, error);
 }
 

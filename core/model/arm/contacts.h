@@ -20,7 +20,8 @@ typedef struct {
 } limb_pair;
 
 typedef struct {
-  double padding;
+  double padding, self_padding;
+  double self_touch;  // bounds farther apart than this hold no spheres that are too near
   bool disabled[MABRRT_MAX_LINKS][MABRRT_MAX_LINKS];
   bool exempt[MABRRT_MAX_LINKS];  // from every obstacle
 

@@ -43,7 +43,8 @@ mabrrt_gap gap_to_self(const arm_model *arm, const transform *limbs) {
   for (size_t i = 0; i < arm->hull.sphere_count; i++) {
     const mabrrt_arm_sphere later = spheres[i] = arm_place_sphere(arm, limbs, i);
     for (const mabrrt_arm_sphere *s = spheres; links[s->link].limb < links[later.link].limb; s++) {
-      const double distance = distance3(s->center, later.center) - (s->radius + later.radius);
+      const double distance = distance3(s->center, later.center) -
+                              (later.radius + (s->radius + arm->contacts.self_padding));
       if (distance < least.distance && !arm->contacts.disabled[s->link][later.link]) {
         least = (mabrrt_gap){distance, later.link, s->link};
       }

@@ -186,7 +186,7 @@ static void gather_path(search *s, const frontier *f, size_t candidate, size_t s
 static bool try_candidate(search *s, frontier *f, uint32_t parent, size_t candidate,
                           const double *control, size_t steps, bool near_goal) {
   const robot *r = &s->problem->robot;
-  double end[MABRRT_MAX_DIMENSIONS];
+  double end[MABRRT_MAX_DIMENSIONS] = {0};
   batch_get(states_after(f, steps), candidate, end, r->state_size);
   lattice_node fresh = {lattice_cell(&f->lattice, end), parent, (uint32_t)steps,
                         .score.cost = f->lattice.nodes[parent].score.cost};

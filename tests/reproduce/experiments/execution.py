@@ -21,7 +21,7 @@ STIFFNESS = np.array([600, 600, 300, 300, 100, 100, 50])  # Nm/rad
 MULTIPLES = (1, 2, 4, 8)
 DAMPING_RATIO = 0.7
 SPEED = 0.25  # of the planned, which is at the joints' limits
-PADDING = 0.04  # metres
+PADDING, SELF_PADDING = 0.04, 0.01  # metres
 GRAVITY = np.array([0, 0, -9.81])
 
 
@@ -56,13 +56,13 @@ def holds_starts(lab: Lab, multiple: int) -> bool:
 
 
 def padded(query: Problem) -> Problem:
-    system = query.document["system"] | {"padding": PADDING}
+    system = query.document["system"] | {"padding": PADDING, "self_padding": SELF_PADDING}
     return Problem(f"padded {query.name}", query.document | {"system": system})
 
 
 def plan(lab: Lab) -> dict[str, list[list[Run]]]:
     runs = {planner: arm.plan(lab, planner) for planner in PLANNERS}
-    name, iterations = f"The same, {1000 * PADDING:g} mm padding", lab.iterations(PAPER_ITERATIONS)
+    name, iterations = "The same, padded", lab.iterations(PAPER_ITERATIONS)
     runs[name] = lab.plan_all("padded", list(map(padded, QUERIES)), DEFAULT, iterations)
     return runs
 
