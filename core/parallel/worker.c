@@ -231,6 +231,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
   reserve(&w, &memory);
   if (arena_borrow(&memory, spare)) {
     reserve(&w, &memory);
+    w.search.is_specialist = stream % 2 == 1;
     w.search.wants_many = job->settings.budget.solutions > 1;
     search_start(&w.search, rng_create(job->settings.seed, stream), &w.watch);
     if (job->warm_start) {

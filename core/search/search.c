@@ -157,11 +157,15 @@ static double prior_of_tree(const search *s) {
   return s->wants_many ? 5 : 0.15;
 }
 
+// Workers that all had the same shares would all be slow at the one thing that matters. Slow steps
+// leave the optimiser too few for it to be that.
 static double prior_of(const search *s, method m) {
+  const bool explores = m == METHOD_TREE || m == METHOD_FRONTIER || m == METHOD_REFINE;
+  const double share = explores && s->is_specialist && !simulator_is_slow(&s->sim) ? 0.1 : 1;
   if (m == METHOD_TREE) {
-    return prior_of_tree(s);
+    return share * prior_of_tree(s);
   }
-  return search_has_arm(s, arm_of(m)) ? arm_kinds[arm_of(m)]->prior(s) : 0;
+  return search_has_arm(s, arm_of(m)) ? share * arm_kinds[arm_of(m)]->prior(s) : 0;
 }
 
 static void choose_method(search *s) {

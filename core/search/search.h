@@ -38,6 +38,7 @@ struct search {
   portfolio portfolio;
   method method;  // whose turn it is
   double turn_ends;
+  bool is_specialist;  // it leaves most exploring to other workers; the owner may set it
   bool wants_many;  // solutions, better or not, for a budget that counts them; the owner may set it
   size_t run_length, run_limit;  // the tree's iterations since it started again
 

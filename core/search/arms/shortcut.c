@@ -19,6 +19,7 @@ typedef struct {
   bool is_under_way;
   bool is_best;  // what it is working on
   method author;
+  size_t edition;  // of the findings, when it began
   int rounds;
   double pace;    // the recent gain in a round
   double credit;  // the work that the best may have before a draft's turn
@@ -57,6 +58,7 @@ static void begin(shortener *own, search *s) {
   const draft *d = own->credit > 0 ? NULL : findings_take_draft(f);
   d = d && d->course.arrives ? d : NULL;
   own->is_best = !d;
+  own->edition = f->edition;
   own->author = d ? d->author : NO_METHOD;
   own->polisher.corner_price = d ? 3e-3 : rng_spread(&s->random, 1e-5, 1e-3);
   own->is_under_way = polisher_load(&own->polisher, d ? &d->course : &f->best);
@@ -93,6 +95,11 @@ static void end_round(shortener *own, search *s) {
 static pull pull_shortcut(search *s, size_t arm) {
   (void)arm;
   shortener *own = s->own[ARM_SHORTCUT];
+  if (own->is_under_way && own->is_best && s->findings.is_adopted &&
+      own->edition != s->findings.edition) {
+    own->credit = greater(own->credit, 1);  // another worker has overtaken this copy of the best
+    own->is_under_way = false;
+  }
   if (!own->is_under_way) {
     begin(own, s);
   }
