@@ -481,6 +481,9 @@ typedef struct {
   double goal_distance;  // from the last state to the goal's surface; 0 inside
 } mabrrt_trajectory;
 
+// NULL if there is no memory.
+mabrrt_trajectory *mabrrt_trajectory_copy(const mabrrt_trajectory *trajectory);
+
 // For trajectories that the library returned.
 void mabrrt_trajectory_destroy(mabrrt_trajectory *trajectory);
 
@@ -632,6 +635,11 @@ typedef struct {
   // the robot's sizes, but need not be valid here; the clusters suit `mab-rrt-paper` too.
   const mabrrt_trajectory *warm_start;
   const struct mabrrt_clusters *clusters;
+
+  // Who waits for whom. Clients, which are any numbers, take turns at the free threads. Among one
+  // client's jobs a higher priority starts sooner. No running job is ever stopped for another.
+  uint64_t client;
+  int priority;
 } mabrrt_job_settings;
 
 // `mab-rrt` for 5 seconds, on all workers, in 256 MiB.
@@ -783,6 +791,9 @@ typedef struct mabrrt_clusters {
 
 // A copy of the latest clustering. NULL if there is none, or no memory.
 mabrrt_clusters *mabrrt_job_clusters(const mabrrt_job *job);
+
+// NULL if there is no memory.
+mabrrt_clusters *mabrrt_clusters_copy(const mabrrt_clusters *clusters);
 void mabrrt_clusters_destroy(mabrrt_clusters *clusters);
 
 #ifdef __cplusplus

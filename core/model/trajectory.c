@@ -39,6 +39,10 @@ mabrrt_trajectory *trajectory_copy(const mabrrt_trajectory *trajectory) {
   return copy;
 }
 
+mabrrt_trajectory *mabrrt_trajectory_copy(const mabrrt_trajectory *trajectory) {
+  return trajectory_copy(trajectory);
+}
+
 void mabrrt_trajectory_destroy(mabrrt_trajectory *trajectory) {
   free(trajectory);
 }

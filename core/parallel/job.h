@@ -6,6 +6,7 @@
 #include "parallel/best.h"
 #include "parallel/budget.h"
 #include "parallel/learner.h"
+#include "parallel/turns.h"
 
 struct mabrrt_job {
   // Constant once it is submitted.
@@ -31,6 +32,7 @@ struct mabrrt_job {
       planning;      // workers that joined it and have not given way; read without the lock too
   size_t present;    // workers that may still touch it
   uint64_t streams;  // of random numbers, given out so far
+  standing standing;
   mabrrt_job *next;
 };
 

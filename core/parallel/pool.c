@@ -18,9 +18,11 @@ static bool is_stopping(const mabrrt_job *job) {
 }
 
 static mabrrt_job *choose_job(const mabrrt_pool *pool) {
+  if (pool->waiting_jobs > 0) {
+    return turns_choose(pool->jobs);
+  }
   for (mabrrt_job *job = pool->jobs; job; job = job->next) {
-    bool wants_more = job->planning < job->allowance.workers && !is_stopping(job);
-    if (pool->waiting_jobs > 0 ? job->status == MABRRT_STATUS_QUEUED : wants_more) {
+    if (job->planning < job->allowance.workers && !is_stopping(job)) {
       return job;
     }
   }
@@ -80,6 +82,7 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
   pool->free_threads--;
   if (job->status == MABRRT_STATUS_QUEUED) {
     leave_queue(pool, job);
+    turns_note_start(pool->jobs, job, ++pool->starts);
     job_notify(job);
     pthread_cond_broadcast(&pool->work);  // others may join it now
   }
@@ -97,6 +100,7 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
     atomic_store(&job->budget.abandoned, true);
     learner_close(&job->learner);
     pthread_mutex_lock(&pool->lock);
+    turns_note_end(pool->jobs, job);
     end_job(pool, job);
   }
   pool->free_threads++;
@@ -124,6 +128,7 @@ static void *serve(void *context) {
 
 void pool_admit(mabrrt_pool *pool, mabrrt_job *job) {
   pthread_mutex_lock(&pool->lock);
+  turns_note_arrival(pool->jobs, job, pool->starts);
   mabrrt_job **link = &pool->jobs;
   while (*link) {
     link = &(*link)->next;

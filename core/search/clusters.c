@@ -90,26 +90,36 @@ void cluster_set_destroy(cluster_set *set) {
   free(set);
 }
 
-mabrrt_clusters *cluster_set_export(const cluster_set *set) {
-  const size_t count = set->transition_count, size = set->layout.child - set->layout.parent;
-  size_t numbers = count * (2 * size + 1) + set->count;
+// One block, with the sizes and settings of `outline` and room for its arrays.
+static mabrrt_clusters *allocate_export(mabrrt_clusters outline) {
+  const size_t count = outline.transition_count, size = outline.state_size;
+  size_t numbers = count * (2 * size + 1) + outline.cluster_count;
   mabrrt_clusters *out = malloc(sizeof *out + numbers * sizeof(double) + count * sizeof(int));
+  if (out) {
+    *out = outline;
+    out->parents = (double *)(out + 1);
+    out->children = out->parents + count * size;
+    out->rewards = out->children + count * size;
+    out->cluster_rewards = out->rewards + count;
+    out->labels = (int *)(out->cluster_rewards + outline.cluster_count);
+  }
+  return out;
+}
+
+mabrrt_clusters *cluster_set_export(const cluster_set *set) {
+  const size_t size = set->layout.child - set->layout.parent;
+  mabrrt_clusters *out = allocate_export((mabrrt_clusters){
+      .transition_count = set->transition_count,
+      .state_size = size,
+      .cluster_count = set->count,
+      .min_cluster_size = set->min_cluster_size,
+      .min_samples = set->min_samples,
+      .reward_weight = set->reward_weight,
+      .seconds = set->seconds,
+  });
   if (!out) {
     return NULL;
   }
-  *out = (mabrrt_clusters){.transition_count = count,
-                           .state_size = size,
-                           .parents = (double *)(out + 1),
-                           .cluster_count = set->count,
-                           .min_cluster_size = set->min_cluster_size,
-                           .min_samples = set->min_samples,
-                           .reward_weight = set->reward_weight,
-                           .seconds = set->seconds};
-  out->children = out->parents + count * size;
-  out->rewards = out->children + count * size;
-  out->cluster_rewards = out->rewards + count;
-  out->labels = (int *)(out->cluster_rewards + set->count);
-
   for (size_t label = 0; label <= set->count; label++) {
     const cluster *c = &set->clusters[label];
     if (label < set->count) {
@@ -124,6 +134,21 @@ mabrrt_clusters *cluster_set_export(const cluster_set *set) {
     }
   }
   return out;
+}
+
+mabrrt_clusters *mabrrt_clusters_copy(const mabrrt_clusters *clusters) {
+  const size_t count = clusters->transition_count;
+  mabrrt_clusters *copy = allocate_export(*clusters);
+  if (copy) {
+    copy_numbers(copy->parents, clusters->parents, count * clusters->state_size);
+    copy_numbers(copy->children, clusters->children, count * clusters->state_size);
+    copy_numbers(copy->rewards, clusters->rewards, count);
+    copy_numbers(copy->cluster_rewards, clusters->cluster_rewards, clusters->cluster_count);
+    for (size_t i = 0; i < count; i++) {
+      copy->labels[i] = clusters->labels[i];
+    }
+  }
+  return copy;
 }
 
 void mabrrt_clusters_destroy(mabrrt_clusters *clusters) {
