@@ -11,7 +11,7 @@ info:
     Replies gain fields in later versions.
 servers:
   - url: http://127.0.0.1:8080
-security: []
+security: [{}, {token: []}]
 
 tags:
   - {name: jobs, description: Planning}
@@ -38,8 +38,10 @@ paths:
         - {name: workers, in: query, schema: {$ref: '#/components/schemas/Workers'}}
         - {name: seed, in: query, schema: {$ref: '#/components/schemas/Seed'}}
         - {name: memory_mb, in: query, schema: {$ref: '#/components/schemas/MemoryMb'}}
+        - {name: priority, in: query, schema: {$ref: '#/components/schemas/Priority'}}
         - $ref: '#/components/parameters/GoalTolerance'
         - $ref: '#/components/parameters/Prefer'
+        - $ref: '#/components/parameters/IdempotencyKey'
       requestBody:
         required: true
         content:
@@ -54,6 +56,7 @@ paths:
           description: The job, which ended within the preferred wait; or its events
           headers:
             Location: {$ref: '#/components/headers/Location'}
+            Idempotent-Replayed: {$ref: '#/components/headers/Replayed'}
             Preference-Applied: {$ref: '#/components/headers/PreferenceApplied'}
           content:
             application/json: {schema: {$ref: '#/components/schemas/Job'}}
@@ -62,10 +65,14 @@ paths:
           description: The job, as it is now
           headers:
             Location: {$ref: '#/components/headers/Location'}
+            Idempotent-Replayed: {$ref: '#/components/headers/Replayed'}
             Preference-Applied: {$ref: '#/components/headers/PreferenceApplied'}
           content:
             application/json: {schema: {$ref: '#/components/schemas/Job'}}
         '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '409': {$ref: '#/components/responses/Underway'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/Senseless'}
         '429': {$ref: '#/components/responses/Full'}
@@ -88,6 +95,8 @@ paths:
                 properties:
                   jobs: {type: array, items: {$ref: '#/components/schemas/JobSummary'}}
                   next: {$ref: '#/components/schemas/NextPage'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -105,6 +114,8 @@ paths:
             Preference-Applied: {$ref: '#/components/headers/PreferenceApplied'}
           content:
             application/json: {schema: {$ref: '#/components/schemas/Job'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -114,8 +125,11 @@ paths:
       summary: Stop a job and forget it
       responses:
         '204': {description: Forgotten. Its open streams still get their `done`.}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
 
   /v1/jobs/{id}/cancel:
     parameters: [{$ref: '#/components/parameters/Id'}]
@@ -132,6 +146,8 @@ paths:
           description: The job, which is still stopping
           content:
             application/json: {schema: {$ref: '#/components/schemas/Job'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -149,10 +165,12 @@ paths:
           schema: {$ref: '#/components/schemas/Count'}
       responses:
         '200':
-          description: The events, until `done`
+          description: The events, until `done` or until the daemon stops
           content:
             text/event-stream: {schema: {$ref: '#/components/schemas/EventStream'}}
         '204': {description: The client has seen `done`.}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -175,7 +193,10 @@ paths:
             application/json: {schema: {$ref: '#/components/schemas/Trajectory'}}
             text/csv: {schema: {type: string}}
             application/yaml: {schema: {$ref: '#/components/schemas/DynobenchSolution'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -190,7 +211,10 @@ paths:
           description: The world from above; with no world, the first two state components; an arm in 3-D
           content:
             image/svg+xml: {schema: {type: string}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -206,6 +230,8 @@ paths:
           description: The transitions and their labels
           content:
             application/json: {schema: {$ref: '#/components/schemas/Clusters'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -215,7 +241,9 @@ paths:
       operationId: storeProblem
       tags: [problems]
       summary: Store a problem, to plan in it many times
-      parameters: [{$ref: '#/components/parameters/GoalTolerance'}]
+      parameters:
+        - $ref: '#/components/parameters/GoalTolerance'
+        - $ref: '#/components/parameters/IdempotencyKey'
       requestBody:
         required: true
         content:
@@ -233,9 +261,13 @@ paths:
           description: Stored
           headers:
             Location: {$ref: '#/components/headers/Location'}
+            Idempotent-Replayed: {$ref: '#/components/headers/Replayed'}
           content:
             application/json: {schema: {$ref: '#/components/schemas/ProblemSummary'}}
         '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '409': {$ref: '#/components/responses/Underway'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/Senseless'}
         '429': {$ref: '#/components/responses/Full'}
@@ -258,6 +290,8 @@ paths:
                 properties:
                   problems: {type: array, items: {$ref: '#/components/schemas/ProblemSummary'}}
                   next: {$ref: '#/components/schemas/NextPage'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -277,6 +311,8 @@ paths:
                 required: [problem]
                 properties:
                   problem: {$ref: '#/components/schemas/Problem'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -286,8 +322,11 @@ paths:
       summary: Forget a stored problem
       responses:
         '204': {description: Forgotten. Its jobs go on.}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
 
   /v1/check:
     post:
@@ -307,6 +346,8 @@ paths:
           content:
             application/json: {schema: {$ref: '#/components/schemas/Verdict'}}
         '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -336,6 +377,8 @@ paths:
                     description: One for each state. Negative in collision; null with no obstacle.
                     items: {type: [number, 'null']}
         '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -357,6 +400,8 @@ paths:
           content:
             application/json: {schema: {$ref: '#/components/schemas/Kinematics'}}
         '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -371,7 +416,10 @@ paths:
           description: The catalogue
           content:
             application/json: {schema: {$ref: '#/components/schemas/Catalogue'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
 
   /v1/examples:
     get:
@@ -396,6 +444,8 @@ paths:
                         name: {type: string}
                         description: {type: string}
                         system: {type: string}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
 
   /v1/examples/{name}:
@@ -410,19 +460,24 @@ paths:
           description: The problem
           content:
             application/json: {schema: {$ref: '#/components/schemas/Problem'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
 
   /openapi.json:
     get:
       operationId: getSpecification
       tags: [about]
       summary: Get this document
+      security: []
       responses:
         '200':
           description: An OpenAPI document
           content:
             application/json: {schema: {type: object, additionalProperties: true}}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -431,6 +486,7 @@ paths:
       operationId: getHealth
       tags: [about]
       summary: See that the daemon is alive
+      security: []
       responses:
         '200':
           description: Alive
@@ -438,12 +494,14 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [status, version, threads, simd]
+                required: [status, version, threads, simd, store]
                 properties:
                   status: {const: ok}
                   version: {type: string}
                   threads: {type: integer, description: Planning threads}
                   simd: {enum: [scalar, avx2, avx512, neon], description: The instruction set in use}
+                  store: {enum: [disk, memory], description: Where jobs are kept}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
 
   /readyz:
@@ -451,6 +509,7 @@ paths:
       operationId: getReadiness
       tags: [about]
       summary: See that the daemon takes jobs
+      security: []
       responses:
         '200':
           description: Ready
@@ -461,6 +520,22 @@ paths:
                 required: [status]
                 properties:
                   status: {const: ready}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [about]
+      summary: Get figures for Prometheus
+      responses:
+        '200':
+          description: Prometheus's text format, version 0.0.4
+          content:
+            text/plain: {schema: {type: string}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -469,6 +544,7 @@ paths:
       operationId: getIndex
       tags: [about]
       summary: Find the other routes
+      security: []
       responses:
         '200':
           description: The index
@@ -481,9 +557,16 @@ paths:
                   name: {const: mabrrt}
                   version: {type: string}
                   links: {type: object, additionalProperties: {type: string}}
+        '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
 
 components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: Needed if the daemon has a token file. A token sees only its own jobs and problems.
+
   parameters:
     Id: {name: id, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
     GoalTolerance:
@@ -497,6 +580,13 @@ components:
       description: '`wait=N` holds the reply until the job ends, for up to N seconds (at most 600).'
       schema: {type: string}
       example: wait=30
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: |
+        The same request with the same key gets the job or problem that it made before, for as long
+        as that is kept. Another request with that key gets 422.
+      schema: {type: string, pattern: '^[ -~]{1,257}$'}
     Limit:
       name: limit
       in: query
@@ -510,6 +600,7 @@ components:
   headers:
     Location: {description: The path of what was made, required: true, schema: {type: string}}
     PreferenceApplied: {description: The wait that was granted, schema: {type: string}}
+    Replayed: {description: An earlier request with this key made it, schema: {const: 'true'}}
     RetryAfter: {description: Seconds after which to try again, schema: {type: integer}}
 
   responses:
@@ -527,6 +618,22 @@ components:
       description: There is no such thing.
       content: &error
         application/problem+json: {schema: {$ref: '#/components/schemas/Error'}}
+    Unknown:
+      description: The token is missing, or was not issued.
+      headers:
+        WWW-Authenticate: {required: true, schema: {type: string}}
+      content: *error
+    Foreign:
+      description: The `Origin` or the `Host` is not one that the operator allows.
+      content: *error
+    Underway:
+      description: A request with this `Idempotency-Key` is being handled.
+      headers:
+        Retry-After: {$ref: '#/components/headers/RetryAfter'}
+      content: *error
+    Unbuildable:
+      description: The job's problem can no longer be built, as when its plug-in is gone.
+      content: *error
     TooLarge:
       description: The body has too many bytes or values.
       content: *error
@@ -536,7 +643,7 @@ components:
         Retry-After: {$ref: '#/components/headers/RetryAfter'}
       content: *error
     Busy:
-      description: The daemon is stopping, or has too many streams or large transfers open.
+      description: The daemon is stopping, its store has failed, or it has too much of one thing to do.
       headers:
         Retry-After: {$ref: '#/components/headers/RetryAfter'}
       content: *error
@@ -1146,6 +1253,7 @@ components:
         workers: {$ref: '#/components/schemas/Workers'}
         seed: {$ref: '#/components/schemas/Seed'}
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
+        priority: {$ref: '#/components/schemas/Priority'}
         warm_start:
           description: |
             For `mab-rrt` to start from: a job's best so far, or a trajectory. It need not be valid
@@ -1166,6 +1274,12 @@ components:
       description: With one worker and a budget counted in work, it fixes the result. By default random.
       minimum: 0
       maximum: 9007199254740991
+    Priority:
+      type: integer
+      description: Among one client's queued jobs, a higher one starts sooner.
+      minimum: -100
+      maximum: 100
+      default: 0
     MemoryMb:
       type: integer
       description: Mebibytes for all of the job's workers, up to the operator's limit
@@ -1273,7 +1387,7 @@ components:
     Job:
       $ref: '#/components/schemas/JobSummary'
       required: [seed, workers, memory_mb, budget, planner, problem_id, warm_started, clusters_from,
-                 stats, improvements, best, nearest_miss]
+                 priority, restarts, stats, improvements, best, nearest_miss]
       properties:
         seed: {$ref: '#/components/schemas/Seed'}
         workers:
@@ -1282,6 +1396,8 @@ components:
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
         budget: {$ref: '#/components/schemas/Budget'}
         planner: {$ref: '#/components/schemas/Planner'}
+        priority: {$ref: '#/components/schemas/Priority'}
+        restarts: {$ref: '#/components/schemas/Count', description: Times that the daemon stopped before it ended}
         problem_id: {type: [string, 'null'], description: Of the stored problem}
         warm_started: {type: boolean, description: Whether it had a `warm_start`}
         clusters_from: {type: [string, 'null'], description: The job whose clusters it reused}
@@ -1589,7 +1705,7 @@ components:
               pointer:
                 type: string
                 description: The field at fault (RFC 6901); empty for the whole body, and for an option
-              parameter: {type: string, description: The query option at fault}
+              parameter: {type: string, description: The query option or header at fault}
               line: {type: integer, minimum: 1, description: In the field's XML or YAML text}
               column: {type: integer, minimum: 1, description: 'There or in a formula, in characters'}
               detail: {type: string}

@@ -58,6 +58,9 @@ echo "ok: it runs as user $user"
 run_health_check || fail "The health check fails."
 echo "ok: its health check passes"
 
+[[ $(curl --silent --noproxy '*' "$url/healthz" | jq -r .store) == disk ]] || fail "It has no store."
+echo "ok: it keeps jobs on disk"
+
 scripts/plan-example.sh "$url" scenario-a "$folder/scenario-a.svg"
 
 stop_container || fail "The daemon did not stop cleanly on SIGTERM."

@@ -36,5 +36,5 @@ stop_container() {
 }
 
 clean_up() {
-  "$ENGINE" rm --force "$container" &>/dev/null || true
+  "$ENGINE" rm --force --volumes "$container" &>/dev/null || true
 }

@@ -3,10 +3,19 @@
 #include <math.h>
 #include <time.h>
 
-double clock_now(void) {
+static double read_clock(clockid_t clock) {
   struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
+  clock_gettime(clock, &now);
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static struct timespec to_timespec(double seconds) {
+  double whole = floor(seconds);
+  return (struct timespec){.tv_sec = (time_t)whole, .tv_nsec = (long)((seconds - whole) * 1e9)};
+}
+
+double clock_now(void) {
+  return read_clock(CLOCK_MONOTONIC);
 }
 
 void clock_init_condition(pthread_cond_t *condition) {
@@ -22,13 +31,24 @@ void clock_wait(pthread_cond_t *condition, pthread_mutex_t *lock, double deadlin
     pthread_cond_wait(condition, lock);
     return;
   }
-  double whole = floor(deadline);
-  struct timespec until = {.tv_sec = (time_t)whole, .tv_nsec = (long)((deadline - whole) * 1e9)};
+  struct timespec until = to_timespec(deadline);
   pthread_cond_timedwait(condition, lock, &until);
 }
 
+void clock_wait_for_post(sem_t *semaphore, double deadline) {
+  struct timespec until = to_timespec(deadline);
+  sem_clockwait(semaphore, CLOCK_MONOTONIC, &until);
+}
+
+void clock_sleep(double seconds) {
+  struct timespec span = to_timespec(seconds);
+  nanosleep(&span, NULL);
+}
+
+double clock_date(void) {
+  return read_clock(CLOCK_REALTIME);
+}
+
 double clock_thread_seconds(void) {
-  struct timespec used;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
-  return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+  return read_clock(CLOCK_THREAD_CPUTIME_ID);
 }

@@ -9,7 +9,7 @@ struct arena_block {
   max_align_t content[];
 };
 
-static void *checked(void *block) {
+void *memory_checked(void *block) {
   if (!block) {
     fputs("mabrrtd: out of memory\n", stderr);
     abort();
@@ -18,15 +18,19 @@ static void *checked(void *block) {
 }
 
 void *memory_alloc(size_t size) {
-  return checked(malloc(size ? size : 1));
+  return memory_checked(malloc(size ? size : 1));
 }
 
 void *memory_zeroed(size_t count, size_t size) {
-  return checked(calloc(count ? count : 1, size));
+  return memory_checked(calloc(count ? count : 1, size));
 }
 
 void *memory_resize(void *block, size_t size) {
-  return checked(realloc(block, size ? size : 1));
+  return memory_checked(realloc(block, size ? size : 1));
+}
+
+char *memory_copy_string(const char *string) {
+  return string ? memory_checked(strdup(string)) : NULL;
 }
 
 void *memory_grow(void *items, size_t count, size_t *capacity, size_t item_size) {

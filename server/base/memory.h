@@ -14,6 +14,12 @@ void *memory_alloc(size_t size);
 void *memory_zeroed(size_t count, size_t size);
 void *memory_resize(void *block, size_t size);
 
+// Returns a block from another allocator, unless that failed.
+void *memory_checked(void *block);
+
+// NULL for NULL.
+char *memory_copy_string(const char *string);
+
 // Returns `items`, moved if need be, with room for one more than `count`.
 void *memory_grow(void *items, size_t count, size_t *capacity, size_t item_size);
 

@@ -86,6 +86,10 @@ json_t *json_syntax_parse(const char *source, struct syntax_error *error) {
   return value;
 }
 
+json_t *json_syntax_parse_own(const char *source) {
+  return json_loads(source, JSON_DECODE_INT_AS_REAL, NULL);
+}
+
 // ---- Printing -----------------------------------------------------------------------------------
 
 static bool is_plain(char byte) {

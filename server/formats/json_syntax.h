@@ -13,6 +13,9 @@ void json_syntax_init(void);
 // Every number becomes a real, so that 1 and 1.0 cannot differ. NULL on error.
 json_t *json_syntax_parse(const char *source, struct syntax_error *error);
 
+// The same for what the daemon printed itself, which no limit applies to.
+json_t *json_syntax_parse_own(const char *source);
+
 // On one line. Unlike jansson's printer, this writes 0.1 and not 0.10000000000000001.
 void json_syntax_print(struct text *out, json_t *value);
 

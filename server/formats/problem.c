@@ -116,6 +116,7 @@ static bool build(struct problem *problem, struct field root) {
   trim_spec(problem);
   json_syntax_print(&problem->json, root.value);
   text_shrink(&problem->json);
+  problem->digest = problem_digest(&problem->json);
   return true;
 }
 
@@ -135,6 +136,23 @@ struct problem *problem_read(json_t *document, const struct plugins *plugins,
   return problem;
 }
 
+struct problem *problem_read_again(const struct text *json, const struct plugins *plugins,
+                                   struct text *error) {
+  json_t *document = json_syntax_parse_own(json->bytes);
+  struct faults faults = {0};
+  struct problem *problem = problem_read(document, plugins, &faults);
+  if (!problem) {
+    text_printf(error, "%s: %s", faults.listed[0].pointer, faults.listed[0].detail);
+  }
+  faults_free(&faults);
+  json_decref(document);
+  return problem;
+}
+
+struct digest problem_digest(const struct text *json) {
+  return digest_of("problem", json->bytes, json->length);
+}
+
 struct problem *problem_retain(struct problem *problem) {
   atomic_fetch_add(&problem->references, 1);
   return problem;
@@ -150,7 +168,7 @@ void problem_release(struct problem *problem) {
 }
 
 json_t *problem_to_json(const struct problem *problem) {
-  return json_loadb(problem->json.bytes, problem->json.length, 0, NULL);
+  return json_syntax_parse_own(problem->json.bytes);
 }
 
 json_t *problem_summary_to_json(const struct problem *problem, const char *id) {

@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 
+#include "base/digest.h"
 #include "base/plugins.h"
 #include "formats/field.h"
 #include "formats/thumbnail.h"
@@ -12,7 +13,8 @@
 struct problem {
   const char *name, *description;  // NULL if not given
   mabrrt_problem *model;
-  struct text json;  // the document, in our format
+  struct text json;      // the document, in our format
+  struct digest digest;  // of that
 
   // For plots. The spec lacks formulas, the maps' cells, and all of the system but its type.
   mabrrt_problem_spec spec;
@@ -25,6 +27,12 @@ struct problem {
 // Returns NULL after adding to `faults`, which must be empty.
 struct problem *problem_read(json_t *document, const struct plugins *plugins,
                              struct faults *faults);
+
+// The same from the `json` of an earlier one. Returns NULL after adding the reason to `error`.
+struct problem *problem_read_again(const struct text *json, const struct plugins *plugins,
+                                   struct text *error);
+
+struct digest problem_digest(const struct text *json);
 
 struct problem *problem_retain(struct problem *problem);
 void problem_release(struct problem *problem);  // accepts NULL

@@ -1,6 +1,7 @@
 #include "formats/report.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "formats/json_syntax.h"
 #include "formats/names.h"
@@ -71,7 +72,7 @@ json_t *report_summary_to_json(const struct report *report) {
   bool has_stopped = progress->stop_reason != MABRRT_STOP_NONE;
   json_t *json = json_object();
   json_put(json, "id", json_string(report->id));
-  json_put(json, "name", json_from_text(report->problem->name));
+  json_put(json, "name", json_from_text(report->name));
   json_put(json, "created", time_to_json(report->created));
   json_put(json, "status", json_string(status_names[progress->status]));
   json_put(json, "stop_reason",
@@ -82,11 +83,23 @@ json_t *report_summary_to_json(const struct report *report) {
   return json;
 }
 
-static void put_origin(json_t *job, const struct job_origin *origin) {
+void report_put_origin(json_t *job, const struct job_origin *origin) {
   json_put(job, "problem_id", json_from_text(*origin->problem_id ? origin->problem_id : NULL));
   json_put(job, "warm_started", json_boolean(origin->is_warm));
   json_put(job, "clusters_from",
            json_from_text(*origin->clusters_from ? origin->clusters_from : NULL));
+}
+
+static void read_id(json_t *job, const char *key, char id[ID_SIZE]) {
+  const char *given = json_string_value(json_object_get(job, key));
+  snprintf(id, ID_SIZE, "%s", given ? given : "");
+}
+
+struct job_origin report_read_origin(json_t *job) {
+  struct job_origin origin = {.is_warm = json_is_true(json_object_get(job, "warm_started"))};
+  read_id(job, "problem_id", origin.problem_id);
+  read_id(job, "clusters_from", origin.clusters_from);
+  return origin;
 }
 
 json_t *report_to_json(const struct report *report) {
@@ -96,8 +109,9 @@ json_t *report_to_json(const struct report *report) {
   }
   json_t *json = report_summary_to_json(report);
   settings_put(json, report->settings);
-  put_origin(json, report->origin);
-  json_put(json, "e_max", problem_e_max_to_json(report->problem));
+  report_put_origin(json, report->origin);
+  json_put(json, "restarts", json_integer(report->restarts));
+  json_put(json, "e_max", report->problem ? problem_e_max_to_json(report->problem) : NULL);
   json_put(json, "stats", stats_to_json(&report->progress));
   json_put(json, "improvements", improvements);
   json_put(json, "best", trajectory_to_json(report->best));
@@ -137,7 +151,7 @@ json_t *report_clusters_to_json(const mabrrt_clusters *clusters) {
   return json;
 }
 
-static size_t trajectory_bytes(const mabrrt_trajectory *trajectory) {
+size_t report_trajectory_bytes(const mabrrt_trajectory *trajectory) {
   if (!trajectory) {
     return 0;
   }
@@ -145,17 +159,7 @@ static size_t trajectory_bytes(const mabrrt_trajectory *trajectory) {
   return (trajectory->edge_count + 1) * row * sizeof(double);
 }
 
-static size_t clusters_bytes(const mabrrt_clusters *clusters) {
+size_t report_clusters_bytes(const mabrrt_clusters *clusters) {
   return clusters ? clusters->transition_count * (2 * clusters->state_size + 2) * sizeof(double)
                   : 0;
-}
-
-size_t report_head_start_bytes(const mabrrt_job_settings *settings) {
-  return trajectory_bytes(settings->warm_start) + clusters_bytes(settings->clusters);
-}
-
-size_t report_bytes(const struct report *report) {
-  return sizeof *report + trajectory_bytes(report->best) + trajectory_bytes(report->nearest_miss) +
-         clusters_bytes(report->clusters) +
-         report->improvement_count * sizeof *report->improvements;
 }

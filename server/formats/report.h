@@ -16,8 +16,10 @@ struct job_origin {
 
 struct report {
   const char *id;
+  const char *name;  // of the problem, or NULL
   time_t created;
-  const struct problem *problem;
+  int restarts;
+  const struct problem *problem;  // NULL for a job from the store whose problem was not built
   const mabrrt_job_settings *settings;
   const struct job_origin *origin;
   mabrrt_progress progress;
@@ -33,13 +35,15 @@ struct report {
 json_t *report_to_json(const struct report *report);
 json_t *report_summary_to_json(const struct report *report);
 
+// The members of a job that tell of its origin.
+void report_put_origin(json_t *job, const struct job_origin *origin);
+struct job_origin report_read_origin(json_t *job);
+
 json_t *report_improvement_to_json(const mabrrt_improvement *improvement);
 json_t *report_clusters_to_json(const mabrrt_clusters *clusters);
 
-// Roughly the memory that it holds, not counting its problem.
-size_t report_bytes(const struct report *report);
-
-// The same for the copies that the library makes of a job's warm start and clusters.
-size_t report_head_start_bytes(const mabrrt_job_settings *settings);
+// Roughly the memory that each holds. Both accept NULL.
+size_t report_trajectory_bytes(const mabrrt_trajectory *trajectory);
+size_t report_clusters_bytes(const mabrrt_clusters *clusters);
 
 #endif

@@ -7,6 +7,8 @@
 #include "formats/json_syntax.h"
 #include "formats/planner.h"
 
+#define MAX_PRIORITY 100
+
 // ---- The budget ---------------------------------------------------------------------------------
 
 static void read_count(struct field field, uint64_t *count) {
@@ -73,6 +75,7 @@ mabrrt_job_settings settings_read(struct field body, struct field query, struct 
   settings.planner = planner_read(field_member(body, "planner"), query, settings.planner.algorithm);
   read_budget(field_member(body, "budget"), query, &settings.budget);
   settings.workers = (int)read_option(body, query, "workers", 1, INT_MAX, settings.workers);
+  settings.priority = (int)read_option(body, query, "priority", -MAX_PRIORITY, MAX_PRIORITY, 0);
 
   int64_t random_seed = (int64_t)(entropy_bits() & FIELD_MAX_INTEGER);
   settings.seed = (uint64_t)read_option(body, query, "seed", 0, FIELD_MAX_INTEGER, random_seed);
@@ -102,6 +105,7 @@ void settings_put(json_t *job, const mabrrt_job_settings *settings) {
   json_put(job, "seed", json_from_count(settings->seed));
   json_put(job, "workers", json_integer(settings->workers));
   json_put(job, "memory_mb", json_from_count(settings->memory_bytes / MEBIBYTE));
+  json_put(job, "priority", json_integer(settings->priority));
   json_put(job, "budget", budget_to_json(&settings->budget));
   json_put(job, "planner", planner_to_json(&settings->planner));
 }

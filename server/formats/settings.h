@@ -1,4 +1,4 @@
-// All of a job but its problem: planner, budget, workers, seed and memory.
+// All of a job but its problem: planner, budget, workers, seed, memory and priority.
 #ifndef SERVER_FORMATS_SETTINGS_H
 #define SERVER_FORMATS_SETTINGS_H
 
@@ -7,8 +7,8 @@
 #define BUDGET_NAMES "seconds", "iterations", "steps", "solutions", "target_cost", "stall_seconds"
 
 // What `settings_read` takes from the body, and from the query.
-#define SETTINGS_MEMBERS "planner", "budget", "workers", "seed", "memory_mb"
-#define SETTINGS_OPTIONS BUDGET_NAMES, "algorithm", "workers", "seed", "memory_mb"
+#define SETTINGS_MEMBERS "planner", "budget", "workers", "seed", "memory_mb", "priority"
+#define SETTINGS_OPTIONS BUDGET_NAMES, "algorithm", "workers", "seed", "memory_mb", "priority"
 
 // The most that the operator allows one job.
 struct job_limits {

@@ -4,6 +4,10 @@
 
 #include "base/utf8.h"
 
+// A parsed document is up to 80 times the size of its text, and objects are the dearest part.
+struct syntax_size syntax_limits = {
+    .depth = 32, .values = 1000000, .objects = 250000, .text_bytes = 32000000};
+
 struct syntax_place syntax_locate(const char *start, const char *cursor) {
   struct syntax_place place = {1, 1};
   while (start < cursor) {
@@ -34,8 +38,8 @@ static bool fits(size_t count, size_t limit, const char *things, struct syntax_e
 }
 
 bool syntax_size_fits(struct syntax_size size, struct syntax_error *error) {
-  error->too_large = !fits(size.values, SYNTAX_MAX_VALUES, "values", error) ||
-                     !fits(size.objects, SYNTAX_MAX_OBJECTS, "objects", error) ||
-                     !fits(size.text_bytes, SYNTAX_MAX_TEXT_BYTES, "bytes of text", error);
-  return !error->too_large && fits(size.depth, SYNTAX_MAX_DEPTH, "levels of nesting", error);
+  error->too_large = !fits(size.values, syntax_limits.values, "values", error) ||
+                     !fits(size.objects, syntax_limits.objects, "objects", error) ||
+                     !fits(size.text_bytes, syntax_limits.text_bytes, "bytes of text", error);
+  return !error->too_large && fits(size.depth, syntax_limits.depth, "levels of nesting", error);
 }

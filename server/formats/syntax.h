@@ -4,12 +4,6 @@
 
 #include "base/text.h"
 
-// A parsed document is up to 80 times the size of its text, and objects are the dearest part.
-#define SYNTAX_MAX_DEPTH 32
-#define SYNTAX_MAX_VALUES 1000000
-#define SYNTAX_MAX_OBJECTS 250000
-#define SYNTAX_MAX_TEXT_BYTES 32000000
-
 // A UTF-16 file that is put into a string byte by byte has a zero beside every letter.
 #define SYNTAX_ZERO_IN_STRING "a string holds \\u0000; if it is a UTF-16 file, save that as UTF-8"
 
@@ -28,6 +22,9 @@ struct syntax_size {
   size_t depth, values, objects;
   size_t text_bytes;  // in keys and scalars; only YAML's aliases can make this outgrow the source
 };
+
+// The largest that is read. Set it only before any other thread reads a document.
+extern struct syntax_size syntax_limits;
 
 // The place of `cursor` in the UTF-8 text that begins at `start`.
 struct syntax_place syntax_locate(const char *start, const char *cursor);

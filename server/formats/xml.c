@@ -59,8 +59,8 @@ static const char **copy_attributes(struct arena *arena, const char **attributes
 static bool admit(struct reader *reader, const struct xml_element *element) {
   if (text_starts_with(element->name, "xacro:")) {
     xml_fault(reader->source, element, "<%.64s> " XACRO_ADVICE, element->name);
-  } else if (++reader->depth > SYNTAX_MAX_DEPTH) {
-    xml_fault(reader->source, element, "more than %d levels of nesting", SYNTAX_MAX_DEPTH);
+  } else if (++reader->depth > syntax_limits.depth) {
+    xml_fault(reader->source, element, "more than %zu levels of nesting", syntax_limits.depth);
   } else if (++reader->count > MAX_ELEMENTS) {
     xml_fault(reader->source, element, "more than %d elements", MAX_ELEMENTS);
   } else {

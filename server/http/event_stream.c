@@ -1,7 +1,7 @@
 // A stream is an offset into its job's event log. When it has sent all there is, it parks.
 //
-// A parked connection's socket is not watched, so we only learn that a client has left by writing
-// to it. Heartbeats do that, and keep proxies from closing a quiet stream.
+// A wait that ends with no news ends in a heartbeat. That keeps proxies from closing a quiet
+// stream, and shows libmicrohttpd that a client has left.
 #include "http/event_stream.h"
 
 #include <stdlib.h>
@@ -17,24 +17,27 @@
 struct stream {
   struct waiting_room *room;
   struct waiter waiter;  // holds a reference to the job; its deadline is the next heartbeat
+  bool has_waited;
 };
 
 static ssize_t read_stream(void *context, uint64_t position, char *buffer, size_t capacity) {
   (void)position;
   struct stream *stream = context;
   struct waiter *waiter = &stream->waiter;
-  if (waiting_room_park(stream->room, *waiter)) {
+  stream->has_waited = !stream->has_waited && waiting_room_park(stream->room, *waiter);
+  if (stream->has_waited) {
     return 0;
   }
   waiter->deadline = clock_now() + HEARTBEAT_SECONDS;
 
-  bool are_complete = job_events(waiter->job).are_complete;  // asked first, so that we miss none
+  // Asked first, so that we miss no event.
+  bool is_over = waiting_room_is_closed(stream->room) || job_events(waiter->job).are_complete;
   size_t count = job_events_read(waiter->job, waiter->events_seen, buffer, capacity);
   waiter->events_seen += count;
   if (count > 0) {
     return (ssize_t)count;
   }
-  if (are_complete) {
+  if (is_over) {
     return MHD_CONTENT_READER_END_OF_STREAM;
   }
   count = sizeof HEARTBEAT - 1;
@@ -65,7 +68,7 @@ void event_stream_reply(struct request *request, uint64_t last_id) {
     return;
   }
 
-  struct stream *stream = memory_alloc(sizeof *stream);
+  struct stream *stream = memory_zeroed(1, sizeof *stream);
   stream->room = request->service->waiting_room;
   stream->waiter = (struct waiter){
       .connection = request->connection,
@@ -78,6 +81,7 @@ void event_stream_reply(struct request *request, uint64_t last_id) {
   if (!response) {
     free_stream(stream);
   }
+  request->is_stream = true;
   reply_response(request, MHD_HTTP_OK, EVENT_STREAM_TYPE, response);
   reply_header(request, MHD_HTTP_HEADER_CACHE_CONTROL, "no-cache");
   reply_header(request, "X-Accel-Buffering", "no");  // for nginx

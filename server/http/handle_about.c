@@ -1,4 +1,4 @@
-// What the daemon says about itself: index, probes, specification, catalogue and examples.
+// What the daemon says about itself: index, specification, catalogue and examples.
 #include "http/handlers.h"
 
 #include <stdlib.h>
@@ -6,7 +6,6 @@
 #include "base/suggest.h"
 #include "formats/catalogue.h"
 #include "formats/json_syntax.h"
-#include "formats/names.h"
 #include "http/reply.h"
 
 void handle_index(struct request *request) {
@@ -19,24 +18,6 @@ void handle_index(struct request *request) {
   json_put(links, "health", json_string("/healthz"));
   reply_json(request, MHD_HTTP_OK,
              json_pack("{ssssso}", "name", "mabrrt", "version", MABRRT_VERSION, "links", links));
-}
-
-void handle_health(struct request *request) {
-  const struct service *service = request->service;
-  json_t *json = json_object();
-  json_put(json, "status", json_string("ok"));
-  json_put(json, "version", json_string(MABRRT_VERSION));
-  json_put(json, "threads", json_integer(service->threads));
-  json_put(json, "simd", json_string(simd_names[mabrrt_pool_simd(service->pool)]));
-  reply_json(request, MHD_HTTP_OK, json);
-}
-
-void handle_readiness(struct request *request) {
-  if (job_table_is_open(request->service->jobs)) {
-    reply_json(request, MHD_HTTP_OK, json_pack("{ss}", "status", "ready"));
-  } else {
-    reply_busy(request, "the daemon is stopping");
-  }
 }
 
 void handle_openapi(struct request *request) {

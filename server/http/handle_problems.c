@@ -5,35 +5,60 @@
 #include "formats/clearance.h"
 #include "formats/json_syntax.h"
 #include "formats/kinematics.h"
-#include "formats/problem_input.h"
+#include "http/idempotency.h"
 #include "http/posed_problem.h"
 #include "http/reply.h"
 
-static void store(struct request *request, struct problem *problem) {
-  char id[ID_SIZE];
-  if (problem_store_add(request->service->problems, problem, id)) {
-    reply_json(request, MHD_HTTP_CREATED, problem_summary_to_json(problem, id));
+static void reply_no_problem(struct request *request) {
+  reply_error(request, MHD_HTTP_NOT_FOUND, "no stored problem has this id");
+}
+
+static void reply_stored(struct request *request, const char *id) {
+  json_t *summary = problem_store_summary(request->service->problems, request->client.owner, id);
+  if (summary) {
+    reply_json(request, MHD_HTTP_CREATED, summary);
     reply_header(request, MHD_HTTP_HEADER_LOCATION, "/v1/problems/%s", id);
   } else {
-    reply_error(request, MHD_HTTP_TOO_MANY_REQUESTS,
-                "the daemon stores at most %d problems, in %zu MiB; delete some",
-                PROBLEM_STORE_MAX_COUNT, PROBLEM_STORE_MAX_BYTES / MEBIBYTE);
+    reply_busy(request, "the problem was deleted just now");
   }
 }
 
-void handle_store_problem(struct request *request) {
+static void store(struct request *request, struct problem *problem) {
+  const struct service *service = request->service;
+  char id[ID_SIZE];
+  struct text error = {0};
+  if (problem_store_add(service->problems, problem, request->client, request->receipt, id,
+                        &error)) {
+    reply_stored(request, id);
+  } else if (!reply_store_failure(request, &error)) {
+    reply_error(request, MHD_HTTP_TOO_MANY_REQUESTS,
+                "the daemon stores at most %zu problems, in %zu MiB; delete some",
+                service->limits.problems.count, service->limits.problems.bytes / MEBIBYTE);
+  }
+}
+
+static void read_and_store(struct request *request) {
   // The problem may be wrapped, as it is in a job and in the reply to a GET.
   struct field document = request->body;
   if (field_has(document, "problem")) {
     field_object(document, NAMES("problem", "id", "name", "system"));
     document = field_member(document, "problem");
   }
-  struct problem *problem = problem_input_read(
-      document, field_member(request->query, "goal_tolerance"), &request->service->plugins);
+  struct problem *problem = posed_problem_read_whole(request, document);
   if (!reply_faults(request)) {
     store(request, problem);
   }
   problem_release(problem);
+}
+
+static struct precedent find_precedent(const struct request *request, struct text *error) {
+  (void)error;
+  return problem_store_precedent(request->service->problems, request->receipt.key);
+}
+
+void handle_store_problem(struct request *request) {
+  idempotency_handle(request,
+                     (struct idempotent){"problem", find_precedent, read_and_store, reply_stored});
 }
 
 void handle_list_problems(struct request *request) {
@@ -45,28 +70,28 @@ void handle_list_problems(struct request *request) {
   }
 }
 
-static void reply_no_problem(struct request *request) {
-  reply_error(request, MHD_HTTP_NOT_FOUND, "no stored problem has this id");
-}
-
 void handle_get_problem(struct request *request) {
-  struct problem *problem = problem_store_find(request->service->problems, request->name);
-  if (!problem) {
+  struct problem_store *problems = request->service->problems;
+  struct text text = {0}, error = {0};
+  json_t *json = problem_store_summary(problems, request->client.owner, request->name);
+  if (json && problem_store_read(problems, request->client.owner, request->name, &text, &error)) {
+    json_t *document = json_syntax_parse_own(text.bytes);
+    json_put(json, "problem", json_with_integers(document));
+    json_decref(document);
+    reply_json(request, MHD_HTTP_OK, json_incref(json));
+  } else if (!reply_store_failure(request, &error)) {
     reply_no_problem(request);
-    return;
   }
-  json_t *json = problem_summary_to_json(problem, request->name);
-  json_t *document = problem_to_json(problem);
-  json_put(json, "problem", json_with_integers(document));
-  json_decref(document);
-  problem_release(problem);
-  reply_json(request, MHD_HTTP_OK, json);
+  json_decref(json);
+  text_free(&text);
 }
 
 void handle_delete_problem(struct request *request) {
-  if (problem_store_remove(request->service->problems, request->name)) {
+  struct text error = {0};
+  if (problem_store_remove(request->service->problems, request->client.owner, request->name,
+                           &error)) {
     reply_no_content(request);
-  } else {
+  } else if (!reply_store_failure(request, &error)) {
     reply_no_problem(request);
   }
 }

@@ -28,8 +28,21 @@ static const struct solution_format *read_format(struct field option) {
   return &solution_formats[index];
 }
 
+// If the job's problem could not be built again, replies so and returns true.
+static bool reply_no_problem(struct request *request, const struct report *report) {
+  if (!report->problem) {
+    reply_error(request, MHD_HTTP_CONFLICT,
+                "this needs the job's problem, which the daemon can no longer build; is its "
+                "plug-in loaded? The job and its solution are still there as JSON");
+  }
+  return !report->problem;
+}
+
 static void reply_steps(struct request *request, const struct report *report,
                         const struct solution_format *format) {
+  if (reply_no_problem(request, report)) {
+    return;
+  }
   mabrrt_trajectory *steps = trajectory_to_steps(report->problem->model, report->best);
   if (!steps) {
     field_fault(field_member(request->query, "format"),
@@ -64,16 +77,18 @@ void handle_get_solution(struct request *request) {
   } else {
     reply_json(request, MHD_HTTP_OK, trajectory_to_json(report->best));
   }
-  job_close_report(request->job, report);
+  job_close_report(report);
 }
 
 void handle_get_plot(struct request *request) {
   struct report *report = job_open_report(request->job);
-  struct text body = {0};
-  plot_write(&body, report);
-  job_close_report(request->job, report);
-  reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);
-  reply_header(request, "Content-Security-Policy", "default-src 'none'; img-src data:");
+  if (!reply_no_problem(request, report)) {
+    struct text body = {0};
+    plot_write(&body, report);
+    reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);
+    reply_header(request, "Content-Security-Policy", "default-src 'none'; img-src data:");
+  }
+  job_close_report(report);
 }
 
 void handle_get_clusters(struct request *request) {
@@ -83,5 +98,5 @@ void handle_get_clusters(struct request *request) {
   } else {
     reply_none(request, report, "clusters");
   }
-  job_close_report(request->job, report);
+  job_close_report(report);
 }

@@ -4,9 +4,12 @@
 
 #include "http/request.h"
 
+// handle_submit.c
+request_handler handle_submit_job;
+
 // handle_jobs.c
-request_handler handle_submit_job, handle_list_jobs, handle_get_job, handle_get_events,
-    handle_cancel_job, handle_delete_job;
+request_handler handle_list_jobs, handle_get_job, handle_get_events, handle_cancel_job,
+    handle_delete_job;
 
 // handle_results.c
 request_handler handle_get_solution, handle_get_plot, handle_get_clusters;
@@ -16,7 +19,10 @@ request_handler handle_store_problem, handle_list_problems, handle_get_problem,
     handle_delete_problem, handle_check, handle_clearance, handle_kinematics;
 
 // handle_about.c
-request_handler handle_index, handle_health, handle_readiness, handle_openapi, handle_systems,
-    handle_list_examples, handle_get_example;
+request_handler handle_index, handle_openapi, handle_systems, handle_list_examples,
+    handle_get_example;
+
+// handle_probes.c
+request_handler handle_health, handle_readiness, handle_metrics;
 
 #endif

@@ -2,14 +2,18 @@
 
 #include <stdio.h>
 
-// Takes over `job`, which may be NULL.
-static struct donor open_donor(struct job *job) {
+// Takes over `job`, which may be NULL, and the `error` of fetching it.
+static struct donor open_donor(struct job *job, struct field field, struct text *error) {
+  if (error->length > 0) {
+    field_fault(field, "the earlier job cannot be read: %s", error->bytes);
+  }
+  text_free(error);
   return (struct donor){job, job ? job_open_report(job) : NULL};
 }
 
 static void close_donor(struct donor donor) {
   if (donor.job) {
-    job_close_report(donor.job, donor.report);
+    job_close_report(donor.report);
     job_release(donor.job);
   }
 }
@@ -42,10 +46,13 @@ static void check_durations(const struct trajectory_input *input) {
 }
 
 static const mabrrt_trajectory *read_warm_start(struct head_start *head_start, struct field field,
-                                                struct job_table *jobs,
+                                                const struct request *request,
                                                 const mabrrt_problem_info *info) {
   if (json_is_string(field.value)) {
-    head_start->of_trajectory = open_donor(job_table_find(jobs, json_string_value(field.value)));
+    struct text error = {0};
+    struct job *job = job_table_fetch(request->service->jobs, request->client.owner,
+                                      json_string_value(field.value), false, &error);
+    head_start->of_trajectory = open_donor(job, field, &error);
     return best_of(head_start->of_trajectory, field, info);
   }
   if (!json_is_object(field.value)) {
@@ -59,13 +66,16 @@ static const mabrrt_trajectory *read_warm_start(struct head_start *head_start, s
 
 // The table of jobs already keeps each one's last clusters, and bounds their memory.
 static const mabrrt_clusters *find_clusters(struct head_start *head_start, struct field field,
-                                            struct job_table *jobs) {
+                                            const struct request *request) {
   struct job_origin *origin = &head_start->origin;
   if (!*origin->problem_id) {
     field_fault(field, "is only for a job with a problem_id");
     return NULL;
   }
-  struct donor donor = open_donor(job_table_find_clustered(jobs, origin->problem_id));
+  struct text error = {0};
+  struct job *job = job_table_fetch_clustered(request->service->jobs, request->client.owner,
+                                              origin->problem_id, &error);
+  struct donor donor = open_donor(job, field, &error);
   head_start->of_clusters = donor;
   if (!donor.job) {
     return NULL;
@@ -74,8 +84,9 @@ static const mabrrt_clusters *find_clusters(struct head_start *head_start, struc
   return donor.report->clusters;
 }
 
-void head_start_read(struct head_start *head_start, struct field members, struct job_table *jobs,
-                     const struct problem *problem, mabrrt_job_settings *settings) {
+void head_start_read(struct head_start *head_start, struct field members,
+                     const struct request *request, const struct problem *problem,
+                     mabrrt_job_settings *settings) {
   struct field reuse = field_member(members, "reuse_clusters");
   bool wants_clusters = false;
   field_boolean(reuse, &wants_clusters);
@@ -88,7 +99,7 @@ void head_start_read(struct head_start *head_start, struct field members, struct
   if (wants_clusters && algorithm == MABRRT_ALGORITHM_AO_RRT) {
     field_fault(reuse, "is not for ao-rrt, which has no clusters");
   } else if (wants_clusters) {
-    settings->clusters = find_clusters(head_start, reuse, jobs);
+    settings->clusters = find_clusters(head_start, reuse, request);
   }
 
   struct field warm_start = field_member(members, "warm_start");
@@ -96,7 +107,7 @@ void head_start_read(struct head_start *head_start, struct field members, struct
     field_fault(warm_start, "is only for the algorithm mab-rrt");
   } else if (field_is_given(warm_start)) {
     mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
-    settings->warm_start = read_warm_start(head_start, warm_start, jobs, &info);
+    settings->warm_start = read_warm_start(head_start, warm_start, request, &info);
     head_start->origin.is_warm = true;
   }
 }

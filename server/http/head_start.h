@@ -22,8 +22,9 @@ struct head_start {
 };
 
 // Reads those members of a job into `settings`. `problem` may be NULL after a fault.
-void head_start_read(struct head_start *head_start, struct field members, struct job_table *jobs,
-                     const struct problem *problem, mabrrt_job_settings *settings);
+void head_start_read(struct head_start *head_start, struct field members,
+                     const struct request *request, const struct problem *problem,
+                     mabrrt_job_settings *settings);
 
 // Adds the library's refusal as a fault if it is about these members, and returns whether it was.
 bool head_start_fault(const struct head_start *head_start, struct field members,

@@ -63,18 +63,19 @@ static int listen_at(const struct addrinfo *place, struct text *error) {
   return -1;
 }
 
-static void write_url(struct text *url, int listener) {
+void listener_write_address(struct text *out, struct listener listener) {
   struct sockaddr_storage bound = {0};
   socklen_t size = sizeof bound;
   char host[NI_MAXHOST] = "", port[NI_MAXSERV] = "";
-  getsockname(listener, (struct sockaddr *)&bound, &size);
+  getsockname(listener.socket, (struct sockaddr *)&bound, &size);
   getnameinfo((struct sockaddr *)&bound, size, host, sizeof host, port, sizeof port,
               NI_NUMERICHOST | NI_NUMERICSERV);
-  text_printf(url, bound.ss_family == AF_INET6 ? "http://[%s]:%s" : "http://%s:%s", host, port);
+  text_printf(out, bound.ss_family == AF_INET6 ? "[%s]:%s" : "%s:%s", host, port);
 }
 
-int listener_open(const struct listen_address *address, bool may_be_public, struct text *url,
-                  struct text *error) {
+struct listener listener_open(const struct listen_address *address, bool may_be_public,
+                              struct text *error) {
+  struct listener listener = {.socket = -1};
   char port[16];
   snprintf(port, sizeof port, "%d", address->port);
   struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV};
@@ -82,20 +83,17 @@ int listener_open(const struct listen_address *address, bool may_be_public, stru
   int failure = getaddrinfo(address->host, port, &hints, &places);
   if (failure) {
     text_add(error, gai_strerror(failure));
-    return -1;
+    return listener;
   }
 
   const struct addrinfo *place = choose(places);
-  int listener = -1;
-  if (may_be_public || is_loopback(place)) {
-    listener = listen_at(place, error);
+  listener.is_public = !is_loopback(place);
+  if (may_be_public || !listener.is_public) {
+    listener.socket = listen_at(place, error);
   } else {
-    text_add(error, "it is not a loopback address, and the daemon has no authentication; add "
-                    "--no-auth to serve everyone who can reach it");
+    text_add(error, "it is not a loopback address; add --token-file FILE, or --no-auth to serve "
+                    "everyone who can reach it");
   }
   freeaddrinfo(places);
-  if (listener >= 0) {
-    write_url(url, listener);
-  }
   return listener;
 }

@@ -12,9 +12,17 @@ struct listen_address {
 // Reads "HOST:PORT" or "[IPV6]:PORT".
 bool listener_parse_address(const char *string, struct listen_address *address);
 
-// Returns the socket and adds its URL to `url`, or returns -1 and adds the reason to `error`.
-// Without `may_be_public`, any address but loopback is refused.
-int listener_open(const struct listen_address *address, bool may_be_public, struct text *url,
-                  struct text *error);
+struct listener {
+  int socket;      // -1 for none
+  bool is_public;  // its address is not loopback
+};
+
+// Has no socket after adding the reason to `error`. Without `may_be_public`, any address but
+// loopback is refused.
+struct listener listener_open(const struct listen_address *address, bool may_be_public,
+                              struct text *error);
+
+// Adds the HOST:PORT that it got.
+void listener_write_address(struct text *out, struct listener listener);
 
 #endif

@@ -10,4 +10,10 @@
 // after a fault.
 struct problem *posed_problem_read(struct request *request);
 
+// The same for a document that is a problem.
+struct problem *posed_problem_read_whole(struct request *request, struct field document);
+
+// The size of the stored problem that the body wants built anew, or 0.
+size_t posed_problem_bytes_to_build(const struct request *request);
+
 #endif

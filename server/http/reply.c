@@ -18,6 +18,7 @@ static void reply_unchecked(struct request *request, unsigned status, const char
                             struct text *body) {
   struct MHD_Response *response =
       MHD_create_response_from_buffer(body->length, body->bytes, MHD_RESPMEM_MUST_FREE);
+  request->reply_bytes = body->length;
   if (!response) {
     text_free(body);
   }
@@ -101,6 +102,16 @@ void reply_error(struct request *request, unsigned status, const char *format, .
 void reply_busy(struct request *request, const char *detail) {
   reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", detail);
   reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "1");
+}
+
+bool reply_store_failure(struct request *request, struct text *error) {
+  bool has_failed = error->length > 0;
+  if (has_failed) {
+    reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "the store has failed: %s", error->bytes);
+    reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "5");
+  }
+  text_free(error);
+  return has_failed;
 }
 
 void reply_syntax_error(struct request *request, const struct syntax_error *error) {

@@ -31,6 +31,9 @@ void reply_error(struct request *request, unsigned status, const char *format, .
 // 503, with `Retry-After`.
 void reply_busy(struct request *request, const char *detail);
 
+// Takes over `error`. Unless that is empty, replies 503 with it and returns true.
+bool reply_store_failure(struct request *request, struct text *error);
+
 // 400 with the line and column, or 413.
 void reply_syntax_error(struct request *request, const struct syntax_error *error);
 

@@ -1,10 +1,12 @@
 #include "http/request.h"
 
+#include <arpa/inet.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "base/clock.h"
 #include "formats/json_syntax.h"
 
 enum {
@@ -18,6 +20,7 @@ struct request *request_create(struct service *service, struct MHD_Connection *c
   struct request *request = memory_zeroed(1, sizeof *request);
   request->service = service;
   request->connection = connection;
+  request->began = clock_now();
   request->query = field_of_query(json_object(), &request->faults);
   request->body = field_of_body(NULL, &request->faults);
   atomic_fetch_add(&service->open_requests, 1);
@@ -26,14 +29,34 @@ struct request *request_create(struct service *service, struct MHD_Connection *c
 
 void request_destroy(struct request *request) {
   struct service *service = request->service;
-  allowance_give_back(&service->transit, request->transit_bytes);
-  allowance_give_back(&service->seats, request->has_seat);
+  allowance_give_back(&service->transit, request->client, request->transit_bytes);
+  allowance_give_back(&service->seats, request->client, request->has_seat);
+  if (request->response) {
+    MHD_destroy_response(request->response);
+  }
+  json_decref(request->body.value);
   text_free(&request->upload.bytes);
   json_decref(request->query.value);
   faults_free(&request->faults);
   job_release(request->job);
   free(request);
   atomic_fetch_sub(&service->open_requests, 1);
+}
+
+void request_defer(struct request *request, enum lane lane, request_handler *errand) {
+  request->lane = lane;
+  request->errand = errand;
+}
+
+void request_address(const struct request *request, char address[INET6_ADDRSTRLEN]) {
+  const struct sockaddr *peer =
+      MHD_get_connection_info(request->connection, MHD_CONNECTION_INFO_CLIENT_ADDRESS)->client_addr;
+  const void *bits = &((const struct sockaddr_in *)peer)->sin_addr;
+  if (peer->sa_family == AF_INET6) {
+    bits = &((const struct sockaddr_in6 *)peer)->sin6_addr;
+  }
+  address[0] = '\0';
+  inet_ntop(peer->sa_family, bits, address, INET6_ADDRSTRLEN);
 }
 
 // ---- Headers ------------------------------------------------------------------------------------
@@ -115,7 +138,7 @@ struct page request_page(const struct request *request) {
   int64_t limit = DEFAULT_PAGE_SIZE, cursor = 0;
   field_integer(field_member(request->query, "limit"), 1, MAX_PAGE_SIZE, &limit);
   field_integer(field_member(request->query, "cursor"), 1, FIELD_MAX_INTEGER, &cursor);
-  return (struct page){(size_t)limit, (uint64_t)cursor};
+  return (struct page){request->client.owner, (size_t)limit, (uint64_t)cursor};
 }
 
 // ---- Allowances ---------------------------------------------------------------------------------
@@ -124,8 +147,8 @@ bool request_hold(struct request *request, size_t bytes) {
   struct allowance *transit = &request->service->transit;
   size_t counted = bytes > UNCOUNTED_BYTES ? bytes : 0;
   if (counted <= request->transit_bytes) {
-    allowance_give_back(transit, request->transit_bytes - counted);
-  } else if (!allowance_take(transit, counted - request->transit_bytes)) {
+    allowance_give_back(transit, request->client, request->transit_bytes - counted);
+  } else if (!allowance_take(transit, request->client, counted - request->transit_bytes)) {
     return false;
   }
   request->transit_bytes = counted;
@@ -133,6 +156,7 @@ bool request_hold(struct request *request, size_t bytes) {
 }
 
 bool request_take_seat(struct request *request) {
-  request->has_seat = request->has_seat || allowance_take(&request->service->seats, 1);
+  request->has_seat =
+      request->has_seat || allowance_take(&request->service->seats, request->client, 1);
   return request->has_seat;
 }

@@ -1,24 +1,39 @@
 // One request, from its headers to the last byte of its reply. It belongs to the HTTP thread of its
-// connection.
+// connection, except while it is on an errand (errands.h).
 #ifndef SERVER_HTTP_REQUEST_H
 #define SERVER_HTTP_REQUEST_H
+
+#include <netinet/in.h>
 
 #include "http/service.h"
 
 struct request;
 
-// A handler either makes a reply (reply.h), or parks the connection and sets `request->resume`.
+// A handler does one of three things:
+//
+// - It makes a reply (reply.h).
+// - It leaves slow work to an errand, with `request_defer`.
+// - It sets `request->resume`, which the HTTP thread calls next. On that thread it must have parked
+//   the connection; an errand's is parked already.
 typedef void request_handler(struct request *request);
 
 struct request {
   struct service *service;
   struct MHD_Connection *connection;
 
+  // Known from the headers.
+  double began;
+  char method[16], path[160];  // cut short, for the log
+  const struct route *route;   // NULL if there is none
+  struct client client;
+  char client_name[CLIENT_NAME_SIZE];  // its token's, or empty
+  const char *origin;                  // as the operator listed it, if the request is from there
+
   // The body as it arrives (upload.h).
   struct {
     struct text bytes;
     size_t received;
-    bool is_dropped;
+    bool is_dropped, is_complete;
   } upload;
 
   // What the router has read for the handler.
@@ -26,13 +41,20 @@ struct request {
   struct field query, body;
   struct faults faults;
   struct job *job;  // the one that the path names, or that the request has made
+  struct receipt receipt;
+  bool is_repeated;  // an earlier request had the same receipt
 
-  // For a handler that waits.
-  request_handler *resume;
+  // For a handler that goes on later.
+  request_handler *errand, *resume;
+  enum lane lane;
+  bool is_on_errand;
+  bool is_owed;      // the errand only prints a reply, and is run even if its lane is full
   int wait_seconds;  // as the client prefers; 0 if it has not asked
 
   unsigned status;
   struct MHD_Response *response;
+  size_t reply_bytes;
+  bool is_stream;
 
   // Held of the service's allowances.
   size_t transit_bytes;
@@ -41,6 +63,12 @@ struct request {
 
 struct request *request_create(struct service *service, struct MHD_Connection *connection);
 void request_destroy(struct request *request);
+
+// Has `errand` go on with the request, on a thread that may compute or wait for the disk.
+void request_defer(struct request *request, enum lane lane, request_handler *errand);
+
+// Writes the client's address, without its port.
+void request_address(const struct request *request, char address[INET6_ADDRSTRLEN]);
 
 // NULL if there is none.
 const char *request_header(const struct request *request, const char *name);

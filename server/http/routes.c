@@ -5,49 +5,48 @@
 #include <string.h>
 
 #include "http/handlers.h"
+#include "http/job_reply.h"
+#include "http/posed_problem.h"
 #include "http/reply.h"
 #include "http/upload.h"
 
-struct route {
-  const char *method;
-  const char *pattern;  // a "*" stands for one segment, which becomes `request->name`
-  request_handler *handler;
-  enum {
-    NEEDS_NOTHING,
-    NEEDS_BODY,  // `request->body`, until the handler first returns
-    NEEDS_JOB,   // `request->job`, by the name in the path
-  } needs;
-  const char *const *options;  // those that the query may have
-};
+// Of a problem that takes some milliseconds to read.
+#define LARGE_BYTES ((size_t)128 * 1024)
 
 #define NO_OPTIONS ((const char *const[]){NULL})
+#define TOLERANCE "goal_tolerance"
 
 // api/openapi.yaml describes each of these.
 static const struct route routes[] = {
-    {"POST", "/v1/jobs", handle_submit_job, NEEDS_BODY, NAMES(SETTINGS_OPTIONS, "goal_tolerance")},
-    {"GET", "/v1/jobs", handle_list_jobs, NEEDS_NOTHING, NAMES(PAGE_OPTIONS)},
-    {"GET", "/v1/jobs/*", handle_get_job, NEEDS_JOB, NO_OPTIONS},
-    {"DELETE", "/v1/jobs/*", handle_delete_job, NEEDS_JOB, NO_OPTIONS},
-    {"POST", "/v1/jobs/*/cancel", handle_cancel_job, NEEDS_JOB, NO_OPTIONS},
-    {"GET", "/v1/jobs/*/events", handle_get_events, NEEDS_JOB, NO_OPTIONS},
-    {"GET", "/v1/jobs/*/solution", handle_get_solution, NEEDS_JOB, NAMES("format")},
-    {"GET", "/v1/jobs/*/plot.svg", handle_get_plot, NEEDS_JOB, NO_OPTIONS},
-    {"GET", "/v1/jobs/*/clusters", handle_get_clusters, NEEDS_JOB, NO_OPTIONS},
-    {"POST", "/v1/problems", handle_store_problem, NEEDS_BODY, NAMES("goal_tolerance")},
-    {"GET", "/v1/problems", handle_list_problems, NEEDS_NOTHING, NAMES(PAGE_OPTIONS)},
-    {"GET", "/v1/problems/*", handle_get_problem, NEEDS_NOTHING, NO_OPTIONS},
-    {"DELETE", "/v1/problems/*", handle_delete_problem, NEEDS_NOTHING, NO_OPTIONS},
-    {"POST", "/v1/check", handle_check, NEEDS_BODY, NAMES("goal_tolerance")},
-    {"POST", "/v1/clearance", handle_clearance, NEEDS_BODY, NO_OPTIONS},
-    {"POST", "/v1/kinematics", handle_kinematics, NEEDS_BODY, NO_OPTIONS},
-    {"GET", "/v1/systems", handle_systems, NEEDS_NOTHING, NO_OPTIONS},
-    {"GET", "/v1/examples", handle_list_examples, NEEDS_NOTHING, NO_OPTIONS},
-    {"GET", "/v1/examples/*", handle_get_example, NEEDS_NOTHING, NO_OPTIONS},
-    {"GET", "/openapi.json", handle_openapi, NEEDS_NOTHING, NO_OPTIONS},
-    {"GET", "/healthz", handle_health, NEEDS_NOTHING, NO_OPTIONS},
-    {"GET", "/readyz", handle_readiness, NEEDS_NOTHING, NO_OPTIONS},
-    {"GET", "/", handle_index, NEEDS_NOTHING, NO_OPTIONS},
+    {"POST", "/v1/jobs", handle_submit_job, NEEDS_BODY, RUNS_QUICKLY,
+     NAMES(SETTINGS_OPTIONS, TOLERANCE)},
+    {"GET", "/v1/jobs", handle_list_jobs, NEEDS_NOTHING, RUNS_QUICKLY, NAMES(PAGE_OPTIONS)},
+    {"GET", "/v1/jobs/*", handle_get_job, NEEDS_JOB, RUNS_AT_ONCE, NO_OPTIONS},
+    {"DELETE", "/v1/jobs/*", handle_delete_job, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
+    {"POST", "/v1/jobs/*/cancel", handle_cancel_job, NEEDS_JOB, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/v1/jobs/*/events", handle_get_events, NEEDS_JOB, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/v1/jobs/*/solution", handle_get_solution, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY,
+     NAMES("format")},
+    {"GET", "/v1/jobs/*/plot.svg", handle_get_plot, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY, NO_OPTIONS},
+    {"GET", "/v1/jobs/*/clusters", handle_get_clusters, NEEDS_JOB, RUNS_SLOWLY, NO_OPTIONS},
+    {"POST", "/v1/problems", handle_store_problem, NEEDS_BODY, RUNS_QUICKLY, NAMES(TOLERANCE)},
+    {"GET", "/v1/problems", handle_list_problems, NEEDS_NOTHING, RUNS_QUICKLY, NAMES(PAGE_OPTIONS)},
+    {"GET", "/v1/problems/*", handle_get_problem, NEEDS_NOTHING, RUNS_SLOWLY, NO_OPTIONS},
+    {"DELETE", "/v1/problems/*", handle_delete_problem, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
+    {"POST", "/v1/check", handle_check, NEEDS_BODY, RUNS_SLOWLY, NAMES(TOLERANCE)},
+    {"POST", "/v1/clearance", handle_clearance, NEEDS_BODY, RUNS_SLOWLY, NO_OPTIONS},
+    {"POST", "/v1/kinematics", handle_kinematics, NEEDS_BODY, RUNS_SLOWLY, NO_OPTIONS},
+    {"GET", "/v1/systems", handle_systems, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
+    {"GET", "/v1/examples", handle_list_examples, NEEDS_NOTHING, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/v1/examples/*", handle_get_example, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
+    {"GET", "/metrics", handle_metrics, NEEDS_NOTHING, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/openapi.json", handle_openapi, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/healthz", handle_health, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/readyz", handle_readiness, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/", handle_index, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
 };
+
+// ---- Finding the route --------------------------------------------------------------------------
 
 // A path may end in a slash.
 static bool matches(const char *pattern, const char *path, struct request *request) {
@@ -64,13 +63,45 @@ static bool matches(const char *pattern, const char *path, struct request *reque
   return *path == '\0' || strcmp(path, "/") == 0;
 }
 
-static void run_with_body(struct request *request, request_handler *handler) {
-  request->body.value = upload_parse(request);
-  if (request->body.value) {
-    handler(request);
-    json_decref(request->body.value);
-    request->body.value = NULL;
+static void reply_no_route(struct request *request, const char *path) {
+  struct text allowed = {0};
+  for (const struct route *route = routes; route < routes + COUNT_OF(routes); route++) {
+    if (matches(route->pattern, path, request)) {
+      text_printf(&allowed, "%s%s", allowed.length ? ", " : "", route->method);
+    }
   }
+  if (allowed.length) {
+    reply_error(request, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes %s", allowed.bytes);
+    reply_header(request, MHD_HTTP_HEADER_ALLOW, "%s", allowed.bytes);
+  } else {
+    reply_error(request, MHD_HTTP_NOT_FOUND, "there is no such path; /openapi.json lists them");
+  }
+  text_free(&allowed);
+}
+
+void routes_begin(struct request *request, const char *method, const char *path) {
+  snprintf(request->method, sizeof request->method, "%s", method);
+  snprintf(request->path, sizeof request->path, "%s", path);
+  if (strcmp(method, "HEAD") == 0) {
+    method = "GET";  // libmicrohttpd leaves out the body
+  }
+  for (size_t i = 0; i < COUNT_OF(routes) && !request->route; i++) {
+    if (strcmp(method, routes[i].method) == 0 && matches(routes[i].pattern, path, request)) {
+      request->route = &routes[i];
+    }
+  }
+  bool needs_token = !request->route || request->route->needs != NEEDS_NO_TOKEN;
+  if (access_admit(request, needs_token) && !request->route) {
+    reply_no_route(request, path);
+  }
+}
+
+// ---- Reading what it needs ----------------------------------------------------------------------
+
+static void run_and_free_body(struct request *request) {
+  request->route->handler(request);
+  json_decref(request->body.value);
+  request->body.value = NULL;
 
   // A large document is many small blocks, which glibc would keep from the system.
 #ifdef __GLIBC__
@@ -80,55 +111,49 @@ static void run_with_body(struct request *request, request_handler *handler) {
 #endif
 }
 
-static void run_with_job(struct request *request, request_handler *handler) {
-  request->job = job_table_find(request->service->jobs, request->name);
-  if (request->job) {
-    handler(request);
+static void parse_and_run(struct request *request) {
+  request->body.value = upload_parse(request);
+  if (!request->body.value) {
+    return;
+  }
+  if (request->lane == LANE_QUICK && posed_problem_bytes_to_build(request) > LARGE_BYTES) {
+    request_defer(request, LANE_SLOW, run_and_free_body);
   } else {
-    reply_error(request, MHD_HTTP_NOT_FOUND, "no job has this id; it may have been forgotten");
+    run_and_free_body(request);
   }
 }
 
-static void run(struct request *request, const struct route *route) {
+static void fetch_and_run(struct request *request) {
+  const struct route *route = request->route;
+  struct text error = {0};
+  request->job = job_table_fetch(request->service->jobs, request->client.owner, request->name,
+                                 route->needs == NEEDS_JOB_AND_PROBLEM, &error);
+  if (request->job && route->runs == RUNS_AT_ONCE) {
+    request->resume = route->handler;
+  } else if (request->job) {
+    route->handler(request);
+  } else if (!reply_store_failure(request, &error)) {
+    job_reply_not_found(request);
+  }
+}
+
+void routes_dispatch(struct request *request) {
+  const struct route *route = request->route;
   request_read_query(request, route->options);
   if (reply_faults(request)) {
     return;
   }
-  switch (route->needs) {
-  case NEEDS_NOTHING:
+  bool needs_job = route->needs == NEEDS_JOB || route->needs == NEEDS_JOB_AND_PROBLEM;
+  if (route->runs == RUNS_AT_ONCE && needs_job) {
+    request->job = job_table_find(request->service->jobs, request->client.owner, request->name);
+  }
+  if (route->runs == RUNS_AT_ONCE && (request->job || !needs_job)) {
     route->handler(request);
-    break;
-  case NEEDS_BODY:
-    run_with_body(request, route->handler);
-    break;
-  case NEEDS_JOB:
-    run_with_job(request, route->handler);
-    break;
+    return;
   }
-}
-
-void routes_dispatch(struct request *request, const char *method, const char *path) {
-  if (strcmp(method, "HEAD") == 0) {
-    method = "GET";  // libmicrohttpd leaves out the body
-  }
-  struct text allowed = {0};
-  for (const struct route *route = routes; route < routes + COUNT_OF(routes); route++) {
-    if (!matches(route->pattern, path, request)) {
-      continue;
-    }
-    if (strcmp(method, route->method) == 0) {
-      text_free(&allowed);
-      run(request, route);
-      return;
-    }
-    text_printf(&allowed, "%s%s", allowed.length ? ", " : "", route->method);
-  }
-
-  if (allowed.length) {
-    reply_error(request, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes %s", allowed.bytes);
-    reply_header(request, MHD_HTTP_HEADER_ALLOW, "%s", allowed.bytes);
-  } else {
-    reply_error(request, MHD_HTTP_NOT_FOUND, "there is no such path; /openapi.json lists them");
-  }
-  text_free(&allowed);
+  bool is_slow = route->runs == RUNS_SLOWLY || request->upload.received > LARGE_BYTES;
+  request_defer(request, is_slow ? LANE_SLOW : LANE_QUICK,
+                needs_job                    ? fetch_and_run
+                : route->needs == NEEDS_BODY ? parse_and_run
+                                             : route->handler);
 }

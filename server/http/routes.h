@@ -4,7 +4,30 @@
 
 #include "http/request.h"
 
-// Handles a request whose body has arrived.
-void routes_dispatch(struct request *request, const char *method, const char *path);
+struct route {
+  const char *method;
+  const char *pattern;  // a "*" stands for one segment, which becomes `request->name`
+  request_handler *handler;
+  enum {
+    NEEDS_NO_TOKEN,
+    NEEDS_NOTHING,
+    NEEDS_BODY,             // `request->body`, until the handler first returns
+    NEEDS_JOB,              // `request->job`, by the name in the path
+    NEEDS_JOB_AND_PROBLEM,  // the same, with its problem if that can be built
+  } needs;
+  enum {
+    RUNS_AT_ONCE,  // on the HTTP thread
+    RUNS_QUICKLY,  // on an errand, which is a slow one only if the request is large
+    RUNS_SLOWLY,
+  } runs;
+  const char *const *options;  // those that the query may have
+};
+
+// Finds the route of a request whose headers have arrived. Makes the reply if it has none, or may
+// not use it.
+void routes_begin(struct request *request, const char *method, const char *path);
+
+// Handles a request that has a route, when its body has arrived.
+void routes_dispatch(struct request *request);
 
 #endif

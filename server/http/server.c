@@ -1,28 +1,27 @@
-// A few HTTP threads each serve many connections through epoll, so a handler never blocks: to wait,
-// it parks its connection (waiting_room.h). libmicrohttpd calls `on_request` once for the headers,
-// once for each piece of the body, once when the body is complete, and once after each wait.
+// A few HTTP threads each serve many connections through epoll, so they never block: a request that
+// waits (waiting_room.h) or works (errands.h) parks its connection. libmicrohttpd calls
+// `on_request` once for the headers, once for each piece of the body, once when the body is
+// complete, and once each time that the connection is resumed.
 #include "http/server.h"
 
 #include <stdlib.h>
 #include <sys/resource.h>
-#include <time.h>
 
 #include "base/clock.h"
+#include "http/patience.h"
+#include "http/reply.h"
+#include "http/request_log.h"
 #include "http/routes.h"
 #include "http/upload.h"
 
 enum {
   HTTP_THREADS = 4,
-  MAX_CONNECTIONS = 2048,
   SPARE_DESCRIPTORS = 64,
-  IDLE_SECONDS = 60,
-  GRACE_SECONDS = 2,  // for open requests, when the daemon stops
 };
-
-#define MAX_TRANSIT_BYTES (256 * MEBIBYTE)
 
 struct server {
   struct service *service;
+  struct patience *patience;
   struct MHD_Daemon *daemon;
 };
 
@@ -32,11 +31,41 @@ static enum MHD_Result send_reply(struct request *request) {
   if (!request->response) {
     return MHD_NO;  // there was no memory for it
   }
+  access_add_headers(request);
+  if (request->is_repeated && request->status < 300) {
+    reply_header(request, "Idempotent-Replayed", "true");
+  }
+  if (!request->is_stream) {
+    patience_start(request->connection, request->reply_bytes);
+  }
   enum MHD_Result result =
       MHD_queue_response(request->connection, request->status, request->response);
   MHD_destroy_response(request->response);
   request->response = NULL;
   return result;
+}
+
+// Takes a request as far as this thread can.
+static enum MHD_Result advance(struct request *request) {
+  request_handler *next = request->resume;
+  request->resume = NULL;
+  request->is_on_errand = false;
+  if (!request->upload.is_complete) {
+    request->upload.is_complete = true;
+    patience_stop(request->connection);
+    next = request->status ? NULL : routes_dispatch;
+  }
+  if (next) {
+    next(request);
+  }
+  if (request->errand) {
+    request->is_on_errand = true;
+    if (errands_send(request->service->errands, request)) {
+      return MHD_YES;
+    }
+    errands_refuse(request);
+  }
+  return request->resume ? MHD_YES : send_reply(request);
 }
 
 static enum MHD_Result on_request(void *service, struct MHD_Connection *connection,
@@ -46,31 +75,25 @@ static enum MHD_Result on_request(void *service, struct MHD_Connection *connecti
   struct request *request = *state;
   if (!request) {
     *state = request = request_create(service, connection);
-    upload_begin(request);
-    return request->status ? send_reply(request) : MHD_YES;
+    patience_start(connection, 0);
+    routes_begin(request, method, path);
+    return upload_begin(request) ? MHD_YES : send_reply(request);
   }
   if (*piece_length > 0) {
+    patience_note_received(connection, *piece_length);
     bool goes_on = upload_add(request, piece, *piece_length);
     *piece_length = 0;
     return goes_on ? MHD_YES : MHD_NO;
   }
-
-  request_handler *resume = request->resume;
-  request->resume = NULL;
-  if (resume) {
-    resume(request);
-  } else {
-    routes_dispatch(request, method, path);
-  }
-  return request->resume ? MHD_YES : send_reply(request);
+  return advance(request);
 }
 
 static void on_request_end(void *context, struct MHD_Connection *connection, void **state,
                            enum MHD_RequestTerminationCode reason) {
   (void)context;
-  (void)connection;
-  (void)reason;
   if (*state) {
+    patience_start(connection, 0);
+    request_log(*state, reason == MHD_REQUEST_TERMINATED_COMPLETED_OK);
     request_destroy(*state);
     *state = NULL;
   }
@@ -78,51 +101,63 @@ static void on_request_end(void *context, struct MHD_Connection *connection, voi
 
 // ---- Starting and stopping ----------------------------------------------------------------------
 
-// Asks for the file descriptors that MAX_CONNECTIONS need, and returns the connections that we got.
-static unsigned claim_connections(void) {
-  const rlim_t wanted = MAX_CONNECTIONS + SPARE_DESCRIPTORS;
+size_t server_claim_connections(size_t wanted) {
+  const rlim_t needed = wanted + SPARE_DESCRIPTORS;
   struct rlimit limit;
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= wanted) {
-    return MAX_CONNECTIONS;
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= needed) {
+    return wanted;
   }
-  limit.rlim_cur = limit.rlim_max < wanted ? limit.rlim_max : wanted;
+  limit.rlim_cur = limit.rlim_max < needed ? limit.rlim_max : needed;
   setrlimit(RLIMIT_NOFILE, &limit);
   rlim_t half = limit.rlim_cur / 2;
-  return (unsigned)(half > SPARE_DESCRIPTORS ? limit.rlim_cur - SPARE_DESCRIPTORS : half);
+  size_t possible = half > SPARE_DESCRIPTORS ? limit.rlim_cur - SPARE_DESCRIPTORS : half;
+  return possible < wanted ? possible : wanted;
 }
 
-struct server *server_start(struct service *service, int listener) {
-  unsigned connections = claim_connections();
-  service->seats.limit = connections - connections / 4;
-  service->transit.limit = MAX_TRANSIT_BYTES;
-
+static struct MHD_Daemon *start_daemon(struct server *server, int listener, const struct tls *tls) {
+  const struct limits *limits = &server->service->limits;
+  bool has_tls = tls->key.length > 0;
+  struct MHD_OptionItem tls_options[] = {
+      {has_tls ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0, tls->certificate.bytes},
+      {MHD_OPTION_HTTPS_MEM_KEY, 0, tls->key.bytes},
+      {MHD_OPTION_HTTPS_PRIORITIES, 0, TLS_PRIORITIES},
+      {MHD_OPTION_END, 0, NULL},
+  };
+  unsigned flags = MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME;
   // clang-format off
-  struct MHD_Daemon *daemon = MHD_start_daemon(
-      MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, service,
+  return MHD_start_daemon(
+      has_tls ? flags | MHD_USE_TLS : flags, 0, NULL, NULL, on_request, server->service,
       MHD_OPTION_LISTEN_SOCKET, listener,
       MHD_OPTION_THREAD_POOL_SIZE, (unsigned)HTTP_THREADS,
-      MHD_OPTION_CONNECTION_LIMIT, connections,
-      MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
+      MHD_OPTION_CONNECTION_LIMIT, (unsigned)limits->connections,
+      MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)limits->idle_seconds,
+      MHD_OPTION_NOTIFY_CONNECTION, patience_on_connection, server->patience,
       MHD_OPTION_NOTIFY_COMPLETED, on_request_end, NULL,
+      MHD_OPTION_ARRAY, tls_options,
       MHD_OPTION_END);
   // clang-format on
-  if (!daemon) {
+}
+
+struct server *server_start(struct service *service, int listener, const struct tls *tls) {
+  struct server *server = memory_alloc(sizeof *server);
+  server->service = service;
+  server->patience = patience_create(service->limits.idle_seconds, service->limits.connections);
+  server->daemon = server->patience ? start_daemon(server, listener, tls) : NULL;
+  if (!server->daemon) {
+    patience_destroy(server->patience);
+    free(server);
     return NULL;
   }
-  struct server *server = memory_alloc(sizeof *server);
-  *server = (struct server){service, daemon};
   return server;
 }
 
 void server_stop(struct server *server) {
-  // libmicrohttpd aborts if it is stopped while a connection is parked. Once every job has ended,
-  // none is, and none can be.
-  job_table_close(server->service->jobs);
-
-  double deadline = clock_now() + GRACE_SECONDS;
+  double deadline = clock_now() + server->service->limits.grace_seconds;
+  service_close(server->service);  // libmicrohttpd aborts if it is stopped with a connection parked
   while (atomic_load(&server->service->open_requests) > 0 && clock_now() < deadline) {
-    nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+    clock_sleep(0.005);
   }
   MHD_stop_daemon(server->daemon);
+  patience_destroy(server->patience);
   free(server);
 }

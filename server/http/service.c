@@ -2,45 +2,76 @@
 
 #include <stdlib.h>
 
-struct service *service_create(const mabrrt_pool_settings *pool_settings, struct job_limits limits,
-                               const char *plugin_folder, struct text *error) {
-  struct service *service = memory_zeroed(1, sizeof *service);
-  service->threads = pool_settings->threads;
-  service->job_limits = limits;
-  service->embedded = embedded_load();
-  service->problems = problem_store_create();
-  if (plugin_folder && !plugins_load(&service->plugins, plugin_folder, error)) {
-    service_destroy(service);
-    return NULL;
-  }
+#define LEAST_TRANSIT_BYTES (256 * MEBIBYTE)
 
-  mabrrt_error pool_error;
-  service->pool = mabrrt_pool_create(pool_settings, &pool_error);
-  if (service->pool) {
-    service->waiting_room = waiting_room_create();
+static bool start_threads(struct service *service, const mabrrt_pool_settings *settings,
+                          struct text *error) {
+  mabrrt_error refusal;
+  service->pool = mabrrt_pool_create(settings, &refusal);
+  service->waiting_room = waiting_room_create();
+  service->errands = errands_create();
+  if (!service->pool || !service->waiting_room || !service->errands) {
+    text_add(error, service->pool ? "the system gave no more threads" : refusal.message);
+    return false;
   }
-  if (service->waiting_room) {
-    struct job_listener listener = {waiting_room_on_events, service->waiting_room};
-    service->jobs = job_table_create(service->pool, listener);
-  }
-  if (!service->jobs) {
-    text_add(error, service->pool ? "the system gave no more threads" : pool_error.message);
+  return true;
+}
+
+static bool open_tables(struct service *service, struct text *error) {
+  const struct job_table_settings settings = {
+      .pool = service->pool,
+      .threads = service->threads,
+      .store = service->store,
+      .plugins = &service->plugins,
+      .job_limits = service->limits.job,
+      .queue = service->limits.queue,
+      .keep = service->limits.keep,
+      .on_events = waiting_room_on_events,
+      .context = service->waiting_room,
+  };
+  service->problems =
+      problem_store_create(service->store, &service->plugins, service->limits.problems, error);
+  service->jobs = service->problems ? job_table_create(&settings, error) : NULL;
+  return service->jobs != NULL;
+}
+
+struct service *service_create(const struct service_settings *settings, struct text *error) {
+  struct service *service = memory_zeroed(1, sizeof *service);
+  service->threads = settings->pool.threads;
+  service->limits = settings->limits;
+  service->access = settings->access;
+  service->store = settings->store;
+  service->embedded = embedded_load();
+  syntax_limits = settings->limits.syntax;  // only now, since they are not for our own files
+  size_t a_few_bodies = 4 * settings->limits.body_bytes;
+  allowance_init(&service->transit,
+                 a_few_bodies > LEAST_TRANSIT_BYTES ? a_few_bodies : LEAST_TRANSIT_BYTES);
+  allowance_init(&service->seats, settings->limits.seats);
+
+  const char *folder = settings->plugin_folder;
+  if ((folder && !plugins_load(&service->plugins, folder, error)) ||
+      !start_threads(service, &settings->pool, error) || !open_tables(service, error)) {
     service_destroy(service);
     return NULL;
   }
   return service;
 }
 
+void service_close(struct service *service) {
+  job_table_close(service->jobs);
+  waiting_room_close(service->waiting_room);
+  errands_close(service->errands);
+}
+
 void service_destroy(struct service *service) {
-  if (service->jobs) {
-    job_table_destroy(service->jobs);
-  }
-  if (service->waiting_room) {
-    waiting_room_destroy(service->waiting_room);
-  }
+  errands_destroy(service->errands);
+  job_table_destroy(service->jobs);
+  waiting_room_destroy(service->waiting_room);
   mabrrt_pool_destroy(service->pool);
   problem_store_destroy(service->problems);
   embedded_free(&service->embedded);
   plugins_free(&service->plugins);
+  allowance_free(&service->transit);
+  allowance_free(&service->seats);
   free(service);
 }

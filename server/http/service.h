@@ -3,20 +3,45 @@
 #define SERVER_HTTP_SERVICE_H
 
 #include "formats/embedded.h"
-#include "formats/settings.h"
+#include "http/access.h"
 #include "http/allowance.h"
+#include "http/errands.h"
 #include "http/waiting_room.h"
 #include "jobs/job_table.h"
 #include "jobs/problem_store.h"
 
+// The operator's. docs/daemon.md says what happens past each.
+struct limits {
+  struct job_limits job;
+  size_t body_bytes, dimensions, obstacles;
+  struct syntax_size syntax;
+  struct shelf_limits queue, problems;
+  struct retention keep;
+  size_t connections, seats;
+  double idle_seconds, grace_seconds;
+};
+
+struct service_settings {
+  mabrrt_pool_settings pool;
+  struct limits limits;
+  const char *plugin_folder;  // NULL for none
+
+  // The caller keeps these until the service is destroyed.
+  struct access access;
+  struct store *store;  // NULL for none
+};
+
 struct service {
   mabrrt_pool *pool;
   int threads;
-  struct job_limits job_limits;
+  struct limits limits;
+  struct access access;
+  struct store *store;
 
   struct job_table *jobs;
   struct problem_store *problems;
   struct waiting_room *waiting_room;
+  struct errands *errands;
   struct embedded embedded;
   struct plugins plugins;
 
@@ -25,10 +50,12 @@ struct service {
   atomic_int open_requests;
 };
 
-// Loads the plug-ins, unless their folder is NULL, and starts the planning threads. Returns NULL
-// after adding the reason to `error`.
-struct service *service_create(const mabrrt_pool_settings *pool_settings, struct job_limits limits,
-                               const char *plugin_folder, struct text *error);
+// Loads the plug-ins, starts the planning threads, and gives them the store's unfinished jobs.
+// Returns NULL after adding the reason to `error`.
+struct service *service_create(const struct service_settings *settings, struct text *error);
+
+// Stops the jobs and ends every wait. After it no connection is parked, and none can be.
+void service_close(struct service *service);
 
 // No request may be open.
 void service_destroy(struct service *service);

@@ -5,24 +5,30 @@
 #include "formats/document.h"
 #include "http/reply.h"
 
-#define MAX_BODY_BYTES (24 * MEBIBYTE)  // a map of 4,000 x 4,000 bytes fits, in base64
-#define MAX_DROPPED_BYTES (4 * MAX_BODY_BYTES)
+static size_t max_bytes(const struct request *request) {
+  return request->service->limits.body_bytes;
+}
+
+static size_t max_dropped_bytes(const struct request *request) {
+  return max_bytes(request) + 72 * MEBIBYTE;
+}
 
 static void reply_too_large(struct request *request) {
   reply_error(request, MHD_HTTP_CONTENT_TOO_LARGE, "the body is larger than %zu MiB",
-              MAX_BODY_BYTES / MEBIBYTE);
+              max_bytes(request) / MEBIBYTE);
 }
 
-void upload_begin(struct request *request) {
+bool upload_begin(struct request *request) {
   const char *header = request_header(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
   unsigned long long length = header ? strtoull(header, NULL, 10) : 0;
-  request->upload.is_dropped = length > MAX_BODY_BYTES;
+  if (!request->status && length > max_bytes(request)) {
+    reply_too_large(request);
+  }
+  request->upload.is_dropped = request->status != 0;
 
   // A client that has not asked first is already sending, and may miss an early reply.
   bool has_asked = request_header(request, MHD_HTTP_HEADER_EXPECT) != NULL;
-  if (length > (has_asked ? MAX_BODY_BYTES : MAX_DROPPED_BYTES)) {
-    reply_too_large(request);
-  }
+  return !request->status || (!has_asked && length <= max_dropped_bytes(request));
 }
 
 static void free_bytes(struct request *request) {
@@ -32,17 +38,18 @@ static void free_bytes(struct request *request) {
 
 bool upload_add(struct request *request, const char *bytes, size_t length) {
   size_t received = request->upload.received += length;
-  if (request->upload.is_dropped || received > MAX_BODY_BYTES || !request_hold(request, received)) {
+  if (request->upload.is_dropped || received > max_bytes(request) ||
+      !request_hold(request, received)) {
     request->upload.is_dropped = true;
     free_bytes(request);
   } else {
     text_append(&request->upload.bytes, bytes, length);
   }
-  return received <= MAX_DROPPED_BYTES;
+  return received <= max_dropped_bytes(request);
 }
 
 json_t *upload_parse(struct request *request) {
-  if (request->upload.received > MAX_BODY_BYTES) {
+  if (request->upload.received > max_bytes(request)) {
     reply_too_large(request);
     return NULL;
   }

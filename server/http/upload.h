@@ -7,8 +7,9 @@
 
 #include "http/request.h"
 
-// Looks at the headers. Makes the reply if the body is better refused before it is sent.
-void upload_begin(struct request *request);
+// Looks at the headers, and refuses a body that is too large. Returns whether to read the body:
+// that of a request which has its reply by now is either dropped or never read.
+bool upload_begin(struct request *request);
 
 // False if the body is so far past the limit that the connection should be closed.
 bool upload_add(struct request *request, const char *bytes, size_t length);

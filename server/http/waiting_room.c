@@ -1,5 +1,5 @@
 // HTTP threads park connections. The dispatcher resumes them when their job has news, and a timer
-// thread when their deadline passes.
+// thread when their deadline passes or their client has left.
 //
 // libmicrohttpd must resume a connection exactly once for each suspension, so both happen under
 // `lock`, together with the change to `waiters`. No wake-up is lost: a connection looks at its job
@@ -9,9 +9,12 @@
 #include "http/waiting_room.h"
 
 #include <math.h>
+#include <poll.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
+
+#define ROLL_CALL_SECONDS 1.0
 
 struct waiting_room {
   pthread_t timer;
@@ -36,7 +39,8 @@ static void resume(struct waiting_room *room, size_t index) {
 
 bool waiting_room_park(struct waiting_room *room, struct waiter waiter) {
   pthread_mutex_lock(&room->lock);
-  bool must_wait = clock_now() < waiter.deadline && !has_news(&waiter, job_events(waiter.job));
+  bool must_wait = !room->is_closed && clock_now() < waiter.deadline &&
+                   !has_news(&waiter, job_events(waiter.job));
   if (must_wait) {
     room->waiters = memory_grow(room->waiters, room->count, &room->capacity, sizeof waiter);
     room->waiters[room->count++] = waiter;
@@ -61,14 +65,27 @@ void waiting_room_on_events(void *context, struct job *job) {
   pthread_mutex_unlock(&room->lock);
 }
 
+// libmicrohttpd does not watch the socket of a parked connection.
+static bool has_hung_up(const struct waiter *waiter) {
+  struct pollfd socket = {
+      .fd = MHD_get_connection_info(waiter->connection, MHD_CONNECTION_INFO_CONNECTION_FD)
+                ->connect_fd,
+      .events = POLLRDHUP,
+  };
+  return poll(&socket, 1, 0) > 0;
+}
+
 static void *run_timer(void *context) {
   struct waiting_room *room = context;
   pthread_mutex_lock(&room->lock);
+  double next_roll_call = 0;
   while (!room->is_closed) {
     double now = clock_now();
-    room->timer_deadline = INFINITY;
+    bool calls_roll = now >= next_roll_call;
+    next_roll_call = calls_roll ? now + ROLL_CALL_SECONDS : next_roll_call;
+    room->timer_deadline = next_roll_call;
     for (size_t i = room->count; i-- > 0;) {
-      if (room->waiters[i].deadline <= now) {
+      if (room->waiters[i].deadline <= now || (calls_roll && has_hung_up(&room->waiters[i]))) {
         resume(room, i);
       } else {
         room->timer_deadline = fmin(room->timer_deadline, room->waiters[i].deadline);
@@ -98,11 +115,34 @@ struct waiting_room *waiting_room_create(void) {
   return room;
 }
 
-void waiting_room_destroy(struct waiting_room *room) {
+void waiting_room_close(struct waiting_room *room) {
   pthread_mutex_lock(&room->lock);
   room->is_closed = true;
+  for (size_t i = room->count; i-- > 0;) {
+    resume(room, i);
+  }
   pthread_cond_signal(&room->timer_alarm);
   pthread_mutex_unlock(&room->lock);
-  pthread_join(room->timer, NULL);
-  free_room(room);
+}
+
+bool waiting_room_is_closed(struct waiting_room *room) {
+  pthread_mutex_lock(&room->lock);
+  bool is_closed = room->is_closed;
+  pthread_mutex_unlock(&room->lock);
+  return is_closed;
+}
+
+size_t waiting_room_count(struct waiting_room *room) {
+  pthread_mutex_lock(&room->lock);
+  size_t count = room->count;
+  pthread_mutex_unlock(&room->lock);
+  return count;
+}
+
+void waiting_room_destroy(struct waiting_room *room) {
+  if (room) {
+    waiting_room_close(room);
+    pthread_join(room->timer, NULL);
+    free_room(room);
+  }
 }

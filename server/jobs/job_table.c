@@ -1,98 +1,46 @@
-// HTTP threads add, find and remove jobs. One dispatcher thread sleeps on `doorbell`; when a job
-// rings it, the dispatcher brings that job's events up to date and tells the listener. Only the
-// dispatcher takes a job off `active`, so it may use one without holding the lock.
-//
-// The table holds one reference to each job, through `active` and then through `ended`. `listed`
-// borrows it, and is what clients see: a job that is deleted while it runs leaves `listed` at once,
-// and `active` when its workers have stopped.
-//
-// Lock order: the table, then a job.
-#include "jobs/job_table.h"
+// What requests do with the job table. job_table_inside.h has its design.
+#include "jobs/job_table_inside.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
-struct job_table {
-  mabrrt_pool *pool;
-  struct job_listener listener;
-  pthread_t dispatcher;
-  sem_t doorbell;
+#include "store/job_rows.h"
 
-  pthread_mutex_t lock;  // guards all below
-  struct shelf listed;   // in the order of submission
-  struct shelf active;
-  struct shelf ended;  // in the order of ending
-  bool is_open;
-};
-
-// ---- The dispatcher -----------------------------------------------------------------------------
-
-// The caller holds the lock.
-static void forget_oldest(struct job_table *table) {
-  struct job *job = table->ended.entries[0].item;
-  shelf_remove(&table->listed, job_id(job));
-  job_release(shelf_remove(&table->ended, job_id(job)));
+void job_table_activate(struct job_table *table, struct job *job, size_t bytes) {
+  struct shelf_entry entry = {
+      .client = job->record.client, .receipt = job->record.receipt, .bytes = bytes, .item = job};
+  shelf_add(&table->active, job_id(job_retain(job)), entry);
+  shelf_add(&table->listed, job_id(job), entry);
 }
 
-// Moves an ended job off `active`.
-static void retire(struct job_table *table, struct job *job) {
-  struct shelf *ended = &table->ended;
-  pthread_mutex_lock(&table->lock);
-  shelf_remove(&table->active, job_id(job));
-  if (shelf_find(&table->listed, job_id(job))) {
-    shelf_add(ended, job_id(job), job_retain(job), job_bytes(job));
-  }
-  while (ended->count > JOB_TABLE_MAX_ENDED ||
-         (ended->count > 1 && ended->bytes > JOB_TABLE_MAX_ENDED_BYTES)) {
-    forget_oldest(table);
-  }
-  pthread_mutex_unlock(&table->lock);
-}
-
-static void dispatch(struct job_table *table, struct job *job) {
-  job_catch_up(job);
-  bool has_ended = job_has_ended(job);
-  if (has_ended) {
-    retire(table, job);
-  }
-  table->listener.on_events(table->listener.context, job);
-  if (has_ended) {
-    job_free_search(job);
-    job_release(job);
-  }
-}
-
-static void *run_dispatcher(void *context) {
-  struct job_table *table = context;
-  struct job *with_news[JOB_TABLE_MAX_ACTIVE];
-  for (;;) {
-    size_t count = 0;
-    pthread_mutex_lock(&table->lock);
-    bool is_over = !table->is_open && table->active.count == 0;
-    for (size_t i = 0; i < table->active.count; i++) {
-      if (job_take_news(table->active.entries[i].item)) {
-        with_news[count++] = table->active.entries[i].item;
-      }
-    }
-    pthread_mutex_unlock(&table->lock);
-
-    if (is_over) {
-      return NULL;
-    }
-    for (size_t i = 0; i < count; i++) {
-      dispatch(table, with_news[i]);
-    }
-    if (count == 0) {
-      sem_wait(&table->doorbell);
-    }
-  }
+void job_table_forget(struct job_table *table, const char *id) {
+  shelf_remove(&table->listed, id);
+  job_release(shelf_remove(&table->ended, id));
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------
 
+// Returns whether it was open.
+static bool stop_jobs(struct job_table *table) {
+  pthread_mutex_lock(&table->lock);
+  bool was_open = table->is_open;
+  table->is_open = false;
+  // Queued ones first, so that none starts on the workers that another leaves.
+  for (int pass = 0; pass < 2; pass++) {
+    for (size_t i = 0; i < table->active.count; i++) {
+      struct job *job = table->active.entries[i].item;
+      if (pass > 0 || job_status(job) == MABRRT_STATUS_QUEUED) {
+        (table->settings.store ? job_pause : job_cancel)(job);
+      }
+    }
+  }
+  pthread_mutex_unlock(&table->lock);
+  sem_post(&table->doorbell);
+  return was_open;
+}
+
 static void free_table(struct job_table *table) {
-  while (table->ended.count > 0) {
-    forget_oldest(table);
+  for (size_t i = 0; i < table->ended.count; i++) {
+    job_release(table->ended.entries[i].item);
   }
   shelf_free(&table->listed);
   shelf_free(&table->active);
@@ -102,31 +50,26 @@ static void free_table(struct job_table *table) {
   free(table);
 }
 
-struct job_table *job_table_create(mabrrt_pool *pool, struct job_listener listener) {
+struct job_table *job_table_create(const struct job_table_settings *settings, struct text *error) {
   struct job_table *table = memory_zeroed(1, sizeof *table);
-  table->pool = pool;
-  table->listener = listener;
+  table->settings = *settings;
   table->is_open = true;
   sem_init(&table->doorbell, 0, 0);
   pthread_mutex_init(&table->lock, NULL);
-  if (pthread_create(&table->dispatcher, NULL, run_dispatcher, table) != 0) {
+  if (pthread_create(&table->dispatcher, NULL, dispatcher_run, table) != 0) {
+    text_add(error, "the system gave no more threads");
     free_table(table);
+    return NULL;
+  }
+  if (settings->store && !recovery_resume(table, error)) {
+    job_table_destroy(table);
     return NULL;
   }
   return table;
 }
 
 void job_table_close(struct job_table *table) {
-  pthread_mutex_lock(&table->lock);
-  bool was_open = table->is_open;
-  table->is_open = false;
-  // Newest first, so that no queued job starts on the workers that an older one leaves.
-  for (size_t i = table->active.count; i > 0; i--) {
-    job_cancel(table->active.entries[i - 1].item);
-  }
-  pthread_mutex_unlock(&table->lock);
-  if (was_open) {
-    sem_post(&table->doorbell);
+  if (stop_jobs(table)) {
     pthread_join(table->dispatcher, NULL);
   }
 }
@@ -139,41 +82,89 @@ bool job_table_is_open(struct job_table *table) {
 }
 
 void job_table_destroy(struct job_table *table) {
-  job_table_close(table);
-  free_table(table);
+  if (table) {
+    job_table_close(table);
+    free_table(table);
+  }
 }
 
-// ---- Jobs ---------------------------------------------------------------------------------------
+// ---- Adding and removing ------------------------------------------------------------------------
 
-struct submission job_table_submit(struct job_table *table, struct problem *problem,
-                                   const mabrrt_job_settings *settings,
-                                   const struct job_origin *origin) {
-  struct submission submission = {.outcome = SUBMISSION_REFUSED};
-  size_t bytes = problem_bytes(problem) + report_head_start_bytes(settings);
+// The dispatcher saves new jobs along with all its other news, in one transaction.
+static bool await_saving(struct job *job, struct text *error) {
+  pthread_mutex_lock(&job->lock);
+  while (job->standing == JOB_NEW) {
+    pthread_cond_wait(&job->standing_changed, &job->lock);
+  }
+  bool is_saved = job->standing != JOB_REJECTED;
+  if (!is_saved) {
+    text_add(error, job->trouble.bytes);
+  }
+  pthread_mutex_unlock(&job->lock);
+  return is_saved;
+}
+
+struct submission job_table_submit(struct job_table *table, struct record *record,
+                                   struct text *error) {
+  const struct job_table_settings *settings = &table->settings;
+  entropy_id(record->id);
+  record->created = time(NULL);
+  size_t bytes = record_bytes(record);
+  struct job *job = job_create(record);
+  job->standing = settings->store ? JOB_NEW : JOB_UNSAVED;
 
   // The job may ring at once. The lock keeps the dispatcher from looking before it is on `active`.
+  struct submission submission = {.outcome = SUBMISSION_ACCEPTED};
   pthread_mutex_lock(&table->lock);
   if (!table->is_open) {
     submission.outcome = SUBMISSION_CLOSED;
-  } else if (table->active.count == JOB_TABLE_MAX_ACTIVE ||
-             table->active.bytes + bytes > JOB_TABLE_MAX_ACTIVE_BYTES) {
+  } else if (!shelf_has_room(&table->active, job->record.client, bytes, settings->queue)) {
     submission.outcome = SUBMISSION_QUEUE_FULL;
+  } else if (!job_start(job, settings->pool, &table->doorbell, &submission.refusal)) {
+    submission.outcome = SUBMISSION_REFUSED;
   } else {
-    submission.job =
-        job_create(table->pool, problem, settings, origin, &table->doorbell, &submission.error);
-  }
-  if (submission.job) {
-    submission.outcome = SUBMISSION_ACCEPTED;
-    shelf_add(&table->active, job_id(submission.job), job_retain(submission.job), bytes);
-    shelf_add(&table->listed, job_id(submission.job), submission.job, 0);
+    if (!settings->store) {
+      job_show(job);
+    }
+    job_table_activate(table, job, bytes);
   }
   pthread_mutex_unlock(&table->lock);
+
+  if (submission.outcome == SUBMISSION_ACCEPTED && !await_saving(job, error)) {
+    submission.outcome = SUBMISSION_NOT_SAVED;
+  }
+  if (submission.outcome == SUBMISSION_ACCEPTED) {
+    submission.job = job;
+  } else {
+    job_release(job);
+  }
   return submission;
 }
 
-struct job *job_table_find(struct job_table *table, const char *id) {
+bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, struct text *error) {
+  struct store *store = table->settings.store;
+  if (store) {
+    struct transaction writing = store_write(store, error);
+    bool was_there = job_rows_delete(&writing, owner, id);
+    if (!store_end(store, &writing) || !was_there) {
+      return false;
+    }
+  }
   pthread_mutex_lock(&table->lock);
-  struct job *job = shelf_find(&table->listed, id);
+  struct job *job = shelf_find(&table->listed, owner, id);
+  if (job) {
+    job_cancel(job);
+    job_table_forget(table, id);
+  }
+  pthread_mutex_unlock(&table->lock);
+  return store || job;
+}
+
+// ---- Finding ------------------------------------------------------------------------------------
+
+struct job *job_table_find(struct job_table *table, uint64_t owner, const char *id) {
+  pthread_mutex_lock(&table->lock);
+  struct job *job = shelf_find(&table->listed, owner, id);
   if (job) {
     job_retain(job);
   }
@@ -181,7 +172,22 @@ struct job *job_table_find(struct job_table *table, const char *id) {
   return job;
 }
 
-struct job *job_table_find_clustered(struct job_table *table, const char *problem_id) {
+struct job *job_table_fetch(struct job_table *table, uint64_t owner, const char *id,
+                            bool wants_problem, struct text *error) {
+  struct job *job = job_table_find(table, owner, id);
+  return job || !table->settings.store ? job
+                                       : recovery_read(table, owner, id, wants_problem, error);
+}
+
+struct job *job_table_fetch_clustered(struct job_table *table, uint64_t owner,
+                                      const char *problem_id, struct text *error) {
+  struct store *store = table->settings.store;
+  if (store) {
+    char id[ID_SIZE];
+    struct transaction reading = store_read(store, error);
+    job_index_clustered(&reading, problem_id, id);
+    return store_end(store, &reading) ? job_table_fetch(table, owner, id, false, error) : NULL;
+  }
   struct job *found = NULL;
   pthread_mutex_lock(&table->lock);
   for (size_t i = table->listed.count; i > 0 && !found; i--) {
@@ -192,22 +198,62 @@ struct job *job_table_find_clustered(struct job_table *table, const char *proble
   return found;
 }
 
-void job_table_remove(struct job_table *table, struct job *job) {
-  job_cancel(job);
-  pthread_mutex_lock(&table->lock);
-  shelf_remove(&table->listed, job_id(job));
-  job_release(shelf_remove(&table->ended, job_id(job)));
-  pthread_mutex_unlock(&table->lock);
+struct precedent job_table_precedent(struct job_table *table, uint64_t key, struct text *error) {
+  struct store *store = table->settings.store;
+  struct precedent precedent;
+  if (store) {
+    struct transaction reading = store_read(store, error);
+    precedent = job_index_precedent(&reading, key);
+    store_end(store, &reading);
+  } else {
+    pthread_mutex_lock(&table->lock);
+    precedent = shelf_precedent(&table->listed, key);
+    pthread_mutex_unlock(&table->lock);
+  }
+  return precedent;
 }
 
-json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next_cursor) {
-  json_t *list = json_array();
+static json_t *summarise(void *job) {
+  return job_summary_to_json(job);
+}
+
+// The store is a moment ahead of what an active job shows, or behind it if the disk is full. The
+// caller holds the lock.
+static void show_active_jobs(struct job_table *table, uint64_t owner, json_t *list) {
+  for (size_t i = 0; i < json_array_size(list); i++) {
+    const char *id = json_string_value(json_object_get(json_array_get(list, i), "id"));
+    struct job *job = id ? shelf_find(&table->active, owner, id) : NULL;
+    if (job) {
+      json_array_set_new(list, i, job_summary_to_json(job));
+    }
+  }
+}
+
+json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next_cursor,
+                       struct text *error) {
+  struct store *store = table->settings.store;
+  json_t *list = NULL;
+  if (store) {
+    struct transaction reading = store_read(store, error);
+    list = job_index_list(&reading, page, next_cursor);
+    store_end(store, &reading);
+  }
   pthread_mutex_lock(&table->lock);
-  struct shelf_range range = shelf_page(&table->listed, page);
-  for (size_t i = range.end; i > range.begin; i--) {
-    json_array_append_new(list, job_summary_to_json(table->listed.entries[i - 1].item));
+  if (store) {
+    show_active_jobs(table, page.owner, list);
+  } else {
+    list = shelf_list(&table->listed, page, summarise, next_cursor);
   }
   pthread_mutex_unlock(&table->lock);
-  *next_cursor = range.next_cursor;
   return list;
+}
+
+size_t job_table_count(struct job_table *table, mabrrt_status status) {
+  size_t count = 0;
+  pthread_mutex_lock(&table->lock);
+  for (size_t i = 0; i < table->active.count; i++) {
+    count += job_status(table->active.entries[i].item) == status;
+  }
+  pthread_mutex_unlock(&table->lock);
+  return count;
 }

@@ -1,61 +1,84 @@
-// All the jobs that the daemon knows, and the thread that keeps them up to date.
+// All the jobs that the daemon knows: in memory and, where there is one, in the store.
+//
+// Any thread may call these functions. Those that take an `error` may wait for the disk, and add to
+// it if that fails.
 #ifndef SERVER_JOBS_JOB_TABLE_H
 #define SERVER_JOBS_JOB_TABLE_H
 
+#include "formats/settings.h"
 #include "jobs/job.h"
 #include "jobs/shelf.h"
-
-// Past these, new jobs are refused. Active jobs are the queued and the running.
-#define JOB_TABLE_MAX_ACTIVE 1000
-#define JOB_TABLE_MAX_ACTIVE_BYTES (256 * MEBIBYTE)
-
-// Past these, the jobs that ended first are forgotten.
-#define JOB_TABLE_MAX_ENDED 1000
-#define JOB_TABLE_MAX_ENDED_BYTES (256 * MEBIBYTE)
+#include "store/retention.h"
+#include "store/store.h"
 
 struct job_table;
 
-// Hears that a job may have new events. It is called on the dispatcher, with no lock held.
-struct job_listener {
+struct job_table_settings {
+  mabrrt_pool *pool;
+  int threads;
+  struct store *store;  // NULL to keep jobs in memory only
+  const struct plugins *plugins;
+
+  struct job_limits job_limits;
+  struct shelf_limits queue;  // of queued and running jobs
+  struct retention keep;
+
+  // Hears that a job may have new events. It is called on the dispatcher, with no lock held.
   void (*on_events)(void *context, struct job *job);
   void *context;
 };
 
-// NULL if the dispatcher cannot be started.
-struct job_table *job_table_create(mabrrt_pool *pool, struct job_listener listener);
+// Starts the store's unfinished jobs again. NULL after a failure.
+struct job_table *job_table_create(const struct job_table_settings *settings, struct text *error);
 
-// Refuses new jobs from now on, cancels the active ones, and waits until they have ended.
+// Refuses new jobs from now on, and waits until the others have stopped. With a store they stay
+// unfinished in it, and without one they are cancelled.
 void job_table_close(struct job_table *table);
 bool job_table_is_open(struct job_table *table);
 
-// Closes the table if it is open.
+// Closes the table if it is open. Accepts NULL.
 void job_table_destroy(struct job_table *table);
 
 struct submission {
   enum {
-    SUBMISSION_ACCEPTED,  // `job` is a reference for the caller to release
-    SUBMISSION_REFUSED,   // by the library, for the reason in `error`
+    SUBMISSION_ACCEPTED,  // and on the disk; `job` is a reference for the caller to release
+    SUBMISSION_REFUSED,   // by the library, for the reason in `refusal`
     SUBMISSION_QUEUE_FULL,
     SUBMISSION_CLOSED,
+    SUBMISSION_NOT_SAVED,
   } outcome;
   struct job *job;
-  mabrrt_error error;
+  mabrrt_error refusal;
 };
 
-struct submission job_table_submit(struct job_table *table, struct problem *problem,
-                                   const mabrrt_job_settings *settings,
-                                   const struct job_origin *origin);
+// Takes over the record, which says what is asked.
+struct submission job_table_submit(struct job_table *table, struct record *record,
+                                   struct text *error);
 
-// A reference for the caller to release, or NULL.
-struct job *job_table_find(struct job_table *table, const char *id);
+// A reference for the caller to release, or NULL. This looks in memory only, which has every job
+// that has not ended, and the last that have.
+struct job *job_table_find(struct job_table *table, uint64_t owner, const char *id);
+
+// The same, and then in the store. A job from there gets its problem only if that is wanted, and
+// can still be built.
+struct job *job_table_fetch(struct job_table *table, uint64_t owner, const char *id,
+                            bool wants_problem, struct text *error);
 
 // The same for the newest job on a stored problem that has ended with clusters.
-struct job *job_table_find_clustered(struct job_table *table, const char *problem_id);
+struct job *job_table_fetch_clustered(struct job_table *table, uint64_t owner,
+                                      const char *problem_id, struct text *error);
 
-// Cancels a job and forgets it. Those who are waiting for it still get its end.
-void job_table_remove(struct job_table *table, struct job *job);
+struct precedent job_table_precedent(struct job_table *table, uint64_t key, struct text *error);
+
+// Cancels a job and forgets it. Those who are waiting for it still get its end. False if that owner
+// has no such job, or after a failure.
+bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, struct text *error);
 
 // A list of summaries.
-json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next_cursor);
+json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next_cursor,
+                       struct text *error);
+
+// How many jobs are queued, or running.
+size_t job_table_count(struct job_table *table, mabrrt_status status);
 
 #endif

@@ -1,70 +1,214 @@
-// One lock guards the shelf. No other lock is taken while it is held.
+// Every problem has an entry on the shelf. `lock` guards the shelf and is held only for moments.
+// Whoever adds or removes one holds `changing` meanwhile, which keeps the shelf and the store
+// alike.
+//
+// Lock order: `changing`, then either the store or `lock`.
 #include "jobs/problem_store.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
+#include "formats/json_syntax.h"
+#include "store/problem_rows.h"
+
 struct problem_store {
-  pthread_mutex_t lock;
-  struct shelf problems;
+  struct store *store;
+  const struct plugins *plugins;
+  struct shelf_limits limits;
+  pthread_mutex_t changing, lock;
+  struct shelf shelf;
 };
 
-struct problem_store *problem_store_create(void) {
-  struct problem_store *store = memory_zeroed(1, sizeof *store);
-  pthread_mutex_init(&store->lock, NULL);
-  return store;
+struct kept_problem {
+  char *summary;
+  size_t bytes;
+  struct problem *problem;  // NULL while it is only in the store
+};
+
+static void shelve(struct problem_store *problems, struct problem_row row,
+                   struct problem *problem) {
+  struct kept_problem *kept = memory_alloc(sizeof *kept);
+  *kept = (struct kept_problem){memory_copy_string(row.summary), row.bytes, problem};
+  struct shelf_entry entry = {.number = row.number,
+                              .client = row.client,
+                              .receipt = row.receipt,
+                              .bytes = row.bytes,
+                              .item = kept};
+  pthread_mutex_lock(&problems->lock);
+  shelf_add(&problems->shelf, row.id, entry);
+  pthread_mutex_unlock(&problems->lock);
 }
 
-void problem_store_destroy(struct problem_store *store) {
-  for (size_t i = 0; i < store->problems.count; i++) {
-    problem_release(store->problems.entries[i].item);
+static void shelve_unbuilt(void *problems, struct problem_row row) {
+  shelve(problems, row, NULL);
+}
+
+static void free_kept(struct kept_problem *kept) {
+  problem_release(kept->problem);
+  free(kept->summary);
+  free(kept);
+}
+
+static json_t *summarise(void *kept) {
+  return json_syntax_parse_own(((struct kept_problem *)kept)->summary);
+}
+
+// ---- Life cycle ---------------------------------------------------------------------------------
+
+struct problem_store *problem_store_create(struct store *store, const struct plugins *plugins,
+                                           struct shelf_limits limits, struct text *error) {
+  struct problem_store *problems = memory_alloc(sizeof *problems);
+  *problems = (struct problem_store){.store = store, .plugins = plugins, .limits = limits};
+  pthread_mutex_init(&problems->changing, NULL);
+  pthread_mutex_init(&problems->lock, NULL);
+  if (store) {
+    struct transaction reading = store_read(store, error);
+    problem_rows_visit(&reading, shelve_unbuilt, problems);
+    if (!store_end(store, &reading)) {
+      problem_store_destroy(problems);
+      return NULL;
+    }
   }
-  shelf_free(&store->problems);
-  pthread_mutex_destroy(&store->lock);
-  free(store);
+  return problems;
 }
 
-bool problem_store_add(struct problem_store *store, struct problem *problem, char id[ID_SIZE]) {
+void problem_store_destroy(struct problem_store *problems) {
+  if (!problems) {
+    return;
+  }
+  for (size_t i = 0; i < problems->shelf.count; i++) {
+    free_kept(problems->shelf.entries[i].item);
+  }
+  shelf_free(&problems->shelf);
+  pthread_mutex_destroy(&problems->lock);
+  pthread_mutex_destroy(&problems->changing);
+  free(problems);
+}
+
+// ---- Changing -----------------------------------------------------------------------------------
+
+bool problem_store_add(struct problem_store *problems, struct problem *problem,
+                       struct client client, struct receipt receipt, char id[ID_SIZE],
+                       struct text *error) {
   entropy_id(id);
-  size_t bytes = problem_bytes(problem);
-  pthread_mutex_lock(&store->lock);
-  bool fits = store->problems.count < PROBLEM_STORE_MAX_COUNT &&
-              store->problems.bytes + bytes <= PROBLEM_STORE_MAX_BYTES;
-  if (fits) {
-    shelf_add(&store->problems, id, problem_retain(problem), bytes);
+  struct text summary = {0};
+  json_syntax_print_new(&summary, problem_summary_to_json(problem, id));
+  struct problem_row row = {0, id, client, receipt, summary.bytes, problem_bytes(problem)};
+
+  pthread_mutex_lock(&problems->changing);
+  bool is_kept = shelf_has_room(&problems->shelf, client, row.bytes, problems->limits);
+  if (is_kept && problems->store) {
+    struct transaction writing = store_write(problems->store, error);
+    row.number = problem_rows_add(&writing, row, problem);
+    is_kept = store_end(problems->store, &writing);
   }
-  pthread_mutex_unlock(&store->lock);
-  return fits;
+  if (is_kept) {
+    shelve(problems, row, problem_retain(problem));
+  }
+  pthread_mutex_unlock(&problems->changing);
+  text_free(&summary);
+  return is_kept;
 }
 
-struct problem *problem_store_find(struct problem_store *store, const char *id) {
-  pthread_mutex_lock(&store->lock);
-  struct problem *problem = shelf_find(&store->problems, id);
-  if (problem) {
-    problem_retain(problem);
+bool problem_store_remove(struct problem_store *problems, uint64_t owner, const char *id,
+                          struct text *error) {
+  pthread_mutex_lock(&problems->changing);
+  bool is_removed = shelf_find(&problems->shelf, owner, id) != NULL;
+  if (is_removed && problems->store) {
+    struct transaction writing = store_write(problems->store, error);
+    problem_rows_delete(&writing, id);
+    is_removed = store_end(problems->store, &writing);
   }
-  pthread_mutex_unlock(&store->lock);
+  if (is_removed) {
+    pthread_mutex_lock(&problems->lock);
+    struct kept_problem *kept = shelf_remove(&problems->shelf, id);
+    pthread_mutex_unlock(&problems->lock);
+    free_kept(kept);
+  }
+  pthread_mutex_unlock(&problems->changing);
+  return is_removed;
+}
+
+// ---- Finding ------------------------------------------------------------------------------------
+
+// Returns whether there is one, and sets `built` to a reference or NULL.
+static bool look_up(struct problem_store *problems, uint64_t owner, const char *id,
+                    struct problem **built) {
+  pthread_mutex_lock(&problems->lock);
+  struct kept_problem *kept = shelf_find(&problems->shelf, owner, id);
+  *built = kept && kept->problem ? problem_retain(kept->problem) : NULL;
+  pthread_mutex_unlock(&problems->lock);
+  return kept != NULL;
+}
+
+static bool read_from_store(struct store *store, const char *id, struct text *out,
+                            struct text *error) {
+  struct transaction reading = store_read(store, error);
+  bool is_there = problem_rows_read(&reading, id, out);
+  return store_end(store, &reading) && is_there;
+}
+
+bool problem_store_read(struct problem_store *problems, uint64_t owner, const char *id,
+                        struct text *out, struct text *error) {
+  struct problem *problem;
+  bool is_there = look_up(problems, owner, id, &problem);
+  if (!problem) {
+    return is_there && read_from_store(problems->store, id, out, error);
+  }
+  text_append(out, problem->json.bytes, problem->json.length);
+  problem_release(problem);
+  return true;
+}
+
+static void keep_built(struct problem_store *problems, uint64_t owner, const char *id,
+                       struct problem *problem) {
+  pthread_mutex_lock(&problems->lock);
+  struct kept_problem *kept = shelf_find(&problems->shelf, owner, id);
+  if (kept && !kept->problem) {
+    kept->problem = problem_retain(problem);
+  }
+  pthread_mutex_unlock(&problems->lock);
+}
+
+struct problem *problem_store_find(struct problem_store *problems, uint64_t owner, const char *id,
+                                   struct text *error) {
+  struct problem *problem;
+  struct text json = {0};
+  if (look_up(problems, owner, id, &problem) && !problem &&
+      read_from_store(problems->store, id, &json, error) &&
+      (problem = problem_read_again(&json, problems->plugins, error))) {
+    keep_built(problems, owner, id, problem);
+  }
+  text_free(&json);
   return problem;
 }
 
-bool problem_store_remove(struct problem_store *store, const char *id) {
-  pthread_mutex_lock(&store->lock);
-  struct problem *problem = shelf_remove(&store->problems, id);
-  pthread_mutex_unlock(&store->lock);
-  bool was_there = problem != NULL;
-  problem_release(problem);
-  return was_there;
+json_t *problem_store_summary(struct problem_store *problems, uint64_t owner, const char *id) {
+  pthread_mutex_lock(&problems->lock);
+  struct kept_problem *kept = shelf_find(&problems->shelf, owner, id);
+  json_t *summary = kept ? summarise(kept) : NULL;
+  pthread_mutex_unlock(&problems->lock);
+  return summary;
 }
 
-json_t *problem_store_list(struct problem_store *store, struct page page, uint64_t *next_cursor) {
-  json_t *list = json_array();
-  pthread_mutex_lock(&store->lock);
-  struct shelf_range range = shelf_page(&store->problems, page);
-  for (size_t i = range.end; i > range.begin; i--) {
-    const struct shelf_entry *entry = &store->problems.entries[i - 1];
-    json_array_append_new(list, problem_summary_to_json(entry->item, entry->id));
-  }
-  pthread_mutex_unlock(&store->lock);
-  *next_cursor = range.next_cursor;
+size_t problem_store_bytes(struct problem_store *problems, uint64_t owner, const char *id) {
+  pthread_mutex_lock(&problems->lock);
+  const struct kept_problem *kept = shelf_find(&problems->shelf, owner, id);
+  size_t bytes = kept ? kept->bytes : 0;
+  pthread_mutex_unlock(&problems->lock);
+  return bytes;
+}
+
+struct precedent problem_store_precedent(struct problem_store *problems, uint64_t key) {
+  pthread_mutex_lock(&problems->lock);
+  struct precedent precedent = shelf_precedent(&problems->shelf, key);
+  pthread_mutex_unlock(&problems->lock);
+  return precedent;
+}
+
+json_t *problem_store_list(struct problem_store *problems, struct page page,
+                           uint64_t *next_cursor) {
+  pthread_mutex_lock(&problems->lock);
+  json_t *list = shelf_list(&problems->shelf, page, summarise, next_cursor);
+  pthread_mutex_unlock(&problems->lock);
   return list;
 }

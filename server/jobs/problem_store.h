@@ -1,28 +1,47 @@
-// The problems that clients have stored. Any thread may call these functions.
+// The problems that clients have stored. Any thread may call these functions. Those that take an
+// `error` may wait for the disk, and add to it if that fails.
 #ifndef SERVER_JOBS_PROBLEM_STORE_H
 #define SERVER_JOBS_PROBLEM_STORE_H
 
 #include "formats/problem.h"
 #include "jobs/shelf.h"
-
-#define PROBLEM_STORE_MAX_COUNT 1000
-#define PROBLEM_STORE_MAX_BYTES (256 * MEBIBYTE)
+#include "store/store.h"
 
 struct problem_store;
 
-struct problem_store *problem_store_create(void);
-void problem_store_destroy(struct problem_store *store);
+// With no `store`, problems are kept in memory only. NULL after a failure.
+struct problem_store *problem_store_create(struct store *store, const struct plugins *plugins,
+                                           struct shelf_limits limits, struct text *error);
+void problem_store_destroy(struct problem_store *problems);  // accepts NULL
 
-// Takes a reference of its own, and fills in a new id. False if the store is full.
-bool problem_store_add(struct problem_store *store, struct problem *problem, char id[ID_SIZE]);
+// Takes a reference of its own, and fills in a new id. False if there is no room, or after a
+// failure.
+bool problem_store_add(struct problem_store *problems, struct problem *problem,
+                       struct client client, struct receipt receipt, char id[ID_SIZE],
+                       struct text *error);
 
-// A reference for the caller to release, or NULL.
-struct problem *problem_store_find(struct problem_store *store, const char *id);
+// NULL if that owner has no such problem.
+json_t *problem_store_summary(struct problem_store *problems, uint64_t owner, const char *id);
 
-// False if there is no such problem. Its jobs go on.
-bool problem_store_remove(struct problem_store *store, const char *id);
+// Roughly the memory that it takes; 0 if there is no such problem.
+size_t problem_store_bytes(struct problem_store *problems, uint64_t owner, const char *id);
+
+// Adds its JSON to `out`. False if there is no such problem, or after a failure.
+bool problem_store_read(struct problem_store *problems, uint64_t owner, const char *id,
+                        struct text *out, struct text *error);
+
+// A reference for the caller to release, or NULL likewise. A problem from before the daemon's start
+// is built now, which fails if it needs a plug-in that is gone.
+struct problem *problem_store_find(struct problem_store *problems, uint64_t owner, const char *id,
+                                   struct text *error);
+
+// Returns as `problem_store_read`. Its jobs go on.
+bool problem_store_remove(struct problem_store *problems, uint64_t owner, const char *id,
+                          struct text *error);
+
+struct precedent problem_store_precedent(struct problem_store *problems, uint64_t key);
 
 // A list of summaries.
-json_t *problem_store_list(struct problem_store *store, struct page page, uint64_t *next_cursor);
+json_t *problem_store_list(struct problem_store *problems, struct page page, uint64_t *next_cursor);
 
 #endif

@@ -1,117 +1,100 @@
 #include "main/flags.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/cpus.h"
 #include "base/suggest.h"
+#include "formats/field.h"
 #include "formats/names.h"
+#include "mabrrt.h"
+#include "monitor/log.h"
 
-enum {
-  MAX_THREADS = 1024,
-  MAX_MEMORY_MB = 1 << 20,
-  MAX_SECONDS = 1000000000,
+enum kind {
+  SWITCH,   // a bool
+  ACTION,   // the same, with no variable
+  PATH,     // a string
+  COUNT,    // a size_t from `least` to `most`
+  AMOUNT,   // a double above 0, and at most `most`
+  CHOICE,   // an int, written as a name
+  ADDRESS,  // a listen_address
+  ORIGINS,  // a string with commas, to which each use of the flag adds
+  HOSTS,    // the same
 };
 
-// ---- Values. Each reader returns NULL, or what the value should have been. ----------------------
-
-static bool read_count(const char *value, int max, int *count) {
-  double number;
-  if (!text_to_number(value, &number) || number < 1 || number > max || number != floor(number)) {
-    return false;
-  }
-  *count = (int)number;
-  return true;
-}
-
-static const char *read_switch(const char *value, bool *is_on) {
-  *is_on = name_index(value, NAMES("1", "true", "yes", "on")) >= 0;
-  bool is_off = name_index(value, NAMES("0", "false", "no", "off")) >= 0;
-  return *is_on || is_off ? NULL : "true or false";
-}
-
-static const char *read_listen(const char *value, struct flags *flags) {
-  return listener_parse_address(value, &flags->listen)
-             ? NULL
-             : "HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080";
-}
-
-static const char *read_no_auth(const char *value, struct flags *flags) {
-  return read_switch(value, &flags->no_auth);
-}
-
-static const char *read_threads(const char *value, struct flags *flags) {
-  return read_count(value, MAX_THREADS, &flags->pool.threads) ? NULL
-                                                              : "a whole number from 1 to 1024";
-}
-
-static const char *read_simd(const char *value, struct flags *flags) {
-  int index = name_index(value, simd_names);
-  if (index < 0) {
-    return "auto, scalar, avx2, avx512 or neon";
-  }
-  flags->pool.simd = (mabrrt_simd)index;
-  return NULL;
-}
-
-static const char *read_data(const char *value, struct flags *flags) {
-  (void)flags;
-  return strcmp(value, "none") == 0 ? NULL : "none (this version keeps jobs in memory only)";
-}
-
-static const char *read_plugins(const char *value, struct flags *flags) {
-  flags->plugin_folder = value;
-  return *value ? NULL : "a folder";
-}
-
-static const char *read_max_seconds(const char *value, struct flags *flags) {
-  double *seconds = &flags->job_limits.seconds;
-  bool is_sound = text_to_number(value, seconds) && *seconds > 0 && *seconds <= MAX_SECONDS;
-  return is_sound ? NULL : "a number above 0 and at most 1e9";
-}
-
-static const char *read_max_memory(const char *value, struct flags *flags) {
-  return read_count(value, MAX_MEMORY_MB, &flags->job_limits.memory_mb)
-             ? NULL
-             : "a whole number from 1 to 1048576";
-}
-
-static const char *read_help(const char *value, struct flags *flags) {
-  return read_switch(value, &flags->wants_help);
-}
-
-static const char *read_version(const char *value, struct flags *flags) {
-  return read_switch(value, &flags->wants_version);
-}
-
-// ---- The table ----------------------------------------------------------------------------------
+// Its variable is MABRRT_ and its name in capitals.
+#define FLAG(name, member) name, offsetof(struct flags, member)
 
 static const struct flag {
   const char *name;
-  const char *value_name;  // NULL for a switch
-  const char *variable;    // NULL for none
+  size_t offset;
+  enum kind kind;
+  const char *value_name;  // NULL for none
   const char *fallback;    // NULL for none
-  const char *(*read)(const char *value, struct flags *flags);
   const char *help;
+  double least, most;
+  const char *const *choices;
 } table[] = {
-    {"--listen", "HOST:PORT", "MABRRT_LISTEN", "127.0.0.1:8080", read_listen,
-     "Where to serve; port 0 picks a free one"},
-    {"--no-auth", NULL, "MABRRT_NO_AUTH", NULL, read_no_auth,
-     "Allow an address other than loopback, open to all"},
-    {"--threads", "N", "MABRRT_THREADS", NULL, read_threads,
-     "Planning threads (default: the usable CPUs)"},
-    {"--simd", "SET", "MABRRT_SIMD", "auto", read_simd, "auto, scalar, avx2, avx512 or neon"},
-    {"--data", "none", "MABRRT_DATA", "none", read_data, "Keep jobs in memory only"},
-    {"--plugins", "DIR", "MABRRT_PLUGINS", NULL, read_plugins,
-     "Load each DIR/NAME.so as a plug-in"},
-    {"--max-seconds", "S", "MABRRT_MAX_SECONDS", "600", read_max_seconds,
-     "End any job after this long"},
-    {"--max-memory-mb", "N", "MABRRT_MAX_MEMORY_MB", "1024", read_max_memory,
-     "The most memory_mb that a job may ask for"},
-    {"--help", NULL, NULL, NULL, read_help, "Print this and exit"},
-    {"--version", NULL, NULL, NULL, read_version, "Print the version and exit"},
+    {FLAG("--listen", listen), ADDRESS, "HOST:PORT", "127.0.0.1:8080",
+     .help = "Where to serve; port 0 picks a free one"},
+    {FLAG("--token-file", token_file), PATH, "FILE",
+     .help = "Ask for one of the bearer tokens in FILE"},
+    {FLAG("--no-auth", no_auth), SWITCH,
+     .help = "Allow an address other than loopback, open to all"},
+    {FLAG("--tls-cert", tls_cert), PATH, "FILE", .help = "Serve HTTPS with this certificate chain"},
+    {FLAG("--tls-key", tls_key), PATH, "FILE", .help = "The certificate's key"},
+    {FLAG("--allow-origin", allow_origin), ORIGINS, "LIST",
+     .help = "Sites whose pages may use the daemon"},
+    {FLAG("--allow-host", allow_host), HOSTS, "LIST", .help = "Names by which it is reached"},
+
+    {FLAG("--threads", threads), COUNT, "N", .help = "Planning threads (default: the usable CPUs)",
+     .least = 1, .most = 1024},
+    {FLAG("--simd", simd), CHOICE, "SET", "auto", "auto, scalar, avx2, avx512 or neon",
+     .choices = simd_names},
+    {FLAG("--plugins", plugins), PATH, "DIR", .help = "Load each DIR/NAME.so as a plug-in"},
+
+    {FLAG("--data", data), PATH, "DIR|none",
+     .help = "Where jobs are kept (default: $XDG_STATE_HOME/mabrrt)"},
+    {FLAG("--keep-jobs", keep_jobs), COUNT, "N",
+     .help = "Ended jobs for each token (default: 10000; in memory 1000)", .least = 1, .most = 1e9},
+    {FLAG("--keep-days", keep_days), AMOUNT, "D", "30", "Forget a job this long after its end",
+     .most = 1e6},
+    {FLAG("--keep-mb", keep_mb), COUNT, "N", "10240", "Forget ended jobs when the store is larger",
+     .least = 1, .most = 1e9},
+
+    {FLAG("--max-seconds", max_seconds), AMOUNT, "S", "600", "End any job after this long",
+     .most = 1e9},
+    {FLAG("--max-memory-mb", max_memory_mb), COUNT, "N", "1024", "The most memory_mb of a job",
+     .least = 1, .most = 1048576},
+    {FLAG("--max-body-mb", max_body_mb), COUNT, "N", "24", "The largest body", .least = 1,
+     .most = 128},
+    {FLAG("--max-values", max_values), COUNT, "N", "1000000", "Values in a body, aliases expanded",
+     .least = 100, .most = 1e8},
+    {FLAG("--max-depth", max_depth), COUNT, "N", "32", "Levels of nesting", .least = 8,
+     .most = 256},
+    {FLAG("--max-dimensions", max_dimensions), COUNT, "N", "32", "Of a state", .least = 1,
+     .most = MABRRT_MAX_DIMENSIONS},
+    {FLAG("--max-obstacles", max_obstacles), COUNT, "N", "100000", "In a world", .least = 0,
+     .most = MABRRT_MAX_SHAPES},
+    {FLAG("--max-queue", max_queue), COUNT, "N", "1000", "Queued and running jobs", .least = 1,
+     .most = 100000},
+    {FLAG("--max-problems", max_problems), COUNT, "N", "1000", "Stored problems", .least = 1,
+     .most = 100000},
+    {FLAG("--max-connections", max_connections), COUNT, "N", "2048", "Open connections",
+     .least = 16, .most = 100000},
+    {FLAG("--max-streams", max_streams), COUNT, "N",
+     .help = "Streams and waits (default: 3/4 of the connections)", .least = 1, .most = 100000},
+    {FLAG("--idle-seconds", idle_seconds), COUNT, "S", "60", "Close a connection that is this late",
+     .least = 1, .most = 86400},
+    {FLAG("--grace-seconds", grace_seconds), AMOUNT, "S", "2", "For open requests, when stopping",
+     .most = 3600},
+
+    {FLAG("--log-level", log_level), CHOICE, "LEVEL", "info", "info, warning or error",
+     .choices = log_level_names},
+    {FLAG("--help", help), ACTION, .help = "Print this and exit"},
+    {FLAG("--version", version), ACTION, .help = "Print the version and exit"},
 };
 
 void flags_print_help(void) {
@@ -119,14 +102,107 @@ void flags_print_help(void) {
   for (const struct flag *flag = table; flag < table + COUNT_OF(table); flag++) {
     char usage[32];
     snprintf(usage, sizeof usage, "%s %s", flag->name, flag->value_name ? flag->value_name : "");
-    printf("  %-20s%s", usage, flag->help);
+    printf("  %-22s%s", usage, flag->help);
     if (flag->fallback) {
       printf(" (default: %s)", flag->fallback);
     }
     putchar('\n');
   }
-  puts("\nEach setting is also an environment variable, such as MABRRT_MAX_SECONDS=60 or\n"
-       "MABRRT_NO_AUTH=1. The flag wins.");
+  puts("\nA LIST has commas between its items. Each setting is also an environment variable, such\n"
+       "as MABRRT_MAX_SECONDS=60 or MABRRT_NO_AUTH=1. The flag wins.");
+}
+
+// ---- Values -------------------------------------------------------------------------------------
+
+// An origin is SCHEME://HOST[:PORT] as a browser sends it, so it has no path and is in lower case.
+static bool read_item(char *item, enum kind kind) {
+  size_t length = strlen(item);
+  if (kind == ORIGINS && item[length - 1] == '/') {
+    item[length - 1] = '\0';
+  }
+  for (char *letter = item; *letter; letter++) {
+    *letter = (char)tolower((unsigned char)*letter);
+  }
+  const char *scheme_end = strstr(item, "://");
+  if (kind == ORIGINS) {
+    return scheme_end && scheme_end[3] && !strpbrk(scheme_end + 3, "/*");
+  }
+  return !strpbrk(item, ":/*");
+}
+
+static bool read_list(const char *value, enum kind kind, struct arena *arena, const char **list) {
+  struct text joined = {0};
+  text_add(&joined, *list ? *list : "");
+  char *copy = memory_copy_string(value), *rest;
+  bool is_sound = true;
+  for (char *item = strtok_r(copy, ", ", &rest); item; item = strtok_r(NULL, ", ", &rest)) {
+    is_sound &= read_item(item, kind);
+    text_printf(&joined, "%s%s", joined.length ? "," : "", item);
+  }
+  *list = joined.length ? arena_string(arena, joined.bytes) : NULL;
+  free(copy);
+  text_free(&joined);
+  return is_sound;
+}
+
+static bool read_value(const struct flag *flag, const char *value, struct flags *flags) {
+  void *member = (char *)flags + flag->offset;
+  double number = 0;
+  bool is_in_range =
+      text_to_number(value, &number) && number >= flag->least && number <= flag->most;
+  switch (flag->kind) {
+  case SWITCH:
+  case ACTION:
+    *(bool *)member = name_index(value, NAMES("1", "true", "yes", "on")) >= 0;
+    return *(bool *)member || name_index(value, NAMES("0", "false", "no", "off")) >= 0;
+  case PATH:
+    *(const char **)member = value;
+    return *value;
+  case COUNT:
+    *(size_t *)member = is_in_range ? (size_t)number : 0;
+    return is_in_range && number == floor(number);
+  case AMOUNT:
+    *(double *)member = number;
+    return is_in_range && number > 0;
+  case CHOICE:
+    return (*(int *)member = name_index(value, flag->choices)) >= 0;
+  case ADDRESS:
+    return listener_parse_address(value, member);
+  case ORIGINS:
+  case HOSTS:
+    return read_list(value, flag->kind, &flags->arena, member);
+  }
+  return false;
+}
+
+static void describe_value(struct text *out, const struct flag *flag) {
+  static const char *const phrases[] = {
+      [SWITCH] = "true or false",
+      [ACTION] = "true or false",
+      [PATH] = "a path",
+      [ADDRESS] = "HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080",
+      [ORIGINS] = "origins with no path or wildcard, such as https://lab.example:8443",
+      [HOSTS] = "names with no port or wildcard, such as planner.lab.example",
+  };
+  if (flag->kind == COUNT) {
+    text_printf(out, "a whole number from %.0f to %.0f", flag->least, flag->most);
+  } else if (flag->kind == AMOUNT) {
+    text_printf(out, "a number above 0 and at most %.0f", flag->most);
+  } else {
+    text_add(out, flag->kind == CHOICE ? flag->help : phrases[flag->kind]);
+  }
+}
+
+// `source` names where the value came from.
+static bool set(const struct flag *flag, const char *source, const char *value, struct flags *flags,
+                struct text *error) {
+  if (read_value(flag, value, flags)) {
+    return true;
+  }
+  text_printf(error, "%s must be ", source);
+  describe_value(error, flag);
+  text_printf(error, ", not \"%s\"", value);
+  return false;
 }
 
 // ---- Reading ------------------------------------------------------------------------------------
@@ -146,8 +222,9 @@ static int find_flag(const char *argument, struct text *error) {
   return index;
 }
 
-// Fills in the value of each flag that is given, as "--name value" or "--name=value".
-static bool split_arguments(int count, char **arguments, const char **values, struct text *error) {
+// Each is "--name value" or "--name=value".
+static bool read_arguments(int count, char **arguments, struct flags *flags, bool *is_given,
+                           struct text *error) {
   for (int i = 1; i < count; i++) {
     int index = find_flag(arguments[i], error);
     if (index < 0) {
@@ -155,41 +232,45 @@ static bool split_arguments(int count, char **arguments, const char **values, st
     }
     const struct flag *flag = &table[index];
     const char *equals = strchr(arguments[i], '=');
-    if (equals) {
-      values[index] = equals + 1;
-    } else if (!flag->value_name) {
-      values[index] = "true";
-    } else if (i + 1 < count) {
-      values[index] = arguments[++i];
-    } else {
+    if (!equals && flag->value_name && i + 1 == count) {
       text_printf(error, "%s needs a value: %s %s", flag->name, flag->name, flag->value_name);
       return false;
     }
+    const char *value = equals ? equals + 1 : flag->value_name ? arguments[++i] : "true";
+    if (!set(flag, flag->name, value, flags, error)) {
+      return false;
+    }
+    is_given[index] = true;
   }
   return true;
 }
 
-bool flags_read(int argument_count, char **arguments, struct flags *flags, struct text *error) {
-  int cpus = cpus_usable();
-  *flags = (struct flags){.pool.threads = cpus < MAX_THREADS ? cpus : MAX_THREADS};
-  const char *values[COUNT_OF(table)] = {0};
-  if (!split_arguments(argument_count, arguments, values, error)) {
-    return false;
+static bool read_variable(const struct flag *flag, struct flags *flags, struct text *error) {
+  char name[64];
+  snprintf(name, sizeof name, "MABRRT_%s", flag->name + strlen("--"));
+  for (char *letter = name; *letter; letter++) {
+    *letter = (char)(*letter == '-' ? '_' : toupper((unsigned char)*letter));
   }
+  const char *value = flag->kind == ACTION ? NULL : getenv(name);
+  value = value && *value ? value : flag->fallback;
+  return !value || set(flag, name, value, flags, error);
+}
 
-  for (size_t i = 0; i < COUNT_OF(table); i++) {
-    const struct flag *flag = &table[i];
-    const char *value = values[i];
-    if (!value) {
-      const char *variable = flag->variable ? getenv(flag->variable) : NULL;
-      value = variable && *variable ? variable : flag->fallback;
-    }
-    const char *expected = value ? flag->read(value, flags) : NULL;
-    if (expected) {
-      text_printf(error, "%s must be %s, not \"%s\"", values[i] ? flag->name : flag->variable,
-                  expected, value);
-      return false;
-    }
+bool flags_read(int argument_count, char **arguments, struct flags *flags, struct text *error) {
+  *flags = (struct flags){0};
+  bool is_given[COUNT_OF(table)] = {0};
+  bool is_sound = read_arguments(argument_count, arguments, flags, is_given, error);
+  for (size_t i = 0; is_sound && i < COUNT_OF(table); i++) {
+    is_sound = is_given[i] || read_variable(&table[i], flags, error);
   }
-  return true;
+  if (is_sound && !flags->tls_cert != !flags->tls_key) {
+    text_add(error, "--tls-cert and --tls-key go together");
+  } else if (is_sound && flags->token_file && flags->no_auth) {
+    text_add(error, "--token-file and --no-auth contradict each other; give one");
+  }
+  return error->length == 0;
+}
+
+void flags_free(struct flags *flags) {
+  arena_free(&flags->arena);
 }

@@ -2,20 +2,40 @@
 #ifndef SERVER_MAIN_FLAGS_H
 #define SERVER_MAIN_FLAGS_H
 
-#include "formats/settings.h"
+#include "base/memory.h"
 #include "http/listener.h"
 
+// A string that was not given is NULL, and a number that has no default is 0. docs/daemon.md and
+// the table in flags.c say what each means.
 struct flags {
   struct listen_address listen;
+  const char *token_file, *tls_cert, *tls_key;
   bool no_auth;
-  mabrrt_pool_settings pool;
-  struct job_limits job_limits;
-  const char *plugin_folder;  // NULL for none
-  bool wants_help, wants_version;
+  const char *allow_origin, *allow_host;  // with commas between their items
+
+  size_t threads;
+  int simd;
+  const char *plugins;
+
+  const char *data;
+  size_t keep_jobs, keep_mb;
+  double keep_days;
+
+  double max_seconds;
+  size_t max_memory_mb, max_body_mb, max_values, max_depth, max_dimensions, max_obstacles;
+  size_t max_queue, max_problems, max_connections, max_streams, idle_seconds;
+  double grace_seconds;
+
+  int log_level;
+  bool help, version;
+
+  struct arena arena;
 };
 
-// A flag wins over its variable. Returns false after adding the reason to `error`.
+// A flag wins over its variable. Returns false after adding the reason to `error`. Free the flags
+// in either case.
 bool flags_read(int argument_count, char **arguments, struct flags *flags, struct text *error);
+void flags_free(struct flags *flags);
 
 void flags_print_help(void);
 

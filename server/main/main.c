@@ -1,4 +1,5 @@
 // mabrrtd: reads its flags, serves until SIGTERM or SIGINT, and stops cleanly.
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -7,86 +8,168 @@
 #include "formats/json_syntax.h"
 #include "formats/names.h"
 #include "http/server.h"
-#include "main/flags.h"
+#include "main/data.h"
+#include "main/settings.h"
+#include "monitor/log.h"
 
 #define EXIT_USAGE 2
 
+// After the grace, for the store to close. Only a stuck plug-in or disk needs longer.
+#define LAST_SECONDS 6
+
+// Each member is zero until it has been started.
+struct daemon {
+  struct listener listener;
+  struct tls tls;
+  struct tokens *tokens;
+  struct store *store;
+  struct service *service;
+  struct server *server;
+};
+
+// ---- Signals ------------------------------------------------------------------------------------
+
 // Threads inherit the mask, so once these are blocked only `sigwait` ever sees them.
-static sigset_t block_stop_signals(void) {
+static sigset_t block_signals(const struct flags *flags) {
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGTERM);
   sigaddset(&signals, SIGINT);
+  if (flags->token_file) {
+    sigaddset(&signals, SIGHUP);
+  }
   pthread_sigmask(SIG_BLOCK, &signals, NULL);
+
+  // The write that caused either of these fails, which is enough.
+  signal(SIGPIPE, SIG_IGN);
+  signal(SIGXFSZ, SIG_IGN);
   return signals;
 }
 
-// Takes over `listener`. Returns false after adding the reason to `error`.
-static bool serve(const struct flags *flags, int listener, const char *url, struct text *error) {
-  sigset_t stop_signals = block_stop_signals();
-  signal(SIGPIPE, SIG_IGN);
-  json_syntax_init();
-
-  struct service *service =
-      service_create(&flags->pool, flags->job_limits, flags->plugin_folder, error);
-  if (!service) {
-    close(listener);
-    return false;
+static void reload(struct tokens *tokens) {
+  struct text error = {0};
+  if (tokens_reload(tokens, &error)) {
+    log_message(LOG_INFO, "tokens", "read the token file again");
+  } else {
+    log_message(LOG_ERROR, "tokens", "%s. The earlier tokens stay.", error.bytes);
   }
-  struct server *server = server_start(service, listener);
-  if (!server) {
-    text_add(error, "the system gave the HTTP server no threads or file descriptors");
-    service_destroy(service);
-    return false;
-  }
-  fprintf(stderr, "mabrrtd %s: threads %d, simd %s, jobs kept in memory\n", MABRRT_VERSION,
-          service->threads, simd_names[mabrrt_pool_simd(service->pool)]);
-  for (size_t i = 0; i < service->plugins.count; i++) {
-    fprintf(stderr, "mabrrtd: loaded the plug-in %s\n", service->plugins.names[i]);
-  }
-  printf("listening on %s\n", url);
-  fflush(stdout);
-
-  int received;
-  sigwait(&stop_signals, &received);
-  fprintf(stderr, "mabrrtd: stopping on %s\n", received == SIGINT ? "SIGINT" : "SIGTERM");
-  server_stop(server);
-  service_destroy(service);
-  return true;
+  text_free(&error);
 }
 
-static int listen_and_serve(const struct flags *flags) {
-  struct text url = {0}, error = {0};
-  int status = EXIT_FAILURE;
-  int listener = listener_open(&flags->listen, flags->no_auth, &url, &error);
-  if (listener < 0) {
-    fprintf(stderr, "mabrrtd: cannot listen on %s, port %d: %s\n", flags->listen.host,
-            flags->listen.port, error.bytes);
-  } else if (!serve(flags, listener, url.bytes, &error)) {
-    fprintf(stderr, "mabrrtd: cannot start: %s\n", error.bytes);
-  } else {
-    status = EXIT_SUCCESS;
+// The store is safe against any exit.
+static void give_up(int unused) {
+  (void)unused;
+  _exit(EXIT_FAILURE);
+}
+
+static void await_stop(const struct flags *flags, const sigset_t *signals, struct tokens *tokens) {
+  int received;
+  while (sigwait(signals, &received) == 0 && received == SIGHUP) {
+    reload(tokens);
   }
+  log_message(LOG_INFO, "stop", "stopping on %s", received == SIGINT ? "SIGINT" : "SIGTERM");
+  signal(SIGALRM, give_up);
+  alarm((unsigned)ceil(flags->grace_seconds) + LAST_SECONDS);
+}
+
+// ---- Starting and stopping ----------------------------------------------------------------------
+
+static bool open_listener(struct daemon *d, const struct flags *flags, struct text *error) {
+  struct text reason = {0};
+  d->listener = listener_open(&flags->listen, flags->no_auth || flags->token_file, &reason);
+  if (d->listener.socket < 0) {
+    text_printf(error, "cannot listen on %s, port %d: %s", flags->listen.host, flags->listen.port,
+                reason.bytes);
+  }
+  text_free(&reason);
+  return d->listener.socket >= 0;
+}
+
+// Returns false after adding the reason to `error`.
+static bool start(struct daemon *d, const struct flags *flags, struct text *error) {
+  if (!log_start((enum log_level)flags->log_level)) {
+    text_add(error, "the system gave no more threads");
+    return false;
+  }
+  if ((flags->token_file && !(d->tokens = tokens_load(flags->token_file, error))) ||
+      (flags->tls_cert && !tls_load(&d->tls, flags->tls_cert, flags->tls_key, error)) ||
+      !open_listener(d, flags, error) || !data_open(flags->data, &d->store, error)) {
+    return false;
+  }
+  struct service_settings settings = settings_from_flags(flags, d->listener, d->tokens, d->store);
+  d->service = service_create(&settings, error);
+  d->server = d->service ? server_start(d->service, d->listener.socket, &d->tls) : NULL;
+  if (d->service && !d->server) {
+    text_add(error, "the system gave the HTTP server no threads or file descriptors");
+  }
+  return d->server != NULL;
+}
+
+static void announce(const struct daemon *d) {
+  const struct service *service = d->service;
+  struct text url = {0};
+  text_add(&url, d->tls.key.length > 0 ? "https://" : "http://");
+  listener_write_address(&url, d->listener);
+
+  json_t *line = json_object();
+  json_put(line, "version", json_string(MABRRT_VERSION));
+  json_put(line, "url", json_string(url.bytes));
+  json_put(line, "threads", json_integer(service->threads));
+  json_put(line, "simd", json_string(simd_names[mabrrt_pool_simd(service->pool)]));
+  json_put(line, "data", json_from_text(d->store ? store_folder(d->store)->path.bytes : NULL));
+  json_put(line, "plugins", json_from_texts(service->plugins.names, service->plugins.count));
+  log_event(LOG_INFO, "start", line);
+
+  printf("listening on %s\n", url.bytes);
+  fflush(stdout);
   text_free(&url);
-  text_free(&error);
-  return status;
+}
+
+static void stop(struct daemon *d) {
+  if (d->server) {
+    server_stop(d->server);
+  }
+  if (d->service) {
+    service_destroy(d->service);
+  }
+  store_close(d->store);
+  tokens_destroy(d->tokens);
+  tls_free(&d->tls);
+  log_flush();
+  alarm(0);
+}
+
+static int serve(const struct flags *flags, struct text *error) {
+  sigset_t signals = block_signals(flags);
+  json_syntax_init();
+  struct daemon d = {0};
+  bool has_started = start(&d, flags, error);
+  if (has_started) {
+    announce(&d);
+    await_stop(flags, &signals, d.tokens);
+  }
+  stop(&d);
+  if (!has_started) {
+    fprintf(stderr, "mabrrtd: cannot start: %s\n", error->bytes);
+  }
+  return has_started ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int main(int argument_count, char **arguments) {
   struct flags flags;
   struct text error = {0};
+  int status = EXIT_SUCCESS;
   if (!flags_read(argument_count, arguments, &flags, &error)) {
     fprintf(stderr, "mabrrtd: %s\nRun mabrrtd --help for the flags.\n", error.bytes);
-    text_free(&error);
-    return EXIT_USAGE;
-  }
-  if (flags.wants_help) {
+    status = EXIT_USAGE;
+  } else if (flags.help) {
     flags_print_help();
-    return EXIT_SUCCESS;
-  }
-  if (flags.wants_version) {
+  } else if (flags.version) {
     puts("mabrrtd " MABRRT_VERSION);
-    return EXIT_SUCCESS;
+  } else {
+    status = serve(&flags, &error);
   }
-  return listen_and_serve(&flags);
+  flags_free(&flags);
+  text_free(&error);
+  return status;
 }

@@ -1,4 +1,4 @@
-#include "jobs/event_log.h"
+#include "store/event_log.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,38 +6,49 @@
 #include "base/memory.h"
 #include "formats/json_syntax.h"
 
+#define BEFORE_DATA "\ndata: "
 #define END_OF_EVENT "\n\n"
 
-void event_log_add(struct event_log *log, const char *type, json_t *data) {
-  text_printf(&log->stream, "id: %zu\nevent: %s\ndata: ", log->count + 1, type);
-  log->last_data = log->stream.length;
-  json_syntax_print_new(&log->stream, data);  // on one line, whatever its strings hold
+static void begin_event(struct event_log *log, const char *type) {
+  log->places = memory_grow(log->places, log->count, &log->capacity, sizeof *log->places);
+  text_printf(&log->stream, "id: %zu\nevent: ", log->count + 1);
+  log->places[log->count].type = log->stream.length;
+  text_printf(&log->stream, "%s" BEFORE_DATA, type);
+  log->places[log->count].data = log->stream.length;
+}
+
+static void end_event(struct event_log *log) {
   text_add(&log->stream, END_OF_EVENT);
-
-  log->ends = memory_grow(log->ends, log->count, &log->capacity, sizeof *log->ends);
-  log->ends[log->count++] = log->stream.length;
+  log->places[log->count++].end = log->stream.length;
 }
 
-size_t event_log_offset_after(const struct event_log *log, uint64_t id) {
-  if (id >= log->count) {
-    return log->stream.length;
-  }
-  return id == 0 ? 0 : log->ends[id - 1];
+void event_log_add(struct event_log *log, const char *type, json_t *data) {
+  begin_event(log, type);
+  json_syntax_print_new(&log->stream, data);  // on one line, whatever its strings hold
+  end_event(log);
 }
 
-size_t event_log_read(const struct event_log *log, size_t offset, char *buffer, size_t capacity) {
-  size_t left = log->stream.length - offset;
-  size_t count = left < capacity ? left : capacity;
-  memcpy(buffer, log->stream.bytes + offset, count);
-  return count;
+void event_log_add_text(struct event_log *log, const char *type, const char *data) {
+  begin_event(log, type);
+  text_add(&log->stream, data);
+  end_event(log);
 }
 
-void event_log_write_last_data(const struct event_log *log, struct text *out) {
-  size_t end = log->stream.length - strlen(END_OF_EVENT);
-  text_append(out, log->stream.bytes + log->last_data, end - log->last_data);
+struct event event_log_get(const struct event_log *log, size_t id) {
+  struct event_place place = log->places[id - 1];
+  return (struct event){
+      .type = log->stream.bytes + place.type,
+      .data = log->stream.bytes + place.data,
+      .type_length = place.data - place.type - strlen(BEFORE_DATA),
+      .data_length = place.end - place.data - strlen(END_OF_EVENT),
+  };
+}
+
+size_t event_log_length(const struct event_log *log, size_t count) {
+  return count == 0 ? 0 : log->places[count - 1].end;
 }
 
 void event_log_free(struct event_log *log) {
   text_free(&log->stream);
-  free(log->ends);
+  free(log->places);
 }

@@ -1,5 +1,6 @@
-#include "jobs/history.h"
+#include "store/history.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -13,12 +14,21 @@ static bool is_notable(const mabrrt_improvement *next, const mabrrt_improvement 
          next->cost < NOTABLE_COST * last_kept->cost;
 }
 
+static uint64_t larger(uint64_t a, uint64_t b) {
+  return a > b ? a : b;
+}
+
 void history_add(struct history *history, mabrrt_improvement improvement) {
+  if (history->count > 0) {
+    const mabrrt_improvement *last = &history->items[history->count - 1];
+    improvement.seconds = fmax(improvement.seconds, last->seconds);
+    improvement.iterations = larger(improvement.iterations, last->iterations);
+    improvement.steps = larger(improvement.steps, last->steps);
+  }
   size_t kept = history->kept;
   history->items = memory_grow(history->items, kept, &history->capacity, sizeof improvement);
   history->items[kept] = improvement;
   history->count = kept + 1;
-  history->added++;
   if (kept == 0 || is_notable(&improvement, &history->items[kept - 1])) {
     history->kept++;
   }
@@ -26,6 +36,10 @@ void history_add(struct history *history, mabrrt_improvement improvement) {
 
 void history_close(struct history *history) {
   history->kept = history->count;
+}
+
+double history_cost(const struct history *history) {
+  return history->count > 0 ? history->items[history->count - 1].cost : INFINITY;
 }
 
 void history_free(struct history *history) {

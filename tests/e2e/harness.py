@@ -1,11 +1,15 @@
 """Runs the real daemon, and talks to it."""
 
+import copy
+import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -28,6 +32,24 @@ def environment(**variables: str) -> dict[str, str]:
     return inherited | variables
 
 
+def run(*flags: Any, **variables: str) -> subprocess.CompletedProcess[str]:
+    """For a daemon that should exit by itself."""
+    return subprocess.run(
+        [BINARY, *flags],
+        env=environment(**{"MABRRT_LISTEN": "127.0.0.1:0", "MABRRT_DATA": "none"} | variables),
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+
+
+def eventually(is_true: Callable[[], Any]) -> bool:
+    deadline = time.monotonic() + PATIENCE
+    while not (holds := is_true()) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return bool(holds)
+
+
 class Daemon:
     """A daemon on a free port. Every reply is checked against the OpenAPI file."""
 
@@ -42,11 +64,12 @@ class Daemon:
         )
         assert self.process.stdout
         with self.process.stdout as output:
-            ready = re.fullmatch(r"listening on (http://\S+)\n", output.readline())
+            ready = re.fullmatch(r"listening on (https?://\S+)\n", output.readline())
         if not ready:
             self.process.kill()
             raise AssertionError(f"exit {self.process.wait()} at start-up:\n{self.log()}")
         self.url = ready[1]
+        self._was_killed = False
         self.client = httpx.Client(
             base_url=self.url, timeout=2 * PATIENCE, trust_env=False, verify=False
         )
@@ -57,10 +80,16 @@ class Daemon:
         descriptor = self._log.fileno()
         return os.pread(descriptor, os.fstat(descriptor).st_size, 0).decode(errors="replace")
 
+    def logged(self, event: str) -> list[Json]:
+        """The log's lines about one kind of event, so far."""
+        lines = map(json.loads, self.log().split("\n")[:-1])
+        return [line for line in lines if line["event"] == event]
+
     def assert_sound(self) -> None:
         log = self.log()
         assert "Sanitizer" not in log and "runtime error" not in log, log
-        assert self.process.poll() in (None, 0), f"exit {self.process.returncode}:\n{log}"
+        is_sound = self._was_killed or self.process.poll() in (None, 0)
+        assert is_sound, f"exit {self.process.returncode}:\n{log}"
 
     def stop(self, by: signal.Signals = signal.SIGTERM) -> None:
         """Fails unless the daemon exits with 0 and no sanitizer has spoken."""
@@ -70,6 +99,11 @@ class Daemon:
         finally:
             self.process.kill()
         self.assert_sound()
+
+    def kill(self, by: signal.Signals = signal.SIGKILL) -> None:
+        self._was_killed = True
+        self.process.send_signal(by)
+        self.process.wait(PATIENCE)
 
     def close(self) -> None:
         try:
@@ -83,6 +117,15 @@ class Daemon:
         return int(status.split("VmRSS:")[1].split()[0]) / 1024
 
     # ---- Requests. Options are those of httpx. ----
+
+    def connect(self) -> socket.socket:
+        url = self.client.base_url
+        return socket.create_connection((url.host, url.port), PATIENCE)
+
+    def metric(self, sample: str) -> float:
+        """The value of a name with its labels; 0 if there is none."""
+        lines = (line.rsplit(" ", 1) for line in self.get("/metrics").text.splitlines())
+        return next((float(value) for name, value in lines if name == sample), 0)
 
     def request(self, method: str, path: str, **options: Any) -> httpx.Response:
         reply = self.client.request(method, path, **options)
@@ -105,6 +148,17 @@ class Daemon:
             assert reply.status_code == 200
             check_headers(reply)
             yield parse_events(reply.iter_lines())
+
+    def seen_by(self, token: str) -> "Daemon":
+        """The same daemon, through a client that has a token."""
+        view = copy.copy(self)
+        view.client = httpx.Client(
+            base_url=self.url,
+            headers={"Authorization": f"Bearer {token}"},
+            timeout=self.client.timeout,
+            transport=self.client._transport,
+        )
+        return view
 
     # ---- Short cuts, for requests that must succeed ----
 

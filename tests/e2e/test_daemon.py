@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import shutil
 import signal
 import socket
@@ -10,20 +11,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import BINARY, PATIENCE, environment, faults_of
+from contract import REPOSITORY
+from harness import BINARY, faults_of, run
 from samples import changed, endless, point, seeded, solved_at_once, walled_off
-
-
-def run(*flags, **variables):
-    """For a daemon that should exit by itself."""
-    return subprocess.run(
-        [BINARY, *flags],
-        env=environment(**{"MABRRT_LISTEN": "127.0.0.1:0"} | variables),
-        capture_output=True,
-        text=True,
-        timeout=PATIENCE,
-    )
-
 
 # ---- Flags ----
 
@@ -45,7 +35,12 @@ def test_help_and_version(api):
         (["--listen", "8080"], "HOST:PORT"),
         (["--listen", "127.0.0.1:65536"], "HOST:PORT"),
         (["--simd", "sse"], "scalar"),
-        (["--data", "jobs"], "in memory only"),
+        (["--data", ""], "a path"),
+        (["--allow-origin", "*"], "no path or wildcard"),
+        (["--allow-origin", "https://lab.example/app"], "no path or wildcard"),
+        (["--allow-host", "lab.example:80"], "no port"),
+        (["--tls-cert", "a.pem"], "go together"),
+        (["--token-file", "tokens", "--no-auth"], "contradict"),
         (["--max-seconds", "-1"], "above 0"),
     ],
 )
@@ -53,6 +48,13 @@ def test_a_bad_flag_is_explained(flags, words):
     result = run(*flags)
     assert (result.returncode, result.stdout) == (2, "")
     assert words in result.stderr
+
+
+def test_the_manual_has_every_flag():
+    manual = (REPOSITORY / "docs/daemon.md").read_text()
+    flags = re.findall(r"^  (--[a-z-]+)", run("--help").stdout, re.MULTILINE)
+    assert len(flags) > 20
+    assert [flag for flag in flags if f"`{flag}" not in manual] == []
 
 
 def test_a_bad_variable_is_named():
@@ -92,9 +94,10 @@ def test_the_operator_limits_seconds_and_memory(start_daemon):
 # ---- Listening ----
 
 
-def test_an_address_beyond_loopback_needs_no_auth():
+def test_an_address_beyond_loopback_needs_tokens_or_no_auth():
     result = run("--listen", "0.0.0.0:0")
     assert (result.returncode, result.stdout) == (1, "")
+    assert "--token-file" in result.stderr
     assert "--no-auth" in result.stderr
 
 

@@ -2,31 +2,19 @@
 
 import json
 import resource
-import socket
 import time
 from contextlib import ExitStack
 
 import pytest
-from harness import PATIENCE, body_of, faults_of
-from samples import box, endless, point, seeded, solved_at_once, walled_off
+from harness import body_of, eventually, faults_of
+from samples import box, endless, point, seeded, solved_at_once, unicycle, walled_off
 
 MEBIBYTE = 1 << 20
-
-
-def connect(api):
-    return socket.create_connection((api.client.base_url.host, api.client.base_url.port), PATIENCE)
 
 
 def status_of(connection):
     with connection.makefile("rb") as reply:
         return int(reply.readline().split()[1])
-
-
-def eventually(is_true):
-    deadline = time.monotonic() + PATIENCE
-    while not (holds := is_true()) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    return holds
 
 
 def post_many(api, path, body, count):
@@ -47,7 +35,7 @@ def test_a_body_may_fill_its_limit_and_no_more(api):
 
 
 def test_a_client_that_asks_first_need_not_send_its_large_body(api):
-    with connect(api) as connection:
+    with api.connect() as connection:
         connection.sendall(
             b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\n"
             b"Content-Length: 30000000\r\n\r\n"
@@ -103,7 +91,7 @@ def test_a_world_of_ten_thousand_obstacles_is_planned_in(api):
     ids=["not http", "half a header", "half a body", "negative length", "broken chunk"],
 )
 def test_a_broken_request_holds_up_nobody(api, start):
-    with connect(api) as connection:
+    with api.connect() as connection:
         connection.sendall(start)
         assert api.plan(solved_at_once())["solved"]
 
@@ -115,7 +103,7 @@ def test_unfinished_uploads_share_one_allowance(start_daemon):
     with ExitStack() as stack:
 
         def stall_an_upload():
-            stack.enter_context(connect(api)).sendall(head + b" " * (16 * MEBIBYTE - 1))
+            stack.enter_context(api.connect()).sendall(head + b" " * (16 * MEBIBYTE - 1))
 
         # Sixteen fill it. A probe that overtakes the last one pushes it out, so there may be more.
         def is_full_after_one_more():
@@ -172,7 +160,7 @@ def test_streams_cannot_take_every_connection(start_daemon):
     with ExitStack() as stack:
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 4096), hard))
         stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, (soft, hard))
-        streams = [stack.enter_context(connect(api)) for _ in range(1536)]
+        streams = [stack.enter_context(api.connect()) for _ in range(1536)]
         for stream in streams:
             stream.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
         assert {stream.recv(12)[-3:] for stream in streams} == {b"200"}
@@ -183,3 +171,87 @@ def test_streams_cannot_take_every_connection(start_daemon):
         for stream in streams:
             with stream.makefile("rb") as rest:
                 assert b"event: done" in rest.read()
+
+
+# ---- The operator's own limits ----
+
+
+@pytest.mark.parametrize(
+    ("flag", "body", "status", "words"),
+    [
+        ("--max-body-mb=1", json.dumps(point()).ljust(MEBIBYTE + 1), 413, "1 MiB"),
+        ("--max-values=100", doubling("[0]", 8), 413, "100 values"),
+        ("--max-depth=8", "[" * 9 + "]" * 9, 400, "8 levels"),
+        ("--max-dimensions=2", json.dumps(unicycle()), 422, "at most 2"),
+        ("--max-obstacles=0", json.dumps(walled_off()), 422, "at most 0"),
+    ],
+    ids=["body", "values", "depth", "dimensions", "obstacles"],
+)
+def test_a_limit_on_requests_can_be_lowered(start_daemon, flag, body, status, words):
+    api = start_daemon(flag)
+    for path in ("/v1/jobs", "/v1/problems"):
+        assert words in body_of(api.post(path, content=body), status)["detail"]
+    assert api.plan(solved_at_once())["solved"]
+
+
+def test_the_limit_on_bodies_can_be_raised(start_daemon):
+    body = json.dumps(solved_at_once()).ljust(25 * MEBIBYTE)
+    assert start_daemon("--max-body-mb=25").post("/v1/jobs", content=body).status_code == 202
+
+
+# ---- Slow and vanished clients ----
+
+
+def trickles_until_cut(connection, start):
+    connection.sendall(start)
+
+    def is_cut():
+        try:
+            connection.sendall(b"x")
+        except OSError:
+            return True
+        return False
+
+    return eventually(is_cut)
+
+
+@pytest.mark.parametrize(
+    "start",
+    [b"GET /healthz HTTP/1.1\r\nX: ", b"POST /v1/jobs HTTP/1.1\r\nContent-Length: 99999\r\n\r\n"],
+    ids=["headers", "body"],
+)
+def test_a_client_that_trickles_is_cut_off(start_daemon, start):
+    api = start_daemon("--idle-seconds=1")
+    with api.connect() as connection:
+        assert trickles_until_cut(connection, start)
+    assert api.metric("mabrrt_http_connections_cut_total") >= 1
+
+
+def test_a_client_that_waits_for_us_is_not(start_daemon):
+    api = start_daemon("--idle-seconds=1")
+    assert api.plan(point(), seconds=1.6, workers=1)["stop_reason"] == "seconds"
+
+
+def test_idle_connections_make_way_when_there_are_no_others(start_daemon):
+    api = start_daemon("--max-connections=16", "--idle-seconds=86400")
+    with ExitStack() as stack:
+        for _ in range(16):
+            stack.enter_context(api.connect())
+        assert api.get("/healthz").status_code == 200
+
+
+@pytest.mark.parametrize("ending", ["/events HTTP/1.1", " HTTP/1.1\r\nPrefer: wait=600"])
+def test_a_client_that_has_left_gives_up_its_seat(start_daemon, ending):
+    api = start_daemon("--max-streams=1")
+    job = api.submit(endless(walled_off(), workers=1))
+    path = f"/v1/jobs/{job['id']}"
+    with api.connect() as connection:
+        connection.sendall(f"GET {path}{ending}\r\n\r\n".encode())
+        assert eventually(lambda: api.metric("mabrrt_http_waiting_requests") == 1)
+        assert api.get(f"{path}/events").status_code == 503
+
+    def has_a_seat():
+        with api.client.stream("GET", f"{path}/events") as reply:
+            return reply.status_code == 200
+
+    assert eventually(has_a_seat)

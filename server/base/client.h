@@ -1,0 +1,24 @@
+// Who asks, and how a request that is sent again is known.
+#ifndef SERVER_BASE_CLIENT_H
+#define SERVER_BASE_CLIENT_H
+
+#include "base/entropy.h"
+
+struct client {
+  uint64_t owner;  // whose jobs and problems it sees: one for each token, and 0 without tokens
+  uint64_t share;  // whose turn and allowances it uses: the owner, or without tokens its address
+};
+
+// What is kept of a request that had an Idempotency-Key. Zeroed for one that had none.
+struct receipt {
+  uint64_t key;          // of the owner, the route and the header
+  uint64_t fingerprint;  // of the query and the body
+};
+
+// What an earlier request with some key made.
+struct precedent {
+  char id[ID_SIZE];  // empty if there was none
+  uint64_t fingerprint;
+};
+
+#endif

@@ -1,0 +1,53 @@
+// How the daemon is doing: for an orchestrator, and for Prometheus.
+#include "http/handlers.h"
+
+#include <stdio.h>
+
+#include "formats/json_syntax.h"
+#include "formats/names.h"
+#include "http/reply.h"
+#include "monitor/metrics.h"
+
+static const char *simd_of(const struct service *service) {
+  return simd_names[mabrrt_pool_simd(service->pool)];
+}
+
+void handle_health(struct request *request) {
+  const struct service *service = request->service;
+  json_t *json = json_object();
+  json_put(json, "status", json_string("ok"));
+  json_put(json, "version", json_string(MABRRT_VERSION));
+  json_put(json, "threads", json_integer(service->threads));
+  json_put(json, "simd", json_string(simd_of(service)));
+  json_put(json, "store", json_string(service->store ? "disk" : "memory"));
+  reply_json(request, MHD_HTTP_OK, json);
+}
+
+void handle_readiness(struct request *request) {
+  struct store *store = request->service->store;
+  struct text error = {0};
+  if (!job_table_is_open(request->service->jobs)) {
+    reply_busy(request, "the daemon is stopping");
+  } else if (store && !store_is_writable(store, &error)) {
+    reply_store_failure(request, &error);
+  } else {
+    reply_json(request, MHD_HTTP_OK, json_pack("{ss}", "status", "ready"));
+  }
+}
+
+void handle_metrics(struct request *request) {
+  const struct service *service = request->service;
+  char labels[64];
+  snprintf(labels, sizeof labels, "version=\"%s\",simd=\"%s\"", MABRRT_VERSION, simd_of(service));
+  metrics_set(METRIC_BUILD, labels, 1);
+  metrics_set(METRIC_THREADS, "", service->threads);
+  metrics_set(METRIC_WAITING_REQUESTS, "", (double)waiting_room_count(service->waiting_room));
+  metrics_set(METRIC_JOBS, "status=\"queued\"",
+              (double)job_table_count(service->jobs, MABRRT_STATUS_QUEUED));
+  metrics_set(METRIC_JOBS, "status=\"running\"",
+              (double)job_table_count(service->jobs, MABRRT_STATUS_RUNNING));
+
+  struct text body = {0};
+  metrics_write(&body);
+  reply_text(request, MHD_HTTP_OK, METRICS_TYPE, &body);
+}

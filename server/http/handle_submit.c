@@ -1,0 +1,131 @@
+// Submitting a job. An errand reads and starts it, and the HTTP thread then answers.
+#include "http/handlers.h"
+
+#include "formats/problem_input.h"
+#include "http/event_stream.h"
+#include "http/head_start.h"
+#include "http/idempotency.h"
+#include "http/job_reply.h"
+#include "http/posed_problem.h"
+#include "http/reply.h"
+
+// ---- Answering ----------------------------------------------------------------------------------
+
+static void add_location(struct request *request) {
+  reply_header(request, MHD_HTTP_HEADER_LOCATION, "/v1/jobs/%s", job_id(request->job));
+}
+
+static void reply_submitted(struct request *request) {
+  unsigned status_if_ended = request->wait_seconds > 0 ? MHD_HTTP_OK : MHD_HTTP_ACCEPTED;
+  if (job_reply(request, status_if_ended, MHD_HTTP_ACCEPTED, reply_submitted)) {
+    add_location(request);
+  }
+}
+
+static void answer(struct request *request) {
+  if (request_accepts(request, EVENT_STREAM_TYPE)) {
+    event_stream_reply(request, 0);
+    add_location(request);
+  } else {
+    job_reply_await_as_preferred(request, reply_submitted);
+  }
+}
+
+// False after replying that the stream which the client wants would be refused.
+static bool can_answer(struct request *request) {
+  return !request_accepts(request, EVENT_STREAM_TYPE) || event_stream_admit(request);
+}
+
+// ---- A new job ----------------------------------------------------------------------------------
+
+static struct record describe(const struct request *request, struct problem *problem,
+                              mabrrt_job_settings settings, struct job_origin origin) {
+  struct record record = {
+      .name = memory_copy_string(problem->name),
+      .client = request->client,
+      .receipt = request->receipt,
+      .problem = problem_retain(problem),
+      .settings = settings,
+      .origin = origin,
+  };
+  if (settings.warm_start) {
+    record.warm_start = memory_checked(mabrrt_trajectory_copy(settings.warm_start));
+  }
+  if (settings.clusters) {
+    record.given_clusters = memory_checked(mabrrt_clusters_copy(settings.clusters));
+  }
+  return record;
+}
+
+// Takes over the record. `members` is where its settings were read.
+static void submit(struct request *request, struct record *record,
+                   const struct head_start *head_start, struct field members) {
+  struct text error = {0};
+  struct submission submission = job_table_submit(request->service->jobs, record, &error);
+  switch (submission.outcome) {
+  case SUBMISSION_ACCEPTED:
+    request->job = submission.job;
+    request->resume = answer;
+    break;
+  case SUBMISSION_REFUSED:
+    if (!head_start_fault(head_start, members, &submission.refusal)) {
+      settings_fault(members, request->query, &submission.refusal);
+    }
+    reply_faults(request);
+    break;
+  case SUBMISSION_QUEUE_FULL:
+    reply_error(request, MHD_HTTP_TOO_MANY_REQUESTS, "the queue of jobs is full");
+    reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "1");
+    break;
+  case SUBMISSION_CLOSED:
+    reply_busy(request, "the daemon is stopping");
+    break;
+  case SUBMISSION_NOT_SAVED:
+    reply_store_failure(request, &error);
+    break;
+  }
+}
+
+static void read_and_submit(struct request *request) {
+  // Read a job, or a bare problem that has no members of a job.
+  struct field members = request->body;
+  struct problem *problem;
+  if (problem_input_is_bare(request->body)) {
+    members.value = NULL;
+    problem = posed_problem_read_whole(request, request->body);
+  } else {
+    field_object(members, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, HEAD_START_MEMBERS));
+    problem = posed_problem_read(request);
+  }
+  mabrrt_job_settings settings =
+      settings_read(members, request->query, request->service->limits.job);
+  struct head_start head_start = {0};
+  head_start_read(&head_start, members, request, problem, &settings);
+
+  if (!reply_faults(request) && can_answer(request)) {
+    struct record record = describe(request, problem, settings, head_start.origin);
+    submit(request, &record, &head_start, members);
+  }
+  head_start_free(&head_start);
+  problem_release(problem);
+}
+
+// ---- One that was sent before -------------------------------------------------------------------
+
+static struct precedent find_precedent(const struct request *request, struct text *error) {
+  return job_table_precedent(request->service->jobs, request->receipt.key, error);
+}
+
+static void repeat(struct request *request, const char *id) {
+  struct text error = {0};
+  request->job = job_table_fetch(request->service->jobs, request->client.owner, id, false, &error);
+  if (request->job) {
+    request->resume = can_answer(request) ? answer : NULL;
+  } else if (!reply_store_failure(request, &error)) {
+    reply_busy(request, "the job that this key made was forgotten just now");
+  }
+}
+
+void handle_submit_job(struct request *request) {
+  idempotency_handle(request, (struct idempotent){"job", find_precedent, read_and_submit, repeat});
+}

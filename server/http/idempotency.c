@@ -1,0 +1,93 @@
+#include "http/idempotency.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/digest.h"
+#include "http/reply.h"
+
+#define HEADER "Idempotency-Key"
+#define MAX_KEY_LENGTH 255
+
+// The keys of the requests that are being handled. No other lock is taken while this one is held.
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct tally claimed;
+
+static bool claim(uint64_t key) {
+  pthread_mutex_lock(&lock);
+  bool is_free = tally_of(&claimed, key) == 0;
+  tally_add(&claimed, key, is_free);
+  pthread_mutex_unlock(&lock);
+  return is_free;
+}
+
+static void release(uint64_t key) {
+  pthread_mutex_lock(&lock);
+  tally_subtract(&claimed, key, 1);
+  pthread_mutex_unlock(&lock);
+}
+
+// Takes over `json`. The same for any spacing, and any order of keys. Never 0.
+static uint64_t number_for(const char *kind, json_t *json) {
+  char *text = json_dumps(json, JSON_COMPACT | JSON_SORT_KEYS);
+  uint64_t number = digest_number(digest_of(kind, text, strlen(text)));
+  free(text);
+  json_decref(json);
+  return number | 1;
+}
+
+// The key may be in quotes. False unless it is 1 to MAX_KEY_LENGTH printable characters.
+static bool read_receipt(struct request *request, const char *thing, const char *key) {
+  size_t length = strlen(key);
+  if (length >= 2 && key[0] == '"' && key[length - 1] == '"') {
+    key++;
+    length -= 2;
+  }
+  bool is_sound = length > 0 && length <= MAX_KEY_LENGTH;
+  for (size_t i = 0; i < length; i++) {
+    is_sound &= key[i] >= ' ' && key[i] < 0x7f;
+  }
+  if (is_sound) {
+    request->receipt = (struct receipt){
+        number_for(thing, json_pack("[Is%]", (json_int_t)request->client.owner, key, length)),
+        number_for("request", json_pack("[OO]", request->query.value, request->body.value)),
+    };
+  }
+  return is_sound;
+}
+
+static void make_or_repeat(struct request *request, struct idempotent handler) {
+  struct text error = {0};
+  struct precedent precedent = handler.find_precedent(request, &error);
+  if (reply_store_failure(request, &error)) {
+    return;
+  }
+  if (!*precedent.id) {
+    handler.make(request);
+  } else if (precedent.fingerprint == request->receipt.fingerprint) {
+    request->is_repeated = true;
+    handler.repeat(request, precedent.id);
+  } else {
+    field_fault(field_member(request->query, HEADER),
+                "made the %s %s, from another body or query; use a new key", handler.thing,
+                precedent.id);
+    reply_faults(request);
+  }
+}
+
+void idempotency_handle(struct request *request, struct idempotent handler) {
+  const char *key = request_header(request, HEADER);
+  if (!key) {
+    handler.make(request);
+  } else if (!read_receipt(request, handler.thing, key)) {
+    field_fault(field_member(request->query, HEADER), "must be 1 to %d printable ASCII characters",
+                MAX_KEY_LENGTH);
+    reply_faults(request);
+  } else if (claim(request->receipt.key)) {
+    make_or_repeat(request, handler);
+    release(request->receipt.key);
+  } else {
+    reply_error(request, MHD_HTTP_CONFLICT, "a request with this " HEADER " is being handled");
+    reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "1");
+  }
+}

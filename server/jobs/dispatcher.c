@@ -1,0 +1,255 @@
+// The thread that turns the searches' news into events, saves them, and lets old jobs go.
+//
+// All news that has gathered goes into one transaction. News that someone waits for is saved at
+// once; the rest waits a little, so that a job that improves all the time does not keep the disk
+// busy. If the disk fails, new jobs are rejected. The others are shown all the same, since a robot
+// may need its path, and stay pending until the disk works again.
+#include "jobs/job_table_inside.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "formats/json_syntax.h"
+#include "formats/names.h"
+#include "monitor/log.h"
+#include "monitor/metrics.h"
+#include "store/job_rows.h"
+
+#define REST_SECONDS 0.02
+#define CHORE_SECONDS 1.0
+
+// The ended jobs in memory. With a store they are only a cache of it.
+#define MAX_ENDED_BYTES (256 * MEBIBYTE)
+#define MAX_CACHED_JOBS 1000
+
+struct dispatcher {
+  struct job_table *table;
+  struct store *store;
+  struct job **pending;  // active jobs whose record is ahead of the store, or of what they show
+  size_t pending_count, pending_capacity;
+  double next_save, next_chores;
+  bool has_grown;  // the store, since it was last swept
+};
+
+// ---- Letting go. The caller holds the table's lock. ---------------------------------------------
+
+// NULL if memory may keep them all.
+static struct job *first_to_forget(const struct job_table *table) {
+  const struct shelf *ended = &table->ended;
+  const struct retention *keep = &table->settings.keep;
+  if (ended->count == 0) {
+    return NULL;
+  }
+  struct job *oldest = ended->entries[0].item;
+  if (table->settings.store) {
+    bool is_full = ended->count > MAX_CACHED_JOBS || ended->bytes.total > MAX_ENDED_BYTES;
+    return is_full ? oldest : NULL;
+  }
+  uint64_t busiest = tally_leader(&ended->counts);
+  if (tally_of(&ended->counts, busiest) > keep->count) {
+    return shelf_oldest_of(ended, busiest);
+  }
+  if (ended->count > 1 &&
+      (ended->bytes.total > MAX_ENDED_BYTES || ended->bytes.total > keep->bytes)) {
+    return shelf_oldest_of(ended, tally_leader(&ended->bytes));
+  }
+  return oldest->record.ended < clock_date() - keep->seconds ? oldest : NULL;
+}
+
+static void trim_memory(struct job_table *table) {
+  for (struct job *job; (job = first_to_forget(table));) {
+    job_table_forget(table, job_id(job));
+  }
+}
+
+// ---- A job's end --------------------------------------------------------------------------------
+
+static void tell_monitors(const struct record *record) {
+  const mabrrt_progress *progress = &record->progress;
+  char labels[64];
+  snprintf(labels, sizeof labels, "status=\"%s\",solved=\"%s\"", status_names[progress->status],
+           record->best ? "true" : "false");
+  metrics_add(METRIC_JOBS_ENDED, labels, 1);
+  metrics_add(METRIC_ITERATIONS, "", (double)progress->counts.iterations);
+  metrics_add(METRIC_STEPS, "", (double)progress->counts.steps);
+  metrics_observe(METRIC_JOB_SECONDS, "", progress->seconds);
+  metrics_observe(METRIC_QUEUE_SECONDS, "", progress->queued_seconds);
+
+  enum log_level level = progress->status == MABRRT_STATUS_FAILED ? LOG_ERROR : LOG_INFO;
+  if (log_wants(level)) {
+    struct report report = record_report(record);
+    json_t *line = report_summary_to_json(&report);
+    json_put(line, "seconds", json_from_number(progress->seconds));
+    json_put(line, "queued_seconds", json_from_number(progress->queued_seconds));
+    json_put(line, "iterations", json_from_count(progress->counts.iterations));
+    log_event(level, "job", line);
+  }
+}
+
+// Moves a job whose search has stopped off `active`. Its reference passes to the caller.
+static void retire(struct dispatcher *d, struct job *job) {
+  const struct record *record = &job->record;
+  if (record_has_ended(record) && job->standing != JOB_REJECTED) {
+    tell_monitors(record);
+  }
+  struct job_table *table = d->table;
+  uint64_t owner = record->client.owner;
+  pthread_mutex_lock(&table->lock);
+  shelf_remove(&table->active, record->id);
+  if (shelf_find(&table->listed, owner, record->id)) {
+    struct shelf_entry entry = {
+        .client = {owner, owner}, .bytes = record_bytes(record), .item = job_retain(job)};
+    shelf_add(&table->ended, record->id, entry);
+    trim_memory(table);
+  }
+  pthread_mutex_unlock(&table->lock);
+  d->has_grown = true;
+}
+
+// ---- Saving and showing -------------------------------------------------------------------------
+
+static bool save_pending(struct dispatcher *d, struct text *error) {
+  struct transaction writing = store_write(d->store, error);
+  for (size_t i = 0; i < d->pending_count; i++) {
+    const struct job *job = d->pending[i];
+    if (job->standing == JOB_NEW) {
+      job_rows_add(&writing, &job->record);
+    }
+    job_rows_update(&writing, &job->record);
+  }
+  return store_end(d->store, &writing);
+}
+
+// `failure` is NULL if the job was saved.
+static void show(struct dispatcher *d, struct job *job, const char *failure) {
+  if (job->standing == JOB_NEW && failure) {
+    job_cancel(job);
+    pthread_mutex_lock(&d->table->lock);
+    job_table_forget(d->table, job_id(job));
+    pthread_mutex_unlock(&d->table->lock);
+    text_add(&job->trouble, failure);
+  }
+  pthread_mutex_lock(&job->lock);
+  job_show(job);
+  if (job->standing == JOB_NEW) {
+    job->standing = failure ? JOB_REJECTED : JOB_SAVED;
+    pthread_cond_signal(&job->standing_changed);
+  }
+  pthread_mutex_unlock(&job->lock);
+}
+
+static void flush(struct dispatcher *d, bool is_closing) {
+  const struct job_table_settings *settings = &d->table->settings;
+  struct text error = {0};
+  double start = clock_now();
+  bool is_saved = !d->store || save_pending(d, &error);
+  double now = clock_now();
+  d->next_save = now + (is_saved ? fmax(REST_SECONDS, 4 * (now - start)) : CHORE_SECONDS);
+
+  size_t still_pending = 0;
+  for (size_t i = 0; i < d->pending_count; i++) {
+    struct job *job = d->pending[i];
+    show(d, job, error.bytes);
+    bool stays = !is_saved && job->standing == JOB_SAVED && !is_closing;
+    bool retires = !stays && !job->search;
+    if (stays) {
+      d->pending[still_pending++] = job;
+    } else if (retires) {
+      retire(d, job);
+    }
+    settings->on_events(settings->context, job);
+    if (retires) {
+      job_release(job);
+    }
+  }
+  d->pending_count = still_pending;
+  text_free(&error);
+}
+
+// ---- The loop -----------------------------------------------------------------------------------
+
+static void sweep_store(struct dispatcher *d) {
+  struct text error = {0};
+  struct transaction writing = store_write(d->store, &error);
+  json_t *ids = retention_sweep(&writing, d->table->settings.keep, d->has_grown);
+  if (store_end(d->store, &writing)) {
+    pthread_mutex_lock(&d->table->lock);
+    for (size_t i = 0; i < json_array_size(ids); i++) {
+      job_table_forget(d->table, json_string_value(json_array_get(ids, i)));
+    }
+    pthread_mutex_unlock(&d->table->lock);
+    d->has_grown = json_array_size(ids) > 0;
+    if (d->has_grown) {
+      d->next_chores = clock_now() + REST_SECONDS;  // there may be more
+    }
+  }
+  json_decref(ids);
+  text_free(&error);
+}
+
+static void do_chores(struct dispatcher *d) {
+  d->next_chores = clock_now() + CHORE_SECONDS;
+  if (d->store) {
+    store_probe(d->store);
+    sweep_store(d);
+  } else {
+    pthread_mutex_lock(&d->table->lock);
+    trim_memory(d->table);
+    pthread_mutex_unlock(&d->table->lock);
+  }
+}
+
+static void add_pending(struct dispatcher *d, struct job *job) {
+  for (size_t i = 0; i < d->pending_count; i++) {
+    if (d->pending[i] == job) {
+      return;
+    }
+  }
+  d->pending = memory_grow(d->pending, d->pending_count, &d->pending_capacity, sizeof(void *));
+  d->pending[d->pending_count++] = job;
+}
+
+// Makes pending the jobs that have rung, and brings them up to date. Returns whether someone waits
+// for any of that.
+static bool gather_news(struct dispatcher *d) {
+  struct job_table *table = d->table;
+  pthread_mutex_lock(&table->lock);
+  for (size_t i = 0; i < table->active.count; i++) {
+    struct job *job = table->active.entries[i].item;
+    if (atomic_load(&job->has_news)) {
+      add_pending(d, job);
+    }
+  }
+  pthread_mutex_unlock(&table->lock);
+
+  bool is_awaited = false;
+  for (size_t i = 0; i < d->pending_count; i++) {
+    if (atomic_exchange(&d->pending[i]->has_news, false)) {
+      is_awaited |= job_catch_up(d->pending[i]);
+    }
+  }
+  return is_awaited;
+}
+
+void *dispatcher_run(void *context) {
+  struct job_table *table = context;
+  struct dispatcher d = {.table = table, .store = table->settings.store, .has_grown = true};
+  for (;;) {
+    bool is_closing = !job_table_is_open(table);
+    bool is_due = gather_news(&d) || !d.store || is_closing || clock_now() >= d.next_save;
+    if (is_due && d.pending_count > 0) {
+      flush(&d, is_closing);
+    }
+    if (is_closing && table->active.count == 0) {  // nobody adds to a closed table
+      free(d.pending);
+      return NULL;
+    }
+    if (clock_now() >= d.next_chores) {
+      do_chores(&d);
+    }
+    clock_wait_for_post(&table->doorbell,
+                        fmin(d.next_chores, d.pending_count > 0 ? d.next_save : INFINITY));
+  }
+}

@@ -1,0 +1,70 @@
+// The inside of a job, for this folder only. Three kinds of thread meet in it:
+//
+// - The library's workers set `has_news` and post to the doorbell. They take no lock of ours.
+// - The dispatcher then brings `record` up to date, saves it, and only after that copies it into
+//   `shown`. So whatever a client has seen of a job outlives the daemon.
+// - Other threads read `shown`, and ask the search for nothing but its counts and pictures.
+//
+// Only the dispatcher changes `record`, under the lock, and so it may read without. Once `shown`
+// has ended nothing changes, and everyone may.
+//
+// `lock` is the innermost of the daemon's locks. The library is called while it is held.
+#ifndef SERVER_JOBS_JOB_INSIDE_H
+#define SERVER_JOBS_JOB_INSIDE_H
+
+#include <pthread.h>
+#include <semaphore.h>
+
+#include "jobs/job.h"
+
+struct job {
+  atomic_int references;
+  atomic_bool has_news;
+  sem_t *doorbell;
+
+  pthread_mutex_t lock;  // guards all below
+  struct record record;
+  struct {
+    mabrrt_progress progress;
+    size_t event_count;
+    mabrrt_improvement *improvements;
+    size_t improvement_count;
+    mabrrt_trajectory *best;  // the record's own, unless that has a newer one
+  } shown;
+
+  mabrrt_job *search;  // NULL once it has stopped
+  size_t improvements_read;
+  bool is_cancelled;  // by a client, as opposed to the daemon's stop
+  bool is_paused;     // it runs again when the daemon does
+
+  // How it stands with the store.
+  enum {
+    JOB_UNSAVED,
+    JOB_NEW,
+    JOB_SAVED,
+    JOB_REJECTED
+  } standing;
+  struct text trouble;  // why it was rejected, or could not run again
+  pthread_cond_t standing_changed;
+};
+
+// Shows the record as it is now. The caller holds the lock.
+void job_show(struct job *job);
+
+// ---- job_search.c -------------------------------------------------------------------------------
+
+// Submits the job's search, and posts to `doorbell` whenever there is news. False if the library
+// refuses. No other thread may have the job yet.
+bool job_start(struct job *job, mabrrt_pool *pool, sem_t *doorbell, mabrrt_error *error);
+
+// Ends a job that has no search as failed, with its best. Likewise.
+void job_fail(struct job *job, sem_t *doorbell, const char *detail);
+
+// Stops the search without ending the job.
+void job_pause(struct job *job);
+
+// For the dispatcher: brings the record up to date. Returns whether someone is likely to be waiting
+// for this news, which is so for a new job, a first solution and the end.
+bool job_catch_up(struct job *job);
+
+#endif

@@ -1,0 +1,170 @@
+// From what a job's search does to the job's record. job_inside.h has the rules of its lock.
+#include "jobs/job_inside.h"
+
+#include <math.h>
+
+#include "base/clock.h"
+#include "formats/names.h"
+
+static void ring(void *context) {
+  struct job *job = context;
+  if (!atomic_exchange(&job->has_news, true)) {
+    sem_post(job->doorbell);
+  }
+}
+
+// ---- Writing the record. The caller holds the lock. ---------------------------------------------
+
+static void announce_status(struct record *record, mabrrt_status status) {
+  record->progress.status = status;
+  event_log_add(&record->events, "status",
+                json_pack("{ssss}", "id", record->id, "status", status_names[status]));
+}
+
+// Those from number `first` on that the history has kept.
+static void announce_improvements(struct record *record, size_t first) {
+  for (size_t i = first; i < record->history.kept; i++) {
+    json_t *data = report_improvement_to_json(&record->history.items[i]);
+    event_log_add(&record->events, "improvement", data);
+  }
+}
+
+static void announce_end(struct record *record, const mabrrt_progress *progress) {
+  size_t announced = record->history.kept;
+  history_close(&record->history);
+  announce_improvements(record, announced);
+
+  record->progress = *progress;
+  record->ended = clock_date();
+  record_drop_head_start(record);
+  struct report report = record_report(record);
+  event_log_add(&record->events, "done", report_to_json(&report));
+  text_shrink(&record->events.stream);
+}
+
+// Takes over the search's best, and the improvements that led to it. The search may be further by
+// now, and then has rung again. A job that runs again counts only what beats its earlier runs.
+static void take_best(struct job *job, mabrrt_trajectory *best) {
+  struct record *record = &job->record;
+  size_t announced = record->history.kept;
+  mabrrt_improvement batch[64];
+  while (history_cost(&record->history) > best->cost) {
+    size_t count =
+        mabrrt_job_improvements(job->search, job->improvements_read, batch, COUNT_OF(batch));
+    for (size_t i = 0; i < count && batch[i].cost >= best->cost; i++) {
+      job->improvements_read++;
+      if (batch[i].cost < history_cost(&record->history)) {
+        history_add(&record->history, batch[i]);
+      }
+    }
+  }
+  announce_improvements(record, announced);
+  if (record->best != job->shown.best) {
+    mabrrt_trajectory_destroy(record->best);
+  }
+  record->best = best;
+}
+
+// Returns whether the search has stopped.
+static bool read_search(struct job *job) {
+  // Progress comes first: if it says that the search has ended, no improvement can be missed.
+  struct record *record = &job->record;
+  mabrrt_progress progress = mabrrt_job_progress(job->search);
+  bool has_improved = progress.best_cost < history_cost(&record->history);
+
+  // A short job may have ended before we look. Its events are the same.
+  bool was_cancelled = progress.status == MABRRT_STATUS_CANCELLED;
+  bool has_run =
+      progress.status != MABRRT_STATUS_QUEUED && !(was_cancelled && !progress.counts.iterations);
+  if (record->progress.status == MABRRT_STATUS_QUEUED && (has_run || has_improved)) {
+    announce_status(record, MABRRT_STATUS_RUNNING);
+  }
+  if (has_improved) {
+    take_best(job, memory_checked(mabrrt_job_best(job->search)));
+  }
+  record->progress.counts = progress.counts;
+  record->progress.seconds = progress.seconds;
+  record->progress.queued_seconds = progress.queued_seconds;
+
+  bool has_stopped = progress.stop_reason != MABRRT_STOP_NONE;
+  if (has_stopped && !(was_cancelled && job->is_paused && !job->is_cancelled)) {
+    record->nearest_miss = record->best ? NULL : mabrrt_job_nearest_miss(job->search);
+    record->clusters = mabrrt_job_clusters(job->search);
+    announce_end(record, &progress);
+  }
+  return has_stopped;
+}
+
+bool job_catch_up(struct job *job) {
+  pthread_mutex_lock(&job->lock);
+  if (job->search && read_search(job)) {
+    mabrrt_job_destroy(job->search);
+    job->search = NULL;
+  }
+  bool is_awaited =
+      !job->search || job->standing == JOB_NEW || (job->record.best && !job->shown.best);
+  pthread_mutex_unlock(&job->lock);
+  return is_awaited;
+}
+
+// ---- Starting and stopping ----------------------------------------------------------------------
+
+// Such a job gets from its seed what it got before, and so ends as if it had never been stopped.
+static bool repeats_itself(const mabrrt_job_settings *settings) {
+  const mabrrt_budget *budget = &settings->budget;
+  return settings->workers == 1 && (budget->iterations || budget->steps ||
+                                    (budget->seconds == 0 && budget->stall_seconds == 0));
+}
+
+bool job_start(struct job *job, mabrrt_pool *pool, sem_t *doorbell, mabrrt_error *error) {
+  struct record *record = &job->record;
+  mabrrt_job_settings settings = record->settings;
+  bool goes_on = record->best && !repeats_itself(&settings) &&
+                 settings.planner.algorithm == MABRRT_ALGORITHM_MAB_RRT;
+  settings.warm_start = goes_on ? record->best : record->warm_start;
+  settings.clusters = record->given_clusters;
+  settings.client = record->client.share;
+  settings.notify = ring;
+  settings.notify_context = job;
+
+  job->doorbell = doorbell;
+  job->search = mabrrt_job_submit(pool, record->problem->model, &settings, error);
+  if (!job->search) {
+    return false;
+  }
+  record->settings.workers = mabrrt_job_progress(job->search).workers;
+  if (record->events.count == 0 || record->progress.status != MABRRT_STATUS_QUEUED) {
+    announce_status(record, MABRRT_STATUS_QUEUED);
+  }
+  job_catch_up(job);  // one that starts in its goal has ended already
+  ring(job);
+  return true;
+}
+
+void job_fail(struct job *job, sem_t *doorbell, const char *detail) {
+  text_add(&job->trouble, detail);
+  mabrrt_progress progress = job->record.progress;
+  progress.status = MABRRT_STATUS_FAILED;
+  progress.stop_reason = MABRRT_STOP_ERROR;
+  progress.stop_detail = job->trouble.bytes;
+  announce_end(&job->record, &progress);
+  job->doorbell = doorbell;
+  ring(job);
+}
+
+static void stop_search(struct job *job, bool *why) {
+  pthread_mutex_lock(&job->lock);
+  if (job->search) {
+    *why = true;
+    mabrrt_job_cancel(job->search);
+  }
+  pthread_mutex_unlock(&job->lock);
+}
+
+void job_cancel(struct job *job) {
+  stop_search(job, &job->is_cancelled);
+}
+
+void job_pause(struct job *job) {
+  stop_search(job, &job->is_paused);
+}

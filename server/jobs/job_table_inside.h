@@ -1,0 +1,51 @@
+// The inside of the job table, for this folder only.
+//
+// Requests add, find and remove jobs. One dispatcher thread sleeps on `doorbell`; when a job rings
+// it, the dispatcher brings that job up to date, saves it and tells the listener. Only the
+// dispatcher takes a job off `active`, so it may use one without holding the lock.
+//
+// The table holds one reference to each job, through `active` and then through `ended`. `listed`
+// borrows it, and is what clients see: a job that is deleted while it runs leaves `listed` at once,
+// and `active` when its workers have stopped.
+//
+// Lock order: the table, then a job. The store is used with neither held.
+#ifndef SERVER_JOBS_JOB_TABLE_INSIDE_H
+#define SERVER_JOBS_JOB_TABLE_INSIDE_H
+
+#include "jobs/job_inside.h"
+#include "jobs/job_table.h"
+
+struct job_table {
+  struct job_table_settings settings;
+  pthread_t dispatcher;
+  sem_t doorbell;
+
+  pthread_mutex_t lock;  // guards all below
+  struct shelf listed;   // in the order of submission
+  struct shelf active;
+  struct shelf ended;  // in the order of ending, and tallied by owner
+  bool is_open;
+};
+
+// ---- job_table.c. The caller holds the lock. ----------------------------------------------------
+
+void job_table_activate(struct job_table *table, struct job *job, size_t bytes);
+
+// Takes a job out of clients' sight, if it is in memory.
+void job_table_forget(struct job_table *table, const char *id);
+
+// ---- dispatcher.c -------------------------------------------------------------------------------
+
+// The dispatcher's thread. It returns when the table is closed and has no active job.
+void *dispatcher_run(void *table);
+
+// ---- recovery.c ---------------------------------------------------------------------------------
+
+// Reads an owner's job from the store. Returns as `job_table_fetch`.
+struct job *recovery_read(const struct job_table *table, uint64_t owner, const char *id,
+                          bool wants_problem, struct text *error);
+
+// Starts the store's unfinished jobs again. False after adding the reason to `error`.
+bool recovery_resume(struct job_table *table, struct text *error);
+
+#endif

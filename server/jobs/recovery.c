@@ -1,0 +1,105 @@
+// Jobs that come back from the store: ended ones when a client asks, and the others at start-up.
+#include "jobs/job_table_inside.h"
+
+#include "monitor/log.h"
+#include "store/job_rows.h"
+
+// A job that brings the daemon down, say through a plug-in, must not do so for ever.
+#define MAX_CRASHES 3
+
+struct job *recovery_read(const struct job_table *table, uint64_t owner, const char *id,
+                          bool wants_problem, struct text *error) {
+  struct store *store = table->settings.store;
+  struct record record = {0};
+  struct text json = {0}, reason = {0};
+  struct transaction reading = store_read(store, error);
+  bool is_there = job_index_has(&reading, owner, id) && job_rows_read(&reading, id, &record) &&
+                  (!wants_problem || job_rows_read_problem(&reading, id, &json));
+
+  struct job *job = NULL;
+  if (store_end(store, &reading) && is_there) {
+    if (wants_problem) {
+      record.problem = problem_read_again(&json, table->settings.plugins, &reason);
+    }
+    job = job_create(&record);
+  }
+  record_free(&record);
+  text_free(&json);
+  text_free(&reason);
+  return job;
+}
+
+// The caller holds the table's lock. Returns false after adding the reason to `reason`.
+static bool start_again(struct job_table *table, struct job *job, struct text *reason) {
+  const struct job_limits *limits = &table->settings.job_limits;
+  mabrrt_job_settings *settings = &job->record.settings;
+  size_t most_bytes = (size_t)limits->memory_mb * MEBIBYTE;
+  settings->memory_bytes =
+      settings->memory_bytes < most_bytes ? settings->memory_bytes : most_bytes;
+  settings->max_seconds = limits->seconds;
+
+  mabrrt_error refusal;
+  if (job->record.crashes >= MAX_CRASHES) {
+    text_printf(reason, "the daemon crashed %d times while it ran", MAX_CRASHES);
+  } else if (job->record.problem &&
+             !job_start(job, table->settings.pool, &table->doorbell, &refusal)) {
+    text_printf(reason, "%s: %s", refusal.field, refusal.message);
+  }
+  return reason->length == 0;
+}
+
+// Takes over the record. `is_first` says that a thread is free for it.
+static void resume(struct job_table *table, struct record *record, const struct text *json,
+                   bool is_first) {
+  // A job may crash before the store has heard that it runs. It is then among the first next time.
+  bool may_have_run = is_first || record->progress.status == MABRRT_STATUS_RUNNING;
+  record->crashes += may_have_run && store_folder(table->settings.store)->saw_crash;
+  record->restarts++;
+
+  struct text reason = {0}, detail = {0};
+  record->problem = problem_read_again(json, table->settings.plugins, &reason);
+  size_t bytes = record_bytes(record);
+  struct job *job = job_create(record);
+  job->standing = JOB_SAVED;
+
+  pthread_mutex_lock(&table->lock);
+  if (!start_again(table, job, &reason)) {
+    text_printf(&detail, "The job cannot run again: %s.", reason.bytes);
+    job_fail(job, &table->doorbell, detail.bytes);
+  }
+  job_table_activate(table, job, bytes);
+  pthread_mutex_unlock(&table->lock);
+  job_release(job);
+  text_free(&reason);
+  text_free(&detail);
+}
+
+// One damaged job does not keep the others from running. It stays in the store as it is.
+static void read_and_resume(struct job_table *table, const char *id, bool is_first) {
+  struct store *store = table->settings.store;
+  struct record record = {0};
+  struct text json = {0}, error = {0};
+  struct transaction reading = store_read(store, &error);
+  bool is_there =
+      job_rows_read(&reading, id, &record) && job_rows_read_problem(&reading, id, &json);
+  if (store_end(store, &reading) && is_there) {
+    resume(table, &record, &json, is_first);
+  } else {
+    log_message(LOG_ERROR, "store", "the job %s cannot be read, and does not run again", id);
+  }
+  record_free(&record);
+  text_free(&json);
+  text_free(&error);
+}
+
+bool recovery_resume(struct job_table *table, struct text *error) {
+  struct transaction reading = store_read(table->settings.store, error);
+  json_t *ids = job_index_unfinished(&reading);
+  bool is_read = store_end(table->settings.store, &reading);
+  for (size_t i = 0; is_read && i < json_array_size(ids); i++) {
+    read_and_resume(table, json_string_value(json_array_get(ids, i)),
+                    i < (size_t)table->settings.threads);
+  }
+  json_decref(ids);
+  return is_read;
+}

@@ -1,0 +1,41 @@
+// Figures for Prometheus. Any thread may call these functions.
+#ifndef SERVER_MONITOR_METRICS_H
+#define SERVER_MONITOR_METRICS_H
+
+#include "base/text.h"
+
+// metrics.c says what each means.
+enum metric {
+  METRIC_BUILD,
+  METRIC_REQUESTS,
+  METRIC_REQUEST_SECONDS,
+  METRIC_CONNECTIONS,
+  METRIC_CONNECTIONS_CUT,
+  METRIC_WAITING_REQUESTS,
+  METRIC_THREADS,
+  METRIC_JOBS,
+  METRIC_JOBS_ENDED,
+  METRIC_JOB_SECONDS,
+  METRIC_QUEUE_SECONDS,
+  METRIC_ITERATIONS,
+  METRIC_STEPS,
+  METRIC_COMMIT_SECONDS,
+  METRIC_STORE_FAILURES,
+  METRIC_STORE_BYTES,
+  METRIC_LOG_LINES_DROPPED,
+  METRIC_RESIDENT_BYTES,
+  METRIC_PROCESSOR_SECONDS,
+  METRIC_COUNT,
+};
+
+// `labels` is empty or like `a="b",c="d"`. It must not come from a client: each one that is new
+// stays for good.
+void metrics_add(enum metric metric, const char *labels, double amount);
+void metrics_set(enum metric metric, const char *labels, double value);
+void metrics_observe(enum metric histogram, const char *labels, double seconds);
+
+#define METRICS_TYPE "text/plain; version=0.0.4; charset=utf-8"
+
+void metrics_write(struct text *out);
+
+#endif

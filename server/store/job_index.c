@@ -1,0 +1,58 @@
+#include "store/job_index.h"
+
+#include <stdio.h>
+
+#include "formats/json_syntax.h"
+
+json_t *job_index_list(struct transaction *reading, struct page page, uint64_t *next_cursor) {
+  sqlite3_stmt *rows = sql_query(
+      reading,
+      "SELECT number, summary FROM jobs WHERE owner = ? AND number < ? ORDER BY number DESC",
+      SQL_VALUES(sql_id(page.owner), sql_id(page.cursor ? page.cursor : INT64_MAX)));
+  json_t *list = json_array();
+  uint64_t last = 0;
+  *next_cursor = 0;
+  while (*next_cursor == 0 && sql_next(reading, rows)) {
+    if (json_array_size(list) == page.limit) {
+      *next_cursor = last;
+    } else {
+      last = sql_id_at(rows, 0);
+      json_array_append_new(list, json_syntax_parse_own(sql_string_at(rows, 1)));
+    }
+  }
+  return list;
+}
+
+json_t *job_index_unfinished(struct transaction *reading) {
+  sqlite3_stmt *rows =
+      sql_query(reading, "SELECT id FROM jobs WHERE ended IS NULL ORDER BY number", SQL_NO_VALUES);
+  json_t *ids = json_array();
+  while (sql_next(reading, rows)) {
+    json_array_append_new(ids, json_from_text(sql_string_at(rows, 0)));
+  }
+  return ids;
+}
+
+bool job_index_has(struct transaction *reading, uint64_t owner, const char *id) {
+  return sql_run(reading, "SELECT 1 FROM jobs WHERE id = ? AND owner = ?",
+                 SQL_VALUES(sql_text(id), sql_id(owner)));
+}
+
+struct precedent job_index_precedent(struct transaction *reading, uint64_t key) {
+  sqlite3_stmt *row =
+      sql_query(reading, "SELECT id, fingerprint FROM jobs WHERE key = ? AND key != 0",
+                SQL_VALUES(sql_id(key)));
+  struct precedent precedent = {0};
+  if (sql_next(reading, row)) {
+    snprintf(precedent.id, sizeof precedent.id, "%s", sql_string_at(row, 0));
+    precedent.fingerprint = sql_id_at(row, 1);
+  }
+  return precedent;
+}
+
+void job_index_clustered(struct transaction *reading, const char *problem_id, char id[ID_SIZE]) {
+  sqlite3_stmt *row = sql_query(
+      reading, "SELECT id FROM jobs WHERE problem_id = ? AND has_clusters ORDER BY number DESC",
+      SQL_VALUES(sql_text(problem_id)));
+  snprintf(id, ID_SIZE, "%s", sql_next(reading, row) ? sql_string_at(row, 0) : "");
+}

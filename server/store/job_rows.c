@@ -1,0 +1,260 @@
+#include "store/job_rows.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <zlib.h>
+
+#include "base/suggest.h"
+#include "formats/json_syntax.h"
+#include "formats/names.h"
+#include "formats/settings.h"
+#include "store/packing.h"
+#include "store/problem_rows.h"
+
+static int64_t crc_of(const char *bytes, size_t length) {
+  return (int64_t)crc32_z(0, (const Bytef *)bytes, length);
+}
+
+// ---- Writing ------------------------------------------------------------------------------------
+
+// Takes over `bytes`. With none it writes nothing.
+static void put_part(struct transaction *writing, int64_t job, const char *name,
+                     struct text *bytes) {
+  if (bytes->length > 0) {
+    sql_run(writing, "REPLACE INTO parts VALUES (?, ?, ?, ?)",
+            SQL_VALUES(sql_integer(job), sql_text(name),
+                       sql_integer(crc_of(bytes->bytes, bytes->length)),
+                       sql_blob(bytes->bytes, bytes->length)));
+  }
+  text_free(bytes);
+}
+
+static void put_trajectory(struct transaction *writing, int64_t job, const char *name,
+                           const mabrrt_trajectory *trajectory) {
+  struct text bytes = {0};
+  pack_trajectory(&bytes, trajectory);
+  put_part(writing, job, name, &bytes);
+}
+
+static void put_clusters(struct transaction *writing, int64_t job, const char *name,
+                         const mabrrt_clusters *clusters) {
+  struct text bytes = {0};
+  pack_clusters(&bytes, clusters);
+  put_part(writing, job, name, &bytes);
+}
+
+static void put_settings(struct transaction *writing, int64_t job, const struct record *record) {
+  json_t *json = json_object();
+  settings_put(json, &record->settings);
+  report_put_origin(json, &record->origin);
+  struct text bytes = {0};
+  json_syntax_print_new(&bytes, json);
+  put_part(writing, job, "settings", &bytes);
+}
+
+static void put_events(struct transaction *writing, int64_t job, const struct event_log *events,
+                       size_t first) {
+  for (size_t id = first; id <= events->count; id++) {
+    struct event event = event_log_get(events, id);
+    sql_run(writing, "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
+            SQL_VALUES(sql_integer(job), sql_id(id), sql_span(event.type, event.type_length),
+                       sql_integer(crc_of(event.data, event.data_length)),
+                       sql_span(event.data, event.data_length)));
+  }
+}
+
+static void put_progress(struct transaction *writing, int64_t job, const struct record *record) {
+  const struct report report = record_report(record);
+  const mabrrt_progress *progress = &report.progress;
+  const bool has_ended = record_has_ended(record);
+  struct text summary = {0};
+  json_syntax_print_new(&summary, report_summary_to_json(&report));
+  sql_run(writing,
+          "UPDATE jobs SET ended = ?, restarts = ?, crashes = ?, status = ?, stop_reason = ?,"
+          " cost = ?, seconds = ?, iterations = ?, has_clusters = ?, event_count = ?, summary = ?,"
+          " bytes = ? WHERE number = ?",
+          SQL_VALUES(sql_real(has_ended ? record->ended : NAN), sql_integer(record->restarts),
+                     sql_integer(record->crashes), sql_text(status_names[progress->status]),
+                     sql_text(stop_reason_names[progress->stop_reason]),
+                     sql_real(progress->best_cost), sql_real(progress->seconds),
+                     sql_id(progress->counts.iterations),
+                     sql_integer(record->clusters && record->clusters->cluster_count > 0),
+                     sql_id(record->events.count), sql_text(summary.bytes),
+                     sql_id(record_bytes(record)), sql_integer(job)));
+  text_free(&summary);
+}
+
+void job_rows_add(struct transaction *writing, const struct record *record) {
+  const char *problem_id = record->origin.problem_id;
+  struct sql_value document = problem_rows_add_document(writing, record->problem);
+  int64_t job = sql_run(
+      writing,
+      "INSERT INTO jobs (id, owner, share, key, fingerprint, document, problem_id, name, created)"
+      " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING number",
+      SQL_VALUES(sql_text(record->id), sql_id(record->client.owner), sql_id(record->client.share),
+                 sql_id(record->receipt.key), sql_id(record->receipt.fingerprint), document,
+                 sql_text(*problem_id ? problem_id : NULL), sql_text(record->name),
+                 sql_integer(record->created)));
+  put_settings(writing, job, record);
+  put_trajectory(writing, job, "warm_start", record->warm_start);
+  put_clusters(writing, job, "given_clusters", record->given_clusters);
+}
+
+void job_rows_update(struct transaction *writing, const struct record *record) {
+  sqlite3_stmt *row = sql_query(writing, "SELECT number, event_count, cost FROM jobs WHERE id = ?",
+                                SQL_VALUES(sql_text(record->id)));
+  if (!sql_next(writing, row)) {
+    return;
+  }
+  const int64_t job = sqlite3_column_int64(row, 0);
+  const size_t saved_events = sql_id_at(row, 1);
+  const bool had_best = sqlite3_column_type(row, 2) != SQLITE_NULL;
+  if (record->best && (!had_best || record->best->cost < sqlite3_column_double(row, 2))) {
+    struct text history = {0};
+    pack_history(&history, &record->history);
+    put_part(writing, job, "improvements", &history);
+    put_trajectory(writing, job, "best", record->best);
+  }
+  sqlite3_reset(row);
+
+  put_events(writing, job, &record->events, saved_events + 1);
+  put_progress(writing, job, record);
+  if (record_has_ended(record)) {
+    put_trajectory(writing, job, "nearest_miss", record->nearest_miss);
+    put_clusters(writing, job, "clusters", record->clusters);
+    sql_run(writing, "DELETE FROM parts WHERE job = ? AND name IN ('warm_start', 'given_clusters')",
+            SQL_VALUES(sql_integer(job)));
+  }
+}
+
+bool job_rows_delete(struct transaction *writing, uint64_t owner, const char *id) {
+  return sql_run(writing, "DELETE FROM jobs WHERE owner = ? AND id = ? RETURNING 1",
+                 SQL_VALUES(sql_id(owner), sql_text(id)));
+}
+
+// ---- Reading ------------------------------------------------------------------------------------
+
+static bool read_settings(const struct text *bytes, struct record *record) {
+  json_t *json = json_syntax_parse_own(bytes->bytes);
+  if (json_number_value(json_object_get(json, "workers")) == 0) {
+    json_object_del(json, "workers");  // none fitted into the job's memory
+  }
+  struct faults faults = {0};
+  record->settings = settings_read(field_of_body(json, &faults), field_of_query(NULL, &faults),
+                                   (struct job_limits){.memory_mb = INT_MAX});
+  record->origin = report_read_origin(json);
+  bool is_sound = json && faults.count == 0;
+  faults_free(&faults);
+  json_decref(json);
+  return is_sound;
+}
+
+static bool read_part(const char *name, const struct text *bytes, struct record *record) {
+  if (strcmp(name, "settings") == 0) {
+    return read_settings(bytes, record);
+  }
+  if (strcmp(name, "improvements") == 0) {
+    return unpack_history(bytes, &record->history);
+  }
+  int index = name_index(name, NAMES("best", "nearest_miss", "warm_start"));
+  if (index >= 0) {
+    mabrrt_trajectory **places[] = {&record->best, &record->nearest_miss, &record->warm_start};
+    return (*places[index] = unpack_trajectory(bytes)) != NULL;
+  }
+  index = name_index(name, NAMES("clusters", "given_clusters"));
+  mabrrt_clusters **places[] = {&record->clusters, &record->given_clusters};
+  return index >= 0 && (*places[index] = unpack_clusters(bytes)) != NULL;
+}
+
+// For a query of a name, a CRC and bytes.
+static bool next_checked(struct transaction *reading, sqlite3_stmt *rows, struct text *bytes) {
+  text_free(bytes);
+  if (!sql_next(reading, rows)) {
+    return false;
+  }
+  sql_add_bytes_at(rows, 2, bytes);
+  if (crc_of(bytes->bytes, bytes->length) != sqlite3_column_int64(rows, 1)) {
+    sql_note_damage(reading, "a job does not match its checksum");
+    text_free(bytes);
+  }
+  return !reading->has_failed;
+}
+
+static void read_parts_and_events(struct transaction *reading, int64_t job, struct record *record) {
+  struct text bytes = {0};
+  sqlite3_stmt *rows = sql_query(reading, "SELECT name, crc, bytes FROM parts WHERE job = ?",
+                                 SQL_VALUES(sql_integer(job)));
+  while (next_checked(reading, rows, &bytes)) {
+    if (!read_part(sql_string_at(rows, 0), &bytes, record)) {
+      sql_note_damage(reading, "a part of a job does not read");
+    }
+  }
+  rows = sql_query(reading, "SELECT type, crc, data FROM events WHERE job = ? ORDER BY id",
+                   SQL_VALUES(sql_integer(job)));
+  while (next_checked(reading, rows, &bytes)) {
+    event_log_add_text(&record->events, sql_string_at(rows, 0), bytes.bytes);
+  }
+}
+
+bool job_rows_read(struct transaction *reading, const char *id, struct record *record) {
+  enum {
+    NUMBER,
+    OWNER,
+    SHARE,
+    KEY,
+    FINGERPRINT,
+    NAME,
+    CREATED,
+    ENDED,
+    RESTARTS,
+    CRASHES
+  };
+  enum {
+    STATUS = CRASHES + 1,
+    STOP_REASON,
+    SECONDS,
+    ITERATIONS,
+    EVENT_COUNT
+  };
+  sqlite3_stmt *row = sql_query(
+      reading,
+      "SELECT number, owner, share, key, fingerprint, name, created, ended, restarts, crashes,"
+      " status, stop_reason, seconds, iterations, event_count FROM jobs WHERE id = ?",
+      SQL_VALUES(sql_text(id)));
+  if (!sql_next(reading, row)) {
+    return false;
+  }
+  snprintf(record->id, sizeof record->id, "%s", id);
+  record->client = (struct client){sql_id_at(row, OWNER), sql_id_at(row, SHARE)};
+  record->receipt = (struct receipt){sql_id_at(row, KEY), sql_id_at(row, FINGERPRINT)};
+  record->name = memory_copy_string((const char *)sqlite3_column_text(row, NAME));
+  record->created = sqlite3_column_int64(row, CREATED);
+  record->ended = sqlite3_column_double(row, ENDED);
+  record->restarts = sqlite3_column_int(row, RESTARTS);
+  record->crashes = sqlite3_column_int(row, CRASHES);
+  read_parts_and_events(reading, sqlite3_column_int64(row, NUMBER), record);
+
+  int status = name_index(sql_string_at(row, STATUS), status_names);
+  int stop_reason = name_index(sql_string_at(row, STOP_REASON), stop_reason_names);
+  if (status < 0 || stop_reason < 0 || record->events.count == 0 ||
+      record->events.count != sql_id_at(row, EVENT_COUNT)) {
+    sql_note_damage(reading, "a job is not whole");
+    return false;
+  }
+  record->progress = (mabrrt_progress){
+      .status = (mabrrt_status)status,
+      .stop_reason = (mabrrt_stop_reason)stop_reason,
+      .seconds = sqlite3_column_double(row, SECONDS),
+      .counts.iterations = sql_id_at(row, ITERATIONS),
+  };
+  return !reading->has_failed;
+}
+
+bool job_rows_read_problem(struct transaction *reading, const char *id, struct text *out) {
+  sqlite3_stmt *query = sql_query(
+      reading, "SELECT digest, json FROM documents JOIN jobs ON digest = document WHERE id = ?",
+      SQL_VALUES(sql_text(id)));
+  return problem_rows_read_document(reading, query, out);
+}

@@ -1,0 +1,24 @@
+// A job's record in the store.
+#ifndef SERVER_STORE_JOB_ROWS_H
+#define SERVER_STORE_JOB_ROWS_H
+
+#include "store/record.h"
+#include "store/sql.h"
+
+// Writes what was asked. The record must have its problem.
+void job_rows_add(struct transaction *writing, const struct record *record);
+
+// Writes what has come of it since the last time, unless the job has been deleted.
+void job_rows_update(struct transaction *writing, const struct record *record);
+
+// Reads all but the problem into a zeroed record, which the caller frees in any case. False if
+// there is no such job, and after a failure.
+bool job_rows_read(struct transaction *reading, const char *id, struct record *record);
+
+// Adds the JSON of the job's problem to `out`, and returns likewise.
+bool job_rows_read_problem(struct transaction *reading, const char *id, struct text *out);
+
+// False if that owner has no such job.
+bool job_rows_delete(struct transaction *writing, uint64_t owner, const char *id);
+
+#endif

@@ -1,0 +1,58 @@
+#include "store/record.h"
+
+#include <stdlib.h>
+
+bool record_has_ended(const struct record *record) {
+  return record->progress.stop_reason != MABRRT_STOP_NONE;
+}
+
+struct report record_outline(const struct record *record) {
+  return (struct report){
+      .id = record->id,
+      .name = record->name,
+      .created = record->created,
+      .restarts = record->restarts,
+      .problem = record->problem,
+      .settings = &record->settings,
+      .origin = &record->origin,
+  };
+}
+
+struct report record_report(const struct record *record) {
+  struct report report = record_outline(record);
+  report.progress = record->progress;
+  report.progress.best_cost = history_cost(&record->history);
+  report.improvements = record->history.items;
+  report.improvement_count = record->history.count;
+  report.best = record->best;
+  report.nearest_miss = record->nearest_miss;
+  report.clusters = record->clusters;
+  return report;
+}
+
+size_t record_bytes(const struct record *record) {
+  return sizeof *record + (record->problem ? problem_bytes(record->problem) : 0) +
+         report_trajectory_bytes(record->warm_start) +
+         report_clusters_bytes(record->given_clusters) +
+         record->history.capacity * sizeof *record->history.items +
+         report_trajectory_bytes(record->best) + record->events.stream.length +
+         report_trajectory_bytes(record->nearest_miss) + report_clusters_bytes(record->clusters);
+}
+
+void record_drop_head_start(struct record *record) {
+  mabrrt_trajectory_destroy(record->warm_start);
+  mabrrt_clusters_destroy(record->given_clusters);
+  record->warm_start = NULL;
+  record->given_clusters = NULL;
+}
+
+void record_free(struct record *record) {
+  free(record->name);
+  problem_release(record->problem);
+  record_drop_head_start(record);
+  history_free(&record->history);
+  mabrrt_trajectory_destroy(record->best);
+  event_log_free(&record->events);
+  mabrrt_trajectory_destroy(record->nearest_miss);
+  mabrrt_clusters_destroy(record->clusters);
+}

@@ -1,0 +1,56 @@
+// All that is kept of a job.
+#ifndef SERVER_STORE_RECORD_H
+#define SERVER_STORE_RECORD_H
+
+#include "base/client.h"
+#include "formats/report.h"
+#include "store/event_log.h"
+#include "store/history.h"
+
+// It owns what it points to, and each pointer may be NULL.
+struct record {
+  // What was asked.
+  char id[ID_SIZE];
+  char *name;
+  time_t created;
+  struct client client;
+  struct receipt receipt;
+  struct problem *problem;
+  mabrrt_job_settings settings;  // their pointers are not used
+  struct job_origin origin;
+  mabrrt_trajectory *warm_start;
+  mabrrt_clusters *given_clusters;
+
+  // Times that the daemon has stopped before the job ended, and that it crashed while the job ran.
+  int restarts, crashes;
+
+  // What has come of it. Of the progress only the status, the stop reason, the seconds and the
+  // iterations are read back from the store; the `done` event has the rest.
+  mabrrt_progress progress;
+  struct history history;
+  mabrrt_trajectory *best;
+  struct event_log events;
+
+  // Once it has ended.
+  double ended;  // the date
+  mabrrt_trajectory *nearest_miss;
+  mabrrt_clusters *clusters;
+};
+
+bool record_has_ended(const struct record *record);
+
+// A report that borrows from the record, with what was asked and none of what has come of it.
+struct report record_outline(const struct record *record);
+
+// The same with all.
+struct report record_report(const struct record *record);
+
+// Roughly the memory that it holds.
+size_t record_bytes(const struct record *record);
+
+// The warm start and the given clusters are not needed once the job has ended.
+void record_drop_head_start(struct record *record);
+
+void record_free(struct record *record);
+
+#endif

@@ -1,0 +1,72 @@
+#include "store/retention.h"
+
+#include "base/clock.h"
+#include "formats/json_syntax.h"
+#include "monitor/metrics.h"
+
+// Few enough that other writes hardly wait.
+#define BATCH 100
+
+static void delete_into(json_t *ids, struct transaction *writing, const char *sql,
+                        const struct sql_value *values) {
+  sqlite3_stmt *rows = sql_query(writing, sql, values);
+  while (sql_next(writing, rows)) {
+    json_array_append_new(ids, json_from_text(sql_string_at(rows, 0)));
+  }
+}
+
+static void delete_oldest(json_t *ids, struct transaction *writing, int64_t owner, size_t count) {
+  delete_into(ids, writing,
+              "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs"
+              " WHERE owner = ? AND ended IS NOT NULL ORDER BY ended LIMIT ?) RETURNING id",
+              SQL_VALUES(sql_integer(owner), sql_id(count)));
+}
+
+static void sweep_by_count(json_t *ids, struct transaction *writing, size_t most) {
+  sqlite3_stmt *row = sql_query(writing,
+                                "SELECT owner, count(*) - ?1 FROM jobs WHERE ended IS NOT NULL"
+                                " GROUP BY owner HAVING count(*) > ?1",
+                                SQL_VALUES(sql_id(most)));
+  if (sql_next(writing, row)) {
+    int64_t owner = sqlite3_column_int64(row, 0);
+    size_t excess = sql_id_at(row, 1);
+    sqlite3_reset(row);
+    delete_oldest(ids, writing, owner, excess < BATCH ? excess : BATCH);
+  }
+}
+
+static size_t bytes_in_use(struct transaction *writing) {
+  return (size_t)sql_run(writing,
+                         "SELECT (page_count - freelist_count) * page_size"
+                         " FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
+                         SQL_NO_VALUES);
+}
+
+static void sweep_by_size(json_t *ids, struct transaction *writing, size_t most) {
+  if (bytes_in_use(writing) > most) {
+    int64_t owner = sql_run(writing,
+                            "SELECT owner FROM jobs WHERE ended IS NOT NULL"
+                            " GROUP BY owner ORDER BY sum(bytes) DESC LIMIT 1",
+                            SQL_NO_VALUES);
+    for (int i = 0; i < BATCH && bytes_in_use(writing) > most; i++) {
+      delete_oldest(ids, writing, owner, 1);
+    }
+  }
+}
+
+json_t *retention_sweep(struct transaction *writing, struct retention keep, bool has_grown) {
+  json_t *ids = json_array();
+  struct sql_value oldest = sql_real(clock_date() - keep.seconds);
+  if (sql_run(writing, "SELECT 1 FROM jobs WHERE ended < ? LIMIT 1", SQL_VALUES(oldest))) {
+    delete_into(ids, writing,
+                "DELETE FROM jobs WHERE number IN"
+                " (SELECT number FROM jobs WHERE ended < ? LIMIT ?) RETURNING id",
+                SQL_VALUES(oldest, sql_integer(BATCH)));
+  }
+  if (has_grown) {
+    sweep_by_count(ids, writing, keep.count);
+    sweep_by_size(ids, writing, keep.bytes);
+  }
+  metrics_set(METRIC_STORE_BYTES, "", (double)bytes_in_use(writing));
+  return ids;
+}

@@ -1,0 +1,19 @@
+// How long ended jobs are kept. Those that ended first go first.
+#ifndef SERVER_STORE_RETENTION_H
+#define SERVER_STORE_RETENTION_H
+
+#include <jansson.h>
+
+#include "store/sql.h"
+
+struct retention {
+  size_t count;    // for each owner, so that one's flood does not push out another's results
+  double seconds;  // since the end
+  size_t bytes;    // in all; past it the owner who has the most loses jobs
+};
+
+// Deletes some of the jobs that are due, and returns a list of their ids. Call it until that is
+// empty. The count and the bytes are looked at only if the store `has_grown`.
+json_t *retention_sweep(struct transaction *writing, struct retention keep, bool has_grown);
+
+#endif

@@ -1,0 +1,109 @@
+#include "store/schema.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+#define APPLICATION_ID 0x6d616272  // "mabr"
+
+// Step n takes a file from version n to n + 1, and a new file goes through them all. Never change a
+// step that was released: add one, and a sample of its version to tests/e2e/stores.
+static const char *const steps[] = {
+    // A problem's JSON is kept once, for as long as a job or a stored problem uses it.
+    "CREATE TABLE documents (digest BLOB PRIMARY KEY, json TEXT NOT NULL);"
+
+    // A `summary` is the line in a list. `key` and `fingerprint` are a receipt (client.h), or 0.
+    "CREATE TABLE problems ("
+    "  number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE,"
+    "  owner INTEGER NOT NULL, share INTEGER NOT NULL,"
+    "  key INTEGER NOT NULL, fingerprint INTEGER NOT NULL,"
+    "  document BLOB NOT NULL REFERENCES documents, summary TEXT NOT NULL, bytes INTEGER NOT NULL);"
+    "CREATE INDEX problems_by_document ON problems (document);"
+
+    // Dates are seconds since 1970. `ended` is NULL until the job has.
+    "CREATE TABLE jobs ("
+    "  number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE,"
+    "  owner INTEGER NOT NULL, share INTEGER NOT NULL,"
+    "  key INTEGER NOT NULL, fingerprint INTEGER NOT NULL,"
+    "  document BLOB NOT NULL REFERENCES documents, problem_id TEXT, name TEXT,"
+    "  created INTEGER NOT NULL, ended REAL, restarts INTEGER, crashes INTEGER,"
+    "  status TEXT, stop_reason TEXT, cost REAL, seconds REAL, iterations INTEGER,"
+    "  has_clusters INTEGER, event_count INTEGER, summary TEXT, bytes INTEGER);"
+    "CREATE INDEX jobs_by_owner ON jobs (owner, number);"
+    "CREATE INDEX jobs_by_end ON jobs (ended);"
+    "CREATE INDEX jobs_by_owner_and_end ON jobs (owner, ended) WHERE ended IS NOT NULL;"
+    "CREATE INDEX jobs_by_key ON jobs (key) WHERE key != 0;"
+    "CREATE INDEX jobs_by_problem ON jobs (problem_id, number) WHERE problem_id IS NOT NULL;"
+    "CREATE INDEX jobs_by_document ON jobs (document);"
+
+    // SQLite notices damage to its own structure, and a CRC-32 notices it in ours.
+    "CREATE TABLE events ("
+    "  job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE, id INTEGER NOT NULL,"
+    "  type TEXT NOT NULL, crc INTEGER NOT NULL, data TEXT NOT NULL, PRIMARY KEY (job, id));"
+
+    // A job's settings as JSON, and its trajectories, clusters and improvements (packing.h).
+    "CREATE TABLE parts ("
+    "  job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE, name TEXT NOT NULL,"
+    "  crc INTEGER NOT NULL, bytes BLOB NOT NULL, PRIMARY KEY (job, name));"
+
+    "CREATE TRIGGER job_deleted AFTER DELETE ON jobs BEGIN"
+    "  DELETE FROM documents WHERE digest = old.document"
+    "    AND NOT EXISTS (SELECT 1 FROM jobs WHERE document = old.document)"
+    "    AND NOT EXISTS (SELECT 1 FROM problems WHERE document = old.document);"
+    "END;"
+    "CREATE TRIGGER problem_deleted AFTER DELETE ON problems BEGIN"
+    "  DELETE FROM documents WHERE digest = old.document"
+    "    AND NOT EXISTS (SELECT 1 FROM jobs WHERE document = old.document)"
+    "    AND NOT EXISTS (SELECT 1 FROM problems WHERE document = old.document);"
+    "END;"
+
+    // Written to and emptied, to learn whether a full disk has room again.
+    "CREATE TABLE probe (bytes BLOB);",
+};
+
+#define LATEST_VERSION ((int)COUNT_OF(steps))
+
+static int version_of(struct transaction *transaction) {
+  return (int)sql_run(transaction, "PRAGMA user_version", SQL_NO_VALUES);
+}
+
+bool schema_check(struct sql_connection *connection, struct text *error) {
+  struct transaction reading = sql_begin(connection, error);
+  int version = version_of(&reading);
+  bool is_empty = sql_run(&reading, "SELECT count(*) FROM sqlite_schema", SQL_NO_VALUES) == 0;
+  bool is_ours = sql_run(&reading, "PRAGMA application_id", SQL_NO_VALUES) == APPLICATION_ID;
+  sqlite3_stmt *verdict = sql_query(&reading, "PRAGMA quick_check(1)", SQL_NO_VALUES);
+  if (sql_next(&reading, verdict) && strcmp(sql_string_at(verdict, 0), "ok") != 0) {
+    const char *findings = sql_string_at(verdict, 0), *last_line = strrchr(findings, '\n');
+    sql_note_damage(&reading, last_line ? last_line + 1 : findings);
+  }
+  if (!sql_end(&reading)) {
+    return false;
+  }
+
+  if (version > LATEST_VERSION) {
+    text_printf(error,
+                "its schema is version %d, from a newer mabrrtd; this one knows versions up to %d",
+                version, LATEST_VERSION);
+    return false;
+  }
+  if (version < 0 || (version == 0 ? !is_empty : !is_ours)) {
+    text_add(error, "it is some other program's database");
+    return false;
+  }
+  return true;
+}
+
+bool schema_upgrade(struct sql_connection *connection, struct text *error) {
+  struct transaction writing = sql_begin(connection, error);
+  struct text script = {0};
+  for (int version = version_of(&writing); version < LATEST_VERSION; version++) {
+    text_printf(&script, "%s PRAGMA application_id = %d; PRAGMA user_version = %d;", steps[version],
+                APPLICATION_ID, version + 1);
+  }
+  if (script.length > 0 && !writing.has_failed) {
+    writing.has_failed = !sql_script(connection, script.bytes, error);
+  }
+  text_free(&script);
+  return sql_end(&writing);
+}

@@ -1,0 +1,95 @@
+"""The log and the metrics."""
+
+import fcntl
+import json
+import re
+import subprocess
+
+import httpx
+from harness import BINARY, PATIENCE, environment, eventually
+from prometheus_client.parser import text_string_to_metric_families
+from samples import endless, point, seeded, walled_off
+
+
+def test_each_request_and_job_has_one_line_in_which_text_stays_text(start_daemon):
+    name = 'a"}\n{"event": "forged"}\x1b[2J\x9b\u2028'
+    api = start_daemon()
+    job = api.plan(seeded(point(name=name)))
+    api.get("/v1/jobs/%0A%22%FF%1B")
+    api.stop()
+    assert api.log().isascii()
+    assert "\x1b" not in api.log()
+    assert len(api.log().splitlines()) == 5
+
+    [start], [ended], [_] = api.logged("start"), api.logged("job"), api.logged("stop")
+    assert start["url"] == api.url
+    assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z", start["time"])
+    assert (ended["id"], ended["name"], ended["iterations"]) == (job["id"], name, 300)
+    post, get = api.logged("request")
+    assert (post["method"], post["status"], post["job"]) == ("POST", 200, job["id"])
+    assert (get["path"], get["status"]) == ('/v1/jobs/\n"\ufffd\x1b', 404)
+    assert get["address"] == "127.0.0.1"
+
+
+def test_the_log_can_be_kept_to_warnings(start_daemon):
+    api = start_daemon("--log-level", "warning")
+    api.plan(seeded(point()))
+    api.stop()
+    assert api.log() == ""
+
+
+def test_a_log_that_nobody_reads_holds_up_nothing():
+    command = [BINARY, "--listen", "127.0.0.1:0", "--data", "none"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=environment(), text=True, **pipes) as daemon:
+        try:
+            fcntl.fcntl(daemon.stderr, fcntl.F_SETPIPE_SZ, 4096)
+            url = daemon.stdout.readline().split()[-1]
+            with httpx.Client(base_url=url, trust_env=False, timeout=PATIENCE) as client:
+                for _ in range(1300):  # a kilobyte of log each
+                    assert client.get("/" + "%01" * 200).status_code == 404
+                assert "\nmabrrt_log_lines_dropped_total 0" not in client.get("/metrics").text
+            daemon.terminate()
+            assert daemon.wait(PATIENCE) == 0
+        finally:
+            daemon.kill()
+        assert json.loads(daemon.stderr.readline())["event"] == "start"
+
+
+def test_the_metrics_count_what_happened(start_daemon, tmp_path):
+    api = start_daemon("--threads", "1", "--data", tmp_path)
+    jobs = [api.plan(seeded(point(), 100)), api.plan(seeded(walled_off(), 50))]
+    running, _ = api.submit(endless()), api.submit(endless())
+    api.wait_for_event(running, "improvement")
+    api.get("/nowhere")
+    for sample, value in {
+        'mabrrt_jobs{status="running"}': 1,
+        'mabrrt_jobs{status="queued"}': 1,
+        'mabrrt_jobs_ended_total{status="finished",solved="true"}': 1,
+        'mabrrt_jobs_ended_total{status="finished",solved="false"}': 1,
+        "mabrrt_iterations_total": 150,
+        "mabrrt_steps_total": sum(job["stats"]["steps"] for job in jobs),
+        "mabrrt_job_seconds_count": 2,
+        'mabrrt_http_requests_total{method="POST",route="/v1/jobs",status="202"}': 2,
+        'mabrrt_http_requests_total{method="other",route="other",status="404"}': 1,
+    }.items():
+        assert eventually(lambda: api.metric(sample) == value), sample  # noqa: B023
+    assert api.metric("mabrrt_store_commit_seconds_count") >= 4
+    assert api.metric("mabrrt_store_bytes") > 0
+    assert 0.5 < api.metric("process_resident_memory_bytes") / 2**20 / api.resident_mb() < 2
+
+
+def test_the_metrics_keep_to_prometheuss_format(api):
+    job = api.plan(seeded(point()))
+    api.get(f"/v1/jobs/{job['id']}")
+    reply = api.get("/metrics")
+    assert reply.headers["Content-Type"].startswith("text/plain; version=0.0.4")
+    assert job["id"] not in reply.text
+
+    families = list(text_string_to_metric_families(reply.text))
+    assert len({family.name for family in families}) == len(families)
+    assert all(family.documentation and family.type != "unknown" for family in families)
+    [seconds] = [family for family in families if family.name == "mabrrt_job_seconds"]
+    *buckets, _, count = seconds.samples
+    assert [bucket.value for bucket in buckets] == sorted(bucket.value for bucket in buckets)
+    assert (buckets[-1].labels, buckets[-1].value) == ({"le": "+Inf"}, count.value)
