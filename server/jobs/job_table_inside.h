@@ -36,8 +36,8 @@ void job_table_forget(struct job_table *table, const char *id);
 
 // ---- dispatcher.c -------------------------------------------------------------------------------
 
-// The dispatcher's thread. It returns when the table is closed and has no active job.
-void *dispatcher_run(void *table);
+// The thread of the table in `context`. It returns when that is closed and has no active job.
+void *dispatcher_run(void *context);
 
 // ---- recovery.c ---------------------------------------------------------------------------------
 
