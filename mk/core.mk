@@ -17,14 +17,18 @@ CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) \
 CORE_LIBRARY := $(BUILD)/libmabrrt.a
 CORE_LIBS := -lurcu-memb -lurcu-common -lm
 
+# One set of objects serves the daemon and the shared library. Since nobody may replace a function,
+# the compiler inlines as it does without -fPIC.
+CORE_FLAGS := -Icore -fPIC -fno-semantic-interposition
+
 $(BUILD)/obj/core/%.o: core/%.c
 	@mkdir -p $(@D)
-	$(COMPILE) -Icore -c $< -o $@
+	$(COMPILE) $(CORE_FLAGS) -c $< -o $@
 
 define lane_rule
 $(BUILD)/obj/core/%.$(1).o: core/%.c
 	@mkdir -p $$(@D)
-	$$(COMPILE) -Icore $$(ISA_FLAGS_$(1)) -c $$< -o $$@
+	$$(COMPILE) $$(CORE_FLAGS) $$(ISA_FLAGS_$(1)) -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call lane_rule,$(isa))))
 

@@ -1,6 +1,6 @@
 # Formatters and linters. `make tidy/FILE` runs clang-tidy on one C file.
 
-SOURCE_FOLDERS := $(wildcard core plugins server tests)
+SOURCE_FOLDERS := $(wildcard clients/c core plugins server tests)
 FORMATTED_FILES := $(sort $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' -o -name '*.[ch]pp'))
 SHELL_SCRIPTS = .ci/run $(sort $(shell find scripts -name '*.sh'))
 

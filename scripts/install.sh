@@ -36,6 +36,10 @@ libompl-dev            ompl                 compgen -G "/usr/include/ompl*"
 liborocos-kdl-dev      kdl                  test -d /usr/include/kdl
 buildah                buildah              has_command buildah
 mmdebstrap             buildah              has_command mmdebstrap
+help2man               manual               has_command help2man
+debhelper              deb                  has_command dh
+git                    install-test         has_command git
+pkgconf                install-test         has_command pkg-config
 libmujoco-dev          mujoco,lint          has_header mujoco/mujoco.h
 '
 

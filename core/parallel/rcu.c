@@ -23,6 +23,7 @@ static pthread_once_t key_once = PTHREAD_ONCE_INIT;
 static pthread_key_t exit_key;
 static _Thread_local bool registered;
 
+// Any thread that has read runs this as it exits, so the shared library is never unloaded.
 static void unregister_thread(void *unused) {
   (void)unused;
   urcu_memb_unregister_thread();
