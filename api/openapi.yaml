@@ -181,16 +181,18 @@ paths:
       operationId: getSolution
       tags: [jobs]
       summary: Get the best trajectory so far
-      description: 404 while there is none. `csv` and `dynobench` have a row for each step.
+      description: 404 while there is none. All formats but `json` have a row for each step.
       parameters:
         - name: format
           in: query
-          schema: {enum: [json, csv, dynobench], default: json}
+          schema: {enum: [json, steps, csv, dynobench], default: json}
       responses:
         '200':
           description: The trajectory
           content:
-            application/json: {schema: {$ref: '#/components/schemas/Trajectory'}}
+            application/json:
+              schema:
+                oneOf: [{$ref: '#/components/schemas/Trajectory'}, {$ref: '#/components/schemas/Steps'}]
             text/csv: {schema: {type: string}}
             application/yaml: {schema: {$ref: '#/components/schemas/DynobenchSolution'}}
         '401': {$ref: '#/components/responses/Unknown'}
@@ -1530,6 +1532,29 @@ components:
     Trajectory:
       $ref: '#/components/schemas/Motion'
       required: [cost, duration, step]
+
+    Steps:
+      type: object
+      description: Control i is held for one `step`, and leads from state i to state i + 1.
+      required: [cost, duration, step, states, controls, state_names, control_names, angles,
+                 quaternions, start]
+      properties:
+        cost: {type: number}
+        duration: {type: number}
+        step: {type: number}
+        states: {$ref: '#/components/schemas/Rows'}
+        controls: {$ref: '#/components/schemas/Rows'}
+        state_names: {type: array, items: {type: string}}
+        control_names: {type: array, items: {type: string}}
+        angles:
+          type: array
+          description: The indices of the state's components that wrap
+          items: {$ref: '#/components/schemas/Count'}
+        quaternions:
+          type: array
+          description: The index of the first component of each quaternion (x, y, z, w)
+          items: {$ref: '#/components/schemas/Count'}
+        start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped'}
 
     DynobenchSolution:
       type: object

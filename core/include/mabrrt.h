@@ -367,6 +367,9 @@ typedef struct {
 
 mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem);
 
+// Whether this component of a state is one of the four (x, y, z, w) of a unit quaternion.
+bool mabrrt_problem_in_quaternion(const mabrrt_problem *problem, size_t component);
+
 // The system's distance between two states. Angles wrap.
 double mabrrt_problem_distance(const mabrrt_problem *problem, const double *a, const double *b);
 

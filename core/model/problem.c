@@ -123,6 +123,11 @@ mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem) {
   };
 }
 
+bool mabrrt_problem_in_quaternion(const mabrrt_problem *problem, size_t component) {
+  const metric *m = &problem->robot.metric;
+  return component < m->size && metric_in_rotation(m, component);
+}
+
 double mabrrt_problem_distance(const mabrrt_problem *problem, const double *a, const double *b) {
   const metric *m = &problem->robot.metric;
   double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS];

@@ -4,18 +4,21 @@
 #include "formats/csv.h"
 #include "formats/dynobench.h"
 #include "formats/plot.h"
+#include "formats/steps.h"
 #include "formats/trajectory.h"
 #include "http/reply.h"
 
 static const struct solution_format {
   const char *name, *content_type;
+  bool has_each_step;  // or else only the edges
 
-  // From a trajectory that has an edge for each step. NULL for JSON, which keeps the edges.
+  // From a trajectory that has an edge for each step. NULL for JSON.
   void (*write)(struct text *out, const mabrrt_problem_info *info, const mabrrt_trajectory *steps);
 } solution_formats[] = {
-    {"json", "application/json", NULL},
-    {"csv", "text/csv; charset=utf-8", csv_write_solution},
-    {"dynobench", "application/yaml", dynobench_write_solution},
+    {"json", "application/json", false, NULL},
+    {"steps", "application/json", true, NULL},
+    {"csv", "text/csv; charset=utf-8", true, csv_write_solution},
+    {"dynobench", "application/yaml", true, dynobench_write_solution},
 };
 
 static const struct solution_format *read_format(struct field option) {
@@ -51,11 +54,15 @@ static void reply_steps(struct request *request, const struct report *report,
     reply_faults(request);
     return;
   }
-  mabrrt_problem_info info = mabrrt_problem_get_info(report->problem->model);
-  struct text body = {0};
-  format->write(&body, &info, steps);
+  if (format->write) {
+    mabrrt_problem_info info = mabrrt_problem_get_info(report->problem->model);
+    struct text body = {0};
+    format->write(&body, &info, steps);
+    reply_text(request, MHD_HTTP_OK, format->content_type, &body);
+  } else {
+    reply_json(request, MHD_HTTP_OK, steps_to_json(report->problem, steps));
+  }
   mabrrt_trajectory_destroy(steps);
-  reply_text(request, MHD_HTTP_OK, format->content_type, &body);
 }
 
 static void reply_none(struct request *request, const struct report *report, const char *thing) {
@@ -72,7 +79,7 @@ void handle_get_solution(struct request *request) {
   struct report *report = job_open_report(request->job);
   if (!report->best) {
     reply_none(request, report, "solution");
-  } else if (format->write) {
+  } else if (format->has_each_step) {
     reply_steps(request, report, format);
   } else {
     reply_json(request, MHD_HTTP_OK, trajectory_to_json(report->best));

@@ -41,6 +41,21 @@ def test_csv_has_a_row_for_each_step(api, driven):
     assert rows[-1][4:] == ["", ""]
 
 
+def test_steps_has_the_same_rows_and_says_which_components_turn(api, driven):
+    steps = get(api, driven, "solution?format=steps").json()
+    header, *rows = csv.reader(get(api, driven, "solution?format=csv").text.splitlines())
+    assert ["time", *steps["state_names"], *steps["control_names"]] == header
+    assert steps["states"] == [[float(cell) for cell in row[1:4]] for row in rows]
+    assert steps["controls"] == [[float(cell) for cell in row[4:]] for row in rows[:-1]]
+    assert (steps["angles"], steps["quaternions"], steps["cost"]) == ([2], [], driven["cost"])
+
+    hover = [0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0]
+    problem = {"system": {"type": "quad3d_v0"}, "world": {"min": [-1] * 3, "max": [1] * 3}}
+    flown = api.plan(problem | {"start": hover, "goal": {"state": hover, "tolerance": 1}})
+    steps = get(api, flown, "solution?format=steps").json()
+    assert (steps["angles"], steps["quaternions"], steps["start"]) == ([], [3], hover)
+
+
 def test_the_dynobench_export_passes_the_check(api, driven):
     exported = yaml.safe_load(get(api, driven, "solution?format=dynobench").text)
     assert exported["num_actions"] == len(exported["actions"]) == len(exported["states"]) - 1
