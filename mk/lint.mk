@@ -2,7 +2,7 @@
 
 SOURCE_FOLDERS := $(wildcard clients/c core plugins server tests)
 FORMATTED_FILES := $(sort $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' -o -name '*.[ch]pp'))
-SHELL_SCRIPTS = .ci/run $(sort $(shell find scripts -name '*.sh'))
+SHELL_SCRIPTS = .ci/run $(sort $(shell find clients scripts -name '*.sh'))
 
 # The vector kernels are checked twice: as scalar code and, on x86-64, as AVX2.
 TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(FORMATTED_FILES)))

@@ -17,6 +17,7 @@ THREADED_TESTS := daemon events fairness head_starts idempotency jobs plugins pr
 test: ## Run the unit and end-to-end tests
 	@$(INSTALL) build test python
 	@$(MAKE) $(PARALLEL) --silent unit
+	@$(if $(SANITIZE),,$(MAKE) test-clients)
 	@$(MAKE) e2e
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some

@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Prints a job's cost as it falls. Fails unless the job ends with a solution.
+#
+# Usage: stream.sh JOB
+# shellcheck source=clients/curl/common.sh
+source "$(dirname "$0")/common.sh"
+(($# == 1)) || usage
+
+# Of the events' data, an improvement has `iterations`, the ended job `solved`, and an error `title`.
+api "/v1/jobs/$1/events" --no-buffer |
+  jq --null-input --raw-input --raw-output --unbuffered '
+    def fail: . + "\n" | halt_error(1);
+    (inputs | ltrimstr("data: ") | fromjson? | objects
+      | if .title then .detail | fail
+        elif .iterations then "cost \(.cost) after \(.seconds) s"
+        elif .solved then "solved: cost \(.cost)", halt
+        elif .solved == false then "unsolved" | fail
+        else empty end),
+    ("the stream closed before the job ended" | fail)'

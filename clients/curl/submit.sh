@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Starts a job on a problem's file, or on standard input for -, and prints the job's id.
+#
+# Usage: submit.sh FILE [OPTION=VALUE...]
+# shellcheck source=clients/curl/common.sh
+source "$(dirname "$0")/common.sh"
+(($# >= 1)) || usage
+
+[[ $1 == - ]] || exec <"$1"
+shift
+query=$(IFS='&' && echo "$*")
+fetch "/v1/jobs?$query" --data-binary @- | jq --raw-output .id

@@ -1,0 +1,62 @@
+"""The client for mabrrt, a kinodynamic motion-planning server.
+
+    import mabrrt
+
+    result = mabrrt.Client().plan("problem.yaml", seconds=1)
+    print(result.cost, result.states)
+
+The names in `__all__` are the interface. The modules that hold them may change.
+"""
+
+from .async_client import AsyncClient, AsyncJob
+from .client import Client, Job
+from .daemon import local_daemon
+from .errors import (
+    AccessDenied,
+    Error,
+    Fault,
+    InvalidInput,
+    MissingExtra,
+    NoServer,
+    NoSolution,
+    NotFound,
+    ServerError,
+)
+from .files.problems import load_problem
+from .files.ros_map import load_ros_map
+from .networks import layers_from_onnx, layers_from_sklearn
+from .options import PlanOptions
+from .records import Improvement, JobSummary, StoredProblem, Verdict, Violation
+from .result import Result
+from .steps import Samples
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AccessDenied",
+    "AsyncClient",
+    "AsyncJob",
+    "Client",
+    "Error",
+    "Fault",
+    "Improvement",
+    "InvalidInput",
+    "Job",
+    "JobSummary",
+    "MissingExtra",
+    "NoServer",
+    "NoSolution",
+    "NotFound",
+    "PlanOptions",
+    "Result",
+    "Samples",
+    "ServerError",
+    "StoredProblem",
+    "Verdict",
+    "Violation",
+    "layers_from_onnx",
+    "layers_from_sklearn",
+    "load_problem",
+    "load_ros_map",
+    "local_daemon",
+]

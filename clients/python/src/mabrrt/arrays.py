@@ -1,0 +1,64 @@
+"""NumPy arrays in JSON."""
+
+import base64
+import json
+import math
+import zlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .aliases import Json
+from .errors import Fault, InvalidInput
+
+# The fields in which the daemon takes a packed array, by the key that holds them.
+_PACKED_FIELDS = {"grid": ("data", "image"), "map": ("data", "rewards"), "layers": ("weights",)}
+
+
+def pack(array: NDArray[Any]) -> Json:
+    content = array.astype(array.dtype.newbyteorder("<")).tobytes()
+    return {
+        "dtype": array.dtype.name,
+        "shape": list(array.shape),
+        "compression": "zlib",
+        "base64": base64.b64encode(zlib.compress(content)).decode(),
+    }
+
+
+def to_json(document: Mapping[str, Any]) -> bytes:
+    """Takes NumPy's arrays and numbers anywhere, and names the field that JSON cannot hold."""
+    faults: list[Fault] = []
+    try:
+        plain = _plain(document, (), faults)
+    except RecursionError:
+        raise InvalidInput("the document holds itself, or is nested too deeply") from None
+    if faults:
+        raise InvalidInput(faults[:50])
+    return json.dumps(plain, separators=(",", ":")).encode()
+
+
+def _plain(value: Any, path: tuple[str | int, ...], faults: list[Fault]) -> Any:
+    if isinstance(value, np.ndarray) and _may_pack(path) and value.dtype.kind in "biuf":
+        return pack(value)
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, (*path, str(key)), faults) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | Iterator):
+        return [_plain(item, (*path, index), faults) for index, item in enumerate(value)]
+    if isinstance(value, float) and not math.isfinite(value):
+        faults.append(Fault(_pointer(path), f"is {value}; for no bound or no value, give None"))
+    elif not isinstance(value, str | int | float | None):
+        faults.append(Fault(_pointer(path), f"is a {type(value).__name__}, which JSON cannot hold"))
+    return value
+
+
+def _may_pack(path: tuple[str | int, ...]) -> bool:
+    keys = [key for key in path if isinstance(key, str)]
+    return len(keys) >= 2 and path[-1] in _PACKED_FIELDS.get(keys[-2], ())
+
+
+def _pointer(path: tuple[str | int, ...]) -> str:
+    return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in path)

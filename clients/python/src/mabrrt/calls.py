@@ -1,0 +1,163 @@
+"""What each call says to the daemon, and makes of its replies.
+
+A call is a generator that yields requests and is sent their replies, or thrown their errors. It
+does no networking itself, so the blocking client and the asyncio one share it.
+"""
+
+import math
+import time
+import uuid
+from collections.abc import Generator, Mapping
+from contextlib import suppress
+from typing import Any, TypeVar
+from urllib.parse import quote
+
+import httpx
+
+from .address import Address
+from .aliases import Json
+from .arrays import to_json
+from .errors import InvalidInput, NotFound, ServerError
+from .options import PlanOptions, PoseOptions, Problem, Trajectory, given, pose, trajectory_of
+from .records import JobSummary, StoredProblem, Verdict, Violation, from_reply
+from .result import Result
+from .steps import Steps
+from .wire import LONGEST_WAIT, Request
+
+_T = TypeVar("_T")
+Call = Generator[Request, httpx.Response, _T]
+
+_POLL_SECONDS = 0.05  # where the daemon does not hold its reply
+_PAGE_SIZE = 1000
+
+
+def _segment(name: str) -> str:
+    if not name.strip(".") or "/" in name:
+        raise InvalidInput(f'"{name}" is not an id or a name')
+    return quote(name, safe="")
+
+
+def job_path(job_id: str, *rest: str) -> str:
+    return "/".join(["/v1/jobs", _segment(job_id), *rest])
+
+
+def _new_key() -> dict[str, str]:
+    """With it, a request that is sent again makes nothing new."""
+    return {"Idempotency-Key": uuid.uuid4().hex}
+
+
+def _get(path: str, **query: Any) -> Call[Json]:
+    reply: Json = (yield Request("GET", path, query)).json()
+    return reply
+
+
+# ---- Jobs ----------------------------------------------------------------------------------------
+
+
+def submission(problem: Problem, options: Mapping[str, Any]) -> Request:
+    posed = pose(problem, given(options, PlanOptions))
+    return Request("POST", "/v1/jobs", posed.query, _new_key(), posed.json(), source=posed.source)
+
+
+def wait(address: Address, job_id: str, timeout: float | None) -> Call[Result]:
+    deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+    delay = 0.0
+    while True:
+        seconds = int(min(deadline - time.monotonic(), LONGEST_WAIT))
+        prefer = {"Prefer": f"wait={seconds}"} if seconds > 0 else {}
+        job = (yield Request("GET", job_path(job_id), headers=prefer, delay=delay)).json()
+        if job["stop_reason"]:
+            return (yield from _result_of(address, job))
+        if time.monotonic() >= deadline:
+            raise TimeoutError(f"job {job_id} is still {job['status']} after {timeout:g} s")
+        delay = _POLL_SECONDS
+
+
+def peek(address: Address, job_id: str) -> Call[Result]:
+    job = yield from _get(job_path(job_id))
+    return (yield from _result_of(address, job))
+
+
+def _result_of(address: Address, job: Json) -> Call[Result]:
+    """Fetches the steps now, so that the result outlives the daemon."""
+    if not job["solved"]:
+        return Result(job, None, address)
+    try:
+        reply = yield from _get(job_path(job["id"], "solution"), format="steps")
+    except (InvalidInput, ServerError) as refusal:  # too long, or its plug-in is gone
+        return Result(job, refusal, address)
+    if reply["cost"] != job["cost"]:  # A running job has improved between the two replies.
+        best = {key: reply[key] for key in ("cost", "duration", "step", "states", "controls")}
+        best["durations"] = [reply["step"]] * len(reply["controls"])
+        job |= {"cost": reply["cost"], "best": best}
+    return Result(job, Steps.from_reply(reply), address)
+
+
+def cancel(job_id: str) -> Call[None]:
+    yield Request("POST", job_path(job_id, "cancel"))
+
+
+def delete(job_id: str) -> Call[None]:
+    with suppress(NotFound):  # as it is when the reply to a first attempt was lost
+        yield Request("DELETE", job_path(job_id))
+
+
+def list_jobs(limit: int | None) -> Call[list[JobSummary]]:
+    jobs: list[Json] = []
+    path = f"/v1/jobs?limit={_PAGE_SIZE if limit is None else min(limit, _PAGE_SIZE)}"
+    while path and (limit is None or len(jobs) < limit):
+        page = yield from _get(path)
+        jobs += page["jobs"]
+        path = page["next"]
+    return [from_reply(JobSummary, job) for job in jobs[:limit]]
+
+
+# ---- Problems ------------------------------------------------------------------------------------
+
+
+def check(
+    problem: Problem,
+    trajectory: Trajectory,
+    tolerances: Mapping[str, float] | None,
+    options: Mapping[str, Any],
+) -> Call[Verdict]:
+    posed = pose(problem, given(options, PoseOptions)).without_settings()
+    posed.body.update(trajectory=trajectory_of(trajectory), tolerances=tolerances)
+    reply = (yield Request("POST", "/v1/check", posed.query, body=posed.json())).json()
+    violation = reply["violation"] and from_reply(Violation, reply["violation"])
+    return from_reply(Verdict, reply, violation=violation)
+
+
+def store(problem: Problem, options: Mapping[str, Any]) -> Call[StoredProblem]:
+    posed = pose(problem, given(options, PoseOptions)).without_settings()
+    path = "/v1/problems"
+    reply = yield Request("POST", path, posed.query, _new_key(), posed.json(), source=posed.source)
+    return from_reply(StoredProblem, reply.json())
+
+
+def forget(problem: StoredProblem) -> Call[None]:
+    with suppress(NotFound):
+        yield Request("DELETE", f"/v1/problems/{_segment(problem.id)}")
+
+
+def list_examples() -> Call[dict[str, str]]:
+    reply = yield from _get("/v1/examples")
+    return {example["name"]: example["description"] for example in reply["examples"]}
+
+
+def get_example(name: str) -> Call[Json]:
+    return (yield from _get(f"/v1/examples/{_segment(name)}"))
+
+
+# ---- Pictures ------------------------------------------------------------------------------------
+
+
+def get_svg(job_id: str) -> Call[str]:
+    return (yield Request("GET", job_path(job_id, "plot.svg"))).text
+
+
+def get_drawing(job_id: str) -> Call[tuple[Json, Json]]:
+    """The job's scene and its frames."""
+    problem = yield from _get(job_path(job_id, "problem"))
+    scene = (yield Request("POST", "/v1/scene", body=to_json(problem))).json()
+    return scene, (yield from _get(job_path(job_id, "frames"), limit=1000))

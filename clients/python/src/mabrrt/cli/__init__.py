@@ -1,0 +1,37 @@
+"""The `mabrrt` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from ..errors import Error, InvalidInput, MissingExtra, NoServer, NoSolution, NotFound
+from .arguments import parse
+from .exits import Exit
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parse(argv)
+    try:
+        status: Exit = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except Error as error:
+        for line in str(error).splitlines():
+            print(f"mabrrt: {line}", file=sys.stderr)
+        return _exit_for(error)
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except BrokenPipeError:  # Python would complain again when it flushes at its exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.BROKEN_PIPE
+    except OSError as error:
+        print(f"mabrrt: {error.filename or 'output'}: {error.strerror or error}", file=sys.stderr)
+        return Exit.BAD_INPUT
+
+
+def _exit_for(error: Error) -> Exit:
+    if isinstance(error, InvalidInput | NotFound | MissingExtra):
+        return Exit.BAD_INPUT
+    if isinstance(error, NoSolution):
+        return Exit.UNSOLVED
+    return Exit.NO_SERVER if isinstance(error, NoServer) else Exit.REFUSED

@@ -1,0 +1,95 @@
+"""The command's words and tables."""
+
+import json
+import logging
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from ..records import JobSummary, Verdict
+from ..result import Result
+
+_SHORT_ID = 8
+
+
+def summary(result: Result) -> str:
+    if result.solved:
+        outcome = f"solved: cost {result.cost:.6g}, duration {result.duration:.6g} s"
+    else:
+        outcome = f"unsolved: {result._why_unsolved()}"
+    stats = result.job["stats"]
+    return (
+        f"{outcome}\njob {result.id} {result.status} ({result.stop_reason}) after "
+        f"{stats['seconds']:.3g} s, {stats['iterations']} iterations, seed {result.job['seed']}"
+    )
+
+
+def verdict(verdict: Verdict) -> str:
+    if fault := verdict.violation:
+        return f"invalid: {fault.type} at {fault.time:.6g} s, edge {fault.edge}: {fault.detail}"
+    return f"valid: cost {verdict.cost:.6g}, duration {verdict.duration:.6g} s"
+
+
+def print_jobs(jobs: list[JobSummary]) -> None:
+    is_terminal = sys.stdout.isatty()
+    rows = [
+        (
+            job.id[:_SHORT_ID] if is_terminal else job.id,
+            job.created[:19].replace("T", " ") if is_terminal else job.created,
+            job.status,
+            "-" if job.cost is None else f"{job.cost:.6g}",
+            job.name or "-",
+        )
+        for job in jobs
+    ]
+    print_table(["id", "created (UTC)", "status", "cost", "name"], rows)
+
+
+def print_table(headings: list[str], rows: Sequence[Sequence[str]]) -> None:
+    """In a pipe: tabs between the cells, and no headings."""
+    cells = [[re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell) for cell in row] for row in rows]
+    if not sys.stdout.isatty():
+        for row in cells:
+            print("\t".join(row))
+        return
+    columns = (Column(heading, no_wrap=heading != headings[-1]) for heading in headings)
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in cells:
+        table.add_row(*map(Text, row))
+    Console().print(table)
+
+
+def readable_json(value: Any, indent: str = "") -> str:
+    """For people to edit: whatever fits on a line stays on one."""
+    line, inner = json.dumps(value), indent + "  "
+    if len(indent + line) <= 90 or not isinstance(value, dict | list):
+        return line
+    if isinstance(value, dict):
+        parts = [f"{json.dumps(key)}: {readable_json(item, inner)}" for key, item in value.items()]
+    elif any(isinstance(item, dict | list | str) for item in value):
+        parts = [readable_json(item, inner) for item in value]
+    else:
+        return line
+    return f"{line[0]}\n{inner}" + f",\n{inner}".join(parts) + f"\n{indent}{line[-1]}"
+
+
+class _RetryNotice(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._last = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) != self._last:
+            print(f"mabrrt: {message}", file=sys.stderr)
+        self._last = message
+
+
+def show_retries() -> None:
+    logger = logging.getLogger("mabrrt")
+    logger.setLevel(logging.INFO)
+    logger.handlers = [_RetryNotice()]

@@ -1,0 +1,22 @@
+"""The command's exit statuses."""
+
+from enum import IntEnum
+
+
+class Exit(IntEnum):
+    OK = 0
+    UNSOLVED = 1
+    BAD_INPUT = 2
+    NO_SERVER = 3
+    REFUSED = 4
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+HELP = """exit status:
+  0    solved, valid, or done
+  1    unsolved, or not valid
+  2    bad input
+  3    no server
+  4    the server refused or failed
+  130  Ctrl-C"""

@@ -1,0 +1,96 @@
+"""JSON and YAML, read as the daemon reads them."""
+
+import json
+import re
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from ..aliases import Json
+from ..errors import Fault, InvalidInput
+
+if TYPE_CHECKING:
+    _SafeLoader = yaml.SafeLoader
+else:
+    _SafeLoader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+_TAG = "tag:yaml.org,2002:"
+
+
+class _Loader(_SafeLoader):
+    """YAML 1.2's core schema. To PyYAML's own, 1e-3 is a string, 010 is 8, and `on` is true."""
+
+    yaml_implicit_resolvers = {}  # noqa: RUF012
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode) or key.value in seen:
+                problem = "this key comes twice, or is not a name"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+for _type, _pattern in {
+    "null": r"null|~|",
+    "bool": r"true|false",
+    "int": r"[-+]?\d{1,18}",
+    "float": r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|\.inf)|\.nan",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(_TAG + _type, re.compile(rf"({_pattern})\Z", re.I | re.A), None)
+_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+
+
+def parse_document(text: str) -> Json:
+    document = _parse_json(text) if text.lstrip().startswith(("{", "/")) else _parse_yaml(text)
+    if not isinstance(document, dict):
+        found = "is empty" if document is None else "holds no fields"
+        raise InvalidInput(f"the file {found}; it should be a JSON object or a YAML mapping")
+    return document
+
+
+def _parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_duplicates)
+    except RecursionError:
+        raise InvalidInput("the document is nested too deeply") from None
+    except json.JSONDecodeError as error:
+        if re.match(r"\s*\{\s*[A-Za-z_']", text):  # YAML's braces, whose keys need no quotes
+            return _parse_yaml(text)
+        fault = Fault("", f"invalid JSON: {error.msg}", error.lineno, error.colno)
+        raise InvalidInput([fault]) from None
+
+
+def _without_duplicates(members: list[tuple[str, Any]]) -> Json:
+    document: Json = {}
+    for key, value in members:
+        if key in document:
+            raise InvalidInput(f'the key "{key}" comes twice')
+        document[key] = value
+    return document
+
+
+def _parse_yaml(text: str) -> Any:
+    try:
+        documents = [each for each in yaml.load_all(text, _Loader) if each is not None]
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        place = (mark.line + 1, mark.column + 1) if mark else (None, None)
+        detail = f"invalid YAML: {error.problem}{_hint(text)}"
+        raise InvalidInput([Fault("", detail, *place)]) from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InvalidInput(f"invalid YAML: {str(error).splitlines()[0]}") from None
+    if len(documents) > 1:
+        raise InvalidInput(f"the file has {len(documents)} YAML documents; keep only one")
+    return documents[0] if documents else None
+
+
+def _hint(text: str) -> str:
+    if text.startswith("```"):
+        return " (remove the lines with ``` around the document)"
+    if "\u00a0" in text:
+        return " (the file has a no-break space, which YAML does not take for a space)"
+    return " (YAML cannot be indented with tabs)" if "\t" in text else ""

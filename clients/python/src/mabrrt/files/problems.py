@@ -1,0 +1,113 @@
+"""One problem from one or several files, each known by its content."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..aliases import File, Json
+from ..errors import InvalidInput
+from ..networks import layers_from_onnx
+from . import ros_map
+from .documents import parse_document
+from .text import blame, name_of, read_text
+
+_SRDF_ELEMENT = re.compile(r"<(group|disable_collisions|virtual_joint|end_effector)\b")
+_XML_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+
+_PROBLEM, _MAP = "problem", "ROS map"
+
+
+def load_problem(*files: File, **fields: Any) -> Json:
+    """A problem from files in any order, at most one of each kind, and from `fields`.
+
+    The kinds are a problem (ours, Dynobench's, or part of ours), a URDF, an SRDF, a MoveIt planning
+    scene, a MoveIt motion plan request, a ROS map's YAML, and an ONNX model. The problem's file
+    adds to the others, and `fields` add to that:
+
+        load_problem("panda.urdf", "panda.srdf", "scene.yaml", "request.yaml")
+        load_problem("map.yaml", system={"type": "bicycle"}, start=[0, 0, 0], goal={...})
+    """
+    parts: dict[str, Json] = {}
+    sources: dict[str, File] = {}
+    for file in files:
+        with blame(name_of(file)):
+            kind, part = _read_part(file)
+            if kind in parts:
+                raise InvalidInput(f"this is a second {kind}, after {name_of(sources[kind])}")
+        parts[kind], sources[kind] = part, file
+
+    own = parts.pop(_PROBLEM, {})
+    if not parts and not fields:
+        return own
+    if is_dynobench(own) or "problem_id" in own:
+        raise InvalidInput("nothing can be added to this problem", name_of(sources[_PROBLEM]))
+    job, own = (own, own["problem"]) if isinstance(own.get("problem"), dict) else (None, own)
+
+    problem = _merged(own, fields)
+    if _MAP in parts:
+        with blame(name_of(sources[_MAP])):
+            problem = _with_map(problem, parts.pop(_MAP), sources[_MAP])
+    for part in parts.values():
+        problem = _merged(problem, _merged(part, {"system": _type_in(problem)}))
+    return job | {"problem": problem} if job else problem
+
+
+def is_dynobench(problem: Mapping[str, Any]) -> bool:
+    return "robots" in problem and "system" not in problem
+
+
+def _read_part(file: File) -> tuple[str, Json]:
+    """A file's kind, and the fields that it gives."""
+    suffix = Path(file).suffix.lower()
+    if suffix == ".onnx":
+        return "ONNX model", {"system": {"type": "network", "layers": layers_from_onnx(file)}}
+    if suffix in (".pgm", ".png"):
+        raise InvalidInput("an image has no scale; give the map's YAML file, which names it")
+    if suffix in (".pt", ".pth"):
+        raise InvalidInput("export the model with torch.onnx.export, and give that file")
+
+    text = read_text(file)
+    if re.match(r"\s*<[^<]", text):
+        is_srdf = suffix == ".srdf" or _is_srdf(_XML_COMMENT.sub("", text))
+        kind = "SRDF" if is_srdf else "URDF"
+        return kind, {"system": {"type": "arm", kind.lower(): text}}
+
+    document = parse_document(text)
+    if ros_map.is_ros_map(document):
+        return _MAP, document
+    if "goal_constraints" in document or "start_state" in document:
+        return "MoveIt request", {"moveit": {"request": document}}
+    world = document.get("world")
+    if "robot_state" in document or (isinstance(world, dict) and "collision_objects" in world):
+        return "MoveIt scene", {"moveit": {"scene": document}}
+    return _PROBLEM, document
+
+
+def _is_srdf(xml: str) -> bool:
+    return bool(_SRDF_ELEMENT.search(xml)) and "<parent" not in xml
+
+
+def _type_in(problem: Json) -> Json:
+    """A file does not change the type of the system, so that a mismatch is reported."""
+    system = problem.get("system")
+    return {"type": system["type"]} if isinstance(system, Mapping) and "type" in system else {}
+
+
+def _with_map(problem: Json, header: Json, file: File) -> Json:
+    """The problem's own `world.grid` may replace the map's settings."""
+    world = problem.get("world") or {}
+    if not isinstance(world, Mapping) or not isinstance(grid := world.get("grid") or {}, Mapping):
+        raise InvalidInput("the problem's world and its grid must be objects")
+    if extra := grid.keys() - {"unknown", "negate", "free_thresh", "occupied_thresh", "origin"}:
+        raise InvalidInput(f"the problem's own grid has {min(extra)}, which this map cannot take")
+    return problem | {"world": {**world, "grid": ros_map.grid_from(header | dict(grid), file)}}
+
+
+def _merged(base: Mapping[str, Any], added: Mapping[str, Any]) -> Json:
+    """Objects are merged, except for a goal, whose kinds do not mix. Other values are replaced."""
+    merged = dict(base)
+    for key, value in added.items():
+        are_objects = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merged(base[key], value) if are_objects and key != "goal" else value
+    return merged

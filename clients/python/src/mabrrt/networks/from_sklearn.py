@@ -1,0 +1,113 @@
+"""scikit-learn's regressors as layers."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from sklearn import compose, decomposition, linear_model, neural_network, pipeline, preprocessing
+
+from ..aliases import Json
+from ..errors import InvalidInput
+from .signal import Signal
+
+_ACTIVATIONS = {"logistic": "sigmoid", "relu": "relu", "tanh": "tanh"}
+
+_LINEAR_TRANSFORMERS = (
+    decomposition.PCA,
+    preprocessing.MaxAbsScaler,
+    preprocessing.MinMaxScaler,
+    preprocessing.RobustScaler,
+    preprocessing.StandardScaler,
+)
+_LINEAR_REGRESSORS = (
+    linear_model.ElasticNet,
+    linear_model.LinearRegression,
+    linear_model.MultiTaskElasticNet,
+    linear_model.Ridge,
+    linear_model.RidgeCV,
+)
+
+
+def convert(model: Any) -> list[Json]:
+    return _predict(model, None).to_layers()
+
+
+def _predict(model: Any, signal: Signal | None) -> Signal:
+    """`signal` is None for the network's own inputs, whose number the first step knows."""
+    if hasattr(model, "best_estimator_"):
+        return _predict(model.best_estimator_, signal)
+    if isinstance(model, pipeline.Pipeline):
+        return _predict(model[-1], _transform(model[:-1], signal))
+    if isinstance(model, compose.TransformedTargetRegressor):
+        _require_fitted(model)
+        return _transform_back(model.transformer_, _predict(model.regressor_, signal))
+    if isinstance(model, neural_network.MLPRegressor):
+        return _run_perceptron(model, _input_of(model, signal))
+    if isinstance(model, _LINEAR_REGRESSORS):
+        return _measure(model.predict, _input_of(model, signal))
+    raise _unsupported(model)
+
+
+def _run_perceptron(model: Any, signal: Signal) -> Signal:
+    activations = [model.activation] * (len(model.coefs_) - 1) + [model.out_activation_]
+    for weights, bias, activation in zip(model.coefs_, model.intercepts_, activations, strict=True):
+        signal = signal.transformed(weights.T, bias)
+        if activation in _ACTIVATIONS:
+            signal = signal.activated(_ACTIVATIONS[activation])
+        elif activation != "identity":
+            raise InvalidInput(f'the daemon cannot run the activation "{activation}"')
+    return signal
+
+
+def _transform(step: Any, signal: Signal | None) -> Signal | None:
+    for transformer in _transformers_in(step):
+        signal = _measure(transformer.transform, _input_of(transformer, signal))
+    return signal
+
+
+def _transform_back(step: Any, signal: Signal) -> Signal:
+    for transformer in reversed(_transformers_in(step)):
+        signal = _measure(transformer.inverse_transform, signal)
+    return signal
+
+
+def _transformers_in(step: Any) -> list[Any]:
+    """In order, without those that do nothing."""
+    if isinstance(step, pipeline.Pipeline):
+        return [each for _, inner in step.steps for each in _transformers_in(inner)]
+    if step in (None, "passthrough"):
+        return []
+    if isinstance(step, preprocessing.FunctionTransformer) and step.func is None:
+        return []
+    if not isinstance(step, _LINEAR_TRANSFORMERS) or getattr(step, "clip", False):
+        raise _unsupported(step)
+    return [step]
+
+
+def _measure(function: Callable[[Any], Any], signal: Signal) -> Signal:
+    """Finds a linear function's weights from its values at 0 and far along each axis."""
+    far = 2.0**20  # so that a large offset does not round the differences away
+    points = np.vstack([np.zeros(signal.width), far * np.eye(signal.width)])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "X does not have valid feature names")
+        values = np.asarray(function(points), np.float64).reshape(len(points), -1)
+    return signal.transformed((values[1:] - values[0]).T / far, values[0])
+
+
+def _input_of(step: Any, signal: Signal | None) -> Signal:
+    _require_fitted(step)
+    return signal or Signal.of(None, step.n_features_in_)
+
+
+def _require_fitted(step: Any) -> None:
+    if not hasattr(step, "n_features_in_"):
+        raise InvalidInput(f"the {type(step).__name__} has not been fitted")
+
+
+def _unsupported(step: Any) -> InvalidInput:
+    clips = " that clips" if getattr(step, "clip", False) is True else ""
+    return InvalidInput(
+        f"the daemon cannot run a {type(step).__name__}{clips}; "
+        "it runs an MLPRegressor or a linear regressor, with scalers or PCA"
+    )

@@ -1,0 +1,128 @@
+"""From a problem and keyword arguments to the body and the query of a request."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from .aliases import File, Json
+from .arrays import to_json
+from .errors import Fault, InvalidInput
+from .files.problems import is_dynobench, load_problem
+from .files.text import name_of
+from .files.trajectories import load_trajectory
+from .records import StoredProblem
+from .result import Result
+
+Problem = Mapping[str, Any] | File | StoredProblem
+Trajectory = Mapping[str, Any] | File | Result
+
+
+class PoseOptions(TypedDict, total=False):
+    """What replaces parts of a problem. None is the same as leaving one out."""
+
+    start: ArrayLike | None
+    goal: Mapping[str, Any] | ArrayLike | None  # a whole goal, or only its state
+    goal_tolerance: float | None
+
+
+class PlanOptions(PoseOptions, total=False):
+    """The keyword arguments of `plan`, `submit` and `plan_batch`."""
+
+    # The budget. The first limit reached ends the job; with none, 5 seconds do.
+    seconds: float | None
+    iterations: int | None
+    steps: int | None
+    solutions: int | None
+    target_cost: float | None
+    stall_seconds: float | None
+
+    algorithm: Literal["mab-rrt", "mab-rrt-paper", "ao-rrt"] | None
+    planner: Mapping[str, Any] | None  # the algorithm's settings
+    workers: int | None
+    seed: int | None
+    memory_mb: int | None
+    priority: int | None
+    warm_start: Trajectory | None
+    reuse_clusters: bool | None
+
+
+@dataclass(frozen=True)
+class Posed:
+    body: Json
+    query: Json
+    source: str | None  # the problem's file
+
+    def without_settings(self) -> "Posed":
+        """Leaves out the budget and so on, which a file that holds a whole job has."""
+        keys = "problem", "problem_id", "start", "goal"
+        return Posed({k: v for k, v in self.body.items() if k in keys}, self.query, self.source)
+
+    def json(self) -> bytes:
+        try:
+            return to_json(self.body)
+        except InvalidInput as error:
+            raise InvalidInput(error.faults, self.source) from None
+
+
+def given(options: Mapping[str, Any], known: type) -> Json:
+    """Those that are not None. Python does not check the keys of a TypedDict, so we do."""
+    names = known.__required_keys__ | known.__optional_keys__  # type: ignore[attr-defined]
+    for name in options.keys() - names:
+        hints = [f'; did you mean "{near}"?' for near in difflib.get_close_matches(name, names, 1)]
+        raise InvalidInput([Fault(name, "is not an option" + "".join(hints))])
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def pose(problem: Problem, options: Json) -> Posed:
+    """The options that have no place in the body go in the query, where they win over a file's."""
+    source = name_of(problem) if isinstance(problem, str | os.PathLike) else None
+    body, query = _as_job(problem), dict(options)
+    start, goal = query.pop("start", None), query.pop("goal", None)
+    tolerance = query.get("goal_tolerance")
+    if "problem_id" in body:
+        body = _with_ends(body, start, goal, tolerance)
+    elif isinstance(body["problem"], Mapping):
+        body["problem"] = _with_ends(body["problem"], start, goal, tolerance)
+    if "planner" in query:
+        body["planner"] = {**(body.get("planner") or {}), **query.pop("planner")}
+    if "warm_start" in query:
+        body["warm_start"] = trajectory_of(query.pop("warm_start"))
+    if "reuse_clusters" in query:
+        body["reuse_clusters"] = query.pop("reuse_clusters")
+    return Posed(body, query, source)
+
+
+def trajectory_of(trajectory: Trajectory) -> Any:
+    if isinstance(trajectory, Result):
+        return trajectory.edges
+    return load_trajectory(trajectory) if isinstance(trajectory, str | os.PathLike) else trajectory
+
+
+def _as_job(problem: Problem) -> Json:
+    if isinstance(problem, StoredProblem):
+        return {"problem_id": problem.id}
+    document = load_problem(problem) if isinstance(problem, str | os.PathLike) else problem
+    if not isinstance(document, Mapping):
+        raise InvalidInput(f"a problem is a dict or a file's name, not a {type(problem).__name__}")
+    is_job = "problem" in document or "problem_id" in document
+    return dict(document) if is_job else {"problem": document}
+
+
+def _with_ends(problem: Mapping[str, Any], start: Any, goal: Any, tolerance: Any) -> Json:
+    ends = {key: value for key, value in (("start", start), ("goal", goal)) if value is not None}
+    if ends and is_dynobench(problem):
+        if isinstance(goal, Mapping):
+            raise InvalidInput([Fault("goal", "must be a state, for a Dynobench problem")])
+        robots = problem["robots"] if isinstance(problem["robots"], list) else []
+        return {**problem, "robots": [r | ends if isinstance(r, dict) else r for r in robots]}
+    if goal is not None and not isinstance(goal, Mapping):
+        if tolerance is None and isinstance(old := problem.get("goal"), Mapping) and "state" in old:
+            tolerance = old.get("tolerance")
+        if tolerance is None:
+            raise InvalidInput([Fault("goal_tolerance", "is required with a goal that is a state")])
+        ends["goal"] = {"state": goal, "tolerance": tolerance}
+    return {**problem, **ends}

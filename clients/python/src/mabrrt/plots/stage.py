@@ -1,0 +1,190 @@
+"""Drawing a job's world and robot on Matplotlib's axes, in a plane or in space."""
+
+import base64
+import io
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import ListedColormap, to_rgba
+from matplotlib.transforms import Affine2D
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+from PIL import Image
+
+from ..aliases import Array, Json
+from ..errors import InvalidInput
+from . import shapes, style
+from .drawing import MOST_SOLIDS, Drawing
+
+_REWARDS, _CLUSTERS, _OBSTACLES, _GOAL, _BODIES, _PATH, _ROBOT = range(1, 8)  # from below
+_MOST_BODIES = 40
+
+
+class Stage:
+    def __init__(self, ax: Any, drawing: Drawing) -> None:
+        self.ax, self._drawing = ax, drawing
+        self._is_solid = drawing.dimensions == 3
+        if (ax.name == "3d") != self._is_solid:
+            raise InvalidInput(f"this problem needs axes with projection={drawing.projection!r}")
+
+    def draw_world(self) -> None:
+        drawing = self._drawing
+        if drawing.is_in_world:
+            self._draw_rewards(drawing.problem.get("cost") or {})
+            self._draw_obstacles(drawing.world.get("obstacles") or [])
+        self._draw_goal(drawing.problem["goal"])
+        self._mark(drawing.scene["start"]["point"], "o", style.START, label="start")
+        self._set_axes()
+
+    def draw_clusters(self) -> None:
+        transitions = [
+            each for cluster in self._drawing.clusters for each in cluster["transitions"]
+        ]
+        lines = np.array(transitions, float).reshape(-1, 2, 3)
+        lines = lines[~self._drawing.crosses_seam(lines[:, 0], lines[:, 1])]
+        if len(lines):
+            look = {"colors": style.CLUSTER, "linewidths": 0.6, "alpha": 0.3, "label": "clusters"}
+            kind = Line3DCollection if self._is_solid else LineCollection
+            self._add(kind(list(self._visible(lines)), zorder=_CLUSTERS, **look))
+
+    def draw_path(self) -> None:
+        drawing = self._drawing
+        points = np.array([frame["point"] for frame in drawing.frames], float).reshape(-1, 3)
+        seams = np.flatnonzero(drawing.crosses_seam(points[:-1], points[1:]))
+        line = self._visible(np.insert(points, seams + 1, np.nan, axis=0)).T
+        dashes, label = ("-", "path") if drawing.is_solved else ("--", "nearest miss")
+        self.ax.plot(*line, dashes, color=style.PATH, linewidth=2, zorder=_PATH, label=label)
+
+    def draw_bodies_along_path(self) -> None:
+        drawing = self._drawing
+        frames = drawing.frames or [drawing.scene["start"]]
+        if not drawing.body(frames[0]):
+            return
+        if drawing.is_arm:
+            self._fill(drawing.body(frames[0]), style.SOLID_OBSTACLE, _BODIES, 0.35)
+            self._fill(drawing.body(frames[-1]), style.ROBOT, _BODIES, 1)
+            return
+        # About a body's length apart.
+        points = np.array([frame["point"] for frame in frames])
+        travel = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+        length = np.ptp(np.vstack(drawing.body(frames[0])), axis=0).max()
+        count = min(round(travel[-1] / (1.3 * length)) + 2, _MOST_BODIES)
+        indices = {0, len(frames) - 1, *travel.searchsorted(np.linspace(0, travel[-1], count))}
+        bodies = [polygon for i in sorted(indices) for polygon in drawing.body(frames[i])]
+        self._fill(bodies, style.PATH, _BODIES, 0.1, has_edge=True)
+
+    def draw_robot(self, placement: Json) -> list[Artist]:
+        if body := self._drawing.body(placement):
+            return self._fill(body, style.ROBOT, _ROBOT, 1)
+        return self._mark(placement["point"], "o", style.ROBOT, zorder=_ROBOT)
+
+    # ---- The world ----
+
+    def _draw_rewards(self, cost: Json) -> None:
+        if cost.get("type") != "reward_field":
+            return
+        if not self._is_solid:
+            self.ax.set_facecolor(style.REWARDS(float(cost.get("background") or 0)))
+        self._draw_map(self._drawing.scene["reward_map"], style.REWARDS, _REWARDS)
+        for region in (cost.get("regions") or [])[:MOST_SOLIDS]:
+            color, alpha = style.REWARDS(float(region["reward"])), 0.25 if self._is_solid else 1
+            self._fill(self._drawing.polygons(region), color, _REWARDS, alpha)
+
+    def _draw_obstacles(self, obstacles: list[Json]) -> None:
+        colors = ListedColormap(["#00000000", style.OBSTACLE])
+        self._draw_map(self._drawing.scene["grid"], colors, _OBSTACLES)
+        shown = obstacles[:MOST_SOLIDS] if self._is_solid else obstacles
+        polygons = [polygon for shape in shown for polygon in self._drawing.polygons(shape)]
+        if self._is_solid:
+            self._fill(polygons, style.SOLID_OBSTACLE, _OBSTACLES, 0.3)
+        else:
+            self._fill(polygons, style.OBSTACLE, _OBSTACLES, 1, has_edge=True)
+
+    def _draw_map(self, picture: Json | None, colors: Any, zorder: int) -> None:
+        if not picture or self._is_solid:
+            return
+        content = base64.b64decode(picture["image"].partition(",")[2])
+        shades = np.asarray(Image.open(io.BytesIO(content)).convert("RGBA"))[..., 3]
+        height, width = picture["resolution"] * np.array(shades.shape)
+        x, y, yaw = picture["origin"]
+        self.ax.imshow(
+            shades,
+            colors,
+            vmin=0,
+            vmax=255,
+            origin="lower",
+            extent=(0, width, 0, height),
+            transform=Affine2D().rotate(yaw).translate(x, y) + self.ax.transData,
+            zorder=zorder,
+        )
+
+    def _draw_goal(self, goal: Json) -> None:
+        drawing = self._drawing
+        center: Any = goal.get("position") or (drawing.scene["goal"] or {}).get("point")
+        if center:
+            self._mark(center, "*", style.GOAL, markersize=15, label="goal")
+        if drawing.scene["goal_radii"] and None not in drawing.scene["goal_radii"]:
+            radii = shapes.padded(drawing.scene["goal_radii"], 1)
+            ball = drawing.polygons({"type": "sphere", "radius": 1})
+            self._fill([face * radii + center for face in ball], style.GOAL, _GOAL, 0.35)
+        elif goal.get("min") and drawing.indices:
+            self._fill(self._goal_box(goal), style.GOAL, _GOAL, 0.35)
+
+    def _goal_box(self, goal: Json) -> list[Array]:
+        """A free side ends at the frame. An angle's range may leave by one side and come back."""
+        drawing = self._drawing
+        low, high = drawing.low.copy(), drawing.high.copy()
+        shifts = [np.zeros(3)]
+        for axis, index in enumerate(drawing.indices):
+            low[axis] = low[axis] if goal["min"][index] is None else goal["min"][index]
+            high[axis] = high[axis] if goal["max"][index] is None else goal["max"][index]
+            if drawing.components[axis]["angle"]:
+                high[axis] += math.tau * (high[axis] < low[axis])
+                shifts = [s + n * math.tau * np.eye(3)[axis] for s in shifts for n in (-1, 0, 1)]
+        box = {"type": "box", "center": list((low + high) / 2), "size": list(high - low)}
+        return [polygon + shift for polygon in drawing.polygons(box) for shift in shifts]
+
+    def _set_axes(self) -> None:
+        drawing = self._drawing
+        names = [component["name"] for component in drawing.components] or list("xyz")
+        for axis, letter in enumerate("xyz" if self._is_solid else "xy"):
+            label = names[axis] if axis < drawing.dimensions else ""
+            limits = drawing.low[axis], drawing.high[axis]
+            self.ax.set(**{f"{letter}lim": limits, f"{letter}label": label})
+        if self._is_solid:
+            self.ax.computed_zorder = False
+            self.ax.set_box_aspect(drawing.high - drawing.low, zoom=0.92)
+            if drawing.is_arm:
+                self.ax.view_init(elev=25, azim=drawing.work_azimuth() + 20)
+        elif drawing.dimensions == 1:
+            self.ax.set_yticks([])
+        else:
+            self.ax.set_aspect("equal" if drawing.is_in_world else "auto")
+
+    # ---- The same in a plane and in space ----
+
+    def _visible(self, points: Array) -> Array:
+        return points if self._is_solid else points[..., :2]
+
+    def _add(self, collection: Any) -> Artist:
+        added: Artist = self.ax.add_collection(collection, autolim=False)
+        return added
+
+    def _fill(
+        self, polygons: list[Array], color: Any, zorder: int, alpha: float, has_edge: bool = False
+    ) -> list[Artist]:
+        if not polygons:
+            return []
+        if self._is_solid:
+            look = {"facecolors": color, "alpha": alpha, "linewidths": 0, "zorder": zorder}
+            return [self._add(Poly3DCollection(polygons, shade=True, **look))]
+        outlines = [self._visible(polygon) for polygon in polygons]
+        edge = to_rgba(color, min(4 * alpha, 1)) if has_edge else "none"
+        look = {"facecolors": to_rgba(color, alpha), "edgecolors": edge, "linewidths": 0.7}
+        return [self._add(PolyCollection(outlines, zorder=zorder, **look))]
+
+    def _mark(self, point: list[float], marker: str, color: str, **look: Any) -> list[Artist]:
+        look = {"markersize": 9, "markeredgecolor": "white", "zorder": _PATH + 0.5} | look
+        return list(self.ax.plot(*self._visible(np.array([point])).T, marker, color=color, **look))

@@ -1,0 +1,172 @@
+"""What a job found."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from . import exports
+from .address import Address
+from .aliases import Array, File, Json
+from .errors import Error, InvalidInput, NoSolution, require_extra
+from .records import Improvement, from_reply
+from .steps import Samples, Steps
+
+if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
+    from matplotlib.axes import Axes
+
+
+class Result:
+    """A job and its best trajectory. Without one, what needs it raises `NoSolution`.
+
+    Only pictures of the world still need the daemon.
+    """
+
+    def __init__(self, job: Json, steps: Steps | Error | None, address: Address) -> None:
+        self.job = job  # all that the daemon said, with `stats`, `seed` and `nearest_miss`
+        self.id: str = job["id"]
+        self.status: str = job["status"]
+        self.stop_reason: str | None = job["stop_reason"]
+        self.solved: bool = job["solved"]
+        self.improvements = [from_reply(Improvement, entry) for entry in job["improvements"]]
+        self._steps_or_error = steps
+        self._address = address
+
+    def __bool__(self) -> bool:
+        return self.solved
+
+    def __repr__(self) -> str:
+        if not self.solved:
+            return f"<Result {self.status}, unsolved: {self._why_unsolved()}>"
+        return f"<Result {self.status}, cost {self.cost:.6g}, duration {self.duration:.6g} s>"
+
+    def _why_unsolved(self) -> str:
+        if self.job["stop_detail"]:
+            return str(self.job["stop_detail"])
+        if miss := self.job["nearest_miss"]:
+            return f"the nearest miss ends {miss['distance']:.3g} from the goal"
+        return "no path was found"
+
+    # ---- The trajectory ----
+
+    @property
+    def edges(self) -> Json:
+        """The trajectory in the daemon's short form, with a row only where the control changes."""
+        if not self.solved:
+            raise NoSolution(f"job {self.id} has no solution: {self._why_unsolved()}")
+        best: Json = self.job["best"]
+        return best
+
+    @property
+    def cost(self) -> float:
+        return float(self.edges["cost"])
+
+    @property
+    def duration(self) -> float:
+        return float(self.edges["duration"])
+
+    @property
+    def step(self) -> float:
+        """Seconds in one integration step."""
+        return float(self.edges["step"])
+
+    @property
+    def times(self) -> Array:
+        """N + 1 of them: 0, and the end of each step."""
+        return self._steps.times
+
+    @property
+    def states(self) -> Array:
+        """A row for each of `times`, with angles from -pi to pi."""
+        return self._steps.states
+
+    @property
+    def controls(self) -> Array:
+        """N rows. Control i leads from state i to state i + 1."""
+        return self._steps.controls
+
+    @property
+    def state_names(self) -> list[str]:
+        return self._steps.state_names
+
+    @property
+    def control_names(self) -> list[str]:
+        return self._steps.control_names
+
+    def sample(
+        self, times: ArrayLike | None = None, *, rate: float | None = None, unwrap: bool = False
+    ) -> Samples:
+        """At one time, at several, or at `rate` a second and at the end. By default at each step.
+
+        Between steps the state moves straight, with angles and quaternions going the short way
+        round. With `unwrap`, angles run on from the problem's start and never jump.
+        """
+        if times is not None and rate is not None:
+            raise InvalidInput("give times or a rate, not both")
+        return self._steps.sample(self._steps.times_at(rate) if times is None else times, unwrap)
+
+    @property
+    def _steps(self) -> Steps:
+        if isinstance(self._steps_or_error, Steps):
+            return self._steps_or_error
+        if self._steps_or_error:
+            detail = f"the daemon gave only this trajectory's `edges`: {self._steps_or_error}"
+            raise Error(detail) from self._steps_or_error
+        raise NoSolution(f"job {self.id} has no solution: {self._why_unsolved()}")
+
+    # ---- Exports ----
+
+    def joint_trajectory(
+        self,
+        *,
+        rate: float | None = None,
+        joints: Sequence[str] | None = None,
+        ros: Literal[1, 2] = 2,
+    ) -> Json:
+        """The fields of a trajectory_msgs/JointTrajectory. `joints` picks states by their names."""
+        return exports.joint_trajectory(self._steps, rate, joints, ros)
+
+    def save(
+        self, file: File, *, format: exports.Format | None = None, rate: float | None = None
+    ) -> None:
+        """By its suffix: .csv, .json, .yaml (Dynobench's), .svg, .png, .pdf, or .gif to animate.
+
+        `format` overrides that for a trajectory, and may also be "ros2" or "ros1".
+        """
+        exports.save(self, file, format, rate)
+
+    # ---- Pictures. All but the first need the extra [plot]. ----
+
+    def svg(self) -> str:
+        """The daemon's own picture."""
+        from . import calls
+        from .client import ask
+
+        return ask(self._address, calls.get_svg(self.id))
+
+    def plot(self, ax: Axes | None = None, *, clusters: bool = True) -> Axes:
+        """Draws the world, the path or the nearest miss, and the clusters.
+
+        For an arm or a world in 3-D, `ax` needs projection="3d".
+        """
+        require_extra("plot", "matplotlib")
+        from . import plots
+
+        return plots.plot(self, ax, clusters)
+
+    def plot_cost(self, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+        """Draws the best cost against the time spent planning."""
+        require_extra("plot", "matplotlib")
+        from . import plots
+
+        return plots.plot_cost(self, ax, label)
+
+    def animate(self, *, seconds: float | None = None, fps: float = 20) -> FuncAnimation:
+        """Plays the path in `seconds`: by default its own duration, but from 2 to 8."""
+        require_extra("plot", "matplotlib")
+        from . import plots
+
+        return plots.animate(self, seconds, fps)

@@ -1,0 +1,54 @@
+"""Small problems, and budgets that make them repeat."""
+
+import json
+from pathlib import Path
+
+QUICK = {"iterations": 300, "workers": 1, "seed": 1}
+ENDLESS = {"iterations": 10**15, "workers": 1, "seed": 1}
+
+PILLAR = {
+    "name": "pillar",
+    "system": {"type": "single_integrator"},
+    "world": {
+        "min": [0, 0],
+        "max": [4, 2],
+        "obstacles": [{"type": "sphere", "center": [2, 1], "radius": 0.5}],
+    },
+    "start": [0.5, 1],
+    "goal": {"state": [3.5, 1], "tolerance": 0.2},
+}
+
+WALLED = PILLAR | {
+    "name": "walled",
+    "world": PILLAR["world"] | {"obstacles": [{"type": "box", "center": [2, 1], "size": [0.2, 3]}]},
+}
+
+# A turret on a continuous joint, with a slide. Its short way to the goal crosses pi.
+TURRET_URDF = """<?xml version="1.0"?>
+<robot name="turret">
+  <link name="base"/>
+  <link name="boom"><collision><geometry><sphere radius="0.1"/></geometry></collision></link>
+  <link name="hand"><collision><geometry><sphere radius="0.1"/></geometry></collision></link>
+  <joint name="turn" type="continuous">
+    <parent link="base"/><child link="boom"/><axis xyz="0 0 1"/><limit velocity="1"/>
+  </joint>
+  <joint name="slide" type="prismatic">
+    <parent link="boom"/><child link="hand"/><origin xyz="0.15 0 0"/>
+    <limit lower="0" upper="1" velocity="0.5"/>
+  </joint>
+</robot>
+"""
+TURRET = {
+    "system": {"type": "arm", "urdf": TURRET_URDF, "tip": "hand"},
+    "start": [2.5, 0.2],
+    "goal": {"state": [-2.5, 0.6], "tolerance": 0.01},
+}
+
+
+def saved(name: str, document: dict) -> str:
+    Path(name).write_text(json.dumps(document))
+    return name
+
+
+def flags(options: dict) -> list[str]:
+    return [f"--{name}={value}" for name, value in options.items()]
