@@ -26,8 +26,10 @@ def pinned(command: list[str], cores: Sequence[int]) -> list[str]:
 class Daemon:
     """Runs mabrrtd on a free port for the length of a `with` block."""
 
-    def __init__(self, path: Path, *flags: str, cores: Sequence[int] = ()) -> None:
-        command = [str(path), "--listen", "127.0.0.1:0", "--data", "none", *flags]
+    def __init__(
+        self, path: Path, *flags: str, cores: Sequence[int] = (), data: Path | None = None
+    ) -> None:
+        command = [str(path), "--listen", "127.0.0.1:0", "--data", str(data or "none"), *flags]
         self._command = pinned(command, cores)
 
     def __enter__(self) -> Self:
@@ -51,6 +53,12 @@ class Daemon:
         self._client.close()
         self._stop()
 
+    @property
+    def address(self) -> tuple[str, int]:
+        url = self._client.base_url
+        assert url.port
+        return url.host, url.port
+
     def simd(self) -> str:
         """The instruction set in use."""
         return str(self._request("GET", "/healthz")["simd"])
@@ -64,6 +72,17 @@ class Daemon:
         if job["status"] != "finished" or job["stop_reason"] == "memory":
             raise BenchmarkError(f"A job ended early: {job['stop_reason']}")
         return job
+
+    def submit(self, **request: Any) -> Json:
+        """Posts a job, and returns at once."""
+        return self._request("POST", "/v1/jobs", json=request)
+
+    def job(self, job: Json) -> Json:
+        """The job as it is now."""
+        return self._request("GET", f"/v1/jobs/{job['id']}")
+
+    def cancel(self, job: Json) -> Json:
+        return self._request("POST", f"/v1/jobs/{job['id']}/cancel")
 
     def store(self, problem: Json) -> str:
         """Stores a problem, and returns its id."""

@@ -1,7 +1,9 @@
 """What the measures share: the programs, the seeds, and a fair order of runs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from .daemon import Daemon, Json
@@ -13,6 +15,9 @@ Outcome = TypeVar("Outcome")
 # An iteration or a step of these arms is other work than a tree's, and their share of a job varies.
 TREE_ONLY = dict.fromkeys(("frontier", "refine", "optimise", "connect", "shortcut"), False)
 
+# Where a daemon keeps its jobs, in the words of the table.
+IN_MEMORY, WITH_STORE = STORAGES = ("no store", "with a store")
+
 
 class Harness:
     def __init__(self, daemon_path: Path, ompl_peer: Path, seed_count: int, seconds: float) -> None:
@@ -21,6 +26,14 @@ class Harness:
         self.seeds = range(1, seed_count + 1)
         self.seconds = seconds
         self.progress = Progress()
+
+    @contextmanager
+    def daemon(self, storage: str, *flags: str) -> Iterator[Daemon]:
+        """A new daemon. Its store lies beside the program, since /tmp may not be on a disk."""
+        with TemporaryDirectory(prefix="store-", dir=self.daemon_path.parent) as folder:
+            data = Path(folder) if storage == WITH_STORE else None
+            with Daemon(self.daemon_path, *flags, data=data) as daemon:
+                yield daemon
 
     def timed_job(
         self, daemon: Daemon, problem: Problem, *, workers: int = 1, **planner: object

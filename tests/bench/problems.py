@@ -48,6 +48,18 @@ def scenario_a() -> Problem:
     return Problem("scenario A", example("scenario-a").document)
 
 
+def trivial_job(*, starts_in_goal: bool = False) -> Json:
+    """A point beside one disc, which one worker plans for one iteration."""
+    disc = {"type": "sphere", "center": [0.5, 0.5], "radius": 0.2}
+    problem = {
+        "system": {"type": "single_integrator"},
+        "world": {"min": [0, 0], "max": [1, 1], "obstacles": [disc]},
+        "start": [0.9, 0.9] if starts_in_goal else [0.1, 0.1],
+        "goal": {"state": [0.9, 0.9], "tolerance": 0.05},
+    }
+    return {"problem": problem, "budget": {"iterations": 1}, "workers": 1}
+
+
 def unicycle() -> Problem:
     """Dynobench's bug trap, with the goal tolerance and longest control of its own tree planner."""
     document = dynobench("unicycle1_v0/bugtrap_0", 0.2).document

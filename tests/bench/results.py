@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, quantiles
 
 from .daemon import Json
 
@@ -32,6 +32,26 @@ class Speedup:
 
 
 @dataclass(frozen=True)
+class Slowdown:
+    """Two sides' times for each seed. The median of their ratios should not exceed any target."""
+
+    title: str
+    unit: str
+    measured: Sequence[float]
+    baseline: Sequence[float]
+    target: float | None
+    note: str = ""
+
+    @property
+    def ratios(self) -> list[float]:
+        return [ours / base for ours, base in zip(self.measured, self.baseline, strict=True)]
+
+    @property
+    def is_met(self) -> bool:
+        return self.target is None or median(self.ratios) <= self.target
+
+
+@dataclass(frozen=True)
 class Ceiling:
     """A figure for each seed. None of them should exceed the target."""
 
@@ -56,7 +76,7 @@ class Observation:
     note: str = ""
 
 
-Result = Speedup | Ceiling | Observation
+Result = Speedup | Slowdown | Ceiling | Observation
 
 
 def rates(jobs: Sequence[Json], count: str) -> list[float]:
@@ -66,3 +86,7 @@ def rates(jobs: Sequence[Json], count: str) -> list[float]:
 
 def median_count(jobs: Sequence[Json], count: str) -> float:
     return float(median(job["stats"][count] for job in jobs))
+
+
+def percentile_99(figures: Sequence[float]) -> float:
+    return quantiles(figures, n=100, method="inclusive")[-1]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from .results import Observation, Result, Speedup
+from .results import Ceiling, Observation, Result, Slowdown, Speedup
 
 HEADINGS = ["Measure", "Median (range)", "Measured", "Baseline", "Unit", "Target", "Result"]
 
@@ -22,21 +22,26 @@ def format_spread(numbers: Sequence[float], suffix: str) -> str:
     return f"{middle}{suffix} ({low} to {high})"
 
 
+def format_verdict(result: Speedup | Slowdown | Ceiling) -> list[str]:
+    """The target, and whether it is met."""
+    if result.target is None:
+        return ["", ""]
+    form = {Speedup: "> {:g}x", Slowdown: "<= {:g}x", Ceiling: "<= {:g}"}[type(result)]
+    return [form.format(result.target), "met" if result.is_met else "MISSED"]
+
+
 def format_cells(result: Result, title: str) -> list[str]:
     if isinstance(result, Observation):
         spread = format_spread(result.measured, "") if result.measured else ""
         return [title, spread, "", "", result.unit, "", ""]
-    if isinstance(result, Speedup):
-        spread = format_spread(result.ratios, "x")
-        baseline = format_number(median(result.baseline))
-        target = f"> {result.target:g}x"
-    else:
+    if isinstance(result, Ceiling):
         spread = format_spread(result.measured, "")
         baseline = ""
-        target = f"<= {result.target:g}"
+    else:
+        spread = format_spread(result.ratios, "x")
+        baseline = format_number(median(result.baseline))
     measured = format_number(median(result.measured))
-    verdict = "met" if result.is_met else "MISSED"
-    return [title, spread, measured, baseline, result.unit, target, verdict]
+    return [title, spread, measured, baseline, result.unit, *format_verdict(result)]
 
 
 def format_rows(rows: Sequence[Sequence[str]]) -> list[str]:

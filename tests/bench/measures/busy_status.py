@@ -1,0 +1,54 @@
+"""The 99th percentile of a status request while every worker is busy, over that while none is."""
+
+import time
+from collections.abc import Iterator
+
+from ..daemon import Daemon, Json
+from ..errors import BenchmarkError
+from ..harness import STORAGES, Harness
+from ..problems import scenario_a
+from ..results import Slowdown, percentile_99
+from ..wire import Wire
+
+TARGET = 10
+REQUESTS = 1000
+
+# Without a pause, a stall would hold up one request among thousands, and hide from the percentile.
+PAUSE_SECONDS = 0.001
+
+
+def poll(wire: Wire, job: Json) -> float:
+    """The 99th percentile, in microseconds."""
+    seconds = []
+    for _ in range(REQUESTS):
+        time.sleep(PAUSE_SECONDS)
+        seconds.append(wire.get(f"/v1/jobs/{job['id']}").seconds)
+    return 1e6 * percentile_99(seconds)
+
+
+def poll_idle_and_busy(daemon: Daemon, wire: Wire, seed: int) -> dict[str, float]:
+    problem = scenario_a().document
+    ended = daemon.plan(problem=problem, budget={"seconds": 0.2}, seed=seed)
+    idle = poll(wire, ended)
+
+    running = daemon.submit(problem=problem, budget={"seconds": 300}, seed=seed)
+    times = {"idle": idle, "an ended job": poll(wire, ended), "the busy job": poll(wire, running)}
+    if daemon.job(running)["status"] != "running":
+        raise BenchmarkError("The job that was to keep the workers busy is not running")
+    daemon.cancel(running)
+    return times
+
+
+def measure(harness: Harness) -> Iterator[Slowdown]:
+    for storage in STORAGES:
+        with harness.daemon(storage) as daemon, Wire(daemon) as wire:
+            seeds = harness.progress.track(storage, harness.seeds)
+            runs = [poll_idle_and_busy(daemon, wire, seed) for seed in seeds]
+        for subject in ("an ended job", "the busy job"):
+            yield Slowdown(
+                title=f"Status of {subject}, p99, busy over idle, {storage}",
+                unit="us",
+                measured=[run[subject] for run in runs],
+                baseline=[run["idle"] for run in runs],
+                target=TARGET,
+            )
