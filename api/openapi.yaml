@@ -1483,10 +1483,22 @@ components:
         non_finite: {$ref: '#/components/schemas/Count'}
 
     EventStream:
-      type: string
-      description: |
-        Server-sent events with ids from 1. Each one's data is JSON: a StatusEvent for `status`, an
-        Improvement for `improvement`, and the ended Job for `done`, which is the last.
+      type: object
+      description: Each of the server-sent events. Their ids count from 1, and `done` is the last.
+      required: [id, event, data]
+      properties:
+        id: {type: string, pattern: '^[1-9][0-9]*$'}
+        data: {type: string}
+      oneOf:
+        - properties:
+            event: {const: status}
+            data: {contentMediaType: application/json, contentSchema: {$ref: '#/components/schemas/StatusEvent'}}
+        - properties:
+            event: {const: improvement}
+            data: {contentMediaType: application/json, contentSchema: {$ref: '#/components/schemas/Improvement'}}
+        - properties:
+            event: {const: done}
+            data: {contentMediaType: application/json, contentSchema: {$ref: '#/components/schemas/Job'}}
 
     StatusEvent:
       type: object
