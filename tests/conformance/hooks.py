@@ -1,0 +1,63 @@
+"""Helps Schemathesis to write requests that get past the daemon's first checks."""
+
+import json
+import operator
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import schemathesis
+from hypothesis import strategies
+
+Json = dict[str, Any]
+
+EXAMPLES = [
+    json.loads(path.read_text())
+    for path in sorted(Path(__file__).parents[2].glob("api/examples/*.json"))
+]
+
+
+@schemathesis.hook
+def before_load_schema(_: schemathesis.HookContext, document: Json) -> None:
+    """It cannot generate from `unevaluatedProperties`, so this lists the allowed names instead."""
+    schemas = document["components"]["schemas"]
+    for schema in list(objects_in(schemas)):
+        if schema.pop("unevaluatedProperties", True) is False:
+            schema["propertyNames"] = {"enum": sorted(set(property_names(schema, schemas)))}
+
+
+@schemathesis.hook
+def flatmap_body(_: schemathesis.HookContext, body: Any) -> strategies.SearchStrategy[Any]:
+    """A random problem hardly ever makes sense. So most give way to one that does."""
+    if is_problem(body):
+        return blends_of(body)
+    if isinstance(body, dict) and is_problem(body.get("problem")):
+        return blends_of(body["problem"]).map(lambda problem: body | {"problem": problem})
+    return strategies.just(body)
+
+
+def is_problem(value: Any) -> bool:
+    return isinstance(value, dict) and bool(value.keys() & {"system", "robots"})
+
+
+def blends_of(problem: Json) -> strategies.SearchStrategy[Json]:
+    """An example, an example with one member of the problem, or the problem itself."""
+    examples = strategies.sampled_from(EXAMPLES)
+    members = strategies.sampled_from([{name: value} for name, value in problem.items()])
+    return examples | strategies.builds(operator.or_, examples, members) | strategies.just(problem)
+
+
+def objects_in(node: Any) -> Iterator[Json]:
+    if isinstance(node, dict):
+        yield node
+    if isinstance(node, dict | list):
+        for member in node.values() if isinstance(node, dict) else node:
+            yield from objects_in(member)
+
+
+def property_names(schema: Json, schemas: Json) -> Iterator[str]:
+    yield from schema.get("properties", {})
+    if "$ref" in schema:
+        yield from property_names(schemas[schema["$ref"].split("/")[-1]], schemas)
+    for branch in schema.get("oneOf", []) + schema.get("anyOf", []):
+        yield from property_names(branch, schemas)

@@ -1,0 +1,35 @@
+"""Schemathesis writes requests from /openapi.json, and holds every reply to it.
+
+`make conformance` is the long form. It passes its flags in SCHEMATHESIS_FLAGS.
+"""
+
+import os
+import re
+import subprocess
+import sys
+
+from contract import REPOSITORY, SPECIFICATION
+from harness import environment
+
+SETTINGS = REPOSITORY / "tests/conformance"
+
+# The phase "coverage" takes minutes over the schema of a problem.
+SHORT_FORM = "--seed 1 --max-examples 5 --phases examples,fuzzing --no-shrink"
+
+
+def test_no_request_gets_a_5xx_or_a_reply_outside_the_specification(start_daemon, tmp_path):
+    daemon = start_daemon("--threads", "1", "--max-seconds", "0.02", "--data", tmp_path / "data")
+    command = [sys.executable, "-m", "schemathesis.cli"]
+    command += ["--config-file", SETTINGS / "schemathesis.toml"]
+    command += ["run", f"{daemon.url}/openapi.json", "--url", daemon.url]
+    command += os.environ.get("SCHEMATHESIS_FLAGS", SHORT_FORM).split()
+    variables = environment(SCHEMATHESIS_HOOKS=str(SETTINGS / "hooks.py"), no_proxy="127.0.0.1")
+    assert subprocess.run(command, cwd=tmp_path, env=variables).returncode == 0
+
+    daemon.stop()
+    requests = daemon.logged("request")
+    assert max(request["status"] for request in requests) < 500
+    for template in SPECIFICATION["paths"]:
+        pattern = re.sub(r"{\w+}", "[^/]+", template)
+        assert any(re.fullmatch(pattern, request["path"]) for request in requests), template
+    assert any(request["status"] == 202 for request in requests)
