@@ -36,5 +36,5 @@ $(foreach isa,$(ISAS),$(eval $(call lane_rule,$(isa))))
 OBJCOPY ?= objcopy
 $(CORE_LIBRARY): $(CORE_OBJECTS)
 	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/libmabrrt.o
-	$(OBJCOPY) -w -G 'mabrrt_*' -G '__tsan_default_*' $(BUILD)/obj/libmabrrt.o
+	$(OBJCOPY) -w -G 'mabrrt_*' $(BUILD)/obj/libmabrrt.o
 	$(AR) rcs $@ $(BUILD)/obj/libmabrrt.o

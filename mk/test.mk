@@ -38,6 +38,7 @@ sanitize-address:
 # Criterion does not start under ThreadSanitizer, so the stress program takes its place.
 sanitize-thread:
 	@$(INSTALL) build
-	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread $(PARALLEL) --silent stress
+	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread $(PARALLEL) --silent \
+	  stress scarcity
 	@$(FIXED_ADDRESSES) $(MAKE) SANITIZE=thread BUILD=$(BUILD)/thread e2e \
 	  PYTEST_FLAGS='$(THREADED_TESTS:%=tests/e2e/test_%.py)'

@@ -46,6 +46,7 @@ static bool create(const mabrrt_plugin_request *request, mabrrt_plugin_model *ou
   }
   boat *model = malloc(sizeof *model);
   if (!model) {
+    error->kind = MABRRT_ERROR_RESOURCES;
     return false;
   }
   *model = settings;

@@ -139,7 +139,11 @@ static bool create(const mabrrt_plugin_request *request, mabrrt_plugin_model *ou
     }
   }
   model *m = calloc(1, sizeof *m);
-  if (!m || !load(m, request, error) || !describe(m, velocity_weight, error) ||
+  if (!m) {
+    error->kind = MABRRT_ERROR_RESOURCES;
+    return false;
+  }
+  if (!load(m, request, error) || !describe(m, velocity_weight, error) ||
       !set_substeps(m, request->step, error)) {
     destroy(m);
     return false;

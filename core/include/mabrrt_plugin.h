@@ -48,7 +48,8 @@ struct mabrrt_plugin {
   const char *description;
 
   // `out` starts zeroed. To refuse, return false and fill in the error's message, and its field
-  // relative to the system, such as "/parameters/mass".
+  // relative to the system, such as "/parameters/mass". With no memory, set only its kind, to
+  // MABRRT_ERROR_RESOURCES.
   bool (*create)(const mabrrt_plugin_request *request, mabrrt_plugin_model *out,
                  mabrrt_error *error);
   void (*destroy)(void *model);

@@ -46,6 +46,9 @@ static bool create_model(binding *b, const mabrrt_system_spec *spec, mabrrt_erro
                                    spec->parameters, spec->parameter_count, spec->step};
   mabrrt_error refusal = {.message = "the plug-in refused this system"};
   if (!spec->plugin->create(&request, &b->made, &refusal)) {
+    if (refusal.kind == MABRRT_ERROR_RESOURCES) {
+      return error_no_resources(error, "memory");
+    }
     refusal.field[sizeof refusal.field - 1] = refusal.message[sizeof refusal.message - 1] = 0;
     error_invalid(error, refusal.field, "%s", refusal.message);
     return error_within(error, "/system");

@@ -58,10 +58,14 @@ static shared_clusters *take_latest(const learner *l) {
   return latest;
 }
 
-// With no set, or no memory, the workers go on with the clusters that they have.
+// With no set, the workers go on with the clusters that they have.
 static void publish(learner *l, cluster_set *set) {
-  shared_clusters *fresh = set ? calloc(1, sizeof *fresh) : NULL;
+  if (!set) {
+    return;
+  }
+  shared_clusters *fresh = calloc(1, sizeof *fresh);
   if (!fresh) {
+    atomic_store(&l->lacks_memory, true);
     cluster_set_destroy(set);
     return;
   }
@@ -94,7 +98,11 @@ static bool empty_inbox(learner *l) {
 }
 
 static cluster_set *cluster_kept(learner *l) {
-  return cluster_set_create(l->planner, &l->kept, &l->workspace, &l->random, &l->watch);
+  cluster_set *set = cluster_set_create(l->planner, &l->kept, &l->workspace, &l->random, &l->watch);
+  if (!set && !l->watch.stopped) {
+    atomic_store(&l->lacks_memory, true);
+  }
+  return set;
 }
 
 static double learn_now(void *context) {
@@ -196,8 +204,12 @@ bool learner_open(learner *l, const kernels *k, background *b, rng random, watch
 }
 
 void learner_inherit(learner *l, cluster_set *set) {
-  if (l->mode == LEARN_NEVER || !set) {
+  if (l->mode == LEARN_NEVER) {
     cluster_set_destroy(set);
+    return;
+  }
+  if (!set) {
+    atomic_store(&l->lacks_memory, true);
     return;
   }
   l->kept.count = set->transition_count;

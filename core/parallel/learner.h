@@ -40,6 +40,7 @@ typedef struct {
 
   _Atomic(shared_clusters *) latest;
   _Atomic uint64_t clusterings, nanoseconds;
+  atomic_bool lacks_memory;  // some clusters were lost for want of it
 } learner;
 
 // The most memory that learning takes, published clusters included.
@@ -53,7 +54,8 @@ bool learner_open(learner *l, const kernels *k, background *b, rng random, watch
 void learner_close(learner *l);
 void learner_free(learner *l);
 
-// Starts from an earlier job's clusters, before any worker does. Takes over the set.
+// Starts from an earlier job's clusters, before any worker does. Takes over the set, which is NULL
+// if there was no memory for it.
 void learner_inherit(learner *l, cluster_set *set);
 
 // A worker's run has ended. `solution` is NO_NODE if its tree was full.

@@ -1,7 +1,14 @@
+// Retired objects go on a lock-free stack. A reclaimer thread takes it whole, waits for a grace
+// period, and releases them, all under `drain_lock`. liburcu's `call_rcu` would do the same, but it
+// aborts the process when it is refused memory or a thread.
 #include "parallel/rcu.h"
 
 #include <pthread.h>
+#include <semaphore.h>
+#include <stdatomic.h>
 #include <stdbool.h>
+#include <time.h>
+#include <urcu/urcu-memb.h>
 
 // ThreadSanitizer cannot see liburcu's barriers, so tell it that reading comes before releasing.
 #ifdef __SANITIZE_THREAD__
@@ -9,17 +16,17 @@
 static char grace_period;
 #define BEFORE_GRACE_PERIOD() __tsan_release(&grace_period)
 #define AFTER_GRACE_PERIOD() __tsan_acquire(&grace_period)
-
-const char *__tsan_default_suppressions(void);
-const char *__tsan_default_suppressions(void) {
-  return "called_from_lib:liburcu-memb.so\n";
-}
 #else
 #define BEFORE_GRACE_PERIOD() ((void)0)
 #define AFTER_GRACE_PERIOD() ((void)0)
 #endif
 
-static pthread_once_t key_once = PTHREAD_ONCE_INIT;
+enum {
+  GATHERING_NANOSECONDS = 10000000
+};
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static sem_t has_retirees;
 static pthread_key_t exit_key;
 static _Thread_local bool registered;
 
@@ -30,13 +37,16 @@ static void unregister_thread(void *unused) {
   registered = false;
 }
 
-static void create_key(void) {
+static void initialise(void) {
   pthread_key_create(&exit_key, unregister_thread);
+  sem_init(&has_retirees, 0, 0);
 }
+
+// ---- Reading ------------------------------------------------------------------------------------
 
 static void register_thread(void) {
   if (!registered) {
-    pthread_once(&key_once, create_key);
+    pthread_once(&once, initialise);
     pthread_setspecific(exit_key, &exit_key);
     urcu_memb_register_thread();
     registered = true;
@@ -53,20 +63,59 @@ void rcu_end_reading(void) {
   urcu_memb_read_unlock();
 }
 
-static void release_retiree(struct rcu_head *head) {
-  AFTER_GRACE_PERIOD();
-  retiree *object = (retiree *)head;
-  object->release(object);
+// ---- Releasing ----------------------------------------------------------------------------------
+
+static _Atomic(retiree *) retired;  // a stack
+static pthread_mutex_t drain_lock = PTHREAD_MUTEX_INITIALIZER;
+static atomic_bool has_reclaimer;
+
+void rcu_drain(void) {
+  pthread_mutex_lock(&drain_lock);
+  retiree *object = atomic_exchange(&retired, NULL);
+  if (object) {
+    urcu_memb_synchronize_rcu();
+    AFTER_GRACE_PERIOD();
+  }
+  for (retiree *next; object; object = next) {
+    next = object->next;
+    object->release(object);
+  }
+  pthread_mutex_unlock(&drain_lock);
+}
+
+// A grace period interrupts every running thread, so this lets retirees gather before each.
+static void *reclaim(void *unused) {
+  pthread_setname_np(pthread_self(), "mabrrt-reclaim");
+  for (;;) {
+    sem_wait(&has_retirees);
+    nanosleep(&(struct timespec){.tv_nsec = GATHERING_NANOSECONDS}, NULL);
+    rcu_drain();
+  }
+  return unused;
+}
+
+// The reclaimer starts when it is first needed, and lasts as long as the process.
+static bool wake_reclaimer(void) {
+  pthread_once(&once, initialise);
+  if (!atomic_exchange(&has_reclaimer, true)) {
+    pthread_t thread;
+    if (pthread_create(&thread, NULL, reclaim, NULL) != 0) {
+      atomic_store(&has_reclaimer, false);
+      return false;
+    }
+    pthread_detach(thread);
+  }
+  sem_post(&has_retirees);
+  return true;
 }
 
 void rcu_retire(retiree *object, void (*release)(retiree *self)) {
-  register_thread();
   object->release = release;
-  BEFORE_GRACE_PERIOD();
-  urcu_memb_call_rcu(&object->head, release_retiree);
-}
-
-void rcu_drain(void) {
-  register_thread();
-  urcu_memb_barrier();
+  retiree *top = atomic_load(&retired);
+  do {
+    object->next = top;
+  } while (!atomic_compare_exchange_weak(&retired, &top, object));
+  if (!top && !wake_reclaimer()) {
+    rcu_drain();
+  }
 }

@@ -4,19 +4,18 @@
 #ifndef PARALLEL_RCU_H
 #define PARALLEL_RCU_H
 
-#include <urcu/urcu-memb.h>
-
 // Keep what is between them short.
 void rcu_begin_reading(void);
 void rcu_end_reading(void);
 
 // Make this the first member of whatever is to be retired.
 typedef struct retiree {
-  struct rcu_head head;
+  struct retiree *next;
   void (*release)(struct retiree *self);
 } retiree;
 
-// Calls `release`, from another thread, once no reader can still see the object.
+// Calls `release` once no reader can still see the object: from another thread or, if the machine
+// gives none, from this one. So do not call it while reading.
 void rcu_retire(retiree *object, void (*release)(retiree *self));
 
 // Waits until everything retired so far is released.

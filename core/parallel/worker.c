@@ -24,12 +24,17 @@ typedef struct {
   double next_clustering;  // by the simulator's work
 } worker;
 
+// A job never goes on without something that it was refused, or its seed would not fix its result.
+static void run_out_of_memory(worker *w) {
+  job_fail(w->job, MABRRT_STOP_MEMORY, NO_MEMORY);
+}
+
 // Gives a trajectory the figures of its replay, or frees it and returns NULL: if the watch stopped,
 // or if the job had to. A replay that disagrees with the search is a fault of ours, and is never
 // published.
 static mabrrt_trajectory *confirm(worker *w, mabrrt_trajectory *way, bool solves, watch *limit) {
   if (!way) {
-    job_fail(w->job, MABRRT_STOP_MEMORY, NO_MEMORY);
+    run_out_of_memory(w);
     return NULL;
   }
   mabrrt_verdict verdict = replay(&w->problem, way, (mabrrt_tolerances){0}, limit);
@@ -77,7 +82,7 @@ static void share_solution(worker *w, node_id last, arm_kind_id kind) {
     budget_note_improvement(&job->budget, moment);
     job_notify(job);
   } else if (outcome == OFFER_NO_MEMORY) {
-    job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+    run_out_of_memory(w);
   }
 }
 
@@ -95,8 +100,9 @@ static void share_nearest_miss(worker *w) {
   watch limit = watch_limited(&intervals);
   mabrrt_trajectory *way =
       is_elsewhere ? course_export(&f->miss, &w->problem.robot) : tree_trace(t, t->nearest_to_goal);
-  if ((way = confirm(w, way, false, &limit))) {
-    best_offer(&w->job->miss, way, (mabrrt_improvement){.cost = distance});
+  if ((way = confirm(w, way, false, &limit)) &&
+      best_offer(&w->job->miss, way, (mabrrt_improvement){.cost = distance}) == OFFER_NO_MEMORY) {
+    run_out_of_memory(w);
   }
 }
 
@@ -155,6 +161,8 @@ static void catch_up(worker *w) {
     if (best) {
       w->known_cost = best->cost;
       findings_adopt(&s->findings, &w->problem, best);
+    } else {
+      run_out_of_memory(w);
     }
     mabrrt_trajectory_destroy(best);
   }
@@ -184,6 +192,9 @@ static void iterate(worker *w) {
   }
   if (search_has_portfolio(s) && search_has_arm(s, ARM_CLUSTER) && !w->watch.stopped) {
     teach(w);
+  }
+  if (atomic_load_explicit(&w->job->learner.lacks_memory, memory_order_relaxed)) {
+    run_out_of_memory(w);
   }
 }
 
@@ -225,7 +236,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
               .watch = {.should_stop = budget_must_stop, .context = &job->budget}};
   arena memory = {0};
   if (!problem_open(&w.problem, job->problem)) {
-    job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+    run_out_of_memory(&w);
     return;
   }
   reserve(&w, &memory);
@@ -244,7 +255,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
     learner_release(w.clusters);
     arena_give_back(&memory, spare);
   } else {
-    job_fail(job, MABRRT_STOP_MEMORY, NO_MEMORY);
+    run_out_of_memory(&w);
   }
   problem_close(&w.problem);
 }

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 name_list linkage_link_names(const linkage *chain) {
   return (name_list){"link", (const char *const *)chain->link_names, chain->link_count,
@@ -12,10 +13,12 @@ name_list linkage_link_names(const linkage *chain) {
 }
 
 static bool copy_name(char **copy, const char *name, const char *suffix, mabrrt_error *error) {
-  if (asprintf(copy, "%s%s", name, suffix) < 0) {
-    *copy = NULL;
+  const size_t size = strlen(name) + strlen(suffix) + 1;
+  *copy = malloc(size);
+  if (!*copy) {
     return error_no_resources(error, "memory");
   }
+  snprintf(*copy, size, "%s%s", name, suffix);
   return true;
 }
 
