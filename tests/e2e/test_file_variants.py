@@ -3,8 +3,11 @@
 import codecs
 import json
 import re
+import textwrap
 
 import pytest
+import yaml
+from arm_samples import CRANE, crane
 from harness import WAIT, body_of
 from samples import outcome
 
@@ -112,3 +115,68 @@ def test_whole_numbers_may_have_a_point(api):
     ended = api.plan(job | {"planner": {"candidates": 8.0}})
     assert (ended["stats"]["iterations"], ended["seed"]) == (100, 7)
     assert ended["planner"]["candidates"] == 8
+
+
+# ---- The other kinds of body ----
+
+STRAIGHT = {"states": [[0.1, 0.5], [0.15, 0.5]], "actions": [[1, 0]]}
+DYNOBENCH = {
+    "environment": {"min": [0, 0], "max": [4, 2], "obstacles": PROBLEM["world"]["obstacles"]},
+    "robots": [{"type": "unicycle1_v0", "start": [1.5, 1, 0], "goal": [3.5, 1, 0]}],
+}
+BODIES = {
+    "a stored problem": ("/v1/problems", PROBLEM),
+    "a Dynobench problem": ("/v1/problems", DYNOBENCH),
+    "a check": ("/v1/check", {"problem": PROBLEM, "trajectory": STRAIGHT}),
+    "clearances": ("/v1/clearance", {"problem": PROBLEM, "states": [[0.2, 0.3]]}),
+    "kinematics": ("/v1/kinematics", {"problem": crane(), "states": [[0.3, 0.2, 0.1]]}),
+}
+
+
+def answer_to(api, path, body):
+    reply = api.post(path, content=body)
+    if path != "/v1/problems":
+        return body_of(reply, 200)
+    stored = f"{path}/{body_of(reply, 201)['id']}"
+    problem = api.get(stored).json()["problem"]
+    api.delete(stored)
+    return problem
+
+
+def as_windows_saves(text):
+    """With a mark, CRLF and blank lines at the end, in each encoding."""
+    text = f"\ufeff{text}\n\n\n".replace("\n", "\r\n")
+    return [text.encode(encoding) for encoding in ("utf-8", "utf-16-le", "utf-16-be")]
+
+
+@pytest.mark.parametrize("kind", BODIES)
+def test_any_kind_of_body_may_come_from_windows(api, kind):
+    path, document = BODIES[kind]
+    expected = answer_to(api, path, json.dumps(document))
+    for text in (json.dumps(document, indent=2), yaml.safe_dump(document)):
+        for body in as_windows_saves(text):
+            assert answer_to(api, path, body) == expected
+
+
+def test_so_may_a_urdf_that_is_pasted_into_yaml(api):
+    path, document = BODIES["kinematics"]
+    block = "urdf: |\n" + textwrap.indent(CRANE, " " * 6)
+    text = yaml.safe_dump(document | {"problem": crane(urdf="HERE")}).replace("urdf: HERE", block)
+    for body in as_windows_saves(text):
+        assert answer_to(api, path, body) == answer_to(api, path, json.dumps(document))
+
+
+@pytest.mark.parametrize(
+    ("slipped", "words"),
+    [
+        ("// a note\n{%s}", "comments"),
+        ("{/* a note */ %s}", "comments"),
+        ("{%s # a note\n}", "comments"),
+        ("{%s}\n// a note", "comments"),
+        ("{%s,\r\n}", "trailing comma"),
+    ],
+)
+def test_a_slip_in_json_is_named_in_any_kind_of_body(api, slipped, words):
+    for path, document in BODIES.values():
+        reply = api.post(path, content=slipped % json.dumps(document)[1:-1])
+        assert words in body_of(reply, 400)["detail"]
