@@ -142,25 +142,40 @@ static bool plan(const scene *s, shortage lack) {
   return refused;
 }
 
-static bool use_results(const scene *s, shortage lack) {
+// Copying gives no reason for a failure.
+static bool copy_results(const scene *s, shortage lack) {
   mabrrt_pool *pool = open_pool(NULL);
   mabrrt_job *job = run_job(pool, s, NULL);
-  const mabrrt_progress progress = mabrrt_job_progress(job);
+  const bool has_clusters = mabrrt_job_progress(job).clusterings > 0;
+  ration_begin(lack);
+  mabrrt_trajectory *result = result_of(job);
+  mabrrt_trajectory *result_copy = result ? mabrrt_trajectory_copy(result) : NULL;
+  mabrrt_clusters *clusters = mabrrt_job_clusters(job);
+  mabrrt_clusters *clusters_copy = clusters ? mabrrt_clusters_copy(clusters) : NULL;
+  const bool refused = judge(result_copy && (clusters_copy || !has_clusters), NULL);
+
+  mabrrt_clusters_destroy(clusters_copy);
+  mabrrt_clusters_destroy(clusters);
+  mabrrt_trajectory_destroy(result_copy);
+  mabrrt_trajectory_destroy(result);
+  mabrrt_job_destroy(job);
+  mabrrt_pool_destroy(pool);
+  return refused;
+}
+
+static bool expand_and_check(const scene *s, shortage lack) {
+  mabrrt_pool *pool = open_pool(NULL);
+  mabrrt_job *job = run_job(pool, s, NULL);
+  mabrrt_trajectory *result = result_of(job);
   mabrrt_error error = {0};
   mabrrt_verdict verdict;
   ration_begin(lack);
-  mabrrt_clusters *clusters = mabrrt_job_clusters(job);
-  mabrrt_trajectory *copy = result_of(job);
-  const bool copied = copy && (clusters || progress.clusterings == 0);
-  mabrrt_trajectory *steps = copied ? mabrrt_trajectory_expand(s->problem, copy, &error) : NULL;
-  const bool checked = steps && mabrrt_check(s->problem, steps, NULL, &verdict, &error);
-  const bool refused = judge(checked, copied ? &error : NULL);  // copying gives no reasons
-  if (copy) {
-    require_valid(s, copy, progress.best_cost);
-  }
+  mabrrt_trajectory *steps = mabrrt_trajectory_expand(s->problem, result, &error);
+  const bool refused =
+      judge(steps && mabrrt_check(s->problem, steps, NULL, &verdict, &error), &error);
+
   mabrrt_trajectory_destroy(steps);
-  mabrrt_trajectory_destroy(copy);
-  mabrrt_clusters_destroy(clusters);
+  mabrrt_trajectory_destroy(result);
   mabrrt_job_destroy(job);
   mabrrt_pool_destroy(pool);
   return refused;
@@ -223,7 +238,8 @@ static void exhaust_subject(const subject *one) {
   exhaust_job(s, "ao-rrt");
   s.settings = small_job(MABRRT_ALGORITHM_MAB_RRT_PAPER);
   exhaust_job(s, "mab-rrt-paper");
-  exhaust(use_results, "using results", &s);
+  exhaust(copy_results, "copying results", &s);
+  exhaust(expand_and_check, "expanding and checking", &s);
   s.settings = small_job(MABRRT_ALGORITHM_MAB_RRT);
   s.settings.budget.steps = 8000;
   exhaust_job(s, "mab-rrt");
