@@ -2,13 +2,15 @@
 
 #include <string.h>
 
-// An arm's joints may have any names. An apostrophe keeps a spreadsheet from running one.
+// An arm's joints may have any names. An apostrophe keeps a spreadsheet from running one. One that
+// splits at semicolons or tabs does not see our quotes, so to it a cell may start within a name.
 static void write_name(struct text *out, const char *name) {
   const char *quote = strpbrk(name, ",;\"\t\r\n") ? "\"" : "";
-  bool is_formula = *name && strchr("=+-@\t\r\n ", *name);
-  text_printf(out, ",%s%s", quote, is_formula ? "'" : "");
-  for (; *name; name++) {
-    text_printf(out, "%s%c", *name == '"' ? "\"" : "", *name);
+  text_printf(out, ",%s", quote);
+  for (bool starts_cell = true; *name; name++) {
+    bool is_formula = starts_cell && strchr("=+-@\"\t\r\n ", *name);
+    text_printf(out, "%s%s%c", is_formula ? "'" : "", *name == '"' ? "\"" : "", *name);
+    starts_cell = strchr(";\t\r\n", *name);
   }
   text_add(out, quote);
 }

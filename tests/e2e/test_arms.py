@@ -222,6 +222,27 @@ def test_names_of_joints_stay_text_in_csv(api):
     assert [float(cell) for cell in rows[-1][1:4]] == job["best"]["states"][-1]
 
 
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        *((f"{sign}A1", f"'{sign}A1") for sign in "+-@ "),
+        ("&#9;=A1", "'\t'=A1"),
+        ("a;=A1;", "a;'=A1;"),
+        ("a;&quot;=A1&quot;;", 'a;\'"=A1";'),
+        ("a&#10;=A1", "a\n'=A1"),
+        ("left-arm;b", "left-arm;b"),
+    ],
+)
+def test_no_cell_is_a_formula_however_a_spreadsheet_splits_the_header(api, name, cell):
+    problem = crane(urdf=edited('"swing"', f'"{name}"'))
+    job = api.plan(problem | {"start": problem["goal"]["state"]})
+    text = api.get(f"/v1/jobs/{job['id']}/solution?format=csv").text
+    assert next(csv.reader(io.StringIO(text)))[1] == cell
+    for separator in ",;\t":
+        rows = csv.reader(io.StringIO(text), delimiter=separator)
+        assert not [each for row in rows for each in row if each.startswith(tuple("=+-@"))]
+
+
 def test_a_plot_shows_the_arm_along_its_path_in_three_views(api):
     job = api.plan(until_solved(crane(POST, box([0, 0, -0.1], [2, 2, 0.1]))))
     page = ElementTree.fromstring(api.get(f"/v1/jobs/{job['id']}/plot.svg").text)
