@@ -207,14 +207,17 @@ static mabrrt_job_settings small_job(mabrrt_algorithm algorithm) {
   settings.planner.max_nodes = 40;
   settings.planner.max_transitions = 64;
   settings.budget = mabrrt_unlimited_budget();
-  settings.budget.iterations = 150;
+  settings.budget.iterations = 100;
+  settings.budget.steps = 5000;
+  settings.budget.solutions = 3;
   settings.memory_bytes = (size_t)16 << 20;
   settings.workers = 1;
   settings.seed = 7;
   return settings;
 }
 
-static void exhaust_job(scene s, const char *what) {
+// Returns how the job ends with no shortage.
+static mabrrt_progress exhaust_job(scene s, const char *what) {
   mabrrt_pool *pool = open_pool(NULL);
   mabrrt_job *job = run_job(pool, &s, NULL);
   mabrrt_trajectory *result = result_of(job);
@@ -226,6 +229,7 @@ static void exhaust_job(scene s, const char *what) {
   mabrrt_pool_destroy(pool);
 
   exhaust(plan, what, &s);
+  return s.usual;
 }
 
 static void exhaust_subject(const subject *one) {
@@ -241,7 +245,6 @@ static void exhaust_subject(const subject *one) {
   exhaust(copy_results, "copying results", &s);
   exhaust(expand_and_check, "expanding and checking", &s);
   s.settings = small_job(MABRRT_ALGORITHM_MAB_RRT);
-  s.settings.budget.steps = 8000;
   exhaust_job(s, "mab-rrt");
   mabrrt_problem_destroy(problem);
 }
@@ -266,7 +269,10 @@ static void exhaust_options(const subject *one) {
   s.settings = small_job(MABRRT_ALGORITHM_MAB_RRT);
   s.settings.clusters = clusters;
   s.settings.warm_start = best;
-  exhaust_job(s, "mab-rrt with head starts");
+  s.settings.budget = mabrrt_unlimited_budget();
+  s.settings.budget.iterations = 400;
+  require(exhaust_job(s, "mab-rrt with head starts").clusterings > 0,
+          "the job is long enough to cluster in the background");
   s.settings.workers = 2;
   exhaust_job(s, "mab-rrt with head starts and two workers");
 
@@ -279,7 +285,7 @@ static void exhaust_options(const subject *one) {
 static void exhaust_first_job(const subject *one) {
   mabrrt_problem *problem = must_create(one->spec());
   exhaust(plan, "the first job",
-          &(scene){one, problem, .settings = small_job(MABRRT_ALGORITHM_MAB_RRT)});
+          &(scene){one, problem, .settings = small_job(MABRRT_ALGORITHM_MAB_RRT_PAPER)});
   mabrrt_problem_destroy(problem);
 }
 
