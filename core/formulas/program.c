@@ -167,7 +167,8 @@ double program_fold(operation op, const double arguments[MAX_ARGUMENTS]) {
                       .arguments = {{BANK_STATES, 0}, {BANK_STATES, 1}, {BANK_STATES, 2}}};
   program p = {.instructions = &only, .instruction_count = 1, .block = MAX_LANES};
   double results[2] = {0};
-  kernels_scalar.interpret(&p, &(program_input){.states = batch_of_one(arguments)},
-                           batch_of_one(results), 1);
+  const batch given = batch_of_one(arguments);
+  const program_input input = {.states = given, .controls = given};  // it reads no control
+  kernels_scalar.interpret(&p, &input, batch_of_one(results), 1);
   return results[op == OP_COS];
 }

@@ -68,7 +68,7 @@ double clearance_of_robot(const world *scene, const robot *r, const double *stat
   if (r->arm) {
     transform limbs[MAX_LIMBS];
     arm_place(r->arm, state, limbs);
-    return gap_to_world(r->arm, scene, limbs, MAX_LIMBS, w).distance;
+    return gap_to_world(r->arm, scene, limbs, MAX_LIMBS, INFINITY, w).distance;
   }
   if (r->part_count == 0) {
     double point[MABRRT_MAX_DIMENSIONS] = {0};

@@ -8,6 +8,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+  START_INTERVALS = 2048  // the work that testing the start may take: about a second
+};
+
 void problem_describe_fault(const mabrrt_problem *problem, fault found, const double *state,
                             char *text, size_t size) {
   const robot *r = &problem->robot;
@@ -34,9 +38,8 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
   }
 }
 
-static bool check_start(const mabrrt_problem *p, mabrrt_error *error) {
-  watch unlimited = {0};
-  inspection rules = {.robot = &p->robot, .world = &p->world, .watch = &unlimited};
+static bool check_start(const mabrrt_problem *p, watch *w, mabrrt_error *error) {
+  inspection rules = {.robot = &p->robot, .world = &p->world, .watch = w};
   batch start = batch_of_one(p->start);
   fault found = kernels_scalar.first_fault(&rules, start, start, 1);
   if (found.kind == FAULT_NONE) {
@@ -57,15 +60,21 @@ mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_er
 
   robot *r = &p->robot;
   double min[MABRRT_MAX_DIMENSIONS], max[MABRRT_MAX_DIMENSIONS];
-  bool sound = robot_init(r, &spec->system, spec->start.count, error) &&
-               metric_read_state(&r->metric, p->start, spec->start, "/start", error) &&
-               world_read_bounds(&spec->world, r, min, max, error) &&
-               goal_init(&p->goal, &spec->goal, r, error) &&
-               (robot_open(r) || error_no_resources(error, "memory")) &&
-               scales_find(r, &spec->system, min, max, p->start, &p->goal, error) &&
-               world_init(&p->world, &spec->world, r, error) &&
-               (!r->arm || arm_enter_world(r, &p->world, &spec->system.arm, error)) &&
-               cost_init(&p->cost, spec, r, error) && check_start(p, error);
+  size_t intervals = START_INTERVALS;
+  watch w = watch_limited(&intervals);
+  bool sound =
+      robot_init(r, &spec->system, spec->start.count, error) &&
+      metric_read_state(&r->metric, p->start, spec->start, "/start", error) &&
+      world_read_bounds(&spec->world, r, min, max, error) &&
+      goal_init(&p->goal, &spec->goal, r, error) &&
+      (robot_open(r) || error_no_resources(error, "memory")) &&
+      scales_find(r, &spec->system, min, max, p->start, &p->goal, error) &&
+      world_init(&p->world, &spec->world, r, error) &&
+      (!r->arm || arm_enter_world(r, &p->world, &spec->system.arm, &w, error)) &&
+      cost_init(&p->cost, spec, r, error) && check_start(p, &w, error) &&
+      (!w.stopped ||
+       error_invalid(error, "/world",
+                     "has so many obstacles around the start that testing it takes too much work"));
   robot_close(r);
   if (sound) {
     return p;

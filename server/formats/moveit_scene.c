@@ -127,15 +127,24 @@ static bool fits_names(struct field list, size_t count) {
   return size == count;
 }
 
+// Every row uses every name, so they are judged once, before the rows.
+static bool are_names(struct field list) {
+  size_t earlier_faults = list.faults->count;
+  for (size_t i = 0, count = moveit_count(list); i < count; i++) {
+    read_name(field_item(list, i));
+  }
+  return list.faults->count == earlier_faults && !faults_are_full(list.faults);
+}
+
 static void convert_row(struct field row, struct field names, size_t index, struct cast *cast) {
   row = json_is_object(row.value) ? field_member(row, "enabled") : row;
   size_t count = json_array_size(names.value);
   if (!fits_names(row, count)) {
     return;
   }
-  const char *first = read_name(field_item(names, index));
+  const char *first = json_string_value(json_array_get(names.value, index));
   for (size_t i = 0; i < count; i++) {
-    const char *second = read_name(field_item(names, i));
+    const char *second = json_string_value(json_array_get(names.value, i));
     bool is_a_repeat = i <= index && json_object_get(cast->links, second);
     if (is_allowed(field_item(row, i)) && !is_a_repeat) {
       allow(cast, first, second);
@@ -148,7 +157,7 @@ static void convert_matrix(struct field matrix, struct cast *cast) {
                NAMES("entry_names", "entry_values", "default_entry_names", "default_entry_values"));
   struct field names = field_member(matrix, "entry_names");
   struct field rows = field_member(matrix, "entry_values");
-  size_t count = moveit_count(names);
+  size_t count = are_names(names) ? moveit_count(names) : 0;
   for (size_t i = 0; i < count && fits_names(rows, count); i++) {
     convert_row(field_item(rows, i), names, i, cast);
   }

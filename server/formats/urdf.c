@@ -260,8 +260,11 @@ bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf) {
   for (size_t i = 0; i < links; i++, link = xml_next(link)) {
     read_link(&reader, link, i);
   }
-  for (size_t i = 0; i < joints; i++, joint = xml_next(joint)) {
+
+  // Only the first fault is kept, and each wrong name costs a search for the nearest right one.
+  for (size_t i = 0; i < joints && source.faults->count == earlier_faults; i++) {
     read_joint(&reader, joint, i);
+    joint = xml_next(joint);
   }
   return source.faults->count == earlier_faults && is_one_tree(urdf);
 }

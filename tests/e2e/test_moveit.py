@@ -196,6 +196,14 @@ def test_what_cannot_be_converted_is_named(api, pointer, value, words):
     assert words in faults[pointer]
 
 
+def test_a_matrix_is_not_read_until_its_names_are_sound(api):
+    """Each of a million entries would otherwise go through a long name again."""
+    matrix = {"entry_names": ["base", "x" * 201], "entry_values": [[0, "no"], ["no", 0]]}
+    pointer = "/moveit/scene/allowed_collision_matrix"
+    faults = faults_of(api.post("/v1/problems", json=changed(PARSED, pointer, matrix)))
+    assert faults == {f"{pointer}/entry_names/1": "is longer than 200 characters"}
+
+
 @pytest.mark.parametrize("route", ["/v1/jobs", "/v1/problems"])
 def test_a_message_sent_alone_is_told_where_it_belongs(api, route):
     for kind, message in (("scene", SCENE), ("request", REQUEST)):

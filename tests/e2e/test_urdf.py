@@ -188,6 +188,16 @@ def test_the_largest_arm_is_planned_for_and_drawn_and_a_larger_one_is_refused(ap
     assert "1024" in faults_of(api.post("/v1/jobs", json=snake(32, 33)))["/system/urdf"]
 
 
+def test_the_work_of_testing_the_start_is_bounded(api):
+    def post(radius):
+        pillar = {"type": "cylinder", "center": [-5, -5, 0], "radius": radius, "height": 1}
+        shapes = {"base": [sphere([0, 0, 0], 0.01)] * 900}
+        return api.post("/v1/problems", json=crane(*[pillar] * 2000, link_shapes=shapes))
+
+    assert "too much work" in faults_of(post(radius=5.1))["/world"]
+    body_of(post(radius=1), 201)
+
+
 def test_only_an_arm_has_a_tip_and_a_payload(api):
     goal = {"position": [0, 0, 0], "tolerance": 1}
     assert "arm" in faults_of(api.post("/v1/jobs", json=point(goal=goal)))["/goal/position"]

@@ -74,9 +74,8 @@ static bool check_exemptions(const world *scene, const mabrrt_arm_spec *spec, ma
 }
 
 // The links that never move are tested here, and never again.
-static bool check_base(const arm_model *arm, const world *scene, mabrrt_error *error) {
-  watch unlimited = {0};
-  const mabrrt_gap gap = gap_to_world(arm, scene, &TRANSFORM_IDENTITY, 1, &unlimited);
+static bool check_base(const arm_model *arm, const world *scene, watch *w, mabrrt_error *error) {
+  const mabrrt_gap gap = gap_to_world(arm, scene, &TRANSFORM_IDENTITY, 1, arm->hull.slack, w);
   if (gap.distance > 0) {
     return true;
   }
@@ -87,7 +86,7 @@ static bool check_base(const arm_model *arm, const world *scene, mabrrt_error *e
                        text);
 }
 
-bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec,
+bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec, watch *w,
                      mabrrt_error *error) {
   arm_model *arm = r->model;
   const hull *h = &arm->hull;
@@ -96,7 +95,7 @@ bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec,
                       &scene->obstacles);
   }
   return check_step(r, error) && check_exemptions(scene, spec, error) &&
-         check_base(arm, scene, error);
+         check_base(arm, scene, w, error);
 }
 
 void arm_place(const arm_model *arm, const double *state, transform limbs[MAX_LIMBS]) {
@@ -110,7 +109,7 @@ mabrrt_arm_sphere arm_place_sphere(const arm_model *arm, const transform *limbs,
 }
 
 transform arm_tip(const arm_model *arm, const double *state, double *jacobian) {
-  transform tip;
+  transform tip = {0};
   kernels_for_one()->arm->tips(&arm->chain, batch_of_one(state), 1, batch_of_one((double *)&tip),
                                batch_of_one(jacobian));
   return tip;

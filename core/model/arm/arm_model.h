@@ -4,6 +4,7 @@
 
 #include "model/arm/surroundings.h"
 #include "model/world.h"
+#include "support/watch.h"
 
 #define ARM_RESOLUTION 0.001  // by default
 
@@ -19,7 +20,7 @@ bool arm_configure(robot *r, const system_input *input, mabrrt_error *error);
 void arm_release(robot *r);
 
 // Does what had to wait for the step and the world. Error paths are relative to the problem.
-bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec,
+bool arm_enter_world(robot *r, const world *scene, const mabrrt_arm_spec *spec, watch *w,
                      mabrrt_error *error);
 
 // The frame of each limb, and that of the tip, for one state. `jacobian` is NULL, or gets 6 rows.

@@ -25,8 +25,8 @@ static void lessen_gap(const arm_model *arm, const shape_set *obstacles, mabrrt_
 }
 
 mabrrt_gap gap_to_world(const arm_model *arm, const world *scene, const transform *limbs,
-                        size_t limb_count, watch *w) {
-  mabrrt_gap least = {.distance = INFINITY};
+                        size_t limb_count, double limit, watch *w) {
+  mabrrt_gap least = {.distance = limit};
   for (size_t i = 0; i < arm->hull.sphere_count; i++) {
     const size_t link = arm->hull.spheres[i].link;
     if (arm->chain.links[link].limb < limb_count && !arm->contacts.exempt[link]) {

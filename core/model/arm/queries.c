@@ -80,7 +80,7 @@ mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double 
   transform limbs[MAX_LIMBS];
   arm_place(problem->robot.arm, state, limbs);
   watch unlimited = {0};
-  return gap_to_world(problem->robot.arm, &problem->world, limbs, MAX_LIMBS, &unlimited);
+  return gap_to_world(problem->robot.arm, &problem->world, limbs, MAX_LIMBS, INFINITY, &unlimited);
 }
 
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state) {
