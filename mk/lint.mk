@@ -43,7 +43,7 @@ lint-c: $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
 
 $(TIDY_TARGETS): tidy/%:
 	@$(TIDY) $(if $(filter server/%,$*),$(SERVER_INCLUDES),-Icore) \
-	  $(if $(filter tests/race/%,$*),-Iserver)
+	  $(if $(filter tests/race/% tests/fuzz/%,$*),-Iserver)
 
 # With __SCE__, clang's immintrin.h declares only the instruction sets that are on. Checking all the
 # others would take as long as checking our own code.

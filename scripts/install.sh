@@ -27,6 +27,9 @@ python3-venv           python               python3 -c "import ensurepip"
 clang-format           lint                 has_command clang-format
 clang-tidy             lint                 has_command clang-tidy
 shellcheck             lint                 has_command shellcheck
+clang                  fuzz                 has_command clang
+libclang-rt-dev        fuzz                 has_libfuzzer
+llvm                   fuzz                 has_command llvm-symbolizer
 gcc-aarch64-linux-gnu  cross                has_command aarch64-linux-gnu-gcc
 libc6-dev-arm64-cross  cross                CC=aarch64-linux-gnu-gcc has_header stdio.h
 qemu-user              cross                has_command qemu-aarch64
@@ -54,6 +57,10 @@ has_compiler() {
 has_header() {
   # shellcheck disable=SC2086  # CPPFLAGS holds several words
   echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c -
+}
+
+has_libfuzzer() {
+  compgen -G "$(clang -print-runtime-dir)/*fuzzer*"
 }
 
 # Succeeds if any of the comma-separated groups was asked for.
