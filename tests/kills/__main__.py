@@ -20,6 +20,8 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     if arguments.kills < 1:
         parser.error("--kills must be positive")
+    if not arguments.daemon.is_file():
+        parser.error(f"there is no {arguments.daemon}; `make` builds it")
     return arguments
 
 
