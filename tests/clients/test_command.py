@@ -111,10 +111,10 @@ def test_unsolved_and_invalid_exit_with_1(mabrrt):
 )
 def test_bad_input_exits_with_2_before_any_job(mabrrt, client, line, message):
     saved("bad.json", PILLAR | {"start": [2, 1]})
-    before = client.jobs(1)
+    before = len(client.jobs(None))
     status, out, err = mabrrt(line)
     assert (status, out) == (2, "") and message in err
-    assert client.jobs(1) == before
+    assert len(client.jobs(None)) == before
 
 
 def test_no_server_exits_with_3_and_url_wins_over_the_variable(mabrrt, dead_url):
