@@ -44,6 +44,25 @@ TURRET = {
     "goal": {"state": [-2.5, 0.6], "tolerance": 0.01},
 }
 
+# MoveIt's files for it. A post stands in its way.
+SRDF = """<robot name="turret"><!-- with no <parent> -->
+  <group name="all"><chain base_link="base" tip_link="hand"/></group>
+  <disable_collisions link1="boom" link2="hand"/>
+</robot>"""
+SCENE = """
+world:
+  collision_objects:
+    - id: post
+      primitives: [{type: sphere, dimensions: [0.1]}]
+      primitive_poses: [{position: [0, 0.9, 0], orientation: [0, 0, 0, 1]}]
+"""
+REQUEST = """
+group_name: all
+start_state: {joint_state: {name: [slide, turn], position: [0.75, 1]}}
+goal_constraints:
+  - joint_constraints: [{joint_name: turn, position: 2.1}, {joint_name: slide, position: 0.75}]
+"""
+
 
 def saved(name: str, document: dict) -> str:
     Path(name).write_text(json.dumps(document))

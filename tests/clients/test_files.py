@@ -6,7 +6,7 @@ from pathlib import Path
 import mabrrt
 import pytest
 import yaml
-from problems import PILLAR, QUICK, TURRET, TURRET_URDF, saved
+from problems import PILLAR, QUICK, REQUEST, SCENE, SRDF, TURRET, TURRET_URDF, saved
 
 PILLAR_YAML = yaml.safe_dump(PILLAR)
 
@@ -17,24 +17,6 @@ environment:
   obstacles: [{type: box, center: [2, 1], size: [0.4, 0.4]}]
 robots:
   - {type: unicycle1_v0, start: [0.5, 1, 0], goal: [3.5, 1, 0]}
-"""
-
-SRDF = """<robot name="turret"><!-- with no <parent> -->
-  <group name="all"><chain base_link="base" tip_link="hand"/></group>
-  <disable_collisions link1="boom" link2="hand"/>
-</robot>"""
-SCENE = """
-world:
-  collision_objects:
-    - id: post
-      primitives: [{type: sphere, dimensions: [0.1]}]
-      primitive_poses: [{position: [0, 0.9, 0], orientation: [0, 0, 0, 1]}]
-"""
-REQUEST = """
-group_name: all
-start_state: {joint_state: {name: [slide, turn], position: [0.75, 1]}}
-goal_constraints:
-  - joint_constraints: [{joint_name: turn, position: 2.1}, {joint_name: slide, position: 0.75}]
 """
 
 

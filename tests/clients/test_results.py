@@ -1,5 +1,6 @@
 """Sampling a result, and its exports."""
 
+import csv
 import json
 import math
 from pathlib import Path
@@ -148,9 +149,10 @@ def test_saving_in_a_named_format_and_at_a_rate(client):
         result.save("path.txt")
 
 
-def test_a_joints_name_is_exact_but_cannot_run_in_a_spreadsheet(client):
-    odd = json.loads(json.dumps(TURRET).replace("slide", "=a,b"))
-    result = client.plan(odd, **QUICK)
+@pytest.mark.parametrize("name", ["=a,b", "a;=b-c;", "left-arm"])
+def test_a_joints_name_is_exact_but_is_made_safe_for_spreadsheets(client, api, name):
+    result = client.plan(json.loads(json.dumps(TURRET).replace("slide", name)), **QUICK)
     result.save("path.csv")
-    assert result.state_names == ["turn", "=a,b"]
-    assert Path("path.csv").read_text().startswith('time,turn,"\'=a,b",')
+    theirs = api.get(f"/v1/jobs/{result.id}/solution?format=csv").text.splitlines()
+    assert result.state_names == ["turn", name]
+    assert next(csv.reader(Path("path.csv").read_text().splitlines())) == next(csv.reader(theirs))

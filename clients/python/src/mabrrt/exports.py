@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 Format = Literal["csv", "json", "dynobench", "ros2", "ros1"]
 FORMATS = get_args(Format)
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf", ".gif")
+
+# Where an apostrophe keeps a spreadsheet from running a joint's name, however it splits the cells.
+_FORMULA_START = re.compile(r'(?<![^;\t\r\n])(?=[-=+@"\t\r\n ])')
 
 _FORMAT_OF_SUFFIX: dict[str, Format] = {
     ".csv": "csv",
@@ -105,8 +109,7 @@ def _to_csv(steps: Steps, rate: float | None) -> str:
     names = steps.state_names + steps.control_names
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    # An apostrophe keeps a spreadsheet from running a joint's name.
-    writer.writerow(["time", *(f"'{name}" if name[0] in "=+-@\t\r\n " else name for name in names)])
+    writer.writerow(["time", *(_FORMULA_START.sub("'", name) for name in names)])
     for time, state, control in zip(times, states.tolist(), held, strict=True):
         writer.writerow([f"{time:.15g}", *state, *control])
     return text.getvalue()

@@ -1,0 +1,108 @@
+"""Pictures, judged by their pixels and by what is on their axes."""
+
+import sys
+
+import mabrrt
+import numpy as np
+import pytest
+from mabrrt.plots import style
+from matplotlib import colors, pyplot
+from PIL import Image
+from problems import PILLAR, QUICK, TURRET, WALLED
+
+
+@pytest.fixture(autouse=True)
+def no_windows():
+    pyplot.switch_backend("agg")
+    yield
+    pyplot.close("all")
+
+
+def color_at(ax, *place) -> str:
+    ax.figure.canvas.draw()
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())
+    x, y = ax.transData.transform(place)
+    return colors.to_hex(pixels[len(pixels) - round(y), round(x)] / 255)
+
+
+def drawn(ax, label):
+    [artist] = [each for each in ax.get_children() if each.get_label() == label]
+    return artist
+
+
+def test_the_world_is_where_the_problem_puts_it(client):
+    turned = {"type": "box", "center": [2, 1], "size": [1.4, 0.2], "orientation": np.pi / 4}
+    wedge = {"type": "polygon", "vertices": [[0, 0], [0.4, 0], [0, 0.4]], "center": [0.1, 0.1]}
+    grid = {"resolution": 0.2, "origin": [3.8, 1.4, np.pi / 2], "data": [[100, 0], [0, 0]]}
+    region = {"type": "sphere", "center": [3, 0.3], "radius": 0.2, "reward": 1}
+    problem = PILLAR | {"world": PILLAR["world"] | {"obstacles": [turned, wedge], "grid": grid}}
+    problem["cost"] = {"type": "reward_field", "regions": [region]}
+    result = client.plan(problem, **QUICK)
+    ax = result.plot(clusters=False)
+
+    solid = [color_at(ax, *place) == style.OBSTACLE for place in [(2.3, 1.3), (2.3, 0.7)]]
+    solid += [color_at(ax, *place) == style.OBSTACLE for place in [(0.2, 0.2), (0.45, 0.45)]]
+    solid += [color_at(ax, *place) == style.OBSTACLE for place in [(3.7, 1.5), (3.5, 1.5)]]
+    assert solid == [True, False] * 3
+    assert color_at(ax, 3, 0.15) == colors.to_hex(style.REWARDS(1.0))
+    assert (ax.get_xlim(), ax.get_ylim()) == ((0, 4), (0, 2))
+    assert drawn(ax, "path").get_xydata().tolist() == result.states.tolist()
+
+
+def test_clusters_and_the_cost_against_time(client):
+    result = client.plan(client.example("scenario-a"), algorithm="mab-rrt-paper", **QUICK)
+    assert len(drawn(result.plot(), "clusters").get_segments()) > 10
+    line = drawn(result.plot_cost(label="paper"), "paper").get_xydata()
+    assert line[:-1].tolist() == [[each.seconds, each.cost] for each in result.improvements]
+    assert line[-1].tolist() == [result.job["stats"]["seconds"], result.cost]
+
+
+def test_a_nearest_miss_is_dashed_and_cannot_be_played(client):
+    result = client.plan(WALLED, **QUICK)
+    assert drawn(result.plot(), "nearest miss").get_linestyle() == "--"
+    with pytest.raises(mabrrt.NoSolution):
+        result.animate()
+
+
+def test_no_line_crosses_the_frame_where_an_angle_wraps(client):
+    states = [{"name": "angle", "angle": True}]
+    system = {"type": "equations", "states": states, "derivatives": {"angle": "u"}}
+    system["controls"] = [{"name": "u", "min": 0, "max": 1}]
+    wheel = {"system": system, "start": [3], "goal": {"min": [-3], "max": [-2.5]}}
+    angles = drawn(client.plan(wheel, **QUICK).plot(), "path").get_xdata()
+    assert np.isnan(angles).sum() == 1 and np.nanmax(np.abs(np.diff(angles))) < 1
+
+
+def test_an_arm_is_drawn_in_3d_with_the_path_of_its_tip(client):
+    result = client.plan(TURRET, **QUICK)
+    x, y, _ = drawn(result.plot(), "path").get_data_3d()
+    assert np.hypot(x, y) == pytest.approx(result.states[:, 1] + 0.15)
+    with pytest.raises(mabrrt.InvalidInput, match="projection='3d'"):
+        result.plot(pyplot.figure().add_subplot())
+
+
+def test_an_animation_carries_the_robot_from_start_to_goal(client):
+    client.plan(PILLAR, **QUICK).animate(seconds=1, fps=3).save("path.gif", "pillow", dpi=60)
+    orange, places = np.array(colors.to_rgb(style.ROBOT)) * 255, []
+    with Image.open("path.gif") as movie:
+        for index in range(movie.n_frames):
+            movie.seek(index)
+            is_robot = np.abs(np.asarray(movie.convert("RGB")) - orange).max(axis=2) < 12
+            places.append(np.median(is_robot.nonzero()[1]) / movie.width)
+    assert places == pytest.approx([0.18, 0.5, 0.82], abs=0.07)
+
+
+def test_saving_a_picture_leaves_pyplot_alone(client):
+    client.plan(client.example("point-3d"), **QUICK).save("path.png")
+    assert Image.open("path.png").format == "PNG" and not pyplot.get_fignums()
+
+
+def test_a_missing_extra_says_what_to_install(client, monkeypatch):
+    result = client.plan(PILLAR, **QUICK)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setitem(sys.modules, "onnx", None)
+    for draw in result.plot, result.plot_cost, result.animate, lambda: result.save("a.png"):
+        with pytest.raises(mabrrt.MissingExtra, match="pip install matplotlib"):
+            draw()
+    with pytest.raises(ImportError, match="pip install onnx"):
+        mabrrt.layers_from_onnx("m.onnx")
