@@ -18,6 +18,8 @@ test: ## Run the unit and end-to-end tests
 	@$(INSTALL) build test python
 	@$(MAKE) $(PARALLEL) --silent unit
 	@$(if $(SANITIZE),,$(MAKE) test-clients)
+	@$(if $(SANITIZE),,$(MAKE) test-install)
+	@$(if $(SANITIZE),,$(MAKE) test-docs)
 	@$(MAKE) e2e
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
