@@ -10,6 +10,7 @@ RUN scripts/install.sh build
 COPY Makefile ./
 COPY mk mk
 COPY api api
+COPY clients/web clients/web
 COPY core core
 COPY server server
 RUN make -j"$(nproc)" --silent build/mabrrtd && strip build/mabrrtd

@@ -238,6 +238,47 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/jobs/{id}/frames:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    get:
+      operationId: getFrames
+      tags: [jobs]
+      summary: Get the robot's places along the best trajectory, and the clusters, to draw them
+      parameters:
+        - name: limit
+          in: query
+          description: The most frames. A robot with over 32 parts gets at most 32,000 poses in all.
+          schema: {type: integer, minimum: 2, maximum: 1000, default: 200}
+      responses:
+        '200':
+          description: What the job has so far
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Frames'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
+  /v1/jobs/{id}/problem:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    get:
+      operationId: getJobProblem
+      tags: [jobs]
+      summary: Get a job's problem, in the daemon's own format
+      responses:
+        '200':
+          description: The problem, ready to post
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Problem'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/problems:
     post:
       operationId: storeProblem
@@ -408,6 +449,37 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/scene:
+    post:
+      operationId: describeScene
+      tags: [problems]
+      summary: Validate a problem, and get what it takes to draw it
+      description: |
+        It takes any body that starts a job, and ignores the job's settings. It places the robot at
+        up to 1,000 `states`, with at most 32,000 poses in all.
+      parameters: [{$ref: '#/components/parameters/GoalTolerance'}]
+      requestBody:
+        required: true
+        content:
+          application/json: &scene-body
+            schema:
+              anyOf:
+                - $ref: '#/components/schemas/SceneRequest'
+                - $ref: '#/components/schemas/JobRequest'
+                - $ref: '#/components/schemas/AnyProblem'
+          application/yaml: *scene-body
+      responses:
+        '200':
+          description: The scene
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Scene'}}
+        '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/systems:
     get:
       operationId: getCatalogue
@@ -545,7 +617,8 @@ paths:
     get:
       operationId: getIndex
       tags: [about]
-      summary: Find the other routes
+      summary: Find the other routes, or open the web page
+      description: The reply is the page if `Accept` names `text/html` above `application/json`.
       security: []
       responses:
         '200':
@@ -559,7 +632,29 @@ paths:
                   name: {const: mabrrt}
                   version: {type: string}
                   links: {type: object, additionalProperties: {type: string}}
+            text/html: {schema: {type: string}}
         '403': {$ref: '#/components/responses/Foreign'}
+        '422': {$ref: '#/components/responses/Senseless'}
+
+  /page/{name}:
+    get:
+      operationId: getPageFile
+      tags: [about]
+      summary: Get a file of the web page
+      description: Only the page should rely on these, since any version may change them.
+      security: []
+      parameters:
+        - {name: name, in: path, required: true, schema: {type: string}, example: main.js}
+      responses:
+        '200':
+          description: The file
+          content:
+            text/html: {schema: {type: string}}
+            text/css: {schema: {type: string}}
+            text/javascript: {schema: {type: string}}
+            image/svg+xml: {schema: {type: string}}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '422': {$ref: '#/components/responses/Senseless'}
 
 components:
@@ -1681,6 +1776,117 @@ components:
             edge: {$ref: '#/components/schemas/Count'}
             time: {type: number}
             detail: {type: string}
+
+    # ---- Drawing ---------------------------------------------------------------------------------
+
+    SceneRequest:
+      $ref: '#/components/schemas/PosedProblem'
+      unevaluatedProperties: false
+      properties:
+        states: {$ref: '#/components/schemas/Matrix', description: A row for each state}
+
+    Scene:
+      type: object
+      required: [problem, components, tracer, parts, start, goal, goal_radii, grid, reward_map,
+                 placements]
+      properties:
+        problem: {$ref: '#/components/schemas/Problem', description: In the daemon's own format}
+        components:
+          type: array
+          description: Of a state. The planner samples from `min` to `max`, the bounds if there are any.
+          items:
+            type: object
+            required: [name, angle, min, max]
+            properties:
+              name: {type: string}
+              angle: {type: boolean}
+              min: {type: number}
+              max: {type: number}
+        tracer:
+          type: object
+          description: What the point is that stands for a state
+          required: [kind, dimensions, components]
+          properties:
+            kind:
+              enum: [position, tip, state]
+              description: The robot's position; the tip of one that has none; with no world, the state
+            dimensions: {type: integer, minimum: 1, maximum: 3}
+            components:
+              type: array
+              description: The indices of the state's components that it has; none for a tip
+              items: {$ref: '#/components/schemas/Count'}
+        parts:
+          type: array
+          description: An arm's links and attachments, or the shapes of a body. A point has none.
+          items:
+            type: object
+            required: [name, shapes]
+            properties:
+              name: {type: [string, 'null'], description: Of a link or an attachment}
+              shapes:
+                type: array
+                description: What is tested for collision, in the part's frame. Flat boxes have a height of 0.
+                items:
+                  oneOf: [{$ref: '#/components/schemas/Box'}, {$ref: '#/components/schemas/Sphere'}]
+        start: {$ref: '#/components/schemas/Placement'}
+        goal:
+          description: Null unless the goal has a `state`
+          anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Placement'}]
+        goal_radii:
+          description: How far a goal with a `state` reaches along each of the tracer's components
+          anyOf: [{type: 'null'}, {$ref: '#/components/schemas/OpenVector'}]
+        grid: {$ref: '#/components/schemas/MapPicture', description: Opaque where it is occupied}
+        reward_map: {$ref: '#/components/schemas/MapPicture', description: As opaque as its reward}
+        placements:
+          type: array
+          description: One for each of the request's `states`
+          items: {$ref: '#/components/schemas/Placement'}
+
+    Placement:
+      type: object
+      required: [point, poses]
+      properties:
+        point: {$ref: '#/components/schemas/Point', description: The tracer's; 0 past its dimensions}
+        poses:
+          description: For each part, its position and then its quaternion (x, y, z, w)
+          type: array
+          items: {type: array, items: {type: [number, 'null']}, minItems: 7, maxItems: 7}
+
+    MapPicture:
+      type: [object, 'null']
+      description: The part of a map that is within the world, in at most 1,000 pixels each way
+      required: [resolution, origin, image]
+      properties:
+        resolution: {type: number, description: The side of a pixel}
+        origin: {$ref: '#/components/schemas/Point', description: 'x, y and yaw of the first pixel''s outer corner'}
+        image: {type: string, description: 'A black PNG as a `data:` URL. The map''s bottom row is first.'}
+
+    Frames:
+      type: object
+      required: [solved, frames, clusters]
+      properties:
+        solved: {type: boolean, description: 'If not, the frames are of the nearest miss, or there are none'}
+        frames:
+          type: array
+          description: Evenly spread among the steps, from the first state to the last
+          items:
+            $ref: '#/components/schemas/Placement'
+            required: [time, state]
+            properties:
+              time: {type: number}
+              state: {$ref: '#/components/schemas/Vector'}
+        clusters:
+          type: array
+          description: The latest clustering, with a sample of at most 1,000 transitions in all
+          items:
+            type: object
+            required: [reward, transitions]
+            properties:
+              reward: {type: number, description: The mean}
+              transitions:
+                type: array
+                description: The tracer's point at the start and at the end of each
+                items: {type: array, items: {$ref: '#/components/schemas/Point'}, minItems: 2, maxItems: 2}
 
     # ---- The catalogue and errors ----------------------------------------------------------------
 

@@ -15,9 +15,9 @@ TIDY = clang-tidy --quiet $* -- $(LANGUAGE) -fno-caret-diagnostics \
 
 .PHONY: lint format lint-format lint-c lint-python lint-shell $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
 
-lint: ## Check the format, and run clang-tidy, ruff, mypy and shellcheck
+lint: ## Check the format, and run clang-tidy, ruff, mypy, shellcheck and eslint
 	@$(INSTALL) build lint python
-	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-format lint-python lint-shell lint-c
+	@$(MAKE) $(PARALLEL) --keep-going --output-sync lint-format lint-python lint-shell lint-web lint-c
 
 format: ## Format the C, C++ and Python sources in place
 	@$(INSTALL) lint python

@@ -1,4 +1,4 @@
-# mabrrtd. The OpenAPI file, the examples and the arm models are built into it.
+# mabrrtd. The OpenAPI file, the examples, the arm models and the web page are built into it.
 
 SERVER_SOURCES := $(sort $(shell find server -name '*.c'))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
@@ -6,7 +6,9 @@ SERVER_LIBS := -lmicrohttpd -lgnutls -lsqlite3 -ljansson -lyaml -lexpat -lz -ldl
 
 EXAMPLE_FILES := $(sort $(wildcard api/examples/*.json api/examples/*.yaml))
 EXAMPLE_LIST := $(shell echo $(EXAMPLE_FILES) | tr ' ' ,)
-SERVER_INCLUDES := -Iserver -DEXAMPLE_FILES=\"$(EXAMPLE_LIST)\"
+PAGE_FILES := $(sort $(wildcard $(addprefix clients/web/*.,html css js svg)))
+PAGE_LIST := $(shell echo $(notdir $(PAGE_FILES)) | tr ' ' ,)
+SERVER_INCLUDES := -Iserver -DEXAMPLE_FILES=\"$(EXAMPLE_LIST)\" -DPAGE_FILES=\"$(PAGE_LIST)\"
 
 $(BUILD)/obj/server/%.o: server/%.c
 	@mkdir -p $(@D)
@@ -15,6 +17,8 @@ $(BUILD)/obj/server/%.o: server/%.c
 # The folder is a prerequisite so that removing an example counts as a change.
 $(BUILD)/obj/server/formats/embedded.o: SERVER_DEFINES := $(filter -D%,$(SERVER_INCLUDES))
 $(BUILD)/obj/server/formats/embedded.o: api/openapi.yaml api/examples $(EXAMPLE_FILES)
+$(BUILD)/obj/server/formats/web_page.o: SERVER_DEFINES := $(filter -D%,$(SERVER_INCLUDES))
+$(BUILD)/obj/server/formats/web_page.o: clients/web $(PAGE_FILES)
 $(BUILD)/obj/server/formats/built_in_arm.o: $(wildcard api/models/*)
 
 $(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)

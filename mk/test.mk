@@ -21,6 +21,7 @@ test: ## Run the unit and end-to-end tests
 	@$(if $(SANITIZE),,$(MAKE) test-install)
 	@$(if $(SANITIZE),,$(MAKE) test-docs)
 	@$(MAKE) e2e
+	@$(if $(SANITIZE),,$(MAKE) test-web)
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	@$(INSTALL) build test python

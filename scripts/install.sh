@@ -30,6 +30,10 @@ shellcheck             lint                 has_command shellcheck
 clang                  fuzz                 has_command clang
 libclang-rt-dev        fuzz                 has_libfuzzer
 llvm                   fuzz                 has_command llvm-symbolizer
+eslint                 lint                 has_command eslint
+chromium-headless-shell  browser            has_command chromium-headless-shell
+fonts-dejavu-core      browser              test -d /usr/share/fonts/truetype/dejavu
+fonts-inter            screenshot           compgen -G "/usr/share/fonts/*/inter"
 gcc-aarch64-linux-gnu  cross                has_command aarch64-linux-gnu-gcc
 libc6-dev-arm64-cross  cross                CC=aarch64-linux-gnu-gcc has_header stdio.h
 qemu-user              cross                has_command qemu-aarch64

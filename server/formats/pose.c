@@ -49,3 +49,35 @@ mabrrt_pose pose_from_angles(const double position[3], const double roll_pitch_y
   memcpy(pose.position, position, sizeof pose.position);
   return pose;
 }
+
+void pose_to_local(mabrrt_pose frame, const double point[3], double local[3]) {
+  double rotation[3][3];
+  pose_rotation(frame.orientation, rotation);
+  for (size_t axis = 0; axis < 3; axis++) {
+    local[axis] = 0;
+    for (size_t i = 0; i < 3; i++) {
+      local[axis] += rotation[i][axis] * (point[i] - frame.position[i]);
+    }
+  }
+}
+
+// Row i of `products` is the quaternion times four times its component i. The row with the largest
+// diagonal entry loses the least to rounding.
+mabrrt_pose pose_from_rotation(const double position[3], double rotation[3][3]) {
+  const double *x = rotation[0], *y = rotation[1], *z = rotation[2];
+  const double products[4][4] = {
+      {1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], z[1] - y[2]},
+      {x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], x[2] - z[0]},
+      {x[2] + z[0], y[2] + z[1], 1 - x[0] - y[1] + z[2], y[0] - x[1]},
+      {z[1] - y[2], x[2] - z[0], y[0] - x[1], 1 + x[0] + y[1] + z[2]},
+  };
+  size_t best = 0;
+  for (size_t i = 1; i < 4; i++) {
+    best = products[i][i] > products[best][best] ? i : best;
+  }
+  mabrrt_pose pose = {.position = {position[0], position[1], position[2]}};
+  for (size_t i = 0; i < 4; i++) {
+    pose.orientation[i] = products[best][i] / (2 * sqrt(products[best][best]));
+  }
+  return pose;
+}

@@ -171,6 +171,13 @@ json_t *problem_to_json(const struct problem *problem) {
   return json_syntax_parse_own(problem->json.bytes);
 }
 
+json_t *problem_to_reply(const struct problem *problem) {
+  json_t *document = problem_to_json(problem);
+  json_t *reply = json_with_integers(document);
+  json_decref(document);
+  return reply;
+}
+
 json_t *problem_summary_to_json(const struct problem *problem, const char *id) {
   json_t *json = json_object();
   json_put(json, "id", json_string(id));

@@ -40,6 +40,9 @@ void problem_release(struct problem *problem);  // accepts NULL
 // A copy of the document, which the caller may change.
 json_t *problem_to_json(const struct problem *problem);
 
+// The same for a client, to whom whole numbers are integers.
+json_t *problem_to_reply(const struct problem *problem);
+
 // Its line in a list of stored problems.
 json_t *problem_summary_to_json(const struct problem *problem, const char *id);
 

@@ -2,11 +2,15 @@
 #include "http/handlers.h"
 
 #include "formats/csv.h"
+#include "formats/drawing.h"
 #include "formats/dynobench.h"
+#include "formats/placement.h"
 #include "formats/plot.h"
 #include "formats/steps.h"
 #include "formats/trajectory.h"
 #include "http/reply.h"
+
+#define DEFAULT_FRAMES 200
 
 static const struct solution_format {
   const char *name, *content_type;
@@ -104,6 +108,27 @@ void handle_get_clusters(struct request *request) {
     reply_json(request, MHD_HTTP_OK, report_clusters_to_json(report->clusters));
   } else {
     reply_none(request, report, "clusters");
+  }
+  job_close_report(report);
+}
+
+void handle_get_frames(struct request *request) {
+  int64_t limit = DEFAULT_FRAMES;
+  field_integer(field_member(request->query, "limit"), 2, PLACEMENT_MAX_COUNT, &limit);
+  if (reply_faults(request)) {
+    return;
+  }
+  struct report *report = job_open_report(request->job);
+  if (!reply_no_problem(request, report)) {
+    reply_json(request, MHD_HTTP_OK, drawing_frames_to_json(report, (size_t)limit));
+  }
+  job_close_report(report);
+}
+
+void handle_get_job_problem(struct request *request) {
+  struct report *report = job_open_report(request->job);
+  if (!reply_no_problem(request, report)) {
+    reply_json(request, MHD_HTTP_OK, problem_to_reply(report->problem));
   }
   job_close_report(report);
 }

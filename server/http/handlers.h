@@ -12,15 +12,19 @@ request_handler handle_list_jobs, handle_get_job, handle_get_events, handle_canc
     handle_delete_job;
 
 // handle_results.c
-request_handler handle_get_solution, handle_get_plot, handle_get_clusters;
+request_handler handle_get_solution, handle_get_plot, handle_get_clusters, handle_get_frames,
+    handle_get_job_problem;
 
 // handle_problems.c
 request_handler handle_store_problem, handle_list_problems, handle_get_problem,
-    handle_delete_problem, handle_check, handle_clearance, handle_kinematics;
+    handle_delete_problem, handle_check, handle_clearance, handle_kinematics, handle_scene;
 
 // handle_about.c
 request_handler handle_index, handle_openapi, handle_systems, handle_list_examples,
     handle_get_example;
+
+// handle_page.c
+request_handler handle_root, handle_page_file;
 
 // handle_probes.c
 request_handler handle_health, handle_readiness, handle_metrics;

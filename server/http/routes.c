@@ -29,6 +29,10 @@ static const struct route routes[] = {
      NAMES("format")},
     {"GET", "/v1/jobs/*/plot.svg", handle_get_plot, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY, NO_OPTIONS},
     {"GET", "/v1/jobs/*/clusters", handle_get_clusters, NEEDS_JOB, RUNS_SLOWLY, NO_OPTIONS},
+    {"GET", "/v1/jobs/*/frames", handle_get_frames, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY,
+     NAMES("limit")},
+    {"GET", "/v1/jobs/*/problem", handle_get_job_problem, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY,
+     NO_OPTIONS},
     {"POST", "/v1/problems", handle_store_problem, NEEDS_BODY, RUNS_QUICKLY, NAMES(TOLERANCE)},
     {"GET", "/v1/problems", handle_list_problems, NEEDS_NOTHING, RUNS_QUICKLY, NAMES(PAGE_OPTIONS)},
     {"GET", "/v1/problems/*", handle_get_problem, NEEDS_NOTHING, RUNS_SLOWLY, NO_OPTIONS},
@@ -36,6 +40,7 @@ static const struct route routes[] = {
     {"POST", "/v1/check", handle_check, NEEDS_BODY, RUNS_SLOWLY, NAMES(TOLERANCE)},
     {"POST", "/v1/clearance", handle_clearance, NEEDS_BODY, RUNS_SLOWLY, NO_OPTIONS},
     {"POST", "/v1/kinematics", handle_kinematics, NEEDS_BODY, RUNS_SLOWLY, NO_OPTIONS},
+    {"POST", "/v1/scene", handle_scene, NEEDS_BODY, RUNS_SLOWLY, NAMES(TOLERANCE)},
     {"GET", "/v1/systems", handle_systems, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
     {"GET", "/v1/examples", handle_list_examples, NEEDS_NOTHING, RUNS_AT_ONCE, NO_OPTIONS},
     {"GET", "/v1/examples/*", handle_get_example, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
@@ -43,7 +48,8 @@ static const struct route routes[] = {
     {"GET", "/openapi.json", handle_openapi, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
     {"GET", "/healthz", handle_health, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
     {"GET", "/readyz", handle_readiness, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
-    {"GET", "/", handle_index, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/", handle_root, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
+    {"GET", "/page/*", handle_page_file, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
 };
 
 // ---- Finding the route --------------------------------------------------------------------------

@@ -46,7 +46,8 @@ class Daemon:
                 self._stop()
                 log.seek(0)
                 raise StartError(f"The daemon did not start: {log.read().strip()}")
-        self._client = httpx.Client(base_url=ready[1], timeout=60, trust_env=False)
+        self.url = ready[1]
+        self._client = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
         return self
 
     def __exit__(self, *_: object) -> None:

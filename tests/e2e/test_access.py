@@ -43,6 +43,7 @@ def test_every_route_but_the_probes_and_the_index_needs_a_token(start):
         "/healthz",
         "/readyz",
         "/",
+        "/page/{name}",
     ]
 
 

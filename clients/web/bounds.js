@@ -1,0 +1,82 @@
+// How much of the world the stage shows.
+
+import { isArm, solidsAt } from "./robot.js";
+import { boxAround, solidOf } from "./shapes.js";
+import { XYZ, clamp, distance, inSpace, length, subtract } from "./vector.js";
+
+const LINE_WIDTH = 0.12; // of a world of one dimension, as a share of its length
+const SWEEP_FRAMES = 30;
+
+/** @param {import("./types.js").Bounds} bounds */
+export const extentOf = ({ min, max }) => Math.max(...subtract(max, min));
+
+function around(points) {
+  const extreme = (pick) => points.reduce((a, b) => XYZ.map((i) => pick(a[i], b[i])));
+  return { min: extreme(Math.min), max: extreme(Math.max) };
+}
+
+const cornersOf = (solid) => Object.values(boxAround(solid));
+
+/** Where an arm stands: at its lowest link. */
+export const footOf = (scene) =>
+  scene.start.poses.map((pose) => pose.slice(0, 3)).reduce((a, b) => (b[2] < a[2] ? b : a));
+
+/** The arm at both ends, and as much of the obstacles as it might reach. */
+function armPoints(scene) {
+  const foot = footOf(scene);
+  const ends = [scene.start, scene.goal].filter(Boolean);
+  const own = [
+    ...ends.flatMap((end) => [end.point, ...solidsAt(scene, end).flat().flatMap(cornersOf)]),
+    scene.problem.goal.position ?? foot,
+  ];
+  const reach = 1.1 * Math.max(...own.map((point) => distance(point, foot)));
+  const obstacles = (scene.problem.world?.obstacles ?? [])
+    .map(solidOf)
+    .flatMap(cornersOf)
+    .map((corner) => corner.map((at, i) => clamp(at, foot[i] - reach, foot[i] + reach)));
+  return [...own, ...obstacles, [foot[0], foot[1], foot[2] + 0.8 * reach]];
+}
+
+/** Links that swing about the origin. */
+function swingPoints(scene) {
+  const links = solidsAt(scene, scene.start).flat();
+  const reach = 1.1 * links.reduce((sum, link) => sum + 2 * length(link.half), 0);
+  return [
+    [-reach, -reach, 0],
+    [reach, reach, 0],
+  ];
+}
+
+/** An arm's elbow and load may go where its tip never does. */
+function sweep(scene, frames) {
+  const stride = Math.ceil(frames.length / SWEEP_FRAMES);
+  return frames
+    .filter((_, i) => isArm(scene) && i % stride === 0)
+    .flatMap((frame) => solidsAt(scene, frame).flat().flatMap(cornersOf));
+}
+
+function pointsToShow(scene) {
+  if (scene.tracer.kind === "tip") {
+    return isArm(scene) ? armPoints(scene) : swingPoints(scene);
+  }
+  const components = scene.tracer.components.map((index) => scene.components[index]);
+  return ["min", "max"].map((side) => inSpace(components.map((component) => component[side])));
+}
+
+/**
+ * @param {import("./types.js").Frame[]} frames  of paths that may leave the usual range
+ * @returns {import("./types.js").Bounds}
+ */
+export function boundsOf(scene, frames = []) {
+  const bounds = around([
+    ...pointsToShow(scene),
+    ...[scene.start, ...frames].map(({ point }) => point),
+    ...sweep(scene, frames),
+  ]);
+  const least = LINE_WIDTH * (extentOf(bounds) || 1);
+  for (const axis of [0, 1].filter((i) => bounds.min[i] === bounds.max[i])) {
+    bounds.min[axis] -= least / 2;
+    bounds.max[axis] += least / 2;
+  }
+  return bounds;
+}

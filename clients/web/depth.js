@@ -1,0 +1,56 @@
+// The order in which to paint things in space, so that nearer ones cover farther ones. Depth alone
+// would do for small things, but a wall's middle says little about what the wall hides.
+
+import { rayDistance } from "./shapes.js";
+import { XYZ, subtract, toLocal } from "./vector.js";
+
+const MAX_TESTS = 60000; // of an item against an obstacle; past that, depth alone decides
+
+/**
+ * @typedef {object} Item  something small
+ * @property {number[]} center
+ * @property {number} radius
+ * @property {boolean} [isBackdrop]  painted before all else
+ * @property {() => void} paint
+ */
+
+/** Whether no face's plane has both the item and the eye outside, and the solid is in the way. */
+function hides(solid, eye, { center, radius }) {
+  const [item, viewer] = [toLocal(solid, center), toLocal(solid, eye)];
+  const isBefore = XYZ.some(
+    (i) =>
+      item[i] * viewer[i] > 0 && Math.min(Math.abs(item[i]), Math.abs(viewer[i])) > solid.half[i],
+  );
+  return !isBefore && rayDistance(solid, center, subtract(eye, center), radius) < Infinity;
+}
+
+/**
+ * Paints each item just before the first obstacle that hides it.
+ * @param {(Item & {solid: import("./shapes.js").Solid})[]} obstacles
+ * @param {Item[]} everything  else
+ */
+export function paintInOrder(camera, obstacles, everything) {
+  const items = everything.filter((item) => !item.isBackdrop);
+  everything.filter((item) => item.isBackdrop).forEach((item) => item.paint());
+
+  const farFirst = (list) =>
+    list
+      .map((item) => ({ ...item, depth: camera.depth(item.center) }))
+      .sort((a, b) => b.depth - a.depth);
+  if (obstacles.length * items.length > MAX_TESTS) {
+    farFirst([...obstacles, ...items]).forEach((item) => item.paint());
+    return;
+  }
+  let waiting = farFirst(items);
+  for (const obstacle of farFirst(obstacles)) {
+    waiting = waiting.filter((item) => {
+      const isHidden = hides(obstacle.solid, camera.eye, item);
+      if (isHidden) {
+        item.paint();
+      }
+      return !isHidden;
+    });
+    obstacle.paint();
+  }
+  waiting.forEach((item) => item.paint());
+}

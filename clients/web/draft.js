@@ -1,0 +1,170 @@
+// The problem that the user is working on. The daemon is its only judge: shortly after each change
+// it goes to /v1/scene, which gives either its faults or what the stage needs to draw it.
+//
+// Events:
+//   edit    The problem has changed, so any result is of another one.
+//   open    It has been replaced by a whole new one.
+//   check   The daemon has judged it.
+//   move    Something is drawn elsewhere.
+//   select  Another obstacle is selected.
+
+import { post } from "./api.js";
+import { faultsOf, isWithin } from "./faults.js";
+import { formatJson, isObject } from "./format.js";
+import { solidOf } from "./shapes.js";
+
+const CHECK_DELAY_MILLISECONDS = 150;
+
+/** So that even a faulty problem gets its fields, if the page can read it. */
+function parseLeniently(text) {
+  try {
+    const document = JSON.parse(text);
+    return [document?.problem, document].find(isObject) ?? null;
+  } catch (error) {
+    return null;
+  }
+}
+
+/** The faults of a bare problem lack the "/problem" in front. */
+function inProblem(fault) {
+  return isWithin(fault.pointer, "/problem")
+    ? fault
+    : { ...fault, pointer: `/problem${fault.pointer}` };
+}
+
+export class Draft extends EventTarget {
+  constructor() {
+    super();
+    /** As the user wrote it; null once it has been changed in another way. */
+    this.text = null;
+    /** In the daemon's format, but maybe faulty; null if it cannot be read. */
+    this.problem = null;
+    /** The daemon's reply for the last sound version; null if there was none. */
+    this.scene = null;
+    /** @type {Record<"start"|"goal", ?import("./types.js").Placement>} */
+    this.ends = { start: null, goal: null };
+    /** A solid for each obstacle, or null where it is malformed. */
+    this.obstacles = [];
+    /** The index of an obstacle, or -1. */
+    this.selected = -1;
+    /** @type {import("./types.js").Fault[]} */
+    this.faults = [];
+
+    this.version = 0;
+    this.timer = null;
+    this.checking = Promise.resolve();
+  }
+
+  get source() {
+    return this.text ?? (this.problem ? formatJson(this.problem) : "");
+  }
+
+  hasFaultIn(pointer) {
+    return this.faults.some((fault) => isWithin(fault.pointer, `/problem${pointer}`));
+  }
+
+  /** Replaces the problem by one in JSON or YAML. */
+  write(text) {
+    this.text = text;
+    this.changed();
+  }
+
+  /** @param {(problem: object) => void} change  works in place */
+  edit(change) {
+    change(this.problem);
+    this.text = null;
+    this.readObstacles();
+    this.changed();
+  }
+
+  select(index) {
+    this.selected = index;
+    this.emit("select");
+  }
+
+  /** Shows the start or the goal elsewhere, without waiting for the daemon. */
+  place(end, placement) {
+    this.ends[end] = placement;
+    this.emit("move");
+  }
+
+  /** Resolves when the latest change has been judged. */
+  async settle() {
+    for (let awaited = null; awaited !== this.checking || this.timer !== null; ) {
+      if (this.timer !== null) {
+        this.checkNow();
+      }
+      awaited = this.checking;
+      await awaited;
+    }
+  }
+
+  /** Has it judged again, as after a check that did not get through. */
+  checkNow() {
+    clearTimeout(this.timer);
+    this.timer = null;
+    this.checking = this.check(++this.version);
+  }
+
+  /** The robot at each state, which may be in collision. */
+  async placementsOf(states) {
+    return (await post("v1/scene", { problem: this.scene.problem, states })).placements;
+  }
+
+  // ---- Private ----
+
+  emit(type) {
+    this.dispatchEvent(new Event(type));
+  }
+
+  changed() {
+    this.version++;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.checkNow(), CHECK_DELAY_MILLISECONDS);
+    this.emit("edit");
+  }
+
+  readObstacles() {
+    const obstacles = this.problem?.world?.obstacles;
+    this.obstacles = Array.isArray(obstacles) ? obstacles.map(solidOf) : [];
+  }
+
+  async check(version) {
+    const verdict = await post("v1/scene", this.text ?? { problem: this.problem }).then(
+      (scene) => ({ scene, ends: { start: scene.start, goal: scene.goal }, faults: [] }),
+      (error) => this.judgeFailure(error),
+    );
+    if (version !== this.version) {
+      return;
+    }
+    const isNew = this.text !== null || (!this.scene && Boolean(verdict.scene));
+    Object.assign(this, verdict);
+    if (isNew) {
+      this.problem = this.scene ? structuredClone(this.scene.problem) : parseLeniently(this.text);
+      this.selected = -1;
+      this.readObstacles();
+      this.emit("open");
+    }
+    this.emit("check");
+  }
+
+  async judgeFailure(error) {
+    const isOfProblem = [400, 413, 422].includes(error.status);
+    const faults = isOfProblem ? faultsOf(error).map(inProblem) : faultsOf(error);
+    if (this.text !== null || !this.scene) {
+      return { faults, scene: null };
+    }
+    // The last sound version can still show where a start in collision is.
+    const place = (end, state) =>
+      this.placementsOf([state]).then(
+        ([placement]) => placement,
+        () => this.ends[end],
+      );
+    const { start, goal } = this.problem;
+    const ends = {
+      start: await place("start", start),
+      goal: goal.state ? await place("goal", goal.state) : null,
+    };
+    return { faults, ends };
+  }
+}

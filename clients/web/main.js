@@ -1,0 +1,76 @@
+// Puts the page together. Two objects hold all that it knows: the `Draft` of the problem, and the
+// `Race` of the jobs on show. Every other part changes those, or listens to them.
+
+import { get } from "./api.js";
+import { setUpBandit } from "./bandit.js";
+import { setUpCostChart } from "./cost_chart.js";
+import { setUpCurl } from "./curl.js";
+import { byId, on } from "./dom.js";
+import { setUpDownloads } from "./downloads.js";
+import { Draft } from "./draft.js";
+import { setUpEditor } from "./editor.js";
+import { showFaults } from "./faults.js";
+import { plural } from "./format.js";
+import { setUpGestures } from "./gestures.js";
+import { setUpJobs } from "./jobs.js";
+import { Opener } from "./opener.js";
+import { listExamples, setUpPicker } from "./picker.js";
+import { Player } from "./player.js";
+import { Race } from "./race.js";
+import { setUpScores } from "./scores.js";
+import { setUpSettings } from "./settings.js";
+import { revealFault, setUpSource } from "./source.js";
+import { Stage } from "./stage.js";
+import { setUpTabs, showTab } from "./tabs.js";
+import { setUpToken } from "./token.js";
+
+const daemon = { threads: 1 };
+const draft = new Draft();
+const race = new Race();
+const opener = new Opener(draft, race);
+const player = new Player(race);
+const stage = new Stage(draft, race, player);
+
+// Changing the problem
+setUpPicker(draft, opener);
+setUpEditor(draft);
+setUpSource(draft);
+setUpGestures(draft, stage, player);
+on(draft, "edit", () => race.clear());
+
+// Planning
+setUpSettings(draft, race, daemon, () =>
+  showTab(byId("source-faults").hasChildNodes() ? "source" : "scene"),
+);
+setUpCurl(draft);
+setUpJobs(opener);
+
+// Results
+setUpScores(race);
+setUpCostChart(race);
+setUpBandit(race);
+setUpDownloads(race);
+
+// Faults. The editor listens first, so its new fields are there by now.
+let shownFaults = "";
+function refreshFaults({ type }) {
+  const faults = [...draft.faults, ...race.faults];
+  if (type !== "change" || JSON.stringify(faults) !== shownFaults) {
+    showFaults(faults, revealFault);
+    shownFaults = JSON.stringify(faults);
+  }
+}
+on(draft, "check select", refreshFaults);
+on(race, "change", refreshFaults);
+
+async function start() {
+  setUpTabs();
+  setUpToken();
+  const { version, threads, simd } = await get("healthz");
+  daemon.threads = threads;
+  byId("daemon").textContent = `${version} · ${plural(threads, "thread")} · ${simd}`;
+  await listExamples();
+  await opener.openAddress();
+}
+
+start().catch((error) => race.fail(error));

@@ -1,0 +1,67 @@
+// Opens examples, files and jobs, and keeps the address in step: #example=NAME or #job=ID[,ID].
+
+import { get, jobPath } from "./api.js";
+import { byId, on } from "./dom.js";
+import { formatJson } from "./format.js";
+import { showTab } from "./tabs.js";
+
+const FIRST_EXAMPLE = "scenario-a";
+
+function setAddress(fragment) {
+  if (location.hash !== fragment) {
+    history.replaceState(null, "", location.pathname + fragment);
+  }
+}
+
+export class Opener {
+  constructor(draft, race) {
+    this.draft = draft;
+    this.race = race;
+    this.turn = 0;
+
+    on(window, "hashchange", () => this.openAddress());
+    on(draft, "edit", () => setAddress(""));
+    on(race, "change", () => {
+      if (race.runs.length > 0) {
+        setAddress(`#job=${race.runs.map((run) => run.job.id).join()}`);
+      }
+    });
+  }
+
+  openAddress() {
+    const address = new URLSearchParams(location.hash.slice(1));
+    return address.get("job")
+      ? this.openJobs(address.get("job").split(",", 2))
+      : this.openExample(address.get("example") || FIRST_EXAMPLE);
+  }
+
+  async openExample(name) {
+    const path = `v1/examples/${encodeURIComponent(name)}`;
+    if (await this.openText(get(path).then(formatJson), name)) {
+      setAddress(`#example=${name}`);
+    }
+  }
+
+  async openJobs(ids) {
+    if (await this.openText(get(`${jobPath(ids[0])}/problem`).then(formatJson))) {
+      await this.race.watch(ids);
+    }
+  }
+
+  /**
+   * Returns false if it could not be had, or the user has asked for another one meanwhile.
+   * @param {Promise<string>} arrival
+   */
+  async openText(arrival, example = "") {
+    const turn = ++this.turn;
+    const text = await arrival.catch((error) => this.race.fail(error));
+    if (text === undefined || turn !== this.turn) {
+      return false;
+    }
+    byId("example").value = example;
+    this.draft.write(text);
+    await this.draft.settle();
+    showTab(this.draft.scene ? "scene" : "source");
+    return turn === this.turn;
+  }
+}

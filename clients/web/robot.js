@@ -1,0 +1,123 @@
+// The robot and its goal as solids, from the placements that the daemon gives.
+
+import { UPRIGHT, solidOf } from "./shapes.js";
+import {
+  TURN,
+  add,
+  axesOf,
+  distance,
+  dot,
+  inSpace,
+  mix,
+  rotate,
+  scale,
+  subtract,
+  toWorld,
+  turnedNear,
+} from "./vector.js";
+
+const MAX_SPACED_FRAMES = 40;
+
+export const isArm = (scene) => scene.problem.system.type === "arm";
+
+/** For x, y and z, whether the tracer's point has an angle there. */
+export function angleAxes({ tracer, components }) {
+  return inSpace(tracer.components.map((index) => components[index].angle));
+}
+
+/** `point`, with each angle moved by whole turns to lie nearest to `neighbor`. */
+export function beside(scene, point, neighbor) {
+  const isAngle = angleAxes(scene);
+  return point.map((value, i) => (isAngle[i] ? turnedNear(value, neighbor[i]) : value));
+}
+
+/** @returns {import("./shapes.js").Solid[][]} the solids of each part that has some */
+export function solidsAt(scene, { poses }) {
+  return scene.parts
+    .map(({ shapes }, index) => {
+      const part = { center: poses[index].slice(0, 3), axes: axesOf(poses[index].slice(3)) };
+      return shapes
+        .map(solidOf)
+        .map((solid) => ({
+          ...solid,
+          center: toWorld(part, solid.center),
+          axes: solid.axes.map((axis) => rotate(part.axes, axis)),
+        }));
+    })
+    .filter((solids) => solids.length > 0);
+}
+
+/** The placement, slid so that its point is `point`. */
+export function movedTo(placement, point) {
+  const shift = [...subtract(point, placement.point), 0, 0, 0, 0];
+  return { point, poses: placement.poses.map((pose) => add(pose, shift)) };
+}
+
+/** A quaternion and its negative are the same rotation. */
+function mixQuaternions(a, b, share) {
+  return mix(a, dot(a, b) < 0 ? scale(b, -1) : b, share);
+}
+
+/** The robot between two frames. Its `state` is the earlier one's. */
+export function frameAt(scene, frames, time) {
+  const next = frames.findIndex((frame) => frame.time > time);
+  if (next <= 0) {
+    return frames.at(next);
+  }
+  const [from, to] = [frames[next - 1], frames[next]];
+  const share = (time - from.time) / (to.time - from.time);
+  return {
+    state: from.state,
+    point: mix(from.point, beside(scene, to.point, from.point), share),
+    poses: from.poses.map((pose, i) => [
+      ...mix(pose.slice(0, 3), to.poses[i], share),
+      ...mixQuaternions(pose.slice(3), to.poses[i].slice(3), share),
+    ]),
+  };
+}
+
+/** Some frames along a path, about `gap` times the robot's length apart. None for a point. */
+export function spacedFrames(scene, frames, gap) {
+  const solids = solidsAt(scene, frames[0]).flat();
+  const size = 2 * Math.max(...solids.flatMap(({ half }) => half));
+  const steps = frames.slice(1).map((frame, i) => distance(frame.point, frames[i].point));
+  const total = steps.reduce((sum, step) => sum + step, 0);
+  const spacing = total / Math.min(Math.ceil(total / (gap * size)), MAX_SPACED_FRAMES);
+  let covered = 0;
+  return frames.slice(1, solids.length > 0 ? -1 : 0).filter((_, i) => {
+    const before = covered;
+    covered += steps[i];
+    return Math.floor(covered / spacing) > Math.floor(before / spacing);
+  });
+}
+
+// ---- The goal ----
+
+/** A free side ends where the view does. An angle's range runs anticlockwise. */
+function goalBox(scene, goal, bounds) {
+  const [min, max] = [goal.min, goal.max].map((side, end) =>
+    inSpace(
+      scene.tracer.components.map((index, axis) =>
+        Number.isFinite(side[index]) ? side[index] : [bounds.min, bounds.max][end][axis],
+      ),
+    ),
+  );
+  const isAngle = angleAxes(scene);
+  const size = subtract(max, min).map((side, i) => (isAngle[i] && side < 0 ? side + TURN : side));
+  const center = beside(scene, add(min, scale(size, 0.5)), [0, 0, 0]);
+  return solidOf({ type: "box", center: center.slice(0, scene.tracer.dimensions), size });
+}
+
+/** Where the tracer's point must end. Null for a box of joint angles, which has no one place. */
+export function goalSolid({ scene, problem: { goal }, ends }, bounds) {
+  if (goal.position) {
+    return solidOf({ type: "sphere", center: goal.position, radius: goal.tolerance });
+  }
+  if (ends.goal) {
+    const half = inSpace(scene.goal_radii ?? []);
+    return scene.tracer.dimensions === 1
+      ? solidOf({ type: "sphere", center: [ends.goal.point[0]], radius: half[0] })
+      : { type: "sphere", center: ends.goal.point, axes: UPRIGHT, half };
+  }
+  return goal.min && scene.tracer.kind !== "tip" ? goalBox(scene, goal, bounds) : null;
+}

@@ -1,0 +1,86 @@
+// Each job's cost in large figures, and a sentence on how it went.
+
+import { byId, html, on, oncePerFrame, setText } from "./dom.js";
+import { formatNumber, formatSeconds, plural } from "./format.js";
+
+/** For theme.css, by a run's place in the race. */
+export const RUN_CLASSES = ["own", "rival"];
+
+/** Events come sooner than polls. */
+const costOf = (run) => (run.isOver ? run.job.cost : (run.improvements.at(-1)?.cost ?? null));
+
+function scoreOf(run, index) {
+  const { planner, stats, seed, workers } = run.job;
+  const cost = costOf(run);
+  return html(
+    "div",
+    { class: `score ${RUN_CLASSES[index]}` },
+    html("h3", {}, html("span", { class: "swatch" }), planner.algorithm),
+    html("p", { class: "cost" }, cost === null ? "–" : formatNumber(cost)),
+    html(
+      "p",
+      { class: "note", title: `Seed ${seed}, ${plural(workers, "worker")}` },
+      plural(stats.iterations, "iteration"),
+    ),
+  );
+}
+
+function endingOf({ stop_reason: reason, stop_detail: detail, stats }) {
+  const seconds = formatSeconds(stats.seconds);
+  const endings = {
+    cancelled: `Stopped after ${seconds}.`,
+    server_limit: `Stopped at the daemon's limit of ${seconds}.`,
+  };
+  return endings[reason] ?? (detail && `Ended early: ${detail}.`);
+}
+
+function outcomeOf({ stop_reason: reason, solved, improvements, nearest_miss: miss }) {
+  if (reason === "optimal") {
+    return "The start is in the goal already.";
+  }
+  if (solved) {
+    return `Solved. A first path came after ${formatSeconds(improvements[0].seconds)}.`;
+  }
+  return miss
+    ? `No path found. The dotted one ends ${formatNumber(miss.distance, 3)} from the goal.`
+    : "No path found.";
+}
+
+function comparisonOf(own, rival) {
+  const name = rival.planner.algorithm;
+  if (!rival.solved) {
+    return `${name} found no path.`;
+  }
+  if (!own.solved || !(own.cost > 0)) {
+    return `${name} found a path.`;
+  }
+  return `The path of ${name} costs ${formatNumber(rival.cost / own.cost, 3)} times as much.`;
+}
+
+function verdictOf({ runs, isRunning }) {
+  if (runs.length === 0) {
+    return "Press Plan, and watch the cost fall.";
+  }
+  if (isRunning && runs.some((run) => !run.isConnected)) {
+    return "The connection is lost. Trying again…";
+  }
+  if (isRunning) {
+    return runs.every(({ job }) => job.status === "queued") ? "Waiting for a thread…" : "Planning…";
+  }
+  if (runs.some(({ job }) => !job.stop_reason)) {
+    return "The job can no longer be followed.";
+  }
+  const [own, rival] = runs.map(({ job }) => job);
+  return [endingOf(own), outcomeOf(own), rival && comparisonOf(own, rival)]
+    .filter(Boolean)
+    .join(" ");
+}
+
+export function setUpScores(race) {
+  const show = oncePerFrame(() => {
+    byId("scores").replaceChildren(...race.runs.map(scoreOf));
+    setText(byId("verdict"), verdictOf(race));
+  });
+  on(race, "change", show);
+  show();
+}

@@ -1,0 +1,77 @@
+// The form of a job's settings, and its button that plans or stops.
+
+import { byId, on, setText } from "./dom.js";
+import { parseEntry } from "./format.js";
+
+const RIVAL = "ao-rrt";
+const DEFAULT_BUDGETS = { seconds: 3, iterations: 100000, steps: 10000000 };
+
+const isComparing = () => byId("compare").checked && byId("algorithm").value !== RIVAL;
+
+/** The body for POST /v1/jobs. */
+export function jobRequest(problem) {
+  const optional = (id) => {
+    const value = parseEntry(byId(id).value);
+    return value === null ? {} : { [id]: value };
+  };
+  return {
+    planner: { algorithm: byId("algorithm").value },
+    budget: { [byId("unit").value]: parseEntry(byId("budget").value) },
+    ...optional("seed"),
+    ...optional("workers"),
+    problem,
+  };
+}
+
+/** Rivals run side by side, so each gets half of the threads unless the user says otherwise. */
+function jobRequests(problem, threads) {
+  if (!isComparing()) {
+    return [jobRequest(problem)];
+  }
+  const request = { workers: Math.max(Math.floor(threads / 2), 1), ...jobRequest(problem) };
+  return [request, { ...request, planner: { algorithm: RIVAL } }];
+}
+
+/**
+ * @param {{threads: number}} daemon
+ * @param {() => void} onAttempt  called when the draft has been judged, just before planning
+ */
+export function setUpSettings(draft, race, daemon, onAttempt) {
+  async function plan() {
+    if (draft.faults.length > 0) {
+      draft.checkNow();
+    }
+    await draft.settle();
+    onAttempt();
+    byId("middle").scrollIntoView({ block: "nearest" }); // on a phone it is above the button
+    if (draft.scene && draft.faults.length === 0) {
+      await race.plan(jobRequests(draft.problem, daemon.threads));
+    }
+    if (draft.faults.length + race.faults.length > 0) {
+      document.querySelector("main [aria-invalid]")?.focus();
+    }
+  }
+
+  on(byId("settings"), "submit", (event) => {
+    event.preventDefault();
+    return race.isRunning ? race.stop() : plan();
+  });
+  on(document, "keydown", (event) => {
+    const isShortcut = event.key === "Enter" && (event.ctrlKey || event.metaKey);
+    if (isShortcut && !document.querySelector("dialog[open]")) {
+      event.preventDefault();
+      byId("settings").requestSubmit();
+    }
+  });
+  on(byId("unit"), "change", () => {
+    byId("budget").value = DEFAULT_BUDGETS[byId("unit").value];
+  });
+  on(byId("settings"), "change", () => {
+    byId("compare").disabled = byId("algorithm").value === RIVAL;
+    byId("workers").placeholder = isComparing() ? "half" : "all";
+  });
+  on(race, "change", () => {
+    setText(byId("plan"), race.isRunning ? "Stop" : "Plan");
+    byId("plan").classList.toggle("busy", race.isRunning);
+  });
+}

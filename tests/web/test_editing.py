@@ -1,0 +1,210 @@
+"""Changing the problem: files, dragging, fields, and what the daemon objects to."""
+
+import json
+import math
+
+from arm_samples import crane, kinematics
+from harness import eventually
+from playwright.sync_api import expect
+from pytest import approx
+from samples import box, point, rover, seeded, sphere, unicycle
+
+DYNOBENCH = """\
+name: from-a-file
+environment:
+  min: [0, 0]
+  max: [4, 2]
+  obstacles:
+    - type: box
+      center: [1.5, 0.2]
+      size: [0.2, 0.2]
+    - type: box
+      center: [2.5, 1.8]
+      size: [0.3, 0.3]
+robots:
+  - type: unicycle1_v0
+    start: [0.5, 1, 0]
+    goal: [3.5, 1, 0]
+"""
+
+
+# ---- Files ----
+
+
+def test_files_are_dropped_or_opened_in_any_format_that_the_daemon_reads(user, tmp_path):
+    user.drop(DYNOBENCH.replace("\n", "\r\n").encode("utf-16"))
+    user.wait_for("from-a-file · unicycle1_v0")
+    expect(user.page.locator("#drop-cover")).to_be_hidden()
+    assert [user.number("Goal x"), user.number("Goal tolerance")] == [3.5, 0.03]
+    user.field("Goal tolerance").fill("0.3")
+    assert user.plan(2000)["name"] == "from-a-file"
+
+    path = tmp_path / "job.json"
+    path.write_text(json.dumps(seeded(point(name="a-whole-job"))), "utf-8-sig")
+    with user.page.expect_file_chooser() as chooser:
+        user.button("Open…").click()
+    chooser.value.set_files(path)
+    user.wait_for("a-whole-job")
+
+
+def test_a_faulty_file_opens_as_text_and_each_fault_leads_to_its_place(user):
+    text = user.page.locator("#text")
+    misspelt = json.dumps(point(box([0.5, 0.1], [0.1, 0.1]), sphere([0.5, 0.9], -7)), indent=1)
+    for content, complaint, place in [
+        ('{\n "system": {},\n "start": [1 2]\n}', "line 3", "2]"),
+        (DYNOBENCH.replace("[0.3, 0.3]", "[0.3, wide]"), "obstacles/1/size/1", "wide]"),
+        (misspelt, "obstacles/1/radius", '"radius": -7'),
+        (
+            '{"goal": {"state": [1], "tolerance": -1}, "system": {}}',
+            "goal/tolerance",
+            '"tolerance": -1}, "system": {}}',
+        ),
+        ("<robot/>", "this is XML", "<robot/>"),
+    ]:
+        user.drop(content)
+        expect(text).to_have_value(content)
+        user.page.locator("#source-faults").get_by_role("button", name=complaint).click()
+        assert text.evaluate("(t) => t.value.slice(t.selectionStart, t.selectionEnd)") == place
+
+    text.fill(DYNOBENCH)
+    user.wait_for("from-a-file")
+    expect(user.page.locator(".fault:visible")).to_have_count(0)
+    expect(text).to_have_value(DYNOBENCH)
+
+
+def test_a_users_text_is_never_markup(user, api):
+    markup = "<img src=x onerror=alert(1)><b>bold</b>"
+    user.load(point(description=markup), markup)
+    expect(user.page.locator("#description")).to_have_text(markup)
+    user.plan()
+    user.open_tab("Jobs")
+    expect(user.page.locator("#job-rows a")).to_have_text(markup)
+    user.drop(json.dumps(point(**{"<b>bold": 1})))
+    expect(user.page.locator("#source-faults")).to_contain_text('unknown field "<b>bold"')
+    expect(user.page.locator("main b, main img")).to_have_count(0)
+
+
+# ---- Dragging ----
+
+
+def test_the_start_the_goal_and_obstacles_are_dragged_and_then_planned_with(user, api):
+    triangle = {"type": "polygon", "vertices": [[1, 0.1], [1.4, 0.1], [1.2, 0.5]]}
+    user.load(unicycle(box([2, 1], [0.4, 0.4], orientation=0.5), triangle))
+    at = user.ruler([0.5, 1], [3.5, 1])
+    user.drag(at([0.5, 1]), at([0.7, 1.5]))
+    user.drag(at([3.5, 1]), at([3.2, 0.6]))
+    user.drag(at([2.1, 1]), at([2.6, 1.7]))
+    user.drag(at([1.2, 0.2]), at([0.7, 0.3]))
+    user.drag(at([2, 1]), at([2.2, 1]))  # nothing is there any more, so this moves the view
+
+    problem = api.get(f"/v1/jobs/{user.plan(2000)['id']}/problem").json()
+    assert problem["start"] == approx([0.7, 1.5, 0], abs=0.005)
+    assert problem["goal"]["state"] == approx([3.2, 0.6, 0], abs=0.005)
+    assert problem["world"]["obstacles"] == [
+        box(approx([2.5, 1.7], abs=0.005), [0.4, 0.4], orientation=0.5),
+        triangle | {"center": approx([-0.5, 0.1], abs=0.005)},
+    ]
+    assert user.place_of("start") == approx(at([0.9, 1.5]), abs=3)
+
+
+def test_dragging_finds_the_position_anywhere_in_a_state_and_stays_in_the_world(user):
+    user.load(rover())  # its state is a clock, y and x; its goal is a box that is open to the right
+    at = user.ruler([0.1, 0.5], [0.9, 0.5])
+    user.drag(at([0.1, 0.5]), at([0.3, 1.02]))
+    user.drag(at([0.9, 0.5]), at([0.8, 0.3]))
+    problem = user.problem()
+    assert problem["start"] == approx([0, 1, 0.3], abs=0.005)
+    assert problem["goal"] == {
+        "min": approx([None, 0.2, 0.6], abs=0.005),
+        "max": approx([None, 0.4, None], abs=0.005),
+    }
+
+
+def test_in_space_a_drag_keeps_its_height_and_with_shift_changes_only_that(user):
+    user.pick("quadrotor-window")
+    before = user.problem()["start"]
+    x, y = user.place_of("start")
+    user.drag([x, y], [x + 30, y - 20])
+    assert user.place_of("start") == approx([x + 30, y - 20], abs=3)
+    level = user.problem()["start"]
+    assert level[2:] == before[2:]
+
+    user.page.keyboard.down("Shift")
+    user.drag([x + 30, y - 20], [x + 30, y - 60])
+    user.page.keyboard.up("Shift")
+    lifted = user.problem()["start"]
+    assert lifted[:2] == level[:2] and lifted[2] > level[2] + 0.2
+
+
+def test_an_arm_follows_its_tip(user, api):
+    user.pick("iiwa-wall")
+    problem = user.problem()
+    x, y = user.place_of("start")
+    user.page.keyboard.down("Shift")
+    user.drag([x, y], [x, y - 50])
+    user.page.keyboard.up("Shift")
+    assert eventually(lambda: math.dist(user.place_of("start"), [x, y - 50]) < 8)
+    first, second = kinematics(api, problem, problem["start"], user.problem()["start"])
+    assert second["position"][:2] == approx(first["position"][:2], abs=0.02)
+    assert second["position"][2] > first["position"][2] + 0.08
+
+
+def test_obstacles_are_added_and_removed_and_exemptions_follow_theirs(user):
+    balls = [sphere([-2, i, 0], 0.1) for i in range(3)]
+    exemptions = [{"link": "base", "obstacles": [0, 2]}, {"link": "boom", "obstacles": [1]}]
+    user.load(crane(*balls, exemptions=exemptions))
+    user.choose("Obstacle", "1: sphere")
+    user.button("Remove").click()
+    user.button("Add a box").click()
+    user.field("Obstacle size z").fill("0.25")
+    problem = user.problem()
+    *kept, added = problem["world"]["obstacles"]
+    assert kept == [balls[0], balls[2]]
+    assert (added["type"], added["size"][2]) == ("box", 0.25)
+    assert problem["system"]["exemptions"] == [{"link": "base", "obstacles": [0, 1]}]
+
+
+# ---- Faults ----
+
+
+def test_faults_of_the_problem_appear_beside_their_fields_and_go_when_mended(user, api):
+    user.load(unicycle(sphere([2, 1], 0.3)))
+    at = user.ruler([0.5, 1], [3.5, 1])
+    user.drag(at([0.5, 1]), at([2, 1]))
+    assert "collides" in user.fault_of(user.field("Start x"))
+    expect(user.page.locator("#stage-fault")).to_contain_text("collides")
+    user.button("Plan").click()
+    expect(user.field("Start x")).to_be_focused()
+    assert api.get("/v1/jobs").json()["jobs"] == []
+    user.field("Start x").fill("0.5")
+
+    user.choose("Obstacle", "0: sphere")
+    for label, bad, good in [
+        ("Start y", "one", "1"),
+        ("Goal tolerance", "-1", "0.3"),
+        ("Obstacle radius", "", "0.3"),
+        ("Obstacle center x", "1e999", "2"),
+    ]:
+        user.field(label).fill(bad)
+        assert user.fault_of(user.field(label))
+        expect(user.page.locator("[aria-invalid=true]")).to_have_count(1)
+        user.field(label).fill(good)
+        expect(user.page.locator(".fault:visible, #stage-fault:visible")).to_have_count(0)
+
+
+def test_a_file_with_its_start_in_collision_is_mended_in_the_fields(user):
+    user.drop(json.dumps(point(sphere([0.1, 0.5], 0.05), name="stuck")))
+    assert "collides" in user.fault_of(user.field("Start 0"))
+    user.field("Start 1").fill("0.8")
+    user.wait_for("stuck")
+    assert user.plan()["best"]["states"][0] == [0.1, 0.8]
+
+
+def test_faults_of_the_settings_appear_beside_their_fields(user):
+    fields = {"Budget": "0", "Seed": "1.5", "Workers": "many"}
+    for label, value in fields.items():
+        user.field(label).fill(value)
+    user.button("Plan").click()
+    assert all("must" in user.fault_of(user.field(label)) for label in fields)
+    user.plan(2000)
+    expect(user.page.locator("[aria-invalid=true]")).to_have_count(0)
