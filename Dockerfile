@@ -18,8 +18,8 @@ RUN make -j"$(nproc)" --silent build/mabrrtd && strip build/mabrrtd
 FROM ${BASE}
 RUN apt-get -qq update \
     && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends \
-        libexpat1 libgnutls30 libjansson4 libmicrohttpd12 libsqlite3-0 liburcu8 libyaml-0-2 zlib1g \
-        >/dev/null \
+        libexpat1 libgnutls30 libjansson4 libmicrohttpd12 libnats3.4 libsqlite3-0 liburcu8 \
+        libyaml-0-2 zlib1g >/dev/null \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home --home-dir /var/lib/mabrrt \

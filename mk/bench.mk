@@ -5,7 +5,7 @@ OMPL_INCLUDES = $(addprefix -isystem ,$(wildcard /usr/include/ompl-*) /usr/inclu
 
 .PHONY: bench
 bench: ## Measure speed and memory; MEASURES='vector ompl' picks some
-	@$(INSTALL) build python ompl
+	@$(INSTALL) build python ompl nats
 	@echo "Building $(BUILD)/mabrrtd and $(OMPL_PEER)" >&2
 	@$(MAKE) $(PARALLEL) --silent all $(OMPL_PEER)
 	@$(VENV)/python -m tests.bench --daemon $(BUILD)/mabrrtd --ompl-peer $(OMPL_PEER) \

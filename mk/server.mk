@@ -2,7 +2,7 @@
 
 SERVER_SOURCES := $(sort $(shell find server -name '*.c'))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
-SERVER_LIBS := -lmicrohttpd -lgnutls -lsqlite3 -ljansson -lyaml -lexpat -lz -ldl
+SERVER_LIBS := -lmicrohttpd -lgnutls -lsqlite3 -lnats -ljansson -lyaml -lexpat -lz -ldl
 
 EXAMPLE_FILES := $(sort $(wildcard api/examples/*.json api/examples/*.yaml))
 EXAMPLE_LIST := $(shell echo $(EXAMPLE_FILES) | tr ' ' ,)

@@ -10,7 +10,8 @@ DAEMON_SANITIZER_OPTIONS := ASAN_OPTIONS=abort_on_error=1 \
                             TSAN_OPTIONS=halt_on_error=1
 
 # The end-to-end tests in which threads meet.
-THREADED_TESTS := crowd daemon events fairness head_starts idempotency jobs plugins promises store
+THREADED_TESTS := crowd daemon events fairness fleet head_starts idempotency jobs plugins promises \
+                  store
 
 .PHONY: test e2e sanitize sanitize-address sanitize-thread
 

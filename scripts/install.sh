@@ -15,12 +15,14 @@ libexpat1-dev          build                has_header expat.h
 libgnutls28-dev        build                has_header gnutls/gnutls.h
 libjansson-dev         build                has_header jansson.h
 libmicrohttpd-dev      build                has_header microhttpd.h
+libnats-dev            build                has_header nats/nats.h
 libsqlite3-dev         build                has_header sqlite3.h
 liburcu-dev            build                has_header urcu/urcu-memb.h
 libyaml-dev            build                has_header yaml.h
 zlib1g-dev             build                has_header zlib.h
 curl                   demo,test,container  has_command curl
 jq                     demo,container       has_command jq
+nats-server            nats,test            PATH=$PATH:/usr/sbin has_command nats-server
 openssl                test                 has_command openssl
 libcriterion-dev       test,lint            has_header criterion/criterion.h
 python3-venv           python               python3 -c "import ensurepip"

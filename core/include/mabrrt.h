@@ -532,6 +532,10 @@ bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajec
                   const mabrrt_tolerances *tolerances, mabrrt_verdict *verdict,
                   mabrrt_error *error);
 
+// The same as a job judges its own solutions: with no tolerance, and however much work it takes.
+bool mabrrt_replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                   mabrrt_verdict *verdict, mabrrt_error *error);
+
 // ---- Planner settings ---------------------------------------------------------------------------
 
 typedef enum {
@@ -686,6 +690,14 @@ typedef struct mabrrt_job mabrrt_job;
 // seed fixes the result bit for bit.
 mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
                               const mabrrt_job_settings *settings, mabrrt_error *error);
+
+// Whether `mabrrt_job_submit` would take these settings.
+bool mabrrt_job_validate(const mabrrt_problem *problem, const mabrrt_job_settings *settings,
+                         mabrrt_error *error);
+
+// Shares a solution from elsewhere with a running job, whose workers then prune by it and improve
+// on it. Returns whether it replayed as valid and became the job's best.
+bool mabrrt_job_offer(mabrrt_job *job, const mabrrt_trajectory *solution);
 
 // Returns at once. The job keeps its best, and ends as soon as its workers notice.
 void mabrrt_job_cancel(mabrrt_job *job);

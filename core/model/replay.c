@@ -153,25 +153,35 @@ mabrrt_tolerances mabrrt_default_tolerances(void) {
   return (mabrrt_tolerances){.state = 1e-9};
 }
 
-bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
-                  const mabrrt_tolerances *tolerances, mabrrt_verdict *verdict,
+static bool judge(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                  mabrrt_tolerances allowed, size_t intervals, mabrrt_verdict *verdict,
                   mabrrt_error *error) {
-  mabrrt_tolerances allowed = tolerances ? *tolerances : mabrrt_default_tolerances();
-  if (!require_range(allowed.state, 0, LARGEST_NUMBER, "/tolerances/state", error) ||
-      !require_range(allowed.bounds, 0, LARGEST_NUMBER, "/tolerances/bounds", error) ||
-      !require_range(allowed.collision, 0, LARGEST_NUMBER, "/tolerances/collision", error) ||
-      !trajectory_check_shape(&problem->robot, trajectory, "/trajectory", error)) {
+  if (!trajectory_check_shape(&problem->robot, trajectory, "/trajectory", error)) {
     return false;
   }
   mabrrt_problem own;
   if (!problem_open(&own, problem)) {
     return error_no_resources(error, "memory");
   }
-  size_t intervals = CHECK_INTERVALS;
   watch w = watch_limited(&intervals);
   *verdict = replay(&own, trajectory, allowed, &w);
   problem_close(&own);
   return !w.stopped ||
          error_invalid(error, "/trajectory",
                        "takes too much work to check in this world: check it in parts");
+}
+
+bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                  const mabrrt_tolerances *tolerances, mabrrt_verdict *verdict,
+                  mabrrt_error *error) {
+  mabrrt_tolerances allowed = tolerances ? *tolerances : mabrrt_default_tolerances();
+  return require_range(allowed.state, 0, LARGEST_NUMBER, "/tolerances/state", error) &&
+         require_range(allowed.bounds, 0, LARGEST_NUMBER, "/tolerances/bounds", error) &&
+         require_range(allowed.collision, 0, LARGEST_NUMBER, "/tolerances/collision", error) &&
+         judge(problem, trajectory, allowed, CHECK_INTERVALS, verdict, error);
+}
+
+bool mabrrt_replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                   mabrrt_verdict *verdict, mabrrt_error *error) {
+  return judge(problem, trajectory, (mabrrt_tolerances){0}, SIZE_MAX, verdict, error);
 }

@@ -104,6 +104,12 @@ static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
          require_range(settings->workers, 0, INFINITY, "/workers", error);
 }
 
+bool mabrrt_job_validate(const mabrrt_problem *problem, const mabrrt_job_settings *settings,
+                         mabrrt_error *error) {
+  mabrrt_job scratch = {0};
+  return read_settings(&scratch, problem, settings, error);
+}
+
 mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
                               const mabrrt_job_settings *settings, mabrrt_error *error) {
   mabrrt_job *job = calloc(1, sizeof *job);
@@ -129,6 +135,23 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
   prepare(job, settings, &pool->background);
   pool_admit(pool, job);
   return job;
+}
+
+bool mabrrt_job_offer(mabrrt_job *job, const mabrrt_trajectory *solution) {
+  mabrrt_verdict verdict;
+  if (!mabrrt_replay(job->problem, solution, &verdict, NULL) ||
+      verdict.violation != MABRRT_VIOLATION_NONE || !(verdict.cost < best_score(&job->solution))) {
+    return false;
+  }
+  mabrrt_trajectory *copy = trajectory_copy(solution);
+  if (!copy) {
+    return false;
+  }
+  copy->step = job->problem->robot.step;
+  copy->cost = verdict.cost;
+  copy->duration = verdict.duration;
+  copy->goal_distance = 0;
+  return pool_offer(job->pool, job, copy);
 }
 
 void mabrrt_job_cancel(mabrrt_job *job) {

@@ -156,6 +156,26 @@ void pool_wait(mabrrt_pool *pool, const mabrrt_job *job) {
   pthread_mutex_unlock(&pool->lock);
 }
 
+// Under the lock, so that nothing changes in a job that has ended.
+bool pool_offer(mabrrt_pool *pool, mabrrt_job *job, mabrrt_trajectory *solution) {
+  pthread_mutex_lock(&pool->lock);
+  bool is_taken = false;
+  if (job->status == MABRRT_STATUS_RUNNING) {
+    mabrrt_counts totals = budget_totals(&job->budget);
+    mabrrt_improvement moment = {solution->cost, clock_seconds() - job->budget.began,
+                                 totals.iterations, totals.steps};
+    is_taken = best_offer(&job->solution, solution, moment) == OFFER_TAKEN;
+    if (is_taken) {
+      budget_note_improvement(&job->budget, moment);
+      job_notify(job);
+    }
+  } else {
+    mabrrt_trajectory_destroy(solution);
+  }
+  pthread_mutex_unlock(&pool->lock);
+  return is_taken;
+}
+
 job_stage pool_stage(mabrrt_pool *pool, const mabrrt_job *job) {
   pthread_mutex_lock(&pool->lock);
   double now = job->status > MABRRT_STATUS_RUNNING ? job->ended : clock_seconds();

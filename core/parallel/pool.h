@@ -31,6 +31,10 @@ void pool_admit(mabrrt_pool *pool, mabrrt_job *job);
 void pool_cancel(mabrrt_pool *pool, mabrrt_job *job);
 void pool_wait(mabrrt_pool *pool, const mabrrt_job *job);
 
+// Takes over a solution that has been replayed. False unless the job runs, and takes it as its
+// best.
+bool pool_offer(mabrrt_pool *pool, mabrrt_job *job, mabrrt_trajectory *solution);
+
 typedef struct {
   mabrrt_status status;
   double seconds, queued_seconds;

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "formats/json_syntax.h"
 #include "formats/problem_arm.h"
@@ -112,6 +113,10 @@ static bool build(struct problem *problem, struct field root) {
       field_library_fault(root, &error);
     }
     return false;
+  }
+  if (strcmp(problem->spec.system.type, "plugin") == 0) {
+    json_t *name = field_member(field_member(root, "system"), "name").value;
+    problem->plugin = arena_string(&problem->arena, json_string_value(name));
   }
   trim_spec(problem);
   json_syntax_print(&problem->json, root.value);

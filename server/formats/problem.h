@@ -12,6 +12,7 @@
 // Constant once it is read, and shared by counting references.
 struct problem {
   const char *name, *description;  // NULL if not given
+  const char *plugin;              // that it needs, or NULL
   mabrrt_problem *model;
   struct text json;      // the document, in our format
   struct digest digest;  // of that

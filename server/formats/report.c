@@ -109,6 +109,9 @@ json_t *report_to_json(const struct report *report) {
   }
   json_t *json = report_summary_to_json(report);
   settings_put(json, report->settings);
+  if (report->progress.workers > 0) {  // a fleet knows only when its workers have joined
+    json_put(json, "workers", json_integer(report->progress.workers));
+  }
   report_put_origin(json, report->origin);
   json_put(json, "restarts", json_integer(report->restarts));
   json_put(json, "e_max", report->problem ? problem_e_max_to_json(report->problem) : NULL);

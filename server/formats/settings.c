@@ -1,6 +1,7 @@
 #include "formats/settings.h"
 
 #include <limits.h>
+#include <math.h>
 #include <string.h>
 
 #include "base/entropy.h"
@@ -108,4 +109,23 @@ void settings_put(json_t *job, const mabrrt_job_settings *settings) {
   json_put(job, "priority", json_integer(settings->priority));
   json_put(job, "budget", budget_to_json(&settings->budget));
   json_put(job, "planner", planner_to_json(&settings->planner));
+}
+
+bool settings_read_own(json_t *job, mabrrt_job_settings *settings) {
+  if (json_number_value(json_object_get(job, "workers")) == 0) {
+    json_object_del(job, "workers");  // the default, or none fitted into the job's memory
+  }
+  struct faults faults = {0};
+  *settings = settings_read(field_of_body(job, &faults), field_of_query(NULL, &faults),
+                            (struct job_limits){INFINITY, INT_MAX});
+  bool is_sound = job && faults.count == 0;
+  faults_free(&faults);
+  return is_sound;
+}
+
+void settings_cut_to(mabrrt_job_settings *settings, struct job_limits limits) {
+  size_t most_bytes = (size_t)limits.memory_mb * MEBIBYTE;
+  settings->memory_bytes =
+      settings->memory_bytes < most_bytes ? settings->memory_bytes : most_bytes;
+  settings->max_seconds = fmin(settings->max_seconds, limits.seconds);
 }

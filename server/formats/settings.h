@@ -22,7 +22,11 @@ mabrrt_job_settings settings_read(struct field body, struct field query, struct 
 // Adds the library's refusal of these settings as a fault.
 void settings_fault(struct field body, struct field query, const mabrrt_error *error);
 
-// Adds the members that `settings_read` would read back to the same settings.
+// Lowers the settings' time and memory to the limits.
+void settings_cut_to(mabrrt_job_settings *settings, struct job_limits limits);
+
+// Adds the members of a job that hold its settings, and reads them back under no limit.
 void settings_put(json_t *job, const mabrrt_job_settings *settings);
+bool settings_read_own(json_t *job, mabrrt_job_settings *settings);
 
 #endif

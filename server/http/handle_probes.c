@@ -25,11 +25,15 @@ void handle_health(struct request *request) {
 
 void handle_readiness(struct request *request) {
   struct store *store = request->service->store;
+  struct link *link = request->service->link;
+  const char *trouble = link ? link_trouble(link) : NULL;
   struct text error = {0};
   if (!job_table_is_open(request->service->jobs)) {
     reply_busy(request, "the daemon is stopping");
   } else if (store && !store_is_writable(store, &error)) {
     reply_store_failure(request, &error);
+  } else if (trouble) {
+    reply_busy(request, trouble);
   } else {
     reply_json(request, MHD_HTTP_OK, json_pack("{ss}", "status", "ready"));
   }
@@ -46,6 +50,9 @@ void handle_metrics(struct request *request) {
               (double)job_table_count(service->jobs, MABRRT_STATUS_QUEUED));
   metrics_set(METRIC_JOBS, "status=\"running\"",
               (double)job_table_count(service->jobs, MABRRT_STATUS_RUNNING));
+  if (service->link) {
+    link_update_metrics(service->link);
+  }
 
   struct text body = {0};
   metrics_write(&body);

@@ -85,6 +85,11 @@ static void reply_no_route(struct request *request, const char *path) {
   text_free(&allowed);
 }
 
+static bool is_probe(const struct route *route) {
+  request_handler *handler = route ? route->handler : NULL;
+  return handler == handle_health || handler == handle_readiness || handler == handle_metrics;
+}
+
 void routes_begin(struct request *request, const char *method, const char *path) {
   snprintf(request->method, sizeof request->method, "%s", method);
   snprintf(request->path, sizeof request->path, "%s", path);
@@ -97,7 +102,13 @@ void routes_begin(struct request *request, const char *method, const char *path)
     }
   }
   bool needs_token = !request->route || request->route->needs != NEEDS_NO_TOKEN;
-  if (access_admit(request, needs_token) && !request->route) {
+  if (!access_admit(request, needs_token)) {
+    return;
+  }
+  if (request->service->role == ROLE_WORKER && !is_probe(request->route)) {
+    reply_error(request, MHD_HTTP_NOT_FOUND,
+                "this daemon is a worker, and serves only /healthz, /readyz and /metrics");
+  } else if (!request->route) {
     reply_no_route(request, path);
   }
 }

@@ -17,9 +17,26 @@ static bool start_threads(struct service *service, const mabrrt_pool_settings *s
   return true;
 }
 
+static bool join_fleet(struct service *service, struct text *error) {
+  bool has_started = true;
+  if (service->link && service->role != ROLE_WORKER) {
+    has_started = (service->coordinator = coordinator_create(service->link)) != NULL;
+  }
+  if (has_started && service->link && service->role != ROLE_API) {
+    service->worker = worker_create((struct worker_settings){
+        service->link, service->pool, service->threads, &service->plugins, service->limits.job});
+    has_started = service->worker != NULL;
+  }
+  if (!has_started) {
+    text_add(error, "the system gave no more threads");
+  }
+  return has_started;
+}
+
 static bool open_tables(struct service *service, struct text *error) {
   const struct job_table_settings settings = {
-      .pool = service->pool,
+      .engine = service->coordinator ? coordinator_engine(service->coordinator)
+                                     : engine_of_pool(service->pool),
       .threads = service->threads,
       .store = service->store,
       .plugins = &service->plugins,
@@ -41,6 +58,8 @@ struct service *service_create(const struct service_settings *settings, struct t
   service->limits = settings->limits;
   service->access = settings->access;
   service->store = settings->store;
+  service->role = settings->role;
+  service->link = settings->link;
   service->embedded = embedded_load();
   syntax_limits = settings->limits.syntax;  // only now, since they are not for our own files
   size_t a_few_bodies = 4 * settings->limits.body_bytes;
@@ -50,7 +69,8 @@ struct service *service_create(const struct service_settings *settings, struct t
 
   const char *folder = settings->plugin_folder;
   if ((folder && !plugins_load(&service->plugins, folder, error)) ||
-      !start_threads(service, &settings->pool, error) || !open_tables(service, error)) {
+      !start_threads(service, &settings->pool, error) || !join_fleet(service, error) ||
+      !open_tables(service, error)) {
     service_destroy(service);
     return NULL;
   }
@@ -59,6 +79,9 @@ struct service *service_create(const struct service_settings *settings, struct t
 
 void service_close(struct service *service) {
   job_table_close(service->jobs);
+  if (service->worker) {
+    worker_close(service->worker);
+  }
   waiting_room_close(service->waiting_room);
   errands_close(service->errands);
 }
@@ -66,6 +89,11 @@ void service_close(struct service *service) {
 void service_destroy(struct service *service) {
   errands_destroy(service->errands);
   job_table_destroy(service->jobs);
+  if (service->link) {
+    link_shut(service->link);
+  }
+  worker_destroy(service->worker);
+  coordinator_destroy(service->coordinator);
   waiting_room_destroy(service->waiting_room);
   mabrrt_pool_destroy(service->pool);
   problem_store_destroy(service->problems);

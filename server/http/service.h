@@ -2,6 +2,8 @@
 #ifndef SERVER_HTTP_SERVICE_H
 #define SERVER_HTTP_SERVICE_H
 
+#include "fleet/coordinator.h"
+#include "fleet/worker.h"
 #include "formats/embedded.h"
 #include "http/access.h"
 #include "http/allowance.h"
@@ -21,7 +23,15 @@ struct limits {
   double idle_seconds, grace_seconds;
 };
 
+// What a daemon does in a fleet. With no NATS it does all, by itself.
+enum role {
+  ROLE_ALL,
+  ROLE_API,
+  ROLE_WORKER
+};
+
 struct service_settings {
+  enum role role;
   mabrrt_pool_settings pool;
   struct limits limits;
   const char *plugin_folder;  // NULL for none
@@ -29,14 +39,21 @@ struct service_settings {
   // The caller keeps these until the service is destroyed.
   struct access access;
   struct store *store;  // NULL for none
+  struct link *link;    // likewise
 };
 
 struct service {
+  enum role role;
   mabrrt_pool *pool;
   int threads;
   struct limits limits;
   struct access access;
   struct store *store;
+
+  // Each is NULL unless the daemon has that part in a fleet.
+  struct link *link;
+  struct coordinator *coordinator;
+  struct worker *worker;
 
   struct job_table *jobs;
   struct problem_store *problems;

@@ -96,7 +96,7 @@ bool job_is_slow_to_print(struct job *job) {
   pthread_mutex_lock(&job->lock);
   size_t bytes = shows_end(job) ? 0 : report_trajectory_bytes(job->shown.best);
   if (!job->shown.best && job->search) {
-    mabrrt_trajectory *miss = mabrrt_job_nearest_miss(job->search);
+    mabrrt_trajectory *miss = job->engine->nearest_miss(job->search);
     bytes = report_trajectory_bytes(miss);
     mabrrt_trajectory_destroy(miss);
   }
@@ -110,7 +110,7 @@ bool job_is_slow_to_print(struct job *job) {
 static struct report *create_live_report(const struct job *job) {
   struct report *report = memory_alloc(sizeof *report);
   *report = record_outline(&job->record);
-  report->progress = job->search ? mabrrt_job_progress(job->search) : job->shown.progress;
+  report->progress = job->search ? job->engine->progress(job->search) : job->shown.progress;
   report->progress.status = job->shown.progress.status;
   report->progress.best_cost = job->shown.progress.best_cost;
   report->progress.stop_reason = MABRRT_STOP_NONE;
@@ -122,7 +122,7 @@ static struct report *create_live_report(const struct job *job) {
   if (job->shown.best) {
     report->best = memory_checked(mabrrt_trajectory_copy(job->shown.best));
   } else if (job->search) {
-    report->nearest_miss = mabrrt_job_nearest_miss(job->search);
+    report->nearest_miss = job->engine->nearest_miss(job->search);
   }
   return report;
 }
@@ -135,7 +135,7 @@ struct report *job_open_report(struct job *job) {
     *report = record_report(&job->record);
   } else {
     report = create_live_report(job);
-    report->clusters = job->search ? mabrrt_job_clusters(job->search) : NULL;
+    report->clusters = job->search ? job->engine->clusters(job->search) : NULL;
   }
   pthread_mutex_unlock(&job->lock);
   return report;

@@ -1,6 +1,6 @@
 // The inside of a job, for this folder only. Three kinds of thread meet in it:
 //
-// - The library's workers set `has_news` and post to the doorbell. They take no lock of ours.
+// - The engine's threads set `has_news` and post to the doorbell. They take no lock of ours.
 // - The dispatcher then brings `record` up to date, saves it, and only after that copies it into
 //   `shown`. So whatever a client has seen of a job outlives the daemon.
 // - Other threads read `shown`, and ask the search for nothing but its counts and pictures.
@@ -8,13 +8,14 @@
 // Only the dispatcher changes `record`, under the lock, and so it may read without. Once `shown`
 // has ended nothing changes, and everyone may.
 //
-// `lock` is the innermost of the daemon's locks. The library is called while it is held.
+// The engine is called while `lock` is held, and no other lock of the daemon's is taken.
 #ifndef SERVER_JOBS_JOB_INSIDE_H
 #define SERVER_JOBS_JOB_INSIDE_H
 
 #include <pthread.h>
 #include <semaphore.h>
 
+#include "jobs/engine.h"
 #include "jobs/job.h"
 
 struct job {
@@ -32,7 +33,8 @@ struct job {
     mabrrt_trajectory *best;  // the record's own, unless that has a newer one
   } shown;
 
-  mabrrt_job *search;  // NULL once it has stopped
+  const struct engine *engine;
+  void *search;  // NULL once it has stopped
   size_t improvements_read;
   bool is_cancelled;  // by a client, as opposed to the daemon's stop
   bool is_paused;     // it runs again when the daemon does
@@ -44,7 +46,7 @@ struct job {
     JOB_SAVED,
     JOB_REJECTED
   } standing;
-  struct text trouble;  // why it was rejected, or could not run again
+  struct text trouble;  // why it was rejected
   pthread_cond_t standing_changed;
 };
 
@@ -55,7 +57,7 @@ void job_show(struct job *job);
 
 // Submits the job's search, and posts to `doorbell` whenever there is news. False if the library
 // refuses. No other thread may have the job yet.
-bool job_start(struct job *job, mabrrt_pool *pool, sem_t *doorbell, mabrrt_error *error);
+bool job_start(struct job *job, const struct engine *engine, sem_t *doorbell, mabrrt_error *error);
 
 // Ends a job that has no search as failed, with its best. Likewise.
 void job_fail(struct job *job, sem_t *doorbell, const char *detail);

@@ -35,6 +35,7 @@ static void announce_end(struct record *record, const mabrrt_progress *progress)
   announce_improvements(record, announced);
 
   record->progress = *progress;
+  record->progress.stop_detail = record->stop_detail = memory_copy_string(progress->stop_detail);
   record->ended = clock_date();
   record_drop_head_start(record);
   struct report report = record_report(record);
@@ -50,7 +51,7 @@ static void take_best(struct job *job, mabrrt_trajectory *best) {
   mabrrt_improvement batch[64];
   while (history_cost(&record->history) > best->cost) {
     size_t count =
-        mabrrt_job_improvements(job->search, job->improvements_read, batch, COUNT_OF(batch));
+        job->engine->improvements(job->search, job->improvements_read, batch, COUNT_OF(batch));
     for (size_t i = 0; i < count && batch[i].cost >= best->cost; i++) {
       job->improvements_read++;
       if (batch[i].cost < history_cost(&record->history)) {
@@ -69,7 +70,7 @@ static void take_best(struct job *job, mabrrt_trajectory *best) {
 static bool read_search(struct job *job) {
   // Progress comes first: if it says that the search has ended, no improvement can be missed.
   struct record *record = &job->record;
-  mabrrt_progress progress = mabrrt_job_progress(job->search);
+  mabrrt_progress progress = job->engine->progress(job->search);
   bool has_improved = progress.best_cost < history_cost(&record->history);
 
   // A short job may have ended before we look. Its events are the same.
@@ -80,7 +81,7 @@ static bool read_search(struct job *job) {
     announce_status(record, MABRRT_STATUS_RUNNING);
   }
   if (has_improved) {
-    take_best(job, memory_checked(mabrrt_job_best(job->search)));
+    take_best(job, memory_checked(job->engine->best(job->search)));
   }
   record->progress.counts = progress.counts;
   record->progress.seconds = progress.seconds;
@@ -88,8 +89,8 @@ static bool read_search(struct job *job) {
 
   bool has_stopped = progress.stop_reason != MABRRT_STOP_NONE;
   if (has_stopped && !(was_cancelled && job->is_paused && !job->is_cancelled)) {
-    record->nearest_miss = record->best ? NULL : mabrrt_job_nearest_miss(job->search);
-    record->clusters = mabrrt_job_clusters(job->search);
+    record->nearest_miss = record->best ? NULL : job->engine->nearest_miss(job->search);
+    record->clusters = job->engine->clusters(job->search);
     announce_end(record, &progress);
   }
   return has_stopped;
@@ -98,7 +99,7 @@ static bool read_search(struct job *job) {
 bool job_catch_up(struct job *job) {
   pthread_mutex_lock(&job->lock);
   if (job->search && read_search(job)) {
-    mabrrt_job_destroy(job->search);
+    job->engine->destroy(job->search);
     job->search = NULL;
   }
   bool is_awaited =
@@ -109,30 +110,23 @@ bool job_catch_up(struct job *job) {
 
 // ---- Starting and stopping ----------------------------------------------------------------------
 
-// Such a job gets from its seed what it got before, and so ends as if it had never been stopped.
-static bool repeats_itself(const mabrrt_job_settings *settings) {
-  const mabrrt_budget *budget = &settings->budget;
-  return settings->workers == 1 && (budget->iterations || budget->steps ||
-                                    (budget->seconds == 0 && budget->stall_seconds == 0));
-}
-
-bool job_start(struct job *job, mabrrt_pool *pool, sem_t *doorbell, mabrrt_error *error) {
+bool job_start(struct job *job, const struct engine *engine, sem_t *doorbell, mabrrt_error *error) {
   struct record *record = &job->record;
   mabrrt_job_settings settings = record->settings;
-  bool goes_on = record->best && !repeats_itself(&settings) &&
-                 settings.planner.algorithm == MABRRT_ALGORITHM_MAB_RRT;
-  settings.warm_start = goes_on ? record->best : record->warm_start;
+  settings.warm_start = record->warm_start;
+  settings.warm_start = engine_warm_start(&settings, record->best);
   settings.clusters = record->given_clusters;
   settings.client = record->client.share;
   settings.notify = ring;
   settings.notify_context = job;
 
   job->doorbell = doorbell;
-  job->search = mabrrt_job_submit(pool, record->problem->model, &settings, error);
+  job->engine = engine;
+  job->search = engine->submit(engine->context, record->problem, &settings, error);
   if (!job->search) {
     return false;
   }
-  record->settings.workers = mabrrt_job_progress(job->search).workers;
+  record->settings.workers = engine->progress(job->search).workers;
   if (record->events.count == 0 || record->progress.status != MABRRT_STATUS_QUEUED) {
     announce_status(record, MABRRT_STATUS_QUEUED);
   }
@@ -142,11 +136,10 @@ bool job_start(struct job *job, mabrrt_pool *pool, sem_t *doorbell, mabrrt_error
 }
 
 void job_fail(struct job *job, sem_t *doorbell, const char *detail) {
-  text_add(&job->trouble, detail);
   mabrrt_progress progress = job->record.progress;
   progress.status = MABRRT_STATUS_FAILED;
   progress.stop_reason = MABRRT_STOP_ERROR;
-  progress.stop_detail = job->trouble.bytes;
+  progress.stop_detail = detail;
   announce_end(&job->record, &progress);
   job->doorbell = doorbell;
   ring(job);
@@ -156,7 +149,7 @@ static void stop_search(struct job *job, bool *why) {
   pthread_mutex_lock(&job->lock);
   if (job->search) {
     *why = true;
-    mabrrt_job_cancel(job->search);
+    job->engine->cancel(job->search);
   }
   pthread_mutex_unlock(&job->lock);
 }

@@ -120,7 +120,7 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
     submission.outcome = SUBMISSION_CLOSED;
   } else if (!shelf_has_room(&table->active, job->record.client, bytes, settings->queue)) {
     submission.outcome = SUBMISSION_QUEUE_FULL;
-  } else if (!job_start(job, settings->pool, &table->doorbell, &submission.refusal)) {
+  } else if (!job_start(job, &settings->engine, &table->doorbell, &submission.refusal)) {
     submission.outcome = SUBMISSION_REFUSED;
   } else {
     if (!settings->store) {

@@ -6,6 +6,7 @@
 #define SERVER_JOBS_JOB_TABLE_H
 
 #include "formats/settings.h"
+#include "jobs/engine.h"
 #include "jobs/job.h"
 #include "jobs/shelf.h"
 #include "store/retention.h"
@@ -14,7 +15,7 @@
 struct job_table;
 
 struct job_table_settings {
-  mabrrt_pool *pool;
+  struct engine engine;
   int threads;
   struct store *store;  // NULL to keep jobs in memory only
   const struct plugins *plugins;

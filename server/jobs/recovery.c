@@ -31,18 +31,12 @@ struct job *recovery_read(const struct job_table *table, uint64_t owner, const c
 
 // The caller holds the table's lock. Returns false after adding the reason to `reason`.
 static bool start_again(struct job_table *table, struct job *job, struct text *reason) {
-  const struct job_limits *limits = &table->settings.job_limits;
-  mabrrt_job_settings *settings = &job->record.settings;
-  size_t most_bytes = (size_t)limits->memory_mb * MEBIBYTE;
-  settings->memory_bytes =
-      settings->memory_bytes < most_bytes ? settings->memory_bytes : most_bytes;
-  settings->max_seconds = limits->seconds;
-
+  settings_cut_to(&job->record.settings, table->settings.job_limits);
   mabrrt_error refusal;
   if (job->record.crashes >= MAX_CRASHES) {
     text_printf(reason, "the daemon crashed %d times while it ran", MAX_CRASHES);
   } else if (job->record.problem &&
-             !job_start(job, table->settings.pool, &table->doorbell, &refusal)) {
+             !job_start(job, &table->settings.engine, &table->doorbell, &refusal)) {
     text_printf(reason, "%s: %s", refusal.field, refusal.message);
   }
   return reason->length == 0;

@@ -9,7 +9,7 @@
 #include "base/suggest.h"
 #include "formats/field.h"
 #include "formats/names.h"
-#include "mabrrt.h"
+#include "http/service.h"
 #include "monitor/log.h"
 
 enum kind {
@@ -23,6 +23,9 @@ enum kind {
   ORIGINS,  // a string with commas, to which each use of the flag adds
   HOSTS,    // the same
 };
+
+static const char *const role_names[] = {
+    [ROLE_ALL] = "all", [ROLE_API] = "api", [ROLE_WORKER] = "worker", NULL};
 
 // Its variable is MABRRT_ and its name in capitals.
 #define FLAG(name, member) name, offsetof(struct flags, member)
@@ -63,6 +66,16 @@ static const struct flag {
      .most = 1e6},
     {FLAG("--keep-mb", keep_mb), COUNT, "N", "10240", "Forget ended jobs when the store is larger",
      .least = 1, .most = 1e9},
+
+    {FLAG("--nats", nats), PATH, "URL", .help = "Join the fleet on these NATS servers (a LIST)"},
+    {FLAG("--role", role), CHOICE, "ROLE", "all", "all, api or worker", .choices = role_names},
+    {FLAG("--nats-creds", nats_creds), PATH, "FILE",
+     .help = "A .creds file, USER:PASSWORD or a token"},
+    {FLAG("--nats-ca", nats_ca), PATH, "FILE", .help = "Use TLS to NATS, and trust this authority"},
+    {FLAG("--nats-cert", nats_cert), PATH, "FILE", .help = "Our own certificate, for NATS"},
+    {FLAG("--nats-key", nats_key), PATH, "FILE", .help = "That certificate's key"},
+    {FLAG("--nats-replicas", nats_replicas), COUNT, "N", "1", "Copies of the work queue",
+     .least = 1, .most = 5},
 
     {FLAG("--max-seconds", max_seconds), AMOUNT, "S", "600", "End any job after this long",
      .most = 1e9},
@@ -265,6 +278,10 @@ bool flags_read(int argument_count, char **arguments, struct flags *flags, struc
   }
   if (is_sound && !flags->tls_cert != !flags->tls_key) {
     text_add(error, "--tls-cert and --tls-key go together");
+  } else if (is_sound && !flags->nats_cert != !flags->nats_key) {
+    text_add(error, "--nats-cert and --nats-key go together");
+  } else if (is_sound && flags->role != ROLE_ALL && !flags->nats) {
+    text_printf(error, "--role %s needs --nats", role_names[flags->role]);
   } else if (is_sound && flags->token_file && flags->no_auth) {
     text_add(error, "--token-file and --no-auth contradict each other; give one");
   }

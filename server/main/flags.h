@@ -21,6 +21,10 @@ struct flags {
   size_t keep_jobs, keep_mb;
   double keep_days;
 
+  const char *nats, *nats_creds, *nats_ca, *nats_cert, *nats_key;
+  size_t nats_replicas;
+  int role;
+
   double max_seconds;
   size_t max_memory_mb, max_body_mb, max_values, max_depth, max_dimensions, max_obstacles;
   size_t max_queue, max_problems, max_connections, max_streams, idle_seconds;

@@ -23,6 +23,7 @@ struct daemon {
   struct tls tls;
   struct tokens *tokens;
   struct store *store;
+  struct link *link;
   struct service *service;
   struct server *server;
 };
@@ -85,6 +86,12 @@ static bool open_listener(struct daemon *d, const struct flags *flags, struct te
   return d->listener.socket >= 0;
 }
 
+static bool open_link(struct daemon *d, const struct flags *flags, struct text *error) {
+  const struct link_settings settings = {flags->nats,      flags->nats_creds, flags->nats_ca,
+                                         flags->nats_cert, flags->nats_key,   flags->nats_replicas};
+  return !flags->nats || (d->link = link_open(&settings, error));
+}
+
 // Returns false after adding the reason to `error`.
 static bool start(struct daemon *d, const struct flags *flags, struct text *error) {
   if (!log_start((enum log_level)flags->log_level)) {
@@ -93,10 +100,12 @@ static bool start(struct daemon *d, const struct flags *flags, struct text *erro
   }
   if ((flags->token_file && !(d->tokens = tokens_load(flags->token_file, error))) ||
       (flags->tls_cert && !tls_load(&d->tls, flags->tls_cert, flags->tls_key, error)) ||
-      !open_listener(d, flags, error) || !data_open(flags->data, &d->store, error)) {
+      !open_listener(d, flags, error) || !open_link(d, flags, error) ||
+      !data_open(flags->role == ROLE_WORKER ? "none" : flags->data, &d->store, error)) {
     return false;
   }
   struct service_settings settings = settings_from_flags(flags, d->listener, d->tokens, d->store);
+  settings.link = d->link;
   d->service = service_create(&settings, error);
   d->server = d->service ? server_start(d->service, d->listener.socket, &d->tls) : NULL;
   if (d->service && !d->server) {
@@ -118,6 +127,7 @@ static void announce(const struct daemon *d) {
   json_put(line, "simd", json_string(simd_names[mabrrt_pool_simd(service->pool)]));
   json_put(line, "data", json_from_text(d->store ? store_folder(d->store)->path.bytes : NULL));
   json_put(line, "plugins", json_from_texts(service->plugins.names, service->plugins.count));
+  json_put(line, "fleet_id", d->link ? json_string(d->link->id) : NULL);
   log_event(LOG_INFO, "start", line);
 
   printf("listening on %s\n", url.bytes);
@@ -132,6 +142,7 @@ static void stop(struct daemon *d) {
   if (d->service) {
     service_destroy(d->service);
   }
+  link_destroy(d->link);
   store_close(d->store);
   tokens_destroy(d->tokens);
   tls_free(&d->tls);

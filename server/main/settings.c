@@ -50,6 +50,7 @@ struct service_settings settings_from_flags(const struct flags *flags, struct li
                                             struct tokens *tokens, struct store *store) {
   size_t threads = flags->threads ? flags->threads : smaller((size_t)cpus_usable(), MAX_THREADS);
   return (struct service_settings){
+      .role = (enum role)flags->role,
       .pool = {.threads = (int)threads, .simd = (mabrrt_simd)flags->simd},
       .limits = limits_from(flags, store != NULL),
       .plugin_folder = flags->plugins,

@@ -37,6 +37,14 @@ static const struct description {
     [METRIC_STORE_FAILURES] = {"mabrrt_store_failures_total", "counter",
                                "Reads and writes of the store that failed"},
     [METRIC_STORE_BYTES] = {"mabrrt_store_bytes", "gauge", "What the store holds"},
+    [METRIC_NATS_READY] = {"mabrrt_nats_ready", "gauge", "Whether work can flow through NATS"},
+    [METRIC_NATS_MESSAGES] = {"mabrrt_nats_messages_total", "counter", "Messages through NATS"},
+    [METRIC_NATS_BYTES] = {"mabrrt_nats_bytes_total", "counter", "Their payloads"},
+    [METRIC_SHIFTS] = {"mabrrt_shifts", "gauge", "Workers' parts in jobs, under way"},
+    [METRIC_SHIFTS_LOST] = {"mabrrt_shifts_lost_total", "counter",
+                            "Those whose worker fell silent, or sent what did not replay"},
+    [METRIC_SOLUTIONS_ADOPTED] = {"mabrrt_solutions_adopted_total", "counter",
+                                  "Solutions that this worker took over from other machines"},
     [METRIC_LOG_LINES_DROPPED] = {"mabrrt_log_lines_dropped_total", "counter",
                                   "Lines that were dropped because the log was not being read"},
     [METRIC_RESIDENT_BYTES] = {"process_resident_memory_bytes", "gauge", "Resident memory"},
@@ -136,6 +144,7 @@ void metrics_write(struct text *out) {
   // An alert on a counter's rise needs it to be there before it first rises.
   metrics_add(METRIC_CONNECTIONS_CUT, "", 0);
   metrics_add(METRIC_STORE_FAILURES, "", 0);
+  metrics_add(METRIC_SHIFTS_LOST, "", 0);
   metrics_add(METRIC_LOG_LINES_DROPPED, "", 0);
 
   pthread_mutex_lock(&lock);

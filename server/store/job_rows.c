@@ -1,8 +1,8 @@
 #include "store/job_rows.h"
 
-#include <limits.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
@@ -113,7 +113,7 @@ void job_rows_update(struct transaction *writing, const struct record *record) {
   const bool had_best = sqlite3_column_type(row, 2) != SQLITE_NULL;
   if (record->best && (!had_best || record->best->cost < sqlite3_column_double(row, 2))) {
     struct text history = {0};
-    pack_history(&history, &record->history);
+    pack_improvements(&history, record->history.items, record->history.count);
     put_part(writing, job, "improvements", &history);
     put_trajectory(writing, job, "best", record->best);
   }
@@ -138,17 +138,20 @@ bool job_rows_delete(struct transaction *writing, uint64_t owner, const char *id
 
 static bool read_settings(const struct text *bytes, struct record *record) {
   json_t *json = json_syntax_parse_own(bytes->bytes);
-  if (json_number_value(json_object_get(json, "workers")) == 0) {
-    json_object_del(json, "workers");  // none fitted into the job's memory
-  }
-  struct faults faults = {0};
-  record->settings = settings_read(field_of_body(json, &faults), field_of_query(NULL, &faults),
-                                   (struct job_limits){.memory_mb = INT_MAX});
+  bool is_sound = settings_read_own(json, &record->settings);
   record->origin = report_read_origin(json);
-  bool is_sound = json && faults.count == 0;
-  faults_free(&faults);
   json_decref(json);
   return is_sound;
+}
+
+static bool read_history(const struct text *bytes, struct history *history) {
+  size_t count;
+  mabrrt_improvement *items = unpack_improvements(bytes, &count);
+  for (size_t i = 0; i < count; i++) {
+    history_add(history, items[i]);
+  }
+  free(items);
+  return count > 0;
 }
 
 static bool read_part(const char *name, const struct text *bytes, struct record *record) {
@@ -156,7 +159,7 @@ static bool read_part(const char *name, const struct text *bytes, struct record 
     return read_settings(bytes, record);
   }
   if (strcmp(name, "improvements") == 0) {
-    return unpack_history(bytes, &record->history);
+    return read_history(bytes, &record->history);
   }
   int index = name_index(name, NAMES("best", "nearest_miss", "warm_start"));
   if (index >= 0) {

@@ -127,23 +127,28 @@ mabrrt_clusters *unpack_clusters(const struct text *packed) {
 
 // ---- Improvements -------------------------------------------------------------------------------
 
-void pack_history(struct text *out, const struct history *history) {
-  for (size_t i = 0; i < history->count; i++) {
-    const mabrrt_improvement *item = &history->items[i];
+void pack_improvements(struct text *out, const mabrrt_improvement *items, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    const mabrrt_improvement *item = &items[i];
     const double row[] = {item->cost, item->seconds, (double)item->iterations, (double)item->steps};
     put(out, row, COUNT_OF(row));
   }
 }
 
-bool unpack_history(const struct text *packed, struct history *history) {
+mabrrt_improvement *unpack_improvements(const struct text *packed, size_t *count) {
   struct reader reader = read_from(packed);
-  while (reader.left > 0 && !reader.has_failed) {
-    mabrrt_improvement item;
-    item.cost = take_number(&reader);
-    item.seconds = take_number(&reader);
-    item.iterations = take_count(&reader, 0x1p63);
-    item.steps = take_count(&reader, 0x1p63);
-    history_add(history, item);
+  *count = packed->length / (4 * sizeof(double));
+  mabrrt_improvement *items = memory_zeroed(*count, sizeof *items);
+  for (size_t i = 0; i < *count; i++) {
+    items[i].cost = take_number(&reader);
+    items[i].seconds = take_number(&reader);
+    items[i].iterations = take_count(&reader, 0x1p63);
+    items[i].steps = take_count(&reader, 0x1p63);
   }
-  return took_all(&reader);
+  if (!took_all(&reader)) {
+    free(items);
+    *count = 0;
+    return NULL;
+  }
+  return items;
 }

@@ -48,6 +48,7 @@ void record_drop_head_start(struct record *record) {
 
 void record_free(struct record *record) {
   free(record->name);
+  free(record->stop_detail);
   problem_release(record->problem);
   record_drop_head_start(record);
   history_free(&record->history);

@@ -32,7 +32,8 @@ struct record {
   struct event_log events;
 
   // Once it has ended.
-  double ended;  // the date
+  double ended;       // the date
+  char *stop_detail;  // that `progress` points to
   mabrrt_trajectory *nearest_miss;
   mabrrt_clusters *clusters;
 };

@@ -103,6 +103,11 @@ class Daemon:
         body = {"problem": problem, "states": states}
         return list(self._request("POST", "/v1/kinematics", json=body)["states"])
 
+    def metric(self, name: str) -> float:
+        """The sum over all its labels."""
+        samples = re.findall(rf"^{name}\b.* (\S+)$", self._client.get("/metrics").text, re.M)
+        return sum(map(float, samples))
+
     def megabytes(self, field: str) -> float:
         """A field of the kernel's account of the process's memory, in millions of bytes."""
         status = Path(f"/proc/{self._process.pid}/status").read_text()

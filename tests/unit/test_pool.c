@@ -117,6 +117,32 @@ Test(pool, little_memory_means_smaller_trees_and_too_little_says_so) {
   cr_assert(end.stop_reason == MABRRT_STOP_MEMORY && strstr(end.stop_detail, "limit"));
 }
 
+Test(pool, a_running_job_takes_a_solution_from_elsewhere_only_if_it_replays) {
+  mabrrt_job *donor = submit(counted(3000, 1));
+  mabrrt_job_wait(donor);
+  mabrrt_trajectory *solution = mabrrt_job_best(donor);
+  cr_assert_not_null(solution);
+  const double cost = solution->cost;
+
+  mabrrt_job_settings weak = counted(0, 1);
+  weak.planner = mabrrt_default_planner(MABRRT_ALGORITHM_AO_RRT);
+  weak.planner.candidates = 1;
+  mabrrt_job *job = submit(weak);
+  await_solution(job);
+
+  solution->cost = 0;
+  solution->controls[0] /= 2;
+  cr_assert_not(mabrrt_job_offer(job, solution));
+  solution->controls[0] *= 2;
+  cr_assert(mabrrt_job_offer(job, solution));
+  cr_assert_not(mabrrt_job_offer(job, solution));
+  cr_assert_eq(mabrrt_job_progress(job).best_cost, cost);
+
+  mabrrt_trajectory_destroy(solution);
+  mabrrt_job_destroy(job);
+  mabrrt_job_destroy(donor);
+}
+
 Test(pool, a_job_outlives_its_problem) {
   mabrrt_job *job = submit(counted(2000, 1));
   mabrrt_problem_destroy(problem);

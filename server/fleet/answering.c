@@ -1,0 +1,232 @@
+// An API node's answers to the workers' calls, which messages.h lists.
+#include "fleet/coordinator_inside.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/tally.h"
+#include "formats/json_syntax.h"
+#include "monitor/log.h"
+#include "monitor/metrics.h"
+#include "store/packing.h"
+
+#define MAX_THREADS 1024
+
+// ---- Claims -------------------------------------------------------------------------------------
+
+// Jobs with no worker come before those that want more. Then clients take turns, as they do in the
+// library's own queue. `running` counts each one's jobs.
+static bool overtakes(const struct remote_search *later, const struct remote_search *earlier,
+                      const struct tally *running) {
+  if (later->shift_count != earlier->shift_count) {
+    return later->shift_count < earlier->shift_count;
+  }
+  size_t ours = tally_of(running, later->settings.client),
+         theirs = tally_of(running, earlier->settings.client);
+  if (ours != theirs) {
+    return ours < theirs;
+  }
+  if (later->last_start != earlier->last_start) {
+    return later->last_start < earlier->last_start;
+  }
+  return later->settings.priority > earlier->settings.priority;
+}
+
+// NULL if none is for this worker. `is_for_others` then says whether any wants a shift at all.
+static struct remote_search *choose(const struct coordinator *c, struct kind kind,
+                                    const char *worker, bool *is_for_others) {
+  struct tally running = {0};
+  for (size_t i = 0; i < c->count; i++) {
+    tally_add(&running, c->searches[i]->settings.client, c->searches[i]->shift_count > 0);
+  }
+  struct remote_search *chosen = NULL;
+  for (size_t i = 0; i < c->count; i++) {
+    struct remote_search *search = c->searches[i];
+    if (!kind_equals(search->kind, kind) || !remote_search_wants_shift(search)) {
+      continue;
+    }
+    if (remote_search_has_worker(search, worker)) {
+      *is_for_others = true;
+    } else if (!chosen || overtakes(search, chosen, &running)) {
+      chosen = search;
+    }
+  }
+  tally_free(&running);
+  return chosen;
+}
+
+static void note_start(struct coordinator *c, uint64_t client) {
+  c->starts++;
+  for (size_t i = 0; i < c->count; i++) {
+    if (c->searches[i]->settings.client == client) {
+      c->searches[i]->last_start = 2 * c->starts;
+    }
+  }
+}
+
+static void note_ticket_used(struct coordinator *c, struct kind kind) {
+  for (size_t i = 0; i < c->demand_count; i++) {
+    c->demands[i].issued -= kind_equals(c->demands[i].kind, kind) && c->demands[i].issued > 0;
+  }
+  coordinator_wake_keeper(c);
+}
+
+static bool is_known(const struct parcel *claim, const struct parcel *assignment) {
+  json_t *known = json_object_get(claim->head, "known");
+  for (size_t i = 0; i < json_array_size(known); i++) {
+    if (json_equal(json_array_get(known, i), json_object_get(assignment->head, "problem"))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+static void answer_claim(struct coordinator *c, const struct parcel *claim, struct parcel *answer) {
+  struct kind kind;
+  snprintf(kind.name, sizeof kind.name, "%s", parcel_string(claim, "kind"));
+  const char *worker = parcel_string(claim, "worker");
+  size_t threads = parcel_count(claim, "threads");
+  if (threads < 1 || threads > MAX_THREADS) {
+    return;
+  }
+
+  bool is_for_others = false;
+  pthread_mutex_lock(&c->lock);
+  struct remote_search *search = choose(c, kind, worker, &is_for_others);
+  struct problem *problem = search ? problem_retain(search->problem) : NULL;
+  if (search) {
+    remote_search_assign(search, worker, (int)threads, answer);
+    note_start(c, search->settings.client);
+  }
+  if (search || !is_for_others) {
+    note_ticket_used(c, kind);
+  } else {
+    json_put(answer->head, "later", json_true());
+  }
+  pthread_mutex_unlock(&c->lock);
+
+  if (problem && !is_known(claim, answer)) {
+    text_append(&answer->sections[SECTION_PROBLEM], problem->json.bytes, problem->json.length);
+  }
+  problem_release(problem);
+}
+
+// ---- Reports ------------------------------------------------------------------------------------
+
+struct posting {
+  struct remote_search *search;
+  struct shift *shift;  // NULL if the lease has lapsed, or its shift has ended
+};
+
+static struct posting find_lease(const struct coordinator *c, const char *lease) {
+  for (size_t i = 0; i < c->count; i++) {
+    for (size_t j = 0; j < c->searches[i]->shift_count; j++) {
+      if (strcmp(c->searches[i]->shifts[j].lease, lease) == 0) {
+        return (struct posting){c->searches[i], &c->searches[i]->shifts[j]};
+      }
+    }
+  }
+  return (struct posting){0};
+}
+
+// Gives a trajectory, which may be NULL, the figures of our own replay.
+static bool replays(const struct problem *problem, mabrrt_trajectory *trajectory,
+                    mabrrt_violation expected) {
+  mabrrt_verdict verdict;
+  if (!trajectory) {
+    return true;
+  }
+  if (!mabrrt_replay(problem->model, trajectory, &verdict, NULL) || verdict.violation != expected) {
+    return false;
+  }
+  trajectory->step = mabrrt_problem_get_info(problem->model).step;
+  trajectory->cost = verdict.cost;
+  trajectory->duration = verdict.duration;
+  trajectory->goal_distance = verdict.goal_distance;
+  return true;
+}
+
+static bool is_sound(const struct problem *problem, struct bulletin *bulletin) {
+  size_t state_size = mabrrt_problem_get_info(problem->model).state_size;
+  return replays(problem, bulletin->best, MABRRT_VIOLATION_NONE) &&
+         replays(problem, bulletin->nearest_miss, MABRRT_VIOLATION_GOAL) &&
+         (!bulletin->clusters || bulletin->clusters->state_size == state_size);
+}
+
+// Returns a reference to the shift's problem, or NULL if there is no such shift.
+static struct problem *begin_hearing(struct coordinator *c, const char *lease) {
+  pthread_mutex_lock(&c->lock);
+  struct posting posting = find_lease(c, lease);
+  struct problem *problem = posting.shift ? problem_retain(posting.search->problem) : NULL;
+  if (posting.shift) {
+    posting.shift->has_reported = true;
+    posting.shift->silent_rounds = 0;
+    posting.shift->open_calls++;
+  }
+  pthread_mutex_unlock(&c->lock);
+  return problem;
+}
+
+static void write_orders(struct posting posting, double workers_cost, struct parcel *answer) {
+  const struct remote_search *search = posting.search;
+  bool must_stop = search->stop_reason != MABRRT_STOP_NONE || posting.shift->is_recalled;
+  json_put(answer->head, "stop", json_boolean(must_stop));
+  json_put(answer->head, "often", json_boolean(search->shift_count > 1));
+  json_put(answer->head, "cost", json_from_number(remote_search_cost(search)));
+  if (!must_stop && remote_search_cost(search) < workers_cost &&
+      !engine_repeats(&search->settings)) {
+    pack_trajectory(&answer->sections[SECTION_SOLUTION], search->best);
+  }
+}
+
+static void answer_report(struct coordinator *c, const struct parcel *report,
+                          struct parcel *answer) {
+  struct bulletin bulletin;
+  bulletin_read(report, &bulletin);
+  struct problem *problem = begin_hearing(c, bulletin.lease);
+  bool is_believed = problem && is_sound(problem, &bulletin);
+  if (problem && !is_believed) {
+    log_message(
+        LOG_ERROR, "fleet",
+        "a worker's trajectory failed its replay; do both have the same version and plug-ins?");
+    metrics_add(METRIC_SHIFTS_LOST, "", 1);
+  }
+  problem_release(problem);
+
+  json_put(answer->head, "stop", json_true());
+  pthread_mutex_lock(&c->lock);
+  struct posting posting = find_lease(c, bulletin.lease);
+  if (posting.shift && is_believed) {
+    posting.shift->open_calls--;
+    remote_search_hear(posting.search, posting.shift, &bulletin);
+    if (bulletin.progress.stop_reason == MABRRT_STOP_NONE) {
+      write_orders(posting, bulletin.progress.best_cost, answer);
+    }
+  } else if (posting.shift) {
+    remote_search_lose(posting.search, posting.shift);
+  }
+  if (posting.search &&
+      (posting.search->shift_count > 1 || bulletin.progress.stop_reason || !is_believed)) {
+    coordinator_wake_keeper(c);
+  }
+  pthread_mutex_unlock(&c->lock);
+  bulletin_free(&bulletin);
+}
+
+// ---- The threads --------------------------------------------------------------------------------
+
+static void answer_call(void *context, const struct parcel *question, struct parcel *answer) {
+  const char *call = parcel_string(question, "call");
+  if (strcmp(call, "claim") == 0) {
+    answer_claim(context, question, answer);
+  } else if (strcmp(call, "report") == 0) {
+    answer_report(context, question, answer);
+  }
+}
+
+void *answering_run(void *context) {
+  struct coordinator *c = context;
+  while (switchboard_answer(c->switchboard, answer_call, c)) {
+  }
+  return NULL;
+}

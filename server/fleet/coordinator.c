@@ -1,0 +1,165 @@
+// The coordinator as an engine. coordinator_inside.h has its design.
+#include "fleet/coordinator_inside.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+
+void coordinator_wake_keeper(struct coordinator *coordinator) {
+  coordinator->has_news = true;
+  pthread_cond_signal(&coordinator->keeper_alarm);
+}
+
+// ---- The engine ---------------------------------------------------------------------------------
+
+static void note_demand(struct coordinator *c, struct kind kind) {
+  for (size_t i = 0; i < c->demand_count; i++) {
+    if (kind_equals(c->demands[i].kind, kind)) {
+      return;
+    }
+  }
+  c->demands = memory_grow(c->demands, c->demand_count, &c->demand_capacity, sizeof *c->demands);
+  c->demands[c->demand_count++] = (struct demand){.kind = kind};
+}
+
+// A new client goes ahead of the one that started last, and behind all who waited then.
+static uint64_t last_start_of(const struct coordinator *c, uint64_t client) {
+  for (size_t i = 0; i < c->count; i++) {
+    if (c->searches[i]->settings.client == client) {
+      return c->searches[i]->last_start;
+    }
+  }
+  return c->starts ? 2 * c->starts - 1 : 0;
+}
+
+static void *submit(void *context, struct problem *problem, const mabrrt_job_settings *settings,
+                    mabrrt_error *error) {
+  if (!mabrrt_job_validate(problem->model, settings, error)) {
+    return NULL;
+  }
+  struct coordinator *c = context;
+  struct remote_search *search = remote_search_create(c, problem, settings);
+  pthread_mutex_lock(&c->lock);
+  search->last_start = last_start_of(c, settings->client);
+  c->searches = memory_grow(c->searches, c->count, &c->capacity, sizeof(void *));
+  c->searches[c->count++] = search;
+  note_demand(c, search->kind);
+  coordinator_wake_keeper(c);
+  pthread_mutex_unlock(&c->lock);
+  return search;
+}
+
+static struct remote_search *enter(void *handle) {
+  struct remote_search *search = handle;
+  pthread_mutex_lock(&search->coordinator->lock);
+  return search;
+}
+
+static void leave(const struct remote_search *search) {
+  pthread_mutex_unlock(&search->coordinator->lock);
+}
+
+static mabrrt_progress progress(void *handle) {
+  struct remote_search *search = enter(handle);
+  mabrrt_progress now = remote_search_progress(search);
+  leave(search);
+  return now;
+}
+
+static mabrrt_trajectory *best(void *handle) {
+  struct remote_search *search = enter(handle);
+  mabrrt_trajectory *copy = search->best ? mabrrt_trajectory_copy(search->best) : NULL;
+  leave(search);
+  return copy;
+}
+
+static mabrrt_trajectory *nearest_miss(void *handle) {
+  struct remote_search *search = enter(handle);
+  bool has_miss = search->nearest_miss && !search->best;
+  mabrrt_trajectory *copy = has_miss ? mabrrt_trajectory_copy(search->nearest_miss) : NULL;
+  leave(search);
+  return copy;
+}
+
+static size_t improvements(void *handle, size_t first, mabrrt_improvement *out, size_t capacity) {
+  struct remote_search *search = enter(handle);
+  size_t count = 0;
+  for (; count < capacity && first + count < search->improvement_count; count++) {
+    out[count] = search->improvements[first + count];
+  }
+  leave(search);
+  return count;
+}
+
+static mabrrt_clusters *clusters(void *handle) {
+  struct remote_search *search = enter(handle);
+  mabrrt_clusters *copy = search->clusters ? mabrrt_clusters_copy(search->clusters) : NULL;
+  leave(search);
+  return copy;
+}
+
+static void cancel(void *handle) {
+  struct remote_search *search = enter(handle);
+  remote_search_stop(search, MABRRT_STOP_CANCELLED, NULL);
+  coordinator_wake_keeper(search->coordinator);
+  leave(search);
+}
+
+static void destroy(void *handle) {
+  struct remote_search *search = enter(handle);
+  struct coordinator *c = search->coordinator;
+  size_t place = 0;
+  while (c->searches[place] != search) {
+    place++;
+  }
+  memmove(c->searches + place, c->searches + place + 1, (--c->count - place) * sizeof(void *));
+  leave(search);
+  remote_search_destroy(search);
+}
+
+struct engine coordinator_engine(struct coordinator *coordinator) {
+  return (struct engine){coordinator,  submit,   progress, best,   nearest_miss,
+                         improvements, clusters, cancel,   destroy};
+}
+
+// ---- Life cycle ---------------------------------------------------------------------------------
+
+struct coordinator *coordinator_create(struct link *link) {
+  struct coordinator *c = memory_zeroed(1, sizeof *c);
+  c->link = link;
+  c->switchboard = switchboard_open(link);
+  pthread_mutex_init(&c->lock, NULL);
+  clock_init_condition(&c->keeper_alarm);
+  while (c->switchboard && c->thread_count < COUNT_OF(c->threads) &&
+         pthread_create(&c->threads[c->thread_count], NULL,
+                        c->thread_count ? answering_run : keeper_run, c) == 0) {
+    c->thread_count++;
+  }
+  if (c->thread_count < COUNT_OF(c->threads)) {
+    link_shut(link);
+    coordinator_destroy(c);
+    return NULL;
+  }
+  return c;
+}
+
+void coordinator_destroy(struct coordinator *coordinator) {
+  struct coordinator *c = coordinator;
+  if (!c) {
+    return;
+  }
+  pthread_mutex_lock(&c->lock);
+  c->is_closed = true;
+  coordinator_wake_keeper(c);
+  pthread_mutex_unlock(&c->lock);
+  for (size_t i = 0; i < c->thread_count; i++) {
+    pthread_join(c->threads[i], NULL);
+  }
+  switchboard_destroy(c->switchboard);
+  free(c->searches);
+  free(c->demands);
+  pthread_cond_destroy(&c->keeper_alarm);
+  pthread_mutex_destroy(&c->lock);
+  free(c);
+}

@@ -1,0 +1,16 @@
+// An API node's request that a worker report on a shift now. It says nothing more, and may be lost:
+// the news itself is in the answer to the report, which the worker makes every second anyway.
+#ifndef SERVER_FLEET_NUDGES_H
+#define SERVER_FLEET_NUDGES_H
+
+#include "fleet/link.h"
+
+void nudge_send(struct link *link, const char *worker, const char *lease);
+
+// NULL if the link is closed. Destroy it with `natsSubscription_Destroy`.
+natsSubscription *nudges_open(struct link *link);
+
+// False once the link is shut.
+bool nudge_await(struct link *link, natsSubscription *nudges, char lease[ID_SIZE]);
+
+#endif

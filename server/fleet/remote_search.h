@@ -1,0 +1,81 @@
+// A job's search as its API node sees it: the shifts that work on it, and what they have found. It
+// knows nothing of NATS, and takes no lock: the coordinator does.
+//
+// A search wants a shift while it has none, and another while it has fewer threads than its
+// `workers`. Each gets what is left of the budget. The first to reach a limit, or their sum, stops
+// the others. If the last one goes before that, the search starts over, keeping its best.
+#ifndef SERVER_FLEET_REMOTE_SEARCH_H
+#define SERVER_FLEET_REMOTE_SEARCH_H
+
+#include "fleet/messages.h"
+#include "fleet/tickets.h"
+
+// A job that has lost so many workers is taken to be what kills them.
+#define MAX_LOST_SHIFTS 3
+
+struct shift {
+  char lease[ID_SIZE], worker[ID_SIZE];
+  int threads;
+  double joined;  // seconds into the search's run
+  mabrrt_progress progress;
+
+  bool has_reported;
+  int silent_rounds;  // of the coordinator's
+  int open_calls;     // reports that are being replayed
+  bool is_recalled;   // for a job that has no worker
+  bool needs_nudge;
+};
+
+struct remote_search {
+  // Constant.
+  struct coordinator *coordinator;
+  struct problem *problem;
+  mabrrt_job_settings settings;  // with copies of the warm start and the clusters
+  struct kind kind;
+  double submitted;
+
+  mabrrt_status status;
+  mabrrt_stop_reason stop_reason;  // set when it begins to stop
+  char *stop_detail;
+  double began, stopped;  // this run, and its stop
+  uint64_t last_start;    // as in the library's queue, of any job of its client
+
+  struct shift *shifts;
+  size_t shift_count, shift_capacity;
+  uint64_t shifts_given;
+  int lost_shifts, most_threads;
+  mabrrt_progress departed;  // the sum of this run's shifts that have left
+
+  mabrrt_trajectory *best, *nearest_miss;
+  mabrrt_clusters *clusters;
+  mabrrt_improvement *improvements;
+  size_t improvement_count, improvement_capacity;
+};
+
+struct remote_search *remote_search_create(struct coordinator *coordinator, struct problem *problem,
+                                           const mabrrt_job_settings *settings);
+void remote_search_destroy(struct remote_search *search);
+
+mabrrt_progress remote_search_progress(const struct remote_search *search);
+double remote_search_cost(const struct remote_search *search);
+
+bool remote_search_wants_shift(const struct remote_search *search);
+bool remote_search_has_worker(const struct remote_search *search, const char *worker);
+
+// Adds a shift on up to `threads` of a worker's, and writes its assignment.
+void remote_search_assign(struct remote_search *search, const char *worker, int threads,
+                          struct parcel *assignment);
+
+// Takes over what is of use in a bulletin whose trajectories have been replayed. After the last
+// bulletin the shift is gone.
+void remote_search_hear(struct remote_search *search, struct shift *shift,
+                        struct bulletin *bulletin);
+
+// For a shift that has fallen silent, or sent what does not replay.
+void remote_search_lose(struct remote_search *search, struct shift *shift);
+
+// The search ends when its shifts have. `detail` may be NULL.
+void remote_search_stop(struct remote_search *search, mabrrt_stop_reason reason,
+                        const char *detail);
+
+#endif

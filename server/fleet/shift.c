@@ -1,0 +1,239 @@
+#include "fleet/shift.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#include "base/clock.h"
+#include "fleet/calls.h"
+#include "fleet/messages.h"
+#include "formats/json_syntax.h"
+#include "formats/names.h"
+#include "monitor/log.h"
+#include "monitor/metrics.h"
+#include "store/packing.h"
+
+// Between bulletins.
+#define HEARTBEAT_SECONDS 1.0
+#define SHARED_SECONDS 0.05  // while other shifts spend the same budget
+#define REST_SECONDS 0.02    // at the least, but for a first solution and the end
+#define RETRY_SECONDS 0.25
+#define PICTURE_SECONDS 0.5  // for clusters and near misses
+
+// How long we go on without an answer.
+#define ANSWER_SECONDS 20.0
+#define NOBODY_SECONDS 4.0    // NATS says that the node is gone
+#define OUTAGE_SECONDS 120.0  // for any other reason
+
+struct run {
+  struct workplace *place;
+  const char *node, *lease;
+  sem_t *bell;
+  mabrrt_job *job;  // NULL until it has started
+
+  // What the node has.
+  double known_cost;
+  size_t improvements_sent;
+  uint64_t clusterings_sent;
+
+  double next_report, earliest_report, next_pictures;
+  double last_answer, first_nobody;
+  bool has_failed;  // the last call
+  bool must_stop, is_over;
+};
+
+static void ring(void *bell) {
+  sem_post(bell);
+}
+
+// ---- Reporting ----------------------------------------------------------------------------------
+
+// Returns how many of the job's improvements the node will then have had.
+static size_t add_best(const struct run *run, struct bulletin *bulletin) {
+  bulletin->best = memory_checked(mabrrt_job_best(run->job));
+  size_t most = mabrrt_job_progress(run->job).improvement_count - run->improvements_sent;
+  mabrrt_improvement *items = bulletin->improvements = memory_zeroed(most, sizeof *items);
+  size_t count = mabrrt_job_improvements(run->job, run->improvements_sent, items, most);
+  while (count > 0 && items[count - 1].cost < bulletin->best->cost) {
+    count--;  // found since we took the best
+  }
+  bulletin->improvement_count = count;
+  return run->improvements_sent + count;
+}
+
+static void obey(struct run *run, const struct parcel *orders) {
+  double now = clock_now();
+  run->known_cost = message_cost(orders);
+  run->last_answer = now;
+  run->first_nobody = INFINITY;
+  run->earliest_report = now + REST_SECONDS;
+  run->next_report = now + (parcel_flag(orders, "often") ? SHARED_SECONDS : HEARTBEAT_SECONDS);
+  run->must_stop |= parcel_flag(orders, "stop");
+
+  mabrrt_trajectory *better = unpack_trajectory(&orders->sections[SECTION_SOLUTION]);
+  if (better && run->job && mabrrt_job_offer(run->job, better)) {
+    metrics_add(METRIC_SOLUTIONS_ADOPTED, "", 1);
+  }
+  mabrrt_trajectory_destroy(better);
+}
+
+static void note_silence(struct run *run, enum call_outcome outcome) {
+  double now = clock_now();
+  run->first_nobody = outcome == CALL_NOBODY ? fmin(run->first_nobody, now) : INFINITY;
+  run->earliest_report = run->next_report = now + RETRY_SECONDS;
+  run->is_over = now > run->first_nobody + NOBODY_SECONDS ||
+                 now > run->last_answer + OUTAGE_SECONDS || atomic_load(&run->place->is_closing);
+  if (run->is_over) {
+    log_message(LOG_WARNING, "fleet", "the node %s does not answer; leaving its job", run->node);
+  }
+}
+
+// Takes over the bulletin. Returns whether the node answered.
+static bool send_bulletin(struct run *run, struct bulletin *bulletin) {
+  snprintf(bulletin->lease, sizeof bulletin->lease, "%s", run->lease);
+  struct parcel report = {0}, orders;
+  bulletin_write(&report, bulletin);
+  enum call_outcome outcome =
+      call_make(run->place->link, run->node, &report, &orders, ANSWER_SECONDS);
+  if (outcome == CALL_ANSWERED) {
+    obey(run, &orders);
+    run->is_over = bulletin->progress.stop_reason != MABRRT_STOP_NONE;
+  } else {
+    note_silence(run, outcome);
+  }
+  run->has_failed = outcome != CALL_ANSWERED;
+  parcel_free(&report);
+  parcel_free(&orders);
+  bulletin_free(bulletin);
+  return outcome == CALL_ANSWERED;
+}
+
+static void report_on_job(struct run *run, mabrrt_progress progress) {
+  struct bulletin bulletin = {.progress = progress};
+  snprintf(bulletin.stop_detail, sizeof bulletin.stop_detail, "%s",
+           progress.stop_detail ? progress.stop_detail : "");
+  size_t improvements =
+      progress.best_cost < run->known_cost ? add_best(run, &bulletin) : run->improvements_sent;
+  bool has_pictures = progress.stop_reason != MABRRT_STOP_NONE || clock_now() >= run->next_pictures;
+  if (has_pictures) {
+    bulletin.nearest_miss = mabrrt_job_nearest_miss(run->job);
+    bulletin.clusters =
+        progress.clusterings != run->clusterings_sent ? mabrrt_job_clusters(run->job) : NULL;
+  }
+  if (send_bulletin(run, &bulletin)) {
+    run->improvements_sent = improvements;
+    run->clusterings_sent = has_pictures ? progress.clusterings : run->clusterings_sent;
+    run->next_pictures = has_pictures ? clock_now() + PICTURE_SECONDS : run->next_pictures;
+  }
+}
+
+static void plan_and_report(struct run *run) {
+  while (!run->is_over) {
+    if (run->must_stop || atomic_load(&run->place->is_closing)) {
+      mabrrt_job_cancel(run->job);
+    }
+    clock_wait_for_post(run->bell, run->next_report);
+    while (sem_trywait(run->bell) == 0) {
+    }
+    mabrrt_progress progress = mabrrt_job_progress(run->job);
+    bool is_urgent = progress.stop_reason != MABRRT_STOP_NONE ||
+                     (isfinite(progress.best_cost) && isinf(run->known_cost));
+    if (clock_now() >= run->earliest_report || (is_urgent && !run->has_failed)) {
+      report_on_job(run, progress);
+    } else {
+      run->next_report = run->earliest_report;
+    }
+  }
+}
+
+// ---- Starting -----------------------------------------------------------------------------------
+
+// A reference, or NULL after adding the reason to `error`.
+static struct problem *find_or_build(struct workplace *place, const struct parcel *assignment,
+                                     const struct problem_list *known, struct text *error) {
+  struct problem *problem = NULL;
+  for (size_t i = 0; i < CACHED_PROBLEMS && known->items[i] && !problem; i++) {
+    json_t *name = message_problem_name(known->items[i]);
+    if (json_equal(name, json_object_get(assignment->head, "problem"))) {
+      problem = problem_retain(known->items[i]);
+    }
+    json_decref(name);
+  }
+  if (!problem) {
+    problem = problem_read_again(&assignment->sections[SECTION_PROBLEM], place->plugins, error);
+  }
+  if (problem) {
+    problem_cache_add(&place->cache, problem);
+  }
+  return problem;
+}
+
+// Sets `run->job`, or adds the reason to `error`.
+static void start_job(struct run *run, const struct parcel *assignment,
+                      const struct problem_list *known, struct text *error) {
+  struct workplace *place = run->place;
+  struct problem *problem = find_or_build(place, assignment, known, error);
+  mabrrt_job_settings settings;
+  mabrrt_error refusal = {.message = "its settings do not read"};
+  if (assignment_read(assignment, &settings) && problem) {
+    settings_cut_to(&settings, place->limits);
+    settings.notify = ring;
+    settings.notify_context = run->bell;
+    run->job = mabrrt_job_submit(place->pool, problem->model, &settings, &refusal);
+  }
+  if (problem && !run->job) {
+    text_add(error, refusal.message);
+  }
+  mabrrt_trajectory_destroy((mabrrt_trajectory *)settings.warm_start);
+  mabrrt_clusters_destroy((mabrrt_clusters *)settings.clusters);
+  problem_release(problem);
+}
+
+static void report_failure(struct run *run, const char *reason) {
+  while (!run->is_over) {
+    struct bulletin bulletin = {
+        .progress = {.stop_reason = MABRRT_STOP_ERROR, .best_cost = INFINITY}};
+    snprintf(bulletin.stop_detail, sizeof bulletin.stop_detail,
+             "A worker cannot run the job: %.400s.", reason);
+    if (!send_bulletin(run, &bulletin)) {
+      clock_sleep(RETRY_SECONDS);
+    }
+  }
+}
+
+static void log_shift(const struct run *run) {
+  mabrrt_progress progress = mabrrt_job_progress(run->job);
+  json_t *line = json_object();
+  json_put(line, "node", json_from_text(run->node));
+  json_put(line, "stop_reason", json_string(stop_reason_names[progress.stop_reason]));
+  json_put(line, "cost", json_from_number(progress.best_cost));
+  json_put(line, "seconds", json_from_number(progress.seconds));
+  json_put(line, "iterations", json_from_count(progress.counts.iterations));
+  log_event(LOG_INFO, "shift", line);
+}
+
+void shift_run(struct workplace *place, const char *node, const struct parcel *assignment,
+               const struct problem_list *known, sem_t *bell) {
+  struct run run = {
+      .place = place,
+      .node = node,
+      .lease = parcel_string(assignment, "lease"),
+      .bell = bell,
+      .known_cost = message_cost(assignment),
+      .next_pictures = clock_now() + PICTURE_SECONDS,
+      .last_answer = clock_now(),
+      .first_nobody = INFINITY,
+  };
+  // The node must know that we have the job before the job can bring us down.
+  send_bulletin(&run, &(struct bulletin){.progress.best_cost = run.known_cost});
+
+  struct text error = {0};
+  start_job(&run, assignment, known, &error);
+  if (run.job) {
+    plan_and_report(&run);
+    log_shift(&run);
+    mabrrt_job_destroy(run.job);
+  } else {
+    report_failure(&run, error.bytes);
+  }
+  text_free(&error);
+}

@@ -1,0 +1,29 @@
+// A worker's side of one shift: it plans in this machine's pool, and reports until that ends.
+#ifndef SERVER_FLEET_SHIFT_H
+#define SERVER_FLEET_SHIFT_H
+
+#include <semaphore.h>
+
+#include "fleet/link.h"
+#include "fleet/parcel.h"
+#include "fleet/problem_cache.h"
+#include "formats/settings.h"
+
+// What all of a worker's shifts share.
+struct workplace {
+  struct link *link;
+  mabrrt_pool *pool;
+  int threads;
+  const struct plugins *plugins;
+  struct job_limits limits;
+
+  struct problem_cache cache;
+  atomic_bool is_closing;  // shifts then hand their jobs back
+};
+
+// Returns when the shift is over. `known` has the problems that the claim named. A post to `bell`
+// makes it report at once.
+void shift_run(struct workplace *place, const char *node, const struct parcel *assignment,
+               const struct problem_list *known, sem_t *bell);
+
+#endif

@@ -1,0 +1,62 @@
+// The work queue on JetStream. A ticket says only that an API node has work of some kind; the
+// worker that pulls it then calls that node, which picks the job whose turn it is. So priorities
+// and cancels apply up to the last moment, and a ticket that is lost or doubled does no harm.
+#ifndef SERVER_FLEET_TICKETS_H
+#define SERVER_FLEET_TICKETS_H
+
+#include "fleet/link.h"
+
+// Work that needs one plug-in, or none.
+struct kind {
+  char name[24];
+};
+
+struct kind kind_of_plugin(const char *plugin);  // NULL for none
+bool kind_equals(struct kind a, struct kind b);
+
+// Makes the stream if it is missing, and notes in the link whether JetStream works.
+bool tickets_check_stream(struct link *link);
+
+// ---- For an API node ----------------------------------------------------------------------------
+
+void tickets_issue(struct link *link, struct kind kind);
+
+// Whether the stream certainly has none of this node's.
+bool tickets_are_gone(struct link *link, struct kind kind);
+
+enum presence {
+  WORKER_PRESENT,
+  WORKER_ABSENT,
+  WORKER_UNKNOWN
+};
+
+// Whether any worker, busy or not, does this kind of work.
+enum presence tickets_have_takers(struct link *link, struct kind kind);
+
+// ---- For a worker -------------------------------------------------------------------------------
+
+// Where one thread pulls tickets of one kind.
+struct ticket_desk {
+  struct link *link;
+  struct kind kind;
+  natsSubscription *presence, *pull;
+  uint64_t reconnects;
+  double opened;
+};
+
+struct ticket {
+  natsMsg *message;
+  struct kind kind;
+  char node[ID_SIZE];
+};
+
+struct ticket_desk ticket_desk_open(struct link *link, struct kind kind);
+void ticket_desk_close(struct ticket_desk *desk);
+
+// Waits for about a second at most. A ticket must go to one of the two functions below; if the
+// worker dies first, JetStream gives it to another.
+bool ticket_pull(struct ticket_desk *desk, struct ticket *ticket);
+void ticket_use_up(struct ticket *ticket);
+void ticket_pass_on(struct ticket *ticket, double delay_seconds);
+
+#endif

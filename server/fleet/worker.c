@@ -1,0 +1,274 @@
+// A worker has a *post* for each of its planning threads: a thread that works one shift at a time.
+// For each kind of work a *puller* fetches a ticket whenever a post is free, and a *listener*
+// passes nudges on to the posts.
+//
+// `lock` guards the posts' state. NATS and the library are never used under it.
+#include "fleet/worker.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "fleet/calls.h"
+#include "fleet/messages.h"
+#include "fleet/nudges.h"
+#include "fleet/shift.h"
+#include "fleet/tickets.h"
+#include "formats/json_syntax.h"
+#include "monitor/metrics.h"
+
+#define CLAIM_SECONDS 2.0
+#define SHUN_SECONDS 3.0    // a node that did not answer, so that its tickets hold up no others
+#define LATER_SECONDS 0.05  // before a ticket that we passed on comes round again
+
+struct post {
+  struct worker *worker;
+  pthread_t thread;
+  sem_t bell;
+
+  bool is_busy;
+  struct ticket ticket;  // while it is busy
+  char lease[ID_SIZE];   // once it has a shift
+};
+
+struct puller {
+  struct worker *worker;
+  pthread_t thread;
+  struct kind kind;
+};
+
+struct worker {
+  struct workplace place;
+  natsSubscription *nudges;
+  pthread_t listener;
+  bool has_listener;
+  struct puller *pullers;
+  struct post *posts;
+  size_t puller_count, post_count, joined_posts;
+
+  pthread_mutex_t lock;
+  pthread_cond_t change;
+  size_t busy_posts;
+  char shunned_node[ID_SIZE];
+  double shunned_until;
+};
+
+static bool is_closing(const struct worker *worker) {
+  return atomic_load(&worker->place.is_closing);
+}
+
+// ---- Posts --------------------------------------------------------------------------------------
+
+static bool is_shunned(struct worker *worker, const char *node) {
+  pthread_mutex_lock(&worker->lock);
+  bool is_it = clock_now() < worker->shunned_until && strcmp(node, worker->shunned_node) == 0;
+  pthread_mutex_unlock(&worker->lock);
+  return is_it;
+}
+
+static void claim(struct worker *worker, const struct ticket *ticket,
+                  const struct problem_list *known, struct parcel *answer) {
+  json_t *names = json_array();
+  for (size_t i = 0; i < CACHED_PROBLEMS && known->items[i]; i++) {
+    json_array_append_new(names, message_problem_name(known->items[i]));
+  }
+  struct link *link = worker->place.link;
+  struct parcel question = {.head = json_pack("{sssssssiso}", "call", "claim", "worker", link->id,
+                                              "kind", ticket->kind.name, "threads",
+                                              worker->place.threads, "known", names)};
+  if (call_make(link, ticket->node, &question, answer, CLAIM_SECONDS) == CALL_FAILED) {
+    pthread_mutex_lock(&worker->lock);
+    memcpy(worker->shunned_node, ticket->node, ID_SIZE);
+    worker->shunned_until = clock_now() + SHUN_SECONDS;
+    pthread_mutex_unlock(&worker->lock);
+  }
+  parcel_free(&question);
+}
+
+// A ticket whose node does not answer is used up all the same: that node issues more when it can.
+static void redeem(struct post *post) {
+  struct worker *worker = post->worker;
+  struct ticket *ticket = &post->ticket;
+  struct problem_list known = problem_cache_borrow(&worker->place.cache);
+  struct parcel answer = {0};
+  if (!is_shunned(worker, ticket->node)) {
+    claim(worker, ticket, &known, &answer);
+  }
+  if (parcel_flag(&answer, "later")) {
+    ticket_pass_on(ticket, LATER_SECONDS);
+  } else {
+    ticket_use_up(ticket);
+  }
+
+  const char *lease = parcel_string(&answer, "lease");
+  if (*lease) {
+    pthread_mutex_lock(&worker->lock);
+    snprintf(post->lease, sizeof post->lease, "%s", lease);
+    pthread_mutex_unlock(&worker->lock);
+    metrics_add(METRIC_SHIFTS, "role=\"worker\"", 1);
+    shift_run(&worker->place, ticket->node, &answer, &known, &post->bell);
+    metrics_add(METRIC_SHIFTS, "role=\"worker\"", -1);
+  }
+  parcel_free(&answer);
+  problem_list_release(&known);
+}
+
+static void *run_post(void *context) {
+  struct post *post = context;
+  struct worker *worker = post->worker;
+  pthread_mutex_lock(&worker->lock);
+  while (post->is_busy || !is_closing(worker)) {
+    bool has_ticket = post->is_busy;
+    pthread_mutex_unlock(&worker->lock);
+    if (has_ticket) {
+      redeem(post);
+    } else {
+      sem_wait(&post->bell);
+    }
+    pthread_mutex_lock(&worker->lock);
+    if (has_ticket) {
+      post->is_busy = false;
+      worker->busy_posts--;
+      pthread_cond_broadcast(&worker->change);
+    }
+  }
+  pthread_mutex_unlock(&worker->lock);
+  return NULL;
+}
+
+// ---- Pullers and the listener -------------------------------------------------------------------
+
+// False once the worker is closing.
+static bool await_free_post(struct worker *worker) {
+  pthread_mutex_lock(&worker->lock);
+  while (worker->busy_posts == worker->post_count && !is_closing(worker)) {
+    pthread_cond_wait(&worker->change, &worker->lock);
+  }
+  pthread_mutex_unlock(&worker->lock);
+  return !is_closing(worker);
+}
+
+// False if another puller has taken the last post meanwhile.
+static bool hand_over(struct worker *worker, const struct ticket *ticket) {
+  pthread_mutex_lock(&worker->lock);
+  bool has_post = worker->busy_posts < worker->post_count && !is_closing(worker);
+  if (has_post) {
+    struct post *post = worker->posts;
+    while (post->is_busy) {
+      post++;
+    }
+    post->is_busy = true;
+    post->ticket = *ticket;
+    worker->busy_posts++;
+    sem_post(&post->bell);
+  }
+  pthread_mutex_unlock(&worker->lock);
+  return has_post;
+}
+
+static void *run_puller(void *context) {
+  const struct puller *puller = context;
+  struct ticket_desk desk = ticket_desk_open(puller->worker->place.link, puller->kind);
+  struct ticket ticket;
+  while (await_free_post(puller->worker)) {
+    if (ticket_pull(&desk, &ticket) && !hand_over(puller->worker, &ticket)) {
+      ticket_pass_on(&ticket, 0.001);
+    }
+  }
+  ticket_desk_close(&desk);
+  return NULL;
+}
+
+static void *run_listener(void *context) {
+  struct worker *worker = context;
+  char lease[ID_SIZE];
+  while (nudge_await(worker->place.link, worker->nudges, lease)) {
+    pthread_mutex_lock(&worker->lock);
+    for (size_t i = 0; i < worker->post_count; i++) {
+      if (strcmp(worker->posts[i].lease, lease) == 0) {
+        sem_post(&worker->posts[i].bell);
+      }
+    }
+    pthread_mutex_unlock(&worker->lock);
+  }
+  return NULL;
+}
+
+// ---- Life cycle ---------------------------------------------------------------------------------
+
+static bool start_threads(struct worker *worker) {
+  const struct plugins *plugins = worker->place.plugins;
+  worker->posts = memory_zeroed((size_t)worker->place.threads, sizeof *worker->posts);
+  worker->pullers = memory_zeroed(1 + plugins->count, sizeof *worker->pullers);
+  for (; worker->post_count < (size_t)worker->place.threads; worker->post_count++) {
+    struct post *post = &worker->posts[worker->post_count];
+    post->worker = worker;
+    sem_init(&post->bell, 0, 0);
+    if (pthread_create(&post->thread, NULL, run_post, post) != 0) {
+      return false;
+    }
+  }
+  worker->has_listener =
+      worker->nudges && pthread_create(&worker->listener, NULL, run_listener, worker) == 0;
+  for (size_t i = 0; worker->has_listener && i <= plugins->count; i++, worker->puller_count++) {
+    struct puller *puller = &worker->pullers[i];
+    *puller = (struct puller){worker, .kind = kind_of_plugin(i ? plugins->names[i - 1] : NULL)};
+    if (pthread_create(&puller->thread, NULL, run_puller, puller) != 0) {
+      return false;
+    }
+  }
+  return worker->has_listener;
+}
+
+struct worker *worker_create(struct worker_settings settings) {
+  struct worker *worker = memory_zeroed(1, sizeof *worker);
+  worker->place = (struct workplace){settings.link, settings.pool, settings.threads,
+                                     settings.plugins, .limits = settings.limits};
+  problem_cache_init(&worker->place.cache);
+  worker->nudges = nudges_open(settings.link);
+  pthread_mutex_init(&worker->lock, NULL);
+  pthread_cond_init(&worker->change, NULL);
+  if (!start_threads(worker)) {
+    link_shut(settings.link);
+    worker_destroy(worker);
+    return NULL;
+  }
+  return worker;
+}
+
+void worker_close(struct worker *worker) {
+  pthread_mutex_lock(&worker->lock);
+  atomic_store(&worker->place.is_closing, true);
+  pthread_cond_broadcast(&worker->change);
+  pthread_mutex_unlock(&worker->lock);
+  for (size_t i = worker->joined_posts; i < worker->post_count; i++) {
+    sem_post(&worker->posts[i].bell);
+  }
+  for (; worker->joined_posts < worker->post_count; worker->joined_posts++) {
+    pthread_join(worker->posts[worker->joined_posts].thread, NULL);
+  }
+}
+
+void worker_destroy(struct worker *worker) {
+  if (!worker) {
+    return;
+  }
+  worker_close(worker);
+  for (size_t i = 0; i < worker->puller_count; i++) {
+    pthread_join(worker->pullers[i].thread, NULL);
+  }
+  if (worker->has_listener) {
+    pthread_join(worker->listener, NULL);
+  }
+  for (size_t i = 0; i < worker->post_count; i++) {
+    sem_destroy(&worker->posts[i].bell);
+  }
+  natsSubscription_Destroy(worker->nudges);
+  problem_cache_free(&worker->place.cache);
+  pthread_cond_destroy(&worker->change);
+  pthread_mutex_destroy(&worker->lock);
+  free(worker->pullers);
+  free(worker->posts);
+  free(worker);
+}

@@ -1,0 +1,29 @@
+// A worker's side of the fleet: while it has a free thread, it pulls tickets and works their
+// shifts.
+#ifndef SERVER_FLEET_WORKER_H
+#define SERVER_FLEET_WORKER_H
+
+#include "fleet/link.h"
+#include "formats/settings.h"
+
+struct worker;
+struct plugins;
+
+struct worker_settings {
+  struct link *link;
+  mabrrt_pool *pool;
+  int threads;
+  const struct plugins *plugins;
+  struct job_limits limits;
+};
+
+// NULL if its threads cannot be started, which shuts the link.
+struct worker *worker_create(struct worker_settings settings);
+
+// Takes no more work, and returns when its shifts have handed their jobs back.
+void worker_close(struct worker *worker);
+
+// The link must have been shut. Accepts NULL.
+void worker_destroy(struct worker *worker);
+
+#endif

@@ -1,0 +1,52 @@
+#include "jobs/engine.h"
+
+static void *submit(void *pool, struct problem *problem, const mabrrt_job_settings *settings,
+                    mabrrt_error *error) {
+  return mabrrt_job_submit(pool, problem->model, settings, error);
+}
+
+static mabrrt_progress progress(void *search) {
+  return mabrrt_job_progress(search);
+}
+
+static mabrrt_trajectory *best(void *search) {
+  return mabrrt_job_best(search);
+}
+
+static mabrrt_trajectory *nearest_miss(void *search) {
+  return mabrrt_job_nearest_miss(search);
+}
+
+static size_t improvements(void *search, size_t first, mabrrt_improvement *out, size_t capacity) {
+  return mabrrt_job_improvements(search, first, out, capacity);
+}
+
+static mabrrt_clusters *clusters(void *search) {
+  return mabrrt_job_clusters(search);
+}
+
+static void cancel(void *search) {
+  mabrrt_job_cancel(search);
+}
+
+static void destroy(void *search) {
+  mabrrt_job_destroy(search);
+}
+
+struct engine engine_of_pool(mabrrt_pool *pool) {
+  return (struct engine){pool,         submit,   progress, best,   nearest_miss,
+                         improvements, clusters, cancel,   destroy};
+}
+
+bool engine_repeats(const mabrrt_job_settings *settings) {
+  const mabrrt_budget *budget = &settings->budget;
+  return settings->workers == 1 && (budget->iterations || budget->steps ||
+                                    (budget->seconds == 0 && budget->stall_seconds == 0));
+}
+
+const mabrrt_trajectory *engine_warm_start(const mabrrt_job_settings *settings,
+                                           const mabrrt_trajectory *best_so_far) {
+  bool goes_on = best_so_far && !engine_repeats(settings) &&
+                 settings->planner.algorithm == MABRRT_ALGORITHM_MAB_RRT;
+  return goes_on ? best_so_far : settings->warm_start;
+}

@@ -1,0 +1,32 @@
+// What runs the searches of jobs: this machine's pool, or a fleet of workers (fleet/coordinator.h).
+// Each function is as its namesake among the library's `mabrrt_job_` functions.
+#ifndef SERVER_JOBS_ENGINE_H
+#define SERVER_JOBS_ENGINE_H
+
+#include "formats/problem.h"
+
+struct engine {
+  void *context;
+  void *(*submit)(void *context, struct problem *problem, const mabrrt_job_settings *settings,
+                  mabrrt_error *error);
+
+  mabrrt_progress (*progress)(void *search);  // its `stop_detail` lasts as long as the search
+  mabrrt_trajectory *(*best)(void *search);
+  mabrrt_trajectory *(*nearest_miss)(void *search);
+  size_t (*improvements)(void *search, size_t first, mabrrt_improvement *out, size_t capacity);
+  mabrrt_clusters *(*clusters)(void *search);
+  void (*cancel)(void *search);
+  void (*destroy)(void *search);  // once it has ended
+};
+
+struct engine engine_of_pool(mabrrt_pool *pool);
+
+// Whether a job gets from its seed what it got before, so that running it again from its start
+// ends as if it had never been stopped.
+bool engine_repeats(const mabrrt_job_settings *settings);
+
+// What a job that runs again starts from, given the best that it had or NULL.
+const mabrrt_trajectory *engine_warm_start(const mabrrt_job_settings *settings,
+                                           const mabrrt_trajectory *best_so_far);
+
+#endif

@@ -1,0 +1,109 @@
+"""What a second worker process gains, and what NATS adds to a short job."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from statistics import median
+
+from ..daemon import Daemon, Json
+from ..errors import BenchmarkError, SkippedError
+from ..harness import Harness
+from ..machine import processor_count
+from ..problems import scenario_a
+from ..results import Ceiling, Result, Speedup
+
+GAIN, DELAY_PERCENT = 1.8, 10
+JOB_SECONDS = 0.1
+JOBS, CLIENTS = 30, 6
+
+
+@contextmanager
+def nats_server() -> Iterator[str]:
+    """Gives its URL."""
+    program = shutil.which("nats-server", path=f"{os.environ['PATH']}:/usr/sbin")
+    if not program:
+        raise SkippedError("nats-server is not installed")
+    with tempfile.TemporaryDirectory() as folder:
+        command = [program, "--addr", "127.0.0.1", "--port", "-1", "--jetstream", "-sd", folder]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+            try:
+                assert server.stderr
+                ports = (re.search(r"connections on (\S+)", line) for line in server.stderr)
+                address = next(filter(None, ports), None)
+                if not address:
+                    raise BenchmarkError("nats-server did not start")
+                yield f"nats://{address[1]}"
+            finally:
+                server.kill()
+
+
+@contextmanager
+def fleet(harness: Harness, workers: int) -> Iterator[Daemon]:
+    """Gives the API node. Each worker has one thread, on a core of its own."""
+    with ExitStack() as stack:
+        flags = ("--nats", stack.enter_context(nats_server()), "--threads", "1", "--role")
+        for core in sorted(os.sched_getaffinity(0))[:workers]:
+            stack.enter_context(Daemon(harness.daemon_path, *flags, "worker", cores=[core]))
+        yield stack.enter_context(Daemon(harness.daemon_path, *flags, "api"))
+
+
+def jobs_a_second(daemon: Daemon, job: Json, seed: int) -> float:
+    start = time.perf_counter()
+    with ThreadPoolExecutor(CLIENTS) as clients:
+        list(clients.map(lambda n: daemon.plan(**job, seed=JOBS * seed + n), range(JOBS)))
+    return JOBS / (time.perf_counter() - start)
+
+
+def round_trip(daemon: Daemon, job: Json, seed: int) -> float:
+    def one(n: int) -> float:
+        start = time.perf_counter()
+        daemon.plan(**job, seed=JOBS * seed + n)
+        return time.perf_counter() - start
+
+    return median(map(one, range(10)))
+
+
+def usage(node: Daemon) -> list[float]:
+    names = ("mabrrt_nats_messages_total", "mabrrt_nats_bytes_total", "process_cpu_seconds_total")
+    return [node.metric(name) for name in (*names, "mabrrt_jobs_ended_total")]
+
+
+def measure(harness: Harness) -> Iterator[Result]:
+    if processor_count() < 2:
+        raise SkippedError("two workers need two CPUs")
+    timed: Json = {"problem": scenario_a().document, "workers": 1, "budget": {"seconds": JOB_SECONDS}}
+    with (
+        Daemon(harness.daemon_path, "--threads", "1") as alone,
+        fleet(harness, 1) as one,
+        fleet(harness, 2) as two,
+    ):
+        counted = timed | {"budget": {"steps": alone.plan(**timed)["stats"]["steps"]}}
+        for node in (one, two):
+            jobs_a_second(node, counted, 0)  # by its end every worker has joined
+
+        before = usage(two)
+        rates = [[jobs_a_second(node, counted, s) for node in (two, one)] for s in harness.seeds]
+        messages, size, seconds, jobs = (b - a for a, b in zip(before, usage(two), strict=True))
+        yield Speedup(
+            title="2 worker processes over 1, through NATS",
+            unit="jobs/s",
+            measured=[pair[0] for pair in rates],
+            baseline=[pair[1] for pair in rates],
+            target=GAIN,
+            note=f"A job takes {messages / jobs:.0f} messages of the API node, with "
+            f"{size / jobs / 1e3:.0f} kB, and {1e3 * seconds / jobs:.1f} ms of its processor.",
+        )
+
+        trips = [[round_trip(each, timed, s) for each in (one, alone)] for s in harness.seeds]
+        yield Ceiling(
+            title="Delay that NATS adds to a 100 ms job",
+            unit="%",
+            measured=[100 * (through / direct - 1) for through, direct in trips],
+            target=DELAY_PERCENT,
+        )

@@ -1,0 +1,76 @@
+"""A real nats-server on loopback, and a relay in front of it that a test can cut or corrupt."""
+
+import os
+import select
+import shutil
+import socket
+import subprocess
+import threading
+from contextlib import closing, suppress
+from pathlib import Path
+
+from harness import eventually
+
+SERVER = shutil.which("nats-server", path=f"{os.environ['PATH']}:/usr/sbin")
+
+
+class Nats:
+    def __init__(self, folder: Path, *flags: object, has_jetstream: bool = True) -> None:
+        self._folder, self._flags, self.port = folder, flags, -1
+        if has_jetstream:
+            self._flags += ("--jetstream", "--store_dir", folder / "data")
+        self.start()
+        self.url = f"nats://127.0.0.1:{self.port}"
+
+    def start(self) -> None:
+        """Starts with no data, and on the port that it had."""
+        assert SERVER, "nats-server is missing; run scripts/install.sh nats"
+        shutil.rmtree(self._folder, ignore_errors=True)
+        self._folder.mkdir()
+        log = self._folder / "log"
+        log.touch()
+        command = [SERVER, "--addr", "127.0.0.1", "--port", self.port, "--log", log, *self._flags]
+        self.process = subprocess.Popen([str(word) for word in command])
+        assert eventually(lambda: "is ready" in log.read_text() or self.process.poll() is not None)
+        self.port = int(log.read_text().split("client connections on 127.0.0.1:")[1].split()[0])
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+
+class Relay:
+    """While `is_cut`, nothing passes. `change` sees the bytes that go to the server."""
+
+    def __init__(self, nats: Nats, change=lambda data: data) -> None:
+        self.is_cut, self._is_closed = False, False
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.url = f"nats://127.0.0.1:{self._listener.getsockname()[1]}"
+        self._thread = threading.Thread(target=self._serve, args=(nats.port, change))
+        self._thread.start()
+
+    def _serve(self, port, change) -> None:
+        while not self._is_closed:
+            if select.select([self._listener], [], [], 0.1)[0]:
+                with (
+                    suppress(OSError),
+                    closing(self._listener.accept()[0]) as client,
+                    socket.create_connection(("127.0.0.1", port)) as server,
+                ):
+                    self._pass(client, server, change)
+
+    def _pass(self, client, server, change) -> None:
+        while not self._is_closed:
+            for source in select.select([client, server], [], [], 0.1)[0]:
+                data = source.recv(1 << 20)
+                if not data or self.is_cut:
+                    return
+                if source is client:
+                    server.sendall(change(data))
+                else:
+                    client.sendall(data)
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._thread.join()
+        self._listener.close()
