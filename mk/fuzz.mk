@@ -60,7 +60,7 @@ $(BUILD)/readers.a: $(READER_SOURCES:%.c=$(BUILD)/obj/%.o)
 
 FUZZ_OBJECTS := $(BUILD)/obj/tests/fuzz
 READERS := $(addprefix $(FUZZ_OBJECTS)/,reading.o boat.o) $(BUILD)/readers.a $(BUILD)/model.o
-READER_LIBS := -ljansson -lyaml -lexpat -lz -lm
+READER_LIBS := -lgnutls -ljansson -lyaml -lexpat -lz -lm
 
 $(FUZZ_OBJECTS)/%.o: tests/fuzz/%.c
 	@mkdir -p $(@D)

@@ -36,7 +36,7 @@ def test_destdir_stages_a_tree_that_names_only_the_prefix(tmp_path):
     staged = stage / prefix.relative_to("/")
     assert not prefix.exists()
     assert files_under(staged) == FILES
-    assert not [name for name in FILES if b"the stage" in (staged / name).read_bytes()]
+    assert not [name for name in FILES if bytes(stage) in (staged / name).read_bytes()]
     assert pkg_config(staged / "lib", "--cflags") == [f"-I{prefix}/include"]
 
 

@@ -122,7 +122,7 @@ Test(pool, a_running_job_takes_a_solution_from_elsewhere_only_if_it_replays) {
   mabrrt_job_wait(donor);
   mabrrt_trajectory *solution = mabrrt_job_best(donor);
   cr_assert_not_null(solution);
-  const double cost = solution->cost;
+  const double true_cost = solution->cost;
 
   mabrrt_job_settings weak = counted(0, 1);
   weak.planner = mabrrt_default_planner(MABRRT_ALGORITHM_AO_RRT);
@@ -136,7 +136,7 @@ Test(pool, a_running_job_takes_a_solution_from_elsewhere_only_if_it_replays) {
   solution->controls[0] *= 2;
   cr_assert(mabrrt_job_offer(job, solution));
   cr_assert_not(mabrrt_job_offer(job, solution));
-  cr_assert_eq(mabrrt_job_progress(job).best_cost, cost);
+  cr_assert_eq(mabrrt_job_progress(job).best_cost, true_cost);
 
   mabrrt_trajectory_destroy(solution);
   mabrrt_job_destroy(job);
