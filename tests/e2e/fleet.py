@@ -6,7 +6,7 @@ import shutil
 import socket
 import subprocess
 import threading
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from harness import eventually
@@ -31,12 +31,29 @@ class Nats:
         log.touch()
         command = [SERVER, "--addr", "127.0.0.1", "--port", self.port, "--log", log, *self._flags]
         self.process = subprocess.Popen([str(word) for word in command])
-        assert eventually(lambda: "is ready" in log.read_text() or self.process.poll() is not None)
-        self.port = int(log.read_text().split("client connections on 127.0.0.1:")[1].split()[0])
+        assert eventually(lambda: "is ready" in self.log() or self.process.poll() is not None)
+        self.port = int(self.log().split("client connections on 127.0.0.1:")[1].split()[0])
+
+    def log(self) -> str:
+        return (self._folder / "log").read_text()
 
     def close(self) -> None:
         self.process.kill()
         self.process.wait()
+
+
+def start_cluster(folder: Path, stack: ExitStack) -> list[Nats]:
+    """Three servers. They must know each other's ports before they start, so we choose those."""
+    with ExitStack() as reservations:
+        sockets = [
+            reservations.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in "abc"
+        ]
+        routes = [f"nats://127.0.0.1:{each.getsockname()[1]}" for each in sockets]
+    common = ("--cluster_name", "fleet", "--routes", ",".join(routes))
+    return [
+        stack.enter_context(closing(Nats(folder / name, "--name", name, "--cluster", own, *common)))
+        for name, own in zip("abc", routes, strict=True)
+    ]
 
 
 class Relay:

@@ -9,7 +9,7 @@ import numpy
 import pytest
 import yaml
 from contract import REPOSITORY
-from fleet import Nats, Relay
+from fleet import Nats, Relay, start_cluster
 from harness import BINARY, body_of, eventually, faults_of, run
 from samples import (
     PAPER,
@@ -264,6 +264,18 @@ def test_jobs_outlive_nats_and_its_data_and_readiness_tells_of_it(join, nats):
     for job in (running, queued, meanwhile):
         assert_ended_once(api, job)
     assert api.metric("mabrrt_shifts_lost_total") == 0
+
+
+def test_a_cluster_goes_on_without_the_server_that_leads_the_queue(join, tmp_path):
+    with ExitStack() as stack:
+        servers = start_cluster(tmp_path, stack)
+        urls = ",".join(server.url for server in servers)
+        api, _ = (join(role, "--nats-replicas", "3", url=urls) for role in ("api", "worker"))
+        running, queued = start_planning(api), api.submit(seeded(DETOUR))
+        next(each for each in servers if "stream leader for" in each.log()).close()
+        api.cancel(running)
+        for job in (running, queued, api.submit(seeded(DETOUR))):
+            assert_ended_once(api, job)
 
 
 def test_a_daemon_waits_for_nats_and_says_if_jetstream_is_off(start_nats, start_daemon):

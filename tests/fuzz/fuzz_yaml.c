@@ -38,8 +38,8 @@ static void read_source(const struct text *source) {
   // With its aliases written out, it still keeps to the limits.
   struct syntax_size size = {0};
   measure(document, 0, &size);
-  assert(size.depth <= SYNTAX_MAX_DEPTH);
-  assert(size.values <= SYNTAX_MAX_VALUES && size.objects <= SYNTAX_MAX_OBJECTS);
+  assert(size.depth <= syntax_limits.depth);
+  assert(size.values <= syntax_limits.values && size.objects <= syntax_limits.objects);
   if (size.depth > 0 && size.values <= MAX_PRINTED_VALUES) {
     assert_survives_printing(document);
   }

@@ -77,7 +77,11 @@ def usage(node: Daemon) -> list[float]:
 def measure(harness: Harness) -> Iterator[Result]:
     if processor_count() < 2:
         raise SkippedError("two workers need two CPUs")
-    timed: Json = {"problem": scenario_a().document, "workers": 1, "budget": {"seconds": JOB_SECONDS}}
+    timed: Json = {
+        "problem": scenario_a().document,
+        "workers": 1,
+        "budget": {"seconds": JOB_SECONDS},
+    }
     with (
         Daemon(harness.daemon_path, "--threads", "1") as alone,
         fleet(harness, 1) as one,
