@@ -60,7 +60,16 @@ goal: {state: [3.5, 1], tolerance: 0.2}
         (b"", "the file is empty"),
         (b"[1, 2]", "the file holds no fields"),
         (b'{"a": 1,\n "b": }', "line 2, column 7: invalid JSON"),
-        (b'// note\n{"a": 1}', "line 1, column 1: invalid JSON"),
+        (b'// note\n{"a": 1}', "line 1, column 1: invalid JSON: it has no comments"),
+        (b'{"a": 1 /* m */}', "line 1, column 9: invalid JSON: it has no comments"),
+        (b'{"a": 1,\n}', "line 1, column 8: invalid JSON: remove this trailing comma"),
+        (b'{"a":\n [1, 2, ]}', "line 2, column 7: invalid JSON: remove this trailing comma"),
+        ('{"a": \u22121}'.encode(), "line 1, column 7: invalid JSON: a minus sign cannot"),
+        ("{\u201ca\u201d: 1}".encode(), "line 1, column 2: .* left double quotation mark"),
+        (b"a: !!bool maybe", "invalid YAML: a value does not fit"),
+        (b"a: !!timestamp noon", "invalid YAML: a value does not fit"),
+        (b"a: !!map [1]", "line 1, column 4: invalid YAML"),
+        (b"a: &a [*a]", "invalid YAML: its aliases expand"),
         (b'{"a": 1, "a": 2}', 'the key "a" comes twice'),
         (b"a: 1\na: 2", "line 2, column 1: .* comes twice"),
         (b"a:\n\tb: 1", "line 2.* tabs"),
@@ -153,3 +162,34 @@ def test_a_csv_from_a_spreadsheet(client, resave):
 def test_a_broken_csv(client, text, message):
     with pytest.raises(mabrrt.InvalidInput, match=message):
         client.check(PILLAR, written("path.csv", text))
+
+
+@pytest.mark.parametrize("form", ["[{0}, {0}]", "{{<<: [{0}, {0}]}}"])
+def test_aliases_that_multiply_are_refused(form):
+    lines = ["a0: &a0 {x: 1}", *(f"a{i + 1}: &a{i + 1} {form.format(f'*a{i}')}" for i in range(60))]
+    with pytest.raises(mabrrt.InvalidInput, match="aliases expand to more than 1,000,000 values"):
+        mabrrt.load_problem(written("p.yaml", "\n".join(lines)))
+
+
+def test_a_merge_of_a_merge_repeats_no_key():
+    text = "a: [[&ball {r: 1}, &small {<<: *ball, r: 2}]]\nb: {<<: *small}"
+    expected = {"a": [[{"r": 1}, {"r": 2}]], "b": {"r": 2}}
+    assert mabrrt.load_problem(written("p.yaml", text)) == expected
+
+
+def test_an_endless_number_or_cell_is_bad_input(client):
+    with pytest.raises(mabrrt.InvalidInput, match=r"^p.json: /start/0: is inf"):
+        client.plan(written("p.json", '{"start": [' + "9" * 5000 + "]}"))
+    with pytest.raises(mabrrt.InvalidInput, match=r"^t.csv: line \d+: .* quotation mark"):
+        client.check(PILLAR, written("t.csv", 'time,x,u\n"' + "0,0,0\n" * 30_000))
+
+
+def test_a_name_may_begin_with_a_tilde(client):
+    result = client.plan(saved("~copy of.json", PILLAR), **QUICK)
+    result.save("~copy of.csv")
+    assert client.check(PILLAR, "~copy of.csv")
+
+
+def test_a_list_is_no_name_of_a_file():
+    with pytest.raises(mabrrt.InvalidInput, match="not a list"):
+        mabrrt.load_problem(["a.json"])

@@ -14,6 +14,7 @@ import yaml
 
 from .aliases import File, Json
 from .errors import Fault, InvalidInput, require_extra
+from .files.text import path_of
 from .steps import Steps
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def check_rate(format: Format, rate: float | None) -> None:
 
 
 def save(result: Result, file: File, format: Format | None, rate: float | None) -> None:
-    path = Path(file).expanduser()
+    path = path_of(file)
     if format or not is_picture(path):
         path.write_text(to_text(result, format or format_of(path), rate), "utf-8")
     elif path.suffix.lower() == ".svg":

@@ -2,12 +2,11 @@
 
 import os
 import sys
-from pathlib import Path
 from typing import TextIO
 
 from .. import exports
 from ..errors import InvalidInput, require_extra
-from ..files.text import blame
+from ..files.text import blame, path_of
 from ..result import Result
 
 _STANDARD_OUTPUT = "-"
@@ -44,9 +43,9 @@ class Outputs:
         return sys.stderr if _STANDARD_OUTPUT in self._paths else sys.stdout
 
     def spare(self, inputs: list[str]) -> None:
-        files = {Path(path).resolve() for path in inputs if path != _STANDARD_OUTPUT}
+        files = {path_of(path).resolve() for path in inputs if path != _STANDARD_OUTPUT}
         for path in self._paths:
-            if Path(path).resolve() in files:
+            if path_of(path).resolve() in files:
                 raise InvalidInput("is one of the files to read, and would be lost", path)
 
     def write(self, result: Result) -> None:
@@ -69,7 +68,7 @@ class Outputs:
             exports.check_rate(self._format or exports.format_of(path), self._rate)
         elif not path.lower().endswith(".svg"):
             require_extra("plot", "matplotlib")
-        file = Path(path).expanduser()
+        file = path_of(path)
         if not file.parent.is_dir():
             raise InvalidInput(f"there is no folder {file.parent}")
         if file.is_dir() or not os.access(file if file.exists() else file.parent, os.W_OK):

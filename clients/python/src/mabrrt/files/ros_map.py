@@ -12,7 +12,7 @@ from ..aliases import File, Json
 from ..arrays import pack
 from ..errors import Fault, InvalidInput
 from .documents import parse_document
-from .text import blame, name_of, read_text
+from .text import blame, name_of, path_of, read_text
 
 _FREE, _OCCUPIED, _UNKNOWN = 0, 100, -1  # as in ROS's OccupancyGrid
 _WHITE = 255
@@ -38,7 +38,7 @@ def grid_from(header: Json, file: File) -> Json:
     if resolution <= 0:
         _refuse("/resolution", "must be above 0")
     x, y, yaw = _origin(header.get("origin"))
-    shades, is_opaque = _read_image(_find_image(header.get("image"), Path(file).expanduser()))
+    shades, is_opaque = _read_image(_find_image(header.get("image"), path_of(file)))
     cells = np.flipud(_classify(shades, is_opaque, header))
 
     # The world's bounds are a box around the grid. Around a turned one that takes in free space,
@@ -85,7 +85,7 @@ def _find_image(name: Any, file: Path) -> Path:
     if not isinstance(name, str) or not name.strip():
         _refuse("/image", "must be the name of the map's image")
     written = PureWindowsPath(name)  # which splits at either kind of slash
-    for path in Path(name).expanduser(), written.as_posix(), written.name:
+    for path in path_of(name), written.as_posix(), written.name:
         if (file.parent / path).is_file():
             return file.parent / path
     _refuse("/image", f"there is no {name}, nor a file of that name beside the map")

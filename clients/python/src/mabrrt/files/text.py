@@ -14,9 +14,16 @@ STANDARD_INPUT = "-"
 
 
 def name_of(file: File) -> str:
+    if not isinstance(file, str | os.PathLike):
+        raise InvalidInput(f"a file's name is a string or a Path, not a {type(file).__name__}")
     if isinstance(file, str) and ("\n" in file or file.startswith(("{", "<"))):
         raise InvalidInput("a string must be a file's name, not its content; pass a dict instead")
     return "standard input" if file == STANDARD_INPUT else os.fspath(file)
+
+
+def path_of(file: File) -> Path:
+    """Unlike Path.expanduser, it takes a name such as ~old.csv, where there is no such user."""
+    return Path(os.path.expanduser(file))
 
 
 @contextmanager
@@ -32,14 +39,10 @@ def blame(source: str) -> Iterator[None]:
 def read_text(file: File) -> str:
     """With line feeds for line ends, and no byte-order mark."""
     try:
-        content = sys.stdin.buffer.read() if file == STANDARD_INPUT else _read_bytes(file)
+        content = sys.stdin.buffer.read() if file == STANDARD_INPUT else path_of(file).read_bytes()
     except OSError as error:
         raise InvalidInput(error.strerror or str(error)) from None
     return _decode(content).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _read_bytes(file: File) -> bytes:
-    return Path(file).expanduser().read_bytes()
 
 
 def _decode(content: bytes) -> str:

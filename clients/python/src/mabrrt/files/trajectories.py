@@ -63,11 +63,15 @@ def _read_rows(lines: list[str]) -> list[tuple[int, list[float]]]:
 
     rows = []
     reader = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
-    for number, cells in enumerate(reader, header + 1):
-        while cells and not cells[-1].strip():
-            cells.pop()
-        if cells and not cells[0].startswith("# "):  # a comment, unlike a spreadsheet's #REF!
-            rows.append((number, [_number(cell, number, i) for i, cell in enumerate(cells, 1)]))
+    try:
+        for number, cells in enumerate(reader, header + 1):
+            while cells and not cells[-1].strip():
+                cells.pop()
+            if cells and not cells[0].startswith("# "):  # a comment, unlike a spreadsheet's #REF!
+                rows.append((number, [_number(cell, number, i) for i, cell in enumerate(cells, 1)]))
+    except csv.Error as error:
+        fault = Fault("", f"{error}; is a quotation mark left open?", header + reader.line_num)
+        raise InvalidInput([fault]) from None
     return rows
 
 

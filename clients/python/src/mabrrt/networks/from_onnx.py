@@ -6,7 +6,6 @@ inputs that the daemon can run.
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from onnx import NodeProto, TensorProto, numpy_helper
 
 from ..aliases import Array, File, Json
 from ..errors import InvalidInput
-from ..files.text import blame, name_of
+from ..files.text import blame, name_of, path_of
 from .signal import Signal
 
 _Value = Signal | Array
@@ -34,7 +33,7 @@ def convert(model: File | onnx.ModelProto) -> list[Json]:
         raise InvalidInput(f"a {type(model).__name__} is no ONNX model; export it to a file first")
     with blame(name_of(model)):
         try:
-            loaded = onnx.load(Path(model).expanduser(), format="protobuf")
+            loaded = onnx.load(path_of(model), format="protobuf")
         except Exception as error:  # of the file system, of protobuf, or of the weights' own file
             raise InvalidInput(f"cannot be read as an ONNX model: {error}") from None
         return convert(loaded)
