@@ -1,8 +1,10 @@
 """Planning, jobs, batches, checks and errors, through the blocking client."""
 
+import array
 import copy
 import pickle
 import subprocess
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 import mabrrt
@@ -199,3 +201,38 @@ def test_a_url_may_be_bare_and_loopback_ignores_a_proxy(api, dead_url, monkeypat
     assert "scenario-a" in mabrrt.Client(api.url.removeprefix("http://") + "/").examples()
     with pytest.raises(mabrrt.InvalidInput, match=r"^url: "):
         mabrrt.Client("localhost:http")
+
+
+class Column:
+    """Like those of pandas and PyTorch, it is an array only to NumPy."""
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array([0.5, 0.25])
+
+
+@pytest.mark.parametrize("start", [array.array("d", [0.5, 0.25]), deque([0.5, 0.25]), Column()])
+def test_a_start_may_be_any_kind_of_array(client, start):
+    assert client.plan(PILLAR, start=start, **QUICK).states[0].tolist() == [0.5, 0.25]
+
+
+def test_a_warm_start_may_be_a_jobs_id(client):
+    first = client.plan(PILLAR, **QUICK)
+    assert client.plan(PILLAR, warm_start=first.id, **QUICK | {"iterations": 1}).cost <= first.cost
+
+
+@pytest.mark.parametrize("url", ["8080", ":8080", "http://localhost/?a=1", "localhost/#job"])
+def test_what_is_no_url_is_refused_before_any_request(url):
+    with pytest.raises(mabrrt.InvalidInput, match=r"^url: must be like"):
+        mabrrt.Client(url)
+
+
+def test_arguments_of_the_wrong_kind_are_named(client):
+    with pytest.raises(mabrrt.InvalidInput, match=r"^planner: .* give algorithm"):
+        client.plan(PILLAR, planner="ao-rrt")
+    with pytest.raises(mabrrt.InvalidInput, match=r"^a batch is a list"):
+        client.plan_batch(mabrrt.StoredProblem("0" * 32))
+    result = client.plan(PILLAR, **QUICK)
+    with pytest.raises(mabrrt.InvalidInput, match=r"^rate: would give more than"):
+        result.sample(rate=1e300)
+    with pytest.raises(mabrrt.InvalidInput, match=r"^ros: "):
+        result.joint_trajectory(ros="1")

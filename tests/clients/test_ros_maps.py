@@ -155,3 +155,12 @@ def test_a_problems_own_grid_replaces_the_maps_settings():
 def test_a_broken_map_names_its_field(changes, message):
     with pytest.raises(mabrrt.InvalidInput, match=f"^map.yaml: {message}"):
         mabrrt.load_problem(write_map([[FREE]], **changes))
+
+
+def test_both_functions_take_unknown_and_refuse_an_image():
+    file = write_map([[UNKNOWN, FREE]])
+    grid = mabrrt.load_ros_map(file, unknown="free")
+    assert mabrrt.load_problem(file, unknown="free") == {"world": {"grid": grid}}
+    for load in mabrrt.load_problem, mabrrt.load_ros_map:
+        with pytest.raises(mabrrt.InvalidInput, match="give the map's YAML"):
+            load("map.pgm")

@@ -59,8 +59,13 @@ def _complete(url: str) -> str:
     whole = url if "://" in url else f"http://{url}"
     try:
         parts = httpx.URL(whole)
-        is_sound = parts.scheme in ("http", "https") and parts.host and (parts.port or 0) < 2**16
-    except httpx.InvalidURL:
+        is_sound = (
+            parts.scheme in ("http", "https")
+            and re.search(r"\D", parts.host)  # A port alone would be taken for an IP address.
+            and (parts.port or 0) < 2**16
+            and not (parts.query or parts.fragment)
+        )
+    except (httpx.InvalidURL, UnicodeError):
         is_sound = False
     if not is_sound:
         raise InvalidInput([Fault("url", f'must be like {DEFAULT_URL}, not "{url}"')])

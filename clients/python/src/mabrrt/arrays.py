@@ -1,9 +1,11 @@
 """NumPy arrays in JSON."""
 
+import array
 import base64
 import json
 import math
 import zlib
+from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -17,18 +19,18 @@ from .errors import Fault, InvalidInput
 _PACKED_FIELDS = {"grid": ("data", "image"), "map": ("data", "rewards"), "layers": ("weights",)}
 
 
-def pack(array: NDArray[Any]) -> Json:
-    content = array.astype(array.dtype.newbyteorder("<")).tobytes()
+def pack(values: NDArray[Any]) -> Json:
+    content = values.astype(values.dtype.newbyteorder("<")).tobytes()
     return {
-        "dtype": array.dtype.name,
-        "shape": list(array.shape),
+        "dtype": values.dtype.name,
+        "shape": list(values.shape),
         "compression": "zlib",
         "base64": base64.b64encode(zlib.compress(content)).decode(),
     }
 
 
 def to_json(document: Mapping[str, Any]) -> bytes:
-    """Takes NumPy's arrays and numbers anywhere, and names the field that JSON cannot hold."""
+    """Takes whatever NumPy takes for an array, and names the field that JSON cannot hold."""
     faults: list[Fault] = []
     try:
         plain = _plain(document, (), faults)
@@ -40,13 +42,15 @@ def to_json(document: Mapping[str, Any]) -> bytes:
 
 
 def _plain(value: Any, path: tuple[str | int, ...], faults: list[Fault]) -> Any:
+    if isinstance(value, array.array) or hasattr(value, "__array__"):
+        value = np.asarray(value)
     if isinstance(value, np.ndarray) and _may_pack(path) and value.dtype.kind in "biuf":
         return pack(value)
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(item, (*path, str(key)), faults) for key, item in value.items()}
-    if isinstance(value, list | tuple | range | Iterator):
+    if isinstance(value, list | tuple | range | deque | Iterator):
         return [_plain(item, (*path, index), faults) for index, item in enumerate(value)]
     if isinstance(value, float) and not math.isfinite(value):
         faults.append(Fault(_pointer(path), f"is {value}; for no bound or no value, give None"))

@@ -25,7 +25,7 @@ class Batch:
         options: Mapping[str, Any],
         return_errors: bool = False,
     ) -> None:
-        if isinstance(problems, str | Mapping):
+        if isinstance(problems, str | Mapping) or not isinstance(problems, Iterable):
             raise InvalidInput("a batch is a list of problems; for one problem, call plan")
         self.outcomes: list[Result | InvalidInput] = []
         self._address = address

@@ -82,6 +82,9 @@ def to_text(result: Result, format: Format, rate: float | None) -> str:
 def joint_trajectory(
     steps: Steps, rate: float | None, joints: Sequence[str] | None, ros: Literal[1, 2]
 ) -> Json:
+    if ros not in (1, 2):
+        raise InvalidInput([Fault("ros", f"must be the number 1 or 2, not {ros!r}")])
+    joints = [joints] if isinstance(joints, str) else joints
     names = list(steps.state_names if joints is None else joints)
     for name in names:
         if name not in steps.state_names:

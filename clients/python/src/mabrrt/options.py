@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
@@ -46,7 +47,7 @@ class PlanOptions(PoseOptions, total=False):
     seed: int | None
     memory_mb: int | None
     priority: int | None
-    warm_start: Trajectory | None
+    warm_start: Trajectory | None  # or a job's id
     reuse_clusters: bool | None
 
 
@@ -88,12 +89,24 @@ def pose(problem: Problem, options: Json) -> Posed:
     elif isinstance(body["problem"], Mapping):
         body["problem"] = _with_ends(body["problem"], start, goal, tolerance)
     if "planner" in query:
-        body["planner"] = {**(body.get("planner") or {}), **query.pop("planner")}
+        body["planner"] = _planner(body.get("planner") or {}, query.pop("planner"))
     if "warm_start" in query:
-        body["warm_start"] = trajectory_of(query.pop("warm_start"))
+        earlier = query.pop("warm_start")
+        body["warm_start"] = earlier if is_id(earlier) else trajectory_of(earlier)
     if "reuse_clusters" in query:
         body["reuse_clusters"] = query.pop("reuse_clusters")
     return Posed(body, query, source)
+
+
+def is_id(value: object) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"[0-9a-f]{32}", value))
+
+
+def _planner(own: Any, added: Any) -> Any:
+    if not isinstance(added, Mapping):
+        detail = "must be a dict of settings; to choose a planner by name, give algorithm"
+        raise InvalidInput([Fault("planner", detail)])
+    return {**own, **added} if isinstance(own, Mapping) else own
 
 
 def trajectory_of(trajectory: Trajectory) -> Any:

@@ -13,6 +13,7 @@ from .aliases import Array, Json
 from .errors import Fault, InvalidInput
 
 _ROUNDING = 1e-9  # of a step: a time this near to one is at it
+_MOST_SAMPLES = 10_000_000
 
 
 class Samples(NamedTuple):
@@ -58,6 +59,8 @@ class Steps:
         if not 0 < rate < math.inf:
             raise InvalidInput([Fault("rate", "must be a number above 0")])
         end = len(self.controls) * self.step
+        if end * rate > _MOST_SAMPLES:
+            raise InvalidInput([Fault("rate", f"would give more than {_MOST_SAMPLES:,} samples")])
         count = math.ceil(end * rate - _ROUNDING)
         return np.append(np.arange(count) / rate, end)
 

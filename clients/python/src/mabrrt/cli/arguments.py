@@ -125,7 +125,7 @@ def _add_planner(parser: _Parser) -> None:
     group.add_argument("--seed", type=int, metavar="N")
     group.add_argument("--memory-mb", type=_count, metavar="N")
     group.add_argument("--priority", type=int, metavar="N", help="-100 to 100")
-    group.add_argument("--warm-start", metavar="FILE", help="a trajectory to start from")
+    group.add_argument("--warm-start", metavar="FILE", help="a trajectory, or a job's whole id")
 
 
 def _add_outputs(parser: _Parser) -> None:

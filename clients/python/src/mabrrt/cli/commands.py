@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import re
 import sys
 from argparse import Namespace
 from contextlib import AbstractContextManager, suppress
@@ -14,7 +13,7 @@ from ..daemon import local_daemon
 from ..errors import InvalidInput, NotFound
 from ..files.problems import load_problem
 from ..files.text import name_of
-from ..options import PlanOptions, PoseOptions
+from ..options import PlanOptions, PoseOptions, is_id
 from ..result import Result
 from . import display
 from .exits import Exit
@@ -167,7 +166,7 @@ def _blamed(error: InvalidInput, arguments: Namespace) -> InvalidInput:
 
 
 def _find_job(client: Client, start: str) -> Job:
-    if re.fullmatch(r"[0-9a-f]{32}", start):
+    if is_id(start):
         return client.job(start)
     found = [job.id for job in client.jobs(None) if start and job.id.startswith(start)]
     if not found:

@@ -27,6 +27,8 @@ def load_problem(*files: File, **fields: Any) -> Json:
 
         load_problem("panda.urdf", "panda.srdf", "scene.yaml", "request.yaml")
         load_problem("map.yaml", system={"type": "bicycle"}, start=[0, 0, 0], goal={...})
+
+    With a map, the field `unknown` stands for `world.grid.unknown`.
     """
     parts: dict[str, Json] = {}
     sources: dict[str, File] = {}
@@ -38,6 +40,9 @@ def load_problem(*files: File, **fields: Any) -> Json:
         parts[kind], sources[kind] = part, file
 
     own = parts.pop(_PROBLEM, {})
+    if _MAP in parts and "unknown" in fields:
+        unknown = {"world": {"grid": {"unknown": fields.pop("unknown")}}}
+        fields = _merged(fields, unknown)
     if not parts and not fields:
         return own
     if is_dynobench(own) or "problem_id" in own:
@@ -62,8 +67,7 @@ def _read_part(file: File) -> tuple[str, Json]:
     suffix = Path(file).suffix.lower()
     if suffix == ".onnx":
         return "ONNX model", {"system": {"type": "network", "layers": layers_from_onnx(file)}}
-    if suffix in (".pgm", ".png"):
-        raise InvalidInput("an image has no scale; give the map's YAML file, which names it")
+    ros_map.refuse_image(file)
     if suffix in (".pt", ".pth"):
         raise InvalidInput("export the model with torch.onnx.export, and give that file")
 

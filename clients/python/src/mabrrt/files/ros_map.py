@@ -25,7 +25,13 @@ _Mask = NDArray[np.bool_]
 def load_ros_map(file: File, *, unknown: Literal["occupied", "free"] = "occupied") -> Json:
     """A problem's `world.grid`, from a map's YAML file and the image that it names."""
     with blame(name_of(file)):
+        refuse_image(file)
         return grid_from(parse_document(read_text(file)) | {"unknown": unknown}, file)
+
+
+def refuse_image(file: File) -> None:
+    if Path(file).suffix.lower() in (".pgm", ".png"):
+        raise InvalidInput("an image has no scale; give the map's YAML file, which names it")
 
 
 def is_ros_map(document: Json) -> bool:
