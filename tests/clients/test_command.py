@@ -196,3 +196,32 @@ def test_planning_imports_no_extra(api):
     line = [sys.executable, "-c", script, "plan", saved("a.json", PILLAR), *flags(QUICK)]
     modules = subprocess.run([*line, "-o", "a.svg"], capture_output=True, text=True).stdout.split()
     assert "httpx" in modules and not {"matplotlib", "onnx", "sklearn"} & set(modules)
+
+
+def test_another_robots_trajectory_is_named_in_a_few_lines(mabrrt):
+    Path("other.csv").write_text("time,x,u\n" + "".join(f"{i},0,0\n" for i in range(99)) + "99,0,")
+    status, _, err = mabrrt("check a.json other.csv")
+    assert status == 2 and len(err.splitlines()) < 4
+    assert re.match(r"mabrrt: other.csv: /trajectory/\w+/0: .* more like it", err)
+
+
+def test_a_place_is_given_once_and_only_if_it_is_in_the_file(mabrrt):
+    Path("t.urdf").write_text(TURRET_URDF.replace("prismatic", "planar"))
+    assert mabrrt("plan t.urdf --tip hand").err.count("line 9") == 1
+    Path("deep.yaml").write_text("\nstart: " + "[" * 40 + "]" * 40)
+    assert mabrrt("plan deep.yaml").err.startswith("mabrrt: deep.yaml: the body has more than 32")
+
+
+def test_a_full_disk_names_the_file(mabrrt):
+    status, _, err = mabrrt("plan a.json -o /dev/full --format csv", *flags(QUICK))
+    assert status == 2 and err.startswith("mabrrt: /dev/full: ")
+
+
+def test_bytes_that_are_no_text_are_bad_input(mabrrt):
+    for line in "examples", "plan --example", "plan a.json --algorithm":
+        assert mabrrt(line, "caf\udce9").status == 2
+
+
+def test_a_bug_does_not_read_as_unsolved(mabrrt, monkeypatch):
+    monkeypatch.setattr("mabrrt.cli.display.print_jobs", None)
+    assert mabrrt("jobs").status == 70

@@ -5,6 +5,7 @@ does no networking itself, so the blocking client and the asyncio one share it.
 """
 
 import math
+import os
 import time
 import uuid
 from collections.abc import Generator, Mapping
@@ -18,6 +19,7 @@ from .address import Address
 from .aliases import Json
 from .arrays import to_json
 from .errors import InvalidInput, NotFound, ServerError
+from .files.text import name_of
 from .options import PlanOptions, PoseOptions, Problem, Trajectory, given, pose, trajectory_of
 from .records import JobSummary, StoredProblem, Verdict, Violation, from_reply
 from .result import Result
@@ -123,9 +125,20 @@ def check(
 ) -> Call[Verdict]:
     posed = pose(problem, given(options, PoseOptions)).without_settings()
     posed.body.update(trajectory=trajectory_of(trajectory), tolerances=tolerances)
-    reply = (yield Request("POST", "/v1/check", posed.query, body=posed.json())).json()
+    try:
+        reply = (yield Request("POST", "/v1/check", posed.query, body=posed.json())).json()
+    except InvalidInput as error:
+        error.source = _file_at_fault(error, posed.source, trajectory)
+        raise
     violation = reply["violation"] and from_reply(Violation, reply["violation"])
     return from_reply(Verdict, reply, violation=violation)
+
+
+def _file_at_fault(error: InvalidInput, source: str | None, trajectory: Trajectory) -> str | None:
+    parts = {fault.field.split("/")[1] if "/" in fault.field else "" for fault in error.faults}
+    if parts == {"trajectory"}:
+        return name_of(trajectory) if isinstance(trajectory, str | os.PathLike) else None
+    return None if parts & {"trajectory", "tolerances", ""} else source
 
 
 def store(problem: Problem, options: Mapping[str, Any]) -> Call[StoredProblem]:

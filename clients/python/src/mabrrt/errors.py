@@ -1,8 +1,11 @@
 """What the package raises."""
 
 import importlib.util
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+
+_MOST_ALIKE = 3  # faults that a message lists one by one
 
 
 class Error(Exception):
@@ -45,7 +48,16 @@ class InvalidInput(Error, ValueError):
 
     def __str__(self) -> str:
         prefix = f"{self.source}: " if self.source else ""
-        return "\n".join(f"{prefix}{fault}" for fault in self.faults)
+        alike: dict[tuple[str, str], list[Fault]] = {}  # the same fault in each row of a list
+        for fault in self.faults:
+            alike.setdefault((re.sub(r"/\d+", "/", fault.field), fault.detail), []).append(fault)
+        lines = []
+        for faults in alike.values():
+            if len(faults) > _MOST_ALIKE:
+                lines.append(f"{faults[0]} (and at least {len(faults) - 1} more like it)")
+            else:
+                lines += map(str, faults)
+        return "\n".join(prefix + line for line in lines)
 
 
 class NoSolution(Error):

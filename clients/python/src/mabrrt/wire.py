@@ -2,6 +2,7 @@
 
 import logging
 import random
+import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -96,7 +97,7 @@ def _refusal(request: Request, status: int, body: Mapping[str, Any]) -> Error:
     detail = body.get("detail", f"status {status}")
     if status in (400, 413, 422):
         faults = [_fault(entry) for entry in body.get("errors", [])]
-        return InvalidInput(faults or detail, request.source)
+        return InvalidInput(faults or _without_place(detail), request.source)
     if status == 401:
         return AccessDenied(f"{detail} (the token comes from `token` or MABRRT_TOKEN)", status)
     return {403: AccessDenied, 404: NotFound}.get(status, ServerError)(detail, status)
@@ -104,7 +105,12 @@ def _refusal(request: Request, status: int, body: Mapping[str, Any]) -> Error:
 
 def _fault(entry: Mapping[str, Any]) -> Fault:
     name = entry.get("parameter") or entry["pointer"]
-    return Fault(name, entry["detail"], entry.get("line"), entry.get("column"))
+    return Fault(name, _without_place(entry["detail"]), entry.get("line"), entry.get("column"))
+
+
+def _without_place(detail: str) -> str:
+    """A fault has its place apart. One in the body that we wrote means nothing to the caller."""
+    return re.sub(r"^(line \d+, )?column \d+: ", "", detail)
 
 
 class Patience:

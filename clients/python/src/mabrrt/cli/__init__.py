@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 from ..errors import Error, InvalidInput, MissingExtra, NoServer, NoSolution, NotFound
@@ -27,6 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"mabrrt: {error.filename or 'output'}: {error.strerror or error}", file=sys.stderr)
         return Exit.BAD_INPUT
+    except Exception:  # Python's own status for it is 1, which would read as "unsolved".
+        traceback.print_exc()
+        return Exit.BUG
 
 
 def _exit_for(error: Error) -> Exit:

@@ -59,6 +59,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     examples.add_argument("name", nargs="?", metavar="NAME")
 
     arguments, others = parser.parse_known_args(_join_negative_values(argv))
+    for name in "name", "example", "algorithm":  # They go in a URL, which bytes of no text cannot.
+        if not (vars(arguments).get(name) or "").isprintable():
+            parser.error(f"{vars(arguments)[name]!r} is not a name")
     if others and (any(re.match("-.", word) for word in others) or "files" not in arguments):
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     if others:  # files that came after an option

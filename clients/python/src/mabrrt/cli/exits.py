@@ -9,6 +9,7 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     NO_SERVER = 3
     REFUSED = 4
+    BUG = 70
     INTERRUPTED = 130
     BROKEN_PIPE = 141
 
@@ -19,4 +20,5 @@ HELP = """exit status:
   2    bad input
   3    no server
   4    the server refused or failed
+  70   a fault in this command
   130  Ctrl-C"""

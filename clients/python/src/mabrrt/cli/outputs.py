@@ -55,10 +55,19 @@ class Outputs:
                 print(f"mabrrt: there is no solution, so {path} is not written", file=sys.stderr)
             elif path == _STANDARD_OUTPUT:
                 sys.stdout.write(exports.to_text(result, self._format or "csv", self._rate))
-            elif exports.is_picture(path):
+            else:
+                self._save(result, path)
+
+    def _save(self, result: Result, path: str) -> None:
+        try:
+            if exports.is_picture(path):
                 result.save(path)
             else:
                 result.save(path, format=self._format, rate=self._rate)
+        except OSError as error:
+            if error.errno:  # A full disk's error has no name in it.
+                error.filename = error.filename or path
+            raise
 
     def _check(self, path: str) -> None:
         if path == _STANDARD_OUTPUT:
