@@ -126,11 +126,25 @@ def test_a_full_queue_is_reported_once_patience_ends(form, start_daemon):
     assert caught.value.status == 429
 
 
-def test_a_batch_that_is_refused_midway_leaves_no_job_running(start_daemon):
-    client = mabrrt.Client(start_daemon("--max-queue", "2").url, retry_seconds=0)
+def refusal(status):
+    return answer(status, '{"detail": "no"}', "application/problem+json")
+
+
+def test_a_batch_that_is_refused_midway_leaves_no_job_running(proxy, client):
+    proxy.on(SUBMIT, after(list), after(list), refusal(500), refusal(500))
     with pytest.raises(mabrrt.ServerError):
-        client.plan_batch([PILLAR] * 3, **ENDLESS)
-    assert [client.job(job.id).wait().status for job in client.jobs()] == ["cancelled"] * 2
+        mabrrt.Client(proxy.url).plan_batch([PILLAR] * 3, **ENDLESS)
+    assert [client.job(job.id).wait().status for job in client.jobs(2)] == ["cancelled"] * 2
+
+
+def test_a_batch_waits_for_its_own_jobs_when_the_queue_stays_full(proxy):
+    proxy.on(SUBMIT, after(list), after(list), refusal(429))
+    starts = [[0.5, y / 10] for y in range(1, 6)]
+    problems = [PILLAR | {"start": start} for start in starts]
+    results = mabrrt.Client(proxy.url, retry_seconds=0).plan_batch(problems, **QUICK)
+    assert [result.states[0].tolist() for result in results] == starts
+    keys = {re.search(r"Idempotency-Key: (\w+)", head)[1] for head in proxy.seen(SUBMIT)}
+    assert len(keys) == len(problems)
 
 
 @pytest.mark.parametrize("status", [200, 301, 404, 501])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from http import HTTPStatus
 from typing import Any
 
 from . import calls
@@ -32,13 +33,13 @@ class Batch:
         self._problems = list(problems)
         self._options = options
         self._return_errors = return_errors
+        self._window = _WINDOW
         self._jobs: list[str | InvalidInput] = []  # an id for each problem that was submitted
         self._unanswered: Request | None = None  # a submission that may have made a job
 
     def complete(self) -> Call[None]:
         while len(self.outcomes) < len(self._problems):
-            while len(self._jobs) < min(len(self.outcomes) + _WINDOW, len(self._problems)):
-                yield from self._submit_next()
+            yield from self._fill_window()
             yield from self._collect_next()
 
     def submit_one(self) -> Call[str]:
@@ -62,12 +63,24 @@ class Batch:
         while len(self.outcomes) < len(self._jobs):
             yield from self._collect_next()
 
+    def _fill_window(self) -> Call[None]:
+        """A queue that stays full is no failure while a job of ours is there to make room."""
+        while len(self._jobs) < min(len(self.outcomes) + self._window, len(self._problems)):
+            try:
+                yield from self._submit_next()
+            except ServerError as error:
+                waiting = len(self._jobs) - len(self.outcomes)
+                if error.status != HTTPStatus.TOO_MANY_REQUESTS or not waiting:
+                    raise
+                self._window = waiting
+
     def _submit_next(self) -> Call[None]:
         index = len(self._jobs)
+        problem = self._problems[index]
         name = f"problem {index}" if len(self._problems) > 1 else None
         job: str | InvalidInput
         try:
-            self._unanswered = calls.submission(self._problems[index], self._options)
+            self._unanswered = self._unanswered or calls.submission(problem, self._options)
             job = (yield self._unanswered).json()["id"]
         except InvalidInput as error:
             error.source = error.source or name
