@@ -28,3 +28,5 @@ usage() {
   sed -n 's/^# Usage/Usage/p' "$0" >&2
   exit 2
 }
+
+[[ ${1:-} && $1 != -?* ]] || usage

@@ -3,7 +3,7 @@
 #
 # Usage: download.sh JOB [csv|json|steps|dynobench|svg]
 # shellcheck source=clients/curl/common.sh
-source "$(dirname "$0")/common.sh"
+source "$(dirname "$(readlink -f "$0")")/common.sh" || exit
 (($# == 1 || $# == 2)) || usage
 
 format=${2:-csv}

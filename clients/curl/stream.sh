@@ -3,7 +3,7 @@
 #
 # Usage: stream.sh JOB
 # shellcheck source=clients/curl/common.sh
-source "$(dirname "$0")/common.sh"
+source "$(dirname "$(readlink -f "$0")")/common.sh" || exit
 (($# == 1)) || usage
 
 # Of the events' data, an improvement has `iterations`, the ended job `solved`, and an error `title`.

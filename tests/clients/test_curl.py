@@ -59,6 +59,10 @@ def test_a_stream_fails_without_a_solution_or_without_its_end(proxy, monkeypatch
         (["submit", "bad.json"], "/start"),
         (["submit", "absent.json"], "absent.json"),
         (["submit"], "Usage: submit.sh FILE"),
+        (["stream", "--help"], "Usage: stream.sh JOB"),
+        (["cancel", ""], "Usage: cancel.sh JOB"),
+        (["submit", "bad.json", "--seconds", "1"], 'did you mean "seconds"'),
+        (["submit", "bad.json", "time limit=1"], '"time limit"'),
         (["stream", "0" * 32], "no job"),
         (["cancel", "0" * 32], "no job"),
         (["download", "0" * 32], "no job"),
@@ -68,3 +72,10 @@ def test_errors_go_to_standard_error(api, words, message):
     saved("bad.json", PILLAR | {"start": [2, 1]})
     ended = script(*words)
     assert ended.returncode != 0 and ended.stdout == "" and message in ended.stderr
+
+
+def test_a_link_to_a_script_works_and_a_plus_stays_one(client):
+    Path("submit").symlink_to(REPOSITORY / "clients/curl/submit.sh")
+    words = ["./submit", saved("a.json", PILLAR), "iterations=1e+2"]
+    id = subprocess.check_output(words, text=True).strip()
+    assert client.job(id).wait().job["budget"] == {"iterations": 100}
