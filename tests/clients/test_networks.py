@@ -10,9 +10,12 @@ from onnx import TensorProto, helper, numpy_helper
 from onnx.reference import ReferenceEvaluator
 from problems import saved
 from sklearn.compose import TransformedTargetRegressor
+from sklearn.cross_decomposition import PLSRegression
 from sklearn.decomposition import PCA
-from sklearn.linear_model import Ridge
+from sklearn.linear_model import BayesianRidge, MultiTaskLassoCV, PoissonRegressor, Ridge
 from sklearn.model_selection import GridSearchCV
+from sklearn.multioutput import MultiOutputRegressor
+from sklearn.neighbors import KNeighborsRegressor
 from sklearn.neural_network import MLPClassifier, MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler, PolynomialFeatures, RobustScaler, StandardScaler
@@ -115,6 +118,16 @@ def batch_norm(e):
     return e.perceptron(lambda x: norm(e.node("Dropout", e.node("Tanh", norm(x)))))
 
 
+def sliced(e, axis=1):
+    start, end, axes, step = (e.constant([n], np.int64) for n in (1, 2**63 - 1, axis, 1))
+    return e.node("Tanh", e.linear(e.node("Slice", "input", start, end, axes, step), 2, 2))
+
+
+def computed_scales(e):
+    x = e.node("Div", "input", e.node("Sqrt", e.weight(3, low=0.5)))
+    return e.node("Mul", e.linear(x, 3, 2), e.node("Exp", e.weight(2)))
+
+
 def reshaped(e):
     x = e.node("Flatten", e.node("Cast", "input", to=TensorProto.FLOAT), axis=1)
     y = e.node("Gemm", x, e.weight(3, 2), e.weight(1, 2), alpha=0.5, beta=2.0)
@@ -127,6 +140,7 @@ def reshaped(e):
         *(pytest.param(plain(op), id=op) for op in ("Relu", "Tanh", "Sigmoid", "Softplus")),
         pytest.param(plain("Elu", alpha=1.0), id="Elu"),
         *(silu, guarded_softplus, matmul, normalised, batch_norm, reshaped),
+        *(sliced, computed_scales),
     ],
 )
 def test_onnx_as_pytorch_writes_it(client, build):
@@ -153,6 +167,20 @@ def test_onnx_with_two_inputs_and_its_weights_in_another_file(client):
         mabrrt.layers_from_onnx("m.onnx")
 
 
+def test_onnx_of_a_linear_regressor(client):
+    e, weights, bias = Exporter(), np.arange(6.0).reshape(2, 3), [0.5, -1.0]
+    output = e.node(
+        "LinearRegressor",
+        "input",
+        coefficients=weights.ravel().tolist(),
+        intercepts=bias,
+        targets=2,
+    )
+    assert_predicts(
+        client, mabrrt.layers_from_onnx(e.model(output)), INPUTS @ weights.T + bias, 1e-9
+    )
+
+
 def skip_connection(e):
     return e.node("Add", "input", e.linear(e.node("Relu", e.linear("input", 3, 4)), 4, 3))
 
@@ -171,6 +199,8 @@ def gate(e):
         (plain("BatchNormalization", training_mode=1), "BatchNormalization .* training mode"),
         (lambda e: guarded_softplus(e, threshold=1), "Where "),
         (skip_connection, 'Add "/net/net.3/Add": .* skip connection'),
+        (lambda e: sliced(e, axis=0), "Slice .*: it must cut along the last axis"),
+        (plain("Exp"), "Exp .*: it runs linear layers"),
         (gate, "Mul .*: it multiplies two values"),
         (lambda e: e.node("Add", "input", e.weight(3, 1)), r"Add .* shape \(3, 1\)"),
     ],
@@ -206,6 +236,9 @@ def regressor(activation="relu", **settings):
             transformer=make_pipeline(MinMaxScaler(), StandardScaler()),
         ),
         GridSearchCV(Ridge(), {"alpha": [0.1, 1]}, cv=2),
+        MultiTaskLassoCV(cv=2),
+        make_pipeline(StandardScaler(), MultiOutputRegressor(BayesianRidge())),
+        PLSRegression(2),
     ],
     ids=lambda model: type(model).__name__,
 )
@@ -221,6 +254,8 @@ def test_scikit_learn(client, model):
         (make_pipeline(MinMaxScaler(clip=True), regressor()), "a MinMaxScaler that clips"),
         (TransformedTargetRegressor(Ridge(), func=np.log, inverse_func=np.exp), "FunctionTransf"),
         (regressor(loss="poisson"), 'the activation "exp"'),
+        (PoissonRegressor(), "cannot run a PoissonRegressor"),
+        (KNeighborsRegressor(2), "cannot run a KNeighborsRegressor"),
         (MLPClassifier(max_iter=1), "cannot run a MLPClassifier"),
     ],
 )

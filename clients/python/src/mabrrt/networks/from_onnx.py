@@ -152,6 +152,25 @@ def _concat(graph: _Graph, node: NodeProto) -> _Value:
     return Signal(parts[0].layer, weights, bias)
 
 
+def _slice(graph: _Graph, node: NodeProto) -> _Value:
+    signal = graph.signal(node.input[0])
+    given = [graph.constant(name).ravel() if name else None for name in node.input[1:]]
+    starts, ends, axes, steps = [*given, None, None, None, None][:4]
+    if starts is None or ends is None:
+        raise ValueError("it is of an old kind; export with opset 10 or later")
+    if (list(axes) if axes is not None else [0] * len(starts)) not in ([-1], [graph.last_axis]):
+        raise ValueError("it must cut along the last axis")
+    rows = slice(int(starts[0]), int(ends[0]), 1 if steps is None else int(steps[0]))
+    return Signal(signal.layer, signal.weights[rows], signal.bias[rows])
+
+
+def _of_constant(graph: _Graph, node: NodeProto) -> _Value:
+    """As in a scale that is kept as its logarithm or its square."""
+    if isinstance(value := graph.value(node.input[0]), Signal):
+        raise ValueError(_SUPPORTED)
+    return np.asarray(np.exp(value) if node.op_type == "Exp" else np.sqrt(value))
+
+
 def _require_one_source(signals: list[Signal]) -> None:
     if any(signal.layer is not signals[0].layer for signal in signals):
         raise ValueError(
@@ -176,6 +195,14 @@ def _gemm(graph: _Graph, node: NodeProto) -> _Value:
 
 def _matmul(graph: _Graph, node: NodeProto) -> _Value:
     return graph.signal(node.input[0]).transformed(graph.constant(node.input[1]).T)
+
+
+def _linear_regressor(graph: _Graph, node: NodeProto) -> _Value:
+    if _attribute(node, "post_transform", b"NONE") != b"NONE":
+        raise ValueError("it has a post_transform")
+    shape = _attribute(node, "targets", 1), -1
+    weights = np.reshape(_attribute(node, "coefficients", []), shape)
+    return graph.signal(node.input[0]).transformed(weights, _attribute(node, "intercepts", 0))
 
 
 def _add(graph: _Graph, node: NodeProto) -> _Value:
@@ -268,9 +295,11 @@ _OPERATORS: dict[str, Callable[[_Graph, NodeProto], _Value]] = {
     "Div": _divide,
     "Dropout": _dropout,
     "Elu": _activate,
+    "Exp": _of_constant,
     "Flatten": _reshape,
     "Gemm": _gemm,
     "Identity": _same,
+    "LinearRegressor": _linear_regressor,
     "MatMul": _matmul,
     "Mul": _multiply,
     "Neg": _negate,
@@ -278,7 +307,9 @@ _OPERATORS: dict[str, Callable[[_Graph, NodeProto], _Value]] = {
     "Reshape": _reshape,
     "Scaler": _scaler,
     "Sigmoid": _activate,
+    "Slice": _slice,
     "Softplus": _activate,
+    "Sqrt": _of_constant,
     "Squeeze": _reshape,
     "Sub": _add,
     "Swish": _activate,

@@ -5,9 +5,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from sklearn import compose, decomposition, linear_model, neural_network, pipeline, preprocessing
+from sklearn import (
+    base,
+    compose,
+    decomposition,
+    multioutput,
+    neural_network,
+    pipeline,
+    preprocessing,
+)
 
-from ..aliases import Json
+from ..aliases import Array, Json
 from ..errors import InvalidInput
 from .signal import Signal
 
@@ -20,13 +28,7 @@ _LINEAR_TRANSFORMERS = (
     preprocessing.RobustScaler,
     preprocessing.StandardScaler,
 )
-_LINEAR_REGRESSORS = (
-    linear_model.ElasticNet,
-    linear_model.LinearRegression,
-    linear_model.MultiTaskElasticNet,
-    linear_model.Ridge,
-    linear_model.RidgeCV,
-)
+_FAR = 2.0**20  # from 0, so that a large offset does not round a difference away
 
 
 def convert(model: Any) -> list[Json]:
@@ -44,9 +46,24 @@ def _predict(model: Any, signal: Signal | None) -> Signal:
         return _transform_back(model.transformer_, _predict(model.regressor_, signal))
     if isinstance(model, neural_network.MLPRegressor):
         return _run_perceptron(model, _input_of(model, signal))
-    if isinstance(model, _LINEAR_REGRESSORS):
-        return _measure(model.predict, _input_of(model, signal))
+    if isinstance(model, base.BaseEstimator) and base.is_regressor(model):
+        return _run_linear(model, _input_of(model, signal))
     raise _unsupported(model)
+
+
+def _run_linear(model: Any, signal: Signal) -> Signal:
+    """Some with coefficients are not linear, such as a PoissonRegressor. So we try it out."""
+    parts = model.estimators_ if isinstance(model, multioutput.MultiOutputRegressor) else [model]
+    if not all(hasattr(part, "coef_") for part in parts):
+        raise _unsupported(model)
+    with np.errstate(all="ignore"):
+        line = _measure(model.predict, Signal.of(None, signal.width))
+        point = -_FAR / np.arange(2, signal.width + 2)
+        error = _evaluate(model.predict, point[None])[0] - line.weights @ point - line.bias
+        scale = np.abs(line.weights) @ np.abs(point) + np.abs(line.bias)
+        if not (np.isfinite(scale).all() and (np.abs(error) <= 1e-6 * scale).all()):
+            raise _unsupported(model)
+    return signal.transformed(line.weights, line.bias)
 
 
 def _run_perceptron(model: Any, signal: Signal) -> Signal:
@@ -87,12 +104,14 @@ def _transformers_in(step: Any) -> list[Any]:
 
 def _measure(function: Callable[[Any], Any], signal: Signal) -> Signal:
     """Finds a linear function's weights from its values at 0 and far along each axis."""
-    far = 2.0**20  # so that a large offset does not round the differences away
-    points = np.vstack([np.zeros(signal.width), far * np.eye(signal.width)])
+    values = _evaluate(function, np.vstack([np.zeros(signal.width), _FAR * np.eye(signal.width)]))
+    return signal.transformed((values[1:] - values[0]).T / _FAR, values[0])
+
+
+def _evaluate(function: Callable[[Any], Any], points: Array) -> Array:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "X does not have valid feature names")
-        values = np.asarray(function(points), np.float64).reshape(len(points), -1)
-    return signal.transformed((values[1:] - values[0]).T / far, values[0])
+        return np.asarray(function(points), np.float64).reshape(len(points), -1)
 
 
 def _input_of(step: Any, signal: Signal | None) -> Signal:
@@ -106,8 +125,10 @@ def _require_fitted(step: Any) -> None:
 
 
 def _unsupported(step: Any) -> InvalidInput:
-    clips = " that clips" if getattr(step, "clip", False) is True else ""
+    kind = " that clips" if getattr(step, "clip", False) is True else ""
+    if isinstance(step, multioutput.MultiOutputRegressor):
+        kind = f" with a {type(step.estimator).__name__} for each output"
     return InvalidInput(
-        f"the daemon cannot run a {type(step).__name__}{clips}; "
-        "it runs an MLPRegressor or a linear regressor, with scalers or PCA"
+        f"the daemon cannot run a {type(step).__name__}{kind}; "
+        "it runs one MLPRegressor or a linear regressor, with scalers or PCA"
     )
