@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# What the scripts share. MABRRT_URL names the daemon, and MABRRT_TOKEN is its token, if it has any.
+# What the scripts share. MABRRT_URL names the daemon. MABRRT_TOKEN is its token, and
+# MABRRT_CA_FILE the authority of its certificate, if it needs those.
 set -euo pipefail
 
 # Usage: api PATH [CURL_OPTION...]
@@ -7,6 +8,7 @@ set -euo pipefail
 api() {
   local url=${MABRRT_URL:-http://127.0.0.1:8080} path=$1
   shift
+  [[ ${MABRRT_CA_FILE:-} ]] && set -- --cacert "$MABRRT_CA_FILE" "$@"
   # Through a file, the token stays out of the list of processes.
   curl --silent --show-error --fail-with-body "$@" "${url%/}$path" \
     --header @<(printf '%s' "${MABRRT_TOKEN:+Authorization: Bearer $MABRRT_TOKEN}")

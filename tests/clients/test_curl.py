@@ -79,3 +79,17 @@ def test_a_link_to_a_script_works_and_a_plus_stays_one(client):
     words = ["./submit", saved("a.json", PILLAR), "iterations=1e+2"]
     id = subprocess.check_output(words, text=True).strip()
     assert client.job(id).wait().job["budget"] == {"iterations": 100}
+
+
+def test_tls_with_a_certificate_of_ones_own(api, start_daemon, monkeypatch):
+    make = "openssl req -x509 -newkey ed25519 -nodes -keyout key.pem -out cert.pem -subj /CN=test"
+    subprocess.run([*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], check=True)
+    url = start_daemon("--tls-cert", "cert.pem", "--tls-key", "key.pem").url
+    monkeypatch.setenv("MABRRT_URL", url)
+    monkeypatch.setenv("MABRRT_CA_FILE", "cert.pem")
+    assert submit(saved("a.json", PILLAR), QUICK) == mabrrt.Client().jobs()[0].id
+
+    with pytest.raises(mabrrt.NoServer, match=r"write https://$"):
+        mabrrt.Client(url.replace("https", "http"), retry_seconds=0).jobs()
+    with pytest.raises(mabrrt.NoServer, match=r"write http://$"):
+        mabrrt.Client(api.url.replace("http", "https")).jobs()

@@ -65,10 +65,11 @@ class Link:
         self.url = url
         self.retry_seconds = retry_seconds
         self.was_reached = False
+        self.has_answered = False
 
     def accept(self, request: Request, reply: httpx.Response) -> httpx.Response:
         """Returns a good reply, and raises for any other, whose body must have been read."""
-        self.was_reached = True
+        self.was_reached = self.has_answered = True
         status, content_type = reply.status_code, reply.headers.get("Content-Type", "")
         if status == httpx.codes.NO_CONTENT or (
             reply.is_success and content_type.startswith(_OUR_TYPES)
@@ -145,9 +146,13 @@ class Patience:
     def _no_server(self, trouble: Exception) -> NoServer:
         reason = str(trouble).rstrip(".") or type(trouble).__name__
         if self._link.was_reached:
-            return NoServer(f"lost the daemon at {self._link.url}: {reason}")
+            may_want_tls = self._link.url.startswith("http:") and not self._link.has_answered
+            hint = ". If it serves TLS, write https://" if may_want_tls else ""
+            return NoServer(f"lost the daemon at {self._link.url}: {reason}{hint}")
         if "CERTIFICATE" in reason:
             return NoServer(f"{self._link.url}: {reason}. For your own CA, set MABRRT_CA_FILE")
+        if "[SSL" in reason:
+            return NoServer(f"{self._link.url}: {reason}. If it serves no TLS, write http://")
         return NoServer(
             f"no daemon at {self._link.url}: {reason}. Start mabrrtd, or set MABRRT_URL"
         )
