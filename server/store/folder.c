@@ -1,5 +1,6 @@
-// The lock is the kernel's, so it goes when its process does, however that ends. The file that it
-// is on is empty unless the last daemon crashed.
+// The lock is the kernel's, so it goes when its process does, however that ends. It is on the
+// folder itself, so that no removal of a file lets a second daemon in. The file "crash" is empty
+// unless the last daemon crashed.
 #include "store/folder.h"
 
 #include <errno.h>
@@ -16,7 +17,7 @@
 
 #define PATIENCE_SECONDS 0.5
 
-// A failure shows when the lock's file is opened; this returns the first cause, or 0.
+// A failure shows when the folder is opened; this returns the first cause, or 0.
 static int make_folders(const char *path) {
   int failure = 0;
   char *copy = memory_copy_string(path);
@@ -48,16 +49,17 @@ static int take_lock(int file, enum folder_patience patience) {
 enum folder_outcome folder_claim(struct folder *folder, const char *path,
                                  enum folder_patience patience, struct text *error) {
   int cause = make_folders(path);
-  struct text name = {0};
-  text_printf(&name, "%s/lock", path);
-  int lock = open(name.bytes, O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  int lock = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   int failure = lock >= 0 ? take_lock(lock, patience) : cause ? cause : errno;
-  text_free(&name);
-
   if (!failure) {
-    *folder = (struct folder){.lock = lock, .saw_crash = lseek(lock, 0, SEEK_END) > 0};
-    text_add(&folder->path, path);
-    return FOLDER_CLAIMED;
+    int mark = openat(lock, "crash", O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    if (mark >= 0) {
+      *folder = (struct folder){
+          .lock = lock, .crash_mark = mark, .saw_crash = lseek(mark, 0, SEEK_END) > 0};
+      text_add(&folder->path, path);
+      return FOLDER_CLAIMED;
+    }
+    failure = errno;
   }
   if (lock >= 0) {
     close(lock);
@@ -74,26 +76,26 @@ enum folder_outcome folder_claim(struct folder *folder, const char *path,
 
 static const int crash_signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
 static struct sigaction earlier_actions[COUNT_OF(crash_signals)];
-static volatile sig_atomic_t watched_lock = -1;
+static volatile sig_atomic_t watched_mark = -1;
 
 static void stop_watching(void) {
   for (size_t i = 0; i < COUNT_OF(crash_signals); i++) {
     sigaction(crash_signals[i], &earlier_actions[i], NULL);
   }
-  watched_lock = -1;
+  watched_mark = -1;
 }
 
 static void leave_mark(int signal) {
   static const char mark[] = "crashed\n";
-  ssize_t written = pwrite(watched_lock, mark, sizeof mark - 1, 0);
+  ssize_t written = pwrite(watched_mark, mark, sizeof mark - 1, 0);
   (void)written;
   stop_watching();
   raise(signal);
 }
 
 void folder_watch_for_crash(const struct folder *folder) {
-  if (ftruncate(folder->lock, 0) == 0) {
-    watched_lock = folder->lock;
+  if (ftruncate(folder->crash_mark, 0) == 0) {
+    watched_mark = folder->crash_mark;
     for (size_t i = 0; i < COUNT_OF(crash_signals); i++) {
       sigaction(crash_signals[i], &(struct sigaction){.sa_handler = leave_mark},
                 &earlier_actions[i]);
@@ -102,9 +104,10 @@ void folder_watch_for_crash(const struct folder *folder) {
 }
 
 void folder_release(struct folder *folder) {
-  if (watched_lock == folder->lock) {
+  if (watched_mark == folder->crash_mark) {
     stop_watching();
   }
+  close(folder->crash_mark);
   close(folder->lock);
   text_free(&folder->path);
 }

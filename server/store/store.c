@@ -45,6 +45,9 @@ static bool prepare_file(const char *path, struct text *error) {
     text_add(error, "the file is damaged (it is empty or missing, but its -wal file is not)");
     return false;
   }
+  if (size_of(path, "") == 0 && access(path, F_OK) == 0) {  // or a first start was cut short
+    log_message(LOG_WARNING, "store", "%s is empty, so it starts as a new store", path);
+  }
   int file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
   if (file < 0) {
     text_add(error, strerror(errno));
@@ -124,11 +127,21 @@ static bool set_trouble(struct store *store, const char *reason) {
   return is_news;
 }
 
+// SQLite would go on writing to a file that no next daemon can find.
+static bool commit(struct transaction *writing) {
+  int has_moved = 0;
+  sqlite3_file_control(writing->connection->handle, NULL, SQLITE_FCNTL_HAS_MOVED, &has_moved);
+  if (has_moved) {
+    sql_note_damage(writing, "it was moved or deleted while in use");
+  }
+  return sql_end(writing);
+}
+
 bool store_end(struct store *store, struct transaction *transaction) {
   bool is_write = transaction->connection == &store->writer;
   bool has_changes = is_write && sqlite3_txn_state(store->writer.handle, NULL) == SQLITE_TXN_WRITE;
   double start = clock_now();
-  if (sql_end(transaction)) {
+  if (has_changes ? commit(transaction) : sql_end(transaction)) {
     if (has_changes) {
       metrics_observe(METRIC_COMMIT_SECONDS, "", clock_now() - start);
     }
@@ -156,7 +169,7 @@ bool store_is_writable(struct store *store, struct text *error) {
 static bool write_one(struct store *store, const char *sql, struct text *error) {
   struct transaction writing = store_write(store, error);
   sql_run(&writing, sql, SQL_NO_VALUES);
-  return sql_end(&writing);
+  return commit(&writing);
 }
 
 void store_probe(struct store *store) {

@@ -234,6 +234,31 @@ def test_a_second_daemon_is_kept_out(start, folder):
     assert api.plan(solved_at_once())["solved"]
 
 
+def test_a_store_that_is_taken_away_acknowledges_nothing_until_it_is_back(start, folder, tmp_path):
+    api, aside = start(), tmp_path / "aside"
+    aside.mkdir()
+    for path in list(folder.iterdir()):
+        path.rename(aside / path.name)
+    for reply in [api.post("/v1/jobs", json=endless()), api.get("/readyz")]:
+        assert "moved or deleted" in body_of(reply, 503)["detail"]
+    assert "another daemon" in run("--data", folder).stderr
+
+    for path in list(aside.iterdir()):
+        path.rename(folder / path.name)
+    assert eventually(lambda: api.get("/readyz").is_success)
+    job = api.plan(seeded(point()))
+    api.kill()
+    assert start().wait(job) == job
+
+
+def test_an_empty_file_becomes_a_new_store_with_a_warning(start, folder, file):
+    folder.mkdir()
+    file.touch()
+    api = start()
+    assert api.plan(solved_at_once())["solved"]
+    assert eventually(lambda: "is empty" in str(api.logged("store")))
+
+
 def test_a_folder_that_cannot_be_made_is_named():
     result = run("--data", f"{os.devnull}/data")
     assert result.returncode == 1
