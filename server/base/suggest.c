@@ -21,25 +21,30 @@ static size_t least(size_t a, size_t b) {
   return a < b ? a : b;
 }
 
-// Levenshtein's distance, blind to case.
+static bool is_alike(char a, char b) {
+  return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+// Levenshtein's distance, blind to case, in which swapping two neighbours is one edit.
 static size_t edit_distance(const char *a, const char *b) {
   size_t a_length = strnlen(a, LONGEST_NAME);
   size_t b_length = strnlen(b, LONGEST_NAME);
-  size_t row[LONGEST_NAME + 1];
-  for (size_t j = 0; j <= b_length; j++) {
-    row[j] = j;
-  }
-  for (size_t i = 1; i <= a_length; i++) {
-    size_t diagonal = i - 1;
-    row[0] = i;
-    for (size_t j = 1; j <= b_length; j++) {
-      bool differ = tolower((unsigned char)a[i - 1]) != tolower((unsigned char)b[j - 1]);
-      size_t replaced = diagonal + differ;
-      diagonal = row[j];
-      row[j] = least(replaced, least(row[j], row[j - 1]) + 1);
+  size_t edits[LONGEST_NAME + 1]
+              [LONGEST_NAME + 1];  // between the first i of a and the first j of b
+  for (size_t i = 0; i <= a_length; i++) {
+    for (size_t j = 0; j <= b_length; j++) {
+      if (i == 0 || j == 0) {
+        edits[i][j] = i + j;
+        continue;
+      }
+      edits[i][j] = least(edits[i - 1][j - 1] + !is_alike(a[i - 1], b[j - 1]),
+                          least(edits[i - 1][j], edits[i][j - 1]) + 1);
+      if (i > 1 && j > 1 && is_alike(a[i - 1], b[j - 2]) && is_alike(a[i - 2], b[j - 1])) {
+        edits[i][j] = least(edits[i][j], edits[i - 2][j - 2] + 1);
+      }
     }
   }
-  return row[b_length];
+  return edits[a_length][b_length];
 }
 
 // NULL if more than half of even the nearest name would have to change. Of two that are equally

@@ -57,6 +57,7 @@ JOB = seeded(point(box([0.5, 0.2], [0.1, 0.1]), sphere([0.5, 0.8], 0.1), cost=RE
     ("pointer", "value", "words"),
     [
         ("/budjet", {}, 'did you mean "budget"'),
+        ("/problem/system/stpe", 1, 'did you mean "step"'),
         ("/budget/second", 1, 'did you mean "seconds"'),
         ("/budget", {}, "at least one limit"),
         ("/budget/seconds", 0, "greater than 0"),
