@@ -7,7 +7,11 @@ services:
 
   api:
     build: ..
-    command: [--role=api, --nats=nats://nats:4222, --token-file=/run/secrets/tokens]
+    command:
+      - --role=api
+      - --nats=nats://nats:4222
+      - --token-file=/run/secrets/tokens
+      - --data=/var/lib/mabrrt
     ports: ['127.0.0.1:8080:8080']
     secrets: [tokens]
     volumes: ['jobs:/var/lib/mabrrt']
