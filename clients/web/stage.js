@@ -34,6 +34,7 @@ export class Stage extends EventTarget {
     this.colors = readColors();
     this.camera = null;
     this.bounds = null;
+    this.size = [1, 1];
     this.repaint = oncePerFrame(() => this.paint());
     this.maps = new MapPainter(this.repaint);
 
@@ -55,7 +56,9 @@ export class Stage extends EventTarget {
       this.colors = readColors();
       this.repaint();
     });
-    new ResizeObserver(this.repaint).observe(this.canvas);
+    // At once, or a frame would show the old picture, with its handles where nothing is.
+    on(byId("scene"), "show", () => this.paint());
+    new ResizeObserver(() => this.paint()).observe(this.canvas);
   }
 
   get isSpace() {
@@ -64,8 +67,9 @@ export class Stage extends EventTarget {
 
   // ---- Private ----
 
+  /** Behind another tab the canvas has no size, and is taken to have the one that it last had. */
   aim() {
-    this.camera?.aim(this.bounds, this.canvas.clientWidth, this.canvas.clientHeight);
+    this.camera?.aim(this.bounds, ...this.size);
   }
 
   showFault() {
@@ -94,10 +98,14 @@ export class Stage extends EventTarget {
 
   paint() {
     const { canvas, camera } = this;
+    if (canvas.clientWidth === 0) {
+      return;
+    }
+    this.size = [canvas.clientWidth, canvas.clientHeight];
     canvas.width = Math.round(canvas.clientWidth * devicePixelRatio); // which also clears it
     canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
     this.aim();
-    if (camera && canvas.width > 0) {
+    if (camera) {
       const context = canvas.getContext("2d");
       context.scale(devicePixelRatio, devicePixelRatio);
       context.lineJoin = context.lineCap = "round";

@@ -136,6 +136,21 @@ def test_in_space_a_drag_keeps_its_height_and_with_shift_changes_only_that(user)
     assert lifted[:2] == level[:2] and lifted[2] > level[2] + 0.2
 
 
+def test_the_handles_are_in_place_the_moment_that_the_scene_is_back(user):
+    place = user.place_of("start")
+    user.open_tab("Source")
+    user.field("Goal x").fill("0.5")  # which asks for a paint
+    user.look()
+    found = user.page.evaluate(
+        """([x, y]) => {
+          document.getElementById("scene-tab").click();
+          return document.elementFromPoint(x, y).id;
+        }""",
+        place,
+    )
+    assert found == "start-handle"
+
+
 def test_an_arm_follows_its_tip(user, api):
     user.pick("iiwa-wall")
     problem = user.problem()

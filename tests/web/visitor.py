@@ -64,6 +64,10 @@ class Visitor:
         mishaps, self.mishaps = self.mishaps, []
         assert mishaps == []
 
+    def look(self):
+        """Waits until the screen shows all that the page knows."""
+        self.page.evaluate(NEXT_PAINT)
+
     def start_over(self):
         self.page.unroute_all()
         self.page.evaluate(START_OVER)
@@ -90,7 +94,7 @@ class Visitor:
 
     def wait_for(self, title):
         expect(self.page.locator("#title")).to_contain_text(title)
-        self.page.evaluate(NEXT_PAINT)
+        self.look()
 
     def pick(self, example):
         self.choose("Example", example)
@@ -143,7 +147,7 @@ class Visitor:
         return self.button(f"Move the {name}")
 
     def place_of(self, name):
-        self.page.evaluate(NEXT_PAINT)
+        self.look()
         box = self.handle(name).bounding_box()
         return [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
 
@@ -160,14 +164,14 @@ class Visitor:
         self.page.mouse.up()
 
     def paint_of(self, color):
-        self.page.evaluate(NEXT_PAINT)
+        self.look()
         return self.page.evaluate(FIND_COLOR, color)
 
     def sees(self, color):
         return eventually(lambda: self.paint_of(color)["count"] > 20)
 
     def picture(self):
-        self.page.evaluate(NEXT_PAINT)
+        self.look()
         return hash(self.page.evaluate("document.getElementById('canvas').toDataURL()"))
 
     # ---- Faults ----
