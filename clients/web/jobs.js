@@ -2,6 +2,7 @@
 
 import { get, jobPath, request } from "./api.js";
 import { byId, html, on, setText } from "./dom.js";
+import { faultsOf } from "./faults.js";
 import { formatNumber } from "./format.js";
 
 const FIRST_PAGE = "v1/jobs?limit=15";
@@ -14,42 +15,58 @@ function statusOf({ status, solved }) {
   return status;
 }
 
-function rowOf(job) {
+function newRow(job) {
   const name = job.name || job.id.slice(0, 8);
   const created = new Date(job.created).toLocaleString([], {
     dateStyle: "medium",
     timeStyle: "medium",
   });
-  const link = { id: `open-${job.id}`, href: `#job=${job.id}`, "data-open": job.id };
-  const button = { id: `delete-${job.id}`, "aria-label": `Delete ${name}`, "data-delete": job.id };
+  const planner = html("td", { class: "planner" });
+  // The list does not name it. If the job has gone meanwhile, so will its row.
+  get(jobPath(job.id)).then((whole) => setText(planner, whole.planner.algorithm), faultsOf);
   return html(
     "tr",
-    {},
-    html("td", {}, html("a", link, name)),
-    html("td", { class: "note" }, created),
-    html("td", {}, statusOf(job)),
-    html("td", { class: "figure" }, job.cost === null ? "" : formatNumber(job.cost)),
-    html("td", {}, html("button", button, "Delete")),
+    { id: `job-${job.id}` },
+    html("td", {}, html("a", { href: `#job=${job.id}`, "data-open": job.id }, name)),
+    planner,
+    html("td", { class: "created note" }, created),
+    html("td", { class: "status" }),
+    html("td", { class: "figure" }),
+    html(
+      "td",
+      {},
+      html("button", { "aria-label": `Delete ${name}`, "data-delete": job.id }, "Delete"),
+    ),
   );
+}
+
+/** A job keeps its row, which may have the focus or be in the middle of a click. */
+function showRows(jobs) {
+  const body = byId("job-rows");
+  const rows = jobs.map((job) => byId(`job-${job.id}`) ?? newRow(job));
+  [...body.rows].filter((row) => !rows.includes(row)).forEach((row) => row.remove());
+  jobs.forEach((job, i) => {
+    setText(rows[i].querySelector(".status"), statusOf(job));
+    setText(rows[i].querySelector(".figure"), job.cost === null ? "" : formatNumber(job.cost));
+    if (body.rows[i] !== rows[i]) {
+      body.insertBefore(rows[i], body.rows[i] ?? null);
+    }
+  });
 }
 
 /** @param {import("./opener.js").Opener} opener */
 export function setUpJobs(opener) {
   const pages = [FIRST_PAGE]; // from the newest to the one on show
-  let shown = null;
+  let next = null;
   let turn = 0;
   const showFailure = (error) => setText(byId("jobs-note"), error.message);
 
   function show(page) {
+    next = page.next;
     setText(byId("jobs-note"), page.jobs.length > 0 ? "" : "No jobs here. Press Plan to make one.");
     byId("newer").disabled = pages.length === 1;
-    byId("older").disabled = !page.next;
-    if (JSON.stringify(page) !== JSON.stringify(shown)) {
-      const focused = document.activeElement.id;
-      byId("job-rows").replaceChildren(...page.jobs.map(rowOf));
-      byId(focused)?.focus();
-      shown = page;
-    }
+    byId("older").disabled = !next;
+    showRows(page.jobs);
   }
 
   function refresh() {
@@ -61,7 +78,7 @@ export function setUpJobs(opener) {
   setInterval(() => !byId("jobs").hidden && !document.hidden && refresh(), REFRESH_MILLISECONDS);
   on(byId("older"), "click", () => {
     byId("older").disabled = true;
-    pages.push(shown.next.slice(1));
+    pages.push(next.slice(1));
     refresh();
   });
   on(byId("newer"), "click", () => {

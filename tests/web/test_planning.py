@@ -245,6 +245,20 @@ def test_jobs_are_browsed_opened_and_deleted(user, api):
     assert "newest" not in [job["name"] for job in api.get("/v1/jobs").json()["jobs"]]
 
 
+def test_a_jobs_row_names_its_planner_and_follows_it_without_losing_a_click(user, api):
+    job = api.submit(endless(point(name="pressed"), workers=1, planner={"algorithm": "ao-rrt"}))
+    user.open_tab("Jobs")
+    row = user.page.get_by_role("row", name="pressed")
+    expect(row).to_contain_text("ao-rrt")
+    expect(user.page.locator("#job-rows tr")).to_have_count(1)
+    row.get_by_role("link").hover()
+    user.page.mouse.down()
+    api.post(f"/v1/jobs/{job['id']}/cancel")
+    expect(row).to_contain_text("cancelled")
+    user.page.mouse.up()
+    user.wait_for("pressed")
+
+
 def test_a_link_to_a_job_that_is_gone_says_so(visit):
     user = visit(f"#job={'0' * 32}")
     expect(user.page.locator("#settings .fault")).to_contain_text("no job")
