@@ -53,6 +53,10 @@ export function setUpToken() {
     setToken(null);
     location.replace(location.pathname); // so that nothing of the token's jobs stays on show
   });
+  on(byId("token-close"), "click", () => byId("token-dialog").close());
+  on(byId("token-dialog"), "close", () => {
+    byId("token-wait").hidden = waiting.length === 0;
+  });
   on(byId("token-open"), "click", () => openDialog(""));
   byId("token-open").hidden = !hasToken();
 }

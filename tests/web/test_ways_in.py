@@ -28,9 +28,14 @@ def test_a_token_is_asked_for_used_everywhere_and_never_shown(visit, guarded):
         entry.press("Enter")
         expect(user.page.locator("#token-fault")).to_contain_text(complaint)
         assert complaint in user.fault_of(entry)
+    user.button("Close").click()
+    expect(user.page.locator(".fault:visible")).to_contain_text("Press Token")
+    expect(user.button("Copy as curl")).to_be_disabled()
+    user.button("Token").click()
     entry.fill(f" rover: {TOKEN} ")
     entry.press("Enter")
     user.wait_for("scenario-a")
+    expect(user.page.locator(".fault:visible")).to_have_count(0)
 
     job = user.plan(2000)
     with user.page.expect_download() as download:
