@@ -16,11 +16,16 @@ export function linearScale(min, max, from, to) {
   };
 }
 
-/** Its ticks are powers of ten, with 2 and 5 times those if there is room. @returns {Scale} */
-export function logScale(min, max, from, to) {
+/**
+ * Its ticks are powers of ten, with some multiples of those if there is room.
+ * @param {number} gap  the room that a label needs
+ * @returns {Scale}
+ */
+export function logScale(min, max, from, to, gap) {
   const [low, high] = [Math.log10(min), Math.log10(max)];
   const powers = ticks(Math.floor(low), high, Math.max((high - low) / 6, 1));
-  const factors = high - low < 2 ? [1, 2, 5] : [1];
+  const fits = (ratio) => (Math.abs(to - from) * Math.log10(ratio)) / (high - low) >= gap;
+  const factors = (fits(2) && [1, 2, 5]) || (fits(3) && [1, 3]) || [1];
   return {
     place: (value) =>
       from + ((to - from) * (Math.log10(Math.max(value, min)) - low)) / (high - low),

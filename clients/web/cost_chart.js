@@ -8,6 +8,8 @@ import { RUN_CLASSES } from "./scores.js";
 const TOP = 6;
 const BOTTOM = 132;
 const HEIGHT = 150;
+const LABEL_WIDTH = 46;
+const LABEL_HEIGHT = 18;
 
 function timeScale(runs, improvements) {
   const times = improvements.map(({ seconds }) => seconds);
@@ -16,14 +18,14 @@ function timeScale(runs, improvements) {
     ...times,
     ...runs.map(({ job }) => job.budget.seconds ?? job.stats.seconds),
   );
-  return logScale(first, Math.max(last, 5 * first), LEFT, RIGHT);
+  return logScale(first, Math.max(last, 5 * first), LEFT, RIGHT, LABEL_WIDTH);
 }
 
 function costScale(improvements) {
   const costs = improvements.map(({ cost }) => cost);
   const [min, max] = [Math.min(...costs), Math.max(...costs)];
   if (min > 0 && max > 6 * min) {
-    return logScale(min / 1.3, max * 1.1, BOTTOM, TOP);
+    return logScale(min / 1.3, max * 1.1, BOTTOM, TOP, LABEL_HEIGHT);
   }
   const margin = Math.max(0.1 * (max - min), 0.01 * max) || 1;
   return linearScale(Math.max(min - margin, 0), max + margin, BOTTOM, TOP);

@@ -21,10 +21,16 @@ const KEY_PIXELS = 24;
 const ZOOM_STEP = 1.25;
 
 function hintFor({ scene }, stage) {
-  if (stage.isSpace) {
-    return "Drag things (with Shift: up and down), or the background to turn.";
+  if (!scene) {
+    return "Mend the problem under Source, or pick an example.";
   }
-  const hasRewards = scene?.problem.cost?.type === "reward_field";
+  if (stage.isSpace) {
+    return "Drag things, with Shift to lift them. Drag elsewhere to turn.";
+  }
+  if (scene.tracer.kind === "state") {
+    return "Drag the start or the goal.";
+  }
+  const hasRewards = scene.problem.cost?.type === "reward_field";
   const hint = "Drag the start, the goal or an obstacle.";
   return hasRewards ? `${hint} Greener is cheaper.` : hint;
 }

@@ -10,20 +10,18 @@ export const RUN_CLASSES = ["own", "rival"];
 const costOf = (run) => (run.isOver ? run.job.cost : (run.improvements.at(-1)?.cost ?? null));
 
 function scoreOf(run, index) {
-  const { planner, stats, seed, workers } = run.job;
+  const { planner, stats } = run.job;
   const cost = costOf(run);
   return html(
     "div",
     { class: `score ${RUN_CLASSES[index]}` },
     html("h3", {}, html("span", { class: "swatch" }), planner.algorithm),
     html("p", { class: "cost" }, cost === null ? "–" : formatNumber(cost)),
-    html(
-      "p",
-      { class: "note", title: `Seed ${seed}, ${plural(workers, "worker")}` },
-      plural(stats.iterations, "iteration"),
-    ),
+    html("p", { class: "note" }, plural(stats.iterations, "iteration")),
   );
 }
+
+const settingsOf = ({ seed, workers }) => `Seed ${seed} · ${plural(workers, "worker")}`;
 
 function endingOf({ stop_reason: reason, stop_detail: detail, stats }) {
   const seconds = formatSeconds(stats.seconds);
@@ -79,6 +77,7 @@ function verdictOf({ runs, isRunning }) {
 export function setUpScores(race) {
   const show = oncePerFrame(() => {
     byId("scores").replaceChildren(...race.runs.map(scoreOf));
+    setText(byId("job-settings"), race.runs.length > 0 ? settingsOf(race.runs[0].job) : "");
     setText(byId("verdict"), verdictOf(race));
   });
   on(race, "change", show);

@@ -43,7 +43,8 @@ export function setUpSettings(draft, race, daemon, onAttempt) {
     }
     await draft.settle();
     onAttempt();
-    byId("middle").scrollIntoView({ block: "nearest" }); // on a phone it is above the button
+    // Where the page scrolls, this brings the scene into view, with the cost below it.
+    byId("middle").scrollIntoView();
     if (draft.scene && draft.faults.length === 0) {
       await race.plan(jobRequests(draft.problem, daemon.threads));
     }

@@ -74,7 +74,7 @@ def test_a_comparison_gives_ao_rrt_the_same_problem_budget_and_seed(user, visit)
     own, rival = user.jobs()
     assert [job["planner"]["algorithm"] for job in (own, rival)] == ["mab-rrt", "ao-rrt"]
     assert all(own[key] == rival[key] for key in ("name", "seed", "budget", "workers"))
-    assert own["workers"] == 1
+    expect(user.page.locator("#job-settings")).to_have_text(f"Seed {own['seed']} · 1 worker")
 
     user.field("Seed").fill("7")
     user.button("Plan").click()

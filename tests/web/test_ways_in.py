@@ -125,6 +125,7 @@ def test_every_control_has_a_name(user):
 def test_a_phone_shows_it_all_without_scrolling_sideways_and_a_finger_drags(visit):
     user = visit(viewport={"width": 320, "height": 640}, has_touch=True, color_scheme="dark")
     user.wait_for("scenario-a")
+    expect(user.button("Plan")).to_be_in_viewport(ratio=1)
     x, y = user.place_of("start")
     target = user.ruler([0.1, 0.1], [0.4, 0.9])([0.3, 0.3])
     finger = user.page.context.new_cdp_session(user.page)
@@ -142,6 +143,7 @@ def test_a_phone_shows_it_all_without_scrolling_sideways_and_a_finger_drags(visi
     user.page.get_by_label("Compare with ao-rrt").check()
     user.plan(2000)
     expect(user.page.locator("#canvas")).to_be_in_viewport(ratio=0.9)
+    expect(user.page.locator(".score .cost").first).to_be_in_viewport(ratio=1)
     assert user.sees("path")
     assert user.page.locator("#canvas").bounding_box()["width"] > 280
     for tab in ("Source", "Jobs", "Scene"):
