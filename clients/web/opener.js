@@ -20,7 +20,10 @@ export class Opener {
     this.turn = 0;
 
     on(window, "hashchange", () => this.openAddress());
-    on(draft, "edit", () => setAddress(""));
+    on(draft, "edit", () => {
+      setAddress("");
+      byId("example").value = ""; // so that picking it again undoes the changes
+    });
     on(race, "change", () => {
       if (race.runs.length > 0) {
         setAddress(`#job=${race.runs.map((run) => run.job.id).join()}`);
@@ -58,8 +61,8 @@ export class Opener {
     if (text === undefined || turn !== this.turn) {
       return false;
     }
-    byId("example").value = example;
     this.draft.write(text);
+    byId("example").value = example;
     await this.draft.settle();
     showTab(this.draft.scene ? "scene" : "source");
     return turn === this.turn;

@@ -72,6 +72,15 @@ def test_a_faulty_file_opens_as_text_and_each_fault_leads_to_its_place(user):
     expect(text).to_have_value(DYNOBENCH)
 
 
+def test_a_changed_example_can_be_picked_afresh(user):
+    example = user.page.get_by_role("combobox", name="Example")
+    expect(example).to_have_value("scenario-a")
+    user.field("Start x").fill("0.2")
+    expect(example).to_have_value("")  # a list tells of no choice that it has already
+    user.choose("Example", "scenario-a")
+    expect(user.field("Start x")).to_have_value("0.1")
+
+
 def test_a_users_text_is_never_markup(user, api):
     markup = "<img src=x onerror=alert(1)><b>bold</b>"
     user.load(point(description=markup), markup)
