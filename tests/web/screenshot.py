@@ -37,8 +37,9 @@ def main(binary: str, picture: str) -> None:
         )
         stage(page, daemon.url)
         shot = Image.open(io.BytesIO(page.screenshot()))
-    # A palette makes the file a third of the size.
-    shot.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(picture, optimize=True)
+    # A palette makes the file a third of the size. Median cut leaves the large areas untinted.
+    paletted = shot.convert("RGB").quantize(method=Image.Quantize.MEDIANCUT, kmeans=200)
+    paletted.save(picture, optimize=True)
 
 
 if __name__ == "__main__":
