@@ -87,7 +87,7 @@ def test_a_users_text_is_never_markup(user, api):
     expect(user.page.locator("#description")).to_have_text(markup)
     user.plan()
     user.open_tab("Jobs")
-    expect(user.page.locator("#job-rows a")).to_have_text(markup)
+    expect(user.page.locator("#job-rows a")).to_have_text([markup])
     user.drop(json.dumps(point(**{"<b>bold": 1})))
     expect(user.page.locator("#source-faults")).to_contain_text('unknown field "<b>bold"')
     expect(user.page.locator("main b, main img")).to_have_count(0)
@@ -167,10 +167,17 @@ def test_an_arm_follows_its_tip(user, api):
     user.page.keyboard.down("Shift")
     user.drag([x, y], [x, y - 50])
     user.page.keyboard.up("Shift")
-    assert eventually(lambda: math.dist(user.place_of("start"), [x, y - 50]) < 8)
-    first, second = kinematics(api, problem, problem["start"], user.problem()["start"])
-    assert second["position"][:2] == approx(first["position"][:2], abs=0.02)
-    assert second["position"][2] > first["position"][2] + 0.08
+
+    def has_arrived():
+        tips = kinematics(api, problem, problem["start"], user.problem()["start"])
+        first, second = (tip["position"] for tip in tips)
+        return (
+            math.dist(user.place_of("start"), [x, y - 50]) < 8
+            and math.dist(second[:2], first[:2]) < 0.02
+            and second[2] > first[2] + 0.08
+        )
+
+    assert eventually(has_arrived)
 
 
 def test_obstacles_are_added_and_removed_and_exemptions_follow_theirs(user):
@@ -201,6 +208,7 @@ def test_faults_of_the_problem_appear_beside_their_fields_and_go_when_mended(use
     expect(user.field("Start x")).to_be_focused()
     assert api.get("/v1/jobs").json()["jobs"] == []
     user.field("Start x").fill("0.5")
+    expect(user.page.locator(".fault:visible")).to_have_count(0)
 
     user.choose("Obstacle", "0: sphere")
     for label, bad, good in [

@@ -107,16 +107,20 @@ def test_the_keyboard_alone_will_do(user):
     expect(user.page.locator("#clock")).not_to_contain_text("0.00 /")
     tab_to(user.page.get_by_role("tab", name="Scene"), "Shift+Tab")
     keyboard.press("ArrowLeft")
-    tab_to(user.page.get_by_role("link", name="scenario-c"))
+    link = user.page.locator(f"a[href$='{job['id']}']")
+    expect(link).to_be_visible()
+    tab_to(link)
     keyboard.press("Enter")
     expect(user.page.locator("#canvas")).to_be_visible()
 
 
 def test_every_control_has_a_name(user):
     user.choose("Obstacle", "0: box")
-    user.plan(2000)
-    for tab in ("Scene", "Source", "Jobs"):
+    job = user.plan(2000)
+    for tab, last in [("Scene", "#play"), ("Source", "#text"), ("Jobs", f"#job-{job['id']}")]:
         user.open_tab(tab)
+        expect(user.page.locator(last)).to_be_visible()
+        user.look()
         for role in ("button", "textbox", "combobox", "checkbox", "slider", "link"):
             named = user.page.get_by_role(role, name=re.compile(r"\S"))
             assert user.page.get_by_role(role).count() == named.count(), (tab, role)

@@ -41,6 +41,13 @@ FIND_COLOR = """(name) => {
   return {count, middle: [left + x / count, top + y / count]};
 }"""
 
+# In one step, since each check of the problem replaces the messages.
+READ_FAULT = """(field) => {
+  const message = document.getElementById(field.getAttribute("aria-describedby"));
+  const gap = message.getBoundingClientRect().top - field.getBoundingClientRect().bottom;
+  return {gap, text: message.innerText};
+}"""
+
 
 class Visitor:
     def __init__(self, page, daemon):
@@ -158,6 +165,7 @@ class Visitor:
         return lambda at: [x + scale * (at[0] - start[0]), y - scale * (at[1] - start[1])]
 
     def drag(self, source, target):
+        self.look()
         self.page.mouse.move(*source)
         self.page.mouse.down()
         self.page.mouse.move(*target, steps=6)
@@ -179,7 +187,6 @@ class Visitor:
     def fault_of(self, field):
         """What a screen reader would read for the field. It must be on show close below it."""
         expect(field).to_have_attribute("aria-invalid", "true")
-        message = self.page.locator(f"#{field.get_attribute('aria-describedby')}")
-        above, below = field.bounding_box(), message.bounding_box()
-        assert 0 <= below["y"] - (above["y"] + above["height"]) < 60
-        return message.inner_text()
+        fault = field.evaluate(READ_FAULT)
+        assert 0 <= fault["gap"] < 60
+        return fault["text"]
