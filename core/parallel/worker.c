@@ -1,8 +1,10 @@
 #include "parallel/worker.h"
 
 #include "model/replay.h"
+#include "model/trajectory.h"
 #include "search/hindsight.h"
 #include "support/clock.h"
+#include "support/numbers.h"
 
 enum {
   BLOCK = 32,               // iterations between visits to the counters that workers share
@@ -86,11 +88,30 @@ static void share_solution(worker *w, node_id last, arm_kind_id kind) {
   }
 }
 
+static double miss_of_start(const mabrrt_problem *p) {
+  const bool is_there = goal_contains(&p->goal, &p->robot, p->start);
+  return is_there ? INFINITY : goal_distance(&p->goal, &p->robot, p->start);
+}
+
+// A tree gets its root only with its first pull, which may never come.
+static mabrrt_trajectory *trace_nearest_node(const worker *w) {
+  const tree *t = &w->search.tree;
+  if (t->count > 0) {
+    return tree_trace(t, t->nearest_to_goal);
+  }
+  mabrrt_trajectory *stay = trajectory_create(&w->problem.robot, 0);
+  if (stay) {
+    copy_numbers(stay->states, w->problem.start, w->problem.robot.state_size);
+  }
+  return stay;
+}
+
 // This also runs after the job has stopped, so it has a limit of its own.
 static void share_nearest_miss(worker *w) {
   const tree *t = &w->search.tree;
   const findings *f = &w->search.findings;
-  const double of_tree = t->count > 0 ? t->nodes[t->nearest_to_goal].goal_distance : INFINITY;
+  const double of_tree =
+      t->count > 0 ? t->nodes[t->nearest_to_goal].goal_distance : miss_of_start(&w->problem);
   const bool is_elsewhere = f->miss.count > 0 && f->miss_distance < of_tree;
   const double distance = is_elsewhere ? f->miss_distance : of_tree;
   if (best_score(&w->job->solution) < INFINITY || !(distance < best_score(&w->job->miss))) {
@@ -99,7 +120,7 @@ static void share_nearest_miss(worker *w) {
   size_t intervals = MISS_INTERVALS;
   watch limit = watch_limited(&intervals);
   mabrrt_trajectory *way =
-      is_elsewhere ? course_export(&f->miss, &w->problem.robot) : tree_trace(t, t->nearest_to_goal);
+      is_elsewhere ? course_export(&f->miss, &w->problem.robot) : trace_nearest_node(w);
   if ((way = confirm(w, way, false, &limit)) &&
       best_offer(&w->job->miss, way, (mabrrt_improvement){.cost = distance}) == OFFER_NO_MEMORY) {
     run_out_of_memory(w);

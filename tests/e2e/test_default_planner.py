@@ -329,3 +329,11 @@ def test_on_random_problems_results_are_valid_and_repeat_on_any_instruction_set(
             assert verdict["valid"] and verdict["cost"] == job["cost"] == costs[-1], seed
             assert all(later < sooner for sooner, later in pairwise(costs)), seed
     assert solved >= 9
+
+
+@pytest.mark.parametrize("iterations", [1, 10])
+def test_a_robot_that_cannot_move_has_its_start_as_the_nearest_miss(api, iterations):
+    doomed = point(box([0.2, 0.5], [0.19, 1]))
+    doomed["system"] |= {"step": 0.1, "control": {"min": [0.5, -0.1], "max": [1, 0.1]}}
+    miss = api.plan(seeded(doomed, iterations))["nearest_miss"]
+    assert miss["trajectory"]["states"] == [doomed["start"]]

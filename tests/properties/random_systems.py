@@ -10,9 +10,9 @@ def spread(draw: Random, low: float, high: float, count: int) -> list[float]:
     return [draw.uniform(low, high) for _ in range(count)]
 
 
-def timing(draw: Random) -> Json:
+def timing(draw: Random, longest: float = 0.4) -> Json:
     """The defaults, or steps that may be longer than the robot."""
-    step = draw.choice([0.03, 0.1, 0.4])
+    step = draw.choice([0.03, 0.1, longest])
     held = {"step": step, "max_duration": step * draw.choice([3, 10, 30])}
     return draw.choice([{}, {"step": step}, held])
 
@@ -154,7 +154,8 @@ def arm(draw: Random) -> Json:
 
     count = draw.randint(2, 5)
     elements = [link(i) for i in range(count + 1)] + [joint(i) for i in range(count)]
-    return timing(draw) | {
+    # A longer step could need more collision tests than the daemon allows.
+    return timing(draw, longest=0.15) | {
         "type": "arm",
         "urdf": f'<robot name="random">{"".join(elements)}</robot>',
         "tip": f"link{count}",
