@@ -15,14 +15,13 @@ THREADED_TESTS := crowd daemon events fairness fleet head_starts idempotency job
 
 .PHONY: test e2e sanitize sanitize-address sanitize-thread
 
-test: ## Run the unit and end-to-end tests
+# The sanitizers have little to find in these.
+USER_SUITES := $(if $(SANITIZE),,test-clients test-web test-install test-docs)
+
+test: ## Test the library, the daemon, the clients, the installs and the docs
 	@$(INSTALL) build test python
 	@$(MAKE) $(PARALLEL) --silent unit
-	@$(if $(SANITIZE),,$(MAKE) test-clients)
-	@$(if $(SANITIZE),,$(MAKE) test-install)
-	@$(if $(SANITIZE),,$(MAKE) test-docs)
-	@$(MAKE) e2e
-	@$(if $(SANITIZE),,$(MAKE) test-web)
+	@for suite in e2e $(USER_SUITES); do $(MAKE) $$suite || exit; done
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	@$(INSTALL) build test python
