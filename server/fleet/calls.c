@@ -13,6 +13,7 @@
 #define MAX_PARCEL_BYTES (512 * MEBIBYTE)
 #define POLL_MILLISECONDS 200
 #define STALE_SECONDS 30
+#define KNOCK_SECONDS 1.0
 
 struct piece_head {
   uint64_t offset, total;
@@ -78,10 +79,12 @@ static natsSubscription *subscribe(struct link *link, const char *subject) {
 
 // ---- Calling ------------------------------------------------------------------------------------
 
-static enum call_outcome await_answer(struct link *link, natsSubscription *inbox,
-                                      struct parcel *answer, double seconds) {
+// While we wait we knock, with an empty piece. A node ignores it, and NATS answers for a dead one.
+static enum call_outcome await_answer(struct link *link, const char *subject, const char *reply_to,
+                                      natsSubscription *inbox, struct parcel *answer,
+                                      double seconds) {
   const uint64_t reconnects = link_reconnects(link);
-  double deadline = clock_now() + seconds;
+  double deadline = clock_now() + seconds, next_knock = clock_now() + KNOCK_SECONDS;
   struct text bytes = {0};
   enum assembly assembly = PARCEL_UNFINISHED;
   bool is_nobody = false;
@@ -95,6 +98,9 @@ static enum call_outcome await_answer(struct link *link, natsSubscription *inbox
     } else if (status != NATS_TIMEOUT || clock_now() > deadline || !link_is_connected(link) ||
                link_reconnects(link) != reconnects) {
       assembly = PARCEL_LOST;
+    } else if (clock_now() > next_knock) {
+      natsConnection_PublishRequestString(link->connection, subject, reply_to, "");
+      next_knock = clock_now() + KNOCK_SECONDS;
     }
     natsMsg_Destroy(message);
   }
@@ -113,7 +119,7 @@ enum call_outcome call_make(struct link *link, const char *node, const struct pa
   *answer = (struct parcel){0};
   natsSubscription *inbox = subscribe(link, reply_to);
   enum call_outcome outcome = inbox && send_parcel(link, subject, reply_to, question)
-                                  ? await_answer(link, inbox, answer, seconds)
+                                  ? await_answer(link, subject, reply_to, inbox, answer, seconds)
                                   : CALL_FAILED;
   natsSubscription_Destroy(inbox);
   return outcome;
