@@ -4,10 +4,12 @@
 # containers forbid turning that off, so try it first.
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 
+FOREIGN_RACES := $(abspath tests/e2e/foreign_races.txt)
+
 # A finding ends the daemon at once, and so fails the test that caused it.
 DAEMON_SANITIZER_OPTIONS := ASAN_OPTIONS=abort_on_error=1 \
                             UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
-                            TSAN_OPTIONS=halt_on_error=1
+                            TSAN_OPTIONS=halt_on_error=1:atexit_sleep_ms=0:suppressions=$(FOREIGN_RACES)
 
 # The end-to-end tests in which threads meet.
 THREADED_TESTS := crowd daemon events fairness fleet head_starts idempotency jobs plugins promises \

@@ -121,7 +121,8 @@ install_python_tools() {
 
   echo "Installing into .venv with pip: the Python tools in tests/requirements.txt"
   [[ -x .venv/bin/python && -x .venv/bin/pip ]] || python3 -m venv --clear .venv
-  .venv/bin/python -m pip install --quiet --disable-pip-version-check -r tests/requirements.txt
+  .venv/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+    -r tests/requirements.txt
   cp tests/requirements.txt .venv/requirements.txt
 }
 

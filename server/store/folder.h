@@ -7,7 +7,7 @@
 struct folder {
   struct text path;
   int lock, crash_mark;  // descriptors
-  bool saw_crash;  // the last daemon in it ended by a fault of its own, and not by a kill
+  bool saw_crash;        // the last daemon in it ended by a fault of its own, and not by a kill
 };
 
 enum folder_outcome {

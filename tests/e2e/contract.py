@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 
 import httpx
 import yaml
-from jsonschema import Draft202012Validator
+from jsonschema_rs import Draft202012Validator
 
 REPOSITORY = Path(__file__).resolve().parents[2]
-SPECIFICATION = yaml.safe_load((REPOSITORY / "api/openapi.yaml").read_text())
+SPECIFICATION = yaml.load((REPOSITORY / "api/openapi.yaml").read_text(), yaml.CSafeLoader)
 EVENT_SCHEMAS = {"status": "StatusEvent", "improvement": "Improvement", "done": "Job"}
 
 
@@ -65,7 +65,7 @@ def assert_documented(value: Any, schemas: list[dict[str, Any]], where: str = ""
                 assert_documented(member, [each for each in found if each], f"{where}/{key}")
 
 
-VALIDATORS: dict[str, Draft202012Validator] = {}
+VALIDATORS: dict[str, tuple[dict[str, Any], Draft202012Validator]] = {}
 
 
 def validate(value: Any, schema: dict[str, Any] | str) -> None:
@@ -73,10 +73,11 @@ def validate(value: Any, schema: dict[str, Any] | str) -> None:
     key = str(schema)
     if key not in VALIDATORS:
         named = {"$ref": f"#/components/schemas/{schema}"} if isinstance(schema, str) else schema
-        VALIDATORS[key] = Draft202012Validator(inline(named))
-    validator: Any = VALIDATORS[key]
-    validator.validate(value)
-    assert_documented(value, [validator.schema])
+        whole = inline(named)
+        VALIDATORS[key] = whole, Draft202012Validator(whole)
+    whole, validator = VALIDATORS[key]
+    validator.validate(json.loads(json.dumps(value)))  # which makes NumPy's floats plain
+    assert_documented(value, [whole])
 
 
 def parse_events(lines: Iterable[str]) -> Iterator[Event]:

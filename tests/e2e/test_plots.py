@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy
 import pytest
+from harness import eventually
 from samples import (
     PAPER,
     box,
@@ -96,7 +97,7 @@ def test_a_name_stays_text(api):
     picture = ElementTree.fromstring(api.get(f"/v1/jobs/{job['id']}/plot.svg").text)
     assert picture.find(".//{*}script") is None
     assert picture.find("{*}title").text == re.sub("[\r\n\x1b\uffff]", " ", name)
-    assert "script" not in api.log()
+    assert eventually(lambda: name in [line["name"] for line in api.logged("job")])
 
 
 def test_a_running_job_has_a_solution_and_a_plot(api):

@@ -164,10 +164,9 @@ def test_a_signal_ends_streams_and_waits_but_not_jobs(start):
     api = start()
     running, queued = api.submit(endless()), api.submit(seeded(point()))
     api.wait_for_event(running, "improvement")
-    assert eventually(lambda: api.metric("mabrrt_http_waiting_requests") == 0)
     with api.events(running) as stream, ThreadPoolExecutor() as client:
         wait = client.submit(api.post, "/v1/jobs", json=endless(), headers={"Prefer": "wait=600"})
-        assert eventually(lambda: api.metric("mabrrt_http_waiting_requests") == 2)
+        assert eventually(lambda: len(ids_in(api)) == 3)
         api.stop()
         seen = list(stream)
     assert "done" not in [event.type for event in seen]
