@@ -1,9 +1,11 @@
 """Several daemons on a real NATS server, and what happens when any of them fails."""
 
 import itertools
+import os
 import signal
 import struct
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 
 import numpy
 import pytest
@@ -49,9 +51,18 @@ def join(nats, start_daemon):
     def join(role, *flags, url=nats.url):
         daemon = start_daemon("--nats", url, "--role", role, "--threads", "1", *flags)
         assert becomes_ready(daemon)
+        plan_modestly(daemon)
         return daemon
 
     return join
+
+
+def plan_modestly(daemon):
+    """Endless jobs would otherwise take the cores from other suites while a lease runs out."""
+    for thread in Path(f"/proc/{daemon.process.pid}/task").iterdir():
+        with suppress(OSError):  # some threads come and go
+            if (thread / "comm").read_text() == "mabrrt-worker\n":
+                os.setpriority(os.PRIO_PROCESS, int(thread.name), 10)
 
 
 def becomes_ready(daemon):

@@ -1,6 +1,7 @@
 """The blocking client."""
 
 import time
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, Literal, TypeVar, cast, overload
@@ -48,6 +49,7 @@ class Client:
         self._address = Address.resolve(url, token, ca_file)
         self._link = Link(self._address.url, retry_seconds)
         self._http = httpx.Client(**self._address.httpx_options())
+        weakref.finalize(self, self._http.close)  # a script need not close its client
 
     @property
     def url(self) -> str:
