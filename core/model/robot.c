@@ -190,7 +190,7 @@ void robot_sample(const robot *r, rng *random, double *state) {
 
 void robot_advance(const robot *r, const double *state, const double *control, double *next) {
   double result[MABRRT_MAX_DIMENSIONS];
-  kernels_scalar.systems[r->type]->advance(r, batch_of_one(state), batch_of_one(control),
-                                           batch_of_one(result), 1);
+  kernels_for_one()->systems[r->type]->advance(r, batch_of_one(state), batch_of_one(control),
+                                               batch_of_one(result), 1);
   copy_numbers(next, result, r->state_size);
 }

@@ -1,5 +1,6 @@
 #include "parallel/pool.h"
 
+#include "parallel/courtesy.h"
 #include "parallel/rcu.h"
 #include "parallel/worker.h"
 #include "support/clock.h"
@@ -110,11 +111,15 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
 static void *serve(void *context) {
   mabrrt_pool *pool = context;
   arena spare = {0};
+  courtesy_begin();
   pthread_mutex_lock(&pool->lock);
   while (!pool->stopping) {
     mabrrt_job *job = choose_job(pool);
     if (job) {
       work_on(pool, job, &spare);
+      pthread_mutex_unlock(&pool->lock);
+      arena_tidy(&spare);  // only now, so that the job's end does not wait for it
+      pthread_mutex_lock(&pool->lock);
     } else {
       pthread_cond_wait(&pool->work, &pool->lock);
     }

@@ -41,6 +41,7 @@ void arena_close(arena *a) {
 }
 
 bool arena_borrow(arena *a, arena *spare) {
+  arena_tidy(spare);
   if (!spare->memory || spare->size < a->used) {
     arena_close(spare);
     return arena_open(a);
@@ -82,9 +83,13 @@ void arena_give_back(arena *a, arena *spare) {
   ASAN_UNPOISON_MEMORY_REGION(a->memory, a->size);
   *spare = *a;
   *a = (arena){0};
-  if (!wipe(spare)) {
+}
+
+void arena_tidy(arena *spare) {
+  if (spare->used > 0 && !wipe(spare)) {
     arena_close(spare);
   }
+  spare->used = 0;
 }
 
 void *arena_take(arena *a, size_t count, size_t item_size) {

@@ -25,6 +25,9 @@ void arena_close(arena *a);
 bool arena_borrow(arena *a, arena *spare);
 void arena_give_back(arena *a, arena *spare);
 
+// Zeroes the pages that `spare` keeps and frees the others, which borrowing would otherwise do.
+void arena_tidy(arena *spare);
+
 // Zeroed and aligned to a cache line. NULL while measuring.
 void *arena_take(arena *a, size_t count, size_t item_size);
 

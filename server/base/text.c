@@ -41,10 +41,15 @@ void text_printf(struct text *text, const char *format, ...) {
 void text_vprintf(struct text *text, const char *format, va_list arguments) {
   va_list copy;
   va_copy(copy, arguments);
-  size_t length = (size_t)vsnprintf(NULL, 0, format, copy);
+  char usual[256];
+  size_t length = (size_t)vsnprintf(usual, sizeof usual, format, copy);
   va_end(copy);
-  vsnprintf(reserve(text, length), length + 1, format, arguments);
-  text->length += length;
+  if (length < sizeof usual) {
+    text_append(text, usual, length);
+  } else {
+    vsnprintf(reserve(text, length), length + 1, format, arguments);
+    text->length += length;
+  }
 }
 
 void text_add_mended(struct text *text, const char *string) {
