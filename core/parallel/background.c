@@ -1,6 +1,5 @@
 #include "parallel/background.h"
 
-#include "parallel/courtesy.h"
 #include "support/clock.h"
 
 #include <math.h>
@@ -30,7 +29,6 @@ static void sleep_until(background *b, double moment) {
 
 static void *serve(void *context) {
   background *b = context;
-  courtesy_begin();
   pthread_mutex_lock(&b->lock);
   while (!b->stopping) {
     task *t = most_due(b);

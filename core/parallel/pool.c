@@ -1,6 +1,5 @@
 #include "parallel/pool.h"
 
-#include "parallel/courtesy.h"
 #include "parallel/rcu.h"
 #include "parallel/worker.h"
 #include "support/clock.h"
@@ -111,7 +110,6 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
 static void *serve(void *context) {
   mabrrt_pool *pool = context;
   arena spare = {0};
-  courtesy_begin();
   pthread_mutex_lock(&pool->lock);
   while (!pool->stopping) {
     mabrrt_job *job = choose_job(pool);

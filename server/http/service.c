@@ -2,12 +2,16 @@
 
 #include <stdlib.h>
 
+#include "base/time_slice.h"
+
 #define LEAST_TRANSIT_BYTES (256 * MEBIBYTE)
 
 static bool start_threads(struct service *service, const mabrrt_pool_settings *settings,
                           struct text *error) {
   mabrrt_error refusal;
+  time_slice_set(SLICE_TO_COMPUTE);
   service->pool = mabrrt_pool_create(settings, &refusal);
+  time_slice_set(SLICE_TO_ANSWER);
   service->waiting_room = waiting_room_create();
   service->errands = errands_create();
   if (!service->pool || !service->waiting_room || !service->errands) {
