@@ -17,10 +17,11 @@ from ..harness import Harness
 from ..machine import processor_count
 from ..problems import scenario_a
 from ..results import Ceiling, Result, Speedup
+from ..wire import Wire
 
 GAIN, DELAY_PERCENT = 1.8, 10
 JOB_SECONDS = 0.1
-JOBS, CLIENTS = 30, 6
+JOBS, CLIENTS = 60, 6
 
 
 @contextmanager
@@ -54,9 +55,13 @@ def fleet(harness: Harness, workers: int) -> Iterator[Daemon]:
 
 
 def jobs_a_second(daemon: Daemon, job: Json, seed: int) -> float:
+    def one(n: int) -> None:
+        with Wire(daemon) as wire:
+            wire.plan(job | {"seed": JOBS * seed + n})
+
     start = time.perf_counter()
     with ThreadPoolExecutor(CLIENTS) as clients:
-        list(clients.map(lambda n: daemon.plan(**job, seed=JOBS * seed + n), range(JOBS)))
+        list(clients.map(one, range(JOBS)))
     return JOBS / (time.perf_counter() - start)
 
 
@@ -87,7 +92,8 @@ def measure(harness: Harness) -> Iterator[Result]:
         fleet(harness, 1) as one,
         fleet(harness, 2) as two,
     ):
-        counted = timed | {"budget": {"steps": alone.plan(**timed)["stats"]["steps"]}}
+        steps = median(alone.plan(**timed, seed=s)["stats"]["steps"] for s in harness.seeds)
+        counted = timed | {"budget": {"steps": round(steps)}}
         for node in (one, two):
             jobs_a_second(node, counted, 0)  # by its end every worker has joined
 

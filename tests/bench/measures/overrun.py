@@ -1,9 +1,11 @@
 """The 99th percentile of how far a job runs past a budget of 100 ms."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import cycle
 from statistics import median
 
+from ..daemon import Daemon, Json
 from ..errors import BenchmarkError
 from ..harness import STORAGES, Harness
 from ..problems import example
@@ -12,29 +14,32 @@ from ..wire import Wire
 
 TARGET_PERCENT = 5
 BUDGET_SECONDS = 0.1
-JOBS_PER_SEED = 60
+JOBS_PER_SEED = 40
 EXAMPLES = ("scenario-a", "unicycle-parking", "pendulum-swing-up", "iiwa-wall")
 
 
-def time_jobs(harness: Harness, wire: Wire, label: str) -> dict[str, list[float]]:
-    """Each job's seconds, by two clocks."""
-    problems = cycle(example(name).document for name in EXAMPLES)
-    own, seen = [], []
+def time_jobs(harness: Harness, daemon: Daemon, wire: Wire, label: str) -> dict[str, list[float]]:
+    """Each job's seconds. A problem that is posted with its job is built before the budget runs."""
+    documents = [example(name).document for name in EXAMPLES]
+    problems: Iterator[list[Json]] = cycle(
+        [{"problem": each}, {"problem_id": daemon.store(each)}] for each in documents
+    )
+    times = defaultdict(list)
     for seed in harness.progress.track(label, range(JOBS_PER_SEED * len(harness.seeds))):
-        budget = {"seconds": BUDGET_SECONDS}
-        reply = wire.plan({"problem": next(problems), "budget": budget, "seed": seed})
-        job = reply.json()
-        if job["stop_reason"] != "seconds":
-            raise BenchmarkError(f"A job ended early: {job['stop_reason']}")
-        own.append(job["stats"]["seconds"])
-        seen.append(reply.seconds)
-    return {"the job's clock": own, "the client's clock": seen}
+        for problem in next(problems):
+            reply = wire.plan(problem | {"budget": {"seconds": BUDGET_SECONDS}, "seed": seed})
+            job = reply.json()
+            if job["stop_reason"] != "seconds":
+                raise BenchmarkError(f"A job ended early: {job['stop_reason']}")
+            times["the job's clock"].append(job["stats"]["seconds"])
+            times[f"the client's clock, with {next(iter(problem))}"].append(reply.seconds)
+    return times
 
 
 def measure(harness: Harness) -> Iterator[Ceiling]:
     for storage in STORAGES:
         with harness.daemon(storage) as daemon, Wire(daemon) as wire:
-            times = time_jobs(harness, wire, storage)
+            times = time_jobs(harness, daemon, wire, storage)
         for clock, seconds in times.items():
             overruns = [100 * (each / BUDGET_SECONDS - 1) for each in seconds]
             yield Ceiling(
