@@ -6,7 +6,6 @@
 #include "formats/drawing.h"
 #include "formats/json_syntax.h"
 #include "formats/kinematics.h"
-#include "formats/problem_input.h"
 #include "formats/settings.h"
 #include "http/head_start.h"
 #include "http/idempotency.h"
@@ -131,16 +130,10 @@ void handle_kinematics(struct request *request) {
 
 // It takes whatever a job's body may be, so that a client can show a file before it plans.
 void handle_scene(struct request *request) {
-  struct field members = request->body;
-  struct problem *problem;
-  if (problem_input_is_bare(request->body)) {
-    members.value = NULL;
-    problem = posed_problem_read_whole(request, request->body);
-  } else {
-    field_object(members,
-                 NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, HEAD_START_MEMBERS, "states"));
-    problem = posed_problem_read(request);
-  }
+  struct field members;
+  struct problem *problem = posed_problem_read_job(
+      request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, HEAD_START_MEMBERS, "states"),
+      &members);
   json_t *scene = drawing_scene_request(problem, members);
   problem_release(problem);
   if (!reply_faults(request)) {

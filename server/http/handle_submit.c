@@ -1,7 +1,6 @@
 // Submitting a job. An errand reads and starts it, and the HTTP thread then answers.
 #include "http/handlers.h"
 
-#include "formats/problem_input.h"
 #include "http/event_stream.h"
 #include "http/head_start.h"
 #include "http/idempotency.h"
@@ -87,16 +86,9 @@ static void submit(struct request *request, struct record *record,
 }
 
 static void read_and_submit(struct request *request) {
-  // Read a job, or a bare problem that has no members of a job.
-  struct field members = request->body;
-  struct problem *problem;
-  if (problem_input_is_bare(request->body)) {
-    members.value = NULL;
-    problem = posed_problem_read_whole(request, request->body);
-  } else {
-    field_object(members, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, HEAD_START_MEMBERS));
-    problem = posed_problem_read(request);
-  }
+  struct field members;
+  struct problem *problem = posed_problem_read_job(
+      request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, HEAD_START_MEMBERS), &members);
   mabrrt_job_settings settings =
       settings_read(members, request->query, request->service->limits.job);
   struct head_start head_start = {0};

@@ -54,6 +54,17 @@ static struct problem *read_stored(struct request *request) {
   return within_limits(request, field, problem);
 }
 
+struct problem *posed_problem_read_job(struct request *request, const char *const *known,
+                                       struct field *members) {
+  *members = request->body;
+  if (problem_input_is_bare(request->body)) {
+    members->value = NULL;
+    return posed_problem_read_whole(request, request->body);
+  }
+  field_object(*members, known);
+  return posed_problem_read(request);
+}
+
 size_t posed_problem_bytes_to_build(const struct request *request) {
   const char *id = json_string_value(field_member(request->body, "problem_id").value);
   bool is_varied = field_has(request->body, "start") || field_has(request->body, "goal") ||

@@ -13,6 +13,11 @@ struct problem *posed_problem_read(struct request *request);
 // The same for a document that is a problem.
 struct problem *posed_problem_read_whole(struct request *request, struct field document);
 
+// The same for a body that is a job with the `known` members, or a bare problem. `members` becomes
+// the job, which for a bare problem is absent.
+struct problem *posed_problem_read_job(struct request *request, const char *const *known,
+                                       struct field *members);
+
 // The size of the stored problem that the body wants built anew, or 0.
 size_t posed_problem_bytes_to_build(const struct request *request);
 
