@@ -29,8 +29,8 @@ static bool is_alike(char a, char b) {
 static size_t edit_distance(const char *a, const char *b) {
   size_t a_length = strnlen(a, LONGEST_NAME);
   size_t b_length = strnlen(b, LONGEST_NAME);
-  size_t edits[LONGEST_NAME + 1]
-              [LONGEST_NAME + 1];  // between the first i of a and the first j of b
+  // Between the first i of a and the first j of b.
+  size_t edits[LONGEST_NAME + 1][LONGEST_NAME + 1];
   for (size_t i = 0; i <= a_length; i++) {
     for (size_t j = 0; j <= b_length; j++) {
       if (i == 0 || j == 0) {

@@ -5,9 +5,8 @@
 
 // In microseconds.
 enum time_slice {
-  SLICE_TO_ANSWER = 100,  // the shortest allowed
-  SLICE_TO_COMPUTE =
-      4000,  // a little over the longest default, so that other programs go first too
+  SLICE_TO_ANSWER = 100,    // the shortest allowed
+  SLICE_TO_COMPUTE = 4000,  // over the longest default, so other programs go first too
 };
 
 // For the calling thread, and those that it starts from now on. Does nothing where it cannot.
