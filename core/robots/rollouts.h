@@ -24,4 +24,15 @@ SIMD_KERNEL(roll_out);
 typedef void stretch_kernel(const metric *m, batch from, batch to, size_t count, double factor);
 SIMD_KERNEL(stretch);
 
+// The change between two batches of states, times a factor.
+typedef struct {
+  batch from, to;
+  double factor;
+} scaled_change;
+
+// Adds one or two changes to each of `count` states. `out` may be any of the batches.
+typedef void add_changes_kernel(const metric *m, batch states, const scaled_change *changes,
+                                size_t change_count, size_t count, batch out);
+SIMD_KERNEL(add_changes);
+
 #endif

@@ -46,18 +46,7 @@ size_t LANES_NAME(roll_out)(const robot *r, const double *from, size_t count, do
   return total;
 }
 
-void LANES_NAME(stretch)(const metric *m, batch from, batch to, size_t count, double factor) {
-  for (size_t i = 0; i < m->size; i++) {
-    for (size_t at = 0; at < count; at += LANES) {
-      lanes before = lanes_load(batch_row(from, i) + at);
-      lanes change = lanes_load(batch_row(to, i) + at) - before;
-      lanes_store(batch_row(to, i) + at, m->is_angle[i]
-                                             ? lanes_wrap(before + factor * lanes_wrap(change))
-                                             : before + factor * change);
-    }
-  }
-
-  // Bring quaternions back to unit length.
+static void normalise_rotations(const metric *m, batch to, size_t count) {
   for (size_t term = 0; m->has_rotations && term < m->term_count; term++) {
     for (size_t at = 0; m->is_rotation[term] && at < count; at += LANES) {
       batch q = {batch_row(to, m->term_ends[term] - 4U) + at, to.stride};
@@ -71,4 +60,37 @@ void LANES_NAME(stretch)(const metric *m, batch from, batch to, size_t count, do
       }
     }
   }
+}
+
+void LANES_NAME(stretch)(const metric *m, batch from, batch to, size_t count, double factor) {
+  for (size_t i = 0; i < m->size; i++) {
+    for (size_t at = 0; at < count; at += LANES) {
+      lanes before = lanes_load(batch_row(from, i) + at);
+      lanes change = lanes_load(batch_row(to, i) + at) - before;
+      lanes_store(batch_row(to, i) + at, m->is_angle[i]
+                                             ? lanes_wrap(before + factor * lanes_wrap(change))
+                                             : before + factor * change);
+    }
+  }
+  normalise_rotations(m, to, count);
+}
+
+void LANES_NAME(add_changes)(const metric *m, batch states, const scaled_change *changes,
+                             size_t change_count, size_t count, batch out) {
+  const scaled_change first = changes[0], last = changes[change_count - 1];
+  for (size_t i = 0; i < m->size; i++) {
+    const bool is_angle = m->is_angle[i];
+    for (size_t at = 0; at < count; at += LANES) {
+      lanes change =
+          lanes_load(batch_row(first.to, i) + at) - lanes_load(batch_row(first.from, i) + at);
+      lanes sum = lanes_load(batch_row(states, i) + at) +
+                  first.factor * (is_angle ? lanes_wrap(change) : change);
+      if (change_count > 1) {
+        change = lanes_load(batch_row(last.to, i) + at) - lanes_load(batch_row(last.from, i) + at);
+        sum += last.factor * (is_angle ? lanes_wrap(change) : change);
+      }
+      lanes_store(batch_row(out, i) + at, is_angle ? lanes_wrap(sum) : sum);
+    }
+  }
+  normalise_rotations(m, out, count);
 }

@@ -12,17 +12,39 @@ Test(transcription, a_true_motion_has_no_defects_and_keeps_its_inequalities) {
 
 Test(transcription, a_defect_is_the_miss_of_a_stretched_step_in_units) {
   set_up_shooting(cart());
-  guess_line(AT(1, 2), 10, 13);
+  guess_line(AT(1, 2), 10, 11);
   batch_row(guess.controls, 0)[4] = 0.5;
   begin_lagrangian(1);
   cr_assert_eq(al->transcription.substeps, 1);
 
   // Interval 4 starts with a speed of 0.8, and has to gain 0.1 in position and 0.2 in speed.
   const double h = CART_STEP, *rates = problem->robot.rates;
-  const double misses[] = {1.3 * (0.8 * h + 0.5 * h * h / 2) - 0.1, 1.3 * 0.5 * h - 0.2};
+  const double misses[] = {1.1 * (0.8 * h + 0.5 * h * h / 2) - 0.1, 1.1 * 0.5 * h - 0.2};
   for (size_t i = 0; i < 2; i++) {
-    assert_near(batch_row(al->current.defects, i)[4], misses[i] / (1.3 * rates[i]), 1e-12);
+    assert_near(batch_row(al->current.defects, i)[4], misses[i] / (1.1 * rates[i]), 1e-12);
   }
+}
+
+Test(transcription, one_long_step_follows_many_steps_of_a_cart_exactly) {
+  set_up_shooting(cart());
+  guess_line(AT(1, 2), 10, 73);
+  batch_row(guess.controls, 0)[4] = 0.5;
+  begin_lagrangian(1);
+  cr_assert(al->transcription.takes_long_steps && al->transcription.substeps == 1);
+  const double t = 7.3 * CART_STEP;
+  assert_near(batch_row(al->current.ends, 0)[4], 0.4 + 0.8 * t + 0.5 * t * t / 2, 1e-12);
+  assert_near(batch_row(al->current.ends, 1)[4], 0.8 + 0.5 * t, 1e-12);
+}
+
+Test(transcription, an_oscillation_gets_as_many_long_steps_as_it_needs) {
+  mabrrt_problem_spec spec = cart();
+  const mabrrt_formula spring[] = {{"p", "v"}, {"v", "a - 4 * p"}};
+  spec.system.derivatives = spring;
+  set_up_shooting(spec);
+  guess_line(AT(1, 0), 10, 200);
+  begin_lagrangian(1);
+  cr_assert(al->transcription.substeps > 1 && al->transcription.substeps < 8);
+  assert_near(batch_row(al->current.ends, 0)[5], 0.5 * cos(2 * 20 * CART_STEP), 0.03);
 }
 
 Test(transcription, a_fixed_duration_is_shared_out_in_whole_steps) {

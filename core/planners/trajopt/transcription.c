@@ -7,14 +7,15 @@
 // These values were found by trial.
 enum {
   // Steps in an interval. More follow the dynamics better, and every evaluation costs as much more.
-  MAX_SUBSTEPS = 8,
-  MAX_UNSTRETCHED_SUBSTEPS = 32,
+  MAX_LONG_STEPS = 8,
+  MAX_STRETCHED_STEPS = 32,
 
   SAMPLED_KNOTS = 3,  // on which the work of the path constraints is measured
 };
 
-// The factor s that the count of substeps aims at. Above 1 it saves steps, and loses accuracy.
-static const double USUAL_STRETCH = 1.4;
+// Long steps are taken in intervals of more than the first number of steps. They are halved while
+// they span more than the second, and halving moves the ends by more than LONG_STEP_ERROR units.
+static const double LEAST_LONG_INTERVAL = 1.2, EXACT_LONG_STEP = 3, LONG_STEP_ERROR = 0.01;
 
 // Obstacles are seen from this far, in the distance that the body can cover in one interval. A step
 // may run into one that it has not seen, and a longer range makes the distance queries slower.
@@ -35,6 +36,9 @@ void transcription_reserve(transcription *t, arena *a, simulator *sim, size_t ma
   t->margins = arena_take(a, max_count, sizeof(double));
   t->spare_states = batch_reserve(a, r->state_size, max_count);
   t->spare_path_values = batch_reserve(a, t->path_count, 1);
+  t->compared_ends[0] = batch_reserve(a, r->state_size, max_count);
+  t->compared_ends[1] = batch_reserve(a, r->state_size, max_count);
+  t->long_steps = long_step_reserve(a, r, max_count);
   peaks_reserve(&t->finder, a, t, max_count);
 }
 
@@ -68,9 +72,42 @@ static double measure_path_work(transcription *t, const knots *k) {
   return greater(t->sim->test_work, simulator_charge_since(t->sim, before) / SAMPLED_KNOTS);
 }
 
-static size_t count_substeps(const nlp_scaling *s, double interval) {
-  return (size_t)(s->avoids_stretching ? clamp(round(interval), 1, MAX_UNSTRETCHED_SUBSTEPS)
-                                       : clamp(round(interval / USUAL_STRETCH), 1, MAX_SUBSTEPS));
+// The root mean square over the intervals of the distance between two sets of ends, in units.
+static double ends_apart(const transcription *t, batch a, batch b, size_t count) {
+  const metric *m = &t->sim->robot->metric;
+  double squares = 0;
+  for (size_t i = 0; i < m->size; i++) {
+    for (size_t at = 0; at < count; at++) {
+      const double gap = component_change(m, i, batch_row(a, i)[at], batch_row(b, i)[at]);
+      squares += gap * gap / (t->units[i] * t->units[i]);
+    }
+  }
+  return sqrt(squares / (double)count);
+}
+
+static void choose_substeps(transcription *t, const knots *k) {
+  const double interval = k->steps / (double)k->count;
+  t->takes_long_steps =
+      !t->time_is_fixed && !t->scaling.avoids_stretching && interval > LEAST_LONG_INTERVAL;
+  if (!t->takes_long_steps) {
+    t->substeps = t->time_is_fixed ? (size_t)k->steps / k->count
+                                   : (size_t)clamp(round(interval), 1, MAX_STRETCHED_STEPS);
+    return;
+  }
+  const batch *ends = t->compared_ends;
+  t->substeps = 1;
+  for (size_t n = 0;
+       t->substeps < MAX_LONG_STEPS && interval > EXACT_LONG_STEP * (double)t->substeps; n++) {
+    if (n == 0) {
+      transcription_shoot(t, k, ends[0]);
+    }
+    t->substeps *= 2;
+    transcription_shoot(t, k, ends[(n + 1) % 2]);
+    if (ends_apart(t, ends[0], ends[1], k->count) < LONG_STEP_ERROR) {
+      t->substeps /= 2;
+      return;
+    }
+  }
 }
 
 // A bound that no state can break is left out: its margin would bar an angle from wrapping around,
@@ -88,7 +125,6 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed) {
   const robot *r = t->sim->robot;
   const double interval = k->steps / (double)k->count;
   t->time_is_fixed = time_is_fixed;
-  t->substeps = time_is_fixed ? (size_t)k->steps / k->count : count_substeps(&t->scaling, interval);
   t->longer = time_is_fixed ? (size_t)k->steps % k->count : 0;
   t->reference_steps = k->steps;
 
@@ -105,6 +141,7 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed) {
     t->path_units[i] = i < t->obstacle_rows ? travel / t->scaling.obstacle_weight : 0;
   }
   t->path_work = measure_path_work(t, k);
+  choose_substeps(t, k);
 }
 
 // ---- Values -------------------------------------------------------------------------------------
@@ -118,9 +155,13 @@ void transcription_shoot(transcription *t, const knots *k, batch ends) {
   batch from = k->states;
   for (size_t left = t->substeps; left-- > 0 && !simulator_stopped(t->sim);) {
     const batch to = buffers[left % 2];
-    simulator_advance(t->sim, from, k->controls, to, k->count);
-    if (!t->time_is_fixed) {
-      KERNEL(stretch, t->sim->isa, &r->metric, from, to, k->count, stretch);
+    if (t->takes_long_steps && stretch >= 1) {
+      long_step(t->sim, &t->long_steps, from, k->controls, to, k->count, stretch);
+    } else {
+      simulator_advance(t->sim, from, k->controls, to, k->count);
+      if (!t->time_is_fixed) {
+        KERNEL(stretch, t->sim->isa, &r->metric, from, to, k->count, stretch);
+      }
     }
     from = to;
   }

@@ -9,12 +9,14 @@
 //               control_min <= u_k <= control_max                            for k = 0 .. N-1
 //
 // F is where the robot gets to by holding a control for one interval. A robot is a black box that
-// takes steps of one fixed length, so F takes S of them and stretches each to fill the interval:
+// takes steps of one fixed length. Where an interval spans several, F takes S long steps
+// (long_steps.h), as few as are accurate. Otherwise, or if the robot may not be smooth, it takes S
+// of the robot's own and stretches each to fill the interval:
 //
 //   x <- x + s (step(x, u) - x),    s = T / (N S).
 //
-// That is exact only where s = 1. So in the end the duration is fixed to whole steps, none is
-// stretched, and only the constraints count (restoration.h).
+// Neither is exact. So in the end the duration is fixed to whole steps, none is stretched, and only
+// the constraints count (restoration.h).
 //
 // g has a lower and an upper bound for each component of the state, and then the path constraints:
 // the depth of the body in the obstacles, and the robot's own constraints. Each keeps a small
@@ -33,6 +35,7 @@
 #ifndef PLANNERS_TRAJOPT_TRANSCRIPTION_H
 #define PLANNERS_TRAJOPT_TRANSCRIPTION_H
 
+#include "planners/trajopt/long_steps.h"
 #include "planners/trajopt/scaling.h"
 #include "planners/trajopt/terminal_box.h"
 #include "validity/path_constraints.h"
@@ -69,6 +72,7 @@ typedef struct {
   // one more, and no step is stretched.
   bool time_is_fixed;
   size_t substeps, longer;
+  bool takes_long_steps;  // and not stretched ones
 
   double reference_steps;  // T_0
   double units[MABRRT_MAX_DIMENSIONS];
@@ -79,6 +83,8 @@ typedef struct {
 
   double path_work;  // that one state's path constraints take
   batch spare_states, spare_path_values;
+  batch compared_ends[2];
+  long_step_scratch long_steps;
   peak_finder finder;
 } transcription;
 
