@@ -13,6 +13,15 @@ SIMD_KERNEL(lowest);
 typedef uint32_t below_kernel(const double *values, size_t count, double limit);
 SIMD_KERNEL(below);
 
+// values + factor x others. `out` may be either.
+typedef void add_scaled_kernel(const double *values, const double *others, double factor,
+                               size_t count, double *out);
+SIMD_KERNEL(add_scaled);
+
+// Replaces each value that is not above the limit with -infinity.
+typedef void drop_below_kernel(double *values, size_t count, double limit);
+SIMD_KERNEL(drop_below);
+
 // Uniform random numbers in [low, high].
 typedef void draw_kernel(rng_bundle *random, double low, double high, size_t count, double *out);
 SIMD_KERNEL(draw);

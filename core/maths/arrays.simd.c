@@ -70,3 +70,17 @@ void LANES_NAME(scores)(const beliefs *b, size_t count, double *out) {
     lanes_store(out + at, -(lanes_load(own.means + at) + bonus));
   }
 }
+
+void LANES_NAME(add_scaled)(const double *values, const double *others, double factor, size_t count,
+                            double *out) {
+  for (size_t at = 0; at < count; at += LANES) {
+    lanes_store(out + at, lanes_load(values + at) + factor * lanes_load(others + at));
+  }
+}
+
+void LANES_NAME(drop_below)(double *values, size_t count, double limit) {
+  for (size_t at = 0; at < count; at += LANES) {
+    const lanes value = lanes_load(values + at);
+    lanes_store(values + at, lanes_select(value > limit, value, lanes_of(-INFINITY)));
+  }
+}

@@ -3,9 +3,24 @@
 #define MATHS_MATRICES_H
 
 #include "simd/instruction_set.h"
+#include "support/batch.h"
+#include "support/numbers.h"
 
-// The rows of these matrices have `size` entries, and start at multiples of MAX_LANES.
-// `gram` multiplies the transpose of `count` rows by those rows.
+// The kernels take this many rows at a time, so that each register they load serves them all.
+#define PANEL_ROWS 4
+
+// A row of `size` entries is padded with zeros to this length.
+static inline size_t matrix_stride(size_t size) {
+  return round_up(size, MAX_LANES);
+}
+
+// The numbers that a square matrix takes, with its padding.
+static inline size_t matrix_room(size_t size) {
+  return round_up(size, PANEL_ROWS) * matrix_stride(size);
+}
+
+// Multiplies the transpose of `count` rows by those rows, whose first `count` columns must be a
+// diagonal matrix.
 typedef void gram_kernel(const double *rows, size_t count, size_t size, double *out);
 SIMD_KERNEL(gram);
 
@@ -20,5 +35,10 @@ SIMD_KERNEL(gram);
 typedef void eliminate_kernel(const double *matrix, const double *extra, size_t size, size_t pivots,
                               double *reduced, double *solved);
 SIMD_KERNEL(eliminate);
+
+// Finds those `pivots` unknowns from the others.
+typedef void back_substitute_kernel(const double *solved, size_t size, size_t pivots,
+                                    double *unknowns);
+SIMD_KERNEL(back_substitute);
 
 #endif

@@ -1,44 +1,149 @@
-// Small symmetric matrices, a row at a time. Only the upper triangle of a result means anything.
+// Small symmetric matrices, a panel of rows at a time. Only the upper triangle of a result means
+// anything. Each entry adds up its terms in the same order, whatever the width of a register.
 #include "maths/matrices.h"
 #include "simd/lanes.h"
 
-// Adds up one register of `count` rows, each times the entry in `column` of its row of `factors`.
-LANES_INLINE lanes combine(lanes sum, const double *rows, const double *factors, size_t count,
-                           size_t stride) {
-  for (size_t i = 0; i < count; i++) {
-    sum = lanes_fma(factors[i * stride], lanes_load(rows + i * stride), sum);
+// The registers of each row in a tile. Two keep the processor's multipliers busy, and a tile still
+// fits in its registers.
+#define WIDEST_TILE 2
+
+// A panel of `first` + `second` + factors' x rows, where the last two have `count` rows. All point
+// at the panel's place in their matrix. The first two may both be NULL, which counts as 0.
+typedef struct {
+  const double *first, *second, *factors, *rows;
+  size_t count, stride;
+  double *out;
+} panel_sum;
+
+LANES_INLINE void sum_tile(const panel_sum *p, size_t column, size_t width) {
+  lanes sums[PANEL_ROWS][WIDEST_TILE];
+  UNROLLED for (size_t i = 0; i < PANEL_ROWS; i++) {
+    UNROLLED for (size_t j = 0; j < width; j++) {
+      const size_t at = i * p->stride + column + j * LANES;
+      sums[i][j] = p->first ? lanes_load(p->first + at) + lanes_load(p->second + at) : lanes_of(0);
+    }
   }
-  return sum;
+  for (size_t at = 0; at < p->count * p->stride; at += p->stride) {
+    UNROLLED for (size_t i = 0; i < PANEL_ROWS; i++) {
+      UNROLLED for (size_t j = 0; j < width; j++) {
+        sums[i][j] = lanes_fma(p->factors[at + i], lanes_load(p->rows + at + column + j * LANES),
+                               sums[i][j]);
+      }
+    }
+  }
+  UNROLLED for (size_t i = 0; i < PANEL_ROWS; i++) {
+    UNROLLED for (size_t j = 0; j < width; j++) {
+      lanes_store(p->out + i * p->stride + column + j * LANES, sums[i][j]);
+    }
+  }
+}
+
+LANES_INLINE void sum_panel(const panel_sum *p, size_t top, size_t size) {
+  size_t column = top / LANES * LANES;
+  for (; column + LANES < size; column += (size_t)WIDEST_TILE * LANES) {
+    sum_tile(p, column, WIDEST_TILE);
+  }
+  if (column < size) {
+    sum_tile(p, column, 1);
+  }
 }
 
 void LANES_NAME(gram)(const double *rows, size_t count, size_t size, double *out) {
-  const size_t stride = round_up(size, MAX_LANES);
-  for (size_t row = 0; row < size; row++) {
+  const size_t stride = matrix_stride(size), diagonal = count / PANEL_ROWS * PANEL_ROWS;
+  for (size_t row = 0; row < diagonal; row++) {
+    const double *from = rows + row * stride, factor = from[row];
     for (size_t at = row / LANES * LANES; at < size; at += LANES) {
-      lanes_store(out + row * stride + at,
-                  combine(lanes_of(0), rows + at, rows + row, count, stride));
+      lanes_store(out + row * stride + at, factor * lanes_load(from + at));
+    }
+  }
+  for (size_t top = diagonal; top + 1 < size; top += PANEL_ROWS) {
+    sum_panel(&(panel_sum){NULL, NULL, rows + top, rows, count, stride, out + top * stride}, top,
+              size);
+  }
+}
+
+// Eliminates the unknowns of a panel's first `pivots` rows from its later rows.
+LANES_INLINE void eliminate_in_panel(double *reduced, double *solved, size_t top, size_t size,
+                                     size_t pivots) {
+  // Each pivot waits for the one before, and that wait is shortest in scalar code. So the square on
+  // the diagonal goes first, by itself.
+  const size_t stride = matrix_stride(size);
+  double square[PANEL_ROWS][PANEL_ROWS], factors[PANEL_ROWS][PANEL_ROWS];
+  UNROLLED for (size_t i = 0; i < pivots; i++) {
+    UNROLLED for (size_t j = i; j < PANEL_ROWS; j++) {
+      square[i][j] = reduced[i * stride + top + j];
+      UNROLLED for (size_t k = 0; k < i; k++) {
+        square[i][j] = fma(factors[k][i], square[k][j], square[i][j]);
+      }
+      factors[i][j] = j == i ? -1 / square[i][i] : factors[i][i] * square[i][j];
+    }
+  }
+
+  for (size_t at = top / LANES * LANES; at < size; at += LANES) {
+    lanes rows[PANEL_ROWS];
+    UNROLLED for (size_t i = 0; i < PANEL_ROWS; i++) {
+      rows[i] = lanes_load(reduced + i * stride + at);
+      UNROLLED for (size_t k = 0; k < pivots; k++) {
+        if (k < i) {
+          rows[i] = lanes_fma(factors[k][i], rows[k], rows[i]);
+        }
+      }
+      lanes_store(reduced + i * stride + at, rows[i]);
+      if (i < pivots) {
+        lanes_store(solved + i * stride + at, factors[i][i] * rows[i]);
+      }
     }
   }
 }
 
-void LANES_NAME(eliminate)(const double *matrix, const double *extra, size_t size, size_t pivots,
-                           double *reduced, double *solved) {
-  const size_t stride = round_up(size, MAX_LANES);
-  for (size_t row = 0; row + 1 < size; row++) {
-    const size_t first = row / LANES * LANES, here = row * stride;
+__attribute__((nonnull)) void LANES_NAME(eliminate)(const double *matrix, const double *extra,
+                                                    size_t size, size_t pivots, double *reduced,
+                                                    double *solved) {
+  const size_t stride = matrix_stride(size);
+  for (size_t top = 0; top + 1 < size; top += PANEL_ROWS) {
+    // Substitute the unknowns of the earlier panels into this one.
+    const size_t here = top * stride, done = min_size(top, pivots);
+    sum_panel(&(panel_sum){matrix + here, extra + here, solved + top, reduced, done, stride,
+                           reduced + here},
+              top, size);
 
-    // Substitute the unknowns that are eliminated so far into this row.
-    for (size_t at = first; at < size; at += LANES) {
-      lanes sum = lanes_load(matrix + here + at) + lanes_load(extra + here + at);
-      lanes_store(reduced + here + at,
-                  combine(sum, reduced + at, solved + row, min_size(row, pivots), stride));
+    // Each count of pivots has code of its own, with its loops unrolled.
+    UNROLLED for (size_t count = 1; count <= PANEL_ROWS; count++) {
+      if (count == min_size(pivots - done, PANEL_ROWS)) {
+        eliminate_in_panel(reduced + here, solved + here, top, size, count);
+      }
     }
+  }
+}
 
-    // Solve it for its own unknown.
-    if (row < pivots) {
-      const double factor = -1 / reduced[here + row];
-      for (size_t at = first; at < size; at += LANES) {
-        lanes_store(solved + here + at, factor * lanes_load(reduced + here + at));
+// A sum waits for each of its terms in turn, so this many rows are summed side by side.
+#define PARALLEL_SUMS 8
+
+LANES_INLINE void substitute_rows(const double *solved, size_t top, size_t size, size_t count,
+                                  double *unknowns) {
+  const size_t stride = matrix_stride(size);
+  const double *rows = solved + top * stride;
+  double sums[PARALLEL_SUMS] = {0};
+  for (size_t j = size; j-- > top + count;) {
+    UNROLLED for (size_t i = 0; i < count; i++) {
+      sums[i] = fma(rows[i * stride + j], unknowns[j], sums[i]);
+    }
+  }
+  UNROLLED for (size_t done = 1; done <= count; done++) {
+    const size_t j = count - done;
+    unknowns[top + j] = sums[j];
+    UNROLLED for (size_t i = 0; i < j; i++) {
+      sums[i] = fma(rows[i * stride + top + j], sums[j], sums[i]);
+    }
+  }
+}
+
+void LANES_NAME(back_substitute)(const double *solved, size_t size, size_t pivots,
+                                 double *unknowns) {
+  for (size_t left = pivots; left > 0; left -= min_size(left, PARALLEL_SUMS)) {
+    UNROLLED for (size_t count = 1; count <= PARALLEL_SUMS; count++) {
+      if (count == min_size(left, PARALLEL_SUMS)) {
+        substitute_rows(solved, left - count, size, count, unknowns);
       }
     }
   }

@@ -34,7 +34,8 @@ Test(constraint_peaks, that_knot_gets_the_gradient_at_the_peak) {
   linearise(l, &al->transcription, &al->current, &solver.stepper.qp);
 
   // At the knot itself it would point along the line.
-  const double *gradient = linearisation_path_gradient(l, &al->transcription, 1, 0);
+  double gradient[2];
+  batch_get(linearisation_path_gradients(l, &al->transcription, 0), 1, gradient, 2);
   assert_near(gradient[0], 0, 1e-3);
   assert_near(gradient[1], 1, 1e-3);
 }

@@ -45,7 +45,10 @@ Test(linearisation, the_defects_jacobians_match_central_differences_of_one_knot_
       for (size_t column = 0; column < stagewise_qp_constant_column(qp); column++) {
         const double above = batch_row(evaluate_moved(k, column, h)->defects, i)[k];
         const double below = batch_row(evaluate_moved(k, column, -h)->defects, i)[k];
-        assert_near(stagewise_qp_residual(qp, k, i)[column], (above - below) / (2 * h), 2e-4);
+        const double slope = column >= qp->state_size ? stagewise_qp_residual(qp, i, column)[k]
+                             : column == i            ? -qp->next_state_factor
+                                                      : 0;
+        assert_near(slope, (above - below) / (2 * h), 2e-4);
       }
     }
   }
@@ -62,9 +65,9 @@ Test(linearisation, an_obstacles_gradient_points_at_its_centre) {
   linearise_guess();
 
   const transcription *t = &al->transcription;
-  const double *gradient = linearisation_path_gradient(&solver.stepper.linearisation, t, 3, 0);
+  const batch gradients = linearisation_path_gradients(&solver.stepper.linearisation, t, 0);
   for (size_t i = 0; i < 2; i++) {
-    assert_near(gradient[i] * t->path_units[0] / t->units[i], M_SQRT1_2, 1e-5);
+    assert_near(batch_row(gradients, i)[3] * t->path_units[0] / t->units[i], M_SQRT1_2, 1e-5);
   }
 }
 
@@ -80,8 +83,9 @@ Test(linearisation, a_quadratic_cost_has_its_exact_gradient_and_curvature) {
   // J is in proportion to the sum of the rates at the start of each interval.
   const double scale = 4 / (4 + 2.25 + 1.5);
   for (size_t k = 0; k < 4; k++) {
-    assert_near(qp->gradients[k * qp->own + 2], scale * 2 * controls[k], 1e-6);
-    assert_near(qp->curvatures[k * qp->own + 2], scale * 2, 1e-3);
-    assert_near(qp->gradients[k * qp->own], k < 3 ? scale * al->transcription.units[0] : 0, 1e-6);
+    assert_near(batch_row(qp->gradients, 2)[k], scale * 2 * controls[k], 1e-6);
+    assert_near(batch_row(qp->curvatures, 2)[k], scale * 2, 1e-3);
+    assert_near(batch_row(qp->gradients, 0)[k], k < 3 ? scale * al->transcription.units[0] : 0,
+                1e-6);
   }
 }

@@ -50,52 +50,61 @@ TestSuite(stagewise_qp, .init = set_up, .fini = tear_down, .timeout = 60);
 
 // A row has one component of the next state, as a defect does.
 static void draw_residual(rng *random, size_t stage, size_t component) {
-  double *row = stagewise_qp_residual(&qp, stage, component);
+  double row[OWN + STATES + 2];
+  for (size_t i = STATES; i < qp.size; i++) {
+    const double entry = rng_between(random, -1, 1) * (i + 1 == qp.size ? 2 : 1);
+    row[i] = entry;
+    stagewise_qp_residual(&qp, component, i)[stage] = entry / sqrt(qp.penalty);
+  }
   term *t = &dense.terms[dense.count++];
-  t->slopes[stage * OWN + component] = row[component] = -1;
-  for (size_t i = STATES; i < OWN; i++) {
-    t->slopes[stage * OWN + i] = row[i] = rng_between(random, -1, 1);
+  t->slopes[stage * OWN + component] = -1;
+  copy_numbers(t->slopes + stage * OWN + STATES, row + STATES, CONTROLS);
+  if (stage > 0) {
+    copy_numbers(t->slopes + (stage - 1) * OWN, row + OWN, STATES);
   }
-  for (size_t i = 0; i < STATES; i++) {
-    row[OWN + i] = rng_between(random, -1, 1);
-    if (stage > 0) {
-      t->slopes[(stage - 1) * OWN + i] = row[OWN + i];
-    }
-  }
-  t->slopes[TIME] = row[qp.size - 2] = rng_between(random, -1, 1);
-  t->value = row[qp.size - 1] = rng_between(random, -2, 2);
+  t->slopes[TIME] = row[qp.size - 2];
+  t->value = row[qp.size - 1];
 }
 
 static void draw_qp(rng *random) {
   dense = (dense_qp){0};
-  qp.stage_count = STAGES;
-  qp.inequality_count = 0;
+  stagewise_qp_reset(&qp, STAGES);
+  qp.penalty = 4;
+  qp.next_state_factor = 0.5;
   for (size_t i = 0; i < UNKNOWNS; i++) {
     dense.gradients[i] = rng_between(random, -1, 1);
     dense.curvatures[i] = rng_between(random, 0.5, 2);
     dense.low[i] = -INFINITY;
     dense.high[i] = INFINITY;
   }
-  copy_numbers(qp.gradients, dense.gradients, TIME);
-  copy_numbers(qp.curvatures, dense.curvatures, TIME);
+  for (size_t stage = 0; stage < STAGES; stage++) {
+    batch_set(qp.gradients, stage, dense.gradients + stage * OWN, OWN);
+    batch_set(qp.curvatures, stage, dense.curvatures + stage * OWN, OWN);
+    for (size_t i = 0; i < INEQUALITIES_PER_STAGE; i++) {
+      qp.inequalities[i].values[stage] = -INFINITY;
+    }
+  }
   qp.time_gradient = dense.gradients[TIME];
   qp.time_curvature = dense.curvatures[TIME];
   for (size_t row = 0; row < (size_t)STAGES * STATES; row++) {
     draw_residual(random, row / STATES, row % STATES);
   }
-  stagewise_qp_prepare(&qp);
 }
 
 // Hard inequalities on both sides of each control, and a soft one across each state.
 static void draw_inequalities(rng *random) {
-  static double slopes[STAGES][STATES];
+  static double slopes[STATES][MAX_LANES];
+  qp_inequality *soft = &qp.inequalities[INEQUALITIES_PER_STAGE - 1];
+  soft->gradients = (batch){slopes[0], MAX_LANES};
   for (size_t stage = 0; stage < STAGES; stage++) {
     for (size_t i = STATES; i < OWN; i++) {
       const double below = rng_between(random, 0, 0.5), above = rng_between(random, 0, 0.5);
-      qp.inequalities[qp.inequality_count++] =
-          (qp_inequality){stage, .column = i, .coefficient = -1, .value = -below};
-      qp.inequalities[qp.inequality_count++] =
-          (qp_inequality){stage, .column = i, .coefficient = 1, .value = -above};
+      qp_inequality *lower = &qp.inequalities[2 * (i - STATES)], *upper = lower + 1;
+      lower->column = upper->column = i;
+      lower->sign = -1;
+      upper->sign = 1;
+      lower->values[stage] = -below;
+      upper->values[stage] = -above;
       dense.low[stage * OWN + i] = -below;
       dense.high[stage * OWN + i] = above;
     }
@@ -103,11 +112,11 @@ static void draw_inequalities(rng *random) {
     term *t = &dense.terms[dense.count++];
     *t = (term){.value = root * value, .is_one_sided = true};
     for (size_t i = 0; i < STATES; i++) {
-      slopes[stage][i] = rng_between(random, -1, 1);
-      t->slopes[stage * OWN + i] = root * slopes[stage][i];
+      slopes[i][stage] = rng_between(random, -1, 1);
+      t->slopes[stage * OWN + i] = root * slopes[i][stage];
     }
-    qp.inequalities[qp.inequality_count++] =
-        (qp_inequality){stage, slopes[stage], .value = value, .softness = 1 / (root * root)};
+    soft->values[stage] = value;
+    soft->softness = 1 / (root * root);
   }
 }
 
@@ -150,7 +159,9 @@ static void solve_densely(double *unknowns) {
 // Also checks the decrease that it claims.
 static void solve_in_stages(double *unknowns) {
   const double decrease = stagewise_qp_solve(&qp, 0.01);
-  copy_numbers(unknowns, qp.solution, TIME);
+  for (size_t stage = 0; stage < STAGES; stage++) {
+    batch_get(qp.solution, stage, unknowns + stage * OWN, OWN);
+  }
   unknowns[TIME] = qp.time;
   assert_near(decrease, dense_decrease(unknowns), 1e-9);
 }
@@ -202,20 +213,19 @@ Test(stagewise_qp, feedback_is_what_solving_again_from_another_state_would_chang
   const double shift[STATES] = {0.3, -0.2, 0.5};
   double before[OWN], feedback[CONTROLS];
   stagewise_qp_solve(&qp, 0.01);
-  copy_numbers(before, qp.solution, OWN);
+  batch_get(qp.solution, 0, before, OWN);
   stagewise_qp_feedback(&qp, 0, shift, feedback);
 
   for (size_t component = 0; component < STATES; component++) {
-    double *row = stagewise_qp_residual(&qp, 0, component);
     for (size_t i = 0; i < STATES; i++) {
-      row[qp.size - 1] += row[OWN + i] * shift[i];
+      *stagewise_qp_residual(&qp, component, qp.size - 1) +=
+          *stagewise_qp_residual(&qp, component, OWN + i) * shift[i];
     }
   }
-  stagewise_qp_prepare(&qp);
   stagewise_qp_solve(&qp, 0.01);
   for (size_t i = 0; i < CONTROLS; i++) {
     cr_assert_gt(fabs(feedback[i]), 1e-3);
-    assert_near(qp.solution[STATES + i] - before[STATES + i], feedback[i], 1e-12);
+    assert_near(*batch_row(qp.solution, STATES + i) - before[STATES + i], feedback[i], 1e-12);
   }
 }
 
@@ -223,8 +233,7 @@ Test(stagewise_qp, numbers_that_break_down_give_no_decrease) {
   rng random = rng_create(4, 0);
   draw_qp(&random);
   draw_inequalities(&random);
-  stagewise_qp_residual(&qp, 2, 1)[STATES] = NAN;
-  stagewise_qp_prepare(&qp);
+  stagewise_qp_residual(&qp, 1, STATES)[2] = NAN;
   cr_assert(isnan(stagewise_qp_solve(&qp, 0.01)));
 }
 

@@ -64,14 +64,14 @@ Test(transcription, a_bound_binds_every_knot_and_the_goal_only_the_last) {
   batch_row(guess.states, 1)[3] = 3.5;  // too fast
   begin_lagrangian(1);
 
-  double g[10][4];
-  transcription_inequalities(&al->transcription, &al->current, &g[0][0]);
+  double g[4][2 * MAX_LANES];
+  transcription_inequalities(&al->transcription, &al->current, (batch){g[0], COUNT_OF(g[0])});
   for (size_t k = 0; k < 10; k++) {
     for (size_t i = 0; i < 4; i++) {
-      cr_assert_eq(g[k][i] > 0, (k == 2 && i == 3) || (k == 9 && i == 0), "%zu %zu", k, i);
+      cr_assert_eq(g[i][k] > 0, (k == 2 && i == 3) || (k == 9 && i == 0), "%zu %zu", k, i);
     }
   }
   const transcription *t = &al->transcription;
-  assert_near(g[2][3], 0.5 / t->units[1] + t->margins[2], 1e-12);
-  assert_near(g[9][0] * t->units[0], 0.499, 1e-4);
+  assert_near(g[3][2], 0.5 / t->units[1] + t->margins[2], 1e-12);
+  assert_near(g[0][9] * t->units[0], 0.499, 1e-4);
 }

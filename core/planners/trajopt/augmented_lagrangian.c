@@ -1,6 +1,7 @@
 #include "planners/trajopt/augmented_lagrangian.h"
 
 #include "maths/elementary.h"
+#include "planners/trajopt/knot_rows.h"
 #include "support/numbers.h"
 
 #include <string.h>
@@ -20,8 +21,8 @@ void lagrangian_reserve(augmented_lagrangian *al, arena *a, simulator *sim, size
   shooting_iterate_reserve(&al->current, a, t, max_count);
   shooting_iterate_reserve(&al->trial, a, t, max_count);
   al->defect_multipliers = batch_reserve(a, sim->robot->state_size, max_count);
-  al->inequality_multipliers = arena_take(a, max_count * t->inequality_count, sizeof(double));
-  al->inequality_values = arena_take(a, max_count * t->inequality_count, sizeof(double));
+  al->inequality_multipliers = batch_reserve(a, t->inequality_count, max_count);
+  al->inequality_values = batch_reserve(a, t->inequality_count, max_count);
 }
 
 static const robot *robot_of(const augmented_lagrangian *al) {
@@ -41,8 +42,9 @@ static void zero_multipliers(augmented_lagrangian *al) {
   for (size_t i = 0; i < robot_of(al)->state_size; i++) {
     memset(batch_row(al->defect_multipliers, i), 0, count * sizeof(double));
   }
-  memset(al->inequality_multipliers, 0,
-         count * al->transcription.inequality_count * sizeof(double));
+  for (size_t i = 0; i < al->transcription.inequality_count; i++) {
+    memset(batch_row(al->inequality_multipliers, i), 0, count * sizeof(double));
+  }
 }
 
 static void set_up_grid(augmented_lagrangian *al, bool time_is_fixed) {
@@ -75,9 +77,8 @@ void lagrangian_begin(augmented_lagrangian *al, const knots *guess, const nlp_sc
 }
 
 static void resample_multipliers(augmented_lagrangian *al, size_t old_count, size_t count) {
-  const size_t width = al->transcription.inequality_count;
   const double ratio = (double)old_count / (double)count;
-  double *old = al->inequality_values;
+  double *old = al->inequality_values.values;
 
   // A defect's multiplier does not depend on the grid, so it is that of the nearest old interval.
   for (size_t i = 0; i < robot_of(al)->state_size; i++) {
@@ -88,18 +89,17 @@ static void resample_multipliers(augmented_lagrangian *al, size_t old_count, siz
     }
   }
 
-  // An inequality's is shared among the knots that replace the old one.
-  double *multipliers = al->inequality_multipliers;
-  copy_numbers(old, multipliers, old_count * width);
-  for (size_t at = 0; at + 1 < count; at++) {
-    const size_t source = (size_t)clamp(((double)at + 1) * ratio - 0.5, 0, (double)old_count - 2);
-    for (size_t i = 0; i < width; i++) {
-      multipliers[at * width + i] = ratio * old[source * width + i];
+  // An inequality's is shared among the knots that replace the old one. The last knot keeps its
+  // own, which are those of the terminal box.
+  for (size_t i = 0; i < al->transcription.inequality_count; i++) {
+    double *row = batch_row(al->inequality_multipliers, i);
+    copy_numbers(old, row, old_count);
+    for (size_t at = 0; at + 1 < count; at++) {
+      row[at] =
+          ratio * old[(size_t)clamp(((double)at + 1) * ratio - 0.5, 0, (double)old_count - 2)];
     }
+    row[count - 1] = old[old_count - 1];
   }
-
-  // The last knot keeps its own, which are those of the terminal box.
-  copy_numbers(multipliers + (count - 1) * width, old + (old_count - 1) * width, width);
 }
 
 static void resample_knots(augmented_lagrangian *al, size_t count) {
@@ -122,24 +122,25 @@ void lagrangian_fix_duration(augmented_lagrangian *al, size_t count, size_t step
 
 // ---- Values and updates -------------------------------------------------------------------------
 
+static penalty_sums sum_defects(const augmented_lagrangian *al, const shooting_iterate *it) {
+  const constraint_rows rows = {it->defects, al->defect_multipliers, robot_of(al)->state_size,
+                                true};
+  return KERNEL(sum_penalties, al->transcription.sim->isa, &rows, it->knots.count, al->penalty);
+}
+
+static penalty_sums sum_inequalities(augmented_lagrangian *al, const shooting_iterate *it) {
+  const transcription *t = &al->transcription;
+  transcription_inequalities(t, it, al->inequality_values);
+  const constraint_rows rows = {al->inequality_values, al->inequality_multipliers,
+                                t->inequality_count, false};
+  return KERNEL(sum_penalties, t->sim->isa, &rows, it->knots.count, al->penalty);
+}
+
 double lagrangian_merit(augmented_lagrangian *al, const shooting_iterate *it) {
   const transcription *t = &al->transcription;
   const size_t count = it->knots.count;
-  const double softness = 1 / al->penalty;
-  double squares = 0;
-  for (size_t i = 0; i < robot_of(al)->state_size; i++) {
-    const double *d = batch_row(it->defects, i), *lambda = batch_row(al->defect_multipliers, i);
-    for (size_t at = 0; at < count; at++) {
-      const double shifted = d[at] + softness * lambda[at];
-      squares += shifted * shifted;
-    }
-  }
-  transcription_inequalities(t, it, al->inequality_values);
-  const double *g = al->inequality_values, *mu = al->inequality_multipliers;
-  for (size_t i = 0; i < count * t->inequality_count; i++) {
-    const double shifted = greater(0, g[i] + softness * mu[i]);
-    squares += shifted * shifted;
-  }
+  const double squares =
+      sum_defects(al, it).shifted_squares + sum_inequalities(al, it).shifted_squares;
   const double objective =
       t->time_is_fixed || it->cost == 0 ? 0 : (double)count * portable_log(it->cost);
   return objective + al->penalty * squares / 2;
@@ -148,24 +149,11 @@ double lagrangian_merit(augmented_lagrangian *al, const shooting_iterate *it) {
 lagrangian_progress lagrangian_measure(augmented_lagrangian *al) {
   const shooting_iterate *it = &al->current;
   const size_t count = it->knots.count;
-  double squares = 0, multiplier_squares = 0;
-  double constraint_terms = 0;  // L - N log J
-  for (size_t i = 0; i < robot_of(al)->state_size; i++) {
-    const double *d = batch_row(it->defects, i), *lambda = batch_row(al->defect_multipliers, i);
-    for (size_t at = 0; at < count; at++) {
-      squares += d[at] * d[at];
-      constraint_terms += d[at] * lambda[at];
-      multiplier_squares += lambda[at] * lambda[at];
-    }
-  }
-  transcription_inequalities(&al->transcription, it, al->inequality_values);
-  const double *g = al->inequality_values, *mu = al->inequality_multipliers;
-  for (size_t i = 0; i < count * al->transcription.inequality_count; i++) {
-    const double h = greater(g[i], -mu[i] / al->penalty);
-    squares += h * h;
-    constraint_terms += h * mu[i];
-  }
-  constraint_terms += al->penalty * squares / 2;
+  const penalty_sums d = sum_defects(al, it), g = sum_inequalities(al, it);
+  const double squares = d.squares + g.squares, multiplier_squares = d.multiplier_squares;
+
+  // L - N log J.
+  const double constraint_terms = d.products + g.products + al->penalty * squares / 2;
   return (lagrangian_progress){.violation = sqrt(squares / (double)count),
                                .predicted_cost =
                                    it->cost * portable_exp(constraint_terms / (double)count),
@@ -184,16 +172,19 @@ void lagrangian_update_multipliers(augmented_lagrangian *al) {
     }
   }
   transcription_inequalities(t, it, al->inequality_values);
-  double *mu = al->inequality_multipliers;
-  for (size_t i = 0; i < count * t->inequality_count; i++) {
-    mu[i] = greater(0, mu[i] + al->penalty * al->inequality_values[i]);
+  const batch mu = al->inequality_multipliers;
+  for (size_t i = 0; i < t->inequality_count; i++) {
+    double *row = batch_row(mu, i);
+    for (size_t at = 0; at < count; at++) {
+      row[at] = greater(0, row[at] + al->penalty * batch_row(al->inequality_values, i)[at]);
+    }
   }
 
   // The last knot's multipliers say which sides of the terminal box are worth moving out.
-  const double *last = mu + (count - 1) * t->inequality_count;
+  const batch last = batch_from(mu, count - 1);
   double terminal_multipliers[MABRRT_MAX_DIMENSIONS];
   for (size_t i = 0; i < n; i++) {
-    terminal_multipliers[i] = (last[2 * i] + last[2 * i + 1]) / t->units[i];
+    terminal_multipliers[i] = (*batch_row(last, 2 * i) + *batch_row(last, 2 * i + 1)) / t->units[i];
   }
   terminal_box_reshape(&t->terminal_box, t->sim->problem, terminal_multipliers);
 

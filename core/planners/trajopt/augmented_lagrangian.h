@@ -29,10 +29,10 @@ typedef struct {
   size_t max_count;  // of intervals
   shooting_iterate current, trial;
 
-  double penalty;                  // rho
-  batch defect_multipliers;        // lambda, laid out as the defects are
-  double *inequality_multipliers;  // mu, laid out as transcription_inequalities writes g
-  double *inequality_values;       // scratch space for g
+  double penalty;                // rho
+  batch defect_multipliers;      // lambda, laid out as the defects are
+  batch inequality_multipliers;  // mu, laid out as transcription_inequalities writes g
+  batch inequality_values;       // scratch space for g
 } augmented_lagrangian;
 
 void lagrangian_reserve(augmented_lagrangian *al, arena *a, simulator *sim, size_t max_count);

@@ -54,7 +54,7 @@ static const double *evaluate_queued(transcription *t, size_t count, size_t row)
 
 // The value below which a peak does not matter.
 static double relevant_value(const transcription *t, size_t row, const peak_bracket *b) {
-  const double margin = transcription_margin(t, row, b->interval);
+  const double margin = transcription_margin_factor(t, row) * t->margins[b->interval];
   return -(RELEVANT_RANGE * b->scale +
            margin * (row < t->obstacle_rows ? t->path_units[row] : b->scale));
 }
@@ -173,7 +173,7 @@ void peaks_find(transcription *t, shooting_iterate *it) {
 }
 
 void peaks_differentiate(transcription *t, const shooting_iterate *it, double step,
-                         double *jacobian) {
+                         batch jacobian) {
   const robot *r = t->sim->robot;
   peak_finder *f = &t->finder;
   for (size_t row = 0; row < t->path_count; row++) {
@@ -199,7 +199,7 @@ void peaks_differentiate(transcription *t, const shooting_iterate *it, double st
       }
       const double *perturbed = evaluate_queued(t, count, row);
       for (size_t n = 0; n < count; n++) {
-        jacobian[(f->brackets[n].interval * t->path_count + row) * r->state_size + i] =
+        batch_row(jacobian, row * r->state_size + i)[f->brackets[n].interval] =
             (perturbed[n] - f->unperturbed[n]) / step;
       }
       copy_numbers(component, kept, count);

@@ -20,8 +20,7 @@ void peaks_reserve(peak_finder *f, arena *a, const transcription *t, size_t max_
 void peaks_find(transcription *t, shooting_iterate *it);
 
 // For each knot that stands for a peak, replaces its gradient in `jacobian` by that at the peak.
-// `jacobian` is by interval, path constraint and component; `step` is the difference step in units.
-void peaks_differentiate(transcription *t, const shooting_iterate *it, double step,
-                         double *jacobian);
+// Its rows are by path constraint and then by component; `step` is the difference step in units.
+void peaks_differentiate(transcription *t, const shooting_iterate *it, double step, batch jacobian);
 
 #endif

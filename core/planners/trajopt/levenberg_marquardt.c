@@ -1,9 +1,9 @@
 #include "planners/trajopt/levenberg_marquardt.h"
 
+#include "maths/arrays.h"
 #include "maths/elementary.h"
+#include "robots/rollouts.h"
 #include "support/numbers.h"
-
-#include <string.h>
 
 // The values in this file were found by trial.
 
@@ -52,18 +52,17 @@ void levenberg_marquardt_reserve(levenberg_marquardt *lm, arena *a,
                                  const augmented_lagrangian *al) {
   const transcription *t = &al->transcription;
   const robot *r = t->sim->robot;
-  lm->slots_per_stage = t->inequality_count + 2 * r->control_size;
   linearisation_reserve(&lm->linearisation, a, t, al->max_count);
-  stagewise_qp_reserve(
-      &lm->qp, a,
-      (qp_dimensions){r->state_size, r->control_size, al->max_count, lm->slots_per_stage},
-      t->sim->isa, (qp_meter){charge_simulator, t->sim});
-  lm->duals = arena_take(a, al->max_count * lm->slots_per_stage, sizeof *lm->duals);
-  lm->slots = arena_take(a, al->max_count * lm->slots_per_stage, sizeof *lm->slots);
+
+  // Each stage has an inequality for each entry of g, and then two for each control.
+  stagewise_qp_reserve(&lm->qp, a,
+                       (qp_dimensions){r->state_size, r->control_size, al->max_count,
+                                       t->inequality_count + 2 * r->control_size},
+                       t->sim->isa, (qp_meter){charge_simulator, t->sim});
 }
 
 void levenberg_marquardt_forget_duals(levenberg_marquardt *lm, const augmented_lagrangian *al) {
-  memset(lm->duals, 0, al->current.knots.count * lm->slots_per_stage * sizeof *lm->duals);
+  stagewise_qp_reset(&lm->qp, al->current.knots.count);
 }
 
 void levenberg_marquardt_begin(levenberg_marquardt *lm, const augmented_lagrangian *al) {
@@ -74,51 +73,43 @@ void levenberg_marquardt_begin(levenberg_marquardt *lm, const augmented_lagrangi
 
 // ---- Building the QP ----------------------------------------------------------------------------
 
-static void add_inequality(levenberg_marquardt *lm, size_t slot_in_stage, qp_inequality c) {
-  stagewise_qp *qp = &lm->qp;
-  const size_t slot = c.stage * lm->slots_per_stage + slot_in_stage;
-  c.dual = lm->duals[slot];
-  lm->duals[slot] = 0;
-  lm->slots[qp->inequality_count] = slot;
-  qp->inequalities[qp->inequality_count++] = c;
-}
-
 // These are soft. The last stage gets all that it has, since the goal may pull it from far away.
-static void add_state_inequalities(levenberg_marquardt *lm, const augmented_lagrangian *al,
-                                   size_t stage) {
+static void set_state_inequalities(levenberg_marquardt *lm, const augmented_lagrangian *al) {
   const transcription *t = &al->transcription;
-  const size_t bounds = 2 * lm->qp.state_size;
-  const double softness = 1 / al->penalty;
-  const bool is_last = stage + 1 == al->current.knots.count;
-  for (size_t i = 0, at = stage * t->inequality_count; i < t->inequality_count; i++, at++) {
-    const double value = al->inequality_values[at] + softness * al->inequality_multipliers[at];
-    const double range = ACTIVE_RANGE * (i < bounds ? 1 : t->scaling.obstacle_weight);
-    if (value > (is_last ? -INFINITY : -range)) {
-      qp_inequality c = {.stage = stage, .value = value, .softness = softness};
-      if (i < bounds) {
-        c.column = i / 2;
-        c.coefficient = i % 2 ? 1 : -1;
-      } else {
-        c.gradient = linearisation_path_gradient(&lm->linearisation, t, stage, i - bounds);
-      }
-      add_inequality(lm, i, c);
+  const size_t bounds = 2 * lm->qp.state_size, last = lm->qp.stage_count - 1;
+  for (size_t i = 0; i < t->inequality_count; i++) {
+    qp_inequality *c = &lm->qp.inequalities[i];
+    c->softness = 1 / al->penalty;
+    if (i < bounds) {
+      c->column = i / 2;
+      c->sign = i % 2 ? 1 : -1;
+    } else {
+      c->gradients = linearisation_path_gradients(&lm->linearisation, t, i - bounds);
     }
+    const double *g = batch_row(al->inequality_values, i);
+    const double *mu = batch_row(al->inequality_multipliers, i);
+    const double range = ACTIVE_RANGE * (i < bounds ? 1 : t->scaling.obstacle_weight);
+    KERNEL(add_scaled, t->sim->isa, g, mu, c->softness, last, c->values);
+    KERNEL(drop_below, t->sim->isa, c->values, last, -range);
+    c->values[last] = g[last] + c->softness * mu[last];
   }
 }
 
 // These are hard. A scaled control lies between -1 and 1.
-static void add_control_bounds(levenberg_marquardt *lm, const augmented_lagrangian *al,
-                               size_t stage) {
+static void set_control_bounds(levenberg_marquardt *lm, const augmented_lagrangian *al) {
   const robot *r = al->transcription.sim->robot;
-  for (size_t side = 0; side < 2 * r->control_size; side++) {
-    const size_t i = side / 2;
-    const double unit = control_unit(r, i), sign = side % 2 ? 1 : -1;
-    const double above_min = batch_row(al->current.knots.controls, i)[stage] - r->control_min[i];
-    add_inequality(lm, al->transcription.inequality_count + side,
-                   (qp_inequality){.stage = stage,
-                                   .column = r->state_size + i,
-                                   .coefficient = sign,
-                                   .value = unit > 0 ? sign * (above_min / unit - 1) - 1 : -1});
+  for (size_t i = 0; i < r->control_size; i++) {
+    qp_inequality *lower = &lm->qp.inequalities[al->transcription.inequality_count + 2 * i];
+    qp_inequality *upper = lower + 1;
+    lower->column = upper->column = r->state_size + i;
+    lower->sign = -1;
+    upper->sign = 1;
+    const double *controls = batch_row(al->current.knots.controls, i), unit = control_unit(r, i);
+    for (size_t k = 0; k < lm->qp.stage_count; k++) {
+      const double above_min = unit > 0 ? (controls[k] - r->control_min[i]) / unit : 1;
+      lower->values[k] = -above_min;
+      upper->values[k] = above_min - 2;
+    }
   }
 }
 
@@ -142,30 +133,25 @@ static void build_qp(levenberg_marquardt *lm, const augmented_lagrangian *al) {
   const transcription *t = &al->transcription;
   stagewise_qp *qp = &lm->qp;
   const size_t constant = stagewise_qp_constant_column(qp);
-  const double root = sqrt(al->penalty);
   double damping[2 * MABRRT_MAX_DIMENSIONS] = {0};
   weigh_damping(lm, t, damping);
+  for (size_t i = 0; i < qp->own; i++) {
+    double *curvatures = batch_row(qp->curvatures, i);
+    for (size_t k = 0; k < qp->stage_count; k++) {
+      curvatures[k] += damping[i];
+    }
+  }
   qp->time_curvature = t->time_is_fixed ? INFINITY : lm->damping * (double)qp->stage_count;
 
-  qp->inequality_count = 0;
-  for (size_t k = 0; k < qp->stage_count; k++) {
-    // The residual is sqrt(rho) (d + lambda / rho + Jd p).
-    for (size_t i = 0; i < qp->state_size; i++) {
-      double *row = stagewise_qp_residual(qp, k, i);
-      row[i] *= root;
-      for (size_t j = qp->state_size; j < constant; j++) {
-        row[j] *= root;
-      }
-      row[constant] = root * batch_row(al->current.defects, i)[k] +
-                      batch_row(al->defect_multipliers, i)[k] / root;
-    }
-    for (size_t i = 0; i < qp->own; i++) {
-      qp->curvatures[k * qp->own + i] += damping[i];
-    }
-    add_state_inequalities(lm, al, k);
-    add_control_bounds(lm, al, k);
+  // The residual is d + lambda / rho + Jd p.
+  qp->penalty = al->penalty;
+  for (size_t i = 0; i < qp->state_size; i++) {
+    KERNEL(add_scaled, qp->isa, batch_row(al->current.defects, i),
+           batch_row(al->defect_multipliers, i), 1 / al->penalty, qp->stage_count,
+           stagewise_qp_residual(qp, i, constant));
   }
-  stagewise_qp_prepare(qp);
+  set_state_inequalities(lm, al);
+  set_control_bounds(lm, al);
 }
 
 // ---- Taking the step ----------------------------------------------------------------------------
@@ -180,17 +166,19 @@ static void evaluate_trial(augmented_lagrangian *al, const stagewise_qp *qp, dou
   to->count = from->count;
   to->steps = clamp(from->steps * portable_exp(time_change), 1, MABRRT_MAX_TRAJECTORY_STEPS);
   batch_set(to->states, 0, t->sim->problem->start, r->state_size);
-  for (size_t k = 0; k < from->count; k++) {
-    const double *dx = qp->solution + k * qp->own, *du = dx + r->state_size;
-    double state[MABRRT_MAX_DIMENSIONS];
-    for (size_t i = 0; i < r->state_size; i++) {
-      state[i] = batch_row(from->states, i)[k + 1] + length * dx[i] * t->units[i];
-    }
-    metric_copy_wrapped(&r->metric, state, state);
-    batch_set(to->states, k + 1, state, r->state_size);
-    for (size_t i = 0; i < r->control_size; i++) {
-      const double control = batch_row(from->controls, i)[k] + length * du[i] * control_unit(r, i);
-      batch_row(to->controls, i)[k] = clamp(control, r->control_min[i], r->control_max[i]);
+  const batch before = batch_from(from->states, 1), after = batch_from(to->states, 1);
+  for (size_t i = 0; i < r->state_size; i++) {
+    KERNEL(add_scaled, qp->isa, batch_row(before, i), batch_row(qp->solution, i),
+           length * t->units[i], from->count, batch_row(after, i));
+  }
+  KERNEL(stretch, qp->isa, &r->metric, before, after, from->count, 1);  // which only wraps them
+  for (size_t i = 0; i < r->control_size; i++) {
+    double *controls = batch_row(to->controls, i);
+    KERNEL(add_scaled, qp->isa, batch_row(from->controls, i),
+           batch_row(qp->solution, r->state_size + i), length * control_unit(r, i), from->count,
+           controls);
+    for (size_t k = 0; k < from->count; k++) {
+      controls[k] = clamp(controls[k], r->control_min[i], r->control_max[i]);
     }
   }
   transcription_evaluate(t, &al->trial);
@@ -218,9 +206,6 @@ step_report levenberg_marquardt_step(levenberg_marquardt *lm, augmented_lagrangi
   }
   report.predicted_decrease = predicted;
   lm->expected_decrease = predicted > 0 ? predicted : lm->expected_decrease / TIGHTENING;
-  for (size_t i = 0; i < qp->inequality_count; i++) {
-    lm->duals[lm->slots[i]] = qp->inequalities[i].dual;
-  }
 
   // Backtrack until M itself falls.
   double length = 1;

@@ -28,12 +28,6 @@ typedef struct {
   stagewise_qp qp;
   double damping;
   double expected_decrease;  // of M in the next step, which sets how exactly its QP is solved
-
-  // The last QP's duals, to start the next from. Each stage has a slot for each entry of g, and
-  // then two for each control.
-  double *duals;
-  size_t slots_per_stage;
-  size_t *slots;  // of each of the QP's inequalities
 } levenberg_marquardt;
 
 void levenberg_marquardt_reserve(levenberg_marquardt *lm, arena *a, const augmented_lagrangian *al);

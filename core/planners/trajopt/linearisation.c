@@ -1,6 +1,7 @@
 #include "planners/trajopt/linearisation.h"
 
 #include "planners/trajopt/constraint_peaks.h"
+#include "planners/trajopt/knot_rows.h"
 #include "support/numbers.h"
 
 #include <float.h>
@@ -17,16 +18,16 @@ static const double CONTROL_STEP_FACTOR = 10, LEAST_CONTROL_STEP = 100 * 1e-6,
 // second difference divides the rounding error by its square.
 static const double CURVATURE_STEP = 0.25;
 
-static const double JACOBIAN_ENTRY_WORK = 2;  // in about nanoseconds
+static const double JACOBIAN_ENTRY_WORK = 0.5;  // in about nanoseconds
 
 void linearisation_reserve(linearisation *l, arena *a, const transcription *t, size_t max_count) {
   const robot *r = t->sim->robot;
-  l->path_jacobian = arena_take(a, max_count * t->path_count * r->state_size, sizeof(double));
+  l->path_jacobian = batch_reserve(a, t->path_count * r->state_size, max_count);
   knots_reserve(&l->perturbed, a, r, max_count);
   l->ends = batch_reserve(a, r->state_size, max_count);
   l->path_values = batch_reserve(a, t->path_count, max_count);
   l->costs = arena_take(a, max_count, sizeof(double));
-  l->inverse_steps = arena_take(a, max_count, sizeof(double));
+  l->inverse_steps = batch_reserve(a, 1, max_count).values;
 }
 
 // ---- Differences, once a variable has been perturbed --------------------------------------------
@@ -37,14 +38,11 @@ static void difference_defects(linearisation *l, transcription *t, const shootin
   const robot *r = t->sim->robot;
   const size_t count = it->knots.count;
   transcription_shoot(t, &l->perturbed, l->ends);
-  for (size_t i = 0; i < r->state_size; i++) {
-    const double *before = batch_row(it->ends, i), *after = batch_row(l->ends, i);
-    const double scale = transcription_time_scale(t, &it->knots) / t->units[i];
-    double *out = stagewise_qp_residual(qp, 0, i) + column;
-    for (size_t at = 0; at < count; at++, out += qp->state_size * qp->stride) {
-      *out = scale * l->inverse_steps[at] * component_change(&r->metric, i, before[at], after[at]);
-    }
-  }
+  double scales[MABRRT_MAX_DIMENSIONS];
+  transcription_defect_scales(t, &it->knots, scales);
+  const batch_change change = {&r->metric, it->ends, l->ends, scales, l->inverse_steps};
+  KERNEL(scale_changes, t->sim->isa, &change, count,
+         (batch){stagewise_qp_residual(qp, 0, column), qp->residuals.stride});
   simulator_charge(t->sim, JACOBIAN_ENTRY_WORK * (double)(count * r->state_size));
 }
 
@@ -57,9 +55,9 @@ static void difference_path_constraints(linearisation *l, transcription *t,
   }
   for (size_t row = 0; row < t->path_count; row++) {
     const double *before = batch_row(it->path_values, row), *after = batch_row(l->path_values, row);
+    double *gradients = batch_row(linearisation_path_gradients(l, t, row), component);
     for (size_t at = 0; at < count; at++) {
-      linearisation_path_gradient(l, t, at, row)[component] =
-          matters ? (after[at] - before[at]) * l->inverse_steps[at] : 0;
+      gradients[at] = matters ? (after[at] - before[at]) * l->inverse_steps[at] : 0;
     }
   }
 }
@@ -76,8 +74,9 @@ static double objective_slope(const linearisation *l, const shooting_iterate *it
 // ---- Each kind of variable ----------------------------------------------------------------------
 
 static void set_common_step(linearisation *l, double step) {
+  const double inverse = 1 / step;
   for (size_t at = 0; at < l->perturbed.count; at++) {
-    l->inverse_steps[at] = 1 / step;
+    l->inverse_steps[at] = inverse;
   }
 }
 
@@ -96,7 +95,7 @@ static void differentiate_by_state(linearisation *l, transcription *t, const sho
     // The state that starts an interval is owned by the stage before.
     transcription_cost(t, &l->perturbed, l->ends, l->costs);
     for (size_t at = 1; at < count; at++) {
-      qp->gradients[(at - 1) * qp->own + i] = objective_slope(l, it, at);
+      batch_row(qp->gradients, i)[at - 1] = objective_slope(l, it, at);
     }
   }
   copy_numbers(perturbed, batch_row(it->knots.states, i), count + 1);
@@ -106,10 +105,11 @@ static void differentiate_by_state(linearisation *l, transcription *t, const sho
 static void perturb_control(linearisation *l, const robot *r, const knots *k, size_t i,
                             double step) {
   const double *values = batch_row(k->controls, i);
+  const double unit = control_unit(r, i), middle = r->control_min[i] + unit, inverse = 1 / step;
   for (size_t at = 0; at < k->count; at++) {
-    const double inwards = values[at] > r->control_min[i] + control_unit(r, i) ? -step : step;
-    batch_row(l->perturbed.controls, i)[at] = values[at] + inwards * control_unit(r, i);
-    l->inverse_steps[at] = 1 / inwards;
+    const double inwards = copysign(1, middle - values[at]);
+    batch_row(l->perturbed.controls, i)[at] = values[at] + inwards * step * unit;
+    l->inverse_steps[at] = inwards * inverse;
   }
 }
 
@@ -120,12 +120,12 @@ static void find_control_curvature(linearisation *l, transcription *t, const sho
                                    size_t i, double short_step, stagewise_qp *qp) {
   perturb_control(l, t->sim->robot, &it->knots, i, CURVATURE_STEP);
   transcription_cost(t, &l->perturbed, it->ends, l->costs);
+  double *gradients = batch_row(qp->gradients, qp->state_size + i);
   for (size_t at = 0; at < it->knots.count; at++) {
-    const size_t entry = at * qp->own + qp->state_size + i;
     const double curvature =
-        greater(2 * (objective_slope(l, it, at) - qp->gradients[entry]) * l->inverse_steps[at], 0);
-    qp->curvatures[entry] = curvature;
-    qp->gradients[entry] -= curvature * copysign(short_step, l->inverse_steps[at]) / 2;
+        greater(2 * (objective_slope(l, it, at) - gradients[at]) * l->inverse_steps[at], 0);
+    batch_row(qp->curvatures, qp->state_size + i)[at] = curvature;
+    gradients[at] -= curvature * copysign(short_step, l->inverse_steps[at]) / 2;
   }
 }
 
@@ -138,7 +138,7 @@ static void differentiate_by_control(linearisation *l, transcription *t, const s
   if (objective_depends_on_knots(t, it)) {
     transcription_cost(t, &l->perturbed, l->ends, l->costs);
     for (size_t at = 0; at < count; at++) {
-      qp->gradients[at * qp->own + column] = objective_slope(l, it, at);
+      batch_row(qp->gradients, column)[at] = objective_slope(l, it, at);
     }
     if (!t->sim->problem->cost.type->follows_lines) {
       find_control_curvature(l, t, it, i, step, qp);
@@ -160,12 +160,11 @@ static void differentiate_by_time(linearisation *l, transcription *t, const shoo
 // Two derivatives of d_k need no differences. That by x_{k+1} is -T_0 / T; and that by log T,
 // through the time scale, is -d_k.
 static void add_exact_terms(const transcription *t, const shooting_iterate *it, stagewise_qp *qp) {
-  const size_t time = stagewise_qp_time_column(qp);
-  for (size_t at = 0; at < it->knots.count; at++) {
-    for (size_t i = 0; i < qp->state_size; i++) {
-      double *row = stagewise_qp_residual(qp, at, i);
-      row[time] = t->time_is_fixed ? 0 : row[time] - batch_row(it->defects, i)[at];
-      row[i] = -transcription_time_scale(t, &it->knots);
+  qp->next_state_factor = transcription_time_scale(t, &it->knots);
+  for (size_t i = 0; i < qp->state_size; i++) {
+    double *by_time = stagewise_qp_residual(qp, i, stagewise_qp_time_column(qp));
+    for (size_t at = 0; at < it->knots.count; at++) {
+      by_time[at] = t->time_is_fixed ? 0 : by_time[at] - batch_row(it->defects, i)[at];
     }
   }
 }
@@ -175,17 +174,18 @@ static void add_exact_terms(const transcription *t, const shooting_iterate *it, 
 static void scale_path_jacobian(linearisation *l, transcription *t, size_t count) {
   const size_t n = t->sim->robot->state_size;
   for (size_t row = 0; row < t->path_count; row++) {
+    const batch gradients = linearisation_path_gradients(l, t, row);
     double *unit = &t->path_units[row];
     const bool is_unknown = *unit == 0;
-    for (size_t at = 0; at < count && is_unknown; at++) {
-      for (size_t i = 0; i < n; i++) {
-        *unit = greater(fabs(linearisation_path_gradient(l, t, at, row)[i]), *unit);
+    for (size_t i = 0; i < n && is_unknown; i++) {
+      for (size_t at = 0; at < count; at++) {
+        *unit = greater(fabs(batch_row(gradients, i)[at]), *unit);
       }
     }
     const double scale = *unit > 0 ? 1 / *unit : 0;
-    for (size_t at = 0; at < count; at++) {
-      for (size_t i = 0; i < n; i++) {
-        linearisation_path_gradient(l, t, at, row)[i] *= scale;
+    for (size_t i = 0; i < n; i++) {
+      for (size_t at = 0; at < count; at++) {
+        batch_row(gradients, i)[at] *= scale;
       }
     }
   }
@@ -203,10 +203,15 @@ static double choose_state_step(const transcription *t, const knots *k) {
 
 void linearise(linearisation *l, transcription *t, const shooting_iterate *it, stagewise_qp *qp) {
   const robot *r = t->sim->robot;
-  const size_t count = qp->stage_count = it->knots.count;
+  const size_t count = it->knots.count;
+  if (qp->stage_count != count) {
+    stagewise_qp_reset(qp, count);
+  }
   knots_copy(&l->perturbed, r, &it->knots);
-  memset(qp->gradients, 0, count * qp->own * sizeof *qp->gradients);
-  memset(qp->curvatures, 0, count * qp->own * sizeof *qp->curvatures);
+  for (size_t i = 0; i < qp->own; i++) {
+    memset(batch_row(qp->gradients, i), 0, count * sizeof(double));
+    memset(batch_row(qp->curvatures, i), 0, count * sizeof(double));
+  }
   qp->time_gradient = 0;
 
   // By the states.

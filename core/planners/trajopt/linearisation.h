@@ -18,7 +18,7 @@
 #include "planners/trajopt/transcription.h"
 
 typedef struct {
-  double *path_jacobian;  // in the constraints' units; see linearisation_path_gradient
+  batch path_jacobian;  // in the constraints' units; see linearisation_path_gradients
 
   // Scratch space: a copy of the knots with one variable perturbed, and what that leads to.
   knots perturbed;
@@ -31,15 +31,16 @@ void linearisation_reserve(linearisation *l, arena *a, const transcription *t, s
 
 // From an evaluated iterate, finds `path_jacobian` and the units of the robot's constraints, and
 // writes into the QP:
-// - the defects' Jacobians, as E_k, B_k, A_k and c_k;
+// - the defects' Jacobians, as E, B_k, A_k and c_k;
 // - the objective's gradient, as q_k and q_t;
 // - its curvature along each control, where that is positive, as D_k.
 void linearise(linearisation *l, transcription *t, const shooting_iterate *it, stagewise_qp *qp);
 
-// The gradient of one path constraint by the state that ends an interval.
-static inline double *linearisation_path_gradient(const linearisation *l, const transcription *t,
-                                                  size_t interval, size_t row) {
-  return l->path_jacobian + (interval * t->path_count + row) * t->sim->robot->state_size;
+// The gradients of one path constraint, by the state that ends each interval.
+static inline batch linearisation_path_gradients(const linearisation *l, const transcription *t,
+                                                 size_t row) {
+  return (batch){batch_row(l->path_jacobian, row * t->sim->robot->state_size),
+                 l->path_jacobian.stride};
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "planners/trajopt/transcription.h"
 
 #include "planners/trajopt/constraint_peaks.h"
+#include "planners/trajopt/knot_rows.h"
 #include "robots/rollouts.h"
 #include "support/numbers.h"
 
@@ -26,14 +27,14 @@ static const double HALF_TURN_TOLERANCE = 1e-4;
 
 // Estimates of work: for each component of a defect, in about nanoseconds; and for an interval's
 // cost, in the simulator's `cost_work`.
-static const double DEFECT_WORK = 10, INTERVAL_COST_WORK = 3;
+static const double DEFECT_WORK = 3, INTERVAL_COST_WORK = 3;
 
 void transcription_reserve(transcription *t, arena *a, simulator *sim, size_t max_count) {
   const robot *r = sim->robot;
   *t = (transcription){.sim = sim, .obstacle_rows = contact_rows(r, &sim->problem->world)};
   t->path_count = t->obstacle_rows + min_size(r->constraint_count, PATH_CONSTRAINT_ROWS);
   t->inequality_count = 2 * r->state_size + t->path_count;
-  t->margins = arena_take(a, max_count, sizeof(double));
+  t->margins = batch_reserve(a, 1, max_count).values;
   t->spare_states = batch_reserve(a, r->state_size, max_count);
   t->spare_path_values = batch_reserve(a, t->path_count, 1);
   t->compared_ends[0] = batch_reserve(a, r->state_size, max_count);
@@ -230,20 +231,24 @@ static void report_non_finite_end(transcription *t, const shooting_iterate *it) 
   }
 }
 
+void transcription_defect_scales(const transcription *t, const knots *k, double *scales) {
+  for (size_t i = 0; i < t->sim->robot->state_size; i++) {
+    scales[i] = transcription_time_scale(t, k) / t->units[i];
+  }
+}
+
 void transcription_evaluate(transcription *t, shooting_iterate *it) {
   const robot *r = t->sim->robot;
   const knots *k = &it->knots;
 
   // The defects.
   transcription_shoot(t, k, it->ends);
-  for (size_t i = 0; i < r->state_size; i++) {
-    const double *next = batch_row(k->states, i) + 1, *ends = batch_row(it->ends, i);
-    const double scale = transcription_time_scale(t, k) / t->units[i];
-    for (size_t at = 0; at < k->count; at++) {
-      batch_row(it->defects, i)[at] = scale * component_change(&r->metric, i, next[at], ends[at]);
-    }
+  double scales[MABRRT_MAX_DIMENSIONS];
+  transcription_defect_scales(t, k, scales);
+  const batch_change gaps = {&r->metric, batch_from(k->states, 1), it->ends, scales, NULL};
+  if (!KERNEL(scale_changes, t->sim->isa, &gaps, k->count, it->defects)) {
+    report_non_finite_end(t, it);
   }
-  report_non_finite_end(t, it);
 
   // The path constraints, at the knots and between them.
   transcription_path_values(t, batch_from(k->states, 1), k->count, it->path_values);
@@ -253,35 +258,34 @@ void transcription_evaluate(transcription *t, shooting_iterate *it) {
   simulator_charge(t->sim, DEFECT_WORK * (double)(k->count * r->state_size));
 }
 
-void transcription_inequalities(const transcription *t, const shooting_iterate *it, double *out) {
+void transcription_inequalities(const transcription *t, const shooting_iterate *it, batch out) {
   const robot *r = t->sim->robot;
   const size_t count = it->knots.count, n = r->state_size;
   for (size_t i = 0; i < n; i++) {
     // The bounds. Their two margins leave at least half of a narrow range open.
     const double *values = batch_row(it->knots.states, i) + 1, scale = 1 / t->units[i];
-    const double widest_margin = (t->high[i] - t->low[i]) * scale / 4;
-    double *pair = out + 2 * i;
-    for (size_t at = 0; at < count; at++, pair += t->inequality_count) {
-      const double margin = lesser(t->margins[at], widest_margin);
-      pair[0] = (t->low[i] - values[at]) * scale + margin;
-      pair[1] = (values[at] - t->high[i]) * scale + margin;
-    }
+    const scaled_bounds bounds = {t->low[i], t->high[i], scale, t->margins,
+                                  .widest_margin = (t->high[i] - t->low[i]) * scale / 4};
+    const batch pair = {batch_row(out, 2 * i), out.stride};
+    KERNEL(exceed_bounds, t->sim->isa, &bounds, values, count, pair);
 
     // The terminal box, where it is tighter than the last state's bounds.
     const terminal_box *box = &t->terminal_box;
     const double offset = component_change(&r->metric, i, box->center[i], values[count - 1]);
-    pair -= t->inequality_count;
-    pair[0] = greater(pair[0], (-offset - box->below[i]) * scale);
-    pair[1] = greater(pair[1], (offset - box->above[i]) * scale);
+    double *lower = batch_row(pair, 0) + count - 1, *upper = batch_row(pair, 1) + count - 1;
+    *lower = greater(*lower, (-offset - box->below[i]) * scale);
+    *upper = greater(*upper, (offset - box->above[i]) * scale);
   }
 
   // The path constraints.
   for (size_t i = 0; i < t->path_count; i++) {
     const double *values = batch_row(it->path_values, i), *rises = batch_row(it->peak_rises, i);
-    const double unit = t->path_units[i];
+    const double unit = t->path_units[i], scale = unit > 0 ? 1 / unit : 0;
+    const double margin_factor = transcription_margin_factor(t, i);
+    double *row = batch_row(out, 2 * n + i);
     for (size_t at = 0; at < count; at++) {
-      out[at * t->inequality_count + 2 * n + i] =
-          unit > 0 ? (values[at] + rises[at]) / unit + transcription_margin(t, i, at) : -INFINITY;
+      row[at] =
+          unit > 0 ? (values[at] + rises[at]) * scale + margin_factor * t->margins[at] : -INFINITY;
     }
   }
 }

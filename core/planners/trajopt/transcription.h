@@ -99,9 +99,9 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed);
 // Fills in all of an iterate but its knots.
 void transcription_evaluate(transcription *t, shooting_iterate *it);
 
-// Writes g_0, g_1 and so on, for an evaluated iterate. Entries 2i and 2i + 1 of each are the lower
-// and upper bound of component i, and are -infinity where there is none.
-void transcription_inequalities(const transcription *t, const shooting_iterate *it, double *out);
+// Writes g_0, g_1 and so on, for an evaluated iterate. Rows 2i and 2i + 1 of each are the lower and
+// upper bound of component i, and are -infinity where there is none.
+void transcription_inequalities(const transcription *t, const shooting_iterate *it, batch out);
 
 // ---- The parts of an evaluation, for taking differences -----------------------------------------
 
@@ -110,6 +110,9 @@ void transcription_shoot(transcription *t, const knots *k, batch ends);
 
 // Returns J, and writes each interval's part of it unless the cost is the duration.
 double transcription_cost(transcription *t, const knots *k, batch ends, double *costs);
+
+// What a change of the state by one of each component's own unit does to a defect.
+void transcription_defect_scales(const transcription *t, const knots *k, double *scales);
 
 void transcription_path_values(transcription *t, batch states, size_t count, batch out);
 
@@ -127,11 +130,11 @@ static inline bool transcription_path_depends_on(const transcription *t, size_t 
   return r->constraint_count > 0 || robot_is_position(r, component) || r->lipschitz[component] > 0;
 }
 
-// The margin that the end of an interval keeps from a path constraint, in that one's unit.
-static inline double transcription_margin(const transcription *t, size_t row, size_t interval) {
+// The margin that the end of an interval keeps from a path constraint, in that one's unit, is this
+// times its entry of `margins`.
+static inline double transcription_margin_factor(const transcription *t, size_t row) {
   const nlp_scaling *s = &t->scaling;
-  return (row < t->obstacle_rows ? s->obstacle_weight * s->obstacle_margin : s->constraint_margin) *
-         t->margins[interval];
+  return row < t->obstacle_rows ? s->obstacle_weight * s->obstacle_margin : s->constraint_margin;
 }
 
 // Half of a control's range.
