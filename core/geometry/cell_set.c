@@ -95,8 +95,7 @@ static uint64_t bits_within(pyramid_index word, const cell_range *range) {
   size_t right = min_size(range->high[0] >> shift, 8 * word.x + 7) % 8;
   size_t bottom = max_size(range->low[1] >> shift, 8 * word.y) % 8;
   size_t top = min_size(range->high[1] >> shift, 8 * word.y + 7) % 8;
-  uint64_t in_each_row = (0xffU << left & 0xffU >> (7 - right)) * UINT64_C(0x0101010101010101);
-  return in_each_row & UINT64_MAX << 8 * bottom & UINT64_MAX >> 8 * (7 - top);
+  return cell_bits_between(left, right, bottom, top);
 }
 
 static size_t find_in_word(const cell_set *set, pyramid_index word, const cell_range *range,

@@ -32,6 +32,12 @@ typedef struct {
 bool cell_set_init(cell_set *set, const uint8_t *flags, size_t columns, size_t rows, bool inverted);
 void cell_set_free(cell_set *set);
 
+// The bits of a word from one column to another and one row to another, ends included.
+static inline uint64_t cell_bits_between(size_t left, size_t right, size_t bottom, size_t top) {
+  uint64_t in_each_row = (0xffU << left & 0xffU >> (7 - right)) * UINT64_C(0x0101010101010101);
+  return in_each_row & UINT64_MAX << 8 * bottom & UINT64_MAX >> 8 * (7 - top);
+}
+
 // What a search looks for: a measure of a square, in the map's coordinates, that is never more than
 // that of a square inside it. A distance is one.
 typedef struct {

@@ -215,25 +215,13 @@ double grid_distance(const grid *g, const double point[2], work_meter *w) {
   return (distance - frame->rounding) * frame->resolution;
 }
 
-static double measure_part(const grid *g, const body_part *part, const double *pose,
-                           cell_measure measure, double limit, work_meter *w) {
+double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                          double limit, work_meter *w) {
   if (part->type == MABRRT_SHAPE_SPHERE) {
     return lesser(grid_distance(g, pose, w) - part->radius, limit);
   }
   const planar_box box = box_in_cells(&g->frame, pose, part->half, 0);
-  measure.subject = &box;
+  const cell_measure measure = {distance_from_box, &box, SLOW_MEASURE};
   return cell_set_least(&g->occupied, &measure, limit / g->frame.resolution, w) *
          g->frame.resolution;
-}
-
-double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
-                          double limit, work_meter *w) {
-  return measure_part(g, part, pose, (cell_measure){distance_from_box, .work = SLOW_MEASURE}, limit,
-                      w);
-}
-
-double grid_part_separation(const grid *g, const body_part *part, const double pose[POSE_SIZE],
-                            double limit, work_meter *w) {
-  return measure_part(g, part, pose, (cell_measure){separation_from_box, .work = QUICK_MEASURE},
-                      limit, w);
 }

@@ -35,8 +35,4 @@ double grid_distance(const grid *g, const double point[2], work_meter *w);
 double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
                           double limit, work_meter *w);
 
-// Much quicker, and at most that distance or `limit`. It is 0 where the distance is.
-double grid_part_separation(const grid *g, const body_part *part, const double pose[POSE_SIZE],
-                            double limit, work_meter *w);
-
 #endif

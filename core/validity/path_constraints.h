@@ -12,6 +12,19 @@ typedef void path_constraints_kernel(const validity_rules *rules, batch states, 
                                      double range, batch out);
 SIMD_KERNEL(path_constraints);
 
+// Forward differences of those rows. Each part is measured from the obstacle that was nearest
+// before the step, which saves searching again.
+typedef struct {
+  double range;
+  const double *steps;   // for each component of the state; one of 0 gives a slope of 0
+  const double *scales;  // of each row's change
+} path_differences;
+
+// `out` has a row for each component, for each of those rows in turn.
+typedef void path_gradients_kernel(const validity_rules *rules, batch states, size_t count,
+                                   const path_differences *how, batch out);
+SIMD_KERNEL(path_gradients);
+
 // The most rows for parts, and again for constraints. Any more share rows, each of which holds the
 // worst of its own. Every row makes the optimiser's subproblems larger.
 #define PATH_CONSTRAINT_ROWS 4

@@ -1,4 +1,5 @@
 // A grid against the same cells given as boxes, which test_shapes.c holds to brute force.
+#include "geometry/grid_gap.h"
 #include "scenery.h"
 
 #include <stdlib.h>
@@ -176,6 +177,60 @@ Test(grid, errors_name_the_cell_or_the_field) {
   assert_refused(spec, "/start", "needs 2 numbers");
   spec.system = (mabrrt_system_spec){.type = "integrator2_3d_v0"};
   assert_refused(spec, "/world/grid", "2 dimensions");
+}
+
+static void assert_gaps_follow_distances(const body_part *part, bool is_distance) {
+  mabrrt_problem *p = create_with_grid(NULL);
+  const double limit = 0.8, exact_within = 0.15;
+  const gap_query query = {p->world.grid, part, is_distance, exact_within};
+  const bool is_exact = is_distance || part->type == MABRRT_SHAPE_SPHERE;
+  rng random = rng_create(7, 0);
+  work_meter unlimited = {0};
+  grid_contact contact = {0};
+  int overlapping = 0, near = 0, far = 0;
+  for (int n = 0; n < 2000; n++) {
+    const double heading = rng_between(&random, -M_PI, M_PI);
+    const double pose[] = {rng_between(&random, -4, 4), rng_between(&random, -3.5, 3.5),
+                           cos(heading), sin(heading)};
+    const double truth = grid_part_distance(query.grid, part, pose, INFINITY, &unlimited);
+    const double gap = grid_gap(&query, pose, limit, &contact, &unlimited);
+    const double least = lesser(is_exact ? truth : truth / M_SQRT2, limit);
+    cr_assert_eq(gap < 0, truth < 0, "%g, %g", gap, truth);
+    if (truth > 0) {
+      cr_assert(gap <= truth + 1e-9 && gap >= least - (gap > exact_within ? 0.5 : 1e-9));
+    }
+    cr_assert_eq(contact.is_found, gap < limit);
+    if (contact.is_found) {
+      assert_near(grid_gap_from(&query, pose, &contact), gap, 1e-12);
+    }
+
+    // Where the search starts changes only its work.
+    cr_assert_eq(grid_gap(&query, pose, limit, &(grid_contact){0}, &unlimited), gap);
+    overlapping += gap < 0;
+    near += gap > 0 && gap < exact_within;
+    far += gap == limit;
+  }
+  cr_assert(overlapping > 50 && near > 50 && far > 50, "%d, %d, %d", overlapping, near, far);
+  mabrrt_problem_destroy(p);
+}
+
+Test(grid, a_gap_has_the_sign_of_the_distance_and_is_exact_where_it_is_small) {
+  const body_part box = {MABRRT_SHAPE_BOX, .half = {0.25, 0.1}};
+  assert_gaps_follow_distances(&box, false);
+  assert_gaps_follow_distances(&box, true);
+  assert_gaps_follow_distances(&(body_part){MABRRT_SHAPE_SPHERE, .radius = 0.12}, false);
+}
+
+Test(grid, the_gap_of_a_point_in_a_thick_wall_is_minus_its_depth) {
+  mabrrt_problem *p = create_with_grid(NULL);
+  const gap_query query = {p->world.grid, &POINT_PART};
+  work_meter unlimited = {0};
+  double pose[POSE_SIZE] = {0};
+  map_frame_to_world(&query.grid->frame, 120.3, 10.5, pose);
+  grid_contact contact = {0};
+  assert_near(grid_gap(&query, pose, 1, &contact, &unlimited), -9.3 * 0.05, 1e-9);
+  assert_near(grid_gap_from(&query, pose, &contact), -9.3 * 0.05, 1e-9);
+  mabrrt_problem_destroy(p);
 }
 
 Test(grid, a_large_one_takes_little_memory_and_little_work) {

@@ -44,6 +44,41 @@ Test(path_constraints, a_depth_is_minus_the_clearance_as_far_as_the_range) {
   assert_depths_are_minus_clearances(cluttered_room(), 0.4);
 }
 
+Test(path_constraints, gradients_match_differences_that_search_anew) {
+  enum {
+    COUNT = 40
+  };
+  mabrrt_problem *problem = must_create(cluttered_room());
+  const robot *r = &problem->robot;
+  double numbers[3][COUNT], slopes[3][COUNT], before[COUNT], after[COUNT], state[3];
+  const batch states = {numbers[0], COUNT};
+  rng random = rng_create(2, 0);
+  for (size_t i = 0; i < COUNT; i++) {
+    draw_state(r, &random, state);
+    batch_set(states, i, state, r->state_size);
+  }
+  work_meter unlimited = {0};
+  const validity_rules rules = {.robot = r, .world = &problem->world, .meter = &unlimited};
+  const double step = 1e-7, range = 0.4;
+  const path_differences how = {range, AT(step, step, step), AT(1 / step)};
+  KERNEL(path_gradients, widest(), &rules, states, COUNT, &how, (batch){slopes[0], COUNT});
+
+  int sloping = 0;
+  for (size_t i = 0; i < 3; i++) {
+    KERNEL(path_constraints, ISA_SCALAR, &rules, states, COUNT, range, (batch){before, COUNT});
+    for (size_t k = 0; k < COUNT; k++) {
+      numbers[i][k] += step;
+    }
+    KERNEL(path_constraints, ISA_SCALAR, &rules, states, COUNT, range, (batch){after, COUNT});
+    for (size_t k = 0; k < COUNT; k++) {
+      assert_near(slopes[i][k], (after[k] - before[k]) / step, 1e-5);
+      sloping += fabs(slopes[i][k]) > 0.01;
+    }
+  }
+  cr_assert_gt(sloping, 15);
+  mabrrt_problem_destroy(problem);
+}
+
 Test(path_constraints, rest_is_the_control_that_hovers_and_every_component_has_a_rate) {
   mabrrt_problem_spec spec = declared_plane("equations");
   spec.system.derivatives = (mabrrt_formula[]){{"x", "10 * u - 3"}, {"y", "0"}};

@@ -32,7 +32,7 @@ void peaks_reserve(peak_finder *f, arena *a, const transcription *t, size_t max_
   f->brackets = arena_take(a, max_count, sizeof *f->brackets);
   f->states = batch_reserve(a, t->sim->robot->state_size, 2 * max_count);
   f->path_values = batch_reserve(a, t->path_count, 2 * max_count);
-  f->unperturbed = arena_take(a, 2 * max_count, sizeof(double));
+  f->gradients = batch_reserve(a, t->path_count * t->sim->robot->state_size, max_count);
 }
 
 // Puts a state of the motion in the finder's batch. `place` counts intervals from the start.
@@ -177,7 +177,7 @@ void peaks_differentiate(transcription *t, const shooting_iterate *it, double st
   const robot *r = t->sim->robot;
   peak_finder *f = &t->finder;
   for (size_t row = 0; row < t->path_count; row++) {
-    // Evaluate the peaks. The brackets serve as a list of their knots.
+    // Find the peaks' states. The brackets serve as a list of their knots.
     size_t count = 0;
     for (size_t knot = 0; knot < it->knots.count; knot++) {
       if (batch_row(it->peak_places, row)[knot] > 0) {
@@ -185,24 +185,11 @@ void peaks_differentiate(transcription *t, const shooting_iterate *it, double st
         f->brackets[count++].interval = knot;
       }
     }
-    copy_numbers(f->unperturbed, evaluate_queued(t, count, row), count);
-
-    // Perturb one component of all of them at a time.
-    for (size_t i = 0; i < r->state_size && count > 0; i++) {
-      if (!transcription_path_depends_on(t, i)) {
-        continue;
-      }
-      double *component = batch_row(f->states, i), *kept = f->unperturbed + count;
-      copy_numbers(kept, component, count);
+    transcription_path_gradients(t, f->states, count, step, f->gradients);
+    for (size_t i = row * r->state_size; i < (row + 1) * r->state_size; i++) {
       for (size_t n = 0; n < count; n++) {
-        component[n] += step * t->units[i];
+        batch_row(jacobian, i)[f->brackets[n].interval] = batch_row(f->gradients, i)[n];
       }
-      const double *perturbed = evaluate_queued(t, count, row);
-      for (size_t n = 0; n < count; n++) {
-        batch_row(jacobian, row * r->state_size + i)[f->brackets[n].interval] =
-            (perturbed[n] - f->unperturbed[n]) / step;
-      }
-      copy_numbers(component, kept, count);
     }
   }
 }

@@ -25,7 +25,6 @@ void linearisation_reserve(linearisation *l, arena *a, const transcription *t, s
   l->path_jacobian = batch_reserve(a, t->path_count * r->state_size, max_count);
   knots_reserve(&l->perturbed, a, r, max_count);
   l->ends = batch_reserve(a, r->state_size, max_count);
-  l->path_values = batch_reserve(a, t->path_count, max_count);
   l->costs = arena_take(a, max_count, sizeof(double));
   l->inverse_steps = batch_reserve(a, 1, max_count).values;
 }
@@ -44,22 +43,6 @@ static void difference_defects(linearisation *l, transcription *t, const shootin
   KERNEL(scale_changes, t->sim->isa, &change, count,
          (batch){stagewise_qp_residual(qp, 0, column), qp->residuals.stride});
   simulator_charge(t->sim, JACOBIAN_ENTRY_WORK * (double)(count * r->state_size));
-}
-
-static void difference_path_constraints(linearisation *l, transcription *t,
-                                        const shooting_iterate *it, size_t component) {
-  const size_t count = it->knots.count;
-  const bool matters = transcription_path_depends_on(t, component);
-  if (matters) {
-    transcription_path_values(t, batch_from(l->perturbed.states, 1), count, l->path_values);
-  }
-  for (size_t row = 0; row < t->path_count; row++) {
-    const double *before = batch_row(it->path_values, row), *after = batch_row(l->path_values, row);
-    double *gradients = batch_row(linearisation_path_gradients(l, t, row), component);
-    for (size_t at = 0; at < count; at++) {
-      gradients[at] = matters ? (after[at] - before[at]) * l->inverse_steps[at] : 0;
-    }
-  }
 }
 
 static bool objective_depends_on_knots(const transcription *t, const shooting_iterate *it) {
@@ -90,7 +73,6 @@ static void differentiate_by_state(linearisation *l, transcription *t, const sho
   set_common_step(l, step);
 
   difference_defects(l, t, it, qp->own + i, qp);
-  difference_path_constraints(l, t, it, i);
   if (objective_depends_on_knots(t, it)) {
     // The state that starts an interval is owned by the stage before.
     transcription_cost(t, &l->perturbed, l->ends, l->costs);
@@ -169,15 +151,17 @@ static void add_exact_terms(const transcription *t, const shooting_iterate *it, 
   }
 }
 
-// Puts the path constraints' gradients in their units. One that has no unit yet gets the most that
-// it changes, at any knot, for a unit of any component.
-static void scale_path_jacobian(linearisation *l, transcription *t, size_t count) {
+// A path constraint that has no unit yet gets the most that it changes, at any knot, for a unit of
+// any component. Its gradients are then put in that unit.
+static void find_path_units(linearisation *l, transcription *t, size_t count) {
   const size_t n = t->sim->robot->state_size;
   for (size_t row = 0; row < t->path_count; row++) {
     const batch gradients = linearisation_path_gradients(l, t, row);
     double *unit = &t->path_units[row];
-    const bool is_unknown = *unit == 0;
-    for (size_t i = 0; i < n && is_unknown; i++) {
+    if (*unit > 0) {
+      continue;
+    }
+    for (size_t i = 0; i < n; i++) {
       for (size_t at = 0; at < count; at++) {
         *unit = greater(fabs(batch_row(gradients, i)[at]), *unit);
       }
@@ -219,6 +203,8 @@ void linearise(linearisation *l, transcription *t, const shooting_iterate *it, s
   for (size_t i = 0; i < r->state_size; i++) {
     differentiate_by_state(l, t, it, i, state_step, qp);
   }
+  transcription_path_gradients(t, batch_from(it->knots.states, 1), count, state_step,
+                               l->path_jacobian);
   peaks_differentiate(t, it, state_step, l->path_jacobian);
 
   // By the controls and the duration.
@@ -232,5 +218,5 @@ void linearise(linearisation *l, transcription *t, const shooting_iterate *it, s
   }
 
   add_exact_terms(t, it, qp);
-  scale_path_jacobian(l, t, count);
+  find_path_units(l, t, count);
 }

@@ -22,7 +22,7 @@ typedef struct {
 
   // Scratch space: a copy of the knots with one variable perturbed, and what that leads to.
   knots perturbed;
-  batch ends, path_values;
+  batch ends;
   double *costs;
   double *inverse_steps;  // 1 / h for each interval; a control's may have either sign
 } linearisation;

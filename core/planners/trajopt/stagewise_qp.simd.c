@@ -53,8 +53,8 @@ static const double LEAST_KEPT = 0.1;
 
 // Estimates of work, in about nanoseconds. A pass over a stage takes STAGE_WORK, and a unit for
 // each PRODUCTS_PER_WORK in the cube of its size and each ENTRIES_PER_WORK in the square.
-static const double STAGE_WORK = 30, PRODUCTS_PER_WORK = 200, ENTRIES_PER_WORK = 3;
-static const double INEQUALITY_WORK = 2;
+static const double STAGE_WORK = 70, PRODUCTS_PER_WORK = 130, ENTRIES_PER_WORK = 2;
+static const double INEQUALITY_WORK = 3;
 
 static bool charge(const stagewise_qp *qp, double work) {
   return qp->meter.charge(qp->meter.context, work);

@@ -29,6 +29,10 @@ static const double HALF_TURN_TOLERANCE = 1e-4;
 // cost, in the simulator's `cost_work`.
 static const double DEFECT_WORK = 3, INTERVAL_COST_WORK = 3;
 
+// The work of a path constraint, without any search for the nearest obstacle; and the share of that
+// search's work that is left when a register of states makes it together.
+static const double PATH_ROW_WORK = 10, SHARED_SEARCH = 0.4;
+
 void transcription_reserve(transcription *t, arena *a, simulator *sim, size_t max_count) {
   const robot *r = sim->robot;
   *t = (transcription){.sim = sim, .obstacle_rows = contact_rows(r, &sim->problem->world)};
@@ -61,16 +65,28 @@ static double obstacle_range(const transcription *t) {
   return OBSTACLE_RANGE * t->scaling.obstacle_weight * t->path_units[0];
 }
 
+// Whether a component of the state can change any path constraint.
+static bool path_depends_on(const robot *r, size_t component) {
+  return r->constraint_count > 0 || robot_is_position(r, component) || r->lipschitz[component] > 0;
+}
+
 // Distances take far longer on a fine grid, or among many obstacles. A few knots show how long. The
 // scalar kernel is used since only its count is the same on every processor.
-static double measure_path_work(transcription *t, const knots *k) {
+static void measure_path_work(transcription *t, const knots *k) {
   const size_t before = work_meter_total(t->sim->rules.meter);
   for (size_t i = 1; i <= SAMPLED_KNOTS && t->obstacle_rows > 0; i++) {
     KERNEL(path_constraints, t->sim->scalar, &t->sim->rules,
            batch_from(k->states, i * k->count / (SAMPLED_KNOTS + 1)), 1, obstacle_range(t),
            t->spare_path_values);
   }
-  return greater(t->sim->test_work, simulator_charge_since(t->sim, before) / SAMPLED_KNOTS);
+  const robot *r = t->sim->robot;
+  const double search = simulator_charge_since(t->sim, before) / SAMPLED_KNOTS;
+  const double plain = PATH_ROW_WORK * (double)t->path_count;
+  t->path_work = t->gradient_work =
+      plain + search * (t->sim->problem->world.grid ? 1 : SHARED_SEARCH);
+  for (size_t i = 0; i < r->state_size; i++) {
+    t->gradient_work += path_depends_on(r, i) ? plain : 0;
+  }
 }
 
 // The root mean square over the intervals of the distance between two sets of ends, in units.
@@ -141,7 +157,7 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed) {
   for (size_t i = 0; i < t->path_count; i++) {
     t->path_units[i] = i < t->obstacle_rows ? travel / t->scaling.obstacle_weight : 0;
   }
-  t->path_work = measure_path_work(t, k);
+  measure_path_work(t, k);
   choose_substeps(t, k);
 }
 
@@ -207,6 +223,23 @@ void transcription_path_values(transcription *t, batch states, size_t count, bat
     KERNEL(path_constraints, t->sim->isa, &t->sim->rules, states, count, obstacle_range(t), out);
     simulator_charge(t->sim, (double)count * t->path_work);
   }
+}
+
+void transcription_path_gradients(transcription *t, batch states, size_t count, double step,
+                                  batch out) {
+  if (t->path_count == 0) {
+    return;
+  }
+  double steps[MABRRT_MAX_DIMENSIONS], scales[COUNT_OF(t->path_units)];
+  for (size_t i = 0; i < t->sim->robot->state_size; i++) {
+    steps[i] = path_depends_on(t->sim->robot, i) ? step * t->units[i] : 0;
+  }
+  for (size_t row = 0; row < t->path_count; row++) {
+    scales[row] = 1 / (step * (t->path_units[row] > 0 ? t->path_units[row] : 1));
+  }
+  const path_differences how = {obstacle_range(t), steps, scales};
+  KERNEL(path_gradients, t->sim->isa, &t->sim->rules, states, count, &how, out);
+  simulator_charge(t->sim, (double)count * t->gradient_work);
 }
 
 // Counts an evaluation in which some interval has no finite end. A knot may be anywhere, so that

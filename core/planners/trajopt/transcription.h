@@ -56,8 +56,7 @@ typedef struct {
 // Scratch space for constraint_peaks.c.
 typedef struct {
   struct peak_bracket *brackets;
-  batch states, path_values;
-  double *unperturbed;
+  batch states, path_values, gradients;
 } peak_finder;
 
 typedef struct {
@@ -81,7 +80,7 @@ typedef struct {
   terminal_box terminal_box;
   double *margins;  // for each interval's end, in units; the caller sets them
 
-  double path_work;  // that one state's path constraints take
+  double path_work, gradient_work;  // that one state's path constraints take, and their gradients
   batch spare_states, spare_path_values;
   batch compared_ends[2];
   long_step_scratch long_steps;
@@ -116,18 +115,17 @@ void transcription_defect_scales(const transcription *t, const knots *k, double 
 
 void transcription_path_values(transcription *t, batch states, size_t count, batch out);
 
+// Their gradients, by differences over `step` units: a row for each component of the state, for
+// each path constraint in turn. Each is in its unit, or in the problem's own until it has one.
+void transcription_path_gradients(transcription *t, batch states, size_t count, double step,
+                                  batch out);
+
 static inline double transcription_time_scale(const transcription *t, const knots *k) {
   return t->reference_steps / k->steps;
 }
 
 static inline bool transcription_minimises_time(const transcription *t) {
   return t->sim->problem->cost.type == &cost_duration;
-}
-
-// Whether a component of the state can change any path constraint.
-static inline bool transcription_path_depends_on(const transcription *t, size_t component) {
-  const robot *r = t->sim->robot;
-  return r->constraint_count > 0 || robot_is_position(r, component) || r->lipschitz[component] > 0;
 }
 
 // The margin that the end of an interval keeps from a path constraint, in that one's unit, is this

@@ -1,0 +1,221 @@
+// Branch and bound over the words of a cell set (cell_set.h) that lie around the part. Each is
+// measured as its whole square, then as the rectangle around its cells, and only then as rectangles
+// that are full. Each measure bounds the next from below, so most words stop at the first.
+#include "geometry/grid_gap.h"
+
+#include "geometry/planar_box.h"
+
+// In units of the work meter.
+enum {
+  SEARCH_WORK = 8,
+  SEPARATION_WORK = 1,
+  RECTANGLE_WORK = 2,  // finding one among the bits
+  DISTANCE_WORK = 16,
+};
+
+// A part in the map's coordinates. A disc is its centre.
+typedef struct {
+  planar_box box;
+  double along, across;  // the magnitudes of its cosine and sine
+  double reach[2];       // from its centre, along the map's axes
+  bool is_point, is_distance;
+} subject;
+
+typedef struct {
+  subject from;
+  const cell_set *set;
+  double least, exact_within;
+  grid_contact nearest;
+  size_t work;
+} gap_search;
+
+static inline subject subject_at(const gap_query *q, const double *pose) {
+  const map_frame *frame = &q->grid->frame;
+  const double scale = 1 / frame->resolution;
+  const double x = pose[POSE_X] - frame->origin[0], y = pose[POSE_Y] - frame->origin[1];
+  subject s = {.box = {.x = (x * frame->cos + y * frame->sin) * scale,
+                       .y = (y * frame->cos - x * frame->sin) * scale},
+               .is_point = q->part->type == MABRRT_SHAPE_SPHERE,
+               .is_distance = q->is_distance};
+  if (!s.is_point) {
+    s.box.cos = pose[POSE_COS] * frame->cos + pose[POSE_SIN] * frame->sin;
+    s.box.sin = pose[POSE_SIN] * frame->cos - pose[POSE_COS] * frame->sin;
+    s.box.half_length = q->part->half[0] * scale;
+    s.box.half_width = q->part->half[1] * scale;
+    s.along = fabs(s.box.cos);
+    s.across = fabs(s.box.sin);
+    s.reach[0] = s.along * s.box.half_length + s.across * s.box.half_width;
+    s.reach[1] = s.across * s.box.half_length + s.along * s.box.half_width;
+  }
+  return s;
+}
+
+// A point's distance, or a box's separation (separation.h).
+LANES_INLINE double lower_bound(const subject *s, cell_rectangle r) {
+  const planar_box *b = &s->box;
+  const double x = r.x - b->x, y = r.y - b->y;
+  const double beyond[2] = {fabs(x) - (r.half_x + s->reach[0]), fabs(y) - (r.half_y + s->reach[1])};
+  if (s->is_point) {
+    return distance_beyond(beyond, 2);
+  }
+  const double ahead = b->half_length + s->along * r.half_x + s->across * r.half_y;
+  const double aside = b->half_width + s->across * r.half_x + s->along * r.half_y;
+  return greater(greater(beyond[0], beyond[1]), greater(fabs(x * b->cos + y * b->sin) - ahead,
+                                                        fabs(y * b->cos - x * b->sin) - aside));
+}
+
+static double box_distance(const planar_box *box, cell_rectangle r) {
+  return planar_box_distance(box, &(shape){.type = MABRRT_SHAPE_BOX,
+                                           .center = (double[]){r.x, r.y},
+                                           .half = (double[]){r.half_x, r.half_y}});
+}
+
+// ---- The rectangles of a word -------------------------------------------------------------------
+
+// Columns and rows of a word, as a bit for each.
+static inline cell_rectangle rectangle_around(const size_t word[2], uint32_t columns,
+                                              uint32_t rows) {
+  const int left = __builtin_ctz(columns), right = 32 - __builtin_clz(columns);
+  const int bottom = __builtin_ctz(rows), top = 32 - __builtin_clz(rows);
+  return (cell_rectangle){(16 * (int)word[0] + left + right) / 2.0,
+                          (16 * (int)word[1] + bottom + top) / 2.0, (right - left) / 2.0,
+                          (top - bottom) / 2.0};
+}
+
+static inline cell_rectangle bounding_rectangle(const size_t word[2], uint64_t bits) {
+  uint64_t columns = bits | bits >> 32;
+  columns |= columns >> 16;
+  columns |= columns >> 8;
+  const uint32_t rows = 1U << __builtin_ctzll(bits) / 8 | 1U << (63 - __builtin_clzll(bits)) / 8;
+  return rectangle_around(word, columns & 0xff, rows);
+}
+
+// Removes the first run of cells in the lowest row, and as many rows above as have all of that run.
+static inline cell_rectangle take_rectangle(const size_t word[2], uint64_t *bits) {
+  const int bottom = __builtin_ctzll(*bits) / 8;
+  const uint32_t row = *bits >> 8 * bottom & 0xff, run = row & ~(row + (row & -row));
+  const uint64_t strip = run * UINT64_C(0x0101010101010101) << 8 * bottom, gaps = strip & ~*bits;
+  const int last = gaps ? __builtin_ctzll(gaps) / 8 - 1 : 7;
+  *bits &= ~(strip & UINT64_MAX >> 8 * (7 - last));
+  return rectangle_around(word, run, 1U << bottom | 1U << last);
+}
+
+// ---- The search ---------------------------------------------------------------------------------
+
+LANES_INLINE void consider(gap_search *s, const size_t word[2], cell_rectangle r, double gap) {
+  if (gap < s->least && gap > 0 && s->from.is_distance && !s->from.is_point) {
+    gap = box_distance(&s->from.box, r);
+    s->work += DISTANCE_WORK;
+  }
+  if (gap < s->least) {
+    s->least = gap;
+    s->nearest = (grid_contact){true, .cells = r, .word = {word[0], word[1]}};
+  }
+}
+
+static void search_word(gap_search *s, const size_t word[2]) {
+  const struct cell_level *cells = s->set->levels;
+  uint64_t bits = cells->words[word[1] * cells->width + word[0]];
+  if (bits == 0) {
+    return;
+  }
+  const cell_rectangle around = bounding_rectangle(word, bits);
+  const double bound = lower_bound(&s->from, around);
+  s->work += RECTANGLE_WORK + SEPARATION_WORK;
+  if (bound >= s->least || bound > s->exact_within) {
+    consider(s, word, around, bound);
+    return;
+  }
+  while (bits) {
+    const cell_rectangle full = take_rectangle(word, &bits);
+    consider(s, word, full, lower_bound(&s->from, full));
+    s->work += RECTANGLE_WORK + SEPARATION_WORK;
+  }
+}
+
+// Searches 8 x 8 words, as far as they lie from `low` to `high`.
+static void search_block(gap_search *s, size_t x, size_t y, const size_t low[2],
+                         const size_t high[2], const size_t searched[2]) {
+  const struct cell_level *blocks = &s->set->levels[1];
+  uint64_t bits = s->set->level_count > 1 ? blocks->words[y * blocks->width + x] : 1;
+  bits &= cell_bits_between(max_size(low[0], 8 * x) % 8, min_size(high[0], 8 * x + 7) % 8,
+                            max_size(low[1], 8 * y) % 8, min_size(high[1], 8 * y + 7) % 8);
+  for (; bits; bits &= bits - 1) {
+    const size_t index = (size_t)__builtin_ctzll(bits);
+    const size_t word[2] = {8 * x + index % 8, 8 * y + index / 8};
+    const cell_rectangle square = {8 * (int)word[0] + 4, 8 * (int)word[1] + 4, 4, 4};
+    s->work += SEPARATION_WORK;
+    if (lower_bound(&s->from, square) < s->least &&
+        (word[0] != searched[0] || word[1] != searched[1])) {
+      search_word(s, word);
+    }
+  }
+}
+
+// `first` is a word that is likely to be near, which rules out most of the others.
+static void search_set(gap_search *s, const size_t first[2], work_meter *w) {
+  search_word(s, first);
+
+  // The words that may be nearer still.
+  const double center[2] = {s->from.box.x, s->from.box.y};
+  const double sizes[2] = {(int)s->set->columns, (int)s->set->rows};
+  size_t low[2], high[2];
+  for (size_t axis = 0; axis < 2; axis++) {
+    const double reach = s->from.reach[axis] + greater(s->least, 0);
+    if (!(center[axis] + reach >= 0 && center[axis] - reach <= sizes[axis])) {
+      return;
+    }
+    low[axis] = (uint32_t)clamp(center[axis] - reach, 0, sizes[axis] - 1) / 8;
+    high[axis] = (uint32_t)clamp(center[axis] + reach, 0, sizes[axis] - 1) / 8;
+  }
+  for (size_t y = low[1] / 8; y <= high[1] / 8; y++) {
+    for (size_t x = low[0] / 8; x <= high[0] / 8 && !w->stopped; x++) {
+      search_block(s, x, y, low, high, first);
+      work_meter_spend(w, s->work + SEPARATION_WORK);
+      s->work = 0;
+    }
+  }
+}
+
+double grid_gap(const gap_query *q, const double pose[POSE_SIZE], double limit,
+                grid_contact *contact, work_meter *w) {
+  const double resolution = q->grid->frame.resolution, radius = q->part->radius;
+  gap_search s = {.from = subject_at(q, pose),
+                  .set = &q->grid->occupied,
+                  .least = (limit + radius) / resolution,
+                  .exact_within = (q->exact_within + radius) / resolution,
+                  .work = SEARCH_WORK};
+  search_set(&s, contact->word, w);
+  if (!s.nearest.is_found) {
+    contact->is_found = false;
+    return limit;
+  }
+  *contact = s.nearest;
+
+  // One rectangle does not show how deep a point is in a wall of many, so this looks ever farther
+  // for a free cell.
+  if (s.from.is_point && s.least <= 0) {
+    gap_search out = {s.from, &q->grid->vacant, INFINITY, INFINITY, .work = SEARCH_WORK};
+    const size_t farthest = s.set->columns + s.set->rows;
+    for (size_t reach = 8; !out.nearest.is_found && reach / 4 < farthest; reach *= 4) {
+      out.least = (double)reach;
+      search_set(&out, contact->word, w);
+    }
+    if (out.nearest.is_found) {
+      *contact = out.nearest;
+      contact->is_vacant = true;
+      s.least = -out.least;
+    }
+  }
+  return s.least * resolution - radius;
+}
+
+double grid_gap_from(const gap_query *q, const double pose[POSE_SIZE],
+                     const grid_contact *contact) {
+  const subject from = subject_at(q, pose);
+  double gap = lower_bound(&from, contact->cells);
+  if (gap > 0 && from.is_distance && !from.is_point) {
+    gap = box_distance(&from.box, contact->cells);
+  }
+  return (contact->is_vacant ? -gap : gap) * q->grid->frame.resolution - q->part->radius;
+}
