@@ -41,6 +41,11 @@ typedef struct {
   // The cost is not finite if any step's is not; and minus infinity if any step's is negative.
   cost_sum (*measure)(const cost *c, const robot *r, const motion *m, work_meter *w);
 
+  // Optional, and only for speed: the cost of one step from each of `count` states, each under its
+  // own control.
+  void (*measure_each)(const cost *c, instruction_set isa, batch states, batch controls,
+                       size_t count, double *costs);
+
   // Of an edge whose ends are `displacement` apart. It falls as cost per distance rises, and is
   // then held to [0, 1].
   double (*reward)(const cost *c, const robot *r, cost_sum edge, double displacement);

@@ -53,6 +53,21 @@ static cost_sum measure(const cost *c, const robot *r, const motion *m, work_met
   return sum;
 }
 
+static void measure_each(const cost *c, instruction_set isa, batch states, batch controls,
+                         size_t count, double *costs) {
+  const expression *e = c->model;
+  double results[RESULTS][CHUNK];
+  for (size_t first = 0; first < count; first += CHUNK) {
+    const size_t some = min_size(count - first, CHUNK);
+    const program_input input = {batch_from(states, first),
+                                 .controls = batch_from(controls, first)};
+    KERNEL(interpret, isa, &e->formulas, &input, (batch){(double *)results, CHUNK}, some);
+    for (size_t at = 0; at < some; at++) {
+      costs[first + at] = cost_of_rate(results[RATE][at]);
+    }
+  }
+}
+
 // The mean of the user's own; or else distance for the cost, as a share of the best known.
 static double reward(const cost *c, const robot *r, cost_sum edge, double displacement) {
   (void)r;
@@ -136,4 +151,5 @@ const cost_type cost_expression = {.name = "expression",
                                    .release = release,
                                    .fit = fit,
                                    .measure = measure,
+                                   .measure_each = measure_each,
                                    .reward = reward};

@@ -181,6 +181,12 @@ void LANES_NAME(enclose)(const program *p, const affine_states *states, size_t r
       const sin_cos both = lanes_sin_cos(lanes_angle(a.centre));
       *locate(&m, in->result) = affine_of_smooth(a, both.sin, both.cos, lanes_of(1));
       *locate(&m, in->cosine) = affine_of_smooth(a, both.cos, -both.sin, lanes_of(1));
+    } else if (in->op >= FIRST_FUSED) {
+      const fusion *f = &FUSIONS[in->op - FIRST_FUSED];
+      const affine inner = apply(f->inner, a, read(&m, in->arguments[1]), a);
+      const affine c = read(&m, in->arguments[2]);
+      *locate(&m, in->result) =
+          f->is_reversed ? apply(f->outer, c, inner, a) : apply(f->outer, inner, c, a);
     } else {
       *locate(&m, in->result) = apply(in->op, a, arity > 1 ? read(&m, in->arguments[1]) : a,
                                       arity > 2 ? read(&m, in->arguments[2]) : a);

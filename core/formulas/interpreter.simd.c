@@ -1,5 +1,8 @@
 // Runs a program on a batch. Each instruction takes a whole block of states, so that the cost of
 // decoding it is shared among them, and the processor can overlap their arithmetic.
+//
+// A single register has no one to share with. So its inputs are first copied into one array with
+// all other values, where an instruction finds each argument by a single index.
 #include "formulas/program.h"
 #include "simd/elementary.h"
 #include "simd/lanes.h"
@@ -10,7 +13,10 @@ typedef struct {
   lanes step;
 } state_block;
 
-// Walks along a row, a register at a time. On a constant it stays where it is.
+// The registers that a loop takes in each turn. A constant has copies for that many.
+#define TURN (LANES > 1 && LANES < MAX_LANES ? 2 : 1)
+
+// Walks along a row, a turn at a time. On a constant it stays where it is.
 typedef struct {
   const double *values;
   size_t pace;
@@ -21,13 +27,11 @@ LANES_INLINE double *locate(const state_block *b, address a) {
 }
 
 LANES_INLINE row_reader start_reading(const state_block *b, address a) {
-  return (row_reader){locate(b, a), a.storage == STORAGE_CONSTANTS ? 0 : LANES};
+  return (row_reader){locate(b, a), a.storage == STORAGE_CONSTANTS ? 0 : TURN * LANES};
 }
 
-LANES_INLINE lanes read_next(row_reader *r) {
-  lanes value = lanes_load(r->values);
-  r->values += r->pace;
-  return value;
+LANES_INLINE lanes read_register(row_reader r, size_t index) {
+  return lanes_load(r.values + index * LANES);
 }
 
 LANES_INLINE lanes truth(lanes a, lanes b, lane_mask holds) {
@@ -66,10 +70,27 @@ LANES_INLINE lanes choose(lanes condition, lanes if_true, lanes if_false) {
   X(OP_IF, choose(a, b, c))                                                                        \
   X(OP_ADVANCE, lanes_fma(time, b, a))                                                             \
   X(OP_ADVANCE_ANGLE, lanes_wrap(lanes_angle(lanes_fma(time, b, a))))                              \
-  X(OP_ADVANCE_BY_PRODUCT, lanes_fma(time, (b * c), a))
+  X(OP_ADVANCE_BY_PRODUCT, lanes_fma(time, (b * c), a))                                            \
+  X(OP_MULTIPLY_ADD, (a * b + c))                                                                  \
+  X(OP_MULTIPLY_SUBTRACT, (a * b - c))                                                             \
+  X(OP_SUBTRACT_PRODUCT, (c - a * b))                                                              \
+  X(OP_MULTIPLY_MULTIPLY, (a * b * c))                                                             \
+  X(OP_MULTIPLY_DIVIDE, (a * b / c))                                                               \
+  X(OP_ADD_MULTIPLY, ((a + b) * c))                                                                \
+  X(OP_SUBTRACT_MULTIPLY, ((a - b) * c))                                                           \
+  X(OP_ADD_ADD, a + b + c)
 
-// A function for each, so that each loop has the registers to itself. What a rule does not use is
-// compiled away.
+// What a rule does not use is compiled away.
+#define DEFINE_FORMULA(op, formula)                                                                \
+  LANES_INLINE lanes apply_##op(lanes a, lanes b, lanes c, lanes time) {                           \
+    (void)b, (void)c, (void)time;                                                                  \
+    return formula;                                                                                \
+  }
+EACH_RULE(DEFINE_FORMULA)
+
+// ---- Blocks of states ---------------------------------------------------------------------------
+
+// A function for each rule, so that each loop has the registers to itself.
 #define DEFINE_RULE(op, formula)                                                                   \
   static void run_##op(const instruction *in, const state_block *states) {                         \
     row_reader first = start_reading(states, in->arguments[0]);                                    \
@@ -77,10 +98,21 @@ LANES_INLINE lanes choose(lanes condition, lanes if_true, lanes if_false) {
     row_reader third = start_reading(states, in->arguments[operation_arity(op) > 2 ? 2 : 0]);      \
     const lanes time = in->share * states->step;                                                   \
     double *result = locate(states, in->result);                                                   \
-    for (const double *end = result + states->count; result < end; result += LANES) {              \
-      const lanes a = read_next(&first), b = read_next(&second), c = read_next(&third);            \
-      (void)b, (void)c, (void)time;                                                                \
-      lanes_store(result, formula);                                                                \
+    const double *end = result + states->count;                                                    \
+    for (; result + (TURN - 1) * LANES < end; result += TURN * LANES) {                            \
+      lanes values[TURN];                                                                          \
+      UNROLLED for (size_t i = 0; i < TURN; i++) {                                                 \
+        values[i] = apply_##op(read_register(first, i), read_register(second, i),                  \
+                               read_register(third, i), time);                                     \
+      }                                                                                            \
+      UNROLLED for (size_t i = 0; i < TURN; i++) {                                                 \
+        lanes_store(result + i * LANES, values[i]);                                                \
+      }                                                                                            \
+      first.values += first.pace, second.values += second.pace, third.values += third.pace;        \
+    }                                                                                              \
+    if (result < end) {                                                                            \
+      lanes_store(result, apply_##op(read_register(first, 0), read_register(second, 0),            \
+                                     read_register(third, 0), time));                              \
     }                                                                                              \
   }
 EACH_RULE(DEFINE_RULE)
@@ -101,8 +133,8 @@ typedef void runner(const instruction *in, const state_block *states);
 #define LIST_RULE(op, formula) [op] = run_##op,
 static runner *const runners[] = {[OP_SIN] = run_sine, EACH_RULE(LIST_RULE)};
 
-void LANES_NAME(interpret)(const program *p, const program_input *input, batch results,
-                           size_t count) {
+static void run_in_blocks(const program *p, const program_input *input, batch results,
+                          size_t count) {
   _Alignas(lanes) double scratch[MAX_SCRATCH_ROWS * MAX_LANES];
   const instruction *end = p->instructions + p->instruction_count;
   for (size_t first = 0; first < count; first += p->block) {
@@ -118,5 +150,60 @@ void LANES_NAME(interpret)(const program *p, const program_input *input, batch r
     for (const instruction *next = p->instructions; next < end; next++) {
       runners[next->op](next, &states);
     }
+  }
+}
+
+// ---- One register of states ---------------------------------------------------------------------
+
+#define MAX_SLOTS MAX_SCRATCH_ROWS
+
+LANES_INLINE size_t row_count(const program *p, storage_class storage) {
+  return p->first_slots[storage + 1] - p->first_slots[storage];
+}
+
+LANES_INLINE void fill_slots(const program *p, storage_class storage, batch from, lanes *slots) {
+  for (size_t i = 0; i < row_count(p, storage); i++) {
+    slots[p->first_slots[storage] + i] = lanes_row(from, i);
+  }
+}
+
+#define ARGUMENT(op, index) slots[in->arguments[operation_arity(op) > (index) ? (index) : 0].slot]
+#define RULE_CASE(op, formula)                                                                     \
+  case op:                                                                                         \
+    slots[in->result.slot] =                                                                       \
+        apply_##op(ARGUMENT(op, 0), ARGUMENT(op, 1), ARGUMENT(op, 2), in->share * step);           \
+    break;
+
+static void run_in_slots(const program *p, const program_input *input, batch results) {
+  lanes slots[MAX_SLOTS];
+  fill_slots(p, STORAGE_STATES, input->states, slots);
+  fill_slots(p, STORAGE_CONTROLS, input->controls, slots);
+  fill_slots(p, STORAGE_CONSTANTS, (batch){p->constants, MAX_LANES}, slots);
+  const lanes step = input->own_steps ? lanes_load(input->own_steps) : lanes_of(input->step);
+  const instruction *end = p->instructions + p->instruction_count;
+  for (const instruction *in = p->instructions; in < end; in++) {
+    switch (in->op) {
+      EACH_RULE(RULE_CASE)
+    case OP_SIN: {
+      const sin_cos both = lanes_sin_cos(lanes_angle(slots[in->arguments[0].slot]));
+      slots[in->result.slot] = both.sin;
+      slots[in->cosine.slot] = both.cos;
+      break;
+    }
+    default:  // the compiler emits no other
+      __builtin_unreachable();
+    }
+  }
+  for (size_t i = 0; i < row_count(p, STORAGE_RESULTS); i++) {
+    lanes_store(batch_row(results, i), slots[p->first_slots[STORAGE_RESULTS] + i]);
+  }
+}
+
+void LANES_NAME(interpret)(const program *p, const program_input *input, batch results,
+                           size_t count) {
+  if (count > 0 && count <= LANES && p->first_slots[STORAGE_COUNT] <= MAX_SLOTS) {
+    run_in_slots(p, input, results);
+  } else {
+    run_in_blocks(p, input, results, count);
   }
 }

@@ -5,6 +5,7 @@
 #ifndef FORMULAS_OPERATIONS_H
 #define FORMULAS_OPERATIONS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define MAX_ARGUMENTS 3
@@ -49,7 +50,34 @@ typedef enum {
   // Three.
   OP_IF,
   OP_ADVANCE_BY_PRODUCT,  // a + time * (b * c)
+
+  // Three, and only in a program: see FUSIONS.
+  OP_MULTIPLY_ADD,
+  OP_MULTIPLY_SUBTRACT,
+  OP_SUBTRACT_PRODUCT,
+  OP_MULTIPLY_MULTIPLY,
+  OP_MULTIPLY_DIVIDE,
+  OP_ADD_MULTIPLY,
+  OP_SUBTRACT_MULTIPLY,
+  OP_ADD_ADD,
 } operation;
+
+// Two operations as one instruction, outer(inner(a, b), c), which saves storing the inner result.
+// Each still rounds by itself, so fusing changes no bits.
+typedef struct {
+  operation inner, outer;
+  bool is_reversed;  // outer(c, inner(a, b))
+} fusion;
+
+#define FIRST_FUSED OP_MULTIPLY_ADD
+
+// In the order of their operations.
+static const fusion FUSIONS[] = {
+    {OP_MULTIPLY, OP_ADD, false},      {OP_MULTIPLY, OP_SUBTRACT, false},
+    {OP_MULTIPLY, OP_SUBTRACT, true},  {OP_MULTIPLY, OP_MULTIPLY, false},
+    {OP_MULTIPLY, OP_DIVIDE, false},   {OP_ADD, OP_MULTIPLY, false},
+    {OP_SUBTRACT, OP_MULTIPLY, false}, {OP_ADD, OP_ADD, false},
+};
 
 static inline size_t operation_arity(operation op) {
   return op >= OP_IF ? 3 : op >= OP_ADD ? 2 : op >= OP_COPY ? 1 : 0;

@@ -1,7 +1,10 @@
-// The compiler's back end. A node comes after its arguments, so two passes over the graph suffice:
+// The compiler's back end. A node comes after its arguments, so three passes over the graph
+// suffice:
 //
-//   1. Backwards: mark the nodes that the results depend on, and note where each is last used.
-//   2. Forwards: emit an instruction for each. Its value takes a row of scratch, which is freed
+//   1. Backwards: count the uses of each node that the results depend on.
+//   2. Backwards: fuse nodes that are used once into their users, and note where each of the
+//      others is last used.
+//   3. Forwards: emit an instruction for each. Its value takes a row of scratch, which is freed
 //      at its last use, so that a long formula still fits in the cache.
 //
 // That is linear-scan register allocation (Poletto and Sarkar, "Linear Scan Register Allocation",
@@ -12,6 +15,7 @@
 #include "support/numbers.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
   CACHED_NUMBERS = 3072,  // of scratch: 24 kB, which leaves room in a first-level cache of 32 kB
@@ -21,7 +25,10 @@ enum {
 
 typedef struct {
   bool is_needed, is_placed;
+  uint8_t uses;  // 2 stands for any more
   term last_use;
+  operation op;  // after fusing
+  term arguments[MAX_ARGUMENTS];
   address address;
 } node_allocation;
 
@@ -31,12 +38,47 @@ typedef struct {
   size_t constant_count;
   size_t row_count;  // of scratch, in use or spare
   size_t spare_count;
-  uint16_t spare_rows[GRAPH_CAPACITY];
-  node_allocation values[GRAPH_CAPACITY];
+  uint16_t spare_rows[MAX_SCRATCH_ROWS];
+  node_allocation values[];  // for each node
 } compiler;
+
+static void count_uses(compiler *c, const term *formulas, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    c->values[formulas[i]].uses = 2;
+  }
+  for (term t = c->graph->last; t != NO_TERM; t--) {
+    const graph_node *node = &c->graph->nodes[t];
+    for (size_t i = 0; c->values[t].uses > 0 && i < operation_arity(node->op); i++) {
+      uint8_t *uses = &c->values[node->arguments[i]].uses;
+      *uses = *uses == 0 ? 1 : 2;
+    }
+  }
+}
+
+// Chooses a node's operation and arguments, taking in an argument that nothing else uses.
+static void fuse(compiler *c, term t) {
+  const graph_node *node = &c->graph->nodes[t];
+  node_allocation *v = &c->values[t];
+  v->op = node->op;
+  memcpy(v->arguments, node->arguments, sizeof v->arguments);
+  const bool commutes = node->op == OP_ADD || node->op == OP_MULTIPLY;
+  for (size_t i = 0; i < COUNT_OF(FUSIONS); i++) {
+    for (size_t side = 0; side < 2 && FUSIONS[i].outer == node->op; side++) {
+      const graph_node *inner = &c->graph->nodes[node->arguments[side]];
+      if (inner->op == FUSIONS[i].inner && c->values[node->arguments[side]].uses == 1 &&
+          (commutes || FUSIONS[i].is_reversed == side)) {
+        v->op = (operation)(FIRST_FUSED + i);
+        memcpy(v->arguments, inner->arguments, sizeof v->arguments);
+        v->arguments[2] = node->arguments[1 - side];
+        return;
+      }
+    }
+  }
+}
 
 // Finds what the formulas depend on, and makes room for it.
 static bool mark_needed(compiler *c, const term *formulas, size_t count) {
+  count_uses(c, formulas, count);
   for (size_t i = 0; i < count; i++) {
     c->values[formulas[i]].is_needed = true;
   }
@@ -51,8 +93,9 @@ static bool mark_needed(compiler *c, const term *formulas, size_t count) {
       continue;
     }
     *(node->op == OP_CONSTANT ? &constants : &instructions) += 1;
-    for (size_t i = 0; i < operation_arity(node->op); i++) {
-      node_allocation *argument = &c->values[node->arguments[i]];
+    fuse(c, t);
+    for (size_t i = 0; i < operation_arity(c->values[t].op); i++) {
+      node_allocation *argument = &c->values[c->values[t].arguments[i]];
       argument->is_needed = true;
       argument->last_use = argument->last_use != NO_TERM ? argument->last_use : t;
     }
@@ -67,25 +110,26 @@ static bool mark_needed(compiler *c, const term *formulas, size_t count) {
 static address leaf_address(compiler *c, const graph_node *node) {
   if (node->op != OP_CONSTANT) {
     return (address){node->op == OP_STATE ? STORAGE_STATES : STORAGE_CONTROLS,
-                     (uint16_t)node->number};
+                     .row = (uint16_t)node->number};
   }
   for (size_t lane = 0; lane < MAX_LANES; lane++) {
     c->program->constants[c->constant_count * MAX_LANES + lane] = node->number;
   }
-  return (address){STORAGE_CONSTANTS, (uint16_t)c->constant_count++};
+  return (address){STORAGE_CONSTANTS, .row = (uint16_t)c->constant_count++};
 }
 
 static address place(compiler *c, node_allocation *v) {
   if (!v->is_placed) {
     uint16_t row = c->spare_count > 0 ? c->spare_rows[--c->spare_count] : (uint16_t)c->row_count++;
-    v->address = (address){STORAGE_SCRATCH, row};
+    v->address = (address){STORAGE_SCRATCH, .row = row};
     v->is_placed = true;
   }
   return v->address;
 }
 
 static void release_if_done(compiler *c, node_allocation *v, term now) {
-  if (v->is_placed && v->address.storage == STORAGE_SCRATCH && v->last_use <= now) {
+  if (v->is_placed && v->address.storage == STORAGE_SCRATCH && v->last_use <= now &&
+      c->spare_count < MAX_SCRATCH_ROWS) {
     c->spare_rows[c->spare_count++] = v->address.row;
     v->is_placed = false;
   }
@@ -103,8 +147,8 @@ static void emit(compiler *c, instruction next) {
 
 // An instruction reads before it writes, so its result may take the row of an argument.
 static void emit_operation(compiler *c, term t) {
-  const graph_node *node = &c->graph->nodes[t];
-  instruction next = {.op = node->op, .share = node->number};
+  const node_allocation *node = &c->values[t];
+  instruction next = {.op = node->op, .share = c->graph->nodes[t].number};
   for (size_t i = 0; i < operation_arity(node->op); i++) {
     next.arguments[i] = c->values[node->arguments[i]].address;
     release_if_done(c, &c->values[node->arguments[i]], t);
@@ -121,7 +165,7 @@ static void emit_operation(compiler *c, term t) {
 static void emit_all(compiler *c, const term *formulas, size_t count) {
   const graph *g = c->graph;
   for (size_t i = 0; i < count; i++) {
-    c->values[formulas[i]].address = (address){STORAGE_RESULTS, (uint16_t)i};
+    c->values[formulas[i]].address = (address){STORAGE_RESULTS, .row = (uint16_t)i};
     c->values[formulas[i]].is_placed = true;
   }
   for (term t = 1; t <= g->last; t++) {
@@ -136,16 +180,44 @@ static void emit_all(compiler *c, const term *formulas, size_t count) {
   for (size_t i = 0; i < count; i++) {
     address from = c->values[formulas[i]].address;
     if (from.storage != STORAGE_RESULTS || from.row != i) {
-      emit(c,
-           (instruction){OP_COPY, .result = {STORAGE_RESULTS, (uint16_t)i}, .arguments = {from}});
+      emit(c, (instruction){OP_COPY, .result = {STORAGE_RESULTS, .row = (uint16_t)i},
+                            .arguments = {from}});
     }
   }
+}
+
+static void visit_addresses(program *p, void (*visit)(size_t *first_slots, address *a)) {
+  for (instruction *in = p->instructions; in < p->instructions + p->instruction_count; in++) {
+    visit(p->first_slots, &in->result);
+    if (in->op == OP_SIN) {
+      visit(p->first_slots, &in->cosine);
+    }
+    for (size_t i = 0; i < operation_arity(in->op); i++) {
+      visit(p->first_slots, &in->arguments[i]);
+    }
+  }
+}
+
+static void count_row(size_t *first_slots, address *a) {
+  first_slots[a->storage + 1] = max_size(first_slots[a->storage + 1], a->row + 1U);
+}
+
+static void set_slot(size_t *first_slots, address *a) {
+  a->slot = (uint16_t)(first_slots[a->storage] + a->row);
+}
+
+static void number_slots(program *p) {
+  visit_addresses(p, count_row);
+  for (size_t i = 0; i < STORAGE_COUNT; i++) {
+    p->first_slots[i + 1] += p->first_slots[i];
+  }
+  visit_addresses(p, set_slot);
 }
 
 bool program_compile(program *p, const graph *g, const term *formulas, size_t count,
                      const char *field, mabrrt_error *error) {
   *p = (program){0};
-  compiler *c = calloc(1, sizeof *c);
+  compiler *c = calloc(1, sizeof *c + (g->last + 1U) * sizeof *c->values);
   if (c) {
     c->graph = g;
     c->program = p;
@@ -155,6 +227,7 @@ bool program_compile(program *p, const graph *g, const term *formulas, size_t co
     return error_no_resources(error, "memory");
   }
   emit_all(c, formulas, count);
+  number_slots(p);
   size_t rows = max_size(c->row_count, 1);
   free(c);
 
@@ -171,10 +244,13 @@ void program_free(program *p) {
 
 double program_fold(operation op, const double arguments[MAX_ARGUMENTS]) {
   instruction only = {.op = op == OP_COS ? OP_SIN : op,
-                      .result = {STORAGE_RESULTS, 0},
-                      .cosine = {STORAGE_RESULTS, 1},
-                      .arguments = {{STORAGE_STATES, 0}, {STORAGE_STATES, 1}, {STORAGE_STATES, 2}}};
+                      .result = {STORAGE_RESULTS, .row = 0},
+                      .cosine = {STORAGE_RESULTS, .row = 1}};
+  for (uint16_t i = 0; i < MAX_ARGUMENTS; i++) {
+    only.arguments[i] = (address){STORAGE_STATES, .row = i};
+  }
   program p = {.instructions = &only, .instruction_count = 1, .block = MAX_LANES};
+  number_slots(&p);
   double results[2] = {0};
   const batch given = batch_of_one(arguments);
   const program_input input = {.states = given, .controls = given};  // it reads no control

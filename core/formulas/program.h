@@ -28,6 +28,7 @@ typedef enum {
 
 typedef struct {
   uint16_t storage, row;
+  uint16_t slot;  // its place when the rows of all classes are numbered together
 } address;
 
 typedef struct {
@@ -40,9 +41,10 @@ typedef struct {
 typedef struct program {
   instruction *instructions;
   size_t instruction_count;
-  double *constants;  // MAX_LANES copies of each
-  size_t block;       // the states that an instruction takes at a time
-  size_t work;        // for one state, in units of the work meter
+  double *constants;                      // MAX_LANES copies of each
+  size_t first_slots[STORAGE_COUNT + 1];  // of each class, and then how many there are
+  size_t block;                           // the states that an instruction takes at a time
+  size_t work;                            // for one state, in units of the work meter
   size_t bytes;
 } program;
 

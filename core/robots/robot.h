@@ -111,6 +111,9 @@ typedef struct system_type {
   // one's own `seconds`, exactly or by one step of RK4.
   void (*flow)(const robot *r, batch from, batch controls, const double *seconds, batch to);
 
+  // For such a model, and optional: the state's derivative by time, for one register of states.
+  void (*derive)(const robot *r, batch states, batch controls, batch derivatives);
+
   // These two take one register of states. `place` writes the rows of a pose for each part, and
   // `constrain` a row for each constraint: by how much it is broken, or at most 0. NaN breaks it.
   void (*place)(const robot *r, batch states, batch poses);

@@ -66,16 +66,38 @@ LANES_INLINE void set_chords(const robot *r, batch first, batch last, motion_int
   out->has_bound = lanes_first(LANES);
 }
 
-static void bound_deviations(const held_control *held, batch first, batch last, lanes begin,
-                             lanes end, motion_interval *out) {
+// A motion's slopes at both ends of intervals, for the whole of an interval.
+typedef struct {
+  lanes first[MABRRT_MAX_DIMENSIONS], last[MABRRT_MAX_DIMENSIONS];
+} end_slopes;
+
+static void measure_slopes(const held_control *held, batch first, batch last, lanes begin,
+                           lanes end, end_slopes *out) {
   const robot *r = held->robot;
   const lanes span = SLOPE_SPAN * (end - begin);
-  lanes early[MABRRT_MAX_DIMENSIONS], late[MABRRT_MAX_DIMENSIONS];
-  find_states(held, begin + span, early);
-  find_states(held, end - span, late);
+  find_states(held, begin + span, out->first);
+  find_states(held, end - span, out->last);
   for (size_t i = 0; i < r->state_size; i++) {
-    const lanes first_slope = state_change(r, i, lanes_row(first, i), early[i]) * (1 / SLOPE_SPAN);
-    const lanes last_slope = state_change(r, i, late[i], lanes_row(last, i)) * (1 / SLOPE_SPAN);
+    out->first[i] = state_change(r, i, lanes_row(first, i), out->first[i]) * (1 / SLOPE_SPAN);
+    out->last[i] = state_change(r, i, out->last[i], lanes_row(last, i)) * (1 / SLOPE_SPAN);
+  }
+}
+
+// For whole steps. A model's own derivatives take a quarter of the work of following it by RK4.
+static void derive_slopes(const held_control *held, batch first, batch last, end_slopes *out) {
+  const robot *r = held->robot;
+  const batch control = batch_of_lanes(held->control);
+  r->system[LANES_ISA]->derive(r, first, control, batch_of_lanes(out->first));
+  r->system[LANES_ISA]->derive(r, last, control, batch_of_lanes(out->last));
+  for (size_t i = 0; i < r->state_size; i++) {
+    out->first[i] *= r->step;
+    out->last[i] *= r->step;
+  }
+}
+
+static void bound_deviations(const robot *r, const end_slopes *slopes, motion_interval *out) {
+  for (size_t i = 0; i < r->state_size; i++) {
+    const lanes first_slope = slopes->first[i], last_slope = slopes->last[i];
     const lanes a = first_slope - 2 * out->half_chord[i], b = 2 * out->half_chord[i] - last_slope;
     out->deviation[i] = SAFETY / 4 * lanes_max(lanes_abs(2 * a - b), lanes_abs(2 * b - a));
     out->has_bound &= lanes_abs(a) + lanes_abs(b) < FREE_BOUND;
@@ -94,7 +116,13 @@ void LANES_NAME(intervals_of_steps)(const validity_rules *rules, batch from, bat
   if (is_curved(rules)) {
     held_control held;
     hold(&held, rules, from);
-    bound_deviations(&held, from, to, lanes_of(0), lanes_of(1), out);
+    end_slopes slopes;
+    if (rules->robot->system[LANES_ISA]->derive) {
+      derive_slopes(&held, from, to, &slopes);
+    } else {
+      measure_slopes(&held, from, to, lanes_of(0), lanes_of(1), &slopes);
+    }
+    bound_deviations(rules->robot, &slopes, out);
   }
 }
 
@@ -111,7 +139,9 @@ void LANES_NAME(intervals_within_step)(const validity_rules *rules, batch from, 
     find_states(&held, begin, starts);
     find_states(&held, end, ends);
     set_chords(r, batch_of_lanes(starts), batch_of_lanes(ends), out);
-    bound_deviations(&held, batch_of_lanes(starts), batch_of_lanes(ends), begin, end, out);
+    end_slopes slopes;
+    measure_slopes(&held, batch_of_lanes(starts), batch_of_lanes(ends), begin, end, &slopes);
+    bound_deviations(r, &slopes, out);
     return;
   }
   for (size_t i = 0; i < r->state_size; i++) {

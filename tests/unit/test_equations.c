@@ -141,7 +141,7 @@ Test(equations, the_longest_chain_of_definitions_is_read_backwards) {
   WITH_DERIVATIVES(spec, "d0", "u");
   spec.system.definitions = chain;
   spec.system.definition_count = MAX_DEFINITIONS;
-  cr_assert_gt(instructions_of(spec), MAX_DEFINITIONS - 1);
+  cr_assert_geq(instructions_of(spec), MAX_DEFINITIONS / 2);  // each takes two sums
   chain[MAX_DEFINITIONS - 1].text = "d0";
   assert_refused(spec, "/system/definitions/d999", "...");
   spec.system.definition_count++;

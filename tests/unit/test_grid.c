@@ -223,7 +223,7 @@ Test(grid, a_gap_has_the_sign_of_the_distance_and_is_exact_where_it_is_small) {
 
 Test(grid, the_gap_of_a_point_in_a_thick_wall_is_minus_its_depth) {
   mabrrt_problem *p = create_with_grid(NULL);
-  const gap_query query = {p->world.grid, &POINT_PART};
+  const gap_query query = {p->world.grid, .part = &POINT_PART};
   work_meter unlimited = {0};
   double pose[POSE_SIZE] = {0};
   map_frame_to_world(&query.grid->frame, 120.3, 10.5, pose);

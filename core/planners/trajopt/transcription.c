@@ -26,8 +26,8 @@ static const double OBSTACLE_RANGE = 4;
 static const double HALF_TURN_TOLERANCE = 1e-4;
 
 // Estimates of work: for each component of a defect, in about nanoseconds; and for an interval's
-// cost, in the simulator's `cost_work`.
-static const double DEFECT_WORK = 3, INTERVAL_COST_WORK = 3;
+// cost, in the simulator's `cost_work`, by itself and among many.
+static const double DEFECT_WORK = 3, INTERVAL_COST_WORK = 3, BATCH_COST_WORK = 0.3;
 
 // The work of a path constraint, without any search for the nearest obstacle; and the share of that
 // search's work that is left when a register of states makes it together.
@@ -191,30 +191,45 @@ void transcription_shoot(transcription *t, const knots *k, batch ends) {
   }
 }
 
-// Each interval is costed as a single step from x_k to F. A cost that accrues with time, and not
-// along the line, is then multiplied by the steps in an interval.
-double transcription_cost(transcription *t, const knots *k, batch ends, double *costs) {
-  if (transcription_minimises_time(t)) {
-    return k->steps;
-  }
+// Returns false if a state is not finite.
+static bool cost_one_by_one(transcription *t, const knots *k, batch ends, double *costs) {
   const robot *r = t->sim->robot;
   const cost *c = &t->sim->problem->cost;
-  const double scale = c->type->follows_lines ? 1 : k->steps / (double)k->count;
-  double total = t->scaling.cost_offset;
   for (size_t at = 0; at < k->count; at++) {
     double pair[2 * MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
     for (size_t i = 0; i < r->state_size; i++) {
       pair[2 * i] = batch_row(k->states, i)[at];
       pair[2 * i + 1] = batch_row(ends, i)[at];
       if (!(fabs(pair[2 * i]) + fabs(pair[2 * i + 1]) < FREE_BOUND)) {
-        return NAN;
+        return false;
       }
     }
     batch_get(k->controls, at, control, r->control_size);
     motion m = {{pair, 2}, 1, control, t->sim->scalar};
-    total += costs[at] = scale * c->type->measure(c, r, &m, t->sim->rules.meter).cost;
+    costs[at] = c->type->measure(c, r, &m, t->sim->rules.meter).cost;
   }
   simulator_charge(t->sim, INTERVAL_COST_WORK * t->sim->cost_work * (double)k->count);
+  return true;
+}
+
+// Each interval is costed as a single step from x_k to F. A cost that accrues with time, and not
+// along the line, is then multiplied by the steps in an interval.
+double transcription_cost(transcription *t, const knots *k, batch ends, double *costs) {
+  if (transcription_minimises_time(t)) {
+    return k->steps;
+  }
+  const cost *c = &t->sim->problem->cost;
+  if (c->type->measure_each) {
+    c->type->measure_each(c, t->sim->isa, k->states, k->controls, k->count, costs);
+    simulator_charge(t->sim, BATCH_COST_WORK * t->sim->cost_work * (double)k->count);
+  } else if (!cost_one_by_one(t, k, ends, costs)) {
+    return NAN;
+  }
+  const double scale = c->type->follows_lines ? 1 : k->steps / (double)k->count;
+  double total = t->scaling.cost_offset;
+  for (size_t at = 0; at < k->count; at++) {
+    total += costs[at] *= scale;
+  }
   return total >= 0 ? total : NAN;
 }
 

@@ -79,6 +79,16 @@ static void flow(const robot *r, batch from, batch held, const double *seconds, 
   }
 }
 
+static void derive(const robot *r, batch state, batch held, batch derivatives) {
+  const sin_cos way = lanes_sin_cos(lanes_row(state, HEADING));
+  const sin_cos wheels = lanes_sin_cos(lanes_row(held, STEERING));
+  const lanes speed = lanes_row(held, SPEED);
+  lanes_store(batch_row(derivatives, X), speed * way.cos);
+  lanes_store(batch_row(derivatives, Y), speed * way.sin);
+  lanes_store(batch_row(derivatives, HEADING),
+              speed * wheels.sin / (wheels.cos * r->constants[WHEELBASE]));
+}
+
 static void advance(const robot *r, batch from, batch held, batch to, size_t count) {
   advance_batch(step, STATE_SIZE, CONTROL_SIZE, r, from, held, to, count);
 }
@@ -96,5 +106,6 @@ const system_type LANES_NAME(bicycle) = {
     .configure = configure,
     .advance = advance,
     .flow = flow,
+    .derive = derive,
     .place = place,
 };

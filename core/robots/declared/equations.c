@@ -82,13 +82,16 @@ bool equations_configure(robot *r, const system_input *input, mabrrt_error *erro
   scope *s = scope_create(robot_variables(r), spec, error);
   r->step_kind = spec->integrator == MABRRT_INTEGRATOR_EULER ? STEP_EULER : STEP_RUNGE_KUTTA;
   state_terms rates = {NO_TERM};
-  bool sound = s && read_derivatives(s, r, spec, rates, error) &&
-               constraints_init(&model->constraints, s, r, spec, error) &&
-               compile_step(&model->euler, &s->graph, r, EULER_STAGES, rates, error) &&
-               compile_step(&model->runge_kutta, &s->graph, r, RK4_STAGES, rates, error);
+  bool sound =
+      s && read_derivatives(s, r, spec, rates, error) &&
+      constraints_init(&model->constraints, s, r, spec, error) &&
+      program_compile(&model->derivatives, &s->graph, rates, r->state_size, DERIVATIVES, error) &&
+      compile_step(&model->euler, &s->graph, r, EULER_STAGES, rates, error) &&
+      compile_step(&model->runge_kutta, &s->graph, r, RK4_STAGES, rates, error);
   scope_destroy(s);
   r->step_work += (r->step_kind == STEP_EULER ? model->euler : model->runge_kutta).work;
-  r->model_bytes += sizeof *model + model->euler.bytes + model->runge_kutta.bytes;
+  r->model_bytes +=
+      sizeof *model + model->euler.bytes + model->runge_kutta.bytes + model->derivatives.bytes;
   return sound;
 }
 
@@ -97,6 +100,7 @@ void equations_release(robot *r) {
   if (model) {
     program_free(&model->euler);
     program_free(&model->runge_kutta);
+    program_free(&model->derivatives);
     constraints_free(&model->constraints);
     free(model);
   }

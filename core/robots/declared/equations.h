@@ -6,6 +6,7 @@
 
 typedef struct {
   program euler, runge_kutta;  // from a state to the next, integrator and all
+  program derivatives;
   constraint_set constraints;
 } equations_model;
 

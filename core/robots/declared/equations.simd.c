@@ -17,6 +17,12 @@ static void flow(const robot *r, batch from, batch controls, const double *secon
   LANES_NAME(interpret)(&model->runge_kutta, &input, to, LANES);
 }
 
+static void derive(const robot *r, batch states, batch controls, batch derivatives) {
+  const equations_model *model = r->model;
+  const program_input input = {states, .controls = controls};
+  LANES_NAME(interpret)(&model->derivatives, &input, derivatives, LANES);
+}
+
 const system_type LANES_NAME(equations) = {
     .info = {.name = "equations", .description = "Your own robot, with its derivatives as text"},
     .takes_any_parameters = true,
@@ -24,6 +30,7 @@ const system_type LANES_NAME(equations) = {
     .release = equations_release,
     .advance = advance,
     .flow = flow,
+    .derive = derive,
     .place = LANES_NAME(place_declared),
     .constrain = LANES_NAME(constrain_by_formulas),
 };
