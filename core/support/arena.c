@@ -55,24 +55,43 @@ static bool release_pages(const arena *a, size_t begin, size_t end) {
   return begin >= end || madvise(a->memory + begin, end - begin, MADV_DONTNEED) == 0;
 }
 
+// Most pages were never touched, so this skips a word of flags at a time.
+static size_t next_resident(const unsigned char *is_resident, size_t index, size_t count) {
+  for (uint64_t word; index + sizeof word <= count; index += sizeof word) {
+    memcpy(&word, is_resident + index, sizeof word);
+    if (word != 0) {
+      break;
+    }
+  }
+  while (index < count && !(is_resident[index] & 1)) {
+    index++;
+  }
+  return index;
+}
+
 // Arrays fill from their starts, so this zeroes the start of each run of resident pages, and gives
 // the rest back to the system. It fails if that would keep too much, so old layouts do not pile up.
 static bool wipe(const arena *a) {
   const size_t page = (size_t)sysconf(_SC_PAGESIZE);
   unsigned char is_resident[PAGES_AT_ONCE];
-  size_t clean = 0, run = 0, kept = 0;
-  for (size_t at = 0, index = 0; at < a->size; at += page, index = (index + 1) % PAGES_AT_ONCE) {
-    if (index == 0 &&
-        mincore(a->memory + at, min_size(a->size - at, PAGES_AT_ONCE * page), is_resident) != 0) {
+  size_t clean = 0, run_start = 0, run_end = 0, kept = 0;
+  for (size_t first = 0; first < a->size; first += PAGES_AT_ONCE * page) {
+    const size_t count = min_size(round_up(a->size - first, page) / page, PAGES_AT_ONCE);
+    if (mincore(a->memory + first, count * page, is_resident) != 0) {
       return false;
     }
-    run = is_resident[index] & 1 ? run + page : 0;
-    if (run > 0 && run <= KEPT_OF_EACH_ARRAY) {
+    for (size_t i = 0; (i = next_resident(is_resident, i, count)) < count; i++) {
+      const size_t at = first + i * page;
+      run_start = at == run_end ? run_start : at;
+      run_end = at + page;
+      if (run_end - run_start > KEPT_OF_EACH_ARRAY) {
+        continue;
+      }
       if (kept >= KEPT_BYTES || !release_pages(a, clean, at)) {
         return false;
       }
       memset(a->memory + at, 0, page);
-      clean = at + page;
+      clean = run_end;
       kept += page;
     }
   }
