@@ -10,9 +10,11 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 enum {
   CHUNK = 64,              // steps rolled out at a time
+  LONGEST_RUN = 256,       // steps that are gathered to be tested together
   CHECK_INTERVALS = 8192,  // polls of the work meter in `mabrrt_check`: about a second
 };
 
@@ -26,6 +28,11 @@ typedef struct {
   double state[MABRRT_MAX_DIMENSIONS];  // and to where
   double cost;
   mabrrt_verdict verdict;
+
+  // If it has a `run`, it gathers steps there to test them together, and only learns whether all
+  // are valid.
+  batch run;
+  size_t run_steps;
 } replayer;
 
 // Notes a violation at some steps past the present, unless there was one before.
@@ -42,10 +49,37 @@ note_violation(replayer *p, mabrrt_violation violation, size_t ahead, const char
   }
 }
 
+static void test_run(replayer *p) {
+  if (p->run_steps > 0 &&
+      KERNEL(first_fault, isa_widest(), &p->rules, p->run, batch_from(p->run, 1), p->run_steps)
+              .kind != FAULT_NONE) {
+    p->verdict.violation = MABRRT_VIOLATION_COLLISION;
+  }
+  p->run_steps = 0;
+}
+
+// Each motion begins where the last one ended.
+static void gather_motions(replayer *p, batch from, batch to, size_t count) {
+  if (p->run_steps + count > LONGEST_RUN) {
+    test_run(p);
+  }
+  for (size_t i = 0; i < p->robot->state_size; i++) {
+    double *row = batch_row(p->run, i) + p->run_steps;
+    row[0] = batch_row(from, i)[0];
+    copy_numbers(row + 1, batch_row(to, i), count);
+    memset(row + 1 + count, 0, MAX_LANES * sizeof *row);
+  }
+  p->run_steps += count;
+}
+
 // Tests motions, of which the first ends `ahead` steps past the present.
 static void test_motions(replayer *p, const double *control, batch from, batch to, size_t count,
                          size_t ahead) {
   if (p->verdict.violation != MABRRT_VIOLATION_NONE) {
+    return;
+  }
+  if (p->run.values) {
+    gather_motions(p, from, to, count);
     return;
   }
   p->rules.control = control;
@@ -119,8 +153,8 @@ static void follow_control(replayer *p, const double *control, size_t steps) {
   p->cost += c->ends_only ? cost_between(c, r, first, p->state, w).cost : 0;
 }
 
-mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
-                      mabrrt_tolerances tolerances, work_meter *w) {
+static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                             mabrrt_tolerances tolerances, batch run, work_meter *w) {
   const robot *r = &problem->robot;
   replayer p = {
       .problem = problem,
@@ -128,6 +162,7 @@ mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *tr
       .tolerances = tolerances,
       .rules = {r, &problem->world, tolerances.bounds, tolerances.collision, .meter = w},
       .verdict = {.cost = NAN, .duration = NAN, .goal_distance = NAN, .integration_error = NAN},
+      .run = run,
   };
 
   // Follow each edge from its stored state. A violation does not end the replay, which still has
@@ -150,6 +185,7 @@ mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *tr
   }
 
   // Judge the end.
+  test_run(&p);
   p.verdict.cost = p.cost * problem->cost.unit;
   p.verdict.duration = (double)p.steps * r->step;
   p.verdict.goal_distance = goal_distance_in(&r->distance, &problem->goal, r, p.state);
@@ -158,6 +194,21 @@ mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *tr
                    "the last state is not inside the goal: it is %g away", p.verdict.goal_distance);
   }
   return p.verdict;
+}
+
+// A manipulator's test is much quicker on long lines than on single edges, and gives the same
+// verdict on every instruction set. Only a fault is looked for again, edge by edge, to describe it.
+mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                      mabrrt_tolerances tolerances, work_meter *w) {
+  if (problem->robot.manipulator && problem->robot.constraint_count == 0) {
+    double numbers[MABRRT_MAX_DIMENSIONS][1 + LONGEST_RUN + MAX_LANES];
+    const mabrrt_verdict verdict =
+        follow(problem, trajectory, tolerances, (batch){numbers[0], COUNT_OF(numbers[0])}, w);
+    if (verdict.violation == MABRRT_VIOLATION_NONE || verdict.violation == MABRRT_VIOLATION_GOAL) {
+      return verdict;
+    }
+  }
+  return follow(problem, trajectory, tolerances, (batch){0}, w);
 }
 
 mabrrt_tolerances mabrrt_default_tolerances(void) {

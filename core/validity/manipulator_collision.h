@@ -9,13 +9,19 @@
 
 // A sphere group that may meet an obstacle, or an earlier sphere group.
 typedef struct {
-  uint64_t members;  // a bit for each sphere that must not; or as in a `group_pair`
-  double rate;       // the most that any of their gaps changes from one sample to the next, m
-  uint32_t other;    // the obstacle, or the earlier group
+  uint64_t members;     // a bit for each sphere that must not; or as in a `group_pair`
+  double rate;          // the most that any of their gaps changes from one sample to the next, m
+  double acceleration;  // the most that a sphere's velocity changes in that time
+  uint32_t other;       // the obstacle, or the earlier group
   uint16_t group;
   uint8_t rows;  // as in a `group_pair`; 0 for an obstacle
   uint8_t near;  // the lanes in which a gap could close within `sample_radius`
 } near_pair;
+
+// How a rigid body moves in a sample: a point p of it, by `linear` + `angular` x p.
+typedef struct {
+  vector3 linear, angular;
+} twist;
 
 // A full list is refined and emptied, so this changes no verdict. Each level of the sweep's
 // recursion has one list on the stack.
@@ -45,6 +51,7 @@ typedef struct collision_query {
   size_t near_pair_count;
   near_pair near_pairs[MAX_NEAR_PAIRS];  // kept only if `sample_radius` is above 0
   frame3 bodies[MAX_RIGID_BODIES];
+  twist twists[MAX_RIGID_BODIES];  // only if `sample_radius` is above 0
 } collision_query;
 
 // Places the manipulator in each lane's state. For a motion, the caller then sets those fields.
@@ -65,6 +72,24 @@ LANES_INLINE void collision_query_start(collision_query *q, const validity_rules
   q->hit = q->certain = 0;
   q->work = q->near_pair_count = 0;
   LANES_NAME(place_bodies)(&q->manipulator->chain, states, q->bodies);
+}
+
+// Makes each lane stand for the samples around it, between which the joints move by `change`.
+LANES_INLINE void collision_query_move(collision_query *q, const double *change,
+                                       double sample_radius) {
+  const kinematic_chain *chain = &q->manipulator->chain;
+  q->sample_radius = sample_radius;
+  twist t = q->twists[0] = (twist){0};
+  for (size_t j = 0; sample_radius > 0 && j < chain->joint_count; j++) {
+    const vector3 along = vector_times(q->bodies[j + 1].z, lanes_of(change[j]));
+    if (chain->joints[j].is_prismatic) {
+      t.linear = vector_plus(t.linear, along);
+    } else {
+      t.linear = vector_plus(t.linear, vector_cross(q->bodies[j + 1].origin, along));
+      t.angular = vector_plus(t.angular, along);
+    }
+    q->twists[j + 1] = t;
+  }
 }
 
 // Tests every pair. `speeds` is how far each joint moves from one sample to the next, or NULL if

@@ -5,6 +5,12 @@
 //
 // since it then cannot collide at any sample that the lane stands for.
 //
+// That rate holds in every state and direction, and is seldom reached. So spheres that it leaves
+// get a second test, by their actual velocity v. The distance to anything convex lies above its
+// tangent, and so with n the direction away from it, the gap shrinks in t samples by at most
+//
+//   |n . v| t + acceleration t^2 / 2.
+//
 // The broad phase tests the bounding spheres of rigid bodies and then of groups, with a state in
 // each lane. Few states come near any one thing, so the narrow phase takes one state at a time,
 // with a group's spheres in the lanes.
@@ -68,6 +74,35 @@ LANES_INLINE vector3 place_spheres(const collision_query *q, const sphere_group 
                                       lanes_load(group->z + first)});
 }
 
+// The velocities of points of a rigid body, as seen from an earlier one, in one lane's state.
+LANES_INLINE vector3 velocity_of(const collision_query *q, size_t body, size_t earlier,
+                                 uint32_t lane, vector3 points) {
+  const twist *a = &q->twists[body], *b = &q->twists[earlier];
+  const vector3 linear =
+      vector_minus(vector_in_lane(&a->linear, lane), vector_in_lane(&b->linear, lane));
+  const vector3 angular =
+      vector_minus(vector_in_lane(&a->angular, lane), vector_in_lane(&b->angular, lane));
+  return vector_plus(linear, vector_cross(angular, points));
+}
+
+// The same with a state in each lane.
+LANES_INLINE vector3 velocity_in_lanes(const collision_query *q, size_t body, size_t earlier,
+                                       vector3 point) {
+  const twist *a = &q->twists[body], *b = &q->twists[earlier];
+  return vector_plus(vector_minus(a->linear, b->linear),
+                     vector_cross(vector_minus(a->angular, b->angular), point));
+}
+
+// The second test above, for centres that are `away` from the nearest point of something convex and
+// touch it at `radii`. Both sides are multiplied by the distance, which may be 0.
+LANES_INLINE lane_mask may_close(const collision_query *q, const near_pair *pair, vector3 away,
+                                 vector3 velocity, lanes radii) {
+  const double t = q->sample_radius;
+  const lanes squared = vector_dot(away, away);
+  return squared - t * lanes_abs(vector_dot(away, velocity)) <=
+         lanes_sqrt(squared) * (radii + pair->acceleration * t * t / 2);
+}
+
 // ---- Against an obstacle ------------------------------------------------------------------------
 
 LANES_INLINE vector3 in_own_axes(const shape *s, vector3 v) {
@@ -98,6 +133,29 @@ LANES_INLINE lanes squared_distance(const shape *s, mabrrt_shape_type type, vect
     const lanes across = beyond(lanes_sqrt(lanes_fma(v.x, v.x, v.y * v.y)), s->radius);
     const lanes along = beyond(lanes_abs(v.z), s->half[2]);
     return lanes_fma(across, across, along * along);
+  }
+  case MABRRT_SHAPE_POLYGON:  // only in a plane
+    break;
+  }
+  __builtin_unreachable();
+}
+
+LANES_INLINE lanes outside(lanes coordinate, double limit) {
+  return coordinate - lanes_max(lanes_min(coordinate, lanes_of(limit)), lanes_of(-limit));
+}
+
+// The way that `squared_distance` measures, towards the point and in the shape's own axes.
+LANES_INLINE vector3 away_from(const shape *s, mabrrt_shape_type type, vector3 point) {
+  const vector3 v = in_own_axes(s, vector_minus(point, vector_of(s->center)));
+  switch (type) {
+  case MABRRT_SHAPE_SPHERE:
+    return v;
+  case MABRRT_SHAPE_BOX:
+    return (vector3){outside(v.x, s->half[0]), outside(v.y, s->half[1]), outside(v.z, s->half[2])};
+  case MABRRT_SHAPE_CYLINDER: {
+    const lanes across = lanes_sqrt(lanes_fma(v.x, v.x, v.y * v.y));
+    const lanes share = 1 - s->radius / lanes_max(across, lanes_of(s->radius));
+    return (vector3){v.x * share, v.y * share, outside(v.z, s->half[2])};
   }
   case MABRRT_SHAPE_POLYGON:  // only in a plane
     break;
@@ -141,14 +199,31 @@ LANES_INLINE void test_spheres(collision_query *q, const near_pair *pair, uint32
   const double touch = padding_from(q, pair->other) + 2 * q->manipulator->sphere_model.slack +
                        (type == MABRRT_SHAPE_SPHERE ? obstacle->radius : 0);
   const double margin = touch + q->sample_radius * pair->rate;
+  if (left && q->sample_radius > 0) {
+    const vector3 bound = place_bound(q, group);
+    const vector3 velocity = in_own_axes(obstacle, velocity_in_lanes(q, group->body, 0, bound));
+    left &= lanes_flags(may_close(q, pair, away_from(obstacle, type, bound), velocity,
+                                  lanes_of(group->bound.radius + touch)));
+  }
   uint32_t near = 0;
   for (; (left &= q->live); left &= left - 1) {
     const uint32_t lane = lowest_bit(left);
     for (size_t first = 0; first < lanes_for(group); first += LANES) {
       const uint32_t members = (uint32_t)pair->members >> first;
-      const lanes squared = squared_distance(obstacle, type, place_spheres(q, group, first, lane));
+      const vector3 centers = place_spheres(q, group, first, lane);
+      const lanes squared = squared_distance(obstacle, type, centers);
       const lanes radii = lanes_load(group->radii + first);
-      near |= (uint32_t)((within(squared, radii + margin) & members) != 0) << lane;
+      const uint32_t close = within(squared, radii + margin) & members;
+      if (!close) {
+        continue;
+      }
+      if (q->sample_radius > 0) {
+        const vector3 velocity =
+            in_own_axes(obstacle, velocity_of(q, group->body, 0, lane, centers));
+        const uint32_t closing = lanes_flags(
+            may_close(q, pair, away_from(obstacle, type, centers), velocity, radii + touch));
+        near |= (uint32_t)((close & closing) != 0) << lane;
+      }
       const uint32_t touching = within(squared, radii + touch) & members;
       if (touching) {
         measure_obstacle_gaps(q, pair, lane, first, touching);
@@ -204,7 +279,16 @@ static bool test_rows(collision_query *q, const near_pair *pair, uint32_t rows, 
       const uint32_t members = (uint32_t)(pair->members >> (GROUP_SIZE * k + first));
       const lanes squared = squared_apart(centers[first / LANES], other);
       const lanes radii = lanes_load(later->radii + first) + (earlier->radii[k] + q->self_padding);
-      near |= within(squared, radii + margin) & members;
+      const uint32_t close = within(squared, radii + margin) & members;
+      if (!close) {
+        continue;
+      }
+      if (q->sample_radius > 0 && !near) {
+        const vector3 own = centers[first / LANES];
+        near = close & lanes_flags(may_close(q, pair, vector_minus(own, other),
+                                             velocity_of(q, later->body, earlier->body, lane, own),
+                                             radii + touch));
+      }
       const uint32_t touching = within(squared, radii + touch) & members;
       const uint32_t hits =
           touching ? record_contact(q, lane, touching, lanes_sqrt(squared) - radii) : 0;
@@ -224,14 +308,18 @@ LANES_INLINE lanes find_rows(const collision_query *q, const near_pair *pair, ve
   const sphere_group *earlier = &model->groups[pair->other];
   const frame3 *body = &q->bodies[earlier->body];
   const vector3 seen = frame_components(body, vector_minus(bound, body->origin));
-  const double reach =
-      model->groups[pair->group].bound.radius + q->self_touch + q->sample_radius * pair->rate;
+  const sphere_group *later = &model->groups[pair->group];
+  const vector3 velocity =
+      q->sample_radius > 0
+          ? frame_components(body, velocity_in_lanes(q, later->body, earlier->body, bound))
+          : (vector3){0};
+  const double reach = later->bound.radius + q->self_touch;
   lanes rows = lanes_of(0);
   for (uint32_t left = pair->rows; left; left &= left - 1) {
     const uint32_t k = lowest_bit(left);
     const mabrrt_arm_sphere *sphere = &model->spheres[earlier->first + k];
-    const double apart = sphere->radius + reach;
-    const lane_mask near = squared_apart(seen, vector_of(sphere->center)) <= apart * apart;
+    const lane_mask near = may_close(q, pair, vector_minus(seen, vector_of(sphere->center)),
+                                     velocity, lanes_of(sphere->radius + reach));
     rows += lanes_select(near, lanes_of(1 << k), lanes_of(0));
   }
   return rows;
@@ -271,6 +359,19 @@ LANES_INLINE double group_rate(const broad_phase *all, const sphere_group *group
   return rate;
 }
 
+// The same for its velocity. The part of that which is due to joint j is turned by each joint up to
+// j, and the lever that it has is moved by each joint after j. A sliding joint turns nothing, but
+// is counted as if it did.
+LANES_INLINE double group_acceleration(const broad_phase *all, const sphere_group *group,
+                                       size_t earlier) {
+  double acceleration = 0, turn = 0;
+  for (size_t j = earlier; all->speeds && j < group->body; j++) {
+    acceleration += all->speeds[j] * group->lipschitz[j] * (2 * turn + all->speeds[j]);
+    turn += all->speeds[j];
+  }
+  return acceleration;
+}
+
 // `near_body` is the lanes in which the rigid body's bound is near.
 LANES_INLINE void test_body_and_obstacle(collision_query *q, const broad_phase *all,
                                          const body_bounds *body, size_t obstacle,
@@ -286,7 +387,10 @@ LANES_INLINE void test_body_and_obstacle(collision_query *q, const broad_phase *
     if (near) {
       const uint64_t members =
           collision_filter_exposed(&q->manipulator->collision_filter, model, group, obstacle);
-      test_obstacle(q, &(near_pair){members, rate, (uint32_t)obstacle, .group = (uint16_t)n}, near);
+      test_obstacle(q,
+                    &(near_pair){members, rate, group_acceleration(all, group, 0),
+                                 (uint32_t)obstacle, .group = (uint16_t)n},
+                    near);
     }
   }
   q->work += 4 * (body->end - body->first);
@@ -300,10 +404,11 @@ LANES_INLINE void test_bodies(collision_query *q, const broad_phase *all, const 
     const uint32_t near =
         within(squared_apart(*bound, all->groups[pair->earlier]), lanes_of(pair->reach + margin));
     if (near & q->live) {
-      const double rate =
-          group_rate(all, &q->manipulator->sphere_model.groups[pair->later], bodies->earlier);
+      const sphere_group *later = &q->manipulator->sphere_model.groups[pair->later];
       test_pair(q,
-                &(near_pair){pair->members, rate, pair->earlier, pair->later, .rows = pair->rows},
+                &(near_pair){pair->members, group_rate(all, later, bodies->earlier),
+                             group_acceleration(all, later, bodies->earlier), pair->earlier,
+                             pair->later, .rows = pair->rows},
                 bound, near);
     }
   }

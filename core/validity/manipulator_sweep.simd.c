@@ -36,7 +36,7 @@
 // The samples to either side of each first test, at the default resolution; at others the distance
 // is kept the same. Fewer mean more passes over all pairs, and more mean that fewer pairs are
 // dropped. It changes only the speed.
-#define FIRST_SAMPLE_RADIUS 72
+#define FIRST_SAMPLE_RADIUS 100
 
 // Consecutive steps along one straight line in joint space.
 typedef struct {
@@ -143,7 +143,7 @@ static void start_range(sample_range *range, joint_line *line, int64_t first, in
   collision_query *q = &range->query;
   collision_query_start(q, line->rules, batch_of_lanes(states),
                         lanes_flags(starts <= (double)last));
-  q->sample_radius = (double)half;
+  collision_query_move(q, line->change, (double)half);
   q->in_order = true;
   q->make_room = refine;
 
