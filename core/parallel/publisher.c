@@ -28,12 +28,13 @@ void publisher_init(publisher *p, mabrrt_job *job, search *s, mabrrt_problem *ow
 // Gives a trajectory the figures of its replay, or frees it and returns NULL. A replay that
 // disagrees with the search is a fault of ours, and fails the job.
 static mabrrt_trajectory *confirm(publisher *p, mabrrt_trajectory *way, bool solves,
-                                  work_meter *limit) {
+                                  const mabrrt_verdict *known, work_meter *limit) {
   if (!way) {
     job_run_out_of_memory(p->job);
     return NULL;
   }
-  const mabrrt_verdict verdict = replay(&p->problem, way, (mabrrt_tolerances){0}, limit);
+  const mabrrt_verdict verdict =
+      known ? *known : replay(&p->problem, way, (mabrrt_tolerances){0}, limit);
   const bool arrives = verdict.violation == MABRRT_VIOLATION_NONE;
   if (!limit->stopped && !arrives && (solves || verdict.violation != MABRRT_VIOLATION_GOAL)) {
     job_fail(p->job, MABRRT_STOP_ERROR,
@@ -132,7 +133,9 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
   // It may beat the job's best, so replay it.
   mabrrt_trajectory *way = is_path ? control_path_export(&s->incumbent.best, &p->problem.robot)
                                    : tree_trace(&s->tree, last);
-  if (!(way = confirm(p, way, true, s->meter))) {
+  if (!(way = confirm(p, way, true,
+                      is_path && s->incumbent.is_replayed ? &s->incumbent.verdict : NULL,
+                      s->meter))) {
     return;
   }
 
@@ -200,7 +203,7 @@ void publish_nearest_miss(publisher *p) {
   work_meter limit = work_meter_limited(&intervals);
   mabrrt_trajectory *way =
       is_elsewhere ? control_path_export(&f->miss, &p->problem.robot) : trace_nearest_node(p);
-  if (!(way = confirm(p, way, false, &limit))) {
+  if (!(way = confirm(p, way, false, NULL, &limit))) {
     return;
   }
   const accuracy a = accuracy_of_miss(&p->problem, way, &limit);

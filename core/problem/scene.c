@@ -23,6 +23,9 @@ static bool build(mabrrt_scene *scene, const mabrrt_scene_spec *spec, mabrrt_err
       return false;
     }
     manipulator_enter_world(r->model, &scene->world);
+    if (!(scene->screen = screen_model_create(r->manipulator, &scene->world))) {
+      return error_no_resources(error, "memory");
+    }
   }
   scene->max_duration = spec->system.max_duration;
   return cost_init(&scene->cost, spec, r, error);
@@ -55,6 +58,7 @@ void mabrrt_scene_destroy(mabrrt_scene *scene) {
   if (!scene || atomic_fetch_sub(&scene->references, 1) > 1) {
     return;
   }
+  free(scene->screen);
   world_free(&scene->world);
   cost_free(&scene->cost);
   robot_free(&scene->robot);
@@ -62,5 +66,6 @@ void mabrrt_scene_destroy(mabrrt_scene *scene) {
 }
 
 size_t mabrrt_scene_bytes(const mabrrt_scene *scene) {
-  return sizeof *scene + scene->robot.model_bytes + scene->world.bytes + scene->cost.model_bytes;
+  return sizeof *scene + scene->robot.model_bytes + scene->world.bytes + scene->cost.model_bytes +
+         (scene->screen ? scene->screen->bytes : 0);
 }

@@ -7,6 +7,7 @@
 #define PROBLEM_SCENE_H
 
 #include "costs/cost.h"
+#include "screen/screen_model.h"
 #include "world/world.h"
 
 #include <stdatomic.h>
@@ -16,7 +17,8 @@ struct mabrrt_scene {
   world world;
   cost cost;
   world_bounds bounds;
-  double max_duration;  // the user's, or 0
+  screen_model *screen;  // NULL unless the robot is a manipulator
+  double max_duration;   // the user's, or 0
 
   atomic_size_t references;
 };

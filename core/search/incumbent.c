@@ -40,7 +40,7 @@ double incumbent_consider(incumbent *inc, const mabrrt_problem *problem, const c
   control_path_copy(&inc->best, c, c->count);
   inc->bound = control_path_cost(c);
   inc->is_unpublished = true;
-  inc->is_adopted = false;
+  inc->is_adopted = inc->is_replayed = false;
   inc->version++;
   return gain > 0 ? gain : 0;
 }

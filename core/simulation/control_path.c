@@ -45,12 +45,13 @@ bool control_path_append(control_path *c, const double *control, size_t steps, c
   return true;
 }
 
-bool control_path_drive(control_path *c, simulator *sim, const double *control, size_t steps) {
+static bool drive(control_path *c, simulator *sim, const double *control, size_t steps,
+                  bool tests) {
   while (steps > 0 && !c->arrives) {
     const size_t wanted = min_size(steps, sim->robot->max_steps);
     simulator_hold(sim, control_path_end(c), control, wanted);
-    const size_t valid = simulator_valid_steps(sim, control, wanted);
-    if (valid == 0) {
+    const size_t valid = tests ? simulator_valid_steps(sim, control, wanted) : wanted;
+    if (valid == 0 || simulator_stopped(sim)) {
       return false;
     }
     const size_t arrival = simulator_arrival(sim, valid), taken = arrival ? arrival : valid;
@@ -67,6 +68,15 @@ bool control_path_drive(control_path *c, simulator *sim, const double *control, 
     steps -= wanted;
   }
   return true;
+}
+
+bool control_path_drive(control_path *c, simulator *sim, const double *control, size_t steps) {
+  return drive(c, sim, control, steps, true);
+}
+
+bool control_path_drive_untested(control_path *c, simulator *sim, const double *control,
+                                 size_t steps) {
+  return drive(c, sim, control, steps, false);
 }
 
 void control_path_copy(control_path *to, const control_path *from, size_t count) {

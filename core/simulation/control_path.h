@@ -73,6 +73,10 @@ void control_path_set(control_path *c, size_t edge, const double *control, const
 // it keeps what was valid and returns false.
 bool control_path_drive(control_path *c, simulator *sim, const double *control, size_t steps);
 
+// The same without looking for faults. The path is not to be trusted until it has been replayed.
+bool control_path_drive_untested(control_path *c, simulator *sim, const double *control,
+                                 size_t steps);
+
 // Copies the first `count` edges. Both must have the same capacity.
 void control_path_copy(control_path *to, const control_path *from, size_t count);
 

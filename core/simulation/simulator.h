@@ -15,6 +15,7 @@
 #ifndef SIMULATION_SIMULATOR_H
 #define SIMULATION_SIMULATOR_H
 
+#include "screen/screen.h"
 #include "simd/instruction_set.h"
 #include "simulation/numeric_faults.h"
 #include "support/arena.h"
@@ -31,6 +32,10 @@ typedef struct {
   const robot *robot;
   instruction_set isa, scalar;
   validity_rules rules;  // its work meter stops the planners
+
+  bool has_screen;     // only a manipulator may
+  bool doubts_screen;  // the replay has refused a path that it passed
+  screen screen;
 
   uint64_t steps;       // simulated; the owner may take these and zero them
   uint64_t non_finite;  // the same for rollouts that came to no finite end
@@ -65,7 +70,7 @@ static inline bool simulator_is_slow(const simulator *sim) {
 void simulator_charge(simulator *sim, double work);
 
 // Charges for what the work meter has counted since its total was `before`, and returns that work.
-// Only scalar code counts the same on every processor.
+// Only scalar code and the screen count the same on every processor.
 double simulator_charge_since(simulator *sim, size_t before);
 
 // One step for each of `count` states.

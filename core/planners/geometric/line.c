@@ -106,6 +106,32 @@ double line_free_share(simulator *sim, const double *from, const double *to) {
   return 1;
 }
 
+static bool keeps_bounds(const robot *r, const double *state) {
+  bool keeps = true;
+  for (size_t i = 0; i < r->state_size; i++) {
+    keeps &= state[i] >= r->state_min[i] && state[i] <= r->state_max[i];
+  }
+  return keeps;
+}
+
+bool line_seems_free(simulator *sim, const double *from, const double *to) {
+  if (!sim->has_screen) {
+    return line_free_share(sim, from, to) == 1;
+  }
+  const size_t before = work_meter_total(sim->rules.meter);
+  const bool passes =
+      keeps_bounds(sim->robot, to) && screen_passes(&sim->screen, from, to, sim->rules.meter);
+  simulator_charge_since(sim, before);
+  return passes && (!sim->doubts_screen || line_free_share(sim, from, to) == 1);
+}
+
+double line_glance(simulator *sim, const double *from, const double *to, double *gradient) {
+  const size_t before = work_meter_total(sim->rules.meter);
+  const double share = screen_glance(&sim->screen, from, to, gradient, sim->rules.meter);
+  simulator_charge_since(sim, before);
+  return share;
+}
+
 double line_cost(simulator *sim, const double *from, const double *to) {
   const robot *r = sim->robot;
   const cost *c = &sim->problem->cost;
@@ -187,7 +213,8 @@ bool polyline_drive(const polyline *p, simulator *sim, control_path *out) {
                                        MABRRT_MAX_TRAJECTORY_STEPS);
     double control[MABRRT_MAX_DIMENSIONS];
     control_for(sim->robot, &plan, control);
-    if (!control_path_drive(out, sim, control, plan.steps)) {
+    if (!(sim->has_screen ? control_path_drive_untested : control_path_drive)(out, sim, control,
+                                                                              plan.steps)) {
       return false;
     }
   }

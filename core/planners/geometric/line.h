@@ -14,6 +14,12 @@ double line_steps(const robot *r, const double *from, const double *to);
 // The share of the line, from its start, that is valid: exactly 1 if all of it is.
 double line_free_share(simulator *sim, const double *from, const double *to);
 
+// Whether a line is free; or, for a robot that has a screen, whether it seems so on a close look.
+bool line_seems_free(simulator *sim, const double *from, const double *to);
+
+// For a robot that has a screen: as `screen_glance`. Both ends must keep the bounds.
+double line_glance(simulator *sim, const double *from, const double *to, double *gradient);
+
 // What driving it would cost, near enough to compare lines by.
 double line_cost(simulator *sim, const double *from, const double *to);
 
@@ -42,7 +48,8 @@ void polyline_pull_taut(polyline *p, simulator *sim, size_t first);
 // on.
 bool polyline_add_control_path(polyline *p, const control_path *c, size_t first, size_t end);
 
-// Drives from the start through every point after the first. Returns whether that arrives.
+// Drives from the start through every point after the first. Returns whether that arrives. For a
+// robot that has a screen, it tests nothing.
 bool polyline_drive(const polyline *p, simulator *sim, control_path *out);
 
 #endif

@@ -1,6 +1,7 @@
 #include "planners/geometric/rrt_connect.h"
 
 #include "maths/elementary.h"
+#include "planners/geometric/sliding.h"
 #include "support/numbers.h"
 #include "support/order.h"
 
@@ -20,6 +21,9 @@ static const double RANGE = 0.15;
 // KEPT_SHARE of the free part, since little grows from a node against a wall. Found by trial.
 static const double LEAST_FREE_SHARE = 0.1, KEPT_SHARE = 0.7;
 
+// The progress that any extension counts as, so that a tree that is stuck leaves the other a turn.
+static const double LEAST_PROGRESS = 0.1;
+
 // Work: a draw from the goal counts as so many tests of a state. A query for the nearest node has a
 // fixed part, and in n dimensions visits up to about VISITS n^2 nodes.
 static const double GOAL_DRAW_TESTS = 20, QUERY_WORK = 50, VISITS = 10;
@@ -37,8 +41,10 @@ void rrt_connect_reserve(rrt_connect *rt, arena *a, simulator *sim, size_t capac
     rrt_connect_tree *t = &rt->trees[side];
     polyline_reserve(&t->states, a, r, capacity);
     t->parents = arena_take(a, capacity, sizeof *t->parents);
+    t->is_checked = arena_take(a, capacity, sizeof *t->is_checked);
     neighbors_reserve(&t->index, a, sim->isa, &r->metric, capacity);
   }
+  rt->renumbered = arena_take(a, sim->has_screen ? capacity : 0, sizeof *rt->renumbered);
 }
 
 void rrt_connect_project(const rrt_connect *rt, double *state) {
@@ -54,6 +60,7 @@ static uint32_t add_node(rrt_connect_tree *t, uint32_t parent, const double *sta
     return parent;
   }
   t->parents[id] = parent;
+  t->is_checked[id] = false;
   neighbors_add(&t->index, state, id);
   return id;
 }
@@ -61,6 +68,7 @@ static uint32_t add_node(rrt_connect_tree *t, uint32_t parent, const double *sta
 static void restart_trees(rrt_connect *rt, const double *from, const double *to) {
   for (size_t side = 0; side < 2; side++) {
     rt->trees[side].states.count = 0;
+    rt->trees[side].progress = 0;
     neighbors_clear(&rt->trees[side].index);
   }
   rt->tries = 0;
@@ -96,7 +104,8 @@ static void add_goal(rrt_connect *rt, rng *random) {
   }
   const bool inside = goal_contains(&problem->goal, &problem->robot, state);
   rrt_connect_project(rt, state);
-  if (inside && simulator_allows(rt->sim, state)) {
+  if (inside && (rt->sim->has_screen ? line_seems_free(rt->sim, state, state)
+                                     : simulator_allows(rt->sim, state))) {
     add_node(&rt->trees[1], NO_ITEM, state);
   }
 }
@@ -108,7 +117,7 @@ void rrt_connect_follow(rrt_connect *rt, rng *random, const control_path *hint) 
     uint32_t last = 0;
     for (size_t i = 1; i <= hint->count && !simulator_stopped(rt->sim); i++) {
       const double *next = control_path_state(hint, side == 0 ? i : hint->count - i);
-      if (line_free_share(rt->sim, polyline_at(&t->states, last), next) == 1) {
+      if (line_seems_free(rt->sim, polyline_at(&t->states, last), next)) {
         last = add_node(t, last, next);
       }
     }
@@ -141,6 +150,53 @@ static bool extend(rrt_connect *rt, rrt_connect_tree *t, uint32_t *node, const d
   return share == 1;
 }
 
+// The same by sliding, all the way.
+static bool slide(rrt_connect *rt, rrt_connect_tree *t, uint32_t *node, const double *target,
+                  bool persists) {
+  slide_path path;
+  const bool arrives =
+      slide_towards(rt->sim, polyline_at(&t->states, *node), target, rt->range, persists, &path);
+  for (size_t i = 0; i < path.count; i++) {
+    *node = add_node(t, *node, path.points[i]);
+  }
+  return arrives && t->states.count < t->states.capacity;
+}
+
+// Removes a node and all that grew from it, by adding the others anew. Parents come first.
+static void prune(rrt_connect *rt, rrt_connect_tree *t, uint32_t cut) {
+  const uint32_t count = (uint32_t)t->states.count;
+  t->states.count = 0;
+  neighbors_clear(&t->index);
+  for (uint32_t id = 0; id < count; id++) {
+    const bool is_root = t->parents[id] == NO_ITEM, is_checked = t->is_checked[id];
+    const uint32_t parent = is_root ? NO_ITEM : rt->renumbered[t->parents[id]];
+    rt->renumbered[id] = NO_ITEM;
+    if (id != cut && (is_root || parent != NO_ITEM)) {
+      double state[MABRRT_MAX_DIMENSIONS];
+      copy_numbers(state, polyline_at(&t->states, id), t->states.size);
+      rt->renumbered[id] = add_node(t, parent, state);
+      t->is_checked[rt->renumbered[id]] = is_checked;
+    }
+    simulator_charge(rt->sim, QUERY_WORK);
+  }
+}
+
+// Looks closely at the lines from a node to its root. If one is blocked it prunes the tree there,
+// and returns false.
+static bool check_branch(rrt_connect *rt, rrt_connect_tree *t, uint32_t id) {
+  uint32_t cut = NO_ITEM;
+  for (; rt->sim->has_screen && t->parents[id] != NO_ITEM; id = t->parents[id]) {
+    t->is_checked[id] =
+        t->is_checked[id] || line_seems_free(rt->sim, polyline_at(&t->states, t->parents[id]),
+                                             polyline_at(&t->states, id));
+    cut = t->is_checked[id] ? cut : id;
+  }
+  if (cut != NO_ITEM) {
+    prune(rt, t, cut);
+  }
+  return cut == NO_ITEM;
+}
+
 static bool trace_from_root(const rrt_connect_tree *t, uint32_t id, polyline *out) {
   const size_t first = out->count;
   for (; t->parents[id] != NO_ITEM; id = t->parents[id]) {
@@ -152,7 +208,7 @@ static bool trace_from_root(const rrt_connect_tree *t, uint32_t id, polyline *ou
   return true;
 }
 
-bool rrt_connect_trace_nearest(rrt_connect *rt, polyline *out) {
+static uint32_t find_nearest_to_goal(rrt_connect *rt) {
   const mabrrt_problem *problem = rt->sim->problem;
   const rrt_connect_tree *t = &rt->trees[0];
   ranked nearest = {INFINITY, 0};
@@ -162,7 +218,15 @@ bool rrt_connect_trace_nearest(rrt_connect *rt, polyline *out) {
     nearest = distance < nearest.key ? (ranked){distance, id} : nearest;
     simulator_charge(rt->sim, rt->sim->test_work);
   }
-  return trace_from_root(t, nearest.item, out);
+  return nearest.item;
+}
+
+bool rrt_connect_trace_nearest(rrt_connect *rt, polyline *out) {
+  uint32_t nearest;
+  do {
+    nearest = find_nearest_to_goal(rt);
+  } while (!check_branch(rt, &rt->trees[0], nearest));
+  return trace_from_root(&rt->trees[0], nearest, out);
 }
 
 // The two nodes are at one place.
@@ -208,6 +272,35 @@ static bool try_to_join(rrt_connect *rt, rng *random, uint32_t nodes[2]) {
   return extend(rt, other, &nodes[!side], tip, 1);
 }
 
+// The same for a robot that has a screen.
+static bool try_to_join_by_sliding(rrt_connect *rt, rng *random, uint32_t nodes[2]) {
+  const metric *m = &rt->sim->robot->metric;
+  rrt_connect_tree *trees = rt->trees;
+  const size_t side = trees[1].progress <= trees[0].progress;
+  rrt_connect_tree *grown = &trees[side];
+  nodes[side] = (uint32_t)grown->states.count - 1;
+  if (rt->tries > 0) {
+    double target[MABRRT_MAX_DIMENSIONS];
+    robot_sample(rt->sim->robot, random, target);
+    const neighbor near = find_nearest(rt, grown, target);
+    const double *from = polyline_at(&grown->states, near.item);
+    metric_between(m, from, target, lesser(rt->range / near.distance, 1), target);
+    nodes[side] = near.item;
+    slide(rt, grown, &nodes[side], target, false);
+    grown->progress +=
+        LEAST_PROGRESS +
+        metric_distance(m, from, polyline_at(&grown->states, nodes[side])) / rt->range;
+    if (nodes[side] == near.item) {
+      return false;
+    }
+  }
+  nodes[!side] = find_nearest(rt, &trees[!side], polyline_at(&grown->states, nodes[side])).item;
+  const size_t mover = grown->progress <= trees[!side].progress ? side : !side;
+  return slide(rt, &trees[mover], &nodes[mover], polyline_at(&trees[!mover].states, nodes[!mover]),
+               true) &&
+         check_branch(rt, &trees[1], nodes[1]) && check_branch(rt, &trees[0], nodes[0]);
+}
+
 rrt_connect_outcome rrt_connect_grow(rrt_connect *rt, rng *random, polyline *out) {
   const polyline *ahead = &rt->trees[0].states, *behind = &rt->trees[1].states;
   for (int i = 0; i < TRIES_AT_ONCE && !simulator_stopped(rt->sim); i++, rt->tries++) {
@@ -219,7 +312,8 @@ rrt_connect_outcome rrt_connect_grow(rrt_connect *rt, rng *random, polyline *out
       add_goal(rt, random);
     }
     uint32_t nodes[2];
-    if (behind->count > 0 && try_to_join(rt, random, nodes)) {
+    if (behind->count > 0 &&
+        (rt->sim->has_screen ? try_to_join_by_sliding : try_to_join)(rt, random, nodes)) {
       return end_leg(rt, nodes, out);
     }
   }

@@ -12,6 +12,12 @@
 // We depart from the original in these ways. The smaller tree is extended, where it alternates. The
 // goal is a region, so the second tree gets further roots as it goes. And the line towards the
 // other tree is one edge, not many steps of `range`.
+//
+// A robot that has a screen (screen/screen.h) goes further. Its lines get only a glance, until they
+// lie on a route, as in Sanchez and Latombe, "A Single-Query Bi-Directional Probabilistic Roadmap
+// Planner with Delayed Collision Checking", 2003. A blocked line slides on (sliding.h). And the
+// tree that has made less progress does both the extending and the connecting, since it is easier
+// to slide out of a cramped place than into it.
 #ifndef PLANNERS_GEOMETRIC_RRT_CONNECT_H
 #define PLANNERS_GEOMETRIC_RRT_CONNECT_H
 
@@ -21,6 +27,8 @@
 typedef struct {
   polyline states;
   uint32_t *parents;
+  bool *is_checked;  // whether the line to each node has had more than a glance
+  double progress;   // how far its extensions have gone, in ranges
   neighbors index;
 } rrt_connect_tree;
 
@@ -30,6 +38,7 @@ typedef struct {
   double range;  // of one extension
 
   rrt_connect_tree trees[2];  // from the beginning, and from the end
+  uint32_t *renumbered;       // scratch space for pruning one
   bool ends_in_goal;
   size_t tries, max_tries;  // it fails after so many tries; by default never
 

@@ -113,7 +113,7 @@ static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
   // Test the new lines. The middle ones have moved most, and so are the likeliest to be blocked.
   for (size_t i = 0; i < lines; i++) {
     const size_t line = (i + lines / 2) % lines;
-    if (line_free_share(p->sim, ends[line], ends[line + 1]) < 1) {
+    if (!line_seems_free(p->sim, ends[line], ends[line + 1])) {
       return EDIT_BLOCKED;
     }
   }

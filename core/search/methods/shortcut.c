@@ -4,7 +4,7 @@
 //
 //   go on while   cost - HORIZON_ROUNDS * (recent gain in a round) < the incumbent's cost
 #include "planners/geometric/shortcutter.h"
-#include "search/search.h"
+#include "search/methods/routes.h"
 
 // The numbers below were found by trial.
 
@@ -105,16 +105,15 @@ static void end_round(shortcut_state *own, search *s) {
   const bool is_timed = s->problem->cost.type == &cost_duration;
   const double least =
       is_timed ? TIE_BREAK_DISCOUNT * p->cost - (double)p->line.count / 2 : p->cost;
-  if (gain > 0 && least < bound * (1 - LEAST_GAIN) &&
-      polyline_drive(&p->line, &s->sim, &s->trial)) {
-    search_offer(s, &s->trial, METHOD_SHORTCUT, own->source);
-  }
+  const bool is_refused = gain > 0 && least < bound * (1 - LEAST_GAIN) &&
+                          polyline_drive(&p->line, &s->sim, &s->trial) &&
+                          !route_offer(s, &s->trial, METHOD_SHORTCUT, own->source);
   settle_credit(own, bound > 0 ? 1 - s->incumbent.bound / bound : 0);
 
   // Decide whether it gets another round.
   const bool may_win = least - HORIZON_ROUNDS * own->pace < s->incumbent.bound &&
                        own->pace > (own->is_best ? BEST_PACE : SEED_PACE) * p->cost;
-  own->is_under_way = own->rounds < (may_win ? MOST_ROUNDS : FEWEST_ROUNDS);
+  own->is_under_way = !is_refused && own->rounds < (may_win ? MOST_ROUNDS : FEWEST_ROUNDS);
   begin_round(own);
 }
 

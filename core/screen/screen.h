@@ -1,0 +1,42 @@
+// Screens straight lines in a manipulator's joint space for collisions. It is many times quicker
+// than the exact test, and proves nothing: a path that it passes still has to pass the replay.
+//
+// A glance tests a few even states, and may step over a thin obstacle or cut a corner. It is for
+// growing trees, most of whose edges never lie on a path.
+//
+// A close look measures gaps, and adds states where they are small. Along a straight way of length
+// s, the gap of a sphere of radius r to a convex obstacle sags by at most about
+//
+//   S = sqrt(r^2 + s^2 / 4) - r
+//
+// below the straight line between its values g0 and g1 at the ends. A parabola with that sag stays
+// above 0 if sqrt(g0) + sqrt(g1) >= 2 sqrt(S), and any stretch for which that fails is divided. The
+// sag shrinks with the square of s, so few divisions are needed even where a line grazes something.
+// But s is only estimated, and the way is not quite straight.
+#ifndef SCREEN_SCREEN_H
+#define SCREEN_SCREEN_H
+
+#include "screen/screen_gaps.h"
+
+typedef struct {
+  screen_rules rules;
+  const metric *metric;
+  instruction_set isa;
+  float tolerance;  // the sag that a close look may miss; the paddings include it
+  float spacing;    // the most travel between the states of a glance
+} screen;
+
+// Returns false if the screen would mislead: if the clearance is too fine for single precision, or
+// is not the same everywhere. The model may be NULL, for a robot that has none.
+bool screen_init(screen *s, const screen_model *model, const robot *r, const world *environment,
+                 instruction_set isa);
+
+// The share of a line, from its start, that seems free at a glance: exactly 1 if all of it does.
+// If it does not, `gradient` gets a direction in joint space away from the contact, or all zeros.
+double screen_glance(const screen *s, const double *from, const double *to, double *gradient,
+                     work_meter *w);
+
+// Whether a line seems free on a close look.
+bool screen_passes(const screen *s, const double *from, const double *to, work_meter *w);
+
+#endif

@@ -1,0 +1,436 @@
+// Each lane holds one state, all the way down the hierarchy of spheres (sphere_model.h), and a
+// branch is left as soon as no lane is near. This follows Thomason, Kingston and Kavraki, "Motions
+// in Microseconds via Vectorized Sampling-Based Planning", 2024. They compile a program for each
+// robot, where we read tables.
+//
+// A rigid body that comes near something is first put in that thing's frame. There an obstacle lies
+// along the axes, and an earlier body's spheres are the same in every lane.
+#include "screen/screen_gaps.h"
+
+#include "simd/singles.h"
+
+_Static_assert(SCREEN_WIDTH == SINGLES, "a state in each lane");
+
+// Units of the work meter: of placing a rigid body, of a change of frame, of a node of boxes, of a
+// ball against an obstacle, and of a ball against another.
+enum {
+  BODY_WORK = 12,
+  FRAME_WORK = 5,
+  NODE_WORK = 2,
+  OBSTACLE_WORK = 2,
+  BALL_WORK = 1
+};
+
+// ---- Points and frames --------------------------------------------------------------------------
+
+typedef struct {
+  singles x, y, z;
+} point;
+
+typedef struct {
+  point origin, x, y, z;
+} frame;
+
+LANES_INLINE point point_of(const float *v) {
+  return (point){singles_of(v[0]), singles_of(v[1]), singles_of(v[2])};
+}
+
+LANES_INLINE point minus(point a, point b) {
+  return (point){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+LANES_INLINE point times(point v, singles k) {
+  return (point){v.x * k, v.y * k, v.z * k};
+}
+
+// sum + v * k
+LANES_INLINE point add(point sum, point v, singles k) {
+  return (point){singles_fma(v.x, k, sum.x), singles_fma(v.y, k, sum.y),
+                 singles_fma(v.z, k, sum.z)};
+}
+
+LANES_INLINE singles dot(point a, point b) {
+  return singles_fma(a.z, b.z, singles_fma(a.y, b.y, a.x * b.x));
+}
+
+LANES_INLINE singles squared_apart(point a, point b) {
+  return dot(minus(a, b), minus(a, b));
+}
+
+LANES_INLINE frame frame_of(const screen_transform *t) {
+  return (frame){point_of(t->origin), point_of(t->axes[0]), point_of(t->axes[1]),
+                 point_of(t->axes[2])};
+}
+
+// These two go out of a frame's own coordinates, and the third comes back.
+LANES_INLINE point turn(const frame *f, point v) {
+  return add(add(times(f->x, v.x), f->y, v.y), f->z, v.z);
+}
+
+LANES_INLINE point place(const frame *f, point v) {
+  return add(add(add(f->origin, f->x, v.x), f->y, v.y), f->z, v.z);
+}
+
+LANES_INLINE point turn_back(const frame *f, point v) {
+  return (point){dot(f->x, v), dot(f->y, v), dot(f->z, v)};
+}
+
+LANES_INLINE frame compose(const frame *outer, const frame *inner) {
+  return (frame){place(outer, inner->origin), turn(outer, inner->x), turn(outer, inner->y),
+                 turn(outer, inner->z)};
+}
+
+LANES_INLINE frame seen_from(const frame *viewer, const frame *f) {
+  return (frame){turn_back(viewer, minus(f->origin, viewer->origin)), turn_back(viewer, f->x),
+                 turn_back(viewer, f->y), turn_back(viewer, f->z)};
+}
+
+// ---- One query ----------------------------------------------------------------------------------
+
+// The two things that touch in the first contact so far.
+typedef struct {
+  size_t group;
+  uint64_t members;                 // as in a `group_pair`, or a bit for each sphere
+  const screen_obstacle *obstacle;  // NULL for a sphere group
+  size_t earlier_group;
+} contact;
+
+typedef struct {
+  const screen_rules *rules;
+  const screen_model *model;
+  const sphere_model *spheres;
+  screen_query *query;
+  uint32_t live;  // the lanes that still matter
+  work_meter *meter;
+  size_t work;  // not yet spent
+  contact contact;
+  singles gaps;
+  frame frames[MAX_RIGID_BODIES];
+  point centers[MAX_RIGID_BODIES];  // of the rigid bodies' bounds
+} screening;
+
+LANES_INLINE void spend(screening *s) {
+  s->live = work_meter_spend(s->meter, s->work) ? 0 : s->live;
+  s->work = 0;
+}
+
+// As in kinematics.simd.c.
+LANES_INLINE void place_bodies(screening *s, const screen_line *line) {
+  const kinematic_chain *chain = &s->rules->manipulator->chain;
+  const singles shares = singles_load(s->query->shares);
+  singles positions[MABRRT_MAX_DIMENSIONS], sines[MABRRT_MAX_DIMENSIONS],
+      cosines[MABRRT_MAX_DIMENSIONS];
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    positions[j] = singles_fma(shares, singles_of(line->change[j]), singles_of(line->from[j]));
+    singles_sin_cos(positions[j], &sines[j], &cosines[j]);
+  }
+  s->frames[0] = frame_of(&(const screen_transform){.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
+  s->centers[0] = point_of(s->model->bodies[0].center);
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    const frame origin = frame_of(&s->model->joints[j]);
+    frame f = compose(&s->frames[j], &origin);
+    if (chain->joints[j].is_prismatic) {
+      f.origin = add(f.origin, f.z, positions[j]);
+    } else {
+      const point x = f.x;
+      f.x = add(times(x, cosines[j]), f.y, sines[j]);
+      f.y = add(times(f.y, cosines[j]), x, -sines[j]);
+    }
+    s->frames[j + 1] = f;
+    s->centers[j + 1] = place(&f, point_of(s->model->bodies[j + 1].center));
+  }
+  s->work += BODY_WORK * chain->joint_count;
+}
+
+LANES_INLINE bool is_within(const screening *s, singles squared, float reach) {
+  return singles_below(squared, singles_of(reach * reach)) & s->live;
+}
+
+LANES_INLINE float weight_of(const screening *s, size_t body, size_t earlier) {
+  return s->query->horizon > 0 ? s->query->weights[body][earlier] : 1;
+}
+
+LANES_INLINE void note_gaps(screening *s, singles gaps, float weight, contact between) {
+  s->gaps = singles_min(s->gaps, gaps * (1 / weight));
+  const uint32_t contacts = singles_below(gaps, singles_of(0)) & s->live;
+  if (contacts) {
+    s->query->contacts |= contacts;
+    s->live = s->query->finds_first ? (1U << lowest_bit(contacts)) - 1 : 0;
+    s->contact = between;
+  }
+}
+
+// ---- Against the obstacles ----------------------------------------------------------------------
+
+LANES_INLINE singles beyond(singles coordinate, float limit) {
+  return singles_max(singles_abs(coordinate) - limit, singles_of(0));
+}
+
+// From a point in the obstacle's frame, and without its rounding. It is 0 inside.
+LANES_INLINE singles squared_to_box(const screen_obstacle *o, point p) {
+  const point outside = {beyond(p.x, o->half[0]), beyond(p.y, o->half[1]), beyond(p.z, o->half[2])};
+  return dot(outside, outside);
+}
+
+LANES_INLINE singles squared_to_obstacle(const screen_obstacle *o, point p) {
+  if (!o->is_cylinder) {
+    return squared_to_box(o, p);
+  }
+  const singles across = beyond(singles_sqrt(singles_fma(p.x, p.x, p.y * p.y)), o->half[0]);
+  const singles along = beyond(p.z, o->half[2]);
+  return singles_fma(across, across, along * along);
+}
+
+static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
+  const body_bounds *bounds = &s->spheres->bodies[body];
+  const float padding = o->rounding + (o->is_wall ? s->rules->wall_padding : s->rules->padding);
+  const float weight = weight_of(s, body, 0), margin = padding + weight * s->query->horizon;
+  const frame from_world = frame_of(&o->from_world), f = compose(&from_world, &s->frames[body]);
+  for (size_t n = bounds->first; n < bounds->end; n++) {
+    const screen_ball *bound = &s->model->groups[n];
+    if (!is_within(s, squared_to_box(o, place(&f, point_of(bound->center))),
+                   bound->radius + margin)) {
+      continue;
+    }
+    const sphere_group *group = &s->spheres->groups[n];
+    const uint64_t members = collision_filter_exposed(&s->rules->manipulator->collision_filter,
+                                                      s->spheres, group, o->index);
+    singles least = singles_of(INFINITY);
+    for (uint32_t left = (uint32_t)members; left; left &= left - 1) {
+      const screen_ball *sphere = &s->model->spheres[group->first + lowest_bit(left)];
+      const singles squared = squared_to_obstacle(o, place(&f, point_of(sphere->center)));
+      least = singles_min(least, singles_sqrt(squared) - sphere->radius);
+    }
+    note_gaps(s, least - padding, weight, (contact){n, members, .obstacle = o});
+    s->work += OBSTACLE_WORK * group->count;
+  }
+  s->work += FRAME_WORK + OBSTACLE_WORK * (bounds->end - bounds->first);
+}
+
+// A rigid body's bound with its margin, and the box around that in all lanes.
+typedef struct {
+  size_t body;
+  float reach;
+  point low, high;
+} swept_bound;
+
+// Tests the obstacles under `count` nodes of one level.
+static void test_nodes(screening *s, const swept_bound *swept, size_t level, size_t first,
+                       size_t count) {
+  uint32_t meeting = 0;
+  for (size_t i = 0; i < count; i++) {
+    const screen_node *node = &s->model->levels[level][first + i];
+    const singles x = singles_max(singles_load(node->low[0]) - swept->high.x,
+                                  swept->low.x - singles_load(node->high[0]));
+    const singles y = singles_max(singles_load(node->low[1]) - swept->high.y,
+                                  swept->low.y - singles_load(node->high[1]));
+    const singles z = singles_max(singles_load(node->low[2]) - swept->high.z,
+                                  swept->low.z - singles_load(node->high[2]));
+    meeting |= singles_below(singles_max(singles_max(x, y), z), singles_of(0)) << SCREEN_WIDTH * i;
+  }
+  s->work += NODE_WORK * count;
+  if (level > 0) {
+    for (; meeting && s->live; meeting &= meeting - 1) {
+      test_nodes(s, swept, level - 1, SCREEN_WIDTH * first + lowest_bit(meeting), 1);
+      spend(s);
+    }
+    return;
+  }
+
+  // Which obstacles are near is hard to predict, so they are all found before any branch on it.
+  const screen_obstacle *obstacles = s->model->obstacles + SCREEN_WIDTH * first;
+  uint32_t near = 0;
+  for (; meeting; meeting &= meeting - 1) {
+    const screen_obstacle *o = &obstacles[lowest_bit(meeting)];
+    const frame from_world = frame_of(&o->from_world);
+    const singles squared = squared_to_box(o, place(&from_world, s->centers[swept->body]));
+    near |= (uint32_t)is_within(s, squared, swept->reach + o->rounding) << lowest_bit(meeting);
+    s->work += OBSTACLE_WORK;
+  }
+  for (; near && s->live; near &= near - 1) {
+    test_obstacle(s, swept->body, &obstacles[lowest_bit(near)]);
+  }
+}
+
+LANES_INLINE void test_obstacles(screening *s, size_t body) {
+  const point c = s->centers[body];
+  const float reach =
+      s->model->bodies[body].radius + s->rules->padding + weight_of(s, body, 0) * s->query->horizon;
+  const swept_bound swept = {
+      body,
+      reach,
+      {singles_least(c.x) - reach, singles_least(c.y) - reach, singles_least(c.z) - reach},
+      {reach - singles_least(-c.x), reach - singles_least(-c.y), reach - singles_least(-c.z)}};
+  test_nodes(s, &swept, s->model->top_level, 0, s->model->top_count);
+}
+
+// ---- Against itself -----------------------------------------------------------------------------
+
+// A bit for each of the earlier group's spheres, in the first column of a `group_pair`'s members.
+#define FIRST_COLUMN UINT64_C(0x0101010101010101)
+
+// `f` is the later body's frame, seen from the earlier one's.
+LANES_INLINE void test_groups(screening *s, const group_pair *pair, const frame *f, float weight) {
+  const sphere_group *later = &s->spheres->groups[pair->later];
+  const screen_ball *earlier = &s->model->spheres[s->spheres->groups[pair->earlier].first];
+  const screen_ball *bound = &s->model->groups[pair->later],
+                    *other = &s->model->groups[pair->earlier];
+  const point center = place(f, point_of(bound->center));
+  const float reach = bound->radius + s->rules->self_padding + weight * s->query->horizon;
+  s->work += OBSTACLE_WORK;
+  if (!is_within(s, squared_apart(center, point_of(other->center)), reach + other->radius)) {
+    return;
+  }
+
+  // Keep the earlier spheres that are near the later bound.
+  uint64_t members = 0;
+  for (uint32_t left = pair->rows; left; left &= left - 1) {
+    const uint32_t k = lowest_bit(left);
+    const bool is_near =
+        is_within(s, squared_apart(center, point_of(earlier[k].center)), reach + earlier[k].radius);
+    members |= (uint64_t)is_near * UINT8_MAX << GROUP_SIZE * k;
+    s->work += BALL_WORK;
+  }
+  members &= pair->members;
+  if (!members) {
+    return;
+  }
+
+  singles least = singles_of(INFINITY);
+  for (size_t i = 0; i < later->count; i++) {
+    const screen_ball *sphere = &s->model->spheres[later->first + i];
+    const point p = place(f, point_of(sphere->center));
+    for (uint64_t left = members >> i & FIRST_COLUMN; left; left &= left - 1) {
+      const screen_ball *row = &earlier[__builtin_ctzll(left) / GROUP_SIZE];
+      const singles apart = singles_sqrt(squared_apart(p, point_of(row->center)));
+      least = singles_min(least, apart - (sphere->radius + row->radius));
+      s->work += BALL_WORK;
+    }
+  }
+  note_gaps(s, least - s->rules->self_padding, weight,
+            (contact){pair->later, members, .earlier_group = pair->earlier});
+}
+
+LANES_INLINE void test_earlier_bodies(screening *s, size_t body) {
+  const collision_filter *filter = &s->rules->manipulator->collision_filter;
+  const body_pair *pairs = filter->body_pairs + filter->first_body_pair[body];
+  const size_t count = filter->first_body_pair[body + 1] - filter->first_body_pair[body];
+  const float reach = s->model->bodies[body].radius + s->rules->self_padding;
+  uint32_t near = 0;
+  for (size_t i = 0; i < count; i++) {
+    const size_t earlier = pairs[i].earlier;
+    const float margin =
+        s->model->bodies[earlier].radius + weight_of(s, body, earlier) * s->query->horizon;
+    near |=
+        (uint32_t)is_within(s, squared_apart(s->centers[body], s->centers[earlier]), reach + margin)
+        << i;
+  }
+  s->work += BALL_WORK * count;
+  for (; near && s->live; near &= near - 1) {
+    const body_pair *pair = &pairs[lowest_bit(near)];
+    const frame f = seen_from(&s->frames[pair->earlier], &s->frames[body]);
+    for (size_t n = pair->first; n < pair->end; n++) {
+      test_groups(s, &filter->group_pairs[n], &f, weight_of(s, body, pair->earlier));
+    }
+    s->work += FRAME_WORK;
+  }
+}
+
+// ---- The way out of a contact -------------------------------------------------------------------
+
+// A sphere's centre in the world, and the direction in which its gap grows.
+typedef struct {
+  point center, away;
+  float gap;
+} nearest_sphere;
+
+LANES_INLINE singles clamp_to(singles coordinate, float limit) {
+  return singles_max(singles_min(coordinate, singles_of(limit)), singles_of(-limit));
+}
+
+// The obstacle's nearest point to one in its frame.
+LANES_INLINE point nearest_in_obstacle(const screen_obstacle *o, point p) {
+  if (!o->is_cylinder) {
+    return (point){clamp_to(p.x, o->half[0]), clamp_to(p.y, o->half[1]), clamp_to(p.z, o->half[2])};
+  }
+  const singles across = singles_sqrt(singles_fma(p.x, p.x, p.y * p.y));
+  const singles scale = o->half[0] / singles_max(across, singles_of(o->half[0]));
+  return (point){p.x * scale, p.y * scale, clamp_to(p.z, o->half[2])};
+}
+
+static nearest_sphere find_nearest_sphere(const screening *s, size_t lane) {
+  const contact *c = &s->contact;
+  const sphere_group *group = &s->spheres->groups[c->group],
+                     *other = &s->spheres->groups[c->earlier_group];
+  nearest_sphere nearest = {.gap = INFINITY};
+  for (uint64_t left = c->members; left; left &= left - 1) {
+    const size_t bit = (size_t)__builtin_ctzll(left);
+    const screen_ball *sphere = &s->model->spheres[group->first + bit % GROUP_SIZE];
+    const point center = place(&s->frames[group->body], point_of(sphere->center));
+    point away;
+    float radii = sphere->radius;
+    if (c->obstacle) {
+      const frame from_world = frame_of(&c->obstacle->from_world);
+      const point p = place(&from_world, center);
+      away = turn_back(&from_world, minus(p, nearest_in_obstacle(c->obstacle, p)));
+    } else {
+      const screen_ball *row = &s->model->spheres[other->first + bit / GROUP_SIZE];
+      away = minus(center, place(&s->frames[other->body], point_of(row->center)));
+      radii += row->radius;
+    }
+    const float gap = sqrtf(dot(away, away)[lane]) - radii;
+    if (gap < nearest.gap) {
+      nearest = (nearest_sphere){center, away, gap};
+    }
+  }
+  return nearest;
+}
+
+// It is found in the state before the contact, if there is one, since a centre that is inside an
+// obstacle has no direction away from it. Its length means nothing.
+static void find_gradient(const screening *s, float *gradient) {
+  const kinematic_chain *chain = &s->rules->manipulator->chain;
+  const size_t lane = max_size(lowest_bit(s->query->contacts), 1) - 1;
+  const nearest_sphere n = find_nearest_sphere(s, lane);
+  const size_t first = s->contact.obstacle ? 0 : s->spheres->groups[s->contact.earlier_group].body;
+  const size_t end = s->spheres->groups[s->contact.group].body;
+  memset(gradient, 0, chain->joint_count * sizeof *gradient);
+  for (size_t j = first; j < end; j++) {
+    const frame *f = &s->frames[j + 1];
+    const point lever = minus(n.center, f->origin);
+    const singles turning =
+        dot(lever, f->x) * dot(n.away, f->y) - dot(lever, f->y) * dot(n.away, f->x);
+    gradient[j] = (chain->joints[j].is_prismatic ? dot(n.away, f->z) : turning)[lane];
+  }
+}
+
+// The far end collides most often, so it goes first.
+void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line, screen_query *q,
+                             work_meter *w) {
+  const manipulator_model *manipulator = rules->manipulator;
+  screening s;
+  s.rules = rules;
+  s.model = rules->model;
+  s.spheres = &manipulator->sphere_model;
+  s.query = q;
+  s.meter = w;
+  s.live = (1U << SCREEN_WIDTH) - 1;
+  s.work = q->contacts = 0;
+  s.gaps = singles_of(q->horizon);
+  place_bodies(&s, line);
+  for (size_t body = manipulator->chain.joint_count; body > 0 && s.live; body--) {
+    if (manipulator->nearby_obstacles[body].count > 0) {
+      test_obstacles(&s, body);
+    }
+  }
+  for (size_t body = manipulator->chain.joint_count; body > 0 && s.live; body--) {
+    test_earlier_bodies(&s, body);
+  }
+  if (q->contacts && q->gradient) {
+    find_gradient(&s, q->gradient);
+    s.work += BODY_WORK * manipulator->chain.joint_count / 2;
+  }
+  singles_store(q->gaps, s.gaps);
+  spend(&s);
+  q->contacts |= w->stopped;
+}

@@ -1,0 +1,198 @@
+#include "screen/screen_model.h"
+
+#include "geometry/signed_distance.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+// Up to so many nodes are quicker to go through than to put another level above.
+enum {
+  MOST_TOP_NODES = 4
+};
+
+// The roundings that add up in a gap, each of the size of the largest coordinate.
+static const double ROUNDINGS = 8;
+
+static const double NO_SHIFT[3] = {0};
+
+static screen_ball ball_of(const double *center, double radius, const double *shift) {
+  return (screen_ball){
+      {(float)(center[0] - shift[0]), (float)(center[1] - shift[1]), (float)(center[2] - shift[2])},
+      (float)radius};
+}
+
+static screen_transform transform_in_singles(const transform *t, const double *shift) {
+  screen_transform single;
+  for (size_t i = 0; i < 3; i++) {
+    single.origin[i] = (float)(t->origin[i] - shift[i]);
+    for (size_t k = 0; k < 3; k++) {
+      single.axes[i][k] = (float)t->axes[i][k];
+    }
+  }
+  return single;
+}
+
+// ---- The robot ----------------------------------------------------------------------------------
+
+static void copy_body(screen_model *m, const sphere_model *spheres, size_t body,
+                      const double *shift) {
+  const body_bounds *bounds = &spheres->bodies[body];
+  m->bodies[body] = ball_of(bounds->bound.center, bounds->bound.radius, shift);
+  for (size_t j = 0; j < body; j++) {
+    m->lipschitz[body][j] = (float)bounds->lipschitz[j];
+  }
+  for (size_t n = bounds->first; n < bounds->end; n++) {
+    const sphere_group *group = &spheres->groups[n];
+    m->groups[n] = ball_of(group->bound.center, group->bound.radius, shift);
+    for (size_t i = group->first; i < group->first + group->count; i++) {
+      m->spheres[i] = ball_of(spheres->spheres[i].center, spheres->spheres[i].radius, shift);
+    }
+  }
+}
+
+static void measure_radii(screen_model *m, const manipulator_model *manipulator) {
+  const sphere_model *model = &manipulator->sphere_model;
+  double count = 0;
+  for (const mabrrt_arm_sphere *s = model->spheres; s < model->spheres + model->sphere_count; s++) {
+    if (manipulator->chain.links[s->link].body > 0) {
+      m->least_radius = count > 0 ? lesser(m->least_radius, s->radius) : s->radius;
+      m->mean_radius += (s->radius - m->mean_radius) / ++count;
+    }
+  }
+}
+
+// Only the fixed body and the first joint are in the world's frame.
+static void copy_robot(screen_model *m, const manipulator_model *manipulator,
+                       bounding_sphere range) {
+  const kinematic_chain *chain = &manipulator->chain;
+  double size = range.radius;
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    const chain_joint *joint = &chain->joints[j];
+    m->joints[j] = transform_in_singles(&joint->origin, j == 0 ? range.center : NO_SHIFT);
+    const double farthest =
+        joint->is_continuous ? 2 * M_PI : greater(fabs(joint->min), fabs(joint->max));
+    size = greater(size, farthest * manipulator->sphere_model.lipschitz[j]);
+  }
+  m->rounding = ROUNDINGS * FLT_EPSILON * size;
+  for (size_t body = 0; body <= chain->joint_count; body++) {
+    copy_body(m, &manipulator->sphere_model, body, body == 0 ? range.center : NO_SHIFT);
+  }
+}
+
+// ---- The obstacles ------------------------------------------------------------------------------
+
+static bool is_in_range(const shape_set *obstacles, const bounds_node *node,
+                        bounding_sphere range) {
+  return node->shape != NO_SHAPE &&
+         distance_to_shape(&obstacles->shapes[node->shape], 3, range.center) <= range.radius;
+}
+
+static screen_obstacle obstacle_of(const world *environment, uint32_t index, const double *shift) {
+  const shape *s = &environment->obstacles.shapes[index];
+  transform frame = TRANSFORM_IDENTITY;
+  screen_obstacle o = {.is_wall = index >= environment->first_wall, .index = index};
+  for (size_t axis = 0; axis < 3; axis++) {
+    frame.origin[axis] = s->center[axis] - shift[axis];
+    if (s->rotated) {
+      copy_numbers(frame.axes[axis], s->axes[axis], 3);
+    }
+    o.half[axis] = (float)s->half[axis];
+  }
+  frame = transform_invert(frame);
+  o.from_world = transform_in_singles(&frame, NO_SHIFT);
+  switch (s->type) {
+  case MABRRT_SHAPE_SPHERE:
+    o.half[0] = o.half[1] = o.half[2] = 0;
+    o.rounding = (float)s->radius;
+    break;
+  case MABRRT_SHAPE_CYLINDER:
+    o.half[0] = o.half[1] = (float)s->radius;
+    o.is_cylinder = true;
+    break;
+  case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_POLYGON:  // only in a plane
+    break;
+  }
+  return o;
+}
+
+static void clear_node(screen_node *node) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    for (size_t i = 0; i < SCREEN_WIDTH; i++) {
+      node->low[axis][i] = INFINITY;
+      node->high[axis][i] = -INFINITY;
+    }
+  }
+}
+
+// Widens the box over an obstacle at each level.
+static void include_box(screen_model *m, size_t obstacle, const bounds_node *box,
+                        const double *shift) {
+  for (size_t level = 0, at = obstacle; level <= m->top_level; level++, at /= SCREEN_WIDTH) {
+    screen_node *node = &m->levels[level][at / SCREEN_WIDTH];
+    for (size_t axis = 0; axis < 3; axis++) {
+      float *low = &node->low[axis][at % SCREEN_WIDTH],
+            *high = &node->high[axis][at % SCREEN_WIDTH];
+      *low = (float)lesser(*low, box->low[axis] - shift[axis]);
+      *high = (float)greater(*high, box->high[axis] - shift[axis]);
+    }
+  }
+}
+
+// They keep the order of the world's own tree, in which neighbours are near each other.
+static void copy_obstacles(screen_model *m, const world *environment, bounding_sphere range) {
+  const shape_set *set = &environment->obstacles;
+  size_t count = 0;
+  for (const bounds_node *node = set->nodes; node < set->nodes + set->node_count; node++) {
+    if (is_in_range(set, node, range)) {
+      include_box(m, count, node, range.center);
+      m->obstacles[count++] = obstacle_of(environment, node->shape, range.center);
+      const double away = distance3(set->shapes[node->shape].center, range.center);
+      m->rounding = greater(m->rounding, ROUNDINGS * FLT_EPSILON * away);
+    }
+  }
+}
+
+screen_model *screen_model_create(const manipulator_model *manipulator, const world *environment) {
+  const sphere_model *spheres = &manipulator->sphere_model;
+  const shape_set *set = &environment->obstacles;
+  bounding_sphere range = sphere_model_range(spheres, &manipulator->chain);
+  range.radius += manipulator->collision_filter.padding + environment->margin +
+                  2 * environment->collision_resolution;
+
+  // Count the obstacles, and the nodes of each level.
+  size_t obstacles = 0, counts[MAX_SCREEN_LEVELS], levels = 0, nodes = 0;
+  for (size_t i = 0; i < set->node_count; i++) {
+    obstacles += is_in_range(set, &set->nodes[i], range);
+  }
+  for (size_t boxes = obstacles; levels == 0 || boxes > MOST_TOP_NODES; levels++) {
+    nodes += boxes = counts[levels] = round_up(boxes, SCREEN_WIDTH) / SCREEN_WIDTH;
+  }
+
+  // Lay the arrays out after the model.
+  const size_t bytes = sizeof(screen_model) + nodes * sizeof(screen_node) +
+                       obstacles * sizeof(screen_obstacle) +
+                       (spheres->group_count + spheres->sphere_count) * sizeof(screen_ball);
+  screen_model *m = calloc(1, bytes);
+  if (!m) {
+    return NULL;
+  }
+  screen_node *node = (screen_node *)(m + 1);
+  for (size_t level = 0; level < levels; level++) {
+    m->levels[level] = node;
+    for (size_t i = 0; i < counts[level]; i++) {
+      clear_node(node++);
+    }
+  }
+  m->top_level = levels - 1;
+  m->top_count = counts[levels - 1];
+  m->obstacles = (screen_obstacle *)node;
+  m->groups = (screen_ball *)(m->obstacles + obstacles);
+  m->spheres = m->groups + spheres->group_count;
+  m->bytes = bytes;
+
+  copy_robot(m, manipulator, range);
+  measure_radii(m, manipulator);
+  copy_obstacles(m, environment, range);
+  return m;
+}

@@ -1,0 +1,63 @@
+// A manipulator and the obstacles within its reach, in single precision, as the screen reads them.
+//
+// The screen is a quick and fallible stand-in for the exact collision test (validity/faults.h).
+// Planners search with it, and leave the proof of the one path that they keep to the replay. See
+// screen.h.
+//
+// Positions are measured from the first joint, so that a robot far from the world's origin loses no
+// precision.
+#ifndef SCREEN_SCREEN_MODEL_H
+#define SCREEN_SCREEN_MODEL_H
+
+#include "robots/manipulator/manipulator.h"
+#include "world/world.h"
+
+// The states that are screened at once, and the boxes in a node of the obstacles' tree.
+#define SCREEN_WIDTH 8
+
+// Enough for MABRRT_MAX_SHAPES.
+#define MAX_SCREEN_LEVELS 6
+
+typedef struct {
+  float center[3], radius;
+} screen_ball;
+
+// Laid out like a `transform`.
+typedef struct {
+  float origin[3], axes[3][3];
+} screen_transform;
+
+// A box with rounded edges, which may be all rounding and so a sphere; or the cylinder in a box.
+typedef struct {
+  screen_transform from_world;
+  float half[3], rounding;
+  bool is_cylinder, is_wall;
+  uint32_t index;  // in the world
+} screen_obstacle;
+
+// Boxes along the world's axes. Those that are not in use are inside out.
+typedef struct {
+  float low[3][SCREEN_WIDTH], high[3][SCREEN_WIDTH];
+} screen_node;
+
+typedef struct screen_model {
+  // These follow the kinematic chain and the sphere model, index for index.
+  screen_transform joints[MABRRT_MAX_DIMENSIONS];
+  screen_ball bodies[MAX_RIGID_BODIES], *groups, *spheres;
+  float lipschitz[MAX_RIGID_BODIES][MABRRT_MAX_DIMENSIONS];
+
+  // Box i of level 0 is around obstacle i, and box i of a higher level is around node i of the one
+  // below. The highest level has `top_count` nodes.
+  screen_obstacle *obstacles;
+  screen_node *levels[MAX_SCREEN_LEVELS];
+  size_t top_level, top_count;
+
+  double least_radius, mean_radius;  // of the moving spheres; 0 if there are none
+  double rounding;                   // about the most by which single precision changes a gap
+  size_t bytes;
+} screen_model;
+
+// One block, for `free`. NULL if there is no memory.
+screen_model *screen_model_create(const manipulator_model *manipulator, const world *environment);
+
+#endif
