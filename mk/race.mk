@@ -1,8 +1,16 @@
-# The race against OMPL and published results, which docs/race.md describes.
+# The race against other planners and known optima, which docs/race.md describes.
 
-.PHONY: race
-race: ## Race OMPL by cost against time; SUITES='sst first' picks some, RACE_FLAGS=--quick is short
+.PHONY: race race-check record-race
+race: ## Race by cost against time; SUITES='sst routes' picks some, RACE_FLAGS=--quick is short
 	@$(INSTALL) build python ompl mujoco
 	@echo "Building $(BUILD)/mabrrtd and $(OMPL_PEER)" >&2
-	@$(MAKE) $(PARALLEL) --silent all mujoco $(OMPL_PEER)
+	@$(MAKE) $(PARALLEL) --silent all mujoco $(OMPL_PEER) $(SHORTEST_CURVE)
 	@$(VENV)/python -m bench.race --build $(BUILD) $(RACE_FLAGS) $(SUITES)
+
+race-check: ## Fail if cost or work is clearly worse than recorded, in a short race counted in work
+	@$(INSTALL) build python
+	@$(MAKE) $(PARALLEL) --silent all
+	@$(VENV)/python -m bench.race.check --build $(BUILD) $(CHECK_FLAGS)
+
+record-race: ## Record the figures of race-check anew, after a change that is meant to alter them
+	@$(MAKE) race-check CHECK_FLAGS=--record

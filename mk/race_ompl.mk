@@ -1,6 +1,7 @@
 # OMPL's planners on mabrrt's problems, for the benchmarks and the race.
 
 OMPL_PEER := $(BUILD)/race/ompl_peer
+SHORTEST_CURVE := $(BUILD)/race/shortest_curve
 OMPL_INCLUDES = $(addprefix -isystem ,$(wildcard /usr/include/ompl-*) /usr/include/eigen3)
 RACE_OBJECTS := $(BUILD)/obj/bench/race/ompl
 
@@ -28,3 +29,7 @@ $(OMPL_PEER): $(patsubst %,$(RACE_OBJECTS)/%.o,main control geometric model whol
 	@mkdir -p $(@D)
 	$(CXX) -pthread $(SANITIZE_$(SANITIZE)) $(OMPL_PEER_FLAGS) $^ -lompl $(SERVER_LIBS) \
 	  $(CORE_LIBS) -o $@
+
+$(SHORTEST_CURVE): $(RACE_OBJECTS)/shortest_curve.o
+	@mkdir -p $(@D)
+	$(CXX) $(OMPL_PEER_FLAGS) $^ -lompl -ljansson -o $@

@@ -2,14 +2,26 @@
 
 import csv
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
+import yaml
+
 from .errors import SkippedError
-from .problems import REPOSITORY, Problem, data_file, dynobench, example
+from .problems import REPOSITORY, Problem, data_file, dynobench, example, read_problem
 
 # The `goal_epsilon` of Dynobench's own SST, for every wheeled robot.
 SST_GOAL_TOLERANCE = 0.2
 GROUND_ROBOTS = ("unicycle", "car")
+
+RAIL_TRAVEL = 0.4  # backwards from the scenes, where every start is free
+RAIL = """
+<link name="rail"/>
+<joint name="carriage" type="prismatic">
+  <parent link="rail"/> <child link="panda_link0"/> <axis xyz="1 0 0"/>
+  <limit lower="-1" upper="1" velocity="1" effort="1000"/>
+</joint>
+"""
 
 
 def scenarios() -> list[Problem]:
@@ -23,19 +35,36 @@ def published() -> dict[str, float]:
     return {row["problem"]: float(row["duration"]) for row in rows}
 
 
+def if_present(what: str, load: Callable[[], list[Problem]]) -> list[Problem]:
+    """No problems, and a remark, if their files are absent."""
+    try:
+        return load()
+    except SkippedError as reason:
+        print(f"Leaving out {what}: {reason}", file=sys.stderr)
+        return []
+
+
 def against_ompl() -> list[Problem]:
     """Scenarios A to E, and Dynobench's ground robots if their files are there."""
     names = [name for name in published() if name.startswith(GROUND_ROBOTS)]
-    try:
-        return scenarios() + [dynobench(name, SST_GOAL_TOLERANCE) for name in names]
-    except SkippedError as reason:
-        print(f"Leaving out the ground robots: {reason}", file=sys.stderr)
-        return scenarios()
+    return scenarios() + if_present(
+        "the ground robots", lambda: [dynobench(name, SST_GOAL_TOLERANCE) for name in names]
+    )
+
+
+def problems_in(folder: str) -> list[Problem]:
+    return [read_problem(path) for path in sorted(data_file(folder).glob("*.json"))]
+
+
+def known_figures(table: str, name_column: str, figure_column: str) -> dict[str, float]:
+    """From a CSV file in the data folder. Rows with no figure are left out."""
+    rows = csv.DictReader(data_file(table).read_text().splitlines())
+    return {row[name_column]: float(row[figure_column]) for row in rows if row[figure_column]}
 
 
 def payload_queries() -> list[Problem]:
     paths = sorted((REPOSITORY / "api/examples").glob("iiwa-*.json"))
-    return [example(path.stem) for path in paths]
+    return list(map(read_problem, paths))
 
 
 def motion_bench_maker() -> list[Problem]:
@@ -57,3 +86,24 @@ def motion_bench_maker() -> list[Problem]:
             document = {"system": system, "moveit": moveit, "cost": {"type": "length"}}
             problems.append(Problem(name, document))
     return problems
+
+
+def on_a_rail(panda: Problem) -> Problem:
+    """A chain of eight joints: the Panda on a carriage, which must drive up to its usual place."""
+    system, moveit = panda.document["system"], panda.document["moveit"]
+    request = yaml.safe_load(moveit["request"])
+    start = request["start_state"]["joint_state"]
+    start["name"].append("carriage")
+    start["position"].append(-RAIL_TRAVEL)
+    request["goal_constraints"][0]["joint_constraints"].append(
+        {"joint_name": "carriage", "position": 0}
+    )
+    srdf = system["srdf"]
+    for role in ("base_link", "child_link"):  # of the planned group, and of the virtual joint
+        srdf = srdf.replace(f'{role}="panda_link0"', f'{role}="rail"')
+    urdf = system["urdf"].replace("</robot>", f"{RAIL}</robot>")
+    document = panda.document | {
+        "system": system | {"urdf": urdf, "srdf": srdf},
+        "moveit": moveit | {"request": yaml.safe_dump(request, default_flow_style=None)},
+    }
+    return Problem(panda.name.replace("panda", "panda-on-rail"), document)

@@ -28,8 +28,12 @@ def data_file(name: str) -> Path:
     return path
 
 
+def read_problem(path: Path) -> Problem:
+    return Problem(path.stem, json.loads(path.read_text()))
+
+
 def example(name: str) -> Problem:
-    return Problem(name, json.loads((REPOSITORY / f"api/examples/{name}.json").read_text()))
+    return read_problem(REPOSITORY / f"api/examples/{name}.json")
 
 
 def dynobench(name: str, goal_tolerance: float) -> Problem:

@@ -1,6 +1,17 @@
 """Numbers and Markdown tables that also read well in a terminal."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def lines(self) -> list[str]:
+        return format_rows([self.headings, *self.rows])
 
 
 def format_number(number: float) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..common.page import Page
-from ..common.table import format_rows
+from ..common.table import Table
 from .drawing import save
-from .results import Claim, Picture, Remark, Result, Table
+from .results import Claim, Picture, Remark, Result
 
 HEADINGS = ["Experiment", "The paper", "Measured"]
 
@@ -27,8 +27,8 @@ class PaperPage:
             match result:
                 case Claim(claimed, measured):
                     claims.append([claimed, measured])
-                case Table(caption, rows):
-                    parts += [textwrap.fill(caption, 100), "\n".join(format_rows(rows))]
+                case Table(caption):
+                    parts += [textwrap.fill(caption, 100), "\n".join(result.lines())]
                 case Remark(text):
                     parts.append(textwrap.fill(text, 100))
                 case Picture(description, figure):

@@ -1,9 +1,10 @@
 """What an experiment yields."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
+
+from ..common.table import Table
 
 
 @dataclass(frozen=True)
@@ -12,14 +13,6 @@ class Claim:
 
     claimed: str
     measured: str
-
-
-@dataclass(frozen=True)
-class Table:
-    """The first row holds the headings."""
-
-    caption: str
-    rows: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)

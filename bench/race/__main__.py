@@ -1,4 +1,4 @@
-"""Races the default planner against OMPL, exact optima, published results and itself."""
+"""Races the default planner against OMPL, IPOPT, known optima, its last release and itself."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..common.command import run_command
 from .race import Options
+from .release import find_release
 from .runner import Runner
 from .suites import SUITES
 
@@ -68,6 +69,7 @@ def main() -> int:
             scale=arguments.scale,
             only=arguments.only,
             is_thorough=arguments.thorough,
+            release=find_release() if any(SUITES[name].uses_release for name in names) else "",
         )
         cores = sorted(os.sched_getaffinity(0))[: arguments.slots]
         runner.run(names, options, arguments.build, cores, arguments.keep_ompl)

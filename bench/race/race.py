@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from random import Random
 
 from ..common.daemon import Json
@@ -23,6 +24,7 @@ class Options:
     scale: float = 1  # of every budget
     only: str = ""  # a pattern for the problems' names
     is_thorough: bool = False  # no job ends before its budget to save time
+    release: str = ""  # the path of an earlier release's daemon, if there is one
 
     def flags(self) -> dict[str, object]:
         """Those that change what a result means, as the command takes them."""
@@ -45,17 +47,28 @@ class Race:
     def seconds(self, in_full: float) -> float:
         return in_full * self.options.scale
 
+    def includes(self, name: str) -> bool:
+        return bool(re.search(self.options.only, name))
+
+    def matching(self, problems: Iterable[Problem]) -> list[Problem]:
+        return [problem for problem in problems if self.includes(problem.name)]
+
     def choose(self, problems: Iterable[Problem]) -> list[Problem]:
-        chosen = [problem for problem in problems if re.search(self.options.only, problem.name)]
-        if not chosen:
-            raise SkippedError(f"it has no problem that matches '{self.options.only}'")
-        return chosen
+        """Skips the suite if none matches."""
+        if chosen := self.matching(problems):
+            return chosen
+        raise SkippedError(f"it has no problem that matches '{self.options.only}'")
 
     def run_all(
-        self, problems: Sequence[Problem], sides: Sequence[Side], seeds: Sequence[int] = ()
+        self,
+        problems: Sequence[Problem],
+        sides: Sequence[Side],
+        seeds: Sequence[int] = (),
+        *,
+        alone: bool = False,
     ) -> Runs:
         pairs = [(problem, side) for problem in problems for side in sides]
-        return self.run_pairs(pairs, seeds)
+        return self.run_pairs(pairs, seeds, alone=alone)
 
     def run_pairs(
         self,
@@ -67,8 +80,9 @@ class Race:
         """All on one seed before the next, so that a machine whose speed drifts slows all alike.
 
         Within a seed the order is shuffled, since a job is quicker after one like it.
-        Runs that are `alone` leave the other slots idle.
+        Runs that are `alone` leave the other slots idle. With no release, its sides make no runs.
         """
+        pairs = [pair for pair in pairs if self.options.release or not pair[1].is_released]
         entries = [(problem, side, seed) for seed in seeds or self.seeds for problem, side in pairs]
         random = Random(0)
         order = sorted(range(len(entries)), key=lambda index: (entries[index][2], random.random()))
@@ -84,7 +98,9 @@ class Race:
 
     def _run(self, problem: Problem, side: Side, seed: int) -> Run:
         request = side.request(problem, seed)
-        digest = hashlib.sha256(json.dumps([problem.name, side.name, request]).encode())
+        digest = hashlib.sha256(
+            json.dumps([problem.name, side.name + side.variant, request]).encode()
+        )
         key = f"{'ompl' if side.is_ompl else 'ours'}-{digest.hexdigest()[:16]}"
         run = self._earlier.get(key)
         if not run:
@@ -103,7 +119,7 @@ class Race:
         if not self._slots:
             raise BenchmarkError("This run was not saved.")
         with self._slots.borrow() as borrowed:
-            slot = borrowed.released() if side.is_released else borrowed
+            slot = borrowed.released(Path(self.options.release)) if side.is_released else borrowed
             job = side.plan(slot, request)
             slot.replay(request["problem"], job)
         return job

@@ -4,11 +4,11 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..common.table import format_rows
+from ..common.table import Table, format_rows
 from .ompl_log import format_log
 from .pictures import draw
 from .records import Record
-from .results import Curves, Result, Summary, Table
+from .results import Curves, Result, Summary
 
 
 def summary_rows(results: Sequence[Result]) -> list[list[str]]:
@@ -31,7 +31,7 @@ def publish(suite: str, results: Sequence[Result], record: Record, folder: Path)
     lines += [f"Seeds from {options.first_seed}, with {options.scale:g} of the full budgets.", ""]
     for result in results:
         if isinstance(result, Table):
-            lines += [result.caption, "", *format_rows([result.headings, *result.rows]), ""]
+            lines += [result.caption, "", *result.lines(), ""]
         elif isinstance(result, Curves):
             draw(result, folder / f"{suite}.png")
             write_logs(suite, result, record, folder / "logs" / suite)

@@ -1,19 +1,12 @@
 """What a suite yields, and how it is worded."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from statistics import geometric_mean
 
-from ..common.table import format_number
+from ..common.table import Table, format_number
 from .runs import Runs
-
-
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -68,6 +61,18 @@ def solved(runs: Runs, within: float = math.inf) -> str:
     return f"{runs.solved(within)}/{len(runs)}"
 
 
+def count_solved(runs: Runs, seconds: float) -> Summary:
+    """Names each problem that some seed left unsolved."""
+    by_problem = {name: runs.of(name) for name in runs.problems()}
+    missed = [
+        f"{name} {solved(own, seconds)}"
+        for name, own in by_problem.items()
+        if own.solved(seconds) < len(own)
+    ]
+    details = f" ({', '.join(missed)})" if missed else ""
+    return Summary(f"Runs solved within {seconds:g} s", solved(runs, seconds) + details)
+
+
 def summarise(ratios: Sequence[float], *, as_speedup: bool = False) -> str:
     """The geometric mean and range of our figures divided by a baseline's, or of the inverse.
 
@@ -82,6 +87,25 @@ def summarise(ratios: Sequence[float], *, as_speedup: bool = False) -> str:
         if value in ratios:
             parts.append(f"{ratios.count(value)} {who}")
     return "; ".join(parts) or "-"
+
+
+def summarise_with_worst(ratios: Mapping[str, float], *, as_speedup: bool = False) -> str:
+    """Also names the problem on which we fare worst."""
+    summary = summarise(list(ratios.values()), as_speedup=as_speedup)
+    if len(ratios) < 2:
+        return summary
+    return f"{summary}; worst: {max(ratios, key=ratios.__getitem__)}"
+
+
+def labelled(label: str, results: Iterable[Result]) -> Iterator[Result]:
+    """Says which part of a suite each table and summary belongs to."""
+    for result in results:
+        if isinstance(result, Table):
+            yield replace(result, caption=f"{label}. {result.caption}")
+        elif isinstance(result, Summary):
+            yield replace(result, measure=f"{label}. {result.measure}")
+        else:
+            yield result
 
 
 def ratios_to_first(runs: Runs, side: str, figure: Callable[[Runs], float]) -> dict[str, float]:

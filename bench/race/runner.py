@@ -119,8 +119,10 @@ class Runner:
         race = Race(record.options, slots, record.runs, progress)
         try:
             with progress.stage(name):
-                self._results[name] = list(SUITES[name].run(race))
-            self._records[name] = record
+                results = list(SUITES[name].run(race))
+            if not results:
+                raise SkippedError(f"it has no problem that matches '{record.options.only}'")
+            self._results[name], self._records[name] = results, record
         except SkippedError as reason:
             self._remarks.append(f"Skipped '{name}': {reason}")
         except BenchmarkError as error:

@@ -20,6 +20,7 @@ class Side:
     workers: int = 1
     plan: Callable[[Slot, Json], Json] = Slot.plan
     is_released: bool = False  # an earlier release plans, and checks its own solution
+    variant: str = ""  # tells apart the saved runs of sides that differ only in `plan`
 
     @property
     def is_ompl(self) -> bool:
@@ -87,6 +88,9 @@ class Runs(list[Run]):
 
     def cost(self, within: float = math.inf, of: str = "seconds") -> float:
         return median(run.cost(within, of) for run in self)
+
+    def worst_cost(self, within: float = math.inf) -> float:
+        return max(run.cost(within) for run in self)
 
     def spent(self, to_reach: float = math.inf, of: str = "seconds") -> float:
         return median(run.spent(to_reach, of) for run in self)

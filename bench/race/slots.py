@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -9,7 +10,7 @@ from queue import SimpleQueue
 
 from ..common.daemon import Daemon, Json, pinned
 from ..common.errors import BenchmarkError, SkippedError
-from ..common.ompl import plan_with_ompl
+from ..common.peer import plan_with_peer
 
 LONGEST_JOB = "86400"
 
@@ -39,22 +40,36 @@ class Slot:
         self._cleanup.close()
         self._released = None
 
-    def released(self) -> "Slot":
+    def released(self, daemon: Path) -> "Slot":
         """The same core, with the daemon of an earlier release."""
         if not self._released:
-            if not (named := os.environ.get("RELEASED_MABRRTD")):
-                raise SkippedError("RELEASED_MABRRTD must name an earlier release's daemon")
-            path = Path(named).resolve()
-            slot = Slot(path.parent, self._cores, path.name)
+            slot = Slot(daemon.parent, self._cores, daemon.name)
             self._released = self._cleanup.enter_context(closing(slot))
         return self._released
+
+    @contextmanager
+    def on_its_core(self) -> Iterator[None]:
+        """Keeps this thread's own long computation from slowing a planner in another slot."""
+        usual = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, self._cores)
+        try:
+            yield
+        finally:
+            os.sched_setaffinity(0, usual)
 
     def plan(self, request: Json) -> Json:
         return self.daemon.plan(**request)
 
     def plan_with_ompl(self, request: Json) -> Json:
         command = [str(self._build / "race/ompl_peer"), str(self._build / "plugins")]
-        return plan_with_ompl(pinned(command, self._cores), request)
+        return plan_with_peer(pinned(command, self._cores), request)
+
+    def plan_shortest_curve(self, request: Json) -> Json:
+        return plan_with_peer([str(self._build / "race/shortest_curve")], request)
+
+    def plan_with_ipopt(self, request: Json) -> Json:
+        command = [sys.executable, "-m", "bench.race.ipopt"]
+        return plan_with_peer(pinned(command, self._cores), request)
 
     def replay(self, problem: Json, job: Json) -> None:
         """Fails unless the job's best is valid, and costs what the job says."""

@@ -17,12 +17,16 @@ RELEASES = [
 COPIES = Path(__file__).with_name("copies")
 
 
+def is_in_history(release: str) -> bool:
+    return attempt(["git", "cat-file", "-e", f"{release}^{{commit}}"], REPOSITORY).returncode == 0
+
+
 def sources_of(release: str) -> Path:
     """The release's whole tree, which stays in the build folder. Skips the test if git lacks it."""
     tree = BUILD / "releases" / release
     if tree.exists():
         return tree
-    if attempt(["git", "cat-file", "-e", f"{release}^{{commit}}"], REPOSITORY).returncode != 0:
+    if not is_in_history(release):
         pytest.skip(
             f"this checkout's history lacks the release {release}; try `git fetch --unshallow`"
         )
@@ -40,7 +44,9 @@ def file_of(release: str, path: str) -> Path:
     return copy if copy.exists() else sources_of(release) / path
 
 
-def daemon_of(release: str) -> Path:
+def daemon_of(release: str, *, optimised: bool = False) -> Path:
+    """Built quickly, unless it is to be `optimised` as its users had it."""
     tree = sources_of(release)
-    run(["make", f"-j{os.cpu_count()}", "CFLAGS=-O1", "build/mabrrtd"], tree)
-    return tree / "build/mabrrtd"
+    folder, flags = ("optimised", []) if optimised else ("build", ["CFLAGS=-O1"])
+    run(["make", f"-j{os.cpu_count()}", f"BUILD={folder}", *flags, f"{folder}/mabrrtd"], tree)
+    return tree / folder / "mabrrtd"

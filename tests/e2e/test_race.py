@@ -10,18 +10,19 @@ import pytest
 from contract import REPOSITORY
 from harness import BINARY, body_of
 
-from bench.common.errors import BenchmarkError, SkippedError
+from bench.common.errors import BenchmarkError
 from bench.common.generators import ROBOTS, box, obstacle_map, reward_field
 from bench.common.optimum import find_optimum
 from bench.common.problems import example
 from bench.common.progress import Progress
+from bench.race import check, release
+from bench.race.methods import without
 from bench.race.ompl_log import format_log
 from bench.race.race import Options, Race
 from bench.race.records import Record
-from bench.race.results import cost, ratio, summarise
+from bench.race.results import ratio, summarise
 from bench.race.runs import Run, Runs, Side
 from bench.race.slots import open_slots
-from bench.race.suites import released
 from bench.race.unit_systems import UnitSystem, convert
 
 
@@ -153,26 +154,69 @@ def test_a_false_solution_or_cost_fails_the_race(slots):
 
 
 def test_the_released_side_runs_on_the_daemon_that_is_named(slots, monkeypatch):
-    race, sides = Race(Options(seed_count=1), slots, {}, Progress()), released.both(UNTIL_SOLVED)
-    monkeypatch.delenv("RELEASED_MABRRTD", raising=False)
-    with pytest.raises(SkippedError):
-        race.run_all([reward_field(1)], sides[1:])
-
-    monkeypatch.setenv("RELEASED_MABRRTD", str(BINARY))
-    assert race.run_all([reward_field(1)], sides).solved() == 2
+    sides = release.both(UNTIL_SOLVED)
+    for named, expected in (("none", ["ours"]), (str(BINARY), ["ours", "released"])):
+        monkeypatch.setenv("RELEASED_MABRRTD", named)
+        race = Race(Options(seed_count=1, release=release.find_release()), slots, {}, Progress())
+        runs = race.run_all([reward_field(1)], sides)
+        assert (runs.sides(), runs.solved()) == (expected, len(expected))
     with slots.borrow() as slot:
-        assert slot.released().daemon.url != slot.daemon.url
+        assert slot.released(Path(BINARY)).daemon.url != slot.daemon.url
+
+
+def runs_of(**moments_by_side):
+    """Each side has one moment, of a cost and a time, on each of the problems a and b."""
+    return Runs(
+        replace(run_with(moment), problem=name, side=side)
+        for side, moments in moments_by_side.items()
+        for name, moment in zip("ab", moments, strict=True)
+    )
 
 
 @pytest.mark.parametrize(
     ("ours", "summary"),
-    [([4, 1], "1.000x (0.500x to 2.0x) on 2"), ([1, math.inf], "0.500x on 1; 1 unsolved")],
+    [
+        ([4, 1], "1.000x (0.500x to 2.0x) on 2; worst: a; higher on 1"),
+        ([1, math.inf], "0.500x on 1; 1 unsolved; worst: b; higher on 1"),
+    ],
 )
 def test_no_lost_problem_hides_in_the_comparison_with_a_release(ours, summary):
-    runs = Runs(
-        replace(run_with((each, 1)), problem=name, side=side)
-        for side, costs in {"ours": ours, "released": [2, 2]}.items()
-        for name, each in zip("ab", costs, strict=True)
-    )
-    _, row = released.compare("Cost", runs, Runs.cost, cost)
+    runs = runs_of(ours=[(each, 1) for each in ours], released=[(2, 1)] * 2)
+    _, row = release.compare_costs("Cost", runs)
     assert row.result == summary
+
+
+def test_times_are_a_speed_up_over_a_release_or_else_stand_alone():
+    runs = runs_of(ours=[(1, 0.001), (1, 0.009)], released=[(1, 0.018), (1, 0.0045)])
+    _, row = release.compare_times("First", runs)
+    assert row.result == "3.0x (0.500x to 18.0x) on 2; worst: b; median 5.00 against 11.2 ms"
+    _, row = release.compare_times("First", runs.of(side="ours"))
+    assert (row.measure, row.result) == ("First: median ms", "5.00")
+
+
+@pytest.mark.statistical
+def test_the_check_passes_other_seeds_and_fails_a_planner_without_its_optimiser(slots):
+    def figures(first_seed, planner):
+        race = Race(Options(6, first_seed), slots, {}, Progress())
+        return check.measure(race, [example("car-with-grip-limit")], planner)
+
+    def worse(measured):
+        return [each.figure for each in check.compare(recorded, measured) if each.is_clearly_worse]
+
+    recorded = figures(1, {})
+    assert worse(figures(21, {})) == []
+    assert worse(figures(1, without("optimise", "refine"))) != []
+
+
+def test_the_check_allows_for_the_spread_of_the_seeds():
+    def is_worse(figure, rise, error):
+        (change,) = check.compare({"p": {figure: [5, error]}}, {"p": {figure: [5 + rise, error]}})
+        return change.is_clearly_worse
+
+    assert is_worse("steps", 0.5, error=0.05)
+    assert not is_worse("steps", 0.5, error=0.2)
+    assert not is_worse("steps", -3, error=0)
+    assert is_worse("cost", 0.02, error=0)
+    assert not is_worse("cost", 0.005, error=0)
+    with pytest.raises(BenchmarkError, match="other problems"):
+        check.compare({"p": {}}, {"q": {}})

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from ...common.daemon import Json
+from ...common.table import Table
 from .. import drawing
 from ..estimates import Estimate, finite, mean_of, ratio_of_means
 from ..harness import Harness, Run
-from ..results import Claim, Picture, Result, Table
+from ..results import Claim, Picture, Result
 from ..setups import AS_PRINTED, BASELINE, DEFAULT, PAPER, PAPER_ITERATIONS, QUERIES
 
 # Chosen on other queries, and other seeds.
@@ -53,7 +54,8 @@ def find_units(outcomes: Outcomes) -> list[float]:
 
 
 def tabulate(outcomes: Outcomes, units: list[float], iterations: int) -> Table:
-    rows = [["Planner", *(query.name for query in QUERIES), "Beside AO-RRT", "Goal pulls"]]
+    headings = ["Planner", *(query.name for query in QUERIES), "Beside AO-RRT", "Goal pulls"]
+    rows = []
     for name, by_query in outcomes.items():
         cells = [
             f"{mean_of([cost / unit for cost in costs]).as_mean()} [{len(finite(costs))}]"
@@ -68,7 +70,7 @@ def tabulate(outcomes: Outcomes, units: list[float], iterations: int) -> Table:
         "the default found. In square brackets are the seeds that had a solution. The comparison "
         "leaves out a query that AO-RRT mostly fails."
     )
-    return Table(caption, rows)
+    return Table(caption, headings, rows)
 
 
 def draw(outcomes: Outcomes, units: list[float]) -> Picture:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from ...common.errors import BenchmarkError
+from ...common.table import Table
 from .. import drawing
 from ..estimates import Estimate, change, finite, mean_of, ratio_of_means
 from ..harness import Harness, Run
-from ..results import Claim, Picture, Result, Table
+from ..results import Claim, Picture, Result
 from ..setups import AS_PRINTED, BANDITS, BASELINE, DEFAULT, PAPER, SCENARIOS, optimum
 
 ITERATIONS = 6000
@@ -72,7 +73,8 @@ def claims(outcomes: Outcomes) -> Iterator[Claim]:
 
 
 def tabulate(outcomes: Outcomes, iterations: int) -> Table:
-    rows = [["Planner", *NAMES, "Solved", "Runs of RRT"]]
+    headings = ["Planner", *NAMES, "Solved", "Runs of RRT"]
+    rows = []
     for planner, by_scenario in outcomes.items():
         costs = [relative_cost(outcomes, planner, name) for name in NAMES]
         jobs = [run for runs in by_scenario.values() for run in runs]
@@ -85,7 +87,9 @@ def tabulate(outcomes: Outcomes, iterations: int) -> Table:
                 "" if PLANNERS[planner] is DEFAULT else f"{restarts:.0f}",
             ]
         )
-    return Table(f"Mean cost divided by the optimum, after {iterations:,} iterations:", rows)
+    return Table(
+        f"Mean cost divided by the optimum, after {iterations:,} iterations:", headings, rows
+    )
 
 
 def draw(outcomes: Outcomes) -> Picture:

@@ -8,9 +8,10 @@ import numpy as np
 from ...common.daemon import Json
 from ...common.errors import BenchmarkError
 from ...common.problems import Problem
+from ...common.table import Table
 from ..estimates import change, figure, mean_of
 from ..harness import Harness, Run
-from ..results import Claim, Result, Table
+from ..results import Claim, Result
 from ..setups import DEFAULT, PAPER_ITERATIONS, QUERIES
 from . import arm
 
@@ -86,7 +87,8 @@ def run(harness: Harness) -> Iterator[Result]:
         raise BenchmarkError("At every stiffness, the arm sags into an obstacle at its start.")
 
     stiffnesses = [f"Arrive at {multiple} K" for multiple in multiples]
-    rows = [["Planner", "Planned", *stiffnesses, "Hit themselves", "Tip error, mm"]]
+    headings = ["Planner", "Planned", *stiffnesses, "Hit themselves", "Tip error, mm"]
+    rows = []
     counts = {}
     for planner, by_query in harness.progress.track("following", list(plan(harness).items())):
         outcomes = [execute(harness, by_query, multiple) for multiple in multiples]
@@ -102,6 +104,7 @@ def run(harness: Harness) -> Iterator[Result]:
         f"{', '.join(map(str, MULTIPLES))} times K, those are shown at which the arm can hold its "
         "starts clear of the table. The last two columns are for the stiffest; the error is "
         "the mean of each arrival's greatest.",
+        headings,
         rows,
     )
 

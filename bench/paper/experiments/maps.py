@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from ...common.daemon import Json
 from ...common.generators import reward_field
+from ...common.table import Table
 from ..estimates import finite, mean_of_ratios
 from ..harness import Harness
-from ..results import Remark, Result, Table
+from ..results import Remark, Result
 from ..setups import AS_PRINTED, BANDITS, BASELINE, PAPER, PAPER_ITERATIONS
 from .cost import ITERATIONS
 
@@ -31,7 +32,8 @@ def costs(harness: Harness, label: str, planner: Json, iterations: int) -> list[
 
 def try_readings(harness: Harness) -> Table:
     iterations = harness.iterations(PAPER_ITERATIONS)
-    rows = [["Reading", *CHOOSERS]]
+    headings = ["Reading", *CHOOSERS]
+    rows = []
     for name, reading in READINGS.items():
         baseline = costs(harness, f"{name}, AO-RRT", BASELINE | reading, iterations)
         rows.append([name])
@@ -44,7 +46,7 @@ def try_readings(harness: Harness) -> Table:
         f"Cost beside AO-RRT's after {iterations:,} iterations, as a geometric mean over "
         f"{len(harness.seeds)} maps. In square brackets are the maps that either left unsolved."
     )
-    return Table(caption, rows)
+    return Table(caption, headings, rows)
 
 
 def run(harness: Harness) -> Iterator[Result]:

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from ...common.errors import BenchmarkError
 from ...common.problems import Problem
+from ...common.table import Table
 from .. import drawing
 from ..estimates import change, mean_of, ratio_of_means
 from ..harness import Harness
-from ..results import Claim, Picture, Result, Table
+from ..results import Claim, Picture, Result
 from ..setups import PAPER, PAPER_ITERATIONS, QUERIES, SCENARIOS
 
 BATCH = 20
@@ -73,7 +74,8 @@ def claims(planar: dict[str, Regrets], on_arm: list[Regrets]) -> Iterator[Claim]
 
 
 def tabulate(outcomes: dict[str, Regrets], iterations: int) -> Table:
-    rows = [["Strategy", *outcomes]]
+    headings = ["Strategy", *outcomes]
+    rows = []
     for strategy in [*COLOURS, *NOT_DRAWN]:
         means = [
             mean_of(totals(own, strategy)) if strategy in own else None for own in outcomes.values()
@@ -86,7 +88,7 @@ def tabulate(outcomes: dict[str, Regrets], iterations: int) -> Table:
         f"Cumulative regret after {iterations:,} iterations, from batches of {BATCH} at every "
         f"{STRIDE}th:"
     )
-    return Table(caption, rows)
+    return Table(caption, headings, rows)
 
 
 def draw(outcomes: dict[str, Regrets]) -> Picture:

@@ -6,10 +6,10 @@ from statistics import geometric_mean, median
 
 from ...common.daemon import Json
 from ...common.machine import describe_machine
-from ...common.table import format_number
+from ...common.table import Table, format_number
 from ..estimates import figure, finite
 from ..harness import Harness
-from ..results import Claim, Remark, Result, Table
+from ..results import Claim, Remark, Result
 from ..setups import PAPER_ITERATIONS, SCENARIOS, optimum
 
 SIZES = (100, 200, 500, 1000, 2000, 5000)
@@ -54,12 +54,12 @@ def by_size(harness: Harness) -> Iterator[Result]:
     replies = interleave(harness, "sizes", sides, harness.seeds[:SEEDS_FOR_SIZES])
     clusterings = [clustering_ms(own) for own in replies.values()]
     iterations = [1e6 * middle(own, "iteration_seconds") for own in replies.values()]
+    headings = ["Transitions", *replies]
     rows = [
-        ["Transitions", *replies],
         ["A clustering, ms", *map(format_number, clusterings)],
         ["An iteration, µs", *map(format_number, iterations)],
     ]
-    yield Table("With the transitions held at one number:", rows)
+    yield Table("With the transitions held at one number:", headings, rows)
 
     power = math.log(clusterings[-1] / clusterings[0]) / math.log(sizes[-1] / sizes[0])
     yield Claim(
@@ -74,13 +74,16 @@ def in_all(harness: Harness) -> Iterator[Result]:
         harness, "whole jobs", {way: {"clustering": way} for way in WAYS}, harness.seeds
     )
     totals = {way: 1e3 * middle(own, "seconds") for way, own in replies.items()}
-    rows = [["Planner", "In all, ms", "Clusterings", "Cost / optimum"]]
+    headings = ["Planner", "In all, ms", "Clusterings", "Cost / optimum"]
+    rows = []
     for way, own in replies.items():
         costs = finite([reply["relative_cost"] for reply in own]) or [math.inf]
         cells = [f"{middle(own, 'clusterings'):.0f}", figure(geometric_mean(costs), ".2f")]
         rows.append([WAYS[way], format_number(totals[way]), *cells])
     iterations = harness.iterations(PAPER_ITERATIONS)
-    yield Table(f"Whole jobs of {iterations:,} iterations; the cost is a geometric mean:", rows)
+    yield Table(
+        f"Whole jobs of {iterations:,} iterations; the cost is a geometric mean:", headings, rows
+    )
 
     theirs, ours = (1e6 * middle(replies[way], "iteration_seconds") for way in ("never", "inline"))
     yield Claim(

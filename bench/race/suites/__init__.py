@@ -10,14 +10,19 @@ from . import (
     ablation,
     arms,
     black_box,
+    dynamics,
     dynobench,
     first,
-    ground,
+    held_back,
+    manipulators,
     memory,
+    open_ground,
     optimum,
+    parking,
     payload,
     released,
     reuse,
+    routes,
     sst,
     units,
     workers,
@@ -37,6 +42,7 @@ class Suite:
     once: float  # seconds of one slot at full budgets, roughly
     each_seed: float
     needs: Needs = Needs.ANY_SLOTS
+    uses_release: bool = False
 
     def seconds(self, options: Options, slot_count: int) -> float:
         shared_by = 1 if self.needs is Needs.TWO_CORES else slot_count
@@ -48,8 +54,13 @@ SUITES = {
     "first": Suite(first.run, 75, 22, Needs.QUIET),
     "optimum": Suite(optimum.run, 0, 24),
     "dynobench": Suite(dynobench.run, 0, 130),
-    "released": Suite(released.run, 10, 90),
-    "ground": Suite(ground.run, 0, 90),
+    "released": Suite(released.run, 10, 90, uses_release=True),
+    "routes": Suite(routes.run, 0, 90, uses_release=True),
+    "parking": Suite(parking.run, 0, 22),
+    "open-ground": Suite(open_ground.run, 5, 10),
+    "manipulators": Suite(manipulators.run, 0, 35, Needs.QUIET, uses_release=True),
+    "dynamics": Suite(dynamics.run, 70, 25, uses_release=True),
+    "held-back": Suite(held_back.run, 100, 45, uses_release=True),
     "arms": Suite(arms.run, 250, 45),
     "payload": Suite(payload.run, 0, 6),
     "black-box": Suite(black_box.run, 0, 8),

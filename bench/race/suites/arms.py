@@ -4,21 +4,11 @@ from collections.abc import Iterator
 
 from ...common.daemon import Json
 from ...common.problem_sets import motion_bench_maker
+from ...common.table import Table
 from ..early_stopping import stopping_early
 from ..methods import STEERING, without
 from ..race import Race
-from ..results import (
-    Curves,
-    Result,
-    Summary,
-    Table,
-    cost,
-    milliseconds,
-    ratio,
-    solved,
-    summarise,
-    times,
-)
+from ..results import Curves, Result, Summary, cost, milliseconds, ratio, solved, summarise, times
 from ..runs import Runs, Side, ompl
 
 SECONDS = 2

@@ -4,18 +4,9 @@ import math
 from collections.abc import Iterator
 
 from ...common.problems import example
+from ...common.table import Table
 from ..race import Race
-from ..results import (
-    Curves,
-    Result,
-    Summary,
-    Table,
-    cost,
-    number,
-    ratio,
-    solved,
-    times,
-)
+from ..results import Curves, Result, Summary, cost, number, ratio, solved, times
 from ..runs import Side
 
 STEPS = {"learned-car": 5_000_000, "plugin-push-box": 50_000}  # some seconds of ao-rrt on each

@@ -4,20 +4,10 @@ from collections.abc import Iterator
 
 from ...common.problem_sets import published
 from ...common.problems import dynobench
+from ...common.table import Table
 from ..early_stopping import stopping_early
 from ..race import Race
-from ..results import (
-    Curves,
-    Result,
-    Summary,
-    Table,
-    cost,
-    milliseconds,
-    ratio,
-    solved,
-    summarise,
-    times,
-)
+from ..results import Curves, Result, Summary, cost, milliseconds, ratio, solved, summarise, times
 
 SECONDS = 10
 GOAL_TOLERANCE = 0.03

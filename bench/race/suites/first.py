@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from statistics import mean
 
 from ...common.problem_sets import against_ompl
+from ...common.table import Table
 from ..race import Race
-from ..results import Result, Summary, Table, milliseconds, summarise, times
+from ..results import Result, Summary, milliseconds, summarise, times
 from ..runs import Runs, Side, ompl
 from ..tuning import Round, describe, tune
 

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ...common.daemon import Json
 from ...common.errors import BenchmarkError
 from ...common.generators import obstacle_map
+from ...common.table import Table
 from ..race import Race
-from ..results import Result, Summary, Table, number
+from ..results import Result, Summary, number
 from ..runs import Side
 from ..slots import Slot
 

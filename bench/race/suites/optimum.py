@@ -6,18 +6,10 @@ from ...common.errors import BenchmarkError
 from ...common.generators import reward_field
 from ...common.optimum import find_optimum
 from ...common.problem_sets import scenarios
+from ...common.table import Table
 from ..methods import STEERING, without
 from ..race import Race
-from ..results import (
-    Curves,
-    Result,
-    Summary,
-    Table,
-    cost,
-    milliseconds,
-    summarise,
-    times,
-)
+from ..results import Curves, Result, Summary, cost, milliseconds, summarise, times
 from ..runs import Side
 from . import sst
 

@@ -3,18 +3,9 @@
 from collections.abc import Iterator
 
 from ...common.problem_sets import payload_queries
+from ...common.table import Table
 from ..race import Race
-from ..results import (
-    Curves,
-    Result,
-    Summary,
-    Table,
-    cost,
-    ratio,
-    solved,
-    summarise,
-    times,
-)
+from ..results import Curves, Result, Summary, cost, ratio, solved, summarise, times
 from ..runs import Side
 
 SECONDS = 1

@@ -3,19 +3,9 @@
 from collections.abc import Iterator
 
 from ...common.problem_sets import against_ompl
+from ...common.table import Table
 from ..race import Race
-from ..results import (
-    Curves,
-    Result,
-    Summary,
-    Table,
-    cost,
-    milliseconds,
-    ratio,
-    solved,
-    summarise,
-    times,
-)
+from ..results import Curves, Result, Summary, cost, milliseconds, ratio, solved, summarise, times
 from ..runs import Runs, Side, ompl
 from ..tuning import Round, describe, tune
 

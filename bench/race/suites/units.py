@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from ...common.generators import obstacle_map
 from ...common.problems import example
+from ...common.table import Table
 from ..race import Race
-from ..results import Result, Summary, Table, cost, ratio, summarise, times
+from ..results import Result, Summary, cost, ratio, summarise, times
 from ..runs import Side
 from ..unit_systems import UnitSystem, convert
 

@@ -7,16 +7,9 @@ from ...common.daemon import Json
 from ...common.generators import obstacle_map, reward_field
 from ...common.problem_sets import payload_queries
 from ...common.problems import example
+from ...common.table import Table
 from ..race import Race
-from ..results import (
-    Result,
-    Summary,
-    Table,
-    cost,
-    milliseconds,
-    summarise,
-    times,
-)
+from ..results import Result, Summary, cost, milliseconds, summarise, times
 from ..runs import Side
 from ..slots import Slot
 from ..tuning import FIRST_TUNING_SEED

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from ...common.daemon import Daemon, Json
 from ...common.errors import BenchmarkError
 from ...common.problems import scenario_a
+from ...common.raw_client import RawClient
 from ..harness import STORAGES, Harness
-from ..raw_client import RawClient
 from ..results import Comparison, percentile_99
 
 REQUESTS = 1000

@@ -15,8 +15,8 @@ from ...common.daemon import Daemon, Json
 from ...common.errors import BenchmarkError, SkippedError
 from ...common.machine import processor_count
 from ...common.problems import scenario_a
+from ...common.raw_client import RawClient
 from ..harness import Harness
-from ..raw_client import RawClient
 from ..results import Comparison, Observation, Result
 
 JOB_SECONDS = 0.1

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from statistics import median
 
 from ...common.problems import trivial_job
+from ...common.raw_client import RawClient
 from ..harness import STORAGES, Harness
-from ..raw_client import RawClient
 from ..results import Comparison
 
 BATCH = 1000

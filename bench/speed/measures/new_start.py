@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from statistics import median
 
 from ...common.daemon import Json
+from ...common.raw_client import RawClient
 from ..harness import STORAGES, Harness
-from ..raw_client import RawClient
 from ..results import Comparison, Observation
 
 REQUESTS = 50

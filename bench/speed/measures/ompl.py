@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...common.daemon import Daemon, Json
 from ...common.errors import BenchmarkError
-from ...common.ompl import plan_with_ompl
+from ...common.peer import plan_with_peer
 from ...common.problems import Problem, unicycle
 from ..harness import Harness
 from ..results import Comparison, median_count, rates
@@ -16,7 +16,7 @@ UNTIL_SOLVED = {"seconds": 30, "solutions": 1}
 def run_peer(harness: Harness, problem: Problem, budget: Json, seed: int) -> Json:
     planner = {"algorithm": "RRT", "hand_written": 1, **SETTINGS}
     request = {"problem": problem.document, "planner": planner, "budget": budget, "seed": seed}
-    return plan_with_ompl([str(harness.ompl_peer)], request)
+    return plan_with_peer([str(harness.ompl_peer)], request)
 
 
 def require_valid_solutions(

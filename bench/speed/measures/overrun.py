@@ -8,8 +8,8 @@ from statistics import median
 from ...common.daemon import Daemon, Json
 from ...common.errors import BenchmarkError
 from ...common.problems import example
+from ...common.raw_client import RawClient
 from ..harness import STORAGES, Harness
-from ..raw_client import RawClient
 from ..results import Observation, percentile_99
 
 BUDGET_SECONDS = 0.1

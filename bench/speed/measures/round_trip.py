@@ -5,8 +5,8 @@ from statistics import median
 
 from ...common.daemon import Daemon, Json
 from ...common.problems import trivial_job
+from ...common.raw_client import RawClient, Reply
 from ..harness import STORAGES, Harness
-from ..raw_client import RawClient, Reply
 from ..results import Comparison
 
 REQUESTS = 500

@@ -6,8 +6,8 @@ import time
 from dataclasses import dataclass
 from typing import Self
 
-from ..common.daemon import Daemon, Json
-from ..common.errors import BenchmarkError
+from .daemon import Daemon, Json
+from .errors import BenchmarkError
 
 LENGTH_HEADER = b"\r\nContent-Length: "
 
