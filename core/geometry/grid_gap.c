@@ -3,7 +3,7 @@
 // that are full. Each measure bounds the next from below, so most words stop at the first.
 #include "geometry/grid_gap.h"
 
-#include "geometry/planar_box.h"
+#include "geometry/grid_broad_phase.h"
 
 // In units of the work meter.
 enum {
@@ -15,9 +15,7 @@ enum {
 
 // A part in the map's coordinates. A disc is its centre.
 typedef struct {
-  planar_box box;
-  double along, across;  // the magnitudes of its cosine and sine
-  double reach[2];       // from its centre, along the map's axes
+  boxes_on_grid placed;
   bool is_point, is_distance;
 } subject;
 
@@ -30,38 +28,20 @@ typedef struct {
 } gap_search;
 
 static inline subject subject_at(const gap_query *q, const double *pose) {
-  const map_frame *frame = &q->grid->frame;
-  const double scale = 1 / frame->resolution;
-  const double x = pose[POSE_X] - frame->origin[0], y = pose[POSE_Y] - frame->origin[1];
-  subject s = {.box = {.x = (x * frame->cos + y * frame->sin) * scale,
-                       .y = (y * frame->cos - x * frame->sin) * scale},
-               .is_point = q->part->type == MABRRT_SHAPE_SPHERE,
-               .is_distance = q->is_distance};
-  if (!s.is_point) {
-    s.box.cos = pose[POSE_COS] * frame->cos + pose[POSE_SIN] * frame->sin;
-    s.box.sin = pose[POSE_SIN] * frame->cos - pose[POSE_COS] * frame->sin;
-    s.box.half_length = q->part->half[0] * scale;
-    s.box.half_width = q->part->half[1] * scale;
-    s.along = fabs(s.box.cos);
-    s.across = fabs(s.box.sin);
-    s.reach[0] = s.along * s.box.half_length + s.across * s.box.half_width;
-    s.reach[1] = s.across * s.box.half_length + s.along * s.box.half_width;
-  }
-  return s;
+  const bool is_point = q->part->type == MABRRT_SHAPE_SPHERE;
+  const planar_box box =
+      is_point ? (planar_box){.x = pose[POSE_X], .y = pose[POSE_Y]} : planar_box_at(q->part, pose);
+  return (subject){place_on_grid(&q->grid->frame, &box, 0), is_point, q->is_distance};
 }
 
-// A point's distance, or a box's separation (separation.h).
+// A point's distance, or a box's separation.
 LANES_INLINE double lower_bound(const subject *s, cell_rectangle r) {
-  const planar_box *b = &s->box;
-  const double x = r.x - b->x, y = r.y - b->y;
-  const double beyond[2] = {fabs(x) - (r.half_x + s->reach[0]), fabs(y) - (r.half_y + s->reach[1])};
-  if (s->is_point) {
-    return distance_beyond(beyond, 2);
+  if (!s->is_point) {
+    return separation_on_grid(&s->placed, r);
   }
-  const double ahead = b->half_length + s->along * r.half_x + s->across * r.half_y;
-  const double aside = b->half_width + s->across * r.half_x + s->along * r.half_y;
-  return greater(greater(beyond[0], beyond[1]), greater(fabs(x * b->cos + y * b->sin) - ahead,
-                                                        fabs(y * b->cos - x * b->sin) - aside));
+  const planar_box *point = &s->placed.box;
+  return distance_beyond(
+      (double[]){fabs(r.x - point->x) - r.half_x, fabs(r.y - point->y) - r.half_y}, 2);
 }
 
 static double box_distance(const planar_box *box, cell_rectangle r) {
@@ -70,41 +50,9 @@ static double box_distance(const planar_box *box, cell_rectangle r) {
                                            .half = (double[]){r.half_x, r.half_y}});
 }
 
-// ---- The rectangles of a word -------------------------------------------------------------------
-
-// Columns and rows of a word, as a bit for each.
-static inline cell_rectangle rectangle_around(const size_t word[2], uint32_t columns,
-                                              uint32_t rows) {
-  const int left = __builtin_ctz(columns), right = 32 - __builtin_clz(columns);
-  const int bottom = __builtin_ctz(rows), top = 32 - __builtin_clz(rows);
-  return (cell_rectangle){(16 * (int)word[0] + left + right) / 2.0,
-                          (16 * (int)word[1] + bottom + top) / 2.0, (right - left) / 2.0,
-                          (top - bottom) / 2.0};
-}
-
-static inline cell_rectangle bounding_rectangle(const size_t word[2], uint64_t bits) {
-  uint64_t columns = bits | bits >> 32;
-  columns |= columns >> 16;
-  columns |= columns >> 8;
-  const uint32_t rows = 1U << __builtin_ctzll(bits) / 8 | 1U << (63 - __builtin_clzll(bits)) / 8;
-  return rectangle_around(word, columns & 0xff, rows);
-}
-
-// Removes the first run of cells in the lowest row, and as many rows above as have all of that run.
-static inline cell_rectangle take_rectangle(const size_t word[2], uint64_t *bits) {
-  const int bottom = __builtin_ctzll(*bits) / 8;
-  const uint32_t row = *bits >> 8 * bottom & 0xff, run = row & ~(row + (row & -row));
-  const uint64_t strip = run * UINT64_C(0x0101010101010101) << 8 * bottom, gaps = strip & ~*bits;
-  const int last = gaps ? __builtin_ctzll(gaps) / 8 - 1 : 7;
-  *bits &= ~(strip & UINT64_MAX >> 8 * (7 - last));
-  return rectangle_around(word, run, 1U << bottom | 1U << last);
-}
-
-// ---- The search ---------------------------------------------------------------------------------
-
 LANES_INLINE void consider(gap_search *s, const size_t word[2], cell_rectangle r, double gap) {
   if (gap < s->least && gap > 0 && s->from.is_distance && !s->from.is_point) {
-    gap = box_distance(&s->from.box, r);
+    gap = box_distance(&s->from.placed.box, r);
     s->work += DISTANCE_WORK;
   }
   if (gap < s->least) {
@@ -157,11 +105,11 @@ static void search_set(gap_search *s, const size_t first[2], work_meter *w) {
   search_word(s, first);
 
   // The words that may be nearer still.
-  const double center[2] = {s->from.box.x, s->from.box.y};
+  const double center[2] = {s->from.placed.box.x, s->from.placed.box.y};
   const double sizes[2] = {(int)s->set->columns, (int)s->set->rows};
   size_t low[2], high[2];
   for (size_t axis = 0; axis < 2; axis++) {
-    const double reach = s->from.reach[axis] + greater(s->least, 0);
+    const double reach = s->from.placed.extents[axis] + greater(s->least, 0);
     if (!(center[axis] + reach >= 0 && center[axis] - reach <= sizes[axis])) {
       return;
     }
@@ -215,7 +163,7 @@ double grid_gap_from(const gap_query *q, const double pose[POSE_SIZE],
   const subject from = subject_at(q, pose);
   double gap = lower_bound(&from, contact->cells);
   if (gap > 0 && from.is_distance && !from.is_point) {
-    gap = box_distance(&from.box, contact->cells);
+    gap = box_distance(&from.placed.box, contact->cells);
   }
   return (contact->is_vacant ? -gap : gap) * q->grid->frame.resolution - q->part->radius;
 }

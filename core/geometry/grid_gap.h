@@ -6,12 +6,8 @@
 #ifndef GEOMETRY_GRID_GAP_H
 #define GEOMETRY_GRID_GAP_H
 
+#include "geometry/cell_rectangles.h"
 #include "geometry/grid.h"
-
-// In the map's coordinates.
-typedef struct {
-  double x, y, half_x, half_y;
-} cell_rectangle;
 
 typedef struct {
   bool is_found;

@@ -53,10 +53,11 @@ typedef struct {
 
   double step;  // seconds
   step_kind step_kind;
-  bool step_is_given;  // by the user or a plug-in, and not by default
-  size_t max_steps;    // that the planner holds one control
-  size_t step_work;    // of one step of one state, in units of the work meter
-  bool steers;         // the next state is the state plus step x control
+  bool step_is_given;   // by the user or a plug-in, and not by default
+  size_t max_steps;     // that the planner holds one control
+  size_t step_work;     // of one step of one state, in units of the work meter
+  size_t formula_work;  // the part of that which is formulas of the dynamics
+  bool steers;          // the next state is the state plus step x control
 
   // Found by trying controls from the start.
   double stride;  // the most distance covered in one step

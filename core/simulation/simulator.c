@@ -1,5 +1,6 @@
 #include "simulation/simulator.h"
 
+#include "formulas/program.h"
 #include "support/numbers.h"
 #include "validity/faults.h"
 
@@ -13,12 +14,18 @@ static const double COMPONENT_WORK = 0.6;
 // rough allowance for small models, which step a whole register of states at once.
 static const double LARGEST_VECTOR_STEP = 1000;
 
-// One state by itself wastes the other lanes. Formulas interpret it as slowly as a whole register.
+// A unit of a formula's work (formulas/program.h): for one state among many, and by itself.
+static const double BATCH_FORMULA_WORK = 0.3, LONE_FORMULA_WORK = 3;
+
+// An exact solution takes a few sines more than a step of Euler's method.
+static const double CLOSED_FORM_WORK = 4;
+
+// One state by itself wastes the other lanes.
 static const double LONE_STEP_FACTOR = 4, LONE_TEST_FACTOR = 4;
 
 // A test of one state: its bounds, each part of the body or constraint, and a grid. A manipulator's
 // includes its kinematics.
-static const double BOUNDS_WORK = 6, PART_WORK = 8, GRID_WORK = 40, MANIPULATOR_TEST_WORK = 250;
+static const double BOUNDS_WORK = 6, PART_WORK = 8, GRID_WORK = 12, MANIPULATOR_TEST_WORK = 250;
 
 // The cost at one state, and the same where it needs a manipulator's kinematics.
 static const double COST_WORK = 20, MANIPULATOR_COST_WORK = 100;
@@ -28,14 +35,26 @@ batch batch_reserve(arena *a, size_t rows, size_t count) {
   return (batch){arena_take(a, rows * stride, sizeof(double)), stride};
 }
 
-// A built-in robot's `step_work` is little more than its size.
-static double estimate_step_work(const robot *r) {
-  double own = (double)(r->step_work - min_size(r->step_work, r->state_size));
+// What a model says of itself, but for its formulas. A built-in robot's `step_work` is little more
+// than its size.
+static double estimate_compiled_work(const robot *r) {
+  const size_t formulas = r->formula_work + (r->constraints ? r->constraints->work : 0);
+  double own = (double)(r->step_work - min_size(r->step_work, r->state_size + formulas));
   return COMPONENT_WORK * (double)r->state_size +
-         own * (own > LARGEST_VECTOR_STEP ? WORK_PER_METER_UNIT : 1);
+         own * (own > LARGEST_VECTOR_STEP ? WORK_PER_METER_UNIT : 1) +
+         (r->step_kind == STEP_EXACT && !r->steers ? CLOSED_FORM_WORK : 0);
 }
 
-// Bounding a curved step takes about two more steps.
+static double estimate_step_work(const robot *r) {
+  return estimate_compiled_work(r) + BATCH_FORMULA_WORK * (double)r->formula_work;
+}
+
+static double estimate_lone_step_work(const robot *r) {
+  return estimate_compiled_work(r) * (r->step_kind == STEP_MAP ? 1 : LONE_STEP_FACTOR) +
+         LONE_FORMULA_WORK * (double)r->formula_work;
+}
+
+// Bounding a curved step takes about two more steps, and bounding a constraint two of its values.
 static double estimate_test_work(const mabrrt_problem *problem) {
   const robot *r = &problem->robot;
   if (r->manipulator) {
@@ -43,6 +62,7 @@ static double estimate_test_work(const mabrrt_problem *problem) {
   }
   return BOUNDS_WORK + PART_WORK * (double)(r->part_count + r->constraint_count) +
          (problem->world.grid ? GRID_WORK : 0) +
+         (r->constraints ? 2 * (double)r->constraints->work : 0) +
          (robot_steps_are_curved(r) ? 2 * estimate_step_work(r) : 0);
 }
 
@@ -64,7 +84,7 @@ void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem,
       .scalar = isa_for_one(),
       .rules = {.robot = r, .world = &problem->world},
       .step_work = estimate_step_work(r),
-      .lone_step_work = estimate_step_work(r) * (r->step_kind >= STEP_EULER ? LONE_STEP_FACTOR : 1),
+      .lone_step_work = estimate_lone_step_work(r),
       .test_work = estimate_test_work(problem),
       .cost_work = estimate_cost_work(problem),
   };

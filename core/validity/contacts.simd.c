@@ -9,6 +9,7 @@
 // i (`robot.lipschitz`). The interval is free if the swept volume keeps that much more than the
 // required distance. The broad phase is geometry/shape_walk.h, and the narrow phase
 // geometry/swept_gap.h.
+#include "geometry/grid_broad_phase.h"
 #include "geometry/segments.h"
 #include "geometry/shape_walk.h"
 #include "geometry/swept_gap.h"
@@ -28,10 +29,13 @@ LANES_INLINE lane_mask only_lane(size_t lane) {
   return lanes_from_flags(1U << lane);
 }
 
-// Each lane meets other cells of the grid, so they are tested one at a time.
+// The few lanes that the broad phase leaves each meet other cells, so they are tested one at a
+// time.
 static void test_grid(swept_test *test, const body_part *part, const planar_box *swept) {
   const world *w = test->rules->world;
-  for (uint32_t live = lanes_flags(test->clear); live; live &= live - 1) {
+  const lane_mask near =
+      grid_may_meet(w->grid, swept, test->reach + part->radius, test->clear, test->rules->meter);
+  for (uint32_t live = lanes_flags(near); live; live &= live - 1) {
     const size_t lane = lowest_bit(live);
     const double pose[POSE_SIZE] = {lanes_get(swept->x, lane), lanes_get(swept->y, lane),
                                     lanes_get(swept->cos, lane), lanes_get(swept->sin, lane)};
@@ -67,7 +71,7 @@ LANES_INLINE void test_part(swept_test *test, const body_part *part, const lanes
                  i, test->causes);
     walk.live = test->clear;
   }
-  if (dimensions == 2 && w->grid) {
+  if (dimensions == 2 && w->grid && lanes_any(test->clear)) {
     test_grid(test, part, &swept);
   }
 }

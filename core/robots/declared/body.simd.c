@@ -27,7 +27,24 @@ LANES_INLINE lanes to_world(lanes axes[3][3], const double *vector, size_t i) {
   return axes[0][i] * vector[0] + axes[1][i] * vector[1] + axes[2][i] * vector[2];
 }
 
-void LANES_NAME(place_declared)(const robot *r, batch states, batch poses) {
+// A pose is the part's centre and its first axis.
+static void place_in_plane(const robot *r, batch states, batch poses) {
+  const struct declared *d = r->declared;
+  const sin_cos way = d->heading == NO_COMPONENT
+                          ? (sin_cos){.sin = lanes_of(0), .cos = lanes_of(1)}
+                          : lanes_sin_cos(lanes_wrap(lanes_row(states, d->heading)));
+  const lanes x = lanes_row(states, r->position[0]), y = lanes_row(states, r->position[1]);
+  for (size_t part = 0; part < r->part_count; part++) {
+    const double *center = d->part_poses[part].center, *axis = d->part_poses[part].axes[0];
+    const batch pose = {batch_row(poses, part * POSE_SIZE), poses.stride};
+    lanes_store(batch_row(pose, POSE_X), x + (way.cos * center[0] - way.sin * center[1]));
+    lanes_store(batch_row(pose, POSE_Y), y + (way.sin * center[0] + way.cos * center[1]));
+    lanes_store(batch_row(pose, POSE_COS), way.cos * axis[0] - way.sin * axis[1]);
+    lanes_store(batch_row(pose, POSE_SIN), way.sin * axis[0] + way.cos * axis[1]);
+  }
+}
+
+static void place_in_space(const robot *r, batch states, batch poses) {
   const struct declared *d = r->declared;
   lanes axes[3][3] = {0};
   axes[0][0] = axes[1][1] = axes[2][2] = lanes_of(1);
@@ -35,18 +52,21 @@ void LANES_NAME(place_declared)(const robot *r, batch states, batch poses) {
   turn(axes, 1, states, d->pitch);
   turn(axes, 0, states, d->roll);
 
-  // A pose starts with the part's centre. In a plane, its first axis is all that follows.
-  const size_t size = r->position_size == 2 ? 2 : 3, axis_count = size == 2 ? 1 : 3;
+  // A pose starts with the part's centre, and its axes follow.
   for (size_t part = 0, row = 0; part < r->part_count; part++) {
     const part_pose *m = &d->part_poses[part];
-    for (size_t i = 0; i < size; i++) {
+    for (size_t i = 0; i < 3; i++) {
       lanes_store(batch_row(poses, row++),
                   lanes_row(states, r->position[i]) + to_world(axes, m->center, i));
     }
-    for (size_t axis = 0; axis < axis_count; axis++) {
-      for (size_t i = 0; i < size; i++) {
+    for (size_t axis = 0; axis < 3; axis++) {
+      for (size_t i = 0; i < 3; i++) {
         lanes_store(batch_row(poses, row++), to_world(axes, m->axes[axis], i));
       }
     }
   }
+}
+
+void LANES_NAME(place_declared)(const robot *r, batch states, batch poses) {
+  (r->position_size == 2 ? place_in_plane : place_in_space)(r, states, poses);
 }

@@ -89,7 +89,8 @@ bool equations_configure(robot *r, const system_input *input, mabrrt_error *erro
       compile_step(&model->euler, &s->graph, r, EULER_STAGES, rates, error) &&
       compile_step(&model->runge_kutta, &s->graph, r, RK4_STAGES, rates, error);
   scope_destroy(s);
-  r->step_work += (r->step_kind == STEP_EULER ? model->euler : model->runge_kutta).work;
+  r->formula_work = (r->step_kind == STEP_EULER ? model->euler : model->runge_kutta).work;
+  r->step_work += r->formula_work;
   r->model_bytes +=
       sizeof *model + model->euler.bytes + model->runge_kutta.bytes + model->derivatives.bytes;
   return sound;
