@@ -272,6 +272,17 @@ static double time_to_goal(const timing_trials *t) {
 
 // ---- Stiffness ----------------------------------------------------------------------------------
 
+// The lower quartile of the trials' travels in one component, since many may have run away. If that
+// is 0, the greatest.
+static double usual_travel(const timing_trials *t, size_t i) {
+  ranked travels[TRIALS];
+  for (uint32_t trial = 0; trial < TRIALS; trial++) {
+    travels[trial] = (ranked){t->travels[i][trial], trial};
+  }
+  order_split(travels, TRIALS, TRIALS / 4);
+  return travels[TRIALS / 4].key > 0 ? travels[TRIALS / 4].key : t->components[i].travel;
+}
+
 // The size of the largest eigenvalue of the dynamics' Jacobian at the start, by the power method:
 // in 1 / s, and the median of the trials'. An Euler step maps a small difference d to d + h (df/dx)
 // d, which gives the product that the method needs.
@@ -283,6 +294,10 @@ static double fastest_rate(timing_trials *t, const double *start, double duratio
   for (size_t n = 0; n < r->state_size * TRIALS; n++) {
     directions[n / TRIALS][n % TRIALS] = rng_between(&random, -1, 1);
   }
+  double units[MABRRT_MAX_DIMENSIONS];
+  for (size_t i = 0; i < r->state_size; i++) {
+    units[i] = share * usual_travel(t, i);
+  }
   const double step = duration / MOST_STEPS;
   place_at_start(r, start, from);
   advance(r, STEP_EULER, step, from, t->controls, plain);
@@ -290,7 +305,7 @@ static double fastest_rate(timing_trials *t, const double *start, double duratio
     // Step from beside the start, along each direction.
     for (size_t n = 0; n < r->state_size * TRIALS; n++) {
       const size_t i = n / TRIALS, trial = n % TRIALS;
-      from[i][trial] = start[i] + share * t->components[i].travel * directions[i][trial];
+      from[i][trial] = start[i] + units[i] * directions[i][trial];
     }
     advance(r, STEP_EULER, step, from, t->controls, perturbed);
 
@@ -300,8 +315,7 @@ static double fastest_rate(timing_trials *t, const double *start, double duratio
       for (size_t i = 0; i < r->state_size; i++) {
         const double change = difference(r, i, from[i][trial] - start[i],
                                          difference(r, i, plain[i][trial], perturbed[i][trial]));
-        const double unit = share * t->components[i].travel;
-        directions[i][trial] = unit > 0 && isfinite(change) ? change / unit : 0;
+        directions[i][trial] = units[i] > 0 && isfinite(change) ? change / units[i] : 0;
         size = greater(size, fabs(directions[i][trial]));
       }
       for (size_t i = 0; i < r->state_size; i++) {

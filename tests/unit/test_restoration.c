@@ -9,7 +9,7 @@ TestSuite(restoration, .init = set_up, .fini = clear_workbench, .timeout = 60);
 static trajopt_outcome restore(double steps, double bound) {
   begin_lagrangian(1);
   trajopt_outcome outcome =
-      restoration_begin(&solver.restoration, al, &solver.stepper, steps, bound);
+      restoration_begin(&solver.restoration, al, &solver.stepper, steps, al->max_count, bound);
   while (outcome == TRAJOPT_RUNNING) {
     levenberg_marquardt_step(&solver.stepper, al);
     outcome = restoration_review(&solver.restoration, al, &solver.stepper,

@@ -30,7 +30,7 @@ Test(transcription, one_long_step_follows_many_steps_of_a_cart_exactly) {
   guess_line(AT(1, 2), 10, 73);
   batch_row(guess.controls, 0)[4] = 0.5;
   begin_lagrangian(1);
-  cr_assert(al->transcription.takes_long_steps && al->transcription.substeps == 1);
+  cr_assert_eq(al->transcription.long_step_count, 1);
   const double t = 7.3 * CART_STEP;
   assert_near(batch_row(al->current.ends, 0)[4], 0.4 + 0.8 * t + 0.5 * t * t / 2, 1e-12);
   assert_near(batch_row(al->current.ends, 1)[4], 0.8 + 0.5 * t, 1e-12);
@@ -43,8 +43,9 @@ Test(transcription, an_oscillation_gets_as_many_long_steps_as_it_needs) {
   set_up_shooting(spec);
   guess_line(AT(1, 0), 10, 200);
   begin_lagrangian(1);
-  cr_assert(al->transcription.substeps > 1 && al->transcription.substeps < 8);
-  assert_near(batch_row(al->current.ends, 0)[5], 0.5 * cos(2 * 20 * CART_STEP), 0.03);
+  lagrangian_refit(al, 0.01);
+  cr_assert(al->transcription.long_step_count > 1 && al->transcription.long_step_count < 8);
+  assert_near(batch_row(al->current.ends, 0)[5], 0.5 * cos(2 * 20 * CART_STEP), 1e-3);
 }
 
 Test(transcription, a_fixed_duration_is_shared_out_in_whole_steps) {
@@ -52,9 +53,9 @@ Test(transcription, a_fixed_duration_is_shared_out_in_whole_steps) {
   guess_line(AT(0, 0), 4, 10);
   copy_numbers(batch_row(guess.controls, 0), AT(1, 1, 1, 1), 4);
   begin_lagrangian(1);
-  lagrangian_fix_duration(al, 4, 10);
+  lagrangian_fix_duration(al, 4, 10, 0);
   for (size_t k = 0; k < 4; k++) {
-    assert_near(batch_row(al->current.ends, 1)[k], CART_STEP * (k < 2 ? 3 : 2), 1e-12);
+    assert_near(batch_row(al->current.ends, 1)[k], CART_STEP * (k % 2 ? 3 : 2), 1e-12);
   }
 }
 

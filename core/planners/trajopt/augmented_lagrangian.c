@@ -14,6 +14,10 @@ static const double MARGIN = 0.01;
 // goal may touch a constraint, and a robot at rest leaves it only as the square of the time.
 static const double MARGIN_RAMP = 0.1;
 
+// Long steps may err by this share of the violation; but at least by FIRST_ERROR units at the start
+// of a run, and by LEAST_ERROR later. The values were found by trial.
+static const double ERROR_SHARE = 0.25, FIRST_ERROR = 0.05, LEAST_ERROR = 5e-4;
+
 void lagrangian_reserve(augmented_lagrangian *al, arena *a, simulator *sim, size_t max_count) {
   transcription *t = &al->transcription;
   al->max_count = max_count;
@@ -73,7 +77,16 @@ void lagrangian_begin(augmented_lagrangian *al, const knots *guess, const nlp_sc
   t->scaling = *scaling;
   al->penalty = penalty;
   zero_multipliers(al);
+
+  // One long step in each interval shows roughly how far the guess is from feasible.
+  t->allowed_error = INFINITY;
   set_up_grid(al, false);
+  const double violation = lagrangian_measure(al).violation;
+  t->allowed_error =
+      violation < INFINITY ? greater(ERROR_SHARE * violation, FIRST_ERROR) : FIRST_ERROR;
+  if (t->long_step_error > t->allowed_error) {
+    set_up_grid(al, false);
+  }
 }
 
 static void resample_multipliers(augmented_lagrangian *al, size_t old_count, size_t count) {
@@ -102,22 +115,47 @@ static void resample_multipliers(augmented_lagrangian *al, size_t old_count, siz
   }
 }
 
-static void resample_knots(augmented_lagrangian *al, size_t count) {
-  knots_resample(&al->trial.knots, robot_of(al), &al->current.knots, count);
+// An interval's bend is found from a step at each of its ends, under its control.
+static void resample_knots(augmented_lagrangian *al, size_t count, size_t whole_steps) {
+  simulator *sim = al->transcription.sim;
+  const metric *m = &sim->robot->metric;
+  const knots *k = &al->current.knots;
+  const batch ends = al->current.ends, bends = al->trial.defects, beyond = al->trial.ends;
+  simulator_advance(sim, k->states, k->controls, bends, k->count);
+  simulator_advance(sim, ends, k->controls, beyond, k->count);
+  for (size_t i = 0; i < m->size; i++) {
+    double *row = batch_row(bends, i);
+    for (size_t at = 0; at < k->count; at++) {
+      const double growth =
+          component_change(m, i, batch_row(ends, i)[at], batch_row(beyond, i)[at]) -
+          component_change(m, i, batch_row(k->states, i)[at], row[at]);
+      row[at] = isfinite(growth) ? growth * k->steps / (double)k->count : 0;
+    }
+  }
+  knots_resample(&al->trial.knots, sim->robot, k, bends, count, whole_steps);
   lagrangian_accept_trial(al);
 }
 
 void lagrangian_regrid(augmented_lagrangian *al, size_t count) {
+  al->transcription.allowed_error = greater(al->transcription.allowed_error, LEAST_ERROR);
   resample_multipliers(al, al->current.knots.count, count);
-  resample_knots(al, count);
+  resample_knots(al, count, 0);
   set_up_grid(al, false);
 }
 
-void lagrangian_fix_duration(augmented_lagrangian *al, size_t count, size_t steps) {
-  resample_knots(al, count);
-  al->current.knots.steps = (double)steps;
+void lagrangian_fix_duration(augmented_lagrangian *al, size_t count, size_t steps,
+                             double allowed_error) {
+  al->transcription.allowed_error = allowed_error;
+  resample_knots(al, count, steps);
   zero_multipliers(al);
   set_up_grid(al, true);
+}
+
+void lagrangian_refit(augmented_lagrangian *al, double violation) {
+  transcription *t = &al->transcription;
+  t->allowed_error = greater(ERROR_SHARE * violation, LEAST_ERROR);
+  transcription_fit(t, &al->current.knots, false);
+  transcription_evaluate(t, &al->current);
 }
 
 // ---- Values and updates -------------------------------------------------------------------------
@@ -187,8 +225,4 @@ void lagrangian_update_multipliers(augmented_lagrangian *al) {
     terminal_multipliers[i] = (*batch_row(last, 2 * i) + *batch_row(last, 2 * i + 1)) / t->units[i];
   }
   terminal_box_reshape(&t->terminal_box, t->sim->problem, terminal_multipliers);
-
-  // The duration has moved, so the units and the substeps follow it.
-  transcription_fit(t, &it->knots, false);
-  transcription_evaluate(t, it);
 }

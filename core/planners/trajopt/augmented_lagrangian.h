@@ -46,8 +46,13 @@ void lagrangian_begin(augmented_lagrangian *al, const knots *guess, const nlp_sc
 void lagrangian_regrid(augmented_lagrangian *al, size_t count);
 
 // Goes on with `count` intervals and a fixed duration, of at least as many steps. The objective is
-// dropped and the multipliers are 0, so M is only the squared violation.
-void lagrangian_fix_duration(augmented_lagrangian *al, size_t count, size_t steps);
+// dropped and the multipliers are 0, so M is only the squared violation. The error is that of
+// long steps.
+void lagrangian_fix_duration(augmented_lagrangian *al, size_t count, size_t steps,
+                             double allowed_error);
+
+// Has the units and the long steps follow a free duration that has moved, and the violation.
+void lagrangian_refit(augmented_lagrangian *al, double violation);
 
 // M, at an evaluated iterate. It leaves that iterate's g in `inequality_values`.
 double lagrangian_merit(augmented_lagrangian *al, const shooting_iterate *it);
@@ -64,7 +69,7 @@ typedef struct {
 // Of the current iterate. This is charged no work, and changes nothing but the scratch space.
 lagrangian_progress lagrangian_measure(augmented_lagrangian *al);
 
-// Ends a round. The duration must be free.
+// Ends a round. The duration must be free, and a refit must follow.
 void lagrangian_update_multipliers(augmented_lagrangian *al);
 
 #endif

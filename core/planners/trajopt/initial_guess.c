@@ -2,6 +2,7 @@
 
 #include "maths/elementary.h"
 #include "support/numbers.h"
+#include "support/order.h"
 
 // Found by trial. More waves, or shorter ones, make a guess jagged without changing its shape.
 enum {
@@ -28,6 +29,24 @@ double guess_least_steps(const robot *r, const polyline *line) {
     steps += steps_to(r, line, i);
   }
   return steps;
+}
+
+double guess_count_swings(const robot *r, const control_path *c) {
+  ranked swings[MABRRT_MAX_DIMENSIONS];
+  for (uint32_t i = 0; i < r->state_size; i++) {
+    double travel = 0, place = 0, low = 0, high = 0;
+    for (size_t n = 0; n < c->count; n++) {
+      const double change = component_change(&r->metric, i, control_path_state(c, n)[i],
+                                             control_path_state(c, n + 1)[i]);
+      travel += fabs(change);
+      place += change;
+      low = lesser(low, place);
+      high = greater(high, place);
+    }
+    swings[i] = (ranked){high > low ? travel / (high - low) : 0, i};
+  }
+  order_split(swings, r->state_size, r->state_size / 2);
+  return swings[r->state_size / 2].key;
 }
 
 void guess_along(knots *k, const rrt_connect *rt, const polyline *line, const double *end,

@@ -13,6 +13,10 @@ void guess_end(const mabrrt_problem *problem, double *end);
 // The steps that a route would take at top speed.
 double guess_least_steps(const robot *r, const polyline *line);
 
+// How many times a path crosses its own range, as the median over the components. Each swing of a
+// pendulum is about one.
+double guess_count_swings(const robot *r, const control_path *c);
+
 // Makes `count` intervals. The components that `rt` moves follow its route at an even pace, and the
 // others go straight from the start to `end`. The controls are the robot's `rest`, and the duration
 // is left to the caller.

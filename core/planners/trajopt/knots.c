@@ -40,20 +40,32 @@ static double mean_between(const double *row, size_t count, double begin, double
   return sum / (end - begin);
 }
 
-void knots_resample(knots *k, const robot *r, const knots *from, size_t count) {
+// Where new knot i is, in old intervals. If `whole_steps` is not 0, it is on one of so many steps.
+static double place_of(const knots *from, size_t i, size_t count, size_t whole_steps) {
+  const size_t steps = whole_steps > 0 ? whole_steps : count;
+  return (double)(steps_before_knot(i, count, steps) * from->count) / (double)steps;
+}
+
+void knots_resample(knots *k, const robot *r, const knots *from, batch bends, size_t count,
+                    size_t whole_steps) {
   k->count = count;
-  k->steps = from->steps;
-  const double ratio = (double)from->count / (double)count;
+  k->steps = whole_steps > 0 ? (double)whole_steps : from->steps;
   for (size_t i = 0; i <= count; i++) {
-    const double place = (double)i * ratio;
+    const double place = place_of(from, i, count, whole_steps),
+                 end = place_of(from, i + 1, count, whole_steps);
     const size_t before = min_size((size_t)place, from->count - 1);
+    const double share = place - (double)before;
     double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
     batch_get(from->states, before, state, r->state_size);
     batch_get(from->states, before + 1, next, r->state_size);
-    metric_between(&r->metric, state, next, place - (double)before, state);
+    metric_between(&r->metric, state, next, share, state);
+    for (size_t j = 0; j < r->state_size; j++) {
+      state[j] -= share * (1 - share) * batch_row(bends, j)[before] / 2;
+    }
+    metric_copy_wrapped(&r->metric, state, state);
     batch_set(k->states, i, state, r->state_size);
     for (size_t j = 0; j < r->control_size && i < count; j++) {
-      double mean = mean_between(batch_row(from->controls, j), from->count, place, place + ratio);
+      double mean = mean_between(batch_row(from->controls, j), from->count, place, end);
       batch_row(k->controls, j)[i] = clamp(mean, r->control_min[j], r->control_max[j]);
     }
   }

@@ -17,13 +17,27 @@ void knots_reserve(knots *k, arena *a, const robot *r, size_t max_count);
 
 void knots_copy(knots *k, const robot *r, const knots *from);
 
-// Both give the same motion in `count` intervals, with states interpolated along straight lines.
+// Both give the same motion in `count` intervals.
 
-// Each interval gets the control at its middle. The path must have an edge.
+// States are on straight lines, and each interval gets the control at its middle. The path must
+// have an edge.
 void knots_from_control_path(knots *k, const robot *r, const control_path *from, size_t count);
 
-// Each interval gets the mean of the controls that it covers.
-void knots_resample(knots *k, const robot *r, const knots *from, size_t count);
+// States are on parabolas, and each interval gets the mean of the controls that it covers. `bends`
+// has the state's second derivative in each old interval, with that interval as the unit of time.
+// Unless `whole_steps` is 0 it is the new duration, and every knot is on a whole step.
+void knots_resample(knots *k, const robot *r, const knots *from, batch bends, size_t count,
+                    size_t whole_steps);
+
+// Shares whole steps among `count` intervals as evenly as can be.
+static inline size_t steps_before_knot(size_t knot, size_t count, size_t steps) {
+  return knot * steps / count;
+}
+
+static inline size_t knots_whole_steps_in(const knots *k, size_t interval) {
+  return steps_before_knot(interval + 1, k->count, (size_t)k->steps) -
+         steps_before_knot(interval, k->count, (size_t)k->steps);
+}
 
 // to - from for component i of a state, which for an angle is the short way round.
 static inline double component_change(const metric *m, size_t i, double from, double to) {

@@ -2,6 +2,7 @@
 
 #include "maths/arrays.h"
 #include "maths/elementary.h"
+#include "planners/trajopt/control_curvature.h"
 #include "robots/rollouts.h"
 #include "support/numbers.h"
 
@@ -14,7 +15,8 @@ static const double ACTIVE_RANGE = 4;
 // The weights W. A state's is the square of its unit over its half range, so that the damping
 // limits a step by shares of that range. An angle's half range is taken to be ANGLE_RANGE radians.
 // No half range counts for more than N / LEAST_CROSSINGS units, since a state with a very wide one
-// would hardly be damped. A control has CONTROL_WEIGHT, and log T has N.
+// would hardly be damped. A control has CONTROL_WEIGHT, times the square of its bend (scaling.h) if
+// that is above 1; and log T has N.
 static const double ANGLE_RANGE = 2, LEAST_CROSSINGS = 3, CONTROL_WEIGHT = 0.3;
 
 // The QP's tolerance is a share of the expected decrease, but above 0. A tighter one buys accuracy
@@ -35,10 +37,16 @@ enum {
   MAX_TRIALS = 4
 };
 
+// A whole step that gives less than this share of its predicted decrease is corrected, unless the
+// merit rose by so many times that decrease that the model is no guide.
+static const double POOR_AGREEMENT = 0.25, HOPELESS_RISE = 1e3;
+
 // The damping is multiplied by DAMPING_FALL after a full step that gave GOOD_AGREEMENT of its
 // predicted decrease. After a shortened one it is multiplied by DAMPING_RISE over the step's share,
 // so that the next comes out a little shorter still.
 static const double FIRST_DAMPING = 1, GOOD_AGREEMENT = 0.6, DAMPING_FALL = 0.3, DAMPING_RISE = 1.5;
+
+static const double CORRECTED_FALL = 0.5;  // in place of DAMPING_FALL, after a corrected step
 
 // Its range, over the penalty. With less the QP is nearly singular, and with more no step moves.
 static const double LEAST_DAMPING = 1e-9, MOST_DAMPING = 1e3;
@@ -53,6 +61,9 @@ void levenberg_marquardt_reserve(levenberg_marquardt *lm, arena *a,
   const transcription *t = &al->transcription;
   const robot *r = t->sim->robot;
   linearisation_reserve(&lm->linearisation, a, t, al->max_count);
+  cost_kinks_reserve(&lm->kinks, a, r, al->max_count);
+  step_correction_reserve(&lm->correction, a, r, al->max_count);
+  lm->rough_costs = arena_take(a, al->max_count, sizeof *lm->rough_costs);
 
   // Each stage has an inequality for each entry of g, and then two for each control.
   stagewise_qp_reserve(&lm->qp, a,
@@ -69,6 +80,13 @@ void levenberg_marquardt_begin(levenberg_marquardt *lm, const augmented_lagrangi
   lm->damping = FIRST_DAMPING;
   lm->expected_decrease = FIRST_DECREASE * (double)al->current.knots.count;
   levenberg_marquardt_forget_duals(lm, al);
+}
+
+void levenberg_marquardt_set_penalty(levenberg_marquardt *lm, augmented_lagrangian *al,
+                                     double penalty) {
+  lm->damping *= penalty / al->penalty;
+  lm->expected_decrease *= penalty / al->penalty;
+  al->penalty = penalty;
 }
 
 // ---- Building the QP ----------------------------------------------------------------------------
@@ -124,15 +142,21 @@ static void weigh_damping(const levenberg_marquardt *lm, const transcription *t,
     diagonal[i] = lm->damping * share * share;
   }
   for (size_t i = 0; i < r->control_size; i++) {
-    diagonal[r->state_size + i] = lm->damping * CONTROL_WEIGHT;
+    const double bend = greater(t->scaling.control_bends[i], 1);
+    diagonal[r->state_size + i] = lm->damping * CONTROL_WEIGHT * bend * bend;
   }
 }
 
-// Completes the QP that `linearise` has begun. `inequality_values` must hold the current g.
-static void build_qp(levenberg_marquardt *lm, const augmented_lagrangian *al) {
-  const transcription *t = &al->transcription;
+// Completes the QP that `linearise` has begun at `it`. `inequality_values` must hold the current g.
+static void build_qp(levenberg_marquardt *lm, augmented_lagrangian *al,
+                     const shooting_iterate *it) {
+  transcription *t = &al->transcription;
   stagewise_qp *qp = &lm->qp;
   const size_t constant = stagewise_qp_constant_column(qp);
+  set_state_inequalities(lm, al);
+  set_control_bounds(lm, al);
+  cost_kinks_model(&lm->kinks, t, it, lm->damping * CONTROL_WEIGHT, qp);
+
   double damping[2 * MABRRT_MAX_DIMENSIONS] = {0};
   weigh_damping(lm, t, damping);
   for (size_t i = 0; i < qp->own; i++) {
@@ -150,14 +174,35 @@ static void build_qp(levenberg_marquardt *lm, const augmented_lagrangian *al) {
            batch_row(al->defect_multipliers, i), 1 / al->penalty, qp->stage_count,
            stagewise_qp_residual(qp, i, constant));
   }
-  set_state_inequalities(lm, al);
-  set_control_bounds(lm, al);
+  control_curvature_add(al, it->ends, qp);
+}
+
+// Returns M. Derivatives are found with fewer long steps than values are, where that saves work.
+static double build_model(levenberg_marquardt *lm, augmented_lagrangian *al) {
+  transcription *t = &al->transcription;
+  const size_t exact_count = t->long_step_count;
+  shooting_iterate it = al->current;
+  if (t->rough_step_count > 0 && t->rough_step_count != exact_count) {
+    t->long_step_count = t->rough_step_count;
+    it.ends = t->compared_ends[0];
+    it.costs = lm->rough_costs;
+    transcription_shoot(t, &it.knots, it.ends);
+    it.cost = transcription_cost(t, &it.knots, it.ends, it.costs);
+  }
+  linearise(&lm->linearisation, t, &it, &lm->qp);
+  const double merit = lagrangian_merit(al, &al->current);
+  if (isfinite(merit)) {
+    build_qp(lm, al, &it);
+  }
+  t->long_step_count = exact_count;
+  return merit;
 }
 
 // ---- Taking the step ----------------------------------------------------------------------------
 
-// Makes the trial iterate from a share of the QP's solution, in the problem's own units.
-static void evaluate_trial(augmented_lagrangian *al, const stagewise_qp *qp, double length) {
+// Makes the trial iterate from a share of the QP's solution, in the problem's own units, and
+// returns its merit.
+static double try_step(augmented_lagrangian *al, const stagewise_qp *qp, double length) {
   transcription *t = &al->transcription;
   const robot *r = t->sim->robot;
   const knots *from = &al->current.knots;
@@ -182,21 +227,19 @@ static void evaluate_trial(augmented_lagrangian *al, const stagewise_qp *qp, dou
     }
   }
   transcription_evaluate(t, &al->trial);
+  return lagrangian_merit(al, &al->trial);
 }
 
 step_report levenberg_marquardt_step(levenberg_marquardt *lm, augmented_lagrangian *al) {
   stagewise_qp *qp = &lm->qp;
   step_report report = {.damping = lm->damping, .predicted_decrease = NAN};
 
-  // Build the model.
-  linearise(&lm->linearisation, &al->transcription, &al->current, qp);
-  const double merit = lagrangian_merit(al, &al->current);
+  const double merit = build_model(lm, al);
   if (!isfinite(merit)) {
     return report;
   }
-  build_qp(lm, al);
 
-  // Minimise it. With a fixed time M is a sum of squares, so it cannot fall by more than itself.
+  // With a fixed time M is a sum of squares, so it cannot fall by more than itself.
   const double expected = al->transcription.time_is_fixed ? lesser(merit, lm->expected_decrease)
                                                           : lm->expected_decrease;
   const double predicted = stagewise_qp_solve(qp, QP_TOLERANCE * expected + LEAST_QP_TOLERANCE);
@@ -207,22 +250,38 @@ step_report levenberg_marquardt_step(levenberg_marquardt *lm, augmented_lagrangi
   report.predicted_decrease = predicted;
   lm->expected_decrease = predicted > 0 ? predicted : lm->expected_decrease / TIGHTENING;
 
+  // Try the whole step, and correct it if it does poorly.
+  double length = 1, decrease = merit - try_step(al, qp, length);
+  const bool is_corrected = decrease < POOR_AGREEMENT * predicted &&
+                            decrease > -HOPELESS_RISE * predicted &&
+                            fabs(qp->time) < MOST_TIME_CHANGE;
+  if (is_corrected) {
+    if (!step_correction_solve(&lm->correction, al, qp, QP_TOLERANCE * predicted)) {
+      report.predicted_decrease = NAN;
+      return report;
+    }
+    decrease = merit - try_step(al, qp, length);
+  }
+
   // Backtrack until M itself falls.
-  double length = 1;
-  for (int trial = 0; trial < MAX_TRIALS; trial++, length /= 2) {
-    evaluate_trial(al, qp, length);
-    const double decrease = merit - lagrangian_merit(al, &al->trial);
+  for (int trial = 1; trial <= MAX_TRIALS; trial++) {
     if (decrease > SUFFICIENT_DECREASE * length * greater(predicted, 0)) {
       lagrangian_accept_trial(al);
       report.length = length;
       report.decrease = decrease;
       break;
     }
+    length /= 2;
+    if (is_corrected) {
+      step_correction_halve(&lm->correction, qp);
+    }
+    decrease = trial < MAX_TRIALS ? merit - try_step(al, qp, length) : 0;
   }
 
   // Adapt the damping to how well the model did.
+  const double fall = is_corrected ? CORRECTED_FALL : DAMPING_FALL;
   const double factor = length < 1                                     ? DAMPING_RISE / length
-                        : report.decrease > GOOD_AGREEMENT * predicted ? DAMPING_FALL
+                        : report.decrease > GOOD_AGREEMENT * predicted ? fall
                                                                        : 1;
   lm->damping =
       clamp(lm->damping * factor, LEAST_DAMPING * al->penalty, MOST_DAMPING * al->penalty);

@@ -11,6 +11,9 @@
 // weights. This is a stagewise QP (stagewise_qp.h). The max() stays in the model, so a step takes
 // account of inequalities that are not active yet.
 //
+// cost_kinks.h and control_curvature.h add to that model, and step_correction.h bends a step that
+// it has misjudged.
+//
 // The damping does the work of a trust region. It falls if M decreases about as the model said,
 // and rises if the step had to be shortened.
 //
@@ -21,11 +24,16 @@
 #define PLANNERS_TRAJOPT_LEVENBERG_MARQUARDT_H
 
 #include "planners/trajopt/augmented_lagrangian.h"
+#include "planners/trajopt/cost_kinks.h"
 #include "planners/trajopt/linearisation.h"
+#include "planners/trajopt/step_correction.h"
 
 typedef struct {
   linearisation linearisation;
+  double *rough_costs;  // of each interval, under the long steps that derivatives are found with
+  cost_kinks kinks;
   stagewise_qp qp;
+  step_correction correction;
   double damping;
   double expected_decrease;  // of M in the next step, which sets how exactly its QP is solved
 } levenberg_marquardt;
@@ -37,6 +45,10 @@ void levenberg_marquardt_begin(levenberg_marquardt *lm, const augmented_lagrangi
 
 // Call this when its grid has changed.
 void levenberg_marquardt_forget_duals(levenberg_marquardt *lm, const augmented_lagrangian *al);
+
+// Changes the penalty, and the damping in proportion.
+void levenberg_marquardt_set_penalty(levenberg_marquardt *lm, augmented_lagrangian *al,
+                                     double penalty);
 
 typedef struct {
   double damping;             // that the QP had

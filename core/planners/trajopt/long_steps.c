@@ -12,8 +12,18 @@ long_step_scratch long_step_reserve(arena *a, const robot *r, size_t max_count) 
   return scratch;
 }
 
-void long_step(simulator *sim, const long_step_scratch *scratch, batch from, batch controls,
-               batch to, size_t count, double steps) {
+void long_step_integrate(simulator *sim, batch from, batch controls, batch to, size_t count,
+                         double steps) {
+  const robot *own = sim->robot;
+  robot lengthened = *own;
+  lengthened.step *= steps;
+  sim->robot = &lengthened;
+  simulator_advance(sim, from, controls, to, count);
+  sim->robot = own;
+}
+
+static void extrapolate(simulator *sim, const long_step_scratch *scratch, batch from,
+                        batch controls, batch to, size_t count, double steps) {
   const metric *m = &sim->robot->metric;
   const double last_weight = 3 * steps * (steps - 1) / (4 * steps - 2);
   scaled_change first = {from, scratch->after_first, (steps - 2) / 3};
@@ -30,4 +40,13 @@ void long_step(simulator *sim, const long_step_scratch *scratch, batch from, bat
   const scaled_change both[] = {first, later};
   KERNEL(add_changes, sim->isa, m, from, both, 2, count, to);
   simulator_charge(sim, COMBINATION_WORK * (double)(count * m->size));
+}
+
+void long_step(simulator *sim, const long_step_scratch *scratch, batch from, batch controls,
+               batch to, size_t count, double steps) {
+  if (robot_steps_are_curved(sim->robot)) {
+    long_step_integrate(sim, from, controls, to, count, steps);
+  } else {
+    extrapolate(sim, scratch, from, controls, to, count, steps);
+  }
 }

@@ -12,6 +12,9 @@
 // That is exact for m = 1 and m = 2. As m grows it becomes Heun's Runge-Kutta method of third order
 // (Hairer, Norsett and Wanner, "Solving Ordinary Differential Equations I", 1993). But it follows
 // the robot's own steps, with whatever error their integrator has, as the final rollout will.
+//
+// A model that is solved exactly or by RK4 needs none of this: it takes one step of m times the
+// length.
 #ifndef PLANNERS_TRAJOPT_LONG_STEPS_H
 #define PLANNERS_TRAJOPT_LONG_STEPS_H
 
@@ -26,5 +29,9 @@ long_step_scratch long_step_reserve(arena *a, const robot *r, size_t max_count);
 // Takes `count` states about as far as `steps` of the robot's own would.
 void long_step(simulator *sim, const long_step_scratch *scratch, batch from, batch controls,
                batch to, size_t count, double steps);
+
+// The same, for a robot whose steps are curved.
+void long_step_integrate(simulator *sim, batch from, batch controls, batch to, size_t count,
+                         double steps);
 
 #endif

@@ -2,6 +2,7 @@
 
 const char *trajopt_phase_name(trajopt_phase phase) {
   static const char *const names[TRAJOPT_PHASES] = {
+      [TRAJOPT_FEASIBILITY] = "feasibility",
       [TRAJOPT_COARSE] = "coarse",
       [TRAJOPT_FINE] = "fine",
       [TRAJOPT_RESTORATION] = "restoration",

@@ -6,7 +6,12 @@
 
 // With no objective only the ratio of these two matters. It is small, so the first step is nearly a
 // Gauss-Newton step, which converges quickly from knots that are almost feasible.
-static const double PENALTY = 1e4, FIRST_DAMPING = 3;
+// Where the steps before it needed more damping, it keeps some of that.
+static const double PENALTY = 1e4, FIRST_DAMPING[] = {3, 100};
+
+// The error that long steps are allowed, in units, which feedback mostly absorbs. If a rollout
+// fails below the second violation, the robot's own steps take their place.
+static const double LONG_STEP_ERROR = 1e-3, EXACT_VIOLATION = 1e-4;
 
 // Violations, in units. Below the first, feedback may absorb the defects, so a rollout is worth its
 // work. Below the second, they are too small to explain a fault. A stall above the third shows that
@@ -14,8 +19,8 @@ static const double PENALTY = 1e4, FIRST_DAMPING = 3;
 static const double ROLLOUT_VIOLATION = 1e-3, NEGLIGIBLE_VIOLATION = 1e-5, LARGE_VIOLATION = 5e-3;
 
 // An iteration stalls if it leaves more than this share of the violation. Where a feasible point is
-// near, it falls much faster.
-static const double STALL_RATIO = 0.8;
+// near, it falls much faster. A first solution is worth more patience.
+static const double STALL_RATIO = 0.8, FIRST_STALL_RATIO = 0.92;
 
 enum {
   // A duration is given up after so many iterations, or so many stalls in a row.
@@ -39,28 +44,56 @@ static const double LENGTHENING = 0.0005;
 // A widened margin is doubled, and gets this many units more since it may have been near 0.
 static const double WIDENING = 0.02;
 
+// A component that changes by the same in every interval, to within this share, is a clock.
+static const double CLOCK_TOLERANCE = 1e-9;
+
+// The most whole steps after which every clock is still within its bounds and the goal's.
+static double find_deadline(const transcription *t, const shooting_iterate *it) {
+  const mabrrt_problem *p = t->sim->problem;
+  const knots *k = &it->knots;
+  double deadline = INFINITY;
+  for (size_t i = 0; i < p->robot.state_size; i++) {
+    const double *from = batch_row(k->states, i), *to = batch_row(it->ends, i);
+    const double tick = to[0] - from[0];
+    bool is_clock = tick != 0 && !p->robot.metric.is_angle[i];
+    for (size_t at = 1; at < k->count && is_clock; at++) {
+      is_clock = fabs(to[at] - from[at] - tick) < CLOCK_TOLERANCE * fabs(tick);
+    }
+    if (is_clock) {
+      const double limit =
+          tick > 0 ? lesser(t->high[i], p->goal.max[i]) : greater(t->low[i], p->goal.min[i]);
+      const double steps = (limit - from[0]) / tick * k->steps / (double)k->count;
+      deadline = lesser(deadline, greater(floor(steps * (1 - CLOCK_TOLERANCE)), 1));
+    }
+  }
+  return deadline;
+}
+
 static trajopt_outcome fix_duration(restoration *rs, augmented_lagrangian *al,
                                     levenberg_marquardt *lm, double wanted, double bound) {
+  wanted = lesser(wanted, rs->deadline);
   if (!(wanted <= MABRRT_MAX_TRAJECTORY_STEPS)) {
     return TRAJOPT_TOO_MANY_STEPS;
   }
   if (transcription_minimises_time(&al->transcription) && ceil(wanted) >= bound) {
     return TRAJOPT_CANNOT_BEAT_BOUND;
   }
-  // Each interval has one step, or as few as the room for knots allows.
-  const size_t steps = (size_t)ceil(wanted), substeps = (steps + al->max_count - 1) / al->max_count;
-  lagrangian_fix_duration(al, (steps + substeps - 1) / substeps, steps);
-  al->penalty = PENALTY;
+  const size_t steps = (size_t)ceil(wanted);
+  lagrangian_fix_duration(al, min_size(steps, rs->intervals), steps,
+                          rs->is_exact ? 0 : LONG_STEP_ERROR);
+  levenberg_marquardt_set_penalty(lm, al, PENALTY);
   levenberg_marquardt_forget_duals(lm, al);
-  lm->damping = FIRST_DAMPING;
-  lm->expected_decrease = INFINITY;
-  *rs = (restoration){.setbacks = rs->setbacks, .violation = INFINITY};
+  lm->damping = clamp(lm->damping, FIRST_DAMPING[0], FIRST_DAMPING[1]);
+  lm->expected_decrease = rs->violation = INFINITY;
+  rs->iterations = rs->stalls = 0;
   return TRAJOPT_RUNNING;
 }
 
 trajopt_outcome restoration_begin(restoration *rs, augmented_lagrangian *al,
-                                  levenberg_marquardt *lm, double steps, double bound) {
-  rs->setbacks = 0;
+                                  levenberg_marquardt *lm, double steps, size_t intervals,
+                                  double bound) {
+  *rs = (restoration){.intervals = min_size(intervals, al->max_count),
+                      .deadline = find_deadline(&al->transcription, &al->current)};
   return fix_duration(rs, al, lm, steps, bound);
 }
 
@@ -84,7 +117,7 @@ size_t feedback_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, 
       control[i] = clamp(batch_row(k->controls, i)[at] + control[i] * control_unit(r, i),
                          r->control_min[i], r->control_max[i]);
     }
-    if (!control_path_drive(out, t->sim, control, t->substeps + (at < t->longer))) {
+    if (!control_path_drive(out, t->sim, control, knots_whole_steps_in(k, at))) {
       return at;
     }
   }
@@ -110,6 +143,13 @@ trajopt_outcome restoration_review(restoration *rs, augmented_lagrangian *al,
     if (out->arrives) {
       return TRAJOPT_SOLVED;
     }
+    if (al->transcription.long_step_count > 0 && violation < EXACT_VIOLATION) {
+      al->transcription.long_step_count = 0;
+      transcription_evaluate(&al->transcription, &al->current);
+      rs->is_exact = true;
+      lm->expected_decrease = rs->violation = INFINITY;
+      return TRAJOPT_RUNNING;
+    }
     if (reached < k->count && violation < NEGLIGIBLE_VIOLATION) {
       rs->setbacks += WIDENING_POINTS;
       if (rs->setbacks <= MAX_POINTS_TO_WIDEN) {
@@ -122,17 +162,20 @@ trajopt_outcome restoration_review(restoration *rs, augmented_lagrangian *al,
   }
 
   // Go on while the violation falls.
-  rs->stalls = violation > STALL_RATIO * rs->violation ? rs->stalls + 1 : 0;
+  const double stall_ratio = bound == INFINITY ? FIRST_STALL_RATIO : STALL_RATIO;
+  rs->stalls = violation > stall_ratio * rs->violation ? rs->stalls + 1 : 0;
   rs->violation = violation;
   if (rs->stalls < MAX_STALLS && ++rs->iterations <= MAX_ITERATIONS) {
     return TRAJOPT_RUNNING;
   }
 
-  // Allow more time, or give up.
+  // Allow more time and more knots, or give up.
   rs->setbacks += violation > LARGE_VIOLATION ? LARGE_STALL_POINTS : STALL_POINTS;
   if (rs->setbacks >= MAX_POINTS) {
     return TRAJOPT_RESTORATION_FAILED;
   }
+  rs->lengthenings++;
+  rs->intervals = min_size(2 * rs->intervals, al->max_count);
   const double longer = k->steps * (1 + LENGTHENING * rs->setbacks * rs->setbacks);
   return fix_duration(rs, al, lm, longer, bound);
 }

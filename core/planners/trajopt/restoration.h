@@ -15,7 +15,7 @@
 // planner's is.
 //
 // If the rollout meets a fault although the knots are feasible, the margins near the fault are
-// widened. If the violation stops falling, the duration is lengthened.
+// widened. If the violation stops falling, the duration is lengthened and the grid refined.
 #ifndef PLANNERS_TRAJOPT_RESTORATION_H
 #define PLANNERS_TRAJOPT_RESTORATION_H
 
@@ -23,16 +23,22 @@
 #include "planners/trajopt/outcome.h"
 
 typedef struct {
+  size_t intervals;  // the most to have
+  double deadline;   // the most steps that a clock in the state allows; or infinite
+  bool is_exact;     // long steps have proved too rough
+  int lengthenings;
   int iterations;    // since the duration or the margins last changed
   int stalls;        // iterations in a row in which the violation hardly fell
   int setbacks;      // points, for each widening and lengthening so far
   double violation;  // after the last iteration
 } restoration;
 
-// Fixes the duration to `steps`, rounded up. If the cost is the duration, that has to be below
-// `bound`. Returns TRAJOPT_RUNNING, or why it cannot begin.
+// Fixes the duration to `steps`, rounded up, or to a deadline. If the cost is the duration, that
+// has to be below `bound`. It begins with at most so many `intervals`. Returns
+// TRAJOPT_RUNNING, or why it cannot begin.
 trajopt_outcome restoration_begin(restoration *rs, augmented_lagrangian *al,
-                                  levenberg_marquardt *lm, double steps, double bound);
+                                  levenberg_marquardt *lm, double steps, size_t intervals,
+                                  double bound);
 
 // Call this after each step, with the violation that it left. On TRAJOPT_SOLVED, `out` is a
 // solution.

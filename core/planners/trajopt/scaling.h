@@ -7,6 +7,12 @@
 
 typedef struct {
   double rates[MABRRT_MAX_DIMENSIONS];  // what each component can change by in one step
+  double authority;  // about the share of those rates that the controls decide; at most 1
+
+  // How far the dynamics are from linear in each control: the greatest second difference of a step
+  // over its whole range, as a share of a rate.
+  double control_bends[MABRRT_MAX_DIMENSIONS];
+
   double cost_offset;  // added to the cost, whose logarithm has no floor if it can reach 0
 
   // Each of these is a factor on what the bounds of the state get.
@@ -14,8 +20,8 @@ typedef struct {
   double constraint_margin;  // for the robot's own constraints, which may be walls too
   double obstacle_weight;    // of a violation
 
-  // Use as many substeps as keep the stretch near 1. Stretching is an explicit Euler step, which
-  // gives an oscillation false energy.
+  // Take no long steps, which only suit smooth dynamics, but as many of the robot's own as keep the
+  // stretch near 1.
   bool avoids_stretching;
 } nlp_scaling;
 
@@ -29,8 +35,20 @@ typedef struct {
 // The robot's own rates, no offset, and factors of 1.
 nlp_scaling scaling_plain(const robot *r);
 
-// `bound` is the cost of the best solution, or infinite.
-nlp_scaling scaling_draw(const knots *guess, simulator *sim, run_history history, double bound,
-                         rng *random);
+// A robot's own rates are those of anywhere within its bounds. Where those are loose the rates are
+// far too high, and every defect looks small. A true motion shows better ones.
+typedef struct {
+  double fitted[MABRRT_MAX_DIMENSIONS];  // to the present guess
+  double usual[MABRRT_MAX_DIMENSIONS];   // more generous ones from the last true motion, if any
+  bool is_motion;                        // the present guess is one
+} measured_rates;
+
+measured_rates measured_rates_create(const robot *r);
+void measured_rates_update(measured_rates *rates, const robot *r, const knots *guess,
+                           bool is_motion);
+
+// `rates` must be up to date for the guess. `bound` is the cost of the best solution, or infinite.
+nlp_scaling scaling_draw(const knots *guess, const measured_rates *rates, simulator *sim,
+                         run_history history, double bound, rng *random);
 
 #endif

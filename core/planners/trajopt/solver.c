@@ -23,6 +23,12 @@ static const double SETTLED_DECREASE = 3e-4, SETTLED_SHARE = 0.02;
 // are then creeping along the constraints, and a lower penalty lets them be longer.
 static const double PENALTY_RISE = 2.5, PENALTY_FALL = 0.4, CREEP_RATIO = 1.003;
 
+// The rise after a round that stalled within two iterations, which shows a penalty far too low.
+static const double STEEP_PENALTY_RISE = 6;
+
+// The penalty of a coarse phase that follows a failed attempt at feasibility alone.
+static const double TIGHT_PENALTY = 1000;
+
 // ---- When a phase ends
 
 // Violations, in units, below which a run goes on: straight to a first solution, from the coarse
@@ -37,7 +43,12 @@ static const double COARSE_CHANGE = 0.01, FINE_CHANGE = 0.005;
 static const double NEARLY_FEASIBLE_RATIO = 1.1, INFEASIBLE_RATIO = 5;
 
 // A first solution is given this factor more time than it needs, which makes it easy to restore.
-static const double FIRST_DURATION_FACTOR = 1.1;
+static const double FIRST_DURATION_FACTOR = 1.05;
+
+// A run is promising if it predicts less than this share of the aim. It may stall for twice as
+// long. If it then has to give up while nearly feasible, it is restored as it is, with a little
+// more time.
+static const double PROMISING_SHARE = 0.9, SALVAGE_DURATION_FACTOR = 1.02;
 
 // A fine phase is expensive, and most would only find the best solution again. Those that promise
 // less than SLIGHT_GAIN, a share of the cost, begin only while all fine phases have taken less than
@@ -64,6 +75,8 @@ typedef struct {
   double fall;  // of the predicted cost in this round, as a share
   double aim;   // the highest J that would improve on the bound
   bool is_settled;
+  bool is_brief;  // it had one or two iterations
+  bool is_promising;
 } round_summary;
 
 void trajopt_reserve(trajopt_solver *s, arena *a, simulator *sim, size_t max_intervals) {
@@ -75,7 +88,7 @@ void trajopt_reserve(trajopt_solver *s, arena *a, simulator *sim, size_t max_int
 // ---- Beginning runs and phases ------------------------------------------------------------------
 
 static void enter_phase(trajopt_solver *s, trajopt_phase phase) {
-  s->history.converged += s->phase == TRAJOPT_COARSE && phase != TRAJOPT_COARSE;
+  s->history.converged += s->phase <= TRAJOPT_COARSE && phase > TRAJOPT_COARSE && !s->is_tight;
   s->phase = phase;
   s->rounds = s->round_iterations = 0;
   s->last_round.violation = INFINITY;
@@ -89,15 +102,18 @@ static void begin_run(trajopt_solver *s, const knots *guess, const nlp_scaling *
   s->outcome = TRAJOPT_RUNNING;
   s->phase = phase;
   s->only_restores = phase == TRAJOPT_RESTORATION;
+  s->feasibility_count = 0;
+  s->is_tight = false;
   s->iterations = 0;
   s->stalls = 0;
   s->last_round.predicted_cost = INFINITY;
   enter_phase(s, phase);
 }
 
-static trajopt_outcome begin_restoration(trajopt_solver *s, double steps, double bound) {
+static trajopt_outcome begin_restoration(trajopt_solver *s, double steps, size_t intervals,
+                                         double bound) {
   const trajopt_outcome outcome =
-      restoration_begin(&s->restoration, &s->lagrangian, &s->stepper, steps, bound);
+      restoration_begin(&s->restoration, &s->lagrangian, &s->stepper, steps, intervals, bound);
   if (outcome == TRAJOPT_RUNNING) {
     enter_phase(s, TRAJOPT_RESTORATION);
   }
@@ -111,10 +127,29 @@ void trajopt_begin(trajopt_solver *s, const knots *guess, const nlp_scaling *sca
   s->is_thorough = is_thorough;
 }
 
+void trajopt_begin_feasibility(trajopt_solver *s, const knots *guess, const nlp_scaling *scaling) {
+  begin_run(s, guess, scaling, 1, TRAJOPT_FEASIBILITY);
+  feasibility_begin(&s->feasibility, &s->lagrangian, &s->stepper);
+  s->history.begun++;
+  s->is_thorough = false;
+  s->feasibility_count = guess->count;
+}
+
+// Where the feasible motions are few, they are all near the best one, and the objective is a better
+// guide to them than the violation is.
+static trajopt_outcome return_to_coarse_phase(trajopt_solver *s) {
+  lagrangian_regrid(&s->lagrangian, s->feasibility_count);
+  s->lagrangian.penalty = TIGHT_PENALTY;
+  levenberg_marquardt_begin(&s->stepper, &s->lagrangian);
+  s->is_tight = s->is_thorough = true;
+  enter_phase(s, TRAJOPT_COARSE);
+  return TRAJOPT_RUNNING;
+}
+
 void trajopt_begin_restoration(trajopt_solver *s, const knots *guess, const nlp_scaling *scaling) {
   begin_run(s, guess, scaling, 1, TRAJOPT_RESTORATION);
   s->is_thorough = false;
-  s->outcome = begin_restoration(s, guess->steps, INFINITY);
+  s->outcome = begin_restoration(s, guess->steps, SIZE_MAX, INFINITY);
 }
 
 static trajopt_outcome begin_fine_phase(trajopt_solver *s, const round_summary *r) {
@@ -136,11 +171,14 @@ static trajopt_outcome begin_fine_phase(trajopt_solver *s, const round_summary *
 static round_summary close_round(trajopt_solver *s, lagrangian_progress progress, bool is_settled,
                                  double bound) {
   const transcription *t = &s->lagrangian.transcription;
-  const round_summary summary = {
-      .progress = progress,
-      .fall = s->last_round.predicted_cost / progress.predicted_cost - 1,
-      .aim = transcription_minimises_time(t) ? bound - 1 : bound + t->scaling.cost_offset,
-      .is_settled = is_settled};
+  const double aim = transcription_minimises_time(t) ? bound - 1 : bound + t->scaling.cost_offset;
+  const round_summary summary = {.progress = progress,
+                                 .fall = s->last_round.predicted_cost / progress.predicted_cost - 1,
+                                 .aim = aim,
+                                 .is_settled = is_settled,
+                                 .is_brief = s->round_iterations <= 1,
+                                 .is_promising = (aim < INFINITY || s->is_tight) &&
+                                                 progress.predicted_cost < PROMISING_SHARE * aim};
   const bool stalled = progress.violation > greater(s->last_round.violation, FINE_VIOLATION) / 2;
   s->stalls = stalled ? s->stalls + 1 : 0;
   s->last_round = progress;
@@ -157,37 +195,43 @@ static trajopt_outcome reason_to_give_up(const trajopt_solver *s, const round_su
   const double optimistic = lesser(predicted, present + lesser(predicted - present, present) / 2);
   const double leeway = (s->phase == TRAJOPT_COARSE ? COARSE_LEEWAY : 0) +
                         (r->is_settled ? 0 : UNSETTLED_LEEWAY) + FALL_LEEWAY * clamp(r->fall, 0, 1);
-  return predicted > INFEASIBLE_RATIO * present ? TRAJOPT_LOCALLY_INFEASIBLE
-         : optimistic > r->aim * (1 + leeway)   ? TRAJOPT_CANNOT_BEAT_BOUND
-         : s->stalls > MAX_STALLS               ? TRAJOPT_STALLED
-         : s->rounds > MAX_ROUNDS               ? TRAJOPT_OUT_OF_ROUNDS
-                                                : TRAJOPT_RUNNING;
+  return predicted > INFEASIBLE_RATIO * present               ? TRAJOPT_LOCALLY_INFEASIBLE
+         : optimistic > r->aim * (1 + leeway)                 ? TRAJOPT_CANNOT_BEAT_BOUND
+         : s->stalls > (r->is_promising ? 2 : 1) * MAX_STALLS ? TRAJOPT_STALLED
+         : s->rounds > MAX_ROUNDS                             ? TRAJOPT_OUT_OF_ROUNDS
+                                                              : TRAJOPT_RUNNING;
 }
 
 static void prepare_next_round(trajopt_solver *s, const round_summary *r) {
   augmented_lagrangian *al = &s->lagrangian;
   const bool creeps = !r->is_settled && r->progress.predicted_cost < CREEP_RATIO * al->current.cost;
   lagrangian_update_multipliers(al);
-  al->penalty *= s->stalls > 0 ? PENALTY_RISE : creeps ? PENALTY_FALL : 1;
+  lagrangian_refit(al, r->progress.violation);
+  const double rise = r->is_brief ? STEEP_PENALTY_RISE : PENALTY_RISE;
+  al->penalty *= s->stalls > 0 ? rise : creeps ? PENALTY_FALL : 1;
 }
 
 static trajopt_outcome end_round(trajopt_solver *s, const round_summary *r, double bound) {
   const transcription *t = &s->lagrangian.transcription;
   const double steps = s->lagrangian.current.knots.steps;
+  const size_t intervals = s->lagrangian.current.knots.count;
   const double violation = r->progress.violation, predicted = r->progress.predicted_cost;
   const bool is_nearly_feasible = predicted < NEARLY_FEASIBLE_RATIO * s->lagrangian.current.cost;
   s->history.refuted += s->phase == TRAJOPT_FINE && s->rounds == 1 && !is_nearly_feasible;
 
   const trajopt_outcome reason = reason_to_give_up(s, r);
   if (reason != TRAJOPT_RUNNING) {
-    return reason;
+    const double factor = transcription_minimises_time(t) ? SALVAGE_DURATION_FACTOR : 1;
+    return r->is_promising && is_nearly_feasible && violation < FIRST_VIOLATION
+               ? begin_restoration(s, factor * steps, intervals, bound)
+               : reason;
   }
 
   // Hurry to a first solution, unless stretched steps are in doubt.
-  if (bound == INFINITY && !t->scaling.avoids_stretching && is_nearly_feasible &&
+  if (bound == INFINITY && !s->is_tight && !t->scaling.avoids_stretching && is_nearly_feasible &&
       violation < FIRST_VIOLATION) {
     s->usual_multiplier = greater(r->progress.multiplier_size, 1);
-    return begin_restoration(s, FIRST_DURATION_FACTOR * steps, bound);
+    return begin_restoration(s, FIRST_DURATION_FACTOR * steps, intervals, bound);
   }
 
   // The fine phase has converged.
@@ -195,7 +239,7 @@ static trajopt_outcome end_round(trajopt_solver *s, const round_summary *r, doub
     const double duration = transcription_minimises_time(t)
                                 ? clamp(r->aim, SHORTEST_DURATION_SHARE * predicted, predicted)
                                 : steps - ROUNDING_BIAS;
-    return begin_restoration(s, duration, bound);
+    return begin_restoration(s, duration, SIZE_MAX, bound);
   }
 
   // There is another round, on a finer grid if the coarse phase has converged.
@@ -219,11 +263,24 @@ static trajopt_outcome review_step(trajopt_solver *s, const trajopt_iteration *i
   if (s->phase == TRAJOPT_RESTORATION) {
     const trajopt_outcome outcome =
         restoration_review(&s->restoration, &s->lagrangian, &s->stepper, violation, bound, out);
+    const bool is_stuck = outcome == TRAJOPT_RESTORATION_FAILED ||
+                          (outcome == TRAJOPT_RUNNING && s->restoration.lengthenings > 1);
+    if (is_stuck && s->feasibility_count > 0 && !s->is_tight) {
+      return return_to_coarse_phase(s);
+    }
     s->history.refuted += outcome == TRAJOPT_RESTORATION_FAILED && !s->only_restores;
     return outcome;
   }
   const bool is_settled = fabs(it->step.predicted_decrease) / (double)it->intervals <
                           SETTLED_DECREASE + SETTLED_SHARE * it->penalty * violation * violation;
+  if (s->phase == TRAJOPT_FEASIBILITY) {
+    const feasibility_outcome outcome =
+        feasibility_review(&s->feasibility, &s->lagrangian, &s->stepper, violation, is_settled);
+    return outcome == FEASIBILITY_IS_NEAR   ? begin_restoration(s, it->steps, it->intervals, bound)
+           : outcome == FEASIBILITY_GOES_ON ? TRAJOPT_RUNNING
+           : violation < COARSE_VIOLATION   ? return_to_coarse_phase(s)
+                                            : TRAJOPT_STALLED;
+  }
   if (!is_settled && ++s->round_iterations < MAX_ROUND_ITERATIONS) {
     return TRAJOPT_RUNNING;
   }
@@ -241,7 +298,8 @@ trajopt_outcome trajopt_iterate(trajopt_solver *s, double bound, control_path *o
   trajopt_iteration it = {.run = s->runs,
                           .iteration = ++s->iterations,
                           .phase = s->phase,
-                          .round = s->rounds,
+                          .round =
+                              s->phase == TRAJOPT_FEASIBILITY ? s->feasibility.rounds : s->rounds,
                           .penalty = al->penalty,
                           .step = step,
                           .intervals = al->current.knots.count,

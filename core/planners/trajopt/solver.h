@@ -11,18 +11,23 @@
 //     levenberg_marquardt   an iteration: one damped step on the merit function
 //       linearisation       Jacobians by forward differences
 //       stagewise_qp        the step's QP, by an interior-point method
+//     feasibility           a quick way to a first solution
 //     restoration           exact feasibility, and the rollout that gives the result
 //
-// Guesses come from initial_guess and smoothing_moves. A run has three phases:
+// Guesses come from initial_guess, policy_search and smoothing_moves. A run has three phases:
 // 1. Coarse: the guess's few knots, and a free duration. Most runs end here.
 // 2. Fine: a knot for each step, as far as there is room, so that steps are hardly stretched. A run
 //    usually skips this if there is no solution yet, since a quick one is then worth more.
 // 3. Restoration: the duration is fixed, and the last violation removed.
 //
+// A run that only needs some solution has the phase of feasibility.h in place of the first two, and
+// keeps its few knots. It falls back on them if it comes near a solution and cannot reach one.
+//
 // To watch it work on a problem, run `make trajopt-log PROBLEM=file.json`.
 #ifndef PLANNERS_TRAJOPT_SOLVER_H
 #define PLANNERS_TRAJOPT_SOLVER_H
 
+#include "planners/trajopt/feasibility.h"
 #include "planners/trajopt/restoration.h"
 
 // What one iteration did. Costs are in the cost's unit, and include the scaling's offset.
@@ -50,14 +55,17 @@ typedef struct {
 typedef struct {
   augmented_lagrangian lagrangian;
   levenberg_marquardt stepper;
+  feasibility feasibility;
   restoration restoration;
   trajopt_observer observer;  // the owner may set it
 
   // Of the present run, or the last.
   trajopt_outcome outcome;
   trajopt_phase phase;
-  bool is_thorough;    // it goes through the fine phase even for a slight gain
-  bool only_restores;  // it began in the last phase
+  bool is_thorough;          // it goes through the fine phase even for a slight gain
+  bool only_restores;        // it began in the last phase
+  size_t feasibility_count;  // the intervals of its feasibility phase; 0 if it has had none
+  bool is_tight;             // that phase came near a solution and could not reach one
   size_t iterations;
   int rounds;                      // in this phase
   int round_iterations;            // in this round
@@ -77,6 +85,9 @@ void trajopt_reserve(trajopt_solver *s, arena *a, simulator *sim, size_t max_int
 // the first round leaves defects of about its inverse. A high one keeps the run near its guess.
 void trajopt_begin(trajopt_solver *s, const knots *guess, const nlp_scaling *scaling,
                    double relative_penalty, bool is_thorough);
+
+// Begins a run that looks for any solution, and hardly minds its cost.
+void trajopt_begin_feasibility(trajopt_solver *s, const knots *guess, const nlp_scaling *scaling);
 
 // Begins a run at its last phase, for a guess that has the wanted duration already.
 void trajopt_begin_restoration(trajopt_solver *s, const knots *guess, const nlp_scaling *scaling);

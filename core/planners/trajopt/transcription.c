@@ -8,15 +8,18 @@
 // These values were found by trial.
 enum {
   // Steps in an interval. More follow the dynamics better, and every evaluation costs as much more.
-  MAX_LONG_STEPS = 8,
+  MAX_LONG_STEPS = 16,
   MAX_STRETCHED_STEPS = 32,
 
   SAMPLED_KNOTS = 3,  // on which the work of the path constraints is measured
 };
 
-// Long steps are taken in intervals of more than the first number of steps. They are halved while
-// they span more than the second, and halving moves the ends by more than LONG_STEP_ERROR units.
-static const double LEAST_LONG_INTERVAL = 1.2, EXACT_LONG_STEP = 3, LONG_STEP_ERROR = 0.01;
+// Long steps are taken in intervals of more than this many steps. One that spans no more than the
+// next two is accurate as it is: if the robot integrates it, and if it is extrapolated.
+static const double LEAST_LONG_INTERVAL = 1.2, SHORTEST_INTEGRATED = 2, SHORTEST_EXTRAPOLATED = 3;
+
+// The error, in units, that long steps may have in finding derivatives, which only steer a step.
+static const double ROUGH_ERROR = 0.02;
 
 // Obstacles are seen from this far, in the distance that the body can cover in one interval. A step
 // may run into one that it has not seen, and a longer range makes the distance queries slower.
@@ -102,28 +105,43 @@ static double ends_apart(const transcription *t, batch a, batch b, size_t count)
   return sqrt(squares / (double)count);
 }
 
-static void choose_substeps(transcription *t, const knots *k) {
-  const double interval = k->steps / (double)k->count;
-  t->takes_long_steps =
-      !t->time_is_fixed && !t->scaling.avoids_stretching && interval > LEAST_LONG_INTERVAL;
-  if (!t->takes_long_steps) {
-    t->substeps = t->time_is_fixed ? (size_t)k->steps / k->count
-                                   : (size_t)clamp(round(interval), 1, MAX_STRETCHED_STEPS);
-    return;
-  }
+// Doubles the long steps until that hardly moves the ends, or they are short anyway.
+static void count_long_steps(transcription *t, const knots *k, double interval) {
+  const bool is_curved = robot_steps_are_curved(t->sim->robot);
+  const double shortest = is_curved ? SHORTEST_INTEGRATED : SHORTEST_EXTRAPOLATED;
   const batch *ends = t->compared_ends;
-  t->substeps = 1;
+  t->long_step_count = 1;
   for (size_t n = 0;
-       t->substeps < MAX_LONG_STEPS && interval > EXACT_LONG_STEP * (double)t->substeps; n++) {
+       t->long_step_count < MAX_LONG_STEPS && interval > shortest * (double)t->long_step_count;
+       n++) {
     if (n == 0) {
       transcription_shoot(t, k, ends[0]);
     }
-    t->substeps *= 2;
+    t->long_step_count *= 2;
     transcription_shoot(t, k, ends[(n + 1) % 2]);
-    if (ends_apart(t, ends[0], ends[1], k->count) < LONG_STEP_ERROR) {
-      t->substeps /= 2;
+    const double error = ends_apart(t, ends[0], ends[1], k->count);
+    if (error < ROUGH_ERROR && t->rough_step_count == 0) {
+      t->rough_step_count = t->long_step_count / 2;
+    }
+    if (error < t->allowed_error) {
+      t->long_step_error = error;
+      t->long_step_count /= 2;
       return;
     }
+  }
+
+  // With a fixed time the robot's own steps are exact, and then hardly more work.
+  t->long_step_count = t->time_is_fixed ? 0 : t->long_step_count;
+}
+
+static void choose_substeps(transcription *t, const knots *k) {
+  const double interval = k->steps / (double)k->count;
+  t->substeps = t->time_is_fixed ? (size_t)k->steps / k->count
+                                 : (size_t)clamp(round(interval), 1, MAX_STRETCHED_STEPS);
+  t->long_step_count = t->rough_step_count = 0;
+  t->long_step_error = 0;
+  if (t->allowed_error > 0 && !t->scaling.avoids_stretching && interval > LEAST_LONG_INTERVAL) {
+    count_long_steps(t, k, interval);
   }
 }
 
@@ -150,6 +168,7 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed) {
   for (size_t i = 0; i < r->state_size; i++) {
     t->units[i] = t->scaling.rates[i] * interval;
     travel = greater(travel, t->units[i] * (robot_is_position(r, i) ? 1 : r->lipschitz[i]));
+    t->units[i] *= t->scaling.authority;
     find_bounds(t, i);
   }
 
@@ -165,14 +184,16 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed) {
 
 void transcription_shoot(transcription *t, const knots *k, batch ends) {
   const robot *r = t->sim->robot;
-  const double stretch = k->steps / (double)(k->count * t->substeps);
+  const size_t parts = t->long_step_count > 0 ? t->long_step_count : t->substeps;
+  const double interval = t->time_is_fixed ? (double)t->substeps : k->steps / (double)k->count;
+  const double stretch = interval / (double)parts;
 
   // All intervals step side by side. Two buffers alternate, so that the last step fills `ends`.
   const batch buffers[2] = {ends, t->spare_states};
   batch from = k->states;
-  for (size_t left = t->substeps; left-- > 0 && !simulator_stopped(t->sim);) {
+  for (size_t left = parts; left-- > 0 && !simulator_stopped(t->sim);) {
     const batch to = buffers[left % 2];
-    if (t->takes_long_steps && stretch >= 1) {
+    if (t->long_step_count > 0 && stretch >= 1) {
       long_step(t->sim, &t->long_steps, from, k->controls, to, k->count, stretch);
     } else {
       simulator_advance(t->sim, from, k->controls, to, k->count);
@@ -184,9 +205,13 @@ void transcription_shoot(transcription *t, const knots *k, batch ends) {
   }
 
   if (t->longer > 0) {
-    simulator_advance(t->sim, ends, k->controls, t->spare_states, t->longer);
-    for (size_t i = 0; i < r->state_size; i++) {
-      copy_numbers(batch_row(ends, i), batch_row(t->spare_states, i), t->longer);
+    simulator_advance(t->sim, ends, k->controls, t->spare_states, k->count);
+    for (size_t at = 0, left_over = 0; at < k->count; at++) {
+      left_over += t->longer;
+      for (size_t i = 0; i < r->state_size && left_over >= k->count; i++) {
+        batch_row(ends, i)[at] = batch_row(t->spare_states, i)[at];
+      }
+      left_over -= left_over >= k->count ? k->count : 0;
     }
   }
 }

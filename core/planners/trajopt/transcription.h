@@ -24,7 +24,8 @@
 //
 // Three scalings let one set of tuning constants serve every robot:
 // - A component's `unit` is what the robot can change it by in one interval. A defect of 0.1 thus
-//   means a tenth more speed or force than the robot has, whatever the problem's own units.
+//   means a tenth more speed or force than the robot has, whatever the problem's own units. Where
+//   the controls are weak beside gravity or a spring, the units shrink to match.
 // - The logarithm makes the cost's unit irrelevant. The factor N makes the objective grow with the
 //   grid as sums over the intervals do, so a defect's multiplier does not depend on the grid.
 // - The time scale T_0 / T, where T_0 is the duration when the units were chosen, makes defects
@@ -67,11 +68,16 @@ typedef struct {
   size_t path_count;        // of path constraints on each state
   size_t inequality_count;  // the entries of g
 
-  // An interval has S = `substeps` steps. If the time is fixed, the first `longer` intervals have
-  // one more, and no step is stretched.
+  // An interval has S = `substeps` steps. If the time is fixed, `longer` of them, evenly
+  // spread, have one more, and no step is stretched.
   bool time_is_fixed;
   size_t substeps, longer;
-  bool takes_long_steps;  // and not stretched ones
+
+  // Unless it is 0, so many long steps stand in for those S. Errors are in units.
+  size_t long_step_count;
+  size_t rough_step_count;  // of long steps that would do for derivatives; 0 if none is known to
+  double allowed_error;     // the caller sets it; 0 rules long steps out
+  double long_step_error;   // as measured; 0 if it was not
 
   double reference_steps;  // T_0
   double units[MABRRT_MAX_DIMENSIONS];

@@ -4,14 +4,17 @@
 // 1. an edit that may make a solution smoother, when one is due (smoothing.h);
 // 2. the user's warm start, or by chance another method's seed path;
 // 3. the best solution, if it is new: this is called polishing it;
-// 4. by chance, the best solution with random perturbations;
-// 5. a new geometric route from RRT-Connect, often through a random via point.
+// 4. the rollout of a simple policy, when one is due (policy_guesses.h);
+// 5. by chance, the best solution with random perturbations;
+// 6. a new geometric route from RRT-Connect, often through a random via point.
 //
-// An iteration of the method grows the route a little, or begins a run, or takes one step of it.
+// An iteration of the method grows the route a little, or simulates policies a little, or begins a
+// run, or takes one step of it.
 #include "search/methods/optimise.h"
 
 #include "planners/trajopt/initial_guess.h"
 #include "search/hindsight.h"
+#include "search/methods/policy_guesses.h"
 #include "search/methods/smoothing.h"
 #include "search/methods/via_points.h"
 
@@ -40,7 +43,7 @@ enum {
 
 // With a warm start to repair, which is the quickest way to a good solution; before the first
 // solution; after it; and after it where `shortcut` improves solutions too.
-static const double WARM_PRIOR = 20, UNSOLVED_PRIOR = 2, SOLVED_PRIOR = 3, SHARED_PRIOR = 1;
+static const double WARM_PRIOR = 20, UNSOLVED_PRIOR = 8, SOLVED_PRIOR = 3, SHARED_PRIOR = 1;
 
 // A run gives nothing until it ends, so the other methods go first, in case the problem is easy.
 // They get this many steps for each of the n + m + 2 evaluations in an iteration.
@@ -56,14 +59,26 @@ static const double HALVING_RUNS = 2;
 static const double SEED_CHANCE = 0.6, PERTURB_CHANCE = 0.35, VIA_CHANCE = 0.5;
 
 // An interval of the coarse grid lasts no more than so many steps at top speed, so that it cannot
-// skip an obstacle, nor so many of the guess's own. Their count is kept within a range, and then
-// varied so that runs do not all meet the same errors of the grid.
-static const double FAST_STEPS_PER_INTERVAL = 7, STEPS_PER_INTERVAL = 25;
+// skip an obstacle, nor so many of the guess's own; and each swing has several. Their count is kept
+// within a range, and then varied so that runs do not all meet the same errors of the grid.
+static const double FAST_STEPS_PER_INTERVAL = 7, STEPS_PER_INTERVAL = 60, INTERVALS_PER_SWING = 6;
 static const double COARSE_INTERVALS[] = {30, 200}, INTERVAL_JITTER[] = {1, 1.4};
 
 // A route's duration: over the best solution's, or while there is none, over its time at top speed.
 // A guess that is too slow only takes longer to converge, but one that is too fast may never.
 static const double DURATION_OVER_BEST[] = {0.8, 1.6}, DURATION_OVER_FASTEST[] = {1.5, 6};
+
+// The most steps that a straight line is believed to need, beyond what its route does. A component
+// that starts slowly, as a glider's latitude does, has a rate that is far too low.
+static const double MOST_LINE_STEPS = 1000;
+
+// While there is no solution, the chance that a run looks for any. Lowering the cost takes another
+// way, which sometimes gets round what has stopped the others.
+static const double FEASIBILITY_CHANCE = 0.75;
+
+// Polishing that leaves less than this share of the cost is repeated, since its scales were far
+// off.
+static const double REPOLISHING_SHARE = 0.8;
 
 // The `size` of guess_perturb for the best solution, and for a route; the very first route gets the
 // least. Positions get less, so as to stay clear of obstacles: a share of that size, or a fixed
@@ -73,20 +88,22 @@ static const double BEST_POSITION_SHARE = 0.3, ROUTE_POSITION_PERTURBATION = 0.0
 
 // The `relative_penalty` of trajopt_begin. A path is nearly feasible and worth staying near, while
 // a route needs freedom; but a low penalty would let a point be pulled through thin walls.
-static const double PATH_PENALTY[] = {10, 300}, ROUTE_PENALTY[] = {3, 400},
+static const double PATH_PENALTY[] = {40, 1200}, ROUTE_PENALTY[] = {3, 400},
                     POINT_ROUTE_PENALTY[] = {20, 400};
 
 typedef struct {
   trajopt_solver solver;
   knots guess;
+  measured_rates rates;
   smoothing smoothing;
+  policy_guesses policies;
   size_t polished_version;  // of the incumbent
   double work;              // all of this method's
 
   // Of the present run.
   method_id source;  // of its seed path, who shares any reward; or NO_METHOD
   bool is_warm;      // it is from the warm start
-  bool is_smoothing;
+  bool is_smoothing, is_from_policy;
 
   rrt_connect rrt_connect;
   polyline route;
@@ -100,10 +117,11 @@ static void *reserve(search *s, arena *a, size_t room) {
       min_size(room / ROOM_PER_INTERVAL,
                MAX_QP_BYTES / stagewise_qp_stage_bytes(r->state_size, r->control_size));
   const size_t intervals = max_size(min_size(fitting, MAX_INTERVALS), MIN_INTERVALS);
-  optimiser own = {.route_tries = FIRST_ROUTE_TRIES};
+  optimiser own = {.rates = measured_rates_create(r), .route_tries = FIRST_ROUTE_TRIES};
   trajopt_reserve(&own.solver, a, &s->sim, intervals);
   knots_reserve(&own.guess, a, r, intervals);
   smoothing_reserve(&own.smoothing, a, s, intervals);
+  policy_search_reserve(&own.policies.search, a, &s->sim);
   rrt_connect_reserve(&own.rrt_connect, a, &s->sim,
                       min_size(room / ROOM_PER_ROUTE_NODE, MAX_ROUTE_NODES));
   polyline_reserve(&own.route, a, r, s->trial.capacity);
@@ -160,8 +178,11 @@ static double draw_from(const double range[2], search *s) {
 }
 
 // For a guess of `steps`, whose route would take `least_steps` at top speed.
-static size_t draw_intervals(const optimiser *own, search *s, double least_steps, double steps) {
-  const double needed = greater(least_steps / FAST_STEPS_PER_INTERVAL, steps / STEPS_PER_INTERVAL);
+static size_t draw_intervals(const optimiser *own, search *s, double least_steps, double steps,
+                             double swings) {
+  const bool has_obstacles = own->solver.lagrangian.transcription.path_count > 0;
+  const double needed = greater(has_obstacles ? least_steps / FAST_STEPS_PER_INTERVAL : 0,
+                                greater(steps / STEPS_PER_INTERVAL, INTERVALS_PER_SWING * swings));
   const double wanted = clamp(needed, COARSE_INTERVALS[0], COARSE_INTERVALS[1]) *
                         rng_between(&s->random, INTERVAL_JITTER[0], INTERVAL_JITTER[1]);
   return (size_t)clamp(lesser(wanted, steps), MIN_INTERVALS,
@@ -169,11 +190,25 @@ static size_t draw_intervals(const optimiser *own, search *s, double least_steps
 }
 
 // Perturbs the guess, and returns a scaling for it.
-static nlp_scaling finish_guess(optimiser *own, search *s, double size, double position_size) {
-  const nlp_scaling scaling =
-      scaling_draw(&own->guess, &s->sim, own->solver.history, s->incumbent.bound, &s->random);
+static nlp_scaling finish_guess(optimiser *own, search *s, bool is_motion, double size,
+                                double position_size) {
+  measured_rates_update(&own->rates, &s->problem->robot, &own->guess, is_motion);
+  const nlp_scaling scaling = scaling_draw(&own->guess, &own->rates, &s->sim, own->solver.history,
+                                           s->incumbent.bound, &s->random);
   guess_perturb(&own->guess, &s->problem->robot, scaling.rates, &s->random, size, position_size);
   return scaling;
+}
+
+// A warm start was a good solution once, and is not to be spoilt for the sake of a quick one.
+static void begin_run(optimiser *own, search *s, const nlp_scaling *scaling,
+                      const double penalties[2], bool is_polishing) {
+  if (s->incumbent.bound == INFINITY && !own->is_warm &&
+      (own->solver.history.begun == 0 || own->is_from_policy ||
+       rng_unit(&s->random) < FEASIBILITY_CHANCE)) {
+    trajopt_begin_feasibility(&own->solver, &own->guess, scaling);
+  } else {
+    trajopt_begin(&own->solver, &own->guess, scaling, draw_from(penalties, s), is_polishing);
+  }
 }
 
 static void begin_from_path(optimiser *own, search *s, const control_path *c, double perturbation) {
@@ -186,14 +221,14 @@ static void begin_from_path(optimiser *own, search *s, const control_path *c, do
     rrt_connect_project(&own->rrt_connect, pose);
     polyline_add(&own->route, pose);
   }
-  const size_t intervals =
-      draw_intervals(own, s, guess_least_steps(r, &own->route), (double)control_path_steps(c));
+  const size_t intervals = draw_intervals(own, s, guess_least_steps(r, &own->route),
+                                          (double)control_path_steps(c), guess_count_swings(r, c));
 
   knots_from_control_path(&own->guess, r, c, intervals);
   const nlp_scaling scaling =
-      finish_guess(own, s, perturbation, BEST_POSITION_SHARE * perturbation);
+      finish_guess(own, s, true, perturbation, BEST_POSITION_SHARE * perturbation);
   const bool is_polishing = c == &s->incumbent.best && perturbation == 0;
-  trajopt_begin(&own->solver, &own->guess, &scaling, draw_from(PATH_PENALTY, s), is_polishing);
+  begin_run(own, s, &scaling, PATH_PENALTY, is_polishing);
 }
 
 static void begin_from_route(optimiser *own, search *s) {
@@ -203,8 +238,8 @@ static void begin_from_route(optimiser *own, search *s) {
 
   // Draw a duration.
   const double least = guess_least_steps(r, &own->route);
-  const double fastest =
-      greater(greater(least, line_steps(r, s->problem->start, end)), (double)r->max_steps);
+  const double straight = lesser(line_steps(r, s->problem->start, end), MOST_LINE_STEPS);
+  const double fastest = greater(greater(least, straight), (double)r->max_steps);
   const double steps =
       incumbent_has_path(&s->incumbent)
           ? (double)control_path_steps(&s->incumbent.best) * draw_from(DURATION_OVER_BEST, s)
@@ -213,14 +248,13 @@ static void begin_from_route(optimiser *own, search *s) {
 
   // Lay the knots along the route, and perturb them.
   guess_along(&own->guess, &own->rrt_connect, &own->route, end,
-              draw_intervals(own, s, least, steps));
+              draw_intervals(own, s, least, steps, 0));
   const double largest = ROUTE_PERTURBATION[own->solver.history.begun > 0 ? 1 : 0];
   const double size = rng_log_uniform(&s->random, ROUTE_PERTURBATION[0], largest);
-  const nlp_scaling scaling = finish_guess(own, s, size, ROUTE_POSITION_PERTURBATION);
+  const nlp_scaling scaling = finish_guess(own, s, false, size, ROUTE_POSITION_PERTURBATION);
 
   const bool is_point = r->part_count == 0 && r->position_size > 0;
-  trajopt_begin(&own->solver, &own->guess, &scaling,
-                draw_from(is_point ? POINT_ROUTE_PENALTY : ROUTE_PENALTY, s), false);
+  begin_run(own, s, &scaling, is_point ? POINT_ROUTE_PENALTY : ROUTE_PENALTY, false);
 }
 
 static void begin_route(optimiser *own, search *s) {
@@ -248,6 +282,13 @@ static void grow_route(optimiser *own, search *s) {
   }
 }
 
+static void search_policies(optimiser *own, search *s) {
+  const control_path *rollout = policy_guesses_continue(&own->policies, s);
+  if (rollout) {
+    begin_from_path(own, s, rollout, 0);
+  }
+}
+
 // Once there is a solution, the seed paths are left to `shortcut` if that is in the portfolio.
 static const seed_path *choose_seed_path(const optimiser *own, search *s) {
   if (search_has_method(s, METHOD_SHORTCUT) && incumbent_has_path(&s->incumbent)) {
@@ -266,17 +307,24 @@ static void choose_guess(optimiser *own, search *s) {
   const bool needs_polish =
       incumbent_has_path(inc) && own->polished_version != inc->version && !inc->is_adopted;
 
+  own->is_from_policy = false;
+
   // A best solution is not smoothed until it has been polished.
   own->is_smoothing =
       smoothing_propose(&own->smoothing, s, needs_polish ? 0 : own->work, &own->guess);
   if (own->is_smoothing) {
     own->is_warm = false;
-    const nlp_scaling scaling = finish_guess(own, s, 0, 0);
+    const nlp_scaling scaling = finish_guess(own, s, true, 0, 0);
     trajopt_begin_restoration(&own->solver, &own->guess, &scaling);
     return;
   }
 
-  const seed_path *seed = choose_seed_path(own, s);
+  // A policy's rollout is likely to come nearer than the other methods' misses.
+  const bool wants_policy =
+      policy_guesses_are_due(&own->policies, s, own->solver.history, own->work);
+  const bool skips_seeds =
+      wants_policy && inc->bound == INFINITY && !s->seed_paths.from[WARM_START].is_waiting;
+  const seed_path *seed = skips_seeds ? NULL : choose_seed_path(own, s);
   own->source = seed ? seed->source : NO_METHOD;
   own->is_warm = seed && seed->source == WARM_START;
   if (seed) {
@@ -284,6 +332,9 @@ static void choose_guess(optimiser *own, search *s) {
   } else if (needs_polish) {
     own->polished_version = inc->version;
     begin_from_path(own, s, &inc->best, 0);
+  } else if (wants_policy) {
+    own->is_from_policy = true;
+    policy_guesses_begin(&own->policies, s);
   } else if (incumbent_has_path(inc) && rng_unit(&s->random) < PERTURB_CHANCE) {
     begin_from_path(own, s, &inc->best, draw_from(BEST_PERTURBATION, s));
   } else {
@@ -314,9 +365,11 @@ static void end_run(optimiser *own, search *s, const control_path *result) {
       (own->solver.is_thorough || own->is_smoothing) && own->polished_version == inc->version;
   const control_path *solution = smoothing_review(&own->smoothing, s, result);
   if (solution) {
+    const double least = REPOLISHING_SHARE * inc->bound;
     search_offer(s, solution, METHOD_OPTIMISE, own->source);
     hindsight_record_path(s, solution);
-    own->polished_version = is_polished ? inc->version : own->polished_version;
+    own->polished_version =
+        is_polished && inc->bound > least ? inc->version : own->polished_version;
     own->source = NO_METHOD;
     s->seed_paths.from[WARM_START].is_waiting = false;
   }
@@ -327,6 +380,8 @@ static search_outcome iterate(search *s) {
   const double before = s->sim.work;
   if (own->is_routing) {
     grow_route(own, s);
+  } else if (own->policies.is_searching) {
+    search_policies(own, s);
   } else if (!trajopt_is_running(&own->solver)) {
     choose_guess(own, s);
   } else {
@@ -335,6 +390,7 @@ static search_outcome iterate(search *s) {
       end_run(own, s, outcome == TRAJOPT_SOLVED ? &s->trial : NULL);
     }
   }
+  own->policies.work += own->is_from_policy ? s->sim.work - before : 0;
   own->work += s->sim.work - before;
   if (own->is_smoothing) {
     smoothing_charge(&own->smoothing, s->sim.work - before);
