@@ -16,7 +16,7 @@ enum {
 // A round has settled when a step predicts, for each interval, less than this decrease of the merit
 // (about a share of the cost), plus a share of penalty x violation^2. The second is about what the
 // next update of the multipliers will change the merit by, so finer steps would be wasted.
-static const double SETTLED_DECREASE = 3e-4, SETTLED_SHARE = 0.02;
+static const double SETTLED_DECREASE = 1.5e-4, SETTLED_SHARE = 0.02;
 
 // Factors on the penalty. It rises after a stall, to force the violation down. It falls if a round
 // has not settled although its predicted cost is within CREEP_RATIO of the present one: the steps
@@ -36,7 +36,7 @@ static const double TIGHT_PENALTY = 1000;
 static const double FIRST_VIOLATION = 0.02, COARSE_VIOLATION = 0.015, FINE_VIOLATION = 0.002;
 
 // The predicted cost must also have changed by less than these shares in the last round.
-static const double COARSE_CHANGE = 0.01, FINE_CHANGE = 0.005;
+static const double COARSE_CHANGE = 0.004, FINE_CHANGE = 0.005;
 
 // Predicted costs, over the present cost. Below the first the constraints are cheap to meet; above
 // the second the multipliers are growing without bound, as they do where no feasible point is near.
@@ -45,10 +45,14 @@ static const double NEARLY_FEASIBLE_RATIO = 1.1, INFEASIBLE_RATIO = 5;
 // A first solution is given this factor more time than it needs, which makes it easy to restore.
 static const double FIRST_DURATION_FACTOR = 1.05;
 
+// A coarse phase that converges below this share of the aim is restored on its own grid, if the
+// owner is in a hurry. Such a gain should not wait for a fine phase, nor be lost if that fails.
+static const double LARGE_GAIN_SHARE = 0.8;
+
 // A run is promising if it predicts less than this share of the aim. It may stall for twice as
 // long. If it then has to give up while nearly feasible, it is restored as it is, with a little
 // more time.
-static const double PROMISING_SHARE = 0.9, SALVAGE_DURATION_FACTOR = 1.02;
+static const double PROMISING_SHARE = 0.9, SPARE_TIME_FACTOR = 1.02;
 
 // A fine phase is expensive, and most would only find the best solution again. Those that promise
 // less than SLIGHT_GAIN, a share of the cost, begin only while all fine phases have taken less than
@@ -152,6 +156,13 @@ void trajopt_begin_restoration(trajopt_solver *s, const knots *guess, const nlp_
   s->outcome = begin_restoration(s, guess->steps, SIZE_MAX, INFINITY);
 }
 
+static trajopt_outcome restore_as_it_is(trajopt_solver *s, double bound) {
+  const knots *k = &s->lagrangian.current.knots;
+  const double factor =
+      transcription_minimises_time(&s->lagrangian.transcription) ? SPARE_TIME_FACTOR : 1;
+  return begin_restoration(s, factor * k->steps, k->count, bound);
+}
+
 static trajopt_outcome begin_fine_phase(trajopt_solver *s, const round_summary *r) {
   augmented_lagrangian *al = &s->lagrangian;
   s->usual_multiplier = sqrt(s->usual_multiplier * greater(r->progress.multiplier_size, 1));
@@ -221,10 +232,7 @@ static trajopt_outcome end_round(trajopt_solver *s, const round_summary *r, doub
 
   const trajopt_outcome reason = reason_to_give_up(s, r);
   if (reason != TRAJOPT_RUNNING) {
-    const double factor = transcription_minimises_time(t) ? SALVAGE_DURATION_FACTOR : 1;
-    return r->is_promising && is_nearly_feasible && violation < FIRST_VIOLATION
-               ? begin_restoration(s, factor * steps, intervals, bound)
-               : reason;
+    return r->is_promising && violation < FIRST_VIOLATION ? restore_as_it_is(s, bound) : reason;
   }
 
   // Hurry to a first solution, unless stretched steps are in doubt.
@@ -246,7 +254,9 @@ static trajopt_outcome end_round(trajopt_solver *s, const round_summary *r, doub
   prepare_next_round(s, r);
   if (s->phase == TRAJOPT_COARSE && is_nearly_feasible && violation < COARSE_VIOLATION &&
       fabs(r->fall) < COARSE_CHANGE) {
-    return begin_fine_phase(s, r);
+    const bool hurries =
+        s->hurries_large_gains && r->aim < INFINITY && predicted < LARGE_GAIN_SHARE * r->aim;
+    return hurries ? restore_as_it_is(s, bound) : begin_fine_phase(s, r);
   }
   return TRAJOPT_RUNNING;
 }

@@ -57,7 +57,10 @@ typedef struct {
   levenberg_marquardt stepper;
   feasibility feasibility;
   restoration restoration;
-  trajopt_observer observer;  // the owner may set it
+
+  // The owner may set these.
+  trajopt_observer observer;
+  bool hurries_large_gains;  // it skips their fine phase, since the owner will polish the result
 
   // Of the present run, or the last.
   trajopt_outcome outcome;

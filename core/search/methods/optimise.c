@@ -76,9 +76,9 @@ static const double MOST_LINE_STEPS = 1000;
 // way, which sometimes gets round what has stopped the others.
 static const double FEASIBILITY_CHANCE = 0.75;
 
-// Polishing that leaves less than this share of the cost is repeated, since its scales were far
-// off.
-static const double REPOLISHING_SHARE = 0.8;
+// Polishing that leaves less than this share of the cost is repeated: its scales were far off, or
+// it skipped the fine phase.
+static const double REPOLISHING_SHARE = 0.9;
 
 // The `size` of guess_perturb for the best solution, and for a route; the very first route gets the
 // least. Positions get less, so as to stay clear of obstacles: a share of that size, or a fixed
@@ -119,6 +119,7 @@ static void *reserve(search *s, arena *a, size_t room) {
   const size_t intervals = max_size(min_size(fitting, MAX_INTERVALS), MIN_INTERVALS);
   optimiser own = {.rates = measured_rates_create(r), .route_tries = FIRST_ROUTE_TRIES};
   trajopt_reserve(&own.solver, a, &s->sim, intervals);
+  own.solver.hurries_large_gains = true;
   knots_reserve(&own.guess, a, r, intervals);
   smoothing_reserve(&own.smoothing, a, s, intervals);
   policy_search_reserve(&own.policies.search, a, &s->sim);
