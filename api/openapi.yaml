@@ -1486,7 +1486,7 @@ components:
           propertyNames: {$ref: '#/components/schemas/ArmKind'}
           additionalProperties: {type: boolean}
 
-    ArmKind: {enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut]}
+    ArmKind: {enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut, manoeuvre]}
 
     Status: {enum: [queued, running, finished, cancelled, failed]}
 

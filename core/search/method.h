@@ -45,7 +45,8 @@ typedef struct {
   X(METHOD_REFINE, refine_method)                                                                  \
   X(METHOD_OPTIMISE, optimise_method)                                                              \
   X(METHOD_CONNECT, connect_method)                                                                \
-  X(METHOD_SHORTCUT, shortcut_method)
+  X(METHOD_SHORTCUT, shortcut_method)                                                              \
+  X(METHOD_MANOEUVRE, manoeuvre_method)
 
 #define NUMBER_METHOD(id, name) id,
 #define DECLARE_METHOD(id, name) extern const method name;

@@ -79,6 +79,15 @@ bool control_path_drive_untested(control_path *c, simulator *sim, const double *
   return drive(c, sim, control, steps, false);
 }
 
+bool control_path_follow(control_path *c, simulator *sim, const control_path *other, size_t first) {
+  bool is_valid = true;
+  for (size_t edge = first; edge < other->count && is_valid; edge++) {
+    is_valid = control_path_drive(c, sim, control_path_control(other, edge),
+                                  control_path_hold(other, edge));
+  }
+  return is_valid;
+}
+
 void control_path_copy(control_path *to, const control_path *from, size_t count) {
   to->count = count;
   to->arrives = from->arrives && count == from->count;

@@ -77,6 +77,9 @@ bool control_path_drive(control_path *c, simulator *sim, const double *control, 
 bool control_path_drive_untested(control_path *c, simulator *sim, const double *control,
                                  size_t steps);
 
+// Drives the controls of another path, from its edge `first` on, and returns false as that does.
+bool control_path_follow(control_path *c, simulator *sim, const control_path *other, size_t first);
+
 // Copies the first `count` edges. Both must have the same capacity.
 void control_path_copy(control_path *to, const control_path *from, size_t count);
 

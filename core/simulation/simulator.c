@@ -133,6 +133,15 @@ size_t simulator_valid_steps(simulator *sim, const double *control, size_t steps
   return simulator_stopped(sim) ? 0 : valid;
 }
 
+size_t simulator_valid_steps_backwards(simulator *sim, const double *control, size_t steps) {
+  validity_rules rules = sim->rules;
+  rules.control = control;
+  fault found = KERNEL(first_fault, sim->isa, &rules, batch_from(sim->path, 1), sim->path, steps);
+  size_t valid = found.kind == FAULT_NONE ? steps : found.index;
+  simulator_charge(sim, CALL_WORK + (double)round_up(valid + 1, MAX_LANES) * sim->test_work);
+  return simulator_stopped(sim) ? 0 : valid;
+}
+
 size_t simulator_arrival(simulator *sim, size_t steps) {
   size_t outside = goal_first_inside(&sim->problem->goal, sim->robot, sim->isa,
                                      batch_from(sim->path, 1), steps, sim->scratch);

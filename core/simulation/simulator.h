@@ -86,6 +86,10 @@ size_t simulator_valid_steps(simulator *sim, const double *control, size_t steps
 size_t simulator_arrival(simulator *sim, size_t steps);
 edge_score simulator_score(simulator *sim, const double *control, size_t steps);
 
+// As `simulator_valid_steps`, for a `path` that goes back in time: each state steps to the one
+// before.
+size_t simulator_valid_steps_backwards(simulator *sim, const double *control, size_t steps);
+
 // Whether one state is valid.
 bool simulator_allows(simulator *sim, const double *state);
 
