@@ -85,7 +85,9 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
     leave_queue(pool, job);
     fair_queue_note_start(pool->jobs, job, ++pool->starts);
     job_notify(job);
-    pthread_cond_broadcast(&pool->work);  // others may join it now
+    if (job->memory_plan.workers > 1 || pool->waiting_jobs > 0) {
+      pthread_cond_broadcast(&pool->work);  // others may join it now
+    }
   }
   job->planning++;
   job->present++;

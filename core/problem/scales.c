@@ -268,6 +268,17 @@ static void probe_motion(robot *r, const double *start, size_t probes) {
   }
 }
 
+// A manipulator needs no probes: all its joints can go at full speed at once, from any state.
+static void derive_motion(robot *r) {
+  const double still[MABRRT_MAX_DIMENSIONS] = {0};
+  for (size_t i = 0; i < r->state_size; i++) {
+    r->rates[i] = r->step * robot_control_limit(r, i);
+  }
+  r->stride = greater(metric_distance(&r->metric, still, r->rates), 1 / LARGEST_NUMBER);
+  r->reach = r->stride * (double)r->max_steps;
+  r->sweep = robot_travel(r, still, r->rates);
+}
+
 // Where a side has no bound, states are drawn from twice the range that is known.
 static void widen_free_sides(robot *r) {
   for (size_t i = 0; i < r->state_size; i++) {
@@ -324,7 +335,11 @@ bool scales_find(mabrrt_problem *p, work_meter *w, mabrrt_error *error) {
   if (!set_timing(p, world_diagonal, w, error)) {
     return false;
   }
-  probe_motion(r, start, PROBES);
+  if (r->manipulator) {
+    derive_motion(r);
+  } else {
+    probe_motion(r, start, PROBES);
+  }
   if (r->declared && !g->is_ball && p->cost.type != &cost_length) {
     weigh_by_ranges(r);
     probe_motion(r, start, PROBES / 4);  // for its stride and reach in the new distance

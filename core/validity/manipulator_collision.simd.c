@@ -416,12 +416,13 @@ LANES_INLINE void test_bodies(collision_query *q, const broad_phase *all, const 
 }
 
 // Bit i tells whether the box of listed obstacle i meets that around any lane's ball.
-LANES_INLINE uint32_t find_near_boxes(const nearby_obstacles *nearby, vector3 center, lanes reach) {
+LANES_INLINE uint32_t find_near_boxes(const nearby_obstacles *nearby, const bounds_node *nodes,
+                                      vector3 center, lanes reach) {
   const vector3 extent = {reach, reach, reach};
   const vector3 low = vector_minus(center, extent), high = vector_plus(center, extent);
   uint32_t near = 0;
   for (size_t i = nearby->count; i-- > 0;) {
-    const double *box_low = nearby->low[i], *box_high = nearby->high[i];
+    const double *box_low = nodes[nearby->nodes[i]].low, *box_high = nodes[nearby->nodes[i]].high;
     const lane_mask meets = (low.x <= box_high[0]) & (high.x >= box_low[0]) &
                             (low.y <= box_high[1]) & (high.y >= box_low[1]) &
                             (low.z <= box_high[2]) & (high.z >= box_low[2]);
@@ -440,14 +441,14 @@ LANES_INLINE void test_nearby_obstacles(collision_query *q, const broad_phase *a
   uint32_t boxes = 0;
   shape_walk walk;
   if (is_listed) {
-    boxes = find_near_boxes(nearby, center, extent);
+    boxes = find_near_boxes(nearby, q->obstacles->nodes, center, extent);
   } else {
     shape_walk_around(&walk, 3, (const lanes[]){center.x, center.y, center.z},
                       (const lanes[]){extent, extent, extent}, lanes_from_flags(q->live));
   }
   for (; q->live; boxes &= boxes - 1) {
     const size_t i = !is_listed ? shape_walk_next(&walk, q->obstacles, q->rules->meter)
-                     : boxes    ? nearby->obstacles[lowest_bit(boxes)]
+                     : boxes    ? q->obstacles->nodes[nearby->nodes[lowest_bit(boxes)]].shape
                                 : NO_SHAPE;
     if (i == NO_SHAPE) {
       return;

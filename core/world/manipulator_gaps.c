@@ -50,7 +50,7 @@ mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bo
           distance3(s->center, later.center) -
           (later.radius + (s->radius + manipulator->collision_filter.self_padding));
       if (distance < least.distance &&
-          !manipulator->collision_filter.disabled[s->link][later.link]) {
+          !collision_filter_disables(&manipulator->collision_filter, s->link, later.link)) {
         least = (mabrrt_gap){distance, later.link, s->link};
       }
     }

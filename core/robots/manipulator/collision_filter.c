@@ -19,7 +19,8 @@ static bool disable_pair(collision_filter *filter, const kinematic_chain *chain,
   if (first == NOT_FOUND || second == NOT_FOUND) {
     return false;
   }
-  filter->disabled[first][second] = filter->disabled[second][first] = true;
+  filter->disabled[first][second / 8] |= (uint8_t)(1 << second % 8);
+  filter->disabled[second][first / 8] |= (uint8_t)(1 << first % 8);
   return true;
 }
 
@@ -64,22 +65,24 @@ static double distance_to_circle(const chain_joint *joint, const double *before,
 // Whether two points stay over `least` apart, whatever the two revolute joints between them do. The
 // second joint is covered by its circle, and the first by conservative advancement: if the point is
 // L from its axis, a gap g cannot close within a turn of g / L, so the angle advances by that.
-static bool stay_apart_across_two(const chain_joint *joints, const double *before,
-                                  const double *after, double least) {
-  const transform inverse = transform_invert(joints[0].origin);
-  double local[3];
-  transform_point(&inverse, before, local);
-  const double lipschitz = sqrt(local[0] * local[0] + local[1] * local[1]);
-  double angle = joints[0].min;
+static bool stay_apart_across_two(const chain_joint *joints, const transform *to_least_angle,
+                                  const double *before, const double *after, double least) {
+  double p[3];
+  transform_point(to_least_angle, before, p);
+  const double lipschitz = sqrt(p[0] * p[0] + p[1] * p[1]);
+  double left = joints[0].max - joints[0].min;
   for (int advance = 0; advance < MAX_ADVANCES; advance++) {
-    const transform back = transform_of_joint(false, -angle);
-    double turned[3];
-    transform_point(&back, local, turned);
-    const double gap = distance_to_circle(&joints[1], turned, after) - least;
-    if (gap <= 0 || gap > lipschitz * (joints[0].max - angle)) {
+    const double gap = distance_to_circle(&joints[1], p, after) - least;
+    if (gap <= 0 || gap > lipschitz * left) {
       return gap > 0;
     }
-    angle += gap / lipschitz;
+
+    // A turn of 2 atan(t) needs no sine. It is less than 2 t, and more than 2 t / (1 + t^2 / 3).
+    const double t = lesser(gap / lipschitz / 2, 1), scale = 1 / (1 + t * t);
+    const double cosine = (1 - t * t) * scale, sine = 2 * t * scale, x = p[0];
+    p[0] = cosine * x + sine * p[1];
+    p[1] = cosine * p[1] - sine * x;
+    left -= 2 * t / (1 + t * t / 3);
   }
   return false;
 }
@@ -87,8 +90,8 @@ static bool stay_apart_across_two(const chain_joint *joints, const double *befor
 // Whether the joints provably keep two spheres apart. Those of neighbouring rigid bodies are always
 // close, so they would be tested most, though many cannot touch.
 static bool never_meet(const collision_filter *filter, const kinematic_chain *chain,
-                       const sphere_model *model, const mabrrt_arm_sphere *earlier,
-                       const mabrrt_arm_sphere *later) {
+                       const sphere_model *model, const transform *to_least_angle,
+                       const mabrrt_arm_sphere *earlier, const mabrrt_arm_sphere *later) {
   const size_t body = chain->links[earlier->link].body;
   const size_t between = chain->links[later->link].body - body;
   const chain_joint *joints = chain->joints + body;
@@ -96,13 +99,14 @@ static bool never_meet(const collision_filter *filter, const kinematic_chain *ch
   if (between > 2 || joints[0].is_prismatic || joints[between - 1].is_prismatic) {
     return false;
   }
-  return between == 1 ? distance_to_circle(joints, earlier->center, later->center) > least
-                      : stay_apart_across_two(joints, earlier->center, later->center, least);
+  return between == 1
+             ? distance_to_circle(joints, earlier->center, later->center) > least
+             : stay_apart_across_two(joints, to_least_angle, earlier->center, later->center, least);
 }
 
 static group_pair pair_up(const collision_filter *filter, const kinematic_chain *chain,
-                          const sphere_model *model, const sphere_group *earlier,
-                          const sphere_group *later) {
+                          const sphere_model *model, const transform *to_least_angle,
+                          const sphere_group *earlier, const sphere_group *later) {
   group_pair pair = {.earlier = (uint16_t)(earlier - model->groups),
                      .later = (uint16_t)(later - model->groups),
                      .reach = earlier->bound.radius + later->bound.radius + filter->self_touch};
@@ -110,7 +114,8 @@ static group_pair pair_up(const collision_filter *filter, const kinematic_chain 
     for (size_t k = 0; k < earlier->count; k++) {
       const mabrrt_arm_sphere *a = &model->spheres[earlier->first + k];
       const mabrrt_arm_sphere *b = &model->spheres[later->first + i];
-      if (!filter->disabled[a->link][b->link] && !never_meet(filter, chain, model, a, b)) {
+      if (!collision_filter_disables(filter, a->link, b->link) &&
+          !never_meet(filter, chain, model, to_least_angle, a, b)) {
         pair.members |= UINT64_C(1) << (GROUP_SIZE * k + i);
         pair.rows |= (uint8_t)(1 << k);
       }
@@ -123,10 +128,14 @@ static group_pair pair_up(const collision_filter *filter, const kinematic_chain 
 static uint32_t add_group_pairs(collision_filter *filter, const kinematic_chain *chain,
                                 const sphere_model *model, const body_bounds *earlier,
                                 const body_bounds *later, uint32_t count) {
+  // From the earlier body's frame to the next one's, with the joint between them at its least.
+  const chain_joint *joint = &chain->joints[earlier - model->bodies];
+  const transform to_least_angle =
+      transform_invert(transform_compose(joint->origin, transform_of_joint(false, joint->min)));
   for (size_t i = later->first; i < later->end; i++) {
     for (size_t k = earlier->first; k < earlier->end; k++) {
       filter->group_pairs[count] =
-          pair_up(filter, chain, model, &model->groups[k], &model->groups[i]);
+          pair_up(filter, chain, model, &to_least_angle, &model->groups[k], &model->groups[i]);
       count += filter->group_pairs[count].members != 0;
     }
   }

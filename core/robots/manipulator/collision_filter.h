@@ -23,8 +23,8 @@ typedef struct {
 typedef struct {
   double padding, self_padding;
   double self_touch;  // bounds farther apart than this hold no spheres that are too near
-  bool disabled[MABRRT_MAX_LINKS][MABRRT_MAX_LINKS];
-  bool exempt[MABRRT_MAX_LINKS];  // from every obstacle
+  uint8_t disabled[MABRRT_MAX_LINKS][MABRRT_MAX_LINKS / 8];  // a bit for each pair of links
+  bool exempt[MABRRT_MAX_LINKS];                             // from every obstacle
 
   // For a link that is exempt from some, a bit for each obstacle that there could be.
   uint8_t *exempt_from[MABRRT_MAX_LINKS];
@@ -45,6 +45,11 @@ bool collision_filter_init(collision_filter *filter, const kinematic_chain *chai
                            const sphere_model *model, const mabrrt_arm_spec *spec,
                            mabrrt_error *error);
 void collision_filter_free(collision_filter *filter);
+
+static inline bool collision_filter_disables(const collision_filter *filter, size_t link,
+                                             size_t other) {
+  return filter->disabled[link][other / 8] >> other % 8 & 1;
+}
 
 static inline bool collision_filter_allows(const collision_filter *filter, size_t link,
                                            size_t obstacle) {

@@ -20,7 +20,8 @@ bool manipulator_configure(robot *r, const system_input *input, mabrrt_error *er
   }
 
   r->manipulator = manipulator;
-  r->model_bytes = sizeof *manipulator + manipulator->collision_filter.bytes;
+  r->model_bytes = sizeof *manipulator + sphere_model_bytes(&manipulator->sphere_model) +
+                   manipulator->collision_filter.bytes;
   r->steers = true;
   r->step_kind = STEP_EXACT;
   r->world_size = 3;
@@ -44,6 +45,7 @@ void manipulator_release(robot *r) {
   manipulator_model *manipulator = r->model;
   if (manipulator) {
     kinematic_chain_free(&manipulator->chain);
+    sphere_model_free(&manipulator->sphere_model);
     collision_filter_free(&manipulator->collision_filter);
     free(manipulator);
   }

@@ -24,9 +24,7 @@ void nearby_obstacles_find(nearby_obstacles *nearby, const body_bounds *body,
       continue;
     }
     if (nearby->count < MAX_NEARBY_OBSTACLES) {
-      nearby->obstacles[nearby->count] = node->shape;
-      copy_numbers(nearby->low[nearby->count], node->low, 3);
-      copy_numbers(nearby->high[nearby->count], node->high, 3);
+      nearby->nodes[nearby->count] = (uint32_t)i;
     }
     nearby->count++;
   }

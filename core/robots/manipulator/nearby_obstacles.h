@@ -10,9 +10,9 @@
 #define MAX_NEARBY_OBSTACLES 32
 
 typedef struct {
-  size_t count;  // above the maximum, they are not listed
-  uint32_t obstacles[MAX_NEARBY_OBSTACLES];
-  double low[MAX_NEARBY_OBSTACLES][3], high[MAX_NEARBY_OBSTACLES][3];  // the boxes around them
+  size_t count;                          // above the maximum, they are not listed
+  uint32_t nodes[MAX_NEARBY_OBSTACLES];  // their leaves in the world's tree
+
 } nearby_obstacles;
 
 // Takes a zeroed list.

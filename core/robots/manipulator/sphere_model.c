@@ -3,6 +3,7 @@
 #include "maths/median_split.h"
 #include "support/error.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 // Steps towards the smallest enclosing sphere. Any number gives one that encloses; more make it
@@ -19,6 +20,11 @@ typedef struct {
   const mabrrt_shape *shapes;
   size_t count;
 } shape_list;
+
+typedef struct {
+  mabrrt_arm_sphere *spheres;
+  size_t count;
+} sphere_list;
 
 static shape_list shapes_of(const mabrrt_arm_spec *spec, size_t link) {
   if (link < spec->link_count) {
@@ -47,7 +53,7 @@ static size_t share_spheres(const kinematic_chain *chain, const mabrrt_arm_spec 
 }
 
 // Error paths are relative to the shape.
-static bool add_shape(sphere_model *model, const kinematic_chain *chain, size_t link,
+static bool add_shape(sphere_list *all, const kinematic_chain *chain, size_t link,
                       mabrrt_shape spec, size_t share, mabrrt_error *error) {
   static const double origin[3] = {0};
   spec.center = spec.center.count > 0 ? spec.center : (mabrrt_vector){origin, 3};
@@ -73,18 +79,18 @@ static bool add_shape(sphere_model *model, const kinematic_chain *chain, size_t 
     break;
   }
   for (size_t i = 0; i < count; i++) {
-    mabrrt_arm_sphere *sphere = &model->spheres[model->sphere_count++];
+    mabrrt_arm_sphere *sphere = &all->spheres[all->count++];
     *sphere = (mabrrt_arm_sphere){.radius = balls[i].radius, .link = link};
     transform_point(&frame, balls[i].center, sphere->center);
   }
   return true;
 }
 
-static bool add_link(sphere_model *model, const kinematic_chain *chain, const mabrrt_arm_spec *spec,
+static bool add_link(sphere_list *all, const kinematic_chain *chain, const mabrrt_arm_spec *spec,
                      size_t link, size_t share, mabrrt_error *error) {
   const shape_list list = shapes_of(spec, link);
   for (size_t i = 0; i < list.count; i++) {
-    if (!add_shape(model, chain, link, list.shapes[i], share, error)) {
+    if (!add_shape(all, chain, link, list.shapes[i], share, error)) {
       if (link >= spec->link_count) {
         return error_within(error, "/attachments/%zu/shapes/%zu", link - spec->link_count, i);
       }
@@ -187,16 +193,21 @@ static void add_groups(sphere_model *model, const kinematic_chain *chain, size_t
   }
 }
 
-// Takes the spheres from `first` on.
-static void add_body(sphere_model *model, const kinematic_chain *chain, size_t body, size_t first) {
+static size_t count_groups(size_t spheres) {
+  return spheres > GROUP_SIZE ? count_groups(spheres / 2) + count_groups(spheres - spheres / 2)
+                              : spheres > 0;
+}
+
+static void add_body(sphere_model *model, const kinematic_chain *chain, size_t body, size_t first,
+                     size_t count) {
   body_bounds *bounds = &model->bodies[body];
   bounds->first = model->group_count;
-  add_groups(model, chain, body, first, model->sphere_count - first);
+  add_groups(model, chain, body, first, count);
   bounds->end = model->group_count;
   if (bounds->end == bounds->first) {
     return;
   }
-  bounds->bound = enclosing_sphere(model->spheres + first, model->sphere_count - first);
+  bounds->bound = enclosing_sphere(model->spheres + first, count);
   bounds->range = sphere_model_range_of_point(chain, body, bounds->bound.center);
   bounds->range.radius += bounds->bound.radius;
   for (size_t j = 0; j < body; j++) {
@@ -213,20 +224,41 @@ bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
   if (share == 0) {
     return false;
   }
+
+  // Cover the shapes, in the order of the rigid bodies. Only then is the room known that they need.
+  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
+  sphere_list all = {spheres, 0};
+  size_t firsts[MAX_RIGID_BODIES + 1] = {0}, groups = 0;
   for (size_t body = 0; body <= chain->joint_count; body++) {
-    const size_t first = model->sphere_count;
     for (size_t link = 0; link < chain->link_count; link++) {
-      if (chain->links[link].body == body && !add_link(model, chain, spec, link, share, error)) {
+      if (chain->links[link].body == body && !add_link(&all, chain, spec, link, share, error)) {
         return false;
       }
     }
-    add_body(model, chain, body, first);
+    firsts[body + 1] = all.count;
+    groups += count_groups(all.count - firsts[body]);
+  }
+  model->spheres = malloc((all.count + 1) * sizeof *model->spheres);
+  model->groups = malloc((groups + 1) * sizeof *model->groups);
+  if (!model->spheres || !model->groups) {
+    return error_no_resources(error, "memory");
+  }
+  memcpy(model->spheres, spheres, all.count * sizeof *spheres);
+  model->sphere_count = all.count;
+
+  for (size_t body = 0; body <= chain->joint_count; body++) {
+    add_body(model, chain, body, firsts[body], firsts[body + 1] - firsts[body]);
   }
   for (size_t j = 0; j < chain->joint_count; j++) {
     const double *origin = chain->joints[j].origin.origin;
     model->slack += RELATIVE_SLACK * (1 + model->lipschitz[j] + sqrt(dot3(origin, origin)));
   }
   return true;
+}
+
+void sphere_model_free(sphere_model *model) {
+  free(model->spheres);
+  free(model->groups);
 }
 
 bounding_sphere sphere_model_range(const sphere_model *model, const kinematic_chain *chain) {

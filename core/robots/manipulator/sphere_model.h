@@ -37,16 +37,21 @@ typedef struct {
 // Each sphere is in its rigid body's frame. Spheres and groups are in the order of the bodies.
 typedef struct {
   size_t sphere_count, group_count;
-  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
-  sphere_group groups[MAX_GROUPS];
+  mabrrt_arm_sphere *spheres;
+  sphere_group *groups;
   body_bounds bodies[MAX_RIGID_BODIES];
   double lipschitz[MABRRT_MAX_DIMENSIONS];  // the greatest of the rigid bodies'
   double slack;                             // far more than the rounding in a sphere's place
 } sphere_model;
 
-// Takes a zeroed sphere model. Error paths are relative to the system.
+// Takes a zeroed sphere model. Error paths are relative to the system. Free it even if this fails.
 bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
                        const mabrrt_arm_spec *spec, mabrrt_error *error);
+void sphere_model_free(sphere_model *model);
+
+static inline size_t sphere_model_bytes(const sphere_model *model) {
+  return model->sphere_count * sizeof *model->spheres + model->group_count * sizeof *model->groups;
+}
 
 // A ball in the world that holds the moving rigid bodies in every state.
 bounding_sphere sphere_model_range(const sphere_model *model, const kinematic_chain *chain);
