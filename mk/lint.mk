@@ -48,7 +48,7 @@ lint-c: $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)
 
 $(TIDY_TARGETS): tidy/%:
 	@$(TIDY) $(if $(filter server/%,$*),$(SERVER_INCLUDES),-Icore) \
-	  $(if $(filter bench/race/% tests/fuzz/%,$*),-Iserver)
+	  $(if $(filter bench/race/% tests/fuzz/% tests/syntax/%,$*),-Iserver)
 
 # With __SCE__, clang's immintrin.h declares only the instruction sets that are on. Checking all the
 # others would take as long as checking our own code.

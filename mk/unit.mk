@@ -11,6 +11,12 @@ $(BUILD)/obj/tests/%.o: tests/%.c
 $(BUILD)/unit: $(call objects_of,tests/unit/*.c) $(TEST_SUPPORT) $(CORE_OBJECTS)
 	$(LINK) $^ -lcriterion $(CORE_LIBS) -o $@
 
+# The daemon's readers have names that the library has too, so their tests are a program of their own.
+$(BUILD)/obj/tests/syntax/%.o: CPPFLAGS += -Iserver
+$(BUILD)/unit_syntax: $(call objects_of,tests/syntax/*.c server/syntax/*.c server/base/*.c) \
+                      $(CORE_LIBRARY)
+	$(LINK) $^ -lcriterion $(SERVER_LIBS) $(CORE_LIBS) -o $@
+
 $(BUILD)/stress: $(call objects_of,tests/stress/*.c tests/support/samples.c) $(CORE_LIBRARY)
 	$(LINK) $^ $(CORE_LIBS) -o $@
 
@@ -30,7 +36,7 @@ $(BUILD)/same_bits: $(call objects_of,tests/cross/*.c) $(TEST_SUPPORT) \
                     $(filter-out $(BUILD)/obj/core/parallel/%,$(CORE_OBJECTS))
 	$(LINK) $^ -lm -o $@
 
-.PHONY: unit scarcity stress cross-neon
+.PHONY: unit unit-syntax scarcity stress cross-neon
 
 # Without these options, Criterion passes a test that leaks or has undefined behaviour. Its own
 # runner leaks when tests with time-outs run at once.
@@ -38,7 +44,11 @@ unit: $(BUILD)/unit ## Run the unit tests; UNIT_FLAGS='--filter bandit/*' picks 
 	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
 	  $(if $(SANITIZE),CRITERION_JOBS=1) $< $(UNIT_FLAGS)
 
-unit: $(if $(UNIT_FLAGS),,scarcity)
+unit: $(if $(UNIT_FLAGS),,unit-syntax scarcity)
+unit-syntax: $(BUILD)/unit_syntax ## Compare the daemon's quick readers with the libraries
+	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+	  $(if $(SANITIZE),CRITERION_JOBS=1) $<
+
 scarcity: $(BUILD)/scarcity ## Refuse the library each allocation and thread in turn
 	TSAN_OPTIONS=halt_on_error=1 $<
 

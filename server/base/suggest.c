@@ -6,7 +6,7 @@
 
 int name_index(const char *name, const char *const *known) {
   for (int i = 0; known[i]; i++) {
-    if (strcmp(name, known[i]) == 0) {
+    if (*name == *known[i] && strcmp(name, known[i]) == 0) {
       return i;
     }
   }

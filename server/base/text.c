@@ -1,10 +1,10 @@
 #include "base/text.h"
 
-#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/decimal.h"
 #include "base/memory.h"
 #include "base/utf8.h"
 
@@ -60,19 +60,23 @@ void text_add_mended(struct text *text, const char *string) {
 }
 
 void text_add_number(struct text *text, double number) {
-  char digits[32];
-  for (int precision = DBL_DIG; precision <= DBL_DECIMAL_DIG; precision++) {
-    snprintf(digits, sizeof digits, "%.*g", precision, number);
-    if (strtod(digits, NULL) == number) {
-      break;
-    }
+  char digits[DECIMAL_SIZE];
+  size_t length = decimal_write(number, digits);
+  if (memchr(digits, '.', length)) {
+    text_append(text, digits, length);
+    return;
   }
 
   // Always write a point: without one, YAML 1.1 reads 1e-05 as a string.
-  size_t mantissa = strcspn(digits, "e");
+  size_t mantissa = (size_t)(strchrnul(digits, 'e') - digits);
   text_append(text, digits, mantissa);
-  text_add(text, strchr(digits, '.') ? "" : ".0");
+  text_add(text, ".0");
   text_add(text, digits + mantissa);
+}
+
+void text_add_integer(struct text *text, long long integer) {
+  char digits[DECIMAL_SIZE];
+  text_append(text, digits, decimal_write_integer(integer, digits));
 }
 
 void text_shrink(struct text *text) {
@@ -88,12 +92,7 @@ void text_free(struct text *text) {
 }
 
 bool text_to_number(const char *string, double *number) {
-  // `strtod` alone would also take leading spaces, "nan", "infinity" and hexadecimal.
-  if (string[strspn(string, "0123456789+-.eE")] != '\0') {
-    return false;
-  }
-  char *end;
-  *number = strtod(string, &end);
+  const char *end = decimal_read(string, number);
   return end != string && *end == '\0';
 }
 

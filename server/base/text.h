@@ -24,6 +24,7 @@ void text_add_mended(struct text *text, const char *string);
 
 // Adds a finite number with enough digits to read back as the same bits, and no more.
 void text_add_number(struct text *text, double number);
+void text_add_integer(struct text *text, long long integer);
 
 // Gives back the spare capacity of a text that will be kept.
 void text_shrink(struct text *text);

@@ -53,7 +53,7 @@ void scene_cache_destroy(struct scene_cache *cache) {
 
 static struct cached_scene *find_entry(const struct scene_cache *cache, struct digest digest) {
   for (size_t i = 0; i < cache->count; i++) {
-    if (digest_equals(&cache->entries[i].digest, &digest)) {
+    if (memcmp(&cache->entries[i].digest, &digest, sizeof digest) == 0) {
       return &cache->entries[i];
     }
   }

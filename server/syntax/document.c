@@ -4,6 +4,8 @@
 
 #include "syntax/encoding.h"
 #include "syntax/json_syntax.h"
+#include "syntax/quick_json.h"
+#include "syntax/quick_yaml.h"
 #include "syntax/yaml_syntax.h"
 
 static const char *skip_spaces(const char *cursor) {
@@ -30,8 +32,11 @@ static json_t *parse_source(const char *source, struct syntax_error *error) {
                 "system.urdf");
     return NULL;
   }
-  json_t *document =
-      is_json(source) ? json_syntax_parse(source, error) : yaml_syntax_parse(source, error);
+  json_t *document = is_json(source) ? quick_json_parse(source) : quick_yaml_parse(source);
+  if (!document) {
+    document =
+        is_json(source) ? json_syntax_parse(source, error) : yaml_syntax_parse(source, error);
+  }
   if (!document || json_is_object(document) || json_is_array(document)) {
     return document;
   }

@@ -64,9 +64,21 @@ static void add_utf8(struct text *out, const char *bytes, size_t length) {
   text_append(out, bytes, length);
 }
 
+// Passes over ASCII eight bytes at a time. A zero or a higher byte leaves a top bit set here.
+static const char *skip_ascii(const char *cursor, const char *end) {
+  const uint64_t ones = UINT64_MAX / UINT8_MAX;
+  for (uint64_t word; end - cursor >= (ptrdiff_t)sizeof word; cursor += sizeof word) {
+    memcpy(&word, cursor, sizeof word);
+    if ((word | (word - ones)) & ones << 7) {
+      break;
+    }
+  }
+  return cursor;
+}
+
 static bool validate(const struct text *text, struct syntax_error *error) {
-  const char *cursor = text->bytes;
-  while (cursor < text->bytes + text->length) {
+  const char *cursor = text->bytes, *end = text->bytes + text->length;
+  while ((cursor = skip_ascii(cursor, end)) < end) {
     const char *here = cursor;
     uint32_t character = utf8_next(&cursor);
     if (character == UTF8_BROKEN || character == 0) {

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/decimal.h"
 #include "base/suggest.h"
 #include "base/utf8.h"
 
@@ -45,8 +46,8 @@ struct field field_member(struct field object, const char *key) {
 }
 
 struct field field_item(struct field list, size_t index) {
-  char key[24];
-  snprintf(key, sizeof key, "%zu", index);
+  char key[DECIMAL_SIZE];
+  decimal_write_integer((long long)index, key);
   return descend(list, key, json_array_get(list.value, index));
 }
 

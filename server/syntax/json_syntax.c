@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "syntax/quick_json.h"
 
 void json_syntax_init(void) {
   json_set_alloc_funcs(memory_alloc, free);
@@ -87,32 +88,33 @@ json_t *json_syntax_parse(const char *source, struct syntax_error *error) {
 }
 
 json_t *json_syntax_parse_own(const char *source) {
-  return json_loads(source, JSON_DECODE_INT_AS_REAL, NULL);
+  json_t *value = quick_json_parse(source);
+  return value ? value : json_loads(source, JSON_DECODE_INT_AS_REAL, NULL);
 }
 
 // ---- Printing -----------------------------------------------------------------------------------
 
-static bool is_plain(char byte) {
-  return (unsigned char)byte >= ' ' && byte != '"' && byte != '\\';
-}
-
+// It fills a piece at a time, since a URDF has an escape every few bytes.
 static void print_string(struct text *out, const char *string) {
-  text_add(out, "\"");
-  while (*string) {
-    size_t length = 0;
-    while (is_plain(string[length])) {
-      length++;
-    }
-    if (length > 0) {
-      text_append(out, string, length);
-      string += length;
-    } else if (*string == '"' || *string == '\\') {
-      text_printf(out, "\\%c", *string++);
+  char piece[512], *end = piece;
+  *end++ = '"';
+  for (unsigned char byte; (byte = (unsigned char)*string); string++) {
+    if (byte >= ' ' && byte != '"' && byte != '\\') {
+      *end++ = *string;
+    } else if (byte >= ' ') {
+      end = mempcpy(end, (const char[]){'\\', *string}, 2);
     } else {
-      text_printf(out, "\\u%04x", (unsigned)*string++);
+      end = mempcpy(
+          end, (const char[]){'\\', 'u', '0', '0', "01"[byte / 16], "0123456789abcdef"[byte % 16]},
+          6);
+    }
+    if (end > piece + sizeof piece - sizeof "\\u0000") {
+      text_append(out, piece, (size_t)(end - piece));
+      end = piece;
     }
   }
-  text_add(out, "\"");
+  *end++ = '"';
+  text_append(out, piece, (size_t)(end - piece));
 }
 
 static void print_object(struct text *out, json_t *object) {
@@ -149,7 +151,7 @@ void json_syntax_print(struct text *out, json_t *value) {
   } else if (json_is_real(value)) {
     text_add_number(out, json_real_value(value));
   } else if (json_is_integer(value)) {
-    text_printf(out, "%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    text_add_integer(out, json_integer_value(value));
   } else {
     text_add(out, json_is_true(value) ? "true" : json_is_false(value) ? "false" : "null");
   }

@@ -33,7 +33,12 @@ struct syntax_place syntax_locate(const char *start, const char *cursor);
 bool syntax_fail(struct syntax_error *error, struct syntax_place place, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-// Past a limit this returns false, and fills in all of `error` but its place.
+static inline bool syntax_size_is_allowed(struct syntax_size size) {
+  return size.depth <= syntax_limits.depth && size.values <= syntax_limits.values &&
+         size.objects <= syntax_limits.objects && size.text_bytes <= syntax_limits.text_bytes;
+}
+
+// The same. Past a limit this returns false, and fills in all of `error` but its place.
 bool syntax_size_fits(struct syntax_size size, struct syntax_error *error);
 
 #endif

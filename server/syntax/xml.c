@@ -7,9 +7,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/decimal.h"
+#include "syntax/quick_xml.h"
+
 enum {
   MAX_CHARACTERS = 2000000,
-  MAX_ELEMENTS = 50000,
   MAX_NUMBER_LENGTH = 100,
 };
 
@@ -61,8 +63,8 @@ static bool admit(struct xml_reader *reader, const struct xml_element *element) 
     xml_fault(reader->source, element, "<%.64s> " XACRO_ADVICE, element->name);
   } else if (++reader->depth > syntax_limits.depth) {
     xml_fault(reader->source, element, "more than %zu levels of nesting", syntax_limits.depth);
-  } else if (++reader->count > MAX_ELEMENTS) {
-    xml_fault(reader->source, element, "more than %d elements", MAX_ELEMENTS);
+  } else if (++reader->count > XML_MAX_ELEMENTS) {
+    xml_fault(reader->source, element, "more than %d elements", XML_MAX_ELEMENTS);
   } else {
     return true;
   }
@@ -140,6 +142,20 @@ static bool run_parser(struct xml_reader *reader, const char *text) {
   return is_sound;
 }
 
+static const struct xml_element *parse_by_expat(struct field source, const char *text,
+                                                struct arena *arena) {
+  struct xml_reader reader = {
+      .source = source, .arena = arena, .parser = XML_ParserCreate("UTF-8")};
+  if (!reader.parser) {
+    source.faults->out_of_resources = true;
+    field_fault(source, "there is no memory to read it");
+    return NULL;
+  }
+  bool is_sound = run_parser(&reader, text);
+  XML_ParserFree(reader.parser);
+  return is_sound ? reader.root : NULL;
+}
+
 const struct xml_element *xml_parse(struct field source, const char *root_name,
                                     struct arena *arena) {
   const char *text;
@@ -154,27 +170,19 @@ const struct xml_element *xml_parse(struct field source, const char *root_name,
     return NULL;
   }
 
-  struct xml_reader reader = {
-      .source = source, .arena = arena, .parser = XML_ParserCreate("UTF-8")};
-  if (!reader.parser) {
-    source.faults->out_of_resources = true;
-    field_fault(source, "there is no memory to read it");
+  const struct xml_element *root = quick_xml_parse(text, arena);
+  root = root ? root : parse_by_expat(source, text, arena);
+  if (root && strcmp(root->name, root_name) != 0) {
+    xml_fault(source, root, "the root must be <%s>, not <%.64s>", root_name, root->name);
     return NULL;
   }
-  bool is_sound = run_parser(&reader, text);
-  XML_ParserFree(reader.parser);
-  if (is_sound && strcmp(reader.root->name, root_name) != 0) {
-    xml_fault(source, reader.root, "the root must be <%s>, not <%.64s>", root_name,
-              reader.root->name);
-    return NULL;
-  }
-  return is_sound ? reader.root : NULL;
+  return root;
 }
 
 // ---- Elements -----------------------------------------------------------------------------------
 
 static const struct xml_element *first_named(const struct xml_element *element, const char *name) {
-  while (element && strcmp(element->name, name) != 0) {
+  while (element && (*element->name != *name || strcmp(element->name, name) != 0)) {
     element = element->next;
   }
   return element;
@@ -221,7 +229,7 @@ bool xml_text(struct field source, const struct xml_element *element, const char
   if (!value) {
     return false;
   }
-  if (strstr(value, "${") || strstr(value, "$(")) {
+  if (strchr(value, '$') && (strstr(value, "${") || strstr(value, "$("))) {
     xml_fault(source, element, "%s=\"%.64s\" " XACRO_ADVICE, attribute, value);
     return false;
   }
@@ -231,11 +239,12 @@ bool xml_text(struct field source, const struct xml_element *element, const char
 
 // Reads one finite number, and moves past it and the spaces after it.
 static bool take_number(const char **cursor, double *number) {
-  char word[MAX_NUMBER_LENGTH + 1];
-  size_t length = strcspn(*cursor, SPACES);
-  snprintf(word, sizeof word, "%.*s", (int)length, *cursor);
-  *cursor += length + strspn(*cursor + length, SPACES);
-  return length < sizeof word && text_to_number(word, number) && isfinite(*number);
+  const char *first = *cursor, *end = decimal_read(first, number);
+  for (*cursor = end; xml_is_space(**cursor);) {
+    ++*cursor;
+  }
+  return end > first && end - first <= MAX_NUMBER_LENGTH && (*cursor > end || !*end) &&
+         isfinite(*number);
 }
 
 bool xml_numbers(struct field source, const struct xml_element *element, const char *attribute,

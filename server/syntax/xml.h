@@ -4,6 +4,12 @@
 
 #include "syntax/field.h"
 
+#define XML_MAX_ELEMENTS 50000
+
+static inline bool xml_is_space(char byte) {
+  return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r';
+}
+
 struct xml_element {
   const char *name;
   const char **attributes;  // name, value, name, value, ..., NULL

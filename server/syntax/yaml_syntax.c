@@ -2,12 +2,10 @@
 // written out, so a small text cannot stand for a huge or a deep document.
 #include "syntax/yaml_syntax.h"
 
-#include <math.h>
 #include <string.h>
-#include <strings.h>
 #include <yaml.h>
 
-#include "base/suggest.h"
+#include "syntax/yaml_word.h"
 
 enum {
   MAX_ANCHORS = 10000,
@@ -80,27 +78,6 @@ static bool count(struct yaml_reader *reader, struct syntax_size node) {
 
 // ---- Scalars ------------------------------------------------------------------------------------
 
-// Gives a bare word its type, by YAML 1.2's core schema.
-static json_t *resolve_word(struct yaml_reader *reader, const char *word) {
-  static const char *const infinite[] = {".inf", ".Inf", ".INF", ".nan", ".NaN", ".NAN", NULL};
-  if (!*word || strcmp(word, "~") == 0 || strcasecmp(word, "null") == 0) {
-    return json_null();
-  }
-  if (strcasecmp(word, "true") == 0 || strcasecmp(word, "false") == 0) {
-    return json_boolean(strcasecmp(word, "true") == 0);
-  }
-  double number = INFINITY;
-  bool has_sign = *word == '-' || *word == '+';
-  if (name_index(word + has_sign, infinite) < 0 && !text_to_number(word, &number)) {
-    return json_string(word);
-  }
-  if (!isfinite(number)) {
-    return fail(reader, "numbers must be finite; in a goal's box, null leaves a component free");
-  }
-  bool is_integer = !strpbrk(word, ".eE") && fabs(number) < 0x1p53;
-  return is_integer ? json_integer((json_int_t)number) : json_real(number);
-}
-
 static json_t *read_string(struct yaml_reader *reader) {
   const char *string = (const char *)reader->event.data.scalar.value;
   size_t length = reader->event.data.scalar.length;
@@ -120,9 +97,11 @@ static json_t *read_scalar(struct yaml_reader *reader) {
   if (!string || is_string) {
     return string;
   }
-  json_t *value = resolve_word(reader, json_string_value(string));
+  json_t *value = yaml_word_resolve(json_string_value(string));
   json_decref(string);
-  return value;
+  return value ? value
+               : fail(reader,
+                      "numbers must be finite; in a goal's box, null leaves a component free");
 }
 
 // ---- Collections --------------------------------------------------------------------------------

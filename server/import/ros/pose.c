@@ -8,7 +8,7 @@
 static void normalize(const double *quaternion, double *unit) {
   double largest = 0, squares = 0;
   for (size_t i = 0; i < 4; i++) {
-    largest = fmax(largest, fabs(quaternion[i]));
+    largest = fabs(quaternion[i]) > largest ? fabs(quaternion[i]) : largest;
   }
   for (size_t i = 0; i < 4; i++) {
     unit[i] = quaternion[i] / largest;
@@ -50,7 +50,8 @@ mabrrt_pose pose_compose(mabrrt_pose outer, mabrrt_pose inner) {
 
 mabrrt_pose pose_from_angles(const double position[3], const double roll_pitch_yaw[3]) {
   mabrrt_pose pose = POSE_IDENTITY;
-  for (size_t axis = 0; axis < 3; axis++) {
+  const bool is_turned = roll_pitch_yaw[0] != 0 || roll_pitch_yaw[1] != 0 || roll_pitch_yaw[2] != 0;
+  for (size_t axis = 0; is_turned && axis < 3; axis++) {
     mabrrt_pose turn = {.orientation[3] = mabrrt_cos(roll_pitch_yaw[axis] / 2)};
     turn.orientation[axis] = mabrrt_sin(roll_pitch_yaw[axis] / 2);
     pose = pose_compose(turn, pose);
