@@ -1486,7 +1486,9 @@ components:
           propertyNames: {$ref: '#/components/schemas/ArmKind'}
           additionalProperties: {type: boolean}
 
-    ArmKind: {enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut, manoeuvre]}
+    ArmKind:
+      enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut,
+        manoeuvre, route, windows]
 
     Status: {enum: [queued, running, finished, cancelled, failed]}
 

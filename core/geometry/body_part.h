@@ -20,6 +20,12 @@ static inline double part_inner_radius(const body_part *part, size_t dimensions)
                                            : flat;
 }
 
+// That of the smallest ball that holds it.
+static inline double part_outer_radius(const body_part *part) {
+  const double *half = part->half;
+  return part->radius + sqrt(half[0] * half[0] + half[1] * half[1] + half[2] * half[2]);
+}
+
 // What stands for a robot that has no parts.
 static const body_part POINT_PART = {.type = MABRRT_SHAPE_SPHERE};
 

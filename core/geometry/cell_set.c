@@ -112,19 +112,27 @@ static size_t find_in_word(const cell_set *set, pyramid_index word, const cell_r
   return found;
 }
 
+// Returns false if the box is off the map.
+static inline bool clip_to_map(const cell_set *set, const double low[2], const double high[2],
+                               cell_range *range) {
+  const double sizes[2] = {(double)set->columns, (double)set->rows};
+  for (size_t axis = 0; axis < 2; axis++) {
+    if (!(high[axis] >= 0 && low[axis] <= sizes[axis])) {
+      return false;
+    }
+    range->low[axis] = (uint32_t)clamp(low[axis], 0, sizes[axis] - 1);
+    range->high[axis] = (uint32_t)clamp(high[axis], 0, sizes[axis] - 1);
+  }
+  return true;
+}
+
 size_t cell_set_find(const cell_set *set, const double low[2], const double high[2],
                      const cell_measure *measure, work_meter *w) {
   work_meter_spend(w, 8);
 
-  // Clip the box to the map.
-  const double sizes[2] = {(double)set->columns, (double)set->rows};
   cell_range range;
-  for (size_t axis = 0; axis < 2; axis++) {
-    if (!(high[axis] >= 0 && low[axis] <= sizes[axis])) {
-      return NO_CELL;
-    }
-    range.low[axis] = (uint32_t)clamp(low[axis], 0, sizes[axis] - 1);
-    range.high[axis] = (uint32_t)clamp(high[axis], 0, sizes[axis] - 1);
+  if (!clip_to_map(set, low, high, &range)) {
+    return NO_CELL;
   }
 
   // Start at the lowest level where the range lies within 3 x 3 words, however large the map is.
@@ -175,4 +183,71 @@ static double least_in_word(const cell_set *set, pyramid_index word, const cell_
 double cell_set_least(const cell_set *set, const cell_measure *measure, double limit,
                       work_meter *w) {
   return least_in_word(set, (pyramid_index){.level = set->level_count - 1}, measure, limit, w);
+}
+
+// From a coordinate to the span that begins at `low`.
+static double gap_to_span(double at, double low, double length) {
+  return greater(greater(low - at, at - low - length), 0);
+}
+
+// In each row of a word of cells, only the nearest on either side of the point matter.
+static double nearest_cell_squared(uint64_t bits, double x, double y, double least) {
+  const unsigned split = (unsigned)clamp(x, 0, 7);
+  for (; bits; bits &= ~(UINT64_C(0xff) << (__builtin_ctzll(bits) & 56))) {
+    const int row = __builtin_ctzll(bits) / 8;
+    const unsigned cells = bits >> 8 * row & 0xff;
+    const int right = __builtin_ctz(cells >> split << split | 1U << 30);
+    const int left = 31 - __builtin_clz((cells & ~(~0U << split)) << 23 | 1) - 23;
+    const double across = lesser(right < 8 ? gap_to_span(x, right, 1) : INFINITY,
+                                 left >= 0 ? gap_to_span(x, left, 1) : INFINITY);
+    const double up = gap_to_span(y, row, 1);
+    least = lesser(across * across + up * up, least);
+  }
+  return least;
+}
+
+static double nearest_in_word_squared(const cell_set *set, pyramid_index word,
+                                      const cell_range *range, const double *point, double least,
+                                      work_meter *w) {
+  const double side = (double)((size_t)8 << 3 * word.level);
+  const double x = point[0] - (double)word.x * side, y = point[1] - (double)word.y * side;
+  const double across = gap_to_span(x, 0, side), up = gap_to_span(y, 0, side);
+  work_meter_spend(w, 2);
+  if (across * across + up * up >= least) {
+    return least;
+  }
+  if (word.level == 0) {
+    work_meter_spend(w, 8);
+    return nearest_cell_squared(word_at(set, word), x, y, least);
+  }
+  for (uint64_t bits = word_at(set, word) & bits_within(word, range); bits && !w->stopped;
+       bits &= bits - 1) {
+    least = nearest_in_word_squared(set, word_under(lowest_of(bits, word)), range, point, least, w);
+  }
+  return least;
+}
+
+double cell_set_distance(const cell_set *set, const double point[2], double limit, work_meter *w) {
+  cell_range range;
+  if (!clip_to_map(set, (double[]){point[0] - limit, point[1] - limit},
+                   (double[]){point[0] + limit, point[1] + limit}, &range)) {
+    return limit;
+  }
+  // The point's own word is likely to have the nearest, which rules out most of the others.
+  const pyramid_index own = {0, (size_t)clamp(point[0], 0, (double)set->columns - 1) / 8,
+                             (size_t)clamp(point[1], 0, (double)set->rows - 1) / 8};
+  double least = word_at(set, own)
+                     ? nearest_in_word_squared(set, own, &range, point, limit * limit, w)
+                     : limit * limit;
+  const size_t span = max_size(range.high[0] - range.low[0], range.high[1] - range.low[1]);
+  size_t level = min_size(1, set->level_count - 1), shift = 3 * level + 3;
+  for (; span >> shift > 1; shift += 3) {
+    level++;
+  }
+  for (size_t y = range.low[1] >> shift; y <= range.high[1] >> shift; y++) {
+    for (size_t x = range.low[0] >> shift; x <= range.high[0] >> shift; x++) {
+      least = nearest_in_word_squared(set, (pyramid_index){level, x, y}, &range, point, least, w);
+    }
+  }
+  return sqrt(least);
 }

@@ -54,4 +54,7 @@ size_t cell_set_find(const cell_set *set, const double low[2], const double high
 double cell_set_least(const cell_set *set, const cell_measure *measure, double limit,
                       work_meter *w);
 
+// The same for the distance from a point, and quicker.
+double cell_set_distance(const cell_set *set, const double point[2], double limit, work_meter *w);
+
 #endif

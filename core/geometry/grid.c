@@ -215,6 +215,13 @@ double grid_distance(const grid *g, const double point[2], work_meter *w) {
   return (distance - frame->rounding) * frame->resolution;
 }
 
+double grid_distance_within(const grid *g, const double point[2], double limit, work_meter *w) {
+  double place[2];
+  map_frame_to_cells(&g->frame, point, place);
+  return cell_set_distance(&g->occupied, place, limit / g->frame.resolution, w) *
+         g->frame.resolution;
+}
+
 double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
                           double limit, work_meter *w) {
   if (part->type == MABRRT_SHAPE_SPHERE) {

@@ -132,6 +132,12 @@ void robot_close(robot *r);
 
 bool robot_is_position(const robot *r, size_t component);
 
+static inline void robot_position(const robot *r, const double *state, double *position) {
+  for (size_t axis = 0; axis < r->position_size; axis++) {
+    position[axis] = state[r->position[axis]];
+  }
+}
+
 // The greatest magnitude that one control component may have.
 double robot_control_limit(const robot *r, size_t component);
 

@@ -17,8 +17,31 @@ typedef enum {
   SEARCH_INTERRUPTED,  // by the work meter; the iteration does not count
 } search_outcome;
 
+// The tree stays first.
+#define EACH_METHOD(X)                                                                             \
+  X(METHOD_TREE, tree_method)                                                                      \
+  X(METHOD_FRONTIER, frontier_method)                                                              \
+  X(METHOD_REFINE, refine_method)                                                                  \
+  X(METHOD_OPTIMISE, optimise_method)                                                              \
+  X(METHOD_CONNECT, connect_method)                                                                \
+  X(METHOD_SHORTCUT, shortcut_method)                                                              \
+  X(METHOD_MANOEUVRE, manoeuvre_method)                                                            \
+  X(METHOD_ROUTE, route_method)                                                                    \
+  X(METHOD_WINDOWS, windows_method)
+
+#define NUMBER_METHOD(id, name) id,
+typedef enum {
+  EACH_METHOD(NUMBER_METHOD) METHODS,
+  NO_METHOD = METHODS,
+} method_id;
+
 typedef struct {
   const char *name;
+
+  // It is off whenever the user switches this one off, unless that is METHOD_TREE. So a request
+  // that leaves out a kind of method keeps its meaning when more of that kind are added.
+  method_id extends;
+
   bool starts_from_nothing;  // it can find a first solution without another method's help
   bool proposes_seed_paths;  // it calls `seed_paths_propose`, and so needs room there
   bool explores;             // it samples blindly, so a worker that `explores_less` gives it less
@@ -38,22 +61,7 @@ typedef struct {
   search_outcome (*iterate)(struct search *s);
 } method;
 
-// The tree stays first.
-#define EACH_METHOD(X)                                                                             \
-  X(METHOD_TREE, tree_method)                                                                      \
-  X(METHOD_FRONTIER, frontier_method)                                                              \
-  X(METHOD_REFINE, refine_method)                                                                  \
-  X(METHOD_OPTIMISE, optimise_method)                                                              \
-  X(METHOD_CONNECT, connect_method)                                                                \
-  X(METHOD_SHORTCUT, shortcut_method)                                                              \
-  X(METHOD_MANOEUVRE, manoeuvre_method)
-
-#define NUMBER_METHOD(id, name) id,
 #define DECLARE_METHOD(id, name) extern const method name;
-typedef enum {
-  EACH_METHOD(NUMBER_METHOD) METHODS,
-  NO_METHOD = METHODS,
-} method_id;
 EACH_METHOD(DECLARE_METHOD)
 
 extern const method *const methods[METHODS];

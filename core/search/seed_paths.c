@@ -18,6 +18,7 @@ void seed_paths_propose(seed_paths *seeds, const control_path *c, method_id sour
   if (c->count > 0 && (!d->is_waiting || priority < d->priority)) {
     control_path_copy(&d->path, c, c->count);
     d->is_waiting = true;
+    d->version++;
     d->priority = priority;
   }
 }

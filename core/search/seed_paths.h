@@ -15,6 +15,7 @@ typedef struct {
   control_path path;
   method_id source;
   bool is_waiting;
+  size_t version;   // counts the changes of the path
   double priority;  // an estimate of its cost once it reaches the goal: the lower the better
 } seed_path;
 

@@ -45,6 +45,17 @@ bool control_path_append(control_path *c, const double *control, size_t steps, c
   return true;
 }
 
+bool control_path_extend(control_path *c, const control_path *from, size_t first, size_t end) {
+  bool fits = true;
+  for (size_t edge = first; edge < end && fits; edge++) {
+    const path_vertex *v = &from->vertices[edge];
+    fits = control_path_append(c, control_path_control(from, edge), control_path_hold(from, edge),
+                               control_path_state(from, edge + 1),
+                               (edge_score){v[1].cost - v[0].cost, v[1].reward});
+  }
+  return fits;
+}
+
 static bool drive(control_path *c, simulator *sim, const double *control, size_t steps,
                   bool tests) {
   while (steps > 0 && !c->arrives) {

@@ -63,6 +63,9 @@ void control_path_begin(control_path *c, const double *state);
 bool control_path_append(control_path *c, const double *control, size_t steps, const double *end,
                          edge_score score);
 
+// The same for another path's edges from `first` up to `end`.
+bool control_path_extend(control_path *c, const control_path *from, size_t first, size_t end);
+
 // For writing one backwards: makes room for edges that take `steps` in all, or returns false. Then
 // set each edge.
 bool control_path_lay_out(control_path *c, const double *state, size_t edges, size_t steps);

@@ -65,6 +65,15 @@ double clearance_of_point(const world *environment, const double *point, work_me
   return distance_from_point(environment, environment->obstacles.count, point, w);
 }
 
+double clearance_within(const world *environment, const double *point, double limit,
+                        work_meter *w) {
+  const double least =
+      environment->grid ? grid_distance_within(environment->grid, point, limit, w) : limit;
+  return least > 0 ? distance_to_obstacles(environment, environment->obstacles.count, &POINT_PART,
+                                           point, least, w)
+                   : least;
+}
+
 double clearance_of_robot(const world *environment, const robot *r, const double *state,
                           work_meter *w) {
   if (r->manipulator) {

@@ -10,6 +10,10 @@
 // From a point, which has the world's dimensions. The walls count.
 double clearance_of_point(const world *environment, const double *point, work_meter *w);
 
+// Much quicker, for a point outside the obstacles: that distance, or `limit` if that is less. For
+// one inside it is at most 0.
+double clearance_within(const world *environment, const double *point, double limit, work_meter *w);
+
 // From the nearest part of the robot, walls aside. The state must be finite, with its angles
 // wrapped.
 double clearance_of_robot(const world *environment, const robot *r, const double *state,

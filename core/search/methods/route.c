@@ -1,0 +1,196 @@
+// The method `route`, for a robot that has far to go. It finds the way for the robot's position
+// alone, as a cost field (planners/routes/cost_field.h), and then makes the robot follow that:
+//
+// - by passes of a beam search (beam.h), each wider than the last, if it has few components;
+// - under feedback (pursuit.h), if it has a regulator and there is no solution yet.
+//
+// Between those it refines the field, with a fixed share of the work. Its solutions, and its near
+// misses, are seed paths for the other methods.
+#include "planners/routes/beam.h"
+#include "planners/routes/pursuit.h"
+#include "search/hindsight.h"
+
+// The values in this file were found by trial.
+
+enum {
+  FIELD_NODES_PER_ROOM = 4,
+  MOST_FIELD_NODES = 1 << 20,
+  MOST_BEAM_COMPONENTS = 7,  // with more in the state, a layer covers too few of the cells
+  MOST_PURSUITS = 3,
+};
+
+// Priors, as portfolio.h defines them, for a way of LONG_EDGES of the beam's edges or more. For a
+// shorter one they fall with the square of its length, as other methods become quicker. They also
+// fall with the square of the failures, or the passes that gained nothing.
+static const double UNSOLVED_PRIOR = 300;
+static const double SOLVED_PRIOR = 8;
+static const double LONG_EDGES = 40;
+
+// No way counts as shorter, since the straight distance may be far too short.
+static const double SHORT_EDGES = 2;
+
+// The share of the beam's work that the field gets. Before the first pass that work is estimated,
+// at so much for each edge of the way.
+static const double FIELD_SHARE = 0.3;
+static const double EDGE_WORK = 8000;
+
+// The width of the first pass, its growth from one to the next, and the greatest.
+static const double FIRST_WIDTH = 4, WIDTH_GROWTH = 3, GREATEST_WIDTH = 256;
+
+// Later passes have edges of a random share of the usual length, of at least this.
+static const double LEAST_EDGE_SHARE = 0.5;
+
+// A pass ends once it costs this many times the incumbent.
+static const double COST_SLACK = 1.1;
+
+// Within this many edges of the goal, a leader is a near miss.
+static const double NEAR_MISS_EDGES = 6;
+
+typedef struct {
+  cost_field field;
+  beam beam;
+  pursuit pursuit;
+  bool is_marching, is_searching;
+  bool is_pursued;      // the present level has been
+  bool needs_feedback;  // it has a regulator, and no control drives a component by itself
+  size_t pursuits;
+  double width;
+  double field_work, beam_work;
+  double edges;     // of the beam, on the way; as far as is known
+  double failures;  // since the last gain
+} route_follower;
+
+// A steerable robot has `connect` and `shortcut`.
+static bool suits(const mabrrt_problem *problem) {
+  return ball_problem_suits(&problem->robot) && !problem->robot.steers;
+}
+
+static void *reserve(search *s, arena *a, size_t room) {
+  route_follower scratch = {.width = FIRST_WIDTH};
+  route_follower *kept = arena_keep(a, &scratch, sizeof scratch), *own = kept ? kept : &scratch;
+  cost_field_reserve(&own->field, a, &s->sim,
+                     min_size(FIELD_NODES_PER_ROOM * room, MOST_FIELD_NODES));
+  beam_reserve(&own->beam, a, &s->sim, &own->field, room, s->trial.capacity);
+  pursuit_reserve(&own->pursuit, a, &own->field, s->trial.capacity);
+  const ball_problem *ball = &own->field.ball;
+  own->edges = ball_problem_distance(ball) / (ball->speed * beam_edge_steps(&own->beam));
+  return kept;
+}
+
+static bool has_beam(const route_follower *own, const search *s) {
+  return s->problem->robot.state_size <= MOST_BEAM_COMPONENTS && !own->needs_feedback;
+}
+
+static bool may_pursue(const route_follower *own, const search *s) {
+  return s->incumbent.bound == INFINITY && own->pursuits < MOST_PURSUITS;
+}
+
+static double prior(const search *s) {
+  const route_follower *own = s->workspaces[METHOD_ROUTE];
+  if (!has_beam(own, s) && !may_pursue(own, s)) {
+    return 0;
+  }
+  const double length = clamp(own->edges, SHORT_EDGES, LONG_EDGES) / LONG_EDGES;
+  const double merit = length / (1 + own->failures);
+  return (s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR) * merit * merit;
+}
+
+// ---- The field ----------------------------------------------------------------------------------
+
+static void march(route_follower *own) {
+  const cost_field *f = &own->field;
+  own->is_marching = cost_field_march(&own->field);
+  if (own->is_marching) {
+    return;
+  }
+  if (cost_field_has_route(f)) {
+    const double step_cost = f->least_cost * f->grid.density * f->ball.speed;
+    own->edges = f->start_value / (step_cost * beam_edge_steps(&own->beam));
+  } else {
+    own->failures += f->is_finest;
+  }
+}
+
+static bool needs_level(const route_follower *own, const search *s) {
+  const double beam_work = greater(own->beam_work, EDGE_WORK * own->edges);
+  return !cost_field_has_route(&own->field) || (!has_beam(own, s) && own->is_pursued) ||
+         (has_beam(own, s) && !own->field.is_finest && own->field_work < FIELD_SHARE * beam_work);
+}
+
+// ---- Following it -------------------------------------------------------------------------------
+
+// Reports the search's `trial`, which is a solution or as far as the robot got.
+static void report(route_follower *own, search *s, bool is_near) {
+  const double bound = s->incumbent.bound;
+  search_offer(s, &s->trial, METHOD_ROUTE, NO_METHOD);
+  hindsight_record_path(s, &s->trial);
+  if (s->trial.arrives || (is_near && bound == INFINITY)) {
+    // The latest comes first, as it has the most work behind it.
+    seed_paths_propose(&s->seed_paths, &s->trial, METHOD_ROUTE, -s->sim.work);
+  }
+  own->failures = s->incumbent.bound < bound ? 0 : own->failures;
+}
+
+static void pursue(route_follower *own, search *s) {
+  commands_measure(&own->beam.layer.commands, &s->sim, &s->random);
+  const pursuit_outcome outcome = pursuit_follow(&own->pursuit, &s->trial);
+  own->is_pursued = true;
+  own->pursuits = outcome == PURSUIT_BLOCKED ? own->pursuits + 1 : MOST_PURSUITS;
+  own->needs_feedback = outcome != PURSUIT_HAS_NO_REGULATOR && own->beam.layer.commands.lag == 0;
+  own->failures += outcome == PURSUIT_BLOCKED;
+  report(own, s, false);
+}
+
+static void advance_beam(route_follower *own, search *s) {
+  const beam_outcome outcome =
+      beam_advance(&own->beam, &s->random, COST_SLACK * s->incumbent.bound, &s->trial);
+  if (outcome == BEAM_GOES_ON) {
+    return;
+  }
+  double end[MOST_AXES], nearest[MOST_AXES];
+  const ball_problem *ball = &own->field.ball;
+  robot_position(&s->problem->robot, control_path_end(&s->trial), end);
+  position_box_nearest(&ball->goal, end, nearest);
+  const double near = NEAR_MISS_EDGES * ball->speed * beam_edge_steps(&own->beam);
+  const bool is_near = position_distance(ball->axes, end, nearest) < near;
+  own->failures += outcome != BEAM_SET_BACK || is_near;
+  report(own, s, is_near);
+
+  own->is_searching = outcome == BEAM_SET_BACK;
+  if (outcome == BEAM_STUCK && !is_near) {
+    cost_field_avoid(&own->field, end);
+  } else if (!own->is_searching) {
+    own->width = lesser(WIDTH_GROWTH * own->width, GREATEST_WIDTH);
+  }
+}
+
+static search_outcome iterate(search *s) {
+  route_follower *own = s->workspaces[METHOD_ROUTE];
+  const double before = s->sim.work;
+  const bool is_searching = own->is_searching;
+  if (is_searching) {
+    advance_beam(own, s);
+  } else if (own->is_marching) {
+    march(own);
+  } else if (cost_field_has_route(&own->field) && !own->is_pursued && may_pursue(own, s)) {
+    pursue(own, s);
+  } else if (needs_level(own, s)) {
+    cost_field_begin_level(&own->field, &s->random);
+    own->is_marching = true;
+    own->is_pursued = false;
+  } else {
+    const double edge_share = own->beam_work > 0 ? rng_between(&s->random, LEAST_EDGE_SHARE, 1) : 1;
+    beam_begin(&own->beam, own->width, edge_share, &s->random);
+    own->is_searching = true;
+  }
+  *(is_searching ? &own->beam_work : &own->field_work) += s->sim.work - before;
+  return SEARCH_GOES_ON;
+}
+
+const method route_method = {.name = "route",
+                             .extends = METHOD_FRONTIER,
+                             .proposes_seed_paths = true,
+                             .suits = suits,
+                             .reserve = reserve,
+                             .prior = prior,
+                             .iterate = iterate};
