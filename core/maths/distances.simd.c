@@ -34,23 +34,28 @@ LANES_INLINE lanes arc_sine(lanes x) {
       0.2672398106606722,  -0.0715125977582695, 0.029211286371508726, 0.011323812572028738,
       0.01761844442333664, 0.0223549620606195,  0.03038260772490802,  0.044642843848891944,
       0.0750000001045975,  0.16666666666653057};
-  lanes sum = lanes_of(0);
-  for (size_t i = 0; i < COUNT_OF(coefficients); i++) {
-    sum = sum * (x * x) + coefficients[i];
+
+  // The odd and the even terms are summed side by side, which halves the wait.
+  const lanes square = x * x, fourth = square * square;
+  lanes odd = lanes_of(coefficients[0]), even = lanes_of(coefficients[1]);
+  UNROLLED for (size_t i = 2; i < COUNT_OF(coefficients); i += 2) {
+    odd = lanes_fma(odd, fourth, coefficients[i]);
+    even = lanes_fma(even, fourth, coefficients[i + 1]);
   }
-  return x + x * x * x * sum;
+  return lanes_fma(x * square, lanes_fma(odd, square, even), x);
 }
 
 // The term of one register's quaternions, from component `first` on. Unit quaternions p and q are 2
 // asin(c / 2) apart on their sphere, where the chord c = min(|p - q|, |p + q|), since q and -q are
 // the same rotation. That grows with c, so the chord to a box bounds it from below.
-static lanes rotation_term(const metric *m, size_t first, const double *point, batch low,
-                           batch high) {
+LANES_INLINE lanes rotation_term(const metric *m, size_t first, const double *point, batch low,
+                                 batch high, bool is_box) {
   lanes chords[2] = {0};
-  for (size_t i = first; i < first + 4; i++) {
-    for (size_t side = 0; side < 2; side++) {
-      double x = side ? -point[i] : point[i];
-      lanes gap = lanes_max(lanes_of(0), lanes_max(lanes_row(low, i) - x, x - lanes_row(high, i)));
+  UNROLLED for (size_t i = 0; i < 4; i++) {
+    UNROLLED for (size_t side = 0; side < 2; side++) {
+      const double x = side ? -point[first + i] : point[first + i];
+      const lanes below = lanes_row(low, first + i) - x, above = x - lanes_row(high, first + i);
+      const lanes gap = is_box ? lanes_max(lanes_of(0), lanes_max(below, above)) : below;
       chords[side] += gap * gap;
     }
   }
@@ -58,12 +63,12 @@ static lanes rotation_term(const metric *m, size_t first, const double *point, b
   return 2 * m->weights[first] * arc_sine(sine);
 }
 
-static void add_rotations(const metric *m, const double *point, batch low, batch high, size_t count,
+LANES_INLINE void add_rotations(const metric *m, const double *point, batch low, batch high, bool is_box, size_t count,
                           double *out) {
   for (size_t term = 0; term < m->term_count; term++) {
     for (size_t at = 0; m->is_rotation[term] && at < count; at += LANES) {
       lanes part = rotation_term(m, m->term_ends[term] - 4U, point, batch_from(low, at),
-                                 batch_from(high, at));
+                                 batch_from(high, at), is_box);
       lanes_store(out + at, lanes_load(out + at) + part);
     }
   }
@@ -125,7 +130,7 @@ LANES_INLINE void measure(const metric *m, const double *point, batch low, batch
     }
   }
   if (m->has_rotations) {
-    add_rotations(m, point, low, high, count, out);
+    add_rotations(m, point, low, high, is_box, count, out);
   }
 }
 

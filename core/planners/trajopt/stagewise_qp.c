@@ -1,6 +1,6 @@
 #include "planners/trajopt/stagewise_qp.h"
 
-#include "maths/matrices.h"
+#include "planners/trajopt/stage_sweeps.h"
 
 #include <string.h>
 
@@ -82,7 +82,6 @@ void stagewise_qp_feedback(const stagewise_qp *qp, size_t stage, const double *s
                            double *control) {
   double z[3 * MABRRT_MAX_DIMENSIONS + 2] = {0};
   copy_numbers(z + qp->own, state, qp->state_size);
-  KERNEL(back_substitute, qp->isa, qp->gains + stage * qp->own * matrix_stride(qp->size), qp->size,
-         qp->own, z);
+  KERNEL(apply_gains, qp->isa, qp, stage, z);
   copy_numbers(control, z + qp->state_size, qp->control_size);
 }

@@ -11,22 +11,14 @@
 //   weight = y / (s + e y),    intercept = weight (v + s) + tau / (s + e y).
 //
 // So each inequality adds weight a a' to the Hessian and intercept a to the gradient, and what is
-// left to solve is an unconstrained QP with the same stages.
-//
-// The elimination. Let V_k(x_k, t) be the least that stages k and later can cost; V_N is 0. Then
-//
-//   V_k(x_k, t) = min over w_k of (stage k's terms + V_{k+1}(x_{k+1}, t)).
-//
-// The bracket is a quadratic form in z_k, and Gaussian elimination of its first n + m variables
-// leaves that of V_k as the Schur complement. This is a Riccati recursion, but for the next state
-// being a free variable. After stage 0 only t is left. A forward pass then finds each w_k.
+// left to solve is an unconstrained QP with the same stages (stage_sweeps.h).
 //
 // Source: Rao, Wright and Rawlings, "Application of interior-point methods to model predictive
 // control", 1998. We take no predictor-corrector steps, and have no common step length: see
 // take_newton_step.
 #include "planners/trajopt/stagewise_qp.h"
 
-#include "maths/matrices.h"
+#include "planners/trajopt/stage_sweeps.h"
 #include "simd/lanes.h"
 
 #include <string.h>
@@ -37,8 +29,9 @@ enum {
 };
 
 // The first duality gap (the sum of s y), over the tolerance. From a smaller one the iterates
-// start too near the boundary to change which inequalities are active.
-static const double FIRST_GAP = 10;
+// start too near the boundary to change which inequalities are active, and from a larger one they
+// need more iterations.
+static const double FIRST_GAP = 2;
 
 // What each iteration multiplies the barrier parameter by. Newton's method cannot follow a much
 // faster fall, and a slower one takes more iterations.
@@ -53,8 +46,11 @@ static const double LEAST_KEPT = 0.1;
 
 // Estimates of work, in about nanoseconds. A pass over a stage takes STAGE_WORK, and a unit for
 // each PRODUCTS_PER_WORK in the cube of its size and each ENTRIES_PER_WORK in the square.
-static const double STAGE_WORK = 70, PRODUCTS_PER_WORK = 130, ENTRIES_PER_WORK = 2;
+static const double STAGE_WORK = 50, PRODUCTS_PER_WORK = 130, ENTRIES_PER_WORK = 2.5;
 static const double INEQUALITY_WORK = 3;
+
+// The first iteration also forms the Gram matrices, and counts as so many passes.
+static const double FIRST_PASSES = 1.7;
 
 static bool charge(const stagewise_qp *qp, double work) {
   return qp->meter.charge(qp->meter.context, work);
@@ -77,104 +73,6 @@ static double total(const stagewise_qp *qp, size_t row) {
     sum += batch_row(qp->sums, row)[k];
   }
   return sum;
-}
-
-// ---- The elimination ----------------------------------------------------------------------------
-
-static void form_gram(stagewise_qp *qp, size_t stage, double *gram) {
-  const size_t n = qp->state_size, size = qp->size, stride = matrix_stride(size);
-  const size_t next_column = n * qp->residuals.stride;
-  const double root = sqrt(qp->penalty);
-  for (size_t i = 0; i < n; i++) {
-    double *row = qp->rows + i * stride;
-    const double *entry = stagewise_qp_residual(qp, i, n) + stage;
-    row[i] = -root * qp->next_state_factor;
-    for (size_t j = n; j < size; j++, entry += next_column) {
-      row[j] = root * *entry;
-    }
-  }
-  LANES_NAME(gram)(qp->rows, n, size, gram);
-}
-
-// Adds weight a a' to `extra`.
-static void add_outer_product(stagewise_qp *qp, const qp_inequality *c, size_t stage) {
-  for (uint32_t rows = c->components; rows; rows &= rows - 1) {
-    double *row = qp->extra + lowest_bit(rows) * matrix_stride(qp->size);
-    const double factor = c->weights[stage] * batch_row(c->gradients, lowest_bit(rows))[stage];
-    for (uint32_t columns = rows; columns; columns &= columns - 1) {
-      row[lowest_bit(columns)] += factor * batch_row(c->gradients, lowest_bit(columns))[stage];
-    }
-  }
-}
-
-// Fills the upper triangle of `extra` with the stage's own terms and V_{k+1}. The last is in
-// `reduced`, where this stage's next state has the place of x_k.
-static void gather_terms(stagewise_qp *qp, size_t stage) {
-  const size_t n = qp->state_size, own = qp->own, stride = matrix_stride(qp->size);
-  const size_t time = stagewise_qp_time_column(qp), one = stagewise_qp_constant_column(qp);
-  for (size_t i = 0; i < n; i++) {
-    double *row = qp->extra + i * stride;
-    const double *cost_to_go = qp->reduced + (own + i) * stride;
-    row[i] = cost_to_go[own + i] + batch_row(qp->diagonals, i)[stage];
-    for (size_t j = i + 1; j < n; j++) {
-      row[j] = cost_to_go[own + j];
-    }
-    row[time] = cost_to_go[time];
-    row[one] = cost_to_go[one] + batch_row(qp->slopes, i)[stage];
-  }
-  for (size_t i = n; i < own; i++) {
-    qp->extra[i * stride + i] = batch_row(qp->diagonals, i)[stage];
-    qp->extra[i * stride + one] = batch_row(qp->slopes, i)[stage];
-  }
-  qp->extra[time * stride + time] = qp->reduced[time * stride + time];
-  qp->extra[time * stride + one] = qp->reduced[time * stride + one];
-}
-
-// Finds every stage's gains, and returns the best t.
-static double eliminate_backwards(stagewise_qp *qp) {
-  const size_t room = matrix_room(qp->size), stride = matrix_stride(qp->size);
-  const qp_inequality *dense = qp->inequalities, *end = dense + qp->inequality_count;
-  for (; dense < end && dense->components == 0; dense++) {
-  }
-  for (; end > dense && end[-1].components == 0; end--) {
-  }
-
-  memset(qp->reduced, 0, room * sizeof *qp->reduced);
-  for (size_t k = qp->stage_count; k-- > 0;) {
-    double *gram = qp->grams + k * room;
-    if (qp->iterations == 0) {
-      form_gram(qp, k, gram);
-    }
-    gather_terms(qp, k);
-    for (const qp_inequality *c = dense; c < end; c++) {
-      if (c->values[k] > -INFINITY) {
-        add_outer_product(qp, c, k);
-      }
-    }
-    LANES_NAME(eliminate)
-    (gram, qp->extra, qp->size, qp->own, qp->reduced, qp->gains + k * qp->own * stride);
-  }
-
-  // V_0(0, t) is a parabola.
-  const size_t time = stagewise_qp_time_column(qp), one = stagewise_qp_constant_column(qp);
-  const double *row = qp->reduced + time * stride;
-  return -(row[one] + qp->time_gradient) / (row[time] + qp->time_curvature);
-}
-
-static void substitute_forwards(stagewise_qp *qp) {
-  const size_t n = qp->state_size, own = qp->own;
-  double z[3 * MABRRT_MAX_DIMENSIONS + 2] = {0};
-  z[stagewise_qp_time_column(qp)] = qp->time;
-  z[stagewise_qp_constant_column(qp)] = 1;
-  for (size_t k = 0; k < qp->stage_count; k++) {
-    LANES_NAME(back_substitute)(qp->gains + k * own * matrix_stride(qp->size), qp->size, own, z);
-    for (size_t i = 0; i < n; i++) {
-      batch_row(qp->solution, i)[k] = z[own + i] = z[i];
-    }
-    for (size_t i = n; i < own; i++) {
-      batch_row(qp->solution, i)[k] = z[i];
-    }
-  }
 }
 
 // ---- One inequality, at all stages --------------------------------------------------------------
@@ -307,8 +205,7 @@ static void take_newton_step(stagewise_qp *qp, double barrier) {
     weigh(qp, *c, barrier);
   }
 
-  qp->time = eliminate_backwards(qp);
-  substitute_forwards(qp);
+  LANES_NAME(sweep_stages)(qp);
 
   for (size_t row = 0; row < QP_SUMS; row++) {
     memset(batch_row(qp->sums, row), 0, bytes);
@@ -325,7 +222,7 @@ static void take_newton_step(stagewise_qp *qp, double barrier) {
 
 // The objective at 0, less that at the solution. `sums` has the soft inequalities' part already.
 static double decrease_of_objective(stagewise_qp *qp) {
-  const size_t n = qp->state_size, own = qp->own;
+  const size_t n = qp->state_size, own = qp->own, next_column = n * qp->residuals.stride;
   const size_t time = stagewise_qp_time_column(qp), one = stagewise_qp_constant_column(qp);
   const double t = qp->time;
   for (size_t at = 0; at < qp->stage_count; at += LANES) {
@@ -341,14 +238,19 @@ static double decrease_of_objective(stagewise_qp *qp) {
     }
     z[time] = lanes_of(t);
 
-    // The residuals.
-    for (size_t i = 0; i < n; i++) {
+    // The residuals, two rows at a time.
+    for (size_t i = 0; i < n; i += 2) {
+      const size_t other = min_size(i + 1, n - 1), apart = (other - i) * qp->residuals.stride;
       const double *entry = stagewise_qp_residual(qp, i, n) + at;
-      lanes change = -qp->next_state_factor * z[i];
-      for (size_t j = n; j < one; j++, entry += n * qp->residuals.stride) {
-        change += lanes_load(entry) * z[j];
+      lanes first = -qp->next_state_factor * z[i], second = -qp->next_state_factor * z[other];
+      for (size_t j = n; j < one; j++, entry += next_column) {
+        first = lanes_fma(lanes_load(entry), z[j], first);
+        second = lanes_fma(lanes_load(entry + apart), z[j], second);
       }
-      rise += qp->penalty * change * (lanes_load(entry) + change / 2);
+      rise += qp->penalty * first * (lanes_load(entry) + first / 2);
+      if (other > i) {
+        rise += qp->penalty * second * (lanes_load(entry + apart) + second / 2);
+      }
     }
     add_to(batch_row(qp->sums, QP_RISE) + at, rise);
   }
@@ -370,8 +272,7 @@ double LANES_NAME(interior_point)(stagewise_qp *qp, double tolerance) {
     take_newton_step(qp, barrier);
     decrease = decrease_of_objective(qp);
 
-    // The first iteration also forms the Gram matrices, which is about another pass.
-    charge(qp, (qp->iterations++ == 0 ? 2 : 1) * work_of_pass(qp) + INEQUALITY_WORK * count);
+    charge(qp, (qp->iterations++ == 0 ? FIRST_PASSES : 1) * work_of_pass(qp) + INEQUALITY_WORK * count);
 
     // Stop if what may still be gained is less than what has been.
     const double remaining = barrier * count + total(qp, QP_CLIPPED);
