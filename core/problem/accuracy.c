@@ -7,10 +7,9 @@
 #include "problem/default_step.h"
 #include "problem/trajectory.h"
 #include "support/numbers.h"
-#include "validity/faults.h"
+#include "validity/step_queue.h"
 
 enum {
-  CHUNK = 64,  // fine steps that are tested at a time
   // In one step. The most bound the work for a model that never converges, such as one that jumps.
   FEWEST_SUBSTEPS = 4,
   MOST_SUBSTEPS = 64,
@@ -38,24 +37,24 @@ static robot make_fine(const robot *r, size_t substeps) {
   return fine;
 }
 
-// Holds a control from `state`, which it moves on. Tests the motion as long as it `is_valid`.
-static void hold(const validity_rules *rules, size_t steps, double *state, bool *is_valid) {
-  const robot *r = rules->robot;
-  instruction_set widest = isa_widest();
-  double numbers[MABRRT_MAX_DIMENSIONS * (CHUNK + 2 * MAX_LANES)];
-  const batch path = {numbers, CHUNK + 2 * MAX_LANES};
-  for (size_t count; steps > 0 && !rules->meter->stopped; steps -= count) {
-    count = min_size(steps, r->step_work < POLL_INTERVAL / CHUNK ? CHUNK : MAX_LANES);
-    for (size_t at = 0; at < count + MAX_LANES; at++) {
-      if (at > 0 && at <= count) {
-        robot_advance(r, state, rules->control, state);
-      }
-      batch_set(path, at, state, r->state_size);
+// Holds a control from `state`, which it moves on. The steps are tested if there is a queue.
+static void hold(const robot *r, const double *control, size_t steps, double *state,
+                 step_queue *queue, work_meter *w) {
+  const system_type *type = r->system[isa_for_one()];
+  double numbers[MABRRT_MAX_DIMENSIONS][MOST_ADDED_STEPS + 1];
+  const batch path = {numbers[0], COUNT_OF(numbers[0])};
+  const bool is_slow = r->step_work >= POLL_INTERVAL / MOST_ADDED_STEPS;
+  for (size_t count; steps > 0 && !w->stopped; steps -= count) {
+    count = min_size(steps, is_slow ? MAX_LANES : MOST_ADDED_STEPS);
+    batch_set(path, 0, state, r->state_size);
+    for (size_t at = 0; at < count; at++) {
+      type->advance(r, batch_from(path, at), batch_of_one(control), batch_from(path, at + 1), 1);
     }
-    *is_valid =
-        *is_valid &&
-        KERNEL(first_fault, widest, rules, path, batch_from(path, 1), count).kind == FAULT_NONE;
-    work_meter_spend(rules->meter, 4 * count * r->step_work);
+    batch_get(path, count, state, r->state_size);
+    if (queue) {
+      step_queue_add(queue, path, count, control);
+    }
+    work_meter_spend(w, 4 * count * r->step_work);
   }
 }
 
@@ -73,21 +72,21 @@ static double greatest_difference(const robot *r, const double *a, const double 
 static accuracy integrate(const mabrrt_problem *p, const mabrrt_trajectory *t, size_t substeps,
                           bool tests, double *state, work_meter *w) {
   const robot *r = &p->robot, fine = make_fine(r, substeps);
-  accuracy a = {.is_valid = tests};
+  accuracy a = {0};
+  step_queue queue;
+  step_queue_begin(&queue, &(validity_rules){.robot = &fine, .world = &p->world, .meter = w});
   double stored[MABRRT_MAX_DIMENSIONS], room[MABRRT_MAX_DIMENSIONS];
   metric_copy_wrapped(&r->metric, state, t->states);
   copy_numbers(stored, state, r->state_size);
 
   // Follow the controls with no correction, and note how far that strays from the stored states.
   for (size_t edge = 0; edge < t->edge_count; edge++) {
-    const validity_rules rules = {.robot = &fine,
-                                  .world = &p->world,
-                                  .meter = w,
-                                  .control = t->controls + edge * r->control_size};
-    hold(&rules, substeps * (size_t)trajectory_steps(r, t->durations[edge]), state, &a.is_valid);
+    hold(&fine, t->controls + edge * r->control_size,
+         substeps * (size_t)trajectory_steps(r, t->durations[edge]), state, tests ? &queue : NULL, w);
     metric_copy_wrapped(&r->metric, stored, t->states + (edge + 1) * r->state_size);
     a.drift = greater(a.drift, greatest_difference(r, state, stored, r->rates));
   }
+  a.is_valid = tests && step_queue_finish(&queue);
 
   // Judge the end against the goal's size.
   metric_difference(&r->metric, stored, state, a.misses);

@@ -6,15 +6,14 @@
 #include "support/error.h"
 #include "support/numbers.h"
 #include "support/reserved.h"
-#include "validity/faults.h"
+#include "validity/step_queue.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
 enum {
-  CHUNK = 64,              // steps rolled out at a time
-  LONGEST_RUN = 256,       // steps that are gathered to be tested together
+  CHUNK = MOST_ADDED_STEPS,              // steps rolled out at a time
   CHECK_INTERVALS = 8192,  // polls of the work meter in `mabrrt_check`: about a second
 };
 
@@ -29,10 +28,7 @@ typedef struct {
   double cost;
   mabrrt_verdict verdict;
 
-  // If it has a `run`, it gathers steps there to test them together, and only learns whether all
-  // are valid.
-  batch run;
-  size_t run_steps;
+  step_queue *queue;  // if there is one it tests the motions, and their faults go unnoted
 } replayer;
 
 // Notes a violation at some steps past the present, unless there was one before.
@@ -49,41 +45,18 @@ note_violation(replayer *p, mabrrt_violation violation, size_t ahead, const char
   }
 }
 
-static void test_run(replayer *p) {
-  if (p->run_steps > 0 &&
-      KERNEL(first_fault, isa_widest(), &p->rules, p->run, batch_from(p->run, 1), p->run_steps)
-              .kind != FAULT_NONE) {
-    p->verdict.violation = MABRRT_VIOLATION_COLLISION;
-  }
-  p->run_steps = 0;
-}
-
-// Each motion begins where the last one ended.
-static void gather_motions(replayer *p, batch from, batch to, size_t count) {
-  if (p->run_steps + count > LONGEST_RUN) {
-    test_run(p);
-  }
-  for (size_t i = 0; i < p->robot->state_size; i++) {
-    double *row = batch_row(p->run, i) + p->run_steps;
-    row[0] = batch_row(from, i)[0];
-    copy_numbers(row + 1, batch_row(to, i), count);
-    memset(row + 1 + count, 0, MAX_LANES * sizeof *row);
-  }
-  p->run_steps += count;
-}
-
-// Tests motions, of which the first ends `ahead` steps past the present.
-static void test_motions(replayer *p, const double *control, batch from, batch to, size_t count,
-                         size_t ahead) {
+// Tests the steps of a path, of which the first ends `ahead` steps past the present.
+static void test_motions(replayer *p, const double *control, batch path, size_t count, size_t ahead) {
   if (p->verdict.violation != MABRRT_VIOLATION_NONE) {
     return;
   }
-  if (p->run.values) {
-    gather_motions(p, from, to, count);
+  if (p->queue) {
+    step_queue_add(p->queue, path, count, control);
     return;
   }
+  const batch to = batch_from(path, 1);
   p->rules.control = control;
-  fault found = KERNEL(first_fault, isa_for_one(), &p->rules, from, to, count);
+  fault found = KERNEL(first_fault, isa_for_one(), &p->rules, path, to, count);
   if (found.kind != FAULT_NONE) {
     double state[MABRRT_MAX_DIMENSIONS];
     batch_get(to, found.index, state, p->robot->state_size);
@@ -100,6 +73,10 @@ static void test_motions(replayer *p, const double *control, batch from, batch t
 static void move_to_stored(replayer *p, const mabrrt_trajectory *t, size_t index) {
   double stored[MABRRT_MAX_DIMENSIONS];
   metric_copy_wrapped(&p->robot->metric, stored, t->states + index * t->state_size);
+  if (memcmp(stored, p->state, p->robot->state_size * sizeof *stored) == 0 &&
+      robot_is_finite(p->robot, stored)) {
+    return;
+  }
   double gap = metric_distance(&p->robot->distance, p->state, stored);
   if (!(gap <= p->tolerances.state)) {
     note_violation(p, index == 0 ? MABRRT_VIOLATION_START : MABRRT_VIOLATION_DYNAMICS, 0,
@@ -107,7 +84,11 @@ static void move_to_stored(replayer *p, const mabrrt_trajectory *t, size_t index
                    index == 0 ? "the start" : "where its control leads", p->tolerances.state);
   }
   if (gap != 0) {
-    test_motions(p, NULL, batch_of_one(p->state), batch_of_one(stored), 1, 0);
+    double ends[MABRRT_MAX_DIMENSIONS][2];
+    const batch line = {ends[0], 2};
+    batch_set(line, 0, p->state, p->robot->state_size);
+    batch_set(line, 1, stored, p->robot->state_size);
+    test_motions(p, NULL, line, 1, 0);
   }
   copy_numbers(p->state, stored, p->robot->state_size);
 }
@@ -140,7 +121,7 @@ static void follow_control(replayer *p, const double *control, size_t steps) {
       robot_advance(r, p->state, control, p->state);
       batch_set(path, i, p->state, r->state_size);
     }
-    test_motions(p, control, path, batch_from(path, 1), count, 1);
+    test_motions(p, control, path, count, 1);
     motion m = {path, count, control, isa_for_one()};
     p->cost += c->ends_only ? 0 : c->type->measure(c, r, &m, w).cost;
     if (!isfinite(p->cost)) {
@@ -154,7 +135,7 @@ static void follow_control(replayer *p, const double *control, size_t steps) {
 }
 
 static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
-                             mabrrt_tolerances tolerances, batch run, work_meter *w) {
+                             mabrrt_tolerances tolerances, step_queue *queue, work_meter *w) {
   const robot *r = &problem->robot;
   replayer p = {
       .problem = problem,
@@ -162,8 +143,12 @@ static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_traject
       .tolerances = tolerances,
       .rules = {r, &problem->world, tolerances.bounds, tolerances.collision, .meter = w},
       .verdict = {.cost = NAN, .duration = NAN, .goal_distance = NAN, .integration_error = NAN},
-      .run = run,
+      .queue = queue,
   };
+
+  if (queue) {
+    step_queue_begin(queue, &p.rules);
+  }
 
   // Follow each edge from its stored state. A violation does not end the replay, which still has
   // to add up the cost.
@@ -185,7 +170,6 @@ static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_traject
   }
 
   // Judge the end.
-  test_run(&p);
   p.verdict.cost = p.cost * problem->cost.unit;
   p.verdict.duration = (double)p.steps * r->step;
   p.verdict.goal_distance = goal_distance_in(&r->distance, &problem->goal, r, p.state);
@@ -196,19 +180,16 @@ static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_traject
   return p.verdict;
 }
 
-// A manipulator's test is much quicker on long lines than on single edges, and gives the same
-// verdict on every instruction set. Only a fault is looked for again, edge by edge, to describe it.
+// The tests are much quicker on many steps together than on single edges, and give the same verdict
+// on every instruction set. Only a fault is looked for again, edge by edge, to describe it.
 mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
                       mabrrt_tolerances tolerances, work_meter *w) {
-  if (problem->robot.manipulator && problem->robot.constraint_count == 0) {
-    double numbers[MABRRT_MAX_DIMENSIONS][1 + LONGEST_RUN + MAX_LANES];
-    const mabrrt_verdict verdict =
-        follow(problem, trajectory, tolerances, (batch){numbers[0], COUNT_OF(numbers[0])}, w);
-    if (verdict.violation == MABRRT_VIOLATION_NONE || verdict.violation == MABRRT_VIOLATION_GOAL) {
-      return verdict;
-    }
-  }
-  return follow(problem, trajectory, tolerances, (batch){0}, w);
+  step_queue queue;
+  const mabrrt_verdict verdict = follow(problem, trajectory, tolerances, &queue, w);
+  const bool is_sound =
+      verdict.violation == MABRRT_VIOLATION_NONE || verdict.violation == MABRRT_VIOLATION_GOAL;
+  return is_sound && step_queue_finish(&queue) ? verdict
+                                               : follow(problem, trajectory, tolerances, NULL, w);
 }
 
 mabrrt_tolerances mabrrt_default_tolerances(void) {

@@ -251,7 +251,7 @@ static fault first_in_register(const validity_rules *rules, batch from, batch to
   }
 
   // Then the way between. Bounds are convex, so a straight motion keeps them if its ends do.
-  const bool is_straight = !rules->control || !robot_steps_are_curved(r);
+  const bool is_straight = !validity_is_curved(rules);
   const bool has_limits_between = !is_straight || r->constraints;
   const bool meets_world = !r->manipulator && has_obstacles(rules);
   const bool is_segment = is_straight && is_bare_point(rules);

@@ -36,15 +36,12 @@ typedef struct {
   lanes control[MABRRT_MAX_DIMENSIONS];
 } held_control;
 
-static bool is_curved(const validity_rules *rules) {
-  return rules->control && robot_steps_are_curved(rules->robot);
-}
-
 static void hold(held_control *held, const validity_rules *rules, batch from) {
   held->robot = rules->robot;
   held->from = from;
   for (size_t i = 0; i < rules->robot->control_size; i++) {
-    held->control[i] = lanes_of(rules->control[i]);
+    held->control[i] = rules->controls_follow_states ? lanes_row(from, rules->robot->state_size + i)
+                                                     : lanes_of(rules->control[i]);
   }
   work_meter_spend(rules->meter, rules->robot->step_work * 2 * LANES);
 }
@@ -113,7 +110,7 @@ static void bound_deviations(const robot *r, const end_slopes *slopes, motion_in
 void LANES_NAME(intervals_of_steps)(const validity_rules *rules, batch from, batch to,
                                     motion_interval *out) {
   set_chords(rules->robot, from, to, out);
-  if (is_curved(rules)) {
+  if (validity_is_curved(rules)) {
     held_control held;
     hold(&held, rules, from);
     end_slopes slopes;
@@ -129,11 +126,12 @@ void LANES_NAME(intervals_of_steps)(const validity_rules *rules, batch from, bat
 void LANES_NAME(intervals_within_step)(const validity_rules *rules, batch from, batch to,
                                        lanes begin, lanes end, motion_interval *out, lanes *ends) {
   const robot *r = rules->robot;
-  lanes origin[MABRRT_MAX_DIMENSIONS], starts[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < r->state_size; i++) {
+  const bool has_controls = rules->controls_follow_states && validity_is_curved(rules);
+  lanes origin[2 * MABRRT_MAX_DIMENSIONS], starts[MABRRT_MAX_DIMENSIONS];
+  for (size_t i = 0; i < r->state_size + (has_controls ? r->control_size : 0); i++) {
     origin[i] = lanes_of(*batch_row(from, i));
   }
-  if (is_curved(rules)) {
+  if (validity_is_curved(rules)) {
     held_control held;
     hold(&held, rules, batch_of_lanes(origin));
     find_states(&held, begin, starts);

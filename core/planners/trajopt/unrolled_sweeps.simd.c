@@ -5,9 +5,9 @@
 #include "planners/trajopt/stage_sweeps.h"
 
 // The numbers of states and controls that most robots have: pendulums, vehicles in a plane, and a
-// point or a rigid body in space. Each takes a second or so to compile.
+// point in space. Each takes a second or so to compile, and larger ones gain nothing.
 #define EACH_SHAPE(X) \
-  X(2, 1) X(3, 1) X(4, 1) X(3, 2) X(4, 2) X(5, 2) X(6, 2) X(8, 2) X(6, 3) X(12, 4) X(13, 4)
+  X(2, 1) X(3, 1) X(4, 1) X(3, 2) X(4, 2) X(5, 2) X(6, 2) X(8, 2) X(6, 3)
 
 #if LANES > 2
 #define DEFINE_SWEEP(n, m)                                                                         \
