@@ -241,12 +241,13 @@ static void include(robot *r, size_t component, double value) {
 static void probe_motion(robot *r, const double *start, size_t probes) {
   r->stride = r->reach = 1 / LARGEST_NUMBER;  // never 0, even if it cannot move
   rng random = rng_create(0, 0);
+  const size_t steps =
+      r->manipulator ? 1 : min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
   for (size_t probe = 0; probe < probes; probe++) {
     double control[MABRRT_MAX_DIMENSIONS], first[MABRRT_MAX_DIMENSIONS];
     double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
     copy_numbers(state, start, r->state_size);
-    for (size_t step = 0; step < min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
-         step++) {
+    for (size_t step = 0; step < steps; step++) {
       if (step % r->max_steps == 0) {
         draw_control(r, probe, &random, control);
         copy_numbers(first, state, r->state_size);
@@ -266,17 +267,8 @@ static void probe_motion(robot *r, const double *start, size_t probes) {
       }
     }
   }
-}
-
-// A manipulator needs no probes: all its joints can go at full speed at once, from any state.
-static void derive_motion(robot *r) {
-  const double still[MABRRT_MAX_DIMENSIONS] = {0};
-  for (size_t i = 0; i < r->state_size; i++) {
-    r->rates[i] = r->step * robot_control_limit(r, i);
-  }
-  r->stride = greater(metric_distance(&r->metric, still, r->rates), 1 / LARGEST_NUMBER);
-  r->reach = r->stride * (double)r->max_steps;
-  r->sweep = robot_travel(r, still, r->rates);
+  // A manipulator's steps under one control are all alike, so its probes took only the first.
+  r->reach *= r->manipulator ? (double)r->max_steps : 1;
 }
 
 // Where a side has no bound, states are drawn from twice the range that is known.
@@ -335,11 +327,7 @@ bool scales_find(mabrrt_problem *p, work_meter *w, mabrrt_error *error) {
   if (!set_timing(p, world_diagonal, w, error)) {
     return false;
   }
-  if (r->manipulator) {
-    derive_motion(r);
-  } else {
-    probe_motion(r, start, PROBES);
-  }
+  probe_motion(r, start, PROBES);
   if (r->declared && !g->is_ball && p->cost.type != &cost_length) {
     weigh_by_ranges(r);
     probe_motion(r, start, PROBES / 4);  // for its stride and reach in the new distance
