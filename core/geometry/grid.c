@@ -43,21 +43,12 @@ size_t grid_bytes(const grid *g) {
 
 // The work of measuring one square, in units of the work meter.
 enum {
-  QUICK_MEASURE = 2,  // a separation, or the distance from a point
+  QUICK_MEASURE = 2,  // a separation
   SLOW_MEASURE = 16,  // one that goes through the corners
 };
 
 #define SQUARE(x, y, half_side)                                                                    \
   (&(shape){.center = (double[]){x, y}, .half = (double[]){half_side, half_side}})
-
-typedef struct {
-  double center[2], radius;
-} disc;
-
-static double distance_from_disc(const void *subject, double x, double y, double half_side) {
-  const disc *d = subject;
-  return distance_to_box(SQUARE(x, y, half_side), 2, d->center) - d->radius;
-}
 
 static double separation_from_box(const void *box, double x, double y, double half_side) {
   return planar_box_from_box(box, SQUARE(x, y, half_side));
@@ -201,16 +192,28 @@ size_t grid_meet_box(const grid *g, const double pose[POSE_SIZE], const double h
 
 // ---- Distances ----------------------------------------------------------------------------------
 
+// Most points are near a cell, and a search that looks close by first is soon done. Limits are in
+// cells.
+static double widening_distance(const cell_set *set, const double *place, double limit,
+                                work_meter *w) {
+  for (size_t near = 16; near < set->columns + set->rows && (double)near < limit; near *= 4) {
+    const double distance = cell_set_distance(set, place, (double)near, w);
+    if (distance < (double)near) {
+      return distance;
+    }
+  }
+  return cell_set_distance(set, place, limit, w);
+}
+
 double grid_distance(const grid *g, const double point[2], work_meter *w) {
   const map_frame *frame = &g->frame;
-  disc d = {0};
-  map_frame_to_cells(frame, point, d.center);
-  const cell_measure measure = {distance_from_disc, &d, QUICK_MEASURE};
-  double distance = cell_set_least(&g->occupied, &measure, INFINITY, w);
-  if (distance <= 0) {
-    double to_border = lesser(lesser(d.center[0], (double)frame->columns - d.center[0]),
-                              lesser(d.center[1], (double)frame->rows - d.center[1]));
-    distance = -cell_set_least(&g->vacant, &measure, to_border, w);
+  double place[2];
+  map_frame_to_cells(frame, point, place);
+  double distance = widening_distance(&g->occupied, place, INFINITY, w);
+  if (distance == 0) {
+    double to_border = lesser(lesser(place[0], (double)frame->columns - place[0]),
+                              lesser(place[1], (double)frame->rows - place[1]));
+    distance = -widening_distance(&g->vacant, place, to_border, w);
   }
   return (distance - frame->rounding) * frame->resolution;
 }

@@ -13,13 +13,15 @@
 #include <string.h>
 
 enum {
-  CHUNK = MOST_ADDED_STEPS,              // steps rolled out at a time
-  CHECK_INTERVALS = 8192,  // polls of the work meter in `mabrrt_check`: about a second
+  CHUNK = MOST_ADDED_STEPS,  // steps rolled out at a time
+  CHECK_INTERVALS = 8192,    // polls of the work meter in `mabrrt_check`: about a second
 };
 
 typedef struct {
   const mabrrt_problem *problem;
   const robot *robot;
+  instruction_set scalar;
+  const system_type *system;  // in that
   mabrrt_tolerances tolerances;
   validity_rules rules;
 
@@ -46,7 +48,8 @@ note_violation(replayer *p, mabrrt_violation violation, size_t ahead, const char
 }
 
 // Tests the steps of a path, of which the first ends `ahead` steps past the present.
-static void test_motions(replayer *p, const double *control, batch path, size_t count, size_t ahead) {
+static void test_motions(replayer *p, const double *control, batch path, size_t count,
+                         size_t ahead) {
   if (p->verdict.violation != MABRRT_VIOLATION_NONE) {
     return;
   }
@@ -56,7 +59,7 @@ static void test_motions(replayer *p, const double *control, batch path, size_t 
   }
   const batch to = batch_from(path, 1);
   p->rules.control = control;
-  fault found = KERNEL(first_fault, isa_for_one(), &p->rules, path, to, count);
+  fault found = KERNEL(first_fault, p->scalar, &p->rules, path, to, count);
   if (found.kind != FAULT_NONE) {
     double state[MABRRT_MAX_DIMENSIONS];
     batch_get(to, found.index, state, p->robot->state_size);
@@ -118,11 +121,11 @@ static void follow_control(replayer *p, const double *control, size_t steps) {
     size_t count = min_size(steps, r->step_work < POLL_INTERVAL ? CHUNK : 1);
     batch_set(path, 0, p->state, r->state_size);
     for (size_t i = 1; i <= count; i++) {
-      robot_advance(r, p->state, control, p->state);
-      batch_set(path, i, p->state, r->state_size);
+      p->system->advance(r, batch_from(path, i - 1), batch_of_one(control), batch_from(path, i), 1);
     }
+    batch_get(path, count, p->state, r->state_size);
     test_motions(p, control, path, count, 1);
-    motion m = {path, count, control, isa_for_one()};
+    motion m = {path, count, control, p->scalar};
     p->cost += c->ends_only ? 0 : c->type->measure(c, r, &m, w).cost;
     if (!isfinite(p->cost)) {
       note_violation(p, MABRRT_VIOLATION_COST, 0, "a step's cost is negative or not finite");
@@ -140,6 +143,8 @@ static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_traject
   replayer p = {
       .problem = problem,
       .robot = r,
+      .scalar = isa_for_one(),
+      .system = r->system[isa_for_one()],
       .tolerances = tolerances,
       .rules = {r, &problem->world, tolerances.bounds, tolerances.collision, .meter = w},
       .verdict = {.cost = NAN, .duration = NAN, .goal_distance = NAN, .integration_error = NAN},

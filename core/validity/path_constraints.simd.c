@@ -19,10 +19,10 @@ enum {
 // from active only limits the optimiser's step.
 static const double EXACT_SHARE = 1.0 / 16;
 
-// What is nearest to one part, at a register of states.
+// A `part_contact` for each of a register of states.
 typedef struct {
   lanes gap;
-  lanes shape;  // its index, or -1 where none is in range or the grid is nearer
+  lanes shape;
   grid_contact cells[LANES];
 } part_contacts;
 
@@ -240,17 +240,53 @@ static void begin_measuring(measurement *m, const validity_rules *rules, double 
   m->rules = rules;
   m->range = range + rules->world->margin;
   m->obstacle_rows = contact_rows(rules->robot, rules->world);
-  m->part_count = max_size(rules->robot->part_count, 1);
+  m->part_count = contact_count(rules->robot);
   for (size_t i = 0; i < m->part_count; i++) {
     m->last_cells[i] = (grid_contact){0};
   }
 }
 
-static void measure_register(measurement *m, batch states, size_t count, batch out) {
+// Copies the contacts of a register of states.
+static void save_contacts(const measurement *m, part_contact *to) {
+  for (size_t lane = 0; lane < min_size(m->count, LANES); lane++) {
+    for (const part_contacts *c = m->parts; c < m->parts + m->part_count; c++, to++) {
+      to->shape = lanes_get(c->shape, lane);
+      if (m->rules->world->grid) {
+        to->cells = c->cells[lane];
+      }
+    }
+  }
+}
+
+static void restore_contacts(measurement *m, const part_contact *from) {
+  for (size_t part = 0; part < m->part_count; part++) {
+    part_contacts *c = &m->parts[part];
+    lanes shapes = lanes_of(-1);
+    uint32_t on_grid = 0;
+    for (size_t lane = 0; lane < min_size(m->count, LANES); lane++) {
+      const part_contact *own = &from[lane * m->part_count + part];
+      shapes = lanes_select(lanes_from_flags(1U << lane), lanes_of(own->shape), shapes);
+      if (m->rules->world->grid) {
+        c->cells[lane] = own->cells;
+        on_grid |= (uint32_t)own->cells.is_found << lane;
+      }
+    }
+    c->gap = lanes_of(m->range);
+    c->shape = shapes;
+    m->any |= (shapes >= 0) | lanes_from_flags(on_grid);
+  }
+}
+
+// It searches for the contacts unless they are `known`.
+static void measure_register(measurement *m, batch states, size_t count, const part_contact *known,
+                             batch out) {
   m->count = count;
   m->any = lanes_first(0);
   if (m->obstacle_rows > 0) {
-    measure_body(m, states, true, out);
+    if (known) {
+      restore_contacts(m, known);
+    }
+    measure_body(m, states, !known, out);
   }
   if (m->rules->robot->constraint_count > 0) {
     measure_constraints(m->rules, states, (batch){batch_row(out, m->obstacle_rows), out.stride});
@@ -258,11 +294,14 @@ static void measure_register(measurement *m, batch states, size_t count, batch o
 }
 
 void LANES_NAME(path_constraints)(const validity_rules *rules, batch states, size_t count,
-                                  double range, batch out) {
+                                  double range, batch out, part_contact *contacts) {
   measurement m;
   begin_measuring(&m, rules, range);
   for (size_t at = 0; at < count; at += LANES) {
-    measure_register(&m, batch_from(states, at), count - at, batch_from(out, at));
+    measure_register(&m, batch_from(states, at), count - at, NULL, batch_from(out, at));
+    if (contacts && m.obstacle_rows > 0) {
+      save_contacts(&m, contacts + at * m.part_count);
+    }
   }
 }
 
@@ -292,7 +331,9 @@ void LANES_NAME(path_gradients)(const validity_rules *rules, batch states, size_
     for (size_t i = 0; i < size; i++) {
       state[i] = lanes_load(batch_row(states, i) + at);
     }
-    measure_register(&m, batch_of_lanes(state), count - at, batch_of_lanes(before));
+    measure_register(&m, batch_of_lanes(state), count - at,
+                     how->contacts ? how->contacts + at * m.part_count : NULL,
+                     batch_of_lanes(before));
     for (size_t i = 0; i < size; i++) {
       for (size_t row = 0; row < rows; row++) {
         after[row] = before[row];

@@ -65,13 +65,37 @@ double clearance_of_point(const world *environment, const double *point, work_me
   return distance_from_point(environment, environment->obstacles.count, point, w);
 }
 
+// Under a limit few nodes are near, and a plain walk is quicker than sorting them.
+LANES_INLINE double least_within(const shape_set *set, size_t dimensions, const double *point,
+                                 double least, work_meter *w) {
+  size_t work = 0;
+  for (size_t index = 0; index < set->node_count && least > 0;) {
+    const bounds_node *node = &set->nodes[index];
+    double beyond = 0;
+    UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
+      if (i < dimensions) {
+        beyond = greater(greater(node->low[i] - point[i], point[i] - node->high[i]), beyond);
+      }
+    }
+    work++;
+    index = beyond < least ? index + 1 : node->after;
+    if (beyond < least && node->shape != NO_SHAPE) {
+      least = lesser(distance_to_shape(&set->shapes[node->shape], dimensions, point), least);
+      work += node->work;
+    }
+  }
+  work_meter_spend(w, work);
+  return least;
+}
+
 double clearance_within(const world *environment, const double *point, double limit,
                         work_meter *w) {
+  const shape_set *set = &environment->obstacles;
   const double least =
       environment->grid ? grid_distance_within(environment->grid, point, limit, w) : limit;
-  return least > 0 ? distance_to_obstacles(environment, environment->obstacles.count, &POINT_PART,
-                                           point, least, w)
-                   : least;
+  return set->dimensions == 2   ? least_within(set, 2, point, least, w)
+         : set->dimensions == 3 ? least_within(set, 3, point, least, w)
+                                : least_within(set, set->dimensions, point, least, w);
 }
 
 double clearance_of_robot(const world *environment, const robot *r, const double *state,

@@ -22,7 +22,8 @@ static void assert_depths_are_minus_clearances(mabrrt_problem_spec spec, double 
   }
   work_meter unlimited = {0};
   const validity_rules rules = {.robot = r, .world = &problem->world, .meter = &unlimited};
-  KERNEL(path_constraints, widest(), &rules, states, COUNT, range, (batch){(double *)depths, ROOM});
+  KERNEL(path_constraints, widest(), &rules, states, COUNT, range, (batch){(double *)depths, ROOM},
+         NULL);
 
   int inside = 0, near = 0;
   for (size_t i = 0; i < COUNT; i++) {
@@ -60,16 +61,28 @@ Test(path_constraints, gradients_match_differences_that_search_anew) {
   work_meter unlimited = {0};
   const validity_rules rules = {.robot = r, .world = &problem->world, .meter = &unlimited};
   const double step = 1e-7, range = 0.4;
-  const path_differences how = {range, AT(step, step, step), AT(1 / step)};
+  path_differences how = {range, NULL, AT(step, step, step), AT(1 / step)};
   KERNEL(path_gradients, widest(), &rules, states, COUNT, &how, (batch){slopes[0], COUNT});
+
+  // Contacts that are known already give the same.
+  part_contact contacts[COUNT];
+  double again[3][COUNT];
+  KERNEL(path_constraints, widest(), &rules, states, COUNT, range, (batch){before, COUNT},
+         contacts);
+  how.contacts = contacts;
+  KERNEL(path_gradients, widest(), &rules, states, COUNT, &how, (batch){again[0], COUNT});
+  for (size_t k = 0; k < (size_t)3 * COUNT; k++) {
+    cr_assert_eq(again[k / COUNT][k % COUNT], slopes[k / COUNT][k % COUNT]);
+  }
 
   int sloping = 0;
   for (size_t i = 0; i < 3; i++) {
-    KERNEL(path_constraints, ISA_SCALAR, &rules, states, COUNT, range, (batch){before, COUNT});
+    KERNEL(path_constraints, ISA_SCALAR, &rules, states, COUNT, range, (batch){before, COUNT},
+           NULL);
     for (size_t k = 0; k < COUNT; k++) {
       numbers[i][k] += step;
     }
-    KERNEL(path_constraints, ISA_SCALAR, &rules, states, COUNT, range, (batch){after, COUNT});
+    KERNEL(path_constraints, ISA_SCALAR, &rules, states, COUNT, range, (batch){after, COUNT}, NULL);
     for (size_t k = 0; k < COUNT; k++) {
       assert_near(slopes[i][k], (after[k] - before[k]) / step, 1e-5);
       sloping += fabs(slopes[i][k]) > 0.01;

@@ -48,7 +48,7 @@ static void queue_state(const transcription *t, const knots *k, double place, si
 }
 
 static const double *evaluate_queued(transcription *t, size_t count, size_t row) {
-  transcription_path_values(t, t->finder.states, count, t->finder.path_values);
+  transcription_path_values(t, t->finder.states, count, t->finder.path_values, NULL);
   return batch_row(t->finder.path_values, row);
 }
 
@@ -185,7 +185,7 @@ void peaks_differentiate(transcription *t, const shooting_iterate *it, double st
         f->brackets[count++].interval = knot;
       }
     }
-    transcription_path_gradients(t, f->states, count, step, f->gradients);
+    transcription_path_gradients(t, f->states, count, NULL, step, f->gradients);
     for (size_t i = row * r->state_size; i < (row + 1) * r->state_size; i++) {
       for (size_t n = 0; n < count; n++) {
         batch_row(jacobian, i)[f->brackets[n].interval] = batch_row(f->gradients, i)[n];

@@ -203,7 +203,7 @@ void linearise(linearisation *l, transcription *t, const shooting_iterate *it, s
   for (size_t i = 0; i < r->state_size; i++) {
     differentiate_by_state(l, t, it, i, state_step, qp);
   }
-  transcription_path_gradients(t, batch_from(it->knots.states, 1), count, state_step,
+  transcription_path_gradients(t, batch_from(it->knots.states, 1), count, it->contacts, state_step,
                                l->path_jacobian);
   peaks_differentiate(t, it, state_step, l->path_jacobian);
 

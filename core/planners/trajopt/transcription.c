@@ -57,6 +57,8 @@ void shooting_iterate_reserve(shooting_iterate *it, arena *a, const transcriptio
   it->ends = batch_reserve(a, r->state_size, max_count);
   it->defects = batch_reserve(a, r->state_size, max_count);
   it->path_values = batch_reserve(a, t->path_count, max_count);
+  it->contacts =
+      arena_take(a, t->obstacle_rows > 0 ? max_count * contact_count(r) : 0, sizeof *it->contacts);
   it->peak_rises = batch_reserve(a, t->path_count, max_count);
   it->peak_places = batch_reserve(a, t->path_count, max_count);
   it->costs = arena_take(a, max_count, sizeof(double));
@@ -80,13 +82,13 @@ static void measure_path_work(transcription *t, const knots *k) {
   for (size_t i = 1; i <= SAMPLED_KNOTS && t->obstacle_rows > 0; i++) {
     KERNEL(path_constraints, t->sim->scalar, &t->sim->rules,
            batch_from(k->states, i * k->count / (SAMPLED_KNOTS + 1)), 1, obstacle_range(t),
-           t->spare_path_values);
+           t->spare_path_values, NULL);
   }
   const robot *r = t->sim->robot;
   const double search = simulator_charge_since(t->sim, before) / SAMPLED_KNOTS;
   const double plain = PATH_ROW_WORK * (double)t->path_count;
-  t->path_work = t->gradient_work =
-      plain + search * (t->sim->problem->world.grid ? 1 : SHARED_SEARCH);
+  t->gradient_work = plain;
+  t->path_work = plain + search * (t->sim->problem->world.grid ? 1 : SHARED_SEARCH);
   for (size_t i = 0; i < r->state_size; i++) {
     t->gradient_work += path_depends_on(r, i) ? plain : 0;
   }
@@ -258,15 +260,17 @@ double transcription_cost(transcription *t, const knots *k, batch ends, double *
   return total >= 0 ? total : NAN;
 }
 
-void transcription_path_values(transcription *t, batch states, size_t count, batch out) {
+void transcription_path_values(transcription *t, batch states, size_t count, batch out,
+                               part_contact *contacts) {
   if (t->path_count > 0) {
-    KERNEL(path_constraints, t->sim->isa, &t->sim->rules, states, count, obstacle_range(t), out);
+    KERNEL(path_constraints, t->sim->isa, &t->sim->rules, states, count, obstacle_range(t), out,
+           contacts);
     simulator_charge(t->sim, (double)count * t->path_work);
   }
 }
 
-void transcription_path_gradients(transcription *t, batch states, size_t count, double step,
-                                  batch out) {
+void transcription_path_gradients(transcription *t, batch states, size_t count,
+                                  const part_contact *contacts, double step, batch out) {
   if (t->path_count == 0) {
     return;
   }
@@ -277,9 +281,9 @@ void transcription_path_gradients(transcription *t, batch states, size_t count, 
   for (size_t row = 0; row < t->path_count; row++) {
     scales[row] = 1 / (step * (t->path_units[row] > 0 ? t->path_units[row] : 1));
   }
-  const path_differences how = {obstacle_range(t), steps, scales};
+  const path_differences how = {obstacle_range(t), contacts, steps, scales};
   KERNEL(path_gradients, t->sim->isa, &t->sim->rules, states, count, &how, out);
-  simulator_charge(t->sim, (double)count * t->gradient_work);
+  simulator_charge(t->sim, (double)count * (t->gradient_work + (contacts ? 0 : t->path_work)));
 }
 
 // Counts an evaluation in which some interval has no finite end. A knot may be anywhere, so that
@@ -324,7 +328,7 @@ void transcription_evaluate(transcription *t, shooting_iterate *it) {
   }
 
   // The path constraints, at the knots and between them.
-  transcription_path_values(t, batch_from(k->states, 1), k->count, it->path_values);
+  transcription_path_values(t, batch_from(k->states, 1), k->count, it->path_values, it->contacts);
   peaks_find(t, it);
 
   it->cost = transcription_cost(t, k, it->ends, it->costs);

@@ -45,9 +45,10 @@
 // and to x_{k+1}, which ends it.
 typedef struct {
   knots knots;
-  batch ends;         // F(x_k, u_k, T / N)
-  batch defects;      // d_k
-  batch path_values;  // of the path constraints at x_{k+1}, in the problem's own units
+  batch ends;              // F(x_k, u_k, T / N)
+  batch defects;           // d_k
+  batch path_values;       // of the path constraints at x_{k+1}, in the problem's own units
+  part_contact *contacts;  // of the body there
   batch peak_rises;   // what is added to those for the motion between knots (constraint_peaks.h)
   batch peak_places;  // where that peak is, in intervals from the start; 0 for the knot itself
   double *costs;      // of each interval, unless the cost is the duration
@@ -119,12 +120,14 @@ double transcription_cost(transcription *t, const knots *k, batch ends, double *
 // What a change of the state by one of each component's own unit does to a defect.
 void transcription_defect_scales(const transcription *t, const knots *k, double *scales);
 
-void transcription_path_values(transcription *t, batch states, size_t count, batch out);
+// It also writes `contacts`, which save work in the gradients, unless that is NULL.
+void transcription_path_values(transcription *t, batch states, size_t count, batch out,
+                               part_contact *contacts);
 
 // Their gradients, by differences over `step` units: a row for each component of the state, for
 // each path constraint in turn. Each is in its unit, or in the problem's own until it has one.
-void transcription_path_gradients(transcription *t, batch states, size_t count, double step,
-                                  batch out);
+void transcription_path_gradients(transcription *t, batch states, size_t count,
+                                  const part_contact *contacts, double step, batch out);
 
 static inline double transcription_time_scale(const transcription *t, const knots *k) {
   return t->reference_steps / k->steps;
