@@ -7,6 +7,8 @@
 enum {
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
   MOST_REFUSALS = 12,    // of solutions that the real robot cannot follow, before one is taken
+  WIDE_MISS_REFUSALS =
+      4,  // that one counts as if it misses widely, since a better is then unlikely
 };
 
 // An error is slight if the optimiser's own margins are far wider: this share of the goal, and this
@@ -79,12 +81,16 @@ static bool is_slight(accuracy a) {
   return a.goal_share <= SLIGHT_SHARE && a.drift <= SLIGHT_DRIFT;
 }
 
-static bool leaves_room(const robot *r, accuracy a) {
-  bool is_small = a.goal_share <= SMALL_SHARE;
+static bool misses_widely(const robot *r, accuracy a) {
+  bool is_small = true;
   for (size_t i = 0; i < r->state_size; i++) {
     is_small &= fabs(a.misses[i]) <= SMALL_MISS * (r->sample_max[i] - r->sample_min[i]);
   }
-  return is_small;
+  return !is_small;
+}
+
+static bool leaves_room(const robot *r, accuracy a) {
+  return a.goal_share <= SMALL_SHARE && !misses_widely(r, a);
 }
 
 // If the real robot fails only by a hair, the next solution will do. If the step is to blame, the
@@ -103,14 +109,17 @@ static bool must_refuse(const publisher *p, accuracy a) {
 
 // Takes over the trajectory.
 static void refuse(publisher *p, mabrrt_trajectory *way, accuracy a) {
-  if (!a.arrives) {
+  // A plan that is unstable open loop misses by chance, and aiming farther in only adds to its
+  // cost.
+  const bool is_wide = misses_widely(&p->problem.robot, a);
+  if (!a.arrives && !is_wide) {
     double room[MABRRT_MAX_DIMENSIONS];
     for (size_t i = 0; i < way->state_size; i++) {
       room[i] = ROOM * fabs(a.misses[i]) + LEAST_ROOM * p->problem.robot.rates[i];
     }
     goal_shrink(p->aim, &p->problem.goal, &p->problem.robot, room);
   }
-  p->refusals += !is_slight(a);
+  p->refusals += is_slight(a) ? 0 : is_wide ? WIDE_MISS_REFUSALS : 1;
   if (!is_slight(a) && (!p->refused || way->cost < p->refused->cost)) {
     mabrrt_trajectory_destroy(p->refused);
     p->refused = way;

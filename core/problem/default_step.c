@@ -2,7 +2,8 @@
 // of ten, that passes four tests. T is the time that the slowest component takes to its goal.
 //
 //   resolution   h <= T / STEPS_TO_GOAL
-//   pace         no component moves more than a share of its range, a radian or the body in a step
+//   pace         no component moves more than a share of its range, a radian or the body in a step,
+//                and one that has to be swung to its goal takes many steps for each swing
 //   stability    h |lambda| <= the integrator's limit, for the largest eigenvalue of df/dx
 //   accuracy     over the time T, steps of h and of h / 2 end near each other
 //
@@ -33,6 +34,10 @@ enum {
 // good plan; with more, every rollout is slower. Found by trial.
 static const double STEPS_TO_GOAL = 80, STEPS_PER_RADIAN = 6, STEPS_PER_RANGE = 10;
 static const double STEPS_PER_BODY = 2;
+
+// The same for a swing, where no held control gets there. The plan will have many swings, far wider
+// than the trials', and will end where errors grow: at the top. Found by trial.
+static const double STEPS_PER_SWING = 30;
 
 // The most steps for the way to the goal. A model that needs more is warned of, not crawled
 // through.
@@ -148,6 +153,7 @@ typedef struct {
   robot robot;
   double time;
   trial_rows states, controls, travels, progress;
+  trial_rows swings;  // when each component first turned back; 0 until it has
   component_times components[MABRRT_MAX_DIMENSIONS];
 } timing_trials;
 
@@ -211,6 +217,8 @@ static void take_step(timing_trials *t, double step, trial_rows next) {
       t->states[i][trial] = is_finite ? state : NAN;
       if (is_finite) {
         const double travel = t->travels[i][trial], progress = t->progress[i][trial];
+        const bool turns = (c->gap < 0 ? -change : change) * progress < 0;
+        t->swings[i][trial] = turns && t->swings[i][trial] == 0 ? t->time : t->swings[i][trial];
         t->travels[i][trial] += fabs(change);
         t->progress[i][trial] += c->gap < 0 ? -change : change;
         note(&c->arrival, fabs(c->gap), progress, t->progress[i][trial], t->time, step);
@@ -268,6 +276,21 @@ static double time_to_goal(const timing_trials *t) {
     longest = c->gap != 0 && c->travel > 0 ? greater(longest, time) : longest;
   }
   return longest > 0 ? longest : STEPS_TO_GOAL * IDLE_STEP;
+}
+
+// The time of one swing of a component that has to be swung to its goal, as the median of the
+// trials'; or infinite.
+static double swing_time(const timing_trials *t, size_t i) {
+  const component_times *c = &t->components[i];
+  if (c->gap == 0 || c->arrival < LATEST_ARRIVAL * c->passage) {
+    return INFINITY;
+  }
+  ranked times[TRIALS];
+  for (uint32_t trial = 0; trial < TRIALS; trial++) {
+    times[trial] = (ranked){t->swings[i][trial] > 0 ? t->swings[i][trial] : INFINITY, trial};
+  }
+  order_split(times, TRIALS, TRIALS / 2);
+  return times[TRIALS / 2].key;
 }
 
 // ---- Stiffness ----------------------------------------------------------------------------------
@@ -421,7 +444,8 @@ double default_step_of(const robot *r, const double *start, const goal *g) {
   const double duration = time_to_goal(&t), shortest = duration / MOST_STEPS;
   double step = duration / STEPS_TO_GOAL;
   for (size_t i = 0; i < r->state_size; i++) {
-    step = lesser(step, greater(t.components[i].pace, shortest));
+    const double pace = lesser(t.components[i].pace, swing_time(&t, i) / STEPS_PER_SWING);
+    step = lesser(step, greater(pace, shortest));
   }
   step = lesser(step, greater(longest_stable_step(&t, r->step_kind, start, duration), shortest));
   step = round_step_down(step);
