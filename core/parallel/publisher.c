@@ -7,8 +7,10 @@
 enum {
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
   MOST_REFUSALS = 12,    // of solutions that the real robot cannot follow, before one is taken
-  WIDE_MISS_REFUSALS =
-      4,  // that one counts as if it misses widely, since a better is then unlikely
+
+  // One that misses widely counts once more for every so many of its steps. Another as long would
+  // be slow to find and to check, and could only do better by chance.
+  STEPS_PER_REFUSAL = 400,
 };
 
 // An error is slight if the optimiser's own margins are far wider: this share of the goal, and this
@@ -17,6 +19,9 @@ static const double SLIGHT_SHARE = 0.02, SLIGHT_DRIFT = 2e-3;
 
 // Up to these shares of the goal, and of each component's range, a plan can allow for its error.
 static const double SMALL_SHARE = 0.25, SMALL_MISS = 0.01;
+
+// A motion that drifts by so many steps is out of time with its controls, wherever it ends.
+static const double WIDE_DRIFT = 4;
 
 // The room that is left in the goal, over the error of a solution that missed it; and at the least,
 // over what the robot changes in a step.
@@ -81,22 +86,31 @@ static bool is_slight(accuracy a) {
   return a.goal_share <= SLIGHT_SHARE && a.drift <= SLIGHT_DRIFT;
 }
 
-static bool misses_widely(const robot *r, accuracy a) {
+static bool ends_nearby(const robot *r, accuracy a) {
   bool is_small = true;
   for (size_t i = 0; i < r->state_size; i++) {
     is_small &= fabs(a.misses[i]) <= SMALL_MISS * (r->sample_max[i] - r->sample_min[i]);
   }
-  return !is_small;
+  return is_small;
 }
 
 static bool leaves_room(const robot *r, accuracy a) {
-  return a.goal_share <= SMALL_SHARE && !misses_widely(r, a);
+  return a.goal_share <= SMALL_SHARE && ends_nearby(r, a);
+}
+
+static bool misses_widely(const robot *r, accuracy a) {
+  return a.drift > WIDE_DRIFT || !ends_nearby(r, a);
+}
+
+static size_t count_refusals(const robot *r, const mabrrt_trajectory *way, accuracy a) {
+  const size_t steps = (size_t)trajectory_steps(r, way->duration);
+  return is_slight(a) ? 0 : 1 + (misses_widely(r, a) ? steps / STEPS_PER_REFUSAL : 0);
 }
 
 // If the real robot fails only by a hair, the next solution will do. If the step is to blame, the
 // user is warned: at once if it is theirs and leaves no room for its error, and otherwise only when
 // nothing better comes.
-static bool must_refuse(const publisher *p, accuracy a) {
+static bool must_refuse(const publisher *p, const mabrrt_trajectory *way, accuracy a) {
   const shared_best *best = &p->job->solution;
   if ((a.is_valid && a.arrives) || is_slight(a)) {
     return !a.is_valid || !a.arrives;
@@ -104,22 +118,21 @@ static bool must_refuse(const publisher *p, accuracy a) {
   const bool has_accurate_best = best_score(best) < INFINITY && !best_get_notes(best).is_inaccurate;
   const robot *r = &p->problem.robot;
   return (!r->step_is_given || leaves_room(r, a)) &&
-         (has_accurate_best || p->refusals < MOST_REFUSALS);
+         (has_accurate_best || p->refusals + count_refusals(r, way, a) <= MOST_REFUSALS);
 }
 
 // Takes over the trajectory.
 static void refuse(publisher *p, mabrrt_trajectory *way, accuracy a) {
   // A plan that is unstable open loop misses by chance, and aiming farther in only adds to its
   // cost.
-  const bool is_wide = misses_widely(&p->problem.robot, a);
-  if (!a.arrives && !is_wide) {
+  if (!a.arrives && !misses_widely(&p->problem.robot, a)) {
     double room[MABRRT_MAX_DIMENSIONS];
     for (size_t i = 0; i < way->state_size; i++) {
       room[i] = ROOM * fabs(a.misses[i]) + LEAST_ROOM * p->problem.robot.rates[i];
     }
     goal_shrink(p->aim, &p->problem.goal, &p->problem.robot, room);
   }
-  p->refusals += is_slight(a) ? 0 : is_wide ? WIDE_MISS_REFUSALS : 1;
+  p->refusals += count_refusals(&p->problem.robot, way, a);
   if (!is_slight(a) && (!p->refused || way->cost < p->refused->cost)) {
     mabrrt_trajectory_destroy(p->refused);
     p->refused = way;
@@ -153,7 +166,7 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
   const double replayed = way->cost;
   if (s->meter->stopped) {
     mabrrt_trajectory_destroy(way);
-  } else if (must_refuse(p, a)) {
+  } else if (must_refuse(p, way, a)) {
     refuse(p, way, a);
     if (is_path) {
       search_retract(s);
