@@ -38,6 +38,9 @@ static const double CONTROL_SHARE = 1.0 / 6;
 // A component that covers less than this share of a length is taken to stand still.
 static const double STILL_SHARE = 1e-9;
 
+// An angle has to be swung to its goal if no probe takes it this share of the way.
+static const double SWUNG_SHARE = 0.5;
+
 // An angle or a quaternion's component gets bounds at this multiple of its natural range. It never
 // meets them, but they tell the later steps that it is not free.
 static const double NATURAL_BOUND = 1.5;
@@ -67,6 +70,16 @@ static bool is_sound(const robot *r, const double *state) {
     }
   }
   return true;
+}
+
+// The goal's centre; or, in a box, the state that is nearest to the start.
+static void find_end(const mabrrt_problem *p, double *end) {
+  const robot *r = &p->robot;
+  for (size_t i = 0; i < r->state_size; i++) {
+    end[i] =
+        p->goal.is_ball ? p->goal.center[i] : clamp(p->start[i], p->goal.min[i], p->goal.max[i]);
+    end[i] = clamp(end[i], r->state_min[i], r->state_max[i]);
+  }
 }
 
 // ---- Timing -------------------------------------------------------------------------------------
@@ -161,11 +174,7 @@ static double estimate_way(const mabrrt_problem *p, work_meter *w) {
   const robot *r = &p->robot;
   const world *environment = &p->world;
   double end[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < r->state_size; i++) {
-    end[i] =
-        p->goal.is_ball ? p->goal.center[i] : clamp(p->start[i], p->goal.min[i], p->goal.max[i]);
-    end[i] = clamp(end[i], r->state_min[i], r->state_max[i]);
-  }
+  find_end(p, end);
   double way = metric_distance(&r->metric, p->start, end);
   const validity_rules rules = {.robot = r, .world = environment, .meter = w};
   const fault found =
@@ -238,8 +247,8 @@ static void include(robot *r, size_t component, double value) {
 }
 
 // Finds the stride, reach, sweep and rates, and widens the range of samples to hold what it meets.
-static void probe_motion(robot *r, const double *start, size_t probes) {
-  r->stride = r->reach = 1 / LARGEST_NUMBER;  // never 0, even if it cannot move
+// `excursions` are raised to how far each component gets from where it began.
+static void probe_motion(robot *r, const double *start, size_t probes, double *excursions) {
   rng random = rng_create(0, 0);
   const size_t steps =
       r->manipulator ? 1 : min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
@@ -259,9 +268,11 @@ static void probe_motion(robot *r, const double *start, size_t probes) {
       r->stride = greater(metric_distance(&r->metric, state, next), r->stride);
       r->reach = greater(metric_distance(&r->metric, first, next), r->reach);
       r->sweep = greater(robot_travel(r, state, next), r->sweep);
-      double change[MABRRT_MAX_DIMENSIONS];
+      double change[MABRRT_MAX_DIMENSIONS], away[MABRRT_MAX_DIMENSIONS];
       metric_difference(&r->metric, state, next, change);
+      metric_difference(&r->metric, start, next, away);
       for (size_t i = 0; i < r->state_size; i++) {
+        excursions[i] = greater(fabs(away[i]), excursions[i]);
         r->rates[i] = greater(fabs(change[i]), r->rates[i]);
         include(r, i, clamp(state[i] = next[i], -LARGEST_NUMBER, LARGEST_NUMBER));
       }
@@ -269,6 +280,25 @@ static void probe_motion(robot *r, const double *start, size_t probes) {
   }
   // A manipulator's steps under one control are all alike, so its probes took only the first.
   r->reach *= r->manipulator ? (double)r->max_steps : 1;
+}
+
+// A pendulum that has to be swung up shows its speeds only when it falls, so it is probed from its
+// goal too.
+static void probe_problem(mabrrt_problem *p, size_t probes) {
+  robot *r = &p->robot;
+  double excursions[MABRRT_MAX_DIMENSIONS] = {0}, end[MABRRT_MAX_DIMENSIONS];
+  r->stride = r->reach = 1 / LARGEST_NUMBER;  // never 0, even if it cannot move
+  probe_motion(r, p->start, probes, excursions);
+
+  bool is_swung = false;
+  find_end(p, end);
+  for (size_t i = 0; i < r->state_size; i++) {
+    is_swung |= r->metric.is_angle[i] && !robot_is_bounded(r, i) &&
+                excursions[i] < SWUNG_SHARE * fabs(wrap_angle(end[i] - p->start[i]));
+  }
+  if (r->declared && r->position_size == 0 && is_swung) {
+    probe_motion(r, end, probes / 4, excursions);
+  }
 }
 
 // Where a side has no bound, states are drawn from twice the range that is known.
@@ -327,10 +357,10 @@ bool scales_find(mabrrt_problem *p, work_meter *w, mabrrt_error *error) {
   if (!set_timing(p, world_diagonal, w, error)) {
     return false;
   }
-  probe_motion(r, start, PROBES);
+  probe_problem(p, PROBES);
   if (r->declared && !g->is_ball && p->cost.type != &cost_length) {
     weigh_by_ranges(r);
-    probe_motion(r, start, PROBES / 4);  // for its stride and reach in the new distance
+    probe_problem(p, PROBES / 4);  // for its stride and reach in the new distance
   }
   widen_free_sides(r);
   rates_find(r, g->is_ball ? g->center : start, PROBES * affordable_steps(r) / 4);
