@@ -39,6 +39,9 @@ static const double STEPS_PER_BODY = 2;
 // than the trials', and will end where errors grow: at the top. Found by trial.
 static const double STEPS_PER_SWING = 30;
 
+// Pushing in time with the swings may be this many times as quick as the trials suggest.
+static const double PUMPING_GAIN = 10;
+
 // The most steps for the way to the goal. A model that needs more is warned of, not crawled
 // through.
 static const double MOST_STEPS = 5000;
@@ -444,8 +447,8 @@ double default_step_of(const robot *r, const double *start, const goal *g) {
   const double duration = time_to_goal(&t), shortest = duration / MOST_STEPS;
   double step = duration / STEPS_TO_GOAL;
   for (size_t i = 0; i < r->state_size; i++) {
-    const double pace = lesser(t.components[i].pace, swing_time(&t, i) / STEPS_PER_SWING);
-    step = lesser(step, greater(pace, shortest));
+    step = lesser(step, greater(t.components[i].pace, shortest));
+    step = lesser(step, greater(swing_time(&t, i) / STEPS_PER_SWING, shortest / PUMPING_GAIN));
   }
   step = lesser(step, greater(longest_stable_step(&t, r->step_kind, start, duration), shortest));
   step = round_step_down(step);

@@ -30,13 +30,13 @@ static const double IDLE_SHARE = 0.95;
 static const double RESUMING_CHANCE = 0.4;
 
 // At a squared distance d from the goal's box, in half ranges, a rollout scores
-// (d + near_enough) (1 + LATENESS t / horizon), and ARRIVAL_SHARE of that in the box. Each search
+// d + near_enough (1 + LATENESS t / horizon), and ARRIVAL_SHARE of that in the box. Each search
 // draws its near_enough from the range.
 static const double NEAR_ENOUGH[] = {1e-3, 3e-2}, LATENESS = 0.5, ARRIVAL_SHARE = 0.9;
 
 // The error that a long step is first allowed. It is divided by TIGHTENING whenever the true
 // rollout of a best policy scores over MISMATCH times what the search found.
-static const double FIRST_ALLOWED_ERROR = 1e-3, TIGHTENING = 4, MISMATCH = 1.02;
+static const double FIRST_ALLOWED_ERROR = 4e-3, TIGHTENING = 4, MISMATCH = 1.02;
 
 // That rollout may come nearest a little later, so it goes on for this many times as long.
 static const double OVERRUN = 1.2;
@@ -94,13 +94,13 @@ static bool is_stride_accurate(policy_search *ps) {
   advance(ps, ps->states, whole, (double)ps->stride);
   size_t inaccurate = 0;
   for (size_t at = 0; at < POLICY_POPULATION; at++) {
-    bool agrees = true;
+    double error = 0, change = 0;
     for (size_t i = 0; i < m->size; i++) {
-      const double error =
-          component_change(m, i, batch_row(whole, i)[at], batch_row(halves, i)[at]);
-      agrees &= fabs(error) * ps->space.scales[i] < ps->allowed_error;
+      const double end = batch_row(halves, i)[at], scale = ps->space.scales[i];
+      error += fabs(component_change(m, i, batch_row(whole, i)[at], end)) * scale;
+      change += fabs(component_change(m, i, batch_row(ps->states, i)[at], end)) * scale;
     }
-    inaccurate += !agrees && !ps->has_ended[at];
+    inaccurate += !(error <= ps->allowed_error * change) && !ps->has_ended[at];
   }
   return inaccurate <= MOST_INACCURATE;
 }
@@ -138,9 +138,8 @@ static void add_squared_distances(const policy_search *ps, size_t count, double 
 }
 
 static double score_of(const policy_search *ps, double squared_distance, size_t steps) {
-  return (squared_distance > 0 ? squared_distance + ps->near_enough
-                               : ARRIVAL_SHARE * ps->near_enough) *
-         (1 + LATENESS * (double)steps / (double)ps->horizon);
+  const double lateness = ps->near_enough * (1 + LATENESS * (double)steps / (double)ps->horizon);
+  return squared_distance > 0 ? squared_distance + lateness : ARRIVAL_SHARE * lateness;
 }
 
 // A rollout ends at a fault or in the goal's box. Returns whether any may still become the best.

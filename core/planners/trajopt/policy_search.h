@@ -29,7 +29,7 @@ typedef struct {
   policy_space space;
   control_law *kept;  // from an earlier search
   bool has_kept;
-  double allowed_error;  // of a long step, in half ranges
+  double allowed_error;  // of a long step, as a share of its change
 
   // Of the present search. The first three count the robot's steps.
   size_t horizon;      // in a rollout, at most
