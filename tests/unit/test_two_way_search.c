@@ -66,8 +66,46 @@ Test(two_way_search, shortcuts_remove_needless_reversals) {
   }
   cr_assert_geq(assert_realised(), 11.9);
   for (int n = 0; n < 50; n++) {
-    try_shortcut(&shooting, &planned, &driven, &draws);
+    try_shortcut(&shooting, &planned, 0, &driven, &draws);
   }
   cr_assert_leq(assert_realised(), 6.5);
   cr_assert_eq(count_cusps(&problem->robot, control_path_states(&planned), planned.count), 0);
+}
+
+// The lifted path stops between its arcs, and to set its steering.
+Test(two_way_search, shortcuts_remove_needless_stops) {
+  const double turn = 4 / CAR_RADIUS;
+  const double end[] = {2 * CAR_RADIUS * sin(turn), 2 * CAR_RADIUS * (1 - cos(turn)), 0, 0, 0};
+  static sequence_shooting real;
+  SET_UP_MODEL(actuated_car_to(end, "a"),
+               sequence_shooting_reserve(&real, &memory, &sim, &model.real_scales));
+  const double lock = model.problem.robot.control_max[0];
+  control_path_drive(&planned, &model.sim, AT(lock, 1), 40);
+  control_path_drive(&planned, &model.sim, AT(-lock, 1), 40);
+  const double lifted = assert_realised();
+  for (int n = 0; n < 100; n++) {
+    try_shortcut(&real, &driven, 0, &planned, &draws);
+  }
+  cr_assert_lt(assert_replays(&driven).duration, lifted - 2);
+}
+
+// The straight way would clip the corner of a box by 0.2 m.
+Test(two_way_search, a_fit_can_slide_round_an_obstacle) {
+  mabrrt_problem_spec spec = bicycle_to(AT(24, 0, 0), true);
+  spec.world.obstacles = &BOX(13, 1.7, 2, 2);
+  spec.world.obstacle_count = 1;
+  for (int avoids = 0; avoids < 2; avoids++) {
+    SET_UP_MODEL(spec, (void)0);
+    hold_sequence q = {.count = 6};
+    for (size_t k = 0; k < q.count; k++) {
+      q.holds[k] = (hold){{CAR_SPEED, 0}, .steps = 20};
+    }
+    sequence_fit_aim(&shooting, problem->start, &model.scales.goal);
+    if (avoids) {
+      sequence_fit_avoid_obstacles(&shooting, &draws);
+    }
+    cr_assert(sequence_fit_roughly(&shooting, &q, 0.1, INFINITY));
+    cr_assert(sequence_fit_exactly(&shooting, &q, INFINITY, ROUND_EACH_HOLD));
+    cr_assert_eq(hold_sequence_drive(&q, &planned, &model.sim), avoids);
+  }
 }

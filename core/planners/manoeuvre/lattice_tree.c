@@ -160,6 +160,14 @@ void lattice_tree_add_root(lattice_tree *t, const double *state) {
   }
 }
 
+bool lattice_tree_is_confined(const lattice_tree *t) {
+  size_t open = 0;
+  for (size_t n = 0; n < ROOM_LEVELS; n++) {
+    open += t->levels[n].queued;
+  }
+  return t->count > 0 && open == 0;
+}
+
 // ---- Rollouts -----------------------------------------------------------------------------------
 
 static batch states_after(const lattice_tree *t, size_t steps) {

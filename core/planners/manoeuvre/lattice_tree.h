@@ -68,6 +68,9 @@ void lattice_tree_begin(lattice_tree *t, const target_box *aim, double edge_step
 // The state must be valid.
 void lattice_tree_add_root(lattice_tree *t, const double *state);
 
+// Whether it has begun, and only its fine levels can go on.
+bool lattice_tree_is_confined(const lattice_tree *t);
+
 // Expands a node, and returns it; or NO_ITEM if the tree is full or has no open node. It adds no
 // child that must take over `most_steps` from its root to the aim.
 uint32_t lattice_tree_expand(lattice_tree *t, double most_steps, rng *random);

@@ -11,9 +11,6 @@ static const double STILL_SHARE = 1e-3;
 // In steps. A step at half speed is not quite half of one, since the robot turns within it.
 static const double SPEED_ERROR = 0.1;
 
-// What rounding a hold to whole steps loses on average.
-static const double SWITCH_STEPS = 0.5;
-
 // Bounds on `turn_steps`, for a robot that turns within a step, or hardly at all.
 static const double FEWEST_TURN_STEPS = 4, MOST_TURN_STEPS = 5000;
 
@@ -181,6 +178,8 @@ target_box target_box_in_goal(const mabrrt_problem *problem) {
 }
 
 void manoeuvre_scales_find(manoeuvre_scales *scales, simulator *sim, rng *random) {
+  *scales = (manoeuvre_scales){0};
+
   // At the start the robot may be at rest, where controls do less than elsewhere.
   double state[MABRRT_MAX_DIMENSIONS];
   robot_sample(sim->robot, random, state);
@@ -189,8 +188,7 @@ void manoeuvre_scales_find(manoeuvre_scales *scales, simulator *sim, rng *random
   find_speeds(scales, sim, state);
   scales->turn_steps = find_turn_steps(sim->robot);
   scales->longest_stride = find_longest_stride(scales, sim, random);
-  scales->switch_steps = SWITCH_STEPS;
-  scales->freedoms = 0;
+
   for (size_t i = 0; i < sim->robot->state_size; i++) {
     scales->freedoms += sim->robot->sample_max[i] > sim->robot->sample_min[i];
   }

@@ -6,7 +6,7 @@
 
 // The largest robots that they take. With more components, the cells of a search and the
 // combinations of extreme controls outnumber any budget.
-#define MANOEUVRE_STATES 6
+#define MANOEUVRE_STATES 5
 #define MANOEUVRE_CONTROLS 2
 #define MOST_EXTREME_CONTROLS 9  // three values for each component
 
@@ -34,8 +34,9 @@ typedef struct {
 
   size_t freedoms;  // the components of the state that change
 
-  // The steps that a switch of control loses: so many, and more for each unit that a component
-  // changes by.
+  // A kinematic model's paths are followed at top speed, whatever their own pace. But each switch
+  // of control then loses steps: so many, and more for each unit that a component changes by.
+  bool is_lifted;
   double switch_steps, steps_per_control[MANOEUVRE_CONTROLS];
 
   target_box goal;  // well inside the problem's

@@ -16,6 +16,7 @@ static void follow_goal(planning_model *m) {
   m->problem.goal = m->real->problem->goal;
   if (m->is_kinematic) {
     kinematic_model_reduce_goal(&m->kinematic, &m->problem.goal);
+    m->real_scales.goal = target_box_in_goal(m->real->problem);
   }
   m->scales.goal = target_box_in_goal(&m->problem);
 }
@@ -37,9 +38,14 @@ void planning_model_find(planning_model *m, rng *random) {
   if (m->is_kinematic && !m->scales.has_speeds) {
     use_model(m, false, random);
   }
-  for (size_t j = 0; j < r->control_size && m->is_kinematic; j++) {
+  if (!m->is_kinematic) {
+    return;
+  }
+  manoeuvre_scales_find(&m->real_scales, m->real, random);
+  m->scales.is_lifted = true;
+  m->scales.switch_steps = SWITCH_STEPS;
+  for (size_t j = 0; j < r->control_size; j++) {
     const actuator *a = &m->kinematic.actuators[j];
-    m->scales.switch_steps = SWITCH_STEPS;
     m->scales.steps_per_control[j] = a->exists ? ACTUATOR_TIME_SHARE / r->rates[a->component] : 0;
   }
 }
@@ -76,9 +82,9 @@ const control_path *planning_model_realise(planning_model *m, const control_path
   control_path_copy(out, lead_in, lead_in->count);
   if (m->is_kinematic) {
     const lifter l = lifter_of(m);
-    const target_box end = target_box_in_goal(m->real->problem);
+
     control_path_copy(&m->lifted, lead_in, lead_in->count);
-    if (!lift_path(&l, solution, &end, &m->lifted)) {
+    if (!lift_path(&l, solution, &m->real_scales.goal, &m->lifted)) {
       return NULL;
     }
     control_path_follow(out, m->real, &m->lifted, lead_in->count);

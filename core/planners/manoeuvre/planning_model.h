@@ -12,7 +12,10 @@ typedef struct {
   simulator sim;
   manoeuvre_scales scales;
   bool is_kinematic;
+
+  // Only if it is.
   kinematic_model kinematic;
+  manoeuvre_scales real_scales;
   control_path lifted;
 } planning_model;
 

@@ -25,6 +25,14 @@ static const double STUCK_WEIGHTS = 6;
 // The miss, in steps, that a rough fit and an exact one may leave.
 static const double ROUGH_MISS = 0.05, EXACT_MISS = 2e-4;
 
+// As shares of the length of a turn: the distance within which an obstacle is heeded, and the range
+// of the margin that is kept from it. That has to cover the motion between samples, but fit the
+// room.
+static const double CONTACT_TURNS = 0.06, MARGIN_TURNS[] = {3e-4, 4e-3};
+
+// The miss that obstacles may leave, in steps.
+static const double CONTACT_MISS = 0.5;
+
 // The steps that rounding may add, in the order in which they are tried. A switch within a step
 // wastes a part of it.
 static const double EXTRA_STEPS[] = {0, 1, 2, 4};
@@ -99,6 +107,14 @@ static void descend(sequence_shooting *s, hold_sequence *q, shot *now, double we
 void sequence_fit_aim(sequence_shooting *s, const double *from, const target_box *target) {
   copy_numbers(s->from, from, s->sim->robot->state_size);
   s->target = *target;
+  s->avoids_obstacles = false;
+}
+
+void sequence_fit_avoid_obstacles(sequence_shooting *s, rng *random) {
+  const robot *r = s->sim->robot;
+  const double turn = s->scales->turn_steps * r->rates[r->position[0]];
+  const double margin = turn * rng_log_uniform(random, MARGIN_TURNS[0], MARGIN_TURNS[1]);
+  s->avoids_obstacles = contact_finder_prepare(&s->contacts, s->from, CONTACT_TURNS * turn, margin);
 }
 
 bool sequence_fit_roughly(sequence_shooting *s, hold_sequence *q, double weight,
@@ -111,13 +127,21 @@ bool sequence_fit_roughly(sequence_shooting *s, hold_sequence *q, double weight,
   double damping = FIRST_DAMPING + (weight > 0 ? now.miss / s->scales->turn_steps : 0);
   for (int stage = 0; stage < STAGES && weight > 0; stage++) {
     descend(s, q, &now, weight, 0, &damping);
-    const bool is_stuck = !(now.miss < STUCK_WEIGHTS * weight);
+    const bool is_stuck =
+        !(now.miss < STUCK_WEIGHTS * weight + (s->avoids_obstacles ? CONTACT_MISS : 0));
     if (stage > 0 && (is_stuck || hold_sequence_steps(q) > most_steps)) {
       return false;
     }
     weight *= WEIGHT_FALL;
   }
   descend(s, q, &now, 0, ROUGH_MISS, &damping);
+
+  // The margin is only a wish: an end may be within it.
+  if (s->avoids_obstacles && now.miss < CONTACT_MISS) {
+    s->avoids_obstacles = false;
+    sequence_shoot(s, q, &now);
+    descend(s, q, &now, 0, ROUGH_MISS, &damping);
+  }
   const double steps = hold_sequence_steps(q);
   return now.miss < ROUGH_MISS && steps > 0 && steps < most_steps;
 }
@@ -141,7 +165,7 @@ static void simulate(sequence_shooting *s, const hold_sequence *q, double *end) 
 // simulating its result, and allowed for in the next.
 static bool fit_controls(sequence_shooting *s, hold_sequence *q) {
   const robot *r = s->sim->robot;
-  s->time_is_free = false;
+  s->time_is_free = s->avoids_obstacles = false;
   memset(s->correction, 0, sizeof s->correction);
   double damping = EXACT_DAMPING;
   for (int n = 0; n < CORRECTIONS; n++) {

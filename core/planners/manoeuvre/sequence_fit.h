@@ -1,4 +1,4 @@
-// Steers a robot from a state into a box, without regard to obstacles, by adjusting the controls
+// Steers a robot from a state into a box, by adjusting the controls
 // and the durations of a short sequence of holds. This is single shooting with free switching
 // times, as in Kaya and Noakes, "Computational Method for Time-Optimal Switching Control", 2003.
 //
@@ -17,6 +17,9 @@
 
 // Says where the next fits begin and end.
 void sequence_fit_aim(sequence_shooting *s, const double *from, const target_box *target);
+
+// Makes the next rough fit keep clear of obstacles, if it can. That takes a few times the work.
+void sequence_fit_avoid_obstacles(sequence_shooting *s, rng *random);
 
 // Fits controls and durations, roughly, from a first weight w in steps. Returns false if the
 // sequence misses the target, or is not on its way to taking fewer than `most_steps`.

@@ -15,12 +15,18 @@ static const double BOUND_MARGIN = 0.01;
 // In steps. A narrower range is taken as its nearest point, or the QP would jump from side to side.
 static const double NARROW_RANGE = 2;
 
+// Where it avoids obstacles: the longest stride, in turns; and what a step into one counts for.
+// Both were found by trial.
+static const double TRAIL_TURNS = 0.1, CONTACT_WEIGHT = 6;
+_Static_assert(MOST_STRIDES *MOST_FREE_HOLDS < LONGEST_TRAIL, "every stride is recorded");
+
 // Units of work for each variable of a row.
 static const double SLOPE_WORK = 1.5;
 
 void sequence_shooting_reserve(sequence_shooting *s, arena *a, simulator *sim,
                                const manoeuvre_scales *scales) {
   *s = (sequence_shooting){.sim = sim, .scales = scales};
+  contact_finder_reserve(&s->contacts, a, sim);
   s->states = batch_reserve(a, sim->robot->state_size, ROLLOUTS);
   s->controls = batch_reserve(a, sim->robot->control_size, ROLLOUTS);
 }
@@ -53,7 +59,10 @@ static void roll_hold(sequence_shooting *s, const hold *h, size_t first, double 
     row[first + i] += difference * (r->control_max[i] - r->control_min[i]);
   }
 
-  const double strides = clamp(ceil(h->steps / s->scales->longest_stride), 1, MOST_STRIDES);
+  const double longest =
+      lesser(s->scales->longest_stride,
+             s->avoids_obstacles ? TRAIL_TURNS * s->scales->turn_steps : INFINITY);
+  const double strides = clamp(ceil(h->steps / longest), 1, MOST_STRIDES);
   double lengths[ROLLOUTS + MAX_LANES];
   for (size_t n = 0; n < count + MAX_LANES; n++) {
     lengths[n] = h->steps / strides;
@@ -61,6 +70,9 @@ static void roll_hold(sequence_shooting *s, const hold *h, size_t first, double 
   lengths[first + r->control_size] += difference / strides;
   for (size_t n = 0; n < (size_t)strides; n++) {
     take_strides(s->sim, s->states, s->controls, lengths, s->states, count);
+    if (s->avoids_obstacles) {
+      contact_finder_record(&s->contacts, s->states, count);
+    }
   }
 }
 
@@ -104,6 +116,8 @@ void sequence_shoot(sequence_shooting *s, const hold_sequence *q, shot *out) {
   out->rows.count = 0;
   out->miss = 0;
   batch_set(s->states, 0, s->from, r->state_size);
+  s->contacts.count = 0;
+  contact_finder_record(&s->contacts, s->states, 1);
   size_t variables = 0;
   for (size_t k = 0; k < q->count; k++) {
     if (k > 0) {
@@ -117,6 +131,15 @@ void sequence_shoot(sequence_shooting *s, const hold_sequence *q, shot *out) {
     const double offset = target_box_offset(&s->target, r, i, out->end[i] + s->correction[i]);
     const double half_width = s->target.half_widths[i];
     add_row(s, i, offset - half_width, offset + half_width, variables, difference, out);
+  }
+  if (s->avoids_obstacles && out->miss < INFINITY) {
+    const size_t first = out->rows.count;
+    contact_finder_add_rows(&s->contacts, difference, r->rates[r->position[0]] / CONTACT_WEIGHT,
+                            &out->rows);
+    for (const qp_row *row = out->rows.each + first; row < out->rows.each + out->rows.count;
+         row++) {
+      out->miss += lesser(row->high, 0) * lesser(row->high, 0);
+    }
   }
   out->miss = sqrt(out->miss);
 }

@@ -4,8 +4,8 @@
 #ifndef PLANNERS_MANOEUVRE_SEQUENCE_SHOOTING_H
 #define PLANNERS_MANOEUVRE_SEQUENCE_SHOOTING_H
 
+#include "planners/manoeuvre/contacts.h"
 #include "planners/manoeuvre/hold_sequence.h"
-#include "planners/manoeuvre/range_qp.h"
 
 // The variables are, for each hold in turn, its controls and then its duration if that is free.
 _Static_assert((MANOEUVRE_CONTROLS + 1) * MOST_FREE_HOLDS <= QP_VARIABLES &&
@@ -13,8 +13,8 @@ _Static_assert((MANOEUVRE_CONTROLS + 1) * MOST_FREE_HOLDS <= QP_VARIABLES &&
                "every sequence's variables fit");
 
 // A row for each component of the end, which has to be in the target, and for each bounded one
-// between the holds. Rows are in steps at the component's rate. Their slopes are for a step more,
-// or for a control's whole range.
+// between the holds; and perhaps some for obstacles. Rows are in steps at the component's rate.
+// Their slopes are for a step more, or for a control's whole range.
 typedef struct {
   qp_rows rows;
   double miss;  // the norm of what the rows are out of their ranges by; NaN if it diverges
@@ -26,10 +26,13 @@ typedef struct {
   const manoeuvre_scales *scales;
   batch states, controls;  // the sequence itself, and then one for each variable
 
+  contact_finder contacts;
+
   // The owner sets these.
   double from[MANOEUVRE_STATES];
   target_box target;
   bool time_is_free;
+  bool avoids_obstacles;                // only with a free time; `contacts` must have been prepared
   double correction[MANOEUVRE_STATES];  // what the strides are known to miss the true end by
 } sequence_shooting;
 

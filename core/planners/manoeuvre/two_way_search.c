@@ -3,7 +3,6 @@
 // The values in this file were found by trial. A pair is the range of a random draw.
 
 enum {
-  OPEN_ROOM = 100,  // the coarse cells that a tree has reached once it is in the open
   GOAL_ROOTS = 12,  // draws from the goal, since some of its states are easier to leave than others
 };
 
@@ -18,6 +17,9 @@ static const double GAP_WEIGHT = 7;
 
 // The work on closing gaps, over that on growing the trees.
 static const double CLOSING_SHARE = 0.4;
+
+// The chance that the fit of a gap heeds the obstacles, which is slower but more often valid.
+static const double AVOIDING_CHANCE = 0.5;
 
 // Units of work to add a node to the index, and find the nearest in the other.
 static const double MEETING_WORK = 600;
@@ -71,7 +73,8 @@ void two_way_begin(two_way_search *w, const double *from, size_t most_nodes, rng
 }
 
 bool two_way_is_confined(const two_way_search *w) {
-  return min_size(w->trees[FORWARD].room, w->trees[BACKWARD].room) < OPEN_ROOM;
+  return lattice_tree_is_confined(&w->trees[FORWARD]) ||
+         lattice_tree_is_confined(&w->trees[BACKWARD]);
 }
 
 // ---- Meetings -----------------------------------------------------------------------------------
@@ -185,6 +188,8 @@ static bool close_gap(two_way_search *w, meeting m, double most_steps, rng *rand
       last->parent == NO_ITEM ? w->scales->goal : target_box_at(w->sim->robot, last->state);
   most_steps -= steps_through(w, &m);
   sequence_fit_aim(w->shooting, first->state, &target);
+  if (rng_unit(random) < AVOIDING_CHANCE)
+    sequence_fit_avoid_obstacles(w->shooting, random);
   if (q.count == 0 || !sequence_fit_roughly(w->shooting, &q, 0, most_steps) ||
       !sequence_fit_exactly(w->shooting, &q, most_steps, ROUND_EACH_HOLD)) {
     return false;

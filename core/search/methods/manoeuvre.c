@@ -4,7 +4,8 @@
 //
 //   direct shots  fit a few extreme controls to the goal. In the open they find the quickest
 //   motion. passes        search from both ends, and so find the way out of a tight place.
-//   shortcuts     then rid a pass's solution of needless turns.
+//   shortcuts     then rid a pass's solution of needless turns and, once it is lifted, of its
+//   stops.
 //
 // Shots get the more of the work, the more of them are clear of the obstacles. A pass knows nothing
 // of long routes, so on those it begins near the end of another method's nearest miss.
@@ -32,9 +33,15 @@ enum {
   MOST_USEFUL_FREEDOMS = 3,
 };
 
-// Priors, as portfolio.h defines them. It leads while there is no solution and little room at an
-// end, which no other method copes with; and so also at first, before its trees have spread.
-static const double CONFINED_PRIOR = 20, UNSOLVED_PRIOR = 3, SOLVED_PRIOR = 1;
+// Priors, as portfolio.h defines them. It leads for a few first slices or until a shot is blocked;
+// and while there is little room at an end, which no other method copes with. Otherwise the others
+// are quicker if they succeed at all, so its prior rises later: by half after RISE_SLICES first
+// slices.
+static const double LEADING_PRIOR = 15, UNSOLVED_PRIOR = 1, UNSOLVED_RISE = 20, RISE_SLICES = 1000;
+static const double FIRST_SHOT_SLICES = 8;
+
+// Once there is a solution; and while it shortens a path that may beat that.
+static const double SOLVED_PRIOR = 0.7, IMPROVING_PRIOR = 4;
 
 // The factor on those where it is ill suited: to the robot, to the cost, or to a long route.
 static const double ILL_SUITED = 0.05;
@@ -52,20 +59,24 @@ static const double LEAST_SHOT_GAIN = 0.001;
 // first, and its result is worth the optimiser's work within the second.
 static const double PASS_SLACK = 1.5, SEED_SLACK = 1.05;
 
+// A path that is still being shortened is offered whenever it saves this share of the best cost.
+static const double INTERIM_GAIN = 0.03;
+
 typedef enum {
   BETWEEN_PASSES,
   SEARCHING,
   SHORTENING,
+  SHORTENING_LIFTED,
 } pass_stage;
 
 typedef struct {
   planning_model model;
   bool is_prepared;
-  sequence_shooting shooting;
-  control_path lead_in;                // of the robot; mostly it has no edges
-  bool has_lead_in;                    // from a miss, and not only to stop
-  double from[MABRRT_MAX_DIMENSIONS];  // the model's state at its end
-  double best_effort;                  // of the model's solutions from there
+  sequence_shooting shooting, real_shooting;  // of the model, and of the robot
+  control_path lead_in;                       // of the robot; mostly it has no edges
+  bool has_lead_in;                           // from a miss, and not only to stop
+  double from[MABRRT_MAX_DIMENSIONS];         // the model's state at its end
+  double best_effort;                         // of the model's solutions from there
   control_path spare;
 
   hold_sequence best_shot;  // of those that are yet to be simulated; may have no holds
@@ -76,8 +87,9 @@ typedef struct {
   pass_stage stage;
   two_way_search pass;
   size_t pass_nodes;
-  control_path found;
-  size_t failures;  // of shortcuts, in a row
+  control_path found;  // by the model; or once it has been lifted, by the robot
+  bool is_promising;   // it is nearly the best
+  size_t failures;     // of shortcuts, in a row
 } manoeuvre;
 
 static bool suits(const mabrrt_problem *problem) {
@@ -97,6 +109,7 @@ static void *reserve(search *s, arena *a, size_t room) {
   *own = (manoeuvre){.pass_nodes = FIRST_NODES, .best_effort = INFINITY};
   planning_model_reserve(&own->model, a, &s->sim, s->trial.capacity);
   sequence_shooting_reserve(&own->shooting, a, &own->model.sim, &own->model.scales);
+  sequence_shooting_reserve(&own->real_shooting, a, &s->sim, &own->model.real_scales);
   two_way_reserve(&own->pass, a, &own->shooting, min_size(room / ROOM_PER_NODE, MOST_NODES));
   control_path_reserve(&own->lead_in, a, r, s->trial.capacity);
   control_path_reserve(&own->found, a, r, s->trial.capacity);
@@ -128,13 +141,21 @@ static bool is_well_suited(const search *s, const manoeuvre *own) {
          (is_open || !is_far(own, s->problem->start) || has_long_miss(s, own));
 }
 
+static double usual_prior(const search *s, const manoeuvre *own) {
+  if (s->incumbent.bound < INFINITY) {
+    const bool is_improving = own->stage >= SHORTENING && own->is_promising;
+    return is_improving ? IMPROVING_PRIOR : SOLVED_PRIOR;
+  }
+  const double age = portfolio_age(&s->portfolio, RISE_SLICES);
+  const bool may_be_open =
+      own->blocked_shots == 0 && own->shot_work < FIRST_SHOT_SLICES * s->portfolio.first_slice;
+  return may_be_open || two_way_is_confined(&own->pass) ? LEADING_PRIOR
+                                                        : UNSOLVED_PRIOR + UNSOLVED_RISE * age;
+}
+
 static double prior(const search *s) {
   const manoeuvre *own = s->workspaces[METHOD_MANOEUVRE];
-  const bool leads = two_way_is_confined(&own->pass);
-  const double usual = s->incumbent.bound < INFINITY ? SOLVED_PRIOR
-                       : leads                       ? CONFINED_PRIOR
-                                                     : UNSOLVED_PRIOR;
-  return !own->is_prepared || is_well_suited(s, own) ? usual : ILL_SUITED * usual;
+  return usual_prior(s, own) * (!own->is_prepared || is_well_suited(s, own) ? 1 : ILL_SUITED);
 }
 
 // ---- Beginning and ending -----------------------------------------------------------------------
@@ -156,17 +177,25 @@ static double effort_of(const manoeuvre *own, const control_path *c) {
 }
 
 // The optimiser takes a new incumbent anyway, so only other paths are left for it as seeds.
-static void offer(search *s, manoeuvre *own, const control_path *solution) {
+static void offer(search *s, const control_path *c) {
+  const size_t version = s->incumbent.version;
+  if (c->arrives) {
+    search_offer(s, c, METHOD_MANOEUVRE, NO_METHOD);
+    hindsight_record_path(s, c);
+  }
+  if (s->incumbent.version == version) {
+    seed_paths_propose(&s->seed_paths, c, METHOD_MANOEUVRE, control_path_cost(c));
+  }
+}
+
+// Offers what the robot makes of a solution of the model. Returns whether `trial` then solves.
+static bool realise(search *s, manoeuvre *own, const control_path *solution) {
   const control_path *real =
       planning_model_realise(&own->model, &own->lead_in, solution, &s->trial);
-  const size_t version = s->incumbent.version;
-  if (real == &s->trial) {
-    search_offer(s, real, METHOD_MANOEUVRE, NO_METHOD);
-    hindsight_record_path(s, real);
+  if (real) {
+    offer(s, real);
   }
-  if (real && s->incumbent.version == version) {
-    seed_paths_propose(&s->seed_paths, real, METHOD_MANOEUVRE, effort_of(own, solution));
-  }
+  return s->trial.arrives;
 }
 
 // ---- Direct shots -------------------------------------------------------------------------------
@@ -198,7 +227,7 @@ static void simulate_best_shot(search *s, manoeuvre *own) {
   const double effort = effort_of(own, &own->spare);
   if (!own->model.is_kinematic || effort < own->best_effort) {
     own->best_effort = lesser(effort, own->best_effort);
-    offer(s, own, &own->spare);
+    realise(s, own, &own->spare);
   }
 }
 
@@ -247,7 +276,7 @@ static void search_both_ways(search *s, manoeuvre *own) {
     own->stage = SHORTENING;
     own->failures = 0;
     if (s->incumbent.bound == INFINITY) {
-      offer(s, own, &own->found);
+      realise(s, own, &own->found);
     }
   } else if (outcome == TWO_WAY_ENDED) {
     own->stage = BETWEEN_PASSES;
@@ -258,16 +287,53 @@ static void search_both_ways(search *s, manoeuvre *own) {
 }
 
 static void shorten(search *s, manoeuvre *own) {
-  const bool is_shorter = try_shortcut(&own->shooting, &own->found, &own->spare, &s->random);
+  const bool is_shorter = try_shortcut(&own->shooting, &own->found, 0, &own->spare, &s->random);
   own->failures = is_shorter ? 0 : own->failures + 1;
   const double effort = effort_of(own, &own->found);
-  const bool is_promising = effort < SEED_SLACK * own->best_effort;
-  if (own->failures > (is_promising ? 2 : 1) * SHORTCUT_FAILURES) {
-    own->stage = BETWEEN_PASSES;
-    own->best_effort = lesser(own->best_effort, effort);
-    if (is_promising) {
-      offer(s, own, &own->found);
-    }
+  own->is_promising = effort < SEED_SLACK * own->best_effort;
+  if (is_shorter && !own->model.is_kinematic && effort < (1 - INTERIM_GAIN) * s->incumbent.bound) {
+    realise(s, own, &own->found);
+  }
+  if (own->failures < (own->is_promising ? 2 : 1) * SHORTCUT_FAILURES) {
+    return;
+  }
+  own->stage = BETWEEN_PASSES;
+  own->best_effort = lesser(own->best_effort, effort);
+  if (own->is_promising && realise(s, own, &own->found) && own->model.is_kinematic) {
+    control_path_copy(&own->found, &s->trial, s->trial.count);
+    own->stage = SHORTENING_LIFTED;
+    own->failures = 0;
+  }
+}
+
+// Shortcuts reach a turn into the lead-in, so that the stop at its end can go too.
+static void shorten_lifted(search *s, manoeuvre *own) {
+  control_path *c = &own->found;
+  const double earliest = (double)control_path_steps(&own->lead_in) - own->model.scales.turn_steps;
+  const bool is_shorter = try_shortcut(&own->real_shooting, c, control_path_edge_at(c, earliest),
+                                       &own->spare, &s->random);
+  own->failures = is_shorter ? 0 : own->failures + 1;
+  own->stage = own->failures < 2 * SHORTCUT_FAILURES ? SHORTENING_LIFTED : BETWEEN_PASSES;
+  if (own->stage == BETWEEN_PASSES ||
+      (is_shorter && control_path_cost(c) < (1 - INTERIM_GAIN) * s->incumbent.bound)) {
+    offer(s, c);
+  }
+}
+
+static void go_on_with_pass(search *s, manoeuvre *own) {
+  switch (own->stage) {
+  case BETWEEN_PASSES:
+    begin_pass(s, own);
+    break;
+  case SEARCHING:
+    search_both_ways(s, own);
+    break;
+  case SHORTENING:
+    shorten(s, own);
+    break;
+  case SHORTENING_LIFTED:
+    shorten_lifted(s, own);
+    break;
   }
 }
 
@@ -280,23 +346,17 @@ static bool is_shots_turn(const manoeuvre *own) {
 
 static search_outcome iterate(search *s) {
   manoeuvre *own = s->workspaces[METHOD_MANOEUVRE];
+  const double before = s->sim.work;
+  const bool shoots = is_shots_turn(own);
   if (!own->is_prepared) {
     planning_model_find(&own->model, &s->random);
     lead_in_by(s, own, NULL, 0);
     own->is_prepared = true;
-  } else if (own->model.scales.extreme_count < 2) {
-    return SEARCH_GOES_ON;  // it has no choice of motions
-  } else if (is_shots_turn(own)) {
-    shoot(s, own);
-    own->shot_work += own->model.sim.work;
-  } else {
-    if (own->stage == BETWEEN_PASSES) {
-      begin_pass(s, own);
-    }
-    (own->stage == SEARCHING ? search_both_ways : shorten)(s, own);
-    own->pass_work += own->model.sim.work;
+  } else if (own->model.scales.extreme_count >= 2) {  // or it has no choice of motions
+    (shoots ? shoot : go_on_with_pass)(s, own);
   }
   planning_model_catch_up(&own->model);
+  *(shoots ? &own->shot_work : &own->pass_work) += s->sim.work - before;
   return SEARCH_GOES_ON;
 }
 
