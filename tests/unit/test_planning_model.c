@@ -19,6 +19,10 @@ Test(planning_model, actuators_are_found_by_trying_the_step) {
   assert_near(model.kinematic.actuators[1].gain, 0.1, 1e-12);
   cr_assert(!model.scales.is_speed[0] && model.scales.is_speed[1]);
   cr_assert_eq(model.scales.freedoms, 3);
+
+  // One step of RK4 is good for about a radian.
+  cr_assert_gt(model.scales.longest_stride, 0.15 * model.scales.turn_steps);
+  cr_assert_lt(model.scales.longest_stride, 0.7 * model.scales.turn_steps);
 }
 
 Test(planning_model, a_speed_that_depends_on_the_pose_is_no_actuator) {

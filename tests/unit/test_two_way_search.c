@@ -74,14 +74,14 @@ Test(two_way_search, shortcuts_remove_needless_reversals) {
 
 // The lifted path stops between its arcs, and to set its steering.
 Test(two_way_search, shortcuts_remove_needless_stops) {
-  const double turn = 4 / CAR_RADIUS;
-  const double end[] = {2 * CAR_RADIUS * sin(turn), 2 * CAR_RADIUS * (1 - cos(turn)), 0, 0, 0};
+  const double radius = 2.7 / tan(0.3), turn = 4 / radius;
+  const double end[] = {2 * radius * sin(turn), 2 * radius * (1 - cos(turn)), 0, 0, 0};
   static sequence_shooting real;
   SET_UP_MODEL(actuated_car_to(end, "a"),
                sequence_shooting_reserve(&real, &memory, &sim, &model.real_scales));
-  const double lock = model.problem.robot.control_max[0];
-  control_path_drive(&planned, &model.sim, AT(lock, 1), 40);
-  control_path_drive(&planned, &model.sim, AT(-lock, 1), 40);
+
+  control_path_drive(&planned, &model.sim, AT(0.3, 1), 40);
+  control_path_drive(&planned, &model.sim, AT(-0.3, 1), 40);
   const double lifted = assert_realised();
   for (int n = 0; n < 100; n++) {
     try_shortcut(&real, &driven, 0, &planned, &draws);

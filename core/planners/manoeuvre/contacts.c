@@ -35,7 +35,8 @@ bool contact_finder_prepare(contact_finder *f, const double *state, double range
   f->range = range;
   f->margin = margin;
   const size_t before = work_meter_total(sim->rules.meter);
-  KERNEL(path_constraints, sim->scalar, &sim->rules, batch_of_one(state), 1, range, f->depths);
+  KERNEL(path_constraints, sim->scalar, &sim->rules, batch_of_one(state), 1, range, f->depths,
+         NULL);
   f->sample_work = SAMPLE_WORK + simulator_charge_since(sim, before) *
                                      (sim->rules.world->grid ? 1 : SHARED_SEARCH);
   return true;
@@ -71,7 +72,7 @@ static void take_samples(contact_finder *f, size_t count) {
       batch_row(f->samples, i)[n] = from + share_of(n) * change_in(r, i, from, to);
     }
   }
-  KERNEL(path_constraints, sim->isa, &sim->rules, f->samples, count, f->range, f->depths);
+  KERNEL(path_constraints, sim->isa, &sim->rules, f->samples, count, f->range, f->depths, NULL);
   simulator_charge(sim, (double)count * f->sample_work);
 }
 
@@ -123,7 +124,7 @@ void contact_finder_add_rows(contact_finder *f, double difference, double unit, 
   for (size_t row = 0; row < DEPTH_ROWS; row++) {
     scales[row] = 1 / (GRADIENT_STEP * difference * unit);
   }
-  const path_differences how = {f->range, steps, scales};
+  const path_differences how = {.range = f->range, .steps = steps, .scales = scales};
   KERNEL(path_gradients, sim->isa, &sim->rules, (batch){(double *)states, COUNT_OF(states[0])},
          count, &how, f->gradients);
   simulator_charge(sim, (double)(count * r->state_size) * f->sample_work);

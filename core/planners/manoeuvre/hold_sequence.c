@@ -10,6 +10,9 @@ enum {
 // Controls that differ by less than this share of their range are the same.
 static const double SAME_CONTROL = 1e-9;
 
+// A time that is this near to a whole number of steps is meant as one.
+static const double WHOLE_STEP_ERROR = 1e-6;
+
 // The holds that a random sequence may have beyond the fewest. Reeds and Shepp's cars need up to
 // two.
 enum {
@@ -96,12 +99,44 @@ static hold mean_step(const hold_sequence *q, const robot *r, const double *ends
   return mean;
 }
 
-hold_sequence hold_sequence_round(const hold_sequence *q, const robot *r, double steps) {
-  const double stretch = steps / hold_sequence_steps(q);
+static bool is_reversal(const hold *before, const hold *after, const manoeuvre_scales *scales) {
+  bool reverses = false;
+  for (size_t i = 0; i < MANOEUVRE_CONTROLS; i++) {
+    reverses |= scales->is_speed[i] && before->control[i] * after->control[i] < 0;
+  }
+  return reverses;
+}
+
+bool hold_sequence_align_reversals(hold_sequence *q, const manoeuvre_scales *scales) {
+  bool has_reversal = false;
+  double gear = 0, lag = 0;
+  for (size_t first = 0, k = 0; k < q->count; k++) {
+    gear += q->holds[k].steps;
+    if (k + 1 == q->count || is_reversal(&q->holds[k], &q->holds[k + 1], scales)) {
+      has_reversal |= k + 1 < q->count;
+      const double whole = greater(round(gear + lag), 0);
+      for (; first <= k; first++) {
+        q->holds[first].steps *= gear > 0 ? whole / gear : 0;
+      }
+      lag += gear - whole;
+      gear = 0;
+    }
+  }
+  return has_reversal;
+}
+
+void hold_sequence_stretch(hold_sequence *q, double steps) {
+  const double factor = steps / hold_sequence_steps(q);
+  for (size_t k = 0; k < q->count; k++) {
+    q->holds[k].steps *= factor;
+  }
+}
+
+hold_sequence hold_sequence_round(const hold_sequence *q, const robot *r) {
   double ends[MOST_HOLDS], sum = 0;
   for (size_t k = 0; k < q->count; k++) {
     sum += q->holds[k].steps;
-    ends[k] = k + 1 < q->count ? lesser(stretch * sum, steps) : steps;
+    ends[k] = fabs(sum - round(sum)) < WHOLE_STEP_ERROR ? round(sum) : sum;
   }
   hold_sequence whole = {0};
   double now = 0;

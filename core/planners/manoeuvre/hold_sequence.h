@@ -48,9 +48,14 @@ size_t draw_hold_count(const manoeuvre_scales *scales, rng *random);
 hold_sequence hold_sequence_draw(const robot *r, const manoeuvre_scales *scales, size_t count,
                                  double steps, rng *random);
 
-// Stretches a sequence evenly to a whole number of steps. A step within which the control switches
-// becomes a hold of its own, with the mean control.
-hold_sequence hold_sequence_round(const hold_sequence *q, const robot *r, double steps);
+// Makes it last this long, with its holds in the same proportions.
+void hold_sequence_stretch(hold_sequence *q, double steps);
+
+// These two take a sequence whose total is a whole number of steps. The first moves each reversal
+// to the nearest end of a step, and returns false if there is none. The second makes each step
+// within which the control switches a hold of its own, with the mean control.
+bool hold_sequence_align_reversals(hold_sequence *q, const manoeuvre_scales *scales);
+hold_sequence hold_sequence_round(const hold_sequence *q, const robot *r);
 
 // For a robot that has speeds: slows each hold down to a whole number of steps, on the same path.
 hold_sequence hold_sequence_slow_down(const hold_sequence *q, const robot *r,

@@ -14,9 +14,9 @@ static const double SPEED_ERROR = 0.1;
 // Bounds on `turn_steps`, for a robot that turns within a step, or hardly at all.
 static const double FEWEST_TURN_STEPS = 4, MOST_TURN_STEPS = 5000;
 
-// A stride may be off by this share of its length. The first that is tried lasts so many turns, and
-// each is shorter than the last by a factor.
-static const double STRIDE_ERROR = 0.003, LONGEST_STRIDE_TURNS = 8, STRIDE_FALL = 0.7;
+// A stride may be off by this share of its length, and need last no more than so many turns. Each
+// that is tried is longer than the last by a factor.
+static const double STRIDE_ERROR = 0.003, LONGEST_STRIDE_TURNS = 4, STRIDE_GROWTH = 1.6;
 
 // In steps at each component's rate.
 static void find_change(simulator *sim, const double *state, const double *control,
@@ -144,12 +144,15 @@ static bool is_accurate(const manoeuvre_scales *scales, simulator *sim, double l
   return failures <= 1;
 }
 
+// It tries ever longer strides, since one of several whole turns may agree with its halves by
+// chance.
 static double find_longest_stride(const manoeuvre_scales *scales, simulator *sim, rng *random) {
-  double length = LONGEST_STRIDE_TURNS * scales->turn_steps;
-  while (length > 1 && scales->extreme_count > 0 && !is_accurate(scales, sim, length, random)) {
-    length *= STRIDE_FALL;
+  double length = 1;
+  while (length < LONGEST_STRIDE_TURNS * scales->turn_steps && scales->extreme_count > 0 &&
+         is_accurate(scales, sim, STRIDE_GROWTH * length, random)) {
+    length *= STRIDE_GROWTH;
   }
-  return greater(length, 1);
+  return length;
 }
 
 // In a ball, the box has the proportions of the one around it.

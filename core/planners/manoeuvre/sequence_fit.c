@@ -185,6 +185,14 @@ static bool fit_controls(sequence_shooting *s, hold_sequence *q) {
   return false;
 }
 
+// Writes `result` only if it succeeds.
+static bool fit_rounded(sequence_shooting *s, const hold_sequence *q, hold_sequence *result) {
+  hold_sequence whole = hold_sequence_round(q, s->sim->robot);
+  const bool fits = fit_controls(s, &whole);
+  *result = fits ? whole : *result;
+  return fits;
+}
+
 bool sequence_fit_exactly(sequence_shooting *s, hold_sequence *q, double most_steps, rounding how) {
   most_steps = lesser(most_steps, MABRRT_MAX_TRAJECTORY_STEPS);
   if (how == ROUND_EACH_HOLD && s->scales->has_speeds) {
@@ -193,9 +201,11 @@ bool sequence_fit_exactly(sequence_shooting *s, hold_sequence *q, double most_st
   }
   const double least = ceil(hold_sequence_steps(q));
   for (size_t n = 0; n < COUNT_OF(EXTRA_STEPS) && least + EXTRA_STEPS[n] <= most_steps; n++) {
-    hold_sequence whole = hold_sequence_round(q, s->sim->robot, least + EXTRA_STEPS[n]);
-    if (fit_controls(s, &whole)) {
-      *q = whole;
+    hold_sequence stretched = *q;
+    hold_sequence_stretch(&stretched, least + EXTRA_STEPS[n]);
+    hold_sequence aligned = stretched;
+    if ((hold_sequence_align_reversals(&aligned, s->scales) && fit_rounded(s, &aligned, q)) ||
+        fit_rounded(s, &stretched, q)) {
       return true;
     }
   }

@@ -33,14 +33,14 @@ enum {
   MOST_USEFUL_FREEDOMS = 3,
 };
 
-// Priors, as portfolio.h defines them. It leads for a few first slices or until a shot is blocked;
+// Priors, as portfolio.h defines them. It leads in the open, which a world is at first taken for;
 // and while there is little room at an end, which no other method copes with. Otherwise the others
 // are quicker if they succeed at all, so its prior rises later: by half after RISE_SLICES first
 // slices.
 static const double LEADING_PRIOR = 15, UNSOLVED_PRIOR = 1, UNSOLVED_RISE = 20, RISE_SLICES = 1000;
 static const double FIRST_SHOT_SLICES = 8;
 
-// Once there is a solution; and while it shortens a path that may beat that.
+// Once there is a solution; and then in the open, or while it shortens a path that may be better.
 static const double SOLVED_PRIOR = 0.7, IMPROVING_PRIOR = 4;
 
 // The factor on those where it is ill suited: to the robot, to the cost, or to a long route.
@@ -135,22 +135,28 @@ static bool has_long_miss(const search *s, const manoeuvre *own) {
 
 static bool is_well_suited(const search *s, const manoeuvre *own) {
   const cost_type *type = s->problem->cost.type;
-  const bool is_open = own->clear_shots >= own->blocked_shots;
+  const bool has_clear_way = own->clear_shots >= own->blocked_shots;
   return own->model.scales.freedoms <= MOST_USEFUL_FREEDOMS &&
          (s->incumbent.bound == INFINITY || type == &cost_duration || type == &cost_length) &&
-         (is_open || !is_far(own, s->problem->start) || has_long_miss(s, own));
+         (has_clear_way || !is_far(own, s->problem->start) || has_long_miss(s, own));
+}
+
+static bool is_open(const search *s, const manoeuvre *own) {
+  const world *w = &s->problem->world;
+  return (w->obstacles.count == 0 && !w->grid) || own->clear_shots > own->blocked_shots;
 }
 
 static double usual_prior(const search *s, const manoeuvre *own) {
   if (s->incumbent.bound < INFINITY) {
     const bool is_improving = own->stage >= SHORTENING && own->is_promising;
-    return is_improving ? IMPROVING_PRIOR : SOLVED_PRIOR;
+    return is_improving || is_open(s, own) ? IMPROVING_PRIOR : SOLVED_PRIOR;
   }
   const double age = portfolio_age(&s->portfolio, RISE_SLICES);
   const bool may_be_open =
       own->blocked_shots == 0 && own->shot_work < FIRST_SHOT_SLICES * s->portfolio.first_slice;
-  return may_be_open || two_way_is_confined(&own->pass) ? LEADING_PRIOR
-                                                        : UNSOLVED_PRIOR + UNSOLVED_RISE * age;
+  return may_be_open || is_open(s, own) || two_way_is_confined(&own->pass)
+             ? LEADING_PRIOR
+             : UNSOLVED_PRIOR + UNSOLVED_RISE * age;
 }
 
 static double prior(const search *s) {
