@@ -90,9 +90,8 @@ EACH_RULE(DEFINE_FORMULA)
 
 // ---- Blocks of states ---------------------------------------------------------------------------
 
-// A function for each rule, so that each loop has the registers to itself.
 #define DEFINE_RULE(op, formula)                                                                   \
-  static void run_##op(const instruction *in, const state_block *states) {                         \
+  LANES_INLINE void run_one_##op(const instruction *in, const state_block *states) {               \
     row_reader first = start_reading(states, in->arguments[0]);                                    \
     row_reader second = start_reading(states, in->arguments[operation_arity(op) > 1 ? 1 : 0]);     \
     row_reader third = start_reading(states, in->arguments[operation_arity(op) > 2 ? 2 : 0]);      \
@@ -118,7 +117,7 @@ EACH_RULE(DEFINE_FORMULA)
 EACH_RULE(DEFINE_RULE)
 
 // The angle is never a constant, since that would have been folded.
-static void run_sine(const instruction *in, const state_block *states) {
+LANES_INLINE void run_one_OP_SIN(const instruction *in, const state_block *states) {
   const double *angles = locate(states, in->arguments[0]);
   double *sines = locate(states, in->result), *cosines = locate(states, in->cosine);
   for (size_t at = 0, count = states->count; at < count; at += LANES) {
@@ -128,10 +127,22 @@ static void run_sine(const instruction *in, const state_block *states) {
   }
 }
 
-typedef void runner(const instruction *in, const state_block *states);
+// A function for each operation, so that each loop has the registers to itself. It takes a whole
+// run, and returns the instruction after it.
+typedef const instruction *runner(const instruction *in, const state_block *states);
+
+#define DEFINE_RUNNER(op, formula)                                                                 \
+  static const instruction *run_##op(const instruction *in, const state_block *states) {           \
+    do {                                                                                           \
+      run_one_##op(in, states);                                                                    \
+    } while ((in++)->run > 1);                                                                     \
+    return in;                                                                                     \
+  }
+EACH_RULE(DEFINE_RUNNER)
+DEFINE_RUNNER(OP_SIN, )
 
 #define LIST_RULE(op, formula) [op] = run_##op,
-static runner *const runners[] = {[OP_SIN] = run_sine, EACH_RULE(LIST_RULE)};
+static runner *const runners[] = {[OP_SIN] = run_OP_SIN, EACH_RULE(LIST_RULE)};
 
 static void run_in_blocks(const program *p, const program_input *input, batch results,
                           size_t count) {
@@ -147,8 +158,8 @@ static void run_in_blocks(const program *p, const program_input *input, batch re
         .count = min_size(count - first, p->block),
         .step = input->own_steps ? lanes_load(input->own_steps) : lanes_of(input->step),
     };
-    for (const instruction *next = p->instructions; next < end; next++) {
-      runners[next->op](next, &states);
+    for (const instruction *next = p->instructions; next < end;) {
+      next = runners[next->op](next, &states);
     }
   }
 }
@@ -170,8 +181,10 @@ LANES_INLINE void fill_slots(const program *p, storage_class storage, batch from
 #define ARGUMENT(op, index) slots[in->arguments[operation_arity(op) > (index) ? (index) : 0].slot]
 #define RULE_CASE(op, formula)                                                                     \
   case op:                                                                                         \
-    slots[in->result.slot] =                                                                       \
-        apply_##op(ARGUMENT(op, 0), ARGUMENT(op, 1), ARGUMENT(op, 2), in->share * step);           \
+    do {                                                                                           \
+      slots[in->result.slot] =                                                                     \
+          apply_##op(ARGUMENT(op, 0), ARGUMENT(op, 1), ARGUMENT(op, 2), in->share * step);         \
+    } while ((in++)->run > 1);                                                                     \
     break;
 
 static void run_in_slots(const program *p, const program_input *input, batch results) {
@@ -181,15 +194,16 @@ static void run_in_slots(const program *p, const program_input *input, batch res
   fill_slots(p, STORAGE_CONSTANTS, (batch){p->constants, MAX_LANES}, slots);
   const lanes step = input->own_steps ? lanes_load(input->own_steps) : lanes_of(input->step);
   const instruction *end = p->instructions + p->instruction_count;
-  for (const instruction *in = p->instructions; in < end; in++) {
+  for (const instruction *in = p->instructions; in < end;) {
     switch (in->op) {
       EACH_RULE(RULE_CASE)
-    case OP_SIN: {
-      const sin_cos both = lanes_sin_cos(lanes_angle(slots[in->arguments[0].slot]));
-      slots[in->result.slot] = both.sin;
-      slots[in->cosine.slot] = both.cos;
+    case OP_SIN:
+      do {
+        const sin_cos both = lanes_sin_cos(lanes_angle(slots[in->arguments[0].slot]));
+        slots[in->result.slot] = both.sin;
+        slots[in->cosine.slot] = both.cos;
+      } while ((in++)->run > 1);
       break;
-    }
     default:  // the compiler emits no other
       __builtin_unreachable();
     }

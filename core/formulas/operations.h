@@ -62,6 +62,8 @@ typedef enum {
   OP_ADD_ADD,
 } operation;
 
+#define OPERATION_COUNT (OP_ADD_ADD + 1)
+
 // Two operations as one instruction, outer(inner(a, b), c), which saves storing the inner result.
 // Each still rounds by itself, so fusing changes no bits.
 typedef struct {

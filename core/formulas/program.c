@@ -1,11 +1,10 @@
-// The compiler's back end. A node comes after its arguments, so three passes over the graph
-// suffice:
+// The compiler's back end. A node comes after its arguments, so three passes over the graph do:
 //
 //   1. Backwards: count the uses of each node that the results depend on.
-//   2. Backwards: fuse nodes that are used once into their users, and note where each of the
-//      others is last used.
+//   2. Backwards: fuse nodes that are used once into their users, and count the reads of the rest.
 //   3. Forwards: emit an instruction for each. Its value takes a row of scratch, which is freed
-//      at its last use, so that a long formula still fits in the cache.
+//      at its last read, so that a long formula still fits in the cache. Nearby instructions are
+//      reordered into runs of one operation, which the interpreter need only choose once.
 //
 // That is linear-scan register allocation (Poletto and Sarkar, "Linear Scan Register Allocation",
 // 1999) with no spilling: a program that needs more than MAX_SCRATCH_ROWS is refused.
@@ -20,14 +19,16 @@
 enum {
   CACHED_NUMBERS = 3072,  // of scratch: 24 kB, which leaves room in a first-level cache of 32 kB
   LARGEST_BLOCK = 128,    // states; by then decoding an instruction costs little for each
-  SERIES_WORK = 6,        // of a function that sums a series, where plain arithmetic takes 1
+  // The nodes among which instructions are reordered. More give longer runs, and take more scratch.
+  REORDERED_NODES = 96,
+  SERIES_WORK = 6,  // of a function that sums a series, where plain arithmetic takes 1
 };
 
 typedef struct {
-  bool is_needed, is_placed;
-  uint8_t uses;  // 2 stands for any more
-  term last_use;
-  operation op;  // after fusing
+  bool is_needed, is_placed, is_computed;
+  uint8_t uses;    // 2 stands for any more
+  uint32_t reads;  // that are still to come
+  operation op;    // after fusing
   term arguments[MAX_ARGUMENTS];
   address address;
 } node_allocation;
@@ -97,7 +98,7 @@ static bool mark_needed(compiler *c, const term *formulas, size_t count) {
     for (size_t i = 0; i < operation_arity(c->values[t].op); i++) {
       node_allocation *argument = &c->values[c->values[t].arguments[i]];
       argument->is_needed = true;
-      argument->last_use = argument->last_use != NO_TERM ? argument->last_use : t;
+      argument->reads++;
     }
   }
   program *p = c->program;
@@ -127,8 +128,8 @@ static address place(compiler *c, node_allocation *v) {
   return v->address;
 }
 
-static void release_if_done(compiler *c, node_allocation *v, term now) {
-  if (v->is_placed && v->address.storage == STORAGE_SCRATCH && v->last_use <= now &&
+static void release_if_done(compiler *c, node_allocation *v) {
+  if (v->is_placed && v->address.storage == STORAGE_SCRATCH && v->reads == 0 &&
       c->spare_count < MAX_SCRATCH_ROWS) {
     c->spare_rows[c->spare_count++] = v->address.row;
     v->is_placed = false;
@@ -151,18 +152,50 @@ static void emit_operation(compiler *c, term t) {
   instruction next = {.op = node->op, .share = c->graph->nodes[t].number};
   for (size_t i = 0; i < operation_arity(node->op); i++) {
     next.arguments[i] = c->values[node->arguments[i]].address;
-    release_if_done(c, &c->values[node->arguments[i]], t);
+    c->values[node->arguments[i]].reads--;
+    release_if_done(c, &c->values[node->arguments[i]]);
   }
   next.result = place(c, &c->values[t]);
   if (node->op == OP_SIN) {
     next.cosine = place(c, &c->values[t + 1]);
-    release_if_done(c, &c->values[t], t);
-    release_if_done(c, &c->values[t + 1], t);
+    release_if_done(c, &c->values[t]);
+    release_if_done(c, &c->values[t + 1]);
+    c->values[t + 1].is_computed = true;
   }
+  c->values[t].is_computed = true;
   emit(c, next);
 }
 
-static void emit_all(compiler *c, const term *formulas, size_t count) {
+static bool is_waiting(const compiler *c, size_t t) {
+  return c->values[t].is_needed && !c->values[t].is_computed && c->graph->nodes[t].op != OP_COS;
+}
+
+static bool is_ready(const compiler *c, size_t t) {
+  const node_allocation *v = &c->values[t];
+  bool ready = is_waiting(c, t);
+  for (size_t i = 0; ready && i < operation_arity(v->op); i++) {
+    ready = c->values[v->arguments[i]].is_computed;
+  }
+  return ready;
+}
+
+// Among some nodes, emits those of the operation that most are ready for.
+static void emit_run(compiler *c, size_t first, size_t end) {
+  size_t counts[OPERATION_COUNT] = {0};
+  operation best = c->values[first].op;
+  for (size_t t = first; t < end; t++) {
+    if (is_ready(c, t) && ++counts[c->values[t].op] > counts[best]) {
+      best = c->values[t].op;
+    }
+  }
+  for (size_t t = first; t < end; t++) {
+    if (c->values[t].op == best && is_ready(c, t)) {
+      emit_operation(c, (term)t);
+    }
+  }
+}
+
+static void emit_all(compiler *c, const term *formulas, size_t count, size_t reordered) {
   const graph *g = c->graph;
   for (size_t i = 0; i < count; i++) {
     c->values[formulas[i]].address = (address){STORAGE_RESULTS, .row = (uint16_t)i};
@@ -171,8 +204,12 @@ static void emit_all(compiler *c, const term *formulas, size_t count) {
   for (term t = 1; t <= g->last; t++) {
     if (c->values[t].is_needed && operation_arity(g->nodes[t].op) == 0) {
       c->values[t].address = leaf_address(c, &g->nodes[t]);
-    } else if (c->values[t].is_needed && g->nodes[t].op != OP_COS) {
-      emit_operation(c, t);
+      c->values[t].is_computed = true;
+    }
+  }
+  for (size_t t = 1; t <= g->last; t++) {
+    while (is_waiting(c, t)) {
+      emit_run(c, t, min_size(t + reordered, g->last + 1U));
     }
   }
 
@@ -214,8 +251,16 @@ static void number_slots(program *p) {
   visit_addresses(p, set_slot);
 }
 
-bool program_compile(program *p, const graph *g, const term *formulas, size_t count,
-                     const char *field, mabrrt_error *error) {
+static void count_runs(program *p) {
+  for (size_t i = p->instruction_count; i-- > 0;) {
+    instruction *in = &p->instructions[i];
+    in->run = 1 + (i + 1 < p->instruction_count && in[1].op == in->op ? in[1].run : 0);
+  }
+}
+
+// Returns the rows of scratch that the program takes, or 0 if there is no memory.
+static size_t compile(program *p, const graph *g, const term *formulas, size_t count,
+                      size_t reordered) {
   *p = (program){0};
   compiler *c = calloc(1, sizeof *c + (g->last + 1U) * sizeof *c->values);
   if (c) {
@@ -224,14 +269,29 @@ bool program_compile(program *p, const graph *g, const term *formulas, size_t co
   }
   if (!c || !mark_needed(c, formulas, count)) {
     free(c);
-    return error_no_resources(error, "memory");
+    return 0;
   }
-  emit_all(c, formulas, count);
+  emit_all(c, formulas, count, reordered);
+  count_runs(p);
   number_slots(p);
   size_t rows = max_size(c->row_count, 1);
   free(c);
+  return rows;
+}
 
-  p->block = min_size(round_up(CACHED_NUMBERS / rows, MAX_LANES), LARGEST_BLOCK);
+bool program_compile(program *p, const graph *g, const term *formulas, size_t count,
+                     const char *field, mabrrt_error *error) {
+  size_t rows = compile(p, g, formulas, count, REORDERED_NODES);
+  if (rows > MAX_SCRATCH_ROWS) {  // it may still fit in its own order
+    program_free(p);
+    rows = compile(p, g, formulas, count, 1);
+  }
+  if (rows == 0) {
+    return error_no_resources(error, "memory");
+  }
+
+  // Rows of an odd number of cache lines do not compete for the same places in the cache.
+  p->block = min_size(round_up(CACHED_NUMBERS / rows, MAX_LANES), LARGEST_BLOCK) | MAX_LANES;
   return rows <= MAX_SCRATCH_ROWS ||
          error_invalid(error, field, "must keep %zu intermediate values at once; the most is %d",
                        rows, MAX_SCRATCH_ROWS);
@@ -250,6 +310,7 @@ double program_fold(operation op, const double arguments[MAX_ARGUMENTS]) {
     only.arguments[i] = (address){STORAGE_STATES, .row = i};
   }
   program p = {.instructions = &only, .instruction_count = 1, .block = MAX_LANES};
+  count_runs(&p);
   number_slots(&p);
   double results[2] = {0};
   const batch given = batch_of_one(arguments);

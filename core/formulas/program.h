@@ -35,6 +35,7 @@ typedef struct {
   operation op;
   address result, cosine;  // only OP_SIN has the second
   address arguments[MAX_ARGUMENTS];
+  uint32_t run;  // the instructions from this one on that have its operation
   double share;  // of the step, where it advances
 } instruction;
 

@@ -34,15 +34,11 @@ LANES_INLINE lanes arc_sine(lanes x) {
       0.2672398106606722,  -0.0715125977582695, 0.029211286371508726, 0.011323812572028738,
       0.01761844442333664, 0.0223549620606195,  0.03038260772490802,  0.044642843848891944,
       0.0750000001045975,  0.16666666666653057};
-
-  // The odd and the even terms are summed side by side, which halves the wait.
-  const lanes square = x * x, fourth = square * square;
-  lanes odd = lanes_of(coefficients[0]), even = lanes_of(coefficients[1]);
-  UNROLLED for (size_t i = 2; i < COUNT_OF(coefficients); i += 2) {
-    odd = lanes_fma(odd, fourth, coefficients[i]);
-    even = lanes_fma(even, fourth, coefficients[i + 1]);
+  lanes sum = lanes_of(0);
+  UNROLLED for (size_t i = 0; i < COUNT_OF(coefficients); i++) {
+    sum = sum * (x * x) + coefficients[i];
   }
-  return lanes_fma(x * square, lanes_fma(odd, square, even), x);
+  return x + x * x * x * sum;
 }
 
 // The term of one register's quaternions, from component `first` on. Unit quaternions p and q are 2
@@ -63,8 +59,8 @@ LANES_INLINE lanes rotation_term(const metric *m, size_t first, const double *po
   return 2 * m->weights[first] * arc_sine(sine);
 }
 
-LANES_INLINE void add_rotations(const metric *m, const double *point, batch low, batch high, bool is_box, size_t count,
-                          double *out) {
+LANES_INLINE void add_rotations(const metric *m, const double *point, batch low, batch high,
+                                bool is_box, size_t count, double *out) {
   for (size_t term = 0; term < m->term_count; term++) {
     for (size_t at = 0; m->is_rotation[term] && at < count; at += LANES) {
       lanes part = rotation_term(m, m->term_ends[term] - 4U, point, batch_from(low, at),

@@ -15,7 +15,7 @@ static const double COMPONENT_WORK = 0.6;
 static const double LARGEST_VECTOR_STEP = 1000;
 
 // A unit of a formula's work (formulas/program.h): for one state among many, and by itself.
-static const double BATCH_FORMULA_WORK = 0.3, LONE_FORMULA_WORK = 3;
+static const double BATCH_FORMULA_WORK = 0.3, LONE_FORMULA_WORK = 1.6;
 
 // An exact solution takes a few sines more than a step of Euler's method.
 static const double CLOSED_FORM_WORK = 4;

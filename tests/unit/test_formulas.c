@@ -32,16 +32,18 @@ static program must_compile(const char *text) {
 
 // The value at (x, y); or else a failure, if an instruction set disagrees.
 static double run(const program *p, double x, double y) {
-  double states[2][MAX_LANES] = {{x}, {y}}, scalar = 0;
-  const program_input input = {{(double *)states, MAX_LANES}, .controls = {states[0], MAX_LANES}};
+  double states[2][2 * MAX_LANES] = {{x}, {y}}, scalar = 0;
+  const program_input input = {{states[0], COUNT_OF(states[0])}, .controls = {states[0], 0}};
   KERNEL(interpret, ISA_SCALAR, p, &input, batch_of_one(&scalar), 1);
+
+  // A single register is run in one way, and more of them in another.
   for (mabrrt_simd simd = MABRRT_SIMD_SCALAR; simd <= MABRRT_SIMD_NEON; simd++) {
-    double results[MAX_LANES] = {scalar};
-    if (isa_for(simd)) {
-      KERNEL(interpret, isa_for(simd), p, &input, (batch){results, MAX_LANES}, 1);
-    }
-    if (!same_bits(results[0], scalar)) {
-      cr_assert_fail("set %d gives %a, not %a, at %a, %a", simd, results[0], scalar, x, y);
+    for (size_t count = 1; count <= 1 + MAX_LANES && isa_for(simd); count += MAX_LANES) {
+      double results[2 * MAX_LANES];
+      KERNEL(interpret, isa_for(simd), p, &input, (batch){results, COUNT_OF(results)}, count);
+      if (!same_bits(results[0], scalar)) {
+        cr_assert_fail("set %d gives %a, not %a, at %a, %a", simd, results[0], scalar, x, y);
+      }
     }
   }
   return scalar;
@@ -255,6 +257,22 @@ static void draw_formula(twins *t, rng *random, size_t depth) {
     draw_formula(t, random, depth - 1 - (depth > 1 && rng_below(random, 4) == 0));
   }
   append(t, ")", NULL);
+}
+
+Test(formulas, two_operations_take_one_instruction_and_round_as_two) {
+  const double x = 0.1, y = 0.7;
+  const struct {
+    const char *text;
+    double value;
+  } cases[] = {{"3 + x * y", 3 + x * y},       {"x * y - 0.07", x * y - 0.07},
+               {"0.07 - x * y", 0.07 - x * y}, {"x * y * 3", x * y * 3},
+               {"x * y / 3", x * y / 3},       {"3 * (x + y)", 3 * (x + y)},
+               {"(x - y) * 3", (x - y) * 3},   {"x + y + 3", x + y + 3}};
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    program p = must_compile(cases[i].text);
+    cr_assert(p.instruction_count == 1 && run(&p, x, y) == cases[i].value, "%s", cases[i].text);
+    program_free(&p);
+  }
 }
 
 // Folding takes one operation at a time, so it checks the sharing and the reuse of rows.
