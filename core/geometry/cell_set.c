@@ -126,6 +126,16 @@ static inline bool clip_to_map(const cell_set *set, const double low[2], const d
   return true;
 }
 
+// The lowest level where the range lies within 3 x 3 words, however large the map is.
+static inline size_t level_of(const cell_range *range) {
+  const size_t span = max_size(range->high[0] - range->low[0], range->high[1] - range->low[1]);
+  size_t level = 0;
+  while (span >> (3 * level + 3) > 1) {
+    level++;
+  }
+  return level;
+}
+
 size_t cell_set_find(const cell_set *set, const double low[2], const double high[2],
                      const cell_measure *measure, work_meter *w) {
   work_meter_spend(w, 8);
@@ -135,12 +145,7 @@ size_t cell_set_find(const cell_set *set, const double low[2], const double high
     return NO_CELL;
   }
 
-  // Start at the lowest level where the range lies within 3 x 3 words, however large the map is.
-  const size_t span = max_size(range.high[0] - range.low[0], range.high[1] - range.low[1]);
-  size_t level = 0, shift = 3;
-  for (; span >> shift > 1; shift += 3) {
-    level++;
-  }
+  const size_t level = level_of(&range), shift = 3 * level + 3;
   size_t found = NO_CELL;
   for (size_t y = range.low[1] >> shift; y <= range.high[1] >> shift; y++) {
     for (size_t x = range.low[0] >> shift; x <= range.high[0] >> shift && found == NO_CELL; x++) {
@@ -185,68 +190,75 @@ double cell_set_least(const cell_set *set, const cell_measure *measure, double l
   return least_in_word(set, (pyramid_index){.level = set->level_count - 1}, measure, limit, w);
 }
 
-// From a coordinate to the span that begins at `low`.
-static double gap_to_span(double at, double low, double length) {
-  return greater(greater(low - at, at - low - length), 0);
+// ---- Distances from a point ---------------------------------------------------------------------
+
+enum {
+  NEAREST_BIT_WORK = 8,  // in units of the work meter
+};
+
+// From a coordinate to the span of one unit that begins at `low`.
+static double gap_to_unit(double at, int low) {
+  return greater(greater(low - at, at - low - 1), 0);
 }
 
-// In each row of a word of cells, only the nearest on either side of the point matter.
-static double nearest_cell_squared(uint64_t bits, double x, double y, double least) {
+typedef struct {
+  double squared;  // its distance, in sides of a bit
+  int index;
+} nearest_bit;
+
+// In each row of a word, only the nearest bit on either side of the point matters.
+static nearest_bit find_nearest_bit(uint64_t bits, double x, double y) {
   const unsigned split = (unsigned)clamp(x, 0, 7);
-  for (; bits; bits &= ~(UINT64_C(0xff) << (__builtin_ctzll(bits) & 56))) {
-    const int row = __builtin_ctzll(bits) / 8;
+  nearest_bit nearest = {INFINITY, 0};
+  for (int row; bits; bits &= ~(UINT64_C(0xff) << 8 * row)) {
+    row = __builtin_ctzll(bits) / 8;
     const unsigned cells = bits >> 8 * row & 0xff;
+
+    // A side that has none gets a column far away.
     const int right = __builtin_ctz(cells >> split << split | 1U << 30);
-    const int left = 31 - __builtin_clz((cells & ~(~0U << split)) << 23 | 1) - 23;
-    const double across = lesser(right < 8 ? gap_to_span(x, right, 1) : INFINITY,
-                                 left >= 0 ? gap_to_span(x, left, 1) : INFINITY);
-    const double up = gap_to_span(y, row, 1);
-    least = lesser(across * across + up * up, least);
+    const int left = 8 - __builtin_clz((cells & ~(~0U << split)) << 23 | 1);
+    const int column = left < 0 || (right < 8 && right - x < x - left - 1) ? right : left;
+    const double across = gap_to_unit(x, column), up = gap_to_unit(y, row);
+    if (across * across + up * up < nearest.squared) {
+      nearest = (nearest_bit){across * across + up * up, 8 * row + column};
+    }
   }
-  return least;
+  return nearest;
 }
 
-static double nearest_in_word_squared(const cell_set *set, pyramid_index word,
-                                      const cell_range *range, const double *point, double least,
-                                      work_meter *w) {
-  const double side = (double)((size_t)8 << 3 * word.level);
-  const double x = point[0] - (double)word.x * side, y = point[1] - (double)word.y * side;
-  const double across = gap_to_span(x, 0, side), up = gap_to_span(y, 0, side);
-  work_meter_spend(w, 2);
-  if (across * across + up * up >= least) {
-    return least;
-  }
-  if (word.level == 0) {
-    work_meter_spend(w, 8);
-    return nearest_cell_squared(word_at(set, word), x, y, least);
-  }
-  for (uint64_t bits = word_at(set, word) & bits_within(word, range); bits && !w->stopped;
-       bits &= bits - 1) {
-    least = nearest_in_word_squared(set, word_under(lowest_of(bits, word)), range, point, least, w);
+// The square of the distance to a word's cells, or `least` if that is less. It takes the nearest
+// block first, and each one that it takes narrows the range of the rest.
+static double nearest_in_word(const cell_set *set, pyramid_index word, const double *point,
+                              double least, work_meter *w) {
+  const double side = (double)((size_t)1 << 3 * word.level);
+  const double x = point[0] / side - 8 * (double)word.x, y = point[1] / side - 8 * (double)word.y;
+  for (uint64_t bits = word_at(set, word); bits && !work_meter_spend(w, NEAREST_BIT_WORK);) {
+    const nearest_bit nearest = find_nearest_bit(bits, x, y);
+    if (word.level == 0 || nearest.squared * side * side >= least) {
+      return lesser(nearest.squared * side * side, least);
+    }
+    const uint64_t bit = UINT64_C(1) << nearest.index;
+    least = nearest_in_word(set, word_under(lowest_of(bit, word)), point, least, w);
+    bits &= ~bit;
   }
   return least;
 }
 
 double cell_set_distance(const cell_set *set, const double point[2], double limit, work_meter *w) {
   cell_range range;
+  work_meter_spend(w, 8);
   if (!clip_to_map(set, (double[]){point[0] - limit, point[1] - limit},
                    (double[]){point[0] + limit, point[1] + limit}, &range)) {
     return limit;
   }
-  // The point's own word is likely to have the nearest, which rules out most of the others.
-  const pyramid_index own = {0, (size_t)clamp(point[0], 0, (double)set->columns - 1) / 8,
-                             (size_t)clamp(point[1], 0, (double)set->rows - 1) / 8};
-  double least = word_at(set, own)
-                     ? nearest_in_word_squared(set, own, &range, point, limit * limit, w)
-                     : limit * limit;
-  const size_t span = max_size(range.high[0] - range.low[0], range.high[1] - range.low[1]);
-  size_t level = min_size(1, set->level_count - 1), shift = 3 * level + 3;
-  for (; span >> shift > 1; shift += 3) {
-    level++;
-  }
+  const size_t level = level_of(&range), shift = 3 * level + 3;
+  double least = limit * limit;
   for (size_t y = range.low[1] >> shift; y <= range.high[1] >> shift; y++) {
     for (size_t x = range.low[0] >> shift; x <= range.high[0] >> shift; x++) {
-      least = nearest_in_word_squared(set, (pyramid_index){level, x, y}, &range, point, least, w);
+      const pyramid_index word = {level, x, y};
+      if (word_at(set, word) & bits_within(word, &range)) {
+        least = nearest_in_word(set, word, point, least, w);
+      }
     }
   }
   return sqrt(least);

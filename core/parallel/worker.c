@@ -42,7 +42,7 @@ typedef struct {
 static void try_to_prove_way_closed(worker *w) {
   mabrrt_job *job = w->job;
   const double work = w->search.sim.work;
-  if (work < w->next_proof || best_score(&job->solution) < INFINITY) {
+  if (work < w->next_proof || w->search.knows_a_way || best_score(&job->solution) < INFINITY) {
     return;
   }
   if (w->proof_rounds == 0 && atomic_exchange(&job->has_prover, true)) {

@@ -50,6 +50,8 @@ typedef struct search {
   double slice_ends;             // by the simulator's work
   size_t run_length, run_limit;  // in iterations of the tree since it started again
 
+  bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
+
   // The owner may set these.
   bool explores_less;     // it leaves most exploring to other workers
   bool counts_solutions;  // the budget counts solutions, so even those that are no better matter

@@ -3,7 +3,7 @@
 
 enum {
   // A path has room for this many edges, and so many more for each that a straight run to the goal
-  // would take. A longer one cannot be passed between methods.
+  // would take, or else one for each of its steps. A longer one cannot be passed between methods.
   BASE_PATH_EDGES = 8192,
   PATH_EDGES_PER_EDGE = 8,
 
@@ -62,8 +62,8 @@ bool search_is_possible(const mabrrt_problem *problem, const mabrrt_planner *pla
 static void reserve_portfolio(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
   const double least_edges = goal_distance(&s->problem->goal, r, s->problem->start) / r->reach;
-  const size_t edges =
-      (size_t)lesser(BASE_PATH_EDGES + PATH_EDGES_PER_EDGE * least_edges, (double)room);
+  const double more = greater(PATH_EDGES_PER_EDGE, r->reach / r->stride) * least_edges;
+  const size_t edges = (size_t)lesser(BASE_PATH_EDGES + more, (double)room);
   s->run_limit = (size_t)lesser(BASE_RUN_LIMIT + RUN_LIMIT_PER_EDGE * least_edges, (double)room);
   simulator_reserve(&s->sim, a, s->problem, s->isa);
   s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work);

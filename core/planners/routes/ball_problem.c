@@ -88,6 +88,18 @@ double ball_problem_distance(const ball_problem *p) {
   return position_distance(p->axes, p->start, end);
 }
 
+void ball_problem_end(const ball_problem *p, double *end) {
+  const mabrrt_problem *problem = p->sim->problem;
+  const goal *g = &problem->goal;
+  for (size_t i = 0; i < problem->robot.state_size; i++) {
+    const bool has_middle = g->max[i] - g->min[i] < FREE_BOUND / 2;
+    end[i] = g->is_ball   ? g->center[i]
+             : has_middle ? (g->min[i] + g->max[i]) / 2
+                          : clamp(problem->start[i], g->min[i], g->max[i]);
+  }
+  metric_copy_wrapped(&problem->robot.metric, end, end);
+}
+
 double ball_problem_clearance(const ball_problem *p, const double *position, double limit) {
   work_meter *meter = p->sim->rules.meter;
   const size_t before = work_meter_total(meter);

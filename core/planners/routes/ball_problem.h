@@ -25,6 +25,9 @@ ball_problem ball_problem_create(simulator *sim);
 // In a straight line from the start to the goal.
 double ball_problem_distance(const ball_problem *p);
 
+// A whole state in the middle of the goal. Its free components are as at the start.
+void ball_problem_end(const ball_problem *p, double *end);
+
 // From a position to the obstacles, or `limit` if that is less. At most 0 inside them.
 double ball_problem_clearance(const ball_problem *p, const double *position, double limit);
 

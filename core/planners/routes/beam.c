@@ -25,8 +25,11 @@ static const double CELL_SHARE = 0.5, FEWEST_CELLS_ACROSS = 4;
 static const double NARROWEST = 4, GOOD_PACE = 0.85, MOST_WIDENING = 16;
 static const double FIRST_PACE = 0.5, PACE_WEIGHT = 0.3;
 
-// A layer is idle if its leader gains less than this pace. So many in a row are a stall.
-static const double IDLE_PACE = 0.02, STALL_LAYERS = 10;
+static const double SLOW_PACE = 0.6;  // below which the beam `is_slow`
+
+// A layer is idle if its leader gains less than this pace. So many in a row are a stall; and fewer
+// near the goal, where other methods may do better.
+static const double IDLE_PACE = 0.02, STALL_LAYERS = 10, FINAL_STALL_LAYERS = 3;
 
 // A setback goes back this many edges, and the robot's lag. It is over once the leader is as far
 // past the place.
@@ -152,6 +155,7 @@ static void roll_out(beam *b, size_t width, rng *random) {
     b->layer.parents[n] =
         (beam_parent){state, state + b->trunk.state_size, node->priority, node->score.cost};
   }
+  b->layer.is_slow = b->pace < SLOW_PACE;
   b->layer.cost_weight = weigh_cost(b);
   beam_layer_roll_out(&b->layer, count, width * BRANCHING, random);
 }
@@ -259,8 +263,11 @@ beam_outcome beam_advance(beam *b, rng *random, double cost_limit, control_path 
   }
 
   // When its nodes are used up it goes back too, which frees them.
-  const bool has_setback = b->layer_begin == b->cells.count ||
-                           (double)b->idle_layers > STALL_LAYERS * (double)(1 + b->setbacks);
+  const bool has_setback =
+      b->layer_begin == b->cells.count ||
+      (double)b->idle_layers >
+          (beam_edges_left(b) < ARRIVAL_EDGES ? FINAL_STALL_LAYERS : STALL_LAYERS) *
+              (double)(1 + b->setbacks);
   const bool is_too_costly = leader_cost(b) > cost_limit;
   if (!has_setback && !is_too_costly &&
       visited_cells_has_room(&b->cells, b->layer.capacity / BRANCHING)) {

@@ -11,7 +11,7 @@ enum {
 static const double FAVOUR = 0.6;
 
 // The look ahead: its weight a, and its time t, which is an edge and this share of the robot's lag.
-// A wall ahead counts as if V rose at this share of the top speed.
+// A wall ahead counts as if V rose at this share of the top speed; along the heading, at all of it.
 static const double LOOK_WEIGHT = 0.8, LAG_SHARE = 0.35, WALL_SLOPE = 0.5;
 
 // R counts within this many edges of the goal. The look ahead fades within so many of its own
@@ -145,6 +145,14 @@ static double estimate(const beam_layer *l, size_t at, const double *end) {
     position[axis] = end[i];
     further[axis] = end[i] + look * (end[i] - batch_row(before, i)[at]);
   }
+  const heading *h = &l->field->heading;
+  if (l->is_slow && h->exists && !h->is_two_way) {
+    double direction[2];
+    heading_direction(h, end, direction);
+    for (size_t axis = 0; axis < 2; axis++) {
+      further[axis] = position[axis] + look * l->field->ball.speed * direction[axis];
+    }
+  }
   c->reading = read_after(l->field, position, l->parents[c->parent].value, steps);
   const double here = c->ahead = c->reading.value, unit = c->reading.step_cost;
   if (here == INFINITY) {
@@ -156,8 +164,8 @@ static double estimate(const beam_layer *l, size_t at, const double *end) {
     const double rest = unit * unit * squared_steps_to_goal(l->sim->problem, end);
     c->ahead = sqrt(here * here + rest * (1 - here / final_stretch));
   }
-  const double rise =
-      lesser(read_after(l->field, further, here, look).value - here, WALL_SLOPE * look * unit);
+  const double rise = lesser(read_after(l->field, further, here, look).value - here,
+                             (l->is_slow ? 1 : WALL_SLOPE) * look * unit);
   return c->ahead + LOOK_WEIGHT * rise * lesser(here / (FINAL_LOOKS * look * unit), 1);
 }
 

@@ -6,7 +6,8 @@
 //   h = sqrt(V^2 + R^2),     score = w g + h + a (V(x + t v) - V(x)).
 //
 // R fades out far from the goal. The last term looks ahead along the velocity v, about as far as
-// the robot needs to stop. It favours a state that is already going the right way.
+// the robot needs to stop. It favours a state that is already going the right way. While the beam
+// is slow, and the robot is faster forwards than backwards, it looks along the heading instead.
 #ifndef PLANNERS_ROUTES_BEAM_LAYER_H
 #define PLANNERS_ROUTES_BEAM_LAYER_H
 
@@ -37,6 +38,7 @@ typedef struct {
   // The owner sets these.
   size_t edge_steps;
   double cost_weight;    // w; 0 if the edges of a layer all cost the same
+  bool is_slow;          // the beam is, and so may be going backwards
   beam_parent *parents;  // the best first
 
   size_t count, capacity;  // of candidates

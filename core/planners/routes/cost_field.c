@@ -14,9 +14,10 @@ static const double FIRST_SPACINGS[] = {32, 10}, REFINEMENT[] = {0.6, 0.7};
 // The finest spacing is the greater of these shares: of the ball's radius, and of a step.
 static const double FINEST_RADIUS_SHARE = 0.4, FINEST_STEP_SHARE = 0.25;
 
-// Where even a fine level has no route, the ball shrinks by this factor, down to the least. A
-// passage may be so tight that no two nodes in it are joined.
-static const double NARROWING = 0.9, LEAST_NARROWING = 0.7;
+// A bold level takes half a spacing off the ball's radius, but leaves at least this share. Where
+// the true ball collides, length costs this much more for each radius of its depth.
+static const double LEAST_RADIUS_SHARE = 0.5;
+static const double SQUEEZE_COST = 10;
 
 // The front goes on to OVERRUN times the start's value, so that a robot may first move away. It
 // leaves out what only a way of DETOUR times the last level's cost could pass through. Both get
@@ -27,8 +28,15 @@ static const double OVERRUN = 1.1, DETOUR = 1.15, SPARE_SPACINGS = 6;
 // the ball has less than this share of a spacing to spare. So a way keeps to the middle of a gap.
 static const double CLOSENESS_COST = 0.5, CLOSE_SPACINGS = 0.5;
 
+// Length costs up to this much more on the wrong side of the goal, within so many turning radii.
+static const double APPROACH_RADII = 3;
+static const double APPROACH_COST = 1.6;
+
 // The factor on the cost near a place that is avoided, and what is near, in radii of the body.
 static const double AVOIDED_COST = 10, AVOIDED_RADII = 2;
+
+// A detour goes round a ball of up to this many times that size.
+static const double WIDEST_DETOUR = 3;
 
 // No node costs less than this share of the costliest so far. Where V is flat it shows no way.
 static const double LEAST_COST_SHARE = 0.01;
@@ -38,7 +46,7 @@ static const double MEET_WORK = 60, SETTLE_WORK = 130;
 
 void cost_field_reserve(cost_field *f, arena *a, simulator *sim, size_t max_nodes) {
   *f = (cost_field){.ball = ball_problem_create(sim),
-                    .narrowing = 1,
+
                     .start_value = INFINITY,
                     .capacity = max_nodes};
   f->nodes = arena_take(a, max_nodes, sizeof *f->nodes);
@@ -52,20 +60,40 @@ void cost_field_avoid(cost_field *f, const double *position) {
 
 // ---- Measuring nodes ----------------------------------------------------------------------------
 
-static double avoidance(const cost_field *f, const double *position) {
-  const double near = greater(AVOIDED_RADII * f->ball.body_radius, f->grid.spacing);
-  double factor = 1;
+// The sine of half the angle between the way to the goal and the goal's heading.
+static double misalignment(const cost_field *f, const double *position) {
+  const double *center = f->approach.center, *direction = f->approach.direction;
+  const double distance = position_distance(2, position, center);
+  if (!(distance > 0 && distance < f->approach.radius)) {
+    return 0;
+  }
+  const double cosine =
+      ((center[0] - position[0]) * direction[0] + (center[1] - position[1]) * direction[1]) /
+      distance;
+  return sqrt(greater(1 - (f->heading.is_two_way ? fabs(cosine) : cosine), 0) / 2);
+}
+
+static double avoided_radius(const cost_field *f) {
+  return greater(AVOIDED_RADII * f->ball.body_radius, f->grid.spacing);
+}
+
+// For what the ball does not show: the approach, and the places that are avoided.
+static double cost_factor(const cost_field *f, const double *position) {
+  const double near = avoided_radius(f);
+  double factor = 1 + APPROACH_COST * misalignment(f, position);
   for (size_t i = 0; i < min_size(f->avoided_count, MOST_AVOIDED_PLACES); i++) {
     factor += position_distance(f->ball.axes, position, f->avoided[i]) < near ? AVOIDED_COST : 0;
   }
-  return factor;
+  return factor + (position_distance(f->ball.axes, position, f->detour) < f->detour_radius
+                       ? AVOIDED_COST
+                       : 0);
 }
 
 // With a clearance d, the ball of radius r is free along any line for sqrt(d^2 - r^2), provided
 // that it is also free where the line ends.
 static void measure(cost_field *f, field_node *node, const double *position) {
-  const double spacing = f->grid.spacing, radius = f->narrowing * f->ball.radius;
-  const double ample = greater(f->ball.body_radius, radius + CLOSE_SPACINGS * spacing);
+  const double spacing = f->grid.spacing, radius = f->radius;
+  const double ample = greater(f->ball.body_radius, f->ball.radius + CLOSE_SPACINGS * spacing);
   const double limit = greater(sqrt(radius * radius + spacing * spacing), ample);
   const double clearance = ball_problem_clearance(&f->ball, position, limit);
   if (!(clearance > radius)) {
@@ -74,9 +102,11 @@ static void measure(cost_field *f, field_node *node, const double *position) {
   const double plain =
       greater(ball_problem_cost(&f->ball, position, spacing), LEAST_COST_SHARE * f->greatest_cost);
   const double closeness = greater(ample - clearance, 0) / (ample - radius);
+  const double squeeze = clearance < f->ball.radius ? 1 - clearance / f->ball.radius : 0;
   f->least_cost = lesser(plain, f->least_cost);
   f->greatest_cost = greater(plain, f->greatest_cost);
-  node->cost = (float)(plain * (1 + CLOSENESS_COST * closeness) * avoidance(f, position));
+  node->cost = (float)(plain * (1 + CLOSENESS_COST * closeness + SQUEEZE_COST * squeeze) *
+                       cost_factor(f, position));
   node->reach = (float)(sqrt(clearance * clearance - radius * radius) * f->grid.density);
 }
 
@@ -137,19 +167,38 @@ static void seed_goal(cost_field *f) {
   }
 }
 
-void cost_field_begin_level(cost_field *f, rng *random) {
+static void measure_approach(cost_field *f) {
+  const mabrrt_problem *problem = f->ball.sim->problem;
+  f->heading = heading_measure(&f->ball);
+  const size_t i = f->heading.component;
+  if (f->heading.exists && problem->goal.max[i] - problem->goal.min[i] < M_PI) {
+    double end[MABRRT_MAX_DIMENSIONS];
+    ball_problem_end(&f->ball, end);
+    robot_position(&problem->robot, end, f->approach.center);
+    heading_direction(&f->heading, end, f->approach.direction);
+    f->approach.radius = APPROACH_RADII * f->ball.speed / problem->robot.rates[i];
+  }
+}
+
+void cost_field_begin_level(cost_field *f, level_request request, rng *random) {
   const ball_problem *ball = &f->ball;
-  if (f->is_finest && !cost_field_has_route(f) && f->avoided_count == 0) {
-    f->narrowing = greater(NARROWING * f->narrowing, LEAST_NARROWING);
+  if (f->level == 0) {
+    measure_approach(f);
   }
   const double finest =
       greater(FINEST_RADIUS_SHARE * ball->radius, FINEST_STEP_SHARE * ball->speed);
+  const double first =
+      greater(ball_problem_distance(ball) / FIRST_SPACINGS[ball->axes - 2], ball->radius);
   const double wanted =
-      f->level == 0
-          ? greater(ball_problem_distance(ball) / FIRST_SPACINGS[ball->axes - 2], ball->radius)
-          : REFINEMENT[ball->axes - 2] * f->grid.spacing;
+      f->level == 0 ? first : (request.refines ? REFINEMENT[ball->axes - 2] : 1) * f->grid.spacing;
   f->grid = node_grid_create(&ball->extent, greater(wanted, finest), f->capacity, random);
-  f->is_finest = f->level > 0 && f->grid.spacing > wanted;
+  f->is_finest |= f->grid.spacing > wanted;
+
+  f->radius = request.is_bold
+                  ? greater(ball->radius - f->grid.spacing / 2, LEAST_RADIUS_SHARE * ball->radius)
+                  : ball->radius;
+  f->detour_radius = request.detour ? avoided_radius(f) * rng_between(random, 1, WIDEST_DETOUR) : 0;
+  copy_numbers(f->detour, request.detour ? request.detour : ball->start, ball->axes);
   f->limit = DETOUR * f->start_value;
   f->start_value = f->least_cost = INFINITY;
   f->greatest_cost = 0;

@@ -16,7 +16,7 @@
 #ifndef PLANNERS_ROUTES_COST_FIELD_H
 #define PLANNERS_ROUTES_COST_FIELD_H
 
-#include "planners/routes/ball_problem.h"
+#include "planners/routes/heading.h"
 #include "support/order.h"
 
 #define MOST_AVOIDED_PLACES 16
@@ -30,18 +30,24 @@ typedef struct {
 
 typedef struct {
   ball_problem ball;
+  heading heading;
+  struct {
+    double radius;  // within which the goal's heading matters; 0 if it never does
+    double center[2], direction[2];
+  } approach;
   double avoided[MOST_AVOIDED_PLACES][MOST_AXES];
   size_t avoided_count;
-  double narrowing;  // the factor on the ball's radius, which falls while no level has a route
 
   // The present level.
   uint32_t level;  // from 1
   node_grid grid;
   bool is_finest;
-  double start_value;                // infinite until the front has come there
-  size_t start_node;                 // through which it came
-  double limit;                      // on the cost of a way from the start through a node
-  double least_cost, greatest_cost;  // of the nodes that were met
+  double radius;                            // of its ball
+  double detour[MOST_AXES], detour_radius;  // 0 if it has none
+  double start_value;                       // infinite until the front has come there
+  size_t start_node;                        // through which it came
+  double limit;                             // on the cost of a way from the start through a node
+  double least_cost, greatest_cost;         // of the nodes that were met
 
   size_t capacity, queued;
   field_node *nodes;
@@ -50,8 +56,17 @@ typedef struct {
 
 void cost_field_reserve(cost_field *f, arena *a, simulator *sim, size_t max_nodes);
 
-// Begins the first level, or the next. That is finer, unless the last `is_finest`.
-void cost_field_begin_level(cost_field *f, rng *random);
+typedef struct {
+  bool refines;  // it is finer than the last, unless that `is_finest`
+
+  // The ball shrinks by about as much as a node can miss the middle of a passage by. So the level
+  // finds the tightest doors, but maybe also a gap that the robot cannot pass.
+  bool is_bold;
+
+  const double *detour;  // a position that it avoids, so as to find another way; or NULL
+} level_request;
+
+void cost_field_begin_level(cost_field *f, level_request request, rng *random);
 
 // Moves the front on a little. Returns false once the level is complete.
 bool cost_field_march(cost_field *f);

@@ -8,7 +8,7 @@ enum {
 
 // The target leads by this many times its room. A fault multiplies that by CAUTION, until the
 // target is some points past the place.
-static const double BOLDNESS = 2.5, CAUTION = 0.6, CAUTIOUS_POINTS = 3;
+static const double CAUTION = 0.6, CAUTIOUS_POINTS = 3;
 
 // The room that counts is within these multiples of the regulator's scale of length. With less the
 // robot would crawl, and with more its controls would saturate.
@@ -19,22 +19,11 @@ static const double STRIDE = 1.0 / 32, RETREAT = 3;
 
 static const double STEP_WORK = 200;  // of moving the target, and finding the control
 
+static const double BOLDNESS = 3;
 void pursuit_reserve(pursuit *p, arena *a, const cost_field *field, size_t max_edges) {
   p->field = field;
   elastic_band_reserve(&p->band, a, max_edges);
   p->targets = arena_take(a, max_edges + 1, sizeof *p->targets);
-}
-
-// The middle of the goal. Its free components are as at the start.
-static void find_end(const mabrrt_problem *problem, double *end) {
-  const goal *g = &problem->goal;
-  for (size_t i = 0; i < problem->robot.state_size; i++) {
-    const bool has_middle = g->max[i] - g->min[i] < FREE_BOUND / 2;
-    end[i] = g->is_ball   ? g->center[i]
-             : has_middle ? (g->min[i] + g->max[i]) / 2
-                          : clamp(problem->start[i], g->min[i], g->max[i]);
-  }
-  metric_copy_wrapped(&problem->robot.metric, end, end);
 }
 
 static band_point point_at(const pursuit *p, double along) {
@@ -84,13 +73,15 @@ static void drive(pursuit *p, control_path *out) {
       faults = 0;
     }
 
+    const size_t count = out->count;
     double control[MABRRT_MAX_DIMENSIONS];
     regulator_control(&p->regulator, control_path_end(out), point_at(p, along).position, control);
     simulator_charge(sim, STEP_WORK);
-    if (control_path_drive(out, sim, control, 1)) {
+    if (control_path_drive(out, sim, control, p->regulator.hold)) {
       p->targets[out->count] = along;
       continue;
     }
+    out->count = count;
 
     if (faults == MOST_FAULTS) {
       return;
@@ -104,13 +95,23 @@ static void drive(pursuit *p, control_path *out) {
   }
 }
 
+// Longer holds make the plan quicker to find and to replay. A first design shows how long is safe.
+static bool design_regulator(pursuit *p, const double *end) {
+  simulator *sim = p->field->ball.sim;
+  if (!regulator_design(&p->regulator, sim, end, scale_of_length(p), 1)) {
+    return false;
+  }
+  const size_t hold = min_size(p->regulator.settling / (size_t)64, sim->robot->max_steps);
+  return hold <= 1 || regulator_design(&p->regulator, sim, end, scale_of_length(p), hold);
+}
+
 pursuit_outcome pursuit_follow(pursuit *p, control_path *out) {
   simulator *sim = p->field->ball.sim;
   double end[MABRRT_MAX_DIMENSIONS], position[MOST_AXES];
-  find_end(sim->problem, end);
+  ball_problem_end(&p->field->ball, end);
   robot_position(sim->robot, end, position);
   control_path_begin(out, sim->problem->start);
-  if (!regulator_design(&p->regulator, sim, end, scale_of_length(p))) {
+  if (!design_regulator(p, end)) {
     return PURSUIT_HAS_NO_REGULATOR;
   }
   if (elastic_band_find(&p->band, p->field, position)) {

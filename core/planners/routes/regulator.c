@@ -3,7 +3,7 @@
 #include "maths/square_matrix.h"
 
 enum {
-  MOST_DOUBLINGS = 14,  // a robot that needs more than 2^14 steps to settle is of no use
+  MOST_DOUBLINGS = 14,  // a robot that needs more than 2^14 holds to settle is of no use
 };
 
 // The scale of an angle, in radians: about as far as its sine is linear. A quaternion's components
@@ -46,28 +46,28 @@ static bool find_scales(const robot *r, const double *still, double length, doub
   return has_room;
 }
 
-// Where one step leads, measured from `still`. `point` is a state and then a control.
-static void step_from(simulator *sim, const double *still, const double *point, double *error) {
+// Where one hold leads, measured from `still`. `point` is a state and then a control.
+static void hold_from(const regulator *g, simulator *sim, const double *point, double *error) {
   const robot *r = sim->robot;
   double next[MABRRT_MAX_DIMENSIONS];
   metric_copy_wrapped(&r->metric, next, point);
-  simulator_hold(sim, next, point + r->state_size, 1);
-  batch_get(sim->path, 1, next, r->state_size);
-  metric_difference(&r->metric, still, next, error);
+  simulator_hold(sim, next, point + r->state_size, g->hold);
+  batch_get(sim->path, g->hold, next, r->state_size);
+  metric_difference(&r->metric, g->still, next, error);
 }
 
 // B is padded with zeros, so there may be no more controls than components.
-static bool linearise(simulator *sim, const double *still, const double *scales, square_matrix *a,
+static bool linearise(const regulator *g, simulator *sim, const double *scales, square_matrix *a,
                       square_matrix *b) {
   const robot *r = sim->robot;
   const size_t n = r->state_size;
   double point[2 * MABRRT_MAX_DIMENSIONS], drift[MABRRT_MAX_DIMENSIONS],
       error[MABRRT_MAX_DIMENSIONS];
-  copy_numbers(point, still, n);
+  copy_numbers(point, g->still, n);
   copy_numbers(point + n, r->rest, r->control_size);
-  step_from(sim, still, point, drift);
+  hold_from(g, sim, point, drift);
   for (size_t i = 0; i < n; i++) {
-    if (!(fabs(drift[i]) <= STILL_SHARE * r->rates[i])) {
+    if (!(fabs(drift[i]) <= STILL_SHARE * r->rates[i] * (double)g->hold)) {
       return false;
     }
   }
@@ -76,7 +76,7 @@ static bool linearise(simulator *sim, const double *still, const double *scales,
   for (size_t k = 0; k < n + r->control_size; k++) {
     const double kept = point[k];
     point[k] += DIFFERENCE * scales[k];
-    step_from(sim, still, point, error);
+    hold_from(g, sim, point, error);
     point[k] = kept;
     for (size_t i = 0; i < n; i++) {
       *(k < n ? &a->at[i][k] : &b->at[i][k - n]) = (error[i] - drift[i]) / (DIFFERENCE * scales[i]);
@@ -120,13 +120,17 @@ static size_t solve_riccati(simulator *sim, square_matrix a, const square_matrix
   return 0;
 }
 
-bool regulator_design(regulator *g, simulator *sim, const double *still, double length) {
+bool regulator_design(regulator *g, simulator *sim, const double *still, double length,
+                      size_t hold) {
   const robot *r = sim->robot;
   const size_t n = r->state_size;
+  g->robot = r;
+  g->hold = hold;
+  copy_numbers(g->still, still, n);
   double scales[2 * MABRRT_MAX_DIMENSIONS];
   square_matrix a, b, p;
   if (r->control_size > n || !find_scales(r, still, length, scales) ||
-      !linearise(sim, still, scales, &a, &b)) {
+      !linearise(g, sim, scales, &a, &b)) {
     return false;
   }
   g->settling = solve_riccati(sim, a, &b, &p);
@@ -143,8 +147,6 @@ bool regulator_design(regulator *g, simulator *sim, const double *still, double 
   square_matrix_invert(&inverse);
   square_matrix_multiply(&bpa, &bp, &a);
   square_matrix_multiply(&k, &inverse, &bpa);
-  g->robot = r;
-  copy_numbers(g->still, still, n);
   for (size_t j = 0; j < r->control_size; j++) {
     for (size_t i = 0; i < n; i++) {
       g->gains[j][i] = k.at[j][i] * scales[n + j] / scales[i];

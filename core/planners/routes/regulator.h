@@ -1,6 +1,7 @@
 // A linear-quadratic regulator, which holds a robot at rest at any position.
 //
-// The robot's step is linearised by differences about a state in which it can stay still,
+// The robot's motion under one held control is linearised by differences about a state in which it
+// can stay still,
 //
 //   e' = A e + B v,    with e = (x - still) / scale and v = (u - rest) / scale,
 //
@@ -17,14 +18,16 @@
 
 typedef struct {
   const robot *robot;
-  size_t settling;  // the steps in which an error dies away
+  size_t hold;      // the steps for which each control is held
+  size_t settling;  // the holds in which an error dies away
   double still[MABRRT_MAX_DIMENSIONS];
   double gains[MABRRT_MAX_DIMENSIONS][MABRRT_MAX_DIMENSIONS];  // K, in the problem's own units
 } regulator;
 
 // `length` is the scale of the position. Returns false if the robot cannot stay in the state
 // `still`, or cannot be steered back there.
-bool regulator_design(regulator *g, simulator *sim, const double *still, double length);
+bool regulator_design(regulator *g, simulator *sim, const double *still, double length,
+                      size_t hold);
 
 // The control, within its bounds, that brings a state to rest at a position.
 void regulator_control(const regulator *g, const double *state, const double *position,

@@ -26,22 +26,39 @@ static const double UNSOLVED_PRIOR = 300;
 static const double SOLVED_PRIOR = 8;
 static const double LONG_EDGES = 40;
 
+// For a robot that steers, `connect` solves most problems within this work, and `shortcut` improves
+// them faster. So the priors are 0 until then, and after that have this factor.
+static const double STEERING_DELAY = 3e5;
+static const double STEERING_SHARE = 0.1;
+
 // No way counts as shorter, since the straight distance may be far too short.
 static const double SHORT_EDGES = 2;
 
 // The share of the beam's work that the field gets. Before the first pass that work is estimated,
 // at so much for each edge of the way.
-static const double FIELD_SHARE = 0.3;
+static const double FIELD_SHARE = 0.5;
 static const double EDGE_WORK = 8000;
 
+// Once there is a solution, a level is finer than the last only if the beam has had this many times
+// that one's work. The others have this chance of a detour round some place on the solution.
+static const double REFINING_WORK = 2;
+static const double DETOUR_CHANCE = 0.7;
+
+// A level may be bold if the last one's spacing was below so many radii of the ball. It is if that
+// one found no way, or was bold itself; and otherwise with this chance, after the first pass.
+static const double BOLD_RADII = 2.5;
+static const double BOLD_CHANCE = 0.5;
+
 // The width of the first pass, its growth from one to the next, and the greatest.
-static const double FIRST_WIDTH = 4, WIDTH_GROWTH = 3, GREATEST_WIDTH = 256;
+static const double FIRST_WIDTH = 4, WIDTH_GROWTH = 3;
+static const double GREATEST_WIDTH = 24;
 
 // Later passes have edges of a random share of the usual length, of at least this.
 static const double LEAST_EDGE_SHARE = 0.5;
 
-// A pass ends once it costs this many times the incumbent.
-static const double COST_SLACK = 1.1;
+// A pass is given up once it costs this many times the best pass so far. One within that may well
+// be better once it has been optimised.
+static const double COST_SLACK = 1.08;
 
 // Within this many edges of the goal, a leader is a near miss.
 static const double NEAR_MISS_EDGES = 6;
@@ -55,18 +72,21 @@ typedef struct {
   bool needs_feedback;  // it has a regulator, and no control drives a component by itself
   size_t pursuits;
   double width;
+  double least_cost;  // of its passes
   double field_work, beam_work;
+  struct {
+    double field, beam;
+  } level_began;    // those two, at the time
   double edges;     // of the beam, on the way; as far as is known
   double failures;  // since the last gain
 } route_follower;
 
-// A steerable robot has `connect` and `shortcut`.
 static bool suits(const mabrrt_problem *problem) {
-  return ball_problem_suits(&problem->robot) && !problem->robot.steers;
+  return ball_problem_suits(&problem->robot) && !problem->robot.manipulator;
 }
 
 static void *reserve(search *s, arena *a, size_t room) {
-  route_follower scratch = {.width = FIRST_WIDTH};
+  route_follower scratch = {.width = FIRST_WIDTH, .least_cost = INFINITY};
   route_follower *kept = arena_keep(a, &scratch, sizeof scratch), *own = kept ? kept : &scratch;
   cost_field_reserve(&own->field, a, &s->sim,
                      min_size(FIELD_NODES_PER_ROOM * room, MOST_FIELD_NODES));
@@ -90,20 +110,26 @@ static double prior(const search *s) {
   if (!has_beam(own, s) && !may_pursue(own, s)) {
     return 0;
   }
+  const bool steers = search_has_method(s, METHOD_CONNECT);
+  if (steers && s->sim.work < STEERING_DELAY) {
+    return 0;
+  }
   const double length = clamp(own->edges, SHORT_EDGES, LONG_EDGES) / LONG_EDGES;
   const double merit = length / (1 + own->failures);
-  return (s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR) * merit * merit;
+  return (s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR) * merit * merit *
+         (steers ? STEERING_SHARE : 1);
 }
 
 // ---- The field ----------------------------------------------------------------------------------
 
-static void march(route_follower *own) {
+static void march(route_follower *own, search *s) {
   const cost_field *f = &own->field;
   own->is_marching = cost_field_march(&own->field);
   if (own->is_marching) {
     return;
   }
   if (cost_field_has_route(f)) {
+    s->knows_a_way |= f->radius == f->ball.radius;
     const double step_cost = f->least_cost * f->grid.density * f->ball.speed;
     own->edges = f->start_value / (step_cost * beam_edge_steps(&own->beam));
   } else {
@@ -114,7 +140,31 @@ static void march(route_follower *own) {
 static bool needs_level(const route_follower *own, const search *s) {
   const double beam_work = greater(own->beam_work, EDGE_WORK * own->edges);
   return !cost_field_has_route(&own->field) || (!has_beam(own, s) && own->is_pursued) ||
-         (has_beam(own, s) && !own->field.is_finest && own->field_work < FIELD_SHARE * beam_work);
+         (has_beam(own, s) && (!own->field.is_finest || own->beam_work > own->level_began.beam) &&
+          own->field_work < FIELD_SHARE * beam_work);
+}
+
+static void begin_level(route_follower *own, search *s) {
+  const double level_work = own->field_work - own->level_began.field;
+  const bool refines = !cost_field_has_route(&own->field) || !incumbent_has_path(&s->incumbent) ||
+                       REFINING_WORK * level_work < own->beam_work;
+  const bool has_detour = !refines && rng_unit(&s->random) < DETOUR_CHANCE;
+  const cost_field *f = &own->field;
+  const bool is_fine = f->level > 0 && f->grid.spacing < BOLD_RADII * f->ball.radius;
+  const bool is_bold = is_fine && (!cost_field_has_route(f) || f->radius < f->ball.radius ||
+                                   (own->beam_work > 0 && rng_unit(&s->random) < BOLD_CHANCE));
+  double detour[MOST_AXES];
+  if (has_detour) {
+    const control_path *best = &s->incumbent.best;
+    robot_position(&s->problem->robot, control_path_state(best, rng_below(&s->random, best->count)),
+                   detour);
+  }
+  own->level_began.field = own->field_work;
+  own->level_began.beam = own->beam_work;
+  cost_field_begin_level(&own->field, (level_request){refines, is_bold, has_detour ? detour : NULL},
+                         &s->random);
+  own->is_marching = true;
+  own->is_pursued = false;
 }
 
 // ---- Following it -------------------------------------------------------------------------------
@@ -143,7 +193,7 @@ static void pursue(route_follower *own, search *s) {
 
 static void advance_beam(route_follower *own, search *s) {
   const beam_outcome outcome =
-      beam_advance(&own->beam, &s->random, COST_SLACK * s->incumbent.bound, &s->trial);
+      beam_advance(&own->beam, &s->random, COST_SLACK * own->least_cost, &s->trial);
   if (outcome == BEAM_GOES_ON) {
     return;
   }
@@ -157,6 +207,9 @@ static void advance_beam(route_follower *own, search *s) {
   report(own, s, is_near);
 
   own->is_searching = outcome == BEAM_SET_BACK;
+  if (outcome == BEAM_SOLVED) {
+    own->least_cost = lesser(control_path_cost(&s->trial), own->least_cost);
+  }
   if (outcome == BEAM_STUCK && !is_near) {
     cost_field_avoid(&own->field, end);
   } else if (!own->is_searching) {
@@ -171,13 +224,11 @@ static search_outcome iterate(search *s) {
   if (is_searching) {
     advance_beam(own, s);
   } else if (own->is_marching) {
-    march(own);
+    march(own, s);
   } else if (cost_field_has_route(&own->field) && !own->is_pursued && may_pursue(own, s)) {
     pursue(own, s);
   } else if (needs_level(own, s)) {
-    cost_field_begin_level(&own->field, &s->random);
-    own->is_marching = true;
-    own->is_pursued = false;
+    begin_level(own, s);
   } else {
     const double edge_share = own->beam_work > 0 ? rng_between(&s->random, LEAST_EDGE_SHARE, 1) : 1;
     beam_begin(&own->beam, own->width, edge_share, &s->random);

@@ -1,8 +1,8 @@
 // The method `windows`: sweeps of the optimiser along a long path
 // (planners/trajopt/window_sweep.h).
 //
-// It sweeps the incumbent, again and again with windows of other lengths, and any solution of
-// `route` that may turn out better. While there is no solution, it completes that method's misses.
+// It sweeps the incumbent, again and again with windows of other lengths, and the solutions of
+// `route`. While there is no solution, it completes that method's misses.
 #include "planners/trajopt/window_sweep.h"
 #include "search/hindsight.h"
 
@@ -13,7 +13,7 @@
 // `optimise` can then do more. It also falls with the square of the sweeps that gained nothing.
 static const double COMPLETING_PRIOR = 100;
 static const double SWEEPING_PRIOR = 30;
-static const double LONG_WINDOWS = 5;
+static const double LONG_WINDOWS = 3;
 
 // A path of fewer windows is left to `optimise`.
 static const double SHORT_WINDOWS = 0.7;
@@ -24,9 +24,6 @@ static const double INTERVAL_RADII = 1.6, INTERVAL_STEPS[] = {2, 8}, POINT_INTER
 // The factor on a window's length: for a path that has been swept before, and for a near miss.
 static const double AGAIN_LENGTH[] = {0.35, 1.3}, COMPLETING_LENGTH[] = {0.15, 0.6};
 
-// A solution of `route` is swept if it costs less than this many times the incumbent.
-static const double SEED_SLACK = 1.04;
-
 typedef struct {
   window_sweep sweep;
   bool is_sweeping;
@@ -36,8 +33,9 @@ typedef struct {
   double idle_sweeps;
 } sweeper;
 
+// A robot that steers has `shortcut`.
 static bool suits(const mabrrt_problem *problem) {
-  return route_method.suits(problem);
+  return route_method.suits(problem) && !problem->robot.steers;
 }
 
 static void *reserve(search *s, arena *a, size_t room) {
@@ -57,9 +55,7 @@ static double usual_window_steps(const robot *r) {
 // A path of `route` that has not been taken yet and is worth a sweep, or NULL.
 static const control_path *fresh_seed(const sweeper *own, const search *s) {
   const seed_path *seed = &s->seed_paths.from[METHOD_ROUTE];
-  const bool promises = seed->path.arrives
-                            ? control_path_cost(&seed->path) < SEED_SLACK * s->incumbent.bound
-                            : s->incumbent.bound == INFINITY;
+  const bool promises = seed->path.arrives || s->incumbent.bound == INFINITY;
   return seed->version != own->seed_version && promises ? &seed->path : NULL;
 }
 
