@@ -14,8 +14,9 @@ enum {
 };
 
 // The longest extension, as a share of the diagonal of the space. Longer ones are mostly blocked in
-// clutter, and shorter ones need more nodes to cross open space.
-static const double RANGE = 0.15;
+// clutter, and shorter ones need more nodes to cross open space. A line that slides
+// goes on from there, and so may be shorter.
+static const double RANGE = 0.15, SLIDING_RANGE = 0.12;
 
 // A blocked line still adds a node if at least LEAST_FREE_SHARE of it is free. That node lies at
 // KEPT_SHARE of the free part, since little grows from a node against a wall. Found by trial.
@@ -35,7 +36,7 @@ void rrt_connect_reserve(rrt_connect *rt, arena *a, simulator *sim, size_t capac
     rt->moves[i] = line_is_drivable(r) || robot_is_position(r, i) || r->lipschitz[i] > 0 ||
                    r->metric.is_angle[i];
     const double side = r->metric.weights[i] * (r->sample_max[i] - r->sample_min[i]);
-    rt->range = hypotenuse(rt->range, rt->moves[i] ? RANGE * side : 0);
+    rt->range = hypotenuse(rt->range, rt->moves[i] ? (sim->has_screen ? SLIDING_RANGE : RANGE) * side : 0);
   }
   for (size_t side = 0; side < 2; side++) {
     rrt_connect_tree *t = &rt->trees[side];

@@ -43,6 +43,10 @@ static const double INWARD_BELOW = 0.4, SLIDE_BELOW = 0.55, INWARD_NOISE = 0.3;
 static const double BASE_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.15, 0.25};  // in the order of `edits`
 static const double YIELD_WEIGHT = 1.5, YIELD_RATE = 0.05;
 
+// With a screen, a cut is the cheapest edit by far, since only one of its lines is tested. And a test
+// takes about SCREEN_WORK, which an edit has to be worth at the present yield.
+static const double SCREENED_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.6, 0.25}, SCREEN_WORK = 1000;
+
 // Units of work, besides what the simulator charges. Moving the end also counts as so many tests.
 static const double TRY_WORK = 200, TRY_WORK_PER_COMPONENT = 30, END_WORK = 600, END_TESTS = 20;
 
@@ -50,6 +54,7 @@ static const double TRY_WORK = 200, TRY_WORK_PER_COMPONENT = 30, END_WORK = 600,
 typedef struct {
   size_t before, after;  // `after` is the count of points if the last one is replaced
   size_t count;
+  bool keeps_first, keeps_last;  // that new line is only a part of an old one
   double points[MOST_NEW_POINTS * MABRRT_MAX_DIMENSIONS];
 } polyline_edit;
 
@@ -66,7 +71,7 @@ bool shortcutter_load(shortcutter *p, const control_path *c) {
       !polyline_add_control_path(&p->line, c, 0, c->count)) {
     return false;
   }
-  p->cost = p->costs[0] = 0;
+  p->cost = p->costs[0] = p->yield = 0;
   memset(p->yields, 0, sizeof p->yields);
   for (size_t i = 1; i < p->line.count; i++) {
     p->cost += p->costs[i] =
@@ -87,6 +92,12 @@ typedef enum {
   EDIT_BLOCKED,
 } edit_outcome;
 
+// The exact test may refuse a part of a line that it has passed, since it takes other samples. The
+// screen has room to spare for that.
+static bool trusts_screen(const shortcutter *p) {
+  return p->sim->has_screen && !p->sim->doubts_screen;
+}
+
 // Takes an edit that pays and is valid. Costing is mostly cheaper than testing, so it comes first.
 static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
   const size_t size = p->line.size, removed = e->after - e->before - 1;
@@ -101,7 +112,8 @@ static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
   for (size_t i = e->before + 1; i <= e->after && i < p->line.count; i++) {
     saving += p->costs[i];
   }
-  const double required =
+  const double worth = p->sim->has_screen && e->count >= removed ? SCREEN_WORK * p->yield : 0;
+  const double required = worth +
       p->cost * (LEAST_SAVING + p->corner_penalty * ((double)e->count - (double)removed));
   for (size_t i = 0; i < lines && saving > required; i++) {
     saving -= costs[i] = line_cost(p->sim, ends[i], ends[i + 1]);
@@ -113,7 +125,8 @@ static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
   // Test the new lines. The middle ones have moved most, and so are the likeliest to be blocked.
   for (size_t i = 0; i < lines; i++) {
     const size_t line = (i + lines / 2) % lines;
-    if (!line_seems_free(p->sim, ends[line], ends[line + 1])) {
+    const bool is_old = (line == 0 && e->keeps_first) || (line == lines - 1 && e->keeps_last);
+    if (!(is_old && trusts_screen(p)) && !line_seems_free(p->sim, ends[line], ends[line + 1])) {
       return EDIT_BLOCKED;
     }
   }
@@ -141,10 +154,12 @@ static void cut_across(shortcutter *p, rng *random) {
   const double most = rng_log_uniform(random, LEAST_CUT, MOST_CUT);
   const double early = rng_unit(random) * most, late = rng_unit(random) * most;
   if (rng_below(random, CORNER_ONE_IN) && early < 1) {
+    e.keeps_first = true;
     metric_between(m, polyline_at(&p->line, e.before + 1), polyline_at(&p->line, e.before), early,
                    new_point(p, &e));
   }
   if (rng_below(random, CORNER_ONE_IN) && late < 1) {
+    e.keeps_last = true;
     metric_between(m, polyline_at(&p->line, e.after - 1), polyline_at(&p->line, e.after), late,
                    new_point(p, &e));
   }
@@ -284,7 +299,7 @@ static size_t choose_edit(const shortcutter *p, rng *random) {
     total += p->yields[i];
   }
   for (size_t i = 0; i < kinds; i++) {
-    weights[i] = sum += BASE_WEIGHTS[i] + YIELD_WEIGHT * p->yields[i] / total;
+    weights[i] = sum += (p->sim->has_screen ? SCREENED_WEIGHTS : BASE_WEIGHTS)[i] + YIELD_WEIGHT * p->yields[i] / total;
   }
   const double draw = rng_unit(random) * sum;
   size_t kind = 0;
@@ -294,11 +309,21 @@ static size_t choose_edit(const shortcutter *p, rng *random) {
   return kind;
 }
 
+void shortcutter_drop_corners(shortcutter *p) {
+  for (size_t before = 0; before + 2 < p->line.count && !simulator_stopped(p->sim); before++) {
+    polyline_edit e = {.before = before, .after = p->line.count - 1};
+    while (e.after > before + 1 && consider(p, &e) != EDIT_TAKEN) {
+      e.after = before + (e.after - before + 1) / 2;
+    }
+  }
+}
+
 void shortcutter_try(shortcutter *p, rng *random) {
   const size_t kind = choose_edit(p, random);
   const double cost_before = p->cost, work_before = p->sim->work;
   simulator_charge(p->sim, TRY_WORK + TRY_WORK_PER_COMPONENT * (double)p->line.size);
   edits[kind](p, random);
   const double yield = (cost_before - p->cost) / (p->sim->work - work_before);
+  p->yield += ((yield > 0 ? yield : 0) - p->yield) * YIELD_RATE;
   p->yields[kind] += ((yield > 0 ? yield : 0) - p->yields[kind]) * YIELD_RATE;
 }

@@ -11,10 +11,10 @@ enum {
 
 // How far a slide leads away from a contact, as a share of its length. Without it, the curve of the
 // robot's motion would soon bring it back.
-static const double LIFT = 0.03;
+static const double LIFT = 0.02;
 
-// A blocked line is kept as far as it is free, if that is more than this share of it.
-static const double LEAST_FREE_SHARE = 0.1;
+// If more than LEAST_FREE_SHARE of a blocked line is free, KEPT_SHARE of that part is kept.
+static const double LEAST_FREE_SHARE = 0.1, KEPT_SHARE = 0.8;
 
 // From a bound, as a share of the range, so that the rounding of steps does not overshoot it.
 static const double INSET = 1e-6;
@@ -73,7 +73,10 @@ static bool deflect(simulator *sim, contact_list *contacts, const double *from, 
     normal[i] *= 1 / steepness;
   }
   project(contacts, LIFT * length, way, size);
-  const double scale = lesser(range / length, 1), inset = INSET * range;
+
+  // What is left of a way that met a wall head-on is short, and is stretched to the old length.
+  const double left = sqrt(dot(way, way, size)), inset = INSET * range;
+  const double scale = left > 0 ? lesser(range, length) / left : 0;
   for (size_t i = 0; i < size; i++) {
     const double room = lesser(inset, (r->state_max[i] - r->state_min[i]) / 2);
     end[i] = clamp(from[i] + scale * way[i], r->state_min[i] + room, r->state_max[i] - room);
@@ -103,7 +106,7 @@ bool slide_towards(simulator *sim, const double *from, const double *target, dou
       continue;
     }
     if (share > LEAST_FREE_SHARE) {
-      metric_between(m, from, end, share, out->points[out->count]);
+      metric_between(m, from, end, KEPT_SHARE * share, out->points[out->count]);
       from = out->points[out->count++];
     }
     if (slides++ == MOST_SLIDES || !deflect(sim, &contacts, from, range, end)) {

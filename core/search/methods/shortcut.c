@@ -87,7 +87,14 @@ static void begin(shortcut_state *own, search *s) {
            : rng_log_uniform(&s->random, LEAST_CORNER_PENALTY, MOST_CORNER_PENALTY);
   own->is_under_way = shortcutter_load(&own->shortcutter, seed ? &seed->path : &inc->best);
   own->pace = own->rounds = 0;
+
+  // A route that slides has many needless corners. Dropping them counts towards the first round.
+  const double loaded = own->shortcutter.cost;
+  if (seed && own->is_under_way && s->sim.has_screen) {
+    shortcutter_drop_corners(&own->shortcutter);
+  }
   begin_round(own);
+  own->cost_before = loaded;
 }
 
 static void settle_credit(shortcut_state *own, double share_won) {
