@@ -9,7 +9,7 @@ from pytest import approx
 from refereed import judged, until_cost
 from samples import seeded, warned
 
-from bench.race.ground import assess
+from bench.race.assessment import assess
 
 
 @pytest.fixture

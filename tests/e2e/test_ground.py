@@ -6,7 +6,7 @@ import numpy
 import pytest
 from samples import seeded
 
-from bench.race.ground import assess, swings
+from bench.race.assessment import assess, swings
 
 
 @pytest.mark.parametrize(

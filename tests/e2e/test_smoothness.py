@@ -5,7 +5,7 @@ import math
 import pytest
 from samples import seeded
 
-from bench.race.ground import assess
+from bench.race.assessment import assess
 
 
 def in_a_car_park(goal):

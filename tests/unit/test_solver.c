@@ -13,7 +13,8 @@ static void keep(void *context, const trajopt_iteration *iteration) {
 }
 
 static trajopt_outcome run_from_line(const double *end, double bound) {
-  const nlp_scaling scaling = scaling_plain(&problem->robot);
+  nlp_scaling scaling = scaling_plain(&problem->robot);
+  scaling.cost_offset = problem->cost.type == &cost_duration ? 0 : bound / 2;
   guess_line(end, 20, 60);
   trajopt_begin(&solver, &guess, &scaling, 30, true);
   while (trajopt_is_running(&solver)) {
@@ -40,6 +41,40 @@ Test(solver, a_first_solution_is_quick_and_a_later_one_is_optimal) {
   assert_replays(&path);
   cr_assert_eq(control_path_steps(&path), 40);
   cr_assert(solver.history.begun == 2 && solver.history.converged == 2);
+}
+
+Test(solver, going_for_feasibility_takes_a_few_iterations_on_the_coarse_grid) {
+  set_up_shooting(cart());
+  const nlp_scaling scaling = scaling_plain(&problem->robot);
+  guess_line(AT(1, 0), 10, 20);  // which is half of the time that it needs
+  trajopt_begin_feasibility(&solver, &guess, &scaling);
+  while (trajopt_is_running(&solver)) {
+    trajopt_iterate(&solver, INFINITY, &path);
+  }
+  assert_outcome(solver.outcome, TRAJOPT_SOLVED);
+  assert_replays(&path);
+  cr_assert_leq(solver.iterations, 10);
+  cr_assert(al->current.knots.count == 10 && solver.work[TRAJOPT_COARSE] == 0);
+}
+
+// With 3 s for the way, the least fuel is a burn, a coast and a burn: 3 - sqrt(5).
+Test(solver, least_fuel_coasts_and_keeps_its_deadline) {
+  const mabrrt_variable states[] = {
+      {"p", -5, 5, .weight = 1}, {"v", -3, 3, .weight = 1}, {"t", 0, 3.01, .weight = 1}};
+  const mabrrt_formula derivatives[] = {{"p", "v"}, {"v", "a"}, {"t", "1"}};
+  mabrrt_problem_spec spec = cart();
+  spec.system.states = states;
+  spec.system.derivatives = derivatives;
+  spec.system.state_count = spec.system.derivative_count = 3;
+  spec.start = VECTOR(0, 0, 0);
+  spec.goal = (mabrrt_goal_spec){.min = VECTOR(0.999, -0.001, 0), .max = VECTOR(1.001, 0.001, 4)};
+  spec.cost = (mabrrt_cost_spec){.type = "expression", .expression = "abs(a)"};
+  set_up_shooting(spec);
+
+  assert_outcome(run_from_line(AT(1, 0, 3), 1.5 / problem->cost.unit), TRAJOPT_SOLVED);
+  assert_near(assert_replays(&path).cost, 3 - sqrt(5), 0.005);
+  cr_assert_eq(solver.restoration.deadline, 60);
+  cr_assert_lt(fabs(control_path_control(&path, path.count / 2)[0]), 0.005);
 }
 
 Test(solver, a_bound_below_the_optimum_ends_it_in_the_coarse_phase) {

@@ -76,3 +76,23 @@ Test(transcription, a_bound_binds_every_knot_and_the_goal_only_the_last) {
   assert_near(g[3][2], 0.5 / t->units[1] + t->margins[2], 1e-12);
   assert_near(g[0][9] * t->units[0], 0.499, 1e-4);
 }
+
+Test(transcription, a_long_step_of_a_map_follows_its_own_steps_to_third_order) {
+  mabrrt_problem_spec spec = cart();
+  const mabrrt_formula pendulum[] = {{"p", "v"}, {"v", "a - sin(p)"}};
+  spec.system.derivatives = pendulum;
+  spec.system.integrator = MABRRT_INTEGRATOR_EULER;
+  set_up_shooting(spec);
+  guess_line(AT(2, 2), 2, 12);
+  begin_lagrangian(1);
+  cr_assert_eq(al->transcription.long_step_count, 1);
+
+  // One stretched step would miss by over 0.01.
+  double state[] = {1, 1};
+  const double control = batch_row(guess.controls, 0)[1];
+  for (int step = 0; step < 6; step++) {
+    robot_advance(&problem->robot, state, &control, state);
+  }
+  assert_near(batch_row(al->current.ends, 0)[1], state[0], 3e-4);
+  assert_near(batch_row(al->current.ends, 1)[1], state[1], 3e-4);
+}

@@ -7,9 +7,10 @@ static const double PROBE = 1e-3, KINK_RATIO = 0.4;
 // A smaller second difference, as a share of the cost, is rounding.
 static const double ROUNDING = 1e-12;
 
-// The kink is rounded off within this share of the controls' mean size, or a control that had
-// reached 0 could never leave it. In half ranges, that is at least LEAST_WIDTH. Found by trial.
-static const double WIDTH_SHARE = 0.005, LEAST_WIDTH = 1e-6;
+// The kink is rounded off, or a control that had reached 0 could never leave it. The width, in half
+// ranges, is the greatest of a share of the controls' mean size, a share of the mean defect, and a
+// least value. The second lets a guess that coasts all the way get going. Found by trial.
+static const double WIDTH_SHARE = 0.005, DEFECT_SHARE = 0.03, LEAST_WIDTH = 1e-6;
 
 // The difference step that finds the slope beside the kink, as a share of the control's size.
 static const double SLOPE_STEP = 1e-3;
@@ -47,13 +48,21 @@ static void find_kinks(cost_kinks *ck, transcription *t, const shooting_iterate 
     }
     ck->has_kink[i] = r->control_min[i] < 0 && r->control_max[i] > 0 &&
                       bends[1] > greater(KINK_RATIO * bends[0], ROUNDING * middle);
+    ck->has_any |= ck->has_kink[i];
   }
   ck->is_known = isfinite(middle);
 }
 
 // In half ranges. It leaves room within the control's bounds for a difference to either side.
-static double rounding_width(const cost_kinks *ck, const robot *r, const knots *k, size_t control) {
-  double sum = 0, count = 0;
+static double rounding_width(const cost_kinks *ck, const robot *r, const shooting_iterate *it,
+                             size_t control) {
+  const knots *k = &it->knots;
+  double sum = 0, count = 0, defects = 0;
+  for (size_t i = 0; i < r->state_size; i++) {
+    for (size_t at = 0; at < k->count; at++) {
+      defects += fabs(batch_row(it->defects, i)[at]) / (double)k->count;
+    }
+  }
   for (size_t i = 0; i < r->control_size; i++) {
     for (size_t at = 0; at < k->count && ck->has_kink[i]; at++) {
       count++;
@@ -62,7 +71,8 @@ static double rounding_width(const cost_kinks *ck, const robot *r, const knots *
   }
   const double room =
       lesser(-r->control_min[control], r->control_max[control]) / control_unit(r, control);
-  return lesser(greater(WIDTH_SHARE * sum / count, LEAST_WIDTH), room / 2);
+  const double width = greater(WIDTH_SHARE * sum / count, DEFECT_SHARE * defects);
+  return lesser(greater(width, LEAST_WIDTH), room / 2);
 }
 
 // How far control i moves from u to the parabola's other two points. On the kink they are to either
@@ -138,7 +148,7 @@ void cost_kinks_model(cost_kinks *ck, transcription *t, const shooting_iterate *
     if (!ck->has_kink[i]) {
       continue;
     }
-    const double width = rounding_width(ck, r, &it->knots, i);
+    const double width = rounding_width(ck, r, it, i);
     if (t->time_is_fixed) {
       damp_coasting(r, &it->knots, i, width, damping, qp);
     } else {

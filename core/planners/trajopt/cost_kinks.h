@@ -15,7 +15,7 @@
 #include "planners/trajopt/transcription.h"
 
 typedef struct {
-  bool is_known;
+  bool is_known, has_any;
   bool has_kink[MABRRT_MAX_DIMENSIONS];  // for each control
 
   // Scratch space: the knots with one control moved in two ways, and their costs.

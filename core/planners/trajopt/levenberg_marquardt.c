@@ -248,6 +248,7 @@ step_report levenberg_marquardt_step(levenberg_marquardt *lm, augmented_lagrangi
     return report;
   }
   report.predicted_decrease = predicted;
+  report.may_grow = lm->kinks.has_any && predicted > lm->expected_decrease;
   lm->expected_decrease = predicted > 0 ? predicted : lm->expected_decrease / TIGHTENING;
 
   // Try the whole step, and correct it if it does poorly.

@@ -56,6 +56,10 @@ typedef struct {
   double predicted_decrease;  // of M, by the model; NaN if the numbers broke down
   double length;              // the share of the QP's step that was taken; 0 if it was rejected
   double decrease;            // of M, by that share
+
+  // Controls leave a kink of the cost in steps that start small and grow. So while the predicted
+  // decrease rises, a small one does not show that there is little to gain.
+  bool may_grow;
 } step_report;
 
 // Replaces the Lagrangian's current iterate if it finds a better one.

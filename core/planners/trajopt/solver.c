@@ -281,8 +281,10 @@ static trajopt_outcome review_step(trajopt_solver *s, const trajopt_iteration *i
     s->history.refuted += outcome == TRAJOPT_RESTORATION_FAILED && !s->only_restores;
     return outcome;
   }
-  const bool is_settled = fabs(it->step.predicted_decrease) / (double)it->intervals <
-                          SETTLED_DECREASE + SETTLED_SHARE * it->penalty * violation * violation;
+  const bool is_settled =
+      !it->step.may_grow &&
+      fabs(it->step.predicted_decrease) / (double)it->intervals <
+          SETTLED_DECREASE + SETTLED_SHARE * it->penalty * violation * violation;
   if (s->phase == TRAJOPT_FEASIBILITY) {
     const feasibility_outcome outcome =
         feasibility_review(&s->feasibility, &s->lagrangian, &s->stepper, violation, is_settled);
