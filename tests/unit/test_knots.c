@@ -39,7 +39,7 @@ Test(knots, an_angle_is_resampled_the_short_way_round) {
   assert_near(fabs(batch_row(al->current.knots.states, 2)[1]), M_PI, 1e-12);
 }
 
-Test(knots, a_path_gives_each_interval_the_control_at_its_middle) {
+Test(knots, a_path_gives_each_interval_its_mean_control) {
   set_up_shooting(cart());
   control_path_begin(&path, problem->start);
   cr_assert(control_path_drive(&path, &sim, AT(1), 5));
@@ -48,7 +48,7 @@ Test(knots, a_path_gives_each_interval_the_control_at_its_middle) {
   knots_from_control_path(&guess, &problem->robot, &path, 3);
   cr_assert(guess.count == 3 && guess.steps == 12);
   for (size_t k = 0; k < 3; k++) {
-    cr_assert_eq(batch_row(guess.controls, 0)[k], k == 0 ? 1 : -1);
+    cr_assert_eq(batch_row(guess.controls, 0)[k], AT(1, -0.5, -1)[k]);
     assert_near(batch_row(guess.states, 1)[k + 1], CART_STEP * AT(4, 2, -2)[k], 1e-12);
   }
 }

@@ -16,6 +16,25 @@ void knots_copy(knots *k, const robot *r, const knots *from) {
   }
 }
 
+// Between two times, in steps.
+static void mean_control(const control_path *c, const robot *r, double begin, double end,
+                         double *mean) {
+  for (size_t i = 0; i < r->control_size; i++) {
+    mean[i] = 0;
+  }
+  for (size_t edge = control_path_edge_at(c, begin);
+       edge < c->count && (double)c->vertices[edge].steps < end; edge++) {
+    const double overlap = lesser(end, (double)c->vertices[edge + 1].steps) -
+                           greater(begin, (double)c->vertices[edge].steps);
+    for (size_t i = 0; i < r->control_size; i++) {
+      mean[i] += control_path_control(c, edge)[i] * overlap / (end - begin);
+    }
+  }
+  for (size_t i = 0; i < r->control_size; i++) {
+    mean[i] = clamp(mean[i], r->control_min[i], r->control_max[i]);
+  }
+}
+
 void knots_from_control_path(knots *k, const robot *r, const control_path *from, size_t count) {
   k->count = count;
   k->steps = (double)control_path_steps(from);
@@ -26,8 +45,9 @@ void knots_from_control_path(knots *k, const robot *r, const control_path *from,
     batch_set(k->states, i, state, r->state_size);
   }
   for (size_t i = 0; i < count; i++) {
-    const size_t edge = control_path_edge_at(from, ((double)i + 0.5) * interval);
-    batch_set(k->controls, i, control_path_control(from, edge), r->control_size);
+    double control[MABRRT_MAX_DIMENSIONS];
+    mean_control(from, r, (double)i * interval, (double)(i + 1) * interval, control);
+    batch_set(k->controls, i, control, r->control_size);
   }
 }
 

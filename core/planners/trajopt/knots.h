@@ -17,15 +17,15 @@ void knots_reserve(knots *k, arena *a, const robot *r, size_t max_count);
 
 void knots_copy(knots *k, const robot *r, const knots *from);
 
-// Both give the same motion in `count` intervals.
+// Both give the same motion in `count` intervals, each with the mean of the controls that it
+// covers.
 
-// States are on straight lines, and each interval gets the control at its middle. The path must
-// have an edge.
+// States are on straight lines. The path must have an edge.
 void knots_from_control_path(knots *k, const robot *r, const control_path *from, size_t count);
 
-// States are on parabolas, and each interval gets the mean of the controls that it covers. `bends`
-// has the state's second derivative in each old interval, with that interval as the unit of time.
-// Unless `whole_steps` is 0 it is the new duration, and every knot is on a whole step.
+// States are on parabolas. `bends` has the state's second derivative in each old interval, with
+// that interval as the unit of time. Unless `whole_steps` is 0 it is the new duration, and every
+// knot is on a whole step.
 void knots_resample(knots *k, const robot *r, const knots *from, batch bends, size_t count,
                     size_t whole_steps);
 

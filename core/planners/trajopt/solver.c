@@ -9,6 +9,7 @@ enum {
   MAX_ROUND_ITERATIONS = 10,  // the multipliers then move, even if the merit is still falling
   MAX_ROUNDS = 16,            // in a phase
   MAX_STALLS = 4,             // rounds in a row that do not halve the violation
+  MOST_LENGTHENINGS = 1,      // in restoring after the feasibility phase; it then counts as stuck
 };
 
 // ---- When a round ends, and how the penalty follows
@@ -254,8 +255,7 @@ static trajopt_outcome end_round(trajopt_solver *s, const round_summary *r, doub
   prepare_next_round(s, r);
   if (s->phase == TRAJOPT_COARSE && is_nearly_feasible && violation < COARSE_VIOLATION &&
       fabs(r->fall) < COARSE_CHANGE) {
-    const bool hurries =
-        s->hurries_large_gains && r->aim < INFINITY && predicted < LARGE_GAIN_SHARE * r->aim;
+    const bool hurries = s->hurries_large_gains && predicted < LARGE_GAIN_SHARE * r->aim;
     return hurries ? restore_as_it_is(s, bound) : begin_fine_phase(s, r);
   }
   return TRAJOPT_RUNNING;
@@ -273,8 +273,9 @@ static trajopt_outcome review_step(trajopt_solver *s, const trajopt_iteration *i
   if (s->phase == TRAJOPT_RESTORATION) {
     const trajopt_outcome outcome =
         restoration_review(&s->restoration, &s->lagrangian, &s->stepper, violation, bound, out);
-    const bool is_stuck = outcome == TRAJOPT_RESTORATION_FAILED ||
-                          (outcome == TRAJOPT_RUNNING && s->restoration.lengthenings > 1);
+    const bool is_stuck =
+        outcome == TRAJOPT_RESTORATION_FAILED ||
+        (outcome == TRAJOPT_RUNNING && s->restoration.lengthenings > MOST_LENGTHENINGS);
     if (is_stuck && s->feasibility_count > 0 && !s->is_tight) {
       return return_to_coarse_phase(s);
     }
