@@ -320,7 +320,7 @@ static double fastest_rate(timing_trials *t, const double *start, double duratio
   for (size_t n = 0; n < r->state_size * TRIALS; n++) {
     directions[n / TRIALS][n % TRIALS] = rng_between(&random, -1, 1);
   }
-  double units[MABRRT_MAX_DIMENSIONS];
+  double units[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t i = 0; i < r->state_size; i++) {
     units[i] = share * usual_travel(t, i);
   }
