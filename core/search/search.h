@@ -50,6 +50,7 @@ typedef struct search {
   double slice_ends;             // by the simulator's work
   size_t run_length, run_limit;  // in iterations of the tree since it started again
 
+  const struct cost_field *cost_field;  // that of `route`, or NULL
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
 
   // The owner may set these.

@@ -1,5 +1,5 @@
+#include "fields.h"
 #include "planners/best_first/best_first.h"
-#include "workbench.h"
 
 static best_first pass;
 static control_sampler sampler;
@@ -12,11 +12,12 @@ static pass_outcome run_pass(double weight, double cost_limit, size_t max_expans
   mabrrt_problem_spec spec = open_square();
   spec.world.obstacles = &BOX(0.5, 0.5, 0.1, 0.6);
   spec.world.obstacle_count = 1;
-  SET_UP_WORKBENCH(spec, control_path_reserve(&solution, &memory, &problem->robot, 100),
-                   control_sampler_reserve(&sampler, &memory, &problem->robot, &no_reference),
-                   best_first_reserve(&pass, &memory, &sim, &sampler, 5000, 1000));
+  SET_UP_FIELD(spec, control_path_reserve(&solution, &memory, &problem->robot, 100),
+               control_sampler_reserve(&sampler, &memory, &problem->robot, &no_reference),
+               best_first_reserve(&pass, &memory, &sim, &sampler, 5000));
   rng random = rng_create(1, 0);
-  cost_to_go_build(&pass.cost_to_go, 900);
+  march_levels(1);
+  pass.field = &field;
   best_first_begin(&pass, AT(0.04, 0.04), &random);
   pass.edge_steps = 1;
   pass.heuristic_weight = weight;

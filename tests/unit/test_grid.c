@@ -252,3 +252,16 @@ Test(grid, a_large_one_takes_little_memory_and_little_work) {
   cr_assert_lt(counted.work, 100);
   mabrrt_problem_destroy(p);
 }
+
+Test(grid, the_quick_distance_is_the_exact_one_up_to_its_limit) {
+  mabrrt_problem *p = create_with_grid(NULL);
+  rng random = rng_create(1, 0);
+  work_meter unlimited = {0};
+  for (int n = 0; n < 20000; n++) {
+    const double point[] = {rng_between(&random, -6, 6), rng_between(&random, -6, 6)};
+    const double limit = rng_log_uniform(&random, 0.01, 100);
+    assert_near(grid_distance_within(p->world.grid, point, limit, &unlimited),
+                clamp(grid_distance(p->world.grid, point, &unlimited), 0, limit), 1e-9);
+  }
+  mabrrt_problem_destroy(p);
+}

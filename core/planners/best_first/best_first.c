@@ -14,16 +14,18 @@ static const double NEAR_GOAL_EDGES = 1.5;
 // It is below 1 so that h rarely overestimates a good path, whose steps cost less than the mean.
 static const double STEP_COST_SHARE = 0.5;
 
+// Where the cost field has no value, h is this many times the start's.
+static const double UNREACHED_FACTOR = 1.2;
+
 // Units of work, besides what the simulator charges.
 static const double EXPANSION_WORK = 300, EXPANSION_WORK_PER_COMPONENT = 10;
 static const double HEURISTIC_WORK = 40, INSERTION_WORK = 100;
 
 void best_first_reserve(best_first *b, arena *a, simulator *sim, control_sampler *controls,
-                        size_t max_nodes, size_t max_heuristic_cells) {
+                        size_t max_nodes) {
   const robot *r = sim->robot;
   *b = (best_first){.sim = sim, .controls = controls, .steps_seen = 1};
   visited_cells_reserve(&b->cells, a, r, max_nodes);
-  cost_to_go_reserve(&b->cost_to_go, a, sim, max_heuristic_cells);
   b->rollouts = (batch){
       arena_take(a, (r->max_steps + 1) * r->state_size * CANDIDATES, sizeof(double)), CANDIDATES};
 }
@@ -56,11 +58,21 @@ static double steps_to_goal(const mabrrt_problem *problem, const double *state) 
   return sqrt(squared);
 }
 
-// The grid knows the obstacles but only the position, and the direct estimate knows the whole state
-// but no obstacle. So h is the greater of the two.
+static double read_field(const best_first *b, const double *state) {
+  if (!b->field || !cost_field_has_route(b->field)) {
+    return 0;
+  }
+  double position[MOST_AXES];
+  robot_position(b->sim->robot, state, position);
+  const double value = cost_field_read(b->field, position, 0).value;
+  return value < INFINITY ? value : UNREACHED_FACTOR * b->field->start_value;
+}
+
+// The field knows the obstacles but only the position, and the direct estimate knows the whole
+// state but no obstacle. So h is the greater of the two.
 double best_first_heuristic(const best_first *b, const double *state) {
   const cost *c = &b->sim->problem->cost;
-  const double around = cost_to_go_read(&b->cost_to_go, state);
+  const double around = read_field(b, state);
   if (c->type->follows_lines) {
     return greater(
         around, c->floor * goal_distance(&b->sim->problem->goal, &b->sim->problem->robot, state));

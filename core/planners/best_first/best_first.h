@@ -14,15 +14,14 @@
 #ifndef PLANNERS_BEST_FIRST_BEST_FIRST_H
 #define PLANNERS_BEST_FIRST_BEST_FIRST_H
 
-#include "planners/best_first/cost_to_go.h"
 #include "planners/best_first/visited_cells.h"
+#include "planners/cost_field/cost_field.h"
 #include "simulation/control_sampler.h"
 
 typedef struct {
   simulator *sim;
   control_sampler *controls;
   visited_cells cells;
-  cost_to_go cost_to_go;         // the owner builds it before the first pass
   batch rollouts;                // the candidates' states at the start, and after each step
   double steps_seen, cost_seen;  // in the edges of all passes so far
 
@@ -30,6 +29,7 @@ typedef struct {
   size_t edge_steps;
   double heuristic_weight;
   size_t max_expansions;
+  const cost_field *field;  // may be NULL, or change during the pass
 
   // This pass so far.
   size_t expansions;
@@ -38,7 +38,7 @@ typedef struct {
 } best_first;
 
 void best_first_reserve(best_first *b, arena *a, simulator *sim, control_sampler *controls,
-                        size_t max_nodes, size_t max_heuristic_cells);
+                        size_t max_nodes);
 
 // Begins a pass, on a randomly shifted grid whose cells have these sides.
 void best_first_begin(best_first *b, const double *sides, rng *random);

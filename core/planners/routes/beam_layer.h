@@ -11,8 +11,8 @@
 #ifndef PLANNERS_ROUTES_BEAM_LAYER_H
 #define PLANNERS_ROUTES_BEAM_LAYER_H
 
+#include "planners/cost_field/cost_field.h"
 #include "planners/routes/commands.h"
-#include "planners/routes/cost_field.h"
 #include "simulation/control_path.h"
 
 #define MOST_EDGE_STEPS 32

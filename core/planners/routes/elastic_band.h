@@ -6,7 +6,7 @@
 #ifndef PLANNERS_ROUTES_ELASTIC_BAND_H
 #define PLANNERS_ROUTES_ELASTIC_BAND_H
 
-#include "planners/routes/cost_field.h"
+#include "planners/cost_field/cost_field.h"
 
 typedef struct {
   double position[MOST_AXES];

@@ -16,7 +16,7 @@ static const double GOAL_STEPS = 1;
 
 // The `relative_penalty` of trajopt_begin. After a failure it is multiplied by a draw, and so is
 // the window's length.
-static const double PENALTY = 30, RETRY_PENALTY[] = {1, 10}, RETRY_LENGTH[] = {0.5, 1.1};
+static const double PENALTY = 20, RETRY_PENALTY[] = {1, 10}, RETRY_LENGTH[] = {0.5, 1.1};
 
 // A window may cost this share more than its guess, as much again for each failure, and so many of
 // its steps. The rest of the sweep may yet make up for that.
@@ -77,10 +77,8 @@ static void begin_run(window_sweep *w, rng *random, const control_path *guess) {
                  : control_path_cost(guess) *
                        (1 + ALLOWANCE * (double)(1 + w->failures) + ALLOWED_STEPS / steps);
   const run_history history = {.begun = w->failures};
-
-  // A window may run straight, and then shows nothing of how fast the robot can turn.
   measured_rates rates = measured_rates_create(r);
-  copy_numbers(rates.fitted, r->rates, r->state_size);
+  measured_rates_update(&rates, r, &w->guess, true);
   const nlp_scaling scaling = scaling_draw(&w->guess, &rates, w->sim, history, w->bound, random);
   const double factor =
       w->failures > 0 ? rng_log_uniform(random, RETRY_PENALTY[0], RETRY_PENALTY[1]) : 1;

@@ -13,11 +13,6 @@ enum {
   FIRST_EXPANSION_LIMIT = 400,  // in a pass. Each pass that reaches it raises it by half.
   MOST_NODES = 1 << 18,         // which bounds the memory
 
-  // The heuristic's grid starts coarse, so that it does not delay an easy solution. It may have one
-  // more cell for every two expansions, and is built again whenever that doubles it.
-  FIRST_HEURISTIC_CELLS = 300,
-  MOST_HEURISTIC_CELLS = 1 << 17,
-
   // With more components in the state than this, the cells outnumber any budget.
   MOST_USEFUL_COMPONENTS = 5,
 };
@@ -60,13 +55,11 @@ typedef struct {
   bool is_under_way;
   double hold;        // the steps in an edge before rounding, which also sets the cells' sides
   double cell_scale;  // a further factor on those sides, at most 1
-  size_t total_expansions, heuristic_cells;
 } frontier;
 
 static void *reserve(search *s, arena *a, size_t room) {
   frontier f = {.hold = (double)s->problem->robot.max_steps, .cell_scale = 1};
-  best_first_reserve(&f.pass, a, &s->sim, &s->control_sampler, min_size(room, MOST_NODES),
-                     min_size(room / 2, MOST_HEURISTIC_CELLS));
+  best_first_reserve(&f.pass, a, &s->sim, &s->control_sampler, min_size(room, MOST_NODES));
   f.pass.max_expansions = FIRST_EXPANSION_LIMIT;
   return arena_keep(a, &f, sizeof f);
 }
@@ -103,11 +96,7 @@ static double draw_heuristic_weight(search *s) {
 static void begin_pass(search *s, frontier *f) {
   const robot *r = &s->problem->robot;
   best_first *pass = &f->pass;
-  const size_t cells =
-      min_size(FIRST_HEURISTIC_CELLS + f->total_expansions / 2, pass->cost_to_go.capacity);
-  if (cells >= 2 * f->heuristic_cells) {
-    cost_to_go_build(&pass->cost_to_go, f->heuristic_cells = cells);
-  }
+  pass->field = s->cost_field;
   double sides[MABRRT_MAX_DIMENSIONS];
   find_sides(f, r, sides);
   best_first_begin(pass, sides, &s->random);
@@ -150,7 +139,6 @@ static void end_pass(search *s, frontier *f, pass_outcome outcome) {
     }
   }
   f->is_under_way = false;
-  f->total_expansions += f->pass.expansions;
   resize_cells(s, f, outcome);
 }
 

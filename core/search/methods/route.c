@@ -1,5 +1,5 @@
 // The method `route`, for a robot that has far to go. It finds the way for the robot's position
-// alone, as a cost field (planners/routes/cost_field.h), and then makes the robot follow that:
+// alone, as a cost field (planners/cost_field/cost_field.h), and then makes the robot follow that:
 //
 // - by passes of a beam search (beam.h), each wider than the last, if it has few components;
 // - under feedback (pursuit.h), if it has a regulator and there is no solution yet.
@@ -24,14 +24,16 @@ enum {
 // fall with the square of the failures, or the passes that gained nothing.
 static const double UNSOLVED_PRIOR = 300;
 static const double SOLVED_PRIOR = 8;
-static const double LONG_EDGES = 40;
+static const double LONG_EDGES = 50;
 
 // For a robot that steers, `connect` solves most problems within this work, and `shortcut` improves
 // them faster. So the priors are 0 until then, and after that have this factor.
 static const double STEERING_DELAY = 3e5;
 static const double STEERING_SHARE = 0.1;
 
-// No way counts as shorter, since the straight distance may be far too short.
+// No way counts as shorter than the first. One whose straight line is blocked may be far longer
+// than that line, and counts as at least the second.
+static const double BLOCKED_EDGES = 10;
 static const double SHORT_EDGES = 2;
 
 // The share of the beam's work that the field gets. Before the first pass that work is estimated,
@@ -76,7 +78,8 @@ typedef struct {
   double field_work, beam_work;
   struct {
     double field, beam;
-  } level_began;    // those two, at the time
+  } level_began;  // those two, at the time
+  bool has_length;
   double edges;     // of the beam, on the way; as far as is known
   double failures;  // since the last gain
 } route_follower;
@@ -86,14 +89,13 @@ static bool suits(const mabrrt_problem *problem) {
 }
 
 static void *reserve(search *s, arena *a, size_t room) {
-  route_follower scratch = {.width = FIRST_WIDTH, .least_cost = INFINITY};
+  route_follower scratch = {.width = FIRST_WIDTH, .least_cost = INFINITY, .edges = LONG_EDGES};
   route_follower *kept = arena_keep(a, &scratch, sizeof scratch), *own = kept ? kept : &scratch;
   cost_field_reserve(&own->field, a, &s->sim,
                      min_size(FIELD_NODES_PER_ROOM * room, MOST_FIELD_NODES));
   beam_reserve(&own->beam, a, &s->sim, &own->field, room, s->trial.capacity);
   pursuit_reserve(&own->pursuit, a, &own->field, s->trial.capacity);
-  const ball_problem *ball = &own->field.ball;
-  own->edges = ball_problem_distance(ball) / (ball->speed * beam_edge_steps(&own->beam));
+  s->cost_field = kept ? &kept->field : NULL;
   return kept;
 }
 
@@ -121,6 +123,19 @@ static double prior(const search *s) {
 }
 
 // ---- The field ----------------------------------------------------------------------------------
+
+// Until the field shows it.
+static void estimate_length(route_follower *own) {
+  const ball_problem *ball = &own->field.ball;
+  double end[MOST_AXES];
+  position_box_nearest(&ball->goal, ball->start, end);
+  const double straight =
+      position_distance(ball->axes, ball->start, end) / (ball->speed * beam_edge_steps(&own->beam));
+  const bool is_direct =
+      straight >= BLOCKED_EDGES || ball_problem_is_in_sight(ball, ball->start, end);
+  own->edges = is_direct ? straight : BLOCKED_EDGES;
+  own->has_length = true;
+}
 
 static void march(route_follower *own, search *s) {
   const cost_field *f = &own->field;
@@ -221,7 +236,9 @@ static search_outcome iterate(search *s) {
   route_follower *own = s->workspaces[METHOD_ROUTE];
   const double before = s->sim.work;
   const bool is_searching = own->is_searching;
-  if (is_searching) {
+  if (!own->has_length) {
+    estimate_length(own);
+  } else if (is_searching) {
     advance_beam(own, s);
   } else if (own->is_marching) {
     march(own, s);

@@ -8,10 +8,10 @@
 
 // The values in this file were found by trial. A pair is the range of a random draw.
 
-// Priors, as portfolio.h defines them: for completing a near miss, and for sweeping a path of
+// Priors, as portfolio.h defines them: for completing a near miss, and for sweeping a solution, of
 // LONG_WINDOWS windows or more. For a shorter one that falls with the square of its length, since
 // `optimise` can then do more. It also falls with the square of the sweeps that gained nothing.
-static const double COMPLETING_PRIOR = 100;
+static const double COMPLETING_PRIOR = 300;
 static const double SWEEPING_PRIOR = 30;
 static const double LONG_WINDOWS = 3;
 
@@ -59,16 +59,23 @@ static const control_path *fresh_seed(const sweeper *own, const search *s) {
   return seed->version != own->seed_version && promises ? &seed->path : NULL;
 }
 
+// About the path that it would work on; or NULL.
+static const control_path *next_path(const sweeper *own, const search *s) {
+  if (incumbent_has_path(&s->incumbent)) {
+    return &s->incumbent.best;
+  }
+  return own->is_sweeping ? &own->sweep.old : fresh_seed(own, s);
+}
+
 static double prior(const search *s) {
   const sweeper *own = s->workspaces[METHOD_WINDOWS];
-  const double idleness = 1 + own->idle_sweeps;
-  if (!incumbent_has_path(&s->incumbent)) {
-    return own->is_sweeping || fresh_seed(own, s) ? COMPLETING_PRIOR / (idleness * idleness) : 0;
-  }
+  const control_path *path = next_path(own, s);
   const double windows =
-      (double)control_path_steps(&s->incumbent.best) / usual_window_steps(&s->problem->robot);
-  const double merit = lesser(windows / LONG_WINDOWS, 1) / idleness;
-  return windows < SHORT_WINDOWS ? 0 : SWEEPING_PRIOR * merit * merit;
+      path ? (double)control_path_steps(path) / usual_window_steps(&s->problem->robot) : 0;
+  const double merit = lesser(windows / LONG_WINDOWS, 1) / (1 + own->idle_sweeps);
+  return windows < SHORT_WINDOWS
+             ? 0
+             : (path && path->arrives ? SWEEPING_PRIOR : COMPLETING_PRIOR) * merit * merit;
 }
 
 static void begin_sweep(sweeper *own, search *s) {

@@ -1,8 +1,8 @@
 // The problem with the robot replaced by a ball that can move any way, and is as wide as its body.
-#ifndef PLANNERS_ROUTES_BALL_PROBLEM_H
-#define PLANNERS_ROUTES_BALL_PROBLEM_H
+#ifndef PLANNERS_COST_FIELD_BALL_PROBLEM_H
+#define PLANNERS_COST_FIELD_BALL_PROBLEM_H
 
-#include "planners/routes/node_grid.h"
+#include "planners/cost_field/node_grid.h"
 #include "simulation/simulator.h"
 
 typedef struct {

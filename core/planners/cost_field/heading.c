@@ -1,4 +1,4 @@
-#include "planners/routes/heading.h"
+#include "planners/cost_field/heading.h"
 
 #include "maths/elementary.h"
 

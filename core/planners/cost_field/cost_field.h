@@ -13,10 +13,10 @@
 // follows the area that matters, and not that of the world.
 //
 // cost_field.c marches, and cost_field_reading.c reads the result.
-#ifndef PLANNERS_ROUTES_COST_FIELD_H
-#define PLANNERS_ROUTES_COST_FIELD_H
+#ifndef PLANNERS_COST_FIELD_COST_FIELD_H
+#define PLANNERS_COST_FIELD_COST_FIELD_H
 
-#include "planners/routes/heading.h"
+#include "planners/cost_field/heading.h"
 #include "support/order.h"
 
 #define MOST_AVOIDED_PLACES 16
@@ -28,7 +28,7 @@ typedef struct {
   uint32_t mark;  // twice the level that met it, and one more once its value is final
 } field_node;
 
-typedef struct {
+typedef struct cost_field {
   ball_problem ball;
   heading heading;
   struct {

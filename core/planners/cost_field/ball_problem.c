@@ -1,4 +1,4 @@
-#include "planners/routes/ball_problem.h"
+#include "planners/cost_field/ball_problem.h"
 
 #include "world/clearance.h"
 

@@ -1,4 +1,4 @@
-#include "planners/routes/node_grid.h"
+#include "planners/cost_field/node_grid.h"
 
 static const double WIDENING = 1.1;  // of the spacing, until the nodes fit
 

@@ -1,7 +1,7 @@
 // Evenly spaced nodes over a box of positions, in a plane or in space. A *place* is a position in
 // the grid's own coordinates, in which the nodes are at whole numbers.
-#ifndef PLANNERS_ROUTES_NODE_GRID_H
-#define PLANNERS_ROUTES_NODE_GRID_H
+#ifndef PLANNERS_COST_FIELD_NODE_GRID_H
+#define PLANNERS_COST_FIELD_NODE_GRID_H
 
 #include "maths/random.h"
 #include "support/numbers.h"

@@ -1,4 +1,4 @@
-#include "planners/routes/cost_field.h"
+#include "planners/cost_field/cost_field.h"
 
 // The values in this file were found by trial. A pair is for a plane, and for space.
 

@@ -1,10 +1,10 @@
 // Which way a vehicle faces, found by trying it. A cost field knows only positions. By itself it
 // would lead a car to the goal from the front as gladly as from behind, and let one that starts the
 // wrong way round reverse all the way there.
-#ifndef PLANNERS_ROUTES_HEADING_H
-#define PLANNERS_ROUTES_HEADING_H
+#ifndef PLANNERS_COST_FIELD_HEADING_H
+#define PLANNERS_COST_FIELD_HEADING_H
 
-#include "planners/routes/ball_problem.h"
+#include "planners/cost_field/ball_problem.h"
 
 typedef struct {
   bool exists;       // the robot is in a plane, and is fastest in a direction that an angle turns

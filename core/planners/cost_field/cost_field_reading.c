@@ -1,6 +1,6 @@
 // V between the nodes is interpolated from the corners of a cell, which are numbered with a bit for
 // each axis.
-#include "planners/routes/cost_field.h"
+#include "planners/cost_field/cost_field.h"
 
 // The values in this file were found by trial.
 
