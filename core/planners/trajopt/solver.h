@@ -11,6 +11,7 @@
 //     levenberg_marquardt   an iteration: one damped step on the merit function
 //       linearisation       Jacobians by forward differences
 //       stagewise_qp        the step's QP, by an interior-point method
+//         stage_sweeps      its linear systems, by a Riccati recursion
 //     feasibility           a quick way to a first solution
 //     restoration           exact feasibility, and the rollout that gives the result
 //
