@@ -14,7 +14,7 @@ typedef struct {
 } state_block;
 
 // The registers that a loop takes in each turn. A constant has copies for that many.
-#define TURN (LANES > 1 && LANES < MAX_LANES ? 2 : 1)
+#define TURN ((size_t)(LANES > 1 && LANES < MAX_LANES ? 2 : 1))
 
 // Walks along a row, a turn at a time. On a constant it stays where it is.
 typedef struct {

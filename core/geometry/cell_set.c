@@ -1,5 +1,6 @@
 #include "geometry/cell_set.h"
 
+#include "geometry/cell_rectangles.h"
 #include "support/numbers.h"
 
 #include <stdlib.h>
@@ -194,6 +195,10 @@ double cell_set_least(const cell_set *set, const cell_measure *measure, double l
 
 enum {
   NEAREST_BIT_WORK = 8,  // in units of the work meter
+  RECTANGLE_WORK = 2,
+
+  // In cells. Within a narrower range, looking at every word is quicker than the pyramid.
+  WIDEST_SCAN = 64,
 };
 
 // From a coordinate to the span of one unit that begins at `low`.
@@ -244,6 +249,33 @@ static double nearest_in_word(const cell_set *set, pyramid_index word, const dou
   return least;
 }
 
+// x + |x| is twice max(x, 0), and needs no branch.
+static inline double squared_distance(cell_rectangle r, const double *point) {
+  const double x = fabs(point[0] - r.x) - r.half_x, y = fabs(point[1] - r.y) - r.half_y;
+  return ((x + fabs(x)) * (x + fabs(x)) + (y + fabs(y)) * (y + fabs(y))) / 4;
+}
+
+// The same for all the words of cells in a range.
+static double nearest_in_range(const cell_set *set, const cell_range *range, const double *point,
+                               double least, work_meter *w) {
+  const struct cell_level *cells = set->levels;
+  size_t work = 0;
+  for (size_t y = range->low[1] / 8; y <= range->high[1] / 8; y++) {
+    for (size_t x = range->low[0] / 8; x <= range->high[0] / 8; x++) {
+      uint64_t bits = cells->words[y * cells->width + x];
+      const size_t word[2] = {x, y};
+      work += bits ? RECTANGLE_WORK : 0;
+      if (bits && squared_distance(bounding_rectangle(word, bits), point) < least) {
+        for (; bits; work += RECTANGLE_WORK) {
+          least = lesser(squared_distance(take_rectangle(word, &bits), point), least);
+        }
+      }
+    }
+  }
+  work_meter_spend(w, work);
+  return least;
+}
+
 double cell_set_distance(const cell_set *set, const double point[2], double limit, work_meter *w) {
   cell_range range;
   work_meter_spend(w, 8);
@@ -251,8 +283,11 @@ double cell_set_distance(const cell_set *set, const double point[2], double limi
                    (double[]){point[0] + limit, point[1] + limit}, &range)) {
     return limit;
   }
-  const size_t level = level_of(&range), shift = 3 * level + 3;
   double least = limit * limit;
+  if (2 * limit <= WIDEST_SCAN) {
+    return sqrt(nearest_in_range(set, &range, point, least, w));
+  }
+  const size_t level = level_of(&range), shift = 3 * level + 3;
   for (size_t y = range.low[1] >> shift; y <= range.high[1] >> shift; y++) {
     for (size_t x = range.low[0] >> shift; x <= range.high[0] >> shift; x++) {
       const pyramid_index word = {level, x, y};

@@ -134,6 +134,14 @@ static void fill(raster *m, const cell_block *b, uint8_t kind) {
   }
 }
 
+// The ball's gap from the obstacles, or a little over `enough` if it is more.
+static double gap_of_ball(const raster *m, const double *centre, double enough) {
+  const world *environment = &m->problem->world;
+  const double limit = 1.01 * (greater(m->radius, 0) + enough);
+  const double outside = clearance_within(environment, centre, limit, m->meter);
+  return (outside > 0 ? outside : clearance_of_point(environment, centre, m->meter)) - m->radius;
+}
+
 // One distance settles a whole block that is far from any surface.
 static void label(raster *m, cell_block b) {
   double centre[AXES] = {0}, half[AXES] = {0}, squared = 0;
@@ -145,7 +153,7 @@ static void label(raster *m, cell_block b) {
     squared += half[axis] * half[axis];
     longest = b.high[axis] - b.low[axis] > b.high[longest] - b.low[longest] ? axis : longest;
   }
-  const double gap = clearance_of_point(&m->problem->world, centre, m->meter) - m->radius;
+  const double gap = gap_of_ball(m, centre, sqrt(squared));
   if (work_meter_spend(m->meter, 16) || gap * gap > squared) {
     fill(m, &b, gap > 0 ? OPEN : BLOCKED);
   } else if (b.high[longest] - b.low[longest] == 1) {

@@ -327,7 +327,7 @@ void LANES_NAME(path_gradients)(const validity_rules *rules, batch states, size_
       m.obstacle_rows + min_size(rules->robot->constraint_count, PATH_CONSTRAINT_ROWS);
   for (size_t at = 0; at < count; at += LANES) {
     lanes state[MABRRT_MAX_DIMENSIONS];
-    lanes before[2 * PATH_CONSTRAINT_ROWS], after[2 * PATH_CONSTRAINT_ROWS];
+    lanes before[2 * PATH_CONSTRAINT_ROWS] = {0}, after[2 * PATH_CONSTRAINT_ROWS];
     for (size_t i = 0; i < size; i++) {
       state[i] = lanes_load(batch_row(states, i) + at);
     }

@@ -12,14 +12,19 @@ typedef struct {
 } subject;
 
 // Between the subject's bounding box and a node's. No shape under the node is nearer, or deeper.
-static double distance_to_bounds(const subject *from, const shape_set *set, size_t index) {
+LANES_INLINE double distance_to_bounds(const subject *from, const shape_set *set, size_t index) {
   const bounds_node *node = &set->nodes[index];
-  double beyond[BOUNDS_AXES];
-  for (size_t i = 0; i < set->axes; i++) {
-    beyond[i] =
-        greater(node->low[i] - from->pose[i], from->pose[i] - node->high[i]) - from->reach[i];
+  double squares = 0, farthest = -INFINITY;
+  UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
+    if (i < set->axes) {
+      const double beyond =
+          greater(node->low[i] - from->pose[i], from->pose[i] - node->high[i]) - from->reach[i];
+      const double outside = (beyond + fabs(beyond)) / 2;  // max(beyond, 0), without a branch
+      squares += outside * outside;
+      farthest = greater(farthest, beyond);
+    }
   }
-  return distance_beyond(beyond, set->axes);
+  return sqrt(squares) + (farthest - fabs(farthest)) / 2;
 }
 
 // The distance to the shapes under a node, or `least` if that is less. `bound` is the node's own.
@@ -71,8 +76,8 @@ LANES_INLINE double least_within(const shape_set *set, size_t dimensions, const 
   size_t work = 0;
   for (size_t index = 0; index < set->node_count && least > 0;) {
     const bounds_node *node = &set->nodes[index];
-    double beyond = 0;
-    UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
+    double beyond = greater(node->low[0] - point[0], point[0] - node->high[0]);
+    UNROLLED for (size_t i = 1; i < BOUNDS_AXES; i++) {
       if (i < dimensions) {
         beyond = greater(greater(node->low[i] - point[i], point[i] - node->high[i]), beyond);
       }

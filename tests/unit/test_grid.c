@@ -233,6 +233,26 @@ Test(grid, the_gap_of_a_point_in_a_thick_wall_is_minus_its_depth) {
   mabrrt_problem_destroy(p);
 }
 
+Test(grid, a_distance_within_a_limit_is_that_to_the_nearest_cell) {
+  mabrrt_problem *p = create_with_grid(NULL);
+  rng random = rng_create(8, 0);
+  work_meter unlimited = {0};
+  for (int n = 0; n < 300; n++) {
+    const double point[] = {rng_between(&random, -40, COLUMNS + 40), rng_between(&random, -40, ROWS)};
+    const double limit = n % 2 ? 10 : 100;
+    double truth = limit;
+    for (int cell = 0; cell < CELLS; cell++) {
+      const int column = cell % COLUMNS, row = cell / COLUMNS;
+      if (is_occupied(column, row)) {
+        truth = lesser(truth, hypot(point[0] - clamp(point[0], column, column + 1),
+                                    point[1] - clamp(point[1], row, row + 1)));
+      }
+    }
+    assert_near(cell_set_distance(&p->world.grid->occupied, point, limit, &unlimited), truth, 1e-12);
+  }
+  mabrrt_problem_destroy(p);
+}
+
 Test(grid, a_large_one_takes_little_memory_and_little_work) {
   const size_t side = 4000;
   uint8_t *occupied = calloc(side, side);

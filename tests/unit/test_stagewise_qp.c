@@ -50,7 +50,7 @@ TestSuite(stagewise_qp, .init = set_up, .fini = tear_down, .timeout = 60);
 
 // A row has one component of the next state, as a defect does.
 static void draw_residual(rng *random, size_t stage, size_t component) {
-  double row[OWN + STATES + 2];
+  double row[OWN + STATES + 2] = {0};
   for (size_t i = STATES; i < qp.size; i++) {
     const double entry = rng_between(random, -1, 1) * (i + 1 == qp.size ? 2 : 1);
     row[i] = entry;
