@@ -13,6 +13,7 @@
 #include "support/error.h"
 #include "support/numbers.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -292,6 +293,7 @@ bool program_compile(program *p, const graph *g, const term *formulas, size_t co
 
   // Rows of an odd number of cache lines do not compete for the same places in the cache.
   p->block = min_size(round_up(CACHED_NUMBERS / rows, MAX_LANES), LARGEST_BLOCK) | MAX_LANES;
+  assert(rows > MAX_SCRATCH_ROWS || rows * p->block <= (size_t)MAX_SCRATCH_ROWS * MAX_LANES);
   return rows <= MAX_SCRATCH_ROWS ||
          error_invalid(error, field, "must keep %zu intermediate values at once; the most is %d",
                        rows, MAX_SCRATCH_ROWS);

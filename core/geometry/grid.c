@@ -192,28 +192,15 @@ size_t grid_meet_box(const grid *g, const double pose[POSE_SIZE], const double h
 
 // ---- Distances ----------------------------------------------------------------------------------
 
-// Most points are near a cell, and a search that looks close by first is soon done. Limits are in
-// cells.
-static double widening_distance(const cell_set *set, const double *place, double limit,
-                                work_meter *w) {
-  for (size_t near = 16; near < set->columns + set->rows && (double)near < limit; near *= 4) {
-    const double distance = cell_set_distance(set, place, (double)near, w);
-    if (distance < (double)near) {
-      return distance;
-    }
-  }
-  return cell_set_distance(set, place, limit, w);
-}
-
 double grid_distance(const grid *g, const double point[2], work_meter *w) {
   const map_frame *frame = &g->frame;
   double place[2];
   map_frame_to_cells(frame, point, place);
-  double distance = widening_distance(&g->occupied, place, INFINITY, w);
+  double distance = cell_set_distance(&g->occupied, place, INFINITY, w);
   if (distance == 0) {
     double to_border = lesser(lesser(place[0], (double)frame->columns - place[0]),
                               lesser(place[1], (double)frame->rows - place[1]));
-    distance = -widening_distance(&g->vacant, place, to_border, w);
+    distance = -cell_set_distance(&g->vacant, place, to_border, w);
   }
   return (distance - frame->rounding) * frame->resolution;
 }

@@ -55,13 +55,23 @@ void heap_push(ranked *heap, size_t count, ranked entry) {
 }
 
 void heap_sink(ranked *heap, size_t count) {
-  for (size_t at = 0, child = 1; child < count; at = child, child = 2 * at + 1) {
-    child += child + 1 < count && ranked_before(heap[child + 1], heap[child]);
-    if (!ranked_before(heap[child], heap[at])) {
-      return;
+  const ranked entry = heap[0];
+  size_t at = 0;
+  for (size_t child = 1; child < count; at = child, child = 2 * at + 1) {
+    // No processor could predict which child is lower, so only a tie takes a branch.
+    if (child + 1 < count) {
+      const ranked left = heap[child], right = heap[child + 1];
+      child += right.key < left.key;
+      if (__builtin_expect(right.key == left.key, 0)) {
+        child += right.item < left.item;
+      }
     }
-    swap(&heap[child], &heap[at]);
+    if (!ranked_before(heap[child], entry)) {
+      break;
+    }
+    heap[at] = heap[child];
   }
+  heap[at] = entry;
 }
 
 ranked heap_pop(ranked *heap, size_t count) {
