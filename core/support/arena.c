@@ -5,6 +5,7 @@
 #include <assert.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/sysinfo.h>
 #include <unistd.h>
 
 #ifdef __SANITIZE_ADDRESS__
@@ -55,6 +56,12 @@ static bool release_pages(const arena *a, size_t begin, size_t end) {
   return begin >= end || madvise(a->memory + begin, end - begin, MADV_DONTNEED) == 0;
 }
 
+// If it does not, a page that is not resident has never been touched.
+static bool system_may_swap(void) {
+  struct sysinfo system;
+  return sysinfo(&system) != 0 || system.totalswap > 0;
+}
+
 // Most pages were never touched, so this skips a word of flags at a time.
 static size_t next_resident(const unsigned char *is_resident, size_t index, size_t count) {
   for (uint64_t word; index + sizeof word <= count; index += sizeof word) {
@@ -74,6 +81,8 @@ static size_t next_resident(const unsigned char *is_resident, size_t index, size
 static bool wipe(const arena *a) {
   const size_t page = (size_t)sysconf(_SC_PAGESIZE);
   unsigned char is_resident[PAGES_AT_ONCE];
+  const bool may_swap = system_may_swap();
+  bool is_dirty = may_swap;  // whether any page from `clean` on may hold something
   size_t clean = 0, run_start = 0, run_end = 0, kept = 0;
   for (size_t first = 0; first < a->size; first += PAGES_AT_ONCE * page) {
     const size_t count = min_size(round_up(a->size - first, page) / page, PAGES_AT_ONCE);
@@ -85,17 +94,19 @@ static bool wipe(const arena *a) {
       run_start = at == run_end ? run_start : at;
       run_end = at + page;
       if (run_end - run_start > KEPT_OF_EACH_ARRAY) {
+        is_dirty = true;
         continue;
       }
-      if (kept >= KEPT_BYTES || !release_pages(a, clean, at)) {
+      if (kept >= KEPT_BYTES || (is_dirty && !release_pages(a, clean, at))) {
         return false;
       }
       memset(a->memory + at, 0, page);
       clean = run_end;
+      is_dirty = may_swap;
       kept += page;
     }
   }
-  return release_pages(a, clean, a->size);
+  return !is_dirty || release_pages(a, clean, a->size);
 }
 
 void arena_give_back(arena *a, arena *spare) {

@@ -1,4 +1,5 @@
 // mabrrtd: reads its flags, serves until SIGTERM or SIGINT, and stops cleanly.
+#include <malloc.h>
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
@@ -153,6 +154,11 @@ static void stop(struct daemon *d) {
 static int serve(const struct flags *flags, struct text *error) {
   sigset_t signals = block_signals(flags);
   json_syntax_init();
+#ifdef __GLIBC__
+  // A document is many small blocks. Set aside when freed, they would be merged in the next
+  // request.
+  mallopt(M_MXFAST, 0);
+#endif
   struct daemon d = {0};
   bool has_started = start(&d, flags, error);
   if (has_started) {

@@ -207,7 +207,8 @@ static void add_body(sphere_model *model, const kinematic_chain *chain, size_t b
   if (bounds->end == bounds->first) {
     return;
   }
-  bounds->bound = enclosing_sphere(model->spheres + first, count);
+  bounds->bound = count <= GROUP_SIZE ? model->groups[bounds->first].bound
+                                      : enclosing_sphere(model->spheres + first, count);
   bounds->range = sphere_model_range_of_point(chain, body, bounds->bound.center);
   bounds->range.radius += bounds->bound.radius;
   for (size_t j = 0; j < body; j++) {

@@ -91,7 +91,7 @@ static bool read_manipulator(struct moveit *moveit, struct field system, struct 
   system.value = moveit->system = built_in_manipulator_expand(system);
   json_put(moveit->problem, "system", moveit->system);
   if (!system.value ||
-      !urdf_read(field_required(field_member(system, "urdf")), scratch, &moveit->urdf)) {
+      !urdf_read_tree(field_required(field_member(system, "urdf")), scratch, &moveit->urdf)) {
     return false;
   }
   take_chain_from_group(moveit, system, scratch);

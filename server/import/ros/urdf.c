@@ -122,11 +122,14 @@ static void read_collisions(const struct urdf_reader *reader, mabrrt_link *link,
 }
 
 static void read_link(const struct urdf_reader *reader, const struct xml_element *element,
-                      size_t index) {
+                      size_t index, bool with_contents) {
   mabrrt_link *link = &reader->urdf->links[index];
   struct urdf_link *notes = &reader->urdf->link_notes[index];
   *notes = (struct urdf_link){.element = element, .joint = URDF_NONE};
   link->name = reader->urdf->link_names[index];
+  if (!with_contents) {
+    return;
+  }
   read_collisions(reader, link, notes);
 
   const struct xml_element *inertial = xml_child(element, "inertial");
@@ -232,7 +235,8 @@ static bool is_one_tree(const struct urdf *urdf) {
   return true;
 }
 
-bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf) {
+static bool read_robot(struct field source, struct arena *arena, bool with_contents,
+                       struct urdf *urdf) {
   size_t earlier_faults = source.faults->count;
   const struct xml_element *robot = xml_parse(source, "robot", arena);
   if (!robot || faults_are_full(source.faults)) {
@@ -259,7 +263,7 @@ bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf) {
   urdf->joint_names = read_names(&reader, robot, "joint", joints);
   const struct xml_element *link = xml_child(robot, "link"), *joint = xml_child(robot, "joint");
   for (size_t i = 0; i < links; i++, link = xml_next(link)) {
-    read_link(&reader, link, i);
+    read_link(&reader, link, i, with_contents);
   }
 
   // Only the first fault is kept, and each wrong name costs a search for the nearest right one.
@@ -268,6 +272,14 @@ bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf) {
     joint = xml_next(joint);
   }
   return source.faults->count == earlier_faults && is_one_tree(urdf);
+}
+
+bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf) {
+  return read_robot(source, arena, true, urdf);
+}
+
+bool urdf_read_tree(struct field source, struct arena *arena, struct urdf *urdf) {
+  return read_robot(source, arena, false, urdf);
 }
 
 struct urdf_chain urdf_chain(const struct urdf *urdf, int root, int tip) {

@@ -35,6 +35,9 @@ struct urdf {
 // False if the field is absent, and after a fault. Otherwise the links form one tree.
 bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf);
 
+// The same without the links' shapes and masses.
+bool urdf_read_tree(struct field source, struct arena *arena, struct urdf *urdf);
+
 // The link above, or none.
 int urdf_parent(const struct urdf *urdf, int link);
 
