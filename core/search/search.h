@@ -41,7 +41,8 @@ typedef struct search {
   simulator sim;
   incumbent incumbent;
   seed_paths seed_paths;
-  control_path trial;  // scratch space for any method, for the length of an iteration
+  control_path trial;          // scratch space for any method, for the length of an iteration
+  mabrrt_trajectory unproven;  // the same for a path that is replayed; see screened_paths.h
   control_sampler control_sampler;
   transition_set transitions;  // from the methods' paths; the owner takes them for clustering
   void *workspaces[METHODS];   // what each method reserved

@@ -1,4 +1,5 @@
 // Which arms and methods a search has, and the layout of its memory.
+#include "search/screened_paths.h"
 #include "search/search.h"
 
 enum {
@@ -70,6 +71,7 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
   incumbent_reserve(&s->incumbent, a, r, edges);
   seed_paths_reserve(&s->seed_paths, a, r, edges);
   control_path_reserve(&s->trial, a, r, edges);
+  screened_path_reserve(s, a);
   control_sampler_reserve(&s->control_sampler, a, r, &s->incumbent.best);
   transitions_reserve(&s->transitions, a, r,
                       min_size(MOST_TRANSITIONS, (size_t)s->planner->max_transitions), 1);

@@ -147,11 +147,8 @@ bool control_path_import(control_path *c, const robot *r, const mabrrt_trajector
   return true;
 }
 
-mabrrt_trajectory *control_path_export(const control_path *c, const robot *r) {
-  mabrrt_trajectory *way = trajectory_create(r, c->count);
-  if (!way) {
-    return NULL;
-  }
+void control_path_write(const control_path *c, const robot *r, mabrrt_trajectory *way) {
+  way->edge_count = c->count;
   copy_numbers(way->states, control_path_state(c, 0), r->state_size);
   for (size_t edge = 0; edge < c->count; edge++) {
     copy_numbers(way->states + (edge + 1) * r->state_size, control_path_state(c, edge + 1),
@@ -159,6 +156,13 @@ mabrrt_trajectory *control_path_export(const control_path *c, const robot *r) {
     copy_numbers(way->controls + edge * r->control_size, control_path_control(c, edge),
                  r->control_size);
     way->durations[edge] = (double)control_path_hold(c, edge) * r->step;
+  }
+}
+
+mabrrt_trajectory *control_path_export(const control_path *c, const robot *r) {
+  mabrrt_trajectory *way = trajectory_create(r, c->count);
+  if (way) {
+    control_path_write(c, r, way);
   }
   return way;
 }

@@ -96,7 +96,10 @@ void control_path_state_at(const control_path *c, const robot *r, double step, d
 // false if it is too long.
 bool control_path_import(control_path *c, const robot *r, const mabrrt_trajectory *t, double total);
 
-// NULL if there is no memory. A replay gives its figures.
+// Into a trajectory that has room for it.
+void control_path_write(const control_path *c, const robot *r, mabrrt_trajectory *way);
+
+// The same into a new one. NULL if there is no memory. A replay gives its figures.
 mabrrt_trajectory *control_path_export(const control_path *c, const robot *r);
 
 #endif

@@ -37,12 +37,12 @@ static bool take(struct json_reader *reader, char byte) {
 
 // What the escape after a backslash stands for, and moves past it; or 0 unless that is ASCII.
 static char read_escape(const char **cursor) {
-  static const char meanings[128] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
+  static const char meanings[256] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
                                      ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
   const char *escape = *cursor;
   if (*escape != 'u') {
     ++*cursor;
-    return (unsigned char)*escape < sizeof meanings ? meanings[(unsigned char)*escape] : '\0';
+    return meanings[(unsigned char)*escape];
   }
   if (strncmp(escape, "u00", 3) != 0 || escape[3] < '0' || escape[3] > '7' ||
       !isxdigit((unsigned char)escape[4])) {

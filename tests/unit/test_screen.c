@@ -1,7 +1,7 @@
 #include "../support/sample_manipulators.h"
 #include "planners/geometric/shortcutter.h"
 #include "planners/geometric/sliding.h"
-#include "search/methods/routes.h"
+#include "search/screened_paths.h"
 #include "workbench.h"
 
 TestSuite(screen, .fini = clear_workbench, .timeout = 60);
@@ -112,7 +112,8 @@ Test(screen, the_gradient_of_a_contact_leads_away_from_it) {
   rng random = rng_create(5, 0);
   size_t contacts = 0, widened = 0;
   while (contacts < 300) {
-    double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS], gradient[MABRRT_MAX_DIMENSIONS];
+    double from[MABRRT_MAX_DIMENSIONS] = {0}, to[MABRRT_MAX_DIMENSIONS],
+           gradient[MABRRT_MAX_DIMENSIONS];
     draw_free_state(&random, from);
     draw_state(&problem->robot, &random, to);
     const double share = line_glance(&sim, from, to, gradient);

@@ -49,8 +49,8 @@ bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
                        const mabrrt_arm_spec *spec, mabrrt_error *error);
 void sphere_model_free(sphere_model *model);
 
-static inline size_t sphere_model_bytes(const sphere_model *model) {
-  return model->sphere_count * sizeof *model->spheres + model->group_count * sizeof *model->groups;
+static inline size_t sphere_model_bytes(const sphere_model *m) {
+  return m->sphere_count * sizeof *m->spheres + m->group_count * sizeof *m->groups;
 }
 
 // A ball in the world that holds the moving rigid bodies in every state.

@@ -2,8 +2,8 @@
 // drive it. After the first solution it mostly looks for other ways round the obstacles, by a
 // detour that replaces part of the incumbent. Its routes are seed paths for `shortcut`.
 #include "search/hindsight.h"
-#include "search/methods/routes.h"
 #include "search/methods/via_points.h"
+#include "search/screened_paths.h"
 
 enum {
   MOST_NODES = 1 << 16,    // in each tree, which bounds the memory
@@ -55,7 +55,7 @@ static double prior(const search *s) {
 static void drive(connector *own, search *s) {
   if (polyline_splice(&own->line, own->line.count, 0, own->rest.points, own->rest.count) &&
       polyline_drive(&own->line, &s->sim, &s->trial) &&
-      route_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD)) {
+      screened_path_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD)) {
     hindsight_record_path(s, &s->trial);
     seed_paths_propose(&s->seed_paths, &s->trial, METHOD_CONNECT, control_path_cost(&s->trial));
   }
@@ -105,7 +105,7 @@ static void offer_miss(connector *own, search *s) {
   if (s->incumbent.bound == INFINITY && tries >= FIRST_MISS_TRIES && (tries & (tries - 1)) == 0 &&
       rrt_connect_trace_nearest(&own->rrt_connect, &own->line)) {
     polyline_drive(&own->line, &s->sim, &s->trial);
-    route_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD);
+    screened_path_offer(s, &s->trial, METHOD_CONNECT, NO_METHOD);
     own->line.count = 1;
   }
 }

@@ -4,7 +4,7 @@
 //
 //   go on while   cost - HORIZON_ROUNDS * (recent gain in a round) < the incumbent's cost
 #include "planners/geometric/shortcutter.h"
-#include "search/methods/routes.h"
+#include "search/screened_paths.h"
 
 // The numbers below were found by trial.
 
@@ -114,7 +114,7 @@ static void end_round(shortcut_state *own, search *s) {
       is_timed ? TIE_BREAK_DISCOUNT * p->cost - (double)p->line.count / 2 : p->cost;
   const bool is_refused = gain > 0 && least < bound * (1 - LEAST_GAIN) &&
                           polyline_drive(&p->line, &s->sim, &s->trial) &&
-                          !route_offer(s, &s->trial, METHOD_SHORTCUT, own->source);
+                          !screened_path_offer(s, &s->trial, METHOD_SHORTCUT, own->source);
   settle_credit(own, bound > 0 ? 1 - s->incumbent.bound / bound : 0);
 
   // Decide whether it gets another round.

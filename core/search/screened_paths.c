@@ -1,6 +1,17 @@
-#include "search/methods/routes.h"
+#include "search/screened_paths.h"
 
 #include "problem/replay.h"
+
+void screened_path_reserve(search *s, arena *a) {
+  const robot *r = &s->problem->robot;
+  const size_t edges = s->sim.has_screen ? s->trial.capacity : 0;
+  mabrrt_trajectory *t = &s->unproven;
+  *t = (mabrrt_trajectory){
+      .state_size = r->state_size, .control_size = r->control_size, .step = r->step};
+  t->states = arena_take(a, (edges + 1) * r->state_size, sizeof *t->states);
+  t->controls = arena_take(a, edges * r->control_size, sizeof *t->controls);
+  t->durations = arena_take(a, edges, sizeof *t->durations);
+}
 
 static bool may_be_taken(const search *s, const control_path *c) {
   const incumbent *inc = &s->incumbent;
@@ -10,7 +21,7 @@ static bool may_be_taken(const search *s, const control_path *c) {
           is_smoother(control_path_roughness(c, &s->problem->robot), inc->roughness));
 }
 
-bool route_offer(search *s, const control_path *c, method_id finder, method_id source) {
+bool screened_path_offer(search *s, const control_path *c, method_id finder, method_id source) {
   if (!s->sim.has_screen) {
     search_offer(s, c, finder, source);
     return true;
@@ -20,12 +31,8 @@ bool route_offer(search *s, const control_path *c, method_id finder, method_id s
   }
 
   // Replay it. The work meter's count of that depends on the instruction set.
-  mabrrt_trajectory *way = control_path_export(c, &s->problem->robot);
-  if (!way) {
-    return false;
-  }
-  const mabrrt_verdict verdict = replay(s->problem, way, (mabrrt_tolerances){0}, s->meter);
-  mabrrt_trajectory_destroy(way);
+  control_path_write(c, &s->problem->robot, &s->unproven);
+  const mabrrt_verdict verdict = replay(s->problem, &s->unproven, (mabrrt_tolerances){0}, s->meter);
   s->sim.work += s->sim.test_work * (double)control_path_steps(c);
   s->sim.doubts_screen =
       verdict.violation != (c->arrives ? MABRRT_VIOLATION_NONE : MABRRT_VIOLATION_GOAL);
