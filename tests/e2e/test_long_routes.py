@@ -64,17 +64,16 @@ def test_the_work_grows_no_faster_than_the_route(api):
 
 
 def test_a_gap_that_is_too_sharp_for_the_robot_is_given_up_for_a_longer_way(api):
-    """A bend that a narrow ball can pass is no use to a body 2 m long."""
-    bend = [box([9, 10.3], [8, 7.4]), box([14.1, 8.5], [1, 11]), box([9.3, 4.5], [8.6, 3])]
+    """A ball can pass a bend in a corridor 1 m wide, but a body 3 m long cannot."""
+    bend = [box([9, 10.5], [8, 7]), box([14.5, 7], [1, 14]), box([9.5, 3], [9, 6])]
     problem = {
-        "system": {"type": "unicycle1_v0", "parameters": {"size": [2, 0.3]}},
-        "world": {"min": [0, 0], "max": [30, 30], "obstacles": [*bend, box([9, 1.5], [8, 3])]},
-        "start": [2, 6.3, 0],
-        "goal": {"state": [13.3, 16, math.pi / 2], "tolerance": 0.3},
+        "system": {"type": "unicycle1_v0", "parameters": {"size": [3, 0.3]}},
+        "world": {"min": [0, 0], "max": [30, 50], "obstacles": [*bend, box([5.5, 29], [1, 30])]},
+        "start": [2, 6.5, 0],
+        "goal": {"state": [13.5, 16, math.pi / 2], "tolerance": 0.3},
     }
-    problem["world"]["obstacles"].append(box([5.5, 19], [1, 10]))
     job = api.plan(until_solved(problem))
-    assert max(state[1] for state in job["best"]["states"]) > 24
+    assert max(state[1] for state in job["best"]["states"]) > 44
     assert (
         job["stats"]["arms"]["route"]["improvements"]
         + job["stats"]["arms"]["windows"]["improvements"]

@@ -82,10 +82,10 @@ ball_problem ball_problem_create(simulator *sim) {
   return p;
 }
 
-double ball_problem_distance(const ball_problem *p) {
+double ball_problem_distance(const ball_problem *p, const double *position) {
   double end[MOST_AXES];
-  position_box_nearest(&p->goal, p->start, end);
-  return position_distance(p->axes, p->start, end);
+  position_box_nearest(&p->goal, position, end);
+  return position_distance(p->axes, position, end);
 }
 
 void ball_problem_end(const ball_problem *p, double *end) {

@@ -22,8 +22,8 @@ bool ball_problem_suits(const robot *r);
 
 ball_problem ball_problem_create(simulator *sim);
 
-// In a straight line from the start to the goal.
-double ball_problem_distance(const ball_problem *p);
+// In a straight line from a position to the goal.
+double ball_problem_distance(const ball_problem *p, const double *position);
 
 // A whole state in the middle of the goal. Its free components are as at the start.
 void ball_problem_end(const ball_problem *p, double *end);

@@ -16,8 +16,7 @@ static const double FINEST_RADIUS_SHARE = 0.4, FINEST_STEP_SHARE = 0.25;
 
 // A bold level takes half a spacing off the ball's radius, but leaves at least this share. Where
 // the true ball collides, length costs this much more for each radius of its depth.
-static const double LEAST_RADIUS_SHARE = 0.5;
-static const double SQUEEZE_COST = 10;
+static const double LEAST_RADIUS_SHARE = 0.5, SQUEEZE_COST = 10;
 
 // The front goes on to OVERRUN times the start's value, so that a robot may first move away. It
 // leaves out what only a way of DETOUR times the last level's cost could pass through. Both get
@@ -29,8 +28,7 @@ static const double OVERRUN = 1.1, DETOUR = 1.15, SPARE_SPACINGS = 6;
 static const double CLOSENESS_COST = 0.5, CLOSE_SPACINGS = 0.5;
 
 // Length costs up to this much more on the wrong side of the goal, within so many turning radii.
-static const double APPROACH_RADII = 3;
-static const double APPROACH_COST = 1.6;
+static const double APPROACH_COST = 1.6, APPROACH_RADII = 3;
 
 // The factor on the cost near a place that is avoided, and what is near, in radii of the body.
 static const double AVOIDED_COST = 10, AVOIDED_RADII = 2;
@@ -45,10 +43,8 @@ static const double LEAST_COST_SHARE = 0.01;
 static const double MEET_WORK = 60, SETTLE_WORK = 130;
 
 void cost_field_reserve(cost_field *f, arena *a, simulator *sim, size_t max_nodes) {
-  *f = (cost_field){.ball = ball_problem_create(sim),
-
-                    .start_value = INFINITY,
-                    .capacity = max_nodes};
+  *f = (cost_field){
+      .ball = ball_problem_create(sim), .start_value = INFINITY, .capacity = max_nodes};
   f->nodes = arena_take(a, max_nodes, sizeof *f->nodes);
   f->front = arena_take(a, max_nodes / NODES_PER_FRONT, sizeof *f->front);
 }
@@ -187,8 +183,8 @@ void cost_field_begin_level(cost_field *f, level_request request, rng *random) {
   }
   const double finest =
       greater(FINEST_RADIUS_SHARE * ball->radius, FINEST_STEP_SHARE * ball->speed);
-  const double first =
-      greater(ball_problem_distance(ball) / FIRST_SPACINGS[ball->axes - 2], ball->radius);
+  const double first = greater(
+      ball_problem_distance(ball, ball->start) / FIRST_SPACINGS[ball->axes - 2], ball->radius);
   const double wanted =
       f->level == 0 ? first : (request.refines ? REFINEMENT[ball->axes - 2] : 1) * f->grid.spacing;
   f->grid = node_grid_create(&ball->extent, greater(wanted, finest), f->capacity, random);

@@ -75,6 +75,10 @@ static inline bool cost_field_has_route(const cost_field *f) {
   return f->start_value < INFINITY;
 }
 
+static inline bool cost_field_is_bold(const cost_field *f) {
+  return f->radius < f->ball.radius;
+}
+
 // Makes a place costly from the next level on, since the ball can pass there and the robot cannot.
 void cost_field_avoid(cost_field *f, const double *position);
 
@@ -93,6 +97,11 @@ typedef struct {
   double value;      // V, or infinite where the front has not been
   double step_cost;  // of one step there at top speed
 } field_reading;
+
+// The cost of a step at top speed, where that of a spacing is this.
+static inline double cost_field_step_cost(const cost_field *f, double node_cost) {
+  return node_cost * f->grid.density * f->ball.speed;
+}
 
 // `expected` is V somewhere near. Beside a thin wall, it tells which side is meant.
 field_reading cost_field_read(const cost_field *f, const double *position, double expected);

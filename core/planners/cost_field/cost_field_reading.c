@@ -49,10 +49,7 @@ static const field_node *fill_in_corners(const cost_field *f, const field_node *
 
 static double straighten(const cost_field *f, const double *position, double value,
                          double node_cost) {
-  double nearest[MOST_AXES];
-  position_box_nearest(&f->ball.goal, position, nearest);
-  const double straight =
-      node_cost * position_distance(f->ball.axes, position, nearest) * f->grid.density;
+  const double straight = node_cost * ball_problem_distance(&f->ball, position) * f->grid.density;
   return straight + (value - straight) * value / (NEAR_GOAL * node_cost);
 }
 
@@ -91,7 +88,7 @@ static inline field_reading read_in(const cost_field *f, size_t axes, const doub
   const double value = left + shares[0] * (right - left);
   return (field_reading){
       value < NEAR_GOAL * trusted->cost ? straighten(f, position, value, trusted->cost) : value,
-      trusted->cost * f->grid.density * f->ball.speed};
+      cost_field_step_cost(f, trusted->cost)};
 }
 
 // Each number of axes gets code of its own, with its loops unrolled.

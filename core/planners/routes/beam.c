@@ -29,11 +29,14 @@ static const double SLOW_PACE = 0.6;  // below which the beam `is_slow`
 
 // A layer is idle if its leader gains less than this pace. So many in a row are a stall; and fewer
 // near the goal, where other methods may do better.
-static const double IDLE_PACE = 0.02, STALL_LAYERS = 10, FINAL_STALL_LAYERS = 3;
+static const double IDLE_PACE = 0.02, STALL_LAYERS = 8, FINAL_STALL_LAYERS = 3;
 
 // A setback goes back this many edges, and the robot's lag. It is over once the leader is as far
 // past the place.
 static const double SETBACK_EDGES = 5;
+
+// Until then the least width grows by this many times itself, times the square of the setbacks.
+static const double SETBACK_WIDENING = 3;
 
 // An edge may enter the goal if the leader is within this many of it.
 static const double ARRIVAL_EDGES = 3;
@@ -71,8 +74,7 @@ double beam_edge_steps(const beam *b) {
 // Each reading along the trunk tells the next which side of a wall it is on.
 static field_reading read_trunk_end(const beam *b) {
   const cost_field *f = b->layer.field;
-  field_reading last = {f->start_value,
-                        f->nodes[f->start_node].cost * f->grid.density * f->ball.speed};
+  field_reading last = {f->start_value, cost_field_step_cost(f, f->nodes[f->start_node].cost)};
   for (size_t at = 1; at <= b->trunk.count; at++) {
     double position[MOST_AXES];
     robot_position(b->layer.sim->robot, control_path_state(&b->trunk, at), position);
@@ -126,7 +128,8 @@ static bool trace(beam *b, uint32_t id, control_path *out) {
 static size_t choose_width(const beam *b) {
   const double slowness = GOOD_PACE / greater(b->pace, IDLE_PACE);
   const double widened = NARROWEST * clamp(slowness * slowness * slowness, 1, MOST_WIDENING);
-  const double wanted = greater(b->least_width, widened) * (double)(1 + b->setbacks * b->setbacks);
+  const double wanted = greater(
+      widened, b->least_width * (1 + SETBACK_WIDENING * (double)(b->setbacks * b->setbacks)));
   const size_t most = beam_layer_room(&b->layer) / BRANCHING;
   return (size_t)lesser(wanted, (double)most);
 }
@@ -267,7 +270,7 @@ beam_outcome beam_advance(beam *b, rng *random, double cost_limit, control_path 
       b->layer_begin == b->cells.count ||
       (double)b->idle_layers >
           (beam_edges_left(b) < ARRIVAL_EDGES ? FINAL_STALL_LAYERS : STALL_LAYERS) *
-              (double)(1 + b->setbacks);
+              (1 + (double)b->setbacks / 2);
   const bool is_too_costly = leader_cost(b) > cost_limit;
   if (!has_setback && !is_too_costly &&
       visited_cells_has_room(&b->cells, b->layer.capacity / BRANCHING)) {

@@ -124,12 +124,9 @@ static double squared_steps_to_goal(const mabrrt_problem *problem, const double 
 static field_reading read_after(const cost_field *f, const double *position, double before,
                                 double steps) {
   field_reading reading = cost_field_read(f, position, before);
+  const double step_cost = greater(reading.step_cost, cost_field_step_cost(f, f->greatest_cost));
   const double most_steps = STEEPEST_FALL * steps + FALL_SPACINGS * f->grid.spacing / f->ball.speed;
-  reading.value = reading.value < before - most_steps * greater(reading.step_cost,
-                                                                f->greatest_cost * f->grid.density *
-                                                                    f->ball.speed)
-                      ? INFINITY
-                      : reading.value;
+  reading.value = reading.value < before - most_steps * step_cost ? INFINITY : reading.value;
   return reading;
 }
 

@@ -3,12 +3,13 @@
 // The values in this file were found by trial.
 
 enum {
-  MOST_FAULTS = 3,  // at one place
+  HOLDS_TO_SETTLE = 64,  // with fewer, the regulator would act too seldom to be firm
+  MOST_FAULTS = 3,       // at one place
 };
 
 // The target leads by this many times its room. A fault multiplies that by CAUTION, until the
 // target is some points past the place.
-static const double CAUTION = 0.6, CAUTIOUS_POINTS = 3;
+static const double BOLDNESS = 3, CAUTION = 0.6, CAUTIOUS_POINTS = 3;
 
 // The room that counts is within these multiples of the regulator's scale of length. With less the
 // robot would crawl, and with more its controls would saturate.
@@ -19,7 +20,6 @@ static const double STRIDE = 1.0 / 32, RETREAT = 3;
 
 static const double STEP_WORK = 200;  // of moving the target, and finding the control
 
-static const double BOLDNESS = 3;
 void pursuit_reserve(pursuit *p, arena *a, const cost_field *field, size_t max_edges) {
   p->field = field;
   elastic_band_reserve(&p->band, a, max_edges);
@@ -101,7 +101,7 @@ static bool design_regulator(pursuit *p, const double *end) {
   if (!regulator_design(&p->regulator, sim, end, scale_of_length(p), 1)) {
     return false;
   }
-  const size_t hold = min_size(p->regulator.settling / (size_t)64, sim->robot->max_steps);
+  const size_t hold = min_size(p->regulator.settling / HOLDS_TO_SETTLE, sim->robot->max_steps);
   return hold <= 1 || regulator_design(&p->regulator, sim, end, scale_of_length(p), hold);
 }
 

@@ -4,8 +4,9 @@
 // - by passes of a beam search (beam.h), each wider than the last, if it has few components;
 // - under feedback (pursuit.h), if it has a regulator and there is no solution yet.
 //
-// Between those it refines the field, with a fixed share of the work. Its solutions, and its near
+// Between those it marches new levels of the field (level_schedule.h). Its solutions, and its near
 // misses, are seed paths for the other methods.
+#include "planners/cost_field/level_schedule.h"
 #include "planners/routes/beam.h"
 #include "planners/routes/pursuit.h"
 #include "search/hindsight.h"
@@ -22,38 +23,20 @@ enum {
 // Priors, as portfolio.h defines them, for a way of LONG_EDGES of the beam's edges or more. For a
 // shorter one they fall with the square of its length, as other methods become quicker. They also
 // fall with the square of the failures, or the passes that gained nothing.
-static const double UNSOLVED_PRIOR = 300;
-static const double SOLVED_PRIOR = 8;
-static const double LONG_EDGES = 50;
+static const double UNSOLVED_PRIOR = 300, SOLVED_PRIOR = 8, LONG_EDGES = 50;
 
 // For a robot that steers, `connect` solves most problems within this work, and `shortcut` improves
 // them faster. So the priors are 0 until then, and after that have this factor.
-static const double STEERING_DELAY = 3e5;
-static const double STEERING_SHARE = 0.1;
+static const double STEERING_DELAY = 3e5, STEERING_SHARE = 0.1;
 
 // No way counts as shorter than the first. One whose straight line is blocked may be far longer
 // than that line, and counts as at least the second.
-static const double BLOCKED_EDGES = 10;
-static const double SHORT_EDGES = 2;
+static const double SHORT_EDGES = 2, BLOCKED_EDGES = 10;
 
-// The share of the beam's work that the field gets. Before the first pass that work is estimated,
-// at so much for each edge of the way.
-static const double FIELD_SHARE = 0.5;
-static const double EDGE_WORK = 8000;
-
-// Once there is a solution, a level is finer than the last only if the beam has had this many times
-// that one's work. The others have this chance of a detour round some place on the solution.
-static const double REFINING_WORK = 2;
-static const double DETOUR_CHANCE = 0.7;
-
-// A level may be bold if the last one's spacing was below so many radii of the ball. It is if that
-// one found no way, or was bold itself; and otherwise with this chance, after the first pass.
-static const double BOLD_RADII = 2.5;
-static const double BOLD_CHANCE = 0.5;
+static const double EDGE_WORK = 8000;  // of a first pass, for each edge of the way
 
 // The width of the first pass, its growth from one to the next, and the greatest.
-static const double FIRST_WIDTH = 4, WIDTH_GROWTH = 3;
-static const double GREATEST_WIDTH = 24;
+static const double FIRST_WIDTH = 4, WIDTH_GROWTH = 3, GREATEST_WIDTH = 24;
 
 // Later passes have edges of a random share of the usual length, of at least this.
 static const double LEAST_EDGE_SHARE = 0.5;
@@ -62,26 +45,32 @@ static const double LEAST_EDGE_SHARE = 0.5;
 // be better once it has been optimised.
 static const double COST_SLACK = 1.08;
 
+// A place is avoided once the beam has spent this many times a level's work there, and as much
+// again for each place that is avoided already.
+static const double PATIENCE = 2;
+
 // Within this many edges of the goal, a leader is a near miss.
 static const double NEAR_MISS_EDGES = 6;
 
 typedef struct {
-  cost_field field;
-  beam beam;
-  pursuit pursuit;
-  bool is_marching, is_searching;
-  bool is_pursued;      // the present level has been
-  bool needs_feedback;  // it has a regulator, and no control drives a component by itself
-  size_t pursuits;
-  double width;
-  double least_cost;  // of its passes
-  double field_work, beam_work;
-  struct {
-    double field, beam;
-  } level_began;  // those two, at the time
   bool has_length;
   double edges;     // of the beam, on the way; as far as is known
   double failures;  // since the last gain
+
+  cost_field field;
+  level_schedule schedule;
+  bool is_marching;
+
+  beam beam;
+  bool is_searching;
+  double width;          // of the next pass
+  double least_cost;     // of the passes so far
+  double setback_began;  // the beam's work, at its first setback in the present place
+
+  pursuit pursuit;
+  size_t pursuits;
+  bool is_pursued;      // the present level has been
+  bool needs_feedback;  // it has a regulator, and no control drives a component by itself
 } route_follower;
 
 static bool suits(const mabrrt_problem *problem) {
@@ -130,7 +119,7 @@ static void estimate_length(route_follower *own) {
   double end[MOST_AXES];
   position_box_nearest(&ball->goal, ball->start, end);
   const double straight =
-      position_distance(ball->axes, ball->start, end) / (ball->speed * beam_edge_steps(&own->beam));
+      ball_problem_distance(ball, ball->start) / (ball->speed * beam_edge_steps(&own->beam));
   const bool is_direct =
       straight >= BLOCKED_EDGES || ball_problem_is_in_sight(ball, ball->start, end);
   own->edges = is_direct ? straight : BLOCKED_EDGES;
@@ -144,8 +133,8 @@ static void march(route_follower *own, search *s) {
     return;
   }
   if (cost_field_has_route(f)) {
-    s->knows_a_way |= f->radius == f->ball.radius;
-    const double step_cost = f->least_cost * f->grid.density * f->ball.speed;
+    s->knows_a_way |= !cost_field_is_bold(f);
+    const double step_cost = cost_field_step_cost(f, f->least_cost);
     own->edges = f->start_value / (step_cost * beam_edge_steps(&own->beam));
   } else {
     own->failures += f->is_finest;
@@ -153,33 +142,8 @@ static void march(route_follower *own, search *s) {
 }
 
 static bool needs_level(const route_follower *own, const search *s) {
-  const double beam_work = greater(own->beam_work, EDGE_WORK * own->edges);
-  return !cost_field_has_route(&own->field) || (!has_beam(own, s) && own->is_pursued) ||
-         (has_beam(own, s) && (!own->field.is_finest || own->beam_work > own->level_began.beam) &&
-          own->field_work < FIELD_SHARE * beam_work);
-}
-
-static void begin_level(route_follower *own, search *s) {
-  const double level_work = own->field_work - own->level_began.field;
-  const bool refines = !cost_field_has_route(&own->field) || !incumbent_has_path(&s->incumbent) ||
-                       REFINING_WORK * level_work < own->beam_work;
-  const bool has_detour = !refines && rng_unit(&s->random) < DETOUR_CHANCE;
-  const cost_field *f = &own->field;
-  const bool is_fine = f->level > 0 && f->grid.spacing < BOLD_RADII * f->ball.radius;
-  const bool is_bold = is_fine && (!cost_field_has_route(f) || f->radius < f->ball.radius ||
-                                   (own->beam_work > 0 && rng_unit(&s->random) < BOLD_CHANCE));
-  double detour[MOST_AXES];
-  if (has_detour) {
-    const control_path *best = &s->incumbent.best;
-    robot_position(&s->problem->robot, control_path_state(best, rng_below(&s->random, best->count)),
-                   detour);
-  }
-  own->level_began.field = own->field_work;
-  own->level_began.beam = own->beam_work;
-  cost_field_begin_level(&own->field, (level_request){refines, is_bold, has_detour ? detour : NULL},
-                         &s->random);
-  own->is_marching = true;
-  own->is_pursued = false;
+  return !has_beam(own, s) ||
+         level_schedule_is_due(&own->schedule, &own->field, EDGE_WORK * own->edges);
 }
 
 // ---- Following it -------------------------------------------------------------------------------
@@ -206,52 +170,69 @@ static void pursue(route_follower *own, search *s) {
   report(own, s, false);
 }
 
+static bool is_near_goal(const route_follower *own, const double *position) {
+  const ball_problem *ball = &own->field.ball;
+  return ball_problem_distance(ball, position) <
+         NEAR_MISS_EDGES * ball->speed * beam_edge_steps(&own->beam);
+}
+
+// Whether the place of a setback has taken more work than seeking another way would.
+static bool has_lost_patience(route_follower *own) {
+  const double work = own->schedule.so_far.following;
+  own->setback_began = own->beam.setbacks == 1 ? work : own->setback_began;
+  return work - own->setback_began >
+         PATIENCE * (double)(1 + own->field.avoided_count) * level_schedule_work(&own->schedule);
+}
+
 static void advance_beam(route_follower *own, search *s) {
   const beam_outcome outcome =
       beam_advance(&own->beam, &s->random, COST_SLACK * own->least_cost, &s->trial);
   if (outcome == BEAM_GOES_ON) {
     return;
   }
-  double end[MOST_AXES], nearest[MOST_AXES];
-  const ball_problem *ball = &own->field.ball;
+  double end[MOST_AXES];
   robot_position(&s->problem->robot, control_path_end(&s->trial), end);
-  position_box_nearest(&ball->goal, end, nearest);
-  const double near = NEAR_MISS_EDGES * ball->speed * beam_edge_steps(&own->beam);
-  const bool is_near = position_distance(ball->axes, end, nearest) < near;
+  const bool is_near = is_near_goal(own, end);
   own->failures += outcome != BEAM_SET_BACK || is_near;
   report(own, s, is_near);
-
-  own->is_searching = outcome == BEAM_SET_BACK;
   if (outcome == BEAM_SOLVED) {
     own->least_cost = lesser(control_path_cost(&s->trial), own->least_cost);
   }
-  if (outcome == BEAM_STUCK && !is_near) {
+
+  // There is no way round the goal itself.
+  if (!is_near && (outcome == BEAM_STUCK || (outcome == BEAM_SET_BACK && has_lost_patience(own)))) {
     cost_field_avoid(&own->field, end);
-  } else if (!own->is_searching) {
+    own->is_searching = false;
+  } else if (outcome != BEAM_SET_BACK) {
     own->width = lesser(WIDTH_GROWTH * own->width, GREATEST_WIDTH);
+    own->is_searching = false;
   }
 }
 
 static search_outcome iterate(search *s) {
   route_follower *own = s->workspaces[METHOD_ROUTE];
+  field_work *work = &own->schedule.so_far;
+  double *account = own->is_searching ? &work->following : &work->marching;
   const double before = s->sim.work;
-  const bool is_searching = own->is_searching;
   if (!own->has_length) {
     estimate_length(own);
-  } else if (is_searching) {
+  } else if (own->is_searching) {
     advance_beam(own, s);
   } else if (own->is_marching) {
     march(own, s);
   } else if (cost_field_has_route(&own->field) && !own->is_pursued && may_pursue(own, s)) {
     pursue(own, s);
   } else if (needs_level(own, s)) {
-    begin_level(own, s);
+    level_schedule_begin(&own->schedule, &own->field, &s->incumbent.best, &s->random);
+    own->is_marching = true;
+    own->is_pursued = false;
   } else {
-    const double edge_share = own->beam_work > 0 ? rng_between(&s->random, LEAST_EDGE_SHARE, 1) : 1;
+    const double edge_share =
+        work->following > 0 ? rng_between(&s->random, LEAST_EDGE_SHARE, 1) : 1;
     beam_begin(&own->beam, own->width, edge_share, &s->random);
     own->is_searching = true;
   }
-  *(is_searching ? &own->beam_work : &own->field_work) += s->sim.work - before;
+  *account += s->sim.work - before;
   return SEARCH_GOES_ON;
 }
 

@@ -11,9 +11,7 @@
 // Priors, as portfolio.h defines them: for completing a near miss, and for sweeping a solution, of
 // LONG_WINDOWS windows or more. For a shorter one that falls with the square of its length, since
 // `optimise` can then do more. It also falls with the square of the sweeps that gained nothing.
-static const double COMPLETING_PRIOR = 300;
-static const double SWEEPING_PRIOR = 30;
-static const double LONG_WINDOWS = 3;
+static const double COMPLETING_PRIOR = 300, SWEEPING_PRIOR = 30, LONG_WINDOWS = 3;
 
 // A path of fewer windows is left to `optimise`.
 static const double SHORT_WINDOWS = 0.7;
