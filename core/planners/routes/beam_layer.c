@@ -136,7 +136,7 @@ static double estimate(const beam_layer *l, size_t at, const double *end) {
   beam_candidate *c = &l->candidates[at];
   const double steps = (double)l->edge_steps, look = steps + LAG_SHARE * l->commands.lag;
   const batch before = beam_layer_states(l, l->edge_steps - 1);
-  double position[MOST_AXES], further[MOST_AXES];
+  double position[MOST_AXES] = {0}, further[MOST_AXES];
   for (size_t axis = 0; axis < r->position_size; axis++) {
     const size_t i = r->position[axis];
     position[axis] = end[i];
@@ -176,9 +176,9 @@ static double cost_so_far(const beam_layer *l, size_t at) {
 void beam_layer_rank(beam_layer *l) {
   const robot *r = l->sim->robot;
   const batch ends = beam_layer_states(l, l->edge_steps);
+  double end[MABRRT_MAX_DIMENSIONS] = {0};
   l->ranked_count = 0;
   for (size_t at = 0; at < l->count && !simulator_stopped(l->sim); at++) {
-    double end[MABRRT_MAX_DIMENSIONS];
     batch_get(ends, at, end, r->state_size);
     double score = robot_keeps_bounds(r, end) ? estimate(l, at, end) : INFINITY;
     if (score < INFINITY && l->cost_weight > 0) {

@@ -37,7 +37,7 @@ static command_choice draw_choice(const command_channel *channel, rng *random) {
   double kind = rng_unit(random);
   const double share = rng_between(random, -1, 1), bound = share > 0 ? channel->high : channel->low;
   if ((kind -= SAME_CHANCE) < 0) {
-    return (command_choice){.kept = 1, .followed = share > 0};
+    return (command_choice){.kept = 1, .followed = share > 0 ? 1 : 0};
   }
   if ((kind -= BOUND_CHANCE) < 0) {
     return (command_choice){.added = bound};

@@ -44,7 +44,7 @@ static double scale_of_length(const pursuit *p) {
 static double advance_target(const pursuit *p, const double *state, double along, double boldness) {
   const ball_problem *ball = &p->field->ball;
   const double last = (double)(p->band.count - 1), length = scale_of_length(p);
-  double position[MOST_AXES];
+  double position[MOST_AXES] = {0};
   robot_position(ball->sim->robot, state, position);
   while (along < last) {
     const band_point next = point_at(p, along + STRIDE);

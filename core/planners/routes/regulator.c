@@ -127,7 +127,7 @@ bool regulator_design(regulator *g, simulator *sim, const double *still, double 
   g->robot = r;
   g->hold = hold;
   copy_numbers(g->still, still, n);
-  double scales[2 * MABRRT_MAX_DIMENSIONS];
+  double scales[2 * MABRRT_MAX_DIMENSIONS] = {0};
   square_matrix a, b, p;
   if (r->control_size > n || !find_scales(r, still, length, scales) ||
       !linearise(g, sim, scales, &a, &b)) {
