@@ -84,7 +84,9 @@ static void work_on(mabrrt_pool *pool, mabrrt_job *job, arena *spare) {
   if (job->status == MABRRT_STATUS_QUEUED) {
     leave_queue(pool, job);
     fair_queue_note_start(pool->jobs, job, ++pool->starts);
-    job_notify(job);
+    if (!worker_announces_start(job)) {
+      job_notify(job);
+    }
     if (job->memory_plan.workers > 1 || pool->waiting_jobs > 0) {
       pthread_cond_broadcast(&pool->work);  // others may join it now
     }

@@ -10,6 +10,7 @@ enum {
   // contend for them, and more make a worker slow to yield to a waiting job.
   BLOCK = 32,
 
+  ANNOUNCING_POLL = 4,      // of the work meter; see `worker_announces_start`
   FIRST_MISS_BLOCKS = 64,   // before a near miss is first published; an easy job is solved sooner
   FEWEST_TRANSITIONS = 32,  // worth clustering
 };
@@ -36,7 +37,16 @@ typedef struct {
   double next_clustering;  // by the simulator's work
   double next_proof;       // the same; infinite if it has no proof to try
   size_t proof_rounds;
+  size_t polls;
 } worker;
+
+static bool must_stop(void *context) {
+  worker *w = context;
+  if (++w->polls == ANNOUNCING_POLL && worker_announces_start(w->job)) {
+    job_notify(w->job);
+  }
+  return budget_must_stop(&w->job->budget);
+}
 
 // One worker gives a small share of its time to this, as long as there is no solution.
 static void try_to_prove_way_closed(worker *w) {
@@ -198,7 +208,7 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
   worker w = {.job = job,
               .next_clustering = FIRST_CLUSTERING,
               .next_proof = FIRST_PROOF,
-              .meter = {.should_stop = budget_must_stop, .context = &job->budget}};
+              .meter = {.should_stop = must_stop, .context = &w}};
   arena memory = {0};
   if (!problem_open(&w.problem, job->problem)) {
     job_run_out_of_memory(job);

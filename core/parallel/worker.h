@@ -8,4 +8,10 @@
 void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
                 bool (*should_yield)(mabrrt_job *job));
 
+// Waking the job's owner takes a tenth of the time to a manipulator's first solution. So its worker
+// says that the job has started only after a fraction of a millisecond of work.
+static inline bool worker_announces_start(const mabrrt_job *job) {
+  return job->problem->robot.manipulator;
+}
+
 #endif
