@@ -32,7 +32,7 @@ Test(planning_model, a_speed_that_depends_on_the_pose_is_no_actuator) {
 
 Test(planning_model, drag_limits_the_speed_that_is_planned_with) {
   SET_UP_MODEL(actuated_car_to(AT(5, 0, 0, 0, 0), "a - v"), (void)0);
-  assert_near(model.problem.robot.control_max[1], 0.9, 1e-6);
+  assert_near(model.problem.robot.control_max[1], 0.9, 1e-5);
 }
 
 // 3 m forwards to the left, and as far backwards to the right, each arc in two edges.
@@ -56,6 +56,7 @@ static void assert_follows_two_arcs(const char *acceleration, double first_speed
 Test(planning_model, the_robot_follows_a_path_of_its_kinematic_model) {
   assert_follows_two_arcs("a", 0);
   assert_follows_two_arcs("a - 0.2*v", 0);
+  assert_follows_two_arcs("a - 0.1*v*abs(v)", 0);
 }
 
 Test(planning_model, a_robot_in_motion_stops_first) {

@@ -108,6 +108,9 @@ void contact_finder_add_rows(contact_finder *f, double difference, double unit, 
   simulator *sim = f->sim;
   const robot *r = sim->robot;
   const size_t parts = contact_rows(r, sim->rules.world);
+  if (parts == 0) {
+    return;
+  }
   ranked list[LONGEST_TRAIL];
   take_samples(f, (f->count - 1) * SAMPLES_PER_STRIDE);
   const size_t count = min_size(list_contacts(f, parts, list), QP_ROWS - rows->count);

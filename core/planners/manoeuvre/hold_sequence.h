@@ -6,8 +6,10 @@
 #include "simulation/control_path.h"
 
 // The holds in a sequence whose durations are free. Rounding them may add one at each switch.
-#define MOST_FREE_HOLDS 8
-#define MOST_HOLDS (2 * MOST_FREE_HOLDS)
+enum {
+  MOST_FREE_HOLDS = 8,
+  MOST_HOLDS = 2 * MOST_FREE_HOLDS,
+};
 
 typedef struct {
   double control[MANOEUVRE_CONTROLS];

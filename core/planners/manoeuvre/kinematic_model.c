@@ -1,20 +1,24 @@
 #include "planners/manoeuvre/kinematic_model.h"
 
 enum {
-  TRIALS = 4,  // random steps, each of which an actuator's equation has to predict
+  BISECTIONS = 24,
+  TRIALS = 8,  // random steps, each of which an actuator's equation has to predict
 };
 
 // As shares of the component's rate: what that prediction may be off by, and the least that the
 // control's whole range must change it by.
-static const double PREDICTION_ERROR = 1e-6, LEAST_EFFECT = 0.1;
+static const double PREDICTION_ERROR = 0.03, LEAST_EFFECT = 0.1;
+
+// The same share below which a drift is only rounding.
+static const double LEAST_DRIFT = 1e-9;
 
 // The share of a control's range, at each end, that holding an actuator still may not use. That
 // leaves some for moving it.
 static const double SPARE_CONTROL = 0.05;
 
-// The share of an actuator's range, at each end, that is left unused so that rounding breaks no
+// The share of each of an actuator's bounds that is left unused so that rounding breaks no
 // bound.
-static const double SPARE_RANGE = 1e-6;
+static const double SPARE_RANGE = 1e-4;
 
 static double change_of(simulator *sim, const double *state, const double *control, size_t i) {
   simulator_hold(sim, state, control, 1);
@@ -28,48 +32,58 @@ static void draw_step(const robot *r, rng *random, double *state, double *contro
   }
 }
 
-// Fits the equation of component `i` under control `j` to three steps, and tests it on others.
+double actuator_drift(const actuator *a, double value) {
+  const double place = clamp((value - a->lowest) / a->spacing, 0, DRIFT_POINTS - 1);
+  const size_t below = min_size((size_t)place, DRIFT_POINTS - 2);
+  return a->drifts[below] + (place - (double)below) * (a->drifts[below + 1] - a->drifts[below]);
+}
+
+// Measures the equation of component `i` under control `j`, and tests it on random steps.
 static actuator try_actuator(simulator *sim, size_t i, size_t j, rng *random) {
   const robot *r = sim->robot;
   double state[MABRRT_MAX_DIMENSIONS], control[MANOEUVRE_CONTROLS];
   draw_step(r, random, state, control);
-  state[i] = r->state_min[i];
+  state[i] = (r->state_min[i] + r->state_max[i]) / 2;
   control[j] = r->control_max[j];
   const double pushed = change_of(sim, state, control, i);
   control[j] = r->control_min[j];
-  const double base = change_of(sim, state, control, i);
-  state[i] = r->state_max[i];
-  const double raised = change_of(sim, state, control, i);
-
-  actuator a = {.exists = fabs(pushed - base) > LEAST_EFFECT * r->rates[i],
+  const double effect = pushed - change_of(sim, state, control, i);
+  actuator a = {.exists = fabs(effect) > LEAST_EFFECT * r->rates[i],
                 .component = i,
-                .gain = (pushed - base) / (r->control_max[j] - r->control_min[j]),
-                .leak = (raised - base) / (r->state_max[i] - r->state_min[i])};
-  a.drift = base - a.gain * r->control_min[j] - a.leak * r->state_min[i];
+                .gain = effect / (r->control_max[j] - r->control_min[j]),
+                .lowest = r->state_min[i],
+                .spacing = (r->state_max[i] - r->state_min[i]) / (DRIFT_POINTS - 1)};
+
+  control[j] = (r->control_min[j] + r->control_max[j]) / 2;
+  for (size_t n = 0; n < DRIFT_POINTS && a.exists; n++) {
+    state[i] = a.lowest + (double)n * a.spacing;
+    a.drifts[n] = change_of(sim, state, control, i) - a.gain * control[j];
+    a.has_drift |= fabs(a.drifts[n]) > LEAST_DRIFT * r->rates[i];
+  }
   for (int n = 0; n < TRIALS && a.exists; n++) {
     draw_step(r, random, state, control);
-    const double predicted = a.gain * control[j] + a.leak * state[i] + a.drift;
+    const double predicted = a.gain * control[j] + actuator_drift(&a, state[i]);
     a.exists = fabs(change_of(sim, state, control, i) - predicted) < PREDICTION_ERROR * r->rates[i];
   }
   return a;
 }
 
-// The values at which the robot can hold an actuator. `low` is above `high` if there are none.
-static void find_range(const robot *r, const actuator *a, size_t j, double *low, double *high) {
-  const size_t i = a->component;
+static bool can_hold(const robot *r, const actuator *a, size_t j, double value) {
   const double spare = SPARE_CONTROL * (r->control_max[j] - r->control_min[j]);
-  const double inset = SPARE_RANGE * (r->state_max[i] - r->state_min[i]);
-  *low = r->state_min[i] == 0 ? 0 : r->state_min[i] + inset;
-  *high = r->state_max[i] == 0 ? 0 : r->state_max[i] - inset;
-  const double first = actuator_control(a, *low, *low), last = actuator_control(a, *high, *high);
-  const double least = r->control_min[j] + spare, most = r->control_max[j] - spare;
-  if (greater(first, last) < least || lesser(first, last) > most) {
-    *low = INFINITY;
-  } else if (lesser(first, last) < least || greater(first, last) > most) {
-    const double slope = (*high - *low) / (last - first);
-    *low += slope * (clamp(first, least, most) - first);
-    *high += slope * (clamp(last, least, most) - last);
+  const double control = actuator_control(a, value, value);
+  return control >= r->control_min[j] + spare && control <= r->control_max[j] - spare;
+}
+
+// The farthest value towards a bound at which the robot can hold an actuator, by bisection from the
+// one nearest 0.
+static double farthest_held(const robot *r, const actuator *a, size_t j, double bound) {
+  double held = clamp(0, r->state_min[a->component], r->state_max[a->component]);
+  bound += SPARE_RANGE * (held - bound);
+  for (int n = 0; n < BISECTIONS && !can_hold(r, a, j, bound); n++) {
+    const double middle = (held + bound) / 2;
+    *(can_hold(r, a, j, middle) ? &held : &bound) = middle;
   }
+  return can_hold(r, a, j, bound) ? bound : held;
 }
 
 bool kinematic_model_find(kinematic_model *m, simulator *sim, rng *random) {
@@ -82,11 +96,8 @@ bool kinematic_model_find(kinematic_model *m, simulator *sim, rng *random) {
                         r->state_max[i] - r->state_min[i] < FREE_BOUND / 2;
     for (size_t j = 0; j < r->control_size && may_be; j++) {
       const actuator a = m->actuators[j].exists ? (actuator){0} : try_actuator(sim, i, j, random);
-      double low = 0, high = 0;
-      if (a.exists) {
-        find_range(r, &a, j, &low, &high);
-      }
-      if (low < high) {
+      if (a.exists &&
+          farthest_held(r, &a, j, r->state_min[i]) < farthest_held(r, &a, j, r->state_max[i])) {
         m->actuators[j] = a;
         has_any = true;
       }
@@ -104,7 +115,8 @@ void kinematic_model_reduce_robot(kinematic_model *m, robot *r) {
   for (size_t j = 0; j < r->control_size; j++) {
     const actuator *a = &m->actuators[j];
     if (a->exists) {
-      find_range(m->full, a, j, &r->control_min[j], &r->control_max[j]);
+      r->control_min[j] = farthest_held(m->full, a, j, r->state_min[a->component]);
+      r->control_max[j] = farthest_held(m->full, a, j, r->state_max[a->component]);
       r->rest[j] = clamp(0, r->control_min[j], r->control_max[j]);
       r->state_min[a->component] = -FREE_BOUND;
       r->state_max[a->component] = FREE_BOUND;

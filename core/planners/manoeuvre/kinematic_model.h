@@ -1,7 +1,7 @@
 // A robot with its actuators left out. An *actuator* here is a bounded component of the state that
 // does not move the body, and that one control alone drives:
 //
-//   change in one step = gain x control + leak x component + drift.
+//   change in one step = gain x control + drift(component).
 //
 // A car's speed and steering angle are two, if it is told their rates. The kinematic model takes
 // such components as its controls, so it has far fewer states to search. If it then has speeds
@@ -16,10 +16,15 @@
 
 #include "planners/manoeuvre/manoeuvre_scales.h"
 
+// The drift, which may be drag or a lag, is taken to be linear between so many even values.
+#define DRIFT_POINTS 17
+
 typedef struct {
   bool exists;  // if not, the control is the model's too
   size_t component;
-  double gain, leak, drift;
+  double gain;
+  bool has_drift;  // most have none, and are then quicker to hold
+  double lowest, spacing, drifts[DRIFT_POINTS];
 } actuator;
 
 typedef struct {
@@ -35,10 +40,12 @@ void kinematic_model_reduce_robot(kinematic_model *m, robot *r);
 void kinematic_model_reduce_goal(const kinematic_model *m, goal *g);
 void kinematic_model_reduce_state(const kinematic_model *m, double *state);
 
-// The control that changes an actuator from one value to another in a step. It may be out of
+double actuator_drift(const actuator *a, double value);
+
+// About the control that changes an actuator from one value to another in a step. It may be out of
 // bounds.
 static inline double actuator_control(const actuator *a, double from, double to) {
-  return (to - from - a->leak * from - a->drift) / a->gain;
+  return (to - from - actuator_drift(a, from)) / a->gain;
 }
 
 #define DECLARE_KINEMATIC_SYSTEM(name, suffix, isa) extern const system_type name##_##suffix;

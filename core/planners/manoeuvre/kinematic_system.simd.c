@@ -3,6 +3,15 @@
 #include "planners/manoeuvre/kinematic_model.h"
 #include "simd/lanes.h"
 
+LANES_INLINE lanes holding_controls(const actuator *a, lanes held) {
+  double values[LANES];
+  lanes_store(values, held);
+  for (size_t lane = 0; lane < LANES; lane++) {
+    values[lane] = actuator_control(a, values[lane], values[lane]);
+  }
+  return lanes_load(values);
+}
+
 // One register of states, through a step; or through `seconds`, unless that is NULL.
 LANES_INLINE void move(const robot *r, batch from, batch controls, const double *seconds, batch to,
                        size_t count) {
@@ -16,7 +25,7 @@ LANES_INLINE void move(const robot *r, batch from, batch controls, const double 
     control[i] = lanes_row(controls, i);
     if (a->exists) {
       state[a->component] = control[i];
-      control[i] = (a->leak * control[i] + a->drift) * (-1 / a->gain);
+      control[i] = a->has_drift ? holding_controls(a, control[i]) : lanes_of(0);
     }
   }
   const system_type *full = m->full->system[LANES_ISA];

@@ -6,9 +6,9 @@ static const double BOUND_MARGIN = 1e-7;
 // Controls that differ by less than this share of their range are the same.
 static const double SAME_CONTROL = 1e-9;
 
-// The steps in the longest edge of a lifted path. The optimiser takes an edge to be straight.
 enum {
-  LONGEST_EDGE = 8,
+  LONGEST_EDGE = 8,   // in steps, since the optimiser takes an edge to be straight
+  AIMING_ROUNDS = 2,  // each after the first leaves about a hundredth of the error
 };
 
 // The values of the model's controls that the robot has in a state. Those with no actuator are 0.
@@ -28,7 +28,7 @@ static double least_steps(const lifter *l, const double *from, const double *to)
     if (a->exists && fabs(to[j] - from[j]) > 2 * BOUND_MARGIN * r->rates[a->component]) {
       const double push =
           (to[j] > from[j]) == (a->gain > 0) ? r->control_max[j] : r->control_min[j];
-      const double slowest = a->gain * push + a->leak * to[j] + a->drift;
+      const double slowest = a->gain * push + actuator_drift(a, to[j]);
       steps = greater(steps, fabs((to[j] - from[j]) / slowest));
     }
   }
@@ -55,26 +55,42 @@ static bool add_step(const lifter *l, double *control, control_path *c) {
          control_path_append(c, control, steps, end, (edge_score){.cost = (double)steps});
 }
 
-// Takes the model's controls evenly from one value to another.
-static bool ramp(const lifter *l, const double *from, const double *to, double steps,
-                 control_path *c) {
+// Sets the controls that bring the actuators from a state to some values in one step. Their
+// equations are only nearly right, so the step is tried and its error taken off.
+static void aim_actuators(const lifter *l, const double *state, const double *values,
+                          double *control) {
   const robot *r = l->sim->robot;
-  bool has_room = steps <= MABRRT_MAX_TRAJECTORY_STEPS;
-  for (size_t n = 1; has_room && n <= (size_t)steps; n++) {
-    double control[MANOEUVRE_CONTROLS];
+  for (int round = 0; round < AIMING_ROUNDS; round++) {
+    if (round > 0) {
+      simulator_hold(l->sim, state, control, 1);
+    }
     for (size_t j = 0; j < r->control_size; j++) {
       const actuator *a = &l->model->actuators[j];
-      const double slope = (to[j] - from[j]) / steps;
-      control[j] = from[j] + slope * ((double)n - 0.5);
       if (a->exists) {
         const size_t i = a->component;
         const double margin = BOUND_MARGIN * r->rates[i];
-        const double next =
-            clamp(from[j] + slope * (double)n, r->state_min[i] + margin, r->state_max[i] - margin);
-        control[j] = actuator_control(a, control_path_end(c)[i], next);
+        const double next = clamp(values[j], r->state_min[i] + margin, r->state_max[i] - margin);
+        control[j] = round == 0 ? actuator_control(a, state[i], next)
+                                : control[j] + (next - batch_row(l->sim->path, i)[1]) / a->gain;
       }
       control[j] = clamp(control[j], r->control_min[j], r->control_max[j]);
     }
+  }
+}
+
+// Takes the model's controls evenly from one value to another. One that has no actuator gets its
+// mean over each step.
+static bool ramp(const lifter *l, const double *from, const double *to, double steps,
+                 control_path *c) {
+  bool has_room = steps <= MABRRT_MAX_TRAJECTORY_STEPS;
+  for (size_t n = 1; has_room && n <= (size_t)steps; n++) {
+    double values[MANOEUVRE_CONTROLS] = {0}, control[MANOEUVRE_CONTROLS] = {0};
+    for (size_t j = 0; j < l->sim->robot->control_size; j++) {
+      const double slope = (to[j] - from[j]) / steps;
+      values[j] = from[j] + slope * (double)n;
+      control[j] = values[j] - slope / 2;
+    }
+    aim_actuators(l, control_path_end(c), values, control);
     has_room = add_step(l, control, c);
   }
   return has_room;
@@ -82,7 +98,7 @@ static bool ramp(const lifter *l, const double *from, const double *to, double s
 
 // Ramps from the values that the path ends with, as quickly as may be.
 static bool set_actuators(const lifter *l, const double *to, control_path *c) {
-  double from[MANOEUVRE_CONTROLS];
+  double from[MANOEUVRE_CONTROLS] = {0};
   read_actuators(l, control_path_end(c), from);
   return ramp(l, from, to, ceil(least_steps(l, from, to) - BOUND_MARGIN), c);
 }
@@ -94,7 +110,7 @@ static void scale_speeds(const lifter *l, const double *control, double share, d
 }
 
 bool lift_stop(const lifter *l, control_path *c) {
-  double values[MANOEUVRE_CONTROLS];
+  double values[MANOEUVRE_CONTROLS] = {0};
   read_actuators(l, control_path_end(c), values);
   scale_speeds(l, values, 0, values);
   return set_actuators(l, values, c);
@@ -102,7 +118,7 @@ bool lift_stop(const lifter *l, control_path *c) {
 
 // Follows a control at top speed for `length` steps of the model, from a standstill to the next.
 static bool follow(const lifter *l, const double *control, double length, control_path *c) {
-  double still[MANOEUVRE_CONTROLS], peak[MANOEUVRE_CONTROLS];
+  double still[MANOEUVRE_CONTROLS] = {0}, peak[MANOEUVRE_CONTROLS] = {0};
   scale_speeds(l, control, 0, still);
   const double slowest = greater(least_steps(l, still, control), least_steps(l, control, still));
   const double rising = ceil(lesser(slowest, sqrt(length * slowest)));

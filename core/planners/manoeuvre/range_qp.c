@@ -47,7 +47,7 @@ static double dot(const double *a, const double *b, size_t size) {
 
 // Finds the pulls for the present guess, by Cholesky's method.
 static void find_pulls(active_set *set) {
-  double start[QP_VARIABLES], weights[QP_VARIABLES];
+  double start[QP_VARIABLES] = {0}, weights[QP_VARIABLES] = {0};
   for (size_t v = 0; v < set->size; v++) {
     const qp_variable *own = &set->variables[v];
     const side held = set->of_variable[v];

@@ -188,8 +188,9 @@ static bool close_gap(two_way_search *w, meeting m, double most_steps, rng *rand
       last->parent == NO_ITEM ? w->scales->goal : target_box_at(w->sim->robot, last->state);
   most_steps -= steps_through(w, &m);
   sequence_fit_aim(w->shooting, first->state, &target);
-  if (rng_unit(random) < AVOIDING_CHANCE)
+  if (rng_unit(random) < AVOIDING_CHANCE) {
     sequence_fit_avoid_obstacles(w->shooting, random);
+  }
   if (q.count == 0 || !sequence_fit_roughly(w->shooting, &q, 0, most_steps) ||
       !sequence_fit_exactly(w->shooting, &q, most_steps, ROUND_EACH_HOLD)) {
     return false;

@@ -25,9 +25,10 @@ enum {
 
   EXPANSIONS = 8,  // in one iteration
 
-  // Shortcuts end after so many failures in a row, or twice as many on a path that is nearly the
+  // Shortcuts end after so many failures in a row, or more on a path that is nearly the
   // best.
   SHORTCUT_FAILURES = 20,
+  PROMISING_FAILURES = 40,
 
   // With more components than this, a gap between the trees is mostly too hard to close.
   MOST_USEFUL_FREEDOMS = 3,
@@ -300,7 +301,7 @@ static void shorten(search *s, manoeuvre *own) {
   if (is_shorter && !own->model.is_kinematic && effort < (1 - INTERIM_GAIN) * s->incumbent.bound) {
     realise(s, own, &own->found);
   }
-  if (own->failures < (own->is_promising ? 2 : 1) * SHORTCUT_FAILURES) {
+  if (own->failures < (own->is_promising ? PROMISING_FAILURES : SHORTCUT_FAILURES)) {
     return;
   }
   own->stage = BETWEEN_PASSES;
@@ -319,7 +320,7 @@ static void shorten_lifted(search *s, manoeuvre *own) {
   const bool is_shorter = try_shortcut(&own->real_shooting, c, control_path_edge_at(c, earliest),
                                        &own->spare, &s->random);
   own->failures = is_shorter ? 0 : own->failures + 1;
-  own->stage = own->failures < 2 * SHORTCUT_FAILURES ? SHORTENING_LIFTED : BETWEEN_PASSES;
+  own->stage = own->failures < PROMISING_FAILURES ? SHORTENING_LIFTED : BETWEEN_PASSES;
   if (own->stage == BETWEEN_PASSES ||
       (is_shorter && control_path_cost(c) < (1 - INTERIM_GAIN) * s->incumbent.bound)) {
     offer(s, c);
