@@ -1,7 +1,8 @@
 // Seed paths: solutions and near misses that one method leaves for another to improve. Each source
 // keeps one, its most promising since the last was taken.
 //
-// A method's seed path is valid and begins at the start. The user's warm start need do neither.
+// A method's seed path begins at the start, and is valid unless `manoeuvre` has lifted it. The
+// user's warm start need do neither.
 #ifndef SEARCH_SEED_PATHS_H
 #define SEARCH_SEED_PATHS_H
 

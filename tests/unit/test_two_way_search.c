@@ -76,9 +76,9 @@ Test(two_way_search, shortcuts_remove_needless_reversals) {
 Test(two_way_search, shortcuts_remove_needless_stops) {
   const double radius = 2.7 / tan(0.3), turn = 4 / radius;
   const double end[] = {2 * radius * sin(turn), 2 * radius * (1 - cos(turn)), 0, 0, 0};
-  static sequence_shooting real;
-  SET_UP_MODEL(actuated_car_to(end, "a"),
-               sequence_shooting_reserve(&real, &memory, &sim, &model.real_scales));
+
+  SET_UP_MODEL(actuated_car_to(end, "a"), (void)0);
+  sequence_shooting real = sequence_shooting_borrow(&shooting, &sim, &model.real_scales);
 
   control_path_drive(&planned, &model.sim, AT(0.3, 1), 40);
   control_path_drive(&planned, &model.sim, AT(-0.3, 1), 40);

@@ -21,7 +21,7 @@ static const double SAMPLE_WORK = 40, SHARED_SEARCH = 0.3;
 void contact_finder_reserve(contact_finder *f, arena *a, simulator *sim) {
   const size_t size = sim->robot->state_size;
   *f = (contact_finder){.sim = sim};
-  f->trail = batch_reserve(a, LONGEST_TRAIL * size, ROLLOUTS);
+  f->trail = (batch){arena_take(a, LONGEST_TRAIL * size * ROLLOUTS, sizeof(double)), ROLLOUTS};
   f->samples = batch_reserve(a, size, MOST_SAMPLES);
   f->depths = batch_reserve(a, DEPTH_ROWS, MOST_SAMPLES);
   f->gradients = batch_reserve(a, DEPTH_ROWS * size, MOST_CONTACTS);

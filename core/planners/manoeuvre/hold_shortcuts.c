@@ -7,7 +7,7 @@
 // The length of the part that is replaced, in turns; or else, by a chance, in switches.
 static const double PART_TURNS[] = {0.4, 4}, PART_SWITCHES[] = {4, 14}, SWITCHES_CHANCE = 0.6;
 
-// The chance that the fit starts from the part's own longest holds, and not from random ones.
+// The chance that the fit starts from the part's own holds, and not from random ones.
 static const double OWN_HOLDS_CHANCE = 0.8;
 
 // The fit's first weight on the duration, as a share of the part's.
@@ -27,6 +27,7 @@ typedef struct {
   double total;
 } effort;
 
+// A robot with speeds will have each hold rounded up.
 static void add_hold(effort *e, hold h) {
   const manoeuvre_scales *scales = e->scales;
   if (!scales->is_lifted) {

@@ -1,6 +1,6 @@
-// Steers a robot from a state into a box, by adjusting the controls
-// and the durations of a short sequence of holds. This is single shooting with free switching
-// times, as in Kaya and Noakes, "Computational Method for Time-Optimal Switching Control", 2003.
+// Steers a robot from a state into a box, by adjusting the controls and the durations of a short
+// sequence of holds. This is single shooting with free switching times, as in Kaya and Noakes,
+// "Computational Method for Time-Optimal Switching Control", 2003.
 //
 // With r the miss (sequence_shooting.h) and T the duration, it minimises
 //

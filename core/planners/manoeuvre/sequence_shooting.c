@@ -31,6 +31,14 @@ void sequence_shooting_reserve(sequence_shooting *s, arena *a, simulator *sim,
   s->controls = batch_reserve(a, sim->robot->control_size, ROLLOUTS);
 }
 
+sequence_shooting sequence_shooting_borrow(const sequence_shooting *s, simulator *sim,
+                                           const manoeuvre_scales *scales) {
+  sequence_shooting other = *s;
+  other.sim = other.contacts.sim = sim;
+  other.scales = scales;
+  return other;
+}
+
 // The usual balance of truncation and rounding. Far from the origin, rounding is much coarser.
 static double difference_step(const sequence_shooting *s) {
   const robot *r = s->sim->robot;

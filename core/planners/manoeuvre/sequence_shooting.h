@@ -39,6 +39,10 @@ typedef struct {
 void sequence_shooting_reserve(sequence_shooting *s, arena *a, simulator *sim,
                                const manoeuvre_scales *scales);
 
+// One for another robot of the same sizes, which shares its memory.
+sequence_shooting sequence_shooting_borrow(const sequence_shooting *s, simulator *sim,
+                                           const manoeuvre_scales *scales);
+
 static inline size_t variables_per_hold(const sequence_shooting *s) {
   return s->sim->robot->control_size + s->time_is_free;
 }

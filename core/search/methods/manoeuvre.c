@@ -2,13 +2,12 @@
 // reversals that this takes. It works on a planning model of the robot, in three ways
 // (planners/manoeuvre):
 //
-//   direct shots  fit a few extreme controls to the goal. In the open they find the quickest
-//   motion. passes        search from both ends, and so find the way out of a tight place.
-//   shortcuts     then rid a pass's solution of needless turns and, once it is lifted, of its
-//   stops.
+// - Direct shots fit a few extreme controls to the goal. In the open they find the quickest motion.
+// - Passes search from both ends, and so find the way out of a tight place.
+// - Shortcuts rid a pass's solution of needless turns and, once it is lifted, of its stops.
 //
-// Shots get the more of the work, the more of them are clear of the obstacles. A pass knows nothing
-// of long routes, so on those it begins near the end of another method's nearest miss.
+// The more shots are clear of the obstacles, the more of the work they get. A pass knows nothing of
+// long routes, so on those it begins near the end of another method's nearest miss.
 #include "planners/manoeuvre/direct_shot.h"
 #include "planners/manoeuvre/hold_shortcuts.h"
 #include "planners/manoeuvre/planning_model.h"
@@ -25,8 +24,7 @@ enum {
 
   EXPANSIONS = 8,  // in one iteration
 
-  // Shortcuts end after so many failures in a row, or more on a path that is nearly the
-  // best.
+  // Shortcuts end after so many failures in a row, or more on a promising path.
   SHORTCUT_FAILURES = 20,
   PROMISING_FAILURES = 40,
 
@@ -34,11 +32,12 @@ enum {
   MOST_USEFUL_FREEDOMS = 3,
 };
 
-// Priors, as portfolio.h defines them. It leads in the open, which a world is at first taken for;
-// and while there is little room at an end, which no other method copes with. Otherwise the others
-// are quicker if they succeed at all, so its prior rises later: by half after RISE_SLICES first
-// slices.
+// Priors, as portfolio.h defines them. It leads in the open, and while there is little room at an
+// end, which no other method copes with. Otherwise the others are quicker if they succeed at all,
+// so its prior rises only later: by half of UNSOLVED_RISE after RISE_SLICES first slices.
 static const double LEADING_PRIOR = 15, UNSOLVED_PRIOR = 1, UNSOLVED_RISE = 20, RISE_SLICES = 1000;
+
+// A world is taken to be open until a shot is blocked, or shots have had so many first slices.
 static const double FIRST_SHOT_SLICES = 8;
 
 // Once there is a solution; and then in the open, or while it shortens a path that may be better.
@@ -60,6 +59,9 @@ static const double LEAST_SHOT_GAIN = 0.001;
 // first, and its result is worth the optimiser's work within the second.
 static const double PASS_SLACK = 1.5, SEED_SLACK = 1.05;
 
+// Under any other cost than the duration, a shot may be the cheapest though it is this much slower.
+static const double OTHER_COST_SLACK = 2;
+
 // A path that is still being shortened is offered whenever it saves this share of the best cost.
 static const double INTERIM_GAIN = 0.03;
 
@@ -73,11 +75,11 @@ typedef enum {
 typedef struct {
   planning_model model;
   bool is_prepared;
-  sequence_shooting shooting, real_shooting;  // of the model, and of the robot
-  control_path lead_in;                       // of the robot; mostly it has no edges
-  bool has_lead_in;                           // from a miss, and not only to stop
-  double from[MABRRT_MAX_DIMENSIONS];         // the model's state at its end
-  double best_effort;                         // of the model's solutions from there
+  sequence_shooting shooting;
+  control_path lead_in;                // of the robot; mostly it has no edges
+  bool has_lead_in;                    // from a miss, and not only to stop
+  double from[MABRRT_MAX_DIMENSIONS];  // the model's state at its end
+  double best_effort;                  // of the model's solutions from there
   control_path spare;
 
   hold_sequence best_shot;  // of those that are yet to be simulated; may have no holds
@@ -110,7 +112,6 @@ static void *reserve(search *s, arena *a, size_t room) {
   *own = (manoeuvre){.pass_nodes = FIRST_NODES, .best_effort = INFINITY};
   planning_model_reserve(&own->model, a, &s->sim, s->trial.capacity);
   sequence_shooting_reserve(&own->shooting, a, &own->model.sim, &own->model.scales);
-  sequence_shooting_reserve(&own->real_shooting, a, &s->sim, &own->model.real_scales);
   two_way_reserve(&own->pass, a, &own->shooting, min_size(room / ROOM_PER_NODE, MOST_NODES));
   control_path_reserve(&own->lead_in, a, r, s->trial.capacity);
   control_path_reserve(&own->found, a, r, s->trial.capacity);
@@ -209,8 +210,11 @@ static bool realise(search *s, manoeuvre *own, const control_path *solution) {
 
 // The most steps in which a shot would be an improvement.
 static double steps_to_beat(const search *s, const manoeuvre *own) {
-  if (own->model.is_kinematic || s->problem->cost.type != &cost_duration) {
+  if (own->model.is_kinematic) {
     return own->best_effort;
+  }
+  if (s->problem->cost.type != &cost_duration) {
+    return OTHER_COST_SLACK * own->best_effort;
   }
   return (1 - LEAST_SHOT_GAIN) * s->incumbent.bound - (double)control_path_steps(&own->lead_in);
 }
@@ -317,8 +321,10 @@ static void shorten(search *s, manoeuvre *own) {
 static void shorten_lifted(search *s, manoeuvre *own) {
   control_path *c = &own->found;
   const double earliest = (double)control_path_steps(&own->lead_in) - own->model.scales.turn_steps;
-  const bool is_shorter = try_shortcut(&own->real_shooting, c, control_path_edge_at(c, earliest),
-                                       &own->spare, &s->random);
+  sequence_shooting real =
+      sequence_shooting_borrow(&own->shooting, &s->sim, &own->model.real_scales);
+  const bool is_shorter =
+      try_shortcut(&real, c, control_path_edge_at(c, earliest), &own->spare, &s->random);
   own->failures = is_shorter ? 0 : own->failures + 1;
   own->stage = own->failures < PROMISING_FAILURES ? SHORTENING_LIFTED : BETWEEN_PASSES;
   if (own->stage == BETWEEN_PASSES ||
