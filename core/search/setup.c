@@ -8,6 +8,10 @@ enum {
   BASE_PATH_EDGES = 8192,
   PATH_EDGES_PER_EDGE = 8,
 
+  // That room is rounded up to a multiple of this. Similar queries then lay their memory out alike,
+  // and find the pages that the last job touched still at hand.
+  PATH_EDGES_GRAIN = 1024,
+
   // The same for the iterations in the first run of the tree in `mab-rrt`. Longer runs delay the
   // first clusters, and shorter ones end before they reach the goal.
   BASE_RUN_LIMIT = 500,
@@ -64,7 +68,8 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
   const double least_edges = goal_distance(&s->problem->goal, r, s->problem->start) / r->reach;
   const double more = greater(PATH_EDGES_PER_EDGE, r->reach / r->stride) * least_edges;
-  const size_t edges = (size_t)lesser(BASE_PATH_EDGES + more, (double)room);
+  const double grains = ceil((BASE_PATH_EDGES + more) / PATH_EDGES_GRAIN);
+  const size_t edges = (size_t)lesser(grains * PATH_EDGES_GRAIN, (double)room);
   s->run_limit = (size_t)lesser(BASE_RUN_LIMIT + RUN_LIMIT_PER_EDGE * least_edges, (double)room);
   simulator_reserve(&s->sim, a, s->problem, s->isa);
   s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work);
