@@ -1482,7 +1482,9 @@ components:
         delta_floor: {$ref: '#/components/schemas/NonNegative', description: "The least spacing, in units of an edge's range"}
         arms:
           type: object
-          description: Whether each bandit arm and each method is on. Only `mab-rrt` has the methods, which follow `random`.
+          description: >-
+            Whether each bandit arm and each method is on. Only `mab-rrt` has the methods, which follow `random`.
+            Unless they are named, `manoeuvre` and `route` go off with `frontier`, and `windows` with `optimise`.
           propertyNames: {$ref: '#/components/schemas/ArmKind'}
           additionalProperties: {type: boolean}
 

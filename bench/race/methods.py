@@ -3,7 +3,7 @@
 from ..common.daemon import Json
 
 STEERING = ("connect", "shortcut")
-ALL_BUT_THE_TREE = (*STEERING, "frontier", "refine", "optimise", "manoeuvre")
+ALL_BUT_THE_TREE = (*STEERING, "frontier", "refine", "optimise")
 
 
 def without(*kinds: str) -> Json:

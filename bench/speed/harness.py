@@ -13,9 +13,7 @@ from ..common.progress import Progress
 Outcome = TypeVar("Outcome")
 
 # An iteration or a step of these methods is other work than a tree's, and their shares vary.
-TREE_ONLY = dict.fromkeys(
-    ("frontier", "refine", "optimise", "connect", "shortcut", "manoeuvre"), False
-)
+TREE_ONLY = dict.fromkeys(("frontier", "refine", "optimise", "connect", "shortcut"), False)
 
 # Where a daemon keeps its jobs, in the words of the table.
 IN_MEMORY, WITH_STORE = STORAGES = ("no store", "with a store")

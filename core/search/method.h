@@ -37,11 +37,6 @@ typedef enum {
 
 typedef struct {
   const char *name;
-
-  // It is off whenever the user switches this one off, unless that is METHOD_TREE. So a request
-  // that leaves out a kind of method keeps its meaning when more of that kind are added.
-  method_id extends;
-
   bool starts_from_nothing;  // it can find a first solution without another method's help
   bool proposes_seed_paths;  // it calls `seed_paths_propose`, and so needs room there
   bool explores;             // it samples blindly, so a worker that `explores_less` gives it less

@@ -37,18 +37,13 @@ const char *mabrrt_arm_name(size_t index) {
 // The tree can grow only if one of these is on, since they need no clusters and never decline.
 static const uint32_t TREE_STARTERS = 1U << ARM_UNIFORM | 1U << ARM_GOAL | 1U << ARM_RANDOM;
 
-static bool is_switched_off(const mabrrt_planner *planner, method_id m) {
-  return m != METHOD_TREE && planner->arms_off >> slot_of_method(m) & 1;
-}
-
 static uint32_t find_methods(const mabrrt_problem *problem, const mabrrt_planner *planner) {
   uint32_t on = TREE_STARTERS & ~planner->arms_off ? 1U << METHOD_TREE : 0;
   if (planner->algorithm != MABRRT_ALGORITHM_MAB_RRT) {
     return on;
   }
   for (method_id m = METHOD_TREE + 1; m < METHODS; m++) {
-    const bool is_off =
-        is_switched_off(planner, m) || is_switched_off(planner, methods[m]->extends);
+    const bool is_off = planner->arms_off >> slot_of_method(m) & 1;
     on |= (uint32_t)(!is_off && (!methods[m]->suits || methods[m]->suits(problem))) << m;
   }
   return on;

@@ -5,6 +5,8 @@
 #include "syntax/enum_names.h"
 #include "syntax/json_syntax.h"
 
+#include <string.h>
+
 enum setting_type {
   NUMBER,   // a double
   INTEGER,  // an int
@@ -75,6 +77,21 @@ static void read_range(struct field field, int range[2]) {
   }
 }
 
+// A request that switches off a `base`, and does not name its `extension`, switches that off too.
+// So a list of methods to leave out keeps its meaning when more of a kind are added.
+static const struct {
+  const char *extension, *base;
+} EXTENSIONS[] = {{"manoeuvre", "frontier"}, {"route", "frontier"}, {"windows", "optimise"}};
+
+static bool has_base_off(struct field object, const char *kind) {
+  for (size_t i = 0; i < sizeof EXTENSIONS / sizeof *EXTENSIONS; i++) {
+    if (strcmp(EXTENSIONS[i].extension, kind) == 0) {
+      return json_is_false(json_object_get(object.value, EXTENSIONS[i].base));
+    }
+  }
+  return false;
+}
+
 static void read_methods(struct field object, uint32_t *off) {
   const char *kinds[MABRRT_MAX_ARM_KINDS + 1] = {0};
   for (size_t i = 0; mabrrt_arm_name(i); i++) {
@@ -82,6 +99,8 @@ static void read_methods(struct field object, uint32_t *off) {
     bool is_on;
     if (field_boolean(field_member(object, kinds[i]), &is_on)) {
       *off = is_on ? *off & ~(1U << i) : *off | 1U << i;
+    } else if (has_base_off(object, kinds[i])) {
+      *off |= 1U << i;
     }
   }
   field_object(object, kinds);

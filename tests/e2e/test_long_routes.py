@@ -94,4 +94,5 @@ def test_switching_a_method_off_switches_off_those_that_extend_it(api, kind, wit
         return api.plan(job | {"planner": {"arms": arms}})["stats"]["arms"][with_it]["pulls"]
 
     assert pulls({}) > 0
+    assert pulls({kind: False, with_it: True}) > 0
     assert pulls({kind: False}) == pulls({with_it: False}) == 0

@@ -237,7 +237,7 @@ static search_outcome iterate(search *s) {
 }
 
 const method route_method = {.name = "route",
-                             .extends = METHOD_FRONTIER,
+
                              .proposes_seed_paths = true,
                              .suits = suits,
                              .reserve = reserve,

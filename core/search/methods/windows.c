@@ -112,7 +112,7 @@ static search_outcome iterate(search *s) {
 }
 
 const method windows_method = {.name = "windows",
-                               .extends = METHOD_OPTIMISE,
+
                                .suits = suits,
                                .reserve = reserve,
                                .prior = prior,
