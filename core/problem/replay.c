@@ -185,16 +185,25 @@ static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_traject
   return p.verdict;
 }
 
-// The tests are much quicker on many steps together than on single edges, and give the same verdict
-// on every instruction set. Only a fault is looked for again, edge by edge, to describe it.
+static bool has_sound_motion(const mabrrt_verdict *verdict) {
+  return verdict->violation == MABRRT_VIOLATION_NONE || verdict->violation == MABRRT_VIOLATION_GOAL;
+}
+
+// The tests are much quicker on many steps together than on single edges, but do not say where a
+// fault is. Returns false if there is one on the way, and then the verdict is of no use.
+static bool follow_quickly(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
+                           mabrrt_tolerances tolerances, mabrrt_verdict *verdict, work_meter *w) {
+  step_queue queue;
+  *verdict = follow(problem, trajectory, tolerances, &queue, w);
+  return has_sound_motion(verdict) && step_queue_finish(&queue);
+}
+
 mabrrt_verdict replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
                       mabrrt_tolerances tolerances, work_meter *w) {
-  step_queue queue;
-  const mabrrt_verdict verdict = follow(problem, trajectory, tolerances, &queue, w);
-  const bool is_sound =
-      verdict.violation == MABRRT_VIOLATION_NONE || verdict.violation == MABRRT_VIOLATION_GOAL;
-  return is_sound && step_queue_finish(&queue) ? verdict
-                                               : follow(problem, trajectory, tolerances, NULL, w);
+  mabrrt_verdict verdict;
+  return follow_quickly(problem, trajectory, tolerances, &verdict, w)
+             ? verdict
+             : follow(problem, trajectory, tolerances, NULL, w);
 }
 
 mabrrt_tolerances mabrrt_default_tolerances(void) {
@@ -211,10 +220,15 @@ static bool judge_at_own_step(const mabrrt_problem *problem, const mabrrt_trajec
   if (!problem_open(&own, problem)) {
     return error_no_resources(error, "memory");
   }
-  work_meter w = work_meter_limited(&intervals);
-  *verdict = replay(&own, trajectory, allowed, &w);
+  size_t left = intervals;
+  work_meter w = work_meter_limited(&left);
+  if (!follow_quickly(&own, trajectory, allowed, verdict, &w) && !w.stopped) {
+    // Finding the fault repeats the work, so it gets the whole limit again.
+    left = intervals;
+    *verdict = follow(&own, trajectory, allowed, NULL, &w);
+  }
   const bool is_judged = !w.stopped;
-  if (verdict->violation == MABRRT_VIOLATION_NONE || verdict->violation == MABRRT_VIOLATION_GOAL) {
+  if (has_sound_motion(verdict)) {
     const accuracy a = accuracy_of(&own, trajectory, &w);
     verdict->integration_error = w.stopped ? NAN : a.error;
   }

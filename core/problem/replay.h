@@ -1,5 +1,5 @@
-// Judging a trajectory by running it again, one step at a time, in scalar code; only a
-// manipulator's collision test uses vector code. Nothing is published without passing here.
+// Judging a trajectory by running it again, one step at a time, in scalar code. Only the tests of
+// its motion use vector code. Nothing is published without passing here.
 #ifndef PROBLEM_REPLAY_H
 #define PROBLEM_REPLAY_H
 

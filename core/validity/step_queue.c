@@ -14,6 +14,22 @@ void step_queue_begin(step_queue *q, const validity_rules *rules) {
   q->capacity = q->steps.stride - 1 - MAX_LANES;
 }
 
+// The tests go on when the work meter stops, so a slow model gets only a few steps at a time.
+static bool are_valid(const step_queue *q) {
+  const bool is_slow = q->rules.robot->step_work >= POLL_INTERVAL / MOST_ADDED_STEPS;
+  const size_t most = is_slow ? MAX_LANES : q->count;
+  for (size_t at = 0; at < q->count; at += most) {
+    const batch from = batch_from(q->steps, at);
+    const size_t count = min_size(q->count - at, most);
+    if (q->rules.meter->stopped ||
+        KERNEL(first_fault, isa_widest(), &q->rules, from, batch_from(from, 1), count).kind !=
+            FAULT_NONE) {
+      return false;
+    }
+  }
+  return true;
+}
+
 static void test_waiting(step_queue *q, bool has_controls) {
   const robot *r = q->rules.robot;
   if (q->count > 0 && q->is_valid) {
@@ -26,9 +42,7 @@ static void test_waiting(step_queue *q, bool has_controls) {
     }
     q->rules.control = NULL;
     q->rules.controls_follow_states = has_controls;
-    const fault found =
-        KERNEL(first_fault, isa_widest(), &q->rules, q->steps, batch_from(q->steps, 1), q->count);
-    q->is_valid = found.kind == FAULT_NONE;
+    q->is_valid = are_valid(q);
   }
   q->count = 0;
 }

@@ -21,7 +21,8 @@ void step_queue_begin(step_queue *q, const validity_rules *rules);
 // Adds the `count` steps between the states of `path`. With no control they are straight.
 void step_queue_add(step_queue *q, batch path, size_t count, const double *control);
 
-// Tests those that wait, and returns whether every step so far is valid.
+// Tests those that wait, and returns whether every step so far is valid. The answer means nothing
+// if the work meter has stopped.
 bool step_queue_finish(step_queue *q);
 
 #endif

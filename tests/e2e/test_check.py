@@ -106,3 +106,20 @@ def test_a_stored_problem_can_be_checked_against(api):
 def test_a_request_that_allows_no_verdict_names_its_fault(api, changes, pointer):
     request = {"problem": point(), "trajectory": STRAIGHT} | changes
     assert list(faults_of(api.post("/v1/check", json=request))) == [pointer]
+
+
+def test_a_late_fault_is_found_in_any_trajectory_that_is_short_enough_to_check(api):
+    """This one takes more than half of the work that a check may."""
+    terms = " + ".join(f"x * {n + 2} / (y * y + {n + 1})" for n in range(8))
+    system = {
+        "type": "equations",
+        "step": 0.01,
+        "states": [{"name": "x", "max": 2999}, {"name": "y"}],
+        "controls": [{"name": "u", "min": 0, "max": 1}],
+        "derivatives": {"x": "u", "y": f"0.001 * ({terms}) * (u - 1)"},
+    }
+    problem = {"system": system, "start": [0, 0], "goal": {"state": [-5, 0], "tolerance": 0.1}}
+    trajectory = {"states": [[0, 0], [3000, 0]], "controls": [[1]], "durations": [3000]}
+    violation = api.check(problem, trajectory)["violation"]
+    assert violation["type"] == "state_bounds"
+    assert violation["time"] == pytest.approx(2999, abs=0.02)

@@ -74,3 +74,23 @@ Test(step_queue, a_gap_between_two_paths_is_no_step) {
   cr_assert_not(step_queue_finish(&queue));
   mabrrt_problem_destroy(p);
 }
+
+Test(step_queue, the_tests_of_a_slow_model_end_soon_after_the_work_meter_stops) {
+  mabrrt_problem *p = create_car();
+  p->robot.step_work = POLL_INTERVAL;
+  size_t intervals = 0;
+  work_meter meter = work_meter_limited(&intervals);
+  const validity_rules rules = {.robot = &p->robot, .world = &p->world, .meter = &meter};
+  double numbers[3][2];
+  const batch standing = {numbers[0], 2};
+  batch_set(standing, 0, p->start, 3);
+  batch_set(standing, 1, p->start, 3);
+  step_queue_begin(&queue, &rules);
+  for (size_t step = 0; step < queue.capacity; step++) {
+    step_queue_add(&queue, standing, 1, (double[]){0, 0});
+  }
+  step_queue_finish(&queue);
+  cr_assert(meter.stopped);
+  cr_assert_lt(work_meter_total(&meter), 4 * MAX_LANES * p->robot.step_work);
+  mabrrt_problem_destroy(p);
+}
