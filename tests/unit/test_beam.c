@@ -68,3 +68,26 @@ Test(beam, it_says_why_it_gave_up_and_how_far_it_got) {
   cr_assert_eq(run_pass(1, INFINITY), BEAM_STUCK);
   cr_assert_lt(assert_replays(&found).goal_distance, 0.5);
 }
+
+// The meter is stopped at each of its polls in turn, in a wide layer.
+Test(beam, with_a_slow_model_it_does_little_once_the_work_meter_has_stopped) {
+  set_up(zigzag("unicycle1_v0", 3, 0), 1 << 16);
+  problem->robot.step_work = 100 * POLL_INTERVAL;
+  const double slow = WORK_PER_METER_UNIT * (double)problem->robot.step_work;
+  sim.step_work = sim.test_work = slow;
+  bool was_stopped = true;
+  for (size_t polls = 0; was_stopped; polls += 7) {
+    rng random = rng_create(1, 0);
+    sim.rules.meter = &unlimited;
+    beam_begin(&searcher, 64, 1, &random);
+    size_t left = polls;
+    work_meter meter = work_meter_limited(&left);
+    sim.rules.meter = &meter;
+    const double before = sim.work;
+    beam_advance(&searcher, &random, INFINITY, &found);
+    was_stopped = meter.stopped;
+
+    // A poll follows each call, and no call takes more than two registers of states.
+    cr_assert_leq(sim.work - before, (double)((polls + 2) * 2 * MAX_LANES) * slow, "%zu", polls);
+  }
+}

@@ -177,7 +177,7 @@ static bool finds_arrival(beam *b, control_path *out) {
   simulator *sim = l->sim;
   for (size_t step = 1; step <= l->edge_steps && !simulator_stopped(sim); step++) {
     simulator_charge(sim, (double)(l->count * sim->robot->state_size));
-    for (size_t first = 0; first < l->count; first += MAX_LANES) {
+    for (size_t first = 0; first < l->count && !simulator_stopped(sim); first += MAX_LANES) {
       const size_t count = min_size(l->count - first, MAX_LANES);
       const size_t inside =
           goal_first_inside(&sim->problem->goal, sim->robot, sim->isa,

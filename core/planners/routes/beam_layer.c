@@ -5,6 +5,9 @@
 enum {
   MOST_CANDIDATES = 4096,
   ROOM_PER_CANDIDATE = 16,  // in nodes of the tree
+
+  // In units of the work meter, which cannot stop a call of the model: about 2 milliseconds.
+  LONGEST_CALL = 16 * POLL_INTERVAL,
 };
 
 // The best parent gets this share more candidates than the mean, and the worst as much less.
@@ -64,13 +67,22 @@ void beam_layer_gather(const beam_layer *l, size_t candidate, double *control) {
 
 // ---- Rollouts -----------------------------------------------------------------------------------
 
+// One step under `controls`. A slow model takes the states a few at a time.
+static void advance(const beam_layer *l, batch from, batch to, size_t count) {
+  const size_t most = round_up(1 + LONGEST_CALL / l->sim->robot->step_work, MAX_LANES);
+  for (size_t at = 0; at < count && !simulator_stopped(l->sim); at += most) {
+    simulator_advance(l->sim, batch_from(from, at), batch_from(l->controls, at), batch_from(to, at),
+                      min_size(count - at, most));
+  }
+}
+
 static void coast(beam_layer *l, size_t parent_count) {
   const robot *r = l->sim->robot;
   for (size_t n = 0; n < parent_count; n++) {
     batch_set(l->rollouts, n, l->parents[n].state, r->state_size);
     batch_set(l->controls, n, r->rest, r->control_size);
   }
-  simulator_advance(l->sim, l->rollouts, l->controls, l->coasted, parent_count);
+  advance(l, l->rollouts, l->coasted, parent_count);
 }
 
 void beam_layer_roll_out(beam_layer *l, size_t parent_count, size_t count, rng *random) {
@@ -94,9 +106,8 @@ void beam_layer_roll_out(beam_layer *l, size_t parent_count, size_t count, rng *
     }
   }
   simulator_charge(l->sim, LAYER_WORK + DRAW_WORK * (double)(count * r->control_size));
-  for (size_t step = 0; step < l->edge_steps && !simulator_stopped(l->sim); step++) {
-    simulator_advance(l->sim, beam_layer_states(l, step), l->controls,
-                      beam_layer_states(l, step + 1), count);
+  for (size_t step = 0; step < l->edge_steps; step++) {
+    advance(l, beam_layer_states(l, step), beam_layer_states(l, step + 1), count);
   }
 }
 
@@ -192,7 +203,7 @@ void beam_layer_rank(beam_layer *l) {
 }
 
 bool beam_layer_take(beam_layer *l, size_t *candidate) {
-  if (l->ranked_count == 0) {
+  if (l->ranked_count == 0 || simulator_stopped(l->sim)) {
     return false;
   }
   *candidate = heap_pop(l->ranking, l->ranked_count--).item;

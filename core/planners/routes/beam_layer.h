@@ -63,7 +63,8 @@ void beam_layer_roll_out(beam_layer *l, size_t parent_count, size_t count, rng *
 // Scores those that keep their bounds, and are where the field has a value. None is tested further.
 void beam_layer_rank(beam_layer *l);
 
-// Gives the best that has not been taken yet. Returns false if there is none.
+// Gives the best that has not been taken yet. Returns false if there is none, or if the work
+// meter has stopped.
 bool beam_layer_take(beam_layer *l, size_t *candidate);
 
 // The states of all candidates after some steps.
