@@ -13,8 +13,8 @@ static const double BALL_SHARE = 0.3;
 // bounds the leaps along it.
 static const double GRAZING_SHARE = 1.0 / 64;
 
-static const double COSTS_PER_LINE =
-    3;  // the work of a line's cost, in the simulator's `cost_work`
+// The work of a line's cost, as a multiple of the simulator's `cost_work`.
+static const double COSTS_PER_LINE = 3;
 
 bool ball_problem_suits(const robot *r) {
   return r->position_size == 2 || r->position_size == 3;

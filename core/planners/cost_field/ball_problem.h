@@ -1,4 +1,7 @@
 // The problem with the robot replaced by a ball that can move any way, and is as wide as its body.
+//
+// Only the body's first part is measured, as if it were centred on the position. So the ball is a
+// guide, and proves nothing: the robot may pass where it cannot, and the reverse.
 #ifndef PLANNERS_COST_FIELD_BALL_PROBLEM_H
 #define PLANNERS_COST_FIELD_BALL_PROBLEM_H
 
@@ -8,7 +11,7 @@
 typedef struct {
   simulator *sim;
   size_t axes;
-  double radius;       // of the largest ball in the body, with the world's margin
+  double radius;       // of the largest ball in that part, with the world's margin
   double body_radius;  // the same for the smallest ball around it
   double speed;        // about the most that the position moves along an axis in one step
   double start[MOST_AXES];

@@ -43,7 +43,7 @@ typedef struct cost_field {
   node_grid grid;
   bool is_finest;
   double radius;                            // of its ball
-  double detour[MOST_AXES], detour_radius;  // 0 if it has none
+  double detour[MOST_AXES], detour_radius;  // a ball that it avoids; of radius 0 if none
   double start_value;                       // infinite until the front has come there
   size_t start_node;                        // through which it came
   double limit;                             // on the cost of a way from the start through a node

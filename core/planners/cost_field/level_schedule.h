@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
   field_work so_far;  // the owner adds to it
-  field_work before;  // the present level began
+  field_work before;  // as it was when the present level began
 } level_schedule;
 
 // `expected` is the work that following the field once will take.

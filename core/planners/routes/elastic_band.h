@@ -20,7 +20,8 @@ typedef struct {
 
 void elastic_band_reserve(elastic_band *band, arena *a, size_t capacity);
 
-// The field must have a route. `end` is a position in the goal. Returns false if there is no room.
+// The field must have a route. `end` is a position in the goal. Returns false if the band would
+// need more points than its capacity.
 bool elastic_band_find(elastic_band *band, const cost_field *f, const double *end);
 
 #endif

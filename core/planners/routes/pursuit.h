@@ -20,7 +20,7 @@ typedef struct {
   const cost_field *field;
   elastic_band band;
   regulator regulator;
-  double *targets;  // for each edge: how far along the band the target was, in points
+  double *targets;  // for each vertex: how far along the band the target was, in points
 } pursuit;
 
 void pursuit_reserve(pursuit *p, arena *a, const cost_field *field, size_t max_edges);

@@ -29,8 +29,8 @@ static const double UNSOLVED_PRIOR = 300, SOLVED_PRIOR = 8, LONG_EDGES = 50;
 // them faster. So the priors are 0 until then, and after that have this factor.
 static const double STEERING_DELAY = 3e5, STEERING_SHARE = 0.1;
 
-// No way counts as shorter than the first. One whose straight line is blocked may be far longer
-// than that line, and counts as at least the second.
+// Every way counts as at least SHORT_EDGES long. One whose straight line is blocked may be far
+// longer than that line, so it counts as at least BLOCKED_EDGES until the field has measured it.
 static const double SHORT_EDGES = 2, BLOCKED_EDGES = 10;
 
 static const double EDGE_WORK = 8000;  // of a first pass, for each edge of the way
@@ -113,7 +113,7 @@ static double prior(const search *s) {
 
 // ---- The field ----------------------------------------------------------------------------------
 
-// Until the field shows it.
+// Guesses the length of the way from the straight line, for use until the field has a route.
 static void estimate_length(route_follower *own) {
   const ball_problem *ball = &own->field.ball;
   double end[MOST_AXES];

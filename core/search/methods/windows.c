@@ -57,7 +57,8 @@ static const control_path *fresh_seed(const sweeper *own, const search *s) {
   return seed->version != own->seed_version && promises ? &seed->path : NULL;
 }
 
-// About the path that it would work on; or NULL.
+// The path by which the prior is judged, or NULL if there is nothing to sweep. The incumbent stands
+// in for any other solution, which is about as long.
 static const control_path *next_path(const sweeper *own, const search *s) {
   if (incumbent_has_path(&s->incumbent)) {
     return &s->incumbent.best;
