@@ -1484,7 +1484,8 @@ components:
           type: object
           description: >-
             Whether each bandit arm and each method is on. Only `mab-rrt` has the methods, which follow `random`.
-            Unless they are named, `manoeuvre` and `route` go off with `frontier`, and `windows` with `optimise`.
+            What is not named is on. But if all five from `frontier` to `shortcut` are named, and any of them
+            is off, then so is each later method that is not named.
           propertyNames: {$ref: '#/components/schemas/ArmKind'}
           additionalProperties: {type: boolean}
 

@@ -1,11 +1,10 @@
 #include "import/planner.h"
 
 #include <limits.h>
+#include <string.h>
 
 #include "syntax/enum_names.h"
 #include "syntax/json_syntax.h"
-
-#include <string.h>
 
 enum setting_type {
   NUMBER,   // a double
@@ -77,31 +76,33 @@ static void read_range(struct field field, int range[2]) {
   }
 }
 
-// A request that switches off a `base`, and does not name its `extension`, switches that off too.
-// So a list of methods to leave out keeps its meaning when more of a kind are added.
-static const struct {
-  const char *extension, *base;
-} EXTENSIONS[] = {{"manoeuvre", "frontier"}, {"route", "frontier"}, {"windows", "optimise"}};
+// A request that names each of these methods, and switches some off, lists all that it wants. So it
+// keeps its meaning, such as "the tree alone", when later versions add methods.
+static const char *const FIRST_METHODS[] = {"frontier", "refine", "optimise", "connect",
+                                            "shortcut"};
 
-static bool has_base_off(struct field object, const char *kind) {
-  for (size_t i = 0; i < sizeof EXTENSIONS / sizeof *EXTENSIONS; i++) {
-    if (strcmp(EXTENSIONS[i].extension, kind) == 0) {
-      return json_is_false(json_object_get(object.value, EXTENSIONS[i].base));
-    }
+static bool is_full_list(struct field object) {
+  bool names_all = true, has_one_off = false;
+  for (size_t i = 0; i < sizeof FIRST_METHODS / sizeof *FIRST_METHODS; i++) {
+    const json_t *value = json_object_get(object.value, FIRST_METHODS[i]);
+    names_all &= json_is_boolean(value);
+    has_one_off |= json_is_false(value);
   }
-  return false;
+  return names_all && has_one_off;
 }
 
 static void read_methods(struct field object, uint32_t *off) {
   const char *kinds[MABRRT_MAX_ARM_KINDS + 1] = {0};
+  bool leaves_out_rest = false;
   for (size_t i = 0; mabrrt_arm_name(i); i++) {
     kinds[i] = mabrrt_arm_name(i);
     bool is_on;
     if (field_boolean(field_member(object, kinds[i]), &is_on)) {
       *off = is_on ? *off & ~(1U << i) : *off | 1U << i;
-    } else if (has_base_off(object, kinds[i])) {
+    } else if (leaves_out_rest) {
       *off |= 1U << i;
     }
+    leaves_out_rest |= strcmp(kinds[i], "shortcut") == 0 && is_full_list(object);
   }
   field_object(object, kinds);
 }

@@ -87,12 +87,6 @@ def test_a_point_that_steers_gets_through_many_lanes(api):
     assert job["stats"]["arms"]["route"]["improvements"] == 1
 
 
-@pytest.mark.parametrize(("kind", "with_it"), [("frontier", "route"), ("optimise", "windows")])
-def test_switching_a_method_off_switches_off_those_that_extend_it(api, kind, with_it):
-    def pulls(arms):
-        job = until_solved(serpentine(BUILT_IN_CART), budget={"iterations": 600})
-        return api.plan(job | {"planner": {"arms": arms}})["stats"]["arms"][with_it]["pulls"]
-
-    assert pulls({}) > 0
-    assert pulls({kind: False, with_it: True}) > 0
-    assert pulls({kind: False}) == pulls({with_it: False}) == 0
+def test_windows_improve_a_long_route(api):
+    job = api.plan(until_solved(serpentine(BUILT_IN_CART), budget={"iterations": 1500}))
+    assert job["stats"]["arms"]["windows"]["improvements"] > 0

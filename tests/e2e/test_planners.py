@@ -89,7 +89,21 @@ def test_an_arm_that_is_off_is_never_pulled_and_the_others_do_without_it(api, ki
 def test_every_kind_of_arm_is_pulled_in_a_fixed_mix(api):
     jobs = [api.plan(seeded(problem, 2000, planner={"bandit": "fixed"})) for problem in DETOURS]
     jobs.append(api.plan(seeded(DETOURS[0], planner=PAPER | {"bandit": "fixed"})))
+    far = unicycle(world={"min": [0, 0], "max": [40, 2]}, start=[39, 1, 3])
+    jobs.append(api.plan(seeded(far, 2000, planner={"bandit": "fixed"})))
     assert {kind for job in jobs for kind, count in pulls(job).items() if count} == set(ARM_KINDS)
+
+
+def test_a_list_of_all_the_first_methods_leaves_out_the_later_ones(api):
+    def off(arms):
+        planner = api.plan(seeded(DETOURS[0], 1, planner={"arms": arms}))["planner"]
+        return {kind for kind, is_on in planner["arms"].items() if not is_on}
+
+    first = ("frontier", "refine", "optimise", "connect", "shortcut")
+    later = set(ARM_KINDS) - {*TREE_ARMS, *first}
+    assert off(dict.fromkeys(first, False)) == {*first, *later}
+    assert off(dict.fromkeys(first, False) | {"route": True}) == {*first, *later} - {"route"}
+    assert off(dict.fromkeys(first, True)) == set()
 
 
 @pytest.mark.parametrize("algorithm", ["mab-rrt-paper", "ao-rrt"])

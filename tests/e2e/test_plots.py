@@ -137,7 +137,7 @@ def test_a_robot_with_no_position_is_followed_by_its_tip(api):
         "start": [math.pi / 2, math.pi / 2, 0, 0],
         "goal": {"state": [0, 0, 0, 0], "tolerance": 0.01},
     }
-    layers = layers_of(api, api.plan(seeded(problem, 100)))
+    layers = layers_of(api, api.plan(seeded(problem, 100, planner=PAPER)))
     path = places_of(layers, layers["nearest-miss"][-1], [6, 6])
     assert path[0] == pytest.approx([3 + 1, 3 + 1], abs=1e-2)
     assert len(layers["body"]) > 2 * 2

@@ -44,7 +44,7 @@ def test_one_experiment_is_rewritten_and_the_rest_of_the_page_kept(tmp_path):
         PaperPage(path, tmp_path, ["one", "two"]).update(name, results)
         return path.read_text()
 
-    update("two", Claim("Second", "2"), Table("Of two:", [["a"], ["b"]]))
+    update("two", Claim("Second", "2"), Table("Of two:", ["a"], [["b"]]))
     update("one", Claim("Early", "0"))
     text = update("one", Claim("First", "1"))
     assert "| [one](#one) | First | 1 |\n| [two](#two) | Second | 2 |\n" in text

@@ -69,8 +69,7 @@ def run(race: Race) -> Iterator[Result]:
     problems, seconds = race.choose(varied_problems()), race.seconds(SECONDS)
     (probe,) = race.run_all(problems[:1], [Side("probe", {"iterations": 1})], race.seeds[:1])
     planners: dict[str, Json] = {"default": {}, "fixed mix": FIXED_MIX}
-    kinds = list(probe.stats["arms"])
-    planners |= {f"no {off}": {"arms": {kind: kind != off for kind in kinds}} for off in kinds}
+    planners |= {f"no {kind}": without(kind) for kind in probe.stats["arms"]}
     runs = run_planners(race, problems, planners)
 
     def early_cost(own: Runs) -> float:
