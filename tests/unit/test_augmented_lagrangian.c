@@ -64,3 +64,12 @@ Test(augmented_lagrangian, the_multipliers_carry_over_to_another_grid) {
   take_steps(20);
   cr_assert_lt(lagrangian_measure(al).violation, 0.1 * size / al->penalty);
 }
+
+Test(augmented_lagrangian, from_a_single_interval_only_the_last_knot_inherits_an_inequality) {
+  guess_line(AT(1, 0), 1, 60);
+  begin_lagrangian(30);
+  double *multipliers = batch_row(al->inequality_multipliers, 0);
+  multipliers[0] = 7;
+  lagrangian_regrid(al, 3);
+  cr_assert(multipliers[0] == 0 && multipliers[1] == 0 && multipliers[2] == 7);
+}

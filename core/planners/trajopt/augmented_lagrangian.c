@@ -108,8 +108,8 @@ static void resample_multipliers(augmented_lagrangian *al, size_t old_count, siz
     double *row = batch_row(al->inequality_multipliers, i);
     copy_numbers(old, row, old_count);
     for (size_t at = 0; at + 1 < count; at++) {
-      row[at] =
-          ratio * old[(size_t)clamp(((double)at + 1) * ratio - 0.5, 0, (double)old_count - 2)];
+      const double nearest = clamp(((double)at + 1) * ratio - 0.5, 0, (double)old_count - 2);
+      row[at] = old_count > 1 ? ratio * old[(size_t)nearest] : 0;
     }
     row[count - 1] = old[old_count - 1];
   }
