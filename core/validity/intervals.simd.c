@@ -29,6 +29,10 @@ static const double MAX_TURN = 0.5;
 // A factor on the deviation, for what a cubic leaves out. More costs bisections near obstacles.
 static const double SAFETY = 1.25;
 
+// A step of RK4 is coarse if its chord differs from the mean of the derivatives at its ends by this
+// share of the greater one. For an oscillation, that is a step of about an eighth of the period.
+static const double COARSE_SHARE = 0.05;
+
 // The steps that intervals are taken from.
 typedef struct {
   const robot *robot;
@@ -92,6 +96,28 @@ static void derive_slopes(const held_control *held, batch first, batch last, end
   }
 }
 
+// The curve of a coarse step of RK4 strays from the model's own motion, so the derivative at its
+// end is not its slope. Such steps have their slopes measured after all.
+static void measure_coarse_slopes(const held_control *held, batch first, batch last,
+                                  const motion_interval *steps, end_slopes *slopes) {
+  const size_t size = held->robot->state_size;
+  lane_mask is_coarse = lanes_first(0);
+  for (size_t i = 0; i < size; i++) {
+    const lanes mean = 0.5 * (slopes->first[i] + slopes->last[i]);
+    const lanes steepest = lanes_max(lanes_abs(slopes->first[i]), lanes_abs(slopes->last[i]));
+    is_coarse |= lanes_abs(2 * steps->half_chord[i] - mean) > COARSE_SHARE * steepest;
+  }
+  if (!lanes_any(is_coarse)) {
+    return;
+  }
+  end_slopes measured;
+  measure_slopes(held, first, last, lanes_of(0), lanes_of(1), &measured);
+  for (size_t i = 0; i < size; i++) {
+    slopes->first[i] = lanes_select(is_coarse, measured.first[i], slopes->first[i]);
+    slopes->last[i] = lanes_select(is_coarse, measured.last[i], slopes->last[i]);
+  }
+}
+
 static void bound_deviations(const robot *r, const end_slopes *slopes, motion_interval *out) {
   for (size_t i = 0; i < r->state_size; i++) {
     const lanes first_slope = slopes->first[i], last_slope = slopes->last[i];
@@ -116,6 +142,9 @@ void LANES_NAME(intervals_of_steps)(const validity_rules *rules, batch from, bat
     end_slopes slopes;
     if (rules->robot->system[LANES_ISA]->derive) {
       derive_slopes(&held, from, to, &slopes);
+      if (rules->robot->step_kind == STEP_RUNGE_KUTTA) {
+        measure_coarse_slopes(&held, from, to, out, &slopes);
+      }
     } else {
       measure_slopes(&held, from, to, lanes_of(0), lanes_of(1), &slopes);
     }

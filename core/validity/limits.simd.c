@@ -13,6 +13,13 @@
 // it, a motion that runs along a bound could never be proven.
 static const double ROUNDING = 1e-11;
 
+// A model that diverges somewhere in its range may have a rate so vast that it would excuse
+// anything.
+static double rounding_scale(const robot *r, size_t i) {
+  const double range = r->sample_max[i] - r->sample_min[i];
+  return range > 0 ? lesser(r->rates[i], range) : r->rates[i];
+}
+
 // The greatest of s x half + deviation x (1 - s^2), for s from -1 to 1.
 LANES_INLINE lanes farthest_from_middle(lanes half, lanes deviation) {
   const lane_mask turns_back = 2 * deviation > lanes_abs(half);
@@ -29,7 +36,7 @@ lane_mask LANES_NAME(may_break_limits)(const validity_rules *rules, const motion
     if (robot_is_bounded(r, i)) {
       const lanes reach = farthest_from_middle(interval->half_chord[i], interval->deviation[i]) -
                           rules->bounds_tolerance -
-                          ROUNDING * (lanes_abs(interval->middle[i]) + r->rates[i]);
+                          ROUNDING * (lanes_abs(interval->middle[i]) + rounding_scale(r, i));
       const lane_mask inside = (interval->middle[i] - reach >= r->state_min[i]) &
                                (interval->middle[i] + reach <= r->state_max[i]);
       reject_lanes(&kept, lanes_not(inside & interval->has_bound), i, causes);

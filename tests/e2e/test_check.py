@@ -1,5 +1,6 @@
 """POST /v1/check."""
 
+import numpy
 import pytest
 from harness import body_of, faults_of
 from samples import box, point
@@ -123,3 +124,43 @@ def test_a_late_fault_is_found_in_any_trajectory_that_is_short_enough_to_check(a
     violation = api.check(problem, trajectory)["violation"]
     assert violation["type"] == "state_bounds"
     assert violation["time"] == pytest.approx(2999, abs=0.02)
+
+
+def overshoot(force, step, start, states):
+    """Of one step of x'' = force(x): a check of it, and the highest speed on its RK4 curve."""
+
+    def after(seconds):
+        def slope(share, towards):
+            x, v = numpy.add(start, share * seconds * towards)
+            return numpy.array([v, numpy.polyval(force, x)])
+
+        first = slope(0, 0)
+        second = slope(0.5, first)
+        third = slope(0.5, second)
+        return start + seconds / 6 * (first + 2 * second + 2 * third + slope(1, third))
+
+    system = {
+        "type": "equations",
+        "step": step,
+        "states": states,
+        "controls": [{"name": "u", "min": -1, "max": 1}],
+        "derivatives": {"x": "v", "v": "u + {} * x^3 + {} * x^2 + {} * x + {}".format(*force)},
+    }
+    problem = {"system": system, "start": start, "goal": {"state": [-1, -1], "tolerance": 0.01}}
+    trajectory = {"states": [start, list(after(step))], "controls": [[0]], "durations": [step]}
+    return problem, trajectory, max(after(t)[1] for t in numpy.linspace(0, step, 101))
+
+
+@pytest.mark.parametrize(
+    ("force", "step", "start", "reach"),
+    [([0, 0, -10, 0.2], 0.6, [-0.535, 0.03], 2), ([-10, 0, 0, -0.5], 0.3, [-0.506, 0.81], 500)],
+    ids=["a coarse step", "a model that diverges far away"],
+)
+def test_a_bound_holds_within_a_step(api, force, step, start, reach):
+    states = [{"name": name, "min": -reach, "max": reach} for name in "xv"]
+    problem, trajectory, highest = overshoot(force, step, start, states)
+    states[1]["max"] = highest + 0.01
+    assert api.check(problem, trajectory)["violation"]["type"] == "goal"
+    states[1]["max"] = highest - 0.01
+    assert trajectory["states"][1][1] < states[1]["max"]
+    assert api.check(problem, trajectory)["violation"]["type"] == "state_bounds"
