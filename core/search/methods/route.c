@@ -26,8 +26,9 @@ enum {
 static const double UNSOLVED_PRIOR = 300, SOLVED_PRIOR = 8, LONG_EDGES = 50;
 
 // For a robot that steers, `connect` solves most problems within this work, and `shortcut` improves
-// them faster. So the priors are 0 until then, and after that have this factor.
-static const double STEERING_DELAY = 3e5, STEERING_SHARE = 0.1;
+// them faster. So the priors are 0 until then, and after that have this factor. So do those for a
+// slow model, with which `frontier` needs fewer steps on a short way.
+static const double STEERING_DELAY = 3e5, REDUCED_SHARE = 0.1;
 
 // Every way counts as at least SHORT_EDGES long. One whose straight line is blocked may be far
 // longer than that line, so it counts as at least BLOCKED_EDGES until the field has measured it.
@@ -108,7 +109,7 @@ static double prior(const search *s) {
   const double length = clamp(own->edges, SHORT_EDGES, LONG_EDGES) / LONG_EDGES;
   const double merit = length / (1 + own->failures);
   return (s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR) * merit * merit *
-         (steers ? STEERING_SHARE : 1);
+         (steers || simulator_is_slow(&s->sim) ? REDUCED_SHARE : 1);
 }
 
 // ---- The field ----------------------------------------------------------------------------------
