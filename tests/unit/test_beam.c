@@ -14,10 +14,11 @@ static void set_up(mabrrt_problem_spec spec, size_t room) {
 
 static beam_outcome run_pass(uint64_t seed, double cost_limit) {
   rng random = rng_create(seed, 0);
-  beam_begin(&searcher, 4, 1, &random);
+  beam_begin(&searcher, (beam_pass){.width = 4, .edge_share = 1, .cost_limit = cost_limit},
+             &random);
   beam_outcome outcome = BEAM_GOES_ON;
   while (outcome == BEAM_GOES_ON || outcome == BEAM_SET_BACK) {
-    outcome = beam_advance(&searcher, &random, cost_limit, &found);
+    outcome = beam_advance(&searcher, &random, &found);
   }
   return outcome;
 }
@@ -79,12 +80,13 @@ Test(beam, with_a_slow_model_it_does_little_once_the_work_meter_has_stopped) {
   for (size_t polls = 0; was_stopped; polls += 7) {
     rng random = rng_create(1, 0);
     sim.rules.meter = &unlimited;
-    beam_begin(&searcher, 64, 1, &random);
+    beam_begin(&searcher, (beam_pass){.width = 64, .edge_share = 1, .cost_limit = INFINITY},
+               &random);
     size_t left = polls;
     work_meter meter = work_meter_limited(&left);
     sim.rules.meter = &meter;
     const double before = sim.work;
-    beam_advance(&searcher, &random, INFINITY, &found);
+    beam_advance(&searcher, &random, &found);
     was_stopped = meter.stopped;
 
     // A poll follows each call, and no call takes more than two registers of states.

@@ -33,9 +33,9 @@ static void weave(int waves, double shortfall) {
   }
 }
 
-static void run_sweep(void) {
+static void run_sweep(bool only_completes) {
   rng random = rng_create(1, 0);
-  window_sweep_begin(&sweep, &old, 150);
+  window_sweep_begin(&sweep, &old, 150, only_completes);
   sweep_outcome outcome = SWEEP_GOES_ON;
   while (outcome == SWEEP_GOES_ON) {
     outcome = window_sweep_iterate(&sweep, &random, &scratch);
@@ -44,26 +44,25 @@ static void run_sweep(void) {
   cr_assert_eq(outcome, SWEEP_SOLVED);
 }
 
-Test(window_sweep, it_straightens_a_long_path_and_leaves_no_joints) {
-  weave(20, 0);
-  cr_assert(old.arrives);
-  run_sweep();
+Test(window_sweep, it_straightens_a_long_miss_and_leaves_no_joints) {
+  weave(20, 0.4);
+  run_sweep(false);
   cr_assert_lt(assert_replays(&sweep.done).duration, 1.02 * problem->goal.center[0] / 0.5);
 }
 
 Test(window_sweep, its_work_is_in_proportion_to_the_length) {
   weave(10, 0);
-  run_sweep();
+  run_sweep(false);
   const double work = sim.work;
   weave(40, 0);
-  run_sweep();
+  run_sweep(false);
   cr_assert_lt(sim.work, 5 * work);
 }
 
 Test(window_sweep, it_completes_a_near_miss_by_changing_only_its_end) {
   weave(20, 0.4);
   cr_assert_not(old.arrives);
-  run_sweep();
+  run_sweep(true);
   assert_replays(&sweep.done);
   const size_t kept = control_path_edge_at(&old, 1000);
   cr_assert_arr_eq(control_path_state(&sweep.done, kept), control_path_state(&old, kept),

@@ -76,7 +76,7 @@ static double avoided_radius(const cost_field *f) {
 // For what the ball does not show: the approach, and the places that are avoided.
 static double cost_factor(const cost_field *f, const double *position) {
   const double near = avoided_radius(f);
-  double factor = 1 + APPROACH_COST * misalignment(f, position);
+  double factor = 1 + f->strictness * APPROACH_COST * misalignment(f, position);
   for (size_t i = 0; i < min_size(f->avoided_count, MOST_AVOIDED_PLACES); i++) {
     factor += position_distance(f->ball.axes, position, f->avoided[i]) < near ? AVOIDED_COST : 0;
   }
@@ -101,8 +101,9 @@ static void measure(cost_field *f, field_node *node, const double *position) {
   const double squeeze = clearance < f->ball.radius ? 1 - clearance / f->ball.radius : 0;
   f->least_cost = lesser(plain, f->least_cost);
   f->greatest_cost = greater(plain, f->greatest_cost);
-  node->cost = (float)(plain * (1 + CLOSENESS_COST * closeness + SQUEEZE_COST * squeeze) *
-                       cost_factor(f, position));
+  node->cost =
+      (float)(plain * (1 + f->strictness * CLOSENESS_COST * closeness + SQUEEZE_COST * squeeze) *
+              cost_factor(f, position));
   node->reach = (float)(sqrt(clearance * clearance - radius * radius) * f->grid.density);
 }
 
@@ -193,6 +194,7 @@ void cost_field_begin_level(cost_field *f, level_request request, rng *random) {
   f->radius = request.is_bold
                   ? greater(ball->radius - f->grid.spacing / 2, LEAST_RADIUS_SHARE * ball->radius)
                   : ball->radius;
+  f->strictness = 1 - request.leniency;
   f->detour_radius = request.detour ? avoided_radius(f) * rng_between(random, 1, WIDEST_DETOUR) : 0;
   copy_numbers(f->detour, request.detour ? request.detour : ball->start, ball->axes);
   f->limit = DETOUR * f->start_value;

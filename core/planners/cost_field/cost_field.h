@@ -43,6 +43,7 @@ typedef struct cost_field {
   node_grid grid;
   bool is_finest;
   double radius;                            // of its ball
+  double strictness;                        // 1 less its leniency
   double detour[MOST_AXES], detour_radius;  // a ball that it avoids; of radius 0 if none
   double start_value;                       // infinite until the front has come there
   size_t start_node;                        // through which it came
@@ -63,6 +64,7 @@ typedef struct {
   // finds the tightest doors, but maybe also a gap that the robot cannot pass.
   bool is_bold;
 
+  double leniency;  // the share by which it lowers the costs of closeness and of a poor approach
   const double *detour;  // a position that it avoids, so as to find another way; or NULL
 } level_request;
 

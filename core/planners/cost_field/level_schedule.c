@@ -7,6 +7,8 @@ static const double MARCHING_SHARE = 0.5;  // of the work of following
 // Once there is a solution, a level is finer than the last only if following has had this many
 // times that one's work. The others have this chance of a detour round some place on the solution.
 static const double REFINING_WORK = 2, DETOUR_CHANCE = 0.7;
+static const double MOST_LENIENCY =
+    0.9;  // of those others, since the costs that it lowers are only guesses
 
 // A level may be bold if the last one's spacing was below so many radii of the ball. It is if that
 // one found no way, or was bold itself; and otherwise with this chance, once it has been followed.
@@ -29,6 +31,7 @@ void level_schedule_begin(level_schedule *l, cost_field *f, const control_path *
       .is_bold = is_fine && (!has_route || cost_field_is_bold(f) ||
                              (l->so_far.following > 0 && rng_unit(random) < BOLD_CHANCE)),
   };
+  request.leniency = request.refines ? 0 : rng_between(random, 0, MOST_LENIENCY);
   double detour[MOST_AXES];
   if (!request.refines && rng_unit(random) < DETOUR_CHANCE) {
     robot_position(f->ball.sim->robot,

@@ -86,7 +86,7 @@ static field_reading read_trunk_end(const beam *b) {
 static void start_from_trunk(beam *b, rng *random) {
   const robot *r = b->layer.sim->robot;
   const double shortening = b->setbacks > 1 ? rng_between(random, LEAST_EDGE_SHARE, 1) : 1;
-  const double steps = greater(round(b->edge_share * shortening * beam_edge_steps(b)), 1);
+  const double steps = greater(round(b->pass.edge_share * shortening * beam_edge_steps(b)), 1);
   b->layer.edge_steps = (size_t)steps;
 
   double sides[MABRRT_MAX_DIMENSIONS];
@@ -104,10 +104,9 @@ static void start_from_trunk(beam *b, rng *random) {
   b->pace = FIRST_PACE;
 }
 
-void beam_begin(beam *b, double width, double edge_share, rng *random) {
+void beam_begin(beam *b, beam_pass pass, rng *random) {
   commands_measure(&b->layer.commands, b->layer.sim, random);
-  b->least_width = width;
-  b->edge_share = edge_share;
+  b->pass = pass;
   b->setbacks = 0;
   control_path_begin(&b->trunk, b->layer.sim->problem->start);
   start_from_trunk(b, random);
@@ -129,7 +128,7 @@ static size_t choose_width(const beam *b) {
   const double slowness = GOOD_PACE / greater(b->pace, IDLE_PACE);
   const double widened = NARROWEST * clamp(slowness * slowness * slowness, 1, MOST_WIDENING);
   const double wanted = greater(
-      widened, b->least_width * (1 + SETBACK_WIDENING * (double)(b->setbacks * b->setbacks)));
+      widened, b->pass.width * (1 + SETBACK_WIDENING * (double)(b->setbacks * b->setbacks)));
   const size_t most = beam_layer_room(&b->layer) / BRANCHING;
   return (size_t)lesser(wanted, (double)most);
 }
@@ -251,7 +250,7 @@ static void go_back(beam *b, const control_path *leading, rng *random) {
   start_from_trunk(b, random);
 }
 
-beam_outcome beam_advance(beam *b, rng *random, double cost_limit, control_path *out) {
+beam_outcome beam_advance(beam *b, rng *random, control_path *out) {
   const size_t width = choose_width(b);
   roll_out(b, width, random);
   const cost_field *f = b->layer.field;
@@ -261,6 +260,9 @@ beam_outcome beam_advance(beam *b, rng *random, double cost_limit, control_path 
     return BEAM_SOLVED;
   }
   keep_best(b, width);
+  if (b->pass.stops_short && beam_edges_left(b) < ARRIVAL_EDGES && b->leader > 0) {
+    return trace(b, b->leader, out) ? BEAM_STOPPED_SHORT : BEAM_TOO_COSTLY;
+  }
   if (b->ahead < b->setback_ahead - setback_steps(b) * b->step_cost) {
     b->setbacks = 0;
   }
@@ -271,7 +273,7 @@ beam_outcome beam_advance(beam *b, rng *random, double cost_limit, control_path 
       (double)b->idle_layers >
           (beam_edges_left(b) < ARRIVAL_EDGES ? FINAL_STALL_LAYERS : STALL_LAYERS) *
               (1 + (double)b->setbacks / 2);
-  const bool is_too_costly = leader_cost(b) > cost_limit;
+  const bool is_too_costly = leader_cost(b) > b->pass.cost_limit;
   if (!has_setback && !is_too_costly &&
       visited_cells_has_room(&b->cells, b->layer.capacity / BRANCHING)) {
     return BEAM_GOES_ON;

@@ -16,10 +16,20 @@
 #include "planners/routes/beam_layer.h"
 
 typedef struct {
+  double width;       // the least
+  double edge_share;  // of the usual steps in an edge
+  double cost_limit;  // at which it gives up
+
+  // It ends near the goal, and leaves the rest to an optimiser. Entering a small goal by random
+  // controls often costs more than the choice of the route saves.
+  bool stops_short;
+} beam_pass;
+
+typedef struct {
   beam_layer layer;
 
   // Of the pass.
-  double least_width, edge_share;
+  beam_pass pass;
   control_path trunk;    // from the start to the first of the `cells`
   size_t setbacks;       // since it last got past the place of one
   double setback_ahead;  // the leader's least h at any of those
@@ -39,19 +49,20 @@ void beam_reserve(beam *b, arena *a, simulator *sim, const cost_field *field, si
 // The steps in an edge: about what takes the robot its own length.
 double beam_edge_steps(const beam *b);
 
-// Begins a pass, whose edges have `edge_share` of those steps. The field must have a route.
-void beam_begin(beam *b, double width, double edge_share, rng *random);
+// Begins a pass. The field must have a route.
+void beam_begin(beam *b, beam_pass pass, rng *random);
 
 typedef enum {
   BEAM_GOES_ON,
   BEAM_SET_BACK,
   BEAM_STUCK,       // it has had too many setbacks at one place
   BEAM_TOO_COSTLY,  // or too long to hold
+  BEAM_STOPPED_SHORT,
   BEAM_SOLVED,
 } beam_outcome;
 
 // Makes one layer. Unless it just goes on, `out` is the solution or the path to the leader.
-beam_outcome beam_advance(beam *b, rng *random, double cost_limit, control_path *out);
+beam_outcome beam_advance(beam *b, rng *random, control_path *out);
 
 // Roughly, those between the leader and the goal.
 static inline double beam_edges_left(const beam *b) {

@@ -21,6 +21,7 @@ static const double PENALTY = 20, RETRY_PENALTY[] = {1, 10}, RETRY_LENGTH[] = {0
 // A window may cost this share more than its guess, as much again for each failure, and so many of
 // its steps. The rest of the sweep may yet make up for that.
 static const double ALLOWANCE = 0.07, ALLOWED_STEPS = 3;
+static const double MISS_ALLOWANCE = 1;  // more, for the window that has to complete a miss
 
 void window_sweep_reserve(window_sweep *w, arena *a, simulator *sim, size_t max_edges) {
   w->sim = sim;
@@ -31,11 +32,14 @@ void window_sweep_reserve(window_sweep *w, arena *a, simulator *sim, size_t max_
   control_path_reserve(&w->piece, a, sim->robot, max_edges);
 }
 
-void window_sweep_begin(window_sweep *w, const control_path *old, double window_steps) {
+void window_sweep_begin(window_sweep *w, const control_path *old, double window_steps,
+                        bool only_completes) {
   control_path_copy(&w->old, old, old->count);
   w->window_steps = window_steps;
-  w->joined =
-      old->arrives ? 0 : control_path_edge_at(old, (double)control_path_steps(old) - window_steps);
+  w->only_completes = only_completes;
+  w->joined = !only_completes
+                  ? 0
+                  : control_path_edge_at(old, (double)control_path_steps(old) - window_steps);
   control_path_copy(&w->done, old, w->joined);
   w->piece.count = w->kept = w->failures = 0;
   w->solver.outcome = TRAJOPT_INTERRUPTED;
@@ -53,7 +57,7 @@ static bool join_guess(window_sweep *w, rng *random, control_path *guess) {
   const double end = (double)w->old.vertices[w->joined].steps +
                      greater(length - (double)control_path_steps(guess), LEAST_NEW_SHARE * length);
   const bool is_last =
-      !w->old.arrives || end + LAST_EXTRA_SHARE * length > (double)control_path_steps(&w->old);
+      w->only_completes || end + LAST_EXTRA_SHARE * length > (double)control_path_steps(&w->old);
   w->end = is_last ? w->old.count : control_path_edge_at(&w->old, end) + 1;
   return control_path_extend(guess, &w->old, w->joined, w->end);
 }
@@ -72,17 +76,19 @@ static void begin_run(window_sweep *w, rng *random, const control_path *guess) {
   const robot *r = w->sim->robot;
   const double steps = (double)control_path_steps(guess);
   knots_from_control_path(&w->guess, r, guess, (size_t)clamp(steps, 2, WINDOW_INTERVALS));
-  w->bound = !w->old.arrives
+  const bool is_open_ended = w->end == w->old.count && !w->old.arrives;
+  w->bound = w->only_completes
                  ? INFINITY
                  : control_path_cost(guess) *
-                       (1 + ALLOWANCE * (double)(1 + w->failures) + ALLOWED_STEPS / steps);
+                       (1 + (is_open_ended ? MISS_ALLOWANCE : 0) +
+                        ALLOWANCE * (double)(1 + w->failures) + ALLOWED_STEPS / steps);
   const run_history history = {.begun = w->failures};
   measured_rates rates = measured_rates_create(r);
   measured_rates_update(&rates, r, &w->guess, true);
   const nlp_scaling scaling = scaling_draw(&w->guess, &rates, w->sim, history, w->bound, random);
   const double factor =
       w->failures > 0 ? rng_log_uniform(random, RETRY_PENALTY[0], RETRY_PENALTY[1]) : 1;
-  if (w->old.arrives) {
+  if (!w->only_completes) {
     trajopt_begin(&w->solver, &w->guess, &scaling, factor * PENALTY, true);
   } else {
     trajopt_begin_feasibility(&w->solver, &w->guess, &scaling);
@@ -122,7 +128,7 @@ static sweep_outcome step_window(window_sweep *w, control_path *scratch) {
   if (outcome == TRAJOPT_SOLVED) {
     return keep_result(w, scratch);
   }
-  return ++w->failures > (w->old.arrives ? MOST_FAILURES : 0) ? SWEEP_FAILED : SWEEP_GOES_ON;
+  return ++w->failures > (!w->only_completes ? MOST_FAILURES : 0) ? SWEEP_FAILED : SWEEP_GOES_ON;
 }
 
 // The solver sees the problem only through the simulator, which has the window's for the while.

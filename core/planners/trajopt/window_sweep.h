@@ -28,6 +28,7 @@ typedef struct {
   // Of the sweep.
   control_path old, done;
   double window_steps;
+  bool only_completes;
   control_path piece;  // the last window's result
   size_t kept;         // its edges that are in `done`
   size_t joined;       // the vertex of `old` at which it ends
@@ -41,8 +42,10 @@ typedef struct {
 
 void window_sweep_reserve(window_sweep *w, arena *a, simulator *sim, size_t max_edges);
 
-// A solution is swept from its start. Of a near miss, which must be valid, only the end is changed.
-void window_sweep_begin(window_sweep *w, const control_path *old, double window_steps);
+// `old` is a solution or a near miss. If it `only_completes` a miss, which must then be valid, it
+// changes just the last window, and takes any way into the goal.
+void window_sweep_begin(window_sweep *w, const control_path *old, double window_steps,
+                        bool only_completes);
 
 typedef enum {
   SWEEP_GOES_ON,

@@ -36,11 +36,16 @@ static const double SHORT_EDGES = 2, BLOCKED_EDGES = 10;
 
 static const double EDGE_WORK = 8000;  // of a first pass, for each edge of the way
 
-// The width of the first pass, its growth from one to the next, and the greatest.
+// The width of the first pass, its growth while there is no solution, and the greatest. After that
+// it is drawn between the two.
 static const double FIRST_WIDTH = 4, WIDTH_GROWTH = 3, GREATEST_WIDTH = 24;
 
-// Later passes have edges of a random share of the usual length, of at least this.
-static const double LEAST_EDGE_SHARE = 0.5;
+// Later passes have edges of a random share of the usual length, of at least this. Once there is a
+// solution they have this chance of stopping short.
+static const double LEAST_EDGE_SHARE = 0.5, SHORT_CHANCE = 0.7;
+
+// Such a pass cannot gain by itself, so it counts as only this much of a failure.
+static const double SHORT_FAILURE = 0.1;
 
 // A pass is given up once it costs this many times the best pass so far. One within that may well
 // be better once it has been optimised.
@@ -64,9 +69,9 @@ typedef struct {
 
   beam beam;
   bool is_searching;
-  double width;          // of the next pass
-  double least_cost;     // of the passes so far
-  double setback_began;  // the beam's work, at its first setback in the present place
+  double width;           // of the next pass
+  double least_costs[2];  // of the passes so far: those that went on to the goal, and the others
+  double setback_began;   // the beam's work, at its first setback in the present place
 
   pursuit pursuit;
   size_t pursuits;
@@ -79,7 +84,8 @@ static bool suits(const mabrrt_problem *problem) {
 }
 
 static void *reserve(search *s, arena *a, size_t room) {
-  route_follower scratch = {.width = FIRST_WIDTH, .least_cost = INFINITY, .edges = LONG_EDGES};
+  route_follower scratch = {
+      .width = FIRST_WIDTH, .least_costs = {INFINITY, INFINITY}, .edges = LONG_EDGES};
   route_follower *kept = arena_keep(a, &scratch, sizeof scratch), *own = kept ? kept : &scratch;
   cost_field_reserve(&own->field, a, &s->sim,
                      min_size(FIELD_NODES_PER_ROOM * room, MOST_FIELD_NODES));
@@ -150,11 +156,11 @@ static bool needs_level(const route_follower *own, const search *s) {
 // ---- Following it -------------------------------------------------------------------------------
 
 // Reports the search's `trial`, which is a solution or as far as the robot got.
-static void report(route_follower *own, search *s, bool is_near) {
+static void report(route_follower *own, search *s, bool is_seed) {
   const double bound = s->incumbent.bound;
   search_offer(s, &s->trial, METHOD_ROUTE, NO_METHOD);
   hindsight_record_path(s, &s->trial);
-  if (s->trial.arrives || (is_near && bound == INFINITY)) {
+  if (s->trial.arrives || is_seed) {
     // The latest comes first, as it has the most work behind it.
     seed_paths_propose(&s->seed_paths, &s->trial, METHOD_ROUTE, -s->sim.work);
   }
@@ -185,19 +191,35 @@ static bool has_lost_patience(route_follower *own) {
          PATIENCE * (double)(1 + own->field.avoided_count) * level_schedule_work(&own->schedule);
 }
 
+static void begin_pass(route_follower *own, search *s) {
+  const bool is_first = own->schedule.so_far.following == 0;
+  beam_pass pass = {
+      .width = incumbent_has_path(&s->incumbent)
+                   ? rng_log_uniform(&s->random, FIRST_WIDTH, GREATEST_WIDTH)
+                   : own->width,
+      .edge_share = is_first ? 1 : rng_between(&s->random, LEAST_EDGE_SHARE, 1),
+  };
+  pass.stops_short = incumbent_has_path(&s->incumbent) && search_has_method(s, METHOD_WINDOWS) &&
+                     rng_unit(&s->random) < SHORT_CHANCE;
+  pass.cost_limit = COST_SLACK * own->least_costs[pass.stops_short];
+  beam_begin(&own->beam, pass, &s->random);
+  own->is_searching = true;
+}
+
 static void advance_beam(route_follower *own, search *s) {
-  const beam_outcome outcome =
-      beam_advance(&own->beam, &s->random, COST_SLACK * own->least_cost, &s->trial);
+  const beam_outcome outcome = beam_advance(&own->beam, &s->random, &s->trial);
   if (outcome == BEAM_GOES_ON) {
     return;
   }
   double end[MOST_AXES];
   robot_position(&s->problem->robot, control_path_end(&s->trial), end);
   const bool is_near = is_near_goal(own, end);
-  own->failures += outcome != BEAM_SET_BACK || is_near;
-  report(own, s, is_near);
-  if (outcome == BEAM_SOLVED) {
-    own->least_cost = lesser(control_path_cost(&s->trial), own->least_cost);
+  own->failures +=
+      outcome == BEAM_STOPPED_SHORT ? SHORT_FAILURE : outcome != BEAM_SET_BACK || is_near;
+  report(own, s, outcome == BEAM_STOPPED_SHORT || (is_near && s->incumbent.bound == INFINITY));
+  if (outcome == BEAM_SOLVED || outcome == BEAM_STOPPED_SHORT) {
+    double *least = &own->least_costs[own->beam.pass.stops_short];
+    *least = lesser(control_path_cost(&s->trial), *least);
   }
 
   // There is no way round the goal itself.
@@ -228,10 +250,7 @@ static search_outcome iterate(search *s) {
     own->is_marching = true;
     own->is_pursued = false;
   } else {
-    const double edge_share =
-        work->following > 0 ? rng_between(&s->random, LEAST_EDGE_SHARE, 1) : 1;
-    beam_begin(&own->beam, own->width, edge_share, &s->random);
-    own->is_searching = true;
+    begin_pass(own, s);
   }
   *account += s->sim.work - before;
   return SEARCH_GOES_ON;

@@ -1,8 +1,8 @@
 // The method `windows`: sweeps of the optimiser along a long path
 // (planners/trajopt/window_sweep.h).
 //
-// It sweeps the incumbent, again and again with windows of other lengths, and the solutions of
-// `route`. While there is no solution, it completes that method's misses.
+// It sweeps the incumbent, again and again with windows of other lengths, and the paths of
+// `route`. While there is no solution, it only completes that method's near misses.
 #include "planners/trajopt/window_sweep.h"
 #include "search/hindsight.h"
 
@@ -12,6 +12,10 @@
 // LONG_WINDOWS windows or more. For a shorter one that falls with the square of its length, since
 // `optimise` can then do more. It also falls with the square of the sweeps that gained nothing.
 static const double COMPLETING_PRIOR = 300, SWEEPING_PRIOR = 30, LONG_WINDOWS = 3;
+
+// A path of `route` may go another way, so one that gains nothing says less of the next. It counts
+// as this much of a sweep.
+static const double SEED_IDLENESS = 0.1;
 
 // A path of fewer windows is left to `optimise`.
 static const double SHORT_WINDOWS = 0.7;
@@ -50,11 +54,10 @@ static double usual_window_steps(const robot *r) {
   return WINDOW_INTERVALS * clamp(steps, INTERVAL_STEPS[0], INTERVAL_STEPS[1]);
 }
 
-// A path of `route` that has not been taken yet and is worth a sweep, or NULL.
+// A path of `route` that has not been taken yet, or NULL.
 static const control_path *fresh_seed(const sweeper *own, const search *s) {
   const seed_path *seed = &s->seed_paths.from[METHOD_ROUTE];
-  const bool promises = seed->path.arrives || s->incumbent.bound == INFINITY;
-  return seed->version != own->seed_version && promises ? &seed->path : NULL;
+  return seed->version != own->seed_version ? &seed->path : NULL;
 }
 
 // The path by which the prior is judged, or NULL if there is nothing to sweep. The incumbent stands
@@ -79,12 +82,14 @@ static double prior(const search *s) {
 
 static void begin_sweep(sweeper *own, search *s) {
   const control_path *seed = fresh_seed(own, s), *path = seed ? seed : &s->incumbent.best;
-  const double *range = !path->arrives ? COMPLETING_LENGTH : AGAIN_LENGTH;
+  const bool only_completes = !path->arrives && !incumbent_has_path(&s->incumbent);
+  const double *range = only_completes ? COMPLETING_LENGTH : AGAIN_LENGTH;
   const bool is_first =
-      path->arrives &&
+      !only_completes &&
       (seed || (own->own_version != s->incumbent.version && own->idle_sweeps == 0));
   const double factor = is_first ? 1 : rng_log_uniform(&s->random, range[0], range[1]);
-  window_sweep_begin(&own->sweep, path, factor * usual_window_steps(&s->problem->robot));
+  window_sweep_begin(&own->sweep, path, factor * usual_window_steps(&s->problem->robot),
+                     only_completes);
   own->source = seed ? METHOD_ROUTE : NO_METHOD;
   own->seed_version = s->seed_paths.from[METHOD_ROUTE].version;
   own->is_sweeping = true;
@@ -93,7 +98,7 @@ static void begin_sweep(sweeper *own, search *s) {
 static search_outcome iterate(search *s) {
   sweeper *own = s->workspaces[METHOD_WINDOWS];
   // A near miss is of no more use once there is a solution.
-  if (!own->is_sweeping || (!own->sweep.old.arrives && incumbent_has_path(&s->incumbent))) {
+  if (!own->is_sweeping || (own->sweep.only_completes && incumbent_has_path(&s->incumbent))) {
     begin_sweep(own, s);
   }
   const sweep_outcome outcome = window_sweep_iterate(&own->sweep, &s->random, &s->trial);
@@ -107,7 +112,7 @@ static search_outcome iterate(search *s) {
     own->own_version = s->incumbent.version;
     own->idle_sweeps = 0;
   } else if (!own->is_sweeping) {
-    own->idle_sweeps++;
+    own->idle_sweeps += own->source == METHOD_ROUTE && outcome == SWEEP_SOLVED ? SEED_IDLENESS : 1;
   }
   return SEARCH_GOES_ON;
 }
