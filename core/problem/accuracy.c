@@ -82,7 +82,8 @@ static accuracy integrate(const mabrrt_problem *p, const mabrrt_trajectory *t, s
   // Follow the controls with no correction, and note how far that strays from the stored states.
   for (size_t edge = 0; edge < t->edge_count; edge++) {
     hold(&fine, t->controls + edge * r->control_size,
-         substeps * (size_t)trajectory_steps(r, t->durations[edge]), state, tests ? &queue : NULL, w);
+         substeps * (size_t)trajectory_steps(r, t->durations[edge]), state, tests ? &queue : NULL,
+         w);
     metric_copy_wrapped(&r->metric, stored, t->states + (edge + 1) * r->state_size);
     a.drift = greater(a.drift, greatest_difference(r, state, stored, r->rates));
   }

@@ -238,7 +238,8 @@ Test(grid, a_distance_within_a_limit_is_that_to_the_nearest_cell) {
   rng random = rng_create(8, 0);
   work_meter unlimited = {0};
   for (int n = 0; n < 300; n++) {
-    const double point[] = {rng_between(&random, -40, COLUMNS + 40), rng_between(&random, -40, ROWS)};
+    const double point[] = {rng_between(&random, -40, COLUMNS + 40),
+                            rng_between(&random, -40, ROWS)};
     const double limit = n % 2 ? 10 : 100;
     double truth = limit;
     for (int cell = 0; cell < CELLS; cell++) {
@@ -248,7 +249,8 @@ Test(grid, a_distance_within_a_limit_is_that_to_the_nearest_cell) {
                                     point[1] - clamp(point[1], row, row + 1)));
       }
     }
-    assert_near(cell_set_distance(&p->world.grid->occupied, point, limit, &unlimited), truth, 1e-12);
+    assert_near(cell_set_distance(&p->world.grid->occupied, point, limit, &unlimited), truth,
+                1e-12);
   }
   mabrrt_problem_destroy(p);
 }

@@ -36,7 +36,8 @@ void rrt_connect_reserve(rrt_connect *rt, arena *a, simulator *sim, size_t capac
     rt->moves[i] = line_is_drivable(r) || robot_is_position(r, i) || r->lipschitz[i] > 0 ||
                    r->metric.is_angle[i];
     const double side = r->metric.weights[i] * (r->sample_max[i] - r->sample_min[i]);
-    rt->range = hypotenuse(rt->range, rt->moves[i] ? (sim->has_screen ? SLIDING_RANGE : RANGE) * side : 0);
+    rt->range =
+        hypotenuse(rt->range, rt->moves[i] ? (sim->has_screen ? SLIDING_RANGE : RANGE) * side : 0);
   }
   for (size_t side = 0; side < 2; side++) {
     rrt_connect_tree *t = &rt->trees[side];

@@ -43,8 +43,8 @@ static const double INWARD_BELOW = 0.4, SLIDE_BELOW = 0.55, INWARD_NOISE = 0.3;
 static const double BASE_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.15, 0.25};  // in the order of `edits`
 static const double YIELD_WEIGHT = 1.5, YIELD_RATE = 0.05;
 
-// With a screen, a cut is the cheapest edit by far, since only one of its lines is tested. And a test
-// takes about SCREEN_WORK, which an edit has to be worth at the present yield.
+// With a screen, a cut is the cheapest edit by far, since only one of its lines is tested. And a
+// test takes about SCREEN_WORK, which an edit has to be worth at the present yield.
 static const double SCREENED_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.6, 0.25}, SCREEN_WORK = 1000;
 
 // Units of work, besides what the simulator charges. Moving the end also counts as so many tests.
@@ -113,8 +113,8 @@ static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
     saving += p->costs[i];
   }
   const double worth = p->sim->has_screen && e->count >= removed ? SCREEN_WORK * p->yield : 0;
-  const double required = worth +
-      p->cost * (LEAST_SAVING + p->corner_penalty * ((double)e->count - (double)removed));
+  const double required =
+      worth + p->cost * (LEAST_SAVING + p->corner_penalty * ((double)e->count - (double)removed));
   for (size_t i = 0; i < lines && saving > required; i++) {
     saving -= costs[i] = line_cost(p->sim, ends[i], ends[i + 1]);
   }
@@ -299,7 +299,8 @@ static size_t choose_edit(const shortcutter *p, rng *random) {
     total += p->yields[i];
   }
   for (size_t i = 0; i < kinds; i++) {
-    weights[i] = sum += (p->sim->has_screen ? SCREENED_WEIGHTS : BASE_WEIGHTS)[i] + YIELD_WEIGHT * p->yields[i] / total;
+    weights[i] = sum += (p->sim->has_screen ? SCREENED_WEIGHTS : BASE_WEIGHTS)[i] +
+                        YIELD_WEIGHT * p->yields[i] / total;
   }
   const double draw = rng_unit(random) * sum;
   size_t kind = 0;

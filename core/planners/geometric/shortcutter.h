@@ -25,7 +25,7 @@ typedef struct {
   double anchor[MABRRT_MAX_DIMENSIONS];  // deep in the goal, if the goal has a centre
   double corner_penalty;                 // what a corner must save, as a share of the cost
   double yields[EDIT_KINDS];             // what each has lately saved for a unit of work
-  double yield;  // the same for all kinds together
+  double yield;                          // the same for all kinds together
 } shortcutter;
 
 void shortcutter_reserve(shortcutter *p, arena *a, simulator *sim, size_t max_points);
@@ -33,7 +33,8 @@ void shortcutter_reserve(shortcutter *p, arena *a, simulator *sim, size_t max_po
 // The path must arrive. Returns false if it has too many corners.
 bool shortcutter_load(shortcutter *p, const control_path *c);
 
-// Goes straight from each corner to a far later one, where that pays. It suits a path that is rough.
+// Goes straight from each corner to a far later one, where that pays. It suits a path that is
+// rough.
 void shortcutter_drop_corners(shortcutter *p);
 
 void shortcutter_try(shortcutter *p, rng *random);

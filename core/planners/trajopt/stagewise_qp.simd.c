@@ -272,7 +272,8 @@ double LANES_NAME(interior_point)(stagewise_qp *qp, double tolerance) {
     take_newton_step(qp, barrier);
     decrease = decrease_of_objective(qp);
 
-    charge(qp, (qp->iterations++ == 0 ? FIRST_PASSES : 1) * work_of_pass(qp) + INEQUALITY_WORK * count);
+    charge(qp,
+           (qp->iterations++ == 0 ? FIRST_PASSES : 1) * work_of_pass(qp) + INEQUALITY_WORK * count);
 
     // Stop if what may still be gained is less than what has been.
     const double remaining = barrier * count + total(qp, QP_CLIPPED);

@@ -6,8 +6,7 @@
 
 // The numbers of states and controls that most robots have: pendulums, vehicles in a plane, and a
 // point in space. Each takes a second or so to compile, and larger ones gain nothing.
-#define EACH_SHAPE(X) \
-  X(2, 1) X(3, 1) X(4, 1) X(3, 2) X(4, 2) X(5, 2) X(6, 2) X(8, 2) X(6, 3)
+#define EACH_SHAPE(X) X(2, 1) X(3, 1) X(4, 1) X(3, 2) X(4, 2) X(5, 2) X(6, 2) X(8, 2) X(6, 3)
 
 #if LANES > 2
 #define DEFINE_SWEEP(n, m)                                                                         \
