@@ -27,8 +27,8 @@ void text_append(struct text *text, const char *bytes, size_t length) {
   text->length += length;
 }
 
-void text_add(struct text *text, const char *string) {
-  text_append(text, string, strlen(string));
+void text_reserve(struct text *text, size_t length) {
+  *reserve(text, length) = '\0';
 }
 
 void text_printf(struct text *text, const char *format, ...) {

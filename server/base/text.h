@@ -5,6 +5,7 @@
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <string.h>
 
 #define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 
@@ -15,7 +16,11 @@ struct text {
 };
 
 void text_append(struct text *text, const char *bytes, size_t length);
-void text_add(struct text *text, const char *string);
+
+static inline void text_add(struct text *text, const char *string) {
+  text_append(text, string, strlen(string));
+}
+
 void text_printf(struct text *text, const char *format, ...) PRINTF_LIKE(2, 3);
 void text_vprintf(struct text *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
 
@@ -25,6 +30,9 @@ void text_add_mended(struct text *text, const char *string);
 // Adds a finite number with enough digits to read back as the same bits, and no more.
 void text_add_number(struct text *text, double number);
 void text_add_integer(struct text *text, long long integer);
+
+// Makes room for `length` more bytes, so that adding them in parts moves nothing.
+void text_reserve(struct text *text, size_t length);
 
 // Gives back the spare capacity of a text that will be kept.
 void text_shrink(struct text *text);

@@ -22,40 +22,42 @@ struct field field_of_query(json_t *options, struct faults *faults) {
 }
 
 // Extends the pointer, escaping as RFC 6901 says. An absurdly long key is cut short.
-static struct field descend(struct field field, const char *key, json_t *value) {
-  size_t length = strlen(field.pointer);
-  size_t room = sizeof field.pointer - 3;
-  if (length < room) {
-    field.pointer[length++] = '/';
+static void descend(struct field *field, const char *key, json_t *value) {
+  char *end = field->pointer + strlen(field->pointer);
+  const char *const full = field->pointer + sizeof field->pointer - 3;
+  const bool escapes = !field->in_query;
+  if (end < full) {
+    *end++ = '/';
   }
-  for (; *key && length < room; key++) {
-    if (!field.in_query && (*key == '~' || *key == '/')) {
-      field.pointer[length++] = '~';
-      field.pointer[length++] = *key == '~' ? '0' : '1';
+  for (; *key && end < full; key++) {
+    if ((*key == '~' || *key == '/') && escapes) {
+      *end++ = '~';
+      *end++ = *key == '~' ? '0' : '1';
     } else {
-      field.pointer[length++] = *key;
+      *end++ = *key;
     }
   }
-  field.pointer[length] = '\0';
-  field.value = value;
-  return field;
+  *end = '\0';
+  field->value = value;
 }
 
 struct field field_member(struct field object, const char *key) {
-  return descend(object, key, json_object_get(object.value, key));
+  descend(&object, key, json_object_get(object.value, key));
+  return object;
 }
 
 struct field field_item(struct field list, size_t index) {
   char key[DECIMAL_SIZE];
   decimal_write_integer((long long)index, key);
-  return descend(list, key, json_array_get(list.value, index));
+  descend(&list, key, json_array_get(list.value, index));
+  return list;
 }
 
 // Takes the first key off a pointer.
 static struct field step_along(struct field field, const char **pointer) {
   char key[sizeof field.pointer];
-  int length = (int)strcspn(*pointer + 1, "/");
-  snprintf(key, sizeof key, "%.*s", length, *pointer + 1);
+  size_t length = strcspn(*pointer + 1, "/");
+  *(char *)mempcpy(key, *pointer + 1, length < sizeof key ? length : sizeof key - 1) = '\0';
   *pointer += 1 + length;
   bool is_index = json_is_array(field.value) && isdigit((unsigned char)*key);
   return is_index ? field_item(field, strtoul(key, NULL, 10)) : field_member(field, key);
@@ -86,7 +88,8 @@ bool field_is_given(struct field field) {
 }
 
 bool field_has(struct field object, const char *key) {
-  return field_is_given(field_member(object, key));
+  const json_t *member = json_object_get(object.value, key);
+  return member && !json_is_null(member);
 }
 
 // ---- Faults -------------------------------------------------------------------------------------

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "syntax/json_string.h"
 #include "syntax/quick_json.h"
 
 void json_syntax_init(void) {
@@ -94,27 +95,35 @@ json_t *json_syntax_parse_own(const char *source) {
 
 // ---- Printing -----------------------------------------------------------------------------------
 
+static char *write_escape(char *end, unsigned char byte) {
+  if (byte >= ' ') {
+    return mempcpy(end, (const char[]){'\\', (char)byte}, 2);
+  }
+  end = mempcpy(end, "\\u00", 4);
+  return mempcpy(end, (const char[]){"01"[byte / 16], "0123456789abcdef"[byte % 16]}, 2);
+}
+
 // It fills a piece at a time, since a URDF has an escape every few bytes.
 static void print_string(struct text *out, const char *string) {
-  char piece[512], *end = piece;
+  enum {
+    BYTES_AT_ONCE = 512
+  };
+  char piece[BYTES_AT_ONCE * sizeof "\\u0000"], *end = piece;
+  size_t left = strlen(string);
+  text_reserve(out, left + left / 4);
   *end++ = '"';
-  for (unsigned char byte; (byte = (unsigned char)*string); string++) {
-    if (byte >= ' ' && byte != '"' && byte != '\\') {
-      *end++ = *string;
-    } else if (byte >= ' ') {
-      end = mempcpy(end, (const char[]){'\\', *string}, 2);
-    } else {
-      end = mempcpy(
-          end, (const char[]){'\\', 'u', '0', '0', "01"[byte / 16], "0123456789abcdef"[byte % 16]},
-          6);
+  do {
+    const char *stop = string + (left < BYTES_AT_ONCE ? left : BYTES_AT_ONCE);
+    left -= (size_t)(stop - string);
+    while (string < stop) {
+      const size_t plain = json_string_copy_plain(end, string, (size_t)(stop - string));
+      string += plain;
+      end = string < stop ? write_escape(end + plain, (unsigned char)*string++) : end + plain;
     }
-    if (end > piece + sizeof piece - sizeof "\\u0000") {
-      text_append(out, piece, (size_t)(end - piece));
-      end = piece;
-    }
-  }
-  *end++ = '"';
-  text_append(out, piece, (size_t)(end - piece));
+    *end = '"';
+    text_append(out, piece, (size_t)(end - piece) + (left == 0));
+    end = piece;
+  } while (left > 0);
 }
 
 static void print_object(struct text *out, json_t *object) {

@@ -6,10 +6,11 @@
 
 #include "base/decimal.h"
 #include "base/memory.h"
+#include "syntax/json_string.h"
 #include "syntax/syntax.h"
 
 struct json_reader {
-  const char *cursor;
+  const char *cursor, *end;
   struct syntax_size size;  // counted as json_syntax.c counts it
 
   // The keys of the open objects, and after them the latest string. They are never longer than the
@@ -57,8 +58,16 @@ static char read_escape(const char **cursor) {
 static bool read_string(struct json_reader *reader) {
   const char *cursor = reader->cursor;
   char *end = reader->strings_end;
-  for (char byte; (byte = *cursor++) != '"'; *end++ = byte) {
-    if ((unsigned char)byte < ' ' || (byte == '\\' && !(byte = read_escape(&cursor)))) {
+  const char *const last = reader->end;
+  for (;;) {
+    const size_t plain = json_string_copy_plain(end, cursor, (size_t)(last - cursor));
+    cursor += plain;
+    end += plain;
+    const char byte = *cursor++;
+    if (byte == '"') {
+      break;
+    }
+    if (byte != '\\' || !(*end++ = read_escape(&cursor))) {
       return false;
     }
   }
@@ -157,7 +166,9 @@ static json_t *read_value(struct json_reader *reader) {
 }
 
 json_t *quick_json_parse(const char *source) {
-  struct json_reader reader = {.cursor = source, .strings = memory_alloc(strlen(source))};
+  const size_t length = strlen(source);
+  struct json_reader reader = {
+      .cursor = source, .end = source + length, .strings = memory_alloc(length)};
   reader.strings_end = reader.strings;
   json_t *value = peek(&reader) == '{' || peek(&reader) == '[' ? read_value(&reader) : NULL;
   free(reader.strings);

@@ -1,8 +1,9 @@
 // It works in a copy of the text, where a zero is written after each name and value.
 #include "syntax/quick_xml.h"
 
-#include <ctype.h>
 #include <string.h>
+
+#include "syntax/ascii.h"
 
 enum {
   MOST_ATTRIBUTES = 32,   // of one element, since each is compared with all before it
@@ -47,8 +48,13 @@ static bool step(struct tag_reader *reader) {
 // Returns whether there were any.
 static bool skip_spaces(struct tag_reader *reader) {
   const char *first = reader->cursor;
-  while (xml_is_space(*reader->cursor) && step(reader)) {
-  }
+  do {
+    char *end = reader->cursor;
+    while (*end == ' ') {
+      end++;
+    }
+    reader->cursor = end;
+  } while (xml_is_space(*reader->cursor) && step(reader));
   return reader->cursor > first;
 }
 
@@ -73,10 +79,10 @@ static bool skip_past(struct tag_reader *reader, const char *end) {
 // Returns the end of a name, or NULL. The caller writes the zero, once it has read what is there.
 static char *skip_name(struct tag_reader *reader) {
   char *end = reader->cursor;
-  if (!isalpha((unsigned char)*end) && *end != '_') {
+  if (!ascii_is(*end, ASCII_LETTER)) {
     return NULL;
   }
-  while (isalnum((unsigned char)*end) || *end == '_' || *end == ':' || *end == '-' || *end == '.') {
+  while (ascii_is(*end, ASCII_IN_XML_NAME)) {
     end++;
   }
   return reader->cursor = end;

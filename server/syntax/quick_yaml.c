@@ -1,8 +1,8 @@
 #include "syntax/quick_yaml.h"
 
-#include <ctype.h>
 #include <string.h>
 
+#include "syntax/ascii.h"
 #include "syntax/syntax.h"
 #include "syntax/yaml_word.h"
 
@@ -52,16 +52,11 @@ static bool is_indicator(const char *cursor, char indicator) {
   return cursor[0] == indicator && (cursor[1] == ' ' || cursor[1] == '\n');
 }
 
-static bool is_in_word(char byte) {
-  return isalnum((unsigned char)byte) || byte == '_' || byte == '.' || byte == '-' || byte == '+' ||
-         byte == '/';
-}
-
 // The length of a bare word, or 0. Dashes and dots alone mark items and documents.
 static size_t measure_word(const char *cursor) {
   size_t length = 0, marks = 0;
-  for (; is_in_word(cursor[length]); length++) {
-    marks += cursor[length] == '-' || cursor[length] == '.';
+  for (; ascii_is(cursor[length], ASCII_IN_YAML_WORD); length++) {
+    marks += ascii_is(cursor[length], ASCII_DASH_OR_DOT);
   }
   return length < WORD_SIZE && marks < length ? length : 0;
 }

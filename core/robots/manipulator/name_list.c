@@ -24,7 +24,8 @@ size_t name_list_find(name_list names, const char *name, const char *field, mabr
     return NOT_FOUND;
   }
   for (size_t i = 0; i < names.count; i++) {
-    if (strcmp(*(const char *const *)((const char *)names.first + i * names.stride), name) == 0) {
+    const char *other = *(const char *const *)((const char *)names.first + i * names.stride);
+    if (*other == *name && strcmp(other, name) == 0) {
       return i;
     }
   }

@@ -20,16 +20,19 @@ struct scene_names {
 };
 
 // A name that is neither a link's nor an object's is passed over, as it is in MoveIt.
-static void allow(struct scene_names *known, const char *first, const char *second) {
-  json_t *exempt = json_object_get(known->links, first);
-  json_t *obstacles = json_object_get(known->objects, second);
+static void allow(struct scene_names *known, json_t *first, json_t *second) {
+  json_t *exempt = json_object_get(known->links, json_string_value(first));
   if (!exempt || known->allowed_count > MAX_ALLOWED_PAIRS) {
     return;
   }
-  if (json_object_get(known->links, second)) {
+  if (json_object_get(known->links, json_string_value(second))) {
+    json_t *pair = json_array();
+    json_array_append(pair, first);
+    json_array_append(pair, second);
+    json_array_append_new(known->pairs, pair);
     known->allowed_count++;
-    json_array_append_new(known->pairs, json_pack("[ss]", first, second));
   } else {
+    json_t *obstacles = json_object_get(known->objects, json_string_value(second));
     known->allowed_count += json_array_size(obstacles);
     json_array_extend(exempt, obstacles);
   }
@@ -92,7 +95,9 @@ static void convert_attachment(struct field attached, struct scene_names *known,
   json_put(known->links, name, json_array());
   struct field touching = field_member(attached, "touch_links");
   for (size_t i = 0, count = moveit_count(touching); i < count; i++) {
-    allow(known, name, read_name(field_item(touching, i)));
+    struct field other = field_item(touching, i);
+    read_name(other);
+    allow(known, field_member(object, "id").value, other.value);
   }
 }
 
@@ -144,12 +149,15 @@ static void convert_row(struct field row, struct field names, size_t index,
   if (!fits_names(row, count)) {
     return;
   }
-  const char *first = json_string_value(json_array_get(names.value, index));
+  json_t *first = json_array_get(names.value, index);
   for (size_t i = 0; i < count; i++) {
-    const char *second = json_string_value(json_array_get(names.value, i));
-    bool is_a_repeat = i <= index && json_object_get(known->links, second);
-    if (is_allowed(field_item(row, i)) && !is_a_repeat) {
-      allow(known, first, second);
+    json_t *entry = json_array_get(row.value, i), *second = json_array_get(names.value, i);
+    if (json_is_boolean(entry) ? json_is_true(entry) : is_allowed(field_item(row, i))) {
+      const bool is_a_repeat =
+          i <= index && json_object_get(known->links, json_string_value(second));
+      if (!is_a_repeat) {
+        allow(known, first, second);
+      }
     }
   }
 }
