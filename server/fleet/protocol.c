@@ -94,7 +94,7 @@ static struct problem *read_whole_problem(const struct text *json, struct scene_
                                           struct text *error) {
   json_t *document = json_syntax_parse_own(json->bytes);
   struct faults faults = {0};
-  struct problem *problem = problem_read(document, scenes, UNKNOWN_OWNER, &faults);
+  struct problem *problem = problem_read(field_of_body(document, &faults), scenes, UNKNOWN_OWNER);
   if (!problem) {
     text_printf(error, "%s: %s", faults.listed[0].pointer, faults.listed[0].detail);
   }

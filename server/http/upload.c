@@ -60,7 +60,7 @@ json_t *upload_parse(struct request *request) {
 
   struct syntax_error error = {0};
   const struct text *bytes = &request->upload.bytes;
-  json_t *document = document_parse(bytes->bytes, bytes->length, &error);
+  json_t *document = document_parse_terminated(bytes->bytes, bytes->length, &error);
   free_bytes(request);
   if (!document) {
     reply_syntax_error(request, &error);

@@ -83,10 +83,9 @@ static struct problem *finish_problem(struct problem *problem, struct field root
   return problem;
 }
 
-struct problem *problem_read(json_t *document, struct scene_cache *scenes, uint64_t owner,
-                             struct faults *faults) {
+struct problem *problem_read(struct field document, struct scene_cache *scenes, uint64_t owner) {
   // A `moveit` has been converted by now, unless it is null.
-  struct field root = field_required(field_of_body(document, faults));
+  struct field root = field_required(document);
   if (!field_object(root, NAMES("name", "description", SCENE_MEMBERS, "start", "goal", "moveit"))) {
     return NULL;
   }

@@ -18,10 +18,9 @@ struct problem {
   atomic_int references;
 };
 
-// Builds the scene only if the cache lacks it. Returns NULL after adding to `faults`, which must be
-// empty.
-struct problem *problem_read(json_t *document, struct scene_cache *scenes, uint64_t owner,
-                             struct faults *faults);
+// Builds the scene only if the cache lacks it. Returns NULL after adding to the document's faults,
+// which must be empty.
+struct problem *problem_read(struct field document, struct scene_cache *scenes, uint64_t owner);
 
 // The same for a query on a scene, to which it takes a reference of its own.
 struct problem *problem_pose(struct scene *scene, json_t *query, struct faults *faults);

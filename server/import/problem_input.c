@@ -5,6 +5,7 @@
 #include "import/dynobench.h"
 #include "import/ros/moveit.h"
 #include "syntax/json_syntax.h"
+#include "syntax/xml.h"
 
 // Finds the field of `source` from which the one at `pointer` in our document was made.
 typedef struct field trace_function(struct field source, const char *pointer);
@@ -66,8 +67,12 @@ struct problem *problem_input_read(struct field source, struct field goal_tolera
   }
   json_t *document;
   trace_function *trace;
+  struct xml_trees trees = {0};
   if (moveit_is_problem(source)) {
-    document = moveit_convert_problem(source);
+    // The conversion needs the URDF and the SRDF, and so will the scene.
+    struct field sharing = source;
+    sharing.xml_trees = &trees;
+    document = moveit_convert_problem(sharing);
     trace = moveit_trace;
   } else if (dynobench_is_problem(source)) {
     document = dynobench_convert_problem(source);
@@ -77,12 +82,16 @@ struct problem *problem_input_read(struct field source, struct field goal_tolera
     trace = field_extend;
   }
   if (!document) {
+    xml_trees_free(&trees);
     return NULL;
   }
 
   bool has_option = set_goal_tolerance(document, goal_tolerance);
   struct faults found = {0};
-  struct problem *problem = problem_read(document, scenes, owner, &found);
+  struct field root = field_of_body(document, &found);
+  root.xml_trees = trees.count > 0 ? &trees : NULL;
+  struct problem *problem = problem_read(root, scenes, owner);
+  xml_trees_free(&trees);
   trace_faults(&found, source, trace, has_option ? &goal_tolerance : NULL);
   json_decref(document);
   return problem;

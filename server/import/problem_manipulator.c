@@ -108,6 +108,20 @@ static size_t list_neighbors(const struct urdf *urdf, mabrrt_link_pair *pairs) {
   return count;
 }
 
+// There may be hundreds, so only one that has a fault is given a field.
+static mabrrt_link_pair read_pair(struct field list, size_t index) {
+  const json_t *names = json_array_get(list.value, index);
+  const mabrrt_link_pair pair = {json_string_value(json_array_get(names, 0)),
+                                 json_string_value(json_array_get(names, 1))};
+  if (json_array_size(names) != 2) {
+    field_fault(field_item(list, index), "must be a list of two links");
+  } else if (!pair.first || !pair.second) {
+    read_name(field_item(field_item(list, index), 0));
+    read_name(field_item(field_item(list, index), 1));
+  }
+  return pair;
+}
+
 // The request's own pairs come first, so that the library's errors have their indices.
 static void read_disabled_pairs(struct field list, struct field srdf, const struct urdf *urdf,
                                 struct arena *scratch, mabrrt_arm_spec *spec) {
@@ -117,12 +131,7 @@ static void read_disabled_pairs(struct field list, struct field srdf, const stru
   mabrrt_link_pair *pairs = arena_zeroed(
       scratch, count + urdf->link_count + xml_count(robot, "disable_collisions"), sizeof *pairs);
   for (size_t i = 0; i < count; i++) {
-    struct field pair = field_item(list, i);
-    if (json_array_size(pair.value) == 2) {
-      pairs[i] = (mabrrt_link_pair){read_name(field_item(pair, 0)), read_name(field_item(pair, 1))};
-    } else {
-      field_fault(pair, "must be a list of two links");
-    }
+    pairs[i] = read_pair(list, i);
   }
   spec->disabled_pairs = pairs;
   spec->disabled_pair_count = count + (robot ? srdf_disabled_pairs(srdf, robot, urdf, pairs + count)

@@ -44,8 +44,9 @@ json_t *query_part_of(json_t *document) {
 static void add_value(struct text *form, json_t *value);
 
 static void add_count(struct text *form, const char *type, uint64_t count) {
-  text_add(form, type);
-  text_append(form, (const char *)&count, sizeof count);
+  char bytes[1 + sizeof count] = {*type};
+  memcpy(bytes + 1, &count, sizeof count);
+  text_append(form, bytes, sizeof bytes);
 }
 
 static void add_string(struct text *form, const char *string) {

@@ -58,3 +58,8 @@ json_t *document_parse(const char *bytes, size_t length, struct syntax_error *er
   text_free(&source);
   return document;
 }
+
+json_t *document_parse_terminated(const char *bytes, size_t length, struct syntax_error *error) {
+  return length > 0 && encoding_is_ascii(bytes, length) ? parse_source(bytes, error)
+                                                        : document_parse(bytes, length, error);
+}

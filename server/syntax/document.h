@@ -9,4 +9,7 @@
 // Tells the encoding and the syntax, JSON or YAML, from the bytes alone. NULL on error.
 json_t *document_parse(const char *bytes, size_t length, struct syntax_error *error);
 
+// The same for bytes that have a NUL after them, which seldom need to be copied.
+json_t *document_parse_terminated(const char *bytes, size_t length, struct syntax_error *error);
+
 #endif

@@ -76,6 +76,14 @@ static const char *skip_ascii(const char *cursor, const char *end) {
   return cursor;
 }
 
+bool encoding_is_ascii(const char *bytes, size_t length) {
+  const char *end = bytes + length, *cursor = skip_ascii(bytes, end);
+  while (cursor < end && *cursor != '\0' && (unsigned char)*cursor < 0x80) {
+    cursor++;
+  }
+  return cursor == end;
+}
+
 static bool validate(const struct text *text, struct syntax_error *error) {
   const char *cursor = text->bytes, *end = text->bytes + text->length;
   while ((cursor = skip_ascii(cursor, end)) < end) {

@@ -9,4 +9,7 @@
 bool encoding_decode(const char *bytes, size_t length, struct text *out,
                      struct syntax_error *error);
 
+// Whether the bytes are ASCII with no zero, which decoding would leave as they are.
+bool encoding_is_ascii(const char *bytes, size_t length);
+
 #endif

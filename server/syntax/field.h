@@ -25,6 +25,7 @@
 struct field {
   json_t *value;  // borrowed; NULL if absent
   struct faults *faults;
+  struct xml_trees *xml_trees;  // see xml.h; may be NULL
   bool in_query;
   char pointer[192];
 };

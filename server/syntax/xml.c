@@ -156,6 +156,29 @@ static const struct xml_element *parse_by_expat(struct field source, const char 
   return is_sound ? reader.root : NULL;
 }
 
+// Only the quick reader's trees are kept, since it adds no fault that a later reader would miss.
+static const struct xml_element *parse_quickly_once(struct field source, const char *text,
+                                                    struct arena *arena) {
+  struct xml_trees *trees = source.xml_trees;
+  for (size_t i = 0; trees && i < trees->count; i++) {
+    if (trees->kept[i].text == source.value) {
+      return trees->kept[i].root;
+    }
+  }
+  if (!trees || trees->count == COUNT_OF(trees->kept)) {
+    return quick_xml_parse(text, arena);
+  }
+  trees->kept[trees->count].text = json_incref(source.value);
+  return trees->kept[trees->count++].root = quick_xml_parse(text, &trees->arena);
+}
+
+void xml_trees_free(struct xml_trees *trees) {
+  while (trees->count > 0) {
+    json_decref(trees->kept[--trees->count].text);
+  }
+  arena_free(&trees->arena);
+}
+
 const struct xml_element *xml_parse(struct field source, const char *root_name,
                                     struct arena *arena) {
   const char *text;
@@ -170,7 +193,7 @@ const struct xml_element *xml_parse(struct field source, const char *root_name,
     return NULL;
   }
 
-  const struct xml_element *root = quick_xml_parse(text, arena);
+  const struct xml_element *root = parse_quickly_once(source, text, arena);
   root = root ? root : parse_by_expat(source, text, arena);
   if (root && strcmp(root->name, root_name) != 0) {
     xml_fault(source, root, "the root must be <%s>, not <%.64s>", root_name, root->name);

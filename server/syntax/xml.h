@@ -17,8 +17,21 @@ struct xml_element {
   struct xml_element *parent, *first_child, *next;
 };
 
+// The trees of a request's texts, so that each is parsed once though several readers want it. A
+// zeroed one is empty.
+struct xml_trees {
+  struct {
+    json_t *text;  // a reference
+    const struct xml_element *root;
+  } kept[2];  // a URDF and an SRDF
+  size_t count;
+  struct arena arena;
+};
+
+void xml_trees_free(struct xml_trees *trees);
+
 // The root of the text in `source`, which must be a `root_name`. NULL if the field is absent, and
-// after a fault.
+// after a fault. It lies in `arena` or in the field's `xml_trees`, so both must outlast its use.
 const struct xml_element *xml_parse(struct field source, const char *root_name,
                                     struct arena *arena);
 

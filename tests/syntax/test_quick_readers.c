@@ -1,6 +1,7 @@
 // The quick readers against the libraries, on samples that are changed at random. Whatever a quick
 // reader takes, the library must take to mean the same.
 #include "maths/random.h"
+#include "syntax/document.h"
 #include "syntax/json_syntax.h"
 #include "syntax/quick_json.h"
 #include "syntax/quick_xml.h"
@@ -127,4 +128,54 @@ Test(quick_readers, xml_means_what_expat_takes_it_for) {
                      NAMES(" ", "\n", "\r", "\t", "<", ">", "/", "=", "\"", "'", "-", "--", "!",
                            "?", "&", "&lt;", "]]>", "a", "1", ":", "<a/>", "<a>", "</a>",
                            "xacro:", "\x01"));
+}
+
+// The lengths cross the ends of words of eight bytes, and of the printer's pieces.
+Test(quick_readers, printed_strings_read_back_the_same) {
+  const char *const *pieces =
+      NAMES("a", "bcdefghij", " ", "!", "#", "]", "\"", "\\", "\n", "\x1f", "\x7f", "\xc3\xa2");
+  rng random = {{1, 2, 3, 4}};
+  for (size_t length = 0; length < 1200; length++) {
+    struct text string = {0}, printed = {0};
+    text_add(&string, "");
+    while (string.length < length) {
+      text_add(&string, length % 7 == 0 ? "\n" : pieces[rng_below(&random, 12)]);
+    }
+    json_t *list = json_pack("[s]", string.bytes);
+    json_syntax_print(&printed, list);
+    json_t *read = json_loads(printed.bytes, 0, NULL);
+    cr_assert(json_equal(list, read) && compare_json(printed.bytes), "%s", printed.bytes);
+    json_decref(list);
+    json_decref(read);
+    text_free(&string);
+    text_free(&printed);
+  }
+}
+
+Test(quick_readers, a_text_that_is_not_ascii_is_still_decoded) {
+  struct syntax_error error = {0};
+  cr_assert(!document_parse_terminated("[1]\0[2]", 7, &error));
+  cr_assert(!document_parse_terminated("[\"\xff\"]", 5, &error));
+  json_t *marked = document_parse_terminated("\xEF\xBB\xBF[1]", 6, &error);
+  cr_assert_eq(json_array_size(marked), 1);
+  json_decref(marked);
+}
+
+Test(quick_readers, each_xml_text_of_a_request_is_parsed_once) {
+  struct arena arena = {0};
+  struct faults faults = {0};
+  struct xml_trees trees = {0};
+  json_t *texts = json_pack("[sss]", "<a/>", "<b/>", "<c/>");
+  const struct field list = {.value = texts, .faults = &faults, .xml_trees = &trees};
+  for (size_t i = 0; i < 3; i++) {
+    const char *name = NAMES("a", "b", "c")[i];
+    const struct xml_element *first = xml_parse(field_item(list, i), name, &arena);
+    const struct xml_element *second = xml_parse(field_item(list, i), name, &arena);
+    cr_assert(first && second && (first == second) == (i < COUNT_OF(trees.kept)));
+  }
+  cr_assert(!xml_parse(field_item(list, 0), "b", &arena) && faults.count == 1);
+  json_decref(texts);
+  xml_trees_free(&trees);
+  faults_free(&faults);
+  arena_free(&arena);
 }

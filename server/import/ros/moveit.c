@@ -32,7 +32,7 @@ static struct field open_message(struct field field) {
   }
   struct syntax_error error = {0};
   const char *text = json_string_value(field.value);
-  field.value = document_parse(text, strlen(text), &error);
+  field.value = document_parse_terminated(text, strlen(text), &error);
   if (!field.value) {
     field_fault_in_text(field, error.place,
                         strchr(text, ':') ? error.message
