@@ -143,7 +143,8 @@ static void include_box(screen_model *m, size_t obstacle, const bounds_node *box
 static void copy_obstacles(screen_model *m, const world *environment, bounding_sphere range) {
   const shape_set *set = &environment->obstacles;
   size_t count = 0;
-  for (const bounds_node *node = set->nodes; node < set->nodes + set->node_count; node++) {
+  for (size_t at = 0; at < set->node_count; at++) {
+    const bounds_node *node = &set->nodes[at];
     if (is_in_range(set, node, range)) {
       include_box(m, count, node, range.center);
       m->obstacles[count++] = obstacle_of(environment, node->shape, range.center);

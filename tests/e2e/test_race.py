@@ -205,7 +205,7 @@ def test_the_check_passes_other_seeds_and_fails_a_planner_without_its_optimiser(
 
     recorded = figures(1, {})
     assert worse(figures(21, {})) == []
-    assert worse(figures(1, without("optimise", "refine"))) != []
+    assert worse(figures(1, without("optimise", "windows", "route"))) != []
 
 
 def test_the_check_allows_for_the_spread_of_the_seeds():

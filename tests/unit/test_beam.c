@@ -73,7 +73,7 @@ Test(beam, it_says_why_it_gave_up_and_how_far_it_got) {
 // The meter is stopped at each of its polls in turn, in a wide layer.
 Test(beam, with_a_slow_model_it_does_little_once_the_work_meter_has_stopped) {
   set_up(zigzag("unicycle1_v0", 3, 0), 1 << 16);
-  problem->robot.step_work = 100 * POLL_INTERVAL;
+  problem->robot.step_work = (size_t)100 * POLL_INTERVAL;
   const double slow = WORK_PER_METER_UNIT * (double)problem->robot.step_work;
   sim.step_work = sim.test_work = slow;
   bool was_stopped = true;

@@ -91,6 +91,6 @@ Test(step_queue, the_tests_of_a_slow_model_end_soon_after_the_work_meter_stops) 
   }
   step_queue_finish(&queue);
   cr_assert(meter.stopped);
-  cr_assert_lt(work_meter_total(&meter), 4 * MAX_LANES * p->robot.step_work);
+  cr_assert_lt(work_meter_total(&meter), p->robot.step_work * 4 * MAX_LANES);
   mabrrt_problem_destroy(p);
 }

@@ -67,8 +67,9 @@ static inline field_reading read_in(const cost_field *f, size_t axes, const doub
   }
 
   double values[1 << MOST_AXES], lowest = INFINITY, highest = 0;
+  const size_t corners = axes == 2 ? 4 : 8;
 #pragma GCC unroll 8
-  for (size_t corner = 0; corner < (size_t)1 << axes; corner++) {
+  for (size_t corner = 0; corner < corners; corner++) {
     const field_node *node = corner_of(f, first, corner);
     values[corner] = cost_field_is_settled(f, node) ? node->value : INFINITY;
     lowest = lesser(values[corner], lowest);
