@@ -9,8 +9,9 @@ SANITIZE ?=
 BUILD ?= build$(if $(SANITIZE),/$(SANITIZE))
 
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
+# -Wpsabi is off because no function that takes or returns a vector is called from another file.
 WARNINGS := -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
-            -Wformat=2 -Wvla -DMABRRT_WARN_OF_MISSING_FIELDS $(if $(WERROR),-Werror)
+            -Wformat=2 -Wvla -Wno-psabi -DMABRRT_WARN_OF_MISSING_FIELDS $(if $(WERROR),-Werror)
 SANITIZE_address := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
                     -fno-omit-frame-pointer
 SANITIZE_thread := -fsanitize=thread

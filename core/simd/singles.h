@@ -7,9 +7,6 @@
 
 #include "simd/lanes.h"
 
-// No function that takes or returns them is called from another file.
-#pragma GCC diagnostic ignored "-Wpsabi"
-
 #define SINGLES 8
 
 typedef float singles __attribute__((vector_size(SINGLES * sizeof(float))));
