@@ -581,7 +581,10 @@ typedef struct {
   // integrated much more finely. Infinite if that diverges; NaN for a model in discrete time.
   double integration_error;
 
-  uint64_t reserved[16];
+  // Set by a job that has a `risk`: what it added to the cost when it compared solutions.
+  double risk;
+
+  uint64_t reserved[15];
 } mabrrt_trajectory;
 
 // NULL if there is no memory.
@@ -755,7 +758,12 @@ typedef struct {
   uint64_t client;
   int priority;
 
-  uint64_t reserved[24];
+  // What the scene's earlier jobs and executions have taught, for `mab-rrt`. Each may be NULL, and
+  // may be changed or destroyed once the job is submitted.
+  const struct mabrrt_experience *experience;
+  const struct mabrrt_risk *risk;
+
+  uint64_t reserved[22];
 } mabrrt_job_settings;
 
 // `mab-rrt` for 5 seconds, on all workers, in 256 MiB.
@@ -912,6 +920,11 @@ typedef struct {
 size_t mabrrt_job_improvements(const mabrrt_job *job, size_t first, mabrrt_improvement *out,
                                size_t capacity);
 
+// The `risk` of each of those. It is 0 unless the job has a risk model. Then it is the sum of cost
+// and risk that falls strictly, and the cost alone may rise.
+size_t mabrrt_job_improvement_risks(const mabrrt_job *job, size_t first, double *out,
+                                    size_t capacity);
+
 // The transitions of one clustering, and what HDBSCAN made of them.
 typedef struct mabrrt_clusters {
   size_t transition_count, state_size;
@@ -935,6 +948,109 @@ mabrrt_clusters *mabrrt_job_clusters(const mabrrt_job *job);
 // NULL if there is no memory.
 mabrrt_clusters *mabrrt_clusters_copy(const mabrrt_clusters *clusters);
 void mabrrt_clusters_destroy(mabrrt_clusters *clusters);
+
+// Families of routes that go the same way, as HDBSCAN found them. The cheapest comes first.
+typedef struct {
+  size_t count, state_size;
+  size_t point_count;      // the states that outline one family
+  double *states;          // for each family, `point_count` rows along its cheapest route
+  double *costs;           // of those routes; a prediction if none of the family is a solution yet
+  uint64_t *route_counts;  // the members of each
+  uint64_t *pulls;         // how often the bandit chose each
+  uint64_t reserved[8];
+} mabrrt_families;
+
+// A copy of a job's latest families. NULL if there are none, or no memory.
+mabrrt_families *mabrrt_job_families(const mabrrt_job *job);
+
+// NULL if there is no memory.
+mabrrt_families *mabrrt_families_copy(const mabrrt_families *families);
+void mabrrt_families_destroy(mabrrt_families *families);
+
+// ---- Experience ---------------------------------------------------------------------------------
+
+// The motions that jobs have found in one scene, whatever their starts and goals. A job that is
+// given it starts from them, and from parts of them. It trusts none without a replay.
+typedef struct mabrrt_experience mabrrt_experience;
+
+typedef struct {
+  size_t memory_bytes;  // beyond which it forgets the least useful motions; 0 for 4 MiB
+  uint64_t reserved[8];
+} mabrrt_experience_settings;
+
+// `problem` is any in the scene. The pool's background thread clusters the motions, so destroy the
+// experience first. With no pool, the first job to need the clusters makes them. `settings` may be
+// NULL.
+mabrrt_experience *mabrrt_experience_create(mabrrt_pool *pool, const mabrrt_problem *problem,
+                                            const mabrrt_experience_settings *settings,
+                                            mabrrt_error *error);
+void mabrrt_experience_destroy(mabrrt_experience *experience);
+
+// Offers it a solution, with its `step` and `cost`, under a key that is above all earlier ones. It
+// may forget that one or others at once. Error paths start with "/motion" or "/key".
+bool mabrrt_experience_add(mabrrt_experience *experience, uint64_t key,
+                           const mabrrt_trajectory *motion, mabrrt_error *error);
+
+// Copies up to `capacity` keys of the motions that it keeps, in rising order, and returns how many
+// it keeps. Adding just those motions to a new experience gives one that plans alike, bit for bit.
+size_t mabrrt_experience_keys(const mabrrt_experience *experience, uint64_t *out, size_t capacity);
+
+// Copies. NULL if there is none, or no memory.
+mabrrt_trajectory *mabrrt_experience_motion(const mabrrt_experience *experience, uint64_t key);
+mabrrt_families *mabrrt_experience_families(const mabrrt_experience *experience);
+
+// Roughly the memory that it takes.
+size_t mabrrt_experience_bytes(const mabrrt_experience *experience);
+
+// ---- Executions ---------------------------------------------------------------------------------
+
+#define MABRRT_MAX_EXECUTION_STATES 100000
+
+// What a robot really did while it followed a plan.
+typedef struct {
+  const mabrrt_trajectory *plan;
+  size_t count;
+  const double *times;   // rising, in seconds from the plan's start
+  const double *states;  // a row for each time
+  bool failed;           // it stopped short, as at an unseen obstacle
+  uint64_t reserved[8];
+} mabrrt_execution;
+
+// How far an execution strayed. Distances are in the world, or else in the system's distance.
+typedef struct {
+  double deviation;       // the greatest
+  double deviation_time;  // when that was
+  uint64_t reserved[8];
+} mabrrt_execution_summary;
+
+// Refuses an execution that does not fit its plan, or the problem's robot. `problem` is any in the
+// scene. Error paths are relative to the execution, such as "/times/3".
+bool mabrrt_execution_summarise(const mabrrt_problem *problem, const mabrrt_execution *execution,
+                                mabrrt_execution_summary *summary, mabrrt_error *error);
+
+// Where executions strayed or failed in one scene. A job that is given it keeps more room there, or
+// goes another way. It never changes, and the same executions always give the same one.
+typedef struct mabrrt_risk mabrrt_risk;
+
+// The executions are in order, oldest first.
+mabrrt_risk *mabrrt_risk_create(const mabrrt_problem *problem, const mabrrt_execution *executions,
+                                size_t count, mabrrt_error *error);
+void mabrrt_risk_destroy(mabrrt_risk *risk);
+
+// Roughly the memory that it takes.
+size_t mabrrt_risk_bytes(const mabrrt_risk *risk);
+
+// One cluster of transitions that strayed or failed, as a ball in the world.
+typedef struct {
+  double center[3], radius;  // z is 0 in a plane; both are 0 for a robot with no place in a world
+  double deviation;          // the room that plans keep there
+  bool is_blocked;           // executions stopped there, so plans go another way
+  size_t transition_count;
+  uint64_t reserved[8];
+} mabrrt_risk_region;
+
+// Copies up to `capacity` regions, and returns how many there are.
+size_t mabrrt_risk_regions(const mabrrt_risk *risk, mabrrt_risk_region *out, size_t capacity);
 
 #ifdef __cplusplus
 }
