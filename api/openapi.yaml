@@ -16,6 +16,7 @@ security: [{}, {token: []}]
 tags:
   - {name: jobs, description: Planning}
   - {name: problems, description: Stored problems and checks}
+  - {name: learning, description: What a stored problem learns from its jobs and executions}
   - {name: about, description: 'Catalogue, examples and probes'}
 
 paths:
@@ -364,7 +365,116 @@ paths:
       tags: [problems]
       summary: Forget a stored problem
       responses:
-        '204': {description: Forgotten. Its jobs go on.}
+        '204': {description: 'Forgotten, with all that it has learned. Its jobs go on.'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
+  /v1/problems/{id}/experience:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    get:
+      operationId: getExperience
+      tags: [learning]
+      summary: See what a stored problem has learned
+      responses:
+        '200':
+          description: What a job with `experience` would start with now
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Experience'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+    delete:
+      operationId: forgetExperience
+      tags: [learning]
+      summary: Forget a stored problem's motions, executions and clusters
+      responses:
+        '204': {description: 'Forgotten. Jobs that have not ended go on with what they had, and teach it nothing.'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
+  /v1/problems/{id}/executions:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    post:
+      operationId: reportExecution
+      tags: [learning]
+      summary: Report what a robot really did while it followed a job's best
+      description: |
+        Later jobs with `experience` keep more room, or go another way, where it strayed or failed.
+        A problem keeps its newest 256 executions, in 16 MiB.
+      parameters: [{$ref: '#/components/parameters/IdempotencyKey'}]
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: '#/components/schemas/ExecutionReport'}}
+          application/yaml: {schema: {$ref: '#/components/schemas/ExecutionReport'}}
+      responses:
+        '201':
+          description: Kept
+          headers:
+            Location: {$ref: '#/components/headers/Location'}
+            Idempotent-Replayed: {$ref: '#/components/headers/Replayed'}
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/ExecutionSummary'}}
+        '400': {$ref: '#/components/responses/Unreadable'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409':
+          description: A request with this `Idempotency-Key` is being handled, or the problem can no longer be built.
+          headers:
+            Retry-After: {$ref: '#/components/headers/RetryAfter'}
+          content:
+            application/problem+json: {schema: {$ref: '#/components/schemas/Error'}}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '429': {$ref: '#/components/responses/Full'}
+        '503': {$ref: '#/components/responses/Busy'}
+    get:
+      operationId: listExecutions
+      tags: [learning]
+      summary: List a stored problem's executions, newest first
+      parameters:
+        - $ref: '#/components/parameters/Limit'
+        - $ref: '#/components/parameters/Cursor'
+      responses:
+        '200':
+          description: One page
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [executions, next]
+                properties:
+                  executions: {type: array, items: {$ref: '#/components/schemas/ExecutionSummary'}}
+                  next: {$ref: '#/components/schemas/NextPage'}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
+  /v1/problems/{id}/executions/{execution}:
+    parameters:
+      - $ref: '#/components/parameters/Id'
+      - {name: execution, in: path, required: true, schema: {$ref: '#/components/schemas/Id'}}
+    get:
+      operationId: getExecution
+      tags: [learning]
+      summary: Get an execution, with the plan that it followed
+      responses:
+        '200':
+          description: The execution
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Execution'}}
         '401': {$ref: '#/components/responses/Unknown'}
         '403': {$ref: '#/components/responses/Foreign'}
         '404': {$ref: '#/components/responses/NotFound'}
@@ -681,8 +791,8 @@ components:
       name: Idempotency-Key
       in: header
       description: |
-        The same request with the same key gets the job or problem that it made before, for as long
-        as that is kept. Another request with that key gets 422.
+        The same request with the same key gets the job, problem or execution that it made before,
+        for as long as that is kept. Another request with that key gets 422.
       schema: {type: string, pattern: '^[ -~]{1,257}$'}
     Limit:
       name: limit
@@ -729,13 +839,13 @@ components:
         Retry-After: {$ref: '#/components/headers/RetryAfter'}
       content: *error
     Unbuildable:
-      description: The job's problem can no longer be built, as when its plug-in is gone.
+      description: The problem can no longer be built, as when its plug-in is gone.
       content: *error
     TooLarge:
       description: The body has too many bytes or values.
       content: *error
     Full:
-      description: The queue of jobs, or the store of problems, is full.
+      description: The queue of jobs, the store of problems or the room for experience is full.
       headers:
         Retry-After: {$ref: '#/components/headers/RetryAfter'}
       content: *error
@@ -1381,9 +1491,17 @@ components:
             For `mab-rrt` to start from: a job's best so far, or a trajectory. It need not be valid
             in this problem.
           anyOf: [{$ref: '#/components/schemas/Id'}, {$ref: '#/components/schemas/AnyMotion'}]
+        experience:
+          type: boolean
+          description: |
+            For `mab-rrt` with a `problem_id`: use what that problem's jobs and executions have
+            taught. It switches on the method `experience`, unless `planner.arms` names that. By
+            default it follows `reuse_clusters`.
         reuse_clusters:
           type: boolean
-          description: Start with the clusters of the newest ended job that has the same `problem_id`
+          description: |
+            Start with the clusters of the newest ended job that has the same `problem_id`. For
+            `mab-rrt` it is also the older name of `experience`.
           default: false
 
     Workers:
@@ -1491,7 +1609,7 @@ components:
 
     ArmKind:
       enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut,
-        manoeuvre, route, windows]
+        manoeuvre, route, windows, experience]
 
     Status: {enum: [queued, running, finished, cancelled, failed]}
 
@@ -1514,7 +1632,7 @@ components:
     Job:
       $ref: '#/components/schemas/JobSummary'
       required: [seed, workers, memory_mb, budget, planner, problem_id, warm_started, clusters_from,
-                 priority, restarts, warnings, stats, improvements, best, nearest_miss]
+                 experience, priority, restarts, warnings, stats, improvements, best, nearest_miss]
       properties:
         warnings: {type: array, maxItems: 16, items: {$ref: '#/components/schemas/Warning'}}
         seed: {$ref: '#/components/schemas/Seed'}
@@ -1529,13 +1647,16 @@ components:
         problem_id: {type: [string, 'null'], description: Of the stored problem}
         warm_started: {type: boolean, description: Whether it had a `warm_start`}
         clusters_from: {type: [string, 'null'], description: The job whose clusters it reused}
+        experience:
+          description: What it started with; null unless it asked for `experience`
+          anyOf: [{type: 'null'}, {$ref: '#/components/schemas/ExperienceCounts'}]
         e_max: {$ref: '#/components/schemas/Positive', description: That the cost `payload_error` used}
         stats: {$ref: '#/components/schemas/Stats'}
         improvements:
           type: array
           description: |
-            Costs fall strictly, and the last is the best's. Those in quick succession are merged;
-            the first and the last never are.
+            The sum of `cost` and `risk` falls strictly, and the last is the best's. Those in quick
+            succession are merged; the first and the last never are.
           items: {$ref: '#/components/schemas/Improvement'}
         best:
           anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Trajectory'}]
@@ -1556,7 +1677,7 @@ components:
           type: string
           description: Later versions may add codes.
           examples: [inaccurate_step, negative_cost, not_finite, start_outside_bounds,
-                     start_in_margin, solution_withdrawn]
+                     start_in_margin, solution_withdrawn, experience_full, experience_unused]
         detail: {type: string}
         pointer:
           type: string
@@ -1567,9 +1688,17 @@ components:
       required: [cost, seconds, iterations, steps]
       properties:
         cost: {type: number}
+        risk: {$ref: '#/components/schemas/Risk'}
         seconds: {type: number}
         iterations: {$ref: '#/components/schemas/Count'}
         steps: {$ref: '#/components/schemas/Count'}
+
+    Risk:
+      type: number
+      minimum: 0
+      description: |
+        What the job added to the cost when it compared solutions, for passing where executions
+        strayed or failed. Only a job whose `experience` has executions gives it.
 
     Stats:
       type: object
@@ -1653,9 +1782,12 @@ components:
 
     Clusters:
       type: object
-      description: '`labels`, `rewards`, `parents` and `children` have an entry for each transition.'
+      description: |
+        `labels`, `rewards`, `parents` and `children` have an entry for each transition. A job may
+        have families before it has any transitions.
       required: [transition_count, state_size, cluster_count, min_cluster_size, min_samples,
-                 reward_weight, seconds, cluster_rewards, labels, rewards, parents, children]
+                 reward_weight, seconds, cluster_rewards, labels, rewards, parents, children,
+                 families]
       properties:
         transition_count: {$ref: '#/components/schemas/Count'}
         state_size: {$ref: '#/components/schemas/Count'}
@@ -1669,6 +1801,79 @@ components:
         rewards: {$ref: '#/components/schemas/Numbers'}
         parents: {$ref: '#/components/schemas/Rows'}
         children: {$ref: '#/components/schemas/Rows'}
+        families: {$ref: '#/components/schemas/Families'}
+
+    Families:
+      type: array
+      description: Families of routes that go the same way, the cheapest first
+      items:
+        type: object
+        required: [cost, routes, pulls, states]
+        properties:
+          cost: {type: [number, 'null'], description: Of its cheapest route; a prediction if none is a solution yet}
+          routes: {$ref: '#/components/schemas/Count', description: Its members}
+          pulls: {$ref: '#/components/schemas/Count', description: How often the bandit chose it}
+          states: {$ref: '#/components/schemas/Rows', description: Along its cheapest route}
+
+    # ---- Learning --------------------------------------------------------------------------------
+
+    ExperienceCounts:
+      type: object
+      required: [motions, executions]
+      properties:
+        motions: {$ref: '#/components/schemas/Count', description: Solutions of earlier jobs}
+        executions: {$ref: '#/components/schemas/Count'}
+
+    Experience:
+      $ref: '#/components/schemas/ExperienceCounts'
+      required: [bytes, families, regions]
+      properties:
+        bytes: {$ref: '#/components/schemas/Count', description: The memory that it takes}
+        families: {$ref: '#/components/schemas/Families'}
+        regions:
+          type: array
+          description: Clusters of transitions that strayed or failed, each as a ball in the world
+          items:
+            type: object
+            required: [center, radius, deviation, blocked, transitions]
+            properties:
+              center: {$ref: '#/components/schemas/Point', description: z is 0 in a plane}
+              radius: {$ref: '#/components/schemas/NonNegative', description: 0 for a robot with no place in a world}
+              deviation: {$ref: '#/components/schemas/NonNegative', description: The room that plans keep there}
+              blocked: {type: boolean, description: 'Executions stopped there, so plans go another way'}
+              transitions: {$ref: '#/components/schemas/Count'}
+
+    ExecutionReport:
+      type: object
+      additionalProperties: false
+      required: [job, times, states]
+      properties:
+        job: {$ref: '#/components/schemas/Id', description: An ended job of this problem that has a solution}
+        times: {$ref: '#/components/schemas/Array', description: 'Rising, in seconds from the plan''s start; at most 100,000'}
+        states: {$ref: '#/components/schemas/Matrix', description: A row for each time}
+        failed: {type: boolean, default: false, description: 'It stopped short, as at an unseen obstacle'}
+
+    ExecutionSummary:
+      type: object
+      required: [id, job, created, failed, deviation, deviation_time, state_count]
+      properties:
+        id: {$ref: '#/components/schemas/Id'}
+        job: {$ref: '#/components/schemas/Id'}
+        created: {type: string, format: date-time}
+        failed: {type: boolean}
+        deviation:
+          $ref: '#/components/schemas/NonNegative'
+          description: The farthest that it strayed from the plan, in the world or else in the system's distance
+        deviation_time: {type: number, description: When that was}
+        state_count: {$ref: '#/components/schemas/Count'}
+
+    Execution:
+      $ref: '#/components/schemas/ExecutionSummary'
+      required: [times, states, plan]
+      properties:
+        times: {$ref: '#/components/schemas/Numbers'}
+        states: {$ref: '#/components/schemas/Rows'}
+        plan: {$ref: '#/components/schemas/Trajectory', description: The job's best}
 
     # ---- Trajectories and checks -----------------------------------------------------------------
 
@@ -1682,6 +1887,7 @@ components:
         controls: {$ref: '#/components/schemas/Rows'}
         durations: {$ref: '#/components/schemas/Numbers', description: Whole multiples of the step}
         cost: {type: number, description: A check ignores it}
+        risk: {$ref: '#/components/schemas/Risk', description: A check ignores it}
         duration: {type: number, description: A check ignores it}
         step:
           $ref: '#/components/schemas/Positive'

@@ -31,6 +31,11 @@ struct report {
   size_t improvement_count;
   mabrrt_trajectory *best, *nearest_miss;
   mabrrt_clusters *clusters;
+  mabrrt_families *families;
+
+  // Only for a plot: where the executions of the job's stored problem have strayed or failed.
+  const mabrrt_risk_region *regions;
+  size_t region_count;
 };
 
 // The whole job, and its line in a list.
