@@ -14,6 +14,11 @@ struct shared_clusters {
   cluster_set *set;
 };
 
+struct shared_families {
+  rcu_retired retired;
+  mabrrt_families *families;
+};
+
 // ---- Memory -------------------------------------------------------------------------------------
 
 static void reserve(clusterer *c, instruction_set isa) {
@@ -83,6 +88,36 @@ mabrrt_clusters *clusterer_export(const clusterer *c) {
   shared_clusters *latest = take_latest(c);
   mabrrt_clusters *copy = latest ? cluster_set_export(latest->set) : NULL;
   clusterer_release(latest);
+  return copy;
+}
+
+// ---- Sharing families ---------------------------------------------------------------------------
+
+static void free_families(rcu_retired *self) {
+  mabrrt_families_destroy(((shared_families *)self)->families);
+  free(self);
+}
+
+void clusterer_show_families(clusterer *c, mabrrt_families *families) {
+  shared_families *fresh = families ? calloc(1, sizeof *fresh) : NULL;
+  if (!fresh) {
+    atomic_store(&c->lacks_memory, true);
+    mabrrt_families_destroy(families);
+    return;
+  }
+  fresh->families = families;
+  shared_families *old = atomic_exchange(&c->families, fresh);
+  if (old) {
+    rcu_retire(&old->retired, free_families);
+  }
+}
+
+mabrrt_families *clusterer_export_families(const clusterer *c) {
+  rcu_begin_reading();
+  const shared_families *latest = atomic_load(&c->families);
+  mabrrt_families *copy =
+      latest && latest->families->count > 0 ? mabrrt_families_copy(latest->families) : NULL;
+  rcu_end_reading();
   return copy;
 }
 
@@ -230,6 +265,10 @@ void clusterer_close(clusterer *c) {
 }
 
 void clusterer_free(clusterer *c) {
+  shared_families *shown = atomic_load(&c->families);
+  if (shown) {
+    free_families(&shown->retired);
+  }
   clusterer_release(atomic_load(&c->latest));
   pthread_mutex_destroy(&c->work_lock);
   pthread_mutex_destroy(&c->inbox_lock);

@@ -18,6 +18,7 @@ typedef enum {
 } clustering_mode;
 
 typedef struct shared_clusters shared_clusters;
+typedef struct shared_families shared_families;
 
 typedef struct {
   clustering_mode mode;
@@ -40,6 +41,7 @@ typedef struct {
   uint64_t iterations_due;  // lagged: until the worker adopts that; 0 if no task is out
 
   _Atomic(shared_clusters *) latest;
+  _Atomic(shared_families *) families;  // of routes, from the worker that last had news
   _Atomic uint64_t clusterings, nanoseconds;
   atomic_bool lacks_memory;  // some clusters were lost for want of it
 } clusterer;
@@ -77,5 +79,11 @@ const cluster_set *clusterer_poll(clusterer *c, shared_clusters **held);
 void clusterer_release(shared_clusters *held);
 
 mabrrt_clusters *clusterer_export(const clusterer *c);
+
+// Takes over a worker's families of routes, which are NULL if there was no memory for them.
+void clusterer_show_families(clusterer *c, mabrrt_families *families);
+
+// A copy of the latest. NULL if there are none, or no memory.
+mabrrt_families *clusterer_export_families(const clusterer *c);
 
 #endif

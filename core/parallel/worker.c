@@ -1,5 +1,6 @@
 #include "parallel/worker.h"
 
+#include "parallel/family_clusterer.h"
 #include "parallel/publisher.h"
 #include "problem/disconnection.h"
 #include "search/hindsight.h"
@@ -33,6 +34,7 @@ typedef struct {
   publisher publisher;
   work_meter meter;
   shared_clusters *clusters;
+  family_clusterer families;
   size_t submitted;        // transitions that it has handed in
   double next_clustering;  // by the simulator's work
   double next_proof;       // the same; infinite if it has no proof to try
@@ -140,6 +142,12 @@ static void publish_incumbent(worker *w, stats_slot slot) {
   publish_solution(&w->publisher, NO_NODE, slot);
 }
 
+static void check_clusterer(worker *w) {
+  if (atomic_load_explicit(&w->job->clusterer.lacks_memory, memory_order_relaxed)) {
+    job_run_out_of_memory(w->job);
+  }
+}
+
 static void iterate(worker *w) {
   search *s = &w->search;
   catch_up(w);
@@ -163,14 +171,13 @@ static void iterate(worker *w) {
   }
   if (search_has_portfolio(s) && search_has_arm(s, ARM_CLUSTER) && !w->meter.stopped) {
     submit_paths(w);
+    family_clusterer_poll(&w->families);
   }
 
   // Report what may be wrong with the problem or the machine.
   job_warnings_add_faults(&w->job->warnings, &s->sim.numeric_faults, &w->problem);
   try_to_prove_way_closed(w);
-  if (atomic_load_explicit(&w->job->clusterer.lacks_memory, memory_order_relaxed)) {
-    job_run_out_of_memory(w->job);
-  }
+  check_clusterer(w);
 }
 
 static void plan(worker *w, bool (*should_yield)(mabrrt_job *job)) {
@@ -229,7 +236,10 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
     if (w.search.incumbent.is_unpublished) {
       publish_incumbent(&w, slot_of_method(METHOD_REFINE));
     }
+    family_clusterer_init(&w.families, &job->clusterer, &w.search);
     plan(&w, should_yield);
+    family_clusterer_finish(&w.families);
+    check_clusterer(&w);
     if (w.proof_rounds > 0 && w.next_proof < INFINITY) {
       atomic_store(&job->has_prover, false);
     }

@@ -19,24 +19,38 @@ void hindsight_relabel_tree(search *s, node_id solution) {
   }
 }
 
+// Under a duration the reward follows from the ends alone, so not every method finds it.
+static double reward_between(const search *s, const control_path *c, size_t first, size_t last) {
+  const robot *r = &s->problem->robot;
+  const cost *own = &s->problem->cost;
+  const double steps = (double)(c->vertices[last].steps - c->vertices[first].steps);
+  if (own->type == &cost_duration) {
+    const double displacement =
+        metric_distance(&r->metric, control_path_state(c, first), control_path_state(c, last));
+    return lesser(own->type->reward(own, r, (cost_sum){.cost = steps}, displacement), 1);
+  }
+  double sum = 0;
+  for (size_t edge = first; edge < last; edge++) {
+    sum += c->vertices[edge + 1].reward * (double)control_path_hold(c, edge);
+  }
+  return sum / steps;
+}
+
 // Short edges are joined, until they are at least half as long as the tree's longest.
 void hindsight_record_path(search *s, const control_path *c) {
   transition_set *set = &s->transitions;
   const size_t size = c->state_size, least = (s->problem->robot.max_steps + 1) / 2;
   const double path_cost = c->arrives ? control_path_cost(c) : INFINITY;
-  double rewards = 0;
   for (size_t first = 0, last = 1; last <= c->count && set->count < set->limit; last++) {
     const size_t steps = c->vertices[last].steps - c->vertices[first].steps;
-    rewards += c->vertices[last].reward * (double)control_path_hold(c, last - 1);
     if (steps >= least) {
       double *row = set->rows + set->count++ * set->layout.width;
       copy_numbers(row + set->layout.parent, control_path_state(c, first), size);
       copy_numbers(row + set->layout.child, control_path_state(c, last), size);
       copy_numbers(row + set->layout.target, control_path_state(c, last), size);
-      row[set->layout.reward] = relabel(s, rewards / (double)steps, path_cost);
+      row[set->layout.reward] = relabel(s, reward_between(s, c, first, last), path_cost);
       row[set->layout.path_cost] = path_cost;
       first = last;
-      rewards = 0;
     }
   }
 }

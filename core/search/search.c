@@ -1,5 +1,6 @@
 #include "search/search.h"
 
+#include "search/families.h"
 #include "search/tree_search.h"
 
 // The factor on the exploring methods' priors in a worker that `explores_less`. Workers that all
@@ -33,6 +34,7 @@ void search_restart(search *s) {
 
 void search_adopt(search *s, const cluster_set *clusters) {
   s->clusters = clusters;
+  arm_records_pass_on(&s->arm_records, &s->problem->robot, clusters);
   tree_search_reset_bandit(s);
 }
 
@@ -44,6 +46,9 @@ void search_offer(search *s, const control_path *c, method_id finder, method_id 
   }
   const size_t version = s->incumbent.version;
   const double gain = incumbent_consider(&s->incumbent, s->problem, c);
+  if (c->arrives && finder != METHOD_OPTIMISE) {
+    families_note_solution(s, c);
+  }
   if (gain > 0) {
     portfolio_reward(&s->portfolio, finder, gain);
     if (source != NO_METHOD) {

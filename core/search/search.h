@@ -14,8 +14,10 @@
 #include "planners/mab_rrt/clusters.h"
 #include "planners/mab_rrt/extender.h"
 #include "search/arm.h"
+#include "search/arm_records.h"
 #include "search/incumbent.h"
 #include "search/portfolio.h"
+#include "search/route_archive.h"
 #include "search/seed_paths.h"
 #include "simd/instruction_set.h"
 
@@ -36,6 +38,7 @@ typedef struct search {
   bandit bandit;
   size_t first_arms[ARM_KINDS + 1];  // the bandit's number for each kind's first arm
   arm_kind_id last_pulled;
+  arm_records arm_records;  // empty but in `mab-rrt`
 
   // The portfolio, which only `mab-rrt` has.
   simulator sim;
@@ -50,6 +53,11 @@ typedef struct search {
   method_id method;              // the one that has the present slice
   double slice_ends;             // by the simulator's work
   size_t run_length, run_limit;  // in iterations of the tree since it started again
+
+  // The families of routes. The owner has them regrouped.
+  route_archive routes;
+  route_grouping grouping;
+  double archived_bound;  // the cost of the last incumbent that went into the archive
 
   const struct cost_field *cost_field;  // that of `route`, or NULL
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
@@ -74,7 +82,7 @@ void search_start(search *s, rng random, work_meter *w);
 // Offers the methods an earlier trajectory, which need not suit this problem any more.
 void search_warm_start(search *s, const mabrrt_trajectory *earlier);
 
-// Starts a new run: the tree and the bandit begin again.
+// Starts a new run: the tree begins again, and the bandit goes back to its records.
 void search_restart(search *s);
 
 // Gives the bandit these clusters' arms in place of the last ones'.

@@ -17,8 +17,9 @@ enum {
   BASE_RUN_LIMIT = 500,
   RUN_LIMIT_PER_EDGE = 4,
 
-  MOST_TREE_NODES = 1 << 17,  // in `mab-rrt`, unless the user says; its runs are rarely as long
-  MOST_TRANSITIONS = 256,     // that a worker gathers from paths before it hands them in
+  MOST_TREE_NODES = 1 << 17,     // in `mab-rrt`, unless the user says; its runs are rarely as long
+  MOST_TRANSITIONS = 256,        // that a worker gathers from paths before it hands them in
+  ROOM_PER_ARCHIVED_ROUTE = 64,  // in nodes of the tree
 };
 
 #define LIST_ARM_KIND(id, name) [id] = &(name),
@@ -59,6 +60,14 @@ bool search_is_possible(const mabrrt_problem *problem, const mabrrt_planner *pla
   return false;
 }
 
+static void reserve_families(search *s, arena *a, size_t room) {
+  const size_t routes = min_size(room / ROOM_PER_ARCHIVED_ROUTE, MOST_ARCHIVED_ROUTES);
+  if (search_has_arm(s, ARM_CLUSTER) && s->methods_on != 1U << METHOD_TREE) {
+    route_archive_reserve(&s->routes, a, &s->sim, routes);
+    route_grouping_reserve(&s->grouping, a, s->isa, routes);
+  }
+}
+
 static void reserve_portfolio(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
   const double least_edges = goal_distance(&s->problem->goal, r, s->problem->start) / r->reach;
@@ -68,6 +77,7 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
   s->run_limit = (size_t)lesser(BASE_RUN_LIMIT + RUN_LIMIT_PER_EDGE * least_edges, (double)room);
   simulator_reserve(&s->sim, a, s->problem, s->isa);
   s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work);
+  arm_records_reserve(&s->arm_records, a);
   incumbent_reserve(&s->incumbent, a, r, edges);
   seed_paths_reserve(&s->seed_paths, a, r, edges);
   control_path_reserve(&s->trial, a, r, edges);
@@ -81,6 +91,7 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
       s->workspaces[m] = methods[m]->reserve(s, a, room);
     }
   }
+  reserve_families(s, a, room);
 }
 
 void search_reserve(search *s, arena *a, const mabrrt_problem *problem,

@@ -23,8 +23,8 @@ void tree_search_reset_bandit(search *s) {
     const arm_kind *kind = arm_kinds[id];
     const size_t count = !search_has_arm(s, id) ? 0 : kind->count ? kind->count(s) : 1;
     for (size_t arm = 0; arm < count; arm++) {
-      bandit_add_arm(&s->bandit,
-                     kind->first_mean ? kind->first_mean(s, arm) : s->planner->initial_mean);
+      const double first = kind->first_mean ? kind->first_mean(s, arm) : s->planner->initial_mean;
+      bandit_add_arm(&s->bandit, arm_records_mean(&s->arm_records, id, arm, first));
     }
     s->first_arms[id + 1] = s->bandit.arm_count;
   }
@@ -111,6 +111,10 @@ static pull_result pull_by_bandit(search *s, arm_kind_id *kind) {
     }
     pull_result result = arm_kinds[*kind]->pull(s, arm - s->first_arms[*kind]);
     bandit_update(&s->bandit, arm, result.reward);
+    if (!result.declined && search_has_portfolio(s)) {
+      arm_records_add(&s->arm_records, s->clusters, *kind, arm - s->first_arms[*kind],
+                      result.reward);
+    }
     if (!result.declined || s->meter->stopped) {
       return result;
     }

@@ -32,7 +32,7 @@
 // Seeds the extender and the bandit, and starts the first run.
 void tree_search_begin(search *s);
 
-// Gives the bandit its arms afresh.
+// Gives the bandit its arms afresh, each with what its record shows (arm_records.h).
 void tree_search_reset_bandit(search *s);
 
 // Chooses an arm, pulls it, and notes its kind in `last_pulled`.

@@ -167,9 +167,7 @@ static double prior(const search *s) {
 
   // If no run has converged where other methods succeed, the dynamics are likely not smooth.
   const run_history history = own->solver.history;
-  return history.converged > 0 || !s->portfolio.learns
-             ? share
-             : share / (1 + (double)history.begun / HALVING_RUNS);
+  return history.converged > 0 ? share : share / (1 + (double)history.begun / HALVING_RUNS);
 }
 
 // ---- Beginning a run ----------------------------------------------------------------------------

@@ -1,0 +1,26 @@
+// The outline of a route: a few points at even distances along it, as one vector. Two routes go the
+// same way if their outlines are near, however fast each is driven.
+//
+// The points are positions. For a robot that has none they are whole states, in which an angle
+// counts on past a full turn. So swings differ by their number and by their direction.
+#ifndef SEARCH_ROUTE_OUTLINE_H
+#define SEARCH_ROUTE_OUTLINE_H
+
+#include "planners/trajopt/knots.h"
+
+enum {
+  OUTLINE_SIZE = 48,  // numbers: 24 points in a plane, and 16 in space
+};
+
+typedef struct {
+  double numbers[OUTLINE_SIZE];  // scaled so that a distance is the root mean square over points
+  double length;                 // of the route
+} route_outline;
+
+// Only the states of the knots matter, and they need not be at even times.
+route_outline route_outline_of(const robot *r, const knots *route);
+
+// As a share of the routes' mean length.
+double route_outline_difference(const route_outline *a, const route_outline *b);
+
+#endif
