@@ -2194,7 +2194,7 @@ components:
 
     Frames:
       type: object
-      required: [solved, frames, clusters]
+      required: [solved, frames, clusters, families]
       properties:
         solved: {type: boolean, description: 'If not, the frames are of the nearest miss, or there are none'}
         frames:
@@ -2218,6 +2218,17 @@ components:
                 type: array
                 description: The reference point at the start and at the end of each
                 items: {type: array, items: {$ref: '#/components/schemas/Point'}, minItems: 2, maxItems: 2}
+        families: {type: array, items: {$ref: '#/components/schemas/DrawnFamily'}}
+
+    DrawnFamily:
+      type: object
+      description: A family of routes, as the reference points along its cheapest
+      required: [cost, routes, pulls, points]
+      properties:
+        cost: {type: [number, 'null']}
+        routes: {type: integer}
+        pulls: {type: integer}
+        points: {type: array, items: {$ref: '#/components/schemas/Point'}}
 
     # ---- The catalogue and errors ----------------------------------------------------------------
 

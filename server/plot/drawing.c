@@ -8,6 +8,7 @@
 #include "syntax/json_syntax.h"
 
 #define MAX_TRANSITIONS 1000  // in one reply, of all the clusters together
+#define MAX_TRACE_POINTS 200  // in one line
 
 // ---- The scene ----------------------------------------------------------------------------------
 
@@ -101,6 +102,54 @@ json_t *drawing_scene_request(const struct problem *problem, struct field body) 
   return json;
 }
 
+// ---- Traces -------------------------------------------------------------------------------------
+
+// The points of states that are evenly spread among `count` rows, with the first and the last.
+static json_t *trace_to_json(const mabrrt_problem *model, const double *states, size_t count) {
+  size_t size = mabrrt_problem_get_info(model).state_size;
+  size_t shown = count < MAX_TRACE_POINTS ? count : MAX_TRACE_POINTS;
+  json_t *points = json_array();
+  for (size_t i = 0; i < shown; i++) {
+    size_t row = i > 0 ? i * (count - 1) / (shown - 1) : 0;
+    json_array_append_new(points, placement_point_to_json(model, states + row * size));
+  }
+  return points;
+}
+
+static json_t *families_to_json(const mabrrt_problem *model, const mabrrt_families *families) {
+  json_t *list = json_array();
+  for (size_t i = 0; families && i < families->count; i++) {
+    const double *states = families->states + i * families->point_count * families->state_size;
+    json_t *family = json_object();
+    json_put(family, "cost", json_from_number(families->costs[i]));
+    json_put(family, "routes", json_from_count(families->route_counts[i]));
+    json_put(family, "pulls", json_from_count(families->pulls[i]));
+    json_put(family, "points", trace_to_json(model, states, families->point_count));
+    json_array_append_new(list, family);
+  }
+  return list;
+}
+
+static json_t *execution_to_json(const mabrrt_problem *model, const mabrrt_execution *execution) {
+  mabrrt_trajectory *steps = trajectory_to_steps(model, execution->plan);
+  const mabrrt_trajectory *plan = steps ? steps : execution->plan;
+  json_t *json = json_object();
+  json_put(json, "failed", json_boolean(execution->failed));
+  json_put(json, "planned", trace_to_json(model, plan->states, plan->edge_count + 1));
+  json_put(json, "actual", trace_to_json(model, execution->states, execution->count));
+  mabrrt_trajectory_destroy(steps);
+  return json;
+}
+
+json_t *drawing_traces_to_json(const mabrrt_problem *model, const mabrrt_families *families,
+                               const mabrrt_execution *executions, size_t count) {
+  json_t *newest = json_array();
+  for (size_t i = 0; i < count && i < DRAWING_MAX_EXECUTIONS; i++) {
+    json_array_append_new(newest, execution_to_json(model, &executions[count - 1 - i]));
+  }
+  return json_pack("{soso}", "families", families_to_json(model, families), "executions", newest);
+}
+
 // ---- The frames ---------------------------------------------------------------------------------
 
 static json_t *frame_to_json(const mabrrt_problem *model, const mabrrt_trajectory *path,
@@ -165,5 +214,6 @@ json_t *drawing_frames_to_json(const struct report *report, size_t limit) {
   json_put(json, "solved", json_boolean(report->best != NULL));
   json_put(json, "frames", frames);
   json_put(json, "clusters", clusters_to_json(model, report->clusters));
+  json_put(json, "families", families_to_json(model, report->families));
   return json;
 }

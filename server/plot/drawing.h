@@ -8,8 +8,16 @@
 // be NULL after a fault. NULL if the request has any fault.
 json_t *drawing_scene_request(const struct problem *problem, struct field body);
 
-// The job's best or nearest miss in at most `limit` frames, which is 2 or more, and its clusters.
-// The report must have a problem.
+// The job's best or nearest miss in at most `limit` frames, which is 2 or more, and its clusters
+// and families. The report must have a problem.
 json_t *drawing_frames_to_json(const struct report *report, size_t limit);
+
+#define DRAWING_MAX_EXECUTIONS 10
+
+// What a stored problem has learned, as lines of points: its families, which may be NULL, and the
+// newest executions beside their plans. `executions` are oldest first, and the reply's newest
+// first.
+json_t *drawing_traces_to_json(const mabrrt_problem *model, const mabrrt_families *families,
+                               const mabrrt_execution *executions, size_t count);
 
 #endif

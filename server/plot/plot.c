@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "import/trajectory.h"
-#include "plot/plot_clusters.h"
 #include "plot/plot_goal.h"
 #include "plot/plot_layers.h"
+#include "plot/plot_learning.h"
 #include "plot/plot_manipulator.h"
 #include "plot/plot_world.h"
 #include "syntax/enum_names.h"
@@ -22,7 +22,7 @@ enum {
   STATES_HEIGHT = 500,  // of the frame, where the axes have their own scales
   AXIS_HEIGHT = 40,
   LEGEND_MARGIN = 24,  // above and below its middle
-  LETTER_WIDTH = 7,    // roughly, in the legend
+  LETTER_WIDTH = 6,    // roughly, in the legend
 };
 
 enum {
@@ -63,8 +63,11 @@ static void write_heading(struct text *out, const struct report *report) {
 
   text_printf(out, "</text>\n<text x='%d' y='54' font-size='13'>", MARGIN_LEFT);
   if (report->best) {
-    text_printf(out, "cost %.4g" SEPARATOR "duration %.4g s", report->best->cost,
-                report->best->duration);
+    text_printf(out, "cost %.4g", report->best->cost);
+    if (report->best->risk > 0) {
+      text_printf(out, SEPARATOR "risk %.3g", report->best->risk);
+    }
+    text_printf(out, SEPARATOR "duration %.4g s", report->best->duration);
   } else if (report->progress.stop_reason == MABRRT_STOP_INFEASIBLE) {
     text_add(out, "no solution exists");
   } else if (report->nearest_miss) {
@@ -144,14 +147,18 @@ static void add_key(struct legend *legend, const char *symbol, const char *label
   text_printf(legend->out,
               "<g transform='translate(%.1f %.1f)'>%s<text x='26' y='4'>%s</text></g>\n", legend->x,
               legend->y, symbol, label);
-  legend->x += 42 + LETTER_WIDTH * (double)strlen(label);
+  legend->x += 38 + LETTER_WIDTH * (double)strlen(label);
 }
 
-static void add_cluster_key(struct legend *legend, size_t count) {
-  struct text label = {0};
-  text_printf(&label, "%zu cluster%s", count, count == 1 ? "" : "s");
-  add_key(legend, "<path d='M0 0h17' " CLUSTER_ARROW_STYLE "/>", label.bytes);
-  text_free(&label);
+static void add_learning_keys(struct legend *legend, const struct report *report) {
+  if (plot_family_count(report) > 0) {
+    add_key(legend, "<path d='M0 0h20' stroke-width='3' " CLUSTER_STYLE "/>", "routes tried");
+  } else if (report->clusters && !problem_has_manipulator(report->problem)) {
+    add_key(legend, "<path d='M0 0h20' " CLUSTER_STYLE "/>", "clusters");
+  }
+  if (plot_region_count(report) > 0) {
+    add_key(legend, "<circle cx='12' r='7' " REGION_STYLE "/>", "risk");
+  }
 }
 
 static void add_reward_key(struct legend *legend) {
@@ -181,9 +188,7 @@ static void write_legend(const struct report *report, struct legend legend) {
   } else if (spec->world.obstacle_count > 0 || spec->world.grid.rows > 0) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " OBSTACLE_STYLE "/>", "obstacle");
   }
-  if (report->clusters && !problem_has_manipulator(report->problem)) {
-    add_cluster_key(&legend, report->clusters->cluster_count);
-  }
+  add_learning_keys(&legend, report);
   if (spec->cost.type && strcmp(spec->cost.type, "reward_field") == 0) {
     add_reward_key(&legend);
   }

@@ -1,4 +1,4 @@
-// A picture of a job: its world, rewards, clusters and path.
+// A picture of a job: its world, its rewards, what it learned, and its path.
 #ifndef SERVER_PLOT_PLOT_H
 #define SERVER_PLOT_PLOT_H
 

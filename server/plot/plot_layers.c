@@ -2,15 +2,12 @@
 
 #include <math.h>
 
-#include "plot/plot_clusters.h"
 #include "plot/plot_goal.h"
+#include "plot/plot_learning.h"
+#include "plot/plot_line.h"
 #include "plot/plot_world.h"
 
-enum {
-  MAX_PATH_POINTS = 5000,
-  MAX_BODIES = 60,
-};
-
+#define MAX_BODIES 60
 #define BODY_SPACING 1.15  // between outlines along the path, in body lengths
 #define LINK_SPACING 0.6   // the same for a robot that stays in one place
 
@@ -65,52 +62,35 @@ static void draw_bodies(const struct picture *picture, const struct canvas *canv
 
 // ---- The path -----------------------------------------------------------------------------------
 
-// Across an angle's seam, the line leaves by one side of the frame and comes back by the other.
-static void draw_segment(const struct view *view, const struct canvas *canvas, struct point from,
-                         struct point to) {
-  struct point beyond = view_beside(view, to, from);
-  if (beyond.x != to.x || beyond.y != to.y) {
-    svg_path_to(canvas, 'L', beyond);
-    svg_path_to(canvas, 'M', view_beside(view, from, to));
+void plot_path(const struct picture *picture, const struct camera *camera, const char *attribute) {
+  const mabrrt_trajectory *path = picture->path;
+  if (!path) {
+    return;
   }
-  svg_path_to(canvas, 'L', to);
-}
-
-static void draw_line(const struct picture *picture, const struct canvas *canvas,
-                      const char *style) {
-  size_t edges = picture->path->edge_count, stride = edges / MAX_PATH_POINTS + 1;
-  struct point from = view_place(&picture->view, state_at(picture->path, 0));
-  text_printf(canvas->out, "<path %s d='", style);
-  svg_path_to(canvas, 'M', from);
-  for (size_t i = stride; i < edges + stride; i += stride) {
-    struct point to = view_place(&picture->view, state_at(picture->path, i < edges ? i : edges));
-    draw_segment(&picture->view, canvas, from, to);
-    from = to;
-  }
-  text_add(canvas->out, "'/>\n");
-}
-
-static void draw_path(const struct picture *picture, const struct canvas *canvas) {
   bool is_solution = picture->report->best != NULL;
-  text_printf(canvas->out, "<g id='%s'>\n", is_solution ? "path" : "nearest-miss");
-  draw_line(picture, canvas, PATH_HALO_STYLE);
-  draw_line(picture, canvas, is_solution ? PATH_STYLE : MISS_STYLE);
-  text_add(canvas->out, "</g>\n");
+  text_printf(camera->canvas.out, "<g %s='%s'>\n", attribute,
+              is_solution ? "path" : "nearest-miss");
+  plot_line(&picture->view, camera, path->states, path->edge_count + 1, PATH_HALO_STYLE);
+  plot_line(&picture->view, camera, path->states, path->edge_count + 1,
+            is_solution ? PATH_STYLE : MISS_STYLE);
+  text_add(camera->canvas.out, "</g>\n");
 }
 
 // ---- The whole ----------------------------------------------------------------------------------
 
 void plot_layers(const struct picture *picture, const struct canvas *canvas) {
   const struct view *view = &picture->view;
+  const struct report *report = picture->report;
+  struct camera camera = camera_above(canvas);
   plot_rewards(view, canvas);
-  if (picture->report->clusters) {
-    plot_clusters(picture->report->clusters, view, canvas);
+  plot_regions(report, &camera, "id");
+  plot_families(report, view, &camera, "id");
+  if (report->clusters && plot_family_count(report) == 0) {
+    plot_clusters(report->clusters, view, canvas);
   }
   plot_obstacles(view, canvas);
   plot_goal(view, canvas);
   draw_bodies(picture, canvas);
-  if (picture->path) {
-    draw_path(picture, canvas);
-  }
+  plot_path(picture, &camera, "id");
   svg_dot(canvas, view_place(view, view->info.start), 6, "id='start' " START_STYLE);
 }

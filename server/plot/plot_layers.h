@@ -2,6 +2,7 @@
 #ifndef SERVER_PLOT_PLOT_LAYERS_H
 #define SERVER_PLOT_PLOT_LAYERS_H
 
+#include "plot/plot_camera.h"
 #include "plot/plot_view.h"
 #include "replies/report.h"
 
@@ -20,5 +21,8 @@ struct picture {
 };
 
 void plot_layers(const struct picture *picture, const struct canvas *canvas);
+
+// The path's layer, if there is a path. `attribute` is "id" or "class", for the layer's name.
+void plot_path(const struct picture *picture, const struct camera *camera, const char *attribute);
 
 #endif

@@ -9,6 +9,7 @@
 
 #include "plot/plot_camera.h"
 #include "plot/plot_goal.h"
+#include "plot/plot_learning.h"
 
 enum {
   POSES = 5,  // of the manipulator, the first and the last included
@@ -280,27 +281,15 @@ static void draw_obstacle(const struct camera *camera, const struct item *item) 
              item->is_floor ? 1 : 0.55);
 }
 
-static void draw_line(const struct drawn_motion *motion, const struct camera *camera,
-                      const char *style) {
-  text_printf(camera->canvas.out, "<path %s d='", style);
-  for (size_t i = 0; i < motion->trace_count; i++) {
-    svg_path_to(&camera->canvas, i ? 'L' : 'M', camera_project(camera, motion->trace[i]));
-  }
-  text_add(camera->canvas.out, "'/>\n");
-}
-
 // Only one view may give its layers ids.
 static void draw_marks(const struct drawn_motion *motion, const struct camera *camera,
                        bool has_ids) {
   const struct canvas *canvas = &camera->canvas;
   const char *attribute = has_ids ? "id" : "class";
-  if (motion->picture->path) {
-    bool is_solution = motion->picture->report->best != NULL;
-    text_printf(canvas->out, "<g %s='%s'>\n", attribute, is_solution ? "path" : "nearest-miss");
-    draw_line(motion, camera, PATH_HALO_STYLE);
-    draw_line(motion, camera, is_solution ? PATH_STYLE : MISS_STYLE);
-    text_add(canvas->out, "</g>\n");
-  }
+  const struct picture *picture = motion->picture;
+  plot_regions(picture->report, camera, attribute);
+  plot_families(picture->report, &picture->view, camera, attribute);
+  plot_path(picture, camera, attribute);
   text_printf(canvas->out, "<g %s='goal' " GOAL_STYLE ">\n", attribute);
   if (motion->has_goal) {
     svg_dot(canvas, camera_project(camera, motion->goal),

@@ -20,6 +20,7 @@ from samples import (
     rover,
     seeded,
     solved_at_once,
+    sphere,
     unicycle,
     until_solved,
     walled_off,
@@ -58,12 +59,37 @@ def test_a_plot_shows_the_world_the_clusters_and_the_path(api):
     assert len(layers["obstacles"]) == 2
     assert len(layers["rewards"]) == 1 + 3
     assert len(layers["transitions"]) == sum(label >= 0 for label in labels)
-    assert 0 < len(layers["clusters"]) <= max(labels) + 1
+    assert list(layers["clusters"]) == [layers["transitions"]]
+    assert float(layers["clusters"].get("opacity")) < 0.5 and "arrow" not in layers
     assert {"start", "goal"} <= layers.keys()
 
     path = places_of(layers, layers["path"][-1], [1, 1])
     assert path[0] == pytest.approx([0.1, 0.1], abs=1e-3)
     assert path[-1] == pytest.approx(clustered["best"]["states"][-1], abs=1e-3)
+
+
+def test_families_and_regions_lie_beneath_the_path(api):
+    stored = api.post("/v1/problems", json=point(sphere([0.5, 0.5], 0.15))).json()["id"]
+    job = api.plan({"problem_id": stored, "budget": {"iterations": 3000}, "workers": 1, "seed": 1})
+    states = api.get(f"/v1/jobs/{job['id']}/solution?format=steps").json()["states"][:6]
+    report = {"job": job["id"], "times": [0.05 * i for i in range(6)], "states": states}
+    api.post(f"/v1/problems/{stored}/executions", json=report | {"failed": True})
+    [region] = api.get(f"/v1/problems/{stored}/experience").json()["regions"]
+    families = api.get(f"/v1/jobs/{job['id']}/clusters").json()["families"]
+
+    layers = layers_of(api, job)
+    order = [name for name in layers if name in ("risk", "families", "transitions", "path")]
+    assert order == ["risk", "families", "path"]
+    for line, family in zip(layers["families"], families, strict=True):
+        assert numpy.allclose(places_of(layers, line, [1, 1]), family["states"], atol=1e-3)
+    [disc], cross = layers["risk"]
+    [center] = places_of(layers, {"d": f"M{disc.get('cx')} {disc.get('cy')}"}, [1, 1])
+    radius = float(disc.get("r")) / float(layers["world"].get("width"))
+    assert [*center, radius] == pytest.approx([*region["center"][:2], region["radius"]], abs=1e-3)
+    assert cross.get("class") == "blocked"
+
+    drawn = api.get(f"/v1/jobs/{job['id']}/frames").json()["families"]
+    assert [[at[:2] for at in each["points"]] for each in drawn] == [f["states"] for f in families]
 
 
 def test_a_plot_turns_a_box_anticlockwise_and_shows_the_body(api):
