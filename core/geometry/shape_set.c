@@ -50,6 +50,34 @@ static void add_nodes(shape_set *set, ranked *members, size_t count) {
   node->after = (uint32_t)set->node_count;
 }
 
+// Makes room for the shapes of a set that has its dimensions, of which `own` keep their numbers
+// here.
+static bool allocate(shape_set *set, size_t count, size_t own) {
+  const size_t numbers = 2 * own * set->dimensions;
+  set->shapes = calloc(count, sizeof *set->shapes);
+  set->nodes = calloc(2 * count, sizeof *set->nodes);
+  set->numbers = calloc(numbers + 1, sizeof *set->numbers);
+  if (!set->shapes || !set->nodes || !set->numbers) {
+    return false;
+  }
+  set->count = count;
+  set->bytes = count * (sizeof(shape) + 2 * sizeof(bounds_node)) + numbers * sizeof(double);
+  return true;
+}
+
+static bool build_hierarchy(shape_set *set) {
+  ranked *members = calloc(set->count, sizeof *members);
+  if (!members) {
+    return false;
+  }
+  for (size_t i = 0; i < set->count; i++) {
+    members[i].item = (uint32_t)i;
+  }
+  add_nodes(set, members, set->count);
+  free(members);
+  return true;
+}
+
 bool shape_set_init(shape_set *set, shape_specs specs, size_t dimensions, mabrrt_error *error) {
   return shape_set_extend(set, &(shape_set){.dimensions = dimensions}, 0, specs, error);
 }
@@ -67,16 +95,9 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
     return error_invalid(error, "", "has %zu shapes; the most is %d", specs.count,
                          MABRRT_MAX_SHAPES);
   }
-  set->shapes = calloc(count, sizeof *set->shapes);
-  set->nodes = calloc(2 * count, sizeof *set->nodes);
-  set->numbers = calloc(2 * own * dimensions + 1, sizeof *set->numbers);
-  if (!set->shapes || !set->nodes || !set->numbers) {
+  if (!allocate(set, count, own)) {
     return error_no_resources(error, "memory");
   }
-
-  set->count = count;
-  set->bytes =
-      count * (sizeof(shape) + 2 * sizeof(bounds_node)) + 2 * own * dimensions * sizeof(double);
   for (size_t i = 0; i < borrowed; i++) {
     set->shapes[i] = base->shapes[i];
   }
@@ -90,17 +111,29 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
     }
     set->bytes += s->side_count * sizeof(polygon_side);
   }
+  return build_hierarchy(set) || error_no_resources(error, "memory");
+}
 
-  ranked *members = calloc(count, sizeof *members);
-  if (!members) {
-    return error_no_resources(error, "memory");
+bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const shape *others,
+                      size_t count) {
+  const size_t dimensions = base->dimensions, total = base->count + count;
+  *set = (shape_set){
+      .dimensions = dimensions, .axes = min_size(dimensions, BOUNDS_AXES), .borrowed = total};
+  if (total == 0 || !allocate(set, total, count)) {
+    return total == 0;
+  }
+  for (size_t i = 0; i < base->count; i++) {
+    set->shapes[i < at ? i : i + count] = base->shapes[i];
   }
   for (size_t i = 0; i < count; i++) {
-    members[i].item = (uint32_t)i;
+    shape *s = &set->shapes[at + i];
+    *s = others[i];
+    s->center = set->numbers + 2 * i * dimensions;
+    s->half = s->center + dimensions;
+    copy_numbers(s->center, others[i].center, dimensions);
+    copy_numbers(s->half, others[i].half, dimensions);
   }
-  add_nodes(set, members, count);
-  free(members);
-  return true;
+  return build_hierarchy(set);
 }
 
 void shape_set_free(shape_set *set) {

@@ -45,6 +45,12 @@ bool shape_set_init(shape_set *set, shape_specs specs, size_t dimensions, mabrrt
 // Borrows the first `borrowed` shapes of a set that outlives this one, and adds `specs` after them.
 bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, shape_specs specs,
                       mabrrt_error *error);
+
+// Borrows all the shapes of a set that outlives this one, and puts copies of others, which are no
+// polygons, before the one numbered `at`. Returns false if there is no memory. Free the set even
+// then.
+bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const shape *others,
+                      size_t count);
 void shape_set_free(shape_set *set);
 
 #endif

@@ -9,6 +9,7 @@
 
 typedef struct history_entry {
   mabrrt_improvement moment;
+  double risk;
   size_t number;  // from 0
   struct history_entry *before;
 } history_entry;
@@ -42,12 +43,13 @@ void best_free(shared_best *best) {
   }
 }
 
-static offer_outcome compare(const best_record *fresh, double score, const best_record *held) {
-  if (!held || score < held->entry->moment.cost) {
+static offer_outcome compare(const best_record *fresh, double total, const best_record *held) {
+  const double risk = fresh->trajectory->risk;
+  if (!held || total + risk < held->entry->moment.cost + held->entry->risk) {
     return OFFER_TAKEN;
   }
-  const bool is_equal =
-      score == held->entry->moment.cost && fresh->notes.is_inaccurate <= held->notes.is_inaccurate;
+  const bool is_equal = total == held->entry->moment.cost && risk == held->entry->risk &&
+                        fresh->notes.is_inaccurate <= held->notes.is_inaccurate;
   return is_equal && is_smoother(fresh->notes.roughness, held->notes.roughness) ? OFFER_SMOOTHER
                                                                                 : OFFER_BEATEN;
 }
@@ -66,7 +68,8 @@ static offer_outcome swap_in(shared_best *best, best_record *fresh, history_entr
       moment.iterations = max_size(moment.iterations, before->moment.iterations);
       moment.steps = max_size(moment.steps, before->moment.steps);
     }
-    *link = (history_entry){moment, before ? before->number + 1 : 0, before};
+    *link =
+        (history_entry){moment, fresh->trajectory->risk, before ? before->number + 1 : 0, before};
     fresh->entry = outcome == OFFER_TAKEN ? link : before;
     if (atomic_compare_exchange_weak(&best->record, &held, fresh)) {
       break;
@@ -83,6 +86,7 @@ offer_outcome best_offer(shared_best *best, mabrrt_trajectory *trajectory,
                          mabrrt_improvement moment, best_notes notes) {
   best_record *fresh = malloc(sizeof *fresh);
   history_entry *link = malloc(sizeof *link);
+  const double offered = moment.cost + trajectory->risk;
   offer_outcome outcome = OFFER_NO_MEMORY;
   if (fresh && link) {
     *fresh = (best_record){.trajectory = trajectory, .notes = notes};
@@ -97,7 +101,7 @@ offer_outcome best_offer(shared_best *best, mabrrt_trajectory *trajectory,
     return outcome;
   }
   double score = atomic_load(&best->score);
-  while (moment.cost < score && !atomic_compare_exchange_weak(&best->score, &score, moment.cost)) {
+  while (offered < score && !atomic_compare_exchange_weak(&best->score, &score, offered)) {
   }
   return OFFER_TAKEN;
 }
@@ -141,6 +145,17 @@ size_t best_history(const shared_best *best, size_t first, mabrrt_improvement *o
   for (const history_entry *m = last_entry(best); m && m->number >= first; m = m->before) {
     if (m->number - first < capacity) {
       out[m->number - first] = m->moment;
+      count++;
+    }
+  }
+  return count;
+}
+
+size_t best_risks(const shared_best *best, size_t first, double *out, size_t capacity) {
+  size_t count = 0;
+  for (const history_entry *m = last_entry(best); m && m->number >= first; m = m->before) {
+    if (m->number - first < capacity) {
+      out[m->number - first] = m->risk;
       count++;
     }
   }

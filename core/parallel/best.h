@@ -34,11 +34,13 @@ typedef enum {
 
 // What else is known of a trajectory.
 typedef struct {
-  bool is_inaccurate;  // its step is too coarse for it
-  double roughness;    // which decides between equal scores
+  bool is_inaccurate;     // its step is too coarse for it
+  double roughness;       // which decides between equal scores
+  double avoidable_risk;  // the part of its risk that is not due to the start or the goal
 } best_notes;
 
-// The score is `moment.cost`. Takes over the trajectory, whatever the outcome.
+// The score is `moment.cost` plus the trajectory's risk. Takes over the trajectory, whatever the
+// outcome.
 offer_outcome best_offer(shared_best *best, mabrrt_trajectory *trajectory,
                          mabrrt_improvement moment, best_notes notes);
 
@@ -54,5 +56,8 @@ size_t best_latest(const shared_best *best, mabrrt_improvement *latest);
 // As `mabrrt_job_improvements`.
 size_t best_history(const shared_best *best, size_t first, mabrrt_improvement *out,
                     size_t capacity);
+
+// As `mabrrt_job_improvement_risks`.
+size_t best_risks(const shared_best *best, size_t first, double *out, size_t capacity);
 
 #endif

@@ -91,9 +91,28 @@ bool budget_lacks_steps(const budget *b, uint64_t steps) {
   return b->limits.steps && atomic_load(&b->counters[COUNTER(steps)]) + steps >= b->limits.steps;
 }
 
+static double share_of(double spent, double limit) {
+  return limit > 0 ? spent / limit : 0;
+}
+
+double budget_share_spent(const budget *b) {
+  const mabrrt_budget *limits = &b->limits;
+  if (budget_is_in_work(b)) {
+    const mabrrt_counts spent = budget_totals(b);
+    return greater(share_of((double)spent.iterations, (double)limits->iterations),
+                   share_of((double)spent.steps, (double)limits->steps));
+  }
+  const double seconds = clock_now() - b->began;
+  return greater(greater(share_of(seconds, limits->seconds), share_of(seconds, b->max_seconds)),
+                 share_of(seconds - atomic_load(&b->improved), limits->stall_seconds));
+}
+
 void budget_note_improvement(budget *b, mabrrt_improvement moment) {
   atomic_store(&b->improved, moment.seconds);
-  if (moment.cost <= b->limits.target_cost) {
+}
+
+void budget_check_target(budget *b, double figure) {
+  if (figure <= b->limits.target_cost) {
     budget_stop(b, MABRRT_STOP_TARGET_COST);
   }
 }

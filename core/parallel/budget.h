@@ -41,7 +41,13 @@ void budget_spend(budget *b, mabrrt_counts *counts);
 // Whether these steps, which are not yet spent, would reach the limit.
 bool budget_lacks_steps(const budget *b, uint64_t steps);
 
+// The most that is spent of any limit on work or, if there is none, on time.
+double budget_share_spent(const budget *b);
+
 void budget_note_improvement(budget *b, mabrrt_improvement moment);
+
+// Stops the job if its best meets the target. The figure is its cost plus its avoidable risk.
+void budget_check_target(budget *b, double figure);
 
 mabrrt_counts budget_totals(const budget *b);
 

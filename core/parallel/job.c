@@ -4,6 +4,7 @@
 #include "parallel/pool.h"
 #include "problem/replay.h"
 #include "problem/trajectory.h"
+#include "risk/stricter_problem.h"
 #include "robots/roughness.h"
 #include "search/planner_settings.h"
 #include "search/search.h"
@@ -100,12 +101,21 @@ static bool check_warm_start(const robot *r, const mabrrt_trajectory *t, mabrrt_
          error_invalid(error, "/warm_start", "has a number that is not finite, or is huge");
 }
 
+static bool check_risk(const mabrrt_problem *problem, const mabrrt_job_settings *settings,
+                       mabrrt_error *error) {
+  if (settings->risk && settings->planner.algorithm != MABRRT_ALGORITHM_MAB_RRT) {
+    return error_invalid(error, "/risk", "is only for the algorithm \"mab-rrt\"");
+  }
+  return !settings->risk || risk_check(settings->risk, problem, error);
+}
+
 static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
                           const mabrrt_job_settings *settings, mabrrt_error *error) {
   if (!reserved_check_job_settings(settings, error)) {
     return false;
   }
   job->settings = *settings;
+  job->settings.risk = NULL;
   job->settings.warm_start = NULL;
   job->settings.clusters = NULL;
   if (!planner_prepare(&job->settings.planner, error)) {
@@ -115,7 +125,7 @@ static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
     return error_invalid(error, "/planner/arms",
                          "leaves no arm on that can find a first solution for this robot");
   }
-  return budget_init(&job->budget, settings, error) &&
+  return budget_init(&job->budget, settings, error) && check_risk(problem, settings, error) &&
          (job->problem = problem_at_step_of(problem, settings->warm_start, "/warm_start", error)) &&
          (!settings->warm_start ||
           check_warm_start(&job->problem->robot, settings->warm_start, error)) &&
@@ -129,6 +139,19 @@ bool mabrrt_job_validate(const mabrrt_problem *problem, const mabrrt_job_setting
   const bool is_sound = read_settings(&scratch, problem, settings, error);
   mabrrt_problem_destroy(scratch.problem);
   return is_sound;
+}
+
+// With a risk model each worker has a problem of its own, and those get at most half of the memory.
+static memory_plan plan_memory(mabrrt_job *job, size_t workers) {
+  const size_t bytes = job->settings.memory_bytes;
+  if (!job->risk) {
+    return memory_plan_for(job->problem, &job->settings.planner, workers, bytes);
+  }
+  const size_t each = stricter_problem_bytes(job->problem, job->risk);
+  workers = min_size(workers, bytes / 2 / each);
+  mabrrt_problem outline;
+  stricter_problem_outline(&outline, job->problem, job->risk);
+  return memory_plan_for(&outline, &job->settings.planner, workers, bytes - workers * each);
 }
 
 mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
@@ -148,8 +171,9 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
   problem = job->problem;
   job->submitted = clock_now();
   size_t workers = settings->workers ? (size_t)settings->workers : pool->thread_count;
-  job->memory_plan = memory_plan_for(problem, &job->settings.planner,
-                                     min_size(workers, pool->thread_count), settings->memory_bytes);
+  job->risk =
+      settings->risk && settings->risk->keep_out_count > 0 ? risk_retain(settings->risk) : NULL;
+  job->memory_plan = plan_memory(job, min_size(workers, pool->thread_count));
   best_init(&job->solution);
   best_init(&job->miss);
   clusterer_init(&job->clusterer, choose_clustering(job), &problem->robot, &job->settings.planner);
@@ -166,7 +190,22 @@ best_notes job_annotate(mabrrt_job *job, const mabrrt_problem *own, mabrrt_traje
     job_warnings_advise_step(&job->warnings, own, a);
   }
   t->integration_error = a.error;
-  return (best_notes){is_inaccurate, roughness_of_trajectory(&own->robot, t)};
+  return (best_notes){.is_inaccurate = is_inaccurate,
+                      .roughness = roughness_of_trajectory(&own->robot, t)};
+}
+
+// Sets the risk of a replayed solution, and returns the part of it that is avoidable.
+static double assess(const mabrrt_job *job, const mabrrt_problem *own, mabrrt_trajectory *t) {
+  t->risk = 0;
+  if (!job->risk) {
+    return 0;
+  }
+  work_meter unlimited = {0};
+  assessment a;
+  assessment_init(&a, job->risk, own, &unlimited);
+  const region_levels levels = assessment_measure(&a, own, t, &unlimited);
+  t->risk = assessment_risk(&a, &levels);
+  return t->risk - a.least_risk;
 }
 
 bool mabrrt_job_offer(mabrrt_job *job, const mabrrt_trajectory *solution) {
@@ -185,9 +224,14 @@ bool mabrrt_job_offer(mabrrt_job *job, const mabrrt_trajectory *solution) {
     copy->step = own.robot.step;
     replay_fill_in(copy, &verdict);
     notes = job_annotate(job, &own, copy, accuracy_of(&own, copy, &unlimited));
+    notes.avoidable_risk = assess(job, &own, copy);
   }
   problem_close(&own);
-  return copy && pool_offer(job->pool, job, copy, notes);
+  const bool is_taken = copy && pool_offer(job->pool, job, copy, notes);
+  if (is_taken) {
+    budget_check_target(&job->budget, verdict.cost + notes.avoidable_risk);
+  }
+  return is_taken;
 }
 
 void mabrrt_job_cancel(mabrrt_job *job) {
@@ -204,6 +248,7 @@ void mabrrt_job_destroy(mabrrt_job *job) {
     mabrrt_job_wait(job);
     clusterer_free(&job->clusterer);
     mabrrt_trajectory_destroy(job->warm_start);
+    mabrrt_risk_destroy(job->risk);
     best_free(&job->miss);
     best_free(&job->solution);
     mabrrt_problem_destroy(job->problem);
@@ -257,6 +302,11 @@ mabrrt_trajectory *mabrrt_job_nearest_miss(const mabrrt_job *job) {
 size_t mabrrt_job_improvements(const mabrrt_job *job, size_t first, mabrrt_improvement *out,
                                size_t capacity) {
   return best_history(&job->solution, first, out, capacity);
+}
+
+size_t mabrrt_job_improvement_risks(const mabrrt_job *job, size_t first, double *out,
+                                    size_t capacity) {
+  return best_risks(&job->solution, first, out, capacity);
 }
 
 mabrrt_clusters *mabrrt_job_clusters(const mabrrt_job *job) {

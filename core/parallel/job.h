@@ -8,6 +8,7 @@
 #include "parallel/fair_queue.h"
 #include "parallel/job_warnings.h"
 #include "parallel/memory_plan.h"
+#include "risk/model.h"
 #include "simd/instruction_set.h"
 
 struct mabrrt_job {
@@ -19,16 +20,18 @@ struct mabrrt_job {
   mabrrt_trajectory *warm_start;  // its own copy, or NULL
   memory_plan memory_plan;
   double submitted;
+  mabrrt_risk *risk;  // NULL unless it has a model that keeps anything out
 
   // Safe from any thread.
   budget budget;
-  shared_best solution;  // scored by cost
+  shared_best solution;  // scored by cost plus risk
   shared_best miss;      // scored by distance to the goal
   clusterer clusterer;
   job_warnings warnings;
   _Atomic(const char *) stop_detail;
   atomic_bool has_prover;  // a worker is trying to prove the way closed, or one has done all it can
-  explanation infeasible;  // written by that one, before it stops the job
+  atomic_bool is_strictest_closed;  // it has proven that the keep-outs leave no way
+  explanation infeasible;           // written by that one, before it stops the job
 
   // Guarded by the pool's lock.
   mabrrt_status status;

@@ -27,13 +27,47 @@ static const double WIDE_DRIFT = 4;
 // over what the robot changes in a step.
 static const double ROOM = 2, LEAST_ROOM = 1e-9;
 
-void publisher_init(publisher *p, mabrrt_job *job, search *s, mabrrt_problem *own) {
-  *p = (publisher){.job = job, .search = s, .aim = &own->goal, .known_cost = INFINITY};
-  problem_copy_shallowly(&p->problem, own);
+void publisher_init(publisher *p, const search_round *round, search *s, mabrrt_problem *own) {
+  *p = (publisher){
+      .job = round->job, .search = s, .round = round, .aim = &own->goal, .known_score = INFINITY};
+  problem_copy_shallowly(&p->problem, p->job->problem);
+  p->problem.robot.instance = own->robot.instance;
+}
+
+// Where solutions are ranked by risk too, the job's best may be dearer than the search's own, or
+// lie in a keep-out of its problem.
+static bool suits_search(const publisher *p, const mabrrt_trajectory *best) {
+  const search *s = p->search;
+  if (!p->job->risk) {
+    return true;
+  }
+  if (!(best->cost < s->incumbent.bound * p->problem.cost.unit * (1 - LEAST_GAIN))) {
+    return false;
+  }
+  const mabrrt_violation found =
+      replay(s->problem, best, (mabrrt_tolerances){0}, s->meter).violation;
+  return !s->meter->stopped && (found == MABRRT_VIOLATION_NONE || found == MABRRT_VIOLATION_GOAL);
+}
+
+void publisher_catch_up(publisher *p) {
+  if (!(best_score(&p->job->solution) < p->known_score)) {
+    return;
+  }
+  mabrrt_trajectory *best = best_copy(&p->job->solution);
+  if (!best) {
+    job_run_out_of_memory(p->job);
+    return;
+  }
+  p->known_score = best->cost + best->risk;
+  if (suits_search(p, best)) {
+    incumbent_adopt(&p->search->incumbent, p->search->problem, best);
+  }
+  mabrrt_trajectory_destroy(best);
 }
 
 // Gives a trajectory the figures of its replay, or frees it and returns NULL. A replay that
-// disagrees with the search is a fault of ours, and fails the job.
+// disagrees with the search is a fault of ours, and fails the job; but a motion that grazes an
+// obstacle may be proven free among a stricter problem's and not among the user's.
 static mabrrt_trajectory *confirm(publisher *p, mabrrt_trajectory *way, bool solves,
                                   const mabrrt_verdict *known, work_meter *limit) {
   if (!way) {
@@ -43,7 +77,10 @@ static mabrrt_trajectory *confirm(publisher *p, mabrrt_trajectory *way, bool sol
   const mabrrt_verdict verdict =
       known ? *known : replay(&p->problem, way, (mabrrt_tolerances){0}, limit);
   const bool arrives = verdict.violation == MABRRT_VIOLATION_NONE;
-  if (!limit->stopped && !arrives && (solves || verdict.violation != MABRRT_VIOLATION_GOAL)) {
+  const bool is_excused =
+      round_is_stricter(p->round) && verdict.violation == MABRRT_VIOLATION_COLLISION;
+  if (!limit->stopped && !arrives && !is_excused &&
+      (solves || verdict.violation != MABRRT_VIOLATION_GOAL)) {
     job_fail(p->job, MABRRT_STOP_ERROR,
              "A trajectory failed its replay: a step did not repeat bit for bit. Unless a "
              "plug-in took the step, this is a bug.");
@@ -65,7 +102,8 @@ static mabrrt_trajectory *confirm(publisher *p, mabrrt_trajectory *way, bool sol
 static bool offer(publisher *p, mabrrt_trajectory *way, accuracy a) {
   mabrrt_job *job = p->job;
   mabrrt_counts *counts = &p->search->counts;
-  const best_notes notes = job_annotate(job, &p->problem, way, a);
+  best_notes notes = job_annotate(job, &p->problem, way, a);
+  notes.avoidable_risk = way->risk - p->round->assessment.least_risk;
   counts->solutions++;
   const mabrrt_counts totals = budget_totals(&job->budget);
   const mabrrt_improvement moment = {.cost = way->cost,
@@ -75,6 +113,7 @@ static bool offer(publisher *p, mabrrt_trajectory *way, accuracy a) {
   const offer_outcome outcome = best_offer(&job->solution, way, moment, notes);
   if (outcome == OFFER_TAKEN) {
     budget_note_improvement(&job->budget, moment);
+    budget_check_target(&job->budget, moment.cost + notes.avoidable_risk);
     job_notify(job);
   } else if (outcome == OFFER_NO_MEMORY) {
     job_run_out_of_memory(job);
@@ -133,7 +172,8 @@ static void refuse(publisher *p, mabrrt_trajectory *way, accuracy a) {
     goal_shrink(p->aim, &p->problem.goal, &p->problem.robot, room);
   }
   p->refusals += count_refusals(&p->problem.robot, way, a);
-  if (!is_slight(a) && (!p->refused || way->cost < p->refused->cost)) {
+  if (!is_slight(a) &&
+      (!p->refused || way->cost + way->risk < p->refused->cost + p->refused->risk)) {
     mabrrt_trajectory_destroy(p->refused);
     p->refused = way;
     p->refused_accuracy = a;
@@ -142,11 +182,17 @@ static void refuse(publisher *p, mabrrt_trajectory *way, accuracy a) {
   }
 }
 
+static void retract(publisher *p) {
+  search_retract(p->search);
+  p->known_score = INFINITY;
+}
+
 void publish_solution(publisher *p, node_id last, stats_slot slot) {
   search *s = p->search;
   const bool is_path = last == NO_NODE;
   const double total = is_path ? s->incumbent.bound : s->tree.nodes[last].cost;
-  const double claimed = total * p->problem.cost.unit, known = best_score(&p->job->solution);
+  const double claimed = total * p->problem.cost.unit + p->round->assessment.least_risk;
+  const double known = best_score(&p->job->solution);
   if (!(claimed < known || (claimed == known && is_path))) {
     s->counts.solutions++;
     return;
@@ -155,25 +201,27 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
   // It may beat the job's best, so replay it.
   mabrrt_trajectory *way = is_path ? control_path_export(&s->incumbent.best, &p->problem.robot)
                                    : tree_trace(&s->tree, last);
-  if (!(way = confirm(p, way, true,
-                      is_path && s->incumbent.is_replayed ? &s->incumbent.verdict : NULL,
-                      s->meter))) {
+  const bool is_replayed = is_path && s->incumbent.is_replayed && !round_is_stricter(p->round);
+  if (!(way = confirm(p, way, true, is_replayed ? &s->incumbent.verdict : NULL, s->meter))) {
+    if (is_path && round_is_stricter(p->round)) {
+      retract(p);
+    }
     return;
   }
+  way->risk = round_risk_of(p->round, &p->problem, way, s->meter);
 
   // Integrate it more finely, and either refuse it or offer it to the job.
   const accuracy a = accuracy_of(&p->problem, way, s->meter);
-  const double replayed = way->cost;
+  const double score = way->cost + way->risk;
   if (s->meter->stopped) {
     mabrrt_trajectory_destroy(way);
   } else if (must_refuse(p, way, a)) {
     refuse(p, way, a);
     if (is_path) {
-      search_retract(s);
-      p->known_cost = INFINITY;
+      retract(p);
     }
   } else if (offer(p, way, a)) {
-    p->known_cost = is_path ? replayed : p->known_cost;
+    p->known_score = is_path ? score : p->known_score;
     s->counts.arms[slot].improvements++;
   }
 }

@@ -3,15 +3,15 @@
 #ifndef PARALLEL_PUBLISHER_H
 #define PARALLEL_PUBLISHER_H
 
-#include "parallel/job.h"
-#include "search/search.h"
+#include "parallel/rounds.h"
 
 typedef struct {
   mabrrt_job *job;
   search *search;
+  const search_round *round;
   mabrrt_problem problem;  // open, and as the user posed it
   goal *aim;               // the search's goal, which shrinks to leave room for integration error
-  double known_cost;       // of the job's best, when the search last had it
+  double known_score;      // of the job's best, when the search last had it
 
   // Of the solutions that were refused for more than a slight error: how many, and the cheapest.
   size_t refusals;
@@ -20,7 +20,10 @@ typedef struct {
 } publisher;
 
 // `own` is the search's problem.
-void publisher_init(publisher *p, mabrrt_job *job, search *s, mabrrt_problem *own);
+void publisher_init(publisher *p, const search_round *round, search *s, mabrrt_problem *own);
+
+// Gives the search the job's best, if that is new and suits its problem.
+void publisher_catch_up(publisher *p);
 
 // The solution is the search's best path, or else ends at the tree's `last` node.
 void publish_solution(publisher *p, node_id last, stats_slot slot);

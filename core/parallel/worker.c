@@ -29,7 +29,8 @@ static const double FIRST_PROOF = 2e6, PROOF_INTERVAL = 24, PROOF_MEMORY = 1.0 /
 
 typedef struct {
   mabrrt_job *job;
-  mabrrt_problem problem;  // its own copy
+  search_round *round;
+  mabrrt_problem problem;  // its own copy of the round's
   search search;
   publisher publisher;
   work_meter meter;
@@ -67,7 +68,9 @@ static void try_to_prove_way_closed(worker *w) {
       disconnection_prove(&w->problem, w->proof_rounds++, bytes, &w->meter, &job->infeasible);
   const double spent = WORK_PER_METER_UNIT * (double)(work_meter_total(&w->meter) - before);
   w->next_proof = outcome == DISCONNECTION_UNKNOWN ? work + PROOF_INTERVAL * spent : INFINITY;
-  if (outcome == DISCONNECTION_PROVEN) {
+  if (outcome == DISCONNECTION_PROVEN && !round_note_closed(w->round)) {
+    atomic_store(&job->has_prover, false);  // the user's problem may be closed too
+  } else if (outcome == DISCONNECTION_PROVEN) {
     budget_stop(&job->budget, MABRRT_STOP_INFEASIBLE);
   } else if (outcome == DISCONNECTION_NO_MEMORY) {
     job_run_out_of_memory(w->job);
@@ -125,15 +128,8 @@ static void catch_up(worker *w) {
   if (fresh) {
     search_adopt(s, fresh);
   }
-  if (search_has_portfolio(s) && best_score(&w->job->solution) < w->publisher.known_cost) {
-    mabrrt_trajectory *best = best_copy(&w->job->solution);
-    if (best) {
-      w->publisher.known_cost = best->cost;
-      incumbent_adopt(&s->incumbent, &w->problem, best);
-    } else {
-      job_run_out_of_memory(w->job);
-    }
-    mabrrt_trajectory_destroy(best);
+  if (search_has_portfolio(s)) {
+    publisher_catch_up(&w->publisher);
   }
 }
 
@@ -196,7 +192,7 @@ static void plan(worker *w, bool (*should_yield)(mabrrt_job *job)) {
       publish_nearest_miss(&w->publisher);
     }
     budget_spend(b, counts);
-    if (should_yield(w->job)) {
+    if (should_yield(w->job) || round_is_over(w->round, &w->search)) {
       break;
     }
   }
@@ -210,14 +206,17 @@ static void reserve(worker *w, arena *memory) {
                  job->memory_plan.max_nodes);
 }
 
-void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
-                bool (*should_yield)(mabrrt_job *job)) {
+static void search_in_round(search_round *round, arena *spare,
+                            bool (*should_yield)(mabrrt_job *job)) {
+  mabrrt_job *job = round->job;
+  const uint64_t stream = round->stream;
   worker w = {.job = job,
+              .round = round,
               .next_clustering = FIRST_CLUSTERING,
               .next_proof = FIRST_PROOF,
               .meter = {.should_stop = must_stop, .context = &w}};
   arena memory = {0};
-  if (!problem_open(&w.problem, job->problem)) {
+  if (!problem_open(&w.problem, round->problem)) {
     job_run_out_of_memory(job);
     return;
   }
@@ -226,12 +225,12 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
   reserve(&w, &memory);
   if (arena_borrow(&memory, spare)) {
     reserve(&w, &memory);
-    publisher_init(&w.publisher, job, &w.search, &w.problem);
+    publisher_init(&w.publisher, round, &w.search, &w.problem);
     w.search.explores_less = stream % 2 == 1;
     w.search.counts_solutions = job->settings.budget.solutions > 1;
     search_start(&w.search, rng_create(job->settings.seed, stream), &w.meter);
-    if (job->warm_start) {
-      search_warm_start(&w.search, job->warm_start);
+    if (round->warm_start) {
+      search_warm_start(&w.search, round->warm_start);
     }
     if (w.search.incumbent.is_unpublished) {
       publish_incumbent(&w, slot_of_method(METHOD_REFINE));
@@ -249,4 +248,13 @@ void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
     job_run_out_of_memory(job);
   }
   problem_close(&w.problem);
+}
+
+void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
+                bool (*should_yield)(mabrrt_job *job)) {
+  search_round round;
+  for (bool goes_on = round_begin(&round, job, stream); goes_on; goes_on = round_advance(&round)) {
+    search_in_round(&round, spare, should_yield);
+  }
+  round_free(&round);
 }

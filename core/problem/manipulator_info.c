@@ -81,7 +81,7 @@ mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double 
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(problem->robot.manipulator, state, bodies);
   work_meter unlimited = {0};
-  return gap_to_world(problem->robot.manipulator, &problem->world, bodies, MAX_RIGID_BODIES,
+  return gap_to_world(problem->robot.manipulator, &problem->world, bodies, 0, MAX_RIGID_BODIES,
                       INFINITY, &unlimited);
 }
 

@@ -126,7 +126,8 @@ mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query 
   *p = (mabrrt_problem){.scene = scene_retain(scene),
                         .robot = scene->robot,
                         .world = scene->world,
-                        .cost = scene->cost};
+                        .cost = scene->cost,
+                        .screen = scene->screen};
   atomic_init(&p->references, 1);
 
   robot *r = &p->robot;
@@ -163,6 +164,7 @@ void problem_copy_shallowly(mabrrt_problem *copy, const mabrrt_problem *p) {
                            .world = p->world,
                            .goal = p->goal,
                            .cost = p->cost,
+                           .screen = p->screen,
                            .warnings = p->warnings};
   copy_numbers(copy->start, p->start, p->robot.state_size);
 }

@@ -21,6 +21,7 @@ struct mabrrt_problem {
   robot robot;
   world world;
   cost cost;
+  const screen_model *screen;
 
   goal goal;
   double start[MABRRT_MAX_DIMENSIONS];

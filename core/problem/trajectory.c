@@ -129,6 +129,7 @@ static mabrrt_trajectory *expand(const mabrrt_problem *problem, const mabrrt_tra
     return NULL;
   }
   fine->cost = trajectory->cost;
+  fine->risk = trajectory->risk;
   fine->duration = (double)fine->edge_count * r->step;
   fine->goal_distance = trajectory->goal_distance;
   fine->integration_error = trajectory->integration_error;

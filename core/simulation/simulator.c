@@ -88,7 +88,7 @@ void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem,
       .test_work = estimate_test_work(problem),
       .cost_work = estimate_cost_work(problem),
   };
-  sim->has_screen = screen_init(&sim->screen, problem->scene->screen, r, &problem->world, isa);
+  sim->has_screen = screen_init(&sim->screen, problem->screen, r, &problem->world, isa);
   sim->path = batch_reserve(a, r->state_size, max_size(r->max_steps, LONGEST_LINE) + 1);
   sim->scratch = arena_take(a, sim->path.stride, sizeof *sim->scratch);
 }

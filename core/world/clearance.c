@@ -103,30 +103,46 @@ double clearance_within(const world *environment, const double *point, double li
                                 : least_within(set, set->dimensions, point, least, w);
 }
 
-double clearance_of_robot(const world *environment, const robot *r, const double *state,
-                          work_meter *w) {
-  if (r->manipulator) {
-    transform bodies[MAX_RIGID_BODIES];
-    manipulator_place(r->manipulator, state, bodies);
-    return gap_to_world(r->manipulator, environment, bodies, MAX_RIGID_BODIES, INFINITY, w)
-        .distance;
-  }
+// From the grid and the first `count` shapes, for any robot but a manipulator.
+static double distance_from_body(const world *environment, size_t count, const robot *r,
+                                 const double *state, double least, work_meter *w) {
   if (r->part_count == 0) {
     double point[MABRRT_MAX_DIMENSIONS] = {0};
-    for (size_t axis = 0; axis < r->position_size; axis++) {
-      point[axis] = state[r->position[axis]];
-    }
-    return distance_from_point(environment, environment->first_wall, point, w);
+    robot_position(r, state, point);
+    return lesser(distance_from_point(environment, count, point, w), least);
   }
-  double poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE], least = INFINITY;
+  double poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
+  const double limit = least;
   r->system[ISA_SCALAR]->place(r, batch_of_one(state), batch_of_one(poses));
   for (size_t i = 0; i < r->part_count; i++) {
     const double *pose = poses + i * (r->world_size == 2 ? POSE_SIZE : SPACE_POSE_SIZE);
     if (environment->grid) {
-      least = lesser(grid_part_distance(environment->grid, &r->parts[i], pose, INFINITY, w), least);
+      least = lesser(grid_part_distance(environment->grid, &r->parts[i], pose, limit, w), least);
     }
-    least =
-        distance_to_obstacles(environment, environment->first_wall, &r->parts[i], pose, least, w);
+    least = distance_to_obstacles(environment, count, &r->parts[i], pose, least, w);
   }
   return least;
+}
+
+static double distance_from_links(const world *environment, const manipulator_model *manipulator,
+                                  size_t first_body, const double *state, double limit,
+                                  work_meter *w) {
+  transform bodies[MAX_RIGID_BODIES];
+  manipulator_place(manipulator, state, bodies);
+  return gap_to_world(manipulator, environment, bodies, first_body, MAX_RIGID_BODIES, limit, w)
+      .distance;
+}
+
+double clearance_of_robot(const world *environment, const robot *r, const double *state,
+                          work_meter *w) {
+  return r->manipulator
+             ? distance_from_links(environment, r->manipulator, 0, state, INFINITY, w)
+             : distance_from_body(environment, environment->first_wall, r, state, INFINITY, w);
+}
+
+double clearance_under_margin(const world *environment, const robot *r, const double *state,
+                              double limit, work_meter *w) {
+  return r->manipulator
+             ? distance_from_links(environment, r->manipulator, 1, state, limit, w)
+             : distance_from_body(environment, environment->obstacles.count, r, state, limit, w);
 }

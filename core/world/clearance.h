@@ -19,4 +19,9 @@ double clearance_within(const world *environment, const double *point, double li
 double clearance_of_robot(const world *environment, const robot *r, const double *state,
                           work_meter *w);
 
+// That to which the margin applies: with the walls for any robot but a manipulator, and for that
+// without the links that never move. It looks no farther than `limit`.
+double clearance_under_margin(const world *environment, const robot *r, const double *state,
+                              double limit, work_meter *w);
+
 #endif

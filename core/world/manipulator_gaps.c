@@ -26,12 +26,13 @@ static void lessen_gap(const manipulator_model *manipulator, const shape_set *ob
 }
 
 mabrrt_gap gap_to_world(const manipulator_model *manipulator, const world *environment,
-                        const transform *bodies, size_t body_count, double limit, work_meter *w) {
+                        const transform *bodies, size_t first, size_t end, double limit,
+                        work_meter *w) {
   mabrrt_gap least = {.distance = limit};
   for (size_t i = 0; i < manipulator->sphere_model.sphere_count; i++) {
     const size_t link = manipulator->sphere_model.spheres[i].link;
-    if (manipulator->chain.links[link].body < body_count &&
-        !manipulator->collision_filter.exempt[link]) {
+    const size_t body = manipulator->chain.links[link].body;
+    if (body >= first && body < end && !manipulator->collision_filter.exempt[link]) {
       lessen_gap(manipulator, &environment->obstacles,
                  manipulator_place_sphere(manipulator, bodies, i), &least, w);
     }

@@ -6,9 +6,10 @@
 #include "support/work_meter.h"
 #include "world/world.h"
 
-// For the first `body_count` rigid bodies, at these frames. It looks no farther than `limit`.
+// For the rigid bodies from `first` up to `end`, at these frames. It looks no farther than `limit`.
 mabrrt_gap gap_to_world(const manipulator_model *manipulator, const world *environment,
-                        const transform *bodies, size_t body_count, double limit, work_meter *w);
+                        const transform *bodies, size_t first, size_t end, double limit,
+                        work_meter *w);
 
 mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bodies);
 

@@ -21,7 +21,7 @@ bool manipulator_check_exemptions(const world *environment, const mabrrt_arm_spe
 
 bool manipulator_check_base(const manipulator_model *manipulator, const world *environment,
                             work_meter *w, mabrrt_error *error) {
-  const mabrrt_gap gap = gap_to_world(manipulator, environment, &TRANSFORM_IDENTITY, 1,
+  const mabrrt_gap gap = gap_to_world(manipulator, environment, &TRANSFORM_IDENTITY, 0, 1,
                                       manipulator->sphere_model.slack, w);
   if (gap.distance > 0) {
     return true;

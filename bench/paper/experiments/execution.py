@@ -22,6 +22,9 @@ MULTIPLES = (1, 2, 4, 8)
 DAMPING_RATIO = 0.7
 SPEED = 0.25  # of the planned, which is at the joints' limits
 PADDING, SELF_PADDING = 0.04, 0.01  # metres
+REPORTS, QUICK_REPORTS = 10, 2  # for each query and stiffness
+FIRST_TRIAL_SEED = 101
+PADDED, TAUGHT = "The same, padded", "The same, after reports"
 GRAVITY = np.array([0, 0, -9.81])
 
 
@@ -64,9 +67,38 @@ def padded(query: Problem) -> Problem:
 
 def plan(harness: Harness) -> dict[str, list[list[Run]]]:
     runs = {planner: arm.plan(harness, planner) for planner in PLANNERS}
-    name, iterations = "The same, padded", harness.iterations(PAPER_ITERATIONS)
-    runs[name] = harness.plan_all("padded", list(map(padded, QUERIES)), DEFAULT, iterations)
+    iterations = harness.iterations(PAPER_ITERATIONS)
+    runs[PADDED] = harness.plan_all("padded", list(map(padded, QUERIES)), DEFAULT, iterations)
     return runs
+
+
+def plan_after_reports(harness: Harness, query: Problem, multiple: int) -> list[Run]:
+    """Plans, follows and reports a few times, and then plans for each seed with no more reports.
+
+    Earlier motions are not reused, so that the reports are all that these jobs have over the others.
+    """
+    problem_id = harness.daemon.store(query.document)
+
+    def plan_with(seed: int) -> Json:
+        return harness.daemon.plan(
+            problem_id=problem_id,
+            experience=True,
+            planner=DEFAULT | {"arms": {"experience": False}},
+            budget={"iterations": harness.iterations(PAPER_ITERATIONS)},
+            workers=1,
+            seed=seed,
+        )
+
+    for trial in range(QUICK_REPORTS if harness.is_quick else REPORTS):
+        job = plan_with(FIRST_TRIAL_SEED + trial)
+        for outcome in follow(harness, query, multiple, [job["best"]] if job["best"] else []):
+            harness.daemon.report(problem_id, job, **outcome["report"], failed=outcome["collided"])
+    jobs = map(plan_with, harness.seeds)
+    return [Run(job["improvements"], job["best"], job["stats"]) for job in jobs]
+
+
+def mean_cost(by_query: list[list[Run]]) -> float:
+    return mean_of([run.best["cost"] for runs in by_query for run in runs if run.best]).value
 
 
 def execute(harness: Harness, by_query: list[list[Run]], multiple: int) -> list[Json]:
@@ -90,8 +122,13 @@ def run(harness: Harness) -> Iterator[Result]:
     headings = ["Planner", "Planned", *stiffnesses, "Hit themselves", "Tip error, mm"]
     rows = []
     counts = {}
-    for planner, by_query in harness.progress.track("following", list(plan(harness).items())):
-        outcomes = [execute(harness, by_query, multiple) for multiple in multiples]
+    plans = {name: dict.fromkeys(multiples, runs) for name, runs in plan(harness).items()}
+    plans[TAUGHT] = {
+        multiple: [plan_after_reports(harness, query, multiple) for query in QUERIES]
+        for multiple in harness.progress.track("reporting", multiples)
+    }
+    for planner, own in harness.progress.track("following", list(plans.items())):
+        outcomes = [execute(harness, own[multiple], multiple) for multiple in multiples]
         counts[planner] = [len(arrivals(some)) for some in outcomes]
         stiffest = outcomes[-1]
         numbers = [len(stiffest), *counts[planner], sum(each["hit_itself"] for each in stiffest)]
@@ -106,6 +143,15 @@ def run(harness: Harness) -> Iterator[Result]:
         "the mean of each arrival's greatest.",
         headings,
         rows,
+    )
+
+    yield Table(
+        "The mean payload cost of the default planner's trajectories:",
+        ["Planner", *(f"For {multiple} K" for multiple in multiples)],
+        [
+            [name, *(figure(mean_cost(plans[name][multiple]), ".4f") for multiple in multiples)]
+            for name in ("Default planner", PADDED, TAUGHT)
+        ],
     )
 
     pairs = zip(counts["KF-MANB"], counts["AO-RRT"], strict=True)

@@ -6,7 +6,7 @@
 //
 // Request: states and durations; speed, as a share of the planned; stiffness, for each joint;
 // damping_ratio. Reply: whether it touched anything, and whether itself; the tip's greatest error;
-// and the last state.
+// the last state; and a report of its times and states, from the start of the motion.
 #include "probe.h"
 #include "robots/manipulator/manipulator.h"
 #include "simd/cholesky.h"
@@ -17,6 +17,10 @@
 static const double STEP = 0.005;    // seconds
 static const double SETTLING = 1.5;  // seconds, before the motion and after it
 
+enum {
+  STEPS_PER_SAMPLE = 10  // of the report
+};
+
 typedef struct {
   const mabrrt_problem *problem;
   size_t count;
@@ -26,6 +30,9 @@ typedef struct {
   double jacobian[6 * JOINTS];  // at the step before
   bool has_collided;
   double greatest_error;
+
+  size_t steps;  // since the motion began
+  json_t *times, *states;  // NULL until then
 } plant;
 
 // Adds the load's inertia to `inertia`, and writes its torques.
@@ -86,6 +93,11 @@ static void inspect(plant *p, const double *before, const double *wanted) {
   p->greatest_error = greater(p->greatest_error, distance3(is.position, ought.position));
 }
 
+static void record(plant *p) {
+  json_array_append_new(p->times, json_real((double)p->steps * STEP));
+  json_array_append_new(p->states, numbers_to_json(p->q, p->count));
+}
+
 // Moves the set point along a line.
 static void follow(plant *p, const double *from, const double *to, double seconds) {
   const double steps = ceil(seconds / STEP);
@@ -98,6 +110,9 @@ static void follow(plant *p, const double *from, const double *to, double second
     }
     advance(p, wanted, wanted_speeds);
     inspect(p, before, wanted);
+    if (p->times && (++p->steps % STEPS_PER_SAMPLE == 0 || p->has_collided)) {
+      record(p);
+    }
   }
 }
 
@@ -134,6 +149,9 @@ json_t *probe_execution(const mabrrt_problem *problem, const json_t *request) {
   double here[JOINTS] = {0}, next[JOINTS] = {0};
   read_joints(&p, json_array_get(states, 0), "states", here);
   take_load(&p, here);
+  p.times = json_array();
+  p.states = json_array();
+  record(&p);
   for (size_t i = 0; i < json_array_size(durations); i++) {
     read_joints(&p, json_array_get(states, i + 1), "states", next);
     follow(&p, here, next, json_number_value(json_array_get(durations, i)) / speed);
@@ -142,6 +160,7 @@ json_t *probe_execution(const mabrrt_problem *problem, const json_t *request) {
   follow(&p, here, here, SETTLING);
   const bool hit_itself = p.has_collided && mabrrt_problem_self_gap(problem, p.q).distance <
                                                 mabrrt_problem_world_gap(problem, p.q).distance;
-  return json_pack("{s:b, s:b, s:f, s:o}", "collided", p.has_collided, "hit_itself", hit_itself,
-                   "greatest_error", p.greatest_error, "state", numbers_to_json(p.q, p.count));
+  return json_pack("{s:b, s:b, s:f, s:o, s:{s:o, s:o}}", "collided", p.has_collided, "hit_itself", hit_itself,
+                   "greatest_error", p.greatest_error, "state", numbers_to_json(p.q, p.count),
+ "report", "times", p.times, "states", p.states);
 }

@@ -3,6 +3,7 @@
 #include "support/error.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
   EXEMPTION_BYTES = MABRRT_MAX_SHAPES / 8 + 1,
@@ -185,6 +186,37 @@ bool collision_filter_init(collision_filter *filter, const kinematic_chain *chai
   return require_range(filter->padding, 0, LARGEST_NUMBER, "/padding", error) &&
          require_range(filter->self_padding, 0, LARGEST_NUMBER, "/self_padding", error) &&
          list_pairs(filter, chain, model, error);
+}
+
+// NULL if there is no memory.
+static uint8_t *extend_exemptions(const uint8_t *bits, size_t first, const size_t *like,
+                                  size_t count) {
+  uint8_t *longer = calloc(EXEMPTION_BYTES + count / 8 + 1, 1);
+  if (longer) {
+    memcpy(longer, bits, EXEMPTION_BYTES);
+    for (size_t i = 0, at = first; i < count; i++, at++) {
+      const bool is_exempt = like[i] < first && bits[like[i] / 8] >> like[i] % 8 & 1;
+      longer[at / 8] |= (uint8_t)(is_exempt << at % 8);
+    }
+  }
+  return longer;
+}
+
+bool collision_filter_derive(collision_filter *copy, const kinematic_chain *chain,
+                             const sphere_model *model, double self_padding, const size_t *like,
+                             size_t count) {
+  bool has_memory = true;
+  for (size_t link = 0; link < MABRRT_MAX_LINKS; link++) {
+    if (copy->exempt_from[link]) {
+      copy->exempt_from[link] =
+          extend_exemptions(copy->exempt_from[link], copy->first_wall, like, count);
+      has_memory = has_memory && copy->exempt_from[link];
+    }
+  }
+  copy->first_wall += count;
+  copy->self_padding += self_padding;
+  copy->self_touch += self_padding;
+  return list_pairs(copy, chain, model, NULL) && has_memory;
 }
 
 void collision_filter_free(collision_filter *filter) {

@@ -44,6 +44,13 @@ typedef struct {
 bool collision_filter_init(collision_filter *filter, const kinematic_chain *chain,
                            const sphere_model *model, const mabrrt_arm_spec *spec,
                            mabrrt_error *error);
+
+// Makes a shallow copy of a filter its own, with more self-padding and `count` more obstacles
+// before the walls. A link may touch each if it may touch the obstacle in `like`, which may be none
+// that exists. Returns false if there is no memory. Free the filter even then.
+bool collision_filter_derive(collision_filter *copy, const kinematic_chain *chain,
+                             const sphere_model *model, double self_padding, const size_t *like,
+                             size_t count);
 void collision_filter_free(collision_filter *filter);
 
 static inline bool collision_filter_disables(const collision_filter *filter, size_t link,

@@ -1,0 +1,225 @@
+#include "parallel/rounds.h"
+
+enum {
+  HALVINGS = 4,  // of what the local search asks for, before it starts again from all
+};
+
+// While the job has no solution: the work of the first round, which grows by this factor with each
+// two; and the share of that which the user's own problem gets.
+static const double FIRST_PATIENCE = 1e8, PATIENCE_GROWTH = 4, PLAIN_SHARE = 0.5;
+
+// The strictest problem also gives way for good at this share of the budget. Where a ball as wide
+// as the body has a way through, there is likely to be a solution: then it is the second share, and
+// the patience is longer by this factor.
+static const double BUDGET_SHARES[2] = {1.0 / 3, 2.0 / 3}, HOPEFUL_FACTOR = 8;
+
+// Once there is a solution, a round ends when the job's score has not fallen by this share for a
+// while: at least this work, so many times that of the first solution, and this share of all so
+// far.
+static const double PROGRESS = 1e-3, LEAST_PATIENCE = 3e6, SOLVING_FACTOR = 2,
+                    WORK_SHARE = 1.0 / 16;
+
+static work_meter job_meter(mabrrt_job *job) {
+  return (work_meter){.should_stop = budget_must_stop, .context = &job->budget};
+}
+
+static bool is_strictest_closed(const search_round *round) {
+  return atomic_load(&round->job->is_strictest_closed);
+}
+
+// Whether the levels are above 0 in any region that is optional, or in any that is not.
+static bool enters(const search_round *round, const region_levels *levels, bool optional) {
+  const mabrrt_risk *model = round->job->risk;
+  for (size_t i = 0; i < model->region_count; i++) {
+    if (levels->of[i] > 0 && model->regions[i].is_optional == optional) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Returns whether there are any optional regions.
+static bool allow_optional(const search_round *round, region_levels *levels) {
+  const mabrrt_risk *model = round->job->risk;
+  for (size_t i = 0; i < model->region_count; i++) {
+    levels->of[i] = model->regions[i].is_optional ? ALL_LEVELS : levels->of[i];
+  }
+  return enters(round, levels, true);
+}
+
+static bool has_optional(const search_round *round) {
+  return allow_optional(round, &(region_levels){0});
+}
+
+// ---- Choosing the next --------------------------------------------------------------------------
+
+static void choose_without_solution(search_round *round) {
+  const bool was_strictest = round->number > 0 && round->kind == ROUND_STRICTEST;
+  const bool is_late = budget_share_spent(&round->job->budget) >= BUDGET_SHARES[0];
+  round->kind = was_strictest || is_strictest_closed(round) ? ROUND_PLAIN : ROUND_STRICTEST;
+  round->patience = round->number == 0           ? FIRST_PATIENCE
+                    : round->kind != ROUND_PLAIN ? PATIENCE_GROWTH / PLAIN_SHARE * round->patience
+                    : is_late || is_strictest_closed(round) ? INFINITY
+                                                            : PLAIN_SHARE * round->patience;
+}
+
+static uint8_t lowered(const search_round *round, uint8_t level) {
+  const size_t halvings = round->passes % HALVINGS;
+  return (uint8_t)(level - (round_up(level, (size_t)1 << halvings) >> halvings));
+}
+
+// A pass asks for more room in each region that the best enters. Then it asks for none, and frees
+// the optional regions; and last it asks for more in all at once.
+static void choose_neighbour(search_round *round) {
+  const size_t count = round->job->risk->region_count;
+  region_levels *levels = &round->allowed;
+  while (round->next_region < count && levels->of[round->next_region] == 0) {
+    round->next_region++;
+  }
+  const size_t next = round->next_region++;
+  if (next < count) {
+    levels->of[next] = lowered(round, levels->of[next]);
+  } else if (next == count) {
+    allow_optional(round, levels);
+  } else {
+    round->next_region = 0;
+    round->passes++;
+    for (size_t i = 0; i < count; i++) {
+      levels->of[i] = lowered(round, levels->of[i]);
+    }
+  }
+}
+
+// `allowed` holds the levels of the job's best.
+static void choose_with_solution(search_round *round) {
+  const bool is_risky = enters(round, &round->allowed, false);
+  round->patience = greater(greater(LEAST_PATIENCE, SOLVING_FACTOR * round->solving_work),
+                            WORK_SHARE * round->earlier_work);
+  if (is_risky && !is_strictest_closed(round) && 2 * round->strictest_work < round->earlier_work) {
+    round->patience = greater(round->patience, round->strictest_work);
+    round->allowed = (region_levels){0};
+  } else {
+    choose_neighbour(round);
+  }
+  const bool allows_any =
+      enters(round, &round->allowed, false) || enters(round, &round->allowed, true);
+  round->kind = allows_any ? ROUND_BETWEEN : ROUND_STRICTEST;
+}
+
+// Finds the floors before the first round, and the levels of the job's best if it has one. Returns
+// false if there is no memory.
+static bool assess(search_round *round, work_meter *w) {
+  mabrrt_job *job = round->job;
+  mabrrt_problem own;
+  if (!problem_open(&own, job->problem)) {
+    return false;
+  }
+  if (round->number == 0) {
+    assessment_init(&round->assessment, job->risk, &own, w);
+  }
+  round->score = best_score(&job->solution);
+  round->best = round->score < INFINITY ? best_copy(&job->solution) : NULL;
+  round->allowed = round->best ? assessment_measure(&round->assessment, &own, round->best, w)
+                               : (region_levels){0};
+  problem_close(&own);
+  return round->best || round->score == INFINITY;
+}
+
+static bool pose(search_round *round) {
+  mabrrt_job *job = round->job;
+  work_meter w = job_meter(job);
+  if (!assess(round, &w)) {
+    job_run_out_of_memory(job);
+    return false;
+  }
+  (round->best ? choose_with_solution : choose_without_solution)(round);
+  if (round_is_stricter(round) &&
+      !stricter_problem_init(&round->stricter, job->problem, &round->assessment, &round->allowed)) {
+    job_run_out_of_memory(job);
+    return false;
+  }
+  round->problem = round_is_stricter(round) ? &round->stricter.problem : job->problem;
+  round->warm_start = round->best ? round->best : job->warm_start;
+  return !w.stopped;
+}
+
+bool round_begin(search_round *round, mabrrt_job *job, uint64_t stream) {
+  *round = (search_round){
+      .problem = job->problem, .warm_start = job->warm_start, .stream = stream, .job = job};
+  return !job->risk || pose(round);
+}
+
+bool round_advance(search_round *round) {
+  if (!round->is_over || atomic_load(&round->job->budget.reason) != MABRRT_STOP_NONE) {
+    return false;
+  }
+  round_free(round);
+  round->number++;
+  round->stream += UINT64_C(1) << 32;  // beyond any worker's own
+  round->earlier_work += round->work;
+  round->strictest_work += round->kind == ROUND_STRICTEST ? round->work : 0;
+  round->work = round->quiet_since = 0;
+  round->is_over = round->is_closed = false;
+  return pose(round);
+}
+
+void round_free(search_round *round) {
+  stricter_problem_free(&round->stricter);
+  mabrrt_trajectory_destroy(round->best);
+  round->best = NULL;
+}
+
+// ---- Within a round -----------------------------------------------------------------------------
+
+static bool gives_up_solving(const search_round *round, const search *s) {
+  const bool is_strictest = round->kind == ROUND_STRICTEST;
+  const bool is_hopeful = is_strictest && s->knows_a_way;
+  const double slowness = greater(s->sim.step_work / SLOW_STEP_WORK, 1);
+  return round->work > round->patience * slowness * (is_hopeful ? HOPEFUL_FACTOR : 1) ||
+         (is_strictest && budget_share_spent(&round->job->budget) >= BUDGET_SHARES[is_hopeful]);
+}
+
+static bool gives_up_improving(search_round *round, const search *s, double score) {
+  if (round->score == INFINITY) {
+    round->solving_work = round->work;
+    round->patience = greater(LEAST_PATIENCE, SOLVING_FACTOR * round->work);
+  }
+  if (score < round->score * (1 - PROGRESS)) {
+    round->score = score;
+    round->quiet_since = round->work;
+  }
+  const bool is_final = round->kind == ROUND_STRICTEST && s->incumbent.bound < INFINITY &&
+                        !has_optional(round) &&
+                        best_get_notes(&round->job->solution).avoidable_risk == 0;
+  return round->kind == ROUND_PLAIN ||
+         (!is_final && round->work - round->quiet_since > round->patience);
+}
+
+bool round_is_over(search_round *round, const search *s) {
+  if (!round->job->risk) {
+    return false;
+  }
+  round->work = s->sim.work;
+  const double score = best_score(&round->job->solution);
+  round->is_over =
+      round->is_closed || (round->kind == ROUND_STRICTEST && is_strictest_closed(round)) ||
+      (score < INFINITY ? gives_up_improving(round, s, score) : gives_up_solving(round, s));
+  return round->is_over;
+}
+
+bool round_note_closed(search_round *round) {
+  round->is_closed = true;
+  if (round->kind == ROUND_STRICTEST) {
+    atomic_store(&round->job->is_strictest_closed, true);
+  }
+  return !round_is_stricter(round);
+}
+
+double round_risk_of(const search_round *round, const mabrrt_problem *own,
+                     const mabrrt_trajectory *t, work_meter *w) {
+  if (!round->job->risk || round->kind == ROUND_STRICTEST) {
+    return round->assessment.least_risk;
+  }
+  const region_levels levels = assessment_measure(&round->assessment, own, t, w);
+  return assessment_risk(&round->assessment, &levels);
+}

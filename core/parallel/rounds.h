@@ -1,0 +1,71 @@
+// The searches of one worker, one after another. A job with no risk model has just one.
+//
+// With a model, the first round searches the strictest problem, which heeds every keep-out as far
+// as the start and the goal allow (risk/model.h). If that has a solution, it is mostly the only
+// round. But the keep-outs may close the only door. So while there is no solution, rounds of the
+// user's own problem take turns with it, each longer than the last.
+//
+// From a solution that has avoidable risk, later rounds are a local search. Each starts from the
+// job's best, may go as deep as that into every region but one, and asks for more room in that one.
+// What they ask for halves from one pass over the regions to the next. The job ranks all that they
+// find by cost plus risk. Unless it is proven to have no solution, the strictest problem still gets
+// half of the work.
+#ifndef PARALLEL_ROUNDS_H
+#define PARALLEL_ROUNDS_H
+
+#include "parallel/job.h"
+#include "risk/stricter_problem.h"
+#include "search/search.h"
+
+typedef enum {
+  ROUND_PLAIN,      // the user's own problem
+  ROUND_STRICTEST,  // and one that allows no level in any region
+  ROUND_BETWEEN,
+} round_kind;
+
+typedef struct {
+  // For the worker: what to search and from what, and which random numbers to use.
+  const mabrrt_problem *problem;
+  const mabrrt_trajectory *warm_start;  // may be NULL
+  uint64_t stream;
+
+  mabrrt_job *job;
+  size_t number;
+  round_kind kind;
+  assessment assessment;
+  region_levels allowed;
+  stricter_problem stricter;
+  mabrrt_trajectory *best;  // the job's, when the round began
+
+  // In the simulator's work.
+  double work, quiet_since;             // of this round so far, and when the job's score last fell
+  double patience;                      // after which it ends
+  double earlier_work, strictest_work;  // of all earlier rounds, and of the strictest among them
+  double solving_work;                  // that the worker's first solution took in its round
+  double score;                         // the job's, at `quiet_since`
+  bool is_over, is_closed;
+
+  size_t next_region, passes;  // of the local search
+} search_round;
+
+// These return whether there is a round to search. Free it in either case.
+bool round_begin(search_round *round, mabrrt_job *job, uint64_t stream);
+bool round_advance(search_round *round);
+void round_free(search_round *round);
+
+// Call it now and then.
+bool round_is_over(search_round *round, const search *s);
+
+// Takes a proof that the round's problem has no solution. Returns whether it holds for the user's.
+bool round_note_closed(search_round *round);
+
+// Whether its problem may lack some solutions of the user's.
+static inline bool round_is_stricter(const search_round *round) {
+  return round->kind != ROUND_PLAIN;
+}
+
+// Of a solution of the round's problem. `own` is an open copy of the user's.
+double round_risk_of(const search_round *round, const mabrrt_problem *own,
+                     const mabrrt_trajectory *t, work_meter *w);
+
+#endif
