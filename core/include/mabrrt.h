@@ -720,7 +720,8 @@ typedef struct {
 mabrrt_planner mabrrt_default_planner(mabrrt_algorithm algorithm);
 
 // The first limit reached ends the job. Counts are totals over all workers. 0 means no limit,
-// except for `target_cost`, where any negative number does.
+// except for `target_cost`, where any negative number does. In a job with a `risk`, that is
+// compared with the cost plus the part of the risk that the start and the goal do not force.
 typedef struct {
   double seconds;  // from when planning starts
   uint64_t iterations;
@@ -989,7 +990,7 @@ void mabrrt_experience_destroy(mabrrt_experience *experience);
 // Offers it a solution, with its `step` and `cost`, under a key that is above all earlier ones. It
 // may forget that one or others at once. Error paths start with "/motion" or "/key".
 bool mabrrt_experience_add(mabrrt_experience *experience, uint64_t key,
-                           const mabrrt_trajectory *motion, mabrrt_error *error);
+                           const mabrrt_trajectory *solution, mabrrt_error *error);
 
 // Copies up to `capacity` keys of the motions that it keeps, in rising order, and returns how many
 // it keeps. Adding just those motions to a new experience gives one that plans alike, bit for bit.
