@@ -120,3 +120,7 @@ void inverse_kinematics(const tip_goal *g, const robot *r, rng *random, double *
     }
   }
 }
+
+bool inverse_kinematics_from(const tip_goal *g, const robot *r, double *state) {
+  return descend(g, r->manipulator, state) == 0;
+}

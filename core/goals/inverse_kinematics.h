@@ -8,4 +8,7 @@
 // otherwise the nearest that it saw. Collisions play no part.
 void inverse_kinematics(const tip_goal *g, const robot *r, rng *random, double *state);
 
+// Moves a state into the goal by the same steps, and so not far. Returns whether it gets there.
+bool inverse_kinematics_from(const tip_goal *g, const robot *r, double *state);
+
 #endif

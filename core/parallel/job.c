@@ -1,6 +1,7 @@
 #include "parallel/job.h"
 
 #include "common/clock.h"
+#include "parallel/experience.h"
 #include "parallel/pool.h"
 #include "problem/replay.h"
 #include "problem/trajectory.h"
@@ -38,6 +39,11 @@ void job_run_out_of_memory(mabrrt_job *job) {
   job_fail(job, MABRRT_STOP_MEMORY, "The machine has no more memory.");
 }
 
+// Whether the seed has to fix the result. Then when clusters arrive may not depend on the clock.
+static bool is_repeatable(const mabrrt_job *job) {
+  return job->memory_plan.workers == 1 && budget_is_in_work(&job->budget);
+}
+
 static clustering_mode choose_clustering(const mabrrt_job *job) {
   const mabrrt_planner *planner = &job->settings.planner;
   if (planner->algorithm == MABRRT_ALGORITHM_AO_RRT) {
@@ -46,10 +52,9 @@ static clustering_mode choose_clustering(const mabrrt_job *job) {
   if (planner->clustering == MABRRT_CLUSTERING_INLINE) {
     return CLUSTERING_INLINE;
   }
-  if (job->memory_plan.workers > 1 || !budget_is_in_work(&job->budget)) {
+  if (!is_repeatable(job)) {
     return CLUSTERING_BACKGROUND;
   }
-  // The seed has to fix the result, so when clusters arrive may not depend on the clock.
   return planner->algorithm == MABRRT_ALGORITHM_MAB_RRT_PAPER ? CLUSTERING_INLINE
                                                               : CLUSTERING_LAGGED;
 }
@@ -85,7 +90,9 @@ static void prepare(mabrrt_job *job, const mabrrt_job_settings *given, backgroun
     job_fail(job, MABRRT_STOP_MEMORY, "The job's memory limit is too small for even one worker.");
   } else if (!clusterer_open(&job->clusterer, job->isa, b,
                              rng_create(job->settings.seed, UINT64_MAX), w) ||
-             (given->warm_start && !(job->warm_start = trajectory_copy(given->warm_start)))) {
+             (given->warm_start && !(job->warm_start = trajectory_copy(given->warm_start))) ||
+             (given->experience &&
+              !(job->library = experience_library(given->experience, is_repeatable(job))))) {
     job_run_out_of_memory(job);
   } else if (given->clusters) {
     const size_t most = (size_t)job->settings.planner.max_transitions;
@@ -118,8 +125,12 @@ static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
   job->settings.risk = NULL;
   job->settings.warm_start = NULL;
   job->settings.clusters = NULL;
+  job->settings.experience = NULL;
   if (!planner_prepare(&job->settings.planner, error)) {
     return error_within(error, "/planner");
+  }
+  if (!settings->experience) {
+    job->settings.planner.arms_off |= 1U << slot_of_method(METHOD_EXPERIENCE);
   }
   if (!search_is_possible(problem, &settings->planner)) {
     return error_invalid(error, "/planner/arms",
@@ -130,6 +141,7 @@ static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
          (!settings->warm_start ||
           check_warm_start(&job->problem->robot, settings->warm_start, error)) &&
          (!settings->clusters || cluster_set_check(&problem->robot, settings->clusters, error)) &&
+         (!settings->experience || experience_check(settings, problem, error)) &&
          require_range(settings->workers, 0, INFINITY, "/workers", error);
 }
 
@@ -249,6 +261,7 @@ void mabrrt_job_destroy(mabrrt_job *job) {
     clusterer_free(&job->clusterer);
     mabrrt_trajectory_destroy(job->warm_start);
     mabrrt_risk_destroy(job->risk);
+    motion_library_release(job->library);
     best_free(&job->miss);
     best_free(&job->solution);
     mabrrt_problem_destroy(job->problem);

@@ -2,6 +2,7 @@
 #ifndef PARALLEL_JOB_H
 #define PARALLEL_JOB_H
 
+#include "experience/motion_library.h"
 #include "parallel/best.h"
 #include "parallel/budget.h"
 #include "parallel/clusterer.h"
@@ -18,6 +19,7 @@ struct mabrrt_job {
   mabrrt_problem *problem;
   mabrrt_job_settings settings;
   mabrrt_trajectory *warm_start;  // its own copy, or NULL
+  motion_library *library;        // its experience when it was submitted, or NULL
   memory_plan memory_plan;
   double submitted;
   mabrrt_risk *risk;  // NULL unless it has a model that keeps anything out

@@ -128,6 +128,10 @@ static void catch_up(worker *w) {
   if (fresh) {
     search_adopt(s, fresh);
   }
+  if (w->job->library && !s->roadmap &&
+      !motion_library_poll(w->job->library, s->sim.work, &w->meter, &s->roadmap)) {
+    job_run_out_of_memory(w->job);
+  }
   if (search_has_portfolio(s)) {
     publisher_catch_up(&w->publisher);
   }

@@ -63,6 +63,8 @@ typedef struct search {
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
 
   // The owner may set these.
+  const struct roadmap *roadmap;  // of what earlier jobs found, or NULL
+
   bool explores_less;     // it leaves most exploring to other workers
   bool counts_solutions;  // the budget counts solutions, so even those that are no better matter
 
