@@ -401,6 +401,24 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/problems/{id}/traces:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    get:
+      operationId: getTraces
+      tags: [learning]
+      summary: Get a stored problem's families and its 10 newest executions, to draw them
+      responses:
+        '200':
+          description: Lines of reference points
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Traces'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/problems/{id}/executions:
     parameters: [{$ref: '#/components/parameters/Id'}]
     post:
@@ -1842,6 +1860,22 @@ components:
               deviation: {$ref: '#/components/schemas/NonNegative', description: The room that plans keep there}
               blocked: {type: boolean, description: 'Executions stopped there, so plans go another way'}
               transitions: {$ref: '#/components/schemas/Count'}
+
+    Traces:
+      type: object
+      required: [families, executions]
+      properties:
+        families: {type: array, items: {$ref: '#/components/schemas/DrawnFamily'}}
+        executions:
+          type: array
+          description: Newest first
+          items:
+            type: object
+            required: [failed, planned, actual]
+            properties:
+              failed: {type: boolean}
+              planned: {type: array, items: {$ref: '#/components/schemas/Point'}}
+              actual: {type: array, items: {$ref: '#/components/schemas/Point'}}
 
     ExecutionReport:
       type: object

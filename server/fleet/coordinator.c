@@ -33,13 +33,13 @@ static uint64_t last_start_of(const struct coordinator *c, uint64_t client) {
   return c->starts ? 2 * c->starts - 1 : 0;
 }
 
-static void *submit(void *context, struct problem *problem, const mabrrt_job_settings *settings,
+static void *submit(void *context, const struct record *record, const mabrrt_job_settings *settings,
                     mabrrt_error *error) {
-  if (!mabrrt_job_validate(problem->model, settings, error)) {
+  if (!mabrrt_job_validate(record->problem->model, settings, error)) {
     return NULL;
   }
   struct coordinator *c = context;
-  struct remote_search *search = remote_search_create(c, problem, settings);
+  struct remote_search *search = remote_search_create(c, record, settings);
   pthread_mutex_lock(&c->lock);
   search->last_start = last_start_of(c, settings->client);
   c->searches = memory_grow(c->searches, c->count, &c->capacity, sizeof(void *));
@@ -67,6 +67,13 @@ static mabrrt_progress progress(void *handle) {
   return now;
 }
 
+static double score(void *handle) {
+  struct remote_search *search = enter(handle);
+  double now = remote_search_score(search);
+  leave(search);
+  return now;
+}
+
 static struct warnings warnings(void *handle) {
   struct remote_search *search = enter(handle);
   struct warnings copy = warnings_duplicate(&search->warnings);
@@ -89,7 +96,7 @@ static mabrrt_trajectory *nearest_miss(void *handle) {
   return copy;
 }
 
-static size_t improvements(void *handle, size_t first, mabrrt_improvement *out, size_t capacity) {
+static size_t improvements(void *handle, size_t first, struct improvement *out, size_t capacity) {
   struct remote_search *search = enter(handle);
   size_t count = 0;
   for (; count < capacity && first + count < search->improvement_count; count++) {
@@ -102,6 +109,13 @@ static size_t improvements(void *handle, size_t first, mabrrt_improvement *out, 
 static mabrrt_clusters *clusters(void *handle) {
   struct remote_search *search = enter(handle);
   mabrrt_clusters *copy = search->clusters ? mabrrt_clusters_copy(search->clusters) : NULL;
+  leave(search);
+  return copy;
+}
+
+static mabrrt_families *families(void *handle) {
+  struct remote_search *search = enter(handle);
+  mabrrt_families *copy = search->families ? mabrrt_families_copy(search->families) : NULL;
   leave(search);
   return copy;
 }
@@ -126,8 +140,8 @@ static void destroy(void *handle) {
 }
 
 struct engine coordinator_engine(struct coordinator *coordinator) {
-  return (struct engine){coordinator,  submit,       progress, warnings, best,
-                         nearest_miss, improvements, clusters, cancel,   destroy};
+  return (struct engine){coordinator,  submit,       progress, score,    warnings, best,
+                         nearest_miss, improvements, clusters, families, cancel,   destroy};
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------

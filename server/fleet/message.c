@@ -4,7 +4,7 @@
 
 #include "syntax/json_syntax.h"
 
-static void put(struct text *out, const struct text *part) {
+void message_put_part(struct text *out, const struct text *part) {
   uint64_t length = part->length;
   text_append(out, (const char *)&length, sizeof length);
   text_append(out, part->bytes, part->length);
@@ -13,14 +13,14 @@ static void put(struct text *out, const struct text *part) {
 void message_write(struct text *out, const struct message *message) {
   struct text head = {0};
   json_syntax_print(&head, message->head);
-  put(out, &head);
+  message_put_part(out, &head);
   text_free(&head);
   for (size_t i = 0; i < SECTION_COUNT; i++) {
-    put(out, &message->sections[i]);
+    message_put_part(out, &message->sections[i]);
   }
 }
 
-static bool take(const struct text *bytes, size_t *offset, struct text *part) {
+bool message_take_part(const struct text *bytes, size_t *offset, struct text *part) {
   uint64_t length;
   if (bytes->length - *offset < sizeof length) {
     return false;
@@ -39,9 +39,10 @@ bool message_read(const struct text *bytes, struct message *message) {
   *message = (struct message){0};
   struct text head = {0};
   size_t offset = 0;
-  bool is_whole = take(bytes, &offset, &head);
+  bool is_whole = message_take_part(bytes, &offset, &head);
   for (size_t i = 0; is_whole && i < SECTION_COUNT; i++) {
-    is_whole = take(bytes, &offset, &message->sections[i]);
+    is_whole = (i >= SECTION_FAMILIES && offset == bytes->length) ||
+               message_take_part(bytes, &offset, &message->sections[i]);
   }
   message->head = is_whole ? json_syntax_parse_own(head.bytes) : NULL;
   text_free(&head);

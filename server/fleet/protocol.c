@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "import/planner.h"
 #include "import/settings.h"
 #include "store/packing.h"
 #include "syntax/enum_names.h"
@@ -39,7 +40,7 @@ static bool digest_from_hex(const char *hex, struct digest *digest) {
   return true;
 }
 
-double message_cost(const struct message *message) {
+double message_score(const struct message *message) {
   return json_is_number(json_object_get(message->head, "cost")) ? message_number(message, "cost")
                                                                 : INFINITY;
 }
@@ -47,9 +48,9 @@ double message_cost(const struct message *message) {
 // ---- Assignments --------------------------------------------------------------------------------
 
 void assignment_write(struct message *message, const char *lease,
-                      const mabrrt_job_settings *settings, double cost) {
+                      const mabrrt_job_settings *settings, double score) {
   json_put(message->head, "lease", json_string(lease));
-  json_put(message->head, "cost", json_from_number(cost));
+  json_put(message->head, "cost", json_from_number(score));
   json_put(message->head, "max_seconds", json_real(settings->max_seconds));
   settings_put(message->head, settings);
   pack_trajectory(&message->sections[SECTION_SOLUTION], settings->warm_start);
@@ -82,6 +83,7 @@ void assignment_add_problem(struct message *message, const struct problem *probl
     text_append(json, problem->query_json.bytes, problem->query_json.length);
     return;
   }
+  planner_drop_later_methods(json_object_get(message->head, "planner"));
   problem_print(json, problem);
   json_t *digest = digest_to_json(digest_of("problem", json->bytes, json->length));
   if (is_known(claim, digest)) {
@@ -154,7 +156,7 @@ void progress_report_write(struct message *message, const struct progress_report
   json_put(head, "stop_reason", json_string(stop_reason_names[progress->stop_reason]));
   json_put(head, "stop_detail", json_from_text(report->stop_detail));
   json_put(head, "warnings", warnings_to_json(&report->warnings));
-  json_put(head, "cost", json_from_number(progress->best_cost));
+  json_put(head, "cost", json_from_number(report->score));
   json_put(head, "seconds", json_from_number(progress->seconds));
   json_put(head, "clusterings", json_from_count(progress->clusterings));
   json_put(head, "clustering_seconds", json_from_number(progress->clustering_seconds));
@@ -163,6 +165,7 @@ void progress_report_write(struct message *message, const struct progress_report
   pack_trajectory(&message->sections[SECTION_SOLUTION], report->best);
   pack_trajectory(&message->sections[SECTION_MISS], report->nearest_miss);
   pack_clusters(&message->sections[SECTION_CLUSTERS], report->clusters);
+  pack_families(&message->sections[SECTION_FAMILIES], report->families);
   pack_improvements(&message->sections[SECTION_IMPROVEMENTS], report->improvements,
                     report->improvement_count);
 }
@@ -171,7 +174,7 @@ void progress_report_read(const struct message *message, struct progress_report 
   int stop_reason = name_index(message_string(message, "stop_reason"), stop_reason_names);
   *report = (struct progress_report){
       .progress.stop_reason = stop_reason < 0 ? MABRRT_STOP_ERROR : (mabrrt_stop_reason)stop_reason,
-      .progress.best_cost = message_cost(message),
+      .score = message_score(message),
       .progress.seconds = message_number(message, "seconds"),
       .progress.clusterings = message_count(message, "clusterings"),
       .progress.clustering_seconds = message_number(message, "clustering_seconds"),
@@ -180,6 +183,7 @@ void progress_report_read(const struct message *message, struct progress_report 
       .best = unpack_trajectory(&message->sections[SECTION_SOLUTION]),
       .nearest_miss = unpack_trajectory(&message->sections[SECTION_MISS]),
       .clusters = unpack_clusters(&message->sections[SECTION_CLUSTERS]),
+      .families = unpack_families(&message->sections[SECTION_FAMILIES]),
   };
   snprintf(report->lease, sizeof report->lease, "%s", message_string(message, "lease"));
   snprintf(report->stop_detail, sizeof report->stop_detail, "%s",
@@ -192,6 +196,7 @@ void progress_report_free(struct progress_report *report) {
   mabrrt_trajectory_destroy(report->best);
   mabrrt_trajectory_destroy(report->nearest_miss);
   mabrrt_clusters_destroy(report->clusters);
+  mabrrt_families_destroy(report->families);
   free(report->improvements);
   warnings_free(&report->warnings);
 }

@@ -20,12 +20,18 @@ static void notify(const struct remote_search *search) {
 
 // ---- Life cycle ---------------------------------------------------------------------------------
 
-struct remote_search *remote_search_create(struct coordinator *coordinator, struct problem *problem,
+struct remote_search *remote_search_create(struct coordinator *coordinator,
+                                           const struct record *record,
                                            const mabrrt_job_settings *settings) {
+  struct problem *problem = record->problem;
   struct remote_search *search = memory_zeroed(1, sizeof *search);
   search->coordinator = coordinator;
   search->problem = problem_retain(problem);
   search->settings = *settings;
+  search->settings.experience = NULL;
+  search->settings.risk = NULL;
+  search->origin = record->origin;
+  search->lessons = lessons_duplicate(&record->lessons);
   if (settings->warm_start) {
     search->settings.warm_start = memory_checked(mabrrt_trajectory_copy(settings->warm_start));
   }
@@ -45,6 +51,8 @@ void remote_search_destroy(struct remote_search *search) {
   mabrrt_trajectory_destroy(search->best);
   mabrrt_trajectory_destroy(search->nearest_miss);
   mabrrt_clusters_destroy(search->clusters);
+  mabrrt_families_destroy(search->families);
+  lessons_free(&search->lessons);
   warnings_free(&search->warnings);
   free(search->improvements);
   free(search->shifts);
@@ -67,8 +75,8 @@ static void add_progress(mabrrt_progress *sum, const struct shift *shift) {
   sum->seconds = fmax(sum->seconds, shift->joined + shift->progress.seconds);
 }
 
-double remote_search_cost(const struct remote_search *search) {
-  return search->best ? search->best->cost : INFINITY;
+double remote_search_score(const struct remote_search *search) {
+  return score_of_solution(search->best);
 }
 
 mabrrt_progress remote_search_progress(const struct remote_search *search) {
@@ -85,7 +93,7 @@ mabrrt_progress remote_search_progress(const struct remote_search *search) {
   progress.workers = is_settled ? search->most_threads : search->settings.workers;
   progress.queued_seconds = (search->began > 0 ? search->began : now) - search->submitted;
   progress.seconds = search->shift_count > 0 ? now - search->began : progress.seconds;
-  progress.best_cost = remote_search_cost(search);
+  progress.best_cost = search->best ? search->best->cost : INFINITY;
   progress.improvement_count = search->improvement_count;
   return progress;
 }
@@ -222,7 +230,7 @@ void remote_search_assign(struct remote_search *search, const char *worker, int 
   entropy_id(shift.lease);
   snprintf(shift.worker, sizeof shift.worker, "%s", worker);
   mabrrt_job_settings settings = settings_for(search, &shift);
-  assignment_write(assignment, shift.lease, &settings, remote_search_cost(search));
+  assignment_write(assignment, shift.lease, &settings, remote_search_score(search));
 
   request_reports(search);  // they must report more often now
   search->shifts =
@@ -235,13 +243,21 @@ void remote_search_assign(struct remote_search *search, const char *worker, int 
   notify(search);
 }
 
+void remote_search_warn_of_old_worker(struct remote_search *search) {
+  warnings_put(&search->warnings,
+               &(mabrrt_warning){.code = "experience_unused",
+                                 .message = "A worker of an earlier version planned this job, and "
+                                            "could not use its experience."});
+}
+
 // ---- Progress reports ---------------------------------------------------------------------------
 
 // Puts an improvement in terms of the whole job, and adds it if it is one.
 static void add_improvement(struct remote_search *search, const struct shift *shift,
-                            mabrrt_improvement item) {
+                            struct improvement item) {
   size_t count = search->improvement_count;
-  if (count > 0 && !(item.cost < search->improvements[count - 1].cost)) {
+  if (count > 0 &&
+      !(score_of_improvement(&item) < score_of_improvement(&search->improvements[count - 1]))) {
     return;
   }
   const mabrrt_counts all = remote_search_progress(search).counts;
@@ -263,16 +279,17 @@ static void replace_best(struct remote_search *search, struct progress_report *r
 // of a cost that the job cannot match.
 static void take_best(struct remote_search *search, const struct shift *shift,
                       struct progress_report *report) {
-  const double cost = report->best->cost;
+  const mabrrt_trajectory *best = report->best;
   for (size_t i = 0; i < report->improvement_count; i++) {
-    if (isfinite(report->improvements[i].cost) && report->improvements[i].cost >= cost) {
+    const double score = score_of_improvement(&report->improvements[i]);
+    if (isfinite(score) && score >= score_of_solution(best)) {
       add_improvement(search, shift, report->improvements[i]);
     }
   }
   const mabrrt_progress *own = &shift->progress;
-  add_improvement(
-      search, shift,
-      (mabrrt_improvement){cost, own->seconds, own->counts.iterations, own->counts.steps});
+  add_improvement(search, shift,
+                  (struct improvement){best->cost, best->risk, own->seconds, own->counts.iterations,
+                                       own->counts.steps});
   replace_best(search, report);
   memcpy(search->finder, shift->lease, sizeof search->finder);
   search->is_best_final = false;
@@ -285,11 +302,11 @@ static void take_best(struct remote_search *search, const struct shift *shift,
 static bool take_trajectory(struct remote_search *search, const struct shift *shift,
                             struct progress_report *report) {
   const mabrrt_trajectory *best = report->best, *miss = report->nearest_miss;
-  if (best && best->cost < remote_search_cost(search)) {
+  if (best && score_of_solution(best) < remote_search_score(search)) {
     take_best(search, shift, report);
     return true;
   }
-  if (best && best->cost == remote_search_cost(search) && !search->is_best_final) {
+  if (best && score_of_solution(best) == remote_search_score(search) && !search->is_best_final) {
     replace_best(search, report);
     return true;
   }
@@ -308,6 +325,11 @@ static void take_clusters(struct remote_search *search, struct progress_report *
     mabrrt_clusters_destroy(search->clusters);
     search->clusters = report->clusters;
     report->clusters = NULL;
+  }
+  if (report->families) {
+    mabrrt_families_destroy(search->families);
+    search->families = report->families;
+    report->families = NULL;
   }
 }
 

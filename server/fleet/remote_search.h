@@ -9,6 +9,7 @@
 
 #include "fleet/protocol.h"
 #include "fleet/tickets.h"
+#include "store/record.h"
 
 // A job that has lost so many workers is taken to be what kills them.
 #define MAX_LOST_SHIFTS 3
@@ -30,7 +31,9 @@ struct remote_search {
   // Constant.
   struct coordinator *coordinator;
   struct problem *problem;
-  mabrrt_job_settings settings;  // with copies of the warm start and the clusters
+  mabrrt_job_settings settings;  // with copies of the warm start and the clusters, and no models
+  struct job_origin origin;
+  struct lessons lessons;
   struct kind kind;
   double submitted;
 
@@ -51,16 +54,18 @@ struct remote_search {
   char finder[ID_SIZE];  // the lease of the shift that found the best
   bool is_best_final;    // that shift has stayed to the end, and sent its last
   mabrrt_clusters *clusters;
-  mabrrt_improvement *improvements;
+  mabrrt_families *families;
+  struct improvement *improvements;
   size_t improvement_count, improvement_capacity;
 };
 
-struct remote_search *remote_search_create(struct coordinator *coordinator, struct problem *problem,
+struct remote_search *remote_search_create(struct coordinator *coordinator,
+                                           const struct record *record,
                                            const mabrrt_job_settings *settings);
 void remote_search_destroy(struct remote_search *search);
 
 mabrrt_progress remote_search_progress(const struct remote_search *search);
-double remote_search_cost(const struct remote_search *search);
+double remote_search_score(const struct remote_search *search);
 
 bool remote_search_wants_shift(const struct remote_search *search);
 bool remote_search_has_worker(const struct remote_search *search, const char *worker);
@@ -68,6 +73,9 @@ bool remote_search_has_worker(const struct remote_search *search, const char *wo
 // Adds a shift on up to `threads` of a worker's, and writes its assignment but for the problem.
 void remote_search_assign(struct remote_search *search, const char *worker, int threads,
                           struct message *assignment);
+
+// For a shift on a worker of the first release, which plans without the job's motions.
+void remote_search_warn_of_old_worker(struct remote_search *search);
 
 // Takes over what is of use in a progress report whose trajectories have been replayed. After the
 // last progress report the shift is gone.

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/usage.h"
+#include "fleet/lesson_messages.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
 #include "store/packing.h"
@@ -33,9 +34,16 @@ static bool overtakes(const struct remote_search *later, const struct remote_sea
   return later->settings.priority > earlier->settings.priority;
 }
 
+// A plan that ignores what executions have shown may hurt the robot, so such a job waits for a
+// worker that knows lessons.
+static bool is_for_worker(const struct remote_search *search, const struct message *claim) {
+  return !remote_search_has_worker(search, message_string(claim, "worker")) &&
+         (message_flag(claim, "lessons") || !origin_has_risk(&search->origin));
+}
+
 // NULL if none is for this worker. `is_for_others` then says whether any wants a shift at all.
 static struct remote_search *choose(const struct coordinator *c, struct kind kind,
-                                    const char *worker, bool *is_for_others) {
+                                    const struct message *claim, bool *is_for_others) {
   struct usage running = {0};
   for (size_t i = 0; i < c->count; i++) {
     usage_add(&running, c->searches[i]->settings.client, c->searches[i]->shift_count > 0);
@@ -46,7 +54,7 @@ static struct remote_search *choose(const struct coordinator *c, struct kind kin
     if (!kind_equals(search->kind, kind) || !remote_search_wants_shift(search)) {
       continue;
     }
-    if (remote_search_has_worker(search, worker)) {
+    if (!is_for_worker(search, claim)) {
       *is_for_others = true;
     } else if (!chosen || overtakes(search, chosen, &running)) {
       chosen = search;
@@ -72,6 +80,15 @@ static void note_ticket_used(struct coordinator *c, struct kind kind) {
   coordinator_wake_reaper(c);
 }
 
+static void add_lessons(struct remote_search *search, const struct message *claim,
+                        struct message *assignment) {
+  if (search->lessons.count > 0 && message_flag(claim, "lessons")) {
+    assignment_add_lessons(assignment, search->origin.problem_id, &search->lessons);
+  } else if (search->lessons.count > 0) {
+    remote_search_warn_of_old_worker(search);
+  }
+}
+
 static void answer_claim(struct coordinator *c, const struct message *claim,
                          struct message *answer) {
   struct kind kind;
@@ -84,10 +101,11 @@ static void answer_claim(struct coordinator *c, const struct message *claim,
 
   bool is_for_others = false;
   pthread_mutex_lock(&c->lock);
-  struct remote_search *search = choose(c, kind, worker, &is_for_others);
+  struct remote_search *search = choose(c, kind, claim, &is_for_others);
   struct problem *problem = search ? problem_retain(search->problem) : NULL;
   if (search) {
     remote_search_assign(search, worker, (int)threads, answer);
+    add_lessons(search, claim, answer);
     note_start(c, search->settings.client);
   }
   if (search || !is_for_others) {
@@ -137,8 +155,22 @@ static void answer_scene(struct coordinator *c, const struct message *question,
   scene_release(scene);
 }
 
+static void answer_lessons(struct coordinator *c, const struct message *question,
+                           struct message *answer) {
+  pthread_mutex_lock(&c->lock);
+  struct leased_shift leased = find_lease(c, message_string(question, "lease"));
+  struct lessons lessons = {0};
+  if (leased.shift) {
+    leased.shift->silent_rounds = 0;
+    lessons = lessons_duplicate(&leased.search->lessons);
+  }
+  pthread_mutex_unlock(&c->lock);
+  lessons_answer(question, &lessons, answer);
+  lessons_free(&lessons);
+}
+
 // Gives a trajectory, which may be NULL, the figures of our own replay. Its step is the
-// worker's, since a warm start may have set it.
+// worker's, since a warm start may have set it. So is its risk, which only ranks valid solutions.
 static bool replays(const struct problem *problem, mabrrt_trajectory *trajectory,
                     mabrrt_violation expected) {
   mabrrt_verdict verdict;
@@ -146,6 +178,7 @@ static bool replays(const struct problem *problem, mabrrt_trajectory *trajectory
     return true;
   }
   if (!(trajectory->step > 0 && isfinite(trajectory->step)) ||
+      !(trajectory->risk >= 0 && isfinite(trajectory->risk)) ||
       !mabrrt_replay(problem->model, trajectory, &verdict, NULL) || verdict.violation != expected) {
     return false;
   }
@@ -160,7 +193,8 @@ static bool is_sound(const struct problem *problem, struct progress_report *repo
   size_t state_size = mabrrt_problem_get_info(problem->model).state_size;
   return replays(problem, report->best, MABRRT_VIOLATION_NONE) &&
          replays(problem, report->nearest_miss, MABRRT_VIOLATION_GOAL) &&
-         (!report->clusters || report->clusters->state_size == state_size);
+         (!report->clusters || report->clusters->state_size == state_size) &&
+         (!report->families || report->families->state_size == state_size);
 }
 
 // Returns a reference to the shift's problem, or NULL if there is no such shift.
@@ -177,14 +211,14 @@ static struct problem *begin_report(struct coordinator *c, const char *lease) {
   return problem;
 }
 
-static void write_report_answer(struct leased_shift leased, double workers_cost,
+static void write_report_answer(struct leased_shift leased, double workers_score,
                                 struct message *answer) {
   const struct remote_search *search = leased.search;
   bool must_stop = search->stop_reason != MABRRT_STOP_NONE || leased.shift->is_recalled;
   json_put(answer->head, "stop", json_boolean(must_stop));
   json_put(answer->head, "often", json_boolean(search->shift_count > 1));
-  json_put(answer->head, "cost", json_from_number(remote_search_cost(search)));
-  if (!must_stop && remote_search_cost(search) < workers_cost &&
+  json_put(answer->head, "cost", json_from_number(remote_search_score(search)));
+  if (!must_stop && remote_search_score(search) < workers_score &&
       !engine_repeats(&search->settings)) {
     pack_trajectory(&answer->sections[SECTION_SOLUTION], search->best);
   }
@@ -211,7 +245,7 @@ static void answer_report(struct coordinator *c, const struct message *question,
     leased.shift->open_calls--;
     remote_search_take_report(leased.search, leased.shift, &report);
     if (report.progress.stop_reason == MABRRT_STOP_NONE) {
-      write_report_answer(leased, report.progress.best_cost, answer);
+      write_report_answer(leased, report.score, answer);
     }
   } else if (leased.shift) {
     remote_search_lose(leased.search, leased.shift);
@@ -232,6 +266,8 @@ static void answer_call(void *context, const struct message *question, struct me
     answer_claim(context, question, answer);
   } else if (strcmp(call, "scene") == 0) {
     answer_scene(context, question, answer);
+  } else if (strcmp(call, "lessons") == 0) {
+    answer_lessons(context, question, answer);
   } else if (strcmp(call, "report") == 0) {
     answer_report(context, question, answer);
   }

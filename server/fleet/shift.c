@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "common/clock.h"
+#include "fleet/lesson_messages.h"
 #include "fleet/protocol.h"
 #include "fleet/rpc.h"
 #include "monitor/log.h"
@@ -17,7 +18,7 @@
 #define SHARED_SECONDS 0.05  // while other shifts spend the same budget
 #define REST_SECONDS 0.02    // at the least, but for a first solution and the end
 #define RETRY_SECONDS 0.25
-#define SNAPSHOT_SECONDS 0.5  // for clusters and nearest misses
+#define SNAPSHOT_SECONDS 0.5  // for clusters, families and nearest misses
 
 // How long we go on without an answer.
 #define ANSWER_SECONDS 20.0
@@ -31,7 +32,7 @@ struct run {
   mabrrt_job *job;  // NULL until it has started
 
   // What the node has.
-  double known_cost;
+  double known_score;
   size_t improvements_sent;
   uint64_t clusterings_sent;
 
@@ -51,9 +52,9 @@ static void wake(void *wakeup) {
 static size_t add_best(const struct run *run, struct progress_report *report) {
   report->best = memory_checked(mabrrt_job_best(run->job));
   size_t most = mabrrt_job_progress(run->job).improvement_count - run->improvements_sent;
-  mabrrt_improvement *items = report->improvements = memory_zeroed(most, sizeof *items);
-  size_t count = mabrrt_job_improvements(run->job, run->improvements_sent, items, most);
-  while (count > 0 && items[count - 1].cost < report->best->cost) {
+  struct improvement *items = report->improvements = memory_zeroed(most, sizeof *items);
+  size_t count = improvements_of_job(run->job, run->improvements_sent, items, most);
+  while (count > 0 && score_of_improvement(&items[count - 1]) < score_of_solution(report->best)) {
     count--;  // found since we took the best
   }
   report->improvement_count = count;
@@ -62,7 +63,7 @@ static size_t add_best(const struct run *run, struct progress_report *report) {
 
 static void apply_answer(struct run *run, const struct message *answer) {
   double now = clock_now();
-  run->known_cost = message_cost(answer);
+  run->known_score = message_score(answer);
   run->last_answer = now;
   run->first_nobody = INFINITY;
   run->earliest_report = now + REST_SECONDS;
@@ -108,21 +109,21 @@ static bool send_progress_report(struct run *run, struct progress_report *report
 }
 
 static void report_on_job(struct run *run, mabrrt_progress progress) {
-  struct progress_report report = {.progress = progress};
+  struct progress_report report = {.progress = progress, .score = score_of_job(run->job)};
   snprintf(report.stop_detail, sizeof report.stop_detail, "%s",
            progress.stop_detail ? progress.stop_detail : "");
 
   // By the end a smoother best may have replaced the one that the node has, at the same cost.
   bool is_last = progress.stop_reason != MABRRT_STOP_NONE;
-  bool has_news =
-      progress.best_cost < run->known_cost ||
-      (is_last && isfinite(progress.best_cost) && progress.best_cost == run->known_cost);
+  bool has_news = report.score < run->known_score ||
+                  (is_last && isfinite(report.score) && report.score == run->known_score);
   size_t improvements = has_news ? add_best(run, &report) : run->improvements_sent;
   bool has_snapshots = is_last || clock_now() >= run->next_snapshots;
   if (has_snapshots) {
     report.nearest_miss = mabrrt_job_nearest_miss(run->job);
     report.clusters =
         progress.clusterings != run->clusterings_sent ? mabrrt_job_clusters(run->job) : NULL;
+    report.families = mabrrt_job_families(run->job);
   }
   report.warnings = warnings_of_job(run->job);
   if (send_progress_report(run, &report)) {
@@ -142,7 +143,7 @@ static void plan_and_report(struct run *run) {
     }
     mabrrt_progress progress = mabrrt_job_progress(run->job);
     bool is_urgent = progress.stop_reason != MABRRT_STOP_NONE ||
-                     (isfinite(progress.best_cost) && isinf(run->known_cost));
+                     (isfinite(progress.best_cost) && isinf(run->known_score));
     if (clock_now() >= run->earliest_report || (is_urgent && !run->has_failed)) {
       report_on_job(run, progress);
     } else {
@@ -153,29 +154,59 @@ static void plan_and_report(struct run *run) {
 
 // ---- Starting -----------------------------------------------------------------------------------
 
-// Asks the node for the shift's scene, for as long as we would try to report.
-static bool fetch_scene(void *context, struct text *out, struct text *error) {
-  struct run *run = context;
-  struct message question = {.head = json_pack("{ssss}", "call", "scene", "lease", run->lease)};
+// Asks the node for a section, for as long as we would try to report. Takes over the question.
+static bool fetch(struct run *run, struct message *question, enum section section,
+                  struct text *out) {
+  json_put(question->head, "lease", json_string(run->lease));
   while (!run->is_over && out->length == 0) {
     struct message answer;
     enum call_outcome outcome =
-        rpc_call(run->shared->link, run->node, &question, &answer, ANSWER_SECONDS);
+        rpc_call(run->shared->link, run->node, question, &answer, ANSWER_SECONDS);
     if (outcome == CALL_ANSWERED) {
-      const struct text *json = &answer.sections[SECTION_PROBLEM];
-      text_append(out, json->bytes, json->length);
-      run->is_over = json->length == 0;  // the lease has lapsed
+      const struct text *bytes = &answer.sections[section];
+      text_append(out, bytes->bytes, bytes->length);
+      run->is_over = bytes->length == 0;  // the lease has lapsed
     } else {
       note_silence(run, outcome);
       clock_sleep(RETRY_SECONDS);
     }
     message_free(&answer);
   }
-  message_free(&question);
-  if (run->is_over) {
+  message_free(question);
+  return !run->is_over;
+}
+
+static bool fetch_scene(void *run, struct text *out, struct text *error) {
+  struct message question = {.head = json_pack("{ss}", "call", "scene")};
+  bool has_arrived = fetch(run, &question, SECTION_PROBLEM, out);
+  if (!has_arrived) {
     text_add(error, "its scene did not arrive");
   }
-  return !run->is_over;
+  return has_arrived;
+}
+
+static bool fetch_lessons(void *run, struct message *question, struct text *out) {
+  return fetch(run, question, SECTION_LESSONS, out);
+}
+
+// The models of the problem's last job here mostly need only a few more lessons.
+static mabrrt_job *submit_with_lessons(struct run *run, const struct message *assignment,
+                                       const mabrrt_problem *problem, mabrrt_job_settings settings,
+                                       mabrrt_error *refusal) {
+  struct shift_context *shared = run->shared;
+  char name[MODEL_CACHE_NAME_SIZE];
+  snprintf(name, sizeof name, "%s %s", run->node, assignment_problem_id(assignment));
+  struct cached_models *cached = model_cache_open(shared->models, name);
+  mabrrt_job *job = NULL;
+  if (!assignment_read_lessons(assignment, &cached->lessons, fetch_lessons, run)) {
+    *refusal = (mabrrt_error){.message = "its experience did not arrive"};
+  } else if (models_match(&cached->models, problem, &cached->lessons, refusal)) {
+    settings.experience = cached->models.experience;
+    settings.risk = cached->models.risk;
+    job = mabrrt_job_submit(shared->pool, problem, &settings, refusal);
+  }
+  model_cache_close(shared->models, cached);
+  return job;
 }
 
 // Sets `run->job`, or adds the reason to `error`.
@@ -189,7 +220,9 @@ static void start_job(struct run *run, const struct message *assignment, struct 
     settings_cut_to(&settings, shared->limits);
     settings.notify = wake;
     settings.notify_context = run->wakeup;
-    run->job = mabrrt_job_submit(shared->pool, problem->model, &settings, &refusal);
+    run->job = *assignment_problem_id(assignment)
+                   ? submit_with_lessons(run, assignment, problem->model, settings, &refusal)
+                   : mabrrt_job_submit(shared->pool, problem->model, &settings, &refusal);
   }
   if (problem && !run->job) {
     text_add(error, refusal.message);
@@ -201,8 +234,7 @@ static void start_job(struct run *run, const struct message *assignment, struct 
 
 static void report_failure(struct run *run, const char *reason) {
   while (!run->is_over) {
-    struct progress_report report = {
-        .progress = {.stop_reason = MABRRT_STOP_ERROR, .best_cost = INFINITY}};
+    struct progress_report report = {.progress.stop_reason = MABRRT_STOP_ERROR, .score = INFINITY};
     snprintf(report.stop_detail, sizeof report.stop_detail, "A worker cannot run the job: %.400s.",
              reason);
     if (!send_progress_report(run, &report)) {
@@ -229,13 +261,13 @@ void shift_run(struct shift_context *shared, const char *node, const struct mess
       .node = node,
       .lease = message_string(assignment, "lease"),
       .wakeup = wakeup,
-      .known_cost = message_cost(assignment),
+      .known_score = message_score(assignment),
       .next_snapshots = clock_now() + SNAPSHOT_SECONDS,
       .last_answer = clock_now(),
       .first_nobody = INFINITY,
   };
   // The node must know that we have the job before the job can bring us down.
-  send_progress_report(&run, &(struct progress_report){.progress.best_cost = run.known_cost});
+  send_progress_report(&run, &(struct progress_report){.score = run.known_score});
 
   struct text error = {0};
   start_job(&run, assignment, &error);

@@ -8,6 +8,7 @@
 #include "fleet/message.h"
 #include "import/scene_cache.h"
 #include "import/settings.h"
+#include "learning/model_cache.h"
 
 // What all of a worker's shifts share.
 struct shift_context {
@@ -17,6 +18,7 @@ struct shift_context {
   const struct plugins *plugins;
   struct scene_cache *scenes;
   struct job_limits limits;
+  struct model_cache *models;
 
   atomic_bool is_closing;  // shifts then hand their jobs back
 };

@@ -70,9 +70,10 @@ static bool is_avoided(struct fleet_worker *worker, const char *node) {
 static void claim(struct fleet_worker *worker, const struct ticket *ticket,
                   struct message *answer) {
   struct link *link = worker->shared.link;
-  struct message question = {.head = json_pack("{sssssssisb}", "call", "claim", "worker", link->id,
-                                               "kind", ticket->kind.name, "threads",
-                                               worker->shared.threads, "scenes", true)};
+  struct message question = {.head = json_pack("{sssssssisbsb}", "call", "claim", "worker",
+                                               link->id, "kind", ticket->kind.name, "threads",
+                                               worker->shared.threads, "scenes", true, "lessons",
+                                               true)};
   if (rpc_call(link, ticket->node, &question, answer, CLAIM_SECONDS) == CALL_FAILED) {
     pthread_mutex_lock(&worker->lock);
     memcpy(worker->avoided_node, ticket->node, ID_SIZE);
@@ -220,6 +221,7 @@ struct fleet_worker *worker_create(struct worker_settings settings) {
   worker->shared =
       (struct shift_context){settings.link,    settings.pool,   settings.threads,
                              settings.plugins, settings.scenes, .limits = settings.limits};
+  worker->shared.models = model_cache_create(settings.pool, settings.experience_bytes);
   worker->report_requests = report_requests_open(settings.link);
   pthread_mutex_init(&worker->lock, NULL);
   pthread_cond_init(&worker->change, NULL);
@@ -258,6 +260,7 @@ void worker_destroy(struct fleet_worker *worker) {
   for (size_t i = 0; i < worker->slot_count; i++) {
     sem_destroy(&worker->slots[i].wakeup);
   }
+  model_cache_destroy(worker->shared.models);
   natsSubscription_Destroy(worker->report_requests);
   pthread_cond_destroy(&worker->change);
   pthread_mutex_destroy(&worker->lock);

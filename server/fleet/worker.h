@@ -17,6 +17,7 @@ struct worker_settings {
   const struct plugins *plugins;
   struct scene_cache *scenes;
   struct job_limits limits;
+  size_t experience_bytes;  // for the lessons and the models that it keeps between jobs
 };
 
 // NULL if its threads cannot be started, which shuts the link.

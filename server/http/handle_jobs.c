@@ -23,7 +23,7 @@ void handle_list_jobs(struct request *request) {
   if (reply_store_failure(request, &error)) {
     json_decref(jobs);
   } else {
-    reply_page(request, "jobs", jobs, page.limit, next_cursor);
+    reply_page(request, "/v1/jobs", jobs, page.limit, next_cursor);
   }
 }
 

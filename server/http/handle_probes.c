@@ -54,6 +54,7 @@ void handle_metrics(struct request *request) {
   metrics_set(METRIC_SCENES_BUILT, "", (double)scenes.built);
   metrics_set(METRIC_SCENES, "", (double)scenes.scenes);
   metrics_set(METRIC_SCENE_BYTES, "", (double)scenes.bytes);
+  metrics_set(METRIC_EXPERIENCE_BYTES, "", (double)quota_total(&service->learning->room));
   if (service->link) {
     link_update_metrics(service->link);
   }

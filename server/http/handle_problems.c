@@ -69,7 +69,7 @@ void handle_list_problems(struct request *request) {
   if (!reply_faults(request)) {
     uint64_t next_cursor;
     json_t *problems = problem_store_list(request->service->problems, page, &next_cursor);
-    reply_page(request, "problems", problems, page.limit, next_cursor);
+    reply_page(request, "/v1/problems", problems, page.limit, next_cursor);
   }
 }
 

@@ -86,7 +86,7 @@ void handle_get_solution(struct request *request) {
   } else if (format->has_each_step) {
     reply_steps(request, report, format);
   } else {
-    reply_json(request, MHD_HTTP_OK, trajectory_to_json(report->best));
+    reply_json(request, MHD_HTTP_OK, report_best_to_json(report));
   }
   job_close_report(report);
 }
@@ -104,8 +104,8 @@ void handle_get_plot(struct request *request) {
 
 void handle_get_clusters(struct request *request) {
   struct report *report = job_open_report(request->job);
-  if (report->clusters) {
-    reply_json(request, MHD_HTTP_OK, report_clusters_to_json(report->clusters));
+  if (report->clusters || report->families) {
+    reply_json(request, MHD_HTTP_OK, report_clusters_to_json(report));
   } else {
     reply_none(request, report, "clusters");
   }

@@ -60,7 +60,8 @@ static struct record describe(const struct request *request, struct problem *pro
 static void submit(struct request *request, struct record *record,
                    const struct warm_start *warm_start, struct field members) {
   struct text error = {0};
-  struct submission submission = job_table_submit(request->service->jobs, record, &error);
+  struct submission submission =
+      job_table_submit(request->service->jobs, record, warm_start->learner, &error);
   switch (submission.outcome) {
   case SUBMISSION_ACCEPTED:
     request->job = submission.job;

@@ -19,6 +19,10 @@ request_handler handle_get_solution, handle_get_plot, handle_get_clusters, handl
 request_handler handle_store_problem, handle_list_problems, handle_get_problem,
     handle_delete_problem, handle_check, handle_clearance, handle_kinematics, handle_scene;
 
+// handle_learning.c
+request_handler handle_get_experience, handle_forget_experience, handle_get_traces,
+    handle_report_execution, handle_list_executions, handle_get_execution;
+
 // handle_about.c
 request_handler handle_index, handle_openapi, handle_systems, handle_list_examples,
     handle_get_example;

@@ -1,5 +1,5 @@
-// Makes a POST that has an Idempotency-Key safe to send again. A key lasts as long as the job or
-// problem that it made, and a request that made nothing leaves it unused.
+// Makes a POST that has an Idempotency-Key safe to send again. A key lasts as long as the
+// thing that it made, and a request that made nothing leaves it unused.
 #ifndef SERVER_HTTP_IDEMPOTENCY_H
 #define SERVER_HTTP_IDEMPOTENCY_H
 

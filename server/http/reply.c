@@ -47,12 +47,13 @@ void reply_json(struct request *request, unsigned status, json_t *body) {
   reply_json_text(request, status, &text);
 }
 
-void reply_page(struct request *request, const char *key, json_t *items, size_t limit,
+void reply_page(struct request *request, const char *path, json_t *items, size_t limit,
                 uint64_t next_cursor) {
   json_t *next = next_cursor
-                     ? json_sprintf("/v1/%s?limit=%zu&cursor=%" PRIu64, key, limit, next_cursor)
+                     ? json_sprintf("%s?limit=%zu&cursor=%" PRIu64, path, limit, next_cursor)
                      : json_null();
-  reply_json(request, MHD_HTTP_OK, json_pack("{soso}", key, items, "next", next));
+  reply_json(request, MHD_HTTP_OK,
+             json_pack("{soso}", strrchr(path, '/') + 1, items, "next", next));
 }
 
 void reply_no_content(struct request *request) {

@@ -13,8 +13,9 @@ void reply_text(struct request *request, unsigned status, const char *content_ty
 void reply_json(struct request *request, unsigned status, json_t *body);
 void reply_json_text(struct request *request, unsigned status, struct text *body);
 
-// {KEY: items, "next": the URL of the next page, or null}. Takes over `items`.
-void reply_page(struct request *request, const char *key, json_t *items, size_t limit,
+// {the last segment of `path`: items, "next": the URL of the next page, or null}. Takes over
+// `items`.
+void reply_page(struct request *request, const char *path, json_t *items, size_t limit,
                 uint64_t next_cursor);
 
 void reply_no_content(struct request *request);

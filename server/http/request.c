@@ -39,6 +39,7 @@ void request_destroy(struct request *request) {
   json_decref(request->query.value);
   faults_free(&request->faults);
   job_release(request->job);
+  learner_release(request->learner);
   free(request);
   atomic_fetch_sub(&service->open_requests, 1);
 }

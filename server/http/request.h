@@ -37,10 +37,11 @@ struct request {
   } upload;
 
   // What the router has read for the handler.
-  char name[80];  // the path's variable part, such as a job's id
+  char name[80], inner_name[80];  // the path's variable parts, such as a job's id
   struct field query, body;
   struct faults faults;
-  struct job *job;  // the one that the path names, or that the request has made
+  struct job *job;          // the one that the path names, or that the request has made
+  struct learner *learner;  // of the stored problem that the path names
   struct idempotency_key idempotency_key;
   bool is_repeated;  // an earlier request had the same idempotency key
 

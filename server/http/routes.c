@@ -9,6 +9,7 @@
 #include "http/posed_problem.h"
 #include "http/reply.h"
 #include "http/upload.h"
+#include "http/warm_start.h"
 
 // Of a problem that takes some milliseconds to read.
 #define LARGE_BYTES ((size_t)128 * 1024)
@@ -37,6 +38,17 @@ static const struct route routes[] = {
     {"GET", "/v1/problems", handle_list_problems, NEEDS_NOTHING, RUNS_QUICKLY, NAMES(PAGE_OPTIONS)},
     {"GET", "/v1/problems/*", handle_get_problem, NEEDS_NOTHING, RUNS_SLOWLY, NO_OPTIONS},
     {"DELETE", "/v1/problems/*", handle_delete_problem, NEEDS_NOTHING, RUNS_QUICKLY, NO_OPTIONS},
+    {"GET", "/v1/problems/*/experience", handle_get_experience, NEEDS_NOTHING, RUNS_SLOWLY,
+     NO_OPTIONS},
+    {"DELETE", "/v1/problems/*/experience", handle_forget_experience, NEEDS_NOTHING, RUNS_QUICKLY,
+     NO_OPTIONS},
+    {"GET", "/v1/problems/*/traces", handle_get_traces, NEEDS_NOTHING, RUNS_SLOWLY, NO_OPTIONS},
+    {"POST", "/v1/problems/*/executions", handle_report_execution, NEEDS_BODY, RUNS_SLOWLY,
+     NO_OPTIONS},
+    {"GET", "/v1/problems/*/executions", handle_list_executions, NEEDS_NOTHING, RUNS_QUICKLY,
+     NAMES(PAGE_OPTIONS)},
+    {"GET", "/v1/problems/*/executions/*", handle_get_execution, NEEDS_NOTHING, RUNS_SLOWLY,
+     NO_OPTIONS},
     {"POST", "/v1/check", handle_check, NEEDS_BODY, RUNS_SLOWLY, NAMES(TOLERANCE)},
     {"POST", "/v1/clearance", handle_clearance, NEEDS_BODY, RUNS_SLOWLY, NO_OPTIONS},
     {"POST", "/v1/kinematics", handle_kinematics, NEEDS_BODY, RUNS_SLOWLY, NO_OPTIONS},
@@ -56,13 +68,14 @@ static const struct route routes[] = {
 
 // A path may end in a slash.
 static bool matches(const char *pattern, const char *path, struct request *request) {
-  for (; *pattern; pattern++) {
+  for (char *name = request->name; *pattern; pattern++) {
     size_t length = *pattern == '*' ? strcspn(path, "/") : *pattern == *path;
     if (length == 0) {
       return false;
     }
     if (*pattern == '*') {
-      snprintf(request->name, sizeof request->name, "%.*s", (int)length, path);
+      snprintf(name, sizeof request->name, "%.*s", (int)length, path);
+      name = request->inner_name;
     }
     path += length;
   }
@@ -133,7 +146,8 @@ static void parse_and_run(struct request *request) {
   if (!request->body.value) {
     return;
   }
-  if (request->queue == QUEUE_QUICK && posed_problem_bytes_to_build(request) > LARGE_BYTES) {
+  if (request->queue == QUEUE_QUICK &&
+      posed_problem_bytes_to_build(request) + warm_start_bytes_to_model(request) > LARGE_BYTES) {
     request_defer(request, QUEUE_SLOW, run_and_free_body);
   } else {
     run_and_free_body(request);

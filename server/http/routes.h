@@ -6,7 +6,7 @@
 
 struct route {
   const char *method;
-  const char *pattern;  // a "*" stands for one segment, which becomes `request->name`
+  const char *pattern;  // each "*" is a segment: `request->name`, and then `inner_name`
   request_handler *handler;
   enum {
     NEEDS_NO_TOKEN,

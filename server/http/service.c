@@ -14,7 +14,11 @@ static bool start_threads(struct service *service, const mabrrt_pool_settings *s
   time_slice_set(SLICE_TO_ANSWER);
   service->parked_requests = parked_requests_create();
   service->task_pool = task_pool_create();
-  if (!service->pool || !service->parked_requests || !service->task_pool) {
+
+  // In a fleet the workers make models of their own, and cluster those.
+  service->learning = learning_create((struct learning_settings){
+      service->store, service->link ? NULL : service->pool, service->limits.experience_bytes});
+  if (!service->pool || !service->parked_requests || !service->task_pool || !service->learning) {
     text_add(error, service->pool ? "the system gave no more threads" : refusal.message);
     return false;
   }
@@ -27,9 +31,9 @@ static bool join_fleet(struct service *service, struct text *error) {
     has_started = (service->coordinator = coordinator_create(service->link)) != NULL;
   }
   if (has_started && service->link && service->role != ROLE_API) {
-    service->worker = worker_create((struct worker_settings){service->link, service->pool,
-                                                             service->threads, &service->plugins,
-                                                             service->scenes, service->limits.job});
+    service->worker = worker_create((struct worker_settings){
+        service->link, service->pool, service->threads, &service->plugins, service->scenes,
+        service->limits.job, service->limits.experience_bytes});
     has_started = service->worker != NULL;
   }
   if (!has_started) {
@@ -39,20 +43,22 @@ static bool join_fleet(struct service *service, struct text *error) {
 }
 
 static bool open_tables(struct service *service, struct text *error) {
+  service->problems = problem_store_create(service->store, service->scenes, service->learning,
+                                           service->limits.problems, error);
   const struct job_table_settings settings = {
       .engine = service->coordinator ? coordinator_engine(service->coordinator)
                                      : engine_of_pool(service->pool),
       .threads = service->threads,
       .store = service->store,
       .scenes = service->scenes,
+      .problems = service->problems,
+      .learning = service->learning,
       .job_limits = service->limits.job,
       .queue = service->limits.queue,
       .keep = service->limits.keep,
       .on_events = parked_requests_on_events,
       .context = service->parked_requests,
   };
-  service->problems =
-      problem_store_create(service->store, service->scenes, service->limits.problems, error);
   service->jobs = service->problems ? job_table_create(&settings, error) : NULL;
   return service->jobs != NULL;
 }
@@ -101,8 +107,9 @@ void service_destroy(struct service *service) {
   worker_destroy(service->worker);
   coordinator_destroy(service->coordinator);
   parked_requests_destroy(service->parked_requests);
-  mabrrt_pool_destroy(service->pool);
   problem_store_destroy(service->problems);
+  learning_destroy(service->learning);
+  mabrrt_pool_destroy(service->pool);
   scene_cache_destroy(service->scenes);
   embedded_free(&service->embedded);
   plugins_free(&service->plugins);

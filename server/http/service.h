@@ -3,11 +3,11 @@
 #define SERVER_HTTP_SERVICE_H
 
 #include "assets/embedded.h"
+#include "base/quota.h"
 #include "fleet/coordinator.h"
 #include "fleet/worker.h"
 #include "http/access.h"
 #include "http/parked_requests.h"
-#include "http/quota.h"
 #include "http/task_pool.h"
 #include "jobs/job_table.h"
 #include "jobs/problem_store.h"
@@ -15,7 +15,7 @@
 // The operator's. docs/daemon.md says what happens past each.
 struct limits {
   struct job_limits job;
-  size_t body_bytes, dimensions, obstacles;
+  size_t body_bytes, dimensions, obstacles, experience_bytes;
   struct syntax_size syntax;
   struct registry_limits queue, problems;
   struct retention keep;
@@ -58,6 +58,7 @@ struct service {
   struct scene_cache *scenes;
   struct job_table *jobs;
   struct problem_store *problems;
+  struct learning *learning;
   struct parked_requests *parked_requests;
   struct task_pool *task_pool;
   struct embedded embedded;

@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "import/planner.h"
+
 // Takes over `job`, which may be NULL, and the `error` of fetching it.
 static struct source_job open_source(struct job *job, struct field field, struct text *error) {
   if (error->length > 0) {
@@ -68,17 +70,26 @@ static const mabrrt_trajectory *read_warm_start(struct warm_start *warm_start, s
   return &warm_start->input.trajectory;
 }
 
+// False after a fault.
+static bool has_learner(const struct warm_start *warm_start, struct field field) {
+  if (!warm_start->learner) {
+    field_fault(field, *warm_start->origin.problem_id ? "its stored problem was deleted just now"
+                                                      : "is only for a job with a problem_id");
+  }
+  return warm_start->learner != NULL;
+}
+
 // The table of jobs already keeps each one's last clusters, and bounds their memory.
 static const mabrrt_clusters *find_clusters(struct warm_start *warm_start, struct field field,
                                             const struct request *request) {
   struct job_origin *origin = &warm_start->origin;
-  if (!*origin->problem_id) {
-    field_fault(field, "is only for a job with a problem_id");
+  if (!has_learner(warm_start, field)) {
     return NULL;
   }
   struct text error = {0};
-  struct job *job = job_table_fetch_clustered(request->service->jobs, request->client.owner,
-                                              origin->problem_id, &error);
+  struct job *job =
+      job_table_fetch_clustered(request->service->jobs, request->client.owner, origin->problem_id,
+                                learner_generation(warm_start->learner), &error);
   struct source_job source = open_source(job, field, &error);
   warm_start->of_clusters = source;
   if (!source.job) {
@@ -86,6 +97,21 @@ static const mabrrt_clusters *find_clusters(struct warm_start *warm_start, struc
   }
   snprintf(origin->clusters_from, sizeof origin->clusters_from, "%s", job_id(source.job));
   return source.report->clusters;
+}
+
+// `reuse_clusters` is its older name, and so its default.
+static void read_experience(struct warm_start *warm_start, struct field members,
+                            bool wants_clusters, mabrrt_planner *planner) {
+  struct field field = field_member(members, "experience");
+  const bool can_use = planner->algorithm == MABRRT_ALGORITHM_MAB_RRT;
+  bool is_wanted = wants_clusters && can_use && warm_start->learner;
+  field_boolean(field, &is_wanted);
+  if (is_wanted && !can_use) {
+    field_fault(field, "is only for the algorithm mab-rrt");
+  } else if (is_wanted && has_learner(warm_start, field)) {
+    warm_start->origin.has_experience = true;
+    planner_want_method(planner, field_member(members, "planner"), "experience");
+  }
 }
 
 void warm_start_read(struct warm_start *warm_start, struct field members,
@@ -99,6 +125,12 @@ void warm_start_read(struct warm_start *warm_start, struct field members,
   }
   const char *problem_id = json_string_value(field_member(members, "problem_id").value);
   snprintf(warm_start->origin.problem_id, ID_SIZE, "%s", problem_id ? problem_id : "");
+  if (problem_id) {
+    warm_start->learner =
+        problem_store_learner(request->service->problems, request->client.owner, problem_id);
+  }
+  read_experience(warm_start, members, wants_clusters, &settings->planner);
+
   mabrrt_algorithm algorithm = settings->planner.algorithm;
   if (wants_clusters && algorithm == MABRRT_ALGORITHM_AO_RRT) {
     field_fault(reuse, "is not for ao-rrt, which has no clusters");
@@ -128,5 +160,19 @@ bool warm_start_fault(const struct warm_start *warm_start, struct field members,
 void warm_start_free(struct warm_start *warm_start) {
   close_source(warm_start->of_trajectory);
   close_source(warm_start->of_clusters);
+  learner_release(warm_start->learner);
   arena_free(&warm_start->arena);
+}
+
+size_t warm_start_bytes_to_model(const struct request *request) {
+  json_t *body = request->body.value;
+  const char *id = json_string_value(json_object_get(body, "problem_id"));
+  bool asks = json_is_true(json_object_get(body, "experience")) ||
+              json_is_true(json_object_get(body, "reuse_clusters"));
+  struct learner *learner =
+      id && asks ? problem_store_learner(request->service->problems, request->client.owner, id)
+                 : NULL;
+  size_t bytes = learner ? learner_bytes_to_model(learner) : 0;
+  learner_release(learner);
+  return bytes;
 }

@@ -172,6 +172,24 @@ mabrrt_planner planner_read(struct field field, struct field query, mabrrt_algor
   return planner;
 }
 
+void planner_want_method(mabrrt_planner *planner, struct field field, const char *name) {
+  for (size_t i = 0; mabrrt_arm_name(i); i++) {
+    if (strcmp(mabrrt_arm_name(i), name) == 0 && !field_has(field_member(field, "arms"), name)) {
+      planner->arms_off &= ~(1U << i);
+    }
+  }
+}
+
+void planner_drop_later_methods(json_t *planner) {
+  bool is_later = false;
+  for (size_t i = 0; mabrrt_arm_name(i); i++) {
+    if (is_later) {
+      json_object_del(json_object_get(planner, "arms"), mabrrt_arm_name(i));
+    }
+    is_later |= strcmp(mabrrt_arm_name(i), "shortcut") == 0;
+  }
+}
+
 json_t *planner_to_json(const mabrrt_planner *planner) {
   json_t *json = json_object();
   for (size_t i = 0; i < COUNT_OF(settings); i++) {

@@ -10,4 +10,10 @@ mabrrt_planner planner_read(struct field field, struct field query, mabrrt_algor
 
 json_t *planner_to_json(const mabrrt_planner *planner);
 
+// Switches a method on, unless the `field` that the planner was read from names it.
+void planner_want_method(mabrrt_planner *planner, struct field field, const char *name);
+
+// Leaves in a planner's JSON only the methods that the first release knows.
+void planner_drop_later_methods(json_t *planner);
+
 #endif

@@ -120,8 +120,8 @@ void trajectory_read(struct field field, const mabrrt_problem_info *info, struct
   // Dynobench's other keys are each planner's own report. Ours are what a job adds to its results.
   field = field_required(unwrap(field));
   bool is_dynobench = field_has(field, "actions");
-  const char *const *ours =
-      NAMES("states", "controls", "durations", "cost", "duration", "step", "integration_error");
+  const char *const *ours = NAMES("states", "controls", "durations", "cost", "risk", "duration",
+                                  "step", "integration_error");
   if (!field_object(field, is_dynobench ? NULL : ours)) {
     return;
   }

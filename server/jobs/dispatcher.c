@@ -27,7 +27,8 @@
 struct dispatcher {
   struct job_table *table;
   struct store *store;
-  struct job **pending;  // active jobs whose record is ahead of the store, or of what they show
+  struct journal *journal;  // of the lessons, which are saved with the jobs
+  struct job **pending;     // active jobs whose record is ahead of the store, or of what they show
   size_t pending_count, pending_capacity;
   double next_save, next_housekeeping;
   bool has_grown;  // the store, since it was last swept
@@ -116,8 +117,22 @@ static void retire(struct dispatcher *d, struct job *job) {
 
 // ---- Saving and showing -------------------------------------------------------------------------
 
-static bool save_pending(struct dispatcher *d, struct text *error) {
+static struct transaction begin_saving(struct dispatcher *d, struct text *error) {
   struct transaction writing = store_write(d->store, error);
+  journal_write(d->journal, &writing);
+  return writing;
+}
+
+static bool end_saving(struct dispatcher *d, struct transaction *writing) {
+  bool is_saved = store_end(d->store, writing);
+  if (is_saved) {
+    journal_confirm(d->journal);
+  }
+  return is_saved;
+}
+
+static bool save_pending(struct dispatcher *d, struct text *error) {
+  struct transaction writing = begin_saving(d, error);
   for (size_t i = 0; i < d->pending_count; i++) {
     const struct job *job = d->pending[i];
     if (job->save_state == JOB_NEW) {
@@ -125,7 +140,7 @@ static bool save_pending(struct dispatcher *d, struct text *error) {
     }
     job_rows_update(&writing, &job->record);
   }
-  return store_end(d->store, &writing);
+  return end_saving(d, &writing);
 }
 
 // `failure` is NULL if the job was saved.
@@ -178,9 +193,10 @@ static void flush(struct dispatcher *d, bool is_closing) {
 
 static void sweep_store(struct dispatcher *d) {
   struct text error = {0};
-  struct transaction writing = store_write(d->store, &error);
+  struct transaction writing = begin_saving(d, &error);
+  learning_sweep(d->table->settings.learning, &writing);
   json_t *ids = retention_sweep(&writing, d->table->settings.keep, d->has_grown);
-  if (store_end(d->store, &writing)) {
+  if (end_saving(d, &writing)) {
     pthread_mutex_lock(&d->table->lock);
     for (size_t i = 0; i < json_array_size(ids); i++) {
       job_table_forget(d->table, json_string_value(json_array_get(ids, i)));
@@ -242,7 +258,10 @@ static bool gather_news(struct dispatcher *d) {
 
 void *dispatcher_run(void *context) {
   struct job_table *table = context;
-  struct dispatcher d = {.table = table, .store = table->settings.store, .has_grown = true};
+  struct dispatcher d = {.table = table,
+                         .store = table->settings.store,
+                         .journal = table->settings.learning->journal,
+                         .has_grown = true};
   for (;;) {
     bool is_closing = !job_table_is_open(table);
     bool is_due = gather_news(&d) || !d.store || is_closing || clock_now() >= d.next_save;

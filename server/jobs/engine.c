@@ -1,12 +1,16 @@
 #include "jobs/engine.h"
 
-static void *submit(void *pool, struct problem *problem, const mabrrt_job_settings *settings,
+static void *submit(void *pool, const struct record *record, const mabrrt_job_settings *settings,
                     mabrrt_error *error) {
-  return mabrrt_job_submit(pool, problem->model, settings, error);
+  return mabrrt_job_submit(pool, record->problem->model, settings, error);
 }
 
 static mabrrt_progress progress(void *search) {
   return mabrrt_job_progress(search);
+}
+
+static double score(void *search) {
+  return score_of_job(search);
 }
 
 static struct warnings warnings(void *search) {
@@ -21,12 +25,16 @@ static mabrrt_trajectory *nearest_miss(void *search) {
   return mabrrt_job_nearest_miss(search);
 }
 
-static size_t improvements(void *search, size_t first, mabrrt_improvement *out, size_t capacity) {
-  return mabrrt_job_improvements(search, first, out, capacity);
+static size_t improvements(void *search, size_t first, struct improvement *out, size_t capacity) {
+  return improvements_of_job(search, first, out, capacity);
 }
 
 static mabrrt_clusters *clusters(void *search) {
   return mabrrt_job_clusters(search);
+}
+
+static mabrrt_families *families(void *search) {
+  return mabrrt_job_families(search);
 }
 
 static void cancel(void *search) {
@@ -38,8 +46,8 @@ static void destroy(void *search) {
 }
 
 struct engine engine_of_pool(mabrrt_pool *pool) {
-  return (struct engine){pool,         submit,       progress, warnings, best,
-                         nearest_miss, improvements, clusters, cancel,   destroy};
+  return (struct engine){pool,         submit,       progress, score,    warnings, best,
+                         nearest_miss, improvements, clusters, families, cancel,   destroy};
 }
 
 bool engine_repeats(const mabrrt_job_settings *settings) {

@@ -3,20 +3,23 @@
 #ifndef SERVER_JOBS_ENGINE_H
 #define SERVER_JOBS_ENGINE_H
 
-#include "import/problem.h"
-#include "replies/warnings.h"
+#include "store/record.h"
 
 struct engine {
   void *context;
-  void *(*submit)(void *context, struct problem *problem, const mabrrt_job_settings *settings,
+
+  // Of the record it takes the problem, and the lessons of which the settings have the models.
+  void *(*submit)(void *context, const struct record *record, const mabrrt_job_settings *settings,
                   mabrrt_error *error);
 
   mabrrt_progress (*progress)(void *search);  // its `stop_detail` lasts as long as the search
+  double (*score)(void *search);              // see improvement.h
   struct warnings (*warnings)(void *search);
   mabrrt_trajectory *(*best)(void *search);
   mabrrt_trajectory *(*nearest_miss)(void *search);
-  size_t (*improvements)(void *search, size_t first, mabrrt_improvement *out, size_t capacity);
+  size_t (*improvements)(void *search, size_t first, struct improvement *out, size_t capacity);
   mabrrt_clusters *(*clusters)(void *search);
+  mabrrt_families *(*families)(void *search);
   void (*cancel)(void *search);
   void (*destroy)(void *search);  // once it has ended
 };

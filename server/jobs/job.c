@@ -21,7 +21,7 @@ void job_show(struct job *job) {
   const struct record *record = &job->record;
   const struct history *history = &record->history;
   job->shown.progress = record->progress;
-  job->shown.progress.best_cost = history_cost(history);
+  job->shown.progress.best_cost = record->best ? record->best->cost : INFINITY;
   warnings_free(&job->shown.warnings);
   job->shown.warnings = warnings_duplicate(&record->warnings);
   job->shown.event_count = record->events.count;
@@ -61,6 +61,7 @@ void job_release(struct job *job) {
   free(job->shown.improvements);
   warnings_free(&job->shown.warnings);
   record_free(&job->record);
+  learner_release(job->learner);
   text_free(&job->trouble);
   pthread_cond_destroy(&job->save_state_changed);
   pthread_mutex_destroy(&job->lock);
@@ -89,10 +90,10 @@ bool job_has_ended(struct job *job) {
   return job_events(job).are_complete;
 }
 
-bool job_has_clusters_for(struct job *job, const char *problem_id) {
+bool job_has_clusters_for(struct job *job, const char *problem_id, uint64_t generation) {
   const struct record *record = &job->record;
-  return strcmp(record->origin.problem_id, problem_id) == 0 && job_has_ended(job) &&
-         record->clusters && record->clusters->cluster_count > 0;
+  return strcmp(record->origin.problem_id, problem_id) == 0 && record->generation == generation &&
+         job_has_ended(job) && record->clusters && record->clusters->cluster_count > 0;
 }
 
 bool job_is_slow_to_print(struct job *job) {
@@ -148,6 +149,7 @@ struct report *job_open_report(struct job *job) {
   } else {
     report = create_live_report(job);
     report->clusters = job->search ? job->engine->clusters(job->search) : NULL;
+    report->families = job->search ? job->engine->families(job->search) : NULL;
   }
   pthread_mutex_unlock(&job->lock);
   return report;
@@ -158,6 +160,7 @@ void job_close_report(struct report *report) {
     mabrrt_trajectory_destroy(report->best);
     mabrrt_trajectory_destroy(report->nearest_miss);
     mabrrt_clusters_destroy(report->clusters);
+    mabrrt_families_destroy(report->families);
     free(report->improvements);
     warnings_free(&report->warnings);
   }

@@ -17,8 +17,8 @@ const char *job_id(const struct job *job);
 bool job_has_ended(struct job *job);
 mabrrt_status job_status(struct job *job);
 
-// Whether it was a job on this stored problem, and has ended with clusters.
-bool job_has_clusters_for(struct job *job, const char *problem_id);
+// Whether it was a job on this generation of a stored problem, and has ended with clusters.
+bool job_has_clusters_for(struct job *job, const char *problem_id, uint64_t generation);
 
 // Whether printing its JSON would take more than a moment.
 bool job_is_slow_to_print(struct job *job);

@@ -4,12 +4,12 @@
 // - The dispatcher then brings `record` up to date, saves it, and only after that copies it into
 //   `shown`. So whatever a client has seen of a job outlives the daemon.
 // - Other threads read `shown`, and ask the search for nothing but its counts, warnings,
-//   clusters and nearest miss.
+//   clusters, families and nearest miss.
 //
 // Only the dispatcher changes `record`, under the lock, and so it may read without. Once `shown`
 // has ended nothing changes, and everyone may.
 //
-// The engine is called while `lock` is held, and no other lock of the daemon's is taken.
+// The engine is called while `lock` is held, and so is the learner, to keep a motion.
 #ifndef SERVER_JOBS_JOB_INSIDE_H
 #define SERVER_JOBS_JOB_INSIDE_H
 
@@ -18,6 +18,7 @@
 
 #include "jobs/engine.h"
 #include "jobs/job.h"
+#include "learning/learner.h"
 
 struct job {
   atomic_int references;
@@ -30,7 +31,7 @@ struct job {
     mabrrt_progress progress;
     struct warnings warnings;
     size_t event_count;
-    mabrrt_improvement *improvements;
+    struct improvement *improvements;
     size_t improvement_count;
     mabrrt_trajectory *best;  // the record's own, unless that has a newer one
   } shown;
@@ -38,8 +39,9 @@ struct job {
   const struct engine *engine;
   void *search;  // NULL once it has stopped
   size_t improvements_read;
-  bool is_cancelled;  // by a client, as opposed to the daemon's stop
-  bool is_paused;     // it runs again when the daemon does
+  struct learner *learner;  // of its stored problem, until the job has taught it; or NULL
+  bool is_cancelled;        // by a client, as opposed to the daemon's stop
+  bool is_paused;           // it runs again when the daemon does
 
   // Whether the store has it. A job is JOB_NEW until its first save, and JOB_UNSAVED with no store.
   enum {
@@ -58,8 +60,9 @@ void job_show(struct job *job);
 // ---- job_search.c -------------------------------------------------------------------------------
 
 // Submits the job's search, and posts to `wakeup` whenever there is news. False if the library
-// refuses. No other thread may have the job yet.
-bool job_start(struct job *job, const struct engine *engine, sem_t *wakeup, mabrrt_error *error);
+// refuses. No other thread may have the job yet. `models` are those of its lessons, or NULL.
+bool job_start(struct job *job, const struct engine *engine, const struct models *models,
+               sem_t *wakeup, mabrrt_error *error);
 
 // Ends a job that has no search as failed, with its best. Likewise.
 void job_fail(struct job *job, sem_t *wakeup, const char *detail);

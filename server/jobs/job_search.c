@@ -22,7 +22,7 @@ static void announce_status(struct record *record, mabrrt_status status) {
 // Those from number `first` on that the history has kept.
 static void announce_improvements(struct record *record, size_t first) {
   for (size_t i = first; i < record->history.kept; i++) {
-    json_t *data = report_improvement_to_json(&record->history.items[i]);
+    json_t *data = report_improvement_to_json(&record->history.items[i], &record->origin);
     event_log_add(&record->events, "improvement", data);
   }
 }
@@ -35,7 +35,7 @@ static void announce_end(struct record *record, const mabrrt_progress *progress)
   record->progress = *progress;
   record->progress.stop_detail = record->stop_detail = memory_copy_string(progress->stop_detail);
   record->ended = clock_date();
-  record_drop_warm_start(record);
+  record_drop_givens(record);
   struct report report = record_report(record);
   event_log_add(&record->events, "done", report_to_json(&report));
   text_shrink(&record->events.stream);
@@ -46,15 +46,13 @@ static void announce_end(struct record *record, const mabrrt_progress *progress)
 static void take_best(struct job *job, mabrrt_trajectory *best) {
   struct record *record = &job->record;
   size_t announced = record->history.kept;
-  mabrrt_improvement batch[64];
-  while (history_cost(&record->history) > best->cost) {
-    size_t count =
-        job->engine->improvements(job->search, job->improvements_read, batch, COUNT_OF(batch));
-    for (size_t i = 0; i < count && batch[i].cost >= best->cost; i++) {
-      job->improvements_read++;
-      if (batch[i].cost < history_cost(&record->history)) {
-        history_add(&record->history, batch[i]);
-      }
+  const double score = score_of_solution(best);
+  struct improvement next;
+  while (job->engine->improvements(job->search, job->improvements_read, &next, 1) == 1 &&
+         score_of_improvement(&next) >= score) {
+    job->improvements_read++;
+    if (score_of_improvement(&next) < history_score(&record->history)) {
+      history_add(&record->history, next);
     }
   }
   announce_improvements(record, announced);
@@ -70,13 +68,30 @@ static void take_warnings(struct job *job, bool has_our_trajectory) {
   warnings_free(&news);
 }
 
+// Before any client sees the job end, so that the client's next job has this one's solution.
+static void teach(struct job *job) {
+  struct record *record = &job->record;
+  bool has_motion = record->best && record->best->edge_count > 0 && job->save_state != JOB_REJECTED;
+  if (job->learner && has_motion &&
+      !learner_add_motion(job->learner, record->problem, record->generation, record->best) &&
+      record->origin.has_experience) {
+    warnings_put(&record->warnings,
+                 &(mabrrt_warning){.code = "experience_full",
+                                   .message = "The daemon has no room for more experience, so the "
+                                              "stored problem has not learned this solution."});
+  }
+  learner_release(job->learner);
+  job->learner = NULL;
+}
+
 // Returns whether the search has stopped.
 static bool read_search(struct job *job) {
   // Progress comes first: if it says that the search has ended, no improvement can be missed.
   struct record *record = &job->record;
   mabrrt_progress progress = job->engine->progress(job->search);
-  bool has_improved = progress.best_cost < history_cost(&record->history);
-  bool is_level = progress.best_cost == history_cost(&record->history);
+  double score = job->engine->score(job->search);
+  bool has_improved = score < history_score(&record->history);
+  bool is_level = score == history_score(&record->history);
   bool has_stopped = progress.stop_reason != MABRRT_STOP_NONE;
 
   // A short job may have ended before we look. Its events are the same.
@@ -98,6 +113,8 @@ static bool read_search(struct job *job) {
   if (has_stopped && !(was_cancelled && job->is_paused && !job->is_cancelled)) {
     record->nearest_miss = record->best ? NULL : job->engine->nearest_miss(job->search);
     record->clusters = job->engine->clusters(job->search);
+    record->families = job->engine->families(job->search);
+    teach(job);
     announce_end(record, &progress);
   }
   return has_stopped;
@@ -117,19 +134,22 @@ bool job_catch_up(struct job *job) {
 
 // ---- Starting and stopping ----------------------------------------------------------------------
 
-bool job_start(struct job *job, const struct engine *engine, sem_t *wakeup, mabrrt_error *error) {
+bool job_start(struct job *job, const struct engine *engine, const struct models *models,
+               sem_t *wakeup, mabrrt_error *error) {
   struct record *record = &job->record;
   mabrrt_job_settings settings = record->settings;
   settings.warm_start = record->warm_start;
   settings.warm_start = engine_warm_start(&settings, record->best);
   settings.clusters = record->given_clusters;
+  settings.experience = models ? models->experience : NULL;
+  settings.risk = models ? models->risk : NULL;
   settings.client = record->client.share;
   settings.notify = wake_dispatcher;
   settings.notify_context = job;
 
   job->wakeup = wakeup;
   job->engine = engine;
-  job->search = engine->submit(engine->context, record->problem, &settings, error);
+  job->search = engine->submit(engine->context, record, &settings, error);
   if (!job->search) {
     return false;
   }

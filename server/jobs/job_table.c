@@ -115,13 +115,10 @@ static bool await_saving(struct job *job, struct text *error) {
   return is_saved;
 }
 
-struct submission job_table_submit(struct job_table *table, struct record *record,
-                                   struct text *error) {
+static struct submission start(struct job_table *table, struct job *job,
+                               const struct models *models) {
   const struct job_table_settings *settings = &table->settings;
-  entropy_id(record->id);
-  record->created = time(NULL);
-  struct charge charge = job_table_charge(record);
-  struct job *job = job_create(record);
+  struct charge charge = job_table_charge(&job->record);
   job->save_state = settings->store ? JOB_NEW : JOB_UNSAVED;
 
   // The job may have news at once. The lock keeps the dispatcher from looking before it is on
@@ -132,7 +129,7 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
     submission.outcome = SUBMISSION_CLOSED;
   } else if (!registry_has_room(&table->active, job->record.client, charge, settings->queue)) {
     submission.outcome = SUBMISSION_QUEUE_FULL;
-  } else if (!job_start(job, &settings->engine, &table->wakeup, &submission.refusal)) {
+  } else if (!job_start(job, &settings->engine, models, &table->wakeup, &submission.refusal)) {
     submission.outcome = SUBMISSION_REFUSED;
   } else {
     if (!settings->store) {
@@ -141,7 +138,37 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
     job_table_activate(table, job, charge);
   }
   pthread_mutex_unlock(&table->lock);
+  return submission;
+}
 
+static struct submission start_with_experience(struct job_table *table, struct job *job,
+                                               struct learner *learner) {
+  struct record *record = &job->record;
+  struct submission submission = {.outcome = SUBMISSION_REFUSED};
+  struct learned learned;
+  if (learner_open(learner, record->problem, &learned, &submission.refusal)) {
+    record->generation = learned.generation;
+    record->moment = learned.moment;
+    record->lessons = lessons_duplicate(learned.lessons);
+    record->regions = regions_of_risk(learned.models->risk);
+    record->origin.experience = learned_counts(&learned);
+    submission = start(table, job, learned.models);
+    learner_close(learner);
+  }
+  return submission;
+}
+
+struct submission job_table_submit(struct job_table *table, struct record *record,
+                                   struct learner *learner, struct text *error) {
+  entropy_id(record->id);
+  record->created = time(NULL);
+  record->generation = learner ? learner_generation(learner) : 0;
+  struct job *job = job_create(record);
+  job->learner = learner ? learner_retain(learner) : NULL;
+
+  struct submission submission = job->record.origin.has_experience
+                                     ? start_with_experience(table, job, learner)
+                                     : start(table, job, NULL);
   if (submission.outcome == SUBMISSION_ACCEPTED && !await_saving(job, error)) {
     submission.outcome = SUBMISSION_NOT_SAVED;
   }
@@ -192,19 +219,20 @@ struct job *job_table_fetch(struct job_table *table, uint64_t owner, const char 
 }
 
 struct job *job_table_fetch_clustered(struct job_table *table, uint64_t owner,
-                                      const char *problem_id, struct text *error) {
+                                      const char *problem_id, uint64_t generation,
+                                      struct text *error) {
   struct store *store = table->settings.store;
   if (store) {
     char id[ID_SIZE];
     struct transaction reading = store_read(store, error);
-    job_index_clustered(&reading, problem_id, id);
+    job_index_clustered(&reading, problem_id, generation, id);
     return store_end(store, &reading) ? job_table_fetch(table, owner, id, false, error) : NULL;
   }
   struct job *found = NULL;
   pthread_mutex_lock(&table->lock);
   for (size_t i = table->listed.count; i > 0 && !found; i--) {
     struct job *job = table->listed.entries[i - 1].item;
-    found = job_has_clusters_for(job, problem_id) ? job_retain(job) : NULL;
+    found = job_has_clusters_for(job, problem_id, generation) ? job_retain(job) : NULL;
   }
   pthread_mutex_unlock(&table->lock);
   return found;

@@ -8,7 +8,8 @@
 #include "import/settings.h"
 #include "jobs/engine.h"
 #include "jobs/job.h"
-#include "jobs/registry.h"
+#include "jobs/problem_store.h"
+#include "store/registry.h"
 #include "store/retention.h"
 #include "store/store.h"
 
@@ -19,6 +20,8 @@ struct job_table_settings {
   int threads;
   struct store *store;  // NULL to keep jobs in memory only
   struct scene_cache *scenes;
+  struct problem_store *problems;
+  struct learning *learning;
 
   struct job_limits job_limits;
   struct registry_limits queue;  // of queued and running jobs
@@ -52,9 +55,10 @@ struct submission {
   mabrrt_error refusal;
 };
 
-// Takes over the record, which says what is asked.
+// Takes over the record, which says what is asked. `learner` is that of its stored problem, or
+// NULL.
 struct submission job_table_submit(struct job_table *table, struct record *record,
-                                   struct text *error);
+                                   struct learner *learner, struct text *error);
 
 // A reference for the caller to release, or NULL. This looks in memory only, which has every job
 // that has not ended, and the last that have.
@@ -65,9 +69,10 @@ struct job *job_table_find(struct job_table *table, uint64_t owner, const char *
 struct job *job_table_fetch(struct job_table *table, uint64_t owner, const char *id,
                             bool wants_problem, struct text *error);
 
-// The same for the newest job on a stored problem that has ended with clusters.
+// The same for the newest job on that generation of a stored problem that has ended with clusters.
 struct job *job_table_fetch_clustered(struct job_table *table, uint64_t owner,
-                                      const char *problem_id, struct text *error);
+                                      const char *problem_id, uint64_t generation,
+                                      struct text *error);
 
 struct earlier_result job_table_earlier_result(struct job_table *table, uint64_t key,
                                                struct text *error);

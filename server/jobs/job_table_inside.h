@@ -8,7 +8,8 @@
 // borrows it, and is what clients see: a job that is deleted while it runs leaves `listed` at once,
 // and `active` when its workers have stopped.
 //
-// Lock order: the table, then a job. The store is used with neither held.
+// Lock order: an open learner, the table, then a job. The store is used with none of the last two
+// held.
 #ifndef SERVER_JOBS_JOB_TABLE_INSIDE_H
 #define SERVER_JOBS_JOB_TABLE_INSIDE_H
 

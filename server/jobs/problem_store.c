@@ -13,6 +13,7 @@
 struct problem_store {
   struct store *store;
   struct scene_cache *scenes;
+  struct learning *learning;
   struct registry_limits limits;
   pthread_mutex_t changing, lock;
   struct registry registry;
@@ -22,6 +23,7 @@ struct kept_problem {
   char *summary;
   size_t scene_bytes;
   struct problem *problem;  // NULL while it is only in the store
+  struct learner *learner;
 };
 
 static struct charge charge_of(struct problem_row row) {
@@ -31,7 +33,9 @@ static struct charge charge_of(struct problem_row row) {
 static void register_problem(struct problem_store *problems, struct problem_row row,
                              struct problem *problem) {
   struct kept_problem *kept = memory_alloc(sizeof *kept);
-  *kept = (struct kept_problem){memory_copy_string(row.summary), row.scene_bytes, problem};
+  *kept =
+      (struct kept_problem){memory_copy_string(row.summary), row.scene_bytes, problem,
+                            learner_create(problems->learning, row.id, row.client, row.generation)};
   struct registry_entry entry = {.number = row.number,
                                  .client = row.client,
                                  .idempotency_key = row.idempotency_key,
@@ -48,6 +52,7 @@ static void register_unbuilt(void *problems, struct problem_row row) {
 
 static void free_kept(struct kept_problem *kept) {
   problem_release(kept->problem);
+  learner_release(kept->learner);
   free(kept->summary);
   free(kept);
 }
@@ -56,18 +61,26 @@ static json_t *summarise(void *kept) {
   return json_syntax_parse_own(((struct kept_problem *)kept)->summary);
 }
 
+static struct learner *find_learner(void *problems, uint64_t owner, const char *id) {
+  const struct kept_problem *kept =
+      registry_find(&((struct problem_store *)problems)->registry, owner, id);
+  return kept ? kept->learner : NULL;
+}
+
 // ---- Life cycle ---------------------------------------------------------------------------------
 
 struct problem_store *problem_store_create(struct store *store, struct scene_cache *scenes,
-                                           struct registry_limits limits, struct text *error) {
+                                           struct learning *learning, struct registry_limits limits,
+                                           struct text *error) {
   struct problem_store *problems = memory_alloc(sizeof *problems);
-  *problems = (struct problem_store){.store = store, .scenes = scenes, .limits = limits};
+  *problems = (struct problem_store){
+      .store = store, .scenes = scenes, .learning = learning, .limits = limits};
   pthread_mutex_init(&problems->changing, NULL);
   pthread_mutex_init(&problems->lock, NULL);
   if (store) {
     struct transaction reading = store_read(store, error);
     problem_rows_visit(&reading, register_unbuilt, problems);
-    if (!store_end(store, &reading)) {
+    if (!store_end(store, &reading) || !learning_restore(learning, find_learner, problems, error)) {
       problem_store_destroy(problems);
       return NULL;
     }
@@ -128,13 +141,14 @@ bool problem_store_remove(struct problem_store *problems, uint64_t owner, const 
     problem_rows_delete(&writing, id);
     is_removed = store_end(problems->store, &writing);
   }
-  if (is_removed) {
-    pthread_mutex_lock(&problems->lock);
-    struct kept_problem *kept = registry_remove(&problems->registry, id);
-    pthread_mutex_unlock(&problems->lock);
+  pthread_mutex_lock(&problems->lock);
+  struct kept_problem *kept = is_removed ? registry_remove(&problems->registry, id) : NULL;
+  pthread_mutex_unlock(&problems->lock);
+  pthread_mutex_unlock(&problems->changing);
+  if (kept) {
+    learner_retire(kept->learner);
     free_kept(kept);
   }
-  pthread_mutex_unlock(&problems->changing);
   return is_removed;
 }
 
@@ -201,6 +215,15 @@ struct problem *problem_store_find(struct problem_store *problems, uint64_t owne
   text_free(&query.json);
   text_free(&store_error);
   return problem;
+}
+
+struct learner *problem_store_learner(struct problem_store *problems, uint64_t owner,
+                                      const char *id) {
+  pthread_mutex_lock(&problems->lock);
+  struct learner *learner = find_learner(problems, owner, id);
+  learner = learner ? learner_retain(learner) : NULL;
+  pthread_mutex_unlock(&problems->lock);
+  return learner;
 }
 
 json_t *problem_store_summary(struct problem_store *problems, uint64_t owner, const char *id) {

@@ -4,14 +4,16 @@
 #define SERVER_JOBS_PROBLEM_STORE_H
 
 #include "import/problem.h"
-#include "jobs/registry.h"
+#include "learning/learner.h"
+#include "store/registry.h"
 #include "store/store.h"
 
 struct problem_store;
 
 // With no `store`, problems are kept in memory only. NULL after a failure.
 struct problem_store *problem_store_create(struct store *store, struct scene_cache *scenes,
-                                           struct registry_limits limits, struct text *error);
+                                           struct learning *learning, struct registry_limits limits,
+                                           struct text *error);
 void problem_store_destroy(struct problem_store *problems);  // accepts NULL
 
 // Takes a reference of its own, and fills in a new id. False if there is no room, or after a
@@ -34,6 +36,10 @@ json_t *problem_store_read(struct problem_store *problems, uint64_t owner, const
 // is built now, which fails if it needs a plug-in that is gone.
 struct problem *problem_store_find(struct problem_store *problems, uint64_t owner, const char *id,
                                    struct text *error);
+
+// A reference for the caller to release, or NULL if that owner has no such problem.
+struct learner *problem_store_learner(struct problem_store *problems, uint64_t owner,
+                                      const char *id);
 
 // False if there is no such problem, or after a failure. Its jobs go on.
 bool problem_store_remove(struct problem_store *problems, uint64_t owner, const char *id,

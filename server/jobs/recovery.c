@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "jobs/revalidation.h"
+#include "learning/model_cache.h"
 #include "monitor/log.h"
 #include "store/job_rows.h"
 
@@ -31,13 +32,14 @@ struct job *recovery_read(const struct job_table *table, uint64_t owner, const c
 }
 
 // The caller holds the table's lock. Returns false after adding the reason to `reason`.
-static bool start_again(struct job_table *table, struct job *job, struct text *reason) {
+static bool start_again(struct job_table *table, struct job *job, const struct models *models,
+                        struct text *reason) {
   settings_cut_to(&job->record.settings, table->settings.job_limits);
   mabrrt_error refusal;
   if (job->record.crashes >= MAX_CRASHES) {
     text_printf(reason, "the daemon crashed %d times while it ran", MAX_CRASHES);
-  } else if (job->record.problem &&
-             !job_start(job, &table->settings.engine, &table->wakeup, &refusal)) {
+  } else if (reason->length == 0 &&
+             !job_start(job, &table->settings.engine, models, &table->wakeup, &refusal)) {
     text_printf(reason, "%s: %s", refusal.field, refusal.message);
   }
   return reason->length == 0;
@@ -61,18 +63,26 @@ static void count_restart(struct store *store, struct record *record, bool is_fi
   save_restart(store, record);
 }
 
-// Takes over the record. If that has no problem, `reason` says why.
-static void resume(struct job_table *table, struct record *record, struct text *reason) {
+// Takes over the record. If that has no problem, `reason` says why. `models` get those of its
+// lessons.
+static void resume(struct job_table *table, struct record *record, struct models *models,
+                   struct text *reason) {
+  mabrrt_error refusal;
   if (record->problem && record->crashes < MAX_CRASHES) {
     revalidate_best(record);
+    if (models && !models_match(models, record->problem->model, &record->lessons, &refusal)) {
+      text_printf(reason, "its experience cannot be used: %s", refusal.message);
+    }
   }
   struct charge charge = job_table_charge(record);
   struct job *job = job_create(record);
   job->save_state = JOB_SAVED;
+  job->learner = problem_store_learner(table->settings.problems, job->record.client.owner,
+                                       job->record.origin.problem_id);
 
   struct text detail = {0};
   pthread_mutex_lock(&table->lock);
-  if (!start_again(table, job, reason)) {
+  if (!start_again(table, job, models, reason)) {
     text_printf(&detail, "The job cannot run again: %s.", reason->bytes);
     job_fail(job, &table->wakeup, detail.bytes);
   }
@@ -99,14 +109,24 @@ static struct problem *find_same_problem(struct job_table *table, const struct s
   return same;
 }
 
+// Jobs on one problem mostly have the same lessons, so the cache makes their models once.
+static void resume_with_experience(struct job_table *table, struct record *record,
+                                   struct model_cache *cache, struct text *reason) {
+  struct cached_models *cached = model_cache_open(cache, record->origin.problem_id);
+  resume(table, record, &cached->models, reason);
+  model_cache_close(cache, cached);
+}
+
 // One damaged job does not keep the others from running. It stays in the store, unfinished.
-static void read_and_resume(struct job_table *table, const char *id, bool is_first) {
+static void read_and_resume(struct job_table *table, const char *id, struct model_cache *cache,
+                            bool is_first) {
   struct store *store = table->settings.store;
   struct record record = {0};
   struct saved_query query = {0};
   struct text reason = {0}, error = {0};
   struct transaction reading = store_read(store, &error);
   bool is_there = job_rows_read(&reading, id, &record) && job_rows_read_query(&reading, id, &query);
+  record.lessons = lesson_rows_of_job(&reading, id, &table->settings.learning->in_store);
   is_there = store_end(store, &reading) && is_there;
   if (is_there) {
     count_restart(store, &record, is_first);
@@ -115,10 +135,12 @@ static void read_and_resume(struct job_table *table, const char *id, bool is_fir
   if (is_there && !record.problem) {
     record.problem = document_rows_build(store, table->settings.scenes, &query, &reason, &error);
   }
-  if (is_there && error.length == 0) {
-    resume(table, &record, &reason);
-  } else {
+  if (!is_there || error.length > 0) {
     log_message(LOG_ERROR, "store", "the job %s cannot be read, and does not run again", id);
+  } else if (record.lessons.count > 0) {
+    resume_with_experience(table, &record, cache, &reason);
+  } else {
+    resume(table, &record, NULL, &reason);
   }
   record_free(&record);
   text_free(&query.json);
@@ -130,10 +152,14 @@ bool recovery_resume(struct job_table *table, struct text *error) {
   struct transaction reading = store_read(table->settings.store, error);
   json_t *ids = job_index_unfinished(&reading);
   bool is_read = store_end(table->settings.store, &reading);
+  struct learning *learning = table->settings.learning;
+  struct model_cache *cache = model_cache_create(learning->settings.pool, learning->settings.bytes);
   for (size_t i = 0; is_read && i < json_array_size(ids); i++) {
-    read_and_resume(table, json_string_value(json_array_get(ids, i)),
+    read_and_resume(table, json_string_value(json_array_get(ids, i)), cache,
                     i < (size_t)table->settings.threads);
   }
+  model_cache_destroy(cache);
+  lessons_free(&learning->in_store);
   json_decref(ids);
   return is_read;
 }

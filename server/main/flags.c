@@ -95,6 +95,8 @@ static const struct flag {
      .most = 100000},
     {FLAG("--max-problems", max_problems), COUNT, "N", "1000", "Stored problems", .least = 1,
      .most = 100000},
+    {FLAG("--max-experience-mb", max_experience_mb), COUNT, "N", "256",
+     "For what stored problems learn", .least = 1, .most = 1048576},
     {FLAG("--max-connections", max_connections), COUNT, "N", "2048", "Open connections",
      .least = 16, .most = 100000},
     {FLAG("--max-streams", max_streams), COUNT, "N",
@@ -115,7 +117,7 @@ void flags_print_help(void) {
   for (const struct flag *flag = table; flag < table + COUNT_OF(table); flag++) {
     char usage[32];
     snprintf(usage, sizeof usage, "%s %s", flag->name, flag->value_name ? flag->value_name : "");
-    printf("  %-22s%s", usage, flag->help);
+    printf("  %-23s%s", usage, flag->help);
     if (flag->fallback) {
       printf(" (default: %s)", flag->fallback);
     }

@@ -27,7 +27,7 @@ struct flags {
 
   double max_seconds;
   size_t max_memory_mb, max_body_mb, max_values, max_depth, max_dimensions, max_obstacles;
-  size_t max_queue, max_problems, max_connections, max_streams, idle_seconds;
+  size_t max_queue, max_problems, max_experience_mb, max_connections, max_streams, idle_seconds;
   double grace_seconds;
 
   int log_level;

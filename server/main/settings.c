@@ -37,6 +37,7 @@ static struct limits limits_from(const struct flags *flags, bool has_store) {
       .obstacles = flags->max_obstacles,
       .queue = {flags->max_queue, registry_bytes},
       .problems = {flags->max_problems, registry_bytes},
+      .experience_bytes = flags->max_experience_mb * MEBIBYTE,
       .keep = {flags->keep_jobs ? flags->keep_jobs : usual_jobs, flags->keep_days * SECONDS_A_DAY,
                flags->keep_mb * MEBIBYTE},
       .connections = connections,

@@ -38,6 +38,12 @@ static const struct description {
                              "Scenes that were built: a robot with its world and cost"},
     [METRIC_SCENES] = {"mabrrt_scenes", "gauge", "Scenes in memory, in use or lately used"},
     [METRIC_SCENE_BYTES] = {"mabrrt_scene_bytes", "gauge", "The memory that they hold"},
+    [METRIC_LESSONS] = {"mabrrt_lessons_total", "counter",
+                        "Motions and executions that stored problems have been taught"},
+    [METRIC_LESSONS_REFUSED] = {"mabrrt_lessons_refused_total", "counter",
+                                "Those for which there was no room"},
+    [METRIC_EXPERIENCE_BYTES] = {"mabrrt_experience_bytes", "gauge",
+                                 "The memory that holds what stored problems have learned"},
     [METRIC_COMMIT_SECONDS] = {"mabrrt_store_commit_seconds", "histogram",
                                "How long transactions took to reach the disk"},
     [METRIC_STORE_FAILURES] = {"mabrrt_store_failures_total", "counter",
@@ -150,6 +156,8 @@ void metrics_write(struct text *out) {
   // An alert on a counter's rise needs it to be there before it first rises.
   metrics_add(METRIC_CONNECTIONS_CUT, "", 0);
   metrics_add(METRIC_STORE_FAILURES, "", 0);
+  metrics_add(METRIC_LESSONS_REFUSED, "kind=\"motion\"", 0);
+  metrics_add(METRIC_LESSONS_REFUSED, "kind=\"execution\"", 0);
   metrics_add(METRIC_SHIFTS_LOST, "", 0);
   metrics_add(METRIC_LOG_LINES_DROPPED, "", 0);
 

@@ -8,7 +8,7 @@
 #include "syntax/enum_names.h"
 #include "syntax/json_syntax.h"
 
-static json_t *time_to_json(time_t time) {
+json_t *report_time_to_json(time_t time) {
   struct tm utc;
   char stamp[32];
   strftime(stamp, sizeof stamp, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&time, &utc));
@@ -79,7 +79,7 @@ json_t *report_summary_to_json(const struct report *report) {
   json_t *json = json_object();
   json_put(json, "id", json_string(report->id));
   json_put(json, "name", json_from_text(report->name));
-  json_put(json, "created", time_to_json(report->created));
+  json_put(json, "created", report_time_to_json(report->created));
   json_put(json, "status", json_string(status_names[progress->status]));
   json_put(json, "stop_reason",
            json_from_text(has_stopped ? stop_reason_names[progress->stop_reason] : NULL));
@@ -89,11 +89,17 @@ json_t *report_summary_to_json(const struct report *report) {
   return json;
 }
 
+bool origin_has_risk(const struct job_origin *origin) {
+  return origin->experience.executions > 0;
+}
+
 void report_put_origin(json_t *job, const struct job_origin *origin) {
   json_put(job, "problem_id", json_from_text(*origin->problem_id ? origin->problem_id : NULL));
   json_put(job, "warm_started", json_boolean(origin->is_warm));
   json_put(job, "clusters_from",
            json_from_text(*origin->clusters_from ? origin->clusters_from : NULL));
+  json_put(job, "experience",
+           origin->has_experience ? experience_counts_to_json(origin->experience) : json_null());
 }
 
 static void read_id(json_t *job, const char *key, char id[ID_SIZE]) {
@@ -105,13 +111,26 @@ struct job_origin report_read_origin(json_t *job) {
   struct job_origin origin = {.is_warm = json_is_true(json_object_get(job, "warm_started"))};
   read_id(job, "problem_id", origin.problem_id);
   read_id(job, "clusters_from", origin.clusters_from);
+  json_t *counts = json_object_get(job, "experience");
+  origin.has_experience = json_is_object(counts);
+  origin.experience.motions = (size_t)json_number_value(json_object_get(counts, "motions"));
+  origin.experience.executions = (size_t)json_number_value(json_object_get(counts, "executions"));
   return origin;
+}
+
+json_t *report_best_to_json(const struct report *report) {
+  json_t *json = trajectory_to_json(report->best);
+  if (report->best && origin_has_risk(report->origin)) {
+    json_put(json, "risk", json_from_number(report->best->risk));
+  }
+  return json;
 }
 
 json_t *report_to_json(const struct report *report) {
   json_t *improvements = json_array();
   for (size_t i = 0; i < report->improvement_count; i++) {
-    json_array_append_new(improvements, report_improvement_to_json(&report->improvements[i]));
+    json_array_append_new(improvements,
+                          report_improvement_to_json(&report->improvements[i], report->origin));
   }
   json_t *json = report_summary_to_json(report);
   json_put(json, "warnings", warnings_to_json(&report->warnings));
@@ -124,7 +143,7 @@ json_t *report_to_json(const struct report *report) {
   json_put(json, "e_max", report->problem ? problem_e_max_to_json(report->problem) : NULL);
   json_put(json, "stats", stats_to_json(&report->progress));
   json_put(json, "improvements", improvements);
-  json_put(json, "best", trajectory_to_json(report->best));
+  json_put(json, "best", report_best_to_json(report));
   json_put(json, "nearest_miss", nearest_miss_to_json(report->nearest_miss));
   return json;
 }
@@ -133,16 +152,21 @@ json_t *report_status_to_json(const char *id, mabrrt_status status) {
   return json_pack("{ssss}", "id", id, "status", status_names[status]);
 }
 
-json_t *report_improvement_to_json(const mabrrt_improvement *improvement) {
+json_t *report_improvement_to_json(const struct improvement *improvement,
+                                   const struct job_origin *origin) {
   json_t *json = json_object();
   json_put(json, "cost", json_from_number(improvement->cost));
+  json_put(json, "risk", origin_has_risk(origin) ? json_from_number(improvement->risk) : NULL);
   json_put(json, "seconds", json_from_number(improvement->seconds));
   json_put(json, "iterations", json_from_count(improvement->iterations));
   json_put(json, "steps", json_from_count(improvement->steps));
   return json;
 }
 
-json_t *report_clusters_to_json(const mabrrt_clusters *clusters) {
+json_t *report_clusters_to_json(const struct report *report) {
+  const mabrrt_clusters *clusters =
+      report->clusters ? report->clusters
+                       : &(mabrrt_clusters){.state_size = report->families->state_size};
   size_t count = clusters->transition_count;
   json_t *labels = json_array();
   for (size_t i = 0; i < count; i++) {
@@ -162,6 +186,7 @@ json_t *report_clusters_to_json(const mabrrt_clusters *clusters) {
   json_put(json, "rewards", json_from_numbers(clusters->rewards, count));
   json_put(json, "parents", json_from_rows(clusters->parents, count, clusters->state_size));
   json_put(json, "children", json_from_rows(clusters->children, count, clusters->state_size));
+  json_put(json, "families", report_families_to_json(report->families));
   return json;
 }
 
@@ -176,4 +201,10 @@ size_t report_trajectory_bytes(const mabrrt_trajectory *trajectory) {
 size_t report_clusters_bytes(const mabrrt_clusters *clusters) {
   return clusters ? clusters->transition_count * (2 * clusters->state_size + 2) * sizeof(double)
                   : 0;
+}
+
+size_t report_families_bytes(const mabrrt_families *families) {
+  return families
+             ? families->count * (families->point_count * families->state_size + 3) * sizeof(double)
+             : 0;
 }

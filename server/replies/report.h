@@ -6,6 +6,8 @@
 
 #include "base/entropy.h"
 #include "import/problem.h"
+#include "replies/experience.h"
+#include "replies/improvement.h"
 #include "replies/warnings.h"
 
 // What a job was made from. An id is empty where there is none.
@@ -13,7 +15,11 @@ struct job_origin {
   char problem_id[ID_SIZE];
   char clusters_from[ID_SIZE];  // a job
   bool is_warm;
+  bool has_experience;
+  struct experience_counts experience;  // that it started with
 };
+
+bool origin_has_risk(const struct job_origin *origin);
 
 struct report {
   const char *id;
@@ -27,13 +33,13 @@ struct report {
   struct warnings warnings;
 
   // Each may be NULL.
-  mabrrt_improvement *improvements;
+  struct improvement *improvements;
   size_t improvement_count;
   mabrrt_trajectory *best, *nearest_miss;
   mabrrt_clusters *clusters;
   mabrrt_families *families;
 
-  // Only for a plot: where the executions of the job's stored problem have strayed or failed.
+  // Of the risk model that it planned with.
   const mabrrt_risk_region *regions;
   size_t region_count;
 };
@@ -47,11 +53,20 @@ void report_put_origin(json_t *job, const struct job_origin *origin);
 struct job_origin report_read_origin(json_t *job);
 
 json_t *report_status_to_json(const char *id, mabrrt_status status);
-json_t *report_improvement_to_json(const mabrrt_improvement *improvement);
-json_t *report_clusters_to_json(const mabrrt_clusters *clusters);
+json_t *report_improvement_to_json(const struct improvement *improvement,
+                                   const struct job_origin *origin);
 
-// Roughly the memory that each holds. Both accept NULL.
+// Null if there is no solution.
+json_t *report_best_to_json(const struct report *report);
+
+// The report must have clusters or families.
+json_t *report_clusters_to_json(const struct report *report);
+
+json_t *report_time_to_json(time_t time);
+
+// Roughly the memory that each holds. All accept NULL.
 size_t report_trajectory_bytes(const mabrrt_trajectory *trajectory);
 size_t report_clusters_bytes(const mabrrt_clusters *clusters);
+size_t report_families_bytes(const mabrrt_families *families);
 
 #endif

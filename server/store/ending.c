@@ -26,6 +26,7 @@ static void supply(json_t *object, const char *key, json_t *value) {
 
 static void supply_new_members(json_t *job) {
   supply(job, "warnings", json_array());
+  supply(job, "experience", json_null());
   supply(json_object_get(job, "best"), "integration_error", json_null());
   supply(miss_of(job), "integration_error", json_null());
   json_t *arms = json_object_get(json_object_get(job, "stats"), "arms"), *arm;
@@ -40,7 +41,7 @@ void ending_read(struct record *record, const char *data) {
   record->stop_detail = memory_copy_string(json_string_value(json_object_get(job, "stop_detail")));
   read_integration_error(json_object_get(job, "best"), record->best);
   read_integration_error(miss_of(job), record->nearest_miss);
-  if (!json_is_object(job) || json_object_get(job, "warnings")) {
+  if (!json_is_object(job) || json_object_get(job, "experience")) {
     event_log_add_text(&record->events, "done", data);
   } else {
     supply_new_members(job);

@@ -7,20 +7,20 @@
 
 // Both are ratios to the last improvement that was kept, so the list grows only with logarithms.
 #define NOTABLE_STEPS 1.1
-#define NOTABLE_COST 0.98
+#define NOTABLE_SCORE 0.98
 
-static bool is_notable(const mabrrt_improvement *next, const mabrrt_improvement *last_kept) {
+static bool is_notable(const struct improvement *next, const struct improvement *last_kept) {
   return (double)next->steps > NOTABLE_STEPS * (double)last_kept->steps ||
-         next->cost < NOTABLE_COST * last_kept->cost;
+         score_of_improvement(next) < NOTABLE_SCORE * score_of_improvement(last_kept);
 }
 
 static uint64_t larger(uint64_t a, uint64_t b) {
   return a > b ? a : b;
 }
 
-void history_add(struct history *history, mabrrt_improvement improvement) {
+void history_add(struct history *history, struct improvement improvement) {
   if (history->count > 0) {
-    const mabrrt_improvement *last = &history->items[history->count - 1];
+    const struct improvement *last = &history->items[history->count - 1];
     improvement.seconds = fmax(improvement.seconds, last->seconds);
     improvement.iterations = larger(improvement.iterations, last->iterations);
     improvement.steps = larger(improvement.steps, last->steps);
@@ -38,8 +38,8 @@ void history_close(struct history *history) {
   history->kept = history->count;
 }
 
-double history_cost(const struct history *history) {
-  return history->count > 0 ? history->items[history->count - 1].cost : INFINITY;
+double history_score(const struct history *history) {
+  return history->count > 0 ? score_of_improvement(&history->items[history->count - 1]) : INFINITY;
 }
 
 void history_free(struct history *history) {

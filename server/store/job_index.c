@@ -50,9 +50,12 @@ struct earlier_result job_index_earlier_result(struct transaction *reading, uint
   return earlier_result;
 }
 
-void job_index_clustered(struct transaction *reading, const char *problem_id, char id[ID_SIZE]) {
-  sqlite3_stmt *row = sql_query(
-      reading, "SELECT id FROM jobs WHERE problem_id = ? AND has_clusters ORDER BY number DESC",
-      SQL_VALUES(sql_text(problem_id)));
+void job_index_clustered(struct transaction *reading, const char *problem_id, uint64_t generation,
+                         char id[ID_SIZE]) {
+  sqlite3_stmt *row =
+      sql_query(reading,
+                "SELECT id FROM jobs WHERE problem_id = ? AND generation = ? AND has_clusters"
+                " ORDER BY number DESC",
+                SQL_VALUES(sql_text(problem_id), sql_id(generation)));
   snprintf(id, ID_SIZE, "%s", sql_next(reading, row) ? sql_string_at(row, 0) : "");
 }

@@ -25,7 +25,9 @@ bool job_index_has(struct transaction *reading, uint64_t owner, const char *id);
 
 struct earlier_result job_index_earlier_result(struct transaction *reading, uint64_t key);
 
-// The newest job on a stored problem that has ended with clusters. Empty if there is none.
-void job_index_clustered(struct transaction *reading, const char *problem_id, char id[ID_SIZE]);
+// The newest job on that generation of a stored problem that has ended with clusters. Empty if
+// there is none.
+void job_index_clustered(struct transaction *reading, const char *problem_id, uint64_t generation,
+                         char id[ID_SIZE]);
 
 #endif

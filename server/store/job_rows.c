@@ -39,6 +39,19 @@ static void put_clusters(struct transaction *writing, int64_t job, const char *n
   put_part(writing, job, name, &bytes);
 }
 
+static void put_families(struct transaction *writing, int64_t job,
+                         const mabrrt_families *families) {
+  struct text bytes = {0};
+  pack_families(&bytes, families);
+  put_part(writing, job, "families", &bytes);
+}
+
+static void put_regions(struct transaction *writing, int64_t job, struct regions regions) {
+  struct text bytes = {0};
+  pack_regions(&bytes, regions.items, regions.count);
+  put_part(writing, job, "regions", &bytes);
+}
+
 static void put_settings(struct transaction *writing, int64_t job, const struct record *record) {
   json_t *json = json_object();
   settings_put(json, &record->settings);
@@ -84,7 +97,7 @@ static void put_progress(struct transaction *writing, int64_t job, const struct 
           SQL_VALUES(sql_real(has_ended ? record->ended : NAN), sql_integer(record->restarts),
                      sql_integer(record->crashes), sql_text(status_names[progress->status]),
                      sql_text(stop_reason_names[progress->stop_reason]),
-                     sql_real(progress->best_cost), sql_real(progress->seconds),
+                     sql_real(history_score(&record->history)), sql_real(progress->seconds),
                      sql_id(progress->counts.iterations),
                      sql_integer(record->clusters && record->clusters->cluster_count > 0),
                      sql_id(record->events.count), sql_text(summary.bytes),
@@ -97,15 +110,17 @@ void job_rows_add(struct transaction *writing, const struct record *record) {
   struct digest document = document_rows_add(writing, record->problem);
   int64_t job = sql_run(
       writing,
-      "INSERT INTO jobs (id, owner, share, key, fingerprint, document, problem_id, name, created)"
-      " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING number",
+      "INSERT INTO jobs (id, owner, share, key, fingerprint, document, problem_id, name, created,"
+      " generation, moment) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0)) RETURNING number",
       SQL_VALUES(sql_text(record->id), sql_id(record->client.owner), sql_id(record->client.share),
                  sql_id(record->idempotency_key.key), sql_id(record->idempotency_key.fingerprint),
                  sql_digest(&document), sql_text(*problem_id ? problem_id : NULL),
-                 sql_text(record->name), sql_integer(record->created)));
+                 sql_text(record->name), sql_integer(record->created), sql_id(record->generation),
+                 sql_id(record->moment)));
   put_settings(writing, job, record);
   put_trajectory(writing, job, "warm_start", record->warm_start);
   put_clusters(writing, job, "given_clusters", record->given_clusters);
+  put_regions(writing, job, record->regions);
 }
 
 static void erase_results(struct transaction *writing, int64_t job, const struct record *record) {
@@ -129,17 +144,17 @@ void job_rows_update(struct transaction *writing, const struct record *record) {
   }
   const int64_t job = sqlite3_column_int64(row, 0);
   size_t saved_events = sql_id_at(row, 1);
-  double saved_cost =
+  double saved_score =
       sqlite3_column_type(row, 2) == SQLITE_NULL ? INFINITY : sqlite3_column_double(row, 2);
   sqlite3_reset(row);
   if (record->has_withdrawn) {
     erase_results(writing, job, record);
     saved_events = 0;
-    saved_cost = INFINITY;
+    saved_score = INFINITY;
   }
 
   // The last best may be a smoother one of the same cost.
-  if (record->best && (record->best->cost < saved_cost || record_has_ended(record))) {
+  if (record->best && (history_score(&record->history) < saved_score || record_has_ended(record))) {
     struct text history = {0};
     pack_improvements(&history, record->history.items, record->history.count);
     put_part(writing, job, "improvements", &history);
@@ -151,6 +166,7 @@ void job_rows_update(struct transaction *writing, const struct record *record) {
   if (record_has_ended(record)) {
     put_trajectory(writing, job, "nearest_miss", record->nearest_miss);
     put_clusters(writing, job, "clusters", record->clusters);
+    put_families(writing, job, record->families);
     sql_run(writing, "DELETE FROM parts WHERE job = ? AND name IN ('warm_start', 'given_clusters')",
             SQL_VALUES(sql_integer(job)));
   }
@@ -173,7 +189,7 @@ static bool read_settings(const struct text *bytes, struct record *record) {
 
 static bool read_history(const struct text *bytes, struct history *history) {
   size_t count;
-  mabrrt_improvement *items = unpack_improvements(bytes, &count);
+  struct improvement *items = unpack_improvements(bytes, &count);
   for (size_t i = 0; i < count; i++) {
     history_add(history, items[i]);
   }
@@ -197,6 +213,12 @@ static bool read_part(const char *name, const struct text *bytes, struct record 
   }
   if (strcmp(name, "warnings") == 0) {
     return read_warnings(bytes, &record->warnings);
+  }
+  if (strcmp(name, "families") == 0) {
+    return (record->families = unpack_families(bytes)) != NULL;
+  }
+  if (strcmp(name, "regions") == 0) {
+    return (record->regions.items = unpack_regions(bytes, &record->regions.count)) != NULL;
   }
   int index = name_index(name, NAMES("best", "nearest_miss", "warm_start"));
   if (index >= 0) {
@@ -261,12 +283,15 @@ bool job_rows_read(struct transaction *reading, const char *id, struct record *r
     STOP_REASON,
     SECONDS,
     ITERATIONS,
-    EVENT_COUNT
+    EVENT_COUNT,
+    GENERATION,
+    MOMENT
   };
   sqlite3_stmt *row = sql_query(
       reading,
       "SELECT number, owner, share, key, fingerprint, name, created, ended, restarts, crashes,"
-      " status, stop_reason, seconds, iterations, event_count FROM jobs WHERE id = ?",
+      " status, stop_reason, seconds, iterations, event_count, generation, moment"
+      " FROM jobs WHERE id = ?",
       SQL_VALUES(sql_text(id)));
   if (!sql_next(reading, row)) {
     return false;
@@ -280,6 +305,8 @@ bool job_rows_read(struct transaction *reading, const char *id, struct record *r
   record->ended = sqlite3_column_double(row, ENDED);
   record->restarts = sqlite3_column_int(row, RESTARTS);
   record->crashes = sqlite3_column_int(row, CRASHES);
+  record->generation = sql_id_at(row, GENERATION);
+  record->moment = sql_id_at(row, MOMENT);
   read_parts_and_events(reading, sqlite3_column_int64(row, NUMBER), record);
 
   int status = name_index(sql_string_at(row, STATUS), status_names);

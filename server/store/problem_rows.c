@@ -21,8 +21,8 @@ void problem_rows_visit(struct transaction *reading,
                         void (*visit)(void *context, struct problem_row row), void *context) {
   sqlite3_stmt *rows = sql_query(
       reading,
-      "SELECT number, id, owner, share, key, fingerprint, summary, bytes, scene_bytes, scene"
-      " FROM problems LEFT JOIN documents ON digest = document ORDER BY number",
+      "SELECT number, id, owner, share, key, fingerprint, summary, bytes, scene_bytes, scene,"
+      " generation FROM problems LEFT JOIN documents ON digest = document ORDER BY number",
       SQL_NO_VALUES);
   while (sql_next(reading, rows)) {
     struct problem_row row = {
@@ -33,6 +33,7 @@ void problem_rows_visit(struct transaction *reading,
         .summary = sql_string_at(rows, 6),
         .bytes = sql_id_at(rows, 7),
         .scene_bytes = sql_id_at(rows, 8),
+        .generation = sql_id_at(rows, 10),
     };
     sql_digest_at(rows, 9, &row.scene);
     visit(context, row);

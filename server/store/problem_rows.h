@@ -13,6 +13,7 @@ struct problem_row {
   const char *summary;  // JSON
   struct digest scene;
   size_t bytes, scene_bytes;  // of memory, once it is built: its own, and its scene's
+  uint64_t generation;        // see lesson_rows.h
 };
 
 // Returns the row's number.

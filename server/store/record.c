@@ -1,5 +1,6 @@
 #include "store/record.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 bool record_has_ended(const struct record *record) {
@@ -15,19 +16,22 @@ struct report record_outline(const struct record *record) {
       .problem = record->problem,
       .settings = &record->settings,
       .origin = &record->origin,
+      .regions = record->regions.items,
+      .region_count = record->regions.count,
   };
 }
 
 struct report record_report(const struct record *record) {
   struct report report = record_outline(record);
   report.progress = record->progress;
-  report.progress.best_cost = history_cost(&record->history);
+  report.progress.best_cost = record->best ? record->best->cost : INFINITY;
   report.warnings = record->warnings;
   report.improvements = record->history.items;
   report.improvement_count = record->history.count;
   report.best = record->best;
   report.nearest_miss = record->nearest_miss;
   report.clusters = record->clusters;
+  report.families = record->families;
   return report;
 }
 
@@ -38,25 +42,31 @@ size_t record_bytes(const struct record *record) {
          record->history.capacity * sizeof *record->history.items +
          record->warnings.count * sizeof *record->warnings.items +
          report_trajectory_bytes(record->best) + record->events.stream.length +
-         report_trajectory_bytes(record->nearest_miss) + report_clusters_bytes(record->clusters);
+         report_trajectory_bytes(record->nearest_miss) + report_clusters_bytes(record->clusters) +
+         report_families_bytes(record->families) +
+         record->regions.count * sizeof *record->regions.items +
+         record->lessons.capacity * sizeof(void *);
 }
 
-void record_drop_warm_start(struct record *record) {
+void record_drop_givens(struct record *record) {
   mabrrt_trajectory_destroy(record->warm_start);
   mabrrt_clusters_destroy(record->given_clusters);
   record->warm_start = NULL;
   record->given_clusters = NULL;
+  lessons_free(&record->lessons);
 }
 
 void record_free(struct record *record) {
   free(record->name);
   free(record->stop_detail);
   problem_release(record->problem);
-  record_drop_warm_start(record);
+  record_drop_givens(record);
+  free(record->regions.items);
   history_free(&record->history);
   mabrrt_trajectory_destroy(record->best);
   event_log_free(&record->events);
   warnings_free(&record->warnings);
   mabrrt_trajectory_destroy(record->nearest_miss);
   mabrrt_clusters_destroy(record->clusters);
+  mabrrt_families_destroy(record->families);
 }

@@ -6,6 +6,7 @@
 #include "replies/report.h"
 #include "store/event_log.h"
 #include "store/history.h"
+#include "store/lesson.h"
 
 // It owns what it points to, and each pointer may be NULL.
 struct record {
@@ -20,6 +21,12 @@ struct record {
   struct job_origin origin;
   mabrrt_trajectory *warm_start;
   mabrrt_clusters *given_clusters;
+
+  // What its stored problem had learned. lesson_rows.h explains the two numbers.
+  uint64_t generation;
+  uint64_t moment;         // this and those below only if it has `experience`
+  struct lessons lessons;  // not read back with the rest
+  struct regions regions;
 
   // Times that the daemon has stopped before the job ended, and that it crashed while the job ran.
   int restarts, crashes;
@@ -38,6 +45,7 @@ struct record {
   char *stop_detail;  // that `progress` points to
   mabrrt_trajectory *nearest_miss;
   mabrrt_clusters *clusters;
+  mabrrt_families *families;
 };
 
 bool record_has_ended(const struct record *record);
@@ -48,11 +56,11 @@ struct report record_outline(const struct record *record);
 // The same with all.
 struct report record_report(const struct record *record);
 
-// Roughly the memory that it holds, besides its problem's scene.
+// Roughly the memory that it holds, besides its problem's scene and its lessons.
 size_t record_bytes(const struct record *record);
 
-// The warm start and the given clusters are not needed once the job has ended.
-void record_drop_warm_start(struct record *record);
+// The warm start, the given clusters and the lessons are not needed once the job has ended.
+void record_drop_givens(struct record *record);
 
 void record_free(struct record *record);
 

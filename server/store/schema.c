@@ -77,6 +77,23 @@ static const char version_2[] =
     // The `bytes` of a job and of a problem now leave out the scene.
     "ALTER TABLE problems ADD COLUMN scene_bytes INTEGER NOT NULL DEFAULT 0;";
 
+static const char version_3[] =
+    // What stored problems have learned; lesson_rows.h explains `generation`, `dropped` and
+    // `moment`. Only an execution has a `summary` and an idempotency key.
+    "CREATE TABLE lessons ("
+    "  number INTEGER PRIMARY KEY, problem_id TEXT NOT NULL, generation INTEGER NOT NULL,"
+    "  dropped INTEGER, key INTEGER NOT NULL, fingerprint INTEGER NOT NULL,"
+    "  summary TEXT NOT NULL, crc INTEGER NOT NULL, bytes BLOB NOT NULL);"
+    "CREATE INDEX lessons_by_problem ON lessons (problem_id);"
+    "CREATE INDEX lessons_by_drop ON lessons (dropped) WHERE dropped IS NOT NULL;"
+    "ALTER TABLE problems ADD COLUMN generation INTEGER NOT NULL DEFAULT 0;"
+    "ALTER TABLE jobs ADD COLUMN generation INTEGER NOT NULL DEFAULT 0;"
+
+    // NULL for a job without `experience`. The `cost` of one with it includes its risk.
+    "ALTER TABLE jobs ADD COLUMN moment INTEGER;"
+    "CREATE INDEX jobs_with_lessons ON jobs (problem_id)"
+    "  WHERE ended IS NULL AND moment IS NOT NULL;";
+
 // Step n takes a file from version n to n + 1, and a new file goes through them all. Never change a
 // step that was released: add one, and a sample of its version to tests/e2e/stores.
 static const struct {
@@ -85,6 +102,7 @@ static const struct {
 } steps[] = {
     {version_1, NULL},
     {version_2, document_rows_split_all},
+    {version_3, NULL},
 };
 
 #define LATEST_VERSION ((int)COUNT_OF(steps))

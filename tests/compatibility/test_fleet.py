@@ -7,7 +7,8 @@ import numpy
 import pytest
 from fleet import Nats
 from harness import BINARY, PATIENCE, WAIT, body_of
-from samples import on_a_grid, seeded
+from lessons import strayed
+from samples import on_a_grid, point, seeded, warned
 
 from tests.compatibility.releases import daemon_of
 from tests.install.outside import serve
@@ -56,3 +57,18 @@ def test_todays_worker_serves_a_released_node_and_builds_the_scene_once(release,
     node, worker = join(daemon_of(release), "api"), join(BINARY, "worker")
     plan_each_start(node)
     assert metric(worker, "mabrrt_scenes_built_total") == 1
+
+
+def test_a_released_worker_says_that_it_ignored_motions_and_never_ignores_executions(release, join):
+    node, _ = join(BINARY, "api"), join(daemon_of(release), "worker")
+    problem = body_of(node.post("/v1/problems", json=point()), 201)["id"]
+    request = {"problem_id": problem, "experience": True, "budget": {"solutions": 1}}
+    first, second = (body_of(node.post("/v1/jobs", json=request, headers=WAIT), 200) for _ in "ab")
+    assert (warned(first), warned(second)) == ({}, {"experience_unused": ""})
+
+    body_of(node.post(f"/v1/problems/{problem}/executions", json=strayed(first)), 201)
+    waiting = node.post("/v1/jobs", json=request).headers["Location"]
+    assert body_of(node.post("/v1/jobs", json=seeded(point()), headers=WAIT), 200)["solved"]
+    assert node.get(waiting).json()["status"] == "queued"
+    join(BINARY, "worker")
+    assert "risk" in node.get(waiting, headers=WAIT).json()["best"]

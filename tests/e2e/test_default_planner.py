@@ -104,7 +104,7 @@ def test_any_choice_of_arms_plans_or_is_refused(api):
     for arms in (*combinations(kinds, 1), *combinations(kinds, 2), *combinations(kinds, 3)):
         job = seeded(hurdle(), 30, planner=only_arms(*arms))
         # The last three do not suit a point that steers.
-        if set(arms) <= {"refine", "shortcut", "manoeuvre", "route", "windows"}:
+        if set(arms) <= {"refine", "shortcut", "manoeuvre", "route", "windows", "experience"}:
             assert "first solution" in api.post("/v1/jobs", json=job).json()["detail"]
         else:
             assert api.plan(job)["stop_reason"] == "iterations", arms

@@ -1,5 +1,7 @@
 // The input is the body of POST /v1/check, whose `problem_id` is the name of a problem among the
 // seeds of the target `problem`. Those are read once, so that the time goes to trajectories.
+//
+// A body that has `times` is the report of an execution instead, with `trajectory` as its plan.
 #include "libfuzzer.h"
 #include "reading.h"
 
@@ -10,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "import/execution.h"
 #include "import/trajectory.h"
 #include "replies/check.h"
 
@@ -79,6 +82,21 @@ static void assert_verdict_is_consistent(json_t *verdict, size_t edge_count) {
   }
 }
 
+// Whatever is accepted must make a risk model, or its problem's later jobs would all be refused.
+static void report(const struct problem *problem, struct field body,
+                   const mabrrt_trajectory *plan) {
+  struct execution_input input = {0};
+  execution_read(body, problem, plan, &input);
+  if (body.faults->count == 0) {
+    assert(input.summary.deviation >= 0 && isfinite(input.summary.deviation));
+    mabrrt_risk *risk = mabrrt_risk_create(problem->model, &input.execution, 1, NULL);
+    assert(risk);
+    mabrrt_risk_destroy(risk);
+  }
+  assert_faults_are_clear(body.faults, body.faults->count > 0);
+  arena_free(&input.arena);
+}
+
 static void check(const struct problem *problem, json_t *body) {
   struct faults faults = {0};
   struct field root = field_of_body(body, &faults);
@@ -87,8 +105,11 @@ static void check(const struct problem *problem, json_t *body) {
   struct trajectory_input input = {0};
   trajectory_read(field_member(root, "trajectory"), &info, &arena, &input);
   const double own = input.trajectory.step > 0 ? input.trajectory.step : info.step;
-  if (faults.count > 0 ||
-      !(is_long(&input.trajectory, info.step) || is_long(&input.trajectory, own))) {
+  const bool is_quick = faults.count > 0 ||
+                        !(is_long(&input.trajectory, info.step) || is_long(&input.trajectory, own));
+  if (is_quick && field_has(root, "times")) {
+    report(problem, root, &input.trajectory);
+  } else if (is_quick) {
     faults_free(&faults);
     json_t *verdict = check_request(problem, root);
     assert_faults_are_clear(&faults, !verdict);

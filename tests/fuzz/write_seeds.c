@@ -66,7 +66,7 @@ static void save_utf16(const char *target, const char *ascii) {
 
 // ---- Seeds from a problem -----------------------------------------------------------------------
 
-// A few steps from the start, in our form and in Dynobench's.
+// A few steps from the start, in our form and in Dynobench's, and an execution of them.
 static void save_trajectories(const struct problem *problem) {
   mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
   double states[2 * MABRRT_MAX_DIMENSIONS] = {0}, control[MABRRT_MAX_DIMENSIONS];
@@ -91,6 +91,14 @@ static void save_trajectories(const struct problem *problem) {
             json_pack("{ss so s{sfsfsf}}", "problem_id", problem->name, "trajectory",
                       trajectory_to_json(steps), "tolerances", "state", 1000.0, "bounds", 0.0,
                       "collision", 0.0));
+
+  struct text name = {0};
+  text_printf(&name, "%s-execution", problem->name);
+  save_json("trajectory", name.bytes,
+            json_pack("{ss so s[fff] so sb}", "problem_id", problem->name, "trajectory",
+                      trajectory_to_json(steps), "times", 0.0, info.step, 2.5 * info.step, "states",
+                      json_from_rows(steps->states, STEPS, info.state_size), "failed", true));
+  text_free(&name);
 
   struct text solution = {0}, body = {0};
   dynobench_write_solution(&solution, &info, steps);

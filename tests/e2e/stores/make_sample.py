@@ -18,12 +18,15 @@ def fill(api):
     request = {"problem_id": problem, "workers": 1, "seed": 1, "budget": {"iterations": 150}}
     ended = api.plan(request | {"planner": {"algorithm": "mab-rrt-paper", "max_transitions": 40}})
     unsolved = api.plan(seeded(walled_off(), 20))
+    best = ended["best"]
+    report = {"job": ended["id"], "times": [0, best["durations"][0]], "states": best["states"][:2]}
+    execution = api.post(f"/v1/problems/{problem}/executions", json=report).headers["Location"]
     api.submit(endless(), priority=-1, seconds=1)
     unfinished = api.submit(request | {"warm_start": ended["id"], "reuse_clusters": True})
 
     path = f"/v1/jobs/{ended['id']}"
     paths = [f"/v1/problems/{problem}", f"/v1/jobs/{unsolved['id']}", path]
-    paths += [f"{path}/solution", f"{path}/clusters"]
+    paths += [f"{path}/solution", f"{path}/clusters", execution]
     replies = {each: api.get(each).json() for each in paths}
     return {"replies": replies, "ended": path, "unfinished": unfinished["id"]}
 

@@ -1,4 +1,4 @@
-#include "jobs/registry.h"
+#include "store/registry.h"
 
 #include <stdio.h>
 #include <stdlib.h>

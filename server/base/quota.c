@@ -1,4 +1,4 @@
-#include "http/quota.h"
+#include "base/quota.h"
 
 void quota_init(struct quota *quota, size_t limit) {
   *quota = (struct quota){.limit = limit};
@@ -26,4 +26,17 @@ void quota_give_back(struct quota *quota, struct client client, size_t amount) {
     usage_subtract(&quota->held, client.share, amount);
     pthread_mutex_unlock(&quota->lock);
   }
+}
+
+void quota_force(struct quota *quota, struct client client, size_t amount) {
+  pthread_mutex_lock(&quota->lock);
+  usage_add(&quota->held, client.share, amount);
+  pthread_mutex_unlock(&quota->lock);
+}
+
+size_t quota_total(struct quota *quota) {
+  pthread_mutex_lock(&quota->lock);
+  size_t total = quota->held.total;
+  pthread_mutex_unlock(&quota->lock);
+  return total;
 }

@@ -1,7 +1,7 @@
 // Things with ids, in the order of their arrival, and the memory that they hold. A registry has
 // some thousands of entries, so it is searched from end to end. It takes no lock and owns no item.
-#ifndef SERVER_JOBS_REGISTRY_H
-#define SERVER_JOBS_REGISTRY_H
+#ifndef SERVER_STORE_REGISTRY_H
+#define SERVER_STORE_REGISTRY_H
 
 #include "base/digest.h"
 #include "base/usage.h"

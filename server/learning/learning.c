@@ -1,0 +1,134 @@
+#include "learning/learning.h"
+
+#include <stdlib.h>
+
+#include "base/time_slice.h"
+#include "learning/learner.h"
+#include "monitor/log.h"
+
+// ---- The thread ---------------------------------------------------------------------------------
+
+// A reference, or NULL once it is closed.
+static struct learner *await_due(struct learning *learning) {
+  pthread_mutex_lock(&learning->lock);
+  while (learning->due_count == 0 && !learning->is_closed) {
+    pthread_cond_wait(&learning->has_work, &learning->lock);
+  }
+  struct learner *learner = learning->is_closed ? NULL : learning->due[0];
+  if (learner) {
+    memmove(learning->due, learning->due + 1, --learning->due_count * sizeof(void *));
+  }
+  pthread_mutex_unlock(&learning->lock);
+  return learner;
+}
+
+static void *run(void *learning) {
+  time_slice_set(SLICE_TO_COMPUTE);
+  for (struct learner *learner; (learner = await_due(learning));) {
+    learner_prepare(learner);
+    learner_release(learner);
+  }
+  return NULL;
+}
+
+void learning_schedule(struct learning *learning, struct learner *learner) {
+  pthread_mutex_lock(&learning->lock);
+  size_t place = 0;
+  while (place < learning->due_count && learning->due[place] != learner) {
+    place++;
+  }
+  if (place == learning->due_count) {
+    learning->due = memory_grow(learning->due, place, &learning->due_capacity, sizeof(void *));
+    learning->due[learning->due_count++] = learner_retain(learner);
+    pthread_cond_signal(&learning->has_work);
+  }
+  pthread_mutex_unlock(&learning->lock);
+}
+
+// ---- Life cycle ---------------------------------------------------------------------------------
+
+static void free_learning(struct learning *learning) {
+  for (size_t i = 0; i < learning->due_count; i++) {
+    learner_release(learning->due[i]);
+  }
+  free(learning->due);
+  lessons_free(&learning->in_store);
+  journal_destroy(learning->journal);
+  quota_free(&learning->room);
+  pthread_cond_destroy(&learning->has_work);
+  pthread_mutex_destroy(&learning->lock);
+  free(learning);
+}
+
+struct learning *learning_create(struct learning_settings settings) {
+  struct learning *learning = memory_zeroed(1, sizeof *learning);
+  learning->settings = settings;
+  learning->journal = settings.store ? journal_create() : NULL;
+  quota_init(&learning->room, settings.bytes);
+  pthread_mutex_init(&learning->lock, NULL);
+  pthread_cond_init(&learning->has_work, NULL);
+  if (pthread_create(&learning->thread, NULL, run, learning) != 0) {
+    free_learning(learning);
+    return NULL;
+  }
+  return learning;
+}
+
+void learning_destroy(struct learning *learning) {
+  if (!learning) {
+    return;
+  }
+  pthread_mutex_lock(&learning->lock);
+  learning->is_closed = true;
+  pthread_cond_signal(&learning->has_work);
+  pthread_mutex_unlock(&learning->lock);
+  pthread_join(learning->thread, NULL);
+  free_learning(learning);
+}
+
+// ---- The store ----------------------------------------------------------------------------------
+
+uint64_t learning_tick(struct learning *learning) {
+  return atomic_fetch_add(&learning->clock, 1) + 1;
+}
+
+// A job that is not in the store yet may have a row that was dropped just now. So a row waits for
+// the next sweep, by when the dispatcher has saved that job.
+void learning_sweep(struct learning *learning, struct transaction *writing) {
+  lesson_rows_sweep(writing, learning->sweep_moment);
+  learning->sweep_moment = atomic_load(&learning->clock);
+}
+
+struct restoring {
+  struct learning *learning;
+  learner_finder *find;
+  void *context;
+};
+
+static void restore(void *context, struct found_lesson found) {
+  const struct restoring *restoring = context;
+  struct learning *learning = restoring->learning;
+  const struct lesson_row row = found.row;
+  if (!found.is_damaged) {
+    lessons_add(&learning->in_store, row.lesson);
+  }
+  if (found.is_dropped) {
+    return;
+  }
+  if (found.is_damaged) {
+    log_message(LOG_ERROR, "store", "%s of the problem %s is damaged, and is forgotten",
+                row.lesson->kind == LESSON_MOTION ? "a motion" : "an execution", row.problem_id);
+  }
+  struct learner *learner = restoring->find(restoring->context, found.owner, row.problem_id);
+  if (found.is_damaged || !learner || !learner_restore(learner, row)) {
+    journal_drop(learning->journal, row.lesson->key, learning_tick(learning));
+  }
+}
+
+bool learning_restore(struct learning *learning, learner_finder *find, void *context,
+                      struct text *error) {
+  struct transaction reading = store_read(learning->settings.store, error);
+  atomic_store(&learning->clock, lesson_rows_last_moment(&reading));
+  lesson_rows_visit(&reading, restore, &(struct restoring){learning, find, context});
+  return store_end(learning->settings.store, &reading);
+}
