@@ -145,7 +145,8 @@ static bool keep_if_doubtful(close_look *c, stretch part, float sag) {
   return c->end - c->first < MOST_STRETCHES;
 }
 
-bool screen_passes(const screen *s, const double *from, const double *to, work_meter *w) {
+bool screen_passes(const screen *s, const double *from, const double *to, screen_contact *contact,
+                   work_meter *w) {
   close_look c;
   c.screen = s;
   c.squared_travel = make_line(s, from, to, &c.line);
@@ -155,7 +156,9 @@ bool screen_passes(const screen *s, const double *from, const double *to, work_m
 
   // Begin with even states from end to end.
   const float spacing = 1.0F / (SCREEN_WIDTH - 1), sag = sag_of(&c, spacing);
-  screen_query q = {.weights = c.weights, .horizon = horizon_for(s, sag)};
+  float away[MABRRT_MAX_DIMENSIONS] = {0};
+  screen_query q = {
+      .weights = c.weights, .horizon = horizon_for(s, sag), .gradient = contact ? away : NULL};
   for (int i = 0; i < SCREEN_WIDTH; i++) {
     q.shares[i] = (float)i * spacing;
   }
@@ -195,6 +198,12 @@ bool screen_passes(const screen *s, const double *from, const double *to, work_m
         }
         root = next;
       }
+    }
+  }
+  if (q.contacts && contact) {
+    contact->share = q.shares[q.gradient_state];
+    for (size_t j = 0; j < s->metric->size; j++) {
+      contact->gradient[j] = away[j];
     }
   }
   return !q.contacts;

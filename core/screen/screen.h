@@ -36,7 +36,14 @@ bool screen_init(screen *s, const screen_model *model, const robot *r, const wor
 double screen_glance(const screen *s, const double *from, const double *to, double *gradient,
                      work_meter *w);
 
-// Whether a line seems free on a close look.
-bool screen_passes(const screen *s, const double *from, const double *to, work_meter *w);
+// Where a line touches something.
+typedef struct {
+  double share;                            // of the line, from its start
+  double gradient[MABRRT_MAX_DIMENSIONS];  // a direction away from there, or all zeros
+} screen_contact;
+
+// Whether a line seems free on a close look. If not, `contact` gets one place, unless it is NULL.
+bool screen_passes(const screen *s, const double *from, const double *to, screen_contact *contact,
+                   work_meter *w);
 
 #endif

@@ -34,8 +34,9 @@ typedef struct {
   float gaps[SCREEN_WIDTH];  // they mean nothing if there is a contact
   uint32_t contacts;         // a bit for each state; those after the first may be missing
 
-  // If this is not NULL, it gets a direction in joint space away from the first contact, or zeros.
+  // If this is not NULL, it gets a direction in joint space away from a contact, or zeros.
   float *gradient;
+  size_t gradient_state;  // the one in which that was found
 } screen_query;
 
 // It spends the same work on every instruction set. Once the work meter stops, all is in contact.

@@ -386,11 +386,22 @@ static nearest_sphere find_nearest_sphere(const screening *s, size_t lane) {
   return nearest;
 }
 
-// It is found in the state before the contact, if there is one, since a centre that is inside an
-// obstacle has no direction away from it. Its length means nothing.
-static void find_gradient(const screening *s, float *gradient) {
+// For a first contact it is the state before, if there is one, since a centre that is inside an
+// obstacle has no direction away from it. Otherwise it is the middle one of those in contact.
+static size_t choose_gradient_state(const screen_query *q) {
+  uint32_t left = q->contacts;
+  if (q->finds_first) {
+    return max_size(lowest_bit(left), 1) - 1;
+  }
+  for (int skipped = __builtin_popcount(left) / 2; skipped > 0; skipped--) {
+    left &= left - 1;
+  }
+  return lowest_bit(left);
+}
+
+// Its length means nothing.
+static void find_gradient(const screening *s, size_t lane, float *gradient) {
   const kinematic_chain *chain = &s->rules->manipulator->chain;
-  const size_t lane = max_size(lowest_bit(s->query->contacts), 1) - 1;
   const nearest_sphere n = find_nearest_sphere(s, lane);
   const size_t first = s->contact.obstacle ? 0 : s->spheres->groups[s->contact.earlier_group].body;
   const size_t end = s->spheres->groups[s->contact.group].body;
@@ -427,7 +438,8 @@ void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line,
     test_earlier_bodies(&s, body);
   }
   if (q->contacts && q->gradient) {
-    find_gradient(&s, q->gradient);
+    q->gradient_state = choose_gradient_state(q);
+    find_gradient(&s, q->gradient_state, q->gradient);
     s.work += BODY_WORK * manipulator->chain.joint_count / 2;
   }
   singles_store(q->gaps, s.gaps);

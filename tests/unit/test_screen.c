@@ -1,6 +1,7 @@
 #include "../support/sample_manipulators.h"
 #include "planners/geometric/shortcutter.h"
 #include "planners/geometric/sliding.h"
+#include "planners/geometric/tightening.h"
 #include "search/screened_paths.h"
 #include "workbench.h"
 
@@ -62,7 +63,7 @@ Test(screen, a_state_is_in_contact_just_within_a_quarter_more_extra_clearance) {
       double state[MABRRT_MAX_DIMENSIONS];
       draw_state(&problem->robot, &random, state);
       const double spare = least_gap(state) - 1.25 * problem->world.clearance.extra_clearance;
-      const bool passes = screen_passes(&sim.screen, state, state, &unlimited);
+      const bool passes = screen_passes(&sim.screen, state, state, NULL, &unlimited);
       cr_assert(passes == (spare > 0) || fabs(spare) < 1e-5, "%g to spare", spare);
       contacts += !passes;
     }
@@ -100,7 +101,7 @@ Test(screen, every_instruction_set_gives_the_same_bits_for_the_same_work) {
       own.isa = sets[i];
       work_meter w = {0};
       results[i][0] = screen_glance(&own, from, to, results[i] + 3, &w);
-      results[i][1] = screen_passes(&own, from, to, &w);
+      results[i][1] = screen_passes(&own, from, to, NULL, &w);
       results[i][2] = (double)work_meter_total(&w);
       cr_assert_arr_eq(results[i], results[0], sizeof results[0]);
     }
@@ -165,6 +166,38 @@ Test(screen, a_blocked_line_slides_round_and_its_needless_corners_can_be_dropped
   shortcutter_drop_corners(&cutter);
   cr_assert_eq(cutter.line.count, 3);
   cr_assert_arr_eq(polyline_at(&cutter.line, 1), corners[2], sizeof corners[2]);
+}
+
+// Pulls a chain of three lines as far as it goes, and returns its length.
+static double pull_taut(bool avoids_contacts) {
+  double points[4][2] = {{-0.5, 0}, {-0.8, 1.5}, {0.1, 1.6}, {0.5, 0}}, moved[4][2], length = 0;
+  for (int round = 0; round < 40; round++) {
+    tightening t;
+    tightening_begin(&t, &sim, points[0], 2, 0.3);
+    memcpy(moved, points, sizeof points);
+    screen_contact contact;
+    size_t line;
+    do {
+      tightening_place(&t, moved[1]);
+      for (line = 0; line < 3 && line_find_contact(&sim, moved[line], moved[line + 1], &contact);) {
+        line++;
+      }
+    } while (line < 3 && avoids_contacts && tightening_avoid(&t, line, &contact));
+    if (line == 3) {
+      memcpy(points, moved, sizeof points);
+    }
+  }
+  for (size_t line = 0; line < 3; line++) {
+    cr_assert_eq(line_free_share(&sim, points[line], points[line + 1]), 1);
+    length += line_cost(&sim, points[line], points[line + 1]);
+  }
+  return length;
+}
+
+Test(screen, a_chain_that_is_pulled_taut_slips_along_what_it_meets) {
+  set_up(with_post());
+  const double slipping = pull_taut(true), catching = pull_taut(false);
+  cr_assert_lt(slipping, 0.9 * catching, "%g and %g", slipping, catching);
 }
 
 // A screen that sees nothing passes the straight line through the post.

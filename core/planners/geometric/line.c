@@ -115,12 +115,20 @@ static bool keeps_bounds(const robot *r, const double *state) {
 }
 
 bool line_seems_free(simulator *sim, const double *from, const double *to) {
+  return line_find_contact(sim, from, to, NULL);
+}
+
+bool line_find_contact(simulator *sim, const double *from, const double *to,
+                       screen_contact *contact) {
+  if (contact) {
+    *contact = (screen_contact){0};
+  }
   if (!sim->has_screen) {
     return line_free_share(sim, from, to) == 1;
   }
   const size_t before = work_meter_total(sim->rules.meter);
-  const bool passes =
-      keeps_bounds(sim->robot, to) && screen_passes(&sim->screen, from, to, sim->rules.meter);
+  const bool passes = keeps_bounds(sim->robot, to) &&
+                      screen_passes(&sim->screen, from, to, contact, sim->rules.meter);
   simulator_charge_since(sim, before);
   return passes && (!sim->doubts_screen || line_free_share(sim, from, to) == 1);
 }

@@ -17,6 +17,10 @@ double line_free_share(simulator *sim, const double *from, const double *to);
 // Whether a line is free; or, for a robot that has a screen, whether it seems so on a close look.
 bool line_seems_free(simulator *sim, const double *from, const double *to);
 
+// The same. If it is not free, `contact` says where, or has a gradient of zeros.
+bool line_find_contact(simulator *sim, const double *from, const double *to,
+                       screen_contact *contact);
+
 // For a robot that has a screen: as `screen_glance`. Both ends must keep the bounds.
 double line_glance(simulator *sim, const double *from, const double *to, double *gradient);
 

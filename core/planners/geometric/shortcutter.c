@@ -1,13 +1,14 @@
 #include "planners/geometric/shortcutter.h"
 
+#include "planners/geometric/tightening.h"
 #include "support/numbers.h"
 
 #include <string.h>
 
 enum {
-  MOST_NEW_POINTS = 4,  // in one edit
-  BISECTIONS = 12,      // for where a line enters the goal, to 1/4096 of its length
-  MOST_REPEATS = 8,     // of a shift, which doubles each time
+  MOST_NEW_POINTS = MOST_TIGHTENED,  // in one edit
+  BISECTIONS = 12,                   // for where a line enters the goal, to 1/4096 of its length
+  MOST_REPEATS = 8,                  // of a shift, which doubles each time
 };
 
 // The share of the cost that any edit must save, so that rounding does not count as a gain.
@@ -23,7 +24,7 @@ static const double INSIDE_MARGIN = 1e-6;
 // optimal path small ones. These are the least, as shares of the lines concerned. The most is 1,
 // except for a cut: draws that are above 1 there leave a corner as its end.
 static const double LEAST_CUT = 0.05, MOST_CUT = 2;
-static const double LEAST_SHIFT = 0.04, LEAST_BEND = 0.01, LEAST_END_MOVE = 0.01;
+static const double LEAST_SHIFT = 0.04, LEAST_BEND = 0.01, LEAST_END_MOVE = 0.01, LEAST_PULL = 0.1;
 
 // One in so many ends of a cut is a corner, one in so many shifts moves several corners, and one in
 // so many moves of the end also drops the last corner.
@@ -43,9 +44,9 @@ static const double INWARD_BELOW = 0.4, SLIDE_BELOW = 0.55, INWARD_NOISE = 0.3;
 static const double BASE_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.15, 0.25};  // in the order of `edits`
 static const double YIELD_WEIGHT = 1.5, YIELD_RATE = 0.05;
 
-// With a screen, a cut is the cheapest edit by far, since only one of its lines is tested. And a
-// test takes about SCREEN_WORK, which an edit has to be worth at the present yield.
-static const double SCREENED_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.6, 0.25}, SCREEN_WORK = 1000;
+// With a screen, a cut is the cheapest edit by far, since only one of its lines is tested, and
+// tightening gains the most. A test takes about SCREEN_WORK, which an edit has to be worth at the present yield.
+static const double SCREENED_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.6, 0.1, 1}, SCREEN_WORK = 1000;
 
 // Units of work, besides what the simulator charges. Moving the end also counts as so many tests.
 static const double TRY_WORK = 200, TRY_WORK_PER_COMPONENT = 30, END_WORK = 600, END_TESTS = 20;
@@ -55,6 +56,9 @@ typedef struct {
   size_t before, after;  // `after` is the count of points if the last one is replaced
   size_t count;
   bool keeps_first, keeps_last;  // that new line is only a part of an old one
+  bool seeks_contact;            // if a new line is blocked: then which one, and where
+  size_t blocked_line;
+  screen_contact contact;
   double points[MOST_NEW_POINTS * MABRRT_MAX_DIMENSIONS];
 } polyline_edit;
 
@@ -99,7 +103,7 @@ static bool trusts_screen(const shortcutter *p) {
 }
 
 // Takes an edit that pays and is valid. Costing is mostly cheaper than testing, so it comes first.
-static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
+static edit_outcome consider(shortcutter *p, polyline_edit *e) {
   const size_t size = p->line.size, removed = e->after - e->before - 1;
   const size_t lines = e->count + (e->after < p->line.count);
   const double *ends[MOST_NEW_POINTS + 2] = {polyline_at(&p->line, e->before)};
@@ -122,11 +126,15 @@ static edit_outcome consider(shortcutter *p, const polyline_edit *e) {
     return EDIT_NO_GAIN;
   }
 
-  // Test the new lines. The middle ones have moved most, and so are the likeliest to be blocked.
+  // Test the new lines. The likeliest to be blocked is the one that was so last time, or else the middle one, which has moved most.
+  const size_t first = e->seeks_contact ? e->blocked_line : lines / 2;
   for (size_t i = 0; i < lines; i++) {
-    const size_t line = (i + lines / 2) % lines;
+    const size_t line = (i + first) % lines;
     const bool is_old = (line == 0 && e->keeps_first) || (line == lines - 1 && e->keeps_last);
-    if (!(is_old && trusts_screen(p)) && !line_seems_free(p->sim, ends[line], ends[line + 1])) {
+    if (!(is_old && trusts_screen(p)) &&
+        !line_find_contact(p->sim, ends[line], ends[line + 1],
+                           e->seeks_contact ? &e->contact : NULL)) {
+      e->blocked_line = line;
       return EDIT_BLOCKED;
     }
   }
@@ -237,6 +245,23 @@ static void move_corners(shortcutter *p, rng *random) {
   }
 }
 
+// Pulls some corners towards the line between their neighbours, and round what that meets.
+static void tighten(shortcutter *p, rng *random) {
+  const size_t corners = p->line.count - 2;
+  const size_t count = min_size((size_t)rng_log_uniform(random, 1, MOST_TIGHTENED + 1), min_size(corners, MOST_TIGHTENED));
+  polyline_edit e = {.before = rng_below(random, corners - count + 1),
+                     .count = count,
+                     .seeks_contact = true,
+                     .blocked_line = (count + 1) / 2};
+  e.after = e.before + count + 1;
+  tightening t;
+  tightening_begin(&t, p->sim, polyline_at(&p->line, e.before), count,
+                   rng_log_uniform(random, LEAST_PULL, 1));
+  do {
+    tightening_place(&t, e.points);
+  } while (consider(p, &e) == EDIT_BLOCKED && tightening_avoid(&t, e.blocked_line, &e.contact));
+}
+
 // Bends a line at one new corner, or moves a stretch of it aside between two.
 static void bend(shortcutter *p, rng *random) {
   const metric *m = &p->sim->robot->metric;
@@ -288,12 +313,12 @@ static void move_end(shortcutter *p, rng *random) {
   }
 }
 
-// The last two need a corner.
+// The last three need a corner, and the very last a screen.
 static void (*const edits[EDIT_KINDS])(shortcutter *, rng *) = {move_end, bend, cut_across,
-                                                                move_corners};
+                                                                move_corners, tighten};
 
 static size_t choose_edit(const shortcutter *p, rng *random) {
-  const size_t kinds = p->line.count > 2 ? EDIT_KINDS : 2;
+  const size_t kinds = p->line.count == 2 ? 2 : p->sim->has_screen ? EDIT_KINDS : EDIT_KINDS - 1;
   double total = 1e-300, weights[EDIT_KINDS], sum = 0;
   for (size_t i = 0; i < kinds; i++) {
     total += p->yields[i];

@@ -8,14 +8,13 @@
 //
 // One edit is the usual random shortcut (Geraerts and Overmars, "Creating High-quality Paths for
 // Motion Planning", 2007). That alone only straightens, and under most costs the best path is not
-// taut. So other edits move corners, bend a line, and move the end within the goal. Each kind is
-// drawn by what it has lately saved for a unit of work.
+// taut. So other edits move corners, bend a line, and move the end within the goal. With a screen, another pulls several corners taut round what they meet (tightening.h). Each kind is drawn by what it has lately saved for a unit of work.
 #ifndef PLANNERS_GEOMETRIC_SHORTCUTTER_H
 #define PLANNERS_GEOMETRIC_SHORTCUTTER_H
 
 #include "planners/geometric/line.h"
 
-#define EDIT_KINDS 4
+#define EDIT_KINDS 5
 
 typedef struct {
   simulator *sim;

@@ -1,5 +1,6 @@
 #include "planners/geometric/sliding.h"
 
+#include "maths/vectors.h"
 #include "support/numbers.h"
 
 // The numbers here were found by trial.
@@ -26,31 +27,17 @@ typedef struct {
   double normals[MOST_SLIDES + 1][MABRRT_MAX_DIMENSIONS];
 } contact_list;
 
-static double dot(const double *a, const double *b, size_t size) {
-  double sum = 0;
-  for (size_t i = 0; i < size; i++) {
-    sum += a[i] * b[i];
-  }
-  return sum;
-}
-
-static void add_scaled(double *sum, const double *v, double factor, size_t size) {
-  for (size_t i = 0; i < size; i++) {
-    sum[i] += factor * v[i];
-  }
-}
-
 // The newest contact always moves the way, or the same line could be tried again.
 static void project(const contact_list *contacts, double lift, double *way, size_t size) {
   const double *newest = contacts->normals[contacts->count - 1];
-  add_scaled(way, newest, lift + greater(-dot(newest, way, size), 0), size);
+  vector_add_scaled(way, newest, lift + greater(-vector_dot(newest, way, size), 0), size);
   bool has_moved = contacts->count > 1;
   for (int pass = 0; pass < PROJECTION_PASSES && has_moved; pass++) {
     has_moved = false;
     for (size_t i = 0; i < contacts->count; i++) {
-      const double lack = lift - dot(contacts->normals[i], way, size);
+      const double lack = lift - vector_dot(contacts->normals[i], way, size);
       if (lack > lift / 2) {
-        add_scaled(way, contacts->normals[i], lack, size);
+        vector_add_scaled(way, contacts->normals[i], lack, size);
         has_moved = true;
       }
     }
@@ -65,7 +52,7 @@ static bool deflect(simulator *sim, contact_list *contacts, const double *from, 
   const size_t size = r->state_size;
   double *normal = contacts->normals[contacts->count++], way[MABRRT_MAX_DIMENSIONS];
   metric_difference(&r->metric, from, end, way);
-  const double steepness = sqrt(dot(normal, normal, size)), length = sqrt(dot(way, way, size));
+  const double steepness = sqrt(vector_dot(normal, normal, size)), length = sqrt(vector_dot(way, way, size));
   if (!(steepness > 0 && length > 0)) {
     return false;
   }
@@ -75,7 +62,7 @@ static bool deflect(simulator *sim, contact_list *contacts, const double *from, 
   project(contacts, LIFT * length, way, size);
 
   // What is left of a way that met a wall head-on is short, and is stretched to the old length.
-  const double left = sqrt(dot(way, way, size)), inset = INSET * range;
+  const double left = sqrt(vector_dot(way, way, size)), inset = INSET * range;
   const double scale = left > 0 ? lesser(range, length) / left : 0;
   for (size_t i = 0; i < size; i++) {
     const double room = lesser(inset, (r->state_max[i] - r->state_min[i]) / 2);

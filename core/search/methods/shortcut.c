@@ -11,6 +11,7 @@
 enum {
   TRIES = 32,           // in one iteration
   TRIES_PER_POINT = 5,  // in a round, so that most corners are tried in each
+  SCREENED_TRIES_PER_POINT = 2,  // the same with a screen, where one try moves many corners
   FEWEST_ROUNDS = 2,    // since one may gain nothing by chance
   MOST_ROUNDS = 50,     // so that one path cannot keep the others waiting
   HORIZON_ROUNDS = 8,   // more waste work on poor routes, and fewer drop good ones that start rough
@@ -70,8 +71,9 @@ static double prior(const search *s) {
 }
 
 static void begin_round(shortcut_state *own) {
-  own->tries_left = TRIES_PER_POINT * (own->shortcutter.line.count + 2);
-  own->cost_before = own->shortcutter.cost;
+  const shortcutter *p = &own->shortcutter;
+  own->tries_left = (p->sim->has_screen ? SCREENED_TRIES_PER_POINT : TRIES_PER_POINT) * (p->line.count + 2);
+  own->cost_before = p->cost;
   own->work = 0;
 }
 
@@ -83,8 +85,7 @@ static void begin(shortcut_state *own, search *s) {
   own->version = inc->version;
   own->source = seed ? seed->source : NO_METHOD;
   own->shortcutter.corner_penalty =
-      seed ? SEED_CORNER_PENALTY
-           : rng_log_uniform(&s->random, LEAST_CORNER_PENALTY, MOST_CORNER_PENALTY);
+      seed ? SEED_CORNER_PENALTY : rng_log_uniform(&s->random, LEAST_CORNER_PENALTY, MOST_CORNER_PENALTY);
   own->is_under_way = shortcutter_load(&own->shortcutter, seed ? &seed->path : &inc->best);
   own->pace = own->rounds = 0;
 
