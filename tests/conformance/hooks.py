@@ -2,6 +2,7 @@
 
 import json
 import operator
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,21 @@ def flatmap_body(_: schemathesis.HookContext, body: Any) -> strategies.SearchStr
     if isinstance(body, dict) and is_problem(body.get("problem")):
         return blends_of(body["problem"]).map(lambda problem: body | {"problem": problem})
     return strategies.just(body)
+
+
+@schemathesis.hook
+def flatmap_case(
+    _: schemathesis.HookContext, case: "schemathesis.Case[Any]"
+) -> strategies.SearchStrategy["schemathesis.Case[Any]"]:
+    """A random id names nothing. So most executions are reported for the test's own job."""
+
+    def aim(is_aimed: bool) -> "schemathesis.Case[Any]":
+        if is_aimed and case.path.endswith("/executions") and isinstance(case.body, dict):
+            case.path_parameters["id"] = os.environ["CONFORMANCE_PROBLEM"]
+            case.body["job"] = os.environ["CONFORMANCE_JOB"]
+        return case
+
+    return strategies.sampled_from([True, True, False]).map(aim)
 
 
 def is_problem(value: Any) -> bool:

@@ -35,6 +35,11 @@ class Stored:
     def experience(self) -> Json:
         return body_of(self.api.get(f"{self.path}/experience"), 200)
 
+    def lasting(self) -> Json:
+        """Its experience, but for the figures that only this process has."""
+        learned = self.experience()
+        return learned | {"bytes": 0, "families": [f | {"pulls": 0} for f in learned["families"]]}
+
     def counts(self) -> tuple[int, int]:
         experience = self.experience()
         return experience["motions"], experience["executions"]
@@ -72,11 +77,15 @@ def stopped(job: Json) -> Json:
 def bulky(job: Json, count: int) -> Json:
     """It takes 24 bytes for each state."""
     times, states = follow(job, count)
-    return {"job": job["id"], "times": packed(times, "float64"), "states": packed(states, "float64")}
+    return {
+        "job": job["id"],
+        "times": packed(times, "float64"),
+        "states": packed(states, "float64"),
+    }
 
 
-def goes_below(job: Json) -> bool:
-    return bool(follow(job, 41)[1][20, 1] < 0.5)
+def passes_through(job: Json, state: list[float]) -> bool:
+    return bool(numpy.linalg.norm(follow(job, 1000)[1] - state, axis=1).min() < 0.01)
 
 
 def teach_a_sequence(stored: Stored) -> list[Json]:

@@ -35,7 +35,9 @@ def test_every_route_but_the_probes_and_the_index_needs_a_token(start):
     is_open = {}
     for template, operations in SPECIFICATION["paths"].items():
         for method in operations.keys() - {"parameters"}:
-            reply = api.request(method, template.format(id="0" * 32, execution="0" * 32, name="scenario-a"))
+            reply = api.request(
+                method, template.format(id="0" * 32, execution="0" * 32, name="scenario-a")
+            )
             is_open[template] = reply.status_code != 401
             assert is_open[template] == (operations[method].get("security") == [])
     assert [path for path in is_open if is_open[path]] == [

@@ -10,6 +10,7 @@ import sys
 
 from contract import REPOSITORY, SPECIFICATION
 from harness import environment
+from lessons import Stored
 
 SETTINGS = REPOSITORY / "tests/conformance"
 
@@ -23,7 +24,13 @@ def test_no_request_gets_a_5xx_or_a_reply_outside_the_specification(start_daemon
     command += ["--config-file", SETTINGS / "schemathesis.toml"]
     command += ["run", f"{daemon.url}/openapi.json", "--url", daemon.url]
     command += os.environ.get("SCHEMATHESIS_FLAGS", SHORT_FORM).split()
-    variables = environment(SCHEMATHESIS_HOOKS=str(SETTINGS / "hooks.py"), no_proxy="127.0.0.1")
+    stored = Stored(daemon)
+    variables = environment(
+        SCHEMATHESIS_HOOKS=str(SETTINGS / "hooks.py"),
+        CONFORMANCE_PROBLEM=stored.id,
+        CONFORMANCE_JOB=stored.plan(start=[0.9, 0.5])["id"],
+        no_proxy="127.0.0.1",
+    )
     assert subprocess.run(command, cwd=tmp_path, env=variables).returncode == 0
 
     daemon.stop()
@@ -33,3 +40,4 @@ def test_no_request_gets_a_5xx_or_a_reply_outside_the_specification(start_daemon
         pattern = re.sub(r"{\w+}", "[^/]+", template)
         assert any(re.fullmatch(pattern, request["path"]) for request in requests), template
     assert any(request["status"] == 202 for request in requests)
+    assert any(request["path"] == f"{stored.path}/executions" for request in requests)

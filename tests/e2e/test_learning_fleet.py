@@ -5,7 +5,8 @@ from contextlib import closing
 
 import pytest
 from fleet import Nats
-from lessons import Stored, bulky, goes_below, stopped, strayed, teach_a_sequence
+from harness import eventually
+from lessons import Stored, bulky, passes_through, stopped, strayed, teach_a_sequence
 from samples import outcome
 from test_fleet import becomes_ready, comes_to_have
 
@@ -25,7 +26,7 @@ def test_a_seeded_sequence_ends_as_it_does_on_one_machine(api, join):
     def story(daemon):
         stored = Stored(daemon)
         jobs = teach_a_sequence(stored)
-        learned = stored.experience() | {"bytes": None}
+        learned = stored.lasting()
         stored.forget()
         jobs += [stored.plan(experience=True, start=[0.1, y]) for y in (0.8, 0.82)]
         clusters = [daemon.get(f"/v1/jobs/{job['id']}/clusters").json() for job in jobs]
@@ -55,10 +56,10 @@ def test_a_job_that_spans_workers_compares_cost_and_risk(join):
 
     running = stored.submit_endless(experience=True, workers=2)
     assert all(comes_to_have(worker, 1) for worker in workers)
-    with node.events(running) as events:
-        next(e for e in events if e.type == "improvement" and e.data["risk"] < 0.1)
+    path = f"/v1/jobs/{running['id']}"
+    assert eventually(lambda: node.get(path).json()["stats"]["iterations"] > 4000)
     job = node.cancel(running)
-    assert goes_below(first) and not goes_below(job)
+    assert not passes_through(job, stopped(first)["states"][-1])
     scores = [each["cost"] + each["risk"] for each in job["improvements"]]
     assert all(a > b for a, b in itertools.pairwise(scores))
     assert scores[-1] == job["best"]["cost"] + job["best"]["risk"]

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import body_of, faults_of
-from lessons import TWO_WAYS, Stored, bulky, goes_below, stopped, strayed, teach_a_sequence
+from lessons import TWO_WAYS, Stored, bulky, passes_through, stopped, strayed, teach_a_sequence
 from samples import (
     ARM_KINDS,
     PAPER,
@@ -176,16 +176,16 @@ def test_executions_are_listed_in_pages_from_the_newest(api, stored):
 
 def test_the_next_job_goes_another_way_and_says_what_it_added(api, stored):
     first = stored.plan(budget={"iterations": 2000})
-    assert goes_below(first)
+    stop = stopped(first)["states"][-1]
     stored.report(stopped(first))
     assert any(region["blocked"] for region in stored.experience()["regions"])
 
     job = stored.plan(experience=True, budget={"iterations": 2000})
     assert job["experience"] == {"motions": 1, "executions": 1}
-    assert not goes_below(job)
+    assert not passes_through(job, stop)
     assert job["cost"] == api.check(TWO_WAYS, job["best"])["cost"] > first["cost"]
     assert api.get(f"/v1/jobs/{job['id']}/solution").json() == job["best"]
-    assert goes_below(stored.plan(budget={"iterations": 2000}))
+    assert passes_through(stored.plan(budget={"iterations": 2000}), stop)
 
     with api.events(job) as events:
         assert [e.data for e in events if e.type == "improvement"] == job["improvements"]

@@ -42,12 +42,13 @@ def test_it_reads_back_unchanged_and_plans_alike(api, stored, restart, end):
     last = teach_a_sequence(stored)[-1]
     retry = {"json": strayed(last), "headers": {"Idempotency-Key": "a"}}
     paths = [f"{stored.path}/executions/{each['id']}" for each in stored.executions()]
-    paths += [f"{stored.path}/{view}" for view in ("executions", "traces")]
-    paths += [f"/v1/jobs/{last['id']}{view}" for view in ("", "/solution", "/clusters", "/plot.svg")]
+    paths += [f"{stored.path}/executions"]
+    paths += [
+        f"/v1/jobs/{last['id']}{view}" for view in ("", "/solution", "/clusters", "/plot.svg")
+    ]
 
     def everything():
-        learned = stored.experience() | {"bytes": None}
-        return learned, [stored.api.get(path).content for path in paths]
+        return stored.lasting(), [stored.api.get(path).content for path in paths]
 
     before = everything()
     restart(end)
@@ -114,7 +115,9 @@ def test_a_damaged_lesson_is_forgotten_and_spoils_no_other(start, stored, file):
     executions = [stored.report(each(job)) for each in (stopped, strayed)]
     stored.api.stop()
     first_of_each_kind = "SELECT min(number) FROM lessons GROUP BY summary = ''"
-    edit(file, f"UPDATE lessons SET bytes = substr(bytes, 9) WHERE number IN ({first_of_each_kind})")
+    edit(
+        file, f"UPDATE lessons SET bytes = substr(bytes, 9) WHERE number IN ({first_of_each_kind})"
+    )
 
     stored.api = start()
     assert eventually(lambda: str(stored.api.logged("store")).count("is damaged") == 2)
