@@ -37,7 +37,7 @@ SANITIZE_fuzz := $(SANITIZE_address) -fsanitize=fuzzer-no-link -D__SANITIZE_ADDR
 WARNINGS += -Wno-bitwise-instead-of-logical
 
 # Reading and checking need no planner, and only the scalar kernels.
-PLANNING_FOLDERS := simulation clustering planners search parallel
+PLANNING_FOLDERS := simulation planners experience search parallel
 MODEL_OBJECTS := $(filter-out $(foreach f,$(PLANNING_FOLDERS),$(BUILD)/obj/core/$(f)/%) \
                               $(addprefix %.,$(ISAS_$(ARCH):=.o)),$(CORE_OBJECTS))
 CPPFLAGS += -DSIMD_SCALAR_ONLY
