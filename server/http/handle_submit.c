@@ -49,6 +49,7 @@ static struct record describe(const struct request *request, struct problem *pro
   };
   if (settings.warm_start) {
     record.warm_start = memory_checked(mabrrt_trajectory_copy(settings.warm_start));
+    record.warm_start->risk = 0;  // which was another job's
   }
   if (settings.clusters) {
     record.given_clusters = memory_checked(mabrrt_clusters_copy(settings.clusters));

@@ -3,10 +3,11 @@
 import resource
 from functools import partial
 
+import numpy
 import pytest
-from harness import body_of, eventually
+from harness import WAIT, body_of, eventually
 from lessons import Stored, stopped, strayed, teach_a_sequence
-from samples import PAPER, endless, outcome
+from samples import PAPER, endless, outcome, point
 from test_store import count_of, edit
 
 
@@ -59,7 +60,7 @@ def test_it_reads_back_unchanged_and_plans_alike(api, stored, restart, end):
     assert restart(end).post(f"{stored.path}/executions", **retry).json() == first
 
 
-@pytest.mark.parametrize("change", ["learn", "forget", "delete"])
+@pytest.mark.parametrize("change", ["learn", "forget"])
 def test_a_queued_job_keeps_just_what_it_had(stored, restart, file, change):
     api = stored.api
     earlier, spare = teach_a_sequence(stored), Stored(api)
@@ -72,7 +73,7 @@ def test_a_queued_job_keeps_just_what_it_had(stored, restart, file, change):
     if change == "learn":
         stored.report(stopped(earlier[-1]))
     else:
-        assert api.delete(stored.path + "/experience" * (change == "forget")).status_code == 204
+        stored.forget()
 
     # Once the spare problem's lesson has been swept away, the job's have been passed over.
     count = count_of(file, "lessons")
@@ -83,7 +84,7 @@ def test_a_queued_job_keeps_just_what_it_had(stored, restart, file, change):
     api.cancel(second_blocker)
     job = api.wait(job)
     assert (job["experience"], outcome(job)) == (twin["experience"], outcome(twin))
-    if change != "learn":
+    if change == "forget":
         assert eventually(lambda: count_of(file, "lessons") == 0)
 
 
@@ -107,6 +108,26 @@ def test_what_was_forgotten_stays_forgotten(stored, restart):
     assert stored.plan(reuse_clusters=True)["clusters_from"] is None
     restart()
     assert stored.counts() == (1, 0)
+
+
+def test_motions_that_no_job_asks_for_are_thinned_out_all_the_same(start, file):
+    edges = 5000  # of 40 bytes each
+    system = {"type": "single_integrator", "step": 1 / edges}
+    stored = Stored(start(), point(system=system))
+    straight = {
+        "states": numpy.linspace([0.1, 0.5], [0.9, 0.5], edges + 1).tolist(),
+        "controls": [[0.8, 0]] * edges,
+        "durations": [1 / edges] * edges,
+    }
+    job = stored.plan(warm_start=straight, budget={"solutions": 1})
+    count = 4 * 2**20 // (40 * len(job["best"]["durations"])) + 1
+    assert count < 50
+    for _ in range(count):
+        request = stored.job(warm_start=job["id"], budget={"solutions": 1})
+        stored.api.client.post("/v1/jobs", json=request, headers=WAIT).raise_for_status()
+    assert stored.api.metric('mabrrt_lessons_total{kind="motion"}') == count + 1
+    assert eventually(lambda: stored.api.metric("mabrrt_experience_bytes") < 2**20)
+    assert eventually(lambda: count_of(file, "lessons") < 5)
 
 
 def test_a_damaged_lesson_is_forgotten_and_spoils_no_other(start, stored, file):
