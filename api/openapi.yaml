@@ -1848,7 +1848,7 @@ components:
       properties:
         bytes: {$ref: '#/components/schemas/Count', description: The memory that it takes}
         families: {$ref: '#/components/schemas/Families'}
-        regions:
+        regions: &risk-regions
           type: array
           description: Clusters of transitions that strayed or failed, each as a ball in the world
           items:
@@ -2228,7 +2228,7 @@ components:
 
     Frames:
       type: object
-      required: [solved, frames, clusters, families]
+      required: [solved, frames, clusters, families, regions]
       properties:
         solved: {type: boolean, description: 'If not, the frames are of the nearest miss, or there are none'}
         frames:
@@ -2253,6 +2253,7 @@ components:
                 description: The reference point at the start and at the end of each
                 items: {type: array, items: {$ref: '#/components/schemas/Point'}, minItems: 2, maxItems: 2}
         families: {type: array, items: {$ref: '#/components/schemas/DrawnFamily'}}
+        regions: *risk-regions
 
     DrawnFamily:
       type: object

@@ -4,6 +4,7 @@
 #include "plot/placement.h"
 #include "plot/png.h"
 #include "plot/scene_primitives.h"
+#include "replies/experience.h"
 #include "replies/states.h"
 #include "syntax/json_syntax.h"
 
@@ -215,5 +216,6 @@ json_t *drawing_frames_to_json(const struct report *report, size_t limit) {
   json_put(json, "frames", frames);
   json_put(json, "clusters", clusters_to_json(model, report->clusters));
   json_put(json, "families", families_to_json(model, report->families));
+  json_put(json, "regions", report_regions_to_json(report->regions, report->region_count));
   return json;
 }

@@ -8,8 +8,8 @@
 // be NULL after a fault. NULL if the request has any fault.
 json_t *drawing_scene_request(const struct problem *problem, struct field body);
 
-// The job's best or nearest miss in at most `limit` frames, which is 2 or more, and its clusters
-// and families. The report must have a problem.
+// The job's best or nearest miss in at most `limit` frames, which is 2 or more, and its clusters,
+// families and regions of risk. The report must have a problem.
 json_t *drawing_frames_to_json(const struct report *report, size_t limit);
 
 #define DRAWING_MAX_EXECUTIONS 10

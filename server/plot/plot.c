@@ -22,7 +22,7 @@ enum {
   STATES_HEIGHT = 500,  // of the frame, where the axes have their own scales
   AXIS_HEIGHT = 40,
   LEGEND_MARGIN = 24,  // above and below its middle
-  LETTER_WIDTH = 6,    // roughly, in the legend
+  LETTER_WIDTH = 7,    // roughly, in the legend
 };
 
 enum {

@@ -1,11 +1,12 @@
 #include "plot/plot_learning.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "plot/plot_line.h"
 
-#define MAX_FAMILIES 12  // the cheapest; more lines than this cannot be told apart
+#define MAX_FAMILIES 8  // the cheapest; more lines than this cannot be told apart
 
 // In pixels.
 #define THINNEST_FAMILY 1.2
@@ -79,6 +80,22 @@ static void draw_cross(const struct canvas *canvas, struct point place) {
               -CROSS_SIZE, -CROSS_SIZE, CROSS_SIZE);
 }
 
+// The farther executions strayed in one, the darker it is.
+static void draw_discs(const struct report *report, const struct camera *camera) {
+  const mabrrt_risk_region *end = report->regions + report->region_count;
+  double farthest = DBL_MIN;
+  for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
+    farthest = fmax(farthest, region->is_blocked ? 0 : region->deviation);
+  }
+  for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
+    char shade[32];
+    snprintf(shade, sizeof shade, "fill-opacity='%.2f'",
+             region->is_blocked ? 1 : region->deviation / farthest);
+    svg_dot(&camera->canvas, camera_project(camera, region->center),
+            region->radius * camera->canvas.scale.x, shade);
+  }
+}
+
 void plot_regions(const struct report *report, const struct camera *camera, const char *attribute) {
   const struct canvas *canvas = &camera->canvas;
   if (plot_region_count(report) == 0) {
@@ -86,9 +103,7 @@ void plot_regions(const struct report *report, const struct camera *camera, cons
   }
   const mabrrt_risk_region *end = report->regions + report->region_count;
   text_printf(canvas->out, "<g %s='risk'>\n<g " REGION_STYLE ">\n", attribute);
-  for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
-    svg_dot(canvas, camera_project(camera, region->center), region->radius * canvas->scale.x, "");
-  }
+  draw_discs(report, camera);
   text_add(canvas->out, "</g>\n");
   for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
     if (region->is_blocked) {

@@ -10,7 +10,7 @@
 // The look of each thing, as SVG attributes. The legend shows the same. A group's opacity is the
 // darkest that it gets, however many of its members overlap.
 #define CLUSTER_STYLE "fill='none' stroke='#2f6fde' stroke-linecap='round' opacity='0.3'"
-#define REGION_STYLE "fill='#9c3fb8' opacity='0.16'"
+#define REGION_STYLE "fill='#9c3fb8' opacity='0.2'"
 #define BLOCKED_STYLE "fill='none' stroke='#9c3fb8' stroke-width='1.5' stroke-linecap='round'"
 
 size_t plot_family_count(const struct report *report);

@@ -70,17 +70,19 @@ def test_a_plot_shows_the_world_the_clusters_and_the_path(api):
 
 def test_families_and_regions_lie_beneath_the_path(api):
     stored = api.post("/v1/problems", json=point(sphere([0.5, 0.5], 0.15))).json()["id"]
-    job = api.plan({"problem_id": stored, "budget": {"iterations": 3000}, "workers": 1, "seed": 1})
+    request = {"problem_id": stored, "budget": {"iterations": 3000}, "workers": 1, "seed": 1}
+    job = api.plan(request | {"budget": {"iterations": 300}})
     states = api.get(f"/v1/jobs/{job['id']}/solution?format=steps").json()["states"][:6]
     report = {"job": job["id"], "times": [0.05 * i for i in range(6)], "states": states}
     api.post(f"/v1/problems/{stored}/executions", json=report | {"failed": True})
     [region] = api.get(f"/v1/problems/{stored}/experience").json()["regions"]
+    job = api.plan(request | {"experience": True})
     families = api.get(f"/v1/jobs/{job['id']}/clusters").json()["families"]
 
     layers = layers_of(api, job)
     order = [name for name in layers if name in ("risk", "families", "transitions", "path")]
     assert order == ["risk", "families", "path"]
-    for line, family in zip(layers["families"], families, strict=True):
+    for line, family in zip(layers["families"], families[:8], strict=True):
         assert numpy.allclose(places_of(layers, line, [1, 1]), family["states"], atol=1e-3)
     [disc], cross = layers["risk"]
     [center] = places_of(layers, {"d": f"M{disc.get('cx')} {disc.get('cy')}"}, [1, 1])
