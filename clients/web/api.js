@@ -99,3 +99,4 @@ export function post(path, body) {
 }
 
 export const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
+export const problemPath = (id) => `v1/problems/${encodeURIComponent(id)}`;

@@ -1,5 +1,5 @@
-// What the first job's bandit chose: each kind of arm's share of the pulls as time went on, and its
-// totals. The daemon keeps only totals, so a job that ended unwatched has one share throughout.
+// What the first job's bandit chose: each method's share of the work so far as time went on, and
+// its totals. The daemon keeps only totals, so a job that ended unwatched has one share throughout.
 
 import { LEFT, RIGHT, blank, labelsBelow, labelsBeside, linearScale } from "./chart.js";
 import { byId, html, on, oncePerFrame, setText, svg } from "./dom.js";
@@ -9,16 +9,11 @@ const TOP = 4;
 const BOTTOM = 78;
 const HEIGHT = 96;
 
-/** For each interval between samples that had pulls: its end, and each arm's pulls in it. */
+/** For each interval between samples: its end, and each method's share of the work until then. */
 function intervalsOf(samples, names) {
   return samples
-    .map(({ seconds, arms }, i) => ({
-      seconds,
-      pulls: names.map((name) =>
-        Math.max(arms[name].pulls - (samples[i - 1]?.arms[name].pulls ?? 0), 0),
-      ),
-    }))
-    .filter(({ seconds, pulls }) => seconds > 0 && pulls.some(Boolean));
+    .map(({ seconds, arms }) => ({ seconds, shares: names.map((name) => arms[name].work_share) }))
+    .filter(({ seconds, shares }) => seconds > 0 && shares.some(Boolean));
 }
 
 function chartOf({ samples, job, isOver }, names) {
@@ -34,8 +29,8 @@ function chartOf({ samples, job, isOver }, names) {
   // Each band runs from the bottom to its own top, and the lower ones are drawn over it.
   const bands = names.map((name, arm) => {
     const stairs = intervals.map(
-      ({ seconds, pulls }) =>
-        `V${y.place(sum(pulls.slice(0, arm + 1)) / sum(pulls))}H${x.place(seconds)}`,
+      ({ seconds, shares }) =>
+        `V${y.place(sum(shares.slice(0, arm + 1)) / sum(shares))}H${x.place(seconds)}`,
     );
     return svg(
       "path",
@@ -61,10 +56,15 @@ function rowOf(name, { pulls, improvements, work_share: share }) {
   );
 }
 
-function clusterNote({ motion: { clusters }, job: { stats } }) {
-  return stats.clusterings > 0
-    ? `${plural(clusters.length, "cluster")} after ${plural(stats.clusterings, "clustering")}`
-    : "";
+function clusterNote({ motion: { clusters, families }, job: { stats } }) {
+  const ways = `${families.length} ${families.length === 1 ? "family" : "families"} of routes`;
+  return [
+    families.length > 0 && ways,
+    stats.clusterings > 0 &&
+      `${plural(clusters.length, "cluster")} after ${plural(stats.clusterings, "clustering")}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 export function setUpBandit(race) {

@@ -26,13 +26,12 @@ export function oval([x, y], across, up, path = new Path2D()) {
 
 export const disc = (pixel, radius, path) => oval(pixel, radius, radius, path);
 
-export function arrow(from, to, path = new Path2D()) {
-  const heading = Math.atan2(to[1] - from[1], to[0] - from[0]);
-  const barb = (turn) => [
-    to[0] - 5 * Math.cos(heading + turn),
-    to[1] - 5 * Math.sin(heading + turn),
-  ];
-  return line([barb(0.5), to, barb(-0.5)], line([from, to], path));
+export function cross([x, y], reach, path = new Path2D()) {
+  for (const rise of [reach, -reach]) {
+    path.moveTo(x - reach, y - rise);
+    path.lineTo(x + reach, y + rise);
+  }
+  return path;
 }
 
 /** @param {{fill?: string|object, stroke?: string, width?: number, dash?: number[]}} style */

@@ -18,6 +18,7 @@ const NAMES = [
   "path",
   "rival",
   "cluster",
+  "risk",
   "link",
   "ghost",
 ];

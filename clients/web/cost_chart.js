@@ -1,8 +1,10 @@
-// Cost against planning time. Time is on a logarithmic scale, since most happens at the start.
+// Cost, with any risk added, against planning time. Time is on a logarithmic scale, since most
+// happens at the start.
 
 import { LEFT, RIGHT, blank, labelsBelow, labelsBeside, linearScale, logScale } from "./chart.js";
 import { byId, on, oncePerFrame, svg } from "./dom.js";
 import { formatNumber, formatSeconds } from "./format.js";
+import { totalOf } from "./run.js";
 import { RUN_CLASSES } from "./scores.js";
 
 const TOP = 6;
@@ -22,7 +24,7 @@ function timeScale(runs, improvements) {
 }
 
 function costScale(improvements) {
-  const costs = improvements.map(({ cost }) => cost);
+  const costs = improvements.map(totalOf);
   const [min, max] = [Math.min(...costs), Math.max(...costs)];
   if (min > 0 && max > 6 * min) {
     return logScale(min / 1.3, max * 1.1, BOTTOM, TOP, LABEL_HEIGHT);
@@ -33,9 +35,9 @@ function costScale(improvements) {
 
 /** A staircase, since a cost holds until the next improvement. */
 function curveOf({ improvements, job }, className, x, y) {
-  const [first, ...rest] = improvements.map(({ seconds, cost }) => [
-    x.place(seconds),
-    y.place(cost),
+  const [first, ...rest] = improvements.map((improvement) => [
+    x.place(improvement.seconds),
+    y.place(totalOf(improvement)),
   ]);
   const [lastX, lastY] = rest.at(-1) ?? first;
   const end = Math.min(Math.max(lastX, x.place(job.stats.seconds)), RIGHT);

@@ -31,14 +31,14 @@ async function copy(area) {
   }
 }
 
-export function setUpCurl(draft) {
+export function setUpCurl(draft, experience) {
   on(draft, "check", () => {
     byId("curl-open").disabled = !draft.problem;
   });
   on(byId("curl-open"), "click", async () => {
     await draft.settle();
     const area = byId("curl");
-    area.value = curlCommand(jobRequest(draft.problem));
+    area.value = curlCommand(jobRequest(draft, experience));
     area.setSelectionRange(0, 0);
     byId("curl-dialog").showModal();
     const outcome = (await copy(area)) ? "Copied." : "Press Ctrl+C to copy it.";

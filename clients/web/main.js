@@ -1,5 +1,6 @@
-// Puts the page together. Two objects hold all that it knows: the `Draft` of the problem, and the
-// `Race` of the jobs on show. Every other part changes those, or listens to them.
+// Puts the page together. Three objects hold all that it knows: the `Draft` of the problem, the
+// `Race` of the jobs on show, and the `Experience` of the stored problem. Every other part changes
+// those, or listens to them.
 
 import { get } from "./api.js";
 import { setUpBandit } from "./bandit.js";
@@ -9,6 +10,8 @@ import { byId, on } from "./dom.js";
 import { setUpDownloads } from "./downloads.js";
 import { Draft } from "./draft.js";
 import { setUpEditor } from "./editor.js";
+import { Experience } from "./experience.js";
+import { setUpExperiencePanel } from "./experience_panel.js";
 import { showFaults } from "./faults.js";
 import { plural } from "./format.js";
 import { setUpGestures } from "./gestures.js";
@@ -28,28 +31,30 @@ import { setUpWarnings } from "./warnings.js";
 const daemon = { threads: 1 };
 const draft = new Draft();
 const race = new Race();
-const opener = new Opener(draft, race);
+const experience = new Experience(draft, race);
+const opener = new Opener(draft, race, experience);
 const player = new Player(race);
-const viewport = new Viewport(draft, race, player);
+const viewport = new Viewport(draft, race, experience, player);
 
 // Changing the problem
-setUpPicker(draft, opener);
+setUpPicker(draft, experience, opener);
 setUpEditor(draft);
 setUpSource(draft);
 setUpGestures(draft, viewport, player);
 on(draft, "edit", () => race.clear());
 
 // Planning
-setUpSettings(draft, race, daemon, () =>
+setUpSettings(draft, race, experience, daemon, () =>
   showTab(byId("source-faults").hasChildNodes() ? "source" : "scene"),
 );
-setUpCurl(draft);
+setUpCurl(draft, experience);
 setUpJobs(opener);
 
 // Results
 setUpScores(race);
 setUpWarnings(race);
 setUpCostChart(race);
+setUpExperiencePanel(experience, race);
 setUpBandit(race);
 setUpDownloads(race);
 

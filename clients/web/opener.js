@@ -1,11 +1,15 @@
-// Opens examples, files and jobs, and keeps the address in step: #example=NAME or #job=ID[,ID].
+// Opens examples, files, stored problems and jobs, and keeps the address in step: #example=NAME,
+// #problem=ID or #job=ID[,ID].
 
-import { get, jobPath } from "./api.js";
+import { get, jobPath, problemPath } from "./api.js";
 import { byId, on } from "./dom.js";
 import { formatJson } from "./format.js";
 import { showTab } from "./tabs.js";
 
 const FIRST_EXAMPLE = "scenario-a";
+
+/** In the list of examples, a stored problem's value is this and its id. */
+export const STORED = "problem=";
 
 function setAddress(fragment) {
   if (location.hash !== fragment) {
@@ -14,9 +18,10 @@ function setAddress(fragment) {
 }
 
 export class Opener {
-  constructor(draft, race) {
+  constructor(draft, race, experience) {
     this.draft = draft;
     this.race = race;
+    this.experience = experience;
     this.turn = 0;
 
     on(window, "hashchange", () => this.openAddress());
@@ -33,6 +38,9 @@ export class Opener {
 
   openAddress() {
     const address = new URLSearchParams(location.hash.slice(1));
+    if (address.get("problem")) {
+      return this.openStored(address.get("problem"));
+    }
     return address.get("job")
       ? this.openJobs(address.get("job").split(",", 2))
       : this.openExample(address.get("example") || FIRST_EXAMPLE);
@@ -45,8 +53,22 @@ export class Opener {
     }
   }
 
+  async openStored(id) {
+    const arrival = get(problemPath(id)).then(({ problem }) => formatJson(problem));
+    if (await this.openText(arrival, STORED + id)) {
+      this.experience.adopt(id);
+      setAddress(`#problem=${id}`);
+    }
+  }
+
   async openJobs(ids) {
-    if (await this.openText(get(`${jobPath(ids[0])}/problem`).then(formatJson))) {
+    const path = jobPath(ids[0]);
+    const arrivals = Promise.all([get(`${path}/problem`), get(path)]);
+    if (await this.openText(arrivals.then(([problem]) => formatJson(problem)))) {
+      const [, { problem_id: id }] = await arrivals;
+      if (id) {
+        this.experience.adopt(id);
+      }
       await this.race.watch(ids);
     }
   }

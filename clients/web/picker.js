@@ -1,10 +1,13 @@
-// Choosing a problem: an example, or a file that is opened or dropped.
+// Choosing a problem: an example, a stored problem, or a file that is opened or dropped.
 
 import { ApiError, get } from "./api.js";
 import { byId, html, on, setText } from "./dom.js";
+import { faultsOf } from "./faults.js";
+import { STORED } from "./opener.js";
 
 // Far above any daemon's limit on a body, and still not enough to hang the tab.
 const MAX_FILE_MEBIBYTES = 256;
+const MAX_STORED = 30; // in the list; any other opens by its address
 
 const GROUPS = [
   ["Points", /^single_integrator$/],
@@ -37,7 +40,22 @@ export async function listExamples() {
     }
   }
   const own = html("option", { value: "", disabled: "" }, "Pick an example");
-  byId("example").replaceChildren(own, ...groups.values());
+  const stored = html("optgroup", { id: "stored", label: "Stored problems", hidden: "" });
+  byId("example").replaceChildren(own, stored, ...groups.values());
+  await listStored();
+}
+
+/** The newest of them. */
+async function listStored() {
+  const { problems } = await get(`v1/problems?limit=${MAX_STORED}`);
+  const { value } = byId("example");
+  byId("stored").replaceChildren(
+    ...problems.map(({ id, name, system }) =>
+      html("option", { value: STORED + id }, `${name || system} · ${id.slice(0, 8)}`),
+    ),
+  );
+  byId("stored").hidden = problems.length === 0;
+  byId("example").value = value;
 }
 
 function setUpDropping(openFile) {
@@ -60,10 +78,17 @@ function setUpDropping(openFile) {
 }
 
 /** @param {import("./opener.js").Opener} opener */
-export function setUpPicker(draft, opener) {
+export function setUpPicker(draft, experience, opener) {
   const openFile = (file) => file && opener.openText(readText(file));
   setUpDropping(openFile);
-  on(byId("example"), "change", () => opener.openExample(byId("example").value));
+  on(byId("example"), "change", ({ target: { value } }) =>
+    value.startsWith(STORED)
+      ? opener.openStored(value.slice(STORED.length))
+      : opener.openExample(value),
+  );
+  const relist = () => byId("stored") && listStored().catch(faultsOf);
+  on(experience, "store", relist);
+  on(window, "focus", relist); // The user may be back from storing one in a terminal.
   on(byId("file-open"), "click", () => byId("file").click());
   on(byId("file"), "change", () => {
     openFile(byId("file").files[0]);

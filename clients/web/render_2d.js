@@ -1,12 +1,12 @@
 // Draws a world of one or two dimensions, or the first two components of a state.
 
 import { disc, draw, line, oval, polygon } from "./canvas_paths.js";
-import { drawClusters } from "./clusters.js";
 import { blend, fade } from "./colors.js";
 import { formatNumber, ticks } from "./format.js";
+import { drawLearning, trace } from "./learning.js";
 import { boxOf, facesOf } from "./primitives.js";
-import { angleAxes, beside, goalPrimitive, partsAt, spacedFrames } from "./robot.js";
-import { TURN, add, clamp, distance, toWorld } from "./vector.js";
+import { angleAxes, goalPrimitive, partsAt, spacedFrames } from "./robot.js";
+import { TURN, add, clamp, toWorld } from "./vector.js";
 
 const TICK_PIXELS = 56;
 
@@ -38,7 +38,7 @@ class Renderer2d {
     context.clip(frame);
     this.rewards(frame);
     this.grid();
-    drawClusters(context, camera, this.picture);
+    drawLearning(context, camera, this.picture);
     this.maps.draw(context, camera, "grid", scene.grid, colors.obstacle);
     this.obstacles();
     this.goal();
@@ -205,18 +205,10 @@ class Renderer2d {
     }
   }
 
-  /** At an angle's seam, the line leaves by one side of the frame and comes back by the other. */
   trail(track) {
     const { context, camera, scene } = this;
-    const pieces = [[]];
-    track.frames.forEach(({ point }, i) => {
-      const previous = track.frames[i - 1]?.point ?? point;
-      if (distance(beside(scene, point, previous), point) > 0) {
-        pieces.push([]);
-      }
-      pieces.at(-1).push(camera.project(point));
-    });
-    const path = pieces.reduce((whole, piece) => line(piece, whole), new Path2D());
+    const points = track.frames.map(({ point }) => point);
+    const path = trace(camera, scene, points);
     if (track === this.tracks.at(-1)) {
       this.ghosts(track);
     }

@@ -2,10 +2,10 @@
 
 import { baseOf, extentOf } from "./bounds.js";
 import { draw, line, polygon } from "./canvas_paths.js";
-import { drawClusters } from "./clusters.js";
 import { blend, fade } from "./colors.js";
 import { drawInOrder } from "./depth.js";
 import { ticks } from "./format.js";
+import { drawLearning } from "./learning.js";
 import {
   UPRIGHT,
   boxOf,
@@ -51,7 +51,7 @@ class Renderer3d {
       standing.map(({ primitive }) => primitive),
       robots.map(({ now }) => now),
     );
-    drawClusters(this.context, this.camera, this.picture);
+    drawLearning(this.context, this.camera, this.picture);
     const items = [
       ...this.regionItems(),
       ...this.endItems(robots.length > 0),

@@ -31,6 +31,18 @@ export function beside(scene, point, neighbor) {
   return point.map((value, i) => (isAngle[i] ? turnedNear(value, neighbor[i]) : value));
 }
 
+/** At an angle's seam, a line leaves by one side of the frame and comes back by the other. */
+export function piecesOf(scene, points) {
+  const pieces = [[]];
+  points.forEach((point, i) => {
+    if (distance(beside(scene, point, points[i - 1] ?? point), point) > 0) {
+      pieces.push([]);
+    }
+    pieces.at(-1).push(point);
+  });
+  return pieces;
+}
+
 /** @returns {import("./primitives.js").Primitive[][]} in the world, for each part that has some */
 export function partsAt(scene, { poses }) {
   return scene.primitives.parts

@@ -10,6 +10,9 @@ const LIVE_FRAMES = 200;
 const FINAL_FRAMES = 1000;
 const MAX_SAMPLES = 80;
 
+/** What falls from one improvement to the next. */
+export const totalOf = ({ cost, risk }) => cost + (risk ?? 0);
+
 /** A slow task is repeated less often, to leave the processors to the planner. */
 async function repeat(signal, task) {
   while (!signal.aborted) {
@@ -26,7 +29,7 @@ export class Run {
     this.job = job;
     this.improvements = [];
     /** The reply of /frames. */
-    this.motion = { solved: false, frames: [], clusters: [] };
+    this.motion = { solved: false, frames: [], clusters: [], families: [], regions: [] };
     /** The job's `stats` at some times so far. */
     this.samples = [];
     this.isOver = false;
@@ -48,7 +51,8 @@ export class Run {
         this.isConnected = type !== "lost";
         if (type === "improvement") {
           // A daemon that starts again may withdraw a best.
-          this.improvements = [...this.improvements.filter(({ cost }) => cost > data.cost), data];
+          const earlier = this.improvements.filter((each) => totalOf(each) > totalOf(data));
+          this.improvements = [...earlier, data];
         } else if (type === "done") {
           polling.abort();
           this.record(data);

@@ -7,16 +7,17 @@ import { formatNumber, formatSeconds, plural } from "./format.js";
 export const RUN_CLASSES = ["own", "rival"];
 
 /** Events come sooner than polls. */
-const costOf = (run) => (run.isOver ? run.job.cost : (run.improvements.at(-1)?.cost ?? null));
+const bestOf = (run) => (run.isOver ? run.job.best : run.improvements.at(-1));
 
 function scoreOf(run, index) {
   const { planner, stats } = run.job;
-  const cost = costOf(run);
+  const { cost = null, risk } = bestOf(run) ?? {};
   return html(
     "div",
     { class: `score ${RUN_CLASSES[index]}` },
     html("h3", {}, html("span", { class: "swatch" }), planner.algorithm),
     html("p", { class: "cost" }, cost === null ? "–" : formatNumber(cost)),
+    ...(risk > 0 ? [html("p", { class: "note risk" }, `+ ${formatNumber(risk, 3)} for risk`)] : []),
     html("p", { class: "note" }, plural(stats.iterations, "iteration")),
   );
 }
@@ -44,6 +45,11 @@ function outcomeOf({ stop_reason: reason, solved, improvements, nearest_miss: mi
   return miss
     ? `No path found. The dotted one ends ${formatNumber(miss.distance, 3)} from the goal.`
     : "No path found.";
+}
+
+function experienceOf({ experience }) {
+  const count = (noun) => plural(experience[`${noun}s`], noun);
+  return experience && `It knew ${count("motion")} and ${count("execution")}.`;
 }
 
 function comparisonOf(own, rival) {
@@ -74,7 +80,7 @@ function verdictOf({ runs, isRunning }) {
   if (own.stop_reason === "infeasible") {
     return endingOf(own);
   }
-  return [endingOf(own), outcomeOf(own), rival && comparisonOf(own, rival)]
+  return [endingOf(own), outcomeOf(own), experienceOf(own), rival && comparisonOf(own, rival)]
     .filter(Boolean)
     .join(" ");
 }

@@ -4,12 +4,20 @@ import { byId, on, setText } from "./dom.js";
 import { parseEntry } from "./format.js";
 
 const RIVAL = "ao-rrt";
+const LEARNER = "mab-rrt"; // the one planner that can use experience
 const DEFAULT_BUDGETS = { seconds: 3, iterations: 100000, steps: 10000000 };
 
 const isComparing = () => byId("compare").checked && byId("algorithm").value !== RIVAL;
+const wantsExperience = () => byId("experience").checked && byId("algorithm").value === LEARNER;
+
+/** A job on a stored problem teaches it, whether or not it uses what that has learned. */
+function posed({ problem }, { id }) {
+  const { start, goal } = problem;
+  return id ? { problem_id: id, start, goal, experience: wantsExperience() } : { problem };
+}
 
 /** The body for POST /v1/jobs. */
-export function jobRequest(problem) {
+export function jobRequest(draft, experience) {
   const optional = (id) => {
     const value = parseEntry(byId(id).value);
     return value === null ? {} : { [id]: value };
@@ -19,24 +27,31 @@ export function jobRequest(problem) {
     budget: { [byId("unit").value]: parseEntry(byId("budget").value) },
     ...optional("seed"),
     ...optional("workers"),
-    problem,
+    ...posed(draft, experience),
   };
 }
 
 /** Rivals run side by side, so each gets half of the threads unless the user says otherwise. */
-function jobRequests(problem, threads) {
+function jobRequests(own, threads) {
   if (!isComparing()) {
-    return [jobRequest(problem)];
+    return [own];
   }
-  const request = { workers: Math.max(Math.floor(threads / 2), 1), ...jobRequest(problem) };
-  return [request, { ...request, planner: { algorithm: RIVAL } }];
+  const request = { workers: Math.max(Math.floor(threads / 2), 1), ...own };
+  return [request, { ...request, planner: { algorithm: RIVAL }, experience: undefined }];
 }
 
 /**
  * @param {{threads: number}} daemon
  * @param {() => void} onAttempt  called when the draft has been judged, just before planning
  */
-export function setUpSettings(draft, race, daemon, onAttempt) {
+export function setUpSettings(draft, race, experience, daemon, onAttempt) {
+  async function submit() {
+    if (wantsExperience()) {
+      await experience.store();
+    }
+    await race.plan(jobRequests(jobRequest(draft, experience), daemon.threads));
+  }
+
   async function plan() {
     if (draft.faults.length > 0) {
       draft.checkNow();
@@ -46,7 +61,7 @@ export function setUpSettings(draft, race, daemon, onAttempt) {
     // Where the page scrolls, this brings the scene into view, with the cost below it.
     byId("middle").scrollIntoView();
     if (draft.scene && draft.faults.length === 0) {
-      await race.plan(jobRequests(draft.problem, daemon.threads));
+      await submit().catch((error) => race.fail(error));
     }
     if (draft.faults.length + race.faults.length > 0) {
       document.querySelector("main [aria-invalid]")?.focus();
@@ -69,6 +84,7 @@ export function setUpSettings(draft, race, daemon, onAttempt) {
   });
   on(byId("settings"), "change", () => {
     byId("compare").disabled = byId("algorithm").value === RIVAL;
+    byId("experience").disabled = byId("algorithm").value !== LEARNER;
     byId("workers").placeholder = isComparing() ? "half" : "all";
   });
   on(race, "change", () => {

@@ -23,11 +23,23 @@
  * @property {Frame[]} frames
  * @property {Placement} now  where the player has the robot
  *
+ * @typedef {{pulls: number, points: Vector[]}} Family  routes that go the same way
+ * @typedef {{failed: boolean, planned: Vector[], actual: Vector[]}} Execution
+ *
+ * @typedef {object} Learned  a stored problem's replies
+ * @property {object} summary  of /experience
+ * @property {object[]} executions  of /executions
+ * @property {{families: Family[], executions: Execution[]}} traces
+ * @property {string} version  changes whenever those do
+ *
  * @typedef {object} Picture  all that the viewport shows
  * @property {import("./draft.js").Draft} draft
  * @property {Bounds} bounds
  * @property {Track[]} tracks  the last is on top
  * @property {{reward: number, transitions: Vector[][]}[]} clusters
+ * @property {Family[]} families
+ * @property {{center: Vector, radius: number, deviation: number, blocked: boolean}[]} regions
+ * @property {Execution[]} executions  from the newest
  * @property {Record<string, string>} colors
  */
 

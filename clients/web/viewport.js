@@ -1,5 +1,5 @@
-// The canvas and its camera. It draws the draft and the race whenever either changes, and then
-// sends the event "draw".
+// The canvas and its camera. It draws the draft, the race and the experience whenever one changes,
+// and then sends the event "draw".
 
 import { baseOf, boundsOf } from "./bounds.js";
 import { readColors } from "./colors.js";
@@ -27,9 +27,9 @@ function cameraFor(scene) {
 }
 
 export class Viewport extends EventTarget {
-  constructor(draft, race, player) {
+  constructor(draft, race, experience, player) {
     super();
-    Object.assign(this, { draft, race, player });
+    Object.assign(this, { draft, race, experience, player });
     this.canvas = byId("canvas");
     this.colors = readColors();
     this.camera = null;
@@ -51,7 +51,8 @@ export class Viewport extends EventTarget {
     on(draft, "edit check move select", this.redraw);
     on(race, "change finish", this.redraw);
     on(player, "tick", this.redraw);
-    on(byId("show-clusters"), "change", this.redraw);
+    on(experience, "change", this.redraw);
+    on(byId("tools"), "change", this.redraw);
     on(matchMedia("(prefers-color-scheme: dark)"), "change", () => {
       this.colors = readColors();
       this.redraw();
@@ -92,7 +93,21 @@ export class Viewport extends EventTarget {
       bounds,
       colors,
       tracks: tracks.filter(({ frames }) => frames.length > 0).reverse(),
-      clusters: (byId("show-clusters").checked && race.runs[0]?.motion.clusters) || [],
+      ...this.learning(),
+    };
+  }
+
+  /** The families are the job's, or else the stored problem's. The regions are the latest. */
+  learning() {
+    const motion = this.race.runs[0]?.motion;
+    const { learned } = this.experience;
+    const families = motion?.families.length > 0 ? motion.families : learned?.traces.families;
+    const ifTicked = (id, list) => (byId(id).checked && list) || [];
+    return {
+      clusters: ifTicked("show-clusters", motion?.clusters),
+      families: ifTicked("show-clusters", families),
+      regions: ifTicked("show-executions", (learned?.summary ?? motion)?.regions),
+      executions: ifTicked("show-executions", learned?.traces.executions),
     };
   }
 

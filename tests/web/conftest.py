@@ -31,10 +31,11 @@ def shared_daemon():
 
 @pytest.fixture
 def api(shared_daemon):
-    """A daemon that has no jobs."""
+    """A daemon that has no jobs and no stored problems."""
     yield shared_daemon
-    for job in shared_daemon.get("/v1/jobs?limit=1000").json()["jobs"]:
-        shared_daemon.delete(f"/v1/jobs/{job['id']}")
+    for kind in "jobs", "problems":
+        for entry in shared_daemon.get(f"/v1/{kind}?limit=1000").json()[kind]:
+            shared_daemon.delete(f"/v1/{kind}/{entry['id']}")
     shared_daemon.assert_sound()
 
 

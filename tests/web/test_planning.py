@@ -40,7 +40,7 @@ def test_path_clusters_and_choices_show_while_it_runs_and_stop_keeps_the_best(us
     user.choose("Planner", "mab-rrt-paper")
     user.set_budget(10**12)
     user.button("Plan").click()
-    assert user.sees("path") and user.sees("cluster")
+    assert user.sees("path")
     expect(user.page.locator("#cluster-count")).to_contain_text("after")
     band = user.page.locator("#bandit-chart .band.cluster")
     expect(band).not_to_have_attribute("d", band.get_attribute("d"))
@@ -51,8 +51,18 @@ def test_path_clusters_and_choices_show_while_it_runs_and_stop_keeps_the_best(us
     [job] = user.jobs()
     assert job["status"] == "cancelled"
     assert user.costs() == [approx(job["cost"], rel=1e-3)]
+    with_clusters = user.picture()
     user.page.get_by_label("Clusters").uncheck()
-    assert user.pixels_of("cluster")["count"] == 0
+    assert user.picture() != with_clusters
+
+
+def test_the_families_of_routes_are_drawn_and_counted(user, api):
+    families = api.get(f"/v1/jobs/{user.plan(2000)['id']}/clusters").json()["families"]
+    expect(user.page.locator("#cluster-count")).to_contain_text(f"{len(families)} famil")
+    with_families, path = user.picture(), user.pixels_of("path")["count"]
+    user.page.get_by_label("Clusters").uncheck()
+    assert user.picture() != with_families
+    assert user.pixels_of("path")["count"] == approx(path, rel=0.05)
 
 
 def test_a_change_stops_the_pages_own_job_but_not_one_that_it_only_watches(user, visit, api):

@@ -11,6 +11,7 @@ NEXT_PAINT = "() => new Promise((done) => requestAnimationFrame(() => requestAni
 START_OVER = """() => {
   document.getElementById("settings").reset();
   document.getElementById("show-clusters").checked = true;
+  document.getElementById("show-executions").checked = true;
   document.getElementById("title").textContent = "";
 }"""
 
