@@ -33,7 +33,7 @@ def test_it_is_private_and_leaves_nothing_behind(monkeypatch, tmp_path):
     assert not is_up(client.url) and not os.listdir(tmp_path)
 
     assert result.sample(0).states.tolist() == PILLAR["start"]
-    with pytest.raises(mabrrt.NoServer, match="a picture needs the job's daemon"):
+    with pytest.raises(mabrrt.NoServer, match="this needs the job's daemon"):
         result.svg()
 
 

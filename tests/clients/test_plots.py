@@ -139,3 +139,20 @@ def test_a_missing_extra_says_what_to_install(client, monkeypatch):
             draw()
     with pytest.raises(ImportError, match="pip install onnx"):
         mabrrt.layers_from_onnx("m.onnx")
+
+
+def test_families_and_regions_lie_beneath_the_path(client):
+    stored = client.store(PILLAR)
+    first = client.plan(stored, **QUICK)
+    half = len(first.times) // 2
+    client.report(first, first.times[:half], first.states[:half], failed=True)
+    result = client.plan(stored, experience=True, **QUICK | {"iterations": 3000})
+    [region] = [each for each in client.experience(stored).regions if each.blocked]
+
+    ax = result.plot()
+    families, path = drawn(ax, "families"), drawn(ax, "path")
+    lines = [line.tolist() for line in families.get_segments()]
+    assert lines == [family.states.tolist() for family in result.families()[:8]]
+    assert families.zorder < path.zorder and families.get_alpha() < 0.5
+    assert drawn(ax, "blocked").get_xydata().tolist() == [list(region.center[:2])]
+    assert "blocked" not in [each.get_label() for each in first.plot().get_children()]

@@ -43,7 +43,7 @@ def test_the_steps_are_the_daemons_export(client, api):
 
 
 def test_samples_follow_the_dynamics_through_the_seam(client):
-    result = client.plan(PENDULUM, **QUICK)
+    result = client.plan(PENDULUM, algorithm="ao-rrt", **QUICK)  # which holds its controls
     times, states, _ = result.sample(rate=333, unwrap=True)
     truth = solve_ivp(
         lambda _, x: [x[1], -9.81 * math.sin(x[0])], (0, 9), [2, 4], t_eval=times, rtol=1e-10

@@ -15,7 +15,12 @@ PAGES = sorted(REPOSITORY.glob("docs/*.md"))
 
 @pytest.mark.parametrize(
     ("page", "left_out"),
-    [("README.md", None), ("docs/tutorial.md", None), ("docs/from-ompl.md", "cpp")],
+    [
+        ("README.md", None),
+        ("docs/tutorial.md", None),
+        ("docs/learning.md", None),
+        ("docs/from-ompl.md", "cpp"),
+    ],
 )
 def test_a_reader_can_follow(reader, page, left_out):
     for step in read_steps((REPOSITORY / page).read_text()):

@@ -22,8 +22,10 @@ from .errors import (
     NotFound,
     ServerError,
 )
+from .files.logs import load_log
 from .files.problems import load_problem
 from .files.ros_map import load_ros_map
+from .learning import Execution, ExecutionSummary, Experience, Family, Region
 from .networks import layers_from_onnx, layers_from_sklearn
 from .options import PlanOptions
 from .plan_warnings import PlanWarning
@@ -39,6 +41,10 @@ __all__ = [
     "AsyncJob",
     "Client",
     "Error",
+    "Execution",
+    "ExecutionSummary",
+    "Experience",
+    "Family",
     "Fault",
     "Improvement",
     "InvalidInput",
@@ -50,6 +56,7 @@ __all__ = [
     "NotFound",
     "PlanOptions",
     "PlanWarning",
+    "Region",
     "Result",
     "Samples",
     "ServerError",
@@ -58,6 +65,7 @@ __all__ = [
     "Violation",
     "layers_from_onnx",
     "layers_from_sklearn",
+    "load_log",
     "load_problem",
     "load_ros_map",
     "local_daemon",

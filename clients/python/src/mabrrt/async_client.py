@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast, overload
 
 import httpx
 from httpx_sse import EventSource
+from numpy.typing import ArrayLike
 from typing_extensions import Self, Unpack
 
 from . import calls
@@ -17,6 +18,7 @@ from .calls import Call
 from .errors import Error, InvalidInput, ServerError
 from .events import Cursor
 from .interrupts import CANCEL_SECONDS
+from .learning import Execution, ExecutionSummary, Experience
 from .options import PlanOptions, PoseOptions, Problem, Trajectory
 from .records import Improvement, JobSummary, StoredProblem, Verdict
 from .result import Result
@@ -120,6 +122,9 @@ class AsyncClient:
     async def store(self, problem: Problem, **options: Unpack[PoseOptions]) -> StoredProblem:
         return await self._run(calls.store(problem, options))
 
+    async def problems(self, limit: int | None = 100) -> list[StoredProblem]:
+        return await self._run(calls.list_problems(limit))
+
     async def forget(self, problem: StoredProblem) -> None:
         await self._run(calls.forget(problem))
 
@@ -128,6 +133,27 @@ class AsyncClient:
 
     async def example(self, name: str) -> Json:
         return await self._run(calls.get_example(name))
+
+    # ---- Learning ----
+
+    async def report(
+        self, result: Result | str, times: ArrayLike, states: ArrayLike, failed: bool = False
+    ) -> ExecutionSummary:
+        return await self._run(calls.report(result, times, states, failed))
+
+    async def executions(
+        self, problem: StoredProblem, limit: int | None = 100
+    ) -> list[ExecutionSummary]:
+        return await self._run(calls.list_executions(problem, limit))
+
+    async def execution(self, problem: StoredProblem, id: str) -> Execution:
+        return await self._run(calls.get_execution(problem, id))
+
+    async def experience(self, problem: StoredProblem) -> Experience:
+        return await self._run(calls.get_experience(problem))
+
+    async def forget_experience(self, problem: StoredProblem) -> None:
+        await self._run(calls.forget_experience(problem))
 
     # ---- Input and output ----
 

@@ -4,6 +4,7 @@ A call is a generator that yields requests and is sent their replies, or thrown 
 does no networking itself, so the blocking client and the asyncio one share it.
 """
 
+import json
 import math
 import os
 import time
@@ -14,13 +15,24 @@ from typing import Any, TypeVar
 from urllib.parse import quote
 
 import httpx
+from numpy.typing import ArrayLike
 
 from .address import Address
 from .aliases import Json
 from .arrays import to_json
 from .errors import InvalidInput, NotFound, ServerError
 from .files.text import name_of
-from .options import PlanOptions, PoseOptions, Problem, Trajectory, given, pose, trajectory_of
+from .learning import Execution, ExecutionSummary, Experience, Family, report_body
+from .options import (
+    PlanOptions,
+    PoseOptions,
+    Problem,
+    Trajectory,
+    given,
+    is_id,
+    pose,
+    trajectory_of,
+)
 from .records import JobSummary, StoredProblem, Verdict, Violation, from_reply
 from .result import Result
 from .steps import Steps
@@ -43,6 +55,13 @@ def job_path(job_id: str, *rest: str) -> str:
     return "/".join(["/v1/jobs", _segment(job_id), *rest])
 
 
+def _problem_path(problem: StoredProblem, *rest: str) -> str:
+    if not isinstance(problem, StoredProblem):
+        kind = type(problem).__name__
+        raise InvalidInput(f"this needs what `store` returned, or StoredProblem(id), not a {kind}")
+    return "/".join(["/v1/problems", _segment(problem.id), *rest])
+
+
 def _new_key() -> dict[str, str]:
     """With it, a request that is sent again makes nothing new."""
     return {"Idempotency-Key": uuid.uuid4().hex}
@@ -51,6 +70,16 @@ def _new_key() -> dict[str, str]:
 def _get(path: str, **query: Any) -> Call[Json]:
     reply: Json = (yield Request("GET", path, query)).json()
     return reply
+
+
+def _list(path: str, key: str, kind: type[_T], limit: int | None) -> Call[list[_T]]:
+    entries: list[Json] = []
+    path += f"?limit={_PAGE_SIZE if limit is None else min(limit, _PAGE_SIZE)}"
+    while path and (limit is None or len(entries) < limit):
+        page = yield from _get(path)
+        entries += page[key]
+        path = page["next"]
+    return [from_reply(kind, entry) for entry in entries[:limit]]
 
 
 # ---- Jobs ----------------------------------------------------------------------------------------
@@ -89,7 +118,7 @@ def _result_of(address: Address, job: Json) -> Call[Result]:
     except (InvalidInput, ServerError) as refusal:  # too long, or its plug-in is gone
         return Result(job, refusal, address)
     if _has_moved_on(job, reply):
-        keys = "cost", "duration", "step", "integration_error", "states", "controls"
+        keys = "cost", "risk", "duration", "step", "integration_error", "states", "controls"
         best = {key: reply[key] for key in keys if key in reply}
         best["durations"] = [reply["step"]] * len(reply["controls"])
         job |= {"cost": reply["cost"], "best": best}
@@ -112,13 +141,7 @@ def delete(job_id: str) -> Call[None]:
 
 
 def list_jobs(limit: int | None) -> Call[list[JobSummary]]:
-    jobs: list[Json] = []
-    path = f"/v1/jobs?limit={_PAGE_SIZE if limit is None else min(limit, _PAGE_SIZE)}"
-    while path and (limit is None or len(jobs) < limit):
-        page = yield from _get(path)
-        jobs += page["jobs"]
-        path = page["next"]
-    return [from_reply(JobSummary, job) for job in jobs[:limit]]
+    return _list("/v1/jobs", "jobs", JobSummary, limit)
 
 
 # ---- Problems ------------------------------------------------------------------------------------
@@ -138,7 +161,7 @@ def check(
         error.source = _file_at_fault(error, posed.source, trajectory)
         raise
     violation = reply["violation"] and from_reply(Violation, reply["violation"])
-    return from_reply(Verdict, {"integration_error": None} | reply, violation=violation)
+    return from_reply(Verdict, reply, violation=violation)
 
 
 def _file_at_fault(error: InvalidInput, source: str | None, trajectory: Trajectory) -> str | None:
@@ -157,7 +180,11 @@ def store(problem: Problem, options: Mapping[str, Any]) -> Call[StoredProblem]:
 
 def forget(problem: StoredProblem) -> Call[None]:
     with suppress(NotFound):
-        yield Request("DELETE", f"/v1/problems/{_segment(problem.id)}")
+        yield Request("DELETE", _problem_path(problem))
+
+
+def list_problems(limit: int | None) -> Call[list[StoredProblem]]:
+    return _list("/v1/problems", "problems", StoredProblem, limit)
 
 
 def list_examples() -> Call[dict[str, str]]:
@@ -167,6 +194,58 @@ def list_examples() -> Call[dict[str, str]]:
 
 def get_example(name: str) -> Call[Json]:
     return (yield from _get(f"/v1/examples/{_segment(name)}"))
+
+
+# ---- Learning ------------------------------------------------------------------------------------
+
+
+def report(
+    result: Result | str, times: ArrayLike, states: ArrayLike, failed: bool
+) -> Call[ExecutionSummary]:
+    if not isinstance(result, Result) and not is_id(result):
+        raise InvalidInput("a report is of a result, or of a job's id")
+    job = result.job if isinstance(result, Result) else (yield from _get(job_path(result)))
+    path = _problem_path(problem_to_report_to(job), "executions")
+    body = json.dumps(report_body(job["id"], times, states, failed)).encode()
+    reply = yield Request("POST", path, headers=_new_key(), body=body)
+    return from_reply(ExecutionSummary, reply.json())
+
+
+def problem_to_report_to(job: Json) -> StoredProblem:
+    if not job["problem_id"]:
+        raise InvalidInput(
+            f"job {job['id']} was not planned on a stored problem, so nothing can learn from it; "
+            "store the problem, and plan on that"
+        )
+    if not job["solved"]:
+        raise InvalidInput(f"job {job['id']} has no solution that a robot could have followed")
+    return StoredProblem(job["problem_id"])
+
+
+def list_executions(problem: StoredProblem, limit: int | None) -> Call[list[ExecutionSummary]]:
+    return _list(_problem_path(problem, "executions"), "executions", ExecutionSummary, limit)
+
+
+def get_execution(problem: StoredProblem, execution_id: str) -> Call[Execution]:
+    path = _problem_path(problem, "executions", _segment(execution_id))
+    return Execution.from_reply((yield from _get(path)))
+
+
+def get_experience(problem: StoredProblem) -> Call[Experience]:
+    return Experience.from_reply((yield from _get(_problem_path(problem, "experience"))))
+
+
+def forget_experience(problem: StoredProblem) -> Call[None]:
+    yield Request("DELETE", _problem_path(problem, "experience"))
+
+
+def get_families(job_id: str) -> Call[list[Family]]:
+    try:
+        reply = yield from _get(job_path(job_id, "clusters"))
+    except NotFound:  # It has none, unless it is the job that is gone.
+        yield from _get(job_path(job_id))
+        return []
+    return [Family.from_reply(family) for family in reply.get("families", [])]
 
 
 # ---- Pictures ------------------------------------------------------------------------------------

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, cast, overload
 
 import httpx
 from httpx_sse import EventSource
+from numpy.typing import ArrayLike
 from typing_extensions import Self, Unpack
 
 from . import calls, interrupts
@@ -17,6 +18,7 @@ from .batch import Batch
 from .calls import Call
 from .errors import Error, InvalidInput, NoServer, ServerError
 from .events import Cursor
+from .learning import Execution, ExecutionSummary, Experience
 from .options import PlanOptions, PoseOptions, Problem, Trajectory
 from .records import Improvement, JobSummary, StoredProblem, Verdict
 from .result import Result
@@ -148,7 +150,12 @@ class Client:
         """Sends a problem once, to plan in it many times with other starts and goals."""
         return self._run(calls.store(problem, options))
 
+    def problems(self, limit: int | None = 100) -> list[StoredProblem]:
+        """The stored problems, from the newest; all of them if `limit` is None."""
+        return self._run(calls.list_problems(limit))
+
     def forget(self, problem: StoredProblem) -> None:
+        """Deletes it, with all that it has learned."""
         self._run(calls.forget(problem))
 
     def examples(self) -> dict[str, str]:
@@ -157,6 +164,34 @@ class Client:
 
     def example(self, name: str) -> Json:
         return self._run(calls.get_example(name))
+
+    # ---- Learning ----
+
+    def report(
+        self, result: Result | str, times: ArrayLike, states: ArrayLike, failed: bool = False
+    ) -> ExecutionSummary:
+        """Tells a stored problem what the robot did when it followed a result, or a job's id.
+
+        `times` are seconds from the plan's start, and `states` has a row for each. `failed` means
+        that the robot stopped short. Later jobs with `experience=True` allow for it.
+        """
+        return self._run(calls.report(result, times, states, failed))
+
+    def executions(self, problem: StoredProblem, limit: int | None = 100) -> list[ExecutionSummary]:
+        """The reports, from the newest; all of them if `limit` is None."""
+        return self._run(calls.list_executions(problem, limit))
+
+    def execution(self, problem: StoredProblem, id: str) -> Execution:
+        """One report, with its times, its states and the plan."""
+        return self._run(calls.get_execution(problem, id))
+
+    def experience(self, problem: StoredProblem) -> Experience:
+        """What its jobs and executions have taught it."""
+        return self._run(calls.get_experience(problem))
+
+    def forget_experience(self, problem: StoredProblem) -> None:
+        """Drops its motions and executions, and keeps the problem."""
+        self._run(calls.forget_experience(problem))
 
     # ---- Input and output ----
 
@@ -219,7 +254,7 @@ def ask(address: Address, call: Call[_T]) -> _T:
         try:
             return client._run(call)
         except NoServer as error:
-            raise NoServer(f"a picture needs the job's daemon: {error}") from None
+            raise NoServer(f"this needs the job's daemon: {error}") from None
 
 
 class Job:

@@ -48,6 +48,7 @@ class PlanOptions(PoseOptions, total=False):
     memory_mb: int | None
     priority: int | None
     warm_start: Trajectory | None  # or a job's id
+    experience: bool | None  # use what a stored problem's jobs and executions have taught
     reuse_clusters: bool | None
 
 
@@ -93,8 +94,9 @@ def pose(problem: Problem, options: Json) -> Posed:
     if "warm_start" in query:
         earlier = query.pop("warm_start")
         body["warm_start"] = earlier if is_id(earlier) else trajectory_of(earlier)
-    if "reuse_clusters" in query:
-        body["reuse_clusters"] = query.pop("reuse_clusters")
+    if query.get("experience") and "problem_id" not in body:
+        raise InvalidInput([Fault("experience", "needs a stored problem; store this one first")])
+    body |= {name: query.pop(name) for name in ("experience", "reuse_clusters") if name in query}
     return Posed(body, query, source)
 
 

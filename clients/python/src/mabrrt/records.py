@@ -1,6 +1,6 @@
 """The daemon's small replies."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
 from .aliases import Json
@@ -9,19 +9,24 @@ _Record = TypeVar("_Record")
 
 
 def from_reply(kind: type[_Record], reply: Json, **replaced: Any) -> _Record:
-    """Leaves out the fields that later daemons add."""
+    """Leaves out the fields that later daemons add. One that earlier daemons lack has a default."""
     record: Any = kind
-    return kind(**{field.name: reply[field.name] for field in fields(record)} | replaced)
+    names = {each.name for each in fields(record)}
+    return kind(**{name: reply[name] for name in names & reply.keys()} | replaced)
 
 
 @dataclass(frozen=True)
 class Improvement:
-    """The best cost fell to `cost`, after this much time and work."""
+    """The best cost fell to `cost`, after this much time and work.
+
+    In a job that has learned from executions it is `cost + risk` that falls.
+    """
 
     cost: float
     seconds: float
     iterations: int
     steps: int
+    risk: float = 0
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,8 @@ class StoredProblem:
     """A problem that the daemon keeps. It goes wherever a problem does."""
 
     id: str
+    name: str | None = field(default=None, compare=False)
+    system: str | None = field(default=None, compare=False)  # its type
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from . import exports
 from .address import Address
 from .aliases import Array, File, Json
 from .errors import Error, InvalidInput, NoSolution, require_extra
+from .learning import Family
 from .plan_warnings import PlanWarning, issue
-from .records import Improvement, from_reply
+from .records import Improvement, StoredProblem, from_reply
 from .steps import Samples, Steps
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 class Result:
     """A job and its best trajectory. Without one, what needs it raises `NoSolution`.
 
-    Only pictures of the world still need the daemon.
+    Only `families` and pictures of the world still need the daemon.
     """
 
     def __init__(self, job: Json, steps: Steps | Error | None, address: Address) -> None:
@@ -33,6 +34,7 @@ class Result:
         self.stop_reason: str | None = job["stop_reason"]
         self.stop_detail: str | None = job["stop_detail"]  # why it is "infeasible", or has failed
         self.solved: bool = job["solved"]
+        self.problem = StoredProblem(job["problem_id"]) if job["problem_id"] else None
         self.improvements = [from_reply(Improvement, entry) for entry in job["improvements"]]
         self.warnings = [
             PlanWarning(entry["code"], entry["detail"], entry["pointer"])
@@ -47,7 +49,11 @@ class Result:
     def __repr__(self) -> str:
         if not self.solved:
             return f"<Result {self.status}, unsolved: {self._why_unsolved()}>"
-        return f"<Result {self.status}, cost {self.cost:.6g}, duration {self.duration:.6g} s>"
+        return f"<Result {self.status}, {self._figures()}>"
+
+    def _figures(self) -> str:
+        risk = f", risk {self.risk:.3g}" if self.risk else ""
+        return f"cost {self.cost:.6g}{risk}, duration {self.duration:.6g} s"
 
     def _after_warning(self) -> Result:
         """For the call that hands it to the user."""
@@ -74,6 +80,11 @@ class Result:
     @property
     def cost(self) -> float:
         return float(self.edges["cost"])
+
+    @property
+    def risk(self) -> float:
+        """What the job added to `cost` for going where executions strayed or failed."""
+        return float(self.edges.get("risk") or 0)
 
     @property
     def duration(self) -> float:
@@ -138,6 +149,13 @@ class Result:
             raise Error(detail) from self._steps_or_error
         raise NoSolution(f"job {self.id} has no solution: {self._why_unsolved()}")
 
+    def families(self) -> list[Family]:
+        """The ways that the job tried, from the cheapest."""
+        from . import calls
+        from .client import ask
+
+        return ask(self._address, calls.get_families(self.id))
+
     # ---- Exports ----
 
     def joint_trajectory(
@@ -174,8 +192,9 @@ class Result:
         return ask(self._address, calls.get_svg(self.id))
 
     def plot(self, ax: Axes | None = None, *, clusters: bool = True) -> Axes:
-        """Draws the world, the path or the nearest miss, and the clusters.
+        """Draws the world, the path or the nearest miss, and the regions of risk.
 
+        `clusters` adds the families of routes, or the clustered transitions if there are none.
         For an arm or a world in 3-D, `ax` needs projection="3d".
         """
         require_extra("plot", "matplotlib")
@@ -184,7 +203,7 @@ class Result:
         return plots.plot(self, ax, clusters)
 
     def plot_cost(self, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-        """Draws the best cost against the time spent planning."""
+        """Draws the best cost, with any risk added, against the time spent planning."""
         require_extra("plot", "matplotlib")
         from . import plots
 

@@ -14,6 +14,7 @@ from . import commands, exits
 
 _Parser = argparse.ArgumentParser
 
+_ID_HELP = "an id, or its first characters"
 _FILES_HELP = (
     "a problem in JSON or YAML, ours or Dynobench's, and any of: a URDF, an SRDF, a MoveIt scene "
     "and request, a ROS map's YAML, an ONNX model; - for standard input"
@@ -30,7 +31,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"mabrrt {__version__}")
     _add_common(parser)
-    parser.set_defaults(url=None, token=None, retry_seconds=30, json=False, local=False)
+    parser.set_defaults(
+        url=None, token=None, retry_seconds=30, json=False, local=False, problem=None
+    )
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(run: Callable[[argparse.Namespace], exits.Exit], *adders: Any) -> _Parser:
@@ -43,20 +46,26 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             add(sub)
         return sub
 
-    plan = command(commands.plan, _add_problem, _add_budget, _add_planner, _add_outputs)
+    plan = command(commands.plan, _add_problem_to_use, _add_budget, _add_planner, _add_outputs)
     plan.add_argument("--detach", action="store_true", help="print the job's id, and do not wait")
-    command(commands.check, _add_problem, _add_trajectory)
-    jobs = command(commands.jobs)
-    jobs.add_argument("--limit", type=_count, default=20, metavar="N", help="default: 20")
+    command(commands.check, _add_problem_to_use, _add_trajectory)
+    command(commands.jobs, _add_limit)
     command(commands.watch, _add_job, _add_outputs)
     cancel = command(commands.cancel)
-    cancel.add_argument("jobs", nargs="+", metavar="JOB", help="an id, or its first characters")
+    cancel.add_argument("jobs", nargs="+", metavar="JOB", help=_ID_HELP)
     plot = command(commands.plot, _add_job)
     plot.add_argument(
         "-o", "--output", action="append", metavar="FILE", help="default: JOB.svg; may be repeated"
     )
     examples = command(commands.examples, _add_local)
     examples.add_argument("name", nargs="?", metavar="NAME")
+    command(commands.store, _add_problem)
+    problems = command(commands.problems, _add_limit)
+    problems.add_argument("--delete", metavar="PROBLEM", help="delete this one instead")
+    command(commands.report, _add_job, _add_log)
+    experience = command(commands.experience, _add_limit)
+    experience.add_argument("problem", metavar="PROBLEM", help=_ID_HELP)
+    experience.add_argument("--forget", action="store_true", help="drop it all; the problem stays")
 
     arguments, others = parser.parse_known_args(_join_negative_values(argv))
     for name in "name", "example", "algorithm":  # They go in a URL, which bytes of no text cannot.
@@ -96,11 +105,20 @@ def _add_local(parser: _Parser) -> None:
 
 
 def _add_job(parser: _Parser) -> None:
-    parser.add_argument("job", metavar="JOB", help="an id, or its first characters")
+    parser.add_argument("job", metavar="JOB", help=_ID_HELP)
+
+
+def _add_limit(parser: _Parser) -> None:
+    parser.add_argument("--limit", type=_count, default=20, metavar="N", help="default: 20")
+
+
+def _add_problem_to_use(parser: _Parser) -> None:
+    _add_local(parser)
+    parser.add_argument("--problem", metavar="ID", help="a stored problem, in place of files")
+    _add_problem(parser)
 
 
 def _add_problem(parser: _Parser) -> None:
-    _add_local(parser)
     group = parser.add_argument_group("the problem")
     group.add_argument("files", nargs="*", metavar="FILE", help=_FILES_HELP)
     group.add_argument("--example", metavar="NAME", help="a built-in problem, in place of files")
@@ -129,6 +147,9 @@ def _add_planner(parser: _Parser) -> None:
     group.add_argument("--memory-mb", type=_count, metavar="N")
     group.add_argument("--priority", type=int, metavar="N", help="-100 to 100")
     group.add_argument("--warm-start", metavar="FILE", help="a trajectory, or a job's whole id")
+    group.add_argument(
+        "--experience", action="store_true", default=None, help="use what --problem has learned"
+    )
 
 
 def _add_outputs(parser: _Parser) -> None:
@@ -155,6 +176,35 @@ def _add_trajectory(parser: _Parser) -> None:
     group.add_argument("--state-tolerance", type=_number, metavar="X", help="default: 1e-9")
     group.add_argument("--bounds-tolerance", type=_number, metavar="X", help="default: 0")
     group.add_argument("--collision-tolerance", type=_number, metavar="X", help="default: 0")
+
+
+def _add_log(parser: _Parser) -> None:
+    parser.add_argument(
+        "log", metavar="LOG", help="CSV whose header names the time and the states; - to pipe it"
+    )
+    parser.add_argument("--failed", action="store_true", help="the robot stopped short")
+    parser.add_argument(
+        "--column",
+        action="append",
+        type=_column,
+        default=[],
+        metavar="NAME=HEADING",
+        help="the log's heading for time or a state, as in theta=yaw; may be repeated",
+    )
+    parser.add_argument(
+        "--start-time",
+        type=lambda text: text if text == "first" else _number(text),
+        default=0,
+        metavar="S",
+        help="when the plan began on the log's clock, or 'first' for its first row; default: 0",
+    )
+
+
+def _column(text: str) -> tuple[str, str]:
+    name, _, heading = text.partition("=")
+    if not name or not heading:
+        raise argparse.ArgumentTypeError(f'"{text}" is not NAME=HEADING')
+    return name, heading
 
 
 def _number(text: str) -> float:

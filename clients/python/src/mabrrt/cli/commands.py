@@ -4,16 +4,20 @@ import dataclasses
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
 from typing import Any
 
+from .. import calls
 from ..aliases import Json
 from ..client import Client, Job
 from ..daemon import local_daemon
 from ..errors import Error, InvalidInput, NotFound
+from ..files.logs import load_log
 from ..files.problems import load_problem
-from ..files.text import name_of
+from ..files.text import blame, name_of
 from ..options import PlanOptions, PoseOptions, is_id
+from ..records import JobSummary, StoredProblem
 from ..result import Result
 from . import display
 from .exits import Exit
@@ -26,10 +30,10 @@ def plan(arguments: Namespace) -> Exit:
     outputs = Outputs(arguments.output, arguments.format, arguments.rate, arguments.json)
     if arguments.detach and (arguments.output or arguments.local):
         raise InvalidInput("--detach cannot go with --output or --local")
-    problem = _read_problem(arguments, arguments.files)
+    document = _read_problem(arguments, arguments.files)
     outputs.spare(arguments.files)
     with _connect(arguments) as client:
-        problem = problem if problem is not None else client.example(arguments.example)
+        problem = _fetch_problem(client, arguments) if document is None else document
         try:
             job = client.submit(problem, **_options(arguments, PlanOptions))
         except InvalidInput as error:
@@ -59,14 +63,14 @@ def watch(arguments: Namespace) -> Exit:
 
 def check(arguments: Namespace) -> Exit:
     """Replay a trajectory, and say whether it solves a problem."""
-    if len(arguments.files) < (1 if arguments.example else 2):
+    if len(arguments.files) < (1 if arguments.example or arguments.problem else 2):
         raise InvalidInput("give a problem, and then a trajectory")
     *files, trajectory = arguments.files
-    problem = _read_problem(arguments, files)
+    document = _read_problem(arguments, files)
     own = {name: vars(arguments)[f"{name}_tolerance"] for name in ("state", "bounds", "collision")}
     tolerances = {name: arguments.tolerance if own[name] is None else own[name] for name in own}
     with _connect(arguments) as client:
-        problem = problem if problem is not None else client.example(arguments.example)
+        problem = _fetch_problem(client, arguments) if document is None else document
         options = _options(arguments, PoseOptions)
         verdict = client.check(problem, trajectory, tolerances=tolerances, **options)
     print(json.dumps(dataclasses.asdict(verdict)) if arguments.json else display.verdict(verdict))
@@ -122,6 +126,68 @@ def examples(arguments: Namespace) -> Exit:
     return Exit.OK
 
 
+def store(arguments: Namespace) -> Exit:
+    """Store a problem, which then learns from its jobs, and print its id."""
+    document = _read_problem(arguments, arguments.files)
+    with _connect(arguments) as client:
+        problem = _fetch_problem(client, arguments) if document is None else document
+        try:
+            stored = client.store(problem, **_options(arguments, PoseOptions))
+        except InvalidInput as error:
+            raise _blamed(error, arguments) from None
+    print(json.dumps(dataclasses.asdict(stored)) if arguments.json else stored.id)
+    return Exit.OK
+
+
+def problems(arguments: Namespace) -> Exit:
+    """List stored problems, from the newest."""
+    with _connect(arguments) as client:
+        if arguments.delete is not None:
+            doomed = _find_problem(client, arguments.delete)
+            client.forget(doomed)
+            print(json.dumps({"id": doomed.id}) if arguments.json else f"deleted {doomed.id}")
+        elif arguments.json:
+            print(json.dumps([dataclasses.asdict(p) for p in client.problems(arguments.limit)]))
+        else:
+            display.print_problems(client.problems(arguments.limit))
+    return Exit.OK
+
+
+def report(arguments: Namespace) -> Exit:
+    """Tell a stored problem what the robot really did when it followed a job's plan."""
+    with _connect(arguments) as client:
+        result = _find_job(client, arguments.job).peek()
+        calls.problem_to_report_to(result.job)
+        options = {"columns": dict(arguments.column), "start_time": arguments.start_time}
+        times, states = load_log(arguments.log, result.state_names, **options)
+        with blame(name_of(arguments.log)):
+            if times[0] > result.duration:
+                raise InvalidInput(
+                    f"starts at {times[0]:.15g} s, after the plan's end; say when the plan began "
+                    "with --start-time, which may be 'first'"
+                )
+            execution = client.report(result, times, states, arguments.failed)
+    as_json = json.dumps(dataclasses.asdict(execution))
+    print(as_json if arguments.json else display.execution(execution))
+    return Exit.OK
+
+
+def experience(arguments: Namespace) -> Exit:
+    """Show what a stored problem has learned, or have it forget."""
+    with _connect(arguments) as client:
+        problem = _find_problem(client, arguments.problem)
+        if arguments.forget:
+            client.forget_experience(problem)
+        learned = client.experience(problem)
+        executions = client.executions(problem, arguments.limit)
+    if arguments.json:
+        newest = {"newest_executions": [dataclasses.asdict(each) for each in executions]}
+        print(json.dumps(dataclasses.asdict(learned) | newest, default=lambda rows: rows.tolist()))
+    else:
+        display.print_experience(learned, executions)
+    return Exit.OK
+
+
 # ---- What they share -----------------------------------------------------------------------------
 
 
@@ -140,16 +206,24 @@ def _connect(arguments: Namespace) -> AbstractContextManager[Client]:
 
 
 def _read_problem(arguments: Namespace, files: list[str]) -> Json | None:
-    """None for an example. Files come first, so that bad ones are reported with no daemon."""
+    """None if the daemon has it. Files come first, so that bad ones are reported with no daemon."""
     system = {"type": arguments.system, "tip": arguments.tip}
     system = {key: value for key, value in system.items() if value}
     if arguments.example and (files or system):
         raise InvalidInput("--example cannot go with files, --system or --tip")
-    if arguments.example:
+    if arguments.problem is not None and (files or system or arguments.example or arguments.local):
+        raise InvalidInput("--problem cannot go with files, --example, --system, --tip or --local")
+    if arguments.example or arguments.problem is not None:
         return None
     if not files and not system:
         raise InvalidInput("give a problem's file, or --example NAME")
     return load_problem(*files, system=system) if system else load_problem(*files)
+
+
+def _fetch_problem(client: Client, arguments: Namespace) -> Json | StoredProblem:
+    if arguments.example:
+        return client.example(arguments.example)
+    return _find_problem(client, arguments.problem)
 
 
 def _options(arguments: Namespace, kind: Any) -> Any:
@@ -172,14 +246,20 @@ def _blamed(error: InvalidInput, arguments: Namespace) -> InvalidInput:
 
 
 def _find_job(client: Client, start: str) -> Job:
-    if is_id(start):
-        return client.job(start)
-    found = [job.id for job in client.jobs(None) if start and job.id.startswith(start)]
+    return client.job(start if is_id(start) else _whole_id(start, "job", client.jobs(None)))
+
+
+def _find_problem(client: Client, start: str) -> StoredProblem:
+    return StoredProblem(_whole_id(start, "stored problem", client.problems(None)))
+
+
+def _whole_id(start: str, kind: str, entries: Sequence[JobSummary | StoredProblem]) -> str:
+    found = [entry.id for entry in entries if start and entry.id.startswith(start)]
     if not found:
-        raise NotFound(f'no job has an id that starts with "{start}"', 404)
+        raise NotFound(f'no {kind} has an id that starts with "{start}"', 404)
     if len(found) > 1:
-        raise InvalidInput(f'{len(found)} jobs have an id that starts with "{start}"')
-    return client.job(found[0])
+        raise InvalidInput(f'{len(found)} {kind}s have an id that starts with "{start}"')
+    return found[0]
 
 
 def _finish(result: Result, outputs: Outputs) -> Exit:

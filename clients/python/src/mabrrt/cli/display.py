@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from ..records import JobSummary, Verdict
+from ..learning import ExecutionSummary, Experience, Region
+from ..records import JobSummary, StoredProblem, Verdict
 from ..result import Result
 
 _SHORT_ID = 8
@@ -24,7 +25,7 @@ def _plain(text: str) -> str:
 
 def summary(result: Result) -> str:
     if result.solved:
-        outcome = f"solved: cost {result.cost:.6g}, duration {result.duration:.6g} s"
+        outcome = f"solved: {result._figures()}"
     else:
         outcome = f"unsolved: {_plain(result._why_unsolved())}"
     stats = result.job["stats"]
@@ -45,19 +46,58 @@ def verdict(verdict: Verdict) -> str:
     return f"valid: cost {verdict.cost:.6g}, duration {verdict.duration:.6g} s"
 
 
+def _id(id: str) -> str:
+    return id[:_SHORT_ID] if sys.stdout.isatty() else id
+
+
+def _date(created: str) -> str:
+    return created[:19].replace("T", " ") if sys.stdout.isatty() else created
+
+
+def _cost(cost: float | None) -> str:
+    return "-" if cost is None else f"{cost:.6g}"
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def print_jobs(jobs: list[JobSummary]) -> None:
-    is_terminal = sys.stdout.isatty()
     rows = [
-        (
-            job.id[:_SHORT_ID] if is_terminal else job.id,
-            job.created[:19].replace("T", " ") if is_terminal else job.created,
-            job.status,
-            "-" if job.cost is None else f"{job.cost:.6g}",
-            job.name or "-",
-        )
+        (_id(job.id), _date(job.created), job.status, _cost(job.cost), job.name or "-")
         for job in jobs
     ]
     print_table(["id", "created (UTC)", "status", "cost", "name"], rows)
+
+
+def print_problems(problems: list[StoredProblem]) -> None:
+    rows = [(_id(each.id), each.system or "-", each.name or "-") for each in problems]
+    print_table(["id", "system", "name"], rows)
+
+
+def execution(execution: ExecutionSummary) -> str:
+    outcome = "failed" if execution.failed else "finished"
+    return (
+        f"{outcome}: {_count(execution.state_count, 'state')}, "
+        f"at most {execution.deviation:.3g} from the plan, at {execution.deviation_time:.3g} s"
+    )
+
+
+def print_experience(experience: Experience, executions: list[ExecutionSummary]) -> None:
+    counts = _count(experience.motions, "motion"), _count(experience.executions, "execution")
+    print(f"{counts[0]} and {counts[1]}, in {experience.bytes / 1024:.0f} KiB")
+    for family in experience.families:
+        print(f"family of {_count(family.routes, 'route')}: cost {_cost(family.cost)}")
+    for region in experience.regions:
+        print(_region(region))
+    for each in executions:
+        print(f"job {_id(each.job)} at {_date(each.created)} {execution(each)}")
+
+
+def _region(region: Region) -> str:
+    center = ", ".join(f"{coordinate:.3g}" for coordinate in region.center)
+    place = f" within {region.radius:.3g} of ({center})" if region.radius else ""
+    return f"region{place}: " + ("blocked" if region.blocked else f"strays {region.deviation:.3g}")
 
 
 def print_table(headings: list[str], rows: Sequence[Sequence[str]]) -> None:

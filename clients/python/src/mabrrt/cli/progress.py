@@ -14,6 +14,7 @@ from rich.text import Text
 from ..aliases import Json
 from ..client import Job
 from ..events import Cursor
+from ..records import Improvement
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _HISTORY_LENGTH = 16
@@ -27,8 +28,12 @@ def follow(job: Job, report: TextIO | None) -> None:
         return
     for step in job:
         if report:
-            line = f"cost {step.cost:.6g} after {step.seconds:.4f} s, {step.iterations} iterations"
-            print(line, file=report, flush=True)
+            work = f"{step.seconds:.4f} s, {step.iterations} iterations"
+            print(f"{_price(step)} after {work}", file=report, flush=True)
+
+
+def _price(step: Improvement) -> str:
+    return f"cost {step.cost:.6g}" + (f" + risk {step.risk:.3g}" if step.risk else "")
 
 
 def _show_bar(job: Job, console: Console) -> None:
@@ -37,14 +42,17 @@ def _show_bar(job: Job, console: Console) -> None:
     with Live(bar, console=console, transient=True, refresh_per_second=12) as live:
         for improvement in job._follow(cursor):
             # A daemon that starts again may withdraw a best.
-            bar.costs = [cost for cost in bar.costs if cost > improvement.cost] + [improvement.cost]
+            total = improvement.cost + improvement.risk
+            bar.costs = [cost for cost in bar.costs if cost > total] + [total]
+            bar.price = _price(improvement)
             if len(bar.costs) == 1:
                 live.refresh()
 
 
 class _Bar:
     def __init__(self, job: Json, cursor: Cursor, has_blocks: bool) -> None:
-        self.costs: list[float] = []
+        self.costs: list[float] = []  # each with its risk
+        self.price = "no solution yet"
         self._total_seconds = job["budget"].get("seconds")
         self._earlier_seconds = job["stats"]["seconds"]
         self._cursor = cursor
@@ -57,9 +65,10 @@ class _Bar:
             return "queued"
         seconds = self._earlier_seconds + time.monotonic() - self._last_queued
         bar = ProgressBar(self._total_seconds, seconds, width=24)
-        cost = f"cost {self.costs[-1]:.6g}" if self.costs else "no solution yet"
         row = Table.grid(padding=(0, 2))
-        row.add_row(bar, f"{seconds:.1f} s", Text(self._history(), "cyan"), Text(cost, "bold"))
+        row.add_row(
+            bar, f"{seconds:.1f} s", Text(self._history(), "cyan"), Text(self.price, "bold")
+        )
         return row
 
     def _history(self) -> str:

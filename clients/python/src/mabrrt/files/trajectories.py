@@ -1,15 +1,12 @@
 """Trajectories to check or to start from: ours in JSON or CSV, or Dynobench's."""
 
-import csv
-import math
 from pathlib import Path
 
 from ..aliases import File, Json
 from ..errors import Fault, InvalidInput
+from . import tables
 from .documents import parse_document
 from .text import blame, name_of, read_text
-
-_DELIMITERS = ",;\t|"
 
 
 def load_trajectory(file: File) -> Json:
@@ -27,7 +24,7 @@ def load_trajectory(file: File) -> Json:
 
 def _header_delimiter(line: str) -> str | None:
     """What follows the first column's name, if this is our header."""
-    for delimiter in _DELIMITERS:
+    for delimiter in tables.DELIMITERS:
         first, found, _ = line.partition(delimiter)
         if found and first.strip(' "').lower() == "time":
             return delimiter
@@ -61,25 +58,7 @@ def _read_rows(lines: list[str]) -> list[tuple[int, list[float]]]:
     else:
         raise InvalidInput('the table needs a header whose first column is "time"')
 
-    rows = []
-    reader = csv.reader(lines[header:], delimiter=delimiter, skipinitialspace=True)
-    try:
-        for number, cells in enumerate(reader, header + 1):
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if cells and not cells[0].startswith("# "):  # a comment, unlike a spreadsheet's #REF!
-                rows.append((number, [_number(cell, number, i) for i, cell in enumerate(cells, 1)]))
-    except csv.Error as error:
-        fault = Fault("", f"{error}; is a quotation mark left open?", header + reader.line_num)
-        raise InvalidInput([fault]) from None
-    return rows
-
-
-def _number(cell: str, line: int, column: int) -> float:
-    """Takes a decimal comma, and a typeset minus."""
-    try:
-        if math.isfinite(number := float(cell.replace(",", ".").replace("\u2212", "-"))):
-            return number
-    except ValueError:
-        pass
-    raise InvalidInput([Fault("", f'"{cell}" is not a number', line, column)])
+    return [
+        (line, [tables.number(cell, line, column) for column, cell in enumerate(cells, 1)])
+        for line, cells in tables.rows_below(lines, header, delimiter)
+    ]

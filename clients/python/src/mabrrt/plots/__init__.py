@@ -34,14 +34,15 @@ def plot(result: Result, ax: Axes | None, clusters: bool) -> Axes:
 def plot_cost(result: Result, ax: Axes | None, label: str | None) -> Axes:
     ax = ax or pyplot.figure(figsize=(_WIDTH, 3.5), layout="constrained").add_subplot()
     seconds = [improvement.seconds for improvement in result.improvements]
-    costs = [improvement.cost for improvement in result.improvements]
+    costs = [improvement.cost + improvement.risk for improvement in result.improvements]
     end = [max(result.job["stats"]["seconds"], seconds[-1])] if seconds else []
     marked = slice(len(costs))
     ax.step(seconds + end, costs + costs[-1:], ".-", where="post", markevery=marked, label=label)
     if seconds and 0 < 30 * seconds[0] < end[0]:  # Most of the fall comes early.
         ax.set_xscale("log")
         ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.set(xlabel="seconds of planning", ylabel="best cost")
+    has_risk = any(improvement.risk for improvement in result.improvements)
+    ax.set(xlabel="seconds of planning", ylabel="best cost + risk" if has_risk else "best cost")
     ax.grid(True, alpha=0.3)
     if label:
         ax.legend()
@@ -81,8 +82,11 @@ def _new_figure(drawing: Drawing, is_shown: bool) -> Figure:
 def _draw_all(result: Result, drawing: Drawing, ax: Axes, clusters: bool) -> None:
     renderer = Renderer(ax, drawing)
     renderer.draw_world()
-    if clusters:
-        renderer.draw_clusters()
+    renderer.draw_risks()
+    if clusters and drawing.families:
+        renderer.draw_families()
+    elif clusters:
+        renderer.draw_transitions()
     renderer.draw_path()
     renderer.draw_bodies_along_path()
     ax.set_title(_title(result))
@@ -90,6 +94,7 @@ def _draw_all(result: Result, drawing: Drawing, ax: Axes, clusters: bool) -> Non
 
 def _title(result: Result) -> str:
     outcome = f"cost {result.cost:.4g} in {result.duration:.4g} s" if result.solved else "unsolved"
+    outcome += f", risk {result.risk:.3g}" if result.solved and result.risk else ""
     name = (result.job["name"] or "").replace("$", r"\$")
     return f"{name}: {outcome}" if name else outcome
 

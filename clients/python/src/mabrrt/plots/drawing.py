@@ -28,6 +28,8 @@ class Drawing:
         self.is_solved: bool = playback["solved"]
         self.frames: list[Json] = playback["frames"]
         self.clusters: list[Json] = playback["clusters"]
+        self.families: list[Json] = playback.get("families", [])
+        self.risks: list[Json] = [each for each in playback.get("regions", []) if each["radius"]]
 
         reference = scene["tracer"]
         self.dimensions: int = reference["dimensions"]

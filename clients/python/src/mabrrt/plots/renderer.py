@@ -18,8 +18,9 @@ from ..errors import InvalidInput
 from . import primitives, style
 from .drawing import MOST_SOLIDS, Drawing
 
-_REWARDS, _CLUSTERS, _OBSTACLES, _GOAL, _BODIES, _PATH, _ROBOT = range(1, 8)  # from below
+_REWARDS, _RISKS, _CLUSTERS, _OBSTACLES, _GOAL, _BODIES, _PATH, _ROBOT = range(1, 9)  # from below
 _MOST_BODIES = 40
+_MOST_FAMILIES = 8  # the cheapest; more lines than this cannot be told apart
 
 
 class Renderer:
@@ -38,22 +39,40 @@ class Renderer:
         self._mark(drawing.scene["start"]["point"], "o", style.START, label="start")
         self._set_axes()
 
-    def draw_clusters(self) -> None:
+    def draw_risks(self) -> None:
+        """The farther executions strayed in a region, the darker it is."""
+        drawing = self._drawing
+        farthest = max((r["deviation"] for r in drawing.risks if not r["blocked"]), default=0) or 1
+        for region in drawing.risks:
+            center = region["center"]
+            ball = [primitives.BALL, *[region["radius"]] * 3, *center]
+            share = 1 if region["blocked"] else region["deviation"] / farthest
+            self._fill(drawing.meshes.polygons([ball]), style.RISK, _RISKS, 0.12 * share)
+            if region["blocked"]:
+                self._mark(center, "x", style.RISK, markeredgecolor=style.RISK, label="blocked")
+
+    def draw_families(self) -> None:
+        """The more often the bandit chose one, the wider it is."""
+        families = self._drawing.families[:_MOST_FAMILIES]
+        most_pulls = max(1, *(family["pulls"] for family in families))
+        lines = [self._line(family["points"]) for family in families]
+        widths = [0.8 + 1.8 * family["pulls"] / most_pulls for family in families]
+        self._add_lines(lines, linewidths=widths, alpha=0.3, label="families")
+
+    def draw_transitions(self) -> None:
         transitions = [
             each for cluster in self._drawing.clusters for each in cluster["transitions"]
         ]
         lines = np.array(transitions, float).reshape(-1, 2, 3)
         lines = lines[~self._drawing.crosses_seam(lines[:, 0], lines[:, 1])]
         if len(lines):
-            look = {"colors": style.CLUSTER, "linewidths": 0.6, "alpha": 0.3, "label": "clusters"}
-            kind = Line3DCollection if self._is_solid else LineCollection
-            self._add(kind(list(self._visible(lines)), zorder=_CLUSTERS, **look))
+            self._add_lines(
+                list(self._visible(lines)), linewidths=0.6, alpha=0.15, label="clusters"
+            )
 
     def draw_path(self) -> None:
         drawing = self._drawing
-        points = np.array([frame["point"] for frame in drawing.frames], float).reshape(-1, 3)
-        seams = np.flatnonzero(drawing.crosses_seam(points[:-1], points[1:]))
-        line = self._visible(np.insert(points, seams + 1, np.nan, axis=0)).T
+        line = self._line([frame["point"] for frame in drawing.frames]).T
         dashes, label = ("-", "path") if drawing.is_solved else ("--", "nearest miss")
         self.ax.plot(*line, dashes, color=style.PATH, linewidth=2, zorder=_PATH, label=label)
 
@@ -169,6 +188,16 @@ class Renderer:
 
     def _visible(self, points: Array) -> Array:
         return points if self._is_solid else points[..., :2]
+
+    def _line(self, points: list[list[float]]) -> Array:
+        """With a gap wherever an angle wraps."""
+        line = np.array(points, float).reshape(-1, 3)
+        seams = np.flatnonzero(self._drawing.crosses_seam(line[:-1], line[1:]))
+        return self._visible(np.insert(line, seams + 1, np.nan, axis=0))
+
+    def _add_lines(self, lines: list[Array], **look: Any) -> None:
+        kind = Line3DCollection if self._is_solid else LineCollection
+        self._add(kind(lines, colors=style.CLUSTER, zorder=_CLUSTERS, **look))
 
     def _add(self, collection: Any) -> Artist:
         added: Artist = self.ax.add_collection(collection, autolim=False)
