@@ -1,7 +1,7 @@
 // What the stored problem has learned, in words, and the button that makes it forget.
 
 import { byId, html, on, setText } from "./dom.js";
-import { formatNumber, formatSeconds, plural } from "./format.js";
+import { formatNumber, formatSeconds, plural, snap } from "./format.js";
 
 function summaryOf({ motions, executions, regions }) {
   const blocked = regions.filter((region) => region.blocked).length;
@@ -22,7 +22,7 @@ function rowOf({ job, created, failed, deviation, deviation_time: time }) {
     {},
     html("td", {}, html("a", { href: `#job=${job}`, title: "Open its plan" }, clock)),
     html("td", { class: failed ? "failed" : "" }, failed ? "failed" : "finished"),
-    html("td", { class: "figure" }, formatNumber(deviation, 2)),
+    html("td", { class: "figure" }, formatNumber(snap(deviation, 1e-9), 2)),
     html("td", { class: "figure" }, formatSeconds(time)),
   );
 }

@@ -5,6 +5,7 @@ import { fade } from "./colors.js";
 import { beside, piecesOf } from "./robot.js";
 
 const MAX_FAMILIES = 8; // the cheapest; more lines than this cannot be told apart
+const DARKEST_DEVIATION = 0.5; // in a region's radii, so that a sensor's noise hardly shows
 
 /** The line through some points, with a gap wherever an angle wraps. */
 export function trace(camera, scene, points) {
@@ -34,13 +35,11 @@ function drawFamilies(context, camera, { draft: { scene }, families, colors }) {
 
 /** The farther executions strayed in one, the darker it is. A cross marks where they stopped. */
 function drawRegions(context, camera, { regions, colors }) {
-  const strays = regions.filter(({ blocked }) => !blocked).map(({ deviation }) => deviation);
-  const farthest = Math.max(Number.MIN_VALUE, ...strays);
   for (const { center, radius, deviation, blocked } of regions.filter((each) => each.radius > 0)) {
     const pixel = camera.project(center);
     const scale = camera.scaleAt?.(center) ?? camera.scale[0];
-    const fill = fade(colors.risk, 0.14 * (blocked ? 1 : deviation / farthest));
-    draw(context, disc(pixel, radius * scale), { fill });
+    const shade = blocked ? 1 : Math.min(deviation / (DARKEST_DEVIATION * radius), 1);
+    draw(context, disc(pixel, radius * scale), { fill: fade(colors.risk, 0.16 * shade) });
     if (blocked) {
       draw(context, cross(pixel, 4), { stroke: colors.risk, width: 1.5 });
     }

@@ -1,12 +1,13 @@
 #include "plot/plot_learning.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdio.h>
 
 #include "plot/plot_line.h"
 
 #define MAX_FAMILIES 8  // the cheapest; more lines than this cannot be told apart
+
+#define DARKEST_DEVIATION 0.5  // in a region's radii, so that a sensor's noise hardly shows
 
 // In pixels.
 #define THINNEST_FAMILY 1.2
@@ -80,20 +81,13 @@ static void draw_cross(const struct canvas *canvas, struct point place) {
               -CROSS_SIZE, -CROSS_SIZE, CROSS_SIZE);
 }
 
-// The farther executions strayed in one, the darker it is.
-static void draw_discs(const struct report *report, const struct camera *camera) {
-  const mabrrt_risk_region *end = report->regions + report->region_count;
-  double farthest = DBL_MIN;
-  for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
-    farthest = fmax(farthest, region->is_blocked ? 0 : region->deviation);
-  }
-  for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
-    char shade[32];
-    snprintf(shade, sizeof shade, "fill-opacity='%.2f'",
-             region->is_blocked ? 1 : region->deviation / farthest);
-    svg_dot(&camera->canvas, camera_project(camera, region->center),
-            region->radius * camera->canvas.scale.x, shade);
-  }
+// The farther executions strayed in it, the darker it is.
+static void draw_disc(const struct camera *camera, const mabrrt_risk_region *region) {
+  double shade = region->is_blocked ? 1 : region->deviation / (DARKEST_DEVIATION * region->radius);
+  char opacity[32];
+  snprintf(opacity, sizeof opacity, "fill-opacity='%.2f'", fmin(shade, 1));
+  svg_dot(&camera->canvas, camera_project(camera, region->center),
+          region->radius * camera->canvas.scale.x, opacity);
 }
 
 void plot_regions(const struct report *report, const struct camera *camera, const char *attribute) {
@@ -103,10 +97,14 @@ void plot_regions(const struct report *report, const struct camera *camera, cons
   }
   const mabrrt_risk_region *end = report->regions + report->region_count;
   text_printf(canvas->out, "<g %s='risk'>\n<g " REGION_STYLE ">\n", attribute);
-  draw_discs(report, camera);
+  for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
+    if (region->radius > 0) {
+      draw_disc(camera, region);
+    }
+  }
   text_add(canvas->out, "</g>\n");
   for (const mabrrt_risk_region *region = report->regions; region < end; region++) {
-    if (region->is_blocked) {
+    if (region->radius > 0 && region->is_blocked) {
       draw_cross(canvas, camera_project(camera, region->center));
     }
   }

@@ -77,9 +77,10 @@ def print_problems(problems: list[StoredProblem]) -> None:
 
 def execution(execution: ExecutionSummary) -> str:
     outcome = "failed" if execution.failed else "finished"
+    deviation = round(execution.deviation, 9)  # Less is only rounding.
     return (
         f"{outcome}: {_count(execution.state_count, 'state')}, "
-        f"at most {execution.deviation:.3g} from the plan, at {execution.deviation_time:.3g} s"
+        f"at most {deviation:.3g} from the plan, at {execution.deviation_time:.3g} s"
     )
 
 

@@ -21,6 +21,7 @@ from .drawing import MOST_SOLIDS, Drawing
 _REWARDS, _RISKS, _CLUSTERS, _OBSTACLES, _GOAL, _BODIES, _PATH, _ROBOT = range(1, 9)  # from below
 _MOST_BODIES = 40
 _MOST_FAMILIES = 8  # the cheapest; more lines than this cannot be told apart
+_DARKEST_DEVIATION = 0.5  # in a region's radii, so that a sensor's noise hardly shows
 
 
 class Renderer:
@@ -42,12 +43,12 @@ class Renderer:
     def draw_risks(self) -> None:
         """The farther executions strayed in a region, the darker it is."""
         drawing = self._drawing
-        farthest = max((r["deviation"] for r in drawing.risks if not r["blocked"]), default=0) or 1
         for region in drawing.risks:
             center = region["center"]
             ball = [primitives.BALL, *[region["radius"]] * 3, *center]
-            share = 1 if region["blocked"] else region["deviation"] / farthest
-            self._fill(drawing.meshes.polygons([ball]), style.RISK, _RISKS, 0.12 * share)
+            share = min(region["deviation"] / (_DARKEST_DEVIATION * region["radius"]), 1)
+            alpha = 0.14 * (1 if region["blocked"] else share)
+            self._fill(drawing.meshes.polygons([ball]), style.RISK, _RISKS, alpha)
             if region["blocked"]:
                 self._mark(center, "x", style.RISK, markeredgecolor=style.RISK, label="blocked")
 
