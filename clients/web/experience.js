@@ -5,7 +5,7 @@
 //   change  There is something new to show.
 //   store   The daemon has another stored problem.
 
-import { get, post, problemPath, request } from "./api.js";
+import { get, pause, post, problemPath, request } from "./api.js";
 import { on } from "./dom.js";
 import { faultsOf } from "./faults.js";
 
@@ -25,10 +25,11 @@ export class Experience extends EventTarget {
     /** From each scene that has been stored or opened to its stored problem. */
     this.ids = new Map();
     this.turn = 0;
+    this.storing = Promise.resolve();
 
     on(draft, "check", () => this.select());
     on(race, "finish", () => this.refresh());
-    setInterval(() => !document.hidden && this.refresh(), REFRESH_MILLISECONDS);
+    this.poll();
   }
 
   /** Takes the draft's scene to be that of this stored problem. */
@@ -39,14 +40,11 @@ export class Experience extends EventTarget {
     }
   }
 
-  /** Stores the draft, unless its scene is stored. */
-  async store() {
-    await this.refresh();
-    const { scene } = this.draft;
-    if (!this.id) {
-      this.adopt((await post("v1/problems", scene.problem)).id, scene);
-      this.dispatchEvent(new Event("store"));
-    }
+  /** Stores the draft, unless its scene is stored. Calls take turns, as in a double click. */
+  store() {
+    const attempt = () => this.storeIfNew();
+    this.storing = this.storing.then(attempt, attempt);
+    return this.storing;
   }
 
   async forget() {
@@ -55,6 +53,24 @@ export class Experience extends EventTarget {
   }
 
   // ---- Private ----
+
+  async poll() {
+    for (;;) {
+      await pause(REFRESH_MILLISECONDS);
+      if (!document.hidden) {
+        await this.refresh();
+      }
+    }
+  }
+
+  async storeIfNew() {
+    await this.refresh();
+    const { scene } = this.draft;
+    if (!this.id) {
+      this.adopt((await post("v1/problems", scene.problem)).id, scene);
+      this.dispatchEvent(new Event("store"));
+    }
+  }
 
   select() {
     const { scene } = this.draft;

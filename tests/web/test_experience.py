@@ -107,3 +107,11 @@ def test_a_deleted_problem_is_stored_again(user, api):
     user.field("Start y").fill("0.15")
     second = user.plan()
     assert stored_ids(api) == [second["problem_id"]] != [first["problem_id"]]
+
+
+def test_a_double_click_stores_one_problem(user, api):
+    user.page.get_by_label("Plan with experience").check()
+    user.set_budget(300)
+    user.page.evaluate("[1, 2].forEach(() => document.getElementById('plan').click())")
+    user.expect_verdict("Solved")
+    assert len(stored_ids(api)) == 1
