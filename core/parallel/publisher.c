@@ -27,7 +27,7 @@ static const double WIDE_DRIFT = 4;
 // over what the robot changes in a step.
 static const double ROOM = 2, LEAST_ROOM = 1e-9;
 
-void publisher_init(publisher *p, const search_round *round, search *s, mabrrt_problem *own) {
+void publisher_init(publisher *p, search_round *round, search *s, mabrrt_problem *own) {
   *p = (publisher){
       .job = round->job, .search = s, .round = round, .aim = &own->goal, .known_score = INFINITY};
   problem_copy_shallowly(&p->problem, p->job->problem);
@@ -208,7 +208,7 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
     }
     return;
   }
-  way->risk = round_risk_of(p->round, &p->problem, way, s->meter);
+  round_assess(p->round, &p->problem, way, s->meter);
 
   // Integrate it more finely, and either refuse it or offer it to the job.
   const accuracy a = accuracy_of(&p->problem, way, s->meter);

@@ -8,7 +8,7 @@
 typedef struct {
   mabrrt_job *job;
   search *search;
-  const search_round *round;
+  search_round *round;
   mabrrt_problem problem;  // open, and as the user posed it
   goal *aim;               // the search's goal, which shrinks to leave room for integration error
   double known_score;      // of the job's best, when the search last had it
@@ -20,7 +20,7 @@ typedef struct {
 } publisher;
 
 // `own` is the search's problem.
-void publisher_init(publisher *p, const search_round *round, search *s, mabrrt_problem *own);
+void publisher_init(publisher *p, search_round *round, search *s, mabrrt_problem *own);
 
 // Gives the search the job's best, if that is new and suits its problem.
 void publisher_catch_up(publisher *p);

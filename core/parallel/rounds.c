@@ -1,7 +1,12 @@
 #include "parallel/rounds.h"
 
+#include "problem/trajectory.h"
+
+#include <string.h>
+
 enum {
-  HALVINGS = 4,  // of what the local search asks for, before it starts again from all
+  HALVINGS = 4,     // of what the local search asks for, before it starts again from all
+  PROBE_LEVEL = 7,  // the deepest that is still cheap beside a detour
 };
 
 // While the job has no solution: the work of the first round, which grows by this factor with each
@@ -18,6 +23,10 @@ static const double BUDGET_SHARES[2] = {1.0 / 3, 2.0 / 3}, HOPEFUL_FACTOR = 8;
 // far.
 static const double PROGRESS = 1e-3, LEAST_PATIENCE = 3e6, SOLVING_FACTOR = 2,
                     WORK_SHARE = 1.0 / 16;
+
+// The search follows a rival whose cost, with the least risk, is below this share of the job's
+// score.
+static const double RIVAL_SHARE = 0.92;
 
 static work_meter job_meter(mabrrt_job *job) {
   return (work_meter){.should_stop = budget_must_stop, .context = &job->budget};
@@ -90,12 +99,21 @@ static void choose_neighbour(search_round *round) {
   }
 }
 
-// `allowed` holds the levels of the job's best.
+// `allowed` holds the levels of the solution that the round starts from.
 static void choose_with_solution(search_round *round) {
   const bool is_risky = enters(round, &round->allowed, false);
   round->patience = greater(greater(LEAST_PATIENCE, SOLVING_FACTOR * round->solving_work),
                             WORK_SHARE * round->earlier_work);
-  if (is_risky && !is_strictest_closed(round) && 2 * round->strictest_work < round->earlier_work) {
+  if (!is_risky && !round->has_probed) {
+    round->has_probed = true;
+    round->next_region = round->passes = 0;
+    memset(round->allowed.of, PROBE_LEVEL, round->job->risk->region_count);
+    allow_optional(round, &round->allowed);
+    round->kind = ROUND_PROBE;
+    return;
+  }
+  if (!round->has_probed && !is_strictest_closed(round) &&
+      2 * round->strictest_work < round->earlier_work) {
     round->patience = greater(round->patience, round->strictest_work);
     round->allowed = (region_levels){0};
   } else {
@@ -106,23 +124,36 @@ static void choose_with_solution(search_round *round) {
   round->kind = allows_any ? ROUND_BETWEEN : ROUND_STRICTEST;
 }
 
-// Finds the floors before the first round, and the levels of the job's best if it has one. Returns
+// Copies the solution to start from, if there is one. Returns false if there is no memory.
+static bool choose_origin(search_round *round) {
+  const mabrrt_trajectory *rival = round->rival;
+  round->score = best_score(&round->job->solution);
+  if (rival && (round->passes > 0 ||
+                rival->cost + round->assessment.least_risk >= RIVAL_SHARE * round->score)) {
+    mabrrt_trajectory_destroy(round->rival);
+    round->rival = NULL;
+  }
+  if (round->score == INFINITY) {
+    return true;
+  }
+  round->origin = round->rival ? trajectory_copy(round->rival) : best_copy(&round->job->solution);
+  return round->origin;
+}
+
+// Finds the floors before the first round, and the levels of the solution to start from. Returns
 // false if there is no memory.
 static bool assess(search_round *round, work_meter *w) {
-  mabrrt_job *job = round->job;
   mabrrt_problem own;
-  if (!problem_open(&own, job->problem)) {
+  if (!choose_origin(round) || !problem_open(&own, round->job->problem)) {
     return false;
   }
   if (round->number == 0) {
-    assessment_init(&round->assessment, job->risk, &own, w);
+    assessment_init(&round->assessment, round->job->risk, &own, w);
   }
-  round->score = best_score(&job->solution);
-  round->best = round->score < INFINITY ? best_copy(&job->solution) : NULL;
-  round->allowed = round->best ? assessment_measure(&round->assessment, &own, round->best, w)
-                               : (region_levels){0};
+  round->allowed = round->origin ? assessment_measure(&round->assessment, &own, round->origin, w)
+                                 : (region_levels){0};
   problem_close(&own);
-  return round->best || round->score == INFINITY;
+  return true;
 }
 
 static bool pose(search_round *round) {
@@ -132,14 +163,14 @@ static bool pose(search_round *round) {
     job_run_out_of_memory(job);
     return false;
   }
-  (round->best ? choose_with_solution : choose_without_solution)(round);
+  (round->origin ? choose_with_solution : choose_without_solution)(round);
   if (round_is_stricter(round) &&
       !stricter_problem_init(&round->stricter, job->problem, &round->assessment, &round->allowed)) {
     job_run_out_of_memory(job);
     return false;
   }
   round->problem = round_is_stricter(round) ? &round->stricter.problem : job->problem;
-  round->warm_start = round->best ? round->best : job->warm_start;
+  round->warm_start = round->origin ? round->origin : job->warm_start;
   return !w.stopped;
 }
 
@@ -149,11 +180,17 @@ bool round_begin(search_round *round, mabrrt_job *job, uint64_t stream) {
   return !job->risk || pose(round);
 }
 
+static void drop_problem(search_round *round) {
+  stricter_problem_free(&round->stricter);
+  mabrrt_trajectory_destroy(round->origin);
+  round->origin = NULL;
+}
+
 bool round_advance(search_round *round) {
   if (!round->is_over || atomic_load(&round->job->budget.reason) != MABRRT_STOP_NONE) {
     return false;
   }
-  round_free(round);
+  drop_problem(round);
   round->number++;
   round->stream += UINT64_C(1) << 32;  // beyond any worker's own
   round->earlier_work += round->work;
@@ -164,9 +201,8 @@ bool round_advance(search_round *round) {
 }
 
 void round_free(search_round *round) {
-  stricter_problem_free(&round->stricter);
-  mabrrt_trajectory_destroy(round->best);
-  round->best = NULL;
+  drop_problem(round);
+  mabrrt_trajectory_destroy(round->rival);
 }
 
 // ---- Within a round -----------------------------------------------------------------------------
@@ -188,8 +224,8 @@ static bool gives_up_improving(search_round *round, const search *s, double scor
     round->score = score;
     round->quiet_since = round->work;
   }
-  const bool is_final = round->kind == ROUND_STRICTEST && s->incumbent.bound < INFINITY &&
-                        !has_optional(round) &&
+  const bool is_final = round->kind == ROUND_STRICTEST && round->has_probed && !round->rival &&
+                        s->incumbent.bound < INFINITY && !has_optional(round) &&
                         best_get_notes(&round->job->solution).avoidable_risk == 0;
   return round->kind == ROUND_PLAIN ||
          (!is_final && round->work - round->quiet_since > round->patience);
@@ -215,11 +251,23 @@ bool round_note_closed(search_round *round) {
   return !round_is_stricter(round);
 }
 
-double round_risk_of(const search_round *round, const mabrrt_problem *own,
-                     const mabrrt_trajectory *t, work_meter *w) {
-  if (!round->job->risk || round->kind == ROUND_STRICTEST) {
-    return round->assessment.least_risk;
+static bool is_better_rival(const search_round *round, const mabrrt_trajectory *t) {
+  const mabrrt_trajectory *rival = round->rival;
+  return round->kind == ROUND_PROBE ? !rival || t->cost < rival->cost
+                                    : rival && t->cost + t->risk < rival->cost + rival->risk;
+}
+
+void round_assess(search_round *round, const mabrrt_problem *own, mabrrt_trajectory *t,
+                  work_meter *w) {
+  t->risk = round->assessment.least_risk;
+  if (round->job->risk && round->kind != ROUND_STRICTEST) {
+    const region_levels levels = assessment_measure(&round->assessment, own, t, w);
+    t->risk = assessment_risk(&round->assessment, &levels);
   }
-  const region_levels levels = assessment_measure(&round->assessment, own, t, w);
-  return assessment_risk(&round->assessment, &levels);
+  if (is_better_rival(round, t)) {
+    mabrrt_trajectory_destroy(round->rival);
+    if (!(round->rival = trajectory_copy(t))) {
+      job_run_out_of_memory(round->job);
+    }
+  }
 }

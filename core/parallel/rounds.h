@@ -1,15 +1,19 @@
 // The searches of one worker, one after another. A job with no risk model has just one.
 //
 // With a model, the first round searches the strictest problem, which heeds every keep-out as far
-// as the start and the goal allow (risk/model.h). If that has a solution, it is mostly the only
-// round. But the keep-outs may close the only door. So while there is no solution, rounds of the
-// user's own problem take turns with it, each longer than the last.
+// as the start and the goal allow (risk/model.h). The keep-outs may close the only door, so while
+// there is no solution, rounds of the user's own problem take turns with it, each longer than the
+// last.
 //
-// From a solution that has avoidable risk, later rounds are a local search. Each starts from the
-// job's best, may go as deep as that into every region but one, and asks for more room in that one.
-// What they ask for halves from one pass over the regions to the next. The job ranks all that they
-// find by cost plus risk. Unless it is proven to have no solution, the strictest problem still gets
-// half of the work.
+// From a solution that has avoidable risk, later rounds are a local search. Each starts from that
+// solution, may go as deep as it does into every region but one, and asks for more room in that
+// one. What they ask for halves from one pass over the regions to the next. Until the strictest
+// problem is solved, or proven to have no solution, it still gets half of the work.
+//
+// A solution that heeds everything may be a long detour round a door that is only just too narrow.
+// So one round then *probes* with the outer levels of every region allowed. If it finds a much
+// cheaper *rival*, the local search makes a pass from there. Otherwise the strictest problem gets
+// all the rest. The job ranks whatever the rounds find by cost plus risk.
 #ifndef PARALLEL_ROUNDS_H
 #define PARALLEL_ROUNDS_H
 
@@ -20,6 +24,7 @@
 typedef enum {
   ROUND_PLAIN,      // the user's own problem
   ROUND_STRICTEST,  // and one that allows no level in any region
+  ROUND_PROBE,
   ROUND_BETWEEN,
 } round_kind;
 
@@ -35,7 +40,8 @@ typedef struct {
   assessment assessment;
   region_levels allowed;
   stricter_problem stricter;
-  mabrrt_trajectory *best;  // the job's, when the round began
+  mabrrt_trajectory *origin;  // the solution that it starts from, or NULL
+  mabrrt_trajectory *rival;   // the best that has come of the probe, or NULL
 
   // In the simulator's work.
   double work, quiet_since;             // of this round so far, and when the job's score last fell
@@ -43,7 +49,7 @@ typedef struct {
   double earlier_work, strictest_work;  // of all earlier rounds, and of the strictest among them
   double solving_work;                  // that the worker's first solution took in its round
   double score;                         // the job's, at `quiet_since`
-  bool is_over, is_closed;
+  bool is_over, is_closed, has_probed;
 
   size_t next_region, passes;  // of the local search
 } search_round;
@@ -64,8 +70,8 @@ static inline bool round_is_stricter(const search_round *round) {
   return round->kind != ROUND_PLAIN;
 }
 
-// Of a solution of the round's problem. `own` is an open copy of the user's.
-double round_risk_of(const search_round *round, const mabrrt_problem *own,
-                     const mabrrt_trajectory *t, work_meter *w);
+// Sets the risk of a solution of the round's problem. `own` is an open copy of the user's.
+void round_assess(search_round *round, const mabrrt_problem *own, mabrrt_trajectory *t,
+                  work_meter *w);
 
 #endif

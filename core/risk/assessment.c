@@ -44,33 +44,44 @@ static void note_depth(gauge *g, size_t index, double depth) {
   }
 }
 
-static bool is_exempt(const robot *r, const body_shape *own, const keep_out *k) {
-  if (!r->manipulator) {
+static bool is_exempt(const robot *r, size_t piece, const keep_out *k) {
+  const manipulator_model *m = r->manipulator;
+  if (!m) {
     return false;
   }
-  const collision_filter *filter = &r->manipulator->collision_filter;
-  return own->piece == 0 || filter->exempt[own->link] ||
-         (k->source != NO_SHAPE && collision_filter_allows(filter, own->link, k->source));
+  const size_t link = m->sphere_model.spheres[piece].link;
+  return m->chain.links[link].body == 0 || m->collision_filter.exempt[link] ||
+         (k->source != NO_SHAPE && collision_filter_allows(&m->collision_filter, link, k->source));
 }
 
-static void measure_shape(gauge *g, const body_shape *own) {
+// As geometry/separation.h takes it.
+static void write_pose(const transform *frame, size_t dimensions, double pose[SPACE_POSE_SIZE]) {
+  memcpy(pose, frame, sizeof *frame);
+  if (dimensions == 2) {
+    pose[POSE_COS] = frame->axes[0][0];
+    pose[POSE_SIN] = frame->axes[0][1];
+  }
+}
+
+static void measure_piece(gauge *g, const body_pose *body, size_t index) {
+  const body_piece piece = body_piece_at(&g->problem->robot, body, index);
   const size_t dimensions = g->model->world_size;
   const double kept = risk_room_kept(g->problem);
-  double reach[3];
-  part_reach(&own->part, own->pose, dimensions, reach);
+  double pose[SPACE_POSE_SIZE], reach[3];
+  write_pose(&piece.frame, dimensions, pose);
+  part_reach(&piece.part, pose, dimensions, reach);
   for (size_t axis = 0; axis < dimensions; axis++) {
     reach[axis] += kept + g->room;
   }
   shape_walk walk;
-  shape_walk_around(&walk, dimensions, own->pose, reach, true);
+  shape_walk_around(&walk, dimensions, pose, reach, true);
   for (size_t i; (i = shape_walk_next(&walk, &g->model->shapes, g->meter)) != NO_SHAPE;) {
     const keep_out *k = &g->model->keep_outs[i];
     shape eroded;
     double half[3];
-    if (!is_exempt(&g->problem->robot, own, k) &&
+    if (!is_exempt(&g->problem->robot, index, k) &&
         keep_out_shape(k, dimensions, g->rounding, &eroded, half)) {
-      note_depth(g, i,
-                 kept + g->rounding - part_distance(&own->part, own->pose, dimensions, &eroded));
+      note_depth(g, i, kept + g->rounding - part_distance(&piece.part, pose, dimensions, &eroded));
     }
   }
 }
@@ -95,9 +106,8 @@ static void measure_state(gauge *g, const double *state) {
   if (body_is_in_world(r)) {
     body_place(r, state, &pose);
   }
-  for (size_t i = 0; g->model->shapes.count > 0 && i < body_shape_count(r); i++) {
-    const body_shape own = body_shape_at(r, &pose, i);
-    measure_shape(g, &own);
+  for (size_t i = 0; g->model->shapes.count > 0 && i < body_piece_count(r); i++) {
+    measure_piece(g, &pose, i);
   }
   for (size_t i = g->model->shapes.count; i < g->model->keep_out_count; i++) {
     note_depth(g, i, depth_in(g, &g->model->keep_outs[i], state, &pose));
@@ -107,7 +117,8 @@ static void measure_state(gauge *g, const double *state) {
 // ---- Floors -------------------------------------------------------------------------------------
 
 static double price_of(const mabrrt_risk *model, size_t region, uint8_t level) {
-  return model->regions[region].price * level / ALL_LEVELS;
+  const double share = (double)level / ALL_LEVELS;
+  return model->regions[region].price * share * share * share;
 }
 
 static bool is_valid(const mabrrt_problem *p, const double *state, work_meter *w) {
@@ -135,7 +146,8 @@ static void admit_goal(assessment *a, gauge *g) {
     memcpy(levels, of_start, count);
     measure_state(g, state);
     for (size_t i = 0; i < count; i++) {
-      added += price_of(a->model, a->model->keep_outs[i].region, levels[i] - of_start[i]);
+      added += price_of(a->model, a->model->keep_outs[i].region, levels[i]) -
+               price_of(a->model, a->model->keep_outs[i].region, of_start[i]);
     }
     if (added < least) {
       least = added;

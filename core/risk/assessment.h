@@ -3,9 +3,10 @@
 // Depths are counted in *levels*, from 0 to ALL_LEVELS of a keep-out's thickness. A start or a goal
 // may lie in a keep-out. That much of it is its *floor*, which every plan is granted. Then
 //
-//   risk = the price of the floors + the sum over regions of price * level / ALL_LEVELS,
+//   risk = the price of the floors + the sum over regions of price * (level / ALL_LEVELS)^3,
 //
 // where a region's level is the deepest in any of its keep-outs, among those beyond their floors.
+// The outer levels are cheap, since they are mostly an allowance for what was not seen.
 #ifndef RISK_ASSESSMENT_H
 #define RISK_ASSESSMENT_H
 

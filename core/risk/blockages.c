@@ -9,9 +9,9 @@ enum {
   MOST_COVERED = 16384
 };
 
-// The radius of a first ball is a share of the plan's length, since a detour of that size costs
+// The radius of a first ball is a share of the plan's extent, since a detour of that size costs
 // little; but from so many scales to so many.
-static const double FIRST_SHARE = 0.04, FIRST_SCALES[2] = {2, 6};
+static const double FIRST_SHARE = 0.08, FIRST_SCALES[2] = {2, 6};
 
 // A stop within so many scales of an earlier ball gets one that is larger by this factor, up to so
 // many scales. Nearer than one scale to the earlier stop, it tells nothing new.
@@ -91,7 +91,7 @@ static bool locate(observation *stop, const metric *space, const robot *r, const
   const displacement move = body_displacement(r, &before, &after, piece);
   copy_numbers(stop->direction, move.offset, 3);
   if (!normalise(space, stop->direction)) {
-    copy_numbers(stop->direction, after.frames[piece].axes[0], 3);  // it turned on the spot
+    copy_numbers(stop->direction, after.frames[0].axes[0], 3);  // it turned on the spot
   }
   body_place(r, last, &after);
   body_front(r, &after, piece, stop->direction, stop->place);
@@ -123,7 +123,7 @@ void blockages_add_stop(blockages *b, const robot *r, const mabrrt_execution *e,
   execution_state(r, e, e->count - 1, last);
 
   // A manipulator's path is long beside the room that it has.
-  const double share = r->manipulator ? 0 : FIRST_SHARE * planned_path_length(path);
+  const double share = r->manipulator ? 0 : FIRST_SHARE * path->extent;
   observation stop = {.kind = OBSERVED_STOP,
                       .radius = clamp(share, FIRST_SCALES[0] * scale, FIRST_SCALES[1] * scale)};
   if (b->count < MAX_BLOCKAGES && locate(&stop, &b->all->space, r, from, to, last)) {

@@ -4,33 +4,34 @@
 
 _Static_assert(MABRRT_MAX_BODY_PARTS <= MAX_RIGID_BODIES, "a pose has a frame for each part");
 
+size_t body_piece_count(const robot *r) {
+  return max_size(r->manipulator ? r->manipulator->sphere_model.sphere_count : r->part_count, 1);
+}
+
+static body_part part_of(const robot *r, size_t index) {
+  if (r->manipulator) {
+    return (body_part){.type = MABRRT_SHAPE_SPHERE,
+                       .radius = r->manipulator->sphere_model.spheres[index].radius};
+  }
+  return r->part_count > 0 ? r->parts[index] : POINT_PART;
+}
+
 double body_size(const robot *r) {
   double sum = 0;
-  if (!body_is_in_world(r)) {
-    return 0;
+  for (size_t i = 0; body_is_in_world(r) && i < body_piece_count(r); i++) {
+    const body_part part = part_of(r, i);
+    sum += part_outer_radius(&part);
   }
-  if (r->manipulator) {
-    const sphere_model *model = &r->manipulator->sphere_model;
-    for (size_t i = 0; i < model->sphere_count; i++) {
-      sum += model->spheres[i].radius;
-    }
-    return sum / (double)max_size(model->sphere_count, 1);
-  }
-  for (size_t i = 0; i < r->part_count; i++) {
-    sum += part_outer_radius(&r->parts[i]);
-  }
-  return sum / (double)max_size(r->part_count, 1);
+  return sum / (double)body_piece_count(r);
 }
 
 void body_place(const robot *r, const double *state, body_pose *pose) {
   if (r->manipulator) {
-    pose->piece_count = r->state_size + 1;
     transform bodies[MAX_RIGID_BODIES];
     manipulator_place(r->manipulator, state, bodies);
-    memcpy(pose->frames, bodies, pose->piece_count * sizeof *bodies);
+    memcpy(pose->frames, bodies, (r->state_size + 1) * sizeof *bodies);
     return;
   }
-  pose->piece_count = max_size(r->part_count, 1);
   pose->frames[0] = TRANSFORM_IDENTITY;
   robot_position(r, state, pose->frames[0].origin);
 
@@ -46,8 +47,13 @@ void body_place(const robot *r, const double *state, body_pose *pose) {
   }
 }
 
-static const body_part *part_of(const robot *r, size_t piece) {
-  return r->part_count > 0 ? &r->parts[piece] : &POINT_PART;
+body_piece body_piece_at(const robot *r, const body_pose *pose, size_t index) {
+  body_piece piece = {part_of(r, index), r->manipulator ? TRANSFORM_IDENTITY : pose->frames[index]};
+  if (r->manipulator) {
+    const mabrrt_arm_sphere sphere = manipulator_place_sphere(r->manipulator, pose->frames, index);
+    copy_numbers(piece.frame.origin, sphere.center, 3);
+  }
+  return piece;
 }
 
 // The farthest that the rotation between two frames moves a unit vector.
@@ -61,88 +67,53 @@ static double chord_between(const transform *a, const transform *b) {
 }
 
 displacement body_displacement(const robot *r, const body_pose *from, const body_pose *to,
-                               size_t piece) {
-  bounding_sphere bound = {0};
-  double lever;  // turning a sphere about its centre moves nothing
-  if (r->manipulator) {
-    const sphere_model *model = &r->manipulator->sphere_model;
-    bound = model->bodies[piece].bound;
-    lever = 0;
-    for (size_t n = model->bodies[piece].first; n < model->bodies[piece].end; n++) {
-      for (size_t i = 0; i < model->groups[n].count; i++) {
-        const mabrrt_arm_sphere *sphere = &model->spheres[model->groups[n].first + i];
-        lever = greater(lever, distance3(sphere->center, bound.center));
-      }
-    }
-  } else {
-    bound.radius = part_outer_radius(part_of(r, piece));
-    lever = bound.radius - part_of(r, piece)->radius;
+                               size_t index) {
+  const body_piece before = body_piece_at(r, from, index), after = body_piece_at(r, to, index);
+  displacement d = {.radius = part_outer_radius(&before.part)};
+  if (before.part.type != MABRRT_SHAPE_SPHERE) {
+    d.turn = d.radius * chord_between(&before.frame, &after.frame);
   }
-
-  displacement d = {.radius = bound.radius,
-                    .turn = lever * chord_between(&from->frames[piece], &to->frames[piece])};
-  transform_point(&from->frames[piece], bound.center, d.center);
-  transform_point(&to->frames[piece], bound.center, d.offset);
   for (size_t axis = 0; axis < 3; axis++) {
-    d.offset[axis] -= d.center[axis];
+    d.center[axis] = before.frame.origin[axis];
+    d.offset[axis] = after.frame.origin[axis] - d.center[axis];
   }
+  d.length = sqrt(dot3(d.offset, d.offset)) + d.turn;
   return d;
 }
 
 size_t body_most_displaced(const robot *r, const body_pose *from, const body_pose *to) {
   size_t most = 0;
   double longest = 0;
-  for (size_t piece = 0; piece < from->piece_count; piece++) {
-    const displacement d = body_displacement(r, from, to, piece);
-    if (displacement_length(&d) > longest) {
-      longest = displacement_length(&d);
-      most = piece;
+  for (size_t i = 0; i < body_piece_count(r); i++) {
+    const double length = body_displacement(r, from, to, i).length;
+    if (length > longest) {
+      longest = length;
+      most = i;
     }
   }
   return most;
 }
 
-size_t body_shape_count(const robot *r) {
-  return r->manipulator ? r->manipulator->sphere_model.sphere_count : max_size(r->part_count, 1);
+// A manipulator's rigid bodies go their own ways. The parts of any other robot travel together.
+static bool travel_together(const robot *r, size_t a, size_t b) {
+  const manipulator_model *m = r->manipulator;
+  return !m || m->chain.links[m->sphere_model.spheres[a].link].body ==
+                   m->chain.links[m->sphere_model.spheres[b].link].body;
 }
 
-body_shape body_shape_at(const robot *r, const body_pose *pose, size_t index) {
-  if (r->manipulator) {
-    const mabrrt_arm_sphere s = manipulator_place_sphere(r->manipulator, pose->frames, index);
-    return (body_shape){.part = {.type = MABRRT_SHAPE_SPHERE, .radius = s.radius},
-                        .pose = {s.center[0], s.center[1], s.center[2]},
-                        .piece = r->manipulator->chain.links[s.link].body,
-                        .link = s.link};
-  }
-  const transform *frame = &pose->frames[index];
-  body_shape own = {.part = *part_of(r, index), .piece = index};
-  copy_numbers(own.pose, frame->origin, 3);
-  for (size_t axis = 0; axis < 3; axis++) {
-    copy_numbers(own.pose + SPACE_POSE_AXES + 3 * axis, frame->axes[axis], 3);
-  }
-  if (r->world_size == 2) {
-    own.pose[POSE_COS] = frame->axes[0][0];
-    own.pose[POSE_SIN] = frame->axes[0][1];
-  }
-  return own;
-}
-
-// A manipulator's pieces go their own ways. Those of any other robot travel together.
-void body_front(const robot *r, const body_pose *pose, size_t piece, const double direction[3],
+void body_front(const robot *r, const body_pose *pose, size_t index, const double direction[3],
                 double front[3]) {
   double farthest = -INFINITY;
-  copy_numbers(front, pose->frames[piece].origin, 3);
-  for (size_t i = 0; i < body_shape_count(r); i++) {
-    const body_shape own = body_shape_at(r, pose, i);
-    const double center[3] = {own.pose[0], own.pose[1], r->world_size == 3 ? own.pose[2] : 0};
-    double reach = own.part.radius;
+  for (size_t i = 0; i < body_piece_count(r); i++) {
+    const body_piece piece = body_piece_at(r, pose, i);
+    double reach = piece.part.radius;
     for (size_t axis = 0; axis < 3; axis++) {
-      reach += own.part.half[axis] * fabs(dot3(pose->frames[own.piece].axes[axis], direction));
+      reach += piece.part.half[axis] * fabs(dot3(piece.frame.axes[axis], direction));
     }
-    if ((!r->manipulator || own.piece == piece) && dot3(center, direction) + reach > farthest) {
-      farthest = dot3(center, direction) + reach;
+    if (travel_together(r, i, index) && dot3(piece.frame.origin, direction) + reach > farthest) {
+      farthest = dot3(piece.frame.origin, direction) + reach;
       for (size_t axis = 0; axis < 3; axis++) {
-        front[axis] = center[axis] + reach * direction[axis];
+        front[axis] = piece.frame.origin[axis] + reach * direction[axis];
       }
     }
   }

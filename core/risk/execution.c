@@ -18,7 +18,8 @@ static const double SLOWEST = 10, SETTLING = 10;
 // be beside the plan by a few of its scales, or by a share of the plan's length.
 static const double FASTEST = 4, FIRST_SCALES = 4, FIRST_SHARE = 0.2;
 
-// The scale of a robot that has no body, as a share of its path; and the least that any has.
+// The scale of a robot that has no body, as a share of its path's extent; and the least that any
+// has.
 static const double POINT_SHARE = 0.02, LEAST_SCALE = 1e-9;
 
 // ---- Whether it fits ----------------------------------------------------------------------------
@@ -81,7 +82,7 @@ bool execution_check(const robot *r, const mabrrt_execution *e, mabrrt_error *er
 
 double execution_scale(const robot *r, const planned_path *path) {
   const double size = body_size(r);
-  return greater(size > 0 ? size : POINT_SHARE * planned_path_length(path), LEAST_SCALE);
+  return greater(size > 0 ? size : POINT_SHARE * path->extent, LEAST_SCALE);
 }
 
 void execution_state(const robot *r, const mabrrt_execution *e, size_t index, double *state) {
@@ -160,8 +161,7 @@ static double deviation_between(const robot *r, const double *planned, const dou
   body_pose from, to;
   body_place(r, planned, &from);
   body_place(r, actual, &to);
-  const displacement d = body_displacement(r, &from, &to, body_most_displaced(r, &from, &to));
-  return displacement_length(&d);
+  return body_displacement(r, &from, &to, body_most_displaced(r, &from, &to)).length;
 }
 
 static executed_transition transition_of(const robot *r, const planned_path *path,
@@ -174,7 +174,7 @@ static executed_transition transition_of(const robot *r, const planned_path *pat
   metric_copy_wrapped(&r->distance, t.planned, t.planned);
   metric_copy_wrapped(&r->distance, t.actual, t.actual);
   t.deviation = deviation_between(r, t.planned, t.actual);
-  work_meter_spend(w, 32 * r->state_size + 4 * body_shape_count(r));
+  work_meter_spend(w, 32 * r->state_size + 16 * body_piece_count(r));
   return t;
 }
 

@@ -15,8 +15,9 @@ enum {
 // The share of an offset that is kept in every direction, since the next will not be just the same.
 static const double SIDE_SHARE = 0.2;
 
-// In spacings: how far beyond the observed places the same deviation is expected.
-static const double REACH_SPACINGS = 3;
+// In spacings: how far beyond the observed places the same deviation is expected, and how far this
+// share of it. After a contact all of it is expected that far.
+static const double NEAR_SPACINGS = 1, FAR_SPACINGS = 4, FAR_SHARE = 0.5;
 
 // A grid's cells are covered to within this share of the room that is kept, or of the reach.
 static const double COVER_SHARE = 0.5, LEAST_COVER_SHARE = 1.0 / 16;
@@ -29,8 +30,10 @@ typedef struct {
   const world *world;
   size_t dimensions;
   bool is_in_world;
-  double kept;   // from obstacles in any case
-  double reach;  // from the region's centre
+  double kept;    // from obstacles in any case
+  double factor;  // the room to keep, over the deviation
+  double beyond;  // the observed places, along an obstacle's surface
+  double reach;   // from the region's centre
   work_meter *meter;
 } builder;
 
@@ -54,7 +57,7 @@ static double growth_towards(const builder *b, const double normal[3], double si
     most = greater(most, SIDE_SHARE * length + (1 - SIDE_SHARE) * towards + o->turn);
   }
   work_meter_spend(b->meter, 2 * b->region->count);
-  return greater(ROOM_FACTOR * most - b->kept, 0);
+  return greater(b->factor * most - b->kept, 0);
 }
 
 // Moves out the two faces across one of its axes.
@@ -80,9 +83,9 @@ static void grow_round(const builder *b, keep_out *k, size_t axes) {
     const observation *o = member(b, i);
     double place[3] = {0};
     for (size_t axis = 0; axis < axes; axis++) {
-      place[axis] = -ROOM_FACTOR * (1 - SIDE_SHARE) * dot3(k->axes[axis], o->offset);
+      place[axis] = -b->factor * (1 - SIDE_SHARE) * dot3(k->axes[axis], o->offset);
     }
-    const double around = ROOM_FACTOR * (SIDE_SHARE * (o->deviation - o->turn) + o->turn);
+    const double around = b->factor * (SIDE_SHARE * (o->deviation - o->turn) + o->turn);
     widening = greater(widening, greater(distance3(place, shift), moved) + around - b->kept);
   }
   for (size_t axis = 0; axis < axes; axis++) {
@@ -143,26 +146,35 @@ static void turn_in_plane(keep_out *k, double cosine, double sine) {
   k->axes[1][0] = -sine;
 }
 
-// Cuts it down to what is within reach along one of its axes. Returns false if nothing is.
-static bool clip_along(const builder *b, keep_out *k, size_t axis) {
-  double middle = 0;
+static double coordinate_of(const builder *b, const keep_out *k, size_t axis, const double *place) {
+  double coordinate = 0;
   for (size_t i = 0; i < b->dimensions; i++) {
-    middle += (b->region->center[i] - k->center[i]) * k->axes[axis][i];
+    coordinate += (place[i] - k->center[i]) * k->axes[axis][i];
   }
-  const double low = greater(middle - b->reach, -k->half[axis]);
-  const double high = lesser(middle + b->reach, k->half[axis]);
+  return coordinate;
+}
+
+// Cuts it down, along one of its axes, to the part that is nearest to the observed places.
+static void clip_along(const builder *b, keep_out *k, size_t axis) {
+  const double half = k->half[axis];
+  double low = half, high = -half;
+  for (size_t i = 0; i < b->region->count; i++) {
+    const double nearest = clamp(coordinate_of(b, k, axis, member(b, i)->place), -half, half);
+    low = lesser(low, greater(nearest - b->beyond, -half));
+    high = greater(high, lesser(nearest + b->beyond, half));
+  }
   for (size_t i = 0; i < b->dimensions; i++) {
     k->center[i] += (low + high) / 2 * k->axes[axis][i];
   }
   k->half[axis] = (high - low) / 2;
-  return low <= high;
 }
 
 static void add_box(builder *b, keep_out k) {
   for (size_t axis = 0; axis < b->dimensions; axis++) {
-    if (!clip_along(b, &k, axis)) {
+    if (fabs(coordinate_of(b, &k, axis, b->region->center)) > k.half[axis] + b->reach) {
       return;
     }
+    clip_along(b, &k, axis);
     grow_along(b, &k, axis);
   }
   add_grown(b, k);
@@ -202,11 +214,10 @@ static void add_obstacle(builder *b, size_t source) {
     break;
   case MABRRT_SHAPE_CYLINDER:
     k.radius = s->radius;
-    if (clip_along(b, &k, 2)) {
-      grow_along(b, &k, 2);
-      grow_round(b, &k, 2);
-      add_grown(b, k);
-    }
+    clip_along(b, &k, 2);
+    grow_along(b, &k, 2);
+    grow_round(b, &k, 2);
+    add_grown(b, k);
     break;
   case MABRRT_SHAPE_POLYGON:
     add_polygon(b, s, source);
@@ -233,12 +244,17 @@ static void add_grid(builder *b) {
   }
 }
 
-static void add_surroundings(builder *b) {
+static void add_surroundings(builder *b, double spacings, double share) {
+  b->factor = share * ROOM_FACTOR;
+  b->beyond = spacings * b->all->spacing;
+  if (!b->is_in_world || b->factor * b->region->deviation <= b->kept + b->model->margin) {
+    return;
+  }
   double widest = 0;
   for (size_t i = 0; i < b->region->count; i++) {
     widest = greater(widest, member(b, i)->radius);
   }
-  b->reach = b->region->radius + widest + b->region->deviation + REACH_SPACINGS * b->all->spacing;
+  b->reach = b->region->radius + widest + b->region->deviation + b->beyond;
 
   const shape_set *obstacles = &b->world->obstacles;
   shape_walk walk;
@@ -253,6 +269,14 @@ static void add_surroundings(builder *b) {
   if (b->world->grid && !is_full(b)) {
     add_grid(b);
   }
+}
+
+static bool is_cut_short(const builder *b) {
+  bool is_cut = false;
+  for (size_t i = 0; i < b->region->count; i++) {
+    is_cut |= member(b, i)->is_cut_short;
+  }
+  return is_cut;
 }
 
 // ---- Balls --------------------------------------------------------------------------------------
@@ -292,9 +316,8 @@ void keep_outs_add(mabrrt_risk *model, size_t index, const observed_region *regi
                .meter = w};
   switch (region->kind) {
   case OBSERVED_STRAY:
-    if (b.is_in_world && ROOM_FACTOR * region->deviation > b.kept + model->margin) {
-      add_surroundings(&b);
-    }
+    add_surroundings(&b, FAR_SPACINGS, is_cut_short(&b) ? 1 : FAR_SHARE);
+    add_surroundings(&b, NEAR_SPACINGS, 1);
     break;
   case OBSERVED_SWERVE:
     add_ball(&b, region->center, region->radius + all->spacing);

@@ -10,7 +10,7 @@
 #include "risk/model.h"
 
 // The room that plans keep, over the deviation that was seen.
-#define ROOM_FACTOR 1.25
+#define ROOM_FACTOR 1.15
 
 // Adds to the model as many as it has room for. `index` is the region's in the model.
 void keep_outs_add(mabrrt_risk *model, size_t index, const observed_region *region,

@@ -15,15 +15,15 @@ enum {
 
 // The prices of regions, in plans. A plan that fails has to be made and followed again, so a detour
 // of a whole plan is worth its room, and one of several is worth avoiding what surely stops it. A
-// swerve may have done no harm.
-static const double STRAY_PRICE = 1, STOP_PRICE = 4, SWERVE_PRICE = 0.05;
+// swerve may do no harm, given room; but its price rises by a factor with each further failure.
+static const double STRAY_PRICE = 1, STOP_PRICE = 4, SWERVE_PRICE = 0.02, REPEAT_FACTOR = 4;
 
 // In scales: room that is thinner than this has only its share of the price.
 static const double FULL_PRICE_ROOM = 0.1;
 
 // In scales: the most room that is kept everywhere. More would close doors that no execution has
 // come near.
-static const double MOST_MARGIN = 0.25;
+static const double MOST_MARGIN = 0.15;
 
 double risk_room_kept(const mabrrt_problem *problem) {
   const manipulator_model *m = problem->robot.manipulator;
@@ -80,12 +80,26 @@ static mabrrt_risk_region describe(const observed_region *region, const observat
   return out;
 }
 
+// The failures that swerves in a region, or beside it, have led to.
+static double price_of_swerve(const observed_region *region, const observations *all) {
+  double price = SWERVE_PRICE;
+  uint32_t last = 0;  // they are in order
+  for (const observation *o = all->items; o < all->items + all->count; o++) {
+    if (o->failure > last &&
+        metric_distance(&all->space, region->center, o->place) <= region->radius + all->spacing) {
+      price *= last > 0 ? REPEAT_FACTOR : 1;
+      last = o->failure;
+    }
+  }
+  return lesser(price, STOP_PRICE) * all->cost;
+}
+
 static void add_region(mabrrt_risk *model, const observed_region *region, const observations *all,
                        const mabrrt_problem *problem, work_meter *w) {
   const size_t index = model->region_count++;
   const double room = ROOM_FACTOR * region->deviation - risk_room_kept(problem);
   const double prices[] = {[OBSERVED_STRAY] = price_of_room(all, greater(room, 0)),
-                           [OBSERVED_SWERVE] = SWERVE_PRICE * all->cost,
+                           [OBSERVED_SWERVE] = price_of_swerve(region, all),
                            [OBSERVED_STOP] = STOP_PRICE * all->cost};
   model->regions[index] = (risk_region){describe(region, all, &problem->robot),
                                         prices[region->kind], region->kind == OBSERVED_SWERVE};
@@ -142,7 +156,7 @@ static bool build(mabrrt_risk *model, const mabrrt_problem *problem, const obser
   }
   model->described_count = model->region_count;
   add_everywhere(model, KEEP_OUT_MARGIN, model->margin, all);
-  if (r->manipulator) {
+  if (r->manipulator && body_is_in_world(r)) {
     const double kept = r->manipulator->collision_filter.self_padding;
     add_everywhere(model, KEEP_OUT_SELF, ROOM_FACTOR * all->self_deviation - kept, all);
   }

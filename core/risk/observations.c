@@ -14,6 +14,8 @@ enum {
   // Polls of the work meter: about half a second. Older executions than fit in it are only checked.
   READING_INTERVALS = 4096,
 
+  PIECE_WORK = 64,  // of observing a piece and entering it in the tables
+
   LATEST = 8,           // executions, which set the usual deviation
   MOST_SPACINGS = 256,  // along the latest plan
   PASS_AXES = 3,        // of a place, by which the executions that passed it are counted
@@ -35,9 +37,14 @@ static const double SWERVE_RATIO = 3, MOST_DEVIATION = 16;
 static const double CONTACT_SHARE = 0.5;
 
 // The deviations within so many spacings of such a contact then count for more: by the first factor
-// if they were steady, and up to the second if they had only just begun. The last counts as at
-// least so many scales.
-static const double CONTACT_SPACINGS = 2, CONTACT_FACTORS[2] = {1.2, 2.5}, LEAST_CONTACT = 0.2;
+// if they were steady, and up to the second if they had only just begun, which adds at most so many
+// scales. The last counts as at least so many scales.
+static const double CONTACT_SPACINGS = 2, CONTACT_FACTORS[2] = {1.1, 2.5}, MOST_ADDED = 0.25,
+                    LEAST_CONTACT = 0.2;
+
+// After a failure that is put down to straying, a swerve counts from this many scales. It began
+// where it had this share of its peak, and was complete where it lacked as much.
+static const double FAILED_SWERVE = 0.5, ONSET_SHARE = 0.25;
 
 // In scales: the gap within which a manipulator is near to itself.
 static const double NEAR_SELF = 0.5;
@@ -50,6 +57,9 @@ typedef struct {
 
   executed_transition *transitions;  // of the execution in hand
   size_t transition_count;
+  observation *pieces;  // of the transition in hand
+  size_t piece_count;
+  metric pass_space;  // the first axes of a place
 
   // Of the executions that have been read, which are the later ones.
   uint32_t read_count, arrivals;
@@ -71,9 +81,7 @@ static double faded(uint32_t passes) {
 // ---- Passes -------------------------------------------------------------------------------------
 
 static uint64_t pass_key(const reader *in, const double *place) {
-  metric first_axes = in->all->space;
-  first_axes.size = min_size(first_axes.size, PASS_AXES);
-  return cell_key(&first_axes, place, in->all->spacing, 0);
+  return cell_key(&in->pass_space, place, in->all->spacing, 0);
 }
 
 static void note_pass(reader *in, const double *place) {
@@ -86,7 +94,7 @@ static void note_pass(reader *in, const double *place) {
 
 // The most in any of the cells that meet at the nearest corner.
 static uint32_t count_passes(const reader *in, const double *place) {
-  const metric *space = &in->all->space;
+  const metric *space = &in->pass_space;
   const size_t axes = min_size(space->size, PASS_AXES);
   uint32_t most = 0;
   for (uint32_t corner = 0; corner < 1U << axes; corner++) {
@@ -103,26 +111,25 @@ static uint32_t count_passes(const reader *in, const double *place) {
 
 // ---- Strays -------------------------------------------------------------------------------------
 
-// Writes an observation for each piece of the body, and returns their number.
-static size_t observe(reader *in, const executed_transition *t, observation *out) {
+// Fills `pieces` with an observation for each piece of the body.
+static void observe(reader *in, const executed_transition *t) {
   const robot *r = in->robot;
+  observation *out = in->pieces;
   if (!body_is_in_world(r)) {
-    out[0] = (observation){.deviation = metric_distance(&in->all->space, t->planned, t->actual)};
-    copy_numbers(out[0].place, t->planned, r->state_size);
-    return 1;
+    *out = (observation){.deviation = metric_distance(&in->all->space, t->planned, t->actual)};
+    copy_numbers(out->place, t->planned, r->state_size);
+    return;
   }
   body_pose planned, actual;
   body_place(r, t->planned, &planned);
   body_place(r, t->actual, &actual);
-  for (size_t piece = 0; piece < planned.piece_count; piece++) {
-    const displacement d = body_displacement(r, &planned, &actual, piece);
-    out[piece] =
-        (observation){.radius = d.radius, .deviation = displacement_length(&d), .turn = d.turn};
-    copy_numbers(out[piece].place, d.center, 3);
-    copy_numbers(out[piece].offset, d.offset, 3);
+  for (size_t i = 0; i < in->piece_count; i++) {
+    const displacement d = body_displacement(r, &planned, &actual, i);
+    out[i] = (observation){.radius = d.radius, .deviation = d.length, .turn = d.turn};
+    copy_numbers(out[i].place, d.center, 3);
+    copy_numbers(out[i].offset, d.offset, 3);
   }
-  work_meter_spend(&in->meter, 128 * planned.piece_count + 2 * body_shape_count(r));
-  return planned.piece_count;
+  work_meter_spend(&in->meter, PIECE_WORK * in->piece_count);
 }
 
 // Twice the axis along which it strayed most, and one more if that was backwards.
@@ -201,22 +208,64 @@ static size_t approach_of(const reader *in) {
 static double contact_factor(const reader *in) {
   const double last = in->transitions[in->transition_count - 1].deviation;
   const double rise = clamp(1 - in->transitions[approach_of(in)].deviation / last, 0, 1);
-  return CONTACT_FACTORS[0] + rise * (CONTACT_FACTORS[1] - CONTACT_FACTORS[0]);
+  const double more = rise * (CONTACT_FACTORS[1] - CONTACT_FACTORS[0]);
+  return CONTACT_FACTORS[0] + lesser(more, MOST_ADDED * in->all->scale / last);
 }
 
 static void note_self_approach(reader *in, bool has_hit_itself) {
+  const manipulator_model *m = in->robot->manipulator;
   observations *all = in->all;
-  const double share = faded(in->arrivals);
+  const double share = m ? faded(in->arrivals) : 0;
   for (size_t i = 0; i < in->transition_count && share > 0 && !in->meter.stopped; i++) {
     const executed_transition *t = &in->transitions[i];
-    const double gap = gap_to_itself(in, t->actual);
-    double lost = gap < NEAR_SELF * all->scale ? gap_to_itself(in, t->planned) - gap : 0;
+    transform planned[MAX_RIGID_BODIES], actual[MAX_RIGID_BODIES];
+    manipulator_place(m, t->planned, planned);
+    manipulator_place(m, t->actual, actual);
+    double lost = gap_lost_to_self(m, planned, actual, NEAR_SELF * all->scale);
+    work_meter_spend(&in->meter, m->sphere_model.sphere_count * m->sphere_model.sphere_count / 2);
     if (has_hit_itself && i + 1 == in->transition_count) {
       lost =
           greater(CONTACT_FACTORS[1] * lost, lesser(LEAST_CONTACT * all->scale, t->deviation) / 2);
     }
     if (share * lost > greater(all->self_deviation, NEGLIGIBLE * all->scale)) {
       all->self_deviation = lesser(share * lost, all->scale);
+    }
+  }
+}
+
+// The transitions in which the greatest deviation built up.
+static void find_onset(const reader *in, size_t *first, size_t *peak) {
+  const executed_transition *t = in->transitions;
+  *peak = 0;
+  for (size_t i = 1; i < in->transition_count; i++) {
+    *peak = t[i].deviation > t[*peak].deviation ? i : *peak;
+  }
+  *first = *peak;
+  while (*first > 0 && t[*first].deviation > ONSET_SHARE * t[*peak].deviation) {
+    --*first;
+  }
+}
+
+// Blames a failure on the place where the robot began to stray.
+static void note_swerve(reader *in) {
+  observations *all = in->all;
+  size_t first, peak;
+  find_onset(in, &first, &peak);
+  const executed_transition *t = in->transitions;
+  for (size_t i = first; i <= peak && all->count < MOST_STRAYS; i++) {
+    observe(in, &t[i]);
+    observation *worst = in->pieces;
+    for (observation *o = in->pieces; o < in->pieces + in->piece_count; o++) {
+      worst = o->deviation > worst->deviation ? o : worst;
+    }
+    worst->kind = OBSERVED_SWERVE;
+    worst->failure = in->read_count + 1;
+    worst->deviation = faded(count_passes(in, worst->place)) * t[peak].deviation;
+    if (worst->deviation > FAILED_SWERVE * all->scale) {
+      all->items[all->count++] = *worst;
+    }
+    if (t[i].deviation > (1 - ONSET_SHARE) * t[peak].deviation) {
+      break;
     }
   }
 }
@@ -231,10 +280,10 @@ static void note_strays(reader *in, bool has_hit_obstacle) {
     if (has_hit_obstacle && i + 1 == count) {
       factor = greater(factor, LEAST_CONTACT * in->all->scale / t->deviation);
     }
-    observation pieces[MAX_RIGID_BODIES];
-    const size_t piece_count = observe(in, t, pieces);
-    for (size_t piece = 0; piece < piece_count; piece++) {
-      keep_stray(in, pieces[piece], factor);
+    observe(in, t);
+    for (observation *o = in->pieces; o < in->pieces + in->piece_count; o++) {
+      o->is_cut_short = i >= approach;
+      keep_stray(in, *o, factor);
     }
     if (in->read_count < LATEST) {
       in->deviations[in->deviation_count] = (ranked){t->deviation, (uint32_t)in->deviation_count};
@@ -247,9 +296,8 @@ static void note_strays(reader *in, bool has_hit_obstacle) {
 static void note_ground_covered(reader *in, bool has_arrived) {
   for (const executed_transition *t = in->transitions; t < in->transitions + in->transition_count;
        t++) {
-    observation pieces[MAX_RIGID_BODIES];
-    const size_t piece_count = observe(in, t, pieces);
-    for (observation *o = pieces; o < pieces + piece_count; o++) {
+    observe(in, t);
+    for (observation *o = in->pieces; o < in->pieces + in->piece_count; o++) {
       if (has_arrived) {
         note_pass(in, o->place);
       }
@@ -277,7 +325,12 @@ static void read_execution(reader *in, const mabrrt_execution *e, const planned_
   const double world_gap = e->failed ? gap_to_obstacles(in, last->actual) : INFINITY;
   const double self_gap = e->failed ? gap_to_itself(in, last->actual) : INFINITY;
   const bool has_strayed_into = is_contact(in, last, lesser(world_gap, self_gap));
-  if (e->failed && !has_strayed_into) {
+  const bool has_missed_goal = e->failed &&
+                               e->times[e->count - 1] >= path->times[path->count - 1] &&
+                               last->deviation > FAILED_SWERVE * all->scale;
+  if (has_strayed_into || has_missed_goal) {
+    note_swerve(in);
+  } else if (e->failed) {
     blockages_add_stop(&in->blockages, in->robot, e, path, last->along);
   }
 
@@ -315,7 +368,8 @@ static void conclude(reader *in) {
   }
   const size_t strays = all->count;
   for (size_t i = 0; i < strays; i++) {
-    if (all->items[i].deviation > greater(all->scale, SWERVE_RATIO * all->usual_deviation)) {
+    if (all->items[i].kind == OBSERVED_STRAY &&
+        all->items[i].deviation > greater(all->scale, SWERVE_RATIO * all->usual_deviation)) {
       all->items[all->count] = all->items[i];
       all->items[all->count++].kind = OBSERVED_SWERVE;
     }
@@ -343,9 +397,13 @@ bool observations_gather(observations *all, const mabrrt_problem *problem,
       .all = all,
       .meter = work_meter_limited(&intervals),
       .transitions = malloc(MAX_EXECUTED_TRANSITIONS * sizeof *in.transitions),
+      .pieces = malloc(body_piece_count(&problem->robot) * sizeof *in.pieces),
+      .piece_count = body_piece_count(&problem->robot),
+      .pass_space = all->space,
       .deviations = malloc((size_t)LATEST * MAX_EXECUTED_TRANSITIONS * sizeof *in.deviations),
   };
-  const bool has_memory = all->items && in.transitions && in.deviations &&
+  in.pass_space.size = min_size(all->space.size, PASS_AXES);
+  const bool has_memory = all->items && in.pieces && in.transitions && in.deviations &&
                           cell_table_init(&in.passes) && cell_table_init(&in.strongest) &&
                           blockages_init(&in.blockages, all);
   const bool is_done =
@@ -357,6 +415,7 @@ bool observations_gather(observations *all, const mabrrt_problem *problem,
   cell_table_free(&in.strongest);
   cell_table_free(&in.passes);
   free(in.deviations);
+  free(in.pieces);
   free(in.transitions);
   return is_done;
 }

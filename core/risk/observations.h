@@ -26,6 +26,9 @@ typedef struct {
   // A stray's whole length, and in a world its parts, as in a `displacement`.
   double deviation, offset[3], turn;
 
+  bool is_cut_short;  // by a contact, so nothing is known of the places beyond
+  uint32_t failure;   // for a swerve: a number for the failure that it led to, or 0
+
   double direction[MABRRT_MAX_DIMENSIONS];  // in which a stop was met; a unit vector
 } observation;
 

@@ -39,6 +39,7 @@ static void add_point(planned_path *path, const double *state, double time) {
   const size_t n = path->count++;
   copy_numbers(path->states + n * path->norm.size, state, path->norm.size);
   path->times[n] = time;
+  path->extent = greater(path->extent, metric_distance(&path->norm, path->states, state));
   path->lengths[n] =
       n == 0 ? 0
              : path->lengths[n - 1] + metric_distance(&path->norm, point_of(path, n - 1), state);

@@ -14,6 +14,7 @@ typedef struct {
   double *states;   // a row for each
   double *lengths;  // from the start to each
   double *times;
+  double extent;  // the farthest that it gets from its start
 } planned_path;
 
 metric planned_path_norm(const robot *r);

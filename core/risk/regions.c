@@ -16,7 +16,7 @@ enum {
 static const double DEVIATION_WEIGHT = 8, KIND_SPACINGS = 1000;
 
 // The radius of a region, in spacings. It grows by this factor until there are few enough.
-static const double REGION_SPACINGS = 3, WIDENING = 1.5;
+static const double REGION_SPACINGS = 2, WIDENING = 1.5;
 
 // Sets each member's key to its kind and its cluster.
 static bool cluster(const observations *all, ranked *members) {

@@ -58,3 +58,23 @@ mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bo
   }
   return least;
 }
+
+double gap_lost_to_self(const manipulator_model *manipulator, const transform *first,
+                        const transform *second, double near) {
+  const chain_link *links = manipulator->chain.links;
+  mabrrt_arm_sphere before[MABRRT_MAX_ARM_SPHERES], after[MABRRT_MAX_ARM_SPHERES];
+  double most = 0;
+  for (size_t i = 0; i < manipulator->sphere_model.sphere_count; i++) {
+    before[i] = manipulator_place_sphere(manipulator, first, i);
+    after[i] = manipulator_place_sphere(manipulator, second, i);
+    for (size_t k = 0; links[after[k].link].body < links[after[i].link].body; k++) {
+      const double apart = distance3(after[k].center, after[i].center);
+      if (apart < after[k].radius + after[i].radius + near &&
+          !collision_filter_disables(&manipulator->collision_filter, after[k].link,
+                                     after[i].link)) {
+        most = greater(most, distance3(before[k].center, before[i].center) - apart);
+      }
+    }
+  }
+  return most;
+}

@@ -13,4 +13,9 @@ mabrrt_gap gap_to_world(const manipulator_model *manipulator, const world *envir
 
 mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bodies);
 
+// The most by which two spheres that may not touch are nearer at the second frames than at the
+// first, among those that are within `near` at the second.
+double gap_lost_to_self(const manipulator_model *manipulator, const transform *first,
+                        const transform *second, double near);
+
 #endif
