@@ -89,6 +89,18 @@ class Daemon:
         """Stores a problem, and returns its id."""
         return str(self._request("POST", "/v1/problems", json=problem)["id"])
 
+    def report(
+        self,
+        problem_id: str,
+        job: Json,
+        times: Sequence[float],
+        states: Sequence[Sequence[float]],
+        failed: bool,
+    ) -> Json:
+        """Tells a stored problem what a robot did while it followed a job's best."""
+        body = {"job": job["id"], "times": times, "states": states, "failed": failed}
+        return self._request("POST", f"/v1/problems/{problem_id}/executions", json=body)
+
     def clusters(self, job: Json) -> Json:
         """A job's latest clustering."""
         return self._request("GET", f"/v1/jobs/{job['id']}/clusters")

@@ -48,7 +48,11 @@ class Trouble:
         limits = {"min": -PLANNED_LIMIT, "max": PLANNED_LIMIT}
         system = {
             "type": "equations",
-            "states": [{"name": "x"}, {"name": "y"}, {"name": "theta", "angle": True, "weight": 0.5}],
+            "states": [
+                {"name": "x"},
+                {"name": "y"},
+                {"name": "theta", "angle": True, "weight": 0.5},
+            ],
             "controls": [{"name": "v"} | limits, {"name": "omega"} | limits],
             "definitions": {"strength": f"(1 + tanh(({self.radius} - {away}) / {EDGE})) / 2"},
             "derivatives": {
@@ -96,7 +100,11 @@ def set_points(plan: Json) -> Iterator[tuple[Pose, float, float]]:
             way = speed * step * math.cos(heading), speed * step * math.sin(heading), turn * step
             for tick in range(TICKS):
                 share = tick / TICKS
-                yield (x + share * way[0], y + share * way[1], heading + share * way[2]), speed, turn
+                yield (
+                    (x + share * way[0], y + share * way[1], heading + share * way[2]),
+                    speed,
+                    turn,
+                )
             x, y, heading = x + way[0], y + way[1], heading + way[2]
     x, y, heading = plan["states"][-1]
     yield from [((x, y, heading), 0.0, 0.0)] * round(SETTLING / step * TICKS)

@@ -75,7 +75,7 @@ def plan(harness: Harness) -> dict[str, list[list[Run]]]:
 def plan_after_reports(harness: Harness, query: Problem, multiple: int) -> list[Run]:
     """Plans, follows and reports a few times, and then plans for each seed with no more reports.
 
-    Earlier motions are not reused, so that the reports are all that these jobs have over the others.
+    Earlier motions are not reused, so these jobs have only the reports over the others.
     """
     problem_id = harness.daemon.store(query.document)
 

@@ -31,7 +31,7 @@ typedef struct {
   bool has_collided;
   double greatest_error;
 
-  size_t steps;  // since the motion began
+  size_t steps;            // since the motion began
   json_t *times, *states;  // NULL until then
 } plant;
 
@@ -160,7 +160,7 @@ json_t *probe_execution(const mabrrt_problem *problem, const json_t *request) {
   follow(&p, here, here, SETTLING);
   const bool hit_itself = p.has_collided && mabrrt_problem_self_gap(problem, p.q).distance <
                                                 mabrrt_problem_world_gap(problem, p.q).distance;
-  return json_pack("{s:b, s:b, s:f, s:o, s:{s:o, s:o}}", "collided", p.has_collided, "hit_itself", hit_itself,
-                   "greatest_error", p.greatest_error, "state", numbers_to_json(p.q, p.count),
- "report", "times", p.times, "states", p.states);
+  return json_pack("{s:b, s:b, s:f, s:o, s:{s:o, s:o}}", "collided", p.has_collided, "hit_itself",
+                   hit_itself, "greatest_error", p.greatest_error, "state",
+                   numbers_to_json(p.q, p.count), "report", "times", p.times, "states", p.states);
 }

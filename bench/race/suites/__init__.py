@@ -12,6 +12,7 @@ from . import (
     black_box,
     dynamics,
     dynobench,
+    executions,
     first,
     held_back,
     manipulators,
@@ -68,5 +69,6 @@ SUITES = {
     "memory": Suite(memory.run, 600, 0, Needs.ONE_SLOT_FOR_LONG),
     "units": Suite(units.run, 0, 3),
     "ablation": Suite(ablation.run, 0, 85),
+    "executions": Suite(executions.run, 5, 12),
     "reuse": Suite(reuse.run, 0, 20),
 }

@@ -1,7 +1,8 @@
 """A ground robot meets what its model lacks, reports it, and tries again.
 
 Each seed has a world of its own. The trouble is put on the first plan, and drawn again until that
-plan fails and a planner that knows of it can still find a way.
+plan fails and a planner that knows of it can still find a way. A world in which none does that is
+passed over.
 """
 
 import math
@@ -27,7 +28,8 @@ NEARLY = 1.15  # times the cost of a planner that knew
 MARGIN = 0.03  # metres, which is enough where there is no trouble
 SHIFT = 0.3  # metres, to the nearby start
 CLEAR_OF_ENDS = 0.6  # metres from a trouble's edge to the start and the goal
-MOST_DRAWS = 200
+MOST_DRAWS = 200  # of a trouble in one world
+MOST_WORLDS = 3  # for each that is wanted
 
 
 def side_wind(random: Random, at: Pose) -> Trouble:
@@ -121,8 +123,12 @@ def learn(kind: str, slot: Slot, request: Json) -> Json:
     return job | {"stats": job["stats"] | outcome}
 
 
+def outcomes_of(runs: Runs, kind: str) -> list[Json]:
+    return [run.stats for run in runs.of(side=kind) if "reports" in run.stats]
+
+
 def tabulate(kind: str, start: str, runs: Runs) -> list[str]:
-    outcomes = [run.stats for run in runs.of(side=kind) if "reports" in run.stats]
+    outcomes = outcomes_of(runs, kind)
     arrived = [each for each in outcomes if each[start]["arrives"]]
     ratios = [each[start]["cost"] / each[start]["knew"] for each in arrived] or [math.inf]
     reports = [each["reports"] for each in outcomes] or [0]
@@ -141,16 +147,20 @@ def tabulate(kind: str, start: str, runs: Runs) -> list[str]:
 def run(race: Race) -> Iterator[Result]:
     budget = {"iterations": max(round(ITERATIONS * race.options.scale), ITERATIONS // 4)}
     sides = [Side(kind, budget, plan=partial(learn, kind)) for kind in TROUBLES]
-    worlds = {world(seed).name: seed for seed in race.many_seeds}
-    runs = Runs()
-    for problem in race.choose(map(world, race.many_seeds)):
-        runs += race.run_all([problem], sides, [worlds[problem.name]])
+    wanted, runs = len(race.many_seeds), Runs()
+    seeds = range(race.many_seeds.start, race.many_seeds.start + MOST_WORLDS * wanted)
+    race.choose(map(world, seeds))
+    for seed in seeds:
+        lacking = [side for side in sides if len(outcomes_of(runs, side.name)) < wanted]
+        if lacking and race.includes(world(seed).name):
+            runs += race.run_all([world(seed)], lacking, [seed])
 
     rows = [tabulate(kind, start, runs) for kind in TROUBLES for start in ("same", "nearby")]
     near = f"within {NEARLY - 1:.0%}"
     yield Table(
-        f"After at most {MOST_REPORTS} reports, all of failures from the same start. The first plan "
-        "always fails. Costs are of the plans that arrive, divided by that of a planner that knew.",
+        f"After at most {MOST_REPORTS} reports, all of failures from the same start. The first "
+        "plan always fails. Costs are of the plans that arrive, divided by that of a planner that "
+        "knew.",
         ["Trouble", "Start", "Arrive", f"And {near}", "Reports", "Most", "Cost", "Worst"],
         rows,
     )
