@@ -100,7 +100,7 @@ static void add_region(mabrrt_risk *model, const observed_region *region, const 
   const double room = ROOM_FACTOR * region->deviation - risk_room_kept(problem);
   const double prices[] = {[OBSERVED_STRAY] = price_of_room(all, greater(room, 0)),
                            [OBSERVED_SWERVE] = price_of_swerve(region, all),
-                           [OBSERVED_STOP] = STOP_PRICE * all->cost};
+                           [OBSERVED_STOP] = STOP_PRICE * (double)region->count * all->cost};
   model->regions[index] = (risk_region){describe(region, all, &problem->robot),
                                         prices[region->kind], region->kind == OBSERVED_SWERVE};
   keep_outs_add(model, index, region, all, problem, w);

@@ -141,7 +141,7 @@ def door(*more):
 
 
 def test_a_robot_in_a_side_wind_gets_through_a_door_that_a_margin_would_close(api):
-    problem, wind = door(), Trouble((3, 1.5), 1.3, wind=(0, 0.11))
+    problem, wind = door(), Trouble((3, 1.5), 1.3, wind=(0, 0.125))
     robot = Robot(api, problem, iterations=2000)
     job, fates = robot.first, []
     for _ in range(3):
