@@ -123,7 +123,7 @@ void blockages_add_stop(blockages *b, const robot *r, const mabrrt_execution *e,
   execution_state(r, e, e->count - 1, last);
 
   // A manipulator's path is long beside the room that it has.
-  const double share = r->manipulator ? 0 : FIRST_SHARE * path->extent;
+  const double share = r->manipulator ? 0 : FIRST_SHARE * planned_path_extent(&path->norm, e->plan);
   observation stop = {.kind = OBSERVED_STOP,
                       .radius = clamp(share, FIRST_SCALES[0] * scale, FIRST_SCALES[1] * scale)};
   if (b->count < MAX_BLOCKAGES && locate(&stop, &b->all->space, r, from, to, last)) {

@@ -80,9 +80,9 @@ bool execution_check(const robot *r, const mabrrt_execution *e, mabrrt_error *er
   return true;
 }
 
-double execution_scale(const robot *r, const planned_path *path) {
+double execution_scale(const robot *r, double extent) {
   const double size = body_size(r);
-  return greater(size > 0 ? size : POINT_SHARE * path->extent, LEAST_SCALE);
+  return greater(size > 0 ? size : POINT_SHARE * extent, LEAST_SCALE);
 }
 
 void execution_state(const robot *r, const mabrrt_execution *e, size_t index, double *state) {
@@ -96,7 +96,8 @@ static bool check_first_state(const robot *r, const mabrrt_execution *e, const p
   const double reached = planned_path_progress(path, FASTEST * e->times[0]);
   const double distance = planned_path_match(path, first, 0, reached, w).distance;
   const double most =
-      greater(FIRST_SCALES * execution_scale(r, path), FIRST_SHARE * planned_path_length(path));
+      greater(FIRST_SCALES * execution_scale(r, planned_path_extent(&path->norm, e->plan)),
+              FIRST_SHARE * planned_path_length(path));
   return distance <= most ||
          error_invalid(error, "/states/0",
                        "is %.3g from where the plan is by %g s, and may be at most %.3g: this "

@@ -16,8 +16,8 @@ bool execution_open(const mabrrt_problem *problem, const mabrrt_execution *e, pl
 // The part of those tests that needs no path.
 bool execution_check(const robot *r, const mabrrt_execution *e, mabrrt_error *error);
 
-// The robot's size or, for one that has none, a small share of the path's extent.
-double execution_scale(const robot *r, const planned_path *path);
+// The robot's size or, for one that has none, a small share of its plan's extent.
+double execution_scale(const robot *r, double extent);
 
 // One reported state, with its angles wrapped.
 void execution_state(const robot *r, const mabrrt_execution *e, size_t index, double *state);

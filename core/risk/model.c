@@ -80,7 +80,7 @@ static mabrrt_risk_region describe(const observed_region *region, const observat
   return out;
 }
 
-// The failures that swerves in a region, or beside it, have led to.
+// It counts the failures that swerves in the region, or beside it, have led to.
 static double price_of_swerve(const observed_region *region, const observations *all) {
   double price = SWERVE_PRICE;
   uint32_t last = 0;  // they are in order
@@ -182,7 +182,6 @@ mabrrt_risk *mabrrt_risk_create(const mabrrt_problem *problem, const mabrrt_exec
   observations all;
   observed_regions regions = {0};
   bool is_built = observations_gather(&all, problem, executions, count, error);
-  all.cost = all.cost > 0 ? all.cost : 1;  // so that risk counts even where plans are free
   is_built = is_built && ((regions_find(&regions, &all) && build(model, problem, &all, &regions)) ||
                           error_no_resources(error, "memory"));
   regions_free(&regions);

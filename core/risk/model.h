@@ -1,6 +1,7 @@
 // What executions have taught about a scene, as *keep-outs*: things that a plan should stay out of.
 //
 //   execution.h, observations.h   how far the body strayed at each place, and where it stopped
+//   failures.h, blockages.h       why it stopped, and what may be in its way
 //   regions.h                     those places, clustered by HDBSCAN
 //   keep_outs.h                   the obstacles near each region, grown by as far as it strayed;
 //                                 and balls where it stopped, or swerved

@@ -4,9 +4,8 @@
 // passed its place and arrived, and only the strongest in each direction is kept for a place. So
 // their number depends on the ground that was covered, and not on how often.
 //
-// A failure has one of two causes. If the robot had strayed up to a known obstacle, or up to
-// itself, it might have strayed farther, and its last deviations count for more. Otherwise there is
-// something unseen ahead of it (blockages.h).
+// A robot that strayed up to a known obstacle, or up to itself, might have strayed farther, so its
+// last deviations count for more. failures.h tells that from a stop at something unseen.
 #ifndef RISK_OBSERVATIONS_H
 #define RISK_OBSERVATIONS_H
 

@@ -31,6 +31,16 @@ metric planned_path_norm(const robot *r) {
   return norm;
 }
 
+double planned_path_extent(const metric *norm, const mabrrt_trajectory *plan) {
+  double start[MABRRT_MAX_DIMENSIONS], state[MABRRT_MAX_DIMENSIONS], extent = 0;
+  metric_copy_wrapped(norm, start, plan->states);
+  for (size_t i = 1; i <= plan->edge_count; i++) {
+    metric_copy_wrapped(norm, state, plan->states + i * norm->size);
+    extent = greater(extent, metric_distance(norm, start, state));
+  }
+  return extent;
+}
+
 static const double *point_of(const planned_path *path, size_t index) {
   return path->states + index * path->norm.size;
 }
@@ -39,7 +49,6 @@ static void add_point(planned_path *path, const double *state, double time) {
   const size_t n = path->count++;
   copy_numbers(path->states + n * path->norm.size, state, path->norm.size);
   path->times[n] = time;
-  path->extent = greater(path->extent, metric_distance(&path->norm, path->states, state));
   path->lengths[n] =
       n == 0 ? 0
              : path->lengths[n - 1] + metric_distance(&path->norm, point_of(path, n - 1), state);

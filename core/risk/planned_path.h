@@ -14,10 +14,12 @@ typedef struct {
   double *states;   // a row for each
   double *lengths;  // from the start to each
   double *times;
-  double extent;  // the farthest that it gets from its start
 } planned_path;
 
 metric planned_path_norm(const robot *r);
+
+// The farthest that a plan's stored states are from its start.
+double planned_path_extent(const metric *norm, const mabrrt_trajectory *plan);
 
 // The plan must have passed `trajectory_check_shape`, and the robot must be open and have the
 // plan's step. Returns false if there is no memory.

@@ -53,6 +53,14 @@ static bool is_allowed(const double *state) {
   return is_valid;
 }
 
+static double risk_of(const mabrrt_trajectory *t) {
+  work_meter unlimited = {0};
+  assessment a;
+  assessment_init(&a, model, problem, &unlimited);
+  const region_levels levels = assessment_measure(&a, problem, t, &unlimited);
+  return assessment_risk(&a, &levels);
+}
+
 // ---- Models -------------------------------------------------------------------------------------
 
 Test(risk, following_closely_or_late_teaches_nothing) {
@@ -180,6 +188,38 @@ Test(risk, straying_into_a_known_obstacle_blocks_nothing_and_asks_for_more_room_
   learn(&run.e, 1);
   cr_assert_not(worst_region().is_blocked);
   cr_assert(!is_allowed(AT(5, 1.95, 0)) && is_allowed(AT(5, 1.8, 0)));
+}
+
+Test(risk, a_contact_that_the_report_ends_short_of_still_changes_the_plan) {
+  drive(avenue(&BOX(5, 2.765, 2, 1), 1), AT(0.5, 0), 160);
+  push(&run, 40, 81, 1, 0.1);
+  stop_at(&run, 80);
+  learn(&run.e, 1);
+  cr_assert(!worst_region().is_blocked && !is_allowed(AT(5, 2, 0)));
+}
+
+Test(risk, a_missed_goal_is_blamed_on_where_the_robot_began_to_stray_and_more_each_time) {
+  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  for (size_t i = 80; i < 100; i++) {
+    push(&run, i, 161, 1, 0.02);
+  }
+  stop_at(&run, 160);
+  learn(&run.e, 1);
+  cr_assert(!worst_region().is_blocked && !is_allowed(AT(5.5, 2, 0)));
+  const double first = risk_of(plan);
+  learn((mabrrt_execution[]){run.e, run.e, run.e}, 3);
+  cr_assert(first > 0 && risk_of(plan) > 3 * first, "%g and %g", first, risk_of(plan));
+}
+
+Test(risk, a_point_keeps_its_scale_after_a_very_short_plan) {
+  drive(open_square(), AT(0.1, 0), 80);
+  stop_at(&run, 40);
+  mabrrt_trajectory *brief = hold(problem, AT(1e-6, 0), 1);
+  recording later = follow_exactly(problem, brief);
+  learn((mabrrt_execution[]){run.e, later.e}, 2);
+  cr_assert(worst_region().radius > 0.05);
+  discard(&later);
+  mabrrt_trajectory_destroy(brief);
 }
 
 Test(risk, sparse_dense_and_noisy_reports_teach_much_the_same) {
