@@ -8,7 +8,6 @@
 // The values in this file were found by trial.
 
 enum {
-  MOST_ROUNDS = 4,
   GOAL_STATES = 3,  // that stand for a goal which is not a ball
   FROM_START = UINT16_MAX,
 };
@@ -17,9 +16,9 @@ enum {
 // fail, which is not worth a slight gain. A straight line is cheap to try.
 static const double LINK_TOLL = 0.04, STEERED_LINK_TOLL = 0.02;
 
-// What is added to the doubt of each motion in a chain: if it gains nothing, and if it fails. Its
+// What is added to the doubt of each motion in a chain: for each pull, and if it fails. Its
 // family gets a share of that.
-static const double NO_GAIN_DOUBT = 0.02, FAULT_DOUBT = 0.04, FAMILY_SHARE = 0.3;
+static const double PULL_DOUBT = 0.02, FAULT_DOUBT = 0.04, FAMILY_SHARE = 0.3;
 
 // The tolls where a chain has failed, as shares of its cost: at a gap, and on each waypoint of a
 // passage that was blocked.
@@ -175,7 +174,7 @@ static bool cross_links(chain_search *c, rounds *r, double toll) {
   return any;
 }
 
-static void run_rounds(chain_search *c, rounds *r) {
+static void run_rounds(chain_search *c, rounds *r, size_t most_rounds) {
   const roadmap *map = c->map;
   for (size_t w = 0; w < map->count; w++) {
     c->prices[w] = r->gap_factor * c->from_start[w] + c->gap_tolls[w];
@@ -192,7 +191,7 @@ static void run_rounds(chain_search *c, rounds *r) {
       }
     }
     const double toll = (c->reverses ? STEERED_LINK_TOLL : LINK_TOLL) * r->price;
-    if (round == MOST_ROUNDS || !cross_links(c, r, toll)) {
+    if (round == most_rounds || !cross_links(c, r, toll)) {
       return;
     }
   }
@@ -242,27 +241,28 @@ static double move_end(const chain_search *c, const chain_part *part, size_t w, 
 static void narrow_gaps(const chain_search *c, motion_chain *chain) {
   const mabrrt_problem *p = c->sim->problem;
   const double *before = p->start;
-  chain->estimate = 0;
+  chain->estimate = chain->gaps = 0;
   for (chain_part *part = chain->parts; part < chain->parts + chain->count; part++) {
-    chain->estimate += move_end(c, part, part->entry, &part->first, before);
+    chain->gaps += move_end(c, part, part->entry, &part->first, before);
     double inside[MABRRT_MAX_DIMENSIONS];
     if (part + 1 == chain->parts + chain->count &&
         goal_approach(p, stored_motion_state(part->motion, part->last), inside)) {
-      chain->estimate += move_end(c, part, part->exit, &part->last, inside);
+      chain->gaps += move_end(c, part, part->exit, &part->last, inside);
     }
     chain->estimate += fabs(part->motion->costs[part->last] - part->motion->costs[part->first]);
     before = stored_motion_state(part->motion, part->last);
   }
+  chain->estimate += chain->gaps;
 }
 
-bool chain_search_find(chain_search *c, double gap_factor, motion_chain *out) {
-  rounds r = {.gap_factor = gap_factor, .price = gap_factor * c->direct_gap, .exit = FROM_START};
-  run_rounds(c, &r);
+bool chain_search_find(chain_search *c, double gap_factor, size_t most_rounds, motion_chain *out) {
+  rounds r = {.gap_factor = gap_factor, .price = INFINITY, .exit = FROM_START};
+  run_rounds(c, &r, most_rounds);
   if (!trace(c, r.exit, out)) {
     return false;
   }
   narrow_gaps(c, out);
-  return true;
+  return out->gaps < c->direct_gap;
 }
 
 // ---- Learning -----------------------------------------------------------------------------------
@@ -273,9 +273,9 @@ static void doubt(chain_search *c, const chain_part *part, double share) {
   c->family_doubts[c->map->families[m]] += FAMILY_SHARE * share;
 }
 
-void chain_search_note_no_gain(chain_search *c, const motion_chain *chain) {
+void chain_search_note_pull(chain_search *c, const motion_chain *chain) {
   for (size_t i = 0; i < chain->count; i++) {
-    doubt(c, &chain->parts[i], NO_GAIN_DOUBT);
+    doubt(c, &chain->parts[i], PULL_DOUBT);
   }
 }
 

@@ -7,9 +7,8 @@
 // round k finds the chains of k parts. A query near an earlier one needs only the first.
 //
 // The search is also a bandit, whose arms are the roadmap's families and passages. Every arm starts
-// at its stored cost, which is optimistic, and a pull takes all the arms of the cheapest chain. A
-// chain that gains nothing makes its motions and their families dearer, and a place where it was
-// blocked gets a toll. So the pulls go round the families in proportion to their promise.
+// at its stored cost, which is optimistic, and a pull takes all the arms of the cheapest chain. A chain
+// has less to give a second time, so a pull makes its motions and their families dearer, and a place where it was blocked gets a toll. So the pulls go round the families in proportion to their promise.
 #ifndef EXPERIENCE_CHAIN_SEARCH_H
 #define EXPERIENCE_CHAIN_SEARCH_H
 
@@ -27,6 +26,7 @@ typedef struct {
 typedef struct {
   size_t count;
   chain_part parts[MOST_PARTS];
+  double gaps;      // their sum
   double estimate;  // of its cost once it is repaired, in the user's unit
 } motion_chain;
 
@@ -59,11 +59,12 @@ void chain_search_reserve(chain_search *c, arena *a, simulator *sim);
 // Call it once.
 void chain_search_begin(chain_search *c, const roadmap *map);
 
-// Gaps count `gap_factor` times. Returns false if no chain is better than one gap to the goal.
-bool chain_search_find(chain_search *c, double gap_factor, motion_chain *out);
+// Gaps count `gap_factor` times. Returns false if that chain's gaps are no less than the
+// whole way.
+bool chain_search_find(chain_search *c, double gap_factor, size_t most_rounds, motion_chain *out);
 
-// For a chain that was repaired but was no better than the best solution, and one that was not.
-void chain_search_note_no_gain(chain_search *c, const motion_chain *chain);
+// For every chain that was found, and further for one whose repair failed.
+void chain_search_note_pull(chain_search *c, const motion_chain *chain);
 void chain_search_note_fault(chain_search *c, const motion_chain *chain, chain_fault failure);
 
 #endif

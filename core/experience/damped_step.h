@@ -4,10 +4,11 @@
 //               + damping |d - wish|^2
 //   subject to  low <= d <= high.
 //
-// It guesses which rows are at an end of their range, and which variables on a bound. The others
-// then follow from a linear system with one unknown for each such row, and that result gives the
-// next guess (Hintermueller, Ito and Kunisch, "The Primal-Dual Active Set Strategy as a Semismooth
-// Newton Method", 2002). It stops after a few guesses, since a fit needs no exact step.
+// There are far fewer rows at an end of their range than variables, so it solves the dual. With a
+// multiplier y for each such row, d is wish + J' y, clamped to the bounds. The dual is concave and
+// piecewise quadratic in y, and is climbed by Newton's method with a line search (Qi and Sun, "A
+// Nonsmooth Version of Newton's Method", 1993). It stops after a few steps, since a fit needs no
+// exact answer.
 #ifndef EXPERIENCE_DAMPED_STEP_H
 #define EXPERIENCE_DAMPED_STEP_H
 
@@ -23,7 +24,7 @@ typedef struct {
   double low[MOST_FIT_VARIABLES], high[MOST_FIT_VARIABLES], wish[MOST_FIT_VARIABLES];
 } step_problem;
 
-// Returns the work that it took, as the simulator counts it. The change may be NaN.
+// Returns the work that it took, as the simulator counts it.
 typedef double damped_step_kernel(const step_problem *p, double damping, double *change);
 SIMD_KERNEL(damped_step);
 

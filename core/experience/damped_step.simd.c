@@ -4,20 +4,35 @@
 #include "support/numbers.h"
 
 enum {
-  MOST_GUESSES = 6,
+  MOST_NEWTON_STEPS = 12,
+  MOST_LINE_STEPS = 8,
 };
 
+// The line search ends where no more than this share of the first slope is left.
+static const double FLAT_SHARE = 0.1;
+
 // The work of one product in a row of many, and of one by itself.
-static const double VECTOR_WORK = 0.15, SCALAR_WORK = 0.6;
+static const double VECTOR_WORK = 0.1, SCALAR_WORK = 0.5;
 
 typedef struct {
   const step_problem *problem;
-  int row_sides[MOST_FIT_ROWS];               // -1 at its low end, 1 at its high end, or 0
-  int sides[MOST_FIT_VARIABLES];              // the same
+  double damping;
+  double multipliers[MOST_FIT_ROWS];  // y
+  int row_sides[MOST_FIT_ROWS];       // -1 at its low end, 1 at its high end, or 0
+  double wanted[MOST_FIT_VARIABLES];  // wish + J' y
+  bool is_free[MOST_FIT_VARIABLES];
+  double values[MOST_FIT_ROWS];               // J d
   double gram[MOST_FIT_ROWS][MOST_FIT_ROWS];  // the lower triangle of J J', over free variables
-  double multipliers[MOST_FIT_ROWS];
   double work;
-} guess;
+} dual;
+
+// A direction for the multipliers of the rows that are at an end.
+typedef struct {
+  size_t count, rows[MOST_FIT_ROWS];
+  double changes[MOST_FIT_ROWS];
+  double wanted[MOST_FIT_VARIABLES];  // J' times those
+  double slope, curvature;            // of the dual, but for the variables' part of the second
+} direction;
 
 static inline void add_multiple(double *sum, double factor, const double *terms, size_t count) {
   for (size_t at = 0; at < count; at += LANES) {
@@ -25,7 +40,7 @@ static inline void add_multiple(double *sum, double factor, const double *terms,
   }
 }
 
-static void add_to_gram(guess *g, size_t variable, double sign) {
+static void add_to_gram(dual *g, size_t variable, double sign) {
   const double *slopes = g->problem->slopes[variable];
   for (size_t row = 0; row < g->problem->rows; row++) {
     add_multiple(g->gram[row], sign * slopes[row], slopes, row + 1);
@@ -62,87 +77,145 @@ static void solve(double matrix[][MOST_FIT_ROWS], size_t size, double *vector) {
   }
 }
 
-// Lists the rows that are at an end, finds their multipliers, and returns how many there are.
-static size_t find_multipliers(guess *g, double damping, size_t *active) {
+static direction find_direction(dual *g) {
   const step_problem *p = g->problem;
-  double base[MOST_FIT_VARIABLES], values[MOST_FIT_ROWS], matrix[MOST_FIT_ROWS][MOST_FIT_ROWS];
-  for (size_t v = 0; v < p->variables; v++) {
-    base[v] = g->sides[v] < 0 ? p->low[v] : g->sides[v] > 0 ? p->high[v] : p->wish[v];
-  }
-  apply_slopes(p, base, values);
-  size_t count = 0;
+  direction d;
+  d.count = 0;
   for (size_t row = 0; row < p->rows; row++) {
-    active[count] = row;
-    count += g->row_sides[row] != 0;
+    d.rows[d.count] = row;
+    d.count += g->row_sides[row] != 0;
   }
-  for (size_t i = 0; i < count; i++) {
-    const size_t row = active[i];
-    g->multipliers[i] = (g->row_sides[row] < 0 ? p->row_low : p->row_high)[row] - values[row];
-    for (size_t at = 0; at < count; at += LANES) {
+  double matrix[MOST_FIT_ROWS][MOST_FIT_ROWS], gradient[MOST_FIT_ROWS];
+  for (size_t i = 0; i < d.count; i++) {
+    const size_t row = d.rows[i];
+    d.changes[i] = gradient[i] = (g->row_sides[row] < 0 ? p->row_low : p->row_high)[row] -
+                                 g->values[row] - g->damping * g->multipliers[row];
+    for (size_t at = 0; at < d.count; at += LANES) {
       lanes_store(matrix[i] + at, lanes_of(0));
     }
-    for (size_t k = i; k < count; k++) {
-      matrix[i][k] = g->gram[active[k]][row];
+    for (size_t k = i; k < d.count; k++) {
+      matrix[i][k] = g->gram[d.rows[k]][row];
     }
-    matrix[i][i] += damping;
+    matrix[i][i] += g->damping;
   }
-  solve(matrix, count, g->multipliers);
-  g->work += VECTOR_WORK * (double)(2 * p->rows * p->variables) +
-             SCALAR_WORK * (double)(count * (4 * count + p->variables));
-  return count;
+  solve(matrix, d.count, d.changes);
+
+  d.slope = d.curvature = 0;
+  for (size_t v = 0; v < p->variables; v++) {
+    d.wanted[v] = 0;
+  }
+  for (size_t i = 0; i < d.count; i++) {
+    d.slope += gradient[i] * d.changes[i];
+    d.curvature += g->damping * d.changes[i] * d.changes[i];
+    for (size_t v = 0; v < p->variables; v++) {
+      d.wanted[v] += p->slopes[v][d.rows[i]] * d.changes[i];
+    }
+  }
+  g->work += SCALAR_WORK * (double)(d.count * (4 * d.count + p->variables));
+  return d;
 }
 
-// Writes the change that the guess gives, and makes the next guess. Returns whether that differs.
-static bool improve(guess *g, double damping, double *change) {
+// The dual's slope falls along the direction, piecewise linearly. This is Newton's method for its
+// zero, kept within a bracket.
+static double search_line(dual *g, const direction *d, const double *change) {
   const step_problem *p = g->problem;
-  size_t active[MOST_FIT_ROWS];
-  const size_t count = find_multipliers(g, damping, active);
+  double low = 0, high = 1, length = 1;
+  for (int n = 0; n < MOST_LINE_STEPS; n++) {
+    double slope = d->slope - length * d->curvature, curvature = d->curvature;
+    for (size_t v = 0; v < p->variables; v++) {
+      const double wanted = g->wanted[v] + length * d->wanted[v];
+      const double taken = clamp(wanted, p->low[v], p->high[v]);
+      slope -= d->wanted[v] * (taken - change[v]);
+      curvature += taken == wanted ? d->wanted[v] * d->wanted[v] : 0;
+    }
+    g->work += 3 * SCALAR_WORK * (double)p->variables;
+    if (slope >= -FLAT_SHARE * d->slope && (length == 1 || slope <= FLAT_SHARE * d->slope)) {
+      break;
+    }
+    *(slope > 0 ? &low : &high) = length;
+    length += slope / curvature;
+    length = length > low && length < high ? length : low > 0 ? sqrt(low * high) : high / 16;
+  }
+  return length;
+}
+
+// Writes the change that the multipliers give. Returns whether a variable has met or left a bound.
+static bool update_variables(dual *g, double *change) {
+  const step_problem *p = g->problem;
   bool differs = false;
   for (size_t v = 0; v < p->variables; v++) {
-    double wanted = p->wish[v];
-    for (size_t i = 0; i < count; i++) {
-      wanted += p->slopes[v][active[i]] * g->multipliers[i];
+    change[v] = clamp(g->wanted[v], p->low[v], p->high[v]);
+    if (g->is_free[v] != (change[v] == g->wanted[v])) {
+      g->is_free[v] = !g->is_free[v];
+      add_to_gram(g, v, g->is_free[v] ? 1 : -1);
+      differs = true;
     }
-    const int side = (wanted > p->high[v]) - (wanted < p->low[v]);
-    if ((side == 0) != (g->sides[v] == 0)) {
-      add_to_gram(g, v, side == 0 ? 1 : -1);
-    }
-    differs |= side != g->sides[v];
-    g->sides[v] = side;
-    change[v] = wanted < p->low[v] ? p->low[v] : wanted > p->high[v] ? p->high[v] : wanted;
   }
-
-  double values[MOST_FIT_ROWS];
-  apply_slopes(p, change, values);
-  for (size_t row = 0, i = 0; row < p->rows; row++) {
-    const int old = g->row_sides[row];
-    const bool stays =
-        old != 0 && (old * g->multipliers[i++] <= 0 || p->row_low[row] == p->row_high[row]);
-    g->row_sides[row] = stays ? old
-                        : old != 0
-                            ? 0
-                            : (values[row] > p->row_high[row]) - (values[row] < p->row_low[row]);
-    differs |= g->row_sides[row] != old;
-  }
+  apply_slopes(p, change, g->values);
+  g->work += VECTOR_WORK * (double)(p->variables * (p->rows + 2 * MAX_LANES));
   return differs;
 }
 
+// Lets go of each row that pulls the wrong way. Returns whether there was one.
+static bool release_rows(dual *g) {
+  const step_problem *p = g->problem;
+  bool any = false;
+  for (size_t row = 0; row < p->rows; row++) {
+    if (g->row_sides[row] * g->multipliers[row] > 0 && p->row_low[row] < p->row_high[row]) {
+      for (size_t v = 0; v < p->variables; v++) {
+        g->wanted[v] -= p->slopes[v][row] * g->multipliers[row];
+      }
+      g->multipliers[row] = g->row_sides[row] = 0;
+      any = true;
+    }
+  }
+  return any;
+}
+
+// Takes up each row that is out of its range. Returns whether there was one.
+static bool take_up_rows(dual *g) {
+  const step_problem *p = g->problem;
+  bool any = false;
+  for (size_t row = 0; row < p->rows; row++) {
+    if (g->row_sides[row] == 0) {
+      const double value = g->values[row];
+      g->row_sides[row] = value >= p->row_high[row] ? 1 : value <= p->row_low[row] ? -1 : 0;
+      any |= g->row_sides[row] != 0;
+    }
+  }
+  return any;
+}
+
 double LANES_NAME(damped_step)(const step_problem *p, double damping, double *change) {
-  guess g;
+  dual g;
   g.problem = p;
+  g.damping = damping;
   g.work = 0;
   for (size_t row = 0; row < p->rows; row++) {
-    g.row_sides[row] = p->row_high[row] <= 0 ? 1 : p->row_low[row] >= 0 ? -1 : 0;
+    g.multipliers[row] = g.row_sides[row] = 0;
     for (size_t at = 0; at <= row; at += LANES) {
       lanes_store(g.gram[row] + at, lanes_of(0));
     }
   }
   for (size_t v = 0; v < p->variables; v++) {
-    g.sides[v] = 0;
-    add_to_gram(&g, v, 1);
+    g.wanted[v] = p->wish[v];
+    g.is_free[v] = false;
   }
-  for (int guesses = 1; improve(&g, damping, change) && guesses < MOST_GUESSES;) {
-    guesses++;
+  update_variables(&g, change);
+
+  bool differs = take_up_rows(&g);
+  for (int n = 0; n < MOST_NEWTON_STEPS && differs; n++) {
+    const direction d = find_direction(&g);
+    const double length = search_line(&g, &d, change);
+    for (size_t i = 0; i < d.count; i++) {
+      g.multipliers[d.rows[i]] += length * d.changes[i];
+    }
+    for (size_t v = 0; v < p->variables; v++) {
+      g.wanted[v] += length * d.wanted[v];
+    }
+    differs = release_rows(&g) || length < 1;
+    differs |= update_variables(&g, change);
+    differs |= take_up_rows(&g);
   }
   return g.work;
 }

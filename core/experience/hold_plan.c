@@ -1,7 +1,6 @@
 #include "experience/hold_plan.h"
 
-// In steps: what adding up the holds may be off by.
-static const double ROUNDING = 1e-9;
+
 
 double hold_plan_total(const hold_plan *plan) {
   double total = 0;
@@ -12,7 +11,7 @@ double hold_plan_total(const hold_plan *plan) {
 }
 
 size_t hold_plan_whole_steps(const hold_plan *plan) {
-  return (size_t)greater(ceil(hold_plan_total(plan) - ROUNDING), 1);
+  return (size_t)greater(ceil(hold_plan_total(plan) - PLAN_ROUNDING), 1);
 }
 
 void hold_plan_stretch(hold_plan *plan, double total) {
@@ -63,7 +62,7 @@ static bool split_longest(hold_plan *plan) {
 hold_plan hold_plan_from_path(const control_path *c, size_t first, size_t end, size_t count,
                               const robot *r) {
   const double steps = (double)(c->vertices[end].steps - c->vertices[first].steps);
-  double jumps = ROUNDING, progress = 0;
+  double jumps = PLAN_ROUNDING, progress = 0;
   for (size_t edge = first + 1; edge < end; edge++) {
     jumps += control_jump(c, edge, r);
   }

@@ -8,6 +8,7 @@
 #include "simulation/control_path.h"
 
 #define MOST_PLAN_HOLDS 12
+#define PLAN_ROUNDING 1e-9  // in steps: what adding up the holds may be off by
 
 typedef struct {
   size_t count, width;

@@ -12,6 +12,9 @@ enum {
   DESCRIBED_POINTS = 48,
 };
 
+// Outlines that are, on average, within this share of their length go the same way.
+static const double CLOSE_SHARE = 0.04;
+
 // A motion's row has its positions, or else its whole states, at as many points as a metric takes.
 static size_t point_size(const motion_space *space) {
   return space->position_size > 0 ? space->position_size : space->state_size;
@@ -41,6 +44,24 @@ static void write_row(const motion_space *space, const stored_motion *m, size_t 
   }
 }
 
+// HDBSCAN goes by density alone, and never makes one cluster of all. So it would split a tight
+// bundle, or call it noise.
+static void merge_close_families(const motion_space *space, stored_motion *const *motions,
+                                 const point_index *index, uint32_t *families) {
+  const size_t size = point_size(space), points = index->metric.size / size;
+  for (size_t point = 0; point < index->count; point++) {
+    const size_t m = index->origins[point].item;
+    const double close = CLOSE_SHARE * (double)points * motions[m]->length;
+    const ranked *near = point_index_neighbors(index, point);
+    for (size_t n = 0; n < index->neighbor_count && near[n].key <= close; n++) {
+      const uint32_t kept = families[m], merged = families[index->origins[near[n].item].item];
+      for (size_t i = 0; i < index->count && merged != kept; i++) {
+        families[i] = families[i] == merged ? kept : families[i];
+      }
+    }
+  }
+}
+
 static double *reserve(hdbscan *h, arena *a, const metric *m, size_t count) {
   hdbscan_reserve(h, a, isa_widest(), m, count, SMALLEST_FAMILY);
   return arena_take(a, count * m->size, sizeof(double));
@@ -64,6 +85,7 @@ bool motion_families_find(const motion_space *space, stored_motion *const *motio
   for (size_t i = 0, next = h.cluster_count; i < count; i++) {
     families[i] = h.labels[i] >= 0 ? (uint32_t)h.labels[i] : (uint32_t)next++;
   }
+  merge_close_families(space, motions, &h.point_index, families);
   arena_close(&memory);
   return true;
 }

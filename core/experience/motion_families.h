@@ -1,5 +1,5 @@
 // Families of motions that go the same way: the clusters that HDBSCAN finds among their outlines.
-// A motion that it leaves as noise is a family by itself.
+// Those that lie close together are merged. Any other motion is a family by itself.
 #ifndef EXPERIENCE_MOTION_FAMILIES_H
 #define EXPERIENCE_MOTION_FAMILIES_H
 

@@ -7,7 +7,7 @@
 // The values in this file were found by trial. All but the last two are in steps.
 
 // A state is hit so nearly that the stored controls go on from there as they once did.
-static const double HIT = 1e-5;
+static const double HIT = 1e-3;
 
 // A limit gets a row within the first distance. If it is broken, the row aims the second inside.
 static const double NEAR = 2, MARGIN = 0.02;
@@ -68,7 +68,7 @@ void plan_shooting_aim(plan_shooting *s, const double *from, const double *to) {
 // The part of its last step that a plan takes.
 static double last_share(const plan_shooting *s, const hold_plan *plan) {
   const double share = hold_plan_total(plan) - (double)(s->steps - 1);
-  return share < 1 - HIT ? share : 1;
+  return share < 1 - PLAN_ROUNDING ? share : 1;
 }
 
 static void roll_out(plan_shooting *s, const hold_plan *plan) {
@@ -198,7 +198,8 @@ bool plan_shooting_hits(const plan_shooting *s) {
   double end[MABRRT_MAX_DIMENSIONS];
   batch_get(s->states, s->steps, end, p->robot.state_size);
   return s->end_miss < INFINITY && s->fault_miss == 0 &&
-         (s->to ? s->end_miss < HIT * HIT : goal_contains(&p->goal, &p->robot, end));
+         (s->to ? s->end_miss < HIT * HIT
+                : goal_contains(&p->goal, &p->robot, end));
 }
 
 // ---- Slopes -------------------------------------------------------------------------------------
@@ -293,19 +294,34 @@ static void roll_out_changes(plan_shooting *s, const hold_plan *plan, const doub
   }
 }
 
+static void write_ranges(const plan_shooting *s, step_problem *out) {
+  for (out->rows = 0; out->rows < s->row_count; out->rows++) {
+    out->row_low[out->rows] = s->rows[out->rows].low;
+    out->row_high[out->rows] = s->rows[out->rows].high;
+  }
+}
+
+bool plan_shooting_keep_slopes(const plan_shooting *s, step_problem *out) {
+  bool are_same = s->sloped_count == s->row_count;
+  for (size_t row = 0; row < s->row_count && are_same; row++) {
+    are_same = s->sloped_features[row] == s->rows[row].feature;
+  }
+  write_ranges(s, out);
+  return are_same;
+}
+
 void plan_shooting_linearise(plan_shooting *s, const hold_plan *plan, const double *units,
                              step_problem *out) {
   const robot *r = s->sim->robot;
   out->variables = plan->count * plan->width;
-  out->rows = s->row_count;
+  s->sloped_count = s->row_count;
   roll_out_changes(s, plan, units, out);
 
   // A longer hold moves every later switch, and the end.
   const size_t last = out->variables - 1;
   for (size_t row = 0; row < s->row_count; row++) {
     const miss_row *m = &s->rows[row];
-    out->row_low[row] = m->low;
-    out->row_high[row] = m->high;
+    s->sloped_features[row] = m->feature;
     out->slopes[last][row] = m->step == s->steps && m->feature < r->state_size
                                  ? units[last] * s->last_change[m->feature] / r->rates[m->feature]
                                  : 0;
@@ -318,5 +334,6 @@ void plan_shooting_linearise(plan_shooting *s, const hold_plan *plan, const doub
       out->slopes[v][row] = -out->slopes[v][row];
     }
   }
+  write_ranges(s, out);
   simulator_charge(s->sim, FEATURE_WORK * (double)(out->variables * (out->rows + plan->width)));
 }

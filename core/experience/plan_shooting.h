@@ -33,6 +33,8 @@ typedef struct {
   miss_row rows[MOST_FIT_ROWS];
   double end_miss, fault_miss;  // the squared norms of the two kinds of row
 
+  // Of the last slopes.
+  size_t sloped_count, sloped_features[MOST_FIT_ROWS];
   batch changed[2], changed_controls, changed_path_values;
 } plan_shooting;
 
@@ -51,5 +53,8 @@ bool plan_shooting_hits(const plan_shooting *s);
 // variable. It leaves room for one more row.
 void plan_shooting_linearise(plan_shooting *s, const hold_plan *plan, const double *units,
                              step_problem *out);
+
+// Writes the rows alone, if the last slopes were for the same features. Returns whether they were.
+bool plan_shooting_keep_slopes(const plan_shooting *s, step_problem *out);
 
 #endif

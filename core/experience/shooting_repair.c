@@ -10,13 +10,18 @@ enum {
   MOST_WINDOWS = 64,  // in all, which bounds the work of a repair
 };
 
-// A gap that is less needs no bridge. One that is more has drifted, and counts as the third.
+// A gap below the first needs no bridge. A replay that drifts or is blocked counts as the second.
 static const double NEGLIGIBLE_GAP = 0.05, FAULT_GAP = 2;
 
 // A robot with momentum or a heading crosses a gap in a time that grows with its square root. So a
-// window is this many times the geometric mean of the gap and the robot's longest control. Later
-// ones are longer or shorter by a draw from the range.
-static const double WINDOW_FACTOR = 3.5, RETRY_LENGTH[] = {0.6, 2.5};
+// window is this many times the geometric mean of the gap and the robot's longest control, times a
+// draw from the range. Most that fail are too short, so each further one grows.
+static const double WINDOW_FACTOR = 3.5, FIRST_LENGTH[] = {0.85, 1.2}, WINDOW_GROWTH = 1.5;
+static const double LEAST_STEPS_PER_HOLD = 2;
+
+// A fit begins with this factor more time than the stored controls took. A quickest motion has no
+// slack, so no small change of it may reach a state nearby.
+static const double SPARE_TIME = 1.1;
 
 static const double EDGE_WORK = 30;  // of copying one
 
@@ -125,6 +130,7 @@ static bool try_window(follower *f, size_t gap, double steps) {
   const size_t end = control_path_edge_at(guess, begins + steps) + 1;
 
   hold_plan plan = hold_plan_from_path(guess, first, end, plan_fit_holds(r), r);
+  hold_plan_stretch(&plan, round(SPARE_TIME * hold_plan_total(&plan)));
   const double *to = end < guess->count ? control_path_state(guess, end) : NULL;
   const double *from = control_path_state(f->out, repair->reached[first]);
   if (!plan_fit_run(&repair->fit, &plan, from, to, f->haste)) {
@@ -142,13 +148,20 @@ static bool try_window(follower *f, size_t gap, double steps) {
 static bool bridge(follower *f, double gap_steps) {
   const robot *r = f->repair->sim->robot;
   const size_t gap = f->at;
-  const double usual =
-      greater(WINDOW_FACTOR * sqrt(gap_steps * (double)r->max_steps), (double)plan_fit_holds(r));
+  const double usual = greater(WINDOW_FACTOR * sqrt(gap_steps * (double)r->max_steps),
+                               LEAST_STEPS_PER_HOLD * (double)plan_fit_holds(r));
+  const double longest =
+      lesser((double)control_path_steps(&f->repair->guess), MOST_PLAN_STEPS / 2.0);
+  double steps = usual * rng_between(f->random, FIRST_LENGTH[0], FIRST_LENGTH[1]);
   for (size_t n = 0; n < WINDOWS_PER_GAP && f->windows++ < MOST_WINDOWS; n++) {
-    const double factor = n > 0 ? rng_log_uniform(f->random, RETRY_LENGTH[0], RETRY_LENGTH[1]) : 1;
-    if (try_window(f, gap, lesser(factor * usual, MOST_PLAN_STEPS / 2.0))) {
+    
+    if (try_window(f, gap, lesser(steps, longest))) {
       return true;
     }
+    if (steps >= longest) {
+      break;
+    }
+    steps *= WINDOW_GROWTH;
   }
   return false;
 }

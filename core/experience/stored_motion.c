@@ -31,14 +31,10 @@ static double edge_length(const stored_motion *m, const motion_space *space, siz
 void stored_motion_sample(const stored_motion *m, const motion_space *space, size_t count,
                           double *states) {
   const size_t edges = m->trajectory->edge_count;
-  double total = 0;
-  for (size_t edge = 0; edge < edges; edge++) {
-    total += edge_length(m, space, edge);
-  }
   size_t edge = 0;
   double passed = 0, length = edge_length(m, space, 0);
   for (size_t i = 0; i + 1 < count; i++) {
-    const double wanted = total * (double)i / (double)(count - 1);
+    const double wanted = m->length * (double)i / (double)(count - 1);
     while (edge + 1 < edges && passed + length < wanted) {
       passed += length;
       length = edge_length(m, space, ++edge);
@@ -82,6 +78,9 @@ stored_motion *stored_motion_create(const motion_space *space, uint64_t key,
                        .outline = (double *)(m + 1) + vertices,
                        .bytes = own_bytes + sizeof *copy + numbers * sizeof(double),
                        .references = 1};
+  for (size_t edge = 0; edge < copy->edge_count; edge++) {
+    m->length += edge_length(m, space, edge);
+  }
   share_out_cost(m, space);
   stored_motion_sample(m, space, OUTLINE_POINTS, m->outline);
   return m;

@@ -25,6 +25,7 @@ typedef struct {
   mabrrt_trajectory *trajectory;  // it has an edge
   double *costs;    // up to each state; estimated, by sharing out the total over length or time
   double *outline;  // OUTLINE_POINTS states
+  double length;    // in the world, if the robot has a position
   size_t bytes;
 
   atomic_size_t references;

@@ -164,6 +164,10 @@ static trajopt_outcome restore_as_it_is(trajopt_solver *s, double bound) {
   return begin_restoration(s, factor * k->steps, k->count, bound);
 }
 
+trajopt_outcome trajopt_restore_now(trajopt_solver *s, double bound) {
+  return s->outcome = restore_as_it_is(s, bound);
+}
+
 static trajopt_outcome begin_fine_phase(trajopt_solver *s, const round_summary *r) {
   augmented_lagrangian *al = &s->lagrangian;
   s->usual_multiplier = sqrt(s->usual_multiplier * greater(r->progress.multiplier_size, 1));

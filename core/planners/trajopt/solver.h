@@ -96,6 +96,9 @@ void trajopt_begin_feasibility(trajopt_solver *s, const knots *guess, const nlp_
 // Begins a run at its last phase, for a guess that has the wanted duration already.
 void trajopt_begin_restoration(trajopt_solver *s, const knots *guess, const nlp_scaling *scaling);
 
+// Takes a run that is in its coarse phase straight to its last, with a little time to spare.
+trajopt_outcome trajopt_restore_now(trajopt_solver *s, double bound);
+
 static inline bool trajopt_is_running(const trajopt_solver *s) {
   return s->outcome == TRAJOPT_RUNNING;
 }

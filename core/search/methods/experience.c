@@ -1,10 +1,13 @@
-// The method `experience`: retrieve and repair. Each iteration takes the chain of stored motions
-// that its bandit finds best (experience/chain_search.h), and bridges the gaps in it: by straight
-// lines for a robot that steers (line_repair.h), and by shooting for any other (shooting_repair.h).
-// The simulator tests and costs the whole result, so nothing that is stored is trusted.
+// The method `experience`: retrieve and repair. An attempt takes the chain of stored motions that
+// its bandit finds best (experience/chain_search.h), and closes the gaps in it:
 //
-// A chain that does not become the incumbent, but might once it is optimised, is left as a seed
-// path. The method leads at first, and soon gives way if it gains nothing.
+// - by straight lines, for a robot that steers (line_repair.h);
+// - for any other, by shooting (shooting_repair.h), which is quick but leaves the parts as they
+//   are; and then by the optimiser (chain_optimiser.h), if the chain promises more than that gave.
+//
+// The simulator tests and costs every result, so nothing that is stored is trusted. The method
+// leads at first, and soon gives way if it gains little.
+#include "experience/chain_optimiser.h"
 #include "experience/line_repair.h"
 #include "experience/shooting_repair.h"
 #include "search/hindsight.h"
@@ -12,17 +15,35 @@
 
 // The values in this file were found by trial. A pair is the range of a random draw.
 
-// Priors, as portfolio.h defines them. They fall with the cube of the attempts that gained nothing.
-static const double UNSOLVED_PRIOR = 3000, SOLVED_PRIOR = 100;
+// Priors, as portfolio.h defines them. They fall with the fourth power of the attempts that are
+// made, counting from the last that saved this share of the cost.
+static const double UNSOLVED_PRIOR = 1000, SOLVED_PRIOR = 100, WORTHY_GAIN = 0.03;
 
-// What a gap counts for in a chain's price: at first, and later.
-static const double FIRST_GAP_FACTOR = 2, GAP_FACTOR[] = {1.3, 4};
+// The other methods mostly have a first solution within this work, so they go first where a repair
+// would take about as long: for a robot with many components, and for one that steers if its gaps
+// are more than a share of the chain.
+static const double LARGE_ROBOT_DELAY = 1.5e6, STEERING_DELAY = 3e5, NARROW_GAPS = 0.2;
 
-// A chain is not worth repairing if its estimate is this many times the best cost.
-static const double HOPELESS = 1.1;
+enum {
+  MOST_QUICK_COMPONENTS = 5,
+  QUICK_ATTEMPTS = 2,  // at shooting alone
+  ROUNDS = 4,  // of the search for a chain
+};
+
+// What a gap counts for in a chain's price: for a robot that steers, and for any other. After the
+// first attempt that is multiplied by a draw.
+static const double STEERED_GAP_FACTOR = 4, GAP_FACTOR = 12, GAP_FACTOR_CHANGE[] = {0.4, 1.5};
+
+// Once there is a solution, a chain is repaired only if its gaps are less than this share of it,
+// and it is expected to cost less than a multiple of the best. A route of lines gets shorter than
+// its parts. The optimiser takes the most work, so it needs the most promise.
+static const double WIDE_GAPS = 0.4, STEERED_PROMISE = 1.1, PROMISE = 0.99, OPTIMISER_PROMISE = 0.97;
+
+// A robot with dynamics pays this many times a gap's length more than the estimate says.
+static const double GAP_SURCHARGE = 3;
 
 // Once there is a solution, the `haste` of the fits, if time is the cost.
-static const double HASTE[] = {0.02, 0.3};
+static const double HASTE[] = {0.05, 0.3};
 
 // RRT-Connect's tries for each way round: at first, and more for each attempt that gained nothing.
 static const double FIRST_TRIES = 4, MOST_TRIES = 200;
@@ -31,23 +52,31 @@ typedef struct {
   chain_search chains;
   bool steers;
   line_repair lines;         // if it does
-  shooting_repair shooting;  // otherwise
+  shooting_repair shooting;  // these two if not
+  chain_optimiser optimiser;
+
   size_t attempts;
-  double idle_attempts;  // since the last gain
+  double idle_attempts;
+  double waits_until;  // by the simulator's work, unless there is a solution before
+
+  // Of the present attempt.
+  motion_chain chain;
+  double bound_before;
 } recaller;
 
 static void *reserve(search *s, arena *a, size_t room) {
   (void)room;
-  recaller own = {.steers = line_is_drivable(&s->problem->robot)};
+  const robot *r = &s->problem->robot;
+  recaller own = {.steers = line_is_drivable(r)};
   chain_search_reserve(&own.chains, a, &s->sim);
   if (own.steers) {
+    // Its seed path is laid out here, so that a job with no experience needs no room for it.
+    control_path_reserve(&s->seed_paths.from[METHOD_EXPERIENCE].path, a, r, s->trial.capacity);
     line_repair_reserve(&own.lines, a, &s->sim, s->trial.capacity);
   } else {
     shooting_repair_reserve(&own.shooting, a, &s->sim, s->trial.capacity);
+    chain_optimiser_reserve(&own.optimiser, a, &s->sim);
   }
-  // Its seed path is laid out here, so that a job with no experience needs no room for it.
-  control_path_reserve(&s->seed_paths.from[METHOD_EXPERIENCE].path, a, &s->problem->robot,
-                       s->trial.capacity);
   return arena_keep(a, &own, sizeof own);
 }
 
@@ -56,84 +85,156 @@ static bool suits(const mabrrt_problem *problem) {
   return !problem->robot.manipulator || line_is_drivable(&problem->robot);
 }
 
+static bool shoots_quickly(const search *s) {
+  return s->problem->robot.state_size <= MOST_QUICK_COMPONENTS || simulator_is_slow(&s->sim);
+}
+
+static bool is_solved(const search *s) {
+  return s->incumbent.bound < INFINITY;
+}
+
 static double prior(const search *s) {
   const recaller *own = s->workspaces[METHOD_EXPERIENCE];
-  const double merit = 1 / (1 + own->idle_attempts);
-  return !s->roadmap ? 0
-                     : (s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR) * merit *
-                           merit * merit;
+  const double delay = own->steers || shoots_quickly(s) ? own->waits_until : LARGE_ROBOT_DELAY;
+  if (!s->roadmap || (!is_solved(s) && s->sim.work < delay)) {
+    return 0;
+  }
+  const double merit = 1 / ((1 + own->idle_attempts) * (1 + own->idle_attempts));
+  return (is_solved(s) ? SOLVED_PRIOR : UNSOLVED_PRIOR) * merit * merit;
 }
 
 static double draw_from(const double range[2], search *s) {
   return rng_log_uniform(&s->random, range[0], range[1]);
 }
 
-// Each of these two offers what it makes of a chain, and returns false after a fault.
+// Whether the chain is expected to cost less than a share of the best solution. A slow model leaves
+// the other methods little time, so with one it is given the benefit of the doubt.
+static bool promises(const recaller *own, const search *s, double share) {
+  const double surcharge = own->steers || simulator_is_slow(&s->sim) ? 0 : GAP_SURCHARGE;
+  return own->chain.estimate + surcharge * own->chain.gaps <
+         share * s->incumbent.bound * s->problem->cost.unit;
+}
 
-static bool repair_by_lines(recaller *own, search *s, const motion_chain *chain,
-                            chain_fault *failure) {
+// ---- Repairs ------------------------------------------------------------------------------------
+
+static void repair_by_lines(recaller *own, search *s) {
   const double tries = lesser(FIRST_TRIES * (1 + own->idle_attempts), MOST_TRIES);
-  if (!line_repair_run(&own->lines, chain, (size_t)tries, &s->random, failure)) {
-    return false;
-  }
-  if (polyline_drive(&own->lines.line, &s->sim, &s->trial) &&
-      screened_path_offer(s, &s->trial, METHOD_EXPERIENCE, NO_METHOD)) {
+  chain_fault failure;
+  if (!line_repair_run(&own->lines, &own->chain, (size_t)tries, &s->random, &failure)) {
+    chain_search_note_fault(&own->chains, &own->chain, failure);
+  } else if (polyline_drive(&own->lines.line, &s->sim, &s->trial) &&
+             screened_path_offer(s, &s->trial, METHOD_EXPERIENCE, NO_METHOD)) {
     hindsight_record_path(s, &s->trial);
     seed_paths_propose(&s->seed_paths, &s->trial, METHOD_EXPERIENCE, control_path_cost(&s->trial));
   }
-  return true;
 }
 
-static bool repair_by_shooting(recaller *own, search *s, const motion_chain *chain,
-                               chain_fault *failure) {
-  if (!shooting_repair_load(&own->shooting, chain)) {
-    return true;
-  }
-  const bool hurries = s->incumbent.bound < INFINITY && s->problem->cost.type == &cost_duration;
-  shooting_repair_run(&own->shooting, chain, hurries ? draw_from(HASTE, s) : 0, &s->random,
-                      &s->trial, failure);
-  const size_t version = s->incumbent.version;
+static void offer_trial(search *s) {
   search_offer(s, &s->trial, METHOD_EXPERIENCE, NO_METHOD);
   if (s->trial.arrives) {
     hindsight_record_path(s, &s->trial);
   }
-  const double estimate = chain->estimate / s->problem->cost.unit;
-  if ((!s->trial.arrives || s->incumbent.version == version) && estimate < s->incumbent.bound) {
-    seed_paths_propose(&s->seed_paths, s->trial.arrives ? &s->trial : &own->shooting.guess,
-                       METHOD_EXPERIENCE, estimate);
-  }
-  return s->trial.arrives;
 }
 
-static void attempt(recaller *own, search *s, const motion_chain *chain) {
-  const double bound = s->incumbent.bound;
-  if (chain->estimate > HOPELESS * bound * s->problem->cost.unit) {
-    chain_search_note_no_gain(&own->chains, chain);
+// The stored controls may reach the goal as they are. Returns whether that is an improvement.
+static bool replay_unchanged(recaller *own, search *s) {
+  control_path_begin(&s->trial, s->problem->start);
+  control_path_follow(&s->trial, &s->sim, &own->shooting.guess, 0);
+  offer_trial(s);
+  return s->incumbent.bound < own->bound_before;
+}
+
+static void repair_by_shooting(recaller *own, search *s) {
+  const bool hurries = is_solved(s) && s->problem->cost.type == &cost_duration;
+  chain_fault failure;
+  shooting_repair_run(&own->shooting, &own->chain, hurries ? draw_from(HASTE, s) : 0, &s->random,
+                      &s->trial, &failure);
+  offer_trial(s);
+  if (!s->trial.arrives) {
+    chain_search_note_fault(&own->chains, &own->chain, failure);
+  }
+}
+
+// While shooting may soon give a first solution, the optimiser waits. Its first run is made on
+// trust, since it takes from the chain's gaps whatever they may save.
+static bool wants_optimiser(const recaller *own, const search *s) {
+  const bool is_due = is_solved(s) || !shoots_quickly(s) || own->attempts > QUICK_ATTEMPTS;
+  return is_due && search_has_method(s, METHOD_OPTIMISE) &&
+         (own->optimiser.solver.runs == 0 || promises(own, s, OPTIMISER_PROMISE));
+}
+
+// A slow model leaves the optimiser too few steps, and makes a fit dear beside a plain replay.
+static void repair_dynamics(recaller *own, search *s) {
+  if (simulator_is_slow(&s->sim)) {
+    if (!replay_unchanged(own, s)) {
+      repair_by_shooting(own, s);
+    }
     return;
   }
-  for (size_t i = 0; i < chain->count; i++) {
-    atomic_fetch_add_explicit(&chain->parts[i].motion->pulls, 1, memory_order_relaxed);
+  if (shoots_quickly(s) || !is_solved(s)) {
+    repair_by_shooting(own, s);
   }
-  chain_fault failure;
-  if (!(own->steers ? repair_by_lines : repair_by_shooting)(own, s, chain, &failure)) {
-    chain_search_note_fault(&own->chains, chain, failure);
-  } else if (s->incumbent.bound == bound) {
-    chain_search_note_no_gain(&own->chains, chain);
+  if (wants_optimiser(own, s)) {
+    chain_optimiser_begin(&own->optimiser, &own->shooting.guess, s->incumbent.bound, &s->random);
   }
+}
+
+// ---- Attempts -----------------------------------------------------------------------------------
+
+// Returns whether it has found one that is worth repairing now. `connect` is so quick that the
+// first search for a robot that steers is only for a single part.
+static bool find_chain(recaller *own, search *s) {
+  const bool is_first = own->attempts++ == 0;
+  if (is_first) {
+    chain_search_begin(&own->chains, s->roadmap);
+  }
+  const double gap_factor = (own->steers ? STEERED_GAP_FACTOR : GAP_FACTOR) *
+                            (is_first ? 1 : draw_from(GAP_FACTOR_CHANGE, s));
+  const bool is_hurried = is_first && own->steers && !is_solved(s);
+  motion_chain *chain = &own->chain;
+  const bool is_found = chain_search_find(&own->chains, gap_factor, is_hurried ? 1 : ROUNDS, chain);
+  if (is_hurried && !(is_found && chain->gaps < NARROW_GAPS * chain->estimate)) {
+    own->waits_until = STEERING_DELAY;
+    chain->count = 0;
+    return false;
+  }
+  return is_found &&
+         (!is_solved(s) || (chain->gaps < WIDE_GAPS * chain->estimate &&
+                            (is_first || promises(own, s, own->steers ? STEERED_PROMISE : PROMISE))));
+}
+
+static void begin_attempt(recaller *own, search *s) {
+  own->bound_before = s->incumbent.bound;
+  if (!find_chain(own, s)) {
+    return;
+  }
+  for (size_t i = 0; i < own->chain.count; i++) {
+    atomic_fetch_add_explicit(&own->chain.parts[i].motion->pulls, 1, memory_order_relaxed);
+  }
+  if (own->steers) {
+    repair_by_lines(own, s);
+  } else if (shooting_repair_load(&own->shooting, &own->chain)) {
+    repair_dynamics(own, s);
+  }
+}
+
+static void end_attempt(recaller *own, const search *s) {
+  const bool has_gained = s->incumbent.bound < (1 - WORTHY_GAIN) * own->bound_before;
+  own->idle_attempts = (has_gained ? 0 : own->idle_attempts) + 1;
+  chain_search_note_pull(&own->chains, &own->chain);
 }
 
 static search_outcome iterate(search *s) {
   recaller *own = s->workspaces[METHOD_EXPERIENCE];
-  const double bound = s->incumbent.bound;
-  if (own->attempts == 0) {
-    chain_search_begin(&own->chains, s->roadmap);
+  if (!trajopt_is_running(&own->optimiser.solver)) {
+    begin_attempt(own, s);
+  } else if (chain_optimiser_iterate(&own->optimiser, s->incumbent.bound, &s->trial) ==
+             TRAJOPT_SOLVED) {
+    offer_trial(s);
   }
-  const double gap_factor = own->attempts++ == 0 ? FIRST_GAP_FACTOR : draw_from(GAP_FACTOR, s);
-  motion_chain chain;
-  if (chain_search_find(&own->chains, gap_factor, &chain)) {
-    attempt(own, s, &chain);
+  if (!trajopt_is_running(&own->optimiser.solver)) {
+    end_attempt(own, s);
   }
-  own->idle_attempts = s->incumbent.bound < bound ? 0 : own->idle_attempts + 1;
   return SEARCH_GOES_ON;
 }
 
