@@ -181,6 +181,36 @@ static bool expand_and_check(const scene *s, shortage lack) {
   return refused;
 }
 
+// The scene's warm start stands for the motion.
+static bool use_experience(const scene *s, shortage lack) {
+  mabrrt_error error = {0};
+  ration_begin(lack);
+  mabrrt_experience *experience = mabrrt_experience_create(NULL, s->problem, NULL, &error);
+  const bool is_added =
+      experience && mabrrt_experience_add(experience, 1, s->settings.warm_start, &error);
+  mabrrt_trajectory *copy = is_added ? mabrrt_experience_motion(experience, 1) : NULL;
+  mabrrt_families *families = copy ? mabrrt_experience_families(experience) : NULL;
+  const bool refused = judge(families, is_added ? NULL : &error);
+  require(!experience || mabrrt_experience_keys(experience, NULL, 0) == is_added,
+          "a motion is kept just when it is taken");
+  mabrrt_families_destroy(families);
+  mabrrt_trajectory_destroy(copy);
+  mabrrt_experience_destroy(experience);
+  return refused;
+}
+
+// Each trial has a new experience, whose roadmap the job then has to make.
+static bool plan_with_experience(const scene *s, shortage lack) {
+  mabrrt_experience *experience = mabrrt_experience_create(NULL, s->problem, NULL, NULL);
+  require(mabrrt_experience_add(experience, 1, s->settings.warm_start, NULL), "it takes a motion");
+  scene own = *s;
+  own.settings.warm_start = NULL;
+  own.settings.experience = experience;
+  const bool refused = plan(&own, lack);
+  mabrrt_experience_destroy(experience);
+  return refused;
+}
+
 // ---- Series of trials ---------------------------------------------------------------------------
 
 // Moves the shortage later and later, until it comes too late to matter.
@@ -275,6 +305,11 @@ static void exhaust_options(const subject *one) {
           "the job is long enough to cluster in the background");
   s.settings.workers = 2;
   exhaust_job(s, "mab-rrt with warm starts and two workers");
+
+  s.settings = small_job(MABRRT_ALGORITHM_MAB_RRT);
+  s.settings.warm_start = best;
+  exhaust(use_experience, "keeping experience", &s);
+  exhaust(plan_with_experience, "mab-rrt with experience", &s);
 
   mabrrt_clusters_destroy(clusters);
   mabrrt_trajectory_destroy(best);

@@ -12,11 +12,15 @@
 enum {
   CLIENTS = 4,
   JOBS_EACH = 30,
-  MOST_IMPROVEMENTS = 256
+  MOST_IMPROVEMENTS = 256,
+  EXPERIENCE_BYTES = 60000,  // so few that motions are forgotten while jobs use them
 };
 
 static mabrrt_pool *pool;
 static mabrrt_problem *problems[2];
+static mabrrt_experience *experiences[2];  // which all clients share
+static pthread_mutex_t teaching = PTHREAD_MUTEX_INITIALIZER;
+static uint64_t last_key;
 static atomic_int notifications, solved, clustered, warm_starts;
 
 static void require(bool holds, const char *promise) {
@@ -79,13 +83,33 @@ static void forget(heritage *h) {
   *h = (heritage){0};
 }
 
-// Half of the default planner's jobs take a warm start, which is freed while they run.
+// Keys have to rise, so clients take turns at adding. The others meanwhile read and plan.
+static void teach(mabrrt_experience *experience, const mabrrt_job *job) {
+  mabrrt_trajectory *best = mabrrt_job_best(job);
+  if (best) {
+    pthread_mutex_lock(&teaching);
+    require(mabrrt_experience_add(experience, ++last_key, best, NULL), "a solution is taken");
+    pthread_mutex_unlock(&teaching);
+  }
+  mabrrt_trajectory_destroy(best);
+  uint64_t key;
+  if (mabrrt_experience_keys(experience, &key, 1) > 0) {
+    mabrrt_trajectory_destroy(mabrrt_experience_motion(experience, key));
+  }
+  mabrrt_families_destroy(mabrrt_experience_families(experience));
+  require(mabrrt_experience_bytes(experience) <= EXPERIENCE_BYTES, "experience is bounded");
+}
+
+// Half of the default planner's jobs take a warm start, which is freed while they run. The others
+// have experience.
 static mabrrt_job *submit(unsigned number, mabrrt_job_settings settings, heritage *h) {
   const bool inherits = settings.planner.algorithm == MABRRT_ALGORITHM_MAB_RRT && number / 6 % 2;
   if (inherits) {
     settings.warm_start = h->best;
     settings.clusters = h->clusters;
     warm_starts += h->best && h->clusters && settings.workers != 1;
+  } else if (settings.planner.algorithm == MABRRT_ALGORITHM_MAB_RRT) {
+    settings.experience = experiences[number % 2];
   }
   mabrrt_job *job = mabrrt_job_submit(pool, problems[number % 2], &settings, NULL);
   if (inherits) {
@@ -114,6 +138,7 @@ static void run_job(unsigned number, heritage *h) {
   read_everything(problem, job);
   solved += end.improvement_count > 0;
   clustered += end.clusterings > 0;
+  teach(experiences[number % 2], job);
   h->best = h->best ? h->best : mabrrt_job_best(job);
   h->clusters = h->clusters ? h->clusters : mabrrt_job_clusters(job);
   mabrrt_job_destroy(job);
@@ -135,6 +160,9 @@ int main(void) {
   require(pool, "the pool starts");
   problems[0] = must_create(cluttered_square());
   problems[1] = must_create(cluttered_room());
+  const mabrrt_experience_settings small = {.memory_bytes = EXPERIENCE_BYTES};
+  experiences[0] = mabrrt_experience_create(pool, problems[0], &small, NULL);
+  experiences[1] = mabrrt_experience_create(pool, problems[1], &small, NULL);
 
   // One client alone has every worker on its job; several make them give way.
   unsigned firsts[CLIENTS + 1] = {0};
@@ -148,6 +176,8 @@ int main(void) {
     pthread_join(threads[i], NULL);
   }
 
+  mabrrt_experience_destroy(experiences[0]);
+  mabrrt_experience_destroy(experiences[1]);
   mabrrt_problem_destroy(problems[0]);
   mabrrt_problem_destroy(problems[1]);
   mabrrt_pool_destroy(pool);
