@@ -1,6 +1,7 @@
-"""Cost against time: a panel for each problem, and each side's median and range over its seeds."""
+"""A suite's picture, which has a panel for each problem."""
 
 import math
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from .results import Curves
+from .results import Curves, Trends
 from .runs import Runs
 
 FAR_ABOVE = 1e30  # where a run with no solution is drawn
@@ -54,18 +55,45 @@ def draw_problem(axes: Axes, curves: Curves, problem: str) -> None:
     axes.grid(alpha=0.25)
 
 
-def draw(curves: Curves, path: Path) -> None:
-    problems = curves.runs.problems()
-    columns = min(len(problems), max(3, math.ceil(math.sqrt(len(problems)))))
-    rows = math.ceil(len(problems) / columns)
+def draw_panels(
+    names: Sequence[str], draw_one: Callable[[Axes, str], None], x: str, y: str, path: Path
+) -> None:
+    columns = min(len(names), max(3, math.ceil(math.sqrt(len(names)))))
+    rows = math.ceil(len(names) / columns)
     figure = Figure(figsize=(max(3.3 * columns, 7), 2.4 * rows + 0.9), layout="constrained")
     legend: dict[str, Artist] = {}
-    for number, problem in enumerate(problems, start=1):
+    for number, name in enumerate(names, start=1):
         axes = figure.add_subplot(rows, columns, number)
-        draw_problem(axes, curves, problem)
+        draw_one(axes, name)
         handles, labels = axes.get_legend_handles_labels()
         legend.update(zip(labels, handles, strict=True))
     figure.legend(legend.values(), legend, loc="outside upper center", ncols=6, frameon=False)
-    figure.supxlabel(curves.against)
-    figure.supylabel("cost")
+    figure.supxlabel(x)
+    figure.supylabel(y)
     figure.savefig(path, dpi=90)
+
+
+def draw(curves: Curves, path: Path) -> None:
+    """Cost against time: each side's median and range over its seeds."""
+
+    def draw_one(axes: Axes, problem: str) -> None:
+        draw_problem(axes, curves, problem)
+
+    draw_panels(curves.runs.problems(), draw_one, curves.against, "cost", path)
+
+
+def draw_trends(trends: Trends, path: Path) -> None:
+    """The lines come in pairs of one colour, of which the first is the dashed baseline."""
+
+    def draw_one(axes: Axes, name: str) -> None:
+        for index, (label, line) in enumerate(trends.panels[name].items()):
+            style = f"C{index // 2}" + ("o-" if index % 2 else ".--")
+            axes.plot(list(line), list(line.values()), style, label=label, markersize=4)
+        axes.set_title(name, fontsize=9)
+        axes.set(yscale="log", xlim=(0, None))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:.3g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.tick_params(labelsize=8)
+        axes.grid(alpha=0.25)
+
+    draw_panels(list(trends.panels), draw_one, trends.x_name, trends.y_name, path)

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -14,7 +15,9 @@ from ..common.errors import BenchmarkError, SkippedError
 from ..common.problems import Problem
 from ..common.progress import Progress
 from .runs import Run, Runs, Side
-from .slots import Slots
+from .slots import Slot, Slots
+
+Entry = tuple[Problem, Side, int]  # a run to make, with its seed
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,21 @@ class Race:
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
 
-    def _run(self, problem: Problem, side: Side, seed: int) -> Run:
+    def run_series(self, series: Sequence[Sequence[Entry]]) -> list[Runs]:
+        """Each series runs in order on one daemon, so its jobs can build on one another."""
+
+        def run_one(entries: Sequence[Entry]) -> Runs:
+            with self._slots.borrow() if self._slots else nullcontext() as slot:
+                return Runs(self._run(*entry, slot) for entry in entries)
+
+        threads = ThreadPoolExecutor(self._slots.count if self._slots else 1)
+        try:
+            futures = [threads.submit(run_one, entries) for entries in series]
+            return [future.result() for future in self._progress.track("series", futures)]
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+
+    def _run(self, problem: Problem, side: Side, seed: int, held: Slot | None = None) -> Run:
         request = side.request(problem, seed)
         digest = hashlib.sha256(
             json.dumps([problem.name, side.name + side.variant, request]).encode()
@@ -105,7 +122,7 @@ class Race:
         run = self._earlier.get(key)
         if not run:
             try:
-                job = self._plan(side, request)
+                job = self._plan(side, request, held)
             except BenchmarkError as error:
                 raise BenchmarkError(
                     f"{side.name}, {problem.name}, seed {seed}: {error}"
@@ -115,10 +132,10 @@ class Race:
         self.kept[key] = run
         return run
 
-    def _plan(self, side: Side, request: Json) -> Json:
+    def _plan(self, side: Side, request: Json, held: Slot | None) -> Json:
         if not self._slots:
             raise BenchmarkError("This run was not saved.")
-        with self._slots.borrow() as borrowed:
+        with nullcontext(held) if held else self._slots.borrow() as borrowed:
             slot = borrowed.released(Path(self.options.release)) if side.is_released else borrowed
             job = side.plan(slot, request)
             slot.replay(request["problem"], job)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..common.table import Table, format_rows
 from .ompl_log import format_log
-from .pictures import draw
+from .pictures import draw, draw_trends
 from .records import Record
-from .results import Curves, Result, Summary
+from .results import Curves, Result, Summary, Trends
 
 
 def summary_rows(results: Sequence[Result]) -> list[list[str]]:
@@ -35,6 +35,8 @@ def publish(suite: str, results: Sequence[Result], record: Record, folder: Path)
         elif isinstance(result, Curves):
             draw(result, folder / f"{suite}.png")
             write_logs(suite, result, record, folder / "logs" / suite)
+        elif isinstance(result, Trends):
+            draw_trends(result, folder / f"{suite}.png")
     lines += format_rows([["Measure", "Result"], *summary_rows(results)])
     page = "\n".join(lines).rstrip() + "\n"
     (folder / f"{suite}.md").write_text(page)

@@ -27,7 +27,16 @@ class Curves:
     marks: Mapping[str, float] = field(default_factory=dict)
 
 
-Result = Table | Summary | Curves
+@dataclass(frozen=True)
+class Trends:
+    """Lines to draw. Each panel has some by name, and each of those a y for each x."""
+
+    x_name: str
+    y_name: str
+    panels: Mapping[str, Mapping[str, Mapping[float, float]]]
+
+
+Result = Table | Summary | Curves | Trends
 
 
 def ratio(ours: float, theirs: float) -> float:

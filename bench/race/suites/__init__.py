@@ -13,6 +13,7 @@ from . import (
     dynamics,
     dynobench,
     executions,
+    experience,
     first,
     held_back,
     manipulators,
@@ -70,5 +71,6 @@ SUITES = {
     "units": Suite(units.run, 0, 3),
     "ablation": Suite(ablation.run, 0, 85),
     "executions": Suite(executions.run, 5, 12),
-    "reuse": Suite(reuse.run, 0, 20),
+    "reuse": Suite(reuse.run, 0, 16),
+    "experience": Suite(experience.run, 200, 24, Needs.QUIET),
 }

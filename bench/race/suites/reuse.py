@@ -1,4 +1,4 @@
-"""What a job saves by starting from an earlier solution, or from earlier clusters."""
+"""What a job saves by starting from an earlier solution, as a warm start or as experience."""
 
 import copy
 from collections.abc import Callable, Iterator
@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from ...common.daemon import Json
 from ...common.generators import obstacle_map, reward_field
 from ...common.problems import example
-from ..methods import ALL_BUT_THE_TREE, without
 from ..race import Race
 from ..results import (
     Curves,
@@ -58,11 +57,12 @@ def warm_from(change: Callable[[Json], Json]) -> Callable[[Slot, Json], Json]:
     return plan
 
 
-def plan_with_clusters(slot: Slot, request: Json) -> Json:
+def plan_with_experience(slot: Slot, request: Json) -> Json:
     stored = {key: value for key, value in request.items() if key != "problem"}
     stored["problem_id"] = slot.daemon.store(request["problem"])
+    stored["experience"] = True
     slot.plan(earlier(stored))
-    return slot.plan(stored | {"reuse_clusters": True})
+    return slot.plan(stored)
 
 
 def run(race: Race) -> Iterator[Result]:
@@ -75,7 +75,7 @@ def run(race: Race) -> Iterator[Result]:
         Side("warm, same problem", budget, plan=warm_from(lambda problem: problem)),
         Side("warm, start moved", budget, plan=warm_from(move_start)),
         Side("warm, obstacles moved", budget, plan=warm_from(move_obstacles)),
-        Side("clusters reused", budget, plan=plan_with_clusters),
+        Side("experience, same problem", budget, plan=plan_with_experience),
     ]
     runs = race.run_all(problems, [cold, *others], race.many_seeds)
 
@@ -95,15 +95,3 @@ def run(race: Race) -> Iterator[Result]:
         yield Summary(side.name.capitalize(), f"First solution {first}. Within 2% {near}.")
     yield compare(f"Median cost after {budget['seconds']:g} s", runs, Runs.cost, cost)
     yield Curves(runs)
-
-    # The other methods hide what the clusters do for the tree. A short job has few of its own.
-    brief, tree = {"seconds": budget["seconds"] / 10}, without(*ALL_BUT_THE_TREE)
-    sides = [
-        Side("tree alone", brief, tree),
-        Side("clusters reused", brief, tree, plan=plan_with_clusters),
-    ]
-    runs = race.run_all(problems, sides, race.many_seeds)
-    yield compare(f"Median cost after {brief['seconds']:g} s", runs, Runs.cost, cost)
-    ratios = list(ratios_to_first(runs, sides[1].name, Runs.cost).values())
-    measure = f"Clusters reused by the tree alone: cost after {brief['seconds']:g} s"
-    yield Summary(measure, summarise(ratios))
