@@ -3,16 +3,21 @@
 #include <stdlib.h>
 
 #include "base/time_slice.h"
+#include "common/clock.h"
 #include "learning/learner.h"
 #include "monitor/log.h"
 
+// After its work the thread rests this many times as long. So a burst of reports is modelled a few
+// times and not once for each, and the planning threads lose little.
+#define REST_FACTOR 3
+
 // ---- The thread ---------------------------------------------------------------------------------
 
-// A reference, or NULL once it is closed.
-static struct learner *await_due(struct learning *learning) {
+// A reference, no sooner than `earliest`; or NULL once it is closed.
+static struct learner *await_due(struct learning *learning, double earliest) {
   pthread_mutex_lock(&learning->lock);
-  while (learning->due_count == 0 && !learning->is_closed) {
-    pthread_cond_wait(&learning->has_work, &learning->lock);
+  while ((learning->due_count == 0 || clock_now() < earliest) && !learning->is_closed) {
+    clock_wait(&learning->has_work, &learning->lock, learning->due_count ? earliest : INFINITY);
   }
   struct learner *learner = learning->is_closed ? NULL : learning->due[0];
   if (learner) {
@@ -24,9 +29,12 @@ static struct learner *await_due(struct learning *learning) {
 
 static void *run(void *learning) {
   time_slice_set(SLICE_TO_COMPUTE);
-  for (struct learner *learner; (learner = await_due(learning));) {
+  double earliest = 0;
+  for (struct learner *learner; (learner = await_due(learning, earliest));) {
+    const double began = clock_thread_seconds();
     learner_prepare(learner);
     learner_release(learner);
+    earliest = clock_now() + REST_FACTOR * (clock_thread_seconds() - began);
   }
   return NULL;
 }
@@ -66,7 +74,7 @@ struct learning *learning_create(struct learning_settings settings) {
   learning->journal = settings.store ? journal_create() : NULL;
   quota_init(&learning->room, settings.bytes);
   pthread_mutex_init(&learning->lock, NULL);
-  pthread_cond_init(&learning->has_work, NULL);
+  clock_init_condition(&learning->has_work);
   if (pthread_create(&learning->thread, NULL, run, learning) != 0) {
     free_learning(learning);
     return NULL;
