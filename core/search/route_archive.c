@@ -4,10 +4,14 @@
 #include "support/order.h"
 
 enum {
-  FEWEST_INTERVALS = 32,  // that are kept of a solution; with fewer they would cut its corners
-  MOST_SHOWN = 16,        // families; more would hide one another in a picture
+  FEWEST_POINTS = 33,  // that are kept of a solution; with fewer they would cut its corners
+  MOST_SHOWN = 16,     // families; more would hide one another in a picture
   SHOWN_POINTS = 49,
 };
+
+// A family is not shown if it costs over this many times the cheapest, or differs by less than this
+// from a cheaper one. It would not be taken for another way round.
+static const double MOST_SHOWN_COST = 1.5, SHOWN_DIFFERENCE = 0.04;
 
 // When a route has to go, one that its family can spare counts as this many times as poor.
 static const double SPARE_FACTOR = 2;
@@ -17,11 +21,10 @@ static const double NUMBER_WORK = 12, COMPARISON_WORK = 60;
 
 void route_archive_reserve(route_archive *archive, arena *a, simulator *sim, size_t capacity) {
   *archive = (route_archive){.sim = sim, .capacity = capacity};
-  const robot *r = sim->robot;
   archive->routes = arena_take(a, capacity, sizeof *archive->routes);
   archive->families = arena_take(a, capacity, sizeof *archive->families);
-  archive->numbers = arena_take(a, capacity * (r->state_size + r->control_size),
-                                (MOST_ROUTE_INTERVALS + 1) * sizeof *archive->numbers);
+  archive->numbers = arena_take(a, capacity * MOST_ROUTE_POINTS * sim->robot->state_size,
+                                sizeof *archive->numbers);
 }
 
 // ---- Families -----------------------------------------------------------------------------------
@@ -43,12 +46,11 @@ static void count_member(route_family *f, archived_route *route) {
   f->members++;
   f->pulls += route->pulls;
   f->arrivals += route->arrivals;
-  f->length = lesser(f->length, route->outline.length);
+  f->outcome = lesser(f->outcome, route->outcome);
   if (route->cost < (f->cheapest ? f->cheapest->cost : INFINITY)) {
     f->cheapest = route;
   }
-  if (route->status == ROUTE_UNTRIED &&
-      (!f->untried || route->outline.length < f->untried->outline.length)) {
+  if (route->is_untried && (!f->untried || route->outline.length < f->untried->outline.length)) {
     f->untried = route;
   }
 }
@@ -59,7 +61,7 @@ void route_archive_tally(route_archive *archive) {
     const size_t index = index_of_family(archive, route->family);
     if (index == archive->family_count) {
       archive->families[archive->family_count++] =
-          (route_family){.id = route->family, .length = INFINITY};
+          (route_family){.id = route->family, .outcome = INFINITY};
     }
     count_member(&archive->families[index], route);
   }
@@ -76,7 +78,7 @@ archived_route *route_archive_find(const route_archive *archive, uint64_t serial
 
 // ---- Making room --------------------------------------------------------------------------------
 
-// A motion is judged by its cost and a line by its length, each against the least of its kind.
+// A motion is judged by its cost and a guess by its length, each against the least of its kind.
 static archived_route *find_poorest(const route_archive *archive) {
   double least_cost = INFINITY, least_length = INFINITY, worst = 0;
   for (size_t i = 0; i < archive->count; i++) {
@@ -101,6 +103,7 @@ static archived_route *find_poorest(const route_archive *archive) {
 static void leave_evidence(route_archive *archive, const archived_route *dropped) {
   for (archived_route *heir = archive->routes; heir < archive->routes + archive->count; heir++) {
     if (heir != dropped && heir->family == dropped->family) {
+      heir->outcome = lesser(heir->outcome, dropped->outcome);
       heir->pulls += dropped->pulls;
       heir->arrivals += dropped->arrivals;
       return;
@@ -108,7 +111,7 @@ static void leave_evidence(route_archive *archive, const archived_route *dropped
   }
 }
 
-static archived_route *take_place(route_archive *archive, route_status status, double total) {
+static archived_route *take_place(route_archive *archive, double total) {
   archived_route *route = archive->routes + archive->count;
   if (archive->count < archive->capacity) {
     archive->count++;
@@ -117,45 +120,19 @@ static archived_route *take_place(route_archive *archive, route_status status, d
     route = find_poorest(archive);
     leave_evidence(archive, route);
   }
-  const robot *r = archive->sim->robot;
-  const size_t stride = MOST_ROUTE_INTERVALS + 1, rows = r->state_size + r->control_size;
-  double *numbers = archive->numbers + (size_t)(route - archive->routes) * rows * stride;
-  *route = (archived_route){.serial = ++archive->serials, .status = status, .cost = total};
-  route->knots.states = (batch){numbers, stride};
-  route->knots.controls = (batch){numbers + r->state_size * stride, stride};
+  const size_t size = archive->sim->robot->state_size, index = (size_t)(route - archive->routes);
+  *route = (archived_route){.serial = ++archive->serials, .cost = total, .outcome = INFINITY};
+  route->line = (polyline){.capacity = MOST_ROUTE_POINTS,
+                           .size = size,
+                           .points = archive->numbers + index * MOST_ROUTE_POINTS * size};
   return route;
 }
 
 // ---- Adding routes ------------------------------------------------------------------------------
 
-static void state_along(const robot *r, const knots *k, double share, double *state) {
-  const double place = share * (double)k->count;
-  const size_t before = min_size((size_t)place, k->count - 1);
-  double next[MABRRT_MAX_DIMENSIONS];
-  batch_get(k->states, before, state, r->state_size);
-  batch_get(k->states, before + 1, next, r->state_size);
-  metric_between(&r->metric, state, next, place - (double)before, state);
-  metric_copy_wrapped(&r->metric, state, state);
-}
-
-// Each interval takes the control of the old one in its middle.
-void knots_resample_straight(knots *k, const robot *r, const knots *from, size_t count) {
-  k->count = count;
-  k->steps = from->steps;
-  for (size_t i = 0; i <= count; i++) {
-    double numbers[MABRRT_MAX_DIMENSIONS];
-    state_along(r, from, (double)i / (double)count, numbers);
-    batch_set(k->states, i, numbers, r->state_size);
-    if (i < count) {
-      batch_get(from->controls, (2 * i + 1) * from->count / (2 * count), numbers, r->control_size);
-      batch_set(k->controls, i, numbers, r->control_size);
-    }
-  }
-}
-
 static archived_route *find_family(route_archive *archive, archived_route *route) {
   const robot *r = archive->sim->robot;
-  route->outline = route_outline_of(r, &route->knots);
+  route->outline = route_outline_of(r, &route->line);
   double least = SAME_WAY_DIFFERENCE;
   for (const archived_route *other = archive->routes; other < archive->routes + archive->count;
        other++) {
@@ -167,35 +144,39 @@ static archived_route *find_family(route_archive *archive, archived_route *route
   }
   route->family = route->family ? route->family : ++archive->family_ids;
 
-  const size_t numbers = route->knots.count * (r->state_size + r->control_size);
+  const size_t numbers = route->line.count * r->state_size;
   const double work = NUMBER_WORK * (double)numbers + COMPARISON_WORK * (double)archive->count;
   simulator_charge(archive->sim, work);
   archive->work += work;
   return route;
 }
 
-archived_route *route_archive_add_line(route_archive *archive, const polyline *line) {
-  archived_route *route = take_place(archive, ROUTE_UNTRIED, INFINITY);
-  route->knots.count = line->count - 1;
-  for (size_t i = 0; i < line->count; i++) {
-    batch_set(route->knots.states, i, polyline_at(line, i), line->size);
-  }
+archived_route *route_archive_add_guess(route_archive *archive, const polyline *line) {
+  archived_route *route = take_place(archive, INFINITY);
+  route->is_untried = true;
+  polyline_splice(&route->line, 0, 0, line->points, line->count);
   return find_family(archive, route);
 }
 
 archived_route *route_archive_add_solution(route_archive *archive, const control_path *solution) {
-  archived_route *route = take_place(archive, ROUTE_SOLVED, control_path_cost(solution));
-  knots_from_control_path(
-      &route->knots, archive->sim->robot, solution,
-      min_size(max_size(solution->count, FEWEST_INTERVALS), MOST_ROUTE_INTERVALS));
+  archived_route *route = take_place(archive, control_path_cost(solution));
+  route->line.count = min_size(max_size(solution->count + 1, FEWEST_POINTS), MOST_ROUTE_POINTS);
+  for (size_t i = 0; i < route->line.count; i++) {
+    const double step =
+        (double)(i * control_path_steps(solution)) / (double)(route->line.count - 1);
+    control_path_state_at(solution, archive->sim->robot, step, polyline_at(&route->line, i));
+  }
   return find_family(archive, route);
 }
 
-archived_route *route_archive_add_prediction(route_archive *archive, const knots *reached,
-                                             double total) {
-  archived_route *route = take_place(archive, ROUTE_PREDICTED, total);
-  knots_resample_straight(&route->knots, archive->sim->robot, reached,
-                          min_size(reached->count, MOST_ROUTE_INTERVALS));
+archived_route *route_archive_add_iterate(route_archive *archive, const knots *reached,
+                                          double total) {
+  archived_route *route = take_place(archive, total);
+  route->line.count = min_size(reached->count + 1, MOST_ROUTE_POINTS);
+  for (size_t i = 0; i < route->line.count; i++) {
+    batch_get(reached->states, i * reached->count / (route->line.count - 1),
+              polyline_at(&route->line, i), route->line.size);
+  }
   return find_family(archive, route);
 }
 
@@ -245,9 +226,32 @@ void route_archive_regroup(route_archive *archive, const route_grouping *g) {
 
 // ---- Showing them -------------------------------------------------------------------------------
 
-mabrrt_families *route_archive_export(route_archive *archive) {
+static void show_states(const robot *r, const polyline *line, double *states) {
+  for (size_t point = 0; point < SHOWN_POINTS; point++) {
+    const double place = (double)(point * (line->count - 1)) / (SHOWN_POINTS - 1);
+    const size_t before = min_size((size_t)place, line->count - 2);
+    double *state = states + point * r->state_size;
+    metric_between(&r->metric, polyline_at(line, before), polyline_at(line, before + 1),
+                   place - (double)before, state);
+    metric_copy_wrapped(&r->metric, state, state);
+  }
+}
+
+static bool is_worth_showing(const archived_route *route, const route_family *const *cheaper,
+                             size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    if (route_outline_difference(&route->outline, &cheaper[i]->cheapest->outline) <
+        SHOWN_DIFFERENCE) {
+      return false;
+    }
+  }
+  return count == 0 || route->cost <= MOST_SHOWN_COST * cheaper[0]->cheapest->cost;
+}
+
+// Returns how many there are.
+static size_t choose_shown(route_archive *archive, const route_family *chosen[MOST_SHOWN]) {
   ranked order[MOST_ARCHIVED_ROUTES];
-  size_t count = 0;
+  size_t count = 0, chosen_count = 0;
   route_archive_tally(archive);
   for (uint32_t i = 0; i < archive->family_count; i++) {
     if (archive->families[i].cheapest) {
@@ -255,16 +259,23 @@ mabrrt_families *route_archive_export(route_archive *archive) {
     }
   }
   order_sort(order, count);
-
-  const robot *r = archive->sim->robot;
-  mabrrt_families *shown =
-      families_create(min_size(count, MOST_SHOWN), SHOWN_POINTS, r->state_size);
-  for (size_t i = 0; shown && i < shown->count; i++) {
+  for (size_t i = 0; i < count && chosen_count < MOST_SHOWN; i++) {
     const route_family *f = &archive->families[order[i].item];
-    for (size_t point = 0; point < SHOWN_POINTS; point++) {
-      state_along(r, &f->cheapest->knots, (double)point / (SHOWN_POINTS - 1),
-                  shown->states + (i * SHOWN_POINTS + point) * r->state_size);
+    if (is_worth_showing(f->cheapest, chosen, chosen_count)) {
+      chosen[chosen_count++] = f;
     }
+  }
+  return chosen_count;
+}
+
+mabrrt_families *route_archive_export(route_archive *archive) {
+  const route_family *chosen[MOST_SHOWN];
+  const size_t count = choose_shown(archive, chosen);
+  const robot *r = archive->sim->robot;
+  mabrrt_families *shown = families_create(count, SHOWN_POINTS, r->state_size);
+  for (size_t i = 0; shown && i < count; i++) {
+    const route_family *f = chosen[i];
+    show_states(r, &f->cheapest->line, shown->states + i * SHOWN_POINTS * r->state_size);
     shown->costs[i] = f->cheapest->cost * archive->sim->problem->cost.unit;
     shown->route_counts[i] = f->members;
     shown->pulls[i] = f->pulls;

@@ -7,36 +7,33 @@
 #ifndef SEARCH_ROUTE_ARCHIVE_H
 #define SEARCH_ROUTE_ARCHIVE_H
 
-#include "planners/geometric/line.h"
+#include "planners/trajopt/knots.h"
 #include "search/route_grouping.h"
 
 enum {
   MOST_ARCHIVED_ROUTES = 96,
-  MOST_ROUTE_INTERVALS = 96,  // that are kept of one route
+  MOST_ROUTE_POINTS = 97,  // that are kept of one route
 };
 
-typedef enum {
-  ROUTE_UNTRIED,    // a chain of lines, whose corners are the knots' states
-  ROUTE_TRIED,      // the same, once an attempt has begun from it
-  ROUTE_PREDICTED,  // a motion that was nearly feasible when its attempt ended
-  ROUTE_SOLVED,
-} route_status;
-
+// Costs are in the cost's unit.
 typedef struct {
   uint64_t serial;  // from 1
   uint64_t family;
-  route_status status;
-  knots knots;
+  polyline line;  // a motion's states at even times, or the corners of a guess
   route_outline outline;
-  double cost;      // in the cost's unit; infinite for a chain of lines
-  size_t pulls;     // the attempts that the bandit began from it
+  double cost;      // of a motion; infinite for a guess
+  bool is_untried;  // a guess from which no attempt has begun
+
+  // The evidence.
+  size_t pulls;     // the attempts that began from it
   size_t arrivals;  // those that began in another family or in none, and ended in it
+  double outcome;   // the least cost that any of those reached or predicted; or infinite
 } archived_route;
 
 typedef struct {
   uint64_t id;
   size_t members, pulls, arrivals;
-  double length;             // of its shortest member
+  double outcome;
   archived_route *cheapest;  // of its motions; or NULL
   archived_route *untried;   // the shortest such member; or NULL
 } route_family;
@@ -45,7 +42,7 @@ typedef struct {
   simulator *sim;
   size_t count, capacity;
   archived_route *routes;
-  double *numbers;               // of their knots
+  double *numbers;               // of their lines
   uint64_t serials, family_ids;  // given out so far
   size_t family_count;
   route_family *families;  // as `route_archive_tally` left them
@@ -56,11 +53,11 @@ typedef struct {
 void route_archive_reserve(route_archive *archive, arena *a, simulator *sim, size_t capacity);
 
 // Each returns the new route, which lasts until the next is added. A full archive first drops a
-// poor one, and leaves its evidence to its family. A line must fit in MOST_ROUTE_INTERVALS.
-archived_route *route_archive_add_line(route_archive *archive, const polyline *line);
+// poor one, and leaves its evidence to its family. A guess must fit in MOST_ROUTE_POINTS.
+archived_route *route_archive_add_guess(route_archive *archive, const polyline *line);
 archived_route *route_archive_add_solution(route_archive *archive, const control_path *solution);
-archived_route *route_archive_add_prediction(route_archive *archive, const knots *reached,
-                                             double total);
+archived_route *route_archive_add_iterate(route_archive *archive, const knots *reached,
+                                          double total);
 
 // Brings `families` up to date. `route_archive_family` then finds that of a route.
 void route_archive_tally(route_archive *archive);
@@ -74,10 +71,7 @@ archived_route *route_archive_find(const route_archive *archive, uint64_t serial
 void route_archive_prepare_grouping(const route_archive *archive, route_grouping *g);
 void route_archive_regroup(route_archive *archive, const route_grouping *g);
 
-// The cheapest few families that have a motion. NULL if there is no memory.
+// The cheapest few families that have a motion, and plainly differ. NULL if there is no memory.
 mabrrt_families *route_archive_export(route_archive *archive);
-
-// The same motion in `count` intervals, with its states on straight lines.
-void knots_resample_straight(knots *k, const robot *r, const knots *from, size_t count);
 
 #endif

@@ -5,7 +5,7 @@ enum {
 };
 
 // Routes that differ by more than this are joined only by way of others. Found by trial.
-#define OTHER_WAY_DIFFERENCE 0.03
+static const double OTHER_WAY_DIFFERENCE = 0.03;
 
 // Units of work: for waking the thread, for each route, and for each pair.
 static const double FIXED_WORK = 2e4, ROUTE_WORK = 1500, PAIR_WORK = 15;

@@ -1,26 +1,28 @@
 #include "search/route_outline.h"
 
+#include "planners/trajopt/knots.h"
+
 static size_t count_axes(const robot *r) {
   return r->position_size > 0 ? r->position_size : r->state_size;
 }
 
-// Finds the move from one knot to the next along each axis, and returns its length.
-static double measure_interval(const robot *r, const knots *route, size_t interval, double *move) {
+// Finds the move from one point to the next along each axis, and returns its length.
+static double measure_interval(const robot *r, const polyline *route, size_t interval,
+                               double *move) {
+  const double *from = polyline_at(route, interval), *to = polyline_at(route, interval + 1);
   double squared = 0;
   for (size_t axis = 0; axis < count_axes(r); axis++) {
     const size_t i = r->position_size > 0 ? r->position[axis] : axis;
-    const double *row = batch_row(route->states, i);
-    move[axis] =
-        r->metric.weights[i] * component_change(&r->metric, i, row[interval], row[interval + 1]);
+    move[axis] = r->metric.weights[i] * component_change(&r->metric, i, from[i], to[i]);
     squared += move[axis] * move[axis];
   }
   return sqrt(squared);
 }
 
-route_outline route_outline_of(const robot *r, const knots *route) {
+route_outline route_outline_of(const robot *r, const polyline *route) {
   route_outline outline = {0};
   double move[MABRRT_MAX_DIMENSIONS], place[MABRRT_MAX_DIMENSIONS] = {0};
-  for (size_t interval = 0; interval < route->count; interval++) {
+  for (size_t interval = 0; interval + 1 < route->count; interval++) {
     outline.length += measure_interval(r, route, interval, move);
   }
 
@@ -28,7 +30,7 @@ route_outline route_outline_of(const robot *r, const knots *route) {
   const size_t axes = count_axes(r), points = OUTLINE_SIZE / axes;
   const double spacing = outline.length / (double)(points + 1), scale = 1 / sqrt((double)points);
   double passed = 0;
-  for (size_t interval = 0, point = 0; interval < route->count; interval++) {
+  for (size_t interval = 0, point = 0; interval + 1 < route->count; interval++) {
     const double length = measure_interval(r, route, interval, move);
     for (; point < points && (double)(point + 1) * spacing < passed + length; point++) {
       const double share = ((double)(point + 1) * spacing - passed) / length;

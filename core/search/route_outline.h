@@ -6,7 +6,7 @@
 #ifndef SEARCH_ROUTE_OUTLINE_H
 #define SEARCH_ROUTE_OUTLINE_H
 
-#include "planners/trajopt/knots.h"
+#include "planners/geometric/line.h"
 
 enum {
   OUTLINE_SIZE = 48,  // numbers: 24 points in a plane, and 16 in space
@@ -17,8 +17,7 @@ typedef struct {
   double length;                 // of the route
 } route_outline;
 
-// Only the states of the knots matter, and they need not be at even times.
-route_outline route_outline_of(const robot *r, const knots *route);
+route_outline route_outline_of(const robot *r, const polyline *route);
 
 // As a share of the routes' mean length.
 double route_outline_difference(const route_outline *a, const route_outline *b);

@@ -50,6 +50,7 @@ void search_offer(search *s, const control_path *c, method_id finder, method_id 
     families_note_solution(s, c);
   }
   if (gain > 0) {
+    s->has_local_optimum = finder == METHOD_WINDOWS && gain < 1;
     portfolio_reward(&s->portfolio, finder, gain);
     if (source != NO_METHOD) {
       portfolio_reward(&s->portfolio, source, gain);

@@ -57,7 +57,10 @@ typedef struct search {
   // The families of routes. The owner has them regrouped.
   route_archive routes;
   route_grouping grouping;
-  double archived_bound;  // the cost of the last incumbent that went into the archive
+  double archived_bound;   // the cost of the last incumbent that went into the archive
+  uint64_t archived_best;  // its serial there
+
+  bool has_local_optimum;  // an optimiser has left little to gain near the incumbent
 
   const struct cost_field *cost_field;  // that of `route`, or NULL
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is

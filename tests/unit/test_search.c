@@ -1,7 +1,8 @@
 // The arms and the transitions, on trees and clusters that are laid out by hand.
 #include "common.h"
+#include "search/hindsight.h"
 #include "search/planner_settings.h"
-#include "search/search.h"
+#include "search/tree_search.h"
 
 static mabrrt_problem *problem;
 static mabrrt_planner planner;
@@ -110,4 +111,52 @@ Test(search, thinning_keeps_the_best_path_and_favours_rewards) {
   }
   cr_assert_eq(on_best_path, 5);
   cr_assert(rewarding > 65 && rewarding < 95, "%d", rewarding);
+}
+
+static void switch_to_default_planner(void) {
+  planner.algorithm = MABRRT_ALGORITHM_MAB_RRT;
+  arena_close(&memory);
+  RESERVE(&memory, search_reserve(&s, &memory, problem, &planner, widest(), 1000));
+  search_start(&s, rng_create(1, 0), &unlimited);
+  tree_search_begin(&s);
+}
+
+// Grows the tree with a cluster that promises much and leads into a wall of the world. Then comes
+// a new tree, and a clustering that has that one second. Gives what the bandit expects of each.
+static void pull_and_cluster_again(double expected[2]) {
+  double rows[] = {0.9, 0.9, 0.9, 0.7, 1, INFINITY, 0, 0, 0.1, 0.5, -0.5, 0.5, 1, INFINITY, 0, 0};
+  cluster both[] = {{0, 1, .reward = 1, .spacing = 0.05}, {1, 1, .reward = 1, .spacing = 0.05}};
+  const transition_layout layout = transition_layout_for(&problem->robot);
+  const cluster_set before = {layout, 2, rows, 1, .clusters = both + 1};
+  const cluster_set after = {layout, 2, rows, 2, .clusters = both};
+  search_adopt(&s, &before);
+  for (int run = 0; run < 20; run++) {
+    search_restart(&s);
+    tree_search_iterate(&s);
+  }
+  search_adopt(&s, &after);
+  copy_numbers(expected, s.bandit.means + s.first_arms[ARM_CLUSTER], 2);
+  search_adopt(&s, NULL);
+}
+
+Test(search, a_clusters_record_outlasts_trees_and_clusterings_but_not_in_the_papers_planner) {
+  double expected[2];
+  pull_and_cluster_again(expected);
+  cr_assert(expected[0] == 1 && expected[1] == 1);
+  switch_to_default_planner();
+  pull_and_cluster_again(expected);
+  cr_assert(expected[0] == 1 && expected[1] < 0.9, "%g and %g", expected[0], expected[1]);
+}
+
+Test(search, a_timed_path_is_rewarded_for_its_speed_though_its_method_gave_no_rewards) {
+  switch_to_default_planner();
+  const robot *r = &problem->robot;
+  const double end[] = {0.3, 0.5}, steps = (double)r->max_steps;
+  control_path_begin(&s.trial, problem->start);
+  control_path_append(&s.trial, end, r->max_steps, end, (edge_score){.cost = steps});
+  s.trial.arrives = true;
+  hindsight_record_path(&s, &s.trial);
+  cr_assert_eq(s.transitions.count, 1);
+  assert_near(s.transitions.rows[s.transitions.layout.reward],
+              metric_distance(&r->metric, problem->start, end) / (steps * r->stride), 1e-12);
 }

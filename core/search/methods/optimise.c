@@ -1,19 +1,23 @@
 // The `optimise` method: trajectory optimisation (planners/trajopt/solver.h) from many guesses.
 //
-// The solver is local, so this method's job is to choose where each run starts. In order:
+// The solver is local, so this method's job is to choose where each run starts. First come:
 // 1. an edit that may make a solution smoother, when one is due (smoothing.h);
-// 2. the user's warm start, or by chance another method's seed path;
-// 3. the best solution, if it is new: this is called polishing it;
-// 4. the rollout of a simple policy, when one is due (policy_guesses.h);
-// 5. by chance, the best solution with random perturbations;
-// 6. a new geometric route from RRT-Connect, often through a random via point.
+// 2. the user's warm start;
+// 3. the best solution, if it is new and has much to gain: this is called polishing it.
 //
-// An iteration of the method grows the route a little, or simulates policies a little, or begins a
+// After those a bandit chooses among the sources of guess_bandit.h, by how often each has led to a
+// good family of routes that was new (search/families.h). Until there is a solution no run can be
+// graded, so they are drawn by chance.
+//
+// An iteration of the method grows a route a little, or simulates policies a little, or begins a
 // run, or takes one step of it.
 #include "search/methods/optimise.h"
 
 #include "planners/trajopt/initial_guess.h"
+#include "search/families.h"
 #include "search/hindsight.h"
+#include "search/methods/detours.h"
+#include "search/methods/guess_bandit.h"
 #include "search/methods/policy_guesses.h"
 #include "search/methods/smoothing.h"
 #include "search/methods/via_points.h"
@@ -54,9 +58,33 @@ static const double HALVING_RUNS = 2;
 
 // ---- Guesses
 
-// The chances of taking a seed path that waits, of perturbing the best rather than finding a route,
-// and that a route has a via point. Each weighs improving known motions against finding new ones.
-static const double SEED_CHANCE = 0.6, PERTURB_CHANCE = 0.35, VIA_CHANCE = 0.5;
+// Where the bandit does not choose: the chances of taking a seed path that waits, and that a route
+// has a via point.
+static const double SEED_CHANCE = 0.6, VIA_CHANCE = 0.5;
+
+// The bandit's priors in the open, and among obstacles. There a random route is mostly far too
+// long.
+static const double OPEN_PRIORS[GUESS_SOURCES] = {
+    [GUESS_POLICY] = 0.25,       [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.3,
+    [GUESS_DIRECT_ROUTE] = 0.15, [GUESS_VIA_ROUTE] = 0.45,
+};
+static const double CLUTTERED_PRIORS[GUESS_SOURCES] = {
+    [GUESS_POLISH] = 0.3,        [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.3,
+    [GUESS_DIRECT_ROUTE] = 0.05, [GUESS_VIA_ROUTE] = 0.1,  [GUESS_DETOUR] = 0.6,
+};
+
+// Drawing detours gets this share of the work of a usual run.
+static const double DRAWING_SHARE = 0.4;
+
+// Polishing waits only for a detour whose family has this much merit (search/families.h).
+static const double MERIT_BEFORE_POLISHING = 0.3;
+
+// A run that ends with a violation above this, and for no reason of cost, predicts nothing.
+static const double MOST_TELLING_VIOLATION = 0.05;
+
+// A gain of more than this share is hurried to, and so is no local optimum. And a run is out of
+// date once another method has gained as much and found one.
+static const double LARGE_GAIN = 0.2;
 
 // An interval of the coarse grid lasts no more than so many steps at top speed, so that it cannot
 // skip an obstacle, nor so many of the guess's own; and each swing has several. Their count is kept
@@ -67,6 +95,9 @@ static const double COARSE_INTERVALS[] = {30, 200}, INTERVAL_JITTER[] = {1, 1.4}
 // A route's duration: over the best solution's, or while there is none, over its time at top speed.
 // A guess that is too slow only takes longer to converge, but one that is too fast may never.
 static const double DURATION_OVER_BEST[] = {0.8, 1.6}, DURATION_OVER_FASTEST[] = {1.5, 6};
+
+// That of a detour, over the best solution's at the same speed.
+static const double DETOUR_SLOWNESS[] = {1, 1.2};
 
 // The most steps that a straight line is believed to need, beyond what its route does. A component
 // that starts slowly, as a glider's latitude does, has a rate that is far too low.
@@ -89,7 +120,7 @@ static const double BEST_POSITION_SHARE = 0.3, ROUTE_POSITION_PERTURBATION = 0.0
 // The `relative_penalty` of trajopt_begin. A path is nearly feasible and worth staying near, while
 // a route needs freedom; but a low penalty would let a point be pulled through thin walls.
 static const double PATH_PENALTY[] = {40, 1200}, ROUTE_PENALTY[] = {3, 400},
-                    POINT_ROUTE_PENALTY[] = {20, 400};
+                    POINT_ROUTE_PENALTY[] = {20, 400}, DETOUR_PENALTY[] = {20, 400};
 
 typedef struct {
   trajopt_solver solver;
@@ -97,12 +128,17 @@ typedef struct {
   measured_rates rates;
   smoothing smoothing;
   policy_guesses policies;
+  detours detours;
+  guess_bandit bandit;
   size_t polished_version;  // of the incumbent
   double work;              // all of this method's
 
   // Of the present run.
-  method_id source;  // of its seed path, who shares any reward; or NO_METHOD
-  bool is_warm;      // it is from the warm start
+  guess_source chosen;  // by the bandit; or NO_GUESS_SOURCE
+  uint64_t origin;      // the serial of the archived route that it began from; or 0
+  double first_bound;   // the incumbent's cost when it began
+  method_id source;     // of its seed path, who shares any reward; or NO_METHOD
+  bool is_warm;         // it is from the warm start
   bool is_smoothing, is_from_policy;
 
   rrt_connect rrt_connect;
@@ -126,6 +162,7 @@ static void *reserve(search *s, arena *a, size_t room) {
   rrt_connect_reserve(&own.rrt_connect, a, &s->sim,
                       min_size(room / ROOM_PER_ROUTE_NODE, MAX_ROUTE_NODES));
   polyline_reserve(&own.route, a, r, s->trial.capacity);
+  detours_reserve(&own.detours, a, r);
   return arena_keep(a, &own, sizeof own);
 }
 
@@ -256,7 +293,36 @@ static void begin_from_route(optimiser *own, search *s) {
   begin_run(own, s, &scaling, is_point ? POINT_ROUTE_PENALTY : ROUTE_PENALTY, false);
 }
 
-static void begin_route(optimiser *own, search *s) {
+static void begin_from_detour(optimiser *own, search *s, const polyline *line) {
+  const robot *r = &s->problem->robot;
+  const control_path *best = &s->incumbent.best;
+  const size_t intervals =
+      draw_intervals(own, s, guess_least_steps(r, line), (double)control_path_steps(best), 0);
+  knots_from_control_path(&own->guess, r, best, intervals);
+  detour_move_knots(&own->guess, r, line);
+  own->guess.steps =
+      lesser(own->guess.steps * draw_from(DETOUR_SLOWNESS, s), MABRRT_MAX_TRAJECTORY_STEPS);
+  const nlp_scaling scaling = finish_guess(own, s, true, 0, 0);
+  begin_run(own, s, &scaling, DETOUR_PENALTY, false);
+}
+
+static void begin_from_best(optimiser *own, search *s, double perturbation) {
+  own->origin = families_pull_best(s);
+  own->polished_version = perturbation == 0 ? s->incumbent.version : own->polished_version;
+  begin_from_path(own, s, &s->incumbent.best, perturbation);
+}
+
+// The warm start comes first, and waits for a few more runs.
+static void begin_from_seed(optimiser *own, search *s) {
+  seed_path *warm = &s->seed_paths.from[WARM_START];
+  own->is_warm = warm->is_waiting;
+  const seed_path *seed = own->is_warm ? warm : seed_paths_take(&s->seed_paths);
+  warm->is_waiting &= own->solver.history.begun + 1 < WARM_START_RUNS;
+  own->source = seed->source;
+  begin_from_path(own, s, &seed->path, 0);
+}
+
+static void begin_route(optimiser *own, search *s, bool wants_via_point) {
   own->route.count = 0;
   own->is_routing = true;
   polyline_add(&own->route, s->problem->start);
@@ -264,8 +330,7 @@ static void begin_route(optimiser *own, search *s) {
   own->rrt_connect.max_tries = own->route_tries;
 
   double via[MABRRT_MAX_DIMENSIONS];
-  own->has_via_point = own->solver.history.begun > 0 && rng_unit(&s->random) < VIA_CHANCE &&
-                       via_point_draw(s, &own->rrt_connect, via);
+  own->has_via_point = wants_via_point && via_point_draw(s, &own->rrt_connect, via);
   if (own->has_via_point) {
     rrt_connect_go_via(&own->rrt_connect, via);
   }
@@ -288,57 +353,108 @@ static void search_policies(optimiser *own, search *s) {
   }
 }
 
+static bool needs_polish(const optimiser *own, const search *s) {
+  const incumbent *inc = &s->incumbent;
+  return incumbent_has_path(inc) && own->polished_version != inc->version && !inc->is_adopted;
+}
+
+static void draw_detours(optimiser *own, search *s) {
+  if (detours_continue(&own->detours, s, &own->rrt_connect)) {
+    return;
+  }
+  const bool may_polish = needs_polish(own, s);
+  const polyline *line =
+      detours_choose(&own->detours, s, may_polish ? MERIT_BEFORE_POLISHING : 0, &own->origin);
+  if (line) {
+    begin_from_detour(own, s, line);
+  } else if (may_polish) {
+    own->chosen = GUESS_POLISH;
+    begin_from_best(own, s, 0);
+  }
+}
+
+static void begin_from(optimiser *own, search *s, guess_source source) {
+  switch (source) {
+  case GUESS_POLISH:
+    begin_from_best(own, s, 0);
+    break;
+  case GUESS_PERTURBED:
+    begin_from_best(own, s, draw_from(BEST_PERTURBATION, s));
+    break;
+  case GUESS_SEED:
+    begin_from_seed(own, s);
+    break;
+  case GUESS_POLICY:
+    own->is_from_policy = true;
+    policy_guesses_begin(&own->policies, s);
+    break;
+  case GUESS_DETOUR:
+    detours_begin(&own->detours, DRAWING_SHARE * guess_bandit_run_work(&own->bandit));
+    break;
+  default:
+    begin_route(own, s, source == GUESS_VIA_ROUTE);
+  }
+}
+
+// ---- Choosing a guess ---------------------------------------------------------------------------
+
 // Once there is a solution, the seed paths are left to `shortcut` if that is in the portfolio.
-static const seed_path *choose_seed_path(const optimiser *own, search *s) {
-  if (search_has_method(s, METHOD_SHORTCUT) && incumbent_has_path(&s->incumbent)) {
-    return NULL;
+static bool has_seed(const search *s) {
+  return seed_paths_any_waiting(&s->seed_paths) &&
+         !(search_has_method(s, METHOD_SHORTCUT) && incumbent_has_path(&s->incumbent));
+}
+
+// What has to come before the bandit's choice, or NO_GUESS_SOURCE.
+static guess_source find_urgent_source(const optimiser *own, search *s) {
+  if (has_seed(s) && s->seed_paths.from[WARM_START].is_waiting) {
+    return GUESS_SEED;
   }
-  seed_path *warm = &s->seed_paths.from[WARM_START];
-  if (warm->is_waiting) {
-    warm->is_waiting = own->solver.history.begun + 1 < WARM_START_RUNS;
-    return warm;
+
+  // A policy's rollout is likely to come nearer than the other methods' misses.
+  const run_history history = own->solver.history;
+  const bool wants_policy = policy_guesses_are_due(&own->policies, s, history, own->work);
+  if (!incumbent_has_path(&s->incumbent)) {
+    return wants_policy                                             ? GUESS_POLICY
+           : rng_unit(&s->random) < SEED_CHANCE && has_seed(s)      ? GUESS_SEED
+           : history.begun > 0 && rng_unit(&s->random) < VIA_CHANCE ? GUESS_VIA_ROUTE
+                                                                    : GUESS_DIRECT_ROUTE;
   }
-  return rng_unit(&s->random) < SEED_CHANCE ? seed_paths_take(&s->seed_paths) : NULL;
+
+  // The last per cent of one route can wait while there may be a better one.
+  if (needs_polish(own, s) && !(s->has_local_optimum && detours_suit(s->problem))) {
+    return rng_unit(&s->random) < SEED_CHANCE && has_seed(s) ? GUESS_SEED : GUESS_POLISH;
+  }
+  return wants_policy && history.converged == 0 ? GUESS_POLICY : NO_GUESS_SOURCE;
+}
+
+static guess_source ask_bandit(optimiser *own, const search *s) {
+  double priors[GUESS_SOURCES];
+  copy_numbers(priors, detours_suit(s->problem) ? CLUTTERED_PRIORS : OPEN_PRIORS, GUESS_SOURCES);
+  priors[GUESS_POLISH] *= needs_polish(own, s);
+  priors[GUESS_SEED] *= has_seed(s);
+  priors[GUESS_POLICY] *= policy_guesses_suit(s->problem);
+  return guess_bandit_choose(&own->bandit, priors);
 }
 
 static void choose_guess(optimiser *own, search *s) {
-  const incumbent *inc = &s->incumbent;
-  const bool needs_polish =
-      incumbent_has_path(inc) && own->polished_version != inc->version && !inc->is_adopted;
-
-  own->is_from_policy = false;
+  families_note_incumbent(s);
+  own->chosen = NO_GUESS_SOURCE;
+  own->origin = 0;
+  own->first_bound = s->incumbent.bound;
+  own->is_warm = own->is_from_policy = false;
 
   // A best solution is not smoothed until it has been polished.
   own->is_smoothing =
-      smoothing_propose(&own->smoothing, s, needs_polish ? 0 : own->work, &own->guess);
+      smoothing_propose(&own->smoothing, s, needs_polish(own, s) ? 0 : own->work, &own->guess);
   if (own->is_smoothing) {
-    own->is_warm = false;
     const nlp_scaling scaling = finish_guess(own, s, true, 0, 0);
     trajopt_begin_restoration(&own->solver, &own->guess, &scaling);
     return;
   }
-
-  // A policy's rollout is likely to come nearer than the other methods' misses.
-  const bool wants_policy =
-      policy_guesses_are_due(&own->policies, s, own->solver.history, own->work);
-  const bool skips_seeds =
-      wants_policy && inc->bound == INFINITY && !s->seed_paths.from[WARM_START].is_waiting;
-  const seed_path *seed = skips_seeds ? NULL : choose_seed_path(own, s);
-  own->source = seed ? seed->source : NO_METHOD;
-  own->is_warm = seed && seed->source == WARM_START;
-  if (seed) {
-    begin_from_path(own, s, &seed->path, 0);
-  } else if (needs_polish) {
-    own->polished_version = inc->version;
-    begin_from_path(own, s, &inc->best, 0);
-  } else if (wants_policy) {
-    own->is_from_policy = true;
-    policy_guesses_begin(&own->policies, s);
-  } else if (incumbent_has_path(inc) && rng_unit(&s->random) < PERTURB_CHANCE) {
-    begin_from_path(own, s, &inc->best, draw_from(BEST_PERTURBATION, s));
-  } else {
-    begin_route(own, s);
-  }
+  own->source = NO_METHOD;
+  const guess_source urgent = find_urgent_source(own, s);
+  own->chosen = urgent == NO_GUESS_SOURCE ? ask_bandit(own, s) : NO_GUESS_SOURCE;
+  begin_from(own, s, urgent == NO_GUESS_SOURCE ? own->chosen : urgent);
 }
 
 // ---- Running it ---------------------------------------------------------------------------------
@@ -364,8 +480,14 @@ static void end_run(optimiser *own, search *s, const control_path *result) {
       (own->solver.is_thorough || own->is_smoothing) && own->polished_version == inc->version;
   const control_path *solution = smoothing_review(&own->smoothing, s, result);
   if (solution) {
-    const double least = REPOLISHING_SHARE * inc->bound;
+    const double before = inc->bound, least = REPOLISHING_SHARE * before;
+    const bool had_optimum = s->has_local_optimum;
     search_offer(s, solution, METHOD_OPTIMISE, own->source);
+    if (inc->bound < before) {
+      s->has_local_optimum = own->is_smoothing ? had_optimum
+                                               : inc->bound > (1 - LARGE_GAIN) * before &&
+                                                     own->solver.feasibility_count == 0;
+    }
     hindsight_record_path(s, solution);
     own->polished_version =
         is_polished && inc->bound > least ? inc->version : own->polished_version;
@@ -374,25 +496,64 @@ static void end_run(optimiser *own, search *s, const control_path *result) {
   }
 }
 
+// The cost that a run which found no solution was heading for, or infinite.
+static double predict_cost(const trajopt_solver *solver) {
+  const trajopt_outcome outcome = solver->outcome;
+  const bool has_broken_down = outcome == TRAJOPT_LOCALLY_INFEASIBLE ||
+                               outcome == TRAJOPT_NUMERICAL_BREAKDOWN ||
+                               outcome == TRAJOPT_INTERRUPTED;
+  const bool is_telling = outcome == TRAJOPT_CANNOT_BEAT_BOUND || solver->phase > TRAJOPT_COARSE ||
+                          solver->last_round.violation < MOST_TELLING_VIOLATION;
+  const double total =
+      solver->last_round.predicted_cost - solver->lagrangian.transcription.scaling.cost_offset;
+  return is_telling && !has_broken_down && cost_is_valid(total) ? total : INFINITY;
+}
+
+static void take_step(optimiser *own, search *s) {
+  const trajopt_outcome outcome = trajopt_iterate(&own->solver, cost_to_beat(own, s), &s->trial);
+  if (outcome == TRAJOPT_RUNNING) {
+    return;
+  }
+  const double before = s->incumbent.bound;
+  const double total =
+      outcome == TRAJOPT_SOLVED ? control_path_cost(&s->trial) : predict_cost(&own->solver);
+  end_run(own, s, outcome == TRAJOPT_SOLVED ? &s->trial : NULL);
+  if (!own->is_smoothing) {
+    const attempt done = {own->origin, &own->solver.lagrangian.current.knots, total, before};
+    const double reward = families_grade(s, &done);
+    guess_bandit_end_run(&own->bandit, own->chosen, s->portfolio.learns ? reward : 0);
+  }
+}
+
+static bool is_out_of_date(const optimiser *own, const search *s) {
+  return s->has_local_optimum && s->incumbent.bound < (1 - LARGE_GAIN) * own->first_bound &&
+         !own->is_warm && !own->is_smoothing;
+}
+
 static search_outcome iterate(search *s) {
   optimiser *own = s->workspaces[METHOD_OPTIMISE];
   const double before = s->sim.work;
+  if (is_out_of_date(own, s) || (own->detours.is_drawing && !incumbent_has_path(&s->incumbent))) {
+    own->is_routing = own->detours.is_drawing = false;
+    own->solver.outcome = TRAJOPT_INTERRUPTED;
+  }
   if (own->is_routing) {
     grow_route(own, s);
+  } else if (own->detours.is_drawing) {
+    draw_detours(own, s);
   } else if (own->policies.is_searching) {
     search_policies(own, s);
   } else if (!trajopt_is_running(&own->solver)) {
     choose_guess(own, s);
   } else {
-    const trajopt_outcome outcome = trajopt_iterate(&own->solver, cost_to_beat(own, s), &s->trial);
-    if (outcome != TRAJOPT_RUNNING) {
-      end_run(own, s, outcome == TRAJOPT_SOLVED ? &s->trial : NULL);
-    }
+    take_step(own, s);
   }
   own->policies.work += own->is_from_policy ? s->sim.work - before : 0;
   own->work += s->sim.work - before;
   if (own->is_smoothing) {
     smoothing_charge(&own->smoothing, s->sim.work - before);
+  } else {
+    guess_bandit_spend(&own->bandit, own->chosen, s->sim.work - before);
   }
   return SEARCH_GOES_ON;
 }

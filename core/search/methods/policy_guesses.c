@@ -21,12 +21,15 @@ enum {
   FEWEST_STEPS = 8  // in a guess; a shorter rollout shows nothing
 };
 
-// No simple rule finds a way among obstacles, and a robot that steers needs none. The first run is
-// from a straight line, which is quicker where it works.
+// No simple rule finds a way among obstacles, and a robot that steers needs none.
+bool policy_guesses_suit(const mabrrt_problem *problem) {
+  return contact_rows(&problem->robot, &problem->world) == 0 && !problem->robot.steers;
+}
+
+// The first run is from a straight line, which is quicker where it works.
 bool policy_guesses_are_due(const policy_guesses *pg, const search *s, run_history history,
                             double total_work) {
-  const robot *r = &s->problem->robot;
-  if (contact_rows(r, &s->problem->world) > 0 || r->steers || history.begun == 0) {
+  if (!policy_guesses_suit(s->problem) || history.begun == 0) {
     return false;
   }
   const double least = s->incumbent.bound == INFINITY ? UNSOLVED_SHARE : SOLVED_SHARE;

@@ -14,6 +14,8 @@ typedef struct {
   double work;  // of the searches, and of the runs from their guesses; the owner adds it
 } policy_guesses;
 
+bool policy_guesses_suit(const mabrrt_problem *problem);
+
 // Whether they have had less than their share of the optimiser's `total_work`.
 bool policy_guesses_are_due(const policy_guesses *pg, const search *s, run_history history,
                             double total_work);

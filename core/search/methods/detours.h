@@ -1,0 +1,48 @@
+// Detours: guesses for the optimiser that pass some obstacles on another side than the best
+// solution does.
+//
+// That solution's route is pulled taut. A stretch of it is then replaced by one through a random
+// point nearby, and the whole is pulled taut again. This takes far less work than a run of the
+// optimiser, so many are drawn for each run, and their families choose one (search/families.h).
+// Where learning is switched off, the shortest of a few is taken.
+#ifndef SEARCH_METHODS_DETOURS_H
+#define SEARCH_METHODS_DETOURS_H
+
+#include "planners/geometric/rrt_connect.h"
+#include "search/search.h"
+
+typedef struct {
+  polyline taut;      // the best solution's route
+  double taut_bound;  // that solution's cost
+
+  // Of the present batch.
+  bool is_drawing;
+  size_t drawn;
+  double work, allowance;
+  polyline shortest;  // if no families choose
+
+  // Of the present detour.
+  bool is_connecting;
+  polyline line;
+  size_t rejoins;  // the corner of `taut` at which its stretch ends
+} detours;
+
+// Whether the robot has a position, and there are obstacles to pass.
+bool detours_suit(const mabrrt_problem *problem);
+
+void detours_reserve(detours *d, arena *a, const robot *r);
+
+// Begins a batch that may take about this much work.
+void detours_begin(detours *d, double allowance);
+
+// Draws a little, and returns false once the batch is complete. The incumbent must have a path.
+bool detours_continue(detours *d, search *s, rrt_connect *rt);
+
+// NULL if none is worth a run. If it is in the archive, `serial` is set to its serial.
+const polyline *detours_choose(const detours *d, search *s, double least_merit, uint64_t *serial);
+
+// Puts each knot's position at the same share of the way along a line, and gives a longer way more
+// time. The speeds and controls stay, and are a far better guess than rest would be.
+void detour_move_knots(knots *k, const robot *r, const polyline *line);
+
+#endif
