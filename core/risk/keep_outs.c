@@ -258,7 +258,7 @@ static void add_surroundings(builder *b, double spacings, double share) {
 
   const shape_set *obstacles = &b->world->obstacles;
   shape_walk walk;
-  shape_walk_around(&walk, b->dimensions, b->region->center,
+  shape_walk_around(&walk, min_size(b->dimensions, BOUNDS_AXES), b->region->center,
                     (const double[]){b->reach, b->reach, b->reach}, true);
   for (size_t i; !is_full(b) && (i = shape_walk_next(&walk, obstacles, b->meter)) != NO_SHAPE;) {
     if (i < b->world->first_wall &&

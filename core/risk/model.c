@@ -25,6 +25,10 @@ static const double FULL_PRICE_ROOM = 0.1;
 // come near.
 static const double MOST_MARGIN = 0.15;
 
+// Room up to that costs little. So it allows for motions that no execution has tried, which may
+// stray by this many times as much.
+static const double UNSEEN_FACTOR = 3;
+
 double risk_room_kept(const mabrrt_problem *problem) {
   const manipulator_model *m = problem->robot.manipulator;
   return problem->scene->world.margin + (m ? m->collision_filter.padding : 0);
@@ -145,7 +149,9 @@ static bool build(mabrrt_risk *model, const mabrrt_problem *problem, const obser
   model->space = all->space;
   model->scale = all->scale;
   if (body_is_in_world(r) && (environment->first_wall > 0 || environment->grid)) {
-    const double wanted = lesser(ROOM_FACTOR * all->usual_deviation, MOST_MARGIN * all->scale);
+    const double wanted =
+        lesser(ROOM_FACTOR * lesser(all->high_deviation, UNSEEN_FACTOR * all->usual_deviation),
+               MOST_MARGIN * all->scale);
     model->margin = greater(wanted - risk_room_kept(problem), 0);
   }
 
@@ -158,7 +164,9 @@ static bool build(mabrrt_risk *model, const mabrrt_problem *problem, const obser
   add_everywhere(model, KEEP_OUT_MARGIN, model->margin, all);
   if (r->manipulator && body_is_in_world(r)) {
     const double kept = r->manipulator->collision_filter.self_padding;
-    add_everywhere(model, KEEP_OUT_SELF, ROOM_FACTOR * all->self_deviation - kept, all);
+    const double cheap = lesser(UNSEEN_FACTOR * all->self_deviation, MOST_MARGIN * all->scale);
+    add_everywhere(model, KEEP_OUT_SELF, greater(ROOM_FACTOR * all->self_deviation, cheap) - kept,
+                   all);
   }
 
   keep_out *fitted = realloc(room, (model->keep_out_count + 1) * sizeof *room);

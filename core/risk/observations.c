@@ -292,13 +292,20 @@ static bool find_scales(observations *all, const robot *r, const mabrrt_executio
   return true;
 }
 
+static double deviation_at_tenth(const reader *in, size_t tenths) {
+  if (in->deviation_count == 0) {
+    return 0;
+  }
+  const size_t place = in->deviation_count * tenths / 10;
+  order_split(in->deviations, in->deviation_count, place);
+  const double deviation = in->deviations[place].key;
+  return deviation > NEGLIGIBLE_DEVIATION * in->all->scale ? deviation : 0;
+}
+
 static void conclude(reader *in) {
   observations *all = in->all;
-  if (in->deviation_count > 0) {
-    order_split(in->deviations, in->deviation_count, in->deviation_count / 2);
-    const double median = in->deviations[in->deviation_count / 2].key;
-    all->usual_deviation = median > NEGLIGIBLE_DEVIATION * all->scale ? median : 0;
-  }
+  all->usual_deviation = deviation_at_tenth(in, 5);
+  all->high_deviation = deviation_at_tenth(in, 9);
   const size_t strays = all->count;
   for (size_t i = 0; i < strays; i++) {
     if (all->items[i].kind == OBSERVED_STRAY &&

@@ -43,6 +43,7 @@ typedef struct {
   observation *items;
 
   double usual_deviation;  // the median of the latest executions
+  double high_deviation;   // that nine in ten of their transitions keep within
   double self_deviation;   // by how much a manipulator came nearer to itself, where it was near
 } observations;
 

@@ -8,16 +8,16 @@
 #include <stdlib.h>
 
 // Holds one control from the start.
-static inline mabrrt_trajectory *hold(const mabrrt_problem *p, const double *control,
+static inline mabrrt_trajectory *hold(const mabrrt_problem *p, mabrrt_vector control,
                                       size_t steps) {
   const robot *r = &p->robot;
   mabrrt_trajectory *t = trajectory_create(r, 1);
   copy_numbers(t->states, p->start, r->state_size);
-  copy_numbers(t->controls, control, r->control_size);
+  copy_numbers(t->controls, control.values, control.count);
   double *end = t->states + r->state_size;
   copy_numbers(end, p->start, r->state_size);
   for (size_t i = 0; i < steps; i++) {
-    robot_advance(r, end, control, end);
+    robot_advance(r, end, t->controls, end);
   }
   t->cost = t->duration = t->durations[0] = (double)steps * r->step;
   return t;

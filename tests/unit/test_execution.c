@@ -5,7 +5,7 @@ static mabrrt_problem *problem;
 static mabrrt_trajectory *plan;
 static recording run;
 
-static void drive(mabrrt_problem_spec spec, const double *control, size_t steps) {
+static void drive(mabrrt_problem_spec spec, mabrrt_vector control, size_t steps) {
   problem = must_create(spec);
   plan = hold(problem, control, steps);
   run = follow_exactly(problem, plan);
@@ -36,7 +36,7 @@ static void assert_unfit(mabrrt_execution e, const char *field, const char *phra
 }
 
 Test(execution, the_deviation_is_the_greatest_distance_from_the_path) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   push(&run, 40, 90, 1, 0.1);
   push(&run, 70, 71, 1, 0.05);
   assert_near(summarise().deviation, 0.15, 1e-9);
@@ -44,13 +44,13 @@ Test(execution, the_deviation_is_the_greatest_distance_from_the_path) {
 }
 
 Test(execution, a_turned_body_strays_by_as_far_as_its_corners_move) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   push(&run, 70, 71, 2, 0.2);
   assert_near(summarise().deviation, hypot(0.25, 0.125) * 2 * sin(0.1), 1e-9);
 }
 
 Test(execution, lagging_on_a_curve_whose_heading_wraps_is_not_straying) {
-  drive(avenue(NULL, 0), AT(0.5, 0.5), 100);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0.5), 100);
   for (size_t i = 0; i < run.e.count; i++) {
     run.times[i] *= 3;
     reported(&run, i)[2] += 2 * M_PI * (double)(i % 3);
@@ -61,13 +61,13 @@ Test(execution, lagging_on_a_curve_whose_heading_wraps_is_not_straying) {
 Test(execution, a_manipulator_strays_by_as_far_as_its_spheres_move) {
   mabrrt_problem_spec spec = two_link_manipulator();
   spec.start = VECTOR(0, 0);
-  drive(spec, AT(0.5, 0), 10);
+  drive(spec, VECTOR(0.5, 0), 10);
   push(&run, 0, 1, 1, -0.01);
   assert_near(summarise().deviation, 2 * sin(0.005), 1e-9);
 }
 
 Test(execution, what_does_not_fit_is_refused_with_its_place) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   const struct {
     double *number, value;
     const char *field, *phrase;
@@ -93,7 +93,7 @@ Test(execution, what_does_not_fit_is_refused_with_its_place) {
 }
 
 Test(execution, a_report_may_begin_late_and_have_one_state) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   run.e.times += 100;
   run.e.states = reported(&run, 100);
   run.e.count = 1;

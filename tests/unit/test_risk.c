@@ -17,7 +17,7 @@ static void tear_down(void) {
   mabrrt_problem_destroy(problem);
 }
 
-static void drive(mabrrt_problem_spec spec, const double *control, size_t steps) {
+static void drive(mabrrt_problem_spec spec, mabrrt_vector control, size_t steps) {
   tear_down();
   model = NULL;
   problem = must_create(spec);
@@ -64,7 +64,7 @@ static double risk_of(const mabrrt_trajectory *t) {
 // ---- Models -------------------------------------------------------------------------------------
 
 Test(risk, following_closely_or_late_teaches_nothing) {
-  drive(avenue(&BOX(5, 2.7, 2, 1), 1), AT(0.5, 0), 160);
+  drive(avenue(&BOX(5, 2.7, 2, 1), 1), VECTOR(0.5, 0), 160);
   push(&run, 0, 161, 1, 1e-4);
   for (size_t i = 0; i < run.e.count; i++) {
     run.times[i] *= 2;
@@ -77,7 +77,7 @@ Test(risk, following_closely_or_late_teaches_nothing) {
 
 // The body reaches 0.125 to each side, and is pushed up by 0.2 for x from 4 to 6.
 static void assert_room_is_kept_downwind(mabrrt_problem_spec spec) {
-  drive(spec, AT(0.5, 0), 160);
+  drive(spec, VECTOR(0.5, 0), 160);
   push(&run, 60, 100, 1, 0.2);
   learn(&run.e, 1);
   assert_near(worst_region().deviation, 0.25, 0.02);
@@ -110,7 +110,7 @@ Test(risk, obstacles_of_every_kind_grow_towards_where_the_robot_came_from) {
 }
 
 Test(risk, a_long_wall_grows_only_near_the_place) {
-  drive(avenue(&BOX(5, 3, 10, 1), 1), AT(0.5, 0), 160);
+  drive(avenue(&BOX(5, 3, 10, 1), 1), VECTOR(0.5, 0), 160);
   push(&run, 30, 50, 1, 0.2);
   learn(&run.e, 1);
   cr_assert_not(is_allowed(AT(3, 2.3, 0)));
@@ -119,7 +119,7 @@ Test(risk, a_long_wall_grows_only_near_the_place) {
 
 Test(risk, the_usual_deviation_is_expected_everywhere_unless_the_margin_covers_it) {
   mabrrt_problem_spec spec = avenue(&BOX(5, 5.5, 2, 1), 1);
-  drive(spec, AT(0.5, 0), 160);
+  drive(spec, VECTOR(0.5, 0), 160);
   push(&run, 0, 161, 1, -0.04);
   learn(&run.e, 1);
   cr_assert_not(is_allowed(AT(5, 5 - 0.125 - 0.04, 0)));
@@ -133,7 +133,7 @@ Test(risk, the_usual_deviation_is_expected_everywhere_unless_the_margin_covers_i
 }
 
 Test(risk, later_executions_that_pass_well_lower_it) {
-  drive(avenue(&BOX(5, 3, 2, 1), 1), AT(0.5, 0), 160);
+  drive(avenue(&BOX(5, 3, 2, 1), 1), VECTOR(0.5, 0), 160);
   recording calm = follow_exactly(problem, plan);
   push(&run, 60, 100, 1, 0.2);
   mabrrt_execution all[12] = {run.e};
@@ -154,7 +154,7 @@ Test(risk, later_executions_that_pass_well_lower_it) {
 }
 
 Test(risk, a_stop_in_the_open_blocks_the_way_ahead_until_the_robot_gets_through) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   const mabrrt_execution whole = run.e;
   stop_at(&run, 80);
   learn((mabrrt_execution[]){whole, run.e}, 2);
@@ -166,7 +166,7 @@ Test(risk, a_stop_in_the_open_blocks_the_way_ahead_until_the_robot_gets_through)
 }
 
 Test(risk, a_stop_beside_an_earlier_one_is_taken_for_something_larger) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   stop_at(&run, 80);
   learn((mabrrt_execution[]){run.e, run.e}, 2);
   const double first = worst_region().radius;
@@ -182,7 +182,7 @@ Test(risk, a_stop_beside_an_earlier_one_is_taken_for_something_larger) {
 }
 
 Test(risk, straying_into_a_known_obstacle_blocks_nothing_and_asks_for_more_room_than_it_had) {
-  drive(avenue(&BOX(5, 2.675, 2, 1), 1), AT(0.5, 0), 160);
+  drive(avenue(&BOX(5, 2.675, 2, 1), 1), VECTOR(0.5, 0), 160);
   push(&run, 80, 81, 1, 0.05);
   stop_at(&run, 80);
   learn(&run.e, 1);
@@ -191,7 +191,7 @@ Test(risk, straying_into_a_known_obstacle_blocks_nothing_and_asks_for_more_room_
 }
 
 Test(risk, a_contact_that_the_report_ends_short_of_still_changes_the_plan) {
-  drive(avenue(&BOX(5, 2.765, 2, 1), 1), AT(0.5, 0), 160);
+  drive(avenue(&BOX(5, 2.765, 2, 1), 1), VECTOR(0.5, 0), 160);
   push(&run, 40, 81, 1, 0.1);
   stop_at(&run, 80);
   learn(&run.e, 1);
@@ -199,7 +199,7 @@ Test(risk, a_contact_that_the_report_ends_short_of_still_changes_the_plan) {
 }
 
 Test(risk, a_missed_goal_is_blamed_on_where_the_robot_began_to_stray_and_more_each_time) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   for (size_t i = 80; i < 100; i++) {
     push(&run, i, 161, 1, 0.02);
   }
@@ -212,9 +212,9 @@ Test(risk, a_missed_goal_is_blamed_on_where_the_robot_began_to_stray_and_more_ea
 }
 
 Test(risk, a_point_keeps_its_scale_after_a_very_short_plan) {
-  drive(open_square(), AT(0.1, 0), 80);
+  drive(open_square(), VECTOR(0.1, 0), 80);
   stop_at(&run, 40);
-  mabrrt_trajectory *brief = hold(problem, AT(1e-6, 0), 1);
+  mabrrt_trajectory *brief = hold(problem, VECTOR(1e-6, 0), 1);
   recording later = follow_exactly(problem, brief);
   learn((mabrrt_execution[]){run.e, later.e}, 2);
   cr_assert(worst_region().radius > 0.05);
@@ -227,7 +227,7 @@ Test(risk, sparse_dense_and_noisy_reports_teach_much_the_same) {
     COUNT = MABRRT_MAX_EXECUTION_STATES
   };
   static double times[COUNT], states[COUNT][3];
-  drive(avenue(&BOX(5, 3, 2, 1), 1), AT(0.5, 0), 160);
+  drive(avenue(&BOX(5, 3, 2, 1), 1), VECTOR(0.5, 0), 160);
   rng random = rng_create(1, 0);
   for (size_t count = 9; count <= COUNT;
        count = count < COUNT ? min_size(100 * count, COUNT) : COUNT + 1) {
@@ -250,7 +250,7 @@ Test(risk, wild_executions_give_a_model_of_bounded_size) {
     copy_numbers(centers[i], AT(rng_between(&random, 0, 10), rng_between(&random, 2.5, 6)), 2);
     posts[i] = (mabrrt_shape){MABRRT_SHAPE_SPHERE, {centers[i], 2}, .radius = 0.01};
   }
-  drive(avenue(posts, COUNT_OF(posts)), AT(0.5, 0), 160);
+  drive(avenue(posts, COUNT_OF(posts)), VECTOR(0.5, 0), 160);
   static recording runs[100];
   static mabrrt_execution all[COUNT_OF(runs)];
   for (size_t n = 0; n < COUNT_OF(runs); n++) {
@@ -281,7 +281,7 @@ Test(risk, a_manipulator_keeps_more_room_but_may_touch_what_it_is_exempt_from) {
     spec.system.step = 0.02;
     spec.start = VECTOR(-0.5, 0);
     spec.goal = (mabrrt_goal_spec){.state = VECTOR(0.5, 0), .tolerance = 0.01};
-    drive(spec, AT(0.5, 0), 100);
+    drive(spec, VECTOR(0.5, 0), 100);
     push(&run, 40, 60, 1, 0.09);
     learn(&run.e, 1);
     cr_assert(is_allowed(AT(0, 0)) == (exemptions > 0));
@@ -337,7 +337,7 @@ static void pose(mabrrt_problem_spec spec) {
 }
 
 Test(risk, a_job_goes_round_a_stop_and_does_not_take_a_warm_start_through_it) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   stop_at(&run, 80);
   learn(&run.e, 1);
   mabrrt_job_settings settings = with_risk(1500);
@@ -347,7 +347,7 @@ Test(risk, a_job_goes_round_a_stop_and_does_not_take_a_warm_start_through_it) {
 }
 
 Test(risk, the_only_door_is_taken_with_its_risk_stated_and_meets_no_target) {
-  drive(avenue((mabrrt_shape[]){BOX(5.5, 0, 0.2, 3.4), BOX(5.5, 4.5, 0.2, 4.4)}, 2), AT(0.5, 0),
+  drive(avenue((mabrrt_shape[]){BOX(5.5, 0, 0.2, 3.4), BOX(5.5, 4.5, 0.2, 4.4)}, 2), VECTOR(0.5, 0),
         160);
   stop_at(&run, 80);
   learn(&run.e, 1);
@@ -361,7 +361,7 @@ Test(risk, the_only_door_is_taken_with_its_risk_stated_and_meets_no_target) {
 }
 
 Test(risk, a_start_or_a_goal_in_a_risky_place_gets_a_plan_that_can_meet_its_target) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   stop_at(&run, 80);
   learn(&run.e, 1);
   mabrrt_problem_spec from = avenue(NULL, 0), to = from;
@@ -376,7 +376,7 @@ Test(risk, a_start_or_a_goal_in_a_risky_place_gets_a_plan_that_can_meet_its_targ
 }
 
 Test(risk, a_closed_way_is_still_proven_closed) {
-  drive(avenue(&BOX(7.5, 3, 0.5, 8), 1), AT(0.5, 0), 100);
+  drive(avenue(&BOX(7.5, 3, 0.5, 8), 1), VECTOR(0.5, 0), 100);
   stop_at(&run, 80);
   learn(&run.e, 1);
   const mabrrt_job_settings settings = with_risk(1000000);
@@ -389,7 +389,7 @@ Test(risk, a_closed_way_is_still_proven_closed) {
 }
 
 Test(risk, an_offered_solution_is_ranked_by_cost_and_risk) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   stop_at(&run, 80);
   learn(&run.e, 1);
   const mabrrt_job_settings settings = with_risk(0);
@@ -405,7 +405,7 @@ Test(risk, an_offered_solution_is_ranked_by_cost_and_risk) {
 }
 
 Test(risk, a_model_of_another_scene_or_for_another_algorithm_is_refused) {
-  drive(avenue(NULL, 0), AT(0.5, 0), 160);
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
   learn(&run.e, 1);
   mabrrt_job_settings settings = with_risk(1);
   mabrrt_error error;
