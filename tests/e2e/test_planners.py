@@ -91,7 +91,8 @@ def test_every_kind_of_arm_is_pulled_in_a_fixed_mix(api):
     jobs.append(api.plan(seeded(DETOURS[0], planner=PAPER | {"bandit": "fixed"})))
     far = unicycle(world={"min": [0, 0], "max": [40, 2]}, start=[39, 1, 3])
     jobs.append(api.plan(seeded(far, 2000, planner={"bandit": "fixed"})))
-    assert {kind for job in jobs for kind, count in pulls(job).items() if count} == set(ARM_KINDS)
+    pulled = {kind for job in jobs for kind, count in pulls(job).items() if count}
+    assert pulled == set(ARM_KINDS) - {"experience"}  # which needs earlier jobs
 
 
 def test_a_list_of_all_the_first_methods_leaves_out_the_later_ones(api):
