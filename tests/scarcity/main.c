@@ -20,6 +20,7 @@ typedef struct {
   const subject *subject;
   const mabrrt_problem *problem;
   mabrrt_job_settings settings;
+  const mabrrt_execution *execution;  // may be NULL
 
   // What those settings give with no shortage, if the seed fixes that and it is known.
   bool repeats;
@@ -211,6 +212,17 @@ static bool plan_with_experience(const scene *s, shortage lack) {
   return refused;
 }
 
+static bool create_risk(const scene *s, shortage lack) {
+  mabrrt_error error = {0};
+  mabrrt_execution_summary summary;
+  ration_begin(lack);
+  mabrrt_risk *risk = mabrrt_execution_summarise(s->problem, s->execution, &summary, &error)
+                          ? mabrrt_risk_create(s->problem, s->execution, 1, &error)
+                          : NULL;
+  mabrrt_risk_destroy(risk);
+  return judge(risk, &error);
+}
+
 // ---- Series of trials ---------------------------------------------------------------------------
 
 // Moves the shortage later and later, until it comes too late to matter.
@@ -262,6 +274,24 @@ static mabrrt_progress exhaust_job(scene s, const char *what) {
   return s.usual;
 }
 
+// The robot stops at the start of its plan.
+static void exhaust_risk(scene s) {
+  mabrrt_pool *pool = open_pool(NULL);
+  mabrrt_job *job = run_job(pool, &s, NULL);
+  mabrrt_trajectory *plan = result_of(job);
+  mabrrt_job_destroy(job);
+  mabrrt_pool_destroy(pool);
+
+  s.execution = &(mabrrt_execution){
+      .plan = plan, .count = 1, .times = &(double){0}, .states = plan->states, .failed = true};
+  exhaust(create_risk, "creating a risk model", &s);
+  mabrrt_risk *risk = mabrrt_risk_create(s.problem, s.execution, 1, NULL);
+  s.settings.risk = risk;
+  exhaust_job(s, "mab-rrt with a risk model");
+  mabrrt_risk_destroy(risk);
+  mabrrt_trajectory_destroy(plan);
+}
+
 static void exhaust_subject(const subject *one) {
   scene s = {.subject = one};
   exhaust(create_problem, "creating the problem", &s);
@@ -276,6 +306,7 @@ static void exhaust_subject(const subject *one) {
   exhaust(expand_and_check, "expanding and checking", &s);
   s.settings = small_job(MABRRT_ALGORITHM_MAB_RRT);
   exhaust_job(s, "mab-rrt");
+  exhaust_risk(s);
   mabrrt_problem_destroy(problem);
 }
 
