@@ -8,13 +8,10 @@
 // The values in this file were found by trial.
 
 enum {
+  MOST_ROUNDS = 4,
   GOAL_STATES = 3,  // that stand for a goal which is not a ball
   FROM_START = UINT16_MAX,
 };
-
-// The toll on a link, as a share of the price of the best chain so far. A bridge takes work and may
-// fail, which is not worth a slight gain. A straight line is cheap to try.
-static const double LINK_TOLL = 0.04, STEERED_LINK_TOLL = 0.02;
 
 // What is added to the doubt of each motion in a chain: for each pull, and if it fails. Its
 // family gets a share of that.
@@ -174,7 +171,7 @@ static bool cross_links(chain_search *c, rounds *r, double toll) {
   return any;
 }
 
-static void run_rounds(chain_search *c, rounds *r, size_t most_rounds) {
+static void run_rounds(chain_search *c, rounds *r, double link_toll) {
   const roadmap *map = c->map;
   for (size_t w = 0; w < map->count; w++) {
     c->prices[w] = r->gap_factor * c->from_start[w] + c->gap_tolls[w];
@@ -190,8 +187,7 @@ static void run_rounds(chain_search *c, rounds *r, size_t most_rounds) {
         }
       }
     }
-    const double toll = (c->reverses ? STEERED_LINK_TOLL : LINK_TOLL) * r->price;
-    if (round == most_rounds || !cross_links(c, r, toll)) {
+    if (round == MOST_ROUNDS || link_toll >= 1 || !cross_links(c, r, link_toll * r->price)) {
       return;
     }
   }
@@ -255,9 +251,9 @@ static void narrow_gaps(const chain_search *c, motion_chain *chain) {
   chain->estimate += chain->gaps;
 }
 
-bool chain_search_find(chain_search *c, double gap_factor, size_t most_rounds, motion_chain *out) {
+bool chain_search_find(chain_search *c, double gap_factor, double link_toll, motion_chain *out) {
   rounds r = {.gap_factor = gap_factor, .price = INFINITY, .exit = FROM_START};
-  run_rounds(c, &r, most_rounds);
+  run_rounds(c, &r, link_toll);
   if (!trace(c, r.exit, out)) {
     return false;
   }

@@ -7,8 +7,10 @@
 // round k finds the chains of k parts. A query near an earlier one needs only the first.
 //
 // The search is also a bandit, whose arms are the roadmap's families and passages. Every arm starts
-// at its stored cost, which is optimistic, and a pull takes all the arms of the cheapest chain. A chain
-// has less to give a second time, so a pull makes its motions and their families dearer, and a place where it was blocked gets a toll. So the pulls go round the families in proportion to their promise.
+// at its stored cost, which is optimistic, and a pull takes all the arms of the cheapest chain. A
+// chain has less to give a second time, so a pull makes its motions and their families dearer, and
+// a place where it was blocked gets a toll. So the pulls go round the families in proportion to
+// their promise.
 #ifndef EXPERIENCE_CHAIN_SEARCH_H
 #define EXPERIENCE_CHAIN_SEARCH_H
 
@@ -59,9 +61,9 @@ void chain_search_reserve(chain_search *c, arena *a, simulator *sim);
 // Call it once.
 void chain_search_begin(chain_search *c, const roadmap *map);
 
-// Gaps count `gap_factor` times. Returns false if that chain's gaps are no less than the
-// whole way.
-bool chain_search_find(chain_search *c, double gap_factor, size_t most_rounds, motion_chain *out);
+// Gaps count `gap_factor` times. A link's toll is a share of the price of the best chain so far, so
+// with 1 it takes none. Returns false if the chain's gaps are no less than the whole way.
+bool chain_search_find(chain_search *c, double gap_factor, double link_toll, motion_chain *out);
 
 // For every chain that was found, and further for one whose repair failed.
 void chain_search_note_pull(chain_search *c, const motion_chain *chain);

@@ -19,25 +19,29 @@
 // made, counting from the last that saved this share of the cost.
 static const double UNSOLVED_PRIOR = 1000, SOLVED_PRIOR = 100, WORTHY_GAIN = 0.03;
 
-// The other methods mostly have a first solution within this work, so they go first where a repair
-// would take about as long: for a robot with many components, and for one that steers if its gaps
-// are more than a share of the chain.
-static const double LARGE_ROBOT_DELAY = 1.5e6, STEERING_DELAY = 3e5, NARROW_GAPS = 0.2;
+// The other methods mostly have a first solution within this work. So they go first where a repair
+// would take about as long: for a robot with many components, and if the first chain's gaps are
+// more than a share of it.
+static const double DELAY = 1.5e6, STEERING_DELAY = 3e5, NARROW_GAPS = 0.22;
 
 enum {
   MOST_QUICK_COMPONENTS = 5,
   QUICK_ATTEMPTS = 2,  // at shooting alone
-  ROUNDS = 4,  // of the search for a chain
 };
 
-// What a gap counts for in a chain's price: for a robot that steers, and for any other. After the
-// first attempt that is multiplied by a draw.
-static const double STEERED_GAP_FACTOR = 4, GAP_FACTOR = 12, GAP_FACTOR_CHANGE[] = {0.4, 1.5};
+// For `chain_search_find`. Each link is one more gap to bridge, so few are taken while in a hurry
+// for a first solution. After the first attempt the factor is multiplied by a draw.
+typedef struct {
+  double gap_factor, link_toll, hurried_link_toll;
+} chain_prices;
+static const chain_prices STEERED_PRICES = {4, 0.02, 1}, DYNAMIC_PRICES = {12, 0.05, 0.2};
+static const double GAP_FACTOR_CHANGE[] = {0.4, 1.5};
 
 // Once there is a solution, a chain is repaired only if its gaps are less than this share of it,
 // and it is expected to cost less than a multiple of the best. A route of lines gets shorter than
 // its parts. The optimiser takes the most work, so it needs the most promise.
-static const double WIDE_GAPS = 0.4, STEERED_PROMISE = 1.1, PROMISE = 0.99, OPTIMISER_PROMISE = 0.97;
+static const double WIDE_GAPS = 0.4, STEERED_PROMISE = 1.1, PROMISE = 0.99,
+                    OPTIMISER_PROMISE = 0.97;
 
 // A robot with dynamics pays this many times a gap's length more than the estimate says.
 static const double GAP_SURCHARGE = 3;
@@ -57,7 +61,7 @@ typedef struct {
 
   size_t attempts;
   double idle_attempts;
-  double waits_until;  // by the simulator's work, unless there is a solution before
+  bool is_doubtful;  // its first chain had wide gaps
 
   // Of the present attempt.
   motion_chain chain;
@@ -95,8 +99,8 @@ static bool is_solved(const search *s) {
 
 static double prior(const search *s) {
   const recaller *own = s->workspaces[METHOD_EXPERIENCE];
-  const double delay = own->steers || shoots_quickly(s) ? own->waits_until : LARGE_ROBOT_DELAY;
-  if (!s->roadmap || (!is_solved(s) && s->sim.work < delay)) {
+  const bool defers = !is_solved(s) && (own->is_doubtful || !(own->steers || shoots_quickly(s)));
+  if (!s->roadmap || (defers && s->sim.work < (own->steers ? STEERING_DELAY : DELAY))) {
     return 0;
   }
   const double merit = 1 / ((1 + own->idle_attempts) * (1 + own->idle_attempts));
@@ -181,31 +185,40 @@ static void repair_dynamics(recaller *own, search *s) {
 
 // ---- Attempts -----------------------------------------------------------------------------------
 
-// Returns whether it has found one that is worth repairing now. `connect` is so quick that the
-// first search for a robot that steers is only for a single part.
-static bool find_chain(recaller *own, search *s) {
+static bool has_gaps_within(const motion_chain *chain, double share) {
+  return chain->gaps < share * chain->estimate;
+}
+
+static bool find_chain(recaller *own, search *s, bool is_first) {
+  const chain_prices *prices = own->steers ? &STEERED_PRICES : &DYNAMIC_PRICES;
+  const double change = is_first ? 1 : draw_from(GAP_FACTOR_CHANGE, s);
+  return chain_search_find(
+      &own->chains, change * prices->gap_factor,
+      is_first && !is_solved(s) ? prices->hurried_link_toll : prices->link_toll, &own->chain);
+}
+
+// Returns whether it has found a chain that is worth repairing now.
+static bool choose_chain(recaller *own, search *s) {
   const bool is_first = own->attempts++ == 0;
   if (is_first) {
     chain_search_begin(&own->chains, s->roadmap);
   }
-  const double gap_factor = (own->steers ? STEERED_GAP_FACTOR : GAP_FACTOR) *
-                            (is_first ? 1 : draw_from(GAP_FACTOR_CHANGE, s));
-  const bool is_hurried = is_first && own->steers && !is_solved(s);
-  motion_chain *chain = &own->chain;
-  const bool is_found = chain_search_find(&own->chains, gap_factor, is_hurried ? 1 : ROUNDS, chain);
-  if (is_hurried && !(is_found && chain->gaps < NARROW_GAPS * chain->estimate)) {
-    own->waits_until = STEERING_DELAY;
-    chain->count = 0;
+  const bool is_found = find_chain(own, s, is_first);
+  if (is_solved(s)) {
+    return is_found && has_gaps_within(&own->chain, WIDE_GAPS) &&
+           (is_first || promises(own, s, own->steers ? STEERED_PROMISE : PROMISE));
+  }
+  if (is_first && !(is_found && has_gaps_within(&own->chain, NARROW_GAPS))) {
+    own->is_doubtful = true;
+    own->chain.count = 0;
     return false;
   }
-  return is_found &&
-         (!is_solved(s) || (chain->gaps < WIDE_GAPS * chain->estimate &&
-                            (is_first || promises(own, s, own->steers ? STEERED_PROMISE : PROMISE))));
+  return is_found;
 }
 
 static void begin_attempt(recaller *own, search *s) {
   own->bound_before = s->incumbent.bound;
-  if (!find_chain(own, s)) {
+  if (!choose_chain(own, s)) {
     return;
   }
   for (size_t i = 0; i < own->chain.count; i++) {
