@@ -7,7 +7,7 @@ test-install: ## Test `make install`, the Debian package, the C example and the 
 	@$(MAKE) $(PARALLEL) --silent installable
 	MABRRTD=$(abspath $(BUILD)/mabrrtd) $(VENV)/python -m pytest tests/install $(PYTEST_FLAGS)
 
-test-docs: ## Run the commands and snippets of the README, the tutorial and the guide from OMPL
+test-docs: ## Run the commands and snippets of the README, the tutorial and the guides
 	@$(INSTALL) build manual demo python
 	@$(MAKE) $(PARALLEL) --silent all
 	MABRRTD=$(abspath $(BUILD)/mabrrtd) $(VENV)/python -m pytest tests/docs $(PYTEST_FLAGS)
