@@ -57,14 +57,12 @@ function rowOf(name, { pulls, improvements, work_share: share }) {
 }
 
 function clusterNote({ motion: { clusters, families }, job: { stats } }) {
-  const ways = `${families.length} ${families.length === 1 ? "family" : "families"} of routes`;
-  return [
-    families.length > 0 && ways,
-    stats.clusterings > 0 &&
-      `${plural(clusters.length, "cluster")} after ${plural(stats.clusterings, "clustering")}`,
-  ]
-    .filter(Boolean)
-    .join(" · ");
+  if (families.length > 0) {
+    return `${families.length} ${families.length === 1 ? "family" : "families"} of routes`;
+  }
+  return stats.clusterings > 0
+    ? `${plural(clusters.length, "cluster")} after ${plural(stats.clusterings, "clustering")}`
+    : "";
 }
 
 export function setUpBandit(race) {
