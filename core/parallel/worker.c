@@ -20,6 +20,10 @@ enum {
 // So an easy job ends before any, and clustering adds at most about a twelfth to a worker's work.
 static const double FIRST_CLUSTERING = 1e6, CLUSTERING_INTERVAL = 12;
 
+// The tree's own work between two, likewise. It is the tree that uses the clusters, and mostly it
+// has a small share.
+static const double TREE_INTERVAL = 2;
+
 // Clustering n transitions of states with d components takes about n (TRANSITION_WORK + n d / 2).
 static const double TRANSITION_WORK = 1000;
 
@@ -39,6 +43,7 @@ typedef struct {
   size_t submitted;        // transitions that it has handed in
   double next_clustering;  // by the simulator's work
   double next_proof;       // the same; infinite if it has no proof to try
+  double next_tree_work;   // which the tree must have had before the next clustering
   size_t proof_rounds;
   size_t polls;
 } worker;
@@ -95,7 +100,8 @@ static void submit_paths(worker *w) {
   search *s = &w->search;
   const double count =
       (double)min_size(w->submitted + s->transitions.count, (size_t)s->planner->max_transitions);
-  const bool is_due = count >= FEWEST_TRANSITIONS && s->sim.work >= w->next_clustering;
+  const bool is_due = count >= FEWEST_TRANSITIONS && s->sim.work >= w->next_clustering &&
+                      s->tree_work >= w->next_tree_work;
   if (is_due || 2 * s->transitions.count > s->transitions.limit) {
     w->submitted += s->transitions.count;
     clusterer_add_transitions(&w->job->clusterer, &s->transitions, &s->random);
@@ -104,6 +110,7 @@ static void submit_paths(worker *w) {
     const double expected =
         count * (TRANSITION_WORK + count * (double)w->problem.robot.state_size / 2);
     w->next_clustering = s->sim.work + CLUSTERING_INTERVAL * expected;
+    w->next_tree_work = s->tree_work + TREE_INTERVAL * expected;
     clusterer_request(&w->job->clusterer);
   }
 }

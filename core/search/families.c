@@ -71,11 +71,11 @@ static double merit_of(const search *s, const route_family *f, double least_leng
   return sqrt(by_length * by_outcome) / (1 + ATTEMPT_WEIGHT * (double)(f->pulls + f->arrivals));
 }
 
-const archived_route *families_pull_guess(search *s, double least_merit) {
+family_choice families_pull_guess(search *s, double least_merit) {
   route_archive_tally(&s->routes);
   const double least_length = find_least_length(&s->routes);
   archived_route *chosen = NULL;
-  double highest = least_merit;
+  double highest = 0;
   for (size_t i = 0; i < s->routes.family_count; i++) {
     const route_family *f = &s->routes.families[i];
     const double merit = f->untried ? merit_of(s, f, least_length) : 0;
@@ -84,11 +84,12 @@ const archived_route *families_pull_guess(search *s, double least_merit) {
       chosen = f->untried;
     }
   }
-  if (chosen) {
-    chosen->is_untried = false;
-    chosen->pulls++;
+  if (!chosen || highest < least_merit) {
+    return (family_choice){.merit = highest};
   }
-  return chosen;
+  chosen->is_untried = false;
+  chosen->pulls++;
+  return (family_choice){&chosen->line, chosen->serial, highest};
 }
 
 // ---- Grading ------------------------------------------------------------------------------------

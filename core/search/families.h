@@ -31,8 +31,14 @@ void families_note_solution(search *s, const control_path *solution);
 // Counts an attempt from the best solution. Returns its serial in the archive, or 0.
 uint64_t families_pull_best(search *s);
 
-// Chooses a guess, and counts an attempt from it. NULL if no family has more than `least_merit`.
-const archived_route *families_pull_guess(search *s, double least_merit);
+typedef struct {
+  const polyline *guess;  // NULL if there is none
+  uint64_t serial;        // of that in the archive, or 0
+  double merit;           // the highest of any family
+} family_choice;
+
+// Chooses a guess and counts an attempt from it, unless no family has `least_merit`.
+family_choice families_pull_guess(search *s, double least_merit);
 
 // A run of the optimiser that has ended, and whose solution, if any, has been offered.
 typedef struct {

@@ -52,6 +52,7 @@ typedef struct search {
   portfolio portfolio;
   method_id method;              // the one that has the present slice
   double slice_ends;             // by the simulator's work
+  double tree_work;              // all that the tree has had
   size_t run_length, run_limit;  // in iterations of the tree since it started again
 
   // The families of routes. The owner has them regrouped.

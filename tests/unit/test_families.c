@@ -56,7 +56,7 @@ static void propose(double y) {
 }
 
 static double pull(void) {
-  return polyline_at(&families_pull_guess(&s, 0)->line, 1)[1];
+  return polyline_at(families_pull_guess(&s, 0).guess, 1)[1];
 }
 
 static double grade(double y, double total) {
@@ -72,9 +72,9 @@ Test(families, each_short_way_is_tried_before_any_is_tried_again_or_a_long_one) 
   assert_near(pull(), 0.6, 0);
   assert_near(pull(), 0.38, 0);
   assert_near(pull(), 0.601, 0);
-  cr_assert_null(families_pull_guess(&s, 0.1));
+  cr_assert_null(families_pull_guess(&s, 0.1).guess);
   assert_near(pull(), 0.95, 0);
-  cr_assert_null(families_pull_guess(&s, 0));
+  cr_assert_null(families_pull_guess(&s, 0).guess);
 }
 
 Test(families, of_two_tried_families_the_one_with_the_better_outcome_is_chosen) {

@@ -1,6 +1,5 @@
 #include "search/methods/detours.h"
 
-#include "search/families.h"
 #include "validity/path_constraints.h"
 
 // The values in this file were found by trial. A pair is the range of a random draw.
@@ -19,6 +18,9 @@ static const double VIA_ALONG[] = {0.1, 0.9}, VIA_ASIDE[] = {0.04, 0.25};
 // How much of the route is replaced before that place and after it, over that distance aside.
 static const double STRETCH[] = {1.5, 5};
 
+// The merit of a choice that counts as a full supply, and the least that the supply falls to.
+static const double AMPLE_MERIT = 0.3, LEAST_SUPPLY = 0.1;
+
 static const double MOST_SLOWING = 2;  // of a guess whose way is longer
 
 static const double DRAW_WORK = 2000;  // of one detour, besides its tests
@@ -28,7 +30,7 @@ bool detours_suit(const mabrrt_problem *problem) {
 }
 
 void detours_reserve(detours *d, arena *a, const robot *r) {
-  *d = (detours){.taut_bound = INFINITY};
+  *d = (detours){.taut_bound = INFINITY, .supply = 1};
   polyline_reserve(&d->taut, a, r, MOST_ROUTE_POINTS);
   polyline_reserve(&d->shortest, a, r, MOST_ROUTE_POINTS);
   polyline_reserve(&d->line, a, r, MOST_ROUTE_POINTS);
@@ -192,11 +194,11 @@ bool detours_continue(detours *d, search *s, rrt_connect *rt) {
   return d->is_drawing;
 }
 
-const polyline *detours_choose(const detours *d, search *s, double least_merit, uint64_t *serial) {
-  if (!families_may_choose(s)) {
-    return d->shortest.count > 0 ? &d->shortest : NULL;
-  }
-  const archived_route *chosen = families_pull_guess(s, least_merit);
-  *serial = chosen ? chosen->serial : 0;
-  return chosen ? &chosen->line : NULL;
+family_choice detours_choose(detours *d, search *s, double least_merit) {
+  const family_choice shortest = {.guess = d->shortest.count > 0 ? &d->shortest : NULL,
+                                  .merit = d->shortest.count > 0};
+  const family_choice choice =
+      families_may_choose(s) ? families_pull_guess(s, least_merit) : shortest;
+  d->supply = greater((d->supply + lesser(choice.merit / AMPLE_MERIT, 1)) / 2, LEAST_SUPPLY);
+  return choice;
 }

@@ -9,11 +9,12 @@
 #define SEARCH_METHODS_DETOURS_H
 
 #include "planners/geometric/rrt_connect.h"
-#include "search/search.h"
+#include "search/families.h"
 
 typedef struct {
   polyline taut;      // the best solution's route
   double taut_bound;  // that solution's cost
+  double supply;      // up to 1; it falls while batches bring nothing that is worth a run
 
   // Of the present batch.
   bool is_drawing;
@@ -38,8 +39,8 @@ void detours_begin(detours *d, double allowance);
 // Draws a little, and returns false once the batch is complete. The incumbent must have a path.
 bool detours_continue(detours *d, search *s, rrt_connect *rt);
 
-// NULL if none is worth a run. If it is in the archive, `serial` is set to its serial.
-const polyline *detours_choose(const detours *d, search *s, double least_merit, uint64_t *serial);
+// Once a batch is complete. The guess lasts until the next is drawn.
+family_choice detours_choose(detours *d, search *s, double least_merit);
 
 // Puts each knot's position at the same share of the way along a line, and gives a longer way more
 // time. The speeds and controls stay, and are a far better guess than rest would be.

@@ -70,7 +70,7 @@ static const double OPEN_PRIORS[GUESS_SOURCES] = {
 };
 static const double CLUTTERED_PRIORS[GUESS_SOURCES] = {
     [GUESS_POLISH] = 0.3,        [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.3,
-    [GUESS_DIRECT_ROUTE] = 0.05, [GUESS_VIA_ROUTE] = 0.1,  [GUESS_DETOUR] = 0.6,
+    [GUESS_DIRECT_ROUTE] = 0.12, [GUESS_VIA_ROUTE] = 0.18, [GUESS_DETOUR] = 0.8,
 };
 
 // Drawing detours gets this share of the work of a usual run.
@@ -363,10 +363,11 @@ static void draw_detours(optimiser *own, search *s) {
     return;
   }
   const bool may_polish = needs_polish(own, s);
-  const polyline *line =
-      detours_choose(&own->detours, s, may_polish ? MERIT_BEFORE_POLISHING : 0, &own->origin);
-  if (line) {
-    begin_from_detour(own, s, line);
+  const family_choice choice =
+      detours_choose(&own->detours, s, may_polish ? MERIT_BEFORE_POLISHING : 0);
+  if (choice.guess) {
+    own->origin = choice.serial;
+    begin_from_detour(own, s, choice.guess);
   } else if (may_polish) {
     own->chosen = GUESS_POLISH;
     begin_from_best(own, s, 0);
@@ -431,6 +432,7 @@ static guess_source ask_bandit(optimiser *own, const search *s) {
   double priors[GUESS_SOURCES];
   copy_numbers(priors, detours_suit(s->problem) ? CLUTTERED_PRIORS : OPEN_PRIORS, GUESS_SOURCES);
   priors[GUESS_POLISH] *= needs_polish(own, s);
+  priors[GUESS_DETOUR] *= own->detours.supply;
   priors[GUESS_SEED] *= has_seed(s);
   priors[GUESS_POLICY] *= policy_guesses_suit(s->problem);
   return guess_bandit_choose(&own->bandit, priors);

@@ -25,7 +25,9 @@ static search_outcome iterate(search *s) {
   if (s->tree.count == 0) {
     tree_search_begin(s);
   }
+  const double before = s->sim.work;
   search_outcome outcome = tree_search_iterate(s);
+  s->tree_work += s->sim.work - before;
 
   // Pruning can keep a run from ever ending, so each has a limit. Reaching it raises it by half.
   if (outcome == SEARCH_GOES_ON && ++s->run_length >= s->run_limit) {
