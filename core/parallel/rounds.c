@@ -36,28 +36,27 @@ static bool is_strictest_closed(const search_round *round) {
   return atomic_load(&round->job->is_strictest_closed);
 }
 
-// Whether the levels are above 0 in any region that is optional, or in any that is not.
-static bool enters(const search_round *round, const region_levels *levels, bool optional) {
+// Of the regions that are optional, or of those that are not.
+static size_t sum_levels(const search_round *round, const region_levels *levels, bool optional) {
   const mabrrt_risk *model = round->job->risk;
+  size_t sum = 0;
   for (size_t i = 0; i < model->region_count; i++) {
-    if (levels->of[i] > 0 && model->regions[i].is_optional == optional) {
-      return true;
-    }
+    sum += model->regions[i].is_optional == optional ? levels->of[i] : 0;
   }
-  return false;
+  return sum;
 }
 
-// Returns whether there are any optional regions.
-static bool allow_optional(const search_round *round, region_levels *levels) {
+static void allow_optional(const search_round *round, region_levels *levels) {
   const mabrrt_risk *model = round->job->risk;
   for (size_t i = 0; i < model->region_count; i++) {
     levels->of[i] = model->regions[i].is_optional ? ALL_LEVELS : levels->of[i];
   }
-  return enters(round, levels, true);
 }
 
 static bool has_optional(const search_round *round) {
-  return allow_optional(round, &(region_levels){0});
+  region_levels levels = {0};
+  allow_optional(round, &levels);
+  return sum_levels(round, &levels, true) > 0;
 }
 
 // ---- Choosing the next --------------------------------------------------------------------------
@@ -72,56 +71,77 @@ static void choose_without_solution(search_round *round) {
                                                             : PLAIN_SHARE * round->patience;
 }
 
-static uint8_t lowered(const search_round *round, uint8_t level) {
-  const size_t halvings = round->passes % HALVINGS;
-  return (uint8_t)(level - (round_up(level, (size_t)1 << halvings) >> halvings));
+// Asks for half of what is lacking in every region that is not optional, unless the last such round
+// gained nothing. Returns whether it did.
+static bool ask_in_all(search_round *round) {
+  const size_t sum = sum_levels(round, &round->allowed, false);
+  if (sum == 0 || round->next_region > 0 || (round->last_sum > 0 && sum >= round->last_sum)) {
+    return false;
+  }
+  round->last_sum = sum;
+  for (size_t i = 0; i < round->job->risk->region_count; i++) {
+    if (!round->job->risk->regions[i].is_optional) {
+      round->allowed.of[i] /= 2;
+    }
+  }
+  return true;
 }
 
-// A pass asks for more room in each region that the best enters. Then it asks for none, and frees
-// the optional regions; and last it asks for more in all at once.
-static void choose_neighbour(search_round *round) {
-  const size_t count = round->job->risk->region_count;
-  region_levels *levels = &round->allowed;
-  while (round->next_region < count && levels->of[round->next_region] == 0) {
-    round->next_region++;
-  }
-  const size_t next = round->next_region++;
-  if (next < count) {
-    levels->of[next] = lowered(round, levels->of[next]);
-  } else if (next == count) {
-    allow_optional(round, levels);
-  } else {
-    round->next_region = 0;
-    round->passes++;
-    for (size_t i = 0; i < count; i++) {
-      levels->of[i] = lowered(round, levels->of[i]);
+// Asks for more room in the next region that is entered. Returns whether there is one.
+static bool ask_in_one(search_round *round) {
+  const size_t halvings = round->passes % HALVINGS;
+  while (round->next_region < round->job->risk->region_count) {
+    uint8_t *level = &round->allowed.of[round->next_region++];
+    if (*level > 0) {
+      *level -= (uint8_t)(round_up(*level, (size_t)1 << halvings) >> halvings);
+      return true;
     }
+  }
+  return false;
+}
+
+static void begin_pass(search_round *round, size_t number) {
+  round->passes = number;
+  round->next_region = round->last_sum = 0;
+}
+
+// A pass ends with a round that asks for nothing, and frees the optional regions. Where
+// there is nothing to ask for, such rounds take turns with those that free nothing.
+static void choose_neighbour(search_round *round) {
+  if (!ask_in_all(round) && !ask_in_one(round)) {
+    if (sum_levels(round, &round->allowed, false) > 0 || round->kind != ROUND_BETWEEN) {
+      allow_optional(round, &round->allowed);
+    }
+    begin_pass(round, round->passes + 1);
   }
 }
 
 // `allowed` holds the levels of the solution that the round starts from.
 static void choose_with_solution(search_round *round) {
-  const bool is_risky = enters(round, &round->allowed, false);
+  region_levels *levels = &round->allowed;
+  const bool is_risky = sum_levels(round, levels, false) > 0;
   round->patience = greater(greater(LEAST_PATIENCE, SOLVING_FACTOR * round->solving_work),
                             WORK_SHARE * round->earlier_work);
-  if (!is_risky && !round->has_probed) {
+  if (!round->has_freed_optional && has_optional(round)) {
+    round->has_freed_optional = true;
+    *levels = (region_levels){0};
+    allow_optional(round, levels);
+  } else if (!is_risky && !round->has_probed) {
     round->has_probed = true;
-    round->next_region = round->passes = 0;
-    memset(round->allowed.of, PROBE_LEVEL, round->job->risk->region_count);
-    allow_optional(round, &round->allowed);
+    begin_pass(round, 0);
+    memset(levels->of, PROBE_LEVEL, round->job->risk->region_count);
+    allow_optional(round, levels);
     round->kind = ROUND_PROBE;
     return;
-  }
-  if (!round->has_probed && !is_strictest_closed(round) &&
-      2 * round->strictest_work < round->earlier_work) {
+  } else if (!round->has_probed && !is_strictest_closed(round) &&
+             2 * round->strictest_work < round->earlier_work) {
     round->patience = greater(round->patience, round->strictest_work);
-    round->allowed = (region_levels){0};
+    *levels = (region_levels){0};
   } else {
     choose_neighbour(round);
   }
-  const bool allows_any =
-      enters(round, &round->allowed, false) || enters(round, &round->allowed, true);
-  round->kind = allows_any ? ROUND_BETWEEN : ROUND_STRICTEST;
+  const size_t sum = sum_levels(round, levels, false) + sum_levels(round, levels, true);
+  round->kind = sum > 0 ? ROUND_BETWEEN : ROUND_STRICTEST;
 }
 
 // Copies the solution to start from, if there is one. Returns false if there is no memory.

@@ -5,10 +5,11 @@
 // there is no solution, rounds of the user's own problem take turns with it, each longer than the
 // last.
 //
-// From a solution that has avoidable risk, later rounds are a local search. Each starts from that
-// solution, may go as deep as it does into every region but one, and asks for more room in that
-// one. What they ask for halves from one pass over the regions to the next. Until the strictest
-// problem is solved, or proven to have no solution, it still gets half of the work.
+// The first round after a solution frees the optional regions. Then, from a solution that has
+// avoidable risk, the rounds are a local search. Each starts from that solution, and may go as deep
+// as it does, but for where the round asks for more room: in all regions while that succeeds, and
+// then in one at a time. What they ask for halves from one pass over the regions to the next. Until
+// the strictest problem is solved, or proven to have no solution, it still gets half of the work.
 //
 // A solution that heeds everything may be a long detour round a door that is only just too narrow.
 // So one round then *probes* with the outer levels of every region allowed. If it finds a much
@@ -49,9 +50,11 @@ typedef struct {
   double earlier_work, strictest_work;  // of all earlier rounds, and of the strictest among them
   double solving_work;                  // that the worker's first solution took in its round
   double score;                         // the job's, at `quiet_since`
-  bool is_over, is_closed, has_probed;
+  bool is_over, is_closed, has_freed_optional, has_probed;
 
-  size_t next_region, passes;  // of the local search
+  // Of the local search: its passes, its place in this one, and the sum of the levels when it last
+  // asked for more in all regions.
+  size_t passes, next_region, last_sum;
 } search_round;
 
 // These return whether there is a round to search. Free it in either case.
