@@ -14,7 +14,7 @@ enum {
 static const double FAST_STEPS_PER_INTERVAL = 9, INTERVALS_PER_SWING = 6;
 
 // The `relative_penalty` of trajopt_begin.
-static const double PENALTY = 100;
+static const double PENALTY = 50;
 
 // A run has settled once a step changes the cost by less than this share, and leaves less than this
 // violation, in units.

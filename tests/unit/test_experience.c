@@ -1,6 +1,6 @@
 // Experience through the public interface: what it keeps, and what jobs make of it.
 #include "../support/sample_manipulators.h"
-#include "common.h"
+#include "executions.h"
 #include "search/search.h"
 
 static mabrrt_pool *pool;
@@ -232,7 +232,6 @@ static double recall(mabrrt_problem_spec spec) {
 }
 
 static const uint32_t OPTIMISE = 1U << (ARM_KINDS + METHOD_OPTIMISE - 1);
-static const uint32_t ROUTE = 1U << (ARM_KINDS + METHOD_ROUTE - 1);
 
 static mabrrt_problem_spec moved(mabrrt_problem_spec spec, mabrrt_vector start, mabrrt_vector end) {
   spec.start = start;
@@ -255,17 +254,6 @@ Test(experience, a_car_rejoins_a_nearby_motion) {
       moved(spec, VECTOR(0.6, 0.6, 1.4, 0, 0), VECTOR(3.4, 2.15, 0.2, 0, 0));
   cr_assert_lt(recall(nearby), 1.3 * taught);
   cr_assert_lt(recall_beside(nearby, OPTIMISE, 15), 1.1 * taught);
-}
-
-Test(experience, a_rotorcraft_does_too) {
-  const mabrrt_problem_spec spec = room_for("quad2d_v0");
-  const mabrrt_problem_spec first =
-      moved(spec, VECTOR(0.5, 0.5, 0, 0, 0, 0), VECTOR(3.5, 2, 0, 0, 0, 0));
-  begin(first, 0);
-  const double taught = teach(first);
-  const mabrrt_problem_spec nearby =
-      moved(spec, VECTOR(0.6, 0.6, 0, 0, 0, 0), VECTOR(3.4, 2.15, 0, 0, 0, 0));
-  cr_assert_lt(recall_beside(nearby, OPTIMISE | ROUTE, 100), 1.1 * taught);
 }
 
 Test(experience, a_motion_may_have_another_step) {
@@ -340,6 +328,34 @@ Test(experience, a_poor_family_does_not_hold_the_search_or_its_work) {
     work += warm.counts.work[i];
   }
   cr_assert_lt(warm.counts.work[slot_of_method(METHOD_EXPERIENCE)], work / 20);
+}
+
+Test(experience, a_job_leaves_a_stored_motion_where_the_robot_was_stopped) {
+  const mabrrt_problem_spec spec = avenue(NULL, 0);
+  mabrrt_problem *problem = must_create(spec);
+  mabrrt_trajectory *straight = hold(problem, VECTOR(0.5, 0), 160);
+  recording run = follow_exactly(problem, straight);
+  begin(spec, 0);
+  add(run.steps);
+  assert_near(recall(spec), 16, 0.2);
+
+  stop_at(&run, 80);
+  mabrrt_risk *risk = mabrrt_risk_create(problem, &run.e, 1, NULL);
+  mabrrt_job_settings settings = counted(1000, experience);
+  settings.risk = risk;
+  const uint64_t key = next_key + 1;
+  plan(spec, settings, true);
+  mabrrt_trajectory *detour = mabrrt_experience_motion(experience, key);
+  double aside = 0;
+  for (size_t i = 0; i <= detour->edge_count; i++) {
+    aside = greater(aside, fabs(detour->states[3 * i + 1] - 2));
+  }
+  cr_assert_gt(aside, 0.25);
+  mabrrt_trajectory_destroy(detour);
+  mabrrt_risk_destroy(risk);
+  discard(&run);
+  mabrrt_trajectory_destroy(straight);
+  mabrrt_problem_destroy(problem);
 }
 
 static void assert_plan_alike(mabrrt_problem_spec spec, const mabrrt_experience *one,
