@@ -61,16 +61,14 @@ typedef struct search {
   double archived_bound;   // the cost of the last incumbent that went into the archive
   uint64_t archived_best;  // its serial there
 
-  bool has_local_optimum;  // an optimiser has left little to gain near the incumbent
-
   const struct cost_field *cost_field;  // that of `route`, or NULL
+  bool has_local_optimum;               // an optimiser has left little to gain near the incumbent
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
 
   // The owner may set these.
-  const struct roadmap *roadmap;  // of what earlier jobs found, or NULL
-
   bool explores_less;     // it leaves most exploring to other workers
   bool counts_solutions;  // the budget counts solutions, so even those that are no better matter
+  const struct roadmap *roadmap;  // of what earlier jobs found, or NULL
 
   mabrrt_counts counts;  // the owner may take these and zero them
 } search;

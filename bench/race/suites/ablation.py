@@ -69,7 +69,9 @@ def run(race: Race) -> Iterator[Result]:
     problems, seconds = race.choose(varied_problems()), race.seconds(SECONDS)
     (probe,) = race.run_all(problems[:1], [Side("probe", {"iterations": 1})], race.seeds[:1])
     planners: dict[str, Json] = {"default": {}, "fixed mix": FIXED_MIX}
-    planners |= {f"no {kind}": without(kind) for kind in probe.stats["arms"]}
+    planners |= {
+        f"no {kind}": without(kind) for kind in probe.stats["arms"] if kind != "experience"
+    }
     runs = run_planners(race, problems, planners)
 
     def early_cost(own: Runs) -> float:

@@ -21,6 +21,9 @@ static const double STRETCH[] = {1.5, 5};
 // The merit of a choice that counts as a full supply, and the least that the supply falls to.
 static const double AMPLE_MERIT = 0.3, LEAST_SUPPLY = 0.1;
 
+// On a way of fewer radii of the body than this, their worth falls with the square of its length.
+static const double AMPLE_RADII = 25;
+
 static const double MOST_SLOWING = 2;  // of a guess whose way is longer
 
 static const double DRAW_WORK = 2000;  // of one detour, besides its tests
@@ -164,6 +167,19 @@ static void end_detour(detours *d, search *s) {
   } else if (d->shortest.count == 0 || length_of(r, &d->line) < length_of(r, &d->shortest)) {
     polyline_splice(&d->shortest, 0, d->shortest.count, d->line.points, d->line.count);
   }
+}
+
+double detours_worth(const detours *d, const search *s) {
+  const robot *r = &s->problem->robot;
+  const control_path *best = &s->incumbent.best;
+  double length = 0;
+  for (size_t edge = 0; edge < best->count; edge++) {
+    length +=
+        distance_between(r, control_path_state(best, edge), control_path_state(best, edge + 1));
+  }
+  const double ample = r->part_count > 0 ? AMPLE_RADII * part_outer_radius(&r->parts[0]) : 0;
+  const double room = length < ample ? length / ample : 1;
+  return detours_suit(s->problem) ? d->supply * room * room : 0;
 }
 
 void detours_begin(detours *d, double allowance) {

@@ -33,6 +33,10 @@ bool detours_suit(const mabrrt_problem *problem);
 
 void detours_reserve(detours *d, arena *a, const robot *r);
 
+// From 0 to 1. It is low for a way of few lengths of the body, which has no room for another, and
+// falls with the supply. The incumbent must have a path.
+double detours_worth(const detours *d, const search *s);
+
 // Begins a batch that may take about this much work.
 void detours_begin(detours *d, double allowance);
 

@@ -65,19 +65,20 @@ static const double SEED_CHANCE = 0.6, VIA_CHANCE = 0.5;
 // The bandit's priors in the open, and among obstacles. There a random route is mostly far too
 // long.
 static const double OPEN_PRIORS[GUESS_SOURCES] = {
-    [GUESS_POLICY] = 0.25,       [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.3,
+    [GUESS_POLICY] = 0.25,       [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.6,
     [GUESS_DIRECT_ROUTE] = 0.15, [GUESS_VIA_ROUTE] = 0.45,
 };
 static const double CLUTTERED_PRIORS[GUESS_SOURCES] = {
-    [GUESS_POLISH] = 0.3,        [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.3,
+    [GUESS_POLISH] = 0.3,        [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.6,
     [GUESS_DIRECT_ROUTE] = 0.12, [GUESS_VIA_ROUTE] = 0.18, [GUESS_DETOUR] = 0.8,
 };
 
 // Drawing detours gets this share of the work of a usual run.
 static const double DRAWING_SHARE = 0.4;
 
-// Polishing waits only for a detour whose family has this much merit (search/families.h).
-static const double MERIT_BEFORE_POLISHING = 0.3;
+// Polishing waits only while detours are worth this much (detours.h), and for one whose family has
+// this much merit (search/families.h).
+static const double WORTH_BEFORE_POLISHING = 0.5, MERIT_BEFORE_POLISHING = 0.3;
 
 // A run that ends with a violation above this, and for no reason of cost, predicts nothing.
 static const double MOST_TELLING_VIOLATION = 0.05;
@@ -422,7 +423,8 @@ static guess_source find_urgent_source(const optimiser *own, search *s) {
   }
 
   // The last per cent of one route can wait while there may be a better one.
-  if (needs_polish(own, s) && !(s->has_local_optimum && detours_suit(s->problem))) {
+  if (needs_polish(own, s) &&
+      !(s->has_local_optimum && detours_worth(&own->detours, s) > WORTH_BEFORE_POLISHING)) {
     return rng_unit(&s->random) < SEED_CHANCE && has_seed(s) ? GUESS_SEED : GUESS_POLISH;
   }
   return wants_policy && history.converged == 0 ? GUESS_POLICY : NO_GUESS_SOURCE;
@@ -432,7 +434,7 @@ static guess_source ask_bandit(optimiser *own, const search *s) {
   double priors[GUESS_SOURCES];
   copy_numbers(priors, detours_suit(s->problem) ? CLUTTERED_PRIORS : OPEN_PRIORS, GUESS_SOURCES);
   priors[GUESS_POLISH] *= needs_polish(own, s);
-  priors[GUESS_DETOUR] *= own->detours.supply;
+  priors[GUESS_DETOUR] *= detours_worth(&own->detours, s);
   priors[GUESS_SEED] *= has_seed(s);
   priors[GUESS_POLICY] *= policy_guesses_suit(s->problem);
   return guess_bandit_choose(&own->bandit, priors);
