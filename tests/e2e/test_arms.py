@@ -308,3 +308,11 @@ def test_a_cheap_path_keeps_the_self_padding(api):
         return min(answer["self_gap"]["distance"] for answer in kinematics(api, problem, *states))
 
     assert least_gap(problem) < 0.01 < least_gap(changed(problem, "/system/self_padding", 0.01))
+
+
+@pytest.mark.statistical
+def test_under_the_payload_cost_the_planner_soon_finds_the_way_that_draws_in(api):
+    """Over the wall costs about 0.53, and drawn in about 0.25."""
+    problem = changed(api.example("iiwa-wall"), "/world/margin", 0)
+    costs = [api.plan(seeded(problem, 1500, seed=seed))["cost"] for seed in range(12)]
+    assert sum(cost < 0.3 for cost in costs) >= 10, costs

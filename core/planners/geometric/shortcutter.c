@@ -45,8 +45,9 @@ static const double BASE_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.15, 0.25};  // in 
 static const double YIELD_WEIGHT = 1.5, YIELD_RATE = 0.05;
 
 // With a screen, a cut is the cheapest edit by far, since only one of its lines is tested, and
-// tightening gains the most. A test takes about SCREEN_WORK, which an edit has to be worth at the present yield.
-static const double SCREENED_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.6, 0.1, 1}, SCREEN_WORK = 1000;
+// tightening gains the most. A test takes about SCREEN_WORK, which an edit has to be worth at the
+// present yield.
+static const double SCREENED_WEIGHTS[EDIT_KINDS] = {0.02, 0.08, 0.6, 0.25, 1}, SCREEN_WORK = 1000;
 
 // Units of work, besides what the simulator charges. Moving the end also counts as so many tests.
 static const double TRY_WORK = 200, TRY_WORK_PER_COMPONENT = 30, END_WORK = 600, END_TESTS = 20;
@@ -63,7 +64,9 @@ typedef struct {
 } polyline_edit;
 
 void shortcutter_reserve(shortcutter *p, arena *a, simulator *sim, size_t max_points) {
-  *p = (shortcutter){.sim = sim};
+  const cost_type *type = sim->problem->cost.type;
+  *p = (shortcutter){
+      .sim = sim, .tightens = sim->has_screen && (type == &cost_length || type == &cost_duration)};
   polyline_reserve(&p->line, a, sim->robot, max_points);
   p->costs = arena_take(a, max_points, sizeof *p->costs);
 }
@@ -126,7 +129,8 @@ static edit_outcome consider(shortcutter *p, polyline_edit *e) {
     return EDIT_NO_GAIN;
   }
 
-  // Test the new lines. The likeliest to be blocked is the one that was so last time, or else the middle one, which has moved most.
+  // Test the new lines. The likeliest to be blocked is the one that was so last time, or else the
+  // middle one, which has moved most.
   const size_t first = e->seeks_contact ? e->blocked_line : lines / 2;
   for (size_t i = 0; i < lines; i++) {
     const size_t line = (i + first) % lines;
@@ -248,7 +252,8 @@ static void move_corners(shortcutter *p, rng *random) {
 // Pulls some corners towards the line between their neighbours, and round what that meets.
 static void tighten(shortcutter *p, rng *random) {
   const size_t corners = p->line.count - 2;
-  const size_t count = min_size((size_t)rng_log_uniform(random, 1, MOST_TIGHTENED + 1), min_size(corners, MOST_TIGHTENED));
+  const size_t count = min_size((size_t)rng_log_uniform(random, 1, MOST_TIGHTENED + 1),
+                                min_size(corners, MOST_TIGHTENED));
   polyline_edit e = {.before = rng_below(random, corners - count + 1),
                      .count = count,
                      .seeks_contact = true,
@@ -313,12 +318,12 @@ static void move_end(shortcutter *p, rng *random) {
   }
 }
 
-// The last three need a corner, and the very last a screen.
+// The last three need a corner, and the very last is only for one that `tightens`.
 static void (*const edits[EDIT_KINDS])(shortcutter *, rng *) = {move_end, bend, cut_across,
                                                                 move_corners, tighten};
 
 static size_t choose_edit(const shortcutter *p, rng *random) {
-  const size_t kinds = p->line.count == 2 ? 2 : p->sim->has_screen ? EDIT_KINDS : EDIT_KINDS - 1;
+  const size_t kinds = p->line.count == 2 ? 2 : p->tightens ? EDIT_KINDS : EDIT_KINDS - 1;
   double total = 1e-300, weights[EDIT_KINDS], sum = 0;
   for (size_t i = 0; i < kinds; i++) {
     total += p->yields[i];

@@ -8,7 +8,9 @@
 //
 // One edit is the usual random shortcut (Geraerts and Overmars, "Creating High-quality Paths for
 // Motion Planning", 2007). That alone only straightens, and under most costs the best path is not
-// taut. So other edits move corners, bend a line, and move the end within the goal. With a screen, another pulls several corners taut round what they meet (tightening.h). Each kind is drawn by what it has lately saved for a unit of work.
+// taut. So other edits move corners, bend a line, and move the end within the goal. With a screen,
+// another pulls several corners taut round what they meet (tightening.h). Each kind is drawn by
+// what it has lately saved for a unit of work.
 #ifndef PLANNERS_GEOMETRIC_SHORTCUTTER_H
 #define PLANNERS_GEOMETRIC_SHORTCUTTER_H
 
@@ -18,6 +20,7 @@
 
 typedef struct {
   simulator *sim;
+  bool tightens;  // it has a screen, and a cost under which the best path is taut
   polyline line;  // valid throughout, from the start into the goal
   double *costs;  // of the line to each point
   double cost;

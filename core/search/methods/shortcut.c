@@ -9,12 +9,12 @@
 // The numbers below were found by trial.
 
 enum {
-  TRIES = 32,           // in one iteration
-  TRIES_PER_POINT = 5,  // in a round, so that most corners are tried in each
-  SCREENED_TRIES_PER_POINT = 2,  // the same with a screen, where one try moves many corners
-  FEWEST_ROUNDS = 2,    // since one may gain nothing by chance
-  MOST_ROUNDS = 50,     // so that one path cannot keep the others waiting
-  HORIZON_ROUNDS = 8,   // more waste work on poor routes, and fewer drop good ones that start rough
+  TRIES = 32,                // in one iteration
+  TRIES_PER_POINT = 5,       // in a round, so that most corners are tried in each
+  TAUT_TRIES_PER_POINT = 2,  // the same where tightening moves many corners in one try
+  FEWEST_ROUNDS = 2,         // since one may gain nothing by chance
+  MOST_ROUNDS = 50,          // so that one path cannot keep the others waiting
+  HORIZON_ROUNDS = 8,  // more waste work on poor routes, and fewer drop good ones that start rough
 };
 
 // Priors, as portfolio.h defines them: while it has a path that may gain, and otherwise.
@@ -72,7 +72,7 @@ static double prior(const search *s) {
 
 static void begin_round(shortcut_state *own) {
   const shortcutter *p = &own->shortcutter;
-  own->tries_left = (p->sim->has_screen ? SCREENED_TRIES_PER_POINT : TRIES_PER_POINT) * (p->line.count + 2);
+  own->tries_left = (p->tightens ? TAUT_TRIES_PER_POINT : TRIES_PER_POINT) * (p->line.count + 2);
   own->cost_before = p->cost;
   own->work = 0;
 }
@@ -85,7 +85,8 @@ static void begin(shortcut_state *own, search *s) {
   own->version = inc->version;
   own->source = seed ? seed->source : NO_METHOD;
   own->shortcutter.corner_penalty =
-      seed ? SEED_CORNER_PENALTY : rng_log_uniform(&s->random, LEAST_CORNER_PENALTY, MOST_CORNER_PENALTY);
+      seed ? SEED_CORNER_PENALTY
+           : rng_log_uniform(&s->random, LEAST_CORNER_PENALTY, MOST_CORNER_PENALTY);
   own->is_under_way = shortcutter_load(&own->shortcutter, seed ? &seed->path : &inc->best);
   own->pace = own->rounds = 0;
 
