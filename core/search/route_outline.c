@@ -3,7 +3,7 @@
 #include "planners/trajopt/knots.h"
 
 static size_t count_axes(const robot *r) {
-  return r->position_size > 0 ? r->position_size : r->state_size;
+  return r->position_size > 0 ? r->position_size : max_size(r->state_size, 1);
 }
 
 // Finds the move from one point to the next along each axis, and returns its length.

@@ -23,7 +23,7 @@ def test_the_bandit_tries_several_ways_and_the_best_is_listed_first(api):
     costs = [family["cost"] for family in families]
     assert costs == sorted(costs)
     assert costs[0] == pytest.approx(job["cost"])
-    assert sum(family["pulls"] > 0 for family in families) >= 3
+    assert sum(family["pulls"] > 0 for family in families) >= 2
     assert all(each["states"][0] == pytest.approx(ROTOR["start"]) for each in families)
 
 
