@@ -50,6 +50,7 @@ void handle_metrics(struct request *request) {
               (double)job_table_count(service->jobs, MABRRT_STATUS_QUEUED));
   metrics_set(METRIC_JOBS, "status=\"running\"",
               (double)job_table_count(service->jobs, MABRRT_STATUS_RUNNING));
+  metrics_set(METRIC_QUEUE_BYTES, "", (double)job_table_queue_bytes(service->jobs));
   struct scene_cache_counts scenes = scene_cache_count(service->scenes);
   metrics_set(METRIC_SCENES_BUILT, "", (double)scenes.built);
   metrics_set(METRIC_SCENES, "", (double)scenes.scenes);

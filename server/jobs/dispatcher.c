@@ -106,8 +106,9 @@ static void retire(struct dispatcher *d, struct job *job) {
   pthread_mutex_lock(&table->lock);
   registry_remove(&table->active, record->id);
   if (registry_find(&table->listed, owner, record->id)) {
-    struct registry_entry entry = {
-        .client = {owner, owner}, .charge = job_table_charge(record), .item = job_retain(job)};
+    struct registry_entry entry = {.client = {owner, owner},
+                                   .charge = job_table_charge(record, NULL),
+                                   .item = job_retain(job)};
     registry_add(&table->ended, record->id, entry);
     trim_memory(table);
   }

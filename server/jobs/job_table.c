@@ -5,11 +5,28 @@
 
 #include "store/job_rows.h"
 
-struct charge job_table_charge(const struct record *record) {
+// The newest lesson tells one list of them from another. The motions are left out, since the models
+// of all those lists share them, and their lessons count against the room for experience.
+static struct shared_charge charge_for_models(const struct lessons *lessons,
+                                              const struct models *models) {
+  size_t motion_bytes = 0;
+  for (size_t i = 0; i < lessons->count; i++) {
+    motion_bytes += lessons->items[i]->kind == LESSON_MOTION ? lesson_bytes(lessons->items[i]) : 0;
+  }
+  const uint64_t *newest = &lessons->items[lessons->count - 1]->key;
+  const size_t bytes = models_bytes(models);
+  return (struct shared_charge){digest_of("models", newest, sizeof *newest),
+                                bytes > motion_bytes ? bytes - motion_bytes : 0};
+}
+
+struct charge job_table_charge(const struct record *record, const struct models *models) {
   struct charge charge = {.bytes = record_bytes(record)};
   if (record->problem) {
-    charge.scene = record->problem->scene->digest;
-    charge.scene_bytes = scene_bytes(record->problem->scene);
+    const struct scene *scene = record->problem->scene;
+    charge.shared[SHARED_SCENE] = (struct shared_charge){scene->digest, scene_bytes(scene)};
+  }
+  if (models && record->lessons.count > 0) {
+    charge.shared[SHARED_MODELS] = charge_for_models(&record->lessons, models);
   }
   return charge;
 }
@@ -118,7 +135,7 @@ static bool await_saving(struct job *job, struct text *error) {
 static struct submission start(struct job_table *table, struct job *job,
                                const struct models *models) {
   const struct job_table_settings *settings = &table->settings;
-  struct charge charge = job_table_charge(&job->record);
+  struct charge charge = job_table_charge(&job->record, models);
   job->save_state = settings->store ? JOB_NEW : JOB_UNSAVED;
 
   // The job may have news at once. The lock keeps the dispatcher from looking before it is on
@@ -297,4 +314,11 @@ size_t job_table_count(struct job_table *table, mabrrt_status status) {
   }
   pthread_mutex_unlock(&table->lock);
   return count;
+}
+
+size_t job_table_queue_bytes(struct job_table *table) {
+  pthread_mutex_lock(&table->lock);
+  size_t bytes = table->active.bytes.total;
+  pthread_mutex_unlock(&table->lock);
+  return bytes;
 }

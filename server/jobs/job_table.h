@@ -88,4 +88,7 @@ json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next
 // How many jobs are queued, or running.
 size_t job_table_count(struct job_table *table, mabrrt_status status);
 
+// What the jobs that have not ended are charged for.
+size_t job_table_queue_bytes(struct job_table *table);
+
 #endif

@@ -30,7 +30,8 @@ struct job_table {
 
 // ---- job_table.c --------------------------------------------------------------------------------
 
-struct charge job_table_charge(const struct record *record);
+// `models` are those that the job plans with, or NULL.
+struct charge job_table_charge(const struct record *record, const struct models *models);
 
 // Adds a job to `active` and `listed`. The caller holds the lock.
 void job_table_activate(struct job_table *table, struct job *job, struct charge charge);

@@ -27,7 +27,7 @@ struct kept_problem {
 };
 
 static struct charge charge_of(struct problem_row row) {
-  return (struct charge){row.bytes, row.scene, row.scene_bytes};
+  return (struct charge){row.bytes, .shared[SHARED_SCENE] = {row.scene, row.scene_bytes}};
 }
 
 static void register_problem(struct problem_store *problems, struct problem_row row,

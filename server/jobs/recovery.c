@@ -74,7 +74,7 @@ static void resume(struct job_table *table, struct record *record, struct models
       text_printf(reason, "its experience cannot be used: %s", refusal.message);
     }
   }
-  struct charge charge = job_table_charge(record);
+  struct charge charge = job_table_charge(record, models);
   struct job *job = job_create(record);
   job->save_state = JOB_SAVED;
   job->learner = problem_store_learner(table->settings.problems, job->record.client.owner,

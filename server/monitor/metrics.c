@@ -26,6 +26,7 @@ static const struct description {
                                  "Open streams, and requests that wait for a job's end"},
     [METRIC_THREADS] = {"mabrrt_planning_threads", "gauge", "Threads that all jobs share"},
     [METRIC_JOBS] = {"mabrrt_jobs", "gauge", "Jobs that have not ended"},
+    [METRIC_QUEUE_BYTES] = {"mabrrt_queue_bytes", "gauge", "The memory that they are charged for"},
     [METRIC_JOBS_ENDED] = {"mabrrt_jobs_ended_total", "counter", "Jobs that have ended"},
     [METRIC_STOP_REASONS] = {"mabrrt_job_stop_reasons_total", "counter", "Why jobs have ended"},
     [METRIC_WARNINGS] = {"mabrrt_job_warnings_total", "counter", "Warnings of ended jobs"},

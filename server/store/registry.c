@@ -6,14 +6,16 @@
 
 #include "base/memory.h"
 
-// The charge of an entry through which the client pays for this scene already, or NULL.
-static const struct charge *find_scene(const struct registry *registry, struct client client,
-                                       const struct digest *scene) {
-  for (size_t i = registry->count; i-- > 0;) {
+// What the client pays already for this shared part of a charge, or NULL.
+static const struct shared_charge *find_paid(const struct registry *registry, struct client client,
+                                             const struct charge *charge, size_t kind) {
+  const struct shared_charge *own = &charge->shared[kind];
+  for (size_t i = own->bytes > 0 ? registry->count : 0; i-- > 0;) {
     const struct registry_entry *entry = &registry->entries[i];
-    if (entry->client.share == client.share &&
-        memcmp(&entry->charge.scene, scene, sizeof *scene) == 0) {
-      return &entry->charge;
+    const struct shared_charge *other = &entry->charge.shared[kind];
+    if (entry->client.share == client.share && other->bytes > 0 &&
+        memcmp(&other->name, &own->name, sizeof own->name) == 0) {
+      return other;
     }
   }
   return NULL;
@@ -22,7 +24,11 @@ static const struct charge *find_scene(const struct registry *registry, struct c
 // What an entry that is not in the registry would add to its client's bytes.
 static size_t added_bytes(const struct registry *registry, struct client client,
                           struct charge charge) {
-  return charge.bytes + (find_scene(registry, client, &charge.scene) ? 0 : charge.scene_bytes);
+  size_t bytes = charge.bytes;
+  for (size_t kind = 0; kind < SHARED_KINDS; kind++) {
+    bytes += find_paid(registry, client, &charge, kind) ? 0 : charge.shared[kind].bytes;
+  }
+  return bytes;
 }
 
 bool registry_has_room(const struct registry *registry, struct client client, struct charge charge,
@@ -36,13 +42,15 @@ void registry_add(struct registry *registry, const char *id, struct registry_ent
   snprintf(entry.id, sizeof entry.id, "%s", id);
   registry->arrivals = entry.number = entry.number ? entry.number : registry->arrivals + 1;
 
-  // Whichever entry goes last gives back the scene, so all must agree on its size. The store's
-  // figure may be another version's.
-  const struct charge *paid = find_scene(registry, entry.client, &entry.charge.scene);
-  entry.charge.scene_bytes = paid ? paid->scene_bytes : entry.charge.scene_bytes;
+  // Whichever entry goes last gives back what is shared, so all must agree on its size. The store's
+  // figure for a scene may be another version's.
+  for (size_t kind = 0; kind < SHARED_KINDS; kind++) {
+    const struct shared_charge *paid = find_paid(registry, entry.client, &entry.charge, kind);
+    entry.charge.shared[kind] = paid ? *paid : entry.charge.shared[kind];
+  }
   usage_add(&registry->counts, entry.client.share, 1);
   usage_add(&registry->bytes, entry.client.share,
-            entry.charge.bytes + (paid ? 0 : entry.charge.scene_bytes));
+            added_bytes(registry, entry.client, entry.charge));
 
   registry->entries =
       memory_grow(registry->entries, registry->count, &registry->capacity, sizeof entry);

@@ -7,12 +7,22 @@
 #include "base/usage.h"
 #include "store/job_index.h"
 
-// The memory that an entry holds. A client pays for a scene once, however many of its entries in
-// the registry share it.
+// A client pays for each of these once, however many of its entries in the registry share it.
+enum shared_kind {
+  SHARED_SCENE,
+  SHARED_MODELS,  // of what a stored problem had learned at some moment
+  SHARED_KINDS,
+};
+
+struct shared_charge {
+  struct digest name;
+  size_t bytes;
+};
+
+// The memory that an entry holds.
 struct charge {
-  size_t bytes;  // besides the scene
-  struct digest scene;
-  size_t scene_bytes;
+  size_t bytes;  // that are its own
+  struct shared_charge shared[SHARED_KINDS];
 };
 
 struct registry_entry {

@@ -4,7 +4,7 @@ import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from harness import body_of, faults_of
+from harness import body_of, eventually, faults_of
 from lessons import TWO_WAYS, Stored, bulky, passes_through, stopped, strayed, teach_a_sequence
 from samples import (
     ARM_KINDS,
@@ -299,6 +299,27 @@ def test_a_full_daemon_says_so_and_keeps_room_for_a_modest_token(start_daemon, t
     assert modest.counts() == (1, 1)
     greedy.forget()
     greedy.report(bulky(job, 20_000))
+
+
+def test_the_queue_is_charged_once_for_each_experience_that_its_jobs_hold(start_daemon):
+    api = start_daemon("--threads", "1")
+    stored = Stored(api)
+    first = stored.plan()
+    jobs = [stored.submit_endless()]
+
+    def added_by_a_job(**changes):
+        before = api.metric("mabrrt_queue_bytes")
+        jobs.append(stored.submit_endless(**changes))
+        return api.metric("mabrrt_queue_bytes") - before
+
+    for _ in range(2):
+        stored.report(stopped(first))
+        fresh, same = (added_by_a_job(experience=True) for _ in range(2))
+        assert fresh - same > stored.experience()["bytes"] / 2
+
+    for job in jobs:
+        api.cancel(job)
+    assert eventually(lambda: api.metric("mabrrt_queue_bytes") == 0)
 
 
 def test_it_all_belongs_to_its_token(start_daemon, tmp_path):
