@@ -152,7 +152,7 @@ static bool update_variables(dual *g, double *change) {
     }
   }
   apply_slopes(p, change, g->values);
-  g->work += VECTOR_WORK * (double)(p->variables * (p->rows + 2 * MAX_LANES));
+  g->work += VECTOR_WORK * (double)(p->variables * (p->rows + MAX_LANES + MAX_LANES));
   return differs;
 }
 
@@ -197,7 +197,7 @@ double LANES_NAME(damped_step)(const step_problem *p, double damping, double *ch
       lanes_store(g.gram[row] + at, lanes_of(0));
     }
   }
-  for (size_t v = 0; v < p->variables; v++) {
+  for (size_t v = 0; v < MOST_FIT_VARIABLES; v++) {
     g.wanted[v] = p->wish[v];
     g.is_free[v] = false;
   }

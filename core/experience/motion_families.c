@@ -114,7 +114,7 @@ static size_t rank_families(const family_summary *all, size_t count, ranked *ord
 
 mabrrt_families *motion_families_describe(const motion_space *space, stored_motion *const *motions,
                                           size_t count) {
-  uint32_t families[MOST_MOTIONS];
+  uint32_t families[MOST_MOTIONS] = {0};
   if (count == 0 || !motion_families_find(space, motions, count, families)) {
     return NULL;
   }

@@ -69,6 +69,9 @@ static void forget(motion_store *store, const stored_motion *m) {
 // Of a motion and its nearest. The newer loses a tie.
 static const stored_motion *costlier(const store_entry *e) {
   const stored_motion *a = e->motion, *b = e->nearest;
+  if (!b) {
+    return a;
+  }
   const double excess = a->trajectory->cost - b->trajectory->cost;
   return excess > 0 || (excess == 0 && a->key > b->key) ? a : b;
 }
