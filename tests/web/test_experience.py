@@ -63,7 +63,7 @@ def test_a_report_appears_by_itself_and_can_be_forgotten(visit, api, example):
 
     fail_halfway(api, job)
     expect(user.page.locator("#execution-rows")).to_contain_text("failed")
-    expect(user.page.locator("#learned-summary")).to_contain_text("was stopped in 1 place")
+    expect(user.page.locator("#learned-summary")).to_contain_text("1 execution.")
     with_executions = user.picture()
     user.page.get_by_label("Executions").uncheck()
     without = user.picture()
@@ -87,6 +87,7 @@ def test_a_jobs_address_shows_where_the_robot_went_and_the_risk(visit, api):
     job = api.plan(request | {"experience": True, "goal": {"state": goal, "tolerance": 0.005}})
     user = visit(f"#job={job['id']}")
     user.expect_verdict("1 execution")
+    expect(user.page.locator("#learned-summary")).to_contain_text("was stopped in 1 place")
     shown = user.page.locator(".score .risk").inner_text().split()[1]
     assert float(shown) == pytest.approx(job["best"]["risk"], rel=1e-2)
 
