@@ -256,6 +256,14 @@ Test(experience, a_car_rejoins_a_nearby_motion) {
   cr_assert_lt(recall_beside(nearby, OPTIMISE, 15), 1.1 * taught);
 }
 
+Test(experience, a_rotorcraft_repeats_a_query_at_once) {
+  const mabrrt_problem_spec spec =
+      moved(room_for("quad2d_v0"), VECTOR(0.5, 0.5, 0, 0, 0, 0), VECTOR(3.5, 2, 0, 0, 0, 0));
+  begin(spec, 0);
+  const double taught = teach(spec);
+  cr_assert_leq(plan(spec, counted(1, experience), false).best_cost, taught);
+}
+
 Test(experience, a_motion_may_have_another_step) {
   mabrrt_problem_spec spec = room_for("unicycle1_v0");
   begin(spec, 0);

@@ -20,9 +20,9 @@
 static const double UNSOLVED_PRIOR = 1000, SOLVED_PRIOR = 100, WORTHY_GAIN = 0.03;
 
 // The other methods mostly have a first solution within this work. So they go first where a repair
-// would take about as long: for a robot with many components, and if the first chain's gaps are
-// more than a share of it.
-static const double DELAY = 1.5e6, STEERING_DELAY = 3e5, NARROW_GAPS = 0.22;
+// would take about as long: if the first chain's gaps are more than a share of it. For a robot with
+// many components, that is any gap but what a repeated query has.
+static const double DELAY = 1.5e6, STEERING_DELAY = 3e5, NARROW_GAPS = 0.22, SLIGHT_GAPS = 0.004;
 
 enum {
   MOST_QUICK_COMPONENTS = 5,
@@ -61,7 +61,7 @@ typedef struct {
 
   size_t attempts;
   double idle_attempts;
-  bool is_doubtful;  // its first chain had wide gaps
+  bool has_deferred;  // its first attempt, until after the delay
 
   // Of the present attempt.
   motion_chain chain;
@@ -99,7 +99,7 @@ static bool is_solved(const search *s) {
 
 static double prior(const search *s) {
   const recaller *own = s->workspaces[METHOD_EXPERIENCE];
-  const bool defers = !is_solved(s) && (own->is_doubtful || !(own->steers || shoots_quickly(s)));
+  const bool defers = !is_solved(s) && own->has_deferred;
   if (!s->roadmap || (defers && s->sim.work < (own->steers ? STEERING_DELAY : DELAY))) {
     return 0;
   }
@@ -200,7 +200,7 @@ static bool find_chain(recaller *own, search *s, bool is_first) {
 // Returns whether it has found a chain that is worth repairing now.
 static bool choose_chain(recaller *own, search *s) {
   const bool is_first = own->attempts++ == 0;
-  if (is_first) {
+  if (!own->chains.map) {
     chain_search_begin(&own->chains, s->roadmap);
   }
   const bool is_found = find_chain(own, s, is_first);
@@ -208,10 +208,15 @@ static bool choose_chain(recaller *own, search *s) {
     return is_found && has_gaps_within(&own->chain, WIDE_GAPS) &&
            (is_first || promises(own, s, own->steers ? STEERED_PROMISE : PROMISE));
   }
-  if (is_first && !(is_found && has_gaps_within(&own->chain, NARROW_GAPS))) {
-    own->is_doubtful = true;
-    own->chain.count = 0;
-    return false;
+  if (is_first && !own->has_deferred) {
+    // A chain with narrow gaps is only put off, and will be the first attempt again.
+    const bool is_narrow = is_found && has_gaps_within(&own->chain, NARROW_GAPS);
+    const bool is_quick = is_narrow && (own->steers || shoots_quickly(s) ||
+                                        has_gaps_within(&own->chain, SLIGHT_GAPS));
+    own->has_deferred = !is_quick;
+    own->attempts = is_narrow && !is_quick ? 0 : own->attempts;
+    own->chain.count = is_quick ? own->chain.count : 0;
+    return is_quick;
   }
   return is_found;
 }
@@ -245,7 +250,7 @@ static search_outcome iterate(search *s) {
              TRAJOPT_SOLVED) {
     offer_trial(s);
   }
-  if (!trajopt_is_running(&own->optimiser.solver)) {
+  if (own->attempts > 0 && !trajopt_is_running(&own->optimiser.solver)) {
     end_attempt(own, s);
   }
   return SEARCH_GOES_ON;
