@@ -82,7 +82,7 @@ def touches(pose: Pose, obstacle: Json, room: float = 0) -> bool:
     cos, sin = math.cos(pose[2]), math.sin(pose[2])
     x, y = obstacle["center"][0] - pose[0], obstacle["center"][1] - pose[1]
     wide, high = (side / 2 + room for side in obstacle["size"])
-    return (
+    return bool(
         abs(x) <= wide + (abs(cos) * LENGTH + abs(sin) * WIDTH) / 2
         and abs(y) <= high + (abs(sin) * LENGTH + abs(cos) * WIDTH) / 2
         and abs(x * cos + y * sin) <= LENGTH / 2 + wide * abs(cos) + high * abs(sin)
