@@ -65,8 +65,8 @@ static const double SEED_CHANCE = 0.6, VIA_CHANCE = 0.5;
 // The bandit's priors in the open, and among obstacles. There a random route is mostly far too
 // long.
 static const double OPEN_PRIORS[GUESS_SOURCES] = {
-    [GUESS_POLICY] = 0.25,       [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.6,
-    [GUESS_DIRECT_ROUTE] = 0.15, [GUESS_VIA_ROUTE] = 0.45,
+    [GUESS_POLICY] = 0.35,       [GUESS_PERTURBED] = 0.45, [GUESS_SEED] = 0.6,
+    [GUESS_DIRECT_ROUTE] = 0.15, [GUESS_VIA_ROUTE] = 0.35,
 };
 static const double CLUTTERED_PRIORS[GUESS_SOURCES] = {
     [GUESS_POLISH] = 0.3,        [GUESS_PERTURBED] = 0.25, [GUESS_SEED] = 0.6,
