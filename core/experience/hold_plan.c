@@ -1,7 +1,5 @@
 #include "experience/hold_plan.h"
 
-
-
 double hold_plan_total(const hold_plan *plan) {
   double total = 0;
   for (size_t hold = 0; hold < plan->count; hold++) {

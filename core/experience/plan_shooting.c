@@ -198,8 +198,7 @@ bool plan_shooting_hits(const plan_shooting *s) {
   double end[MABRRT_MAX_DIMENSIONS];
   batch_get(s->states, s->steps, end, p->robot.state_size);
   return s->end_miss < INFINITY && s->fault_miss == 0 &&
-         (s->to ? s->end_miss < HIT * HIT
-                : goal_contains(&p->goal, &p->robot, end));
+         (s->to ? s->end_miss < HIT * HIT : goal_contains(&p->goal, &p->robot, end));
 }
 
 // ---- Slopes -------------------------------------------------------------------------------------

@@ -154,7 +154,7 @@ static bool bridge(follower *f, double gap_steps) {
       lesser((double)control_path_steps(&f->repair->guess), MOST_PLAN_STEPS / 2.0);
   double steps = usual * rng_between(f->random, FIRST_LENGTH[0], FIRST_LENGTH[1]);
   for (size_t n = 0; n < WINDOWS_PER_GAP && f->windows++ < MOST_WINDOWS; n++) {
-    
+
     if (try_window(f, gap, lesser(steps, longest))) {
       return true;
     }

@@ -52,7 +52,8 @@ static bool deflect(simulator *sim, contact_list *contacts, const double *from, 
   const size_t size = r->state_size;
   double *normal = contacts->normals[contacts->count++], way[MABRRT_MAX_DIMENSIONS];
   metric_difference(&r->metric, from, end, way);
-  const double steepness = sqrt(vector_dot(normal, normal, size)), length = sqrt(vector_dot(way, way, size));
+  const double steepness = sqrt(vector_dot(normal, normal, size)),
+               length = sqrt(vector_dot(way, way, size));
   if (!(steepness > 0 && length > 0)) {
     return false;
   }

@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-// How far the string leads away from a contact, as a share of its shift there. Without it, the curve of the robot's motion would bring it back. Found by trial.
+// How far the string leads away from a contact, as a share of its shift there. Without it, the
+// curve of the robot's motion would bring it back. Found by trial.
 static const double LIFT = 0.15;
 
 // Of finding each contact's force in turn, with the others held.
@@ -32,7 +33,7 @@ void tightening_begin(tightening *t, simulator *sim, const double *points, size_
     const double *from = points + (k - 1) * size, *to = from + size;
     t->places[k] = t->places[k - 1] + metric_distance(m, from, to);
     metric_difference(m, from, to, t->shifts[k]);
-vector_add_scaled(t->shifts[k], t->shifts[k - 1], 1, size);
+    vector_add_scaled(t->shifts[k], t->shifts[k - 1], 1, size);
   }
   for (size_t k = 1; k <= last; k++) {
     t->places[k] = t->places[last] > 0 ? t->places[k] / t->places[last] : 1;
@@ -77,7 +78,7 @@ static void balance(tightening *t, tightening_contact *c) {
   const double more = greater((c->least - clearing_of(t, c)) / own, -c->force);
   c->force += more;
   for (size_t k = 1; k <= t->corners; k++) {
-vector_add_scaled(t->shifts[k], c->normal, more * c->compliance[k], size);
+    vector_add_scaled(t->shifts[k], c->normal, more * c->compliance[k], size);
   }
   simulator_charge(t->sim, SHIFT_WORK * (double)((t->corners + 2) * size));
 }
@@ -99,7 +100,7 @@ bool tightening_avoid(tightening *t, size_t line, const screen_contact *contact)
   }
   for (size_t k = 0; k <= t->corners + 1; k++) {
     c->compliance[k] = at_contact(c, green(t->places[k], t->places[line]),
-                              green(t->places[k], t->places[line + 1]));
+                                  green(t->places[k], t->places[line + 1]));
   }
   if (!(at_contact(c, c->compliance[line], c->compliance[line + 1]) > 0)) {
     return false;  // it is at an end, which cannot move
