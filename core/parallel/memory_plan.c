@@ -18,16 +18,22 @@ static size_t search_bytes(const mabrrt_problem *problem, const mabrrt_planner *
   return measure.used;
 }
 
-memory_plan memory_plan_for(const mabrrt_problem *problem, mabrrt_planner *planner, size_t workers,
-                            size_t bytes) {
-  // The clusterer gets at most half.
-  if (planner->algorithm != MABRRT_ALGORITHM_AO_RRT) {
-    while (clusterer_bytes(&problem->robot, planner, workers) > bytes / 2 &&
-           planner->max_transitions >= 2 * FEWEST_TRANSITIONS) {
-      planner->max_transitions /= 2;
-    }
-    bytes -= min_size(bytes, clusterer_bytes(&problem->robot, planner, workers));
+// Clusters fewer transitions until that takes at most `most` of the `total`. Returns what is left.
+static size_t fit_clusterer(const robot *r, mabrrt_planner *planner, size_t workers, size_t most,
+                            size_t total) {
+  if (planner->algorithm == MABRRT_ALGORITHM_AO_RRT) {
+    return total;
   }
+  while (clusterer_bytes(r, planner, workers) > most &&
+         planner->max_transitions >= 2 * FEWEST_TRANSITIONS) {
+    planner->max_transitions /= 2;
+  }
+  return total - min_size(total, clusterer_bytes(r, planner, workers));
+}
+
+memory_plan memory_plan_for(const mabrrt_problem *problem, mabrrt_planner *planner, size_t workers,
+                            size_t total) {
+  size_t bytes = fit_clusterer(&problem->robot, planner, workers, total / 2, total);
 
   // Take as many workers as fit with the smallest trees.
   size_t most = planner->max_nodes ? min_size((size_t)planner->max_nodes, MOST_NODES) : MOST_NODES;
@@ -36,11 +42,13 @@ memory_plan memory_plan_for(const mabrrt_problem *problem, mabrrt_planner *plann
   }
   size_t fitting = min_size(most, FEWEST_NODES);
   if (search_bytes(problem, planner, fitting) > bytes) {
-    // The tree alone needs the least.
+    // The tree alone needs the least, and the clusterer gives way to it.
     mabrrt_planner plainer = *planner;
     plainer.arms_off |= UINT32_MAX << ARM_KINDS;
     planner->arms_off =
         search_is_possible(problem, &plainer) ? plainer.arms_off : planner->arms_off;
+    const size_t least = min_size(search_bytes(problem, planner, fitting), total);
+    bytes = fit_clusterer(&problem->robot, planner, workers, total - least, total);
   }
   workers = min_size(workers, bytes / search_bytes(problem, planner, fitting));
 
