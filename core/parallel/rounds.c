@@ -24,6 +24,10 @@ static const double BUDGET_SHARES[2] = {1.0 / 3, 2.0 / 3}, HOPEFUL_FACTOR = 8;
 static const double PROGRESS = 1e-3, LEAST_PATIENCE = 3e6, SOLVING_FACTOR = 2,
                     WORK_SHARE = 1.0 / 16;
 
+// After a pass that gained nothing, the risk is likely to be unavoidable. Its last round then has
+// the patience to find another route, which is this share of all the work so far.
+static const double FRUITLESS_SHARE = 0.5;
+
 // The search follows a rival whose cost, with the least risk, is below this share of the job's
 // score.
 static const double RIVAL_SHARE = 0.92;
@@ -102,18 +106,24 @@ static bool ask_in_one(search_round *round) {
 
 static void begin_pass(search_round *round, size_t number) {
   round->passes = number;
+  round->pass_score = round->score;
   round->next_region = round->last_sum = 0;
 }
 
 // A pass ends with a round that asks for nothing, and frees the optional regions. Where
 // there is nothing to ask for, such rounds take turns with those that free nothing.
 static void choose_neighbour(search_round *round) {
-  if (!ask_in_all(round) && !ask_in_one(round)) {
-    if (sum_levels(round, &round->allowed, false) > 0 || round->kind != ROUND_BETWEEN) {
-      allow_optional(round, &round->allowed);
-    }
-    begin_pass(round, round->passes + 1);
+  if (ask_in_all(round) || ask_in_one(round)) {
+    return;
   }
+  const bool is_risky = sum_levels(round, &round->allowed, false) > 0;
+  if (is_risky || round->kind != ROUND_BETWEEN) {
+    allow_optional(round, &round->allowed);
+  }
+  if (is_risky && round->passes > 0 && round->score >= round->pass_score * (1 - PROGRESS)) {
+    round->patience = greater(round->patience, FRUITLESS_SHARE * round->earlier_work);
+  }
+  begin_pass(round, round->passes + 1);
 }
 
 // `allowed` holds the levels of the solution that the round starts from.

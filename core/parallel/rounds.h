@@ -55,6 +55,7 @@ typedef struct {
   // Of the local search: its passes, its place in this one, and the sum of the levels when it last
   // asked for more in all regions.
   size_t passes, next_region, last_sum;
+  double pass_score;  // the job's, when this pass began
 } search_round;
 
 // These return whether there is a round to search. Free it in either case.
