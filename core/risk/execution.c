@@ -18,6 +18,10 @@ static const double SLOWEST = 10, SETTLING = 10;
 // be beside the plan by a few of its scales, or by a share of the plan's length.
 static const double FASTEST = 4, FIRST_SCALES = 4, FIRST_SHARE = 0.2;
 
+// No state is this many times as far from the plan's start as the plan is long, with a scale added.
+// Such a state is a sensor's fault, and would count as straying all along the way to it.
+static const double FARTHEST = 50;
+
 // The scale of a robot that has no body, as a share of its path's extent; and the least that any
 // has.
 static const double POINT_SHARE = 0.02, LEAST_SCALE = 1e-9;
@@ -105,6 +109,25 @@ static bool check_first_state(const robot *r, const mabrrt_execution *e, const p
                        distance, e->times[0], most);
 }
 
+static bool check_reach(const robot *r, const mabrrt_execution *e, const planned_path *path,
+                        mabrrt_error *error) {
+  const double length = planned_path_length(path);
+  const double most = FARTHEST * (length + execution_scale(r, length));
+  for (size_t i = 0; i < e->count; i++) {
+    double state[MABRRT_MAX_DIMENSIONS];
+    execution_state(r, e, i, state);
+    const double distance = metric_distance(&path->norm, path->states, state);
+    if (distance > most) {
+      error_invalid(error, "",
+                    "is %.3g from the start of a plan whose whole length is %.3g: if the "
+                    "measurement is faulty, leave it out",
+                    distance, length);
+      return error_within(error, "/states/%zu", i);
+    }
+  }
+  return true;
+}
+
 static bool lay_out_plan(const mabrrt_problem *timed, const mabrrt_trajectory *plan,
                          planned_path *path, work_meter *w, mabrrt_error *error) {
   mabrrt_problem own;
@@ -127,7 +150,8 @@ bool execution_open(const mabrrt_problem *problem, const mabrrt_execution *e, pl
   }
   mabrrt_problem *timed = problem_at_step_of(problem, e->plan, "/plan", error);
   const bool fits = timed && lay_out_plan(timed, e->plan, path, w, error) &&
-                    check_first_state(&problem->robot, e, path, w, error);
+                    check_first_state(&problem->robot, e, path, w, error) &&
+                    check_reach(&problem->robot, e, path, error);
   mabrrt_problem_destroy(timed);
   return fits;
 }

@@ -45,7 +45,7 @@ static bool cluster(const observations *all, ranked *members) {
       hdbscan_run(&h, rows, m.size, all->count, MIN_CLUSTER_SIZE, MIN_SAMPLES, &unlimited);
   for (uint32_t i = 0; i < all->count; i++) {
     const int label = is_clustered ? h.labels[i] : NOISE;
-    members[i] = (ranked){(double)(label - NOISE) * KINDS + all->items[i].kind, i};
+    members[i] = (ranked){(double)(label - NOISE) * KINDS + (double)all->items[i].kind, i};
   }
   arena_close(&memory);
   free(rows);

@@ -78,6 +78,7 @@ Test(execution, what_does_not_fit_is_refused_with_its_place) {
                  {&reported(&run, 2)[1], INFINITY, "/states/2/1", ""},
                  {&reported(&run, 0)[1], 5, "/states/0", "another plan"},
                  {&reported(&run, 0)[0], 9, "/states/0", "another plan"},
+                 {&reported(&run, 70)[0], 9999, "/states/70", "whole length is 8:"},
                  {&plan->controls[0], NAN, "/plan", "not finite"},
                  {&plan->durations[0], -1, "/plan/durations/0", ""}};
   for (size_t i = 0; i < COUNT_OF(changes); i++) {
@@ -90,6 +91,12 @@ Test(execution, what_does_not_fit_is_refused_with_its_place) {
   assert_unfit((mabrrt_execution){.count = 1}, "/plan", "required");
   plan->state_size = 2;
   assert_unfit(run.e, "/plan", "other states");
+}
+
+Test(execution, a_robot_may_run_away_by_many_times_the_length_of_its_plan) {
+  drive(avenue(NULL, 0), VECTOR(0.5, 0), 160);
+  push(&run, 160, 161, 1, 300);
+  assert_near(summarise().deviation, 300, 0.01);
 }
 
 Test(execution, a_report_may_begin_late_and_have_one_state) {

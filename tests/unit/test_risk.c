@@ -256,7 +256,7 @@ Test(risk, wild_executions_give_a_model_of_bounded_size) {
   for (size_t n = 0; n < COUNT_OF(runs); n++) {
     runs[n] = follow_exactly(problem, plan);
     for (size_t i = 1; i < runs[n].e.count; i++) {
-      push(&runs[n], i, i + 1, i % 3, rng_log_uniform(&random, 1e-3, 1e11));
+      push(&runs[n], i, i + 1, i % 3, rng_log_uniform(&random, 1e-3, 300));
     }
     stop_at(&runs[n], 20 + n);
     all[n] = runs[n].e;
