@@ -65,17 +65,40 @@ static bool allocate(shape_set *set, size_t count, size_t own) {
   return true;
 }
 
-static bool build_hierarchy(shape_set *set) {
-  ranked *members = calloc(set->count, sizeof *members);
+// Adds a tree over so many shapes from `first`.
+static bool add_tree(shape_set *set, size_t first, size_t count) {
+  ranked *members = calloc(count, sizeof *members);
   if (!members) {
     return false;
   }
-  for (size_t i = 0; i < set->count; i++) {
-    members[i].item = (uint32_t)i;
+  for (size_t i = 0; i < count; i++) {
+    members[i].item = (uint32_t)(first + i);
   }
-  add_nodes(set, members, set->count);
+  add_nodes(set, members, count);
   free(members);
   return true;
+}
+
+// Adds a copy of another set's tree, whose shapes from `at` are `shift` places later here.
+static void copy_tree(shape_set *set, const shape_set *base, size_t at, size_t shift) {
+  const size_t first = set->node_count;
+  for (size_t i = 0; i < base->node_count; i++) {
+    bounds_node node = base->nodes[i];
+    node.after += (uint32_t)first;
+    node.shape += node.shape != NO_SHAPE && node.shape >= at ? (uint32_t)shift : 0;
+    set->nodes[set->node_count++] = node;
+  }
+}
+
+// Makes the first node the parent of the two trees that follow it.
+static void join_trees(shape_set *set) {
+  const bounds_node *one = &set->nodes[1], *other = &set->nodes[one->after];
+  bounds_node *root = &set->nodes[0];
+  *root = (bounds_node){.after = other->after, .shape = NO_SHAPE, .work = set->dimensions};
+  for (size_t axis = 0; axis < set->axes; axis++) {
+    root->low[axis] = lesser(one->low[axis], other->low[axis]);
+    root->high[axis] = greater(one->high[axis], other->high[axis]);
+  }
 }
 
 bool shape_set_init(shape_set *set, shape_specs specs, size_t dimensions, mabrrt_error *error) {
@@ -111,7 +134,7 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
     }
     set->bytes += s->side_count * sizeof(polygon_side);
   }
-  return build_hierarchy(set) || error_no_resources(error, "memory");
+  return add_tree(set, 0, count) || error_no_resources(error, "memory");
 }
 
 bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const shape *others,
@@ -133,7 +156,17 @@ bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const sh
     copy_numbers(s->center, others[i].center, dimensions);
     copy_numbers(s->half, others[i].half, dimensions);
   }
-  return build_hierarchy(set);
+
+  const bool has_two_trees = base->count > 0 && count > 0;
+  set->node_count = has_two_trees ? 1 : 0;
+  copy_tree(set, base, at, count);
+  if (count > 0 && !add_tree(set, at, count)) {
+    return false;
+  }
+  if (has_two_trees) {
+    join_trees(set);
+  }
+  return true;
 }
 
 void shape_set_free(shape_set *set) {

@@ -47,8 +47,8 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
                       mabrrt_error *error);
 
 // Borrows all the shapes of a set that outlives this one, and puts copies of others, which are no
-// polygons, before the one numbered `at`. Returns false if there is no memory. Free the set even
-// then.
+// polygons, before the one numbered `at`. Only the others are sorted into a tree, which stands
+// beside a copy of the first set's. Returns false if there is no memory. Free the set even then.
 bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const shape *others,
                       size_t count);
 void shape_set_free(shape_set *set);

@@ -24,6 +24,9 @@ static const double BUDGET_SHARES[2] = {1.0 / 3, 2.0 / 3}, HOPEFUL_FACTOR = 8;
 static const double PROGRESS = 1e-3, LEAST_PATIENCE = 3e6, SOLVING_FACTOR = 2,
                     WORK_SHARE = 1.0 / 16;
 
+// Posing a round copies the world, so it also lasts this much work for each obstacle.
+static const double OBSTACLE_PATIENCE = 1000;
+
 // After a pass that gained nothing, the risk is likely to be unavoidable. Its last round then has
 // the patience to find another route, which is this share of all the work so far.
 static const double FRUITLESS_SHARE = 0.5;
@@ -34,6 +37,12 @@ static const double RIVAL_SHARE = 0.92;
 
 static work_meter job_meter(mabrrt_job *job) {
   return (work_meter){.should_stop = budget_must_stop, .context = &job->budget};
+}
+
+static double least_patience(const search_round *round) {
+  const double obstacles = (double)round->job->problem->world.obstacles.count;
+  return greater(greater(LEAST_PATIENCE, OBSTACLE_PATIENCE * obstacles),
+                 SOLVING_FACTOR * round->solving_work);
 }
 
 static bool is_strictest_closed(const search_round *round) {
@@ -130,8 +139,7 @@ static void choose_neighbour(search_round *round) {
 static void choose_with_solution(search_round *round) {
   region_levels *levels = &round->allowed;
   const bool is_risky = sum_levels(round, levels, false) > 0;
-  round->patience = greater(greater(LEAST_PATIENCE, SOLVING_FACTOR * round->solving_work),
-                            WORK_SHARE * round->earlier_work);
+  round->patience = greater(least_patience(round), WORK_SHARE * round->earlier_work);
   if (!round->has_freed_optional && has_optional(round)) {
     round->has_freed_optional = true;
     *levels = (region_levels){0};
@@ -248,7 +256,7 @@ static bool gives_up_solving(const search_round *round, const search *s) {
 static bool gives_up_improving(search_round *round, const search *s, double score) {
   if (round->score == INFINITY) {
     round->solving_work = round->work;
-    round->patience = greater(LEAST_PATIENCE, SOLVING_FACTOR * round->work);
+    round->patience = least_patience(round);
   }
   if (score < round->score * (1 - PROGRESS)) {
     round->score = score;
