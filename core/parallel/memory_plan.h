@@ -9,8 +9,8 @@ typedef struct {
   size_t max_nodes;  // for each
 } memory_plan;
 
-// To fit in `bytes`, this lowers the planner's `max_transitions` first, and then the workers.
+// To fit in `total`, this lowers the planner's `max_transitions` first, and then the workers.
 memory_plan memory_plan_for(const mabrrt_problem *problem, mabrrt_planner *planner, size_t workers,
-                            size_t bytes);
+                            size_t total);
 
 #endif
