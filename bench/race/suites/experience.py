@@ -2,6 +2,7 @@
 
 Each world gets one stream of queries, all planned with `experience`. At a few places in the stream
 a query for each seed is also planned cold. The last of those places is the one that is reported.
+There each query is planned cold a second time, to show how much final costs differ by chance.
 """
 
 import time
@@ -23,7 +24,8 @@ SECONDS = 0.1
 SLOW_SECONDS = 0.4  # for MuJoCo
 NEARLY = 1.05  # times the cheaper of a query's two final costs
 PAUSE = 0.03  # before a timed job, since the last one's motion is clustered on the same core
-COLD, WARM = "cold", "experience"
+COLD, WARM, AGAIN = "cold", "experience", "cold, another seed"
+OTHER_SEEDS = 500
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,12 @@ class Stream:
 
 @dataclass(frozen=True)
 class Pair:
-    """One query's two jobs."""
+    """One query's two jobs, and at the last place a second cold one."""
 
     earlier: int  # the place in the stream
     cold: Run
     warm: Run
+    again: Run | None
 
     def first(self, run: Run) -> float:
         """A job that never gets there counts as taking its whole budget."""
@@ -104,6 +107,10 @@ def after_pause(plan: Callable[[Slot, Json], Json]) -> Callable[[Slot, Json], Js
     return paused
 
 
+def plan_with_other_seed(slot: Slot, request: Json) -> Json:
+    return slot.plan(request | {"seed": request["seed"] + OTHER_SEEDS})
+
+
 def places_of(stream: Stream, seed_count: int) -> dict[int, int]:
     """For each query that is measured, the place that it counts towards."""
     return {place + offset: place for place in stream.places for offset in range(seed_count)}
@@ -121,6 +128,8 @@ def entries_of(race: Race, stream: Stream) -> list[Entry]:
     entries = []
     for index, query in enumerate(islice(stream.queries, max(places) + 1)):
         sides = teaching if index not in places else timed if index % 2 else timed[::-1]
+        if places.get(index) == stream.places[-1]:
+            sides = [*sides, Side(AGAIN, budget, plan=after_pause(plan_with_other_seed))]
         problem = Problem(stream.name, query.document)
         entries += [(problem, side, race.options.first_seed + index) for side in sides]
     return entries
@@ -129,7 +138,7 @@ def entries_of(race: Race, stream: Stream) -> list[Entry]:
 def pairs_of(race: Race, stream: Stream, runs: Sequence[Run]) -> list[Pair]:
     by_query = {(run.seed - race.options.first_seed, run.side): run for run in runs}
     return [
-        Pair(place, by_query[index, COLD], by_query[index, WARM])
+        Pair(place, by_query[index, COLD], by_query[index, WARM], by_query.get((index, AGAIN)))
         for index, place in places_of(stream, len(race.many_seeds)).items()
     ]
 
@@ -142,9 +151,25 @@ def mean_seconds(pairs: Sequence[Pair], figure: Figure) -> tuple[float, float]:
     )
 
 
-def cost_ratios(pairs: Sequence[Pair]) -> list[float]:
-    solved = [pair for pair in pairs if pair.cold.improvements and pair.warm.improvements]
-    return [pair.warm.cost() / pair.cold.cost() for pair in solved]
+def cost_ratios(pairs: Sequence[Pair], side: str = WARM) -> list[float]:
+    """A side's final costs over the cold ones, where both have one."""
+    runs = [(pair.warm if side == WARM else pair.again, pair.cold) for pair in pairs]
+    return [
+        run.cost() / cold.cost()
+        for run, cold in runs
+        if run and run.improvements and cold.improvements
+    ]
+
+
+def summarise_costs(last: dict[str, list[Pair]], side: str) -> str:
+    by_world = {name: found for name, pairs in last.items() if (found := cost_ratios(pairs, side))}
+    costs = [ratio for found in by_world.values() for ratio in found]
+    means_by_world = {name: geometric_mean(found) for name, found in by_world.items()}
+    worse, better = sum(each > 1.01 for each in costs), sum(each < 1 / 1.01 for each in costs)
+    return (
+        f"{summarise_with_worst(means_by_world)}. Of {len(costs)} queries, {worse} over 1% worse"
+        f" and {better} over 1% better"
+    )
 
 
 def describe_row(name: str, pairs: Sequence[Pair]) -> list[str]:
@@ -174,15 +199,8 @@ def compare(label: str, last: dict[str, list[Pair]]) -> Iterator[Result]:
         summary = summarise_with_worst(ratios, as_speedup=True)
         yield Summary(f"{label}. Speed-up: {what}", summary)
 
-    by_world = {name: found for name, pairs in last.items() if (found := cost_ratios(pairs))}
-    costs = [ratio for found in by_world.values() for ratio in found]
-    means_by_world = {name: geometric_mean(found) for name, found in by_world.items()}
-    worse, better = sum(each > 1.01 for each in costs), sum(each < 1 / 1.01 for each in costs)
-    yield Summary(
-        f"{label}. Final cost, divided by the cold one",
-        f"{summarise_with_worst(means_by_world)}. Of {len(costs)} queries, {worse} over 1% worse"
-        f" and {better} over 1% better",
-    )
+    yield Summary(f"{label}. Final cost, divided by the cold one", summarise_costs(last, WARM))
+    yield Summary(f"{label}. The same for a second cold job", summarise_costs(last, AGAIN))
 
 
 def trend(stream: Stream, pairs: Sequence[Pair]) -> dict[str, dict[float, float]]:
