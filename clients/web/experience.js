@@ -52,6 +52,24 @@ export class Experience extends EventTarget {
     await this.refresh();
   }
 
+  /** A request that fails is only skipped, unless the problem has been deleted. */
+  async refresh() {
+    const { id } = this;
+    const turn = ++this.turn;
+    try {
+      const learned = id && (await this.fetchNews(problemPath(id)));
+      if (learned && turn === this.turn) {
+        this.show(learned);
+      }
+    } catch (error) {
+      faultsOf(error);
+      if (error.status === 404) {
+        this.ids = new Map([...this.ids].filter(([, other]) => other !== id));
+        this.select();
+      }
+    }
+  }
+
   // ---- Private ----
 
   async poll() {
@@ -85,24 +103,6 @@ export class Experience extends EventTarget {
   show(learned) {
     this.learned = learned;
     this.dispatchEvent(new Event("change"));
-  }
-
-  /** A request that fails is only skipped, unless the problem has been deleted. */
-  async refresh() {
-    const { id } = this;
-    const turn = ++this.turn;
-    try {
-      const learned = id && (await this.fetchNews(problemPath(id)));
-      if (learned && turn === this.turn) {
-        this.show(learned);
-      }
-    } catch (error) {
-      faultsOf(error);
-      if (error.status === 404) {
-        this.ids = new Map([...this.ids].filter(([, other]) => other !== id));
-        this.select();
-      }
-    }
   }
 
   /** Null if nothing has changed. */

@@ -46,9 +46,8 @@ function jobRequests(own, threads) {
  */
 export function setUpSettings(draft, race, experience, daemon, onAttempt) {
   async function submit() {
-    if (wantsExperience()) {
-      await experience.store();
-    }
+    // Either way, a stored problem that has been deleted meanwhile is let go.
+    await (wantsExperience() ? experience.store() : experience.refresh());
     await race.plan(jobRequests(jobRequest(draft, experience), daemon.threads));
   }
 

@@ -110,6 +110,16 @@ def test_a_deleted_problem_is_stored_again(user, api):
     assert stored_ids(api) == [second["problem_id"]] != [first["problem_id"]]
 
 
+def test_a_deleted_problem_does_not_hinder_a_plan_without_experience(user, api):
+    user.page.get_by_label("Plan with experience").check()
+    first = user.plan()
+    user.page.get_by_label("Plan with experience").uncheck()
+    user.field("Start y").fill("0.15")
+    api.delete(f"/v1/problems/{first['problem_id']}")
+    assert user.plan().get("problem_id") is None
+    assert stored_ids(api) == []
+
+
 def test_a_double_click_stores_one_problem(user, api):
     user.page.get_by_label("Plan with experience").check()
     user.set_budget(300)
