@@ -20,6 +20,10 @@ static const double PENALTY = 50;
 // violation, in units.
 static const double SETTLED_CHANGE = 0.007, SETTLED_VIOLATION = 0.025;
 
+// Nor has it settled while reshaping the terminal box may save more than this share of the cost.
+// That takes a few rounds, so they are kept short meanwhile.
+static const double UNUSED_GOAL = 0.025;
+
 void chain_optimiser_reserve(chain_optimiser *o, arena *a, simulator *sim) {
   o->sim = sim;
   trajopt_reserve(&o->solver, a, sim, MOST_INTERVALS);
@@ -50,6 +54,7 @@ void chain_optimiser_begin(chain_optimiser *o, const control_path *guess, double
   const nlp_scaling scaling =
       scaling_draw(&o->guess, &rates, o->sim, o->solver.history, bound, random);
   trajopt_begin(&o->solver, &o->guess, &scaling, PENALTY, false);
+  o->solver.has_short_rounds = false;
   o->last_cost = INFINITY;
 }
 
@@ -60,7 +65,9 @@ trajopt_outcome chain_optimiser_iterate(chain_optimiser *o, double bound, contro
   }
   const double before = o->last_cost;
   o->last_cost = o->solver.lagrangian.current.cost;
-  const bool has_settled = fabs(o->last_cost / before - 1) < SETTLED_CHANGE &&
+  const bool uses_goal = lagrangian_unused_goal(&o->solver.lagrangian) <= UNUSED_GOAL;
+  o->solver.has_short_rounds = !uses_goal;
+  const bool has_settled = uses_goal && fabs(o->last_cost / before - 1) < SETTLED_CHANGE &&
                            lagrangian_measure(&o->solver.lagrangian).violation < SETTLED_VIOLATION;
   return has_settled ? trajopt_restore_now(&o->solver, bound) : outcome;
 }

@@ -3,7 +3,9 @@
 #include "maths/random.h"
 #include "world/clearance.h"
 
-enum { MOST = 40 };
+enum {
+  MOST = 40
+};
 
 TestSuite(shape_set, .timeout = 60);
 

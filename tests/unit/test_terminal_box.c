@@ -47,8 +47,11 @@ Test(terminal_box, a_corner_moves_to_the_point_of_the_ball_that_saves_most) {
   set_up_shooting(open_square());
   terminal_box box;
   terminal_box_init(&box, problem, problem->start);
+  const double side = box.above[0], radius = sqrt(2) * side;
+  assert_near(terminal_box_unused_saving(&box, problem, AT(3, 4)), 5 * radius - 7 * side, 1e-9);
   for (int round = 0; round < 30; round++) {
     terminal_box_reshape(&box, problem, AT(3, 4));
   }
+  assert_near(terminal_box_unused_saving(&box, problem, AT(3, 4)), 0, 1e-9);
   assert_near(box.above[0] / box.above[1], 0.75, 1e-6);
 }

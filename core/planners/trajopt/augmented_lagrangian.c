@@ -198,10 +198,34 @@ lagrangian_progress lagrangian_measure(augmented_lagrangian *al) {
                                .multiplier_size = sqrt(multiplier_squares / (double)count)};
 }
 
+// The last knot's multipliers, as they will be after an update, say which sides of the terminal box
+// are worth moving out.
+static void find_terminal_multipliers(augmented_lagrangian *al, double *multipliers) {
+  const transcription *t = &al->transcription;
+  transcription_inequalities(t, &al->current, al->inequality_values);
+  const batch mu = batch_from(al->inequality_multipliers, al->current.knots.count - 1);
+  const batch g = batch_from(al->inequality_values, al->current.knots.count - 1);
+  for (size_t i = 0; i < robot_of(al)->state_size; i++) {
+    const double lower = *batch_row(mu, 2 * i) + al->penalty * *batch_row(g, 2 * i);
+    const double upper = *batch_row(mu, 2 * i + 1) + al->penalty * *batch_row(g, 2 * i + 1);
+    multipliers[i] = (greater(0, lower) + greater(0, upper)) / t->units[i];
+  }
+}
+
+double lagrangian_unused_goal(augmented_lagrangian *al) {
+  const transcription *t = &al->transcription;
+  double multipliers[MABRRT_MAX_DIMENSIONS];
+  find_terminal_multipliers(al, multipliers);
+  return terminal_box_unused_saving(&t->terminal_box, t->sim->problem, multipliers) /
+         (double)al->current.knots.count;
+}
+
 void lagrangian_update_multipliers(augmented_lagrangian *al) {
   transcription *t = &al->transcription;
   shooting_iterate *it = &al->current;
   const size_t count = it->knots.count, n = robot_of(al)->state_size;
+  double terminal_multipliers[MABRRT_MAX_DIMENSIONS];
+  find_terminal_multipliers(al, terminal_multipliers);
 
   // lambda and mu.
   for (size_t i = 0; i < n; i++) {
@@ -209,20 +233,12 @@ void lagrangian_update_multipliers(augmented_lagrangian *al) {
       batch_row(al->defect_multipliers, i)[at] += al->penalty * batch_row(it->defects, i)[at];
     }
   }
-  transcription_inequalities(t, it, al->inequality_values);
   const batch mu = al->inequality_multipliers;
   for (size_t i = 0; i < t->inequality_count; i++) {
     double *row = batch_row(mu, i);
     for (size_t at = 0; at < count; at++) {
       row[at] = greater(0, row[at] + al->penalty * batch_row(al->inequality_values, i)[at]);
     }
-  }
-
-  // The last knot's multipliers say which sides of the terminal box are worth moving out.
-  const batch last = batch_from(mu, count - 1);
-  double terminal_multipliers[MABRRT_MAX_DIMENSIONS];
-  for (size_t i = 0; i < n; i++) {
-    terminal_multipliers[i] = (*batch_row(last, 2 * i) + *batch_row(last, 2 * i + 1)) / t->units[i];
   }
   terminal_box_reshape(&t->terminal_box, t->sim->problem, terminal_multipliers);
 }

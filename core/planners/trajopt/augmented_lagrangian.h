@@ -72,4 +72,7 @@ lagrangian_progress lagrangian_measure(augmented_lagrangian *al);
 // Ends a round. The duration must be free, and a refit must follow.
 void lagrangian_update_multipliers(augmented_lagrangian *al);
 
+// About the share of the cost that a terminal box of the best shape would still save.
+double lagrangian_unused_goal(augmented_lagrangian *al);
+
 #endif

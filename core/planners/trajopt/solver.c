@@ -6,10 +6,11 @@
 // against the chance of dropping a good one.
 
 enum {
-  MAX_ROUND_ITERATIONS = 10,  // the multipliers then move, even if the merit is still falling
-  MAX_ROUNDS = 16,            // in a phase
-  MAX_STALLS = 4,             // rounds in a row that do not halve the violation
-  MOST_LENGTHENINGS = 1,      // in restoring after the feasibility phase; it then counts as stuck
+  MAX_ROUND_ITERATIONS = 10,   // the multipliers then move, even if the merit is still falling
+  SHORT_ROUND_ITERATIONS = 4,  // the same, if the owner asks for short rounds
+  MAX_ROUNDS = 16,             // in a phase
+  MAX_STALLS = 4,              // rounds in a row that do not halve the violation
+  MOST_LENGTHENINGS = 1,       // in restoring after the feasibility phase; it then counts as stuck
 };
 
 // ---- When a round ends, and how the penalty follows
@@ -298,7 +299,8 @@ static trajopt_outcome review_step(trajopt_solver *s, const trajopt_iteration *i
            : violation < COARSE_VIOLATION   ? return_to_coarse_phase(s)
                                             : TRAJOPT_STALLED;
   }
-  if (!is_settled && ++s->round_iterations < MAX_ROUND_ITERATIONS) {
+  const int most = s->has_short_rounds ? SHORT_ROUND_ITERATIONS : MAX_ROUND_ITERATIONS;
+  if (!is_settled && ++s->round_iterations < most) {
     return TRAJOPT_RUNNING;
   }
   const round_summary summary = close_round(s, it->progress, is_settled, bound);

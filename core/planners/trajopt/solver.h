@@ -61,6 +61,7 @@ typedef struct {
 
   // The owner may set these.
   trajopt_observer observer;
+  bool has_short_rounds;     // so that the terminal box is reshaped more often
   bool hurries_large_gains;  // it skips their fine phase, since the owner will polish the result
 
   // Of the present run, or the last.

@@ -57,15 +57,37 @@ void terminal_box_init(terminal_box *box, const mabrrt_problem *problem, const d
   fit_in_ball(box, problem);
 }
 
+static double present_saving(const terminal_box *box, size_t size, const double *multipliers) {
+  double saving = 0;
+  for (size_t i = 0; i < size; i++) {
+    saving += multipliers[i] * box->above[i];
+  }
+  return saving;
+}
+
+double terminal_box_unused_saving(const terminal_box *box, const mabrrt_problem *problem,
+                                  const double *multipliers) {
+  const metric *m = &problem->robot.metric;
+  if (!problem->goal.is_ball) {
+    return 0;
+  }
+  double most = 0;
+  for (size_t term = 0, i = 0; term < m->term_count; term++) {
+    double squared = 0;
+    for (; i < m->term_ends[term]; i++) {
+      squared += multipliers[i] / m->weights[i] * (multipliers[i] / m->weights[i]);
+    }
+    most = greater(most, sqrt(squared));
+  }
+  return FILL * problem->goal.tolerance * most - present_saving(box, m->size, multipliers);
+}
+
 // The best box has each term's weighted sides in proportion to mu_i / W_i, and gives all its room
 // to the term in which those are largest. This goes only part of the way there.
 void terminal_box_reshape(terminal_box *box, const mabrrt_problem *problem,
                           const double *multipliers) {
   const metric *m = &problem->robot.metric;
-  double saving = 0;
-  for (size_t i = 0; i < m->size; i++) {
-    saving += multipliers[i] * box->above[i];
-  }
+  const double saving = present_saving(box, m->size, multipliers);
   if (!problem->goal.is_ball || !(saving > 0)) {
     return;
   }

@@ -29,4 +29,8 @@ void terminal_box_init(terminal_box *box, const mabrrt_problem *problem, const d
 void terminal_box_reshape(terminal_box *box, const mabrrt_problem *problem,
                           const double *multipliers);
 
+// How much more the best box would save than this one, to first order.
+double terminal_box_unused_saving(const terminal_box *box, const mabrrt_problem *problem,
+                                  const double *multipliers);
+
 #endif
