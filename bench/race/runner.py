@@ -23,7 +23,7 @@ from .suites import SUITES, Needs
 
 PAGE = DOCS / "race.md"
 HEADINGS = ["Suite", "Measure", "Result"]
-PICTURED = "sst"  # the suite whose picture the page shows
+PICTURES = {"sst": "race.png", "experience": "experience.png"}  # that the page shows, by suite
 
 
 class Runner:
@@ -96,7 +96,7 @@ class Runner:
         print(f"Raw results, tables, pictures and logs are in {self._folder}.")
 
     def update_page(self) -> None:
-        """Call it after `report`, which draws the picture."""
+        """Call it after `report`, which draws the pictures."""
         if len({record.machine for record in self._records.values()}) > 1:
             raise BenchmarkError(f"The results in {self._folder} are from more than one machine.")
         page, rows = Page(PAGE), {}
@@ -107,8 +107,8 @@ class Runner:
             rows[f"`{name}`"] = [[measure + flags, result] for measure, result in own]
         page.update_results(HEADINGS, [f"`{name}`" for name in SUITES], rows)
         page.save(PAGE)
-        if PICTURED in self._records:
-            shutil.copy(self._folder / f"{PICTURED}.png", PAGE.with_suffix(".png"))
+        for name in PICTURES.keys() & self._records.keys():
+            shutil.copy(self._folder / f"{name}.png", PAGE.with_name(PICTURES[name]))
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{name}.json"
