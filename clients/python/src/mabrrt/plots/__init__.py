@@ -43,6 +43,8 @@ def plot_cost(result: Result, ax: Axes | None, label: str | None) -> Axes:
         ax.xaxis.set_minor_formatter(NullFormatter())
     has_risk = any(improvement.risk for improvement in result.improvements)
     ax.set(xlabel="seconds of planning", ylabel="best cost + risk" if has_risk else "best cost")
+    if ax.get_yscale() == "linear":
+        ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(True, alpha=0.3)
     if label:
         ax.legend()
