@@ -937,6 +937,7 @@ components:
         start: {$ref: '#/components/schemas/Vector'}
         goal: {$ref: '#/components/schemas/Goal'}
         cost: {$ref: '#/components/schemas/Cost'}
+        warnings: {$ref: '#/components/schemas/ProblemWarnings'}
       examples:
         - system: {type: single_integrator}
           world:
@@ -1035,20 +1036,27 @@ components:
     ArmSystem:
       type: object
       description: |
-        The state is the positions of the joints from `root` to `tip`, and the control their speeds.
-        It needs a `model`, or a `urdf` and a `tip`.
+        The state is the positions of the planned joints, and the control their speeds. It needs a
+        `model`, or a `urdf` with a `tip`, a `group` or `joints`.
       properties:
         type: {const: arm}
         model: {enum: [iiwa7], description: 'A built-in robot arm, with its own `urdf`, `srdf` and `tip`'}
         urdf: {type: string, maxLength: 2000000, description: The XML itself}
         srdf: {type: string, maxLength: 2000000, description: The XML itself}
         root: {type: string, description: A link; by default the tree's root}
-        tip: {type: string, description: A link}
+        tip: {type: string, description: 'A link. The joints from `root` to it are planned, unless `group` or `joints` says which.'}
+        group: {type: string, description: A group of the SRDF whose joints lie on one serial chain}
+        joints:
+          type: array
+          description: The planned joints, from the base to the tip of one serial chain
+          items: {type: string}
+          minItems: 1
+          maxItems: 32
         mount: {$ref: '#/components/schemas/Pose', description: Of the tree's root in the world}
         tool: {$ref: '#/components/schemas/Pose', description: 'What counts as the tip, in the frame of `tip`'}
         limits:
           type: object
-          description: By joint; they replace the URDF's
+          description: By joint; they replace the URDF's, soft ones included
           additionalProperties:
             type: object
             additionalProperties: false
@@ -1080,6 +1088,10 @@ components:
           type: array
           description: Links and attachments that may touch, besides the SRDF's
           items: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
+        enabled_pairs:
+          type: array
+          description: Links and attachments that may not touch, though the SRDF or the default would let them
+          items: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
         exemptions:
           type: array
           description: Links and attachments that may touch obstacles
@@ -1095,6 +1107,10 @@ components:
                 items: {$ref: '#/components/schemas/Count'}
                 minItems: 1
         padding: {$ref: '#/components/schemas/NonNegative', default: 0, description: 'A distance to keep from obstacles, on top of `world.margin`. A start within it is refused.'}
+        link_padding:
+          type: object
+          description: By link; it adds to `padding` for that link and what it carries
+          additionalProperties: {$ref: '#/components/schemas/NonNegative'}
         self_padding: {$ref: '#/components/schemas/NonNegative', default: 0, description: The distance to keep between links that may not touch}
 
     Pose:
@@ -1461,12 +1477,27 @@ components:
           type: object
           additionalProperties: false
           properties:
-            scene: {type: [string, object], description: 'A PlanningScene, or its YAML as text'}
-            request: {type: [string, object], description: 'A MotionPlanRequest, or its YAML as text'}
+            scene: {type: [string, object], additionalProperties: true, description: 'A PlanningScene, or its YAML as text'}
+            request: {type: [string, object], additionalProperties: true, description: 'A MotionPlanRequest, or its YAML as text'}
+            joint_limits: {type: [string, object], additionalProperties: true, description: "MoveIt's joint_limits.yaml, parsed or as text"}
         world: {$ref: '#/components/schemas/World'}
         start: {$ref: '#/components/schemas/Vector', description: Replaces the request's}
         goal: {$ref: '#/components/schemas/Goal', description: Replaces the request's}
         cost: {$ref: '#/components/schemas/Cost'}
+        warnings: {$ref: '#/components/schemas/ProblemWarnings'}
+
+    ProblemWarnings:
+      type: array
+      description: What was lost when MoveIt's messages were converted to this problem. Each of its jobs has these warnings.
+      maxItems: 16
+      items:
+        type: object
+        additionalProperties: false
+        required: [code, detail, pointer]
+        properties:
+          code: {enum: [field_ignored, limit_ignored, pairs_inferred, scene_unclear, start_moving, goal_narrowed]}
+          detail: {type: string, maxLength: 10000}
+          pointer: {type: string, maxLength: 200}
 
     PosedProblem:
       oneOf:
@@ -1695,11 +1726,13 @@ components:
           type: string
           description: Later versions may add codes.
           examples: [inaccurate_step, negative_cost, not_finite, start_outside_bounds,
-                     start_in_margin, solution_withdrawn, experience_full, experience_unused]
+                     start_in_margin, solution_withdrawn, experience_full, experience_unused,
+                     start_adjusted, soft_limit_passed, field_ignored, limit_ignored, pairs_inferred,
+                     scene_unclear, start_moving, goal_narrowed]
         detail: {type: string}
         pointer:
           type: string
-          description: Into the job's problem (RFC 6901), as `/v1/jobs/{id}/problem` has it. It may be empty.
+          description: Into the job's problem (RFC 6901), as `/v1/jobs/{id}/problem` has it, or under `/moveit` into the messages that were sent. It may be empty.
 
     Improvement:
       type: object

@@ -28,17 +28,25 @@ static const double LEAST_DAMPING = 1e-9;
 // that neither position nor orientation is ignored.
 static const double LEAST_TURN_WEIGHT = 0.01, MOST_TURN_WEIGHT = 1;
 
+// A joint's range in this problem. For a continuous one it is a single turn.
+static double least_position(const robot *r, size_t j) {
+  return r->metric.is_angle[j] ? -M_PI : r->state_min[j];
+}
+
+static double greatest_position(const robot *r, size_t j) {
+  return r->metric.is_angle[j] ? M_PI : r->state_max[j];
+}
+
 // A joint at a limit that the error pushes it against can do nothing, so its column is zeroed.
-static void leave_out_stuck(const kinematic_chain *chain, const double *state, const double *offset,
-                            size_t rows, double *jacobian) {
-  const size_t count = chain->joint_count;
+static void leave_out_stuck(const robot *r, const double *state, const double *offset, size_t rows,
+                            double *jacobian) {
+  const size_t count = r->state_size;
   for (size_t j = 0; j < count; j++) {
     double push = 0;
     for (size_t i = 0; i < rows; i++) {
       push += jacobian[i * count + j] * offset[i];
     }
-    const chain_joint *joint = &chain->joints[j];
-    const bool stuck = !joint->is_continuous && state[j] == (push > 0 ? joint->max : joint->min);
+    const bool stuck = state[j] == (push > 0 ? r->state_max[j] : r->state_min[j]);
     for (size_t i = 0; stuck && i < rows; i++) {
       jacobian[i * count + j] = 0;
     }
@@ -46,9 +54,9 @@ static void leave_out_stuck(const kinematic_chain *chain, const double *state, c
 }
 
 // Adds J' (J J' + damping)^-1 offset to the state.
-static void move(const kinematic_chain *chain, const double *jacobian, double *offset, size_t rows,
+static void move(const robot *r, const double *jacobian, double *offset, size_t rows,
                  double damping, double *state) {
-  const size_t count = chain->joint_count;
+  const size_t count = r->state_size;
   double matrix[6 * 6];
   for (size_t i = 0; i < rows; i++) {
     for (size_t k = 0; k <= i; k++) {
@@ -65,21 +73,21 @@ static void move(const kinematic_chain *chain, const double *jacobian, double *o
     for (size_t i = 0; i < rows; i++) {
       moved += jacobian[i * count + j] * offset[i];
     }
-    const chain_joint *joint = &chain->joints[j];
-    state[j] = clamp(joint->is_continuous ? wrap_angle(moved) : moved, joint->min, joint->max);
+    state[j] = clamp(r->metric.is_angle[j] ? wrap_angle(moved) : moved, least_position(r, j),
+                     greatest_position(r, j));
   }
 }
 
 // Moves the state towards the goal. Returns 0 once it is inside, and otherwise its last error.
-static double descend(const tip_goal *g, const manipulator_model *manipulator, double *state) {
-  const size_t count = manipulator->chain.joint_count, rows = g->is_pose ? 6 : 3;
+static double descend(const tip_goal *g, const robot *r, double *state) {
+  const size_t count = r->state_size, rows = g->is_pose ? 6 : 3;
   const double turn_weight = g->is_pose ? clamp(g->tolerance / g->orientation_tolerance,
                                                 LEAST_TURN_WEIGHT, MOST_TURN_WEIGHT)
                                         : 0;
   double least = INFINITY;
   for (int moves = 0, stalls = 0;; moves++) {
     double jacobian[6 * MABRRT_MAX_DIMENSIONS], offset[6];
-    const transform tip = manipulator_tip(manipulator, state, jacobian);
+    const transform tip = manipulator_tip(r->manipulator, state, jacobian);
     if (tip_goal_admits(g, &tip)) {
       return 0;
     }
@@ -100,27 +108,26 @@ static double descend(const tip_goal *g, const manipulator_model *manipulator, d
     if (moves == MOST_MOVES || stalls == MOST_STALLS) {
       return error;
     }
-    leave_out_stuck(&manipulator->chain, state, offset, rows, jacobian);
-    move(&manipulator->chain, jacobian, offset, rows, error / 2 + LEAST_DAMPING, state);
+    leave_out_stuck(r, state, offset, rows, jacobian);
+    move(r, jacobian, offset, rows, error / 2 + LEAST_DAMPING, state);
   }
 }
 
 void inverse_kinematics(const tip_goal *g, const robot *r, rng *random, double *state) {
-  const kinematic_chain *chain = &r->manipulator->chain;
   double least = INFINITY;
   for (int seed = 0; seed < MOST_SEEDS && least != 0; seed++) {
     double trial[MABRRT_MAX_DIMENSIONS];
-    for (size_t j = 0; j < chain->joint_count; j++) {
-      trial[j] = rng_between(random, chain->joints[j].min, chain->joints[j].max);
+    for (size_t j = 0; j < r->state_size; j++) {
+      trial[j] = rng_between(random, least_position(r, j), greatest_position(r, j));
     }
-    const double error = descend(g, r->manipulator, trial);
+    const double error = descend(g, r, trial);
     if (seed == 0 || error < least) {
       least = error;
-      copy_numbers(state, trial, chain->joint_count);
+      copy_numbers(state, trial, r->state_size);
     }
   }
 }
 
 bool inverse_kinematics_from(const tip_goal *g, const robot *r, double *state) {
-  return descend(g, r->manipulator, state) == 0;
+  return descend(g, r, state) == 0;
 }

@@ -189,7 +189,8 @@ typedef struct {
   double mass;
   mabrrt_pose mass_frame;  // the centre of mass, and the axes of `inertia`
   double inertia[6];       // the matrix's entries xx, xy, xz, yy, yz and zz
-  uint64_t reserved[8];
+  double padding;          // adds to the arm's, for this link and what it carries
+  uint64_t reserved[7];
 } mabrrt_link;
 
 typedef enum {
@@ -207,10 +208,15 @@ typedef struct {
   mabrrt_pose origin;
   double axis[3];          // of any length above 0, unless the joint is fixed
   double min, max, speed;  // a planned joint needs a speed above 0
-  uint64_t reserved[8];
+
+  // A narrower range for plans to keep, unless the two are equal. Either may be infinite. It gives
+  // way, with a warning, to a start beyond it and to a goal just beyond it.
+  double soft_min, soft_max;
+  uint64_t reserved[6];
 } mabrrt_joint;
 
-// Replaces some limits of a joint. A continuous joint that gets both `min` and `max` is revolute.
+// Replaces some limits of a joint, soft ones included. A continuous joint that gets both `min` and
+// `max` is revolute.
 typedef struct {
   const char *joint;
   bool has_min, has_max, has_speed;
@@ -396,8 +402,9 @@ typedef struct {
 // A validated problem. It never changes, so any number of jobs and threads may share it.
 typedef struct mabrrt_problem mabrrt_problem;
 
-// Refuses a spec that makes no sense, a start in collision or out of bounds included. Error paths
-// are relative to the spec.
+// Refuses a spec that makes no sense, a start in collision or out of bounds included. A joint that
+// starts within 0.001 of its range is moved into it, with a warning. Error paths are relative to
+// the spec.
 mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_error *error);
 
 // The same in two steps, for many problems in one place. A scene holds all that is large or slow to
@@ -530,7 +537,8 @@ typedef struct {
   size_t other;  // an obstacle, or another link
 } mabrrt_gap;
 
-// Each has its padding taken off. The first's distance is that of `mabrrt_problem_clearance`.
+// Each has the arm's padding taken off, but not a link's own. The first's distance is that of
+// `mabrrt_problem_clearance`.
 mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double *state);
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state);
 

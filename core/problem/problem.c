@@ -2,6 +2,7 @@
 
 #include "problem/describe.h"
 #include "problem/infeasibility.h"
+#include "problem/joint_ranges.h"
 #include "problem/margin.h"
 #include "problem/scales.h"
 #include "robots/manipulator/manipulator.h"
@@ -89,6 +90,9 @@ static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
   work_meter w = work_meter_limited(&intervals);
 
   // Make room for the start, and find the step and the scales.
+  if (r->manipulator) {
+    joint_ranges_fit(p, &warnings);
+  }
   if (!(r->manipulator ? exempt_links_from_walls : open_grid_walls)(p, &warnings, error) ||
       !scales_find(p, &w, error) || !world_check_resolution(&p->world, r, error)) {
     return false;

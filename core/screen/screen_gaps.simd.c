@@ -181,10 +181,16 @@ LANES_INLINE singles squared_to_obstacle(const screen_obstacle *o, point p) {
   return singles_fma(across, across, along * along);
 }
 
+// `o` is NULL for the robot itself.
+LANES_INLINE const screen_ball *spheres_against(const screening *s, const screen_obstacle *o) {
+  return o && !o->is_wall ? s->model->padded_spheres : s->model->spheres;
+}
+
 static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
   const body_bounds *bounds = &s->spheres->bodies[body];
   const float padding = o->rounding + (o->is_wall ? s->rules->wall_padding : s->rules->padding);
   const float weight = weight_of(s, body, 0), margin = padding + weight * s->query->horizon;
+  const screen_ball *spheres = spheres_against(s, o);
   const frame from_world = frame_of(&o->from_world), f = compose(&from_world, &s->frames[body]);
   for (size_t n = bounds->first; n < bounds->end; n++) {
     const screen_ball *bound = &s->model->groups[n];
@@ -197,7 +203,7 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
                                                       s->spheres, group, o->index);
     singles least = singles_of(INFINITY);
     for (uint32_t left = (uint32_t)members; left; left &= left - 1) {
-      const screen_ball *sphere = &s->model->spheres[group->first + lowest_bit(left)];
+      const screen_ball *sphere = &spheres[group->first + lowest_bit(left)];
       const singles squared = squared_to_obstacle(o, place(&f, point_of(sphere->center)));
       least = singles_min(least, singles_sqrt(squared) - sphere->radius);
     }
@@ -365,7 +371,7 @@ static nearest_sphere find_nearest_sphere(const screening *s, size_t lane) {
   nearest_sphere nearest = {.gap = INFINITY};
   for (uint64_t left = c->members; left; left &= left - 1) {
     const size_t bit = (size_t)__builtin_ctzll(left);
-    const screen_ball *sphere = &s->model->spheres[group->first + bit % GROUP_SIZE];
+    const screen_ball *sphere = &spheres_against(s, c->obstacle)[group->first + bit % GROUP_SIZE];
     const point center = place(&s->frames[group->body], point_of(sphere->center));
     point away;
     float radii = sphere->radius;

@@ -46,6 +46,8 @@ static void copy_body(screen_model *m, const sphere_model *spheres, size_t body,
     m->groups[n] = ball_of(group->bound.center, group->bound.radius, shift);
     for (size_t i = group->first; i < group->first + group->count; i++) {
       m->spheres[i] = ball_of(spheres->spheres[i].center, spheres->spheres[i].radius, shift);
+      m->padded_spheres[i] = m->spheres[i];
+      m->padded_spheres[i].radius = (float)group->padded_radii[i - group->first];
     }
   }
 }
@@ -173,7 +175,7 @@ screen_model *screen_model_create(const manipulator_model *manipulator, const wo
   // Lay the arrays out after the model.
   const size_t bytes = sizeof(screen_model) + nodes * sizeof(screen_node) +
                        obstacles * sizeof(screen_obstacle) +
-                       (spheres->group_count + spheres->sphere_count) * sizeof(screen_ball);
+                       (spheres->group_count + 2 * spheres->sphere_count) * sizeof(screen_ball);
   screen_model *m = calloc(1, bytes);
   if (!m) {
     return NULL;
@@ -190,6 +192,7 @@ screen_model *screen_model_create(const manipulator_model *manipulator, const wo
   m->obstacles = (screen_obstacle *)node;
   m->groups = (screen_ball *)(m->obstacles + obstacles);
   m->spheres = m->groups + spheres->group_count;
+  m->padded_spheres = m->spheres + spheres->sphere_count;
   m->bytes = bytes;
 
   copy_robot(m, manipulator, range);

@@ -167,15 +167,21 @@ LANES_INLINE double padding_from(const collision_query *q, size_t obstacle) {
   return obstacle < q->manipulator->collision_filter.first_wall ? q->padding : q->extra_clearance;
 }
 
+LANES_INLINE const double *radii_against(const collision_query *q, const sphere_group *group,
+                                         size_t obstacle) {
+  return obstacle < q->manipulator->collision_filter.first_wall ? group->padded_radii
+                                                                : group->radii;
+}
+
 static void measure_obstacle_gaps(collision_query *q, const near_pair *pair, uint32_t lane,
                                   size_t first, uint32_t touching) {
   const sphere_group *group = &q->manipulator->sphere_model.groups[pair->group];
   const vector3 c = place_spheres(q, group, first, lane);
   const lanes distances =
       distance_to_shape(&q->obstacles->shapes[pair->other], 3, (const lanes[]){c.x, c.y, c.z});
+  const lanes radii = lanes_load(radii_against(q, group, pair->other) + first);
   const uint32_t hits =
-      record_contact(q, lane, touching,
-                     distances - (lanes_load(group->radii + first) + padding_from(q, pair->other)));
+      record_contact(q, lane, touching, distances - (radii + padding_from(q, pair->other)));
   if (hits) {
     const size_t link =
         q->manipulator->sphere_model.spheres[group->first + first + lowest_bit(hits)].link;
@@ -212,7 +218,7 @@ LANES_INLINE void test_spheres(collision_query *q, const near_pair *pair, uint32
       const uint32_t members = (uint32_t)pair->members >> first;
       const vector3 centers = place_spheres(q, group, first, lane);
       const lanes squared = squared_distance(obstacle, type, centers);
-      const lanes radii = lanes_load(group->radii + first);
+      const lanes radii = lanes_load(radii_against(q, group, pair->other) + first);
       const uint32_t close = within(squared, radii + margin) & members;
       if (!close) {
         continue;

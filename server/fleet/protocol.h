@@ -25,7 +25,7 @@
 #include "fleet/message.h"
 #include "import/problem.h"
 #include "replies/improvement.h"
-#include "replies/warnings.h"
+#include "syntax/warnings.h"
 
 // Writes all of an assignment but its problem. `score` is that of the job's best.
 void assignment_write(struct message *message, const char *lease,

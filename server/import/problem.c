@@ -47,6 +47,25 @@ static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *
   }
 }
 
+// ---- Warnings -----------------------------------------------------------------------------------
+
+// A code labels a metric, so a client may not make one up.
+static void read_warnings(struct field list, struct warnings *warnings) {
+  size_t count = 0;
+  field_list(list, MABRRT_MAX_WARNINGS, &count);
+  for (size_t i = 0; i < count; i++) {
+    struct field item = field_required(field_item(list, i));
+    const char *text;
+    int code;
+    if (field_object(item, NAMES("code", "detail", "pointer"))) {
+      field_choice(field_required(field_member(item, "code")), "code", field_warning_codes, &code);
+      field_string(field_required(field_member(item, "detail")), MAX_DESCRIPTION_LENGTH, &text);
+      field_string(field_required(field_member(item, "pointer")), MAX_NAME_LENGTH, &text);
+    }
+  }
+  *warnings = warnings_from_json(list.value);
+}
+
 // ---- The whole ----------------------------------------------------------------------------------
 
 static const char *read_label(struct field field, size_t max_length, struct arena *arena) {
@@ -68,6 +87,7 @@ static struct problem *finish_problem(struct problem *problem, struct field root
   mabrrt_query *query = &problem->query;
   field_vector(field_required(field_member(root, "start")), &problem->arena, &query->start);
   read_goal(field_required(field_member(root, "goal")), &problem->arena, &query->goal);
+  read_warnings(field_member(root, "warnings"), &problem->warnings);
 
   mabrrt_error error = {0};
   if (root.faults->count == 0 &&
@@ -78,6 +98,7 @@ static struct problem *finish_problem(struct problem *problem, struct field root
     problem_release(problem);
     return NULL;
   }
+  warnings_put_all(&problem->warnings, &problem->scene->warnings);
   json_syntax_print_new(&problem->query_json, query_part_of(root.value));
   text_shrink(&problem->query_json);
   return problem;
@@ -86,7 +107,8 @@ static struct problem *finish_problem(struct problem *problem, struct field root
 struct problem *problem_read(struct field document, struct scene_cache *scenes, uint64_t owner) {
   // A `moveit` has been converted by now, unless it is null.
   struct field root = field_required(document);
-  if (!field_object(root, NAMES("name", "description", SCENE_MEMBERS, "start", "goal", "moveit"))) {
+  if (!field_object(root, NAMES("name", "description", SCENE_MEMBERS, "start", "goal", "warnings",
+                                "moveit"))) {
     return NULL;
   }
   struct problem *problem = begin_problem(root);
@@ -123,6 +145,7 @@ void problem_release(struct problem *problem) {
   if (problem && atomic_fetch_sub(&problem->references, 1) == 1) {
     mabrrt_problem_destroy(problem->model);
     scene_release(problem->scene);
+    warnings_free(&problem->warnings);
     text_free(&problem->query_json);
     arena_free(&problem->arena);
     free(problem);
@@ -141,7 +164,7 @@ json_t *problem_to_json(const struct problem *problem) {
 
 void problem_print(struct text *out, const struct problem *problem) {
   json_t *query = json_syntax_parse_own(problem->query_json.bytes);
-  for (const char *const *key = NAMES(SCENE_MEMBERS); *key; key++) {
+  for (const char *const *key = NAMES(SCENE_MEMBERS, "warnings"); *key; key++) {
     json_object_del(query, *key);
   }
 
@@ -207,5 +230,6 @@ json_t *problem_e_max_to_json(const struct problem *problem) {
 
 size_t problem_query_bytes(const struct problem *problem) {
   return sizeof *problem + problem->arena.bytes + problem->query_json.capacity +
+         problem->warnings.count * sizeof *problem->warnings.items +
          mabrrt_problem_get_info(problem->model).bytes - mabrrt_scene_bytes(problem->scene->model);
 }

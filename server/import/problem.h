@@ -1,6 +1,6 @@
 // A problem in our own format, read and validated: a scene, and a query on it. The query is all the
-// rest of the document, namely its name, description, start and goal. docs/problems.md describes
-// the format.
+// rest of the document, namely its name, description, start, goal and warnings. docs/problems.md
+// describes the format.
 #ifndef SERVER_IMPORT_PROBLEM_H
 #define SERVER_IMPORT_PROBLEM_H
 
@@ -13,6 +13,7 @@ struct problem {
   mabrrt_query query;
   struct text query_json;  // see `query_part_of`
   mabrrt_problem *model;
+  struct warnings warnings;  // its scene's, and those of the conversion that made its document
 
   struct arena arena;  // the labels, and the query's numbers
   atomic_int references;
@@ -39,7 +40,8 @@ json_t *problem_to_json(const struct problem *problem);
 // The same from the two parts of a problem that need not be built.
 json_t *problem_join(const struct text *scene_json, const struct text *query_json);
 
-// Adds the document to `out`, without parsing the scene.
+// Adds the document to `out`, without parsing the scene. Its warnings, which the first release
+// would refuse, are left out.
 void problem_print(struct text *out, const struct problem *problem);
 
 // The document for a client: whole numbers are integers, and null members are left out.

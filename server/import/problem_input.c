@@ -97,6 +97,17 @@ struct problem *problem_input_read(struct field source, struct field goal_tolera
   return problem;
 }
 
+// A warning's code starts with the member that it is about, as "goal_narrowed" does.
+static void drop_warnings_about(json_t *query, const char *member) {
+  json_t *list = json_object_get(query, "warnings");
+  for (size_t i = json_array_size(list); i-- > 0;) {
+    json_t *code = json_object_get(json_array_get(list, i), "code");
+    if (text_starts_with(json_string_value(code), member)) {
+      json_array_remove(list, i);
+    }
+  }
+}
+
 struct problem *problem_input_vary(struct problem *stored, struct field body,
                                    struct field goal_tolerance) {
   if (!field_has(body, "start") && !field_has(body, "goal") && !field_is_given(goal_tolerance)) {
@@ -106,6 +117,7 @@ struct problem *problem_input_vary(struct problem *stored, struct field body,
   for (const char *const *key = NAMES("start", "goal"); *key; key++) {
     if (field_has(body, *key)) {
       json_object_set(query, *key, json_object_get(body.value, *key));
+      drop_warnings_about(query, *key);
     }
   }
 

@@ -4,15 +4,11 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "import/problem_contacts.h"
 #include "import/problem_shape.h"
 #include "import/ros/built_in_manipulator.h"
+#include "import/ros/problem_chain.h"
 #include "import/ros/problem_joints.h"
-#include "import/ros/srdf.h"
-
-enum {
-  MAX_PAIRS = MABRRT_MAX_LINKS * MABRRT_MAX_LINKS,
-  MAX_EXEMPTIONS = 4 * MABRRT_MAX_LINKS,
-};
 
 static const char *read_name(struct field field) {
   const char *name = NULL;
@@ -47,6 +43,23 @@ static void read_link_shapes(struct field object, struct arena *scratch, struct 
       link->shapes = problem_read_shapes(list, SHAPE_AS_BODY_PART, MABRRT_MAX_ARM_SPHERES, scratch,
                                          &link->shape_count);
       urdf->link_notes[index].mesh = NULL;
+    }
+  }
+}
+
+static void read_link_padding(struct field object, struct urdf *urdf) {
+  size_t count;
+  if (!field_dictionary(object, MABRRT_MAX_LINKS, &count)) {
+    return;
+  }
+  const char *name;
+  json_t *value;
+  json_object_foreach(object.value, name, value) {
+    int index = name_index(name, urdf->link_names);
+    if (index == URDF_NONE) {
+      field_unknown_name(field_member(object, name), "link", name, urdf->link_names);
+    } else {
+      field_non_negative(field_member(object, name), &urdf->links[index].padding);
     }
   }
 }
@@ -91,85 +104,6 @@ static void read_attachments(struct field list, struct arena *scratch, mabrrt_ar
   spec->attachments = attachments;
 }
 
-// ---- What may touch -----------------------------------------------------------------------------
-
-// Each link with the nearest one above it that has shapes.
-static size_t list_neighbors(const struct urdf *urdf, mabrrt_link_pair *pairs) {
-  size_t count = 0;
-  for (int link = 0; link < (int)urdf->link_count; link++) {
-    int above = urdf_parent(urdf, link);
-    while (above != URDF_NONE && urdf->links[above].shape_count == 0) {
-      above = urdf_parent(urdf, above);
-    }
-    if (above != URDF_NONE) {
-      pairs[count++] = (mabrrt_link_pair){urdf->link_names[above], urdf->link_names[link]};
-    }
-  }
-  return count;
-}
-
-// There may be hundreds, so only one that has a fault is given a field.
-static mabrrt_link_pair read_pair(struct field list, size_t index) {
-  const json_t *names = json_array_get(list.value, index);
-  const mabrrt_link_pair pair = {json_string_value(json_array_get(names, 0)),
-                                 json_string_value(json_array_get(names, 1))};
-  if (json_array_size(names) != 2) {
-    field_fault(field_item(list, index), "must be a list of two links");
-  } else if (!pair.first || !pair.second) {
-    read_name(field_item(field_item(list, index), 0));
-    read_name(field_item(field_item(list, index), 1));
-  }
-  return pair;
-}
-
-// The request's own pairs come first, so that the library's errors have their indices.
-static void read_disabled_pairs(struct field list, struct field srdf, const struct urdf *urdf,
-                                struct arena *scratch, mabrrt_arm_spec *spec) {
-  const struct xml_element *robot = xml_parse(srdf, "robot", scratch);
-  size_t count = 0;
-  field_list(list, MAX_PAIRS, &count);
-  mabrrt_link_pair *pairs = arena_zeroed(
-      scratch, count + urdf->link_count + xml_count(robot, "disable_collisions"), sizeof *pairs);
-  for (size_t i = 0; i < count; i++) {
-    pairs[i] = read_pair(list, i);
-  }
-  spec->disabled_pairs = pairs;
-  spec->disabled_pair_count = count + (robot ? srdf_disabled_pairs(srdf, robot, urdf, pairs + count)
-                                             : list_neighbors(urdf, pairs + count));
-}
-
-static void read_exempt_obstacles(struct field list, struct arena *scratch,
-                                  mabrrt_exemption *exemption) {
-  if (!field_list(list, MABRRT_MAX_SHAPES, &exemption->obstacle_count)) {
-    return;
-  }
-  if (exemption->obstacle_count == 0) {
-    field_fault(list, "needs at least one index; leave it out to mean all the obstacles");
-  }
-  size_t *obstacles = arena_zeroed(scratch, exemption->obstacle_count, sizeof *obstacles);
-  for (size_t i = 0; i < exemption->obstacle_count; i++) {
-    int64_t index = 0;
-    field_integer(field_required(field_item(list, i)), 0, MABRRT_MAX_SHAPES - 1, &index);
-    obstacles[i] = (size_t)index;
-  }
-  exemption->obstacles = obstacles;
-}
-
-static void read_exemptions(struct field list, struct arena *scratch, mabrrt_arm_spec *spec) {
-  if (!field_list(list, MAX_EXEMPTIONS, &spec->exemption_count)) {
-    return;
-  }
-  mabrrt_exemption *exemptions = arena_zeroed(scratch, spec->exemption_count, sizeof *exemptions);
-  for (size_t i = 0; i < spec->exemption_count; i++) {
-    struct field item = field_required(field_item(list, i));
-    if (field_object(item, NAMES("link", "obstacles"))) {
-      exemptions[i].link = read_name(field_member(item, "link"));
-      read_exempt_obstacles(field_member(item, "obstacles"), scratch, &exemptions[i]);
-    }
-  }
-  spec->exemptions = exemptions;
-}
-
 // ---- The whole ----------------------------------------------------------------------------------
 
 static void read_members(struct field system, struct arena *scratch, mabrrt_arm_spec *spec) {
@@ -178,7 +112,6 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   field_non_negative(field_member(system, "padding"), &spec->padding);
   field_non_negative(field_member(system, "self_padding"), &spec->self_padding);
   read_attachments(field_member(system, "attachments"), scratch, spec);
-  read_exemptions(field_member(system, "exemptions"), scratch, spec);
 
   struct urdf urdf;
   if (!urdf_read(field_required(field_member(system, "urdf")), scratch, &urdf)) {
@@ -187,10 +120,15 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   spec->links = urdf.links;
   spec->link_count = urdf.link_count;
   read_link_shapes(field_member(system, "link_shapes"), scratch, &urdf);
-  problem_read_joints(system, &urdf, scratch, spec);
+  read_link_padding(field_member(system, "link_padding"), &urdf);
+
+  struct srdf srdf = srdf_open(field_member(system, "srdf"), scratch);
+  struct urdf_chain storage;
+  const struct urdf_chain *chain =
+      problem_read_chain(system, &urdf, srdf, &storage) ? &storage : NULL;
+  problem_read_joints(system, &urdf, chain, scratch, spec);
   refuse_meshes(&urdf);
-  read_disabled_pairs(field_member(system, "disabled_pairs"), field_member(system, "srdf"), &urdf,
-                      scratch, spec);
+  problem_read_contacts(system, &urdf, srdf, chain, scratch, spec);
 }
 
 void problem_read_manipulator(struct field system, struct arena *scratch, mabrrt_arm_spec *spec) {
@@ -256,6 +194,9 @@ static void fault_in_link(struct field system, const mabrrt_arm_spec *spec, size
   struct field own = field_member(field_member(system, "link_shapes"), spec->links[index].name);
   if (field_is_given(own) && text_starts_with(rest, "/shapes")) {
     field_fault(field_follow(own, rest + strlen("/shapes")), "%s", message);
+  } else if (strcmp(rest, "/padding") == 0) {
+    field_fault(field_member(field_member(system, "link_padding"), spec->links[index].name), "%s",
+                message);
   } else {
     fault_in_urdf(system, "link", index, rest, message);
   }

@@ -5,8 +5,9 @@
 #include "syntax/field.h"
 
 #define MANIPULATOR_MEMBERS                                                                        \
-  "model", "urdf", "srdf", "root", "tip", "mount", "tool", "limits", "held_joints", "link_shapes", \
-      "attachments", "disabled_pairs", "exemptions", "padding", "self_padding"
+  "model", "urdf", "srdf", "root", "tip", "group", "joints", "mount", "tool", "limits",            \
+      "held_joints", "link_shapes", "attachments", "disabled_pairs", "enabled_pairs",              \
+      "exemptions", "padding", "link_padding", "self_padding"
 
 // `spec` points into `scratch` and the document.
 void problem_read_manipulator(struct field system, struct arena *scratch, mabrrt_arm_spec *spec);

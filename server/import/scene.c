@@ -159,6 +159,7 @@ struct scene *scene_build(struct field document, struct digest digest,
   struct scene *scene = memory_zeroed(1, sizeof *scene);
   atomic_init(&scene->references, 1);
   scene->digest = digest;
+  document.warnings = &scene->warnings;
 
   // What only the library needs goes into `scratch`, or stays in the document.
   struct arena scratch = {0};
@@ -183,6 +184,7 @@ struct scene *scene_retain(struct scene *scene) {
 void scene_release(struct scene *scene) {
   if (scene && atomic_fetch_sub(&scene->references, 1) == 1) {
     mabrrt_scene_destroy(scene->model);
+    warnings_free(&scene->warnings);
     text_free(&scene->json);
     arena_free(&scene->arena);
     free(scene);
@@ -191,5 +193,5 @@ void scene_release(struct scene *scene) {
 
 size_t scene_bytes(const struct scene *scene) {
   return sizeof *scene + scene->arena.bytes + scene->json.capacity +
-         mabrrt_scene_bytes(scene->model);
+         scene->warnings.count * sizeof *scene->warnings.items + mabrrt_scene_bytes(scene->model);
 }

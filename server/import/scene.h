@@ -17,6 +17,7 @@ struct scene {
   struct text json;      // an object of the members that were given
   const char *plugin;    // that it needs, or NULL
   mabrrt_scene *model;
+  struct warnings warnings;  // of reading it
 
   // For plots. The spec lacks formulas, the maps' cells, and the system but for its type and step.
   mabrrt_scene_spec spec;

@@ -180,6 +180,7 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
   entropy_id(record->id);
   record->created = time(NULL);
   record->generation = learner ? learner_generation(learner) : 0;
+  warnings_put_all(&record->warnings, &record->problem->warnings);
   struct job *job = job_create(record);
   job->learner = learner ? learner_retain(learner) : NULL;
 

@@ -8,7 +8,7 @@
 #include "import/problem.h"
 #include "replies/experience.h"
 #include "replies/improvement.h"
-#include "replies/warnings.h"
+#include "syntax/warnings.h"
 
 // What a job was made from. An id is empty where there is none.
 struct job_origin {

@@ -161,6 +161,57 @@ static bool expect(struct field field, bool is_expected, const char *expected) {
   return false;
 }
 
+// ---- Warnings -----------------------------------------------------------------------------------
+
+// This leaves room in a job for the library's own.
+#define MAX_FIELD_WARNINGS 10
+
+const char *const field_warning_codes[] = {
+    [WARNING_FIELD_IGNORED] = "field_ignored",
+    [WARNING_LIMIT_IGNORED] = "limit_ignored",
+    [WARNING_PAIRS_INFERRED] = "pairs_inferred",
+    [WARNING_SCENE_UNCLEAR] = "scene_unclear",
+    [WARNING_START_MOVING] = "start_moving",
+    [WARNING_GOAL_NARROWED] = "goal_narrowed",
+    NULL,
+};
+
+static bool differ_only_in_digits(const char *a, const char *b) {
+  for (;; a++, b++) {
+    a += strspn(a, "0123456789");
+    b += strspn(b, "0123456789");
+    if (*a != *b || !*a) {
+      return *a == *b;
+    }
+  }
+}
+
+void field_warn(struct field field, enum field_warning code, const char *format, ...) {
+  struct warnings *all = field.warnings;
+  if (!all) {
+    return;
+  }
+  mabrrt_warning warning = {0};
+  snprintf(warning.code, sizeof warning.code, "%s", field_warning_codes[code]);
+  snprintf(warning.field, sizeof warning.field, "%.*s", (int)sizeof warning.field - 1,
+           field.pointer);
+  for (size_t i = 0; i < all->count; i++) {
+    if (strcmp(all->items[i].code, warning.code) == 0 &&
+        differ_only_in_digits(all->items[i].field, warning.field)) {
+      return;
+    }
+  }
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(warning.message, sizeof warning.message, format, arguments);
+  va_end(arguments);
+
+  static const mabrrt_warning overflow = {
+      .code = "field_ignored",
+      .message = "The problem has more to warn of than fits. Mend the rest, to see that too."};
+  warnings_put(all, all->count + 1 < MAX_FIELD_WARNINGS ? &warning : &overflow);
+}
+
 // ---- Getters ------------------------------------------------------------------------------------
 
 bool field_object(struct field field, const char *const *known) {

@@ -15,6 +15,7 @@
 #include "base/text.h"
 #include "mabrrt.h"
 #include "syntax/faults.h"
+#include "syntax/warnings.h"
 
 // The largest whole number that every JSON client reads exactly.
 #define FIELD_MAX_INTEGER ((INT64_C(1) << 53) - 1)
@@ -25,6 +26,7 @@
 struct field {
   json_t *value;  // borrowed; NULL if absent
   struct faults *faults;
+  struct warnings *warnings;    // may be NULL, and then they are dropped
   struct xml_trees *xml_trees;  // see xml.h; may be NULL
   bool in_query;
   char pointer[192];
@@ -64,6 +66,22 @@ void field_unknown_name(struct field field, const char *kind, const char *name,
 
 // Adds the library's error as a fault at its path below `root`.
 void field_library_fault(struct field root, const mabrrt_error *error);
+
+// The codes of the warnings that come of reading a problem.
+enum field_warning {
+  WARNING_FIELD_IGNORED,
+  WARNING_LIMIT_IGNORED,
+  WARNING_PAIRS_INFERRED,
+  WARNING_SCENE_UNCLEAR,
+  WARNING_START_MOVING,
+  WARNING_GOAL_NARROWED,
+};
+
+extern const char *const field_warning_codes[];
+
+// Of those that differ only in the indices of their pointers, the first stands for all.
+void field_warn(struct field field, enum field_warning code, const char *format, ...)
+    PRINTF_LIKE(3, 4);
 
 // True for an object. Each key that is not in `known` is a fault; NULL allows all.
 bool field_object(struct field field, const char *const *known);

@@ -73,12 +73,30 @@ static bool survey(const char *source, struct syntax_error *error) {
   return true;
 }
 
+// Makes "" of each string that is one zero, and leaves all else in its place.
+static void empty_zero_strings(char *source) {
+  static const char zero[] = "\"\\u0000\"", empty[sizeof zero] = "\"\"      ";
+  for (char *quote = strchr(source, '"'); quote; quote = strchr(quote, '"')) {
+    if (text_starts_with(quote, zero)) {
+      memcpy(quote, empty, sizeof empty - 1);
+    }
+    quote += skip_string(quote) - quote + 1;
+  }
+}
+
 json_t *json_syntax_parse(const char *source, struct syntax_error *error) {
   if (!survey(source, error)) {
     return NULL;
   }
   json_error_t fault;
-  json_t *value = json_loads(source, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &fault);
+  const size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL;
+  json_t *value = json_loads(source, flags, &fault);
+  if (!value && json_error_code(&fault) == json_error_null_character) {
+    char *copy = memory_copy_string(source);
+    empty_zero_strings(copy);
+    value = json_loads(copy, flags, &fault);
+    free(copy);
+  }
   if (!value) {
     struct syntax_place place = {fault.line > 0 ? (size_t)fault.line : 1,
                                  fault.column > 0 ? (size_t)fault.column : 1};

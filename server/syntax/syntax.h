@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 
+// ROS prints a byte as a string of one character, so a zero that is all of a string reads as "".
 // A UTF-16 file that is put into a string byte by byte has a zero beside every letter.
 #define SYNTAX_ZERO_IN_STRING "a string holds \\u0000; if it is a UTF-16 file, save that as UTF-8"
 

@@ -82,7 +82,7 @@ static json_t *read_string(struct yaml_reader *reader) {
   const char *string = (const char *)reader->event.data.scalar.value;
   size_t length = reader->event.data.scalar.length;
   reader->size.text_bytes += length;
-  if (strlen(string) != length) {
+  if (length > 1 && strlen(string) != length) {
     return fail(reader, SYNTAX_ZERO_IN_STRING);
   }
   json_t *value = json_string(string);

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 from mabrrt.cli import main
 from PIL import Image
-from problems import ENDLESS, PILLAR, QUICK, SEALED, TURRET_URDF, WALLED, flags, saved
+from problems import ENDLESS, PILLAR, QUICK, SEALED, SRDF, TURRET_URDF, WALLED, flags, saved
 
 Outcome = namedtuple("Outcome", "status out err")
 COMMAND = [sys.executable, "-m", "mabrrt"]
@@ -72,6 +72,16 @@ def test_a_ros_map_or_a_urdf_needs_only_flags(mabrrt):
         line = f"plan {robot} --start -1.5,0.5 --goal=1,0.2 --goal-tolerance 0.1 -o -"
         status, out, _ = mabrrt(line, *flags(QUICK))
         assert status == 0 and out.splitlines()[1].startswith("0,-1.5,0.5,")
+
+
+def test_an_arm_takes_a_group_and_moveits_joint_limits(mabrrt):
+    limits = "joint_limits: {turn: {max_velocity: 0.25, max_acceleration: 1}}"
+    for name, text in {"t.urdf": TURRET_URDF, "t.srdf": SRDF, "l.yaml": limits}.items():
+        Path(name).write_text(text, "utf-16")
+    line = "plan t.urdf l.yaml t.srdf --group all --start 0,0 --goal 1,0 --goal-tolerance 0.01"
+    status, out, err = mabrrt(f"{line} --json", *flags(QUICK))
+    assert status == 0 and 3.96 <= json.loads(out)["cost"] < 4.1
+    assert "max_acceleration" in err
 
 
 def test_unsolved_and_invalid_exit_with_1(mabrrt):

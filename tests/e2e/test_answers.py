@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from harness import body_of, eventually, faults_of
+from moveit_samples import converted
 from pytest import approx
 from samples import (
     PAPER,
@@ -26,7 +27,7 @@ from samples import (
     walled_off,
     warned,
 )
-from test_moveit import converted, posed
+from test_moveit import posed
 
 POST = sphere([0.5, 0.5], 0.1)
 

@@ -4,10 +4,11 @@ import json
 
 import numpy
 import pytest
-from harness import WAIT, body_of
+from arm_samples import kinematics
+from harness import body_of
 from pytest import approx
 from refereed import judged, until_cost
-from samples import seeded, warned
+from samples import seeded, until_solved, warned
 
 from bench.race.assessment import assess
 
@@ -17,11 +18,6 @@ def load(data_file):
     return lambda name, folder="faults/answers": json.loads(
         data_file(f"{folder}/{name}.json").read_text()
     )
-
-
-def plan(api, request):
-    """The specification does not list the fields of MoveIt's messages, as `api.plan` demands."""
-    return body_of(api.post("/v1/jobs", json=request, headers=WAIT), 200)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +72,7 @@ def test_a_car_turns_round_with_two_changes_of_gear(api, load):
 
 
 def test_a_goal_on_a_joints_limit_is_reached(api, load):
-    assert plan(api, seeded(load("goal-on-joint-limit"), 300))["solved"]
+    assert api.plan(seeded(load("goal-on-joint-limit"), 300))["solved"]
 
 
 @pytest.mark.parametrize(
@@ -90,7 +86,7 @@ def test_a_goal_on_a_joints_limit_is_reached(api, load):
     ],
 )
 def test_what_is_impossible_is_called_so_with_its_reason(api, load, name, cause):
-    job = plan(api, seeded(load(name), 30_000))
+    job = api.plan(seeded(load(name), 30_000))
     assert (job["stop_reason"], job["solved"]) == ("infeasible", False)
     assert cause in job["stop_detail"]
 
@@ -105,3 +101,48 @@ def test_what_is_impossible_is_called_so_with_its_reason(api, load, name, cause)
 )
 def test_a_mistake_is_warned_of_at_its_place(api, load, name, code, pointer):
     assert warned(api.plan(seeded(load(name), 3000))) == {code: pointer}
+
+
+# ---- MoveIt's messages ----
+
+
+@pytest.mark.parametrize(
+    ("name", "least", "most", "codes"),
+    [
+        ("moveit/speed-scaling", 19.9, 20.5, []),
+        ("moveit/srdf-defaults", 1.99, 2.05, []),
+        ("moveit/group-of-joints", 1.99, 2.05, []),
+        ("moveit/start-past-limit", 0.7, 0.8, ["start_adjusted", "soft_limit_passed"]),
+        ("reports/bolted-links", 0.99, 1.03, ["pairs_inferred"]),
+        ("reports/link-padding", 0.99, 1.03, []),
+        ("reports/goal-frame", 0.6, 0.68, []),
+    ],
+)
+def test_an_arm_that_was_misread_or_refused_is_planned_for(api, load, name, least, most, codes):
+    job = api.plan(until_cost(load(name, "faults"), most))
+    assert least <= job["cost"] <= most
+    assert list(warned(job)) == codes
+
+
+@pytest.mark.parametrize(
+    ("name", "link", "depth"),
+    [
+        ("joints-from-scene", "finger", 0.12),
+        ("start-is-current", "finger", 0.12),
+        ("attachment-diff", "tool", 0.15),
+        ("world-frame", "hand", 0.15),
+        ("object-moved", "hand", 0.15),
+    ],
+)
+def test_an_arm_goes_round_what_its_scene_puts_in_the_way(api, load, name, link, depth):
+    problem = load(name, "faults/moveit")
+    gap = kinematics(api, problem, [0, 0])[0]["world_gap"]
+    assert (gap["link"], gap["distance"]) == (link, approx(-depth))
+    assert api.plan(until_solved(problem))["solved"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("matrix-wins", "collides with itself"), ("soft-limits", "the bound 2")]
+)
+def test_a_goal_that_moveit_forbids_is_infeasible(api, load, name, cause):
+    assert cause in api.plan(seeded(load(name, "faults/moveit")))["stop_detail"]

@@ -1,12 +1,12 @@
 """MoveIt's planning scenes and motion plan requests."""
 
 import json
-import math
 
 import pytest
 import yaml
 from arm_samples import crane, edited, kinematics
-from harness import body_of, faults_of
+from harness import faults_of
+from moveit_samples import TURN, converted
 from pytest import approx
 from samples import changed, pointers_in, sphere, until_solved
 
@@ -57,7 +57,6 @@ goal_constraints:
       - {position: 1, joint_name: swing}
       - {joint_name: spin, position: 0}"""
 
-TURN = [0, 0, math.sqrt(0.5), math.sqrt(0.5)]
 JOINTS = "/moveit/request/goal_constraints/0/joint_constraints"
 OBJECT = "/moveit/scene/world/collision_objects/0"
 
@@ -67,11 +66,6 @@ def posed(scene=SCENE, request=REQUEST, **changes):
 
 
 PARSED = posed(yaml.safe_load(SCENE), yaml.safe_load(REQUEST))
-
-
-def converted(api, problem):
-    stored = body_of(api.post("/v1/problems", json=problem), 201)
-    return api.get(f"/v1/problems/{stored['id']}").json()["problem"]
 
 
 def test_a_scene_and_a_request_become_a_problem(api):
@@ -175,7 +169,7 @@ def test_constraints_on_the_tip_make_a_pose(api):
         ("/moveit/request", SCENE, "no motion plan request"),
         (f"{OBJECT}/meshes", [{}], "cover it with boxes"),
         (f"{OBJECT}/planes", [{}], "a large box"),
-        (f"{OBJECT}/header/frame_id", "hand", "neither the world"),
+        (f"{OBJECT}/header/frame_id", "map", "neither the world"),
         (f"{OBJECT}/primitives/0/type", "cone", "box, sphere, cylinder"),
         (f"{OBJECT}/primitives/0/dimensions", [1], "2 numbers"),
         (f"{OBJECT}/primitives/0/dimensions/1", 0, "greater than 0"),
@@ -184,7 +178,7 @@ def test_constraints_on_the_tip_make_a_pose(api):
         ("/moveit/scene/allowed_collision_matrix/entry_values/1", [True], "one for each name"),
         ("/moveit/request/path_constraints/joint_constraints", [{}], "not supported"),
         ("/moveit/request/start_state/joint_state/name/0", "grp", 'did you mean "grip"'),
-        ("/moveit/request/start_state/joint_state", {}, 'planned joint "swing"'),
+        (f"{OBJECT}/operation", "delete", "3 (move)"),
         ("/moveit/request/goal_constraints/0", {}, "joint_constraints"),
         (f"{JOINTS}/0/joint_name", "grip", "not among the planned"),
     ],
@@ -194,6 +188,12 @@ def test_what_cannot_be_converted_is_named(api, pointer, value, words):
     faults = faults_of(api.post("/v1/problems", json=changed(PARSED, pointer, value)))
     assert list(faults) == [pointer]
     assert words in faults[pointer]
+
+
+def test_a_start_needs_every_planned_joint(api):
+    pointer = "/moveit/request/start_state/joint_state"
+    problem = changed(changed(PARSED, "/moveit/scene/robot_state", {}), pointer, {})
+    assert 'planned joint "swing"' in faults_of(api.post("/v1/problems", json=problem))[pointer]
 
 
 def test_a_matrix_is_not_read_until_its_names_are_sound(api):

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "import/ros/urdf.h"
+#include "import/ros/urdf_chain.h"
 #include "syntax/json_syntax.h"
 
 #define END_OF_URDF "</robot>"

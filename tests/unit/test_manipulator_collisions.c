@@ -116,6 +116,37 @@ Test(manipulator_collisions, a_step_has_one_verdict_on_any_instruction_set_and_i
   }
 }
 
+// So it holds for what the links carry, and not between links.
+Test(manipulator_collisions, the_same_padding_on_every_link_is_the_arms_padding) {
+  mabrrt_problem_spec spec = crooked_manipulator();
+  mabrrt_link links[16];
+  cr_assert_leq(spec.system.arm.link_count, COUNT_OF(links));
+  spec.system.arm.padding = 0.03;
+  mabrrt_problem *whole = must_create(spec);
+  for (size_t i = 0; i < spec.system.arm.link_count; i++) {
+    links[i] = spec.system.arm.links[i];
+    links[i].padding = 0.03;
+  }
+  spec.system.arm.links = links;
+  spec.system.arm.padding = 0;
+  mabrrt_problem *each = must_create(spec);
+
+  rng random = rng_create(6, 0);
+  size_t collisions = 0;
+  for (size_t round = 0; round < 200; round++) {
+    double numbers[MABRRT_MAX_DIMENSIONS * ROOM] = {0};
+    const batch path = {numbers, ROOM};
+    draw_path(whole, &random, path);
+    const fault expected = path_fault(whole, widest(), path, STEPS);
+    const fault found = path_fault(each, widest(), path, STEPS);
+    cr_assert(found.kind == expected.kind && found.index == expected.index);
+    collisions += found.kind == FAULT_COLLISION;
+  }
+  cr_assert_gt(collisions, 25);
+  mabrrt_problem_destroy(whole);
+  mabrrt_problem_destroy(each);
+}
+
 Test(manipulator_collisions, more_near_pairs_than_a_probe_holds_change_nothing) {
   static double centers[3000][3];
   static mabrrt_shape dust[COUNT_OF(centers)];

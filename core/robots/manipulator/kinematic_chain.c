@@ -22,12 +22,19 @@ static bool copy_name(char **copy, const char *name, const char *suffix, mabrrt_
   return true;
 }
 
+// Soft limits that leave nothing of the range, as when the user has replaced that, do not apply.
+static void set_soft_limits(chain_joint *joint, const mabrrt_joint *spec) {
+  const double min = greater(joint->min, spec->soft_min), max = lesser(joint->max, spec->soft_max);
+  joint->soft_min = min < max ? min : joint->min;
+  joint->soft_max = min < max ? max : joint->max;
+}
+
 // Places a joint's child, whose parent is placed already. A planned joint starts a new rigid body.
 static bool follow_joint(kinematic_chain *chain, const tree_joint *joint, mabrrt_error *error) {
   const mabrrt_joint *spec = &joint->spec;
   const chain_link *parent = &chain->links[joint->parent];
   chain_link *child = &chain->links[joint->child];
-  *child = (chain_link){parent->body, transform_compose(parent->frame, joint->origin)};
+  *child = (chain_link){parent->body, .frame = transform_compose(parent->frame, joint->origin)};
   if (spec->type == MABRRT_JOINT_FIXED) {
     return true;
   }
@@ -49,7 +56,8 @@ static bool follow_joint(kinematic_chain *chain, const tree_joint *joint, mabrrt
                                    .min = is_continuous ? -M_PI : spec->min,
                                    .max = is_continuous ? M_PI : spec->max,
                                    .speed = spec->speed};
-  *child = (chain_link){j + 1, transform_invert(facing)};
+  set_soft_limits(&chain->joints[j], spec);
+  *child = (chain_link){j + 1, .frame = transform_invert(facing)};
   return copy_name(&chain->joint_names[j], spec->name, "", error) &&
          copy_name(&chain->speed_names[j], spec->name, "_speed", error);
 }
@@ -109,7 +117,9 @@ static bool add_mass(kinematic_chain *chain, const chain_link *link, const mabrr
 static bool read_links(kinematic_chain *chain, const mabrrt_arm_spec *spec, mabrrt_error *error) {
   for (size_t i = 0; i < spec->link_count; i++) {
     const mabrrt_link *link = &spec->links[i];
+    chain->links[i].padding = link->padding;
     if (!add_mass(chain, &chain->links[i], link, error) ||
+        !require_range(link->padding, 0, LARGEST_NUMBER, "/padding", error) ||
         !copy_name(&chain->link_names[chain->link_count++], link->name, "", error)) {
       error_about(error, "link", link->name);
       return error_within(error, "/links/%zu", i);

@@ -14,6 +14,7 @@ typedef struct {
   transform origin;  // of the body that it moves, at a position of 0, in the previous body's frame
   bool is_prismatic, is_continuous;
   double min, max, speed;
+  double soft_min, soft_max;  // the part of that range in which plans stay
 } chain_joint;
 
 // About the origin of a rigid body's frame, in its axes.
@@ -25,6 +26,7 @@ typedef struct {
 typedef struct {
   size_t body;
   transform frame;  // in the rigid body's
+  double padding;   // its own, beyond the arm's
 } chain_link;
 
 typedef struct kinematic_chain {

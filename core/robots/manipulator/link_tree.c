@@ -54,6 +54,17 @@ static bool read_links(link_tree *tree, mabrrt_error *error) {
 }
 
 // Error paths are relative to the joint.
+static bool read_soft_limits(mabrrt_joint *joint, mabrrt_error *error) {
+  if (joint->soft_min == joint->soft_max || joint->type == MABRRT_JOINT_CONTINUOUS) {
+    joint->soft_min = -INFINITY;
+    joint->soft_max = INFINITY;
+  }
+  return joint->soft_min < joint->soft_max ||
+         error_invalid(error, "/soft_min", "its soft limits, %g and %g, are not in order",
+                       joint->soft_min, joint->soft_max);
+}
+
+// Error paths are relative to the joint.
 static bool connect_joint(link_tree *tree, size_t index, mabrrt_error *error) {
   tree_joint *joint = &tree->joints[index];
   const mabrrt_joint *spec = &joint->spec;
@@ -92,7 +103,8 @@ static bool read_joints(link_tree *tree, mabrrt_error *error) {
     const char *name = spec->joints[i].name;
     tree->joints[i] = (tree_joint){.spec = spec->joints[i]};
     if (!name_list_require_new(first_joints(tree, i), name, "/name", error) ||
-        !(connect_joint(tree, i, error) || error_about(error, "joint", name))) {
+        !((connect_joint(tree, i, error) && read_soft_limits(&tree->joints[i].spec, error)) ||
+          error_about(error, "joint", name))) {
       return error_within(error, "/joints/%zu", i);
     }
   }
@@ -227,6 +239,8 @@ static bool replace_limits(mabrrt_joint *joint, const mabrrt_joint_limits *given
   }
   joint->min = given->has_min ? given->min : joint->min;
   joint->max = given->has_max ? given->max : joint->max;
+  joint->soft_min = given->has_min ? -INFINITY : joint->soft_min;
+  joint->soft_max = given->has_max ? INFINITY : joint->soft_max;
   joint->speed = given->has_speed ? given->speed : joint->speed;
   return (!has_range || check_range(joint, error)) &&
          (!given->has_speed || require_positive(joint->speed, "/speed", error));

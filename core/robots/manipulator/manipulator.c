@@ -32,8 +32,8 @@ bool manipulator_configure(robot *r, const system_input *input, mabrrt_error *er
   for (size_t j = 0; j < chain->joint_count; j++) {
     const chain_joint *joint = &chain->joints[j];
     r->metric.is_angle[j] = joint->is_continuous;
-    r->state_min[j] = joint->is_continuous ? -FREE_BOUND : joint->min;
-    r->state_max[j] = joint->is_continuous ? FREE_BOUND : joint->max;
+    r->state_min[j] = joint->is_continuous ? -FREE_BOUND : joint->soft_min;
+    r->state_max[j] = joint->is_continuous ? FREE_BOUND : joint->soft_max;
     r->control_min[j] = -joint->speed;
     r->control_max[j] = joint->speed;
     r->lipschitz[j] = manipulator->sphere_model.lipschitz[j];

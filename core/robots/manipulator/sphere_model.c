@@ -103,16 +103,22 @@ static bool add_link(sphere_list *all, const kinematic_chain *chain, const mabrr
 
 // ---- From spheres to sphere groups --------------------------------------------------------------
 
+static double padded_radius(const kinematic_chain *chain, const mabrrt_arm_sphere *sphere) {
+  return sphere->radius + chain->links[sphere->link].padding;
+}
+
 // Nearly the smallest sphere around them. In round k its centre goes 1 / (k + 2) of the way to the
 // farthest (after Badoiu and Clarkson, "Smaller core-sets for balls", 2003, which is for points).
-static bounding_sphere enclosing_sphere(const mabrrt_arm_sphere *spheres, size_t count) {
+static bounding_sphere enclosing_sphere(const kinematic_chain *chain,
+                                        const mabrrt_arm_sphere *spheres, size_t count) {
   bounding_sphere trial, best = {.radius = INFINITY};
   copy_numbers(trial.center, spheres[0].center, 3);
   for (int round = 0; round < ENCLOSING_ROUNDS; round++) {
     const mabrrt_arm_sphere *farthest = spheres;
     trial.radius = 0;
     for (size_t i = 0; i < count; i++) {
-      const double reach = distance3(trial.center, spheres[i].center) + spheres[i].radius;
+      const double reach =
+          distance3(trial.center, spheres[i].center) + padded_radius(chain, &spheres[i]);
       farthest = reach > trial.radius ? &spheres[i] : farthest;
       trial.radius = greater(trial.radius, reach);
     }
@@ -182,12 +188,13 @@ static void add_groups(sphere_model *model, const kinematic_chain *chain, size_t
     add_groups(model, chain, body, first + count / 2, count - count / 2);
   } else if (count > 0) {
     sphere_group *group = &model->groups[model->group_count++];
-    *group = (sphere_group){.bound = enclosing_sphere(spheres, count), body, first, count};
+    *group = (sphere_group){.bound = enclosing_sphere(chain, spheres, count), body, first, count};
     for (size_t i = 0; i < count; i++) {
       group->x[i] = spheres[i].center[0];
       group->y[i] = spheres[i].center[1];
       group->z[i] = spheres[i].center[2];
       group->radii[i] = spheres[i].radius;
+      group->padded_radii[i] = padded_radius(chain, &spheres[i]);
       include_lipschitz(chain, body, spheres[i].center, group->lipschitz);
     }
   }
@@ -208,7 +215,7 @@ static void add_body(sphere_model *model, const kinematic_chain *chain, size_t b
     return;
   }
   bounds->bound = count <= GROUP_SIZE ? model->groups[bounds->first].bound
-                                      : enclosing_sphere(model->spheres + first, count);
+                                      : enclosing_sphere(chain, model->spheres + first, count);
   bounds->range = sphere_model_range_of_point(chain, body, bounds->bound.center);
   bounds->range.radius += bounds->bound.radius;
   for (size_t j = 0; j < body; j++) {

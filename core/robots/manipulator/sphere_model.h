@@ -21,6 +21,7 @@
 // Neighbouring spheres of one rigid body.
 typedef struct {
   double x[GROUP_SIZE], y[GROUP_SIZE], z[GROUP_SIZE], radii[GROUP_SIZE];  // copies, for the lanes
+  double padded_radii[GROUP_SIZE];  // with their links' own padding, which holds for obstacles
   bounding_sphere bound;
   size_t body, first, count;
   double lipschitz[MABRRT_MAX_DIMENSIONS];  // the most that a centre moves for a unit of each joint
@@ -34,7 +35,8 @@ typedef struct {
   double lipschitz[MABRRT_MAX_DIMENSIONS];
 } body_bounds;
 
-// Each sphere is in its rigid body's frame. Spheres and groups are in the order of the bodies.
+// Each sphere is in its rigid body's frame. Spheres and groups are in the order of the bodies. The
+// bounds hold each link's own padding too.
 typedef struct {
   size_t sphere_count, group_count;
   mabrrt_arm_sphere *spheres;

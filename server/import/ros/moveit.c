@@ -4,10 +4,12 @@
 #include <string.h>
 
 #include "import/ros/built_in_manipulator.h"
+#include "import/ros/moveit_limits.h"
+#include "import/ros/moveit_objects.h"
 #include "import/ros/moveit_request.h"
 #include "import/ros/moveit_scene.h"
-#include "import/ros/problem_joints.h"
-#include "import/ros/srdf.h"
+#include "import/ros/moveit_state.h"
+#include "import/ros/problem_chain.h"
 #include "syntax/document.h"
 #include "syntax/json_syntax.h"
 
@@ -51,34 +53,57 @@ static void expect_either(struct field message, const char *kind, const char *fi
   }
 }
 
-// With no `tip`, the request's group says which joints to plan.
-static void take_chain_from_group(const struct moveit *moveit, struct field system,
-                                  struct arena *scratch) {
-  struct field srdf = field_member(system, "srdf");
-  const char *group, *root, *tip;
-  if (!field_has(system, "tip") &&
-      field_string(field_member(moveit->request, "group_name"), SIZE_MAX, &group) &&
-      srdf_chain(srdf, xml_parse(srdf, "robot", scratch), group, &root, &tip)) {
-    json_put(system.value, "tip", json_string(tip));
-    json_put(system.value, "root", field_has(system, "root") ? NULL : json_string(root));
+// Our YAML has no tags, so 180 degrees would pass for as many radians.
+static void refuse_degrees(struct field text) {
+  if (json_is_string(text.value) && strstr(json_string_value(text.value), ": !degrees")) {
+    field_fault(text, "has the tag !degrees, which only xacro reads; write radians");
   }
 }
 
-// A manipulator's only joint of several degrees of freedom is the SRDF's virtual joint, which
-// carries it.
-static void convert_mount(struct moveit *moveit, struct field system) {
-  struct field transforms = moveit_robot_state(moveit, "/multi_dof_joint_state/transforms");
-  if (moveit_count(transforms) > 1) {
-    field_fault(transforms, "may hold only the transform of the robot's base");
-  }
-  if (field_has(system, "mount")) {
-    moveit->mount = moveit_read_pose(field_member(system, "mount"));
+// A system that says itself which joints to plan overrides the request's group.
+static void warn_of_other_group(const struct moveit *moveit, struct field name) {
+  struct srdf_group group;
+  if (!json_is_string(name.value) ||
+      !srdf_read_group(moveit->srdf, &moveit->urdf, json_string_value(name.value), &group)) {
     return;
   }
-  moveit->mount = moveit_read_pose(field_item(transforms, 0));
-  json_put(system.value, "mount",
-           json_pack("{soso}", "position", json_from_numbers(moveit->mount.position, 3),
-                     "orientation", json_from_numbers(moveit->mount.orientation, 4)));
+  for (int joint = 0; joint < (int)moveit->urdf.joint_count; joint++) {
+    const bool is_planned = urdf_chain_find(&moveit->chain, joint) != URDF_NONE;
+    if (moveit->urdf.joints[joint].type != MABRRT_JOINT_FIXED &&
+        is_planned != group.has_joint[joint]) {
+      field_warn(name, WARNING_FIELD_IGNORED,
+                 "The request's group_name is ignored, since the system says what to plan. They "
+                 "differ on joint \"%.64s\", which is %s.",
+                 moveit->urdf.joint_names[joint], is_planned ? "planned" : "held");
+    }
+  }
+}
+
+// The scene may replace the SRDF, so no group is left for the converted problem to look up.
+static bool read_chain(struct moveit *moveit, struct field system) {
+  const struct urdf *urdf = &moveit->urdf;
+  struct field name = field_member(moveit->request, "group_name");
+  const bool says_itself =
+      field_has(system, "tip") || field_has(system, "group") || field_has(system, "joints");
+  if (says_itself || !moveit->srdf.robot || json_string_length(name.value) == 0) {
+    if (!problem_read_chain(system, urdf, moveit->srdf, &moveit->chain)) {
+      return false;
+    }
+    warn_of_other_group(moveit, name);
+    if (field_has(system, "group")) {
+      problem_write_chain(system.value, urdf, &moveit->chain);
+    }
+    return true;
+  }
+  if (!problem_read_group(name, urdf, moveit->srdf, &moveit->chain)) {
+    return false;
+  }
+  if (field_has(system, "root")) {
+    json_put(system.value, "tip", json_string(urdf->link_names[moveit->chain.tip]));
+    return problem_read_chain(system, urdf, moveit->srdf, &moveit->chain);
+  }
+  problem_write_chain(system.value, urdf, &moveit->chain);
+  return true;
 }
 
 // False after a fault.
@@ -94,38 +119,60 @@ static bool read_manipulator(struct moveit *moveit, struct field system, struct 
       !urdf_read_tree(field_required(field_member(system, "urdf")), scratch, &moveit->urdf)) {
     return false;
   }
-  take_chain_from_group(moveit, system, scratch);
-  convert_mount(moveit, system);
-  mabrrt_arm_spec spec = {0};
-  bool has_chain = problem_read_chain(system, &moveit->urdf, &spec, &moveit->chain);
-  moveit->tip = spec.tip;
-  return has_chain;
+  moveit->srdf = srdf_open(field_member(system, "srdf"), scratch);
+  return read_chain(moveit, system);
+}
+
+// The pointers of warnings lead into the problem, wherever in the request that lies.
+static void add_warnings(json_t *problem, struct warnings *warnings, const char *prefix) {
+  for (size_t i = 0; i < warnings->count; i++) {
+    char *pointer = warnings->items[i].field;
+    const char *rest = pointer + (*pointer ? strlen(prefix) : 0);
+    memmove(pointer, rest, strlen(rest) + 1);
+  }
+  if (warnings->count > 0) {
+    json_t *list = warnings_to_json(warnings);
+    json_array_extend(moveit_own(problem, "warnings", json_array()), list);
+    json_decref(list);
+  }
 }
 
 json_t *moveit_convert_problem(struct field document) {
   size_t earlier_faults = document.faults->count;
+  struct warnings warnings = {0};
+  document.warnings = &warnings;
   struct field messages = field_member(document, "moveit");
+  struct field system = field_member(document, "system");
   struct moveit moveit = {
       .scene = open_message(field_member(messages, "scene")),
       .request = open_message(field_member(messages, "request")),
+      .joint_limits = open_message(field_member(messages, "joint_limits")),
       .problem = json_copy(document.value),
   };
   expect_either(moveit.scene, "planning scene", "world", "robot_state");
   expect_either(moveit.request, "motion plan request", "start_state", "goal_constraints");
+  expect_either(moveit.joint_limits, "joint_limits.yaml", "joint_limits",
+                "default_velocity_scaling_factor");
+  refuse_degrees(field_member(messages, "joint_limits"));
   json_object_del(moveit.problem, "moveit");
 
   struct arena scratch = {0};
-  if (field_object(messages, NAMES("scene", "request")) &&
-      document.faults->count == earlier_faults &&
-      read_manipulator(&moveit, field_member(document, "system"), &scratch)) {
+  if (field_object(messages, NAMES("scene", "request", "joint_limits")) &&
+      document.faults->count == earlier_faults && read_manipulator(&moveit, system, &scratch)) {
+    moveit_convert_limits(&moveit);
+    moveit_convert_states(&moveit, system);
     moveit_convert_scene(&moveit);
-    if (moveit.request.value) {
-      moveit_convert_request(&moveit);
-    }
+    moveit_convert_request(&moveit);
+    add_warnings(moveit.problem, &warnings, document.pointer);
   }
   arena_free(&scratch);
+  warnings_free(&warnings);
+  moveit_objects_free(&moveit.world);
+  moveit_objects_free(&moveit.attached);
+  json_decref(moveit.fixed_frames);
   json_decref(moveit.scene.value);
   json_decref(moveit.request.value);
+  json_decref(moveit.joint_limits.value);
   if (document.faults->count > earlier_faults || faults_are_full(document.faults)) {
     json_decref(moveit.problem);
     return NULL;
@@ -152,6 +199,8 @@ struct field moveit_trace(struct field document, const char *pointer) {
       {"/start", "request", "/start_state", false},
       {"/goal", "request", "/goal_constraints/0", false},
       {"/system/held_joints", "request", "/start_state", true},
+      {"/system/limits", "joint_limits", "/joint_limits", true},
+      {"/system/link_padding", "scene", "/link_padding", true},
       {"/world/obstacles", "scene", "/world/collision_objects", true},
       {"/system/attachments", "scene", "", true},
       {"/system/disabled_pairs", "scene", "/allowed_collision_matrix", true},

@@ -8,6 +8,12 @@
 #include "syntax/json_syntax.h"
 
 #define LARGEST_COORDINATE 1e12
+#define MAX_NAME_LENGTH 200
+
+bool moveit_is_given(json_t *object, const char *key) {
+  json_t *member = json_object_get(object, key);
+  return member && !json_is_null(member);
+}
 
 json_t *moveit_own(json_t *object, const char *key, json_t *empty) {
   json_t *given = json_object_get(object, key);
@@ -19,10 +25,33 @@ json_t *moveit_own(json_t *object, const char *key, json_t *empty) {
   return json_object_set_new(object, key, empty) == 0 ? empty : NULL;
 }
 
+bool moveit_object(struct field message, const char *const *known) {
+  const char *key;
+  json_t *member;
+  json_object_foreach(message.value, key, member) {
+    if (name_index(key, known) < 0) {
+      field_warn(
+          field_member(message, key), WARNING_FIELD_IGNORED,
+          "The field \"%.64s\" is not one that this message is known to have, and is ignored.",
+          key);
+      break;
+    }
+  }
+  return field_object(message, NULL);
+}
+
 size_t moveit_count(struct field list) {
   size_t count = 0;
   field_list(list, MABRRT_MAX_SHAPES, &count);
   return count;
+}
+
+bool moveit_fits_names(struct field list, size_t count) {
+  size_t size = moveit_count(list);
+  if (size != count) {
+    field_fault(list, "has %zu entries, but needs %zu: one for each name", size, count);
+  }
+  return size == count;
 }
 
 void moveit_refuse_any(struct field list, const char *reason) {
@@ -31,10 +60,18 @@ void moveit_refuse_any(struct field list, const char *reason) {
   }
 }
 
-struct field moveit_robot_state(const struct moveit *moveit, const char *pointer) {
-  struct field list = field_reach(field_member(moveit->request, "start_state"), pointer);
-  return moveit_count(list) > 0 ? list
-                                : field_reach(field_member(moveit->scene, "robot_state"), pointer);
+bool moveit_read_flag(struct field field) {
+  bool flag = json_number_value(field.value) != 0;
+  if (!json_is_number(field.value)) {
+    field_boolean(field, &flag);
+  }
+  return flag;
+}
+
+const char *moveit_read_name(struct field field) {
+  const char *name = "";
+  field_string(field_required(field), MAX_NAME_LENGTH, &name);
+  return name;
 }
 
 // ---- Poses --------------------------------------------------------------------------------------
@@ -77,115 +114,66 @@ mabrrt_pose moveit_read_pose(struct field field) {
   return pose;
 }
 
-// ---- Frames -------------------------------------------------------------------------------------
-
-const char *moveit_frame_name(struct field message) {
-  const char *name = "";
-  field_string(field_reach(message, "/header/frame_id"), SIZE_MAX, &name);
-  return name + (*name == '/');
-}
-
-// False if any joint between the link and the tree's root can move.
-static bool place_fixed_link(const struct moveit *moveit, int link, mabrrt_pose *pose) {
-  const struct urdf *urdf = &moveit->urdf;
-  for (int joint; (joint = urdf->link_notes[link].joint) != URDF_NONE;) {
-    if (urdf->joints[joint].type != MABRRT_JOINT_FIXED) {
-      return false;
-    }
-    *pose = pose_compose(urdf->joints[joint].origin, *pose);
-    link = urdf->joint_notes[joint].parent;
-  }
-  *pose = pose_compose(moveit->mount, *pose);
-  return true;
-}
-
-mabrrt_pose moveit_read_frame(const struct moveit *moveit, struct field message) {
-  const char *name = moveit_frame_name(message);
-  mabrrt_pose pose = POSE_IDENTITY;
-  int link = name_index(name, moveit->urdf.link_names);
-  if (link != URDF_NONE && place_fixed_link(moveit, link, &pose)) {
-    return pose;
-  }
-
-  // Each of the scene's fixed frames leads to the one in which MoveIt plans.
-  const char *world = json_string_value(
-      field_reach(moveit->scene, "/fixed_frame_transforms/0/child_frame_id").value);
-  if (*name && strcmp(name, "world") != 0 && (!world || strcmp(name, world) != 0)) {
-    field_fault(field_reach(message, "/header/frame_id"),
-                "\"%.64s\" is neither the world nor a link that is fixed to it", name);
-  }
-  return POSE_IDENTITY;
+json_t *moveit_pose_to_json(mabrrt_pose pose) {
+  return json_pack("{soso}", "position", json_from_numbers(pose.position, 3), "orientation",
+                   json_from_numbers(pose.orientation, 4));
 }
 
 // ---- Solids -------------------------------------------------------------------------------------
 
-// In the order of SolidPrimitive's numbers, from 1.
-enum {
-  BOX,
-  SPHERE,
-  CYLINDER
-};
+// SolidPrimitive numbers them from 1, in the order of our own.
+static bool read_primitive_type(struct field field, mabrrt_shape_type *type) {
+  int index = 0;
+  int64_t number = 0;
+  const bool is_read =
+      json_is_number(field.value)
+          ? field_integer(field, MABRRT_SHAPE_BOX + 1, MABRRT_SHAPE_CYLINDER + 1, &number)
+          : field_choice(field, "primitive", NAMES("box", "sphere", "cylinder"), &index);
+  *type = (mabrrt_shape_type)(number > 0 ? number - 1 : index);
+  return is_read;
+}
 
-static bool read_primitive_type(struct field field, int *type) {
-  int64_t number;
-  if (!json_is_number(field.value)) {
-    return field_choice(field, "primitive", NAMES("box", "sphere", "cylinder"), type);
+size_t moveit_count_solids(struct field holder) {
+  moveit_refuse_any(field_member(holder, "meshes"),
+                    "a mesh is not supported; cover it with boxes, spheres or cylinders");
+  moveit_refuse_any(field_member(holder, "planes"),
+                    "a plane is not supported; put a large box in its place");
+  struct field poses = field_member(holder, "primitive_poses");
+  size_t count = moveit_count(field_member(holder, "primitives")), pose_count = moveit_count(poses);
+  if (pose_count != count && (pose_count > 0 || !field_has(holder, "pose"))) {
+    field_fault(poses, "has %zu entries, but needs %zu: one for each primitive", pose_count, count);
   }
-  if (!field_integer(field, BOX + 1, CYLINDER + 1, &number)) {
+  return count;
+}
+
+bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *solid) {
+  struct field primitive = field_required(field_item(field_member(holder, "primitives"), index));
+  solid->pose = moveit_read_pose(field_item(field_member(holder, "primitive_poses"), index));
+  if (!field_object(primitive, NULL) ||
+      !read_primitive_type(field_required(field_member(primitive, "type")), &solid->type)) {
     return false;
   }
-  *type = (int)number - 1;
+  struct field dimensions = field_required(field_member(primitive, "dimensions"));
+  size_t count = solid->type == MABRRT_SHAPE_BOX ? 3 : solid->type == MABRRT_SHAPE_CYLINDER ? 2 : 1;
+  if (!field_numbers(dimensions, count, solid->dimensions)) {
+    return false;
+  }
+  for (size_t i = 0; i < count; i++) {
+    field_positive(field_item(dimensions, i), &solid->dimensions[i]);
+  }
   return true;
 }
 
-// NULL after a fault.
-static json_t *read_primitive(struct field primitive) {
-  int type;
-  if (!field_object(field_required(primitive), NULL) ||
-      !read_primitive_type(field_required(field_member(primitive, "type")), &type)) {
-    return NULL;
-  }
-  struct field dimensions = field_required(field_member(primitive, "dimensions"));
-  size_t count = type == BOX ? 3 : type == CYLINDER ? 2 : 1;
-  double sizes[3];
-  if (!field_numbers(dimensions, count, sizes)) {
-    return NULL;
-  }
-  for (size_t i = 0; i < count; i++) {
-    field_positive(field_item(dimensions, i), &sizes[i]);
-  }
-  switch (type) {
-  case BOX:
-    return json_pack("{ssso}", "type", "box", "size", json_from_numbers(sizes, 3));
-  case CYLINDER:
-    return json_pack("{sssfsf}", "type", "cylinder", "height", sizes[0], "radius", sizes[1]);
-  default:
-    return json_pack("{sssf}", "type", "sphere", "radius", sizes[0]);
-  }
-}
-
-json_t *moveit_read_solids(struct field object, mabrrt_pose frame) {
-  moveit_refuse_any(field_member(object, "meshes"),
-                    "a mesh is not supported; cover it with boxes, spheres or cylinders");
-  moveit_refuse_any(field_member(object, "planes"),
-                    "a plane is not supported; put a large box in its place");
-  frame = pose_compose(frame, moveit_read_pose(field_member(object, "pose")));
-
-  struct field primitives = field_member(object, "primitives");
-  struct field poses = field_member(object, "primitive_poses");
-  size_t count = moveit_count(primitives), pose_count = moveit_count(poses);
-  if (pose_count != count && (pose_count > 0 || !field_has(object, "pose"))) {
-    field_fault(poses, "has %zu entries, but needs %zu: one for each primitive", pose_count, count);
-  }
-  json_t *shapes = json_array();
-  for (size_t i = 0; i < count; i++) {
-    json_t *shape = read_primitive(field_item(primitives, i));
-    mabrrt_pose pose = pose_compose(frame, moveit_read_pose(field_item(poses, i)));
-    if (shape) {
-      json_put(shape, "center", json_from_numbers(pose.position, 3));
-      json_put(shape, "orientation", json_from_numbers(pose.orientation, 4));
-      json_array_append_new(shapes, shape);
-    }
-  }
-  return shapes;
+json_t *moveit_solid_to_json(const struct moveit_solid *solid, mabrrt_pose frame) {
+  const double *sizes = solid->dimensions;
+  json_t *shape =
+      solid->type == MABRRT_SHAPE_BOX
+          ? json_pack("{ssso}", "type", "box", "size", json_from_numbers(sizes, 3))
+      : solid->type == MABRRT_SHAPE_CYLINDER
+          ? json_pack("{sssfsf}", "type", "cylinder", "height", sizes[0], "radius", sizes[1])
+          : json_pack("{sssf}", "type", "sphere", "radius", sizes[0]);
+  const mabrrt_pose pose = pose_compose(frame, solid->pose);
+  json_put(shape, "center", json_from_numbers(pose.position, 3));
+  json_put(shape, "orientation", json_from_numbers(pose.orientation, 4));
+  return shape;
 }

@@ -1,34 +1,62 @@
-// What the readers of MoveIt's scene and request share. A message has many fields that do not bear
-// on planning, so unknown ones are passed over; what would bear on it and is not supported is a
-// fault.
+// What the readers of MoveIt's messages share: the conversion in progress, and the plainest
+// messages. docs/moveit.md says what becomes of each field.
 #ifndef SERVER_IMPORT_ROS_MOVEIT_MESSAGE_H
 #define SERVER_IMPORT_ROS_MOVEIT_MESSAGE_H
 
-#include "import/ros/urdf.h"
+#include "import/ros/srdf.h"
+#include "import/ros/urdf_chain.h"
+
+// Where the robot is.
+struct moveit_state {
+  double positions[MABRRT_MAX_LINKS];  // of each of the URDF's joints
+  mabrrt_pose mount;
+};
+
+// The collision objects in the world, or those that the robot carries; see moveit_objects.h.
+struct moveit_objects {
+  struct moveit_object *items;
+  size_t count, capacity;
+  json_t *indices;  // by id, of those that have one and are not removed
+};
 
 struct moveit {
-  struct field scene, request;  // either may be absent
+  struct field scene, request, joint_limits;  // each may be absent
   struct urdf urdf;
+  struct srdf srdf;
   struct urdf_chain chain;
-  const char *tip;
-  mabrrt_pose mount;
+
+  // The scene places its objects by its own state, and the request by the start.
+  struct moveit_state current, start;
+  json_t *fixed_frames;  // the index of each in the scene's list, by name
+  struct moveit_objects world, attached;
 
   // The problem in the making, and its `system`. Both are shallow copies.
   json_t *problem, *system;
 };
 
+bool moveit_is_given(json_t *object, const char *key);
+
 // Makes a member of a shallow copy its own, so that it can be added to. NULL, to which jansson adds
 // nothing, if it is given and of another type than `empty`. Takes over `empty`.
 json_t *moveit_own(json_t *object, const char *key, json_t *empty);
 
+// True for an object. Versions of MoveIt differ, so a key that is not in `known` is only warned of.
+bool moveit_object(struct field message, const char *const *known);
+
 // A list's length: 0 if it is absent, and after a fault.
 size_t moveit_count(struct field list);
+
+// Whether `list` has an entry for each of `count` names. If not, that is a fault.
+bool moveit_fits_names(struct field list, size_t count);
 
 // Adds a fault if a list has any entry.
 void moveit_refuse_any(struct field list, const char *reason);
 
-// A list in the request's start state or, if that has no entry, in the scene's robot state.
-struct field moveit_robot_state(const struct moveit *moveit, const char *pointer);
+// ROS 1 prints a flag as a number. False if it is absent.
+bool moveit_read_flag(struct field field);
+
+// The name of a link or an object, which is required. Empty after a fault.
+const char *moveit_read_name(struct field field);
 
 // [x, y, z] or {x, y, z}; and the same with w. They leave the output alone if the field is absent.
 void moveit_read_point(struct field field, double point[3]);
@@ -36,15 +64,23 @@ void moveit_read_quaternion(struct field field, double quaternion[4]);
 
 // A Pose or a Transform. The identity if it is absent.
 mabrrt_pose moveit_read_pose(struct field field);
+json_t *moveit_pose_to_json(mabrrt_pose pose);
 
-// The `header.frame_id` of a message; empty if it has none.
-const char *moveit_frame_name(struct field message);
+// A SolidPrimitive, with its entry of `primitive_poses`.
+struct moveit_solid {
+  mabrrt_shape_type type;
+  double dimensions[3];  // a box's sides, a sphere's radius, or a cylinder's height and radius
+  mabrrt_pose pose;
+};
 
-// Where that frame is in the world.
-mabrrt_pose moveit_read_frame(const struct moveit *moveit, struct field message);
+// The number of `primitives` in a collision object or a bounding volume. Its other kinds of shape
+// are refused.
+size_t moveit_count_solids(struct field holder);
 
-// The `primitives` of a collision object or a bounding volume, as a list of our shapes. `frame` is
-// that of the object's header.
-json_t *moveit_read_solids(struct field object, mabrrt_pose frame);
+// False after a fault.
+bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *solid);
+
+// As one of our shapes. `frame` is the one in which its pose is given.
+json_t *moveit_solid_to_json(const struct moveit_solid *solid, mabrrt_pose frame);
 
 #endif

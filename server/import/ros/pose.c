@@ -48,6 +48,38 @@ mabrrt_pose pose_compose(mabrrt_pose outer, mabrrt_pose inner) {
   return pose;
 }
 
+mabrrt_pose pose_invert(mabrrt_pose pose) {
+  const double *q = pose.orientation, origin[3] = {0};
+  mabrrt_pose inverse = {.orientation = {-q[0], -q[1], -q[2], q[3]}};
+  pose_to_local(pose, origin, inverse.position);
+  return inverse;
+}
+
+mabrrt_pose pose_relative(mabrrt_pose frame, mabrrt_pose pose) {
+  return pose_compose(pose_invert(frame), pose);
+}
+
+bool pose_is_near(mabrrt_pose a, mabrrt_pose b) {
+  const mabrrt_pose between = pose_relative(a, b);
+  double sum = 0;
+  for (size_t i = 0; i < 3; i++) {
+    sum += fabs(between.position[i]) + fabs(between.orientation[i]);
+  }
+  return sum < 1e-9;
+}
+
+mabrrt_pose pose_of_joint(const mabrrt_joint *joint, double position) {
+  double axis[4];
+  normalize((const double[]){joint->axis[0], joint->axis[1], joint->axis[2], 0}, axis);
+  const bool slides = joint->type == MABRRT_JOINT_PRISMATIC;
+  mabrrt_pose pose = {.orientation[3] = slides ? 1 : mabrrt_cos(position / 2)};
+  for (size_t i = 0; i < 3; i++) {
+    pose.position[i] = slides ? position * axis[i] : 0;
+    pose.orientation[i] = slides ? 0 : mabrrt_sin(position / 2) * axis[i];
+  }
+  return pose;
+}
+
 mabrrt_pose pose_from_angles(const double position[3], const double roll_pitch_yaw[3]) {
   mabrrt_pose pose = POSE_IDENTITY;
   const bool is_turned = roll_pitch_yaw[0] != 0 || roll_pitch_yaw[1] != 0 || roll_pitch_yaw[2] != 0;

@@ -1,15 +1,22 @@
-// A manipulator's joints: which are planned, within what limits, and where the others are held.
+// A manipulator's joints: their limits, and where those that are not planned are held.
 #ifndef SERVER_IMPORT_ROS_PROBLEM_JOINTS_H
 #define SERVER_IMPORT_ROS_PROBLEM_JOINTS_H
 
-#include "import/ros/urdf.h"
+#include "import/ros/urdf_chain.h"
 
-// Reads `root` and `tip` into the spec, and the joints between them. False after a fault.
-bool problem_read_chain(struct field system, const struct urdf *urdf, mabrrt_arm_spec *spec,
-                        struct urdf_chain *chain);
+// Reads `limits` and `held_joints`. Mimic joints are held where their leaders put them. The chain
+// is NULL after a fault.
+void problem_read_joints(struct field system, struct urdf *urdf, const struct urdf_chain *chain,
+                         struct arena *scratch, mabrrt_arm_spec *spec);
 
-// The same with `limits` and `held_joints`. Mimic joints are held where their leaders put them.
-void problem_read_joints(struct field system, struct urdf *urdf, struct arena *scratch,
-                         mabrrt_arm_spec *spec);
+struct joint_range {
+  double min, max;  // infinite for a continuous joint
+};
+
+// The URDF's hard limits, or those of the system's `limits` in their place.
+struct joint_range problem_joint_range(json_t *system, const mabrrt_joint *joint);
+
+// Where the library holds a joint that the request does not place.
+double problem_resting_position(json_t *system, const mabrrt_joint *joint);
 
 #endif

@@ -4,41 +4,141 @@
 
 #include "base/suggest.h"
 
-static const char *required_text(struct field source, const struct xml_element *element,
+#define MAX_SUBGROUPS 256  // of one group, at any depth
+
+static const char *required_text(struct srdf srdf, const struct xml_element *element,
                                  const char *attribute) {
   const char *text = "";
-  xml_text(source, xml_requiring(source, element, attribute), attribute, &text);
+  xml_text(srdf.source, xml_requiring(srdf.source, element, attribute), attribute, &text);
   return text;
 }
 
-size_t srdf_disabled_pairs(struct field source, const struct xml_element *robot,
-                           const struct urdf *urdf, mabrrt_link_pair *pairs) {
+struct srdf srdf_open(struct field source, struct arena *arena) {
+  const struct xml_element *robot = xml_parse(source, "robot", arena);
   if (xml_child(robot, "link")) {
     xml_fault(source, xml_child(robot, "link"), "an SRDF defines no <link>; is this the URDF?");
   }
-  size_t count = 0;
-  const struct xml_element *element = xml_child(robot, "disable_collisions");
-  for (; element; element = xml_next(element)) {
-    mabrrt_link_pair pair = {required_text(source, element, "link1"),
-                             required_text(source, element, "link2")};
-    if (name_index(pair.first, urdf->link_names) != URDF_NONE &&
-        name_index(pair.second, urdf->link_names) != URDF_NONE) {
-      pairs[count++] = pair;
-    }
-  }
-  return count;
+  struct srdf srdf = {source, .robot = robot};
+  xml_text(source, xml_child(robot, "virtual_joint"), "parent_frame", &srdf.parent_frame);
+  return srdf;
 }
 
-bool srdf_chain(struct field source, const struct xml_element *robot, const char *group,
-                const char **root, const char **tip) {
-  const struct xml_element *element = xml_child(robot, "group");
-  for (; element; element = xml_next(element)) {
-    const struct xml_element *chain = xml_child(element, "chain");
-    if (chain && strcmp(required_text(source, element, "name"), group) == 0) {
-      *root = required_text(source, chain, "base_link");
-      *tip = required_text(source, chain, "tip_link");
-      return true;
+int srdf_link(struct srdf srdf, const struct xml_element *element, const char *attribute,
+              const struct urdf *urdf) {
+  return name_index(required_text(srdf, element, attribute), urdf->link_names);
+}
+
+// ---- Groups -------------------------------------------------------------------------------------
+
+static bool has_value(struct srdf srdf, const struct xml_element *element, const char *attribute,
+                      const char *value) {
+  const char *text;
+  return xml_text(srdf.source, element, attribute, &text) && strcmp(text, value) == 0;
+}
+
+static const struct xml_element *find_group(struct srdf srdf, const char *name) {
+  const struct xml_element *group = xml_child(srdf.robot, "group");
+  while (group && !has_value(srdf, group, "name", name)) {
+    group = xml_next(group);
+  }
+  return group;
+}
+
+static bool is_above(const struct urdf *urdf, int upper, int link) {
+  while (link != upper && link != URDF_NONE) {
+    link = urdf_parent(urdf, link);
+  }
+  return link == upper;
+}
+
+// The way from one link to the other goes up to their common ancestor, and down again. Its joints
+// are those above just one of the two.
+static void add_chain(const struct urdf *urdf, int base, int tip, struct srdf_group *group) {
+  bool is_on_way[MABRRT_MAX_LINKS] = {0};
+  const int ends[] = {base, tip};
+  for (size_t i = 0; i < COUNT_OF(ends); i++) {
+    for (int link = ends[i]; urdf_parent(urdf, link) != URDF_NONE; link = urdf_parent(urdf, link)) {
+      is_on_way[urdf->link_notes[link].joint] ^= true;
     }
   }
-  return false;
+  for (size_t joint = 0; joint < urdf->joint_count; joint++) {
+    group->has_joint[joint] |= is_on_way[joint];
+  }
+}
+
+static void add_joint(struct srdf srdf, const struct urdf *urdf, const char *name,
+                      const struct xml_element *base, struct srdf_group *group) {
+  const int joint = name_index(name, urdf->joint_names);
+  if (joint != URDF_NONE) {
+    group->has_joint[joint] = true;
+  } else if (has_value(srdf, base, "name", name) && !has_value(srdf, base, "type", "fixed")) {
+    group->mobile_base = name;
+  }
+}
+
+// All but its subgroups.
+static void add_members(struct srdf srdf, const struct urdf *urdf,
+                        const struct xml_element *element, bool is_subgroup,
+                        struct srdf_group *group) {
+  const struct xml_element *virtual_joint = xml_child(srdf.robot, "virtual_joint");
+  for (const struct xml_element *each = element->first_child; each; each = each->next) {
+    if (strcmp(each->name, "joint") == 0) {
+      add_joint(srdf, urdf, required_text(srdf, each, "name"), virtual_joint, group);
+    } else if (strcmp(each->name, "link") == 0) {
+      const int link = srdf_link(srdf, each, "name", urdf);
+      if (link != URDF_NONE && urdf->link_notes[link].joint != URDF_NONE) {
+        group->has_joint[urdf->link_notes[link].joint] = true;
+      }
+    } else if (strcmp(each->name, "chain") == 0) {
+      const int base = srdf_link(srdf, each, "base_link", urdf);
+      const int tip = srdf_link(srdf, each, "tip_link", urdf);
+      if (base == URDF_NONE || tip == URDF_NONE) {
+        continue;
+      }
+      add_chain(urdf, base, tip, group);
+      if (!is_subgroup && group->chain_tip == URDF_NONE && is_above(urdf, base, tip)) {
+        group->chain_root = base;
+        group->chain_tip = tip;
+      }
+    }
+  }
+}
+
+bool srdf_read_group(struct srdf srdf, const struct urdf *urdf, const char *name,
+                     struct srdf_group *group) {
+  *group = (struct srdf_group){.chain_root = URDF_NONE, .chain_tip = URDF_NONE};
+
+  // Each name is listed once, so groups that hold each other do no harm.
+  const char *names[1 + MAX_SUBGROUPS + 1] = {name};
+  for (size_t i = 0, count = 1; i < count; i++) {
+    const struct xml_element *element = find_group(srdf, names[i]);
+    if (element) {
+      add_members(srdf, urdf, element, i > 0, group);
+    } else if (i == 0) {
+      return false;
+    }
+    for (const struct xml_element *each = xml_child(element, "group"); each;
+         each = xml_next(each)) {
+      const char *subgroup = required_text(srdf, each, "name");
+      if (name_index(subgroup, names) != URDF_NONE) {
+        continue;
+      }
+      if (count > MAX_SUBGROUPS) {
+        xml_fault(srdf.source, each, "a group may have %d subgroups", MAX_SUBGROUPS);
+        return true;
+      }
+      names[count++] = subgroup;
+    }
+  }
+  return true;
+}
+
+const char *const *srdf_group_names(struct srdf srdf, struct arena *arena) {
+  const char **names = arena_zeroed(arena, xml_count(srdf.robot, "group") + 1, sizeof *names);
+  size_t count = 0;
+  for (const struct xml_element *each = xml_child(srdf.robot, "group"); each;
+       each = xml_next(each)) {
+    count += xml_text(srdf.source, each, "name", &names[count]);
+  }
+  return names;
 }

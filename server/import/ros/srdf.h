@@ -1,16 +1,34 @@
-// A robot's SRDF: the links that may touch, and its named chains.
+// A robot's SRDF: the links that may touch, and its named groups of joints. As in MoveIt, an entry
+// is passed over if it names a link or a joint that the URDF lacks.
 #ifndef SERVER_IMPORT_ROS_SRDF_H
 #define SERVER_IMPORT_ROS_SRDF_H
 
 #include "import/ros/urdf.h"
 
-// Fills `pairs`, which has room for each <disable_collisions>, and returns their number. As in
-// MoveIt, a pair is passed over if the URDF lacks one of its links.
-size_t srdf_disabled_pairs(struct field source, const struct xml_element *robot,
-                           const struct urdf *urdf, mabrrt_link_pair *pairs);
+struct srdf {
+  struct field source;
+  const struct xml_element *robot;  // NULL if there is no SRDF, and after a fault
+  const char *parent_frame;         // in which its virtual joint places the robot; or NULL
+};
 
-// Sets the links at the ends of a group that is a chain. False if there is no such group.
-bool srdf_chain(struct field source, const struct xml_element *robot, const char *group,
-                const char **root, const char **tip);
+struct srdf srdf_open(struct field source, struct arena *arena);
+
+// The link that an element names in an attribute, or none.
+int srdf_link(struct srdf srdf, const struct xml_element *element, const char *attribute,
+              const struct urdf *urdf);
+
+struct srdf_group {
+  bool has_joint[MABRRT_MAX_LINKS];  // fixed ones too
+  int chain_root, chain_tip;         // of its own first <chain> that leads down the tree; or none
+  const char *mobile_base;           // a virtual joint that it holds, and that can move; or NULL
+};
+
+// Gathers the joints of a group's chains, links, joints and subgroups. False if there is no such
+// group.
+bool srdf_read_group(struct srdf srdf, const struct urdf *urdf, const char *name,
+                     struct srdf_group *group);
+
+// Ends in NULL.
+const char *const *srdf_group_names(struct srdf srdf, struct arena *arena);
 
 #endif

@@ -2,16 +2,20 @@
 // and attributes that do not bear on planning are passed over.
 #include "import/ros/urdf.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/suggest.h"
 #include "import/ros/pose.h"
 #include "syntax/enum_names.h"
 
+#define CAPSULE_SHAPES 3
+
 struct urdf_reader {
   struct field source;
   struct arena *arena;
   struct urdf *urdf;
+  bool has_quaternions;  // they came with version 1.1
 };
 
 static const struct xml_element *required_child(const struct urdf_reader *reader,
@@ -48,12 +52,32 @@ static int read_choice(const struct urdf_reader *reader, const struct xml_elemen
   return index;
 }
 
+static void read_quaternion(const struct urdf_reader *reader, const struct xml_element *origin,
+                            bool has_angles, double quaternion[4]) {
+  double q[4];
+  if (!xml_numbers(reader->source, origin, "quat_xyzw", 4, q)) {
+    return;
+  }
+  if (!reader->has_quaternions) {
+    field_warn(reader->source, WARNING_FIELD_IGNORED,
+               "The quat_xyzw on line %zu of the URDF is ignored, as it is in ROS unless <robot> "
+               "has version=\"1.1\" or later.",
+               origin->place.line);
+  } else if (has_angles) {
+    xml_fault(reader->source, origin, "an <origin> takes rpy or quat_xyzw, but not both");
+  } else if (q[0] != 0 || q[1] != 0 || q[2] != 0 || q[3] != 0) {
+    memcpy(quaternion, q, sizeof q);
+  }
+}
+
 static mabrrt_pose read_origin(const struct urdf_reader *reader, const struct xml_element *parent) {
   const struct xml_element *origin = xml_child(parent, "origin");
   double position[3] = {0}, angles[3] = {0};
   xml_numbers(reader->source, origin, "xyz", 3, position);
-  xml_numbers(reader->source, origin, "rpy", 3, angles);
-  return pose_from_angles(position, angles);
+  const bool has_angles = xml_numbers(reader->source, origin, "rpy", 3, angles);
+  mabrrt_pose pose = pose_from_angles(position, angles);
+  read_quaternion(reader, origin, has_angles, pose.orientation);
+  return pose;
 }
 
 // The names of all the robot's children of a kind.
@@ -74,37 +98,66 @@ static const char **read_names(const struct urdf_reader *reader, const struct xm
 
 // ---- Links --------------------------------------------------------------------------------------
 
-// False if the geometry is no box, sphere or cylinder.
-static bool read_solid(const struct urdf_reader *reader, const struct xml_element *solid,
-                       mabrrt_pose origin, mabrrt_shape *shape) {
-  struct {
-    mabrrt_pose pose;
-    double size[3];
-  } *numbers = arena_zeroed(reader->arena, 1, sizeof *numbers);
-  numbers->pose = origin;
-  *shape = (mabrrt_shape){.center = {numbers->pose.position, 3},
-                          .orientation = {numbers->pose.orientation, 4}};
+static mabrrt_shape shape_at(const struct urdf_reader *reader, mabrrt_shape_type type,
+                             mabrrt_pose origin) {
+  mabrrt_pose *pose = arena_zeroed(reader->arena, 1, sizeof *pose);
+  *pose = origin;
+  return (mabrrt_shape){type, .center = {pose->position, 3}, .orientation = {pose->orientation, 4}};
+}
+
+// A cylinder and a sphere at each of its ends; with no length, one sphere.
+static size_t read_capsule(const struct urdf_reader *reader, const struct xml_element *capsule,
+                           mabrrt_pose origin, mabrrt_shape shapes[CAPSULE_SHAPES]) {
+  double radius = 0, length = 0;
+  required_numbers(reader, capsule, "radius", 1, &radius);
+  required_numbers(reader, capsule, "length", 1, &length);
+  for (size_t end = 0; end < (length == 0 ? 1 : 2); end++) {
+    mabrrt_pose shift = POSE_IDENTITY;
+    shift.position[2] = end ? length / 2 : -length / 2;
+    shapes[end] = shape_at(reader, MABRRT_SHAPE_SPHERE, pose_compose(origin, shift));
+    shapes[end].radius = radius;
+  }
+  if (length == 0) {
+    return 1;
+  }
+  shapes[2] = shape_at(reader, MABRRT_SHAPE_CYLINDER, origin);
+  shapes[2].radius = radius;
+  shapes[2].height = length;
+  return CAPSULE_SHAPES;
+}
+
+// Returns how many shapes it makes: none of a mesh, or of geometry that we do not know.
+static size_t read_solid(const struct urdf_reader *reader, const struct xml_element *solid,
+                         mabrrt_pose origin, mabrrt_shape *shape) {
   if (strcmp(solid->name, "box") == 0) {
-    shape->type = MABRRT_SHAPE_BOX;
-    shape->size = (mabrrt_vector){numbers->size, 3};
-    required_numbers(reader, solid, "size", 3, numbers->size);
+    double *size = arena_zeroed(reader->arena, 3, sizeof *size);
+    *shape = shape_at(reader, MABRRT_SHAPE_BOX, origin);
+    shape->size = (mabrrt_vector){size, 3};
+    required_numbers(reader, solid, "size", 3, size);
   } else if (strcmp(solid->name, "sphere") == 0) {
-    shape->type = MABRRT_SHAPE_SPHERE;
+    *shape = shape_at(reader, MABRRT_SHAPE_SPHERE, origin);
     required_numbers(reader, solid, "radius", 1, &shape->radius);
   } else if (strcmp(solid->name, "cylinder") == 0) {
-    shape->type = MABRRT_SHAPE_CYLINDER;
+    *shape = shape_at(reader, MABRRT_SHAPE_CYLINDER, origin);
     required_numbers(reader, solid, "radius", 1, &shape->radius);
     required_numbers(reader, solid, "length", 1, &shape->height);
   } else {
-    return false;
+    return strcmp(solid->name, "capsule") == 0 ? read_capsule(reader, solid, origin, shape) : 0;
   }
-  return true;
+  return 1;
+}
+
+static size_t count_shapes(const struct xml_element *link) {
+  size_t count = 0;
+  for (const struct xml_element *each = xml_child(link, "collision"); each; each = xml_next(each)) {
+    count += xml_child(xml_child(each, "geometry"), "capsule") ? CAPSULE_SHAPES : 1;
+  }
+  return count;
 }
 
 static void read_collisions(const struct urdf_reader *reader, mabrrt_link *link,
                             struct urdf_link *notes) {
-  mabrrt_shape *shapes =
-      arena_zeroed(reader->arena, xml_count(notes->element, "collision"), sizeof *shapes);
+  mabrrt_shape *shapes = arena_zeroed(reader->arena, count_shapes(notes->element), sizeof *shapes);
   link->shapes = shapes;
   const struct xml_element *collision = xml_child(notes->element, "collision");
   for (; collision; collision = xml_next(collision)) {
@@ -112,12 +165,12 @@ static void read_collisions(const struct urdf_reader *reader, mabrrt_link *link,
     const struct xml_element *solid = geometry ? geometry->first_child : NULL;
     if (!solid || solid->next) {
       xml_fault(reader->source, collision, "its <geometry> must hold one shape");
-    } else if (read_solid(reader, solid, read_origin(reader, collision),
-                          &shapes[link->shape_count])) {
-      link->shape_count++;
-    } else {
-      notes->mesh = solid;
+      continue;
     }
+    const size_t count =
+        read_solid(reader, solid, read_origin(reader, collision), shapes + link->shape_count);
+    link->shape_count += count;
+    notes->mesh = count == 0 ? solid : notes->mesh;
   }
 }
 
@@ -143,6 +196,39 @@ static void read_link(const struct urdf_reader *reader, const struct xml_element
 
 // ---- Joints -------------------------------------------------------------------------------------
 
+// An attribute that is absent sets no limit.
+static void read_soft_limits(const struct urdf_reader *reader, mabrrt_joint *joint,
+                             const struct xml_element *safety) {
+  double min = -INFINITY, max = INFINITY;
+  xml_numbers(reader->source, safety, "soft_lower_limit", 1, &min);
+  xml_numbers(reader->source, safety, "soft_upper_limit", 1, &max);
+  if (!safety || joint->type == MABRRT_JOINT_CONTINUOUS) {
+    return;
+  }
+  if (fmax(min, joint->min) < fmin(max, joint->max)) {
+    joint->soft_min = min;
+    joint->soft_max = max;
+  } else if (joint->min < joint->max) {
+    field_warn(reader->source, WARNING_FIELD_IGNORED,
+               "The soft limits on line %zu of the URDF are ignored, since they leave joint "
+               "\"%.64s\" no range.",
+               safety->place.line, joint->name);
+  }
+}
+
+static void warn_of_higher_limits(const struct urdf_reader *reader,
+                                  const struct xml_element *limit) {
+  for (const char *const *kind = NAMES("acceleration", "deceleration", "jerk"); *kind; kind++) {
+    const char *text;
+    if (xml_text(reader->source, limit, *kind, &text)) {
+      field_warn(reader->source, WARNING_LIMIT_IGNORED,
+                 "The URDF limits %s, first on line %zu. Plans keep only to limits of position "
+                 "and speed, and their speeds jump.",
+                 *kind, limit->place.line);
+    }
+  }
+}
+
 static void read_motion(const struct urdf_reader *reader, mabrrt_joint *joint,
                         struct urdf_joint *notes) {
   const struct xml_element *axis = xml_child(notes->element, "axis");
@@ -156,6 +242,8 @@ static void read_motion(const struct urdf_reader *reader, mabrrt_joint *joint,
   xml_numbers(reader->source, limit, "lower", 1, &joint->min);
   xml_numbers(reader->source, limit, "upper", 1, &joint->max);
   xml_numbers(reader->source, limit, "velocity", 1, &joint->speed);
+  read_soft_limits(reader, joint, xml_child(notes->element, "safety_controller"));
+  warn_of_higher_limits(reader, limit);
 
   const struct xml_element *mimic = xml_child(notes->element, "mimic");
   notes->leader = read_choice(reader, mimic, "joint", "joint", reader->urdf->joint_names);
@@ -249,7 +337,9 @@ static bool read_robot(struct field source, struct arena *arena, bool with_conte
     return false;
   }
 
-  struct urdf_reader reader = {source, arena, urdf};
+  const char *version = "1.0";
+  xml_text(source, robot, "version", &version);
+  struct urdf_reader reader = {source, arena, urdf, strcmp(version, "1.1") >= 0};
   *urdf = (struct urdf){
       .source = source,
       .link_count = links,
@@ -279,27 +369,6 @@ bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf) {
 }
 
 bool urdf_read_tree(struct field source, struct arena *arena, struct urdf *urdf) {
+  source.warnings = NULL;
   return read_robot(source, arena, false, urdf);
-}
-
-struct urdf_chain urdf_chain(const struct urdf *urdf, int root, int tip) {
-  struct urdf_chain chain = {0};
-  for (int link = tip; link != root && urdf_parent(urdf, link) != URDF_NONE;
-       link = urdf_parent(urdf, link)) {
-    int joint = urdf->link_notes[link].joint;
-    if (urdf->joints[joint].type != MABRRT_JOINT_FIXED) {
-      memmove(chain.joints + 1, chain.joints, chain.count++ * sizeof *chain.joints);
-      chain.joints[0] = joint;
-    }
-  }
-  return chain;
-}
-
-int urdf_chain_find(const struct urdf_chain *chain, int joint) {
-  for (size_t i = 0; i < chain->count; i++) {
-    if (chain->joints[i] == joint) {
-      return (int)i;
-    }
-  }
-  return URDF_NONE;
 }

@@ -9,7 +9,7 @@
 // What the library's link and joint do not say.
 struct urdf_link {
   const struct xml_element *element;
-  const struct xml_element *mesh;  // collision geometry that is no box, sphere or cylinder
+  const struct xml_element *mesh;  // collision geometry that is no box, sphere, cylinder or capsule
   int joint;                       // whose child it is; none for the root
 };
 
@@ -35,22 +35,10 @@ struct urdf {
 // False if the field is absent, and after a fault. Otherwise the links form one tree.
 bool urdf_read(struct field source, struct arena *arena, struct urdf *urdf);
 
-// The same without the links' shapes and masses.
+// The same without the links' shapes and masses, and with no warnings.
 bool urdf_read_tree(struct field source, struct arena *arena, struct urdf *urdf);
 
 // The link above, or none.
 int urdf_parent(const struct urdf *urdf, int link);
-
-// The joints that can move on the way from one link to another, in that order.
-struct urdf_chain {
-  int joints[MABRRT_MAX_LINKS];
-  size_t count;
-};
-
-// If `root` is none, or is not above `tip`, the chain starts at the tree's root.
-struct urdf_chain urdf_chain(const struct urdf *urdf, int root, int tip);
-
-// The place of a joint in the chain, or none.
-int urdf_chain_find(const struct urdf_chain *chain, int joint);
 
 #endif

@@ -18,7 +18,7 @@ system:
 moveit:
   scene:
     fixed_frame_transforms: [{child_frame_id: map}]
-    link_padding: [{padding: 0.01}]
+    link_padding: [{padding: 0.01}, {link_name: hand, padding: 0.02}]
     link_scale: [{scale: 1}]
     world:
       octomap: {octomap: {data: []}}

@@ -16,8 +16,8 @@ _Parser = argparse.ArgumentParser
 
 _ID_HELP = "an id, or its first characters"
 _FILES_HELP = (
-    "a problem in JSON or YAML, ours or Dynobench's, and any of: a URDF, an SRDF, a MoveIt scene "
-    "and request, a ROS map's YAML, an ONNX model; - for standard input"
+    "a problem in JSON or YAML, ours or Dynobench's, and any of: a URDF, an SRDF, a MoveIt scene, "
+    "request and joint_limits.yaml, a ROS map's YAML, an ONNX model; - for standard input"
 )
 
 
@@ -124,6 +124,7 @@ def _add_problem(parser: _Parser) -> None:
     group.add_argument("--example", metavar="NAME", help="a built-in problem, in place of files")
     group.add_argument("--system", metavar="TYPE", help="the robot, such as unicycle1_v0")
     group.add_argument("--tip", metavar="LINK", help="where an arm's planned joints end")
+    group.add_argument("--group", metavar="NAME", help="the SRDF's group of joints to plan")
     group.add_argument("--start", type=_vector, metavar="X,Y,...")
     group.add_argument("--goal", type=_vector, metavar="X,Y,...")
     group.add_argument("--goal-tolerance", type=_number, metavar="RADIUS")

@@ -207,12 +207,14 @@ def _connect(arguments: Namespace) -> AbstractContextManager[Client]:
 
 def _read_problem(arguments: Namespace, files: list[str]) -> Json | None:
     """None if the daemon has it. Files come first, so that bad ones are reported with no daemon."""
-    system = {"type": arguments.system, "tip": arguments.tip}
+    system = {"type": arguments.system, "tip": arguments.tip, "group": arguments.group}
     system = {key: value for key, value in system.items() if value}
     if arguments.example and (files or system):
-        raise InvalidInput("--example cannot go with files, --system or --tip")
+        raise InvalidInput("--example cannot go with files, --system, --tip or --group")
     if arguments.problem is not None and (files or system or arguments.example or arguments.local):
-        raise InvalidInput("--problem cannot go with files, --example, --system, --tip or --local")
+        raise InvalidInput(
+            "--problem cannot go with files, --example, --system, --tip, --group or --local"
+        )
     if arguments.example or arguments.problem is not None:
         return None
     if not files and not system:
@@ -239,7 +241,7 @@ def _blamed(error: InvalidInput, arguments: Namespace) -> InvalidInput:
         for fault in error.faults
     ]
     files = arguments.files
-    is_changed = any(vars(arguments)[name] for name in ("system", "tip", "start", "goal"))
+    is_changed = any(vars(arguments)[name] for name in ("system", "tip", "group", "start", "goal"))
     is_in_option = any(fault.field.startswith(("--", "/warm_start")) for fault in faults)
     is_in_file = len(files) == 1 and not is_changed and not is_in_option
     return InvalidInput(faults, error.source or (name_of(files[0]) if is_in_file else None))

@@ -12,7 +12,9 @@ from . import ros_map
 from .documents import parse_document
 from .text import blame, name_of, read_text
 
-_SRDF_ELEMENT = re.compile(r"<(group|disable_collisions|virtual_joint|end_effector)\b")
+_SRDF_ELEMENT = re.compile(
+    r"<(group|(disable|disable_default|enable)_collisions|virtual_joint|end_effector)\b"
+)
 _XML_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 
 _PROBLEM, _MAP = "problem", "ROS map"
@@ -22,8 +24,8 @@ def load_problem(*files: File, **fields: Any) -> Json:
     """A problem from files in any order, at most one of each kind, and from `fields`.
 
     The kinds are a problem (ours, Dynobench's, or part of ours), a URDF, an SRDF, a MoveIt planning
-    scene, a MoveIt motion plan request, a ROS map's YAML, and an ONNX model. The problem's file
-    adds to the others, and `fields` add to that:
+    scene, a MoveIt motion plan request, MoveIt's joint_limits.yaml, a ROS map's YAML, and an ONNX
+    model. The problem's file adds to the others, and `fields` add to that:
 
         load_problem("panda.urdf", "panda.srdf", "scene.yaml", "request.yaml")
         load_problem("map.yaml", system={"type": "bicycle"}, start=[0, 0, 0], goal={...})
@@ -82,6 +84,8 @@ def _read_part(file: File) -> tuple[str, Json]:
         return _MAP, document
     if "goal_constraints" in document or "start_state" in document:
         return "MoveIt request", {"moveit": {"request": document}}
+    if "joint_limits" in document or "default_velocity_scaling_factor" in document:
+        return "file of joint limits", {"moveit": {"joint_limits": document}}
     world = document.get("world")
     if "robot_state" in document or (isinstance(world, dict) and "collision_objects" in world):
         return "MoveIt scene", {"moveit": {"scene": document}}

@@ -1,4 +1,4 @@
-#include "replies/warnings.h"
+#include "syntax/warnings.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -55,6 +55,12 @@ void warnings_put(struct warnings *warnings, const mabrrt_warning *warning) {
     warnings->items = memory_resize(warnings->items, warnings->count * sizeof *warning);
   }
   warnings->items[place] = *warning;
+}
+
+void warnings_put_all(struct warnings *warnings, const struct warnings *more) {
+  for (size_t i = 0; i < more->count; i++) {
+    warnings_put(warnings, &more->items[i]);
+  }
 }
 
 static bool is_about_trajectory(const mabrrt_warning *warning) {

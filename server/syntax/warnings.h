@@ -1,6 +1,6 @@
-// A job's warnings: gathering them from its searches, and their JSON.
-#ifndef SERVER_REPLIES_WARNINGS_H
-#define SERVER_REPLIES_WARNINGS_H
+// The warnings of a problem or a job: gathering them, and their JSON.
+#ifndef SERVER_SYNTAX_WARNINGS_H
+#define SERVER_SYNTAX_WARNINGS_H
 
 #include <jansson.h>
 
@@ -19,6 +19,8 @@ void warnings_free(struct warnings *warnings);
 
 // It replaces one that has its code and field.
 void warnings_put(struct warnings *warnings, const mabrrt_warning *warning);
+
+void warnings_put_all(struct warnings *warnings, const struct warnings *more);
 
 // Adds a search's warnings to those of its job. Most stay for good, but "inaccurate_step" is about
 // one trajectory: it comes and goes with the search's only if that search `has_our_trajectory`.

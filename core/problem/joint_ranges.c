@@ -1,0 +1,74 @@
+#include "problem/joint_ranges.h"
+
+#include "robots/manipulator/manipulator.h"
+#include "support/numbers.h"
+
+// In radians or metres. A start that is farther out than this is no noise, and is refused.
+static const double SENSOR_NOISE = 1e-3;
+
+// The most that a soft limit gives way to a goal. Tools that know only the hard limits make goals
+// such as these: the two differ by 0.07 on a Panda. One that is farther out is infeasible.
+static const double GOAL_ALLOWANCE = 0.1;
+
+static void move_start_into_range(mabrrt_problem *p, warning_list *warnings) {
+  const kinematic_chain *chain = &p->robot.manipulator->chain;
+  size_t farthest = 0;
+  double most = 0;
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    const double inside = clamp(p->start[j], chain->joints[j].min, chain->joints[j].max);
+    const double excess = fabs(p->start[j] - inside);
+    if (excess <= SENSOR_NOISE) {
+      p->start[j] = inside;
+      farthest = excess > most ? j : farthest;
+      most = greater(most, excess);
+    }
+  }
+  if (most > 0) {
+    warnings_add(warnings, warning_of("start_adjusted", "/start",
+                                      "Joint \"%.*s\" starts %.3g beyond its limit. The plan "
+                                      "starts with every such joint on its limit.",
+                                      SHOWN(chain->joint_names[farthest]), most));
+  }
+}
+
+// Widens a joint's bounds towards a position, as far as its hard limits allow. Returns whether they
+// have changed.
+static bool widen(robot *r, size_t j, double position) {
+  const chain_joint *joint = &r->manipulator->chain.joints[j];
+  position = clamp(position, joint->min, joint->max);
+  const bool is_beyond = position < r->state_min[j] || position > r->state_max[j];
+  r->state_min[j] = lesser(r->state_min[j], position);
+  r->state_max[j] = greater(r->state_max[j], position);
+  return is_beyond;
+}
+
+// Only for a goal that lies wholly beyond the bounds.
+static bool widen_for_goal(robot *r, size_t j, const goal *g) {
+  const double least = r->state_min[j] - GOAL_ALLOWANCE, most = r->state_max[j] + GOAL_ALLOWANCE;
+  if (g->min[j] >= r->state_max[j] && g->min[j] < most) {
+    return widen(r, j, lesser(g->max[j], most));
+  }
+  return g->max[j] <= r->state_min[j] && g->max[j] > least &&
+         widen(r, j, greater(g->min[j], least));
+}
+
+static void widen_soft_limits(mabrrt_problem *p, warning_list *warnings) {
+  robot *r = &p->robot;
+  bool has_warned = false;
+  for (size_t j = 0; j < r->state_size; j++) {
+    const bool for_goal = widen_for_goal(r, j, &p->goal), for_start = widen(r, j, p->start[j]);
+    if ((for_start || for_goal) && !has_warned) {
+      has_warned = true;
+      warnings_add(warnings,
+                   warning_of("soft_limit_passed", for_start ? "/start" : "/goal",
+                              "The %s has joint \"%.*s\" beyond its soft limit. The plan may take "
+                              "every such joint that far, but no farther.",
+                              for_start ? "start" : "goal", SHOWN(r->state_names[j])));
+    }
+  }
+}
+
+void joint_ranges_fit(mabrrt_problem *p, warning_list *warnings) {
+  move_start_into_range(p, warnings);
+  widen_soft_limits(p, warnings);
+}

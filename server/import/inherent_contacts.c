@@ -1,0 +1,127 @@
+#include "import/inherent_contacts.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+  SAMPLES = 1000,
+  MOST_SPHERE_TESTS = 100000000,  // some tenths of a second; an ordinary arm needs a hundredth
+};
+
+// Links are mostly farthest apart at the end of a range, so this share of the draws falls on each.
+static const double END_SHARE = 0.1;
+
+// The robot alone, with nothing that may not touch, so that the library places it in any state.
+struct probe {
+  mabrrt_problem *problem;
+  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
+
+  // Each link's spheres, as a list. An index is one too high, so that 0 ends it.
+  size_t first_of_link[MABRRT_MAX_LINKS], next[MABRRT_MAX_ARM_SPHERES];
+  size_t tests;
+};
+
+static mabrrt_problem *create_problem(const mabrrt_arm_spec *spec, mabrrt_vector rest) {
+  const char *names[2 * MABRRT_MAX_LINKS];
+  size_t count = 0;
+  for (size_t i = 0; i < spec->link_count; i++) {
+    names[count] = spec->links[i].name;
+    count += spec->links[i].shape_count > 0;
+  }
+  for (size_t i = 0; i < spec->attachment_count; i++) {
+    names[count++] = spec->attachments[i].name;
+  }
+
+  mabrrt_problem_spec alone = {.system = {.type = "arm", .arm = *spec},
+                               .start = rest,
+                               .goal = {.state = rest, .tolerance = 1}};
+  mabrrt_arm_spec *arm = &alone.system.arm;
+  mabrrt_link_pair *all = memory_zeroed(count * count / 2, sizeof *all);
+  arm->disabled_pairs = all;
+  arm->disabled_pair_count = arm->exemption_count = 0;
+  for (size_t b = 0; b < count; b++) {
+    for (size_t a = 0; a < b; a++) {
+      all[arm->disabled_pair_count++] = (mabrrt_link_pair){names[a], names[b]};
+    }
+  }
+  mabrrt_problem *problem = mabrrt_problem_create(&alone, NULL);
+  free(all);
+  return problem;
+}
+
+static void sort_spheres_by_link(struct probe *probe) {
+  for (size_t i = mabrrt_problem_get_arm_info(probe->problem).sphere_count; i > 0; i--) {
+    size_t *first = &probe->first_of_link[probe->spheres[i - 1].link];
+    probe->next[i - 1] = *first;
+    *first = i;
+  }
+}
+
+static bool touch(struct probe *probe, const struct link_contact *pair) {
+  for (size_t i = probe->first_of_link[pair->first]; i > 0; i = probe->next[i - 1]) {
+    for (size_t k = probe->first_of_link[pair->second]; k > 0; k = probe->next[k - 1]) {
+      const mabrrt_arm_sphere *a = &probe->spheres[i - 1], *b = &probe->spheres[k - 1];
+      const double x = a->center[0] - b->center[0], y = a->center[1] - b->center[1];
+      const double z = a->center[2] - b->center[2], reach = a->radius + b->radius;
+      probe->tests++;
+      if (x * x + y * y + z * z <= reach * reach) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+// Counts a miss for each pair that is apart, and drops those that have had too many.
+static size_t keep_touching(struct probe *probe, size_t adjacent_misses, struct link_contact *pairs,
+                            size_t count) {
+  size_t kept = 0;
+  for (size_t i = 0; i < count; i++) {
+    struct link_contact pair = pairs[i];
+    pair.misses += !touch(probe, &pair);
+    pairs[kept] = pair;
+    kept += pair.misses <= (pair.are_adjacent ? adjacent_misses : 0);
+  }
+  return probe->tests < MOST_SPHERE_TESTS ? kept : 0;
+}
+
+// The generator is linear congruential, with the constants of Knuth's MMIX.
+static double draw_position(uint64_t *seed, struct joint_range range) {
+  *seed = *seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+  const double unit = (double)(*seed >> 11) * 0x1p-53;
+  if (isinf(range.min) || isinf(range.max)) {
+    return (2 * unit - 1) * M_PI;
+  }
+  const double share = fmin(fmax((unit - END_SHARE) / (1 - 2 * END_SHARE), 0), 1);
+  return range.min + share * (range.max - range.min);
+}
+
+size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, const struct joint_range *ranges,
+                              size_t joint_count, struct link_contact *pairs, size_t count) {
+  double state[MABRRT_MAX_LINKS];
+  for (size_t j = 0; j < joint_count; j++) {
+    state[j] = fmin(fmax(0, ranges[j].min), ranges[j].max);
+  }
+  mabrrt_problem *problem =
+      count > 0 ? create_problem(spec, (mabrrt_vector){state, joint_count}) : NULL;
+  if (!problem) {
+    return 0;
+  }
+  struct probe *probe = memory_zeroed(1, sizeof *probe);
+  probe->problem = problem;
+  mabrrt_problem_place_spheres(problem, state, probe->spheres);
+  sort_spheres_by_link(probe);
+  count = keep_touching(probe, 0, pairs, count);
+
+  uint64_t seed = 0;
+  for (size_t sample = 0; sample < SAMPLES && count > 0; sample++) {
+    for (size_t j = 0; j < joint_count; j++) {
+      state[j] = draw_position(&seed, ranges[j]);
+    }
+    mabrrt_problem_place_spheres(problem, state, probe->spheres);
+    count = keep_touching(probe, SAMPLES / 2, pairs, count);
+  }
+  mabrrt_problem_destroy(problem);
+  free(probe);
+  return count;
+}

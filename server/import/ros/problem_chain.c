@@ -1,0 +1,202 @@
+#include "import/ros/problem_chain.h"
+
+#include <string.h>
+
+#include "syntax/json_syntax.h"
+
+static void refuse_branches(struct field field, const struct urdf *urdf,
+                            const struct urdf_chain *branches) {
+  field_fault(field,
+              "joints \"%.64s\" and \"%.64s\" are on two branches of the robot, and only one "
+              "serial chain can be planned at a time",
+              urdf->joint_names[branches->joints[0]], urdf->joint_names[branches->joints[1]]);
+}
+
+// ---- A group ------------------------------------------------------------------------------------
+
+static void refuse_unknown_group(struct field field, struct srdf srdf, const char *name) {
+  struct arena scratch = {0};
+  const char *const *names = srdf_group_names(srdf, &scratch);
+  if (*names) {
+    field_unknown_name(field, "group", name, names);
+  } else {
+    field_fault(field, "needs an SRDF that defines the group \"%.64s\"; or give a tip", name);
+  }
+  arena_free(&scratch);
+}
+
+// Whether a group's joints are all those of a chain, and none has a mimic joint that follows it.
+static bool is_plannable(const struct urdf *urdf, const struct srdf_group *group,
+                         struct urdf_chain *chain) {
+  bool is_followed = false;
+  for (size_t joint = 0; joint < urdf->joint_count; joint++) {
+    const int leader = urdf->joint_notes[joint].leader;
+    is_followed |= leader != URDF_NONE && group->has_joint[leader];
+  }
+  return urdf_chain_of_set(urdf, group->has_joint, chain) && !is_followed;
+}
+
+static bool have_same_joints(const struct urdf_chain *a, const struct urdf_chain *b) {
+  return a->count == b->count && memcmp(a->joints, b->joints, a->count * sizeof *a->joints) == 0;
+}
+
+// A group's own <chain> says best where its ends are. It is also what we can plan of a group that
+// adds a gripper to it.
+static bool take_own_chain(struct field name, const struct urdf *urdf,
+                           const struct srdf_group *group, struct urdf_chain *chain) {
+  if (group->chain_tip == URDF_NONE) {
+    return false;
+  }
+  const struct urdf_chain own = urdf_chain(urdf, group->chain_root, group->chain_tip);
+  struct urdf_chain whole;
+  if (is_plannable(urdf, group, &whole) && !have_same_joints(&own, &whole)) {
+    return false;
+  }
+  if (!have_same_joints(&own, &whole) || !urdf_chain_of_set(urdf, group->has_joint, &whole)) {
+    field_warn(name, WARNING_FIELD_IGNORED,
+               "Of the group, only the chain to \"%.64s\" is planned. Its other joints are held.",
+               urdf->link_names[own.tip]);
+  }
+  *chain = own;
+  return true;
+}
+
+bool problem_read_group(struct field name, const struct urdf *urdf, struct srdf srdf,
+                        struct urdf_chain *chain) {
+  const char *text;
+  struct srdf_group group;
+  if (!field_string(name, SIZE_MAX, &text)) {
+    return false;
+  }
+  if (!srdf_read_group(srdf, urdf, text, &group)) {
+    refuse_unknown_group(name, srdf, text);
+    return false;
+  }
+  if (group.mobile_base) {
+    field_warn(name, WARNING_FIELD_IGNORED,
+               "The group's virtual joint \"%.64s\" is not planned. The robot's base stands still.",
+               group.mobile_base);
+  }
+  if (!take_own_chain(name, urdf, &group, chain) &&
+      !urdf_chain_of_set(urdf, group.has_joint, chain)) {
+    refuse_branches(name, urdf, chain);
+    return false;
+  }
+  if (chain->count == 0) {
+    field_fault(name, "the group \"%.64s\" has no joint of the URDF that can move", text);
+  }
+  return chain->count > 0;
+}
+
+// ---- A list of joints ---------------------------------------------------------------------------
+
+static bool read_joint_list(struct field list, const struct urdf *urdf, struct urdf_chain *chain) {
+  struct urdf_chain listed = {0};
+  bool is_listed[MABRRT_MAX_LINKS] = {0};
+  if (!field_list(list, MABRRT_MAX_DIMENSIONS, &listed.count)) {
+    return false;
+  }
+  for (size_t i = 0; i < listed.count; i++) {
+    struct field item = field_required(field_item(list, i));
+    int *joint = &listed.joints[i];
+    if (!field_choice(item, "joint", urdf->joint_names, joint)) {
+      return false;
+    }
+    if (is_listed[*joint] || urdf->joints[*joint].type == MABRRT_JOINT_FIXED) {
+      field_fault(item, is_listed[*joint] ? "is listed twice" : "is a fixed joint");
+      return false;
+    }
+    is_listed[*joint] = true;
+  }
+  if (listed.count == 0) {
+    field_fault(list, "needs at least one joint");
+    return false;
+  }
+  if (!urdf_chain_of_set(urdf, is_listed, chain)) {
+    refuse_branches(list, urdf, chain);
+    return false;
+  }
+  for (size_t i = 0; i < listed.count; i++) {
+    if (listed.joints[i] != chain->joints[i]) {
+      field_fault(field_item(list, i), "must be \"%.64s\": the joints go from the base to the tip",
+                  urdf->joint_names[chain->joints[i]]);
+      return false;
+    }
+  }
+  return true;
+}
+
+// ---- The whole ----------------------------------------------------------------------------------
+
+static void ask_for_tip(struct field tip, const struct urdf *urdf) {
+  bool is_parent[MABRRT_MAX_LINKS] = {0};
+  for (size_t i = 0; i < urdf->joint_count; i++) {
+    is_parent[urdf->joint_notes[i].parent] = true;
+  }
+  struct text ends = {0};
+  for (size_t i = 0; i < urdf->link_count; i++) {
+    if (!is_parent[i]) {
+      text_printf(&ends, "%s\"%.64s\"", ends.length ? " or " : "", urdf->link_names[i]);
+    }
+  }
+  field_fault(tip, "is required: the link at which the planned joints end, such as %s", ends.bytes);
+  text_free(&ends);
+}
+
+static bool read_ends(struct field system, const struct urdf *urdf, struct urdf_chain *chain) {
+  struct field root_field = field_member(system, "root"), tip_field = field_member(system, "tip");
+  int root = URDF_NONE, tip = URDF_NONE;
+  if (!field_is_given(tip_field)) {
+    ask_for_tip(tip_field, urdf);
+  }
+  bool has_root = field_choice(root_field, "link", urdf->link_names, &root);
+  bool has_tip = field_choice(tip_field, "link", urdf->link_names, &tip);
+  if (!has_tip || has_root != field_is_given(root_field)) {
+    return false;
+  }
+  *chain = urdf_chain(urdf, root, tip);
+  return true;
+}
+
+// Beside a group or a list of joints, a tip only says which link goals are for.
+static bool move_tip(struct field tip, const struct urdf *urdf, struct urdf_chain *chain) {
+  if (!field_choice(tip, "link", urdf->link_names, &chain->tip)) {
+    return !field_is_given(tip);
+  }
+  if (urdf_chain_body_of(urdf, chain, chain->tip) < chain->count) {
+    field_fault(tip, "must be a link that the last planned joint, \"%.64s\", moves",
+                urdf->joint_names[chain->joints[chain->count - 1]]);
+    return false;
+  }
+  return true;
+}
+
+bool problem_read_chain(struct field system, const struct urdf *urdf, struct srdf srdf,
+                        struct urdf_chain *chain) {
+  const bool has_group = field_has(system, "group"), has_joints = field_has(system, "joints");
+  if (!has_group && !has_joints) {
+    return read_ends(system, urdf, chain);
+  }
+  struct field field = field_member(system, has_group ? "group" : "joints");
+  if (field_has(system, "root") || (has_group && has_joints)) {
+    field_fault(field, "cannot go together with %s", field_has(system, "root") ? "root" : "joints");
+    return false;
+  }
+  return (has_group ? problem_read_group(field, urdf, srdf, chain)
+                    : read_joint_list(field, urdf, chain)) &&
+         move_tip(field_member(system, "tip"), urdf, chain);
+}
+
+void problem_write_chain(json_t *system, const struct urdf *urdf, const struct urdf_chain *chain) {
+  json_object_del(system, "group");
+  json_put(system, "tip", json_string(urdf->link_names[chain->tip]));
+  if (urdf_chain_skipped(urdf, chain).count == 0) {
+    json_put(system, "root", json_string(urdf->link_names[chain->root]));
+    return;
+  }
+  json_t *joints = json_array();
+  for (size_t i = 0; i < chain->count; i++) {
+    json_array_append_new(joints, json_string(urdf->joint_names[chain->joints[i]]));
+  }
+  json_put(system, "joints", joints);
+}
