@@ -1360,8 +1360,18 @@ components:
             tolerance: {$ref: '#/components/schemas/Positive', description: In metres}
             orientation: {$ref: '#/components/schemas/Quaternion'}
             orientation_tolerance:
-              $ref: '#/components/schemas/Positive'
-              description: The angle of the turn from `orientation` to the tip's
+              description: The angle of the turn from `orientation` to the tip's; or its three Euler angles, about x, the new y and the new z
+              oneOf:
+                - $ref: '#/components/schemas/Positive'
+                - {type: array, items: {$ref: '#/components/schemas/Positive'}, minItems: 3, maxItems: 3}
+            box:
+              type: object
+              description: Centred on `position`. The tip must come within `tolerance` of it.
+              additionalProperties: false
+              required: [size]
+              properties:
+                size: {type: array, items: {$ref: '#/components/schemas/NonNegative'}, minItems: 3, maxItems: 3}
+                orientation: {$ref: '#/components/schemas/Quaternion'}
 
     Cost:
       type: object

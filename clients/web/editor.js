@@ -94,7 +94,7 @@ const AXES = ["x", "y", "z", "w"];
 
 function showEnds({ problem, scene }) {
   const names = withoutCommonStart(scene?.components.map(({ name }) => name) ?? []);
-  const goalNames = (key) => (["position", "orientation"].includes(key) ? AXES : names);
+  const goalNames = (key) => (["state", "min", "max"].includes(key) ? names : AXES);
   const hasStart = Array.isArray(problem?.start) && isEditable(problem.start);
   const start = hasStart ? [fieldGroup("/problem/start", problem.start, names, "Start")] : [];
   const goal = hasStart

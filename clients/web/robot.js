@@ -120,6 +120,11 @@ function goalBox(scene, goal, bounds) {
 
 /** Where the reference point must end. Null for a box of joint angles, which has no one place. */
 export function goalPrimitive({ scene, problem: { goal }, ends }, bounds) {
+  if (goal.position && Array.isArray(goal.box?.size)) {
+    const half = goal.box.size.map((side) => side / 2 + goal.tolerance);
+    const box = uprightPrimitive(scene, scene.primitives.box, goal.position, half);
+    return { ...box, axes: axesOf(goal.box.orientation ?? [0, 0, 0, 1]) };
+  }
   if (goal.position) {
     return uprightPrimitive(scene, null, goal.position, Array(3).fill(goal.tolerance));
   }

@@ -84,7 +84,9 @@ static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
 }
 
 bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (spec->position.count > 0 || spec->orientation.count > 0 || spec->orientation_tolerance != 0) {
+  if (spec->position.count > 0 || spec->orientation.count > 0 || spec->orientation_tolerance != 0 ||
+      spec->axis_tolerances.count > 0 || spec->box_size.count > 0 ||
+      spec->box_orientation.count > 0) {
     return init_tip(g, spec, r, error);
   }
   bool ball = spec->state.count > 0 || spec->tolerance != 0;

@@ -1,5 +1,5 @@
-// A goal for a manipulator's tip: a ball around a position, and optionally a limit on its turn from
-// an orientation.
+// A goal for a manipulator's tip: to come within a tolerance of a position or of a box around it,
+// and optionally a limit on its turn from an orientation.
 #ifndef GOALS_TIP_GOAL_H
 #define GOALS_TIP_GOAL_H
 
@@ -11,15 +11,24 @@ typedef struct {
   transform target;
   double tolerance;
   bool is_pose;
-  double orientation_tolerance;
+  double orientation_tolerance;  // no turn that is inside has a greater angle
 
   // The same as a limit on the summed squares of R - R_target, which come to 8 sin^2(angle / 2). So
   // a test needs no arc cosine.
   double axes_limit;
+
+  bool has_box;
+  double box_axes[3][3], box_half[3];
+
+  bool limits_each_axis;
+  double axis_tolerances[3];  // on the Euler angles of the turn, in place of `axes_limit`
 } tip_goal;
 
 // Error paths are relative to the problem.
 bool tip_goal_init(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error);
+
+// No tip that is inside is this far from the target's position.
+double tip_goal_radius(const tip_goal *g);
 
 bool tip_goal_admits(const tip_goal *g, const transform *tip);
 
@@ -30,7 +39,7 @@ double tip_goal_distance(const tip_goal *g, const transform *tip);
 size_t tip_goal_first_inside(const tip_goal *g, const robot *r, instruction_set isa, batch states,
                              size_t count);
 
-// The move, and then the turn as an axis times an angle, that would take the tip to the target.
+// The move, and then the turn as an axis times an angle, that would take the tip well inside.
 void tip_goal_offset(const tip_goal *g, const transform *tip, double offset[6]);
 
 #endif

@@ -345,7 +345,15 @@ typedef struct {
   mabrrt_vector position;
   mabrrt_vector orientation;     // optional with `position`: a quaternion (x, y, z, w)
   double orientation_tolerance;  // the angle of the turn from there to the tip's
-  uint64_t reserved[24];
+
+  // In place of `orientation_tolerance`: one for each of the Euler angles of that turn, about x,
+  // the new y and the new z. From pi on, an angle is free.
+  mabrrt_vector axis_tolerances;
+
+  // Optional: the tip may be within `tolerance` of any point of a box, whose centre is `position`.
+  mabrrt_vector box_size;         // its full edge lengths, which may be 0
+  mabrrt_vector box_orientation;  // optional: a quaternion (x, y, z, w)
+  uint64_t reserved[18];
 } mabrrt_goal_spec;
 
 typedef struct {

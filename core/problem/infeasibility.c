@@ -238,7 +238,7 @@ static bool is_out_of_reach(const mabrrt_problem *p, explanation *why) {
   const bounding_sphere range =
       sphere_model_range_of_point(chain, chain->joint_count, chain->tool.origin);
   const double beyond = distance3(range.center, p->goal.tip.target.origin) - range.radius;
-  if (!(beyond > p->goal.tip.tolerance + p->robot.manipulator->sphere_model.slack)) {
+  if (!(beyond > tip_goal_radius(&p->goal.tip) + p->robot.manipulator->sphere_model.slack)) {
     return false;
   }
   snprintf(why->text, sizeof why->text,
@@ -260,7 +260,7 @@ static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explan
     double centre[3];
     transform_point(&body, places_body ? sphere->center : manipulator->chain.tool.origin, centre);
     const double offset = distance3(sphere->center, manipulator->chain.tool.origin);
-    const double play = g->tolerance + offset * (places_body ? g->orientation_tolerance : 1);
+    const double play = tip_goal_radius(g) + offset * (places_body ? g->orientation_tolerance : 1);
     const double padding = manipulator->collision_filter.padding + world_least_clearance(&p->world);
     const double reach = sphere->radius + padding;
     shape_walk walk;

@@ -19,18 +19,27 @@ static void read_tip_goal(struct field goal, struct arena *arena, mabrrt_goal_sp
   field_positive(field_required(field_member(goal, "tolerance")), &spec->tolerance);
   if (field_has(goal, "orientation") || field_has(goal, "orientation_tolerance")) {
     field_vector(field_required(field_member(goal, "orientation")), arena, &spec->orientation);
-    field_positive(field_required(field_member(goal, "orientation_tolerance")),
-                   &spec->orientation_tolerance);
+    struct field tolerance = field_required(field_member(goal, "orientation_tolerance"));
+    if (json_is_array(tolerance.value)) {
+      field_vector(tolerance, arena, &spec->axis_tolerances);
+    } else {
+      field_positive(tolerance, &spec->orientation_tolerance);
+    }
+  }
+  struct field box = field_member(goal, "box");
+  if (field_object(box, NAMES("size", "orientation"))) {
+    field_vector(field_required(field_member(box, "size")), arena, &spec->box_size);
+    field_vector(field_member(box, "orientation"), arena, &spec->box_orientation);
   }
 }
 
 static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
   if (!field_object(goal, NAMES("state", "tolerance", "min", "max", "position", "orientation",
-                                "orientation_tolerance"))) {
+                                "orientation_tolerance", "box"))) {
     return;
   }
   bool is_tip = field_has(goal, "position") || field_has(goal, "orientation") ||
-                field_has(goal, "orientation_tolerance");
+                field_has(goal, "orientation_tolerance") || field_has(goal, "box");
   bool is_ball = field_has(goal, "state") || (field_has(goal, "tolerance") && !is_tip);
   bool is_box = field_has(goal, "min") || field_has(goal, "max");
   if (is_ball + is_box + is_tip != 1) {

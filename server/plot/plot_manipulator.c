@@ -24,6 +24,7 @@ enum {
   SOLID_COLOR = 0x6B7686,
   START_COLOR = 0xA9B2C0,
   END_COLOR = 0xF5821F,
+  GOAL_COLOR = 0xFFC933,
   OUTLINE_COLOR = 0x1F2430,
 };
 
@@ -43,6 +44,7 @@ struct drawn_motion {
   size_t obstacle_count;  // that are drawn
   bool has_goal;
   double goal[3], goal_radius;
+  struct primitive goal_box;  // with no mesh if there is none
 };
 
 // ---- The motion ---------------------------------------------------------------------------------
@@ -99,6 +101,22 @@ static void set_poses(struct drawn_motion *motion, struct arena *arena) {
   }
 }
 
+// With the tolerance around it.
+static void set_goal_box(struct drawn_motion *motion, const mabrrt_goal_spec *goal) {
+  struct primitive *box = &motion->goal_box;
+  if (goal->box_size.count == 0) {
+    return;
+  }
+  *box = (struct primitive){motion->primitives->meshes.meshes[0], .pose.orientation[3] = 1};
+  for (size_t i = 0; i < 3; i++) {
+    box->scale[i] = goal->box_size.values[i] / 2 + goal->tolerance;
+    box->pose.position[i] = goal->position.values[i];
+  }
+  for (size_t i = 0; i < goal->box_orientation.count; i++) {
+    box->pose.orientation[i] = goal->box_orientation.values[i];
+  }
+}
+
 // A box of joint positions has no one place.
 static void set_goal(struct drawn_motion *motion) {
   const mabrrt_goal_spec *goal = &motion->picture->view.problem->query.goal;
@@ -106,6 +124,7 @@ static void set_goal(struct drawn_motion *motion) {
   if (goal->position.count > 0) {
     memcpy(motion->goal, goal->position.values, sizeof motion->goal);
     motion->goal_radius = goal->tolerance;
+    set_goal_box(motion, goal);
   } else if (goal->state.count > 0) {
     place_tip(motion, goal->state.values, motion->goal);
   }
@@ -170,6 +189,9 @@ static void fit_view(struct camera *camera, const struct drawn_motion *motion) {
     include(camera, motion->trace[i], 0);
   }
   include(camera, motion->has_goal ? motion->goal : motion->base, motion->goal_radius);
+  if (motion->goal_box.mesh) {
+    include_primitive(camera, &motion->goal_box);
+  }
 
   struct point size = {canvas->max.x - canvas->min.x, canvas->max.y - canvas->min.y};
   double pixel = VIEW_MARGIN * fmax(size.x / canvas->width, size.y / canvas->height);
@@ -291,7 +313,9 @@ static void draw_marks(const struct drawn_motion *motion, const struct camera *c
   plot_families(picture->report, &picture->view, camera, attribute);
   plot_path(picture, camera, attribute);
   text_printf(canvas->out, "<g %s='goal' " GOAL_STYLE ">\n", attribute);
-  if (motion->has_goal) {
+  if (motion->goal_box.mesh) {
+    camera_draw_shaded(camera, &motion->goal_box, GOAL_COLOR, 0.25);
+  } else if (motion->has_goal) {
     svg_dot(canvas, camera_project(camera, motion->goal),
             fmax(motion->goal_radius * canvas->scale.x, 6), "");
   }

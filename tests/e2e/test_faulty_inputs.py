@@ -116,6 +116,8 @@ def test_a_mistake_is_warned_of_at_its_place(api, load, name, code, pointer):
         ("reports/bolted-links", 0.99, 1.03, ["pairs_inferred"]),
         ("reports/link-padding", 0.99, 1.03, []),
         ("reports/goal-frame", 0.6, 0.68, []),
+        ("reports/goal-region", 0.4, 0.5, []),
+        ("arms/free-yaw", 0.1, 5, []),
     ],
 )
 def test_an_arm_that_was_misread_or_refused_is_planned_for(api, load, name, least, most, codes):

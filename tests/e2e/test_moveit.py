@@ -8,7 +8,7 @@ from arm_samples import crane, edited, kinematics
 from harness import faults_of
 from moveit_samples import TURN, converted
 from pytest import approx
-from samples import changed, pointers_in, sphere, until_solved
+from samples import changed, pointers_in, sphere, until_solved, warned
 
 SCENE = """
 name: ""
@@ -150,10 +150,31 @@ def test_constraints_on_the_tip_make_a_pose(api):
     assert problem["system"]["tool"] == {"position": [0.1, 0, 0]}
     assert problem["goal"] == {
         "position": [0, 0.7, 0.3],
-        "tolerance": 0.05,
+        "tolerance": 0.001,
+        "box": {"size": approx([0.198, 0.098, 0.298]), "orientation": [0, 0, 0, 1]},
         "orientation": approx(TURN),
-        "orientation_tolerance": approx(0.2),
+        "orientation_tolerance": approx([0.3, 0.2, 0.3]),
     }
+
+
+@pytest.mark.parametrize(
+    ("pointer", "value", "field", "radius"),
+    [
+        (
+            "position_constraints/0/constraint_region/primitives/0",
+            {"type": 3, "dimensions": [1, 0.3]},
+            "tolerance",
+            0.3,
+        ),
+        ("orientation_constraints/0/parameterization", 1, "orientation_tolerance", 0.2),
+    ],
+)
+def test_of_other_regions_a_ball_is_tried_with_a_warning(api, pointer, value, field, radius):
+    problem = converted(
+        api, changed(with_pose_goal(), f"/moveit/request/goal_constraints/0/{pointer}", value)
+    )
+    assert problem["goal"][field] == approx(radius)
+    assert "goal_narrowed" in warned(problem)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,9 @@
 #define EXACT_TOLERANCE 1e-3
 #define LEAST_TOLERANCE 1e-9
 
+// An OrientationConstraint's `parameterization`. To MoveIt, any other means Euler angles.
+#define ROTATION_VECTOR 1
+
 // True if it is given, and asks for more than exactness.
 static bool read_tolerance(struct field field, double *tolerance) {
   bool is_given = field_non_negative(field, tolerance) && *tolerance >= LEAST_TOLERANCE;
@@ -162,6 +165,25 @@ static double inner_radius(const struct moveit_solid *solid) {
                                                 : sizes[0];
 }
 
+// Our box has the tolerance around it, so it is smaller by that much.
+static void write_region(const struct moveit_solid *solid, mabrrt_pose frame, json_t *goal) {
+  const mabrrt_pose pose = pose_compose(frame, solid->pose);
+  const bool is_box = solid->type == MABRRT_SHAPE_BOX;
+  const double tolerance =
+      is_box ? fmin(inner_radius(solid), EXACT_TOLERANCE) : inner_radius(solid);
+  json_put(goal, "position", json_from_numbers(pose.position, 3));
+  json_put(goal, "tolerance", json_real(tolerance));
+  if (is_box) {
+    double size[3];
+    for (size_t i = 0; i < 3; i++) {
+      size[i] = solid->dimensions[i] - 2 * tolerance;
+    }
+    json_put(goal, "box",
+             json_pack("{soso}", "size", json_from_numbers(size, 3), "orientation",
+                       json_from_numbers(pose.orientation, 4)));
+  }
+}
+
 static void convert_position(const struct moveit *moveit, struct field constraint, json_t *goal) {
   struct field region = field_required(field_member(constraint, "constraint_region"));
   moveit_object(region, NAMES("primitives", "primitive_poses", "meshes", "mesh_poses", "pose"));
@@ -172,12 +194,11 @@ static void convert_position(const struct moveit *moveit, struct field constrain
   if (count == 0) {
     field_fault(region, "needs a primitive");
   } else if (moveit_read_solid(region, 0, &solid)) {
-    json_put(goal, "position", json_from_numbers(pose_compose(frame, solid.pose).position, 3));
-    json_put(goal, "tolerance", json_real(inner_radius(&solid)));
-    if (count > 1 || solid.type != MABRRT_SHAPE_SPHERE) {
-      field_warn(
-          region, WARNING_GOAL_NARROWED,
-          "Of the constraint_region, only the largest ball in its first primitive is tried.");
+    write_region(&solid, frame, goal);
+    if (count > 1 || solid.type == MABRRT_SHAPE_CYLINDER) {
+      field_warn(region, WARNING_GOAL_NARROWED, "Of the constraint_region, only %s is tried.",
+                 solid.type == MABRRT_SHAPE_CYLINDER ? "the largest ball in its first primitive"
+                                                     : "the first primitive");
     }
   }
 }
@@ -187,15 +208,21 @@ static void convert_orientation(const struct moveit *moveit, struct field constr
   mabrrt_pose turn = POSE_IDENTITY;
   moveit_read_quaternion(field_required(field_member(constraint, "orientation")), turn.orientation);
   turn = pose_compose(read_reference(moveit, constraint), turn);
-  double x, y, z;
-  read_tolerance(field_member(constraint, "absolute_x_axis_tolerance"), &x);
-  read_tolerance(field_member(constraint, "absolute_y_axis_tolerance"), &y);
-  read_tolerance(field_member(constraint, "absolute_z_axis_tolerance"), &z);
   json_put(goal, "orientation", json_from_numbers(turn.orientation, 4));
-  json_put(goal, "orientation_tolerance", json_real(fmin(fmin(x, y), z)));
-  if (x != y || y != z) {
-    field_warn(constraint, WARNING_GOAL_NARROWED,
-               "The least of the orientation's three tolerances is used for every axis.");
+
+  double each[3];
+  read_tolerance(field_member(constraint, "absolute_x_axis_tolerance"), &each[0]);
+  read_tolerance(field_member(constraint, "absolute_y_axis_tolerance"), &each[1]);
+  read_tolerance(field_member(constraint, "absolute_z_axis_tolerance"), &each[2]);
+  struct field kind = field_member(constraint, "parameterization");
+  const bool are_alike = each[0] == each[1] && each[1] == each[2];
+  const bool are_euler = json_number_value(kind.value) != ROTATION_VECTOR;
+  json_put(goal, "orientation_tolerance",
+           are_euler && !are_alike ? json_from_numbers(each, 3)
+                                   : json_real(fmin(fmin(each[0], each[1]), each[2])));
+  if (!are_euler && !are_alike) {
+    field_warn(kind, WARNING_GOAL_NARROWED,
+               "For a rotation vector, the least of the three tolerances is used for every axis.");
   }
 }
 

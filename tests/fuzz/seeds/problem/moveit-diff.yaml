@@ -51,3 +51,4 @@ moveit:
           - header: {frame_id: bin/slot}
             link_name: pen/nib
             constraint_region: {primitives: [{type: 1, dimensions: [0.1, 0.2, 0.3]}], primitive_poses: [{}]}
+        orientation_constraints: [{link_name: hand, orientation: [0, 0, 1, 1], absolute_z_axis_tolerance: 4}]
