@@ -348,6 +348,16 @@ bool field_choice(struct field field, const char *kind, const char *const *names
   return true;
 }
 
+// A request has thousands of these, so only one that has a fault is given a field.
+static bool read_number_at(const struct field *list, size_t index, double *number) {
+  const json_t *item = json_array_get(list->value, index);
+  if (!json_is_number(item)) {
+    return field_number(field_required(field_item(*list, index)), number);
+  }
+  *number = json_number_value(item);
+  return true;
+}
+
 bool field_numbers(struct field field, size_t count, double *numbers) {
   size_t size;
   if (!field_list(field, SIZE_MAX, &size)) {
@@ -359,7 +369,7 @@ bool field_numbers(struct field field, size_t count, double *numbers) {
   }
   bool is_sound = true;
   for (size_t i = 0; i < count; i++) {
-    is_sound &= field_number(field_required(field_item(field, i)), &numbers[i]);
+    is_sound &= read_number_at(&field, i, &numbers[i]);
   }
   return is_sound;
 }
@@ -405,11 +415,10 @@ bool field_open_vector(struct field field, double free_value, struct arena *aren
   double *values = arena_zeroed(arena, count, sizeof *values);
   bool is_sound = true;
   for (size_t i = 0; i < count; i++) {
-    struct field item = field_item(field, i);
-    if (json_is_null(item.value) && !isnan(free_value)) {
+    if (json_is_null(json_array_get(field.value, i)) && !isnan(free_value)) {
       values[i] = free_value;
     } else {
-      is_sound &= field_number(field_required(item), &values[i]);
+      is_sound &= read_number_at(&field, i, &values[i]);
     }
   }
   if (is_sound) {

@@ -231,7 +231,7 @@ size_t xml_count(const struct xml_element *parent, const char *name) {
 
 static const char *find_attribute(const struct xml_element *element, const char *attribute) {
   for (size_t i = 0; element && element->attributes[i]; i += 2) {
-    if (strcmp(element->attributes[i], attribute) == 0) {
+    if (*element->attributes[i] == *attribute && strcmp(element->attributes[i], attribute) == 0) {
       return element->attributes[i + 1];
     }
   }

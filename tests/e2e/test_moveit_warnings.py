@@ -14,7 +14,7 @@ JOINT_LIMITS = """
 default_velocity_scaling_factor: 0.5
 joint_limits:
   swing: {has_velocity_limits: true, max_velocity: 4, min_position: -1.5, max_position: 1.25}
-  reach: {has_velocity_limits: false, max_velocity: 9, has_acceleration_limits: false, max_acceleration: 3}
+  reach: {has_velocity_limits: false, max_velocity: 9, has_jerk_limits: false, max_jerk: 3}
   flange: {max_velocity: 1}
 """
 

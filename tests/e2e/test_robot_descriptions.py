@@ -187,15 +187,17 @@ def test_a_link_with_no_default_collisions_may_touch_obstacles(api):
 
 
 def bolted(offset):
-    """An elbow whose forearm is bolted to a hub, `offset` from its axis, and has a hand at its end."""
+    """An elbow whose forearm is bolted to a hub, `offset` from its axis, and ends in a hand."""
 
     def link(name, x, shape):
-        return f'<link name="{name}"><collision><origin xyz="{x} 0 0"/><geometry>{shape}</geometry></collision></link>'
+        solid = f'<origin xyz="{x} 0 0"/><geometry>{shape}</geometry>'
+        return f'<link name="{name}"><collision>{solid}</collision></link>'
 
     def joint(parent, child, x, kind):
         return (
             f'<joint name="{child}" type="{kind}"><parent link="{parent}"/><child link="{child}"/>'
-            f'<origin xyz="{x} 0 0"/><axis xyz="0 0 1"/><limit lower="-3.1" upper="3.1" velocity="1"/></joint>'
+            f'<origin xyz="{x} 0 0"/><axis xyz="0 0 1"/>'
+            '<limit lower="-3.1" upper="3.1" velocity="1"/></joint>'
         )
 
     bar = '<box size="0.4 0.06 0.06"/>'

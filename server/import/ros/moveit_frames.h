@@ -19,7 +19,7 @@ const char *moveit_frame_name(struct field message);
 bool moveit_is_world(const struct moveit *moveit, const char *name);
 
 // The frame that a field names. If it is absent or empty, and after a fault, the world.
-struct moveit_frame moveit_read_frame(const struct moveit *moveit, struct field name);
+struct moveit_frame moveit_read_frame(const struct moveit *moveit, struct field field);
 
 // Where a frame is in that of a link, or in the world if the link is none.
 mabrrt_pose moveit_frame_in(const struct moveit *moveit, const struct moveit_state *state,
