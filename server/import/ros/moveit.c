@@ -160,7 +160,7 @@ json_t *moveit_convert_problem(struct field document) {
   if (field_object(messages, NAMES("scene", "request", "joint_limits")) &&
       document.faults->count == earlier_faults && read_manipulator(&moveit, system, &scratch)) {
     moveit_convert_limits(&moveit);
-    moveit_convert_states(&moveit, system);
+    moveit_convert_states(&moveit, system, &scratch);
     moveit_convert_scene(&moveit);
     moveit_convert_request(&moveit);
     add_warnings(moveit.problem, &warnings, document.pointer);

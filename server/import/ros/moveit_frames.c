@@ -111,10 +111,12 @@ mabrrt_pose moveit_frame_in(const struct moveit *moveit, const struct moveit_sta
   if (frame.link == link) {
     return frame.pose;
   }
-  const mabrrt_pose in_world = frame.link == URDF_NONE
-                                   ? frame.pose
-                                   : moveit_state_place(moveit, state, frame.link, frame.pose);
-  return link == URDF_NONE
-             ? in_world
-             : pose_relative(moveit_state_place(moveit, state, link, POSE_IDENTITY), in_world);
+  mabrrt_pose in_world = frame.pose;
+  if (frame.link != URDF_NONE) {
+    // A link's own frame is spared a needless rounding.
+    const mabrrt_pose holder = moveit_state_place(moveit, state, frame.link);
+    in_world = pose_is_near(frame.pose, POSE_IDENTITY) ? holder : pose_compose(holder, frame.pose);
+  }
+  return link == URDF_NONE ? in_world
+                           : pose_relative(moveit_state_place(moveit, state, link), in_world);
 }

@@ -10,6 +10,7 @@
 struct moveit_state {
   double positions[MABRRT_MAX_LINKS];  // of each of the URDF's joints
   mabrrt_pose mount;
+  struct link_place *links;  // see moveit_state.c
 };
 
 // The collision objects in the world, or those that the robot carries; see moveit_objects.h.

@@ -12,9 +12,21 @@
 // In radians or metres a second. The sensors of a robot at rest report less.
 #define LEAST_MOTION 1e-3
 
+// Each link is placed when it is first asked for. Most scenes ask for none, but one may ask for the
+// end of a long chain 100,000 times.
+struct link_place {
+  bool is_known;
+  mabrrt_pose pose;
+};
+
 mabrrt_pose moveit_state_place(const struct moveit *moveit, const struct moveit_state *state,
-                               int link, mabrrt_pose pose) {
-  return pose_compose(state->mount, urdf_place(&moveit->urdf, state->positions, link, pose));
+                               int link) {
+  struct link_place *place = &state->links[link];
+  if (!place->is_known) {
+    const mabrrt_pose in_root = urdf_place(&moveit->urdf, state->positions, link);
+    *place = (struct link_place){true, pose_compose(state->mount, in_root)};
+  }
+  return place->pose;
 }
 
 // ---- Reading ------------------------------------------------------------------------------------
@@ -200,7 +212,7 @@ static void convert_mounts(struct moveit *moveit, struct field system) {
   json_put(moveit->system, "mount", moveit_pose_to_json(start->mount));
 }
 
-void moveit_convert_states(struct moveit *moveit, struct field system) {
+void moveit_convert_states(struct moveit *moveit, struct field system, struct arena *scratch) {
   const struct urdf *urdf = &moveit->urdf;
   double *current = moveit->current.positions, *start = moveit->start.positions;
   convert_mounts(moveit, system);
@@ -228,4 +240,6 @@ void moveit_convert_states(struct moveit *moveit, struct field system) {
   }
   complete(moveit, NULL, start);
   complete(moveit, start, current);
+  moveit->current.links = arena_zeroed(scratch, urdf->link_count, sizeof(struct link_place));
+  moveit->start.links = arena_zeroed(scratch, urdf->link_count, sizeof(struct link_place));
 }

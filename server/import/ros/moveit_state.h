@@ -6,10 +6,10 @@
 
 // Finds both states. Gives the problem its start, mount and held joints, where it has none of its
 // own. `system` is the document's.
-void moveit_convert_states(struct moveit *moveit, struct field system);
+void moveit_convert_states(struct moveit *moveit, struct field system, struct arena *scratch);
 
-// From a pose in a link's frame to the same in the world's.
+// A link's frame, in the world's.
 mabrrt_pose moveit_state_place(const struct moveit *moveit, const struct moveit_state *state,
-                               int link, mabrrt_pose pose);
+                               int link);
 
 #endif

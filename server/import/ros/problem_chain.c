@@ -25,15 +25,14 @@ static void refuse_unknown_group(struct field field, struct srdf srdf, const cha
   arena_free(&scratch);
 }
 
-// Whether a group's joints are all those of a chain, and none has a mimic joint that follows it.
-static bool is_plannable(const struct urdf *urdf, const struct srdf_group *group,
-                         struct urdf_chain *chain) {
-  bool is_followed = false;
+static bool leads_a_mimic_joint(const struct urdf *urdf, const struct srdf_group *group) {
   for (size_t joint = 0; joint < urdf->joint_count; joint++) {
     const int leader = urdf->joint_notes[joint].leader;
-    is_followed |= leader != URDF_NONE && group->has_joint[leader];
+    if (leader != URDF_NONE && group->has_joint[leader]) {
+      return true;
+    }
   }
-  return urdf_chain_of_set(urdf, group->has_joint, chain) && !is_followed;
+  return false;
 }
 
 static bool have_same_joints(const struct urdf_chain *a, const struct urdf_chain *b) {
@@ -49,10 +48,11 @@ static bool take_own_chain(struct field name, const struct urdf *urdf,
   }
   const struct urdf_chain own = urdf_chain(urdf, group->chain_root, group->chain_tip);
   struct urdf_chain whole;
-  if (is_plannable(urdf, group, &whole) && !have_same_joints(&own, &whole)) {
-    return false;
-  }
-  if (!have_same_joints(&own, &whole) || !urdf_chain_of_set(urdf, group->has_joint, &whole)) {
+  const bool is_serial = urdf_chain_of_set(urdf, group->has_joint, &whole);
+  if (!is_serial || !have_same_joints(&own, &whole)) {
+    if (is_serial && !leads_a_mimic_joint(urdf, group)) {
+      return false;
+    }
     field_warn(name, WARNING_FIELD_IGNORED,
                "Of the group, only the chain to \"%.64s\" is planned. Its other joints are held.",
                urdf->link_names[own.tip]);

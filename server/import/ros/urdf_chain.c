@@ -94,8 +94,8 @@ size_t urdf_chain_body_of(const struct urdf *urdf, const struct urdf_chain *chai
   return 0;
 }
 
-mabrrt_pose urdf_place(const struct urdf *urdf, const double *positions, int link,
-                       mabrrt_pose pose) {
+mabrrt_pose urdf_place(const struct urdf *urdf, const double *positions, int link) {
+  mabrrt_pose pose = POSE_IDENTITY;
   for (int joint; (joint = urdf->link_notes[link].joint) != URDF_NONE;) {
     if (can_move(urdf, joint)) {
       pose = pose_compose(pose_of_joint(&urdf->joints[joint], positions[joint]), pose);

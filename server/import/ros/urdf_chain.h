@@ -28,9 +28,7 @@ int urdf_chain_find(const struct urdf_chain *chain, int joint);
 // How many of its joints move a link. Links with the same number form a rigid body.
 size_t urdf_chain_body_of(const struct urdf *urdf, const struct urdf_chain *chain, int link);
 
-// From a pose in a link's frame to the same in that of the tree's root, given each joint's
-// position.
-mabrrt_pose urdf_place(const struct urdf *urdf, const double *positions, int link,
-                       mabrrt_pose pose);
+// A link's frame in that of the tree's root, given each joint's position.
+mabrrt_pose urdf_place(const struct urdf *urdf, const double *positions, int link);
 
 #endif
