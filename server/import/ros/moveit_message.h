@@ -1,5 +1,5 @@
 // What the readers of MoveIt's messages share: the conversion in progress, and the plainest
-// messages. docs/moveit.md says what becomes of each field.
+// messages. docs/arms.md says what becomes of each field.
 #ifndef SERVER_IMPORT_ROS_MOVEIT_MESSAGE_H
 #define SERVER_IMPORT_ROS_MOVEIT_MESSAGE_H
 
