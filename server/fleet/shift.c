@@ -7,6 +7,7 @@
 #include "fleet/lesson_messages.h"
 #include "fleet/protocol.h"
 #include "fleet/rpc.h"
+#include "jobs/engine.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
 #include "store/packing.h"

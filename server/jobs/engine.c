@@ -13,6 +13,11 @@ static double score(void *search) {
   return score_of_job(search);
 }
 
+struct warnings warnings_of_job(const mabrrt_job *job) {
+  mabrrt_warning items[MABRRT_MAX_WARNINGS];
+  return warnings_of_array(items, mabrrt_job_warnings(job, items, MABRRT_MAX_WARNINGS));
+}
+
 static struct warnings warnings(void *search) {
   return warnings_of_job(search);
 }

@@ -26,6 +26,8 @@ struct engine {
 
 struct engine engine_of_pool(mabrrt_pool *pool);
 
+struct warnings warnings_of_job(const mabrrt_job *job);
+
 // Whether a job gets from its seed what it got before, so that running it again from its start
 // ends as if it had never been stopped.
 bool engine_repeats(const mabrrt_job_settings *settings);

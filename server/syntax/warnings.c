@@ -11,7 +11,7 @@
 
 // ---- Lists --------------------------------------------------------------------------------------
 
-static struct warnings list_of(const mabrrt_warning *items, size_t count) {
+struct warnings warnings_of_array(const mabrrt_warning *items, size_t count) {
   struct warnings warnings = {0};
   for (size_t i = 0; i < count; i++) {
     warnings_put(&warnings, &items[i]);
@@ -21,16 +21,11 @@ static struct warnings list_of(const mabrrt_warning *items, size_t count) {
 
 struct warnings warnings_of_problem(const mabrrt_problem *problem) {
   mabrrt_warning items[MABRRT_MAX_WARNINGS];
-  return list_of(items, mabrrt_problem_warnings(problem, items, COUNT_OF(items)));
-}
-
-struct warnings warnings_of_job(const mabrrt_job *job) {
-  mabrrt_warning items[MABRRT_MAX_WARNINGS];
-  return list_of(items, mabrrt_job_warnings(job, items, COUNT_OF(items)));
+  return warnings_of_array(items, mabrrt_problem_warnings(problem, items, COUNT_OF(items)));
 }
 
 struct warnings warnings_duplicate(const struct warnings *warnings) {
-  return list_of(warnings->items, warnings->count);
+  return warnings_of_array(warnings->items, warnings->count);
 }
 
 void warnings_free(struct warnings *warnings) {

@@ -12,8 +12,8 @@ struct warnings {
   size_t count;
 };
 
+struct warnings warnings_of_array(const mabrrt_warning *items, size_t count);
 struct warnings warnings_of_problem(const mabrrt_problem *problem);
-struct warnings warnings_of_job(const mabrrt_job *job);
 struct warnings warnings_duplicate(const struct warnings *warnings);
 void warnings_free(struct warnings *warnings);
 

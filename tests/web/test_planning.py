@@ -216,6 +216,16 @@ def test_arms_and_quadrotors_move_in_a_view_that_turns(user, api, example, color
     assert user.place_of("start") == approx(start)
 
 
+def test_a_box_around_the_tips_goal_is_drawn(user, api):
+    ball = api.example("iiwa-wall") | {"goal": {"position": [0.5, 0, 0.8], "tolerance": 0.01}}
+    pictures = set()
+    for name, turn in ("upright", [0, 0, 0, 1]), ("turned", [1, 0, 0, 2]):
+        box = {"size": [0.4, 0.4, 0], "orientation": turn}
+        user.load(ball | {"goal": ball["goal"] | {"box": box}}, name)
+        pictures.add(user.picture())
+    assert len(pictures) == 2
+
+
 def test_every_example_and_every_kind_of_robot_is_drawn_and_played(user, api):
     examples = user.page.locator("#example option:not([disabled])").all_inner_texts()
     listed = api.get("/v1/examples").json()["examples"]
