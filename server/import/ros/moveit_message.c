@@ -106,10 +106,10 @@ void moveit_read_quaternion(struct field field, double quaternion[4]) {
 mabrrt_pose moveit_read_pose(struct field field) {
   mabrrt_pose pose = POSE_IDENTITY;
   if (field_object(field, NAMES("position", "orientation", "translation", "rotation"))) {
-    moveit_read_point(field_member(field, "position"), pose.position);
-    moveit_read_point(field_member(field, "translation"), pose.position);
-    moveit_read_quaternion(field_member(field, "orientation"), pose.orientation);
-    moveit_read_quaternion(field_member(field, "rotation"), pose.orientation);
+    const char *place = field_has(field, "translation") ? "translation" : "position";
+    const char *turn = field_has(field, "rotation") ? "rotation" : "orientation";
+    moveit_read_point(field_member(field, place), pose.position);
+    moveit_read_quaternion(field_member(field, turn), pose.orientation);
   }
   return pose;
 }
@@ -159,7 +159,9 @@ bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *s
     return false;
   }
   for (size_t i = 0; i < count; i++) {
-    field_positive(field_item(dimensions, i), &solid->dimensions[i]);
+    if (solid->dimensions[i] <= 0) {
+      field_fault(field_item(dimensions, i), "must be greater than 0");
+    }
   }
   return true;
 }

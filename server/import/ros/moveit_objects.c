@@ -143,11 +143,13 @@ static mabrrt_pose read_anchor(const struct moveit *moveit, const struct moveit_
 }
 
 static json_t *read_subframes(struct field message) {
+  if (!field_has(message, "subframe_poses")) {
+    return NULL;
+  }
   struct field names = field_member(message, "subframe_names");
   struct field poses = field_member(message, "subframe_poses");
-  const size_t count = moveit_count(poses);
-  json_t *subframes = count > 0 ? json_object() : NULL;
-  for (size_t i = 0; i < count; i++) {
+  json_t *subframes = json_object();
+  for (size_t i = 0, count = moveit_count(poses); i < count; i++) {
     json_put(subframes, moveit_read_name(field_item(names, i)),
              moveit_pose_to_json(moveit_read_pose(field_item(poses, i))));
   }

@@ -121,5 +121,7 @@ void moveit_convert_scene(struct moveit *moveit) {
   moveit_read_objects(moveit);
   write_attachments(moveit);
   moveit_convert_matrix(moveit, write_obstacles(moveit));
-  convert_padding(moveit);
+  if (field_has(moveit->scene, "link_padding")) {
+    convert_padding(moveit);
+  }
 }
