@@ -545,8 +545,7 @@ typedef struct {
   size_t other;  // an obstacle, or another link
 } mabrrt_gap;
 
-// Each has the arm's padding taken off, but not a link's own. The first's distance is that of
-// `mabrrt_problem_clearance`.
+// Each has its padding taken off. The first's distance is that of `mabrrt_problem_clearance`.
 mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double *state);
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state);
 

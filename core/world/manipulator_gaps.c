@@ -6,7 +6,8 @@
 // Only obstacles within the least gap so far can lessen it, so the walk's box shrinks as it goes.
 static void lessen_gap(const manipulator_model *manipulator, const shape_set *obstacles,
                        mabrrt_arm_sphere sphere, mabrrt_gap *least, work_meter *w) {
-  const double radius = sphere.radius + manipulator->collision_filter.padding;
+  const double radius = sphere.radius + manipulator->collision_filter.padding +
+                        manipulator->chain.links[sphere.link].padding;
   for (size_t node = 0;;) {
     const double reach = greater(least->distance + radius, 0);
     shape_walk walk;

@@ -214,6 +214,16 @@ def test_each_link_keeps_its_own_padding(api):
     assert gaps.min() > 0.15
 
 
+def test_a_links_padding_comes_off_its_gap(api):
+    def gap(padding):
+        scene = {"link_padding": [{"link_name": "hand", "padding": padding}]}
+        problem = converted(api, messages(ball("post", [0.9, 0, 0.3], 0.02), scene=scene))
+        return kinematics(api, problem, problem["start"])[0]["world_gap"]
+
+    assert gap(0.2)["link"] == gap(0.25)["link"] == "hand"
+    assert gap(0.2)["distance"] - gap(0.25)["distance"] == approx(0.05)
+
+
 def test_what_all_links_have_is_the_systems_padding(api):
     paddings = [{"link_name": link, "padding": 0.5 if link == "hand" else 0.125} for link in LINKS]
     system = converted(api, messages(scene={"link_padding": paddings}))["system"]
