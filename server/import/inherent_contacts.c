@@ -96,26 +96,23 @@ static double draw_position(uint64_t *seed, struct joint_range range) {
   return range.min + share * (range.max - range.min);
 }
 
-size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, const struct joint_range *ranges,
-                              size_t joint_count, struct link_contact *pairs, size_t count) {
-  double state[MABRRT_MAX_LINKS];
-  for (size_t j = 0; j < joint_count; j++) {
-    state[j] = fmin(fmax(0, ranges[j].min), ranges[j].max);
-  }
-  mabrrt_problem *problem =
-      count > 0 ? create_problem(spec, (mabrrt_vector){state, joint_count}) : NULL;
+size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, mabrrt_vector rest,
+                              const struct joint_range *ranges, struct link_contact *pairs,
+                              size_t count) {
+  mabrrt_problem *problem = count > 0 ? create_problem(spec, rest) : NULL;
   if (!problem) {
     return 0;
   }
   struct probe *probe = memory_zeroed(1, sizeof *probe);
   probe->problem = problem;
-  mabrrt_problem_place_spheres(problem, state, probe->spheres);
+  mabrrt_problem_place_spheres(problem, rest.values, probe->spheres);
   sort_spheres_by_link(probe);
   count = keep_touching(probe, 0, pairs, count);
 
   uint64_t seed = 0;
   for (size_t sample = 0; sample < SAMPLES && count > 0; sample++) {
-    for (size_t j = 0; j < joint_count; j++) {
+    double state[MABRRT_MAX_LINKS];
+    for (size_t j = 0; j < rest.count; j++) {
       state[j] = draw_position(&seed, ranges[j]);
     }
     mabrrt_problem_place_spheres(problem, state, probe->spheres);

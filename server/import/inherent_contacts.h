@@ -19,7 +19,8 @@ struct link_contact {
 // Keeps those of the pairs that are such contacts, in their order, and returns how many. The
 // samples are the same each time. It keeps none if the library refuses the spec, or the work is too
 // much.
-size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, const struct joint_range *ranges,
-                              size_t joint_count, struct link_contact *pairs, size_t count);
+size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, mabrrt_vector rest,
+                              const struct joint_range *ranges, struct link_contact *pairs,
+                              size_t count);
 
 #endif

@@ -1,5 +1,7 @@
 #include "import/problem_contacts.h"
 
+#include <math.h>
+
 #include "base/suggest.h"
 #include "import/inherent_contacts.h"
 #include "import/ros/problem_joints.h"
@@ -172,17 +174,26 @@ static size_t list_open_pairs(const struct urdf *urdf, const struct urdf_chain *
   return count;
 }
 
+// A contact by design holds over a joint's whole range. In a part of it, a real one would pass too.
+static struct joint_range whole_range(json_t *system, const mabrrt_joint *joint) {
+  const struct joint_range own = problem_joint_range(system, joint);
+  const struct joint_range makers = problem_joint_range(NULL, joint);
+  return (struct joint_range){fmin(own.min, makers.min), fmax(own.max, makers.max)};
+}
+
 static void allow_inherent_contacts(struct field system, const struct urdf *urdf,
                                     const struct urdf_chain *chain, const mabrrt_arm_spec *spec,
                                     struct pair_table table, struct arena *scratch) {
   struct joint_range ranges[MABRRT_MAX_LINKS];
+  double rest[MABRRT_MAX_LINKS];
   for (size_t j = 0; j < chain->count; j++) {
-    ranges[j] = problem_joint_range(system.value, &urdf->joints[chain->joints[j]]);
+    rest[j] = problem_resting_position(system.value, &urdf->joints[chain->joints[j]]);
+    ranges[j] = whole_range(system.value, &urdf->joints[chain->joints[j]]);
   }
   struct link_contact *pairs =
       arena_zeroed(scratch, urdf->link_count * urdf->link_count / 2, sizeof *pairs);
   size_t count = list_open_pairs(urdf, chain, table, pairs);
-  count = inherent_contacts_keep(spec, ranges, chain->count, pairs, count);
+  count = inherent_contacts_keep(spec, (mabrrt_vector){rest, chain->count}, ranges, pairs, count);
 
   struct text names = {0};
   for (size_t i = 0; i < count; i++) {

@@ -227,3 +227,10 @@ def test_with_no_srdf_only_links_that_touch_by_design_are_let_off(api):
     assert api.plan(seeded(bolted(0.2), 1))["warnings"] == []
     forbidden = changed(bolted(0), "/system/enabled_pairs", [["upper", "fore"]])
     assert "touches" in faults_of(api.post("/v1/jobs", json=forbidden))["/start"]
+
+
+def test_narrow_limits_do_not_pass_a_collision_off_as_design(api):
+    """Within these limits, the hand is in the upper arm more often than not."""
+    folded = changed(bolted(0), "/system/limits", {"hub": {"min": 2.9, "max": 3.1}})
+    faults = faults_of(api.post("/v1/jobs", json=folded | {"start": [0, 3]}))
+    assert '"upper" touches link "hand"' in faults["/start"]
