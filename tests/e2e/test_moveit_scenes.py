@@ -180,6 +180,16 @@ def test_the_matrix_replaces_the_srdfs_pairs(api, names):
     assert '"boom" touches link "slider"' in fault
 
 
+def test_the_problems_enabled_pairs_override_the_matrix(api):
+    problem = messages(
+        scene=matrix(LINKS, ("boom", "slider")),
+        system={"enabled_pairs": [["slider", "boom"]]},
+        start_state=state(swing=0, reach=0, spin=0),
+    )
+    fault = faults_of(api.post("/v1/problems", json=problem))["/moveit/request/start_state"]
+    assert '"boom" touches link "slider"' in fault
+
+
 def test_links_that_the_matrix_leaves_out_may_touch_their_neighbours(api):
     start = state(swing=0, reach=0, spin=0)
     scene, system = matrix(["base", "a"], ("base", "a")), {"srdf": SRDF.format("")}
@@ -228,6 +238,13 @@ def test_what_all_links_have_is_the_systems_padding(api):
     paddings = [{"link_name": link, "padding": 0.5 if link == "hand" else 0.125} for link in LINKS]
     system = converted(api, messages(scene={"link_padding": paddings}))["system"]
     assert (system["padding"], system["link_padding"]) == (0.125, {"hand": 0.375})
+
+
+def test_the_problems_own_padding_of_a_link_leaves_the_others_theirs(api):
+    scene = {"link_padding": [{"link_name": link, "padding": 0.125} for link in LINKS]}
+    system = converted(api, messages(scene=scene, system={"link_padding": {"boom": 0}}))["system"]
+    assert system["link_padding"] == dict.fromkeys(LINKS, 0.125) | {"boom": 0}
+    assert "padding" not in system
 
 
 # ---- Goals in frames ----

@@ -24,6 +24,7 @@ struct contacts {
   json_t *indices;  // by name
   json_t *pairs;    // the system's `disabled_pairs`
   size_t allowed_count;
+  bool *is_enabled;  // for each two parts, by the problem's own `enabled_pairs`; NULL with none
 };
 
 bool moveit_link_has_shapes(const struct moveit *moveit, size_t link) {
@@ -84,13 +85,31 @@ static void add_pair(json_t *pairs, const struct thing *a, const struct thing *b
   json_array_append_new(pairs, pair);
 }
 
+static size_t pair_index(const struct contacts *all, const struct thing *a, const struct thing *b) {
+  return (size_t)(a - all->things) * all->part_count + (size_t)(b - all->things);
+}
+
+// They override the scene. `problem_read` judges the list.
+static void note_enabled_pairs(struct contacts *all, const json_t *list) {
+  if (json_array_size(list) > 0) {
+    all->is_enabled = memory_zeroed(all->part_count, all->part_count * sizeof(bool));
+  }
+  for (size_t i = 0; i < json_array_size(list); i++) {
+    const struct thing *a = find_thing(all, json_array_get(json_array_get(list, i), 0));
+    const struct thing *b = find_thing(all, json_array_get(json_array_get(list, i), 1));
+    if (is_part(all, a) && is_part(all, b)) {
+      all->is_enabled[pair_index(all, a, b)] = all->is_enabled[pair_index(all, b, a)] = true;
+    }
+  }
+}
+
 // Either may be NULL.
 static void allow(struct contacts *all, struct thing *a, struct thing *b) {
   struct thing *part = is_part(all, a) ? a : b, *other = is_part(all, a) ? b : a;
   if (!is_part(all, part) || !other || all->allowed_count > MAX_ALLOWED_PAIRS) {
     return;
   }
-  if (is_part(all, other)) {
+  if (is_part(all, other) && !(all->is_enabled && all->is_enabled[pair_index(all, part, other)])) {
     add_pair(all->pairs, part, other);
     all->allowed_count++;
   }
@@ -232,6 +251,7 @@ void moveit_convert_matrix(struct moveit *moveit, size_t first_obstacle) {
   struct field matrix = field_member(moveit->scene, "allowed_collision_matrix");
   struct contacts all = {.pairs = moveit_own(moveit->system, "disabled_pairs", json_array())};
   list_things(&all, moveit, first_obstacle);
+  note_enabled_pairs(&all, json_object_get(moveit->system, "enabled_pairs"));
   allow_touch_links(&all, &moveit->attached);
   convert_entries(moveit, &all, matrix);
   if (all.allowed_count > MAX_ALLOWED_PAIRS) {
@@ -247,5 +267,6 @@ void moveit_convert_matrix(struct moveit *moveit, size_t first_obstacle) {
     json_decref(thing->name);
   }
   json_decref(all.indices);
+  free(all.is_enabled);
   free(all.things);
 }

@@ -71,6 +71,7 @@ static void read_paddings(const struct moveit *moveit, double *paddings) {
 }
 
 // What all the links with shapes have is the system's `padding`, and the rest is each one's own.
+// The problem's `link_padding` replaces the scene's only for the links that it names.
 static void convert_padding(struct moveit *moveit) {
   double paddings[MABRRT_MAX_LINKS] = {0}, least = INFINITY, most = 0;
   read_paddings(moveit, paddings);
@@ -78,20 +79,18 @@ static void convert_padding(struct moveit *moveit) {
     least = moveit_link_has_shapes(moveit, link) ? fmin(least, paddings[link]) : least;
     most = fmax(most, paddings[link]);
   }
-  if (most == 0 || moveit_is_given(moveit->system, "padding") ||
-      moveit_is_given(moveit->system, "link_padding")) {
+  if (most == 0 || moveit_is_given(moveit->system, "padding")) {
     return;
   }
-  least = fmin(least, most);
-  json_t *own = json_object();
-  for (size_t link = 0; link < moveit->urdf.link_count; link++) {
-    if (paddings[link] > least) {
-      json_put(own, moveit->urdf.link_names[link], json_real(paddings[link] - least));
+  least = moveit_is_given(moveit->system, "link_padding") ? 0 : fmin(least, most);
+  json_put(moveit->system, "padding", least > 0 ? json_real(least) : NULL);
+  json_t *own = most > least ? moveit_own(moveit->system, "link_padding", json_object()) : NULL;
+  for (size_t link = 0; own && link < moveit->urdf.link_count; link++) {
+    const char *name = moveit->urdf.link_names[link];
+    if (paddings[link] > least && !moveit_is_given(own, name)) {
+      json_put(own, name, json_real(paddings[link] - least));
     }
   }
-  json_put(moveit->system, "padding", least > 0 ? json_real(least) : NULL);
-  json_put(moveit->system, "link_padding", most > least ? json_incref(own) : NULL);
-  json_decref(own);
 }
 
 static void refuse_scales(struct field list) {
