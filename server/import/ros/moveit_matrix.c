@@ -91,9 +91,10 @@ static size_t pair_index(const struct contacts *all, const struct thing *a, cons
 
 // They override the scene. `problem_read` judges the list.
 static void note_enabled_pairs(struct contacts *all, const json_t *list) {
-  if (json_array_size(list) > 0) {
-    all->is_enabled = memory_zeroed(all->part_count, all->part_count * sizeof(bool));
+  if (json_array_size(list) == 0) {
+    return;
   }
+  all->is_enabled = memory_zeroed(all->part_count, all->part_count * sizeof(bool));
   for (size_t i = 0; i < json_array_size(list); i++) {
     const struct thing *a = find_thing(all, json_array_get(json_array_get(list, i), 0));
     const struct thing *b = find_thing(all, json_array_get(json_array_get(list, i), 1));
