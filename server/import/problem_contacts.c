@@ -157,16 +157,30 @@ static void allow_neighbors(const struct urdf *urdf, struct pair_table table) {
   }
 }
 
-// Each pair of links on two rigid bodies, of which nothing is said yet.
+// The nearest one above a link, or none.
+static int find_held_joint(const struct urdf *urdf, const struct urdf_chain *chain, int link) {
+  int joint = urdf->link_notes[link].joint;
+  while (joint != URDF_NONE && !urdf->joint_notes[joint].is_skipped &&
+         (urdf->joints[joint].type == MABRRT_JOINT_FIXED ||
+          urdf_chain_find(chain, joint) != URDF_NONE)) {
+    joint = urdf->link_notes[urdf->joint_notes[joint].parent].joint;
+  }
+  return joint;
+}
+
+// Each pair of links on two rigid bodies, of which nothing is said yet. Two with a held joint
+// between them are left out, since they may touch only because of where that is held.
 static size_t list_open_pairs(const struct urdf *urdf, const struct urdf_chain *chain,
                               struct pair_table table, struct link_contact *pairs) {
   size_t bodies[MABRRT_MAX_LINKS], count = 0;
+  int held[MABRRT_MAX_LINKS];
   for (size_t b = 0; b < urdf->link_count; b++) {
+    held[b] = find_held_joint(urdf, chain, (int)b);
     bodies[b] = urdf_chain_body_of(urdf, chain, (int)b);
     for (size_t a = 0; a < b; a++) {
       const size_t joints = bodies[a] < bodies[b] ? bodies[b] - bodies[a] : bodies[a] - bodies[b];
-      if (joints > 0 && urdf->links[a].shape_count > 0 && urdf->links[b].shape_count > 0 &&
-          *rule_of(table, a, b) == UNDECIDED) {
+      if (joints > 0 && held[a] == held[b] && urdf->links[a].shape_count > 0 &&
+          urdf->links[b].shape_count > 0 && *rule_of(table, a, b) == UNDECIDED) {
         pairs[count++] = (struct link_contact){a, b, .are_adjacent = joints == 1};
       }
     }

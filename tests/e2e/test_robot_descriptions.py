@@ -234,3 +234,14 @@ def test_narrow_limits_do_not_pass_a_collision_off_as_design(api):
     folded = changed(bolted(0), "/system/limits", {"hub": {"min": 2.9, "max": 3.1}})
     faults = faults_of(api.post("/v1/jobs", json=folded | {"start": [0, 3]}))
     assert '"upper" touches link "hand"' in faults["/start"]
+
+
+@pytest.mark.parametrize("planned", [["upper", "hand"], ["hand"]], ids=["skipped", "above"])
+def test_nor_does_a_joint_that_is_held_in_a_collision(api, planned):
+    urdf = edited('"hand" type="fixed"', '"hand" type="revolute"', bolted(0.2)["system"]["urdf"])
+    system = {"type": "arm", "urdf": urdf, "joints": planned, "held_joints": {"hub": 3.1}}
+    system["link_shapes"] = {"hand": [sphere([0, 0, 0], 0.25)]}
+    start = [0] * len(planned)
+    problem = {"system": system, "start": start, "goal": {"state": start, "tolerance": 0.01}}
+    faults = faults_of(api.post("/v1/jobs", json=problem))
+    assert '"upper" touches link "hand"' in faults["/start"]

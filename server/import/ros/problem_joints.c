@@ -131,6 +131,7 @@ static void read_held_joints(struct field system, struct urdf *urdf, const struc
   }
   for (size_t i = 0; i < skipped->count; i++) {
     urdf->joints[skipped->joints[i]].type = MABRRT_JOINT_FIXED;
+    urdf->joint_notes[skipped->joints[i]].is_skipped = true;
   }
   spec->held_joints = held;
 }
