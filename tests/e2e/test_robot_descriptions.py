@@ -21,6 +21,7 @@ def test_an_origin_may_have_a_quaternion_from_version_1_1(api):
     assert kinematics(api, crane(urdf=new), [0, 0, 0])[0]["position"] == approx([0.4, 0.2, 0.3])
     assert kinematics(api, crane(urdf=old), [0, 0, 0])[0]["position"] == approx([0.6, 0, 0.3])
     assert warned(api.plan(seeded(crane(urdf=old), 1))) == {"field_ignored": "/system/urdf"}
+    assert kinematics(api, crane(urdf=edited("0 0 3 3", "3", old)), [0, 0, 0])
     both = edited("quat_xyzw", 'rpy="0 0 0" quat_xyzw', new)
     assert "not both" in faults_of(api.post("/v1/jobs", json=crane(urdf=both)))["/system/urdf"]
 
@@ -62,6 +63,7 @@ def test_the_narrower_of_the_hard_and_the_soft_limit_holds(api):
         (softly(0, 1.5), {}),
         (softly(0, 1.7, limits={"swing": {"max": 1.8}}), {}),
         (softly(0, 1.7, soft='k_velocity="1"'), {}),
+        (softly(0, 1.7, soft='soft_lower_limit="" soft_upper_limit="inf"'), {}),
         (
             softly(0, 1.7, soft='soft_lower_limit="0" soft_upper_limit="0"'),
             {"field_ignored": "/system/urdf"},

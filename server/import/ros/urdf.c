@@ -54,8 +54,9 @@ static int read_choice(const struct urdf_reader *reader, const struct xml_elemen
 
 static void read_quaternion(const struct urdf_reader *reader, const struct xml_element *origin,
                             bool has_angles, double quaternion[4]) {
+  const char *text;
   double q[4];
-  if (!xml_numbers(reader->source, origin, "quat_xyzw", 4, q)) {
+  if (!xml_text(reader->source, origin, "quat_xyzw", &text)) {
     return;
   }
   if (!reader->has_quaternions) {
@@ -65,7 +66,8 @@ static void read_quaternion(const struct urdf_reader *reader, const struct xml_e
                origin->place.line);
   } else if (has_angles) {
     xml_fault(reader->source, origin, "an <origin> takes rpy or quat_xyzw, but not both");
-  } else if (q[0] != 0 || q[1] != 0 || q[2] != 0 || q[3] != 0) {
+  } else if (xml_numbers(reader->source, origin, "quat_xyzw", 4, q) &&
+             (q[0] != 0 || q[1] != 0 || q[2] != 0 || q[3] != 0)) {
     memcpy(quaternion, q, sizeof q);
   }
 }
@@ -196,15 +198,24 @@ static void read_link(const struct urdf_reader *reader, const struct xml_element
 
 // ---- Joints -------------------------------------------------------------------------------------
 
-// An attribute that is absent sets no limit.
+// An attribute that is absent, empty or infinite sets no limit.
+static void read_soft_limit(const struct urdf_reader *reader, const struct xml_element *safety,
+                            const char *attribute, double *limit) {
+  const char *text;
+  if (xml_text(reader->source, safety, attribute, &text) &&
+      name_index(text, NAMES("", "inf", "-inf")) < 0) {
+    xml_numbers(reader->source, safety, attribute, 1, limit);
+  }
+}
+
 static void read_soft_limits(const struct urdf_reader *reader, mabrrt_joint *joint,
                              const struct xml_element *safety) {
   double min = -INFINITY, max = INFINITY;
-  xml_numbers(reader->source, safety, "soft_lower_limit", 1, &min);
-  xml_numbers(reader->source, safety, "soft_upper_limit", 1, &max);
   if (!safety || joint->type == MABRRT_JOINT_CONTINUOUS) {
     return;
   }
+  read_soft_limit(reader, safety, "soft_lower_limit", &min);
+  read_soft_limit(reader, safety, "soft_upper_limit", &max);
   if (fmax(min, joint->min) < fmin(max, joint->max)) {
     joint->soft_min = min;
     joint->soft_max = max;
