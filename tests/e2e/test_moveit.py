@@ -167,6 +167,7 @@ def test_constraints_on_the_tip_make_a_pose(api):
             0.3,
         ),
         ("orientation_constraints/0/parameterization", 1, "orientation_tolerance", 0.2),
+        ("orientation_constraints/0/parameterization", "1", "orientation_tolerance", 0.2),
     ],
 )
 def test_of_other_regions_a_ball_is_tried_with_a_warning(api, pointer, value, field, radius):

@@ -297,3 +297,12 @@ def test_joint_constraints_all_hold_and_may_name_a_joint_that_is_there_already(a
         )
     box = converted(api, messages(goal_constraints=[goal]))["goal"]
     assert box == {"min": [0.75, None, None], "max": [1.5, None, None]}
+
+
+def test_a_frames_name_in_place_of_a_header_is_refused(api):
+    goal = place("tip", [0.9, 0, 0.3], header="boom")
+    problem = messages(A | {"header": "hand"}, goal_constraints=[goal])
+    assert list(faults_of(api.post("/v1/jobs", json=problem))) == [
+        "/moveit/scene/world/collision_objects/0/header",
+        "/moveit/request/goal_constraints/0/position_constraints/0/header",
+    ]

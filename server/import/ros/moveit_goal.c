@@ -11,7 +11,8 @@
 #define EXACT_TOLERANCE 1e-3
 #define LEAST_TOLERANCE 1e-9
 
-// An OrientationConstraint's `parameterization`. To MoveIt, any other means Euler angles.
+// An OrientationConstraint's `parameterization`. To MoveIt, any other number means Euler angles.
+// What is no number is taken for this one, whose goal is the narrower.
 #define ROTATION_VECTOR 1
 
 // True if it is given, and asks for more than exactness.
@@ -103,6 +104,7 @@ static size_t body_of(const struct moveit *moveit, struct moveit_frame frame) {
 
 // The frame in which a constraint is stated, in the world's.
 static mabrrt_pose read_reference(const struct moveit *moveit, struct field constraint) {
+  moveit_check_header(constraint);
   struct field name = field_reach(constraint, "/header/frame_id");
   const struct moveit_frame frame = moveit_read_frame(moveit, name);
   if (body_of(moveit, frame) > 0) {
@@ -216,7 +218,9 @@ static void convert_orientation(const struct moveit *moveit, struct field constr
   read_tolerance(field_member(constraint, "absolute_z_axis_tolerance"), &each[2]);
   struct field kind = field_member(constraint, "parameterization");
   const bool are_alike = each[0] == each[1] && each[1] == each[2];
-  const bool are_euler = json_number_value(kind.value) != ROTATION_VECTOR;
+  const bool are_euler = json_is_number(kind.value)
+                             ? json_number_value(kind.value) != ROTATION_VECTOR
+                             : !field_is_given(kind);
   json_put(goal, "orientation_tolerance",
            are_euler && !are_alike ? json_from_numbers(each, 3)
                                    : json_real(fmin(fmin(each[0], each[1]), each[2])));

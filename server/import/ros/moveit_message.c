@@ -40,6 +40,12 @@ bool moveit_object(struct field message, const char *const *known) {
   return field_object(message, NULL);
 }
 
+void moveit_check_header(struct field message) {
+  if (field_has(message, "header")) {
+    field_object(field_member(message, "header"), NULL);
+  }
+}
+
 size_t moveit_count(struct field list) {
   size_t count = 0;
   field_list(list, MABRRT_MAX_SHAPES, &count);

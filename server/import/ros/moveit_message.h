@@ -44,6 +44,9 @@ json_t *moveit_own(json_t *object, const char *key, json_t *empty);
 // True for an object. Versions of MoveIt differ, so a key that is not in `known` is only warned of.
 bool moveit_object(struct field message, const char *const *known);
 
+// Refuses a header that is no object. A frame's name in its place would pass for the world.
+void moveit_check_header(struct field message);
+
 // A list's length: 0 if it is absent, and after a fault.
 size_t moveit_count(struct field list);
 

@@ -135,6 +135,7 @@ static bool is_collision_object(struct field message) {
 static mabrrt_pose read_anchor(const struct moveit *moveit, const struct moveit_state *state,
                                struct field message, int link) {
   struct moveit_frame frame = {link, POSE_IDENTITY};
+  moveit_check_header(message);
   if (field_has(message, "header") && *moveit_frame_name(message)) {
     frame = moveit_read_frame(moveit, field_reach(message, "/header/frame_id"));
   }
