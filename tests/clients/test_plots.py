@@ -114,6 +114,14 @@ def test_a_manipulator_is_drawn_in_3d_with_the_path_of_its_tip(client):
         result.plot(pyplot.figure().add_subplot())
 
 
+def test_the_box_of_a_tips_goal_is_drawn(client):
+    def solids(**more):
+        goal = {"position": [-0.5, 0, 0], "tolerance": 0.01} | more
+        return len(client.plan(TURRET | {"goal": goal}, **QUICK).plot().collections)
+
+    assert solids(box={"size": [0.2, 0.1, 0], "orientation": [0, 0, 1, 1]}) == solids() + 1
+
+
 def test_an_animation_carries_the_robot_from_start_to_goal(client):
     client.plan(PILLAR, **QUICK).animate(seconds=1, fps=3).save("path.gif", "pillow", dpi=60)
     orange, places = np.array(colors.to_rgb(style.ROBOT)) * 255, []

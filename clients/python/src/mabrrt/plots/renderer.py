@@ -151,6 +151,11 @@ class Renderer:
             radii = primitives.padded(drawing.scene["goal_radii"], drawing.high[1])
             mesh = primitives.BALL if drawing.dimensions > 1 else primitives.BOX  # or a band
             self._fill(drawing.meshes.polygons([[mesh, *radii, *center]]), style.GOAL, _GOAL, 0.35)
+        elif box := goal.get("box"):
+            half = np.array(box["size"]) / 2 + goal["tolerance"]
+            turn = np.array(box.get("orientation") or [0, 0, 0, 1])
+            row = [primitives.BOX, *half, *center, *turn / np.linalg.norm(turn)]
+            self._fill(drawing.meshes.polygons([row]), style.GOAL, _GOAL, 0.35)
         elif goal.get("min") and drawing.indices:
             self._fill(self._goal_box(goal), style.GOAL, _GOAL, 0.35)
 
