@@ -137,10 +137,12 @@ static void read_srdf_defaults(struct srdf srdf, const struct urdf *urdf, struct
 
 static void read_srdf_pairs(struct srdf srdf, const struct urdf *urdf, const char *element,
                             enum pair_rule rule, struct pair_table table) {
+  int (*const read_link)(struct srdf, const struct xml_element *, const char *,
+                         const struct urdf *) = rule == MAY_TOUCH ? srdf_link_quietly : srdf_link;
   for (const struct xml_element *each = xml_child(srdf.robot, element); each;
        each = xml_next(each)) {
-    const int first = srdf_link(srdf, each, "link1", urdf);
-    set_rule(table, first, srdf_link(srdf, each, "link2", urdf), rule);
+    const int first = read_link(srdf, each, "link1", urdf);
+    set_rule(table, first, read_link(srdf, each, "link2", urdf), rule);
   }
 }
 

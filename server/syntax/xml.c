@@ -270,18 +270,22 @@ static bool take_number(const char **cursor, double *number) {
          isfinite(*number);
 }
 
+bool xml_read_numbers(const char *text, size_t count, double *numbers) {
+  const char *cursor = text + strspn(text, SPACES);
+  size_t taken = 0;
+  for (double number; taken < count && take_number(&cursor, &number);) {
+    numbers[taken++] = number;
+  }
+  return taken == count && !*cursor;
+}
+
 bool xml_numbers(struct field source, const struct xml_element *element, const char *attribute,
                  size_t count, double *numbers) {
   const char *text;
   if (!xml_text(source, element, attribute, &text)) {
     return false;
   }
-  const char *cursor = text + strspn(text, SPACES);
-  size_t taken = 0;
-  for (double number; taken < count && take_number(&cursor, &number);) {
-    numbers[taken++] = number;
-  }
-  if (taken < count || *cursor) {
+  if (!xml_read_numbers(text, count, numbers)) {
     xml_fault(source, element, "%s of <%s> must be %zu number%s, not \"%.64s\"", attribute,
               element->name, count, count == 1 ? "" : "s with spaces between", text);
     return false;

@@ -51,6 +51,9 @@ bool xml_text(struct field source, const struct xml_element *element, const char
 bool xml_numbers(struct field source, const struct xml_element *element, const char *attribute,
                  size_t count, double *numbers);
 
+// Whether an attribute's text is so many numbers. It may write some of them even if not.
+bool xml_read_numbers(const char *text, size_t count, double *numbers);
+
 // Adds a fault if the element lacks the attribute, and returns the element.
 const struct xml_element *xml_requiring(struct field source, const struct xml_element *element,
                                         const char *attribute);

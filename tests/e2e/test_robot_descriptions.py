@@ -68,6 +68,7 @@ def test_the_narrower_of_the_hard_and_the_soft_limit_holds(api):
             softly(0, 1.7, soft='soft_lower_limit="0" soft_upper_limit="0"'),
             {"field_ignored": "/system/urdf"},
         ),
+        (softly(0, 1.7, soft='soft_upper_limit="1 rad"'), {"field_ignored": "/system/urdf"}),
         (softly(1.9, 0), {"soft_limit_passed": "/start"}),
         (softly(0, 1.53), {"soft_limit_passed": "/goal"}),
     ],
@@ -127,6 +128,26 @@ def test_a_group_of_any_form_gives_its_chain(api, system, reach):
         reply = body_of(api.post("/v1/kinematics", json=request), 200)
         assert reply["joints"] == PLANNED
         assert reply["states"][0]["position"] == approx([reach, 0, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("member", "other"),
+    [
+        ('<joint name="swung"/>', ""),
+        ("<joint/>", ""),
+        ('<link name="bloom"/>', ""),
+        ('<chain base_link="base" tip_link="top"/>', ""),
+        ('<group name="crone"/>', ""),
+        ("", "<disable_default_collisions/>"),
+        ("", '<enable_collisions link1="base" link2="hend"/>'),
+    ],
+)
+def test_an_entry_of_the_srdf_that_names_nothing_is_warned_of(api, member, other):
+    srdf = SRDF.format(f'<group name="own"><group name="crane"/>{member}</group>{other}')
+    problem = planning(group="own", srdf=srdf)
+    del problem["system"]["tip"]
+    job = api.plan(until_solved(problem))
+    assert (job["solved"], warned(job)) == (True, {"field_ignored": "/system/srdf"})
 
 
 def test_a_joint_that_a_group_skips_is_held(api):

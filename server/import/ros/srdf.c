@@ -6,11 +6,18 @@
 
 #define MAX_SUBGROUPS 256  // of one group, at any depth
 
-static const char *required_text(struct srdf srdf, const struct xml_element *element,
-                                 const char *attribute) {
+static const char *text_of(struct srdf srdf, const struct xml_element *element,
+                           const char *attribute) {
   const char *text = "";
-  xml_text(srdf.source, xml_requiring(srdf.source, element, attribute), attribute, &text);
+  xml_text(srdf.source, element, attribute, &text);
   return text;
+}
+
+static void warn_of_unknown(struct srdf srdf, const struct xml_element *element,
+                            const char *attribute) {
+  field_warn(srdf.source, WARNING_FIELD_IGNORED,
+             "The <%.64s> on line %zu of the SRDF is ignored, since its %s, \"%.64s\", is unknown.",
+             element->name, element->place.line, attribute, text_of(srdf, element, attribute));
 }
 
 struct srdf srdf_open(struct field source, struct arena *arena) {
@@ -25,7 +32,17 @@ struct srdf srdf_open(struct field source, struct arena *arena) {
 
 int srdf_link(struct srdf srdf, const struct xml_element *element, const char *attribute,
               const struct urdf *urdf) {
-  return name_index(required_text(srdf, element, attribute), urdf->link_names);
+  const int link = name_index(text_of(srdf, element, attribute), urdf->link_names);
+  if (link == URDF_NONE) {
+    warn_of_unknown(srdf, element, attribute);
+  }
+  return link;
+}
+
+int srdf_link_quietly(struct srdf srdf, const struct xml_element *element, const char *attribute,
+                      const struct urdf *urdf) {
+  const char *name = text_of(srdf, xml_requiring(srdf.source, element, attribute), attribute);
+  return name_index(name, urdf->link_names);
 }
 
 // ---- Groups -------------------------------------------------------------------------------------
@@ -66,12 +83,15 @@ static void add_chain(const struct urdf *urdf, int base, int tip, struct srdf_gr
   }
 }
 
-static void add_joint(struct srdf srdf, const struct urdf *urdf, const char *name,
+static void add_joint(struct srdf srdf, const struct urdf *urdf, const struct xml_element *element,
                       const struct xml_element *base, struct srdf_group *group) {
+  const char *name = text_of(srdf, element, "name");
   const int joint = name_index(name, urdf->joint_names);
   if (joint != URDF_NONE) {
     group->has_joint[joint] = true;
-  } else if (has_value(srdf, base, "name", name) && !has_value(srdf, base, "type", "fixed")) {
+  } else if (!has_value(srdf, base, "name", name)) {
+    warn_of_unknown(srdf, element, "name");
+  } else if (!has_value(srdf, base, "type", "fixed")) {
     group->mobile_base = name;
   }
 }
@@ -83,7 +103,7 @@ static void add_members(struct srdf srdf, const struct urdf *urdf,
   const struct xml_element *virtual_joint = xml_child(srdf.robot, "virtual_joint");
   for (const struct xml_element *each = element->first_child; each; each = each->next) {
     if (strcmp(each->name, "joint") == 0) {
-      add_joint(srdf, urdf, required_text(srdf, each, "name"), virtual_joint, group);
+      add_joint(srdf, urdf, each, virtual_joint, group);
     } else if (strcmp(each->name, "link") == 0) {
       const int link = srdf_link(srdf, each, "name", urdf);
       if (link != URDF_NONE && urdf->link_notes[link].joint != URDF_NONE) {
@@ -119,13 +139,16 @@ bool srdf_read_group(struct srdf srdf, const struct urdf *urdf, const char *name
     }
     for (const struct xml_element *each = xml_child(element, "group"); each;
          each = xml_next(each)) {
-      const char *subgroup = required_text(srdf, each, "name");
+      const char *subgroup = text_of(srdf, each, "name");
       if (name_index(subgroup, names) != URDF_NONE) {
         continue;
       }
       if (count > MAX_SUBGROUPS) {
         xml_fault(srdf.source, each, "a group may have %d subgroups", MAX_SUBGROUPS);
         return true;
+      }
+      if (!find_group(srdf, subgroup)) {
+        warn_of_unknown(srdf, each, "name");
       }
       names[count++] = subgroup;
     }

@@ -13,9 +13,14 @@ struct srdf {
 
 struct srdf srdf_open(struct field source, struct arena *arena);
 
-// The link that an element names in an attribute, or none.
+// The link that an element names in an attribute, or none with a warning.
 int srdf_link(struct srdf srdf, const struct xml_element *element, const char *attribute,
               const struct urdf *urdf);
+
+// For a pair that may touch. Passing over one is safe, and SRDFs often list links of other variants
+// of the robot, so there is no warning. But the attribute is required.
+int srdf_link_quietly(struct srdf srdf, const struct xml_element *element, const char *attribute,
+                      const struct urdf *urdf);
 
 struct srdf_group {
   bool has_joint[MABRRT_MAX_LINKS];  // fixed ones too
