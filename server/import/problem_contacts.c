@@ -49,12 +49,6 @@ static void set_rule(struct pair_table table, int a, int b, enum pair_rule rule)
 
 // ---- The request's own --------------------------------------------------------------------------
 
-static const char *read_name(struct field field) {
-  const char *name = NULL;
-  field_string(field_required(field), SIZE_MAX, &name);
-  return name;
-}
-
 // There may be hundreds, so only one that has a fault is given a field.
 static mabrrt_link_pair read_pair(const struct field *list, size_t index) {
   const json_t *names = json_array_get(list->value, index);
@@ -63,8 +57,8 @@ static mabrrt_link_pair read_pair(const struct field *list, size_t index) {
   if (json_array_size(names) != 2) {
     field_fault(field_item(*list, index), "must be a list of two links");
   } else if (!pair.first || !pair.second) {
-    read_name(field_item(field_item(*list, index), 0));
-    read_name(field_item(field_item(*list, index), 1));
+    field_required_name(field_item(field_item(*list, index), 0));
+    field_required_name(field_item(field_item(*list, index), 1));
   }
   return pair;
 }
@@ -108,7 +102,7 @@ static mabrrt_exemption *read_exemptions(struct field list, size_t spare, struct
   for (size_t i = 0; i < spec->exemption_count; i++) {
     struct field item = field_required(field_item(list, i));
     if (field_object(item, NAMES("link", "obstacles"))) {
-      exemptions[i].link = read_name(field_member(item, "link"));
+      exemptions[i].link = field_required_name(field_member(item, "link"));
       read_exempt_obstacles(field_member(item, "obstacles"), scratch, &exemptions[i]);
     }
   }

@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "base/suggest.h"
 #include "import/problem_shape.h"
 
 #define MAX_FORMULAS 10000  // to bound the reading; the library's limit is lower
@@ -62,9 +61,8 @@ void problem_read_derivatives(struct field object, struct arena *scratch,
 
 static const char *read_state_name(struct field field, const char *const *state_names) {
   const char *name = NULL;
-  if (field_string(field, MABRRT_MAX_NAME_LENGTH, &name) && state_names &&
-      name_index(name, state_names) < 0) {
-    field_unknown_name(field, "state", name, state_names);
+  if (field_string(field, MABRRT_MAX_NAME_LENGTH, &name) && state_names) {
+    field_find_name(field, "state", name, state_names);
   }
   return name;
 }

@@ -3,18 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/suggest.h"
 #include "import/problem_contacts.h"
 #include "import/problem_shape.h"
 #include "import/ros/built_in_manipulator.h"
 #include "import/ros/problem_chain.h"
 #include "import/ros/problem_joints.h"
-
-static const char *read_name(struct field field) {
-  const char *name = NULL;
-  field_string(field_required(field), SIZE_MAX, &name);
-  return name;
-}
 
 static void read_pose(struct field field, mabrrt_pose *pose) {
   if (!field_object(field, NAMES("position", "orientation"))) {
@@ -35,10 +28,8 @@ static void read_link_shapes(struct field object, struct arena *scratch, struct 
   json_t *value;
   json_object_foreach(object.value, name, value) {
     struct field list = field_member(object, name);
-    int index = name_index(name, urdf->link_names);
-    if (index == URDF_NONE) {
-      field_unknown_name(list, "link", name, urdf->link_names);
-    } else if (field_is_given(list)) {
+    int index = field_find_name(list, "link", name, urdf->link_names);
+    if (index != URDF_NONE && field_is_given(list)) {
       mabrrt_link *link = &urdf->links[index];
       link->shapes = problem_read_shapes(list, SHAPE_AS_BODY_PART, MABRRT_MAX_ARM_SPHERES, scratch,
                                          &link->shape_count);
@@ -55,11 +46,10 @@ static void read_link_padding(struct field object, struct urdf *urdf) {
   const char *name;
   json_t *value;
   json_object_foreach(object.value, name, value) {
-    int index = name_index(name, urdf->link_names);
-    if (index == URDF_NONE) {
-      field_unknown_name(field_member(object, name), "link", name, urdf->link_names);
-    } else {
-      field_non_negative(field_member(object, name), &urdf->links[index].padding);
+    struct field padding = field_member(object, name);
+    int index = field_find_name(padding, "link", name, urdf->link_names);
+    if (index != URDF_NONE) {
+      field_non_negative(padding, &urdf->links[index].padding);
     }
   }
 }
@@ -93,8 +83,8 @@ static void read_attachments(struct field list, struct arena *scratch, mabrrt_ar
     struct field item = field_required(field_item(list, i));
     mabrrt_attachment *attachment = &attachments[i];
     if (field_object(item, NAMES("name", "link", "shapes", "mass"))) {
-      attachment->name = read_name(field_member(item, "name"));
-      attachment->link = read_name(field_member(item, "link"));
+      attachment->name = field_required_name(field_member(item, "name"));
+      attachment->link = field_required_name(field_member(item, "link"));
       attachment->shapes =
           problem_read_shapes(field_required(field_member(item, "shapes")), SHAPE_AS_BODY_PART,
                               MABRRT_MAX_ARM_SPHERES, scratch, &attachment->shape_count);

@@ -335,13 +335,27 @@ const char *const *field_formulas(struct field list, size_t max_count, struct ar
   return formulas;
 }
 
+const char *field_required_name(struct field field) {
+  const char *name = NULL;
+  field_string(field_required(field), SIZE_MAX, &name);
+  return name;
+}
+
+int field_find_name(struct field field, const char *kind, const char *name,
+                    const char *const *names) {
+  const int index = name_index(name, names);
+  if (index < 0) {
+    field_unknown_name(field, kind, name, names);
+  }
+  return index;
+}
+
 bool field_choice(struct field field, const char *kind, const char *const *names, int *index) {
   if (!expect(field, json_is_string(field.value), "a name")) {
     return false;
   }
-  int found = name_index(json_string_value(field.value), names);
+  int found = field_find_name(field, kind, json_string_value(field.value), names);
   if (found < 0) {
-    field_unknown_name(field, kind, json_string_value(field.value), names);
     return false;
   }
   *index = found;

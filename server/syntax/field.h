@@ -93,6 +93,7 @@ bool field_positive(struct field field, double *number);
 bool field_non_negative(struct field field, double *number);
 bool field_integer(struct field field, int64_t min, int64_t max, int64_t *integer);
 bool field_string(struct field field, size_t max_length, const char **string);
+const char *field_required_name(struct field field);  // of any length; NULL after a fault
 
 // Text, which stays in the document; or a plain number, which is written into `arena`.
 bool field_formula(struct field field, struct arena *arena, const char **formula);
@@ -100,6 +101,10 @@ bool field_formula(struct field field, struct arena *arena, const char **formula
 // A list of those. NULL unless it is a list of at most `max_count`.
 const char *const *field_formulas(struct field list, size_t max_count, struct arena *arena,
                                   size_t *count);
+
+// The place of `name` among `names`. If it has none, that is a fault of the field, and it gives -1.
+int field_find_name(struct field field, const char *kind, const char *name,
+                    const char *const *names);
 
 // One of `names`, which are each a `kind` of thing.
 bool field_choice(struct field field, const char *kind, const char *const *names, int *index);

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/suggest.h"
 #include "import/ros/pose.h"
 
 // ---- Values by joint ----------------------------------------------------------------------------
@@ -17,9 +16,7 @@ static void check_joint_names(struct field object, const struct urdf *urdf) {
   const char *name;
   json_t *value;
   json_object_foreach(object.value, name, value) {
-    if (name_index(name, urdf->joint_names) == URDF_NONE) {
-      field_unknown_name(field_member(object, name), "joint", name, urdf->joint_names);
-    }
+    field_find_name(field_member(object, name), "joint", name, urdf->joint_names);
   }
 }
 

@@ -202,11 +202,15 @@ static void read_link(const struct urdf_reader *reader, const struct xml_element
 // warned of, since stored problems may hold one.
 static void read_soft_limit(const struct urdf_reader *reader, const struct xml_element *safety,
                             const char *attribute, double *limit) {
-  const double none = *limit;
   const char *text;
-  if (xml_text(reader->source, safety, attribute, &text) &&
-      name_index(text, NAMES("", "inf", "-inf")) < 0 && !xml_read_numbers(text, 1, limit)) {
-    *limit = none;
+  if (!xml_text(reader->source, safety, attribute, &text) ||
+      name_index(text, NAMES("", "inf", "-inf")) >= 0) {
+    return;
+  }
+  double number;
+  if (xml_read_numbers(text, 1, &number)) {
+    *limit = number;
+  } else {
     field_warn(reader->source, WARNING_FIELD_IGNORED,
                "The %s on line %zu of the URDF is ignored, since \"%.64s\" is no number.",
                attribute, safety->place.line, text);
