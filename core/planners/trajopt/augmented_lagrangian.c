@@ -199,10 +199,9 @@ lagrangian_progress lagrangian_measure(augmented_lagrangian *al) {
 }
 
 // The last knot's multipliers, as they will be after an update, say which sides of the terminal box
-// are worth moving out.
-static void find_terminal_multipliers(augmented_lagrangian *al, double *multipliers) {
+// are worth moving out. `inequality_values` must be those of the current iterate.
+static void find_terminal_multipliers(const augmented_lagrangian *al, double *multipliers) {
   const transcription *t = &al->transcription;
-  transcription_inequalities(t, &al->current, al->inequality_values);
   const batch mu = batch_from(al->inequality_multipliers, al->current.knots.count - 1);
   const batch g = batch_from(al->inequality_values, al->current.knots.count - 1);
   for (size_t i = 0; i < robot_of(al)->state_size; i++) {
@@ -214,6 +213,7 @@ static void find_terminal_multipliers(augmented_lagrangian *al, double *multipli
 
 double lagrangian_unused_goal(augmented_lagrangian *al) {
   const transcription *t = &al->transcription;
+  transcription_inequalities(t, &al->current, al->inequality_values);
   double multipliers[MABRRT_MAX_DIMENSIONS];
   find_terminal_multipliers(al, multipliers);
   return terminal_box_unused_saving(&t->terminal_box, t->sim->problem, multipliers) /
@@ -224,6 +224,7 @@ void lagrangian_update_multipliers(augmented_lagrangian *al) {
   transcription *t = &al->transcription;
   shooting_iterate *it = &al->current;
   const size_t count = it->knots.count, n = robot_of(al)->state_size;
+  transcription_inequalities(t, it, al->inequality_values);
   double terminal_multipliers[MABRRT_MAX_DIMENSIONS];
   find_terminal_multipliers(al, terminal_multipliers);
 
