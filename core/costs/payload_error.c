@@ -151,7 +151,8 @@ static bool configure(cost *c, const mabrrt_scene_spec *spec, const robot *r, ma
   }
   c->model_bytes = sizeof *load;
   c->ends_only = spec->cost.quadrature == MABRRT_QUADRATURE_ENDPOINTS;
-  return read_force(load, spec->cost.force, &r->manipulator->chain, error) &&
+  return chain_require_tip(&r->manipulator->chain, "/cost/type", error) &&
+         read_force(load, spec->cost.force, &r->manipulator->chain, error) &&
          read_model(load, &spec->cost, r->state_size, error) &&
          find_e_max(load, spec->cost.e_max, &r->manipulator->chain, error);
 }

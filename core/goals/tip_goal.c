@@ -63,7 +63,8 @@ bool tip_goal_init(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r, ma
     return error_invalid(error, "/goal/position", "is for an arm's tip, and the system is no arm");
   }
   g->is_pose = spec->orientation.count > 0;
-  if (!require_vector(spec->position, 3, "/goal/position", error) ||
+  if (!chain_require_tip(&r->manipulator->chain, "/goal/position", error) ||
+      !require_vector(spec->position, 3, "/goal/position", error) ||
       !require_positive(spec->tolerance, "/goal/tolerance", error)) {
     return false;
   }

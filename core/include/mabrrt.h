@@ -212,7 +212,12 @@ typedef struct {
   // A narrower range for plans to keep, unless the two are equal. Either may be infinite. It gives
   // way, with a warning, to a start beyond it and to a goal just beyond it.
   double soft_min, soft_max;
-  uint64_t reserved[6];
+
+  // Unless `leader` is NULL, this is a mimic joint: its position is `multiplier` times that joint's
+  // plus `offset`. Its range, and its speed if that is above 0, then bound a planned leader too.
+  const char *leader;
+  double multiplier, offset;
+  uint64_t reserved[3];
 } mabrrt_joint;
 
 // Replaces some limits of a joint, soft ones included. A continuous joint that gets both `min` and
@@ -250,8 +255,9 @@ typedef struct {
   uint64_t reserved[8];
 } mabrrt_attachment;
 
-// A tree of links. The joints that can move between `root` and `tip` are planned: the state is
-// their positions, and the control their speeds. Links that move as one never collide.
+// A tree of links. The joints that can move between `root` and `tip` are planned, each mimic joint
+// by way of its leader: the state is their positions, and the control their speeds. Links that move
+// as one never collide. MABRRT_MAX_DIMENSIONS joints may move, mimic ones included.
 //
 // Error paths follow the fields, as in "/system/joints/3/axis" or "/system/limits/0/min".
 typedef struct {
@@ -272,7 +278,12 @@ typedef struct {
   double padding;       // the distance to keep from obstacles
   double self_padding;  // and that between links which may not touch
 
-  uint64_t reserved[24];
+  // If any are listed, these are planned instead, in the state's order. They may lie on several
+  // branches. The arm then has no tip, unless `tip` names a link that they move.
+  const char *const *planned_joints;
+  size_t planned_joint_count;
+
+  uint64_t reserved[22];
 } mabrrt_arm_spec;
 
 typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
@@ -502,7 +513,7 @@ size_t mabrrt_problem_place_body(const mabrrt_problem *problem, const double *st
 typedef struct {
   size_t link_count;  // the spec's links and then its attachments; 0 for any other robot
   const char *const *link_names;
-  size_t root, tip;  // among those
+  size_t root, tip;  // among those; if the arm has no tip, the root stands in for it
   size_t sphere_count;
   double e_max;  // that "payload_error" uses; 0 under any other cost
   uint64_t reserved[8];

@@ -236,7 +236,7 @@ static bool is_ruled_out(prover *p, state_box box) {
 static bool is_out_of_reach(const mabrrt_problem *p, explanation *why) {
   const kinematic_chain *chain = &p->robot.manipulator->chain;
   const bounding_sphere range =
-      sphere_model_range_of_point(chain, chain->joint_count, chain->tool.origin);
+      sphere_model_range_of_point(chain, chain->tip_body, chain->tool.origin);
   const double beyond = distance3(range.center, p->goal.tip.target.origin) - range.radius;
   if (!(beyond > tip_goal_radius(&p->goal.tip) + p->robot.manipulator->sphere_model.slack)) {
     return false;
@@ -246,7 +246,7 @@ static bool is_out_of_reach(const mabrrt_problem *p, explanation *why) {
   return true;
 }
 
-// The goal places the last rigid body's spheres, to within its tolerances.
+// The goal places the spheres of the tip's rigid body, to within its tolerances.
 static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explanation *why) {
   const manipulator_model *manipulator = p->robot.manipulator;
   const tip_goal *g = &p->goal.tip;
@@ -254,7 +254,7 @@ static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explan
   const bool places_body = g->is_pose && g->orientation_tolerance < 1;
   for (size_t n = 0; n < manipulator->sphere_model.sphere_count; n++) {
     const mabrrt_arm_sphere *sphere = &manipulator->sphere_model.spheres[n];
-    if (manipulator->chain.links[sphere->link].body != manipulator->chain.joint_count) {
+    if (manipulator->chain.links[sphere->link].body != manipulator->chain.tip_body) {
       continue;
     }
     double centre[3];

@@ -29,7 +29,7 @@ void body_place(const robot *r, const double *state, body_pose *pose) {
   if (r->manipulator) {
     transform bodies[MAX_RIGID_BODIES];
     manipulator_place(r->manipulator, state, bodies);
-    memcpy(pose->frames, bodies, (r->state_size + 1) * sizeof *bodies);
+    memcpy(pose->frames, bodies, r->manipulator->chain.body_count * sizeof *bodies);
     return;
   }
   pose->frames[0] = TRANSFORM_IDENTITY;

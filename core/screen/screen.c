@@ -111,15 +111,26 @@ typedef struct {
 } close_look;
 
 // The sag goes with the square of the travel. So each pair of rigid bodies is weighted by that of
-// the later one, as seen from the earlier.
+// the later one, as seen from the earlier; or on two branches, of both, as seen from their common
+// ancestor.
 static void weigh_pairs(close_look *c) {
   const screen_model *model = c->screen->rules.model;
+  const kinematic_chain *chain = &c->screen->rules.manipulator->chain;
   const float scale = c->squared_travel > 1e-30F ? 1 / c->squared_travel : 0;
-  for (size_t body = 1; body <= c->screen->metric->size; body++) {
+  float changes[MAX_RIGID_BODIES];
+  for (size_t body = 1; body < chain->body_count; body++) {
+    changes[body] = c->line.change[chain->bodies[body].driver] * model->multipliers[body];
     float weight = LEAST_WEIGHT;
-    for (size_t j = body; j-- > 0;) {
-      const float travel = model->lipschitz[body][j] * c->line.change[j];
-      c->weights[body][j] = weight += travel * travel * scale;
+    for (size_t b = body; b > 0;) {
+      const float travel = model->lipschitz[body][b] * changes[b];
+      b = chain->bodies[b].parent;
+      c->weights[body][b] = weight += travel * travel * scale;
+    }
+    const body_set earlier = ((body_set)1 << body) - 1;
+    for (body_set left = earlier & ~chain->bodies[body].lineage; left; left &= left - 1) {
+      const size_t other = body_set_first(left),
+                   ancestor = chain_common_ancestor(chain, body, other);
+      c->weights[body][other] = c->weights[body][ancestor] + c->weights[other][ancestor];
     }
   }
 }

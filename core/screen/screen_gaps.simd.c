@@ -118,28 +118,30 @@ LANES_INLINE void spend(screening *s) {
 LANES_INLINE void place_bodies(screening *s, const screen_line *line) {
   const kinematic_chain *chain = &s->rules->manipulator->chain;
   const singles shares = singles_load(s->query->shares);
-  singles positions[MABRRT_MAX_DIMENSIONS], sines[MABRRT_MAX_DIMENSIONS],
-      cosines[MABRRT_MAX_DIMENSIONS];
-  for (size_t j = 0; j < chain->joint_count; j++) {
-    positions[j] = singles_fma(shares, singles_of(line->change[j]), singles_of(line->from[j]));
-    singles_sin_cos(positions[j], &sines[j], &cosines[j]);
+  const size_t count = chain->body_count;
+  singles positions[MAX_RIGID_BODIES], sines[MAX_RIGID_BODIES], cosines[MAX_RIGID_BODIES];
+  for (size_t b = 1; b < count; b++) {
+    const size_t j = chain->bodies[b].driver;
+    positions[b] = singles_fma(shares, singles_of(line->change[j]), singles_of(line->from[j])) *
+                   s->model->multipliers[b];
+    singles_sin_cos(positions[b], &sines[b], &cosines[b]);
   }
   s->frames[0] = frame_of(&(const screen_transform){.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});
   s->centers[0] = point_of(s->model->bodies[0].center);
-  for (size_t j = 0; j < chain->joint_count; j++) {
-    const frame origin = frame_of(&s->model->joints[j]);
-    frame f = compose(&s->frames[j], &origin);
-    if (chain->joints[j].is_prismatic) {
-      f.origin = add(f.origin, f.z, positions[j]);
+  for (size_t b = 1; b < count; b++) {
+    const frame origin = frame_of(&s->model->origins[b]);
+    frame f = compose(&s->frames[chain->bodies[b].parent], &origin);
+    if (chain->bodies[b].is_prismatic) {
+      f.origin = add(f.origin, f.z, positions[b]);
     } else {
       const point x = f.x;
-      f.x = add(times(x, cosines[j]), f.y, sines[j]);
-      f.y = add(times(f.y, cosines[j]), x, -sines[j]);
+      f.x = add(times(x, cosines[b]), f.y, sines[b]);
+      f.y = add(times(f.y, cosines[b]), x, -sines[b]);
     }
-    s->frames[j + 1] = f;
-    s->centers[j + 1] = place(&f, point_of(s->model->bodies[j + 1].center));
+    s->frames[b] = f;
+    s->centers[b] = place(&f, point_of(s->model->bodies[b].center));
   }
-  s->work += BODY_WORK * chain->joint_count;
+  s->work += BODY_WORK * (count - 1);
 }
 
 LANES_INLINE bool is_within(const screening *s, singles squared, float reach) {
@@ -405,19 +407,23 @@ static size_t choose_gradient_state(const screen_query *q) {
   return lowest_bit(left);
 }
 
-// Its length means nothing.
+// Its length means nothing. A joint that carries the earlier body opens the gap by moving the
+// other way, and one that carries both does not change it.
 static void find_gradient(const screening *s, size_t lane, float *gradient) {
   const kinematic_chain *chain = &s->rules->manipulator->chain;
   const nearest_sphere n = find_nearest_sphere(s, lane);
-  const size_t first = s->contact.obstacle ? 0 : s->spheres->groups[s->contact.earlier_group].body;
-  const size_t end = s->spheres->groups[s->contact.group].body;
+  const size_t other = s->contact.obstacle ? 0 : s->spheres->groups[s->contact.earlier_group].body;
+  const size_t body = s->spheres->groups[s->contact.group].body;
+  const body_set own = chain_branch(chain, body, other);
   memset(gradient, 0, chain->joint_count * sizeof *gradient);
-  for (size_t j = first; j < end; j++) {
-    const frame *f = &s->frames[j + 1];
+  for (body_set left = own | chain_branch(chain, other, body); left; left &= left - 1) {
+    const size_t b = body_set_first(left);
+    const frame *f = &s->frames[b];
     const point lever = minus(n.center, f->origin);
     const singles turning =
         dot(lever, f->x) * dot(n.away, f->y) - dot(lever, f->y) * dot(n.away, f->x);
-    gradient[j] = (chain->joints[j].is_prismatic ? dot(n.away, f->z) : turning)[lane];
+    const float slope = (chain->bodies[b].is_prismatic ? dot(n.away, f->z) : turning)[lane];
+    gradient[chain->bodies[b].driver] += (own >> b & 1 ? slope : -slope) * s->model->multipliers[b];
   }
 }
 
@@ -425,6 +431,7 @@ static void find_gradient(const screening *s, size_t lane, float *gradient) {
 void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line, screen_query *q,
                              work_meter *w) {
   const manipulator_model *manipulator = rules->manipulator;
+  const size_t last = manipulator->chain.body_count - 1;
   screening s;
   s.rules = rules;
   s.model = rules->model;
@@ -435,18 +442,18 @@ void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line,
   s.work = q->contacts = 0;
   s.gaps = singles_of(q->horizon);
   place_bodies(&s, line);
-  for (size_t body = manipulator->chain.joint_count; body > 0 && s.live; body--) {
+  for (size_t body = last; body > 0 && s.live; body--) {
     if (manipulator->nearby_obstacles[body].count > 0) {
       test_obstacles(&s, body);
     }
   }
-  for (size_t body = manipulator->chain.joint_count; body > 0 && s.live; body--) {
+  for (size_t body = last; body > 0 && s.live; body--) {
     test_earlier_bodies(&s, body);
   }
   if (q->contacts && q->gradient) {
     q->gradient_state = choose_gradient_state(q);
     find_gradient(&s, q->gradient_state, q->gradient);
-    s.work += BODY_WORK * manipulator->chain.joint_count / 2;
+    s.work += BODY_WORK * last / 2;
   }
   singles_store(q->gaps, s.gaps);
   spend(&s);

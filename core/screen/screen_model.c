@@ -38,8 +38,8 @@ static void copy_body(screen_model *m, const sphere_model *spheres, size_t body,
                       const double *shift) {
   const body_bounds *bounds = &spheres->bodies[body];
   m->bodies[body] = ball_of(bounds->bound.center, bounds->bound.radius, shift);
-  for (size_t j = 0; j < body; j++) {
-    m->lipschitz[body][j] = (float)bounds->lipschitz[j];
+  for (size_t b = 1; b <= body; b++) {
+    m->lipschitz[body][b] = (float)bounds->lipschitz[b];
   }
   for (size_t n = bounds->first; n < bounds->end; n++) {
     const sphere_group *group = &spheres->groups[n];
@@ -63,20 +63,23 @@ static void measure_radii(screen_model *m, const manipulator_model *manipulator)
   }
 }
 
-// Only the fixed body and the first joint are in the world's frame.
+// Only the fixed body and the joints on it are in the world's frame.
 static void copy_robot(screen_model *m, const manipulator_model *manipulator,
                        bounding_sphere range) {
   const kinematic_chain *chain = &manipulator->chain;
   double size = range.radius;
   for (size_t j = 0; j < chain->joint_count; j++) {
     const chain_joint *joint = &chain->joints[j];
-    m->joints[j] = transform_in_singles(&joint->origin, j == 0 ? range.center : NO_SHIFT);
     const double farthest =
         joint->is_continuous ? 2 * M_PI : greater(fabs(joint->min), fabs(joint->max));
     size = greater(size, farthest * manipulator->sphere_model.lipschitz[j]);
   }
   m->rounding = ROUNDINGS * FLT_EPSILON * size;
-  for (size_t body = 0; body <= chain->joint_count; body++) {
+  for (size_t body = 0; body < chain->body_count; body++) {
+    const chain_body *own = &chain->bodies[body];
+    m->origins[body] =
+        transform_in_singles(&own->origin, own->parent == 0 ? range.center : NO_SHIFT);
+    m->multipliers[body] = (float)own->multiplier;
     copy_body(m, &manipulator->sphere_model, body, body == 0 ? range.center : NO_SHIFT);
   }
 }

@@ -42,10 +42,11 @@ typedef struct {
 
 typedef struct screen_model {
   // These follow the kinematic chain and the sphere model, index for index.
-  screen_transform joints[MABRRT_MAX_DIMENSIONS];
+  screen_transform origins[MAX_RIGID_BODIES];
+  float multipliers[MAX_RIGID_BODIES];
   screen_ball bodies[MAX_RIGID_BODIES], *groups, *spheres;
   screen_ball *padded_spheres;  // with their links' own padding
-  float lipschitz[MAX_RIGID_BODIES][MABRRT_MAX_DIMENSIONS];
+  float lipschitz[MAX_RIGID_BODIES][MAX_RIGID_BODIES];
 
   // Box i of level 0 is around obstacle i, and box i of a higher level is around node i of the one
   // below. The highest level has `top_count` nodes.

@@ -79,16 +79,19 @@ LANES_INLINE void collision_query_move(collision_query *q, const double *change,
                                        double sample_radius) {
   const kinematic_chain *chain = &q->manipulator->chain;
   q->sample_radius = sample_radius;
-  twist t = q->twists[0] = (twist){0};
-  for (size_t j = 0; sample_radius > 0 && j < chain->joint_count; j++) {
-    const vector3 along = vector_times(q->bodies[j + 1].z, lanes_of(change[j]));
-    if (chain->joints[j].is_prismatic) {
+  q->twists[0] = (twist){0};
+  for (size_t b = 1; sample_radius > 0 && b < chain->body_count; b++) {
+    const chain_body *body = &chain->bodies[b];
+    const vector3 along =
+        vector_times(q->bodies[b].z, lanes_of(change[body->driver] * body->multiplier));
+    twist t = q->twists[body->parent];
+    if (body->is_prismatic) {
       t.linear = vector_plus(t.linear, along);
     } else {
-      t.linear = vector_plus(t.linear, vector_cross(q->bodies[j + 1].origin, along));
+      t.linear = vector_plus(t.linear, vector_cross(q->bodies[b].origin, along));
       t.angular = vector_plus(t.angular, along);
     }
-    q->twists[j + 1] = t;
+    q->twists[b] = t;
   }
 }
 

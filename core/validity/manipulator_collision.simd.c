@@ -11,6 +11,10 @@
 //
 //   |n . v| t + acceleration t^2 / 2.
 //
+// Two rigid bodies on different branches both move, as seen from their common ancestor, so their
+// rates add up, and so do their accelerations. For v it is enough to see one from the other: what
+// the viewer's turning adds is at right angles to n.
+//
 // The broad phase tests the bounding spheres of rigid bodies and then of groups, with a state in
 // each lane. Few states come near any one thing, so the narrow phase takes one state at a time,
 // with a group's spheres in the lanes.
@@ -352,30 +356,51 @@ static void test_pair(collision_query *q, const near_pair *pair, const vector3 *
 
 // What one pass over everything works from.
 typedef struct {
-  const double *speeds;
+  bool moves;
+  double speeds[MAX_RIGID_BODIES];  // of each rigid body's joint; set only if it moves
   vector3 bodies[MAX_RIGID_BODIES], groups[MAX_GROUPS];  // the centres of their bounds
+
+  // How far each rigid body can move within the sample radius, as seen from each in its lineage.
+  double margins[MAX_RIGID_BODIES][MAX_RIGID_BODIES];
 } broad_phase;
 
-// The most that a sphere group moves in a sample, as seen from an earlier rigid body.
-LANES_INLINE double group_rate(const broad_phase *all, const sphere_group *group, size_t earlier) {
-  double rate = 0;
-  for (size_t j = earlier; all->speeds && j < group->body; j++) {
-    rate += all->speeds[j] * group->lipschitz[j];
+// The most that a sphere group moves in a sample, and that its velocity changes.
+typedef struct {
+  double rate, acceleration;
+} motion_bound;
+
+// As seen from its common ancestor with another rigid body. The part of the velocity that is due to
+// a joint is turned by each joint up to that one, and the lever that it has is moved by each joint
+// after it. A sliding joint turns nothing, but is counted as if it did.
+LANES_INLINE motion_bound bound_motion(const collision_query *q, const broad_phase *all,
+                                       const sphere_group *group, size_t other) {
+  motion_bound most = {0};
+  double turn = 0;
+  body_set left = all->moves ? chain_branch(&q->manipulator->chain, group->body, other) : 0;
+  for (; left; left &= left - 1) {
+    const size_t b = body_set_first(left);
+    const double rate = all->speeds[b] * group->lipschitz[b];
+    most.rate += rate;
+    most.acceleration += rate * (2 * turn + all->speeds[b]);
+    turn += all->speeds[b];
   }
-  return rate;
+  return most;
 }
 
-// The same for its velocity. The part of that which is due to joint j is turned by each joint up to
-// j, and the lever that it has is moved by each joint after j. A sliding joint turns nothing, but
-// is counted as if it did.
-LANES_INLINE double group_acceleration(const broad_phase *all, const sphere_group *group,
-                                       size_t earlier) {
-  double acceleration = 0, turn = 0;
-  for (size_t j = earlier; all->speeds && j < group->body; j++) {
-    acceleration += all->speeds[j] * group->lipschitz[j] * (2 * turn + all->speeds[j]);
-    turn += all->speeds[j];
+// Sets `speeds` and `margins`.
+LANES_INLINE void bound_travel(const collision_query *q, broad_phase *all, const double *speeds) {
+  const kinematic_chain *chain = &q->manipulator->chain;
+  all->margins[0][0] = 0;
+  for (size_t body = 1; body < chain->body_count; body++) {
+    const double *lipschitz = q->manipulator->sphere_model.bodies[body].lipschitz;
+    all->speeds[body] = speeds[chain->bodies[body].driver] * fabs(chain->bodies[body].multiplier);
+    double rate = all->margins[body][body] = 0;
+    for (size_t b = body; b > 0;) {
+      rate += all->speeds[b] * lipschitz[b];
+      b = chain->bodies[b].parent;
+      all->margins[body][b] = q->sample_radius * rate;
+    }
   }
-  return acceleration;
 }
 
 // `near_body` is the lanes in which the rigid body's bound is near.
@@ -385,17 +410,17 @@ LANES_INLINE void test_body_and_obstacle(collision_query *q, const broad_phase *
   const sphere_model *model = &q->manipulator->sphere_model;
   for (size_t n = body->first; n < body->end; n++) {
     const sphere_group *group = &model->groups[n];
-    const double rate = group_rate(all, group, 0);
+    const motion_bound most = bound_motion(q, all, group, 0);
     const uint32_t near = body->end - body->first == 1
                               ? near_body
                               : near_obstacle(q, &q->obstacles->shapes[obstacle], all->groups[n],
-                                              group->bound.radius + q->sample_radius * rate);
+                                              group->bound.radius + q->sample_radius * most.rate);
     if (near) {
       const uint64_t members =
           collision_filter_exposed(&q->manipulator->collision_filter, model, group, obstacle);
       test_obstacle(q,
-                    &(near_pair){members, rate, group_acceleration(all, group, 0),
-                                 (uint32_t)obstacle, .group = (uint16_t)n},
+                    &(near_pair){members, most.rate, most.acceleration, (uint32_t)obstacle,
+                                 .group = (uint16_t)n},
                     near);
     }
   }
@@ -410,11 +435,12 @@ LANES_INLINE void test_bodies(collision_query *q, const broad_phase *all, const 
     const uint32_t near =
         within(squared_apart(*bound, all->groups[pair->earlier]), lanes_of(pair->reach + margin));
     if (near & q->live) {
-      const sphere_group *later = &q->manipulator->sphere_model.groups[pair->later];
+      const sphere_group *groups = q->manipulator->sphere_model.groups;
+      const motion_bound a = bound_motion(q, all, &groups[pair->later], bodies->ancestor);
+      const motion_bound b = bound_motion(q, all, &groups[pair->earlier], bodies->ancestor);
       test_pair(q,
-                &(near_pair){pair->members, group_rate(all, later, bodies->earlier),
-                             group_acceleration(all, later, bodies->earlier), pair->earlier,
-                             pair->later, .rows = pair->rows},
+                &(near_pair){pair->members, a.rate + b.rate, a.acceleration + b.acceleration,
+                             pair->earlier, pair->later, .rows = pair->rows},
                 bound, near);
     }
   }
@@ -470,9 +496,12 @@ LANES_INLINE void test_nearby_obstacles(collision_query *q, const broad_phase *a
 void LANES_NAME(collision_query_all)(collision_query *q, const double *speeds) {
   const manipulator_model *manipulator = q->manipulator;
   const collision_filter *c = &manipulator->collision_filter;
-  const size_t last = manipulator->chain.joint_count;
+  const size_t last = manipulator->chain.body_count - 1;
   broad_phase all;
-  all.speeds = speeds;
+  all.moves = speeds != NULL;
+  if (speeds) {
+    bound_travel(q, &all, speeds);
+  }
 
   // Place the bounding spheres.
   for (size_t body = 0; body <= last; body++) {
@@ -488,22 +517,18 @@ void LANES_NAME(collision_query_all)(collision_query *q, const double *speeds) {
   }
 
   // Test each rigid body against the obstacles, and then against the earlier ones. The far end
-  // collides most often, so it goes first. margins[j] is how far the body can move within the
-  // sample radius, as seen from body j.
-  double margins[MAX_RIGID_BODIES];
+  // collides most often, so it goes first.
   for (size_t body = last; body > 0 && q->live; body--) {
     const body_bounds *bounds = &manipulator->sphere_model.bodies[body];
-    double rate = 0;
-    for (size_t j = body; speeds && j-- > 0;) {
-      rate += speeds[j] * bounds->lipschitz[j];
-      margins[j] = q->sample_radius * rate;
-    }
+    const double *margins = all.margins[body];
     if (manipulator->nearby_obstacles[body].count > 0) {
-      test_nearby_obstacles(q, &all, body, bounds->bound.radius + q->sample_radius * rate);
+      test_nearby_obstacles(q, &all, body, bounds->bound.radius + (speeds ? margins[0] : 0));
     }
     for (size_t i = c->first_body_pair[body]; i < c->first_body_pair[body + 1]; i++) {
       const body_pair *pair = &c->body_pairs[i];
-      const double margin = q->extra_clearance + (speeds ? margins[pair->earlier] : 0);
+      const double margin =
+          q->extra_clearance +
+          (speeds ? margins[pair->ancestor] + all.margins[pair->earlier][pair->ancestor] : 0);
       const lanes reach = lanes_of(pair->reach + margin);
       if (within(squared_apart(all.bodies[body], all.bodies[pair->earlier]), reach) & q->live) {
         test_bodies(q, &all, pair, margin);
@@ -532,6 +557,6 @@ void LANES_NAME(collision_query_near_pairs)(collision_query *q, const collision_
       test_obstacle(q, pair, near_obstacle(q, &q->obstacles->shapes[pair->other], bound, reach));
     }
   }
-  q->work += 16 * q->manipulator->chain.joint_count + earlier->near_pair_count;
+  q->work += 16 * (q->manipulator->chain.body_count - 1) + earlier->near_pair_count;
   spend(q);
 }

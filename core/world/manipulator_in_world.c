@@ -37,7 +37,7 @@ bool manipulator_check_base(const manipulator_model *manipulator, const world *e
 void manipulator_enter_world(manipulator_model *manipulator, const world *environment) {
   const sphere_model *h = &manipulator->sphere_model;
   manipulator->collision_filter.first_wall = environment->first_wall;
-  for (size_t body = 1; body <= manipulator->chain.joint_count; body++) {
+  for (size_t body = 1; body < manipulator->chain.body_count; body++) {
     manipulator->nearby_obstacles[body].count = 0;
     nearby_obstacles_find(&manipulator->nearby_obstacles[body], &h->bodies[body], h,
                           &manipulator->collision_filter, &environment->obstacles,

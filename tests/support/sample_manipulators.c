@@ -103,6 +103,59 @@ static const mabrrt_problem_spec crooked = {
     .goal = {LIST(3, 0.5, 1.5, 0.1, 0, 0), .tolerance = 0.5},
 };
 
+#define ROD(radius)                                                                                \
+  SHAPES(SPHERE(0.1, 0, 0, radius), SPHERE(0.17, 0, 0, radius), SPHERE(0.24, 0, 0, radius))
+
+static const mabrrt_link branched_links[] = {
+    {.name = "foot"},
+    {"tail", SHAPES(SPHERE(0.3, 0, 0, 0.03)), WEIGHING(1)},
+    {"waist", SHAPES(SPHERE(0, 0, 0, 0.05)), WEIGHING(4)},
+    {"left_upper", ROD(0.025), WEIGHING(3)},
+    {"left_lower", ROD(0.02), WEIGHING(2)},
+    {"left_hand", SHAPES(SPHERE(0.08, 0, 0, 0.015)), WEIGHING(1)},
+    {"right_upper", ROD(0.025), WEIGHING(2.5)},
+    {"right_lower", ROD(0.02), WEIGHING(1.5)},
+    {"right_rod", SHAPES(SPHERE(0, 0, 0, 0.01)), WEIGHING(0.3)},
+    {"right_hand", SHAPES(SPHERE(0.08, 0, 0, 0.015)), WEIGHING(0.5)},
+};
+
+#define HINGE(name, parent, child, x, y, lean, range)                                              \
+  name, MABRRT_JOINT_REVOLUTE, parent, child, .origin.position = {x, y, 0}, .axis = {0, lean, 1},  \
+                                              -(range), range, 2
+
+static const mabrrt_joint branched_joints[] = {
+    {"turn", MABRRT_JOINT_CONTINUOUS, "foot", "waist", .origin.position = {0, 0, 0.3},
+     .axis = {0, 0.1, 1}, .speed = 1},
+    {"wag", MABRRT_JOINT_CONTINUOUS, "foot", "tail", .origin.position = {0.1, 0, 0.22},
+     .axis = {0, 0, 1}, .leader = "turn", .multiplier = -2},
+    {HINGE("left_swing", "waist", "left_upper", 0, 0.15, 0.02, 1.2)},
+    {HINGE("left_bend", "left_upper", "left_lower", 0.3, 0, -0.03, 2)},
+    {HINGE("left_wrist", "left_lower", "left_hand", 0.3, 0, 0.1, 4), .leader = "left_bend",
+     .multiplier = -2.5, .offset = 0.5},
+    {HINGE("right_swing", "waist", "right_upper", 0, -0.15, 0, 1.2)},
+    {HINGE("right_bend", "right_upper", "right_lower", 0.3, 0, 0.03, 2.9)},
+    {"reach", MABRRT_JOINT_PRISMATIC, "right_lower", "right_rod", .origin.position = {0.3, 0, 0},
+     .axis = {1, 0, 0}, 0, 0.15, 0.5},
+    {HINGE("right_wrist", "right_rod", "right_hand", 0, 0, 0.2, 3), .leader = "left_wrist",
+     .multiplier = 0.5, .offset = -0.1},
+};
+
+static const char *const in_no_order[] = {"right_bend", "left_bend",  "turn",
+                                          "reach",      "left_swing", "right_swing"};
+
+static const mabrrt_problem_spec branched = {
+    .system = {"arm", .arm = {branched_links, branched_joints, COUNT_OF(branched_links),
+                              COUNT_OF(branched_joints), .tip = "right_hand",
+                              .planned_joints = in_no_order, .planned_joint_count = 6}},
+    .world = {.obstacles = workshop, .obstacle_count = COUNT_OF(workshop)},
+    .start = LIST(0, 0, 0, 0.1, 0, 0),
+    .goal = {LIST(0.5, 0.5, -1, 0.1, 0, 0), .tolerance = 0.5},
+};
+
+mabrrt_problem_spec branched_manipulator(void) {
+  return branched;
+}
+
 mabrrt_problem_spec two_link_manipulator(void) {
   return two_link;
 }

@@ -13,4 +13,8 @@ mabrrt_problem_spec two_link_manipulator(void);
 // carried ball, among obstacles of every shape.
 mabrrt_problem_spec crooked_manipulator(void);
 
+// Two arms on a waist, which often meet, in the same world. Its six planned joints are in no order.
+// Mimic joints follow them along a branch, across two, and by way of another mimic joint.
+mabrrt_problem_spec branched_manipulator(void);
+
 #endif

@@ -230,8 +230,8 @@ Test(manipulator, no_sphere_outruns_its_lipschitz_bounds) {
     size_t outrunning = 0;
     for (const sphere_group *b = h->groups; b < h->groups + h->group_count; b++) {
       for (size_t i = b->first; i < b->first + b->count; i++) {
-        outrunning +=
-            distance3(before[i].center, after[i].center) > 1e-4 * b->lipschitz[round % 6] + 1e-14;
+        outrunning += distance3(before[i].center, after[i].center) >
+                      1e-4 * b->lipschitz[round % 6 + 1] + 1e-14;
       }
     }
     cr_assert_eq(outrunning, 0);

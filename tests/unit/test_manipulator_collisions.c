@@ -116,6 +116,13 @@ Test(manipulator_collisions, a_step_has_one_verdict_on_any_instruction_set_and_i
   }
 }
 
+Test(manipulator_collisions, branches_and_mimic_joints_have_the_same_verdicts) {
+  mabrrt_problem *p = must_create(branched_manipulator());
+  cr_assert_gt(count_collisions(p, 40), 100);
+  cr_assert_gt(compare_paths_with_steps(p, 400), 50);
+  mabrrt_problem_destroy(p);
+}
+
 // So it holds for what the links carry, and not between links.
 Test(manipulator_collisions, the_same_padding_on_every_link_is_the_arms_padding) {
   mabrrt_problem_spec spec = crooked_manipulator();
@@ -164,8 +171,7 @@ Test(manipulator_collisions, more_near_pairs_than_a_probe_holds_change_nothing) 
   mabrrt_problem_destroy(p);
 }
 
-Test(manipulator_collisions, no_contact_is_unseen_and_no_clear_step_is_refused) {
-  mabrrt_problem_spec spec = crooked_manipulator();
+static void look_closely_at_blamed_steps(mabrrt_problem_spec spec) {
   spec.system.step = 0.35;
   mabrrt_problem *p = must_create(spec);
   rng random = rng_create(4, 0);
@@ -194,6 +200,46 @@ Test(manipulator_collisions, no_contact_is_unseen_and_no_clear_step_is_refused) 
     }
   }
   cr_assert_gt(between_steps, 0);
+  mabrrt_problem_destroy(p);
+}
+
+Test(manipulator_collisions, no_contact_is_unseen_and_no_clear_step_is_refused) {
+  look_closely_at_blamed_steps(crooked_manipulator());
+  look_closely_at_blamed_steps(branched_manipulator());
+}
+
+// Two beads of 1 mm swing on circles of 1 m that touch. Either may be the one that is much faster.
+Test(manipulator_collisions, two_branches_cannot_pass_through_each_other) {
+  const mabrrt_shape bead = {MABRRT_SHAPE_SPHERE, VECTOR(1, 0, 0), .radius = 0.001};
+  mabrrt_problem_spec spec = two_link_manipulator();
+  spec.system.arm = (mabrrt_arm_spec){
+      (const mabrrt_link[]){
+          {.name = "base"}, {"a", &bead, .shape_count = 1}, {"b", &bead, .shape_count = 1}},
+      (const mabrrt_joint[]){{"a", MABRRT_JOINT_REVOLUTE, "base", "a", .axis = {0, 0, 1}, -3, 3, 1},
+                             {"b",
+                              MABRRT_JOINT_REVOLUTE,
+                              "base",
+                              "b",
+                              .origin = {{2, 0, 0}, {0, 0, 1, 0}},
+                              {0, 0, 1},
+                              -3,
+                              3,
+                              1}},
+      .link_count = 3,
+      .joint_count = 2,
+      .planned_joints = (const char *[]){"a", "b"},
+      .planned_joint_count = 2};
+  spec.start = VECTOR(1, 1);
+  mabrrt_problem *p = must_create(spec);
+  rng random = rng_create(7, 0);
+  for (size_t round = 0; round < 400; round++) {
+    const double a = round % 3 == 0 ? 0.01 : rng_between(&random, 0.5, 2);
+    const double b = round % 3 == 1 ? 0.01 : rng_between(&random, 0.5, 2);
+    const double share = rng_between(&random, 0.1, 0.9), lag = round % 2 ? 0 : 3;
+    const double *from = AT(-share * a, -share * b / (1 + lag) + lag / 2);
+    const double *to = AT(from[0] + a, from[1] + b / (1 + lag));
+    cr_assert_eq(motion_fault(p, from, to).kind, lag ? FAULT_NONE : FAULT_COLLISION, "%zu", round);
+  }
   mabrrt_problem_destroy(p);
 }
 

@@ -3,8 +3,8 @@
 #include "geometry/transform.h"
 
 enum {
-  JOINTS = 6,  // of the crooked manipulator
-  LINKS = 8,
+  JOINTS = 6,  // of the crooked manipulator, and of the branched one
+  MOST_LINKS = 10,
   STEPS = 70,  // more than the cost takes at once
 };
 
@@ -31,8 +31,8 @@ static void perturb(size_t joint, double by, double *state) {
   state[joint] += by;
 }
 
-Test(manipulator_dynamics, the_jacobian_is_the_derivative_of_the_tip) {
-  mabrrt_problem *p = must_create(crooked_manipulator());
+static void differentiate_tip(mabrrt_problem_spec spec) {
+  mabrrt_problem *p = must_create(spec);
   double jacobian[6][JOINTS], before[JOINTS], after[JOINTS], twist[6];
   mabrrt_problem_tip(p, bent, (double *)jacobian);
   for (size_t j = 0; j < JOINTS; j++) {
@@ -47,29 +47,35 @@ Test(manipulator_dynamics, the_jacobian_is_the_derivative_of_the_tip) {
   mabrrt_problem_destroy(p);
 }
 
-// Where a link's centre of mass and axes of inertia are, with one joint moved a little.
-static transform mass_frame(const mabrrt_problem *p, size_t link, size_t joint, double by) {
-  double state[JOINTS];
-  mabrrt_pose poses[LINKS + 1];
-  perturb(joint, by, state);
-  mabrrt_problem_place_links(p, state, poses);
-  return transform_compose(frame_at(poses[link]),
-                           frame_at(crooked_manipulator().system.arm.links[link].mass_frame));
+Test(manipulator_dynamics, the_jacobian_is_the_derivative_of_the_tip) {
+  differentiate_tip(crooked_manipulator());
+  differentiate_tip(branched_manipulator());
 }
 
-Test(manipulator_dynamics, inertia_and_gravity_are_sums_over_the_links) {
-  mabrrt_problem *p = must_create(crooked_manipulator());
+// Where a link's centre of mass and axes of inertia are, with one joint moved a little.
+static transform mass_frame(const mabrrt_problem *p, const mabrrt_link *links, size_t link,
+                            size_t joint, double by) {
+  double state[JOINTS];
+  mabrrt_pose poses[MOST_LINKS];
+  perturb(joint, by, state);
+  mabrrt_problem_place_links(p, state, poses);
+  return transform_compose(frame_at(poses[link]), frame_at(links[link].mass_frame));
+}
+
+static void sum_over_links(mabrrt_problem_spec spec) {
+  mabrrt_problem *p = must_create(spec);
   double inertia[JOINTS][JOINTS], torque[JOINTS];
   mabrrt_problem_inertia(p, bent, (double *)inertia);
   mabrrt_problem_gravity_torque(p, bent, torque);
 
   // Take off each link's share, found from how it moves.
-  for (size_t n = 0; n < LINKS; n++) {
-    const mabrrt_link *link = &crooked_manipulator().system.arm.links[n];
-    const transform inward = transform_invert(mass_frame(p, n, 0, 0));
+  for (size_t n = 0; n < spec.system.arm.link_count; n++) {
+    const mabrrt_link *links = spec.system.arm.links, *link = &links[n];
+    const transform inward = transform_invert(mass_frame(p, links, n, 0, 0));
     double twists[JOINTS][6];
     for (size_t j = 0; j < JOINTS; j++) {
-      find_twist(mass_frame(p, n, j, -1e-6), mass_frame(p, n, j, 1e-6), 2e-6, twists[j]);
+      find_twist(mass_frame(p, links, n, j, -1e-6), mass_frame(p, links, n, j, 1e-6), 2e-6,
+                 twists[j]);
       transform_direction(&inward, twists[j] + 3, twists[j] + 3);
       torque[j] -= link->mass * 9.81 * twists[j][2];
     }
@@ -88,6 +94,11 @@ Test(manipulator_dynamics, inertia_and_gravity_are_sums_over_the_links) {
     }
   }
   mabrrt_problem_destroy(p);
+}
+
+Test(manipulator_dynamics, inertia_and_gravity_are_sums_over_the_links) {
+  sum_over_links(crooked_manipulator());
+  sum_over_links(branched_manipulator());
 }
 
 // With the elbow square, J is (-1 -1; 1 0) and H is (4 1; 1 1). The force makes J' f = (2, 0).

@@ -52,8 +52,10 @@ static mabrrt_problem_spec with_post(void) {
 }
 
 Test(screen, a_state_is_in_contact_just_within_a_quarter_more_extra_clearance) {
-  for (int variant = 0; variant < 3; variant++) {
-    mabrrt_problem_spec spec = variant == 2 ? in_dust() : crooked_manipulator();
+  for (int variant = 0; variant < 4; variant++) {
+    mabrrt_problem_spec spec = variant == 2   ? in_dust()
+                               : variant == 3 ? branched_manipulator()
+                                              : crooked_manipulator();
     spec.system.arm.padding = variant == 1 ? 0.03 : 0;
     spec.system.arm.self_padding = variant == 1 ? 0.01 : 0;
     set_up(spec);
@@ -71,8 +73,8 @@ Test(screen, a_state_is_in_contact_just_within_a_quarter_more_extra_clearance) {
   }
 }
 
-Test(screen, a_close_look_nearly_always_agrees_with_the_exact_test) {
-  set_up(crooked_manipulator());
+static void compare_close_looks(mabrrt_problem_spec spec) {
+  set_up(spec);
   rng random = rng_create(2, 0);
   size_t blocked = 0, disagreements = 0;
   for (int round = 0; round < 1000; round++) {
@@ -85,6 +87,11 @@ Test(screen, a_close_look_nearly_always_agrees_with_the_exact_test) {
   }
   cr_assert(blocked > 200 && blocked < 900, "%zu", blocked);
   cr_assert_leq(disagreements, 5);
+}
+
+Test(screen, a_close_look_nearly_always_agrees_with_the_exact_test) {
+  compare_close_looks(crooked_manipulator());
+  compare_close_looks(branched_manipulator());
 }
 
 Test(screen, every_instruction_set_gives_the_same_bits_for_the_same_work) {
@@ -108,8 +115,8 @@ Test(screen, every_instruction_set_gives_the_same_bits_for_the_same_work) {
   }
 }
 
-Test(screen, the_gradient_of_a_contact_leads_away_from_it) {
-  set_up(crooked_manipulator());
+static void follow_gradients(mabrrt_problem_spec spec) {
+  set_up(spec);
   rng random = rng_create(5, 0);
   size_t contacts = 0, widened = 0;
   while (contacts < 300) {
@@ -128,6 +135,11 @@ Test(screen, the_gradient_of_a_contact_leads_away_from_it) {
     }
   }
   cr_assert_gt(widened, 240);  // another gap may be the least
+}
+
+Test(screen, the_gradient_of_a_contact_leads_away_from_it) {
+  follow_gradients(crooked_manipulator());
+  follow_gradients(branched_manipulator());
 }
 
 Test(screen, it_is_not_used_where_single_precision_is_too_coarse) {

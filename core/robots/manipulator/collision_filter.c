@@ -51,7 +51,7 @@ static bool exempt(collision_filter *filter, const kinematic_chain *chain,
 // ---- What the joints allow ----------------------------------------------------------------------
 
 // From a point before a revolute joint to the circle that one just after it can go round.
-static double distance_to_circle(const chain_joint *joint, const double *before,
+static double distance_to_circle(const chain_body *joint, const double *before,
                                  const double *after) {
   double local[3];
   for (size_t axis = 0; axis < 3; axis++) {
@@ -66,14 +66,15 @@ static double distance_to_circle(const chain_joint *joint, const double *before,
 // Whether two points stay over `least` apart, whatever the two revolute joints between them do. The
 // second joint is covered by its circle, and the first by conservative advancement: if the point is
 // L from its axis, a gap g cannot close within a turn of g / L, so the angle advances by that.
-static bool stay_apart_across_two(const chain_joint *joints, const transform *to_least_angle,
-                                  const double *before, const double *after, double least) {
+static bool stay_apart_across_two(const chain_body *first, const chain_body *second,
+                                  const transform *to_least_angle, const double *before,
+                                  const double *after, double least) {
   double p[3];
   transform_point(to_least_angle, before, p);
   const double lipschitz = sqrt(p[0] * p[0] + p[1] * p[1]);
-  double left = joints[0].max - joints[0].min;
+  double left = first->max - first->min;
   for (int advance = 0; advance < MAX_ADVANCES; advance++) {
-    const double gap = distance_to_circle(&joints[1], p, after) - least;
+    const double gap = distance_to_circle(second, p, after) - least;
     if (gap <= 0 || gap > lipschitz * left) {
       return gap > 0;
     }
@@ -94,15 +95,17 @@ static bool never_meet(const collision_filter *filter, const kinematic_chain *ch
                        const sphere_model *model, const transform *to_least_angle,
                        const mabrrt_arm_sphere *earlier, const mabrrt_arm_sphere *later) {
   const size_t body = chain->links[earlier->link].body;
-  const size_t between = chain->links[later->link].body - body;
-  const chain_joint *joints = chain->joints + body;
+  const chain_body *last = &chain->bodies[chain->links[later->link].body];
+  const chain_body *before = &chain->bodies[last->parent];
   const double least = earlier->radius + later->radius + filter->self_padding + model->slack;
-  if (between > 2 || joints[0].is_prismatic || joints[between - 1].is_prismatic) {
+  if (last->is_prismatic) {
     return false;
   }
-  return between == 1
-             ? distance_to_circle(joints, earlier->center, later->center) > least
-             : stay_apart_across_two(joints, to_least_angle, earlier->center, later->center, least);
+  if (last->parent == body) {
+    return distance_to_circle(last, earlier->center, later->center) > least;
+  }
+  return before->parent == body && !before->is_prismatic &&
+         stay_apart_across_two(before, last, to_least_angle, earlier->center, later->center, least);
 }
 
 static group_pair pair_up(const collision_filter *filter, const kinematic_chain *chain,
@@ -129,8 +132,8 @@ static group_pair pair_up(const collision_filter *filter, const kinematic_chain 
 static uint32_t add_group_pairs(collision_filter *filter, const kinematic_chain *chain,
                                 const sphere_model *model, const body_bounds *earlier,
                                 const body_bounds *later, uint32_t count) {
-  // From the earlier body's frame to the next one's, with the joint between them at its least.
-  const chain_joint *joint = &chain->joints[earlier - model->bodies];
+  // Into the frame of the later body's parent from the one before, with its joint at its least.
+  const chain_body *joint = &chain->bodies[chain->bodies[later - model->bodies].parent];
   const transform to_least_angle =
       transform_invert(transform_compose(joint->origin, transform_of_joint(false, joint->min)));
   for (size_t i = later->first; i < later->end; i++) {
@@ -152,13 +155,14 @@ static bool list_pairs(collision_filter *filter, const kinematic_chain *chain,
     return error_no_resources(error, "memory");
   }
   size_t count = 0;
-  for (uint32_t later = 0, first = 0; later <= chain->joint_count; later++) {
+  for (uint32_t later = 0, first = 0; later < chain->body_count; later++) {
     for (uint32_t earlier = 0; earlier < later; earlier++) {
       const body_bounds *a = &model->bodies[earlier], *b = &model->bodies[later];
       const uint32_t end = add_group_pairs(filter, chain, model, a, b, first);
       if (end > first) {
+        const uint32_t ancestor = (uint32_t)chain_common_ancestor(chain, earlier, later);
         filter->body_pairs[count++] = (body_pair){
-            earlier, first, end, a->bound.radius + b->bound.radius + filter->self_touch};
+            earlier, ancestor, first, end, a->bound.radius + b->bound.radius + filter->self_touch};
       }
       first = end;
     }

@@ -16,6 +16,7 @@ typedef struct {
 // The same for an earlier rigid body and a later one.
 typedef struct {
   uint32_t earlier;
+  uint32_t ancestor;    // the last that carries both: the earlier, unless they are on two branches
   uint32_t first, end;  // their pairs of sphere groups
   double reach;
 } body_pair;

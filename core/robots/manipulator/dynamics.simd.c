@@ -42,36 +42,47 @@ LANES_INLINE spatial_vector body_wrench(const body_mass *m, const frame3 *body,
                  lanes_of(m->mass))};
 }
 
-// The values go in as accelerations, and come out as efforts. Joints before `first` stand still,
-// and their values are left alone.
-static void newton_euler(const kinematic_chain *chain, const frame3 *bodies, size_t first,
+// The values, one for each planned joint, go in as accelerations and come out as efforts. Rigid
+// bodies before `first` must stand still, and the efforts of their drivers then mean nothing.
+static void newton_euler(const kinematic_chain *chain, const frame3 *frames, size_t first,
                          double gravity, lanes *values) {
   // Outwards: each body's acceleration, and the wrench that it takes. Gravity enters as an upward
   // acceleration of the base.
-  spatial_vector wrenches[MABRRT_MAX_DIMENSIONS], a = {.linear.z = lanes_of(gravity)};
-  for (size_t j = first; j < chain->joint_count; j++) {
-    const frame3 *body = &bodies[j + 1];
-    a.linear = vector_plus(a.linear,
-                           vector_cross(a.angular, vector_minus(body->origin, bodies[j].origin)));
-    if (chain->joints[j].is_prismatic) {
-      a.linear = vector_add(a.linear, body->z, values[j]);
+  spatial_vector accelerations[MAX_RIGID_BODIES], wrenches[MAX_RIGID_BODIES];
+  accelerations[0] = (spatial_vector){.linear.z = lanes_of(gravity)};
+  for (size_t b = first; b < chain->body_count; b++) {
+    const chain_body *body = &chain->bodies[b];
+    const vector3 lever = vector_minus(frames[b].origin, frames[body->parent].origin);
+    const lanes own = values[body->driver] * body->multiplier;
+    spatial_vector a = accelerations[body->parent < first ? 0 : body->parent];
+    a.linear = vector_plus(a.linear, vector_cross(a.angular, lever));
+    if (body->is_prismatic) {
+      a.linear = vector_add(a.linear, frames[b].z, own);
     } else {
-      a.angular = vector_add(a.angular, body->z, values[j]);
+      a.angular = vector_add(a.angular, frames[b].z, own);
     }
-    wrenches[j] = body_wrench(&chain->masses[j + 1], body, a);
+    accelerations[b] = a;
+    wrenches[b] = body_wrench(&chain->masses[b], &frames[b], a);
   }
 
-  // Inwards: a joint carries the wrenches of all later bodies. Its effort is the part along its
-  // axis.
-  spatial_vector sum = {0};
-  for (size_t j = chain->joint_count; j-- > first;) {
-    const frame3 *body = &bodies[j + 1];
-    sum.angular = vector_plus(sum.angular, wrenches[j].angular);
-    sum.linear = vector_plus(sum.linear, wrenches[j].linear);
-    values[j] = chain->joints[j].is_prismatic ? vector_dot(body->z, sum.linear)
-                                              : vector_dot(body->z, sum.angular);
-    sum.angular = vector_plus(
-        sum.angular, vector_cross(vector_minus(body->origin, bodies[j].origin), sum.linear));
+  // Inwards: a joint carries the wrenches of all the bodies beyond it. Its effort is the part along
+  // its axis, and by virtual work its driver bears that times the multiplier.
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    values[j] = lanes_of(0);
+  }
+  for (size_t b = chain->body_count; b-- > first;) {
+    const chain_body *body = &chain->bodies[b];
+    const spatial_vector own = wrenches[b];
+    const lanes effort = body->is_prismatic ? vector_dot(frames[b].z, own.linear)
+                                            : vector_dot(frames[b].z, own.angular);
+    values[body->driver] += effort * body->multiplier;
+    if (body->parent >= first) {
+      const vector3 lever = vector_minus(frames[b].origin, frames[body->parent].origin);
+      spatial_vector *sum = &wrenches[body->parent];
+      sum->angular =
+          vector_plus(sum->angular, vector_plus(own.angular, vector_cross(lever, own.linear)));
+      sum->linear = vector_plus(sum->linear, own.linear);
+    }
   }
 }
 
@@ -83,7 +94,7 @@ void LANES_NAME(manipulator_efforts)(const kinematic_chain *chain, batch states,
   for (size_t j = 0; j < chain->joint_count; j++) {
     values[j] = lanes_row(accelerations, j);
   }
-  newton_euler(chain, bodies, 0, gravity, values);
+  newton_euler(chain, bodies, 1, gravity, values);
   for (size_t j = 0; j < chain->joint_count; j++) {
     lanes_store(batch_row(efforts, j), values[j]);
   }
@@ -95,11 +106,14 @@ void LANES_NAME(manipulator_efforts)(const kinematic_chain *chain, batch states,
 static void divide_by_inertia(const kinematic_chain *chain, const frame3 *bodies, lanes *vector) {
   const size_t count = chain->joint_count;
   lanes inertia[MABRRT_MAX_DIMENSIONS * MABRRT_MAX_DIMENSIONS], column[MABRRT_MAX_DIMENSIONS];
-  for (size_t j = 0; j < count; j++) {
-    for (size_t i = j; i < count; i++) {
+  for (size_t j = 0, first = 1; j < count; j++) {
+    for (size_t i = 0; i < count; i++) {
       column[i] = lanes_of(i == j);
     }
-    newton_euler(chain, bodies, j, 0, column);
+    while (chain->bodies[first].driver < j) {
+      first++;
+    }
+    newton_euler(chain, bodies, first, 0, column);
     for (size_t i = j; i < count; i++) {
       inertia[i * count + j] = column[i];
     }
@@ -112,16 +126,16 @@ static vector3 displacement(const kinematic_chain *chain, const payload *load, b
   const size_t count = chain->joint_count;
   frame3 bodies[MAX_RIGID_BODIES];
   LANES_NAME(place_bodies)(chain, states, bodies);
-  const vector3 tip = frame_point(&bodies[count], vector_of(chain->tool.origin));
+  const vector3 tip = frame_point(&bodies[chain->tip_body], vector_of(chain->tool.origin));
 
   vector3 columns[MABRRT_MAX_DIMENSIONS];
   lanes values[MABRRT_MAX_DIMENSIONS];
+  point_jacobian(chain, bodies, chain->tip_body, tip, columns, NULL);
   for (size_t j = 0; j < count; j++) {
-    columns[j] = joint_velocity(&chain->joints[j], &bodies[j + 1], tip);
     values[j] = vector_dot(columns[j], vector_of(load->force)) * load->compliance[j];
   }
   if (load->model == MABRRT_PAYLOAD_PAPER) {
-    newton_euler(chain, bodies, 0, 0, values);
+    newton_euler(chain, bodies, 1, 0, values);
   } else if (load->model == MABRRT_PAYLOAD_INVERSE_INERTIA) {
     divide_by_inertia(chain, bodies, values);
   }

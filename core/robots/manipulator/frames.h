@@ -93,10 +93,30 @@ LANES_INLINE frame3 frame_compose(const frame3 *outer, const transform *inner) {
 void LANES_NAME(place_bodies)(const kinematic_chain *chain, batch states,
                               frame3 bodies[MAX_RIGID_BODIES]);
 
-// A column of a point's Jacobian: its velocity for a unit of a joint's speed. `body` is the rigid
-// body that the joint moves.
-LANES_INLINE vector3 joint_velocity(const chain_joint *joint, const frame3 *body, vector3 point) {
-  return joint->is_prismatic ? body->z : vector_cross(body->z, vector_minus(point, body->origin));
+// A point's velocity for a unit of the speed of a rigid body's own joint.
+LANES_INLINE vector3 joint_velocity(const chain_body *body, const frame3 *frame, vector3 point) {
+  return body->is_prismatic ? frame->z : vector_cross(frame->z, vector_minus(point, frame->origin));
+}
+
+// The Jacobian of a point that a rigid body carries, with a column for each planned joint: the
+// point's velocity, and the body's angular velocity unless `angular` is NULL.
+LANES_INLINE void point_jacobian(const kinematic_chain *chain, const frame3 *frames, size_t carrier,
+                                 vector3 point, vector3 *linear, vector3 *angular) {
+  for (size_t j = 0; j < chain->joint_count; j++) {
+    linear[j] = (vector3){0};
+    if (angular) {
+      angular[j] = (vector3){0};
+    }
+  }
+  for (size_t b = carrier; b > 0; b = chain->bodies[b].parent) {
+    const chain_body *body = &chain->bodies[b];
+    const size_t j = body->driver;
+    const lanes multiplier = lanes_of(body->multiplier);
+    linear[j] = vector_add(linear[j], joint_velocity(body, &frames[b], point), multiplier);
+    if (angular && !body->is_prismatic) {
+      angular[j] = vector_add(angular[j], frames[b].z, multiplier);
+    }
+  }
 }
 
 #endif

@@ -29,37 +29,85 @@ static void set_soft_limits(chain_joint *joint, const mabrrt_joint *spec) {
   joint->soft_max = min < max ? max : joint->max;
 }
 
-// Places a joint's child, whose parent is placed already. A planned joint starts a new rigid body.
-static bool follow_joint(kinematic_chain *chain, const tree_joint *joint, mabrrt_error *error) {
+static bool add_planned_joint(kinematic_chain *chain, const mabrrt_joint *spec,
+                              mabrrt_error *error) {
+  const size_t j = chain->joint_count++;
+  const bool is_continuous = spec->type == MABRRT_JOINT_CONTINUOUS;
+  chain->joints[j] = (chain_joint){.is_continuous = is_continuous,
+                                   .min = is_continuous ? -M_PI : spec->min,
+                                   .max = is_continuous ? M_PI : spec->max,
+                                   .speed = spec->speed};
+  set_soft_limits(&chain->joints[j], spec);
+  return copy_name(&chain->joint_names[j], spec->name, "", error) &&
+         copy_name(&chain->speed_names[j], spec->name, "_speed", error);
+}
+
+static size_t add_body(kinematic_chain *chain, const link_tree *tree, const tree_joint *joint,
+                       transform origin) {
+  size_t driver = 0;
+  while (tree->planned[driver] != joint->leader) {
+    driver++;
+  }
+  const bool is_prismatic = joint->spec.type == MABRRT_JOINT_PRISMATIC;
+  if (joint->offset != 0) {
+    origin = transform_compose(origin, transform_of_joint(is_prismatic, joint->offset));
+  }
+  const size_t body = chain->body_count++, parent = chain->links[joint->parent].body;
+  const double a = joint->multiplier * chain->joints[driver].min;
+  const double b = joint->multiplier * chain->joints[driver].max;
+  chain->bodies[body] =
+      (chain_body){.origin = origin,
+                   .parent = parent,
+                   .driver = driver,
+                   .multiplier = joint->multiplier,
+                   .is_prismatic = is_prismatic,
+                   .min = lesser(a, b),
+                   .max = greater(a, b),
+                   .lineage = chain->bodies[parent].lineage | (body_set)1 << body};
+  return body;
+}
+
+// Places a joint's child, whose parent is placed already. A joint that moves starts a new body.
+static void follow_joint(kinematic_chain *chain, const link_tree *tree, const tree_joint *joint) {
   const mabrrt_joint *spec = &joint->spec;
   const chain_link *parent = &chain->links[joint->parent];
   chain_link *child = &chain->links[joint->child];
   *child = (chain_link){parent->body, .frame = transform_compose(parent->frame, joint->origin)};
   if (spec->type == MABRRT_JOINT_FIXED) {
-    return true;
+    return;
   }
 
   const bool is_prismatic = spec->type == MABRRT_JOINT_PRISMATIC;
   const transform facing = transform_facing(spec->axis);
   const transform on_axis = transform_compose(child->frame, facing);
-  if (!joint->is_planned) {
+  if (link_tree_moves(tree, joint)) {
+    *child = (chain_link){add_body(chain, tree, joint, on_axis), .frame = transform_invert(facing)};
+  } else {
     transform moved = transform_compose(on_axis, transform_of_joint(is_prismatic, joint->position));
     child->frame = transform_compose(moved, transform_invert(facing));
-    return true;
   }
+}
 
-  const size_t j = chain->joint_count++;
-  const bool is_continuous = spec->type == MABRRT_JOINT_CONTINUOUS;
-  chain->joints[j] = (chain_joint){.origin = on_axis,
-                                   .is_prismatic = is_prismatic,
-                                   .is_continuous = is_continuous,
-                                   .min = is_continuous ? -M_PI : spec->min,
-                                   .max = is_continuous ? M_PI : spec->max,
-                                   .speed = spec->speed};
-  set_soft_limits(&chain->joints[j], spec);
-  *child = (chain_link){j + 1, .frame = transform_invert(facing)};
-  return copy_name(&chain->joint_names[j], spec->name, "", error) &&
-         copy_name(&chain->speed_names[j], spec->name, "_speed", error);
+bool chain_require_tip(const kinematic_chain *chain, const char *field, mabrrt_error *error) {
+  return chain->tip_body > 0 ||
+         error_invalid(error, field,
+                       "needs a tip, and the planned joints lie on several branches: name the link "
+                       "in the system's \"tip\"");
+}
+
+static bool place_tip(kinematic_chain *chain, const link_tree *tree, mabrrt_error *error) {
+  chain->root = tree->root;
+  chain->tip = tree->tip;
+  chain->tip_body = chain->links[chain->tip].body;
+  if (tree->spec->tip && chain->tip_body == 0) {
+    return error_invalid(error, "/tip", "no planned joint moves link \"%.*s\"",
+                         SHOWN(tree->spec->tip));
+  }
+  const mabrrt_pose tool = transform_to_pose(&chain->tool);
+  const bool has_tool =
+      dot3(tool.position, tool.position) + dot3(tool.orientation, tool.orientation) > 0;
+  chain->tool = transform_compose(chain->links[chain->tip].frame, chain->tool);
+  return !has_tool || chain_require_tip(chain, "/tool", error);
 }
 
 static bool place_links(kinematic_chain *chain, const link_tree *tree, mabrrt_error *error) {
@@ -70,15 +118,16 @@ static bool place_links(kinematic_chain *chain, const link_tree *tree, mabrrt_er
   if (!transform_read(&chain->tool, &spec->tool, error)) {
     return error_within(error, "/tool");
   }
-  for (size_t n = 1; n < spec->link_count; n++) {
-    if (!follow_joint(chain, &tree->joints[tree->joint_above[tree->order[n]]], error)) {
+  for (size_t j = 0; j < tree->planned_count; j++) {
+    if (!add_planned_joint(chain, &tree->joints[tree->planned[j]].spec, error)) {
       return false;
     }
   }
-  chain->root = tree->root;
-  chain->tip = tree->tip;
-  chain->tool = transform_compose(chain->links[chain->tip].frame, chain->tool);
-  return true;
+  chain->bodies[chain->body_count++].lineage = 1;
+  for (size_t n = 1; n < spec->link_count; n++) {
+    follow_joint(chain, tree, &tree->joints[tree->joint_above[tree->order[n]]]);
+  }
+  return place_tip(chain, tree, error);
 }
 
 // Adds a link's mass to its rigid body's. Error paths are relative to the link.

@@ -1,12 +1,13 @@
-// Forward kinematics and the geometric Jacobian of a serial chain (Siciliano, Sciavicco, Villani
+// Forward kinematics and the geometric Jacobian of a tree (Siciliano, Sciavicco, Villani
 // and Oriolo, "Robotics: Modelling, Planning and Control", 2009).
 //
 // Every joint's frame is turned beforehand so that its axis is z. The rigid bodies' frames are then
 //
-//   T[0] = identity,   T[j + 1] = T[j] origin[j] Z(q[j]),   tip = T[n] tool,
+//   T[0] = identity,   T[b] = T[parent[b]] origin[b] Z(multiplier[b] q[driver[b]]),
 //
-// where Z turns about z, or slides along it. With z and o the z axis and origin of T[j + 1], and p
-// the tip's position, column j of the Jacobian is, in the world's axes,
+// where Z turns about z, or slides along it. Let z and o be the z axis and origin of T[b], and p
+// the tip's position. Each body that carries the tip adds its multiplier times this to its driver's
+// column of the Jacobian, in the world's axes:
 //
 //               revolute          prismatic
 //   linear      z cross (p - o)   z
@@ -18,24 +19,26 @@
 void LANES_NAME(place_bodies)(const kinematic_chain *chain, batch states,
                               frame3 bodies[MAX_RIGID_BODIES]) {
   // The sines do not wait for one another, so they come first.
-  sin_cos turns[MABRRT_MAX_DIMENSIONS];
-  for (size_t j = 0; j < chain->joint_count; j++) {
-    turns[j] = lanes_sin_cos(lanes_row(states, j));
+  lanes positions[MAX_RIGID_BODIES];
+  sin_cos turns[MAX_RIGID_BODIES];
+  const size_t count = chain->body_count;
+  for (size_t b = 1; b < count; b++) {
+    positions[b] = lanes_row(states, chain->bodies[b].driver) * chain->bodies[b].multiplier;
+    turns[b] = lanes_sin_cos(positions[b]);
   }
   bodies[0] = frame_of(&TRANSFORM_IDENTITY);
-  frame3 f = frame_of(&chain->joints[0].origin);
-  for (size_t j = 0; j < chain->joint_count; j++) {
-    if (j > 0) {
-      f = frame_compose(&f, &chain->joints[j].origin);
-    }
-    if (chain->joints[j].is_prismatic) {
-      f.origin = vector_add(f.origin, f.z, lanes_row(states, j));
+  for (size_t b = 1; b < count; b++) {
+    const chain_body *body = &chain->bodies[b];
+    frame3 f = body->parent == 0 ? frame_of(&body->origin)
+                                 : frame_compose(&bodies[body->parent], &body->origin);
+    if (body->is_prismatic) {
+      f.origin = vector_add(f.origin, f.z, positions[b]);
     } else {
       const vector3 x = f.x;
-      f.x = vector_add(vector_times(x, turns[j].cos), f.y, turns[j].sin);
-      f.y = vector_add(vector_times(f.y, turns[j].cos), x, -turns[j].sin);
+      f.x = vector_add(vector_times(x, turns[b].cos), f.y, turns[b].sin);
+      f.y = vector_add(vector_times(f.y, turns[b].cos), x, -turns[b].sin);
     }
-    bodies[j + 1] = f;
+    bodies[b] = f;
   }
 }
 
@@ -49,7 +52,7 @@ LANES_INLINE void store_frame(batch to, size_t row, const frame3 *f) {
 void LANES_NAME(manipulator_place)(const kinematic_chain *chain, batch states, batch bodies) {
   frame3 frames[MAX_RIGID_BODIES];
   LANES_NAME(place_bodies)(chain, states, frames);
-  for (size_t body = 0; body <= chain->joint_count; body++) {
+  for (size_t body = 0; body < chain->body_count; body++) {
     store_frame(bodies, body * TRANSFORM_SIZE, &frames[body]);
   }
 }
@@ -60,14 +63,15 @@ void LANES_NAME(manipulator_tips)(const kinematic_chain *chain, batch states, si
   for (size_t at = 0; at < count; at += LANES) {
     frame3 bodies[MAX_RIGID_BODIES];
     LANES_NAME(place_bodies)(chain, batch_from(states, at), bodies);
-    const frame3 tip = frame_compose(&bodies[joints], &chain->tool);
+    const frame3 tip = frame_compose(&bodies[chain->tip_body], &chain->tool);
     store_frame(batch_from(tips, at), 0, &tip);
-    for (size_t j = 0; jacobians.values && j < joints; j++) {
-      const chain_joint *joint = &chain->joints[j];
-      const batch out = batch_from(jacobians, at);
-      vector_store(out, j, joints, joint_velocity(joint, &bodies[j + 1], tip.origin));
-      vector_store(out, 3 * joints + j, joints,
-                   joint->is_prismatic ? (vector3){0} : bodies[j + 1].z);
+    if (jacobians.values) {
+      vector3 linear[MABRRT_MAX_DIMENSIONS], angular[MABRRT_MAX_DIMENSIONS];
+      point_jacobian(chain, bodies, chain->tip_body, tip.origin, linear, angular);
+      for (size_t j = 0; j < joints; j++) {
+        vector_store(batch_from(jacobians, at), j, joints, linear[j]);
+        vector_store(batch_from(jacobians, at), 3 * joints + j, joints, angular[j]);
+      }
     }
   }
 }

@@ -1,5 +1,6 @@
 #include "robots/manipulator/link_tree.h"
 
+#include "robots/manipulator/mimic_joints.h"
 #include "support/error.h"
 
 // An axis is normalised, and one shorter than 1e-12 is taken to be zero.
@@ -19,7 +20,7 @@ static size_t find_link(const link_tree *tree, const char *name, const char *fie
 }
 
 static tree_joint *find_moving_joint(link_tree *tree, const char *name, mabrrt_error *error) {
-  size_t i = name_list_find(first_joints(tree, tree->spec->joint_count), name, "/joint", error);
+  size_t i = name_list_find(link_tree_joint_names(tree), name, "/joint", error);
   if (i != NOT_FOUND && tree->joints[i].spec.type == MABRRT_JOINT_FIXED) {
     error_invalid(error, "/joint", "joint \"%.*s\" is fixed", SHOWN(name));
     return NULL;
@@ -142,7 +143,7 @@ static void sort_links(link_tree *tree) {
   }
 }
 
-// ---- The planned chain --------------------------------------------------------------------------
+// ---- The planned joints -------------------------------------------------------------------------
 
 static bool descends_from(const link_tree *tree, size_t link, size_t ancestor) {
   while (link != ancestor && link != NOT_FOUND) {
@@ -151,16 +152,26 @@ static bool descends_from(const link_tree *tree, size_t link, size_t ancestor) {
   return link == ancestor;
 }
 
-// The one last link that every moving joint under the root carries.
+// Whether a link's own joint is one of those whose end the tip is taken to be.
+static bool leads_to_tip(const link_tree *tree, size_t link) {
+  const tree_joint *joint = &tree->joints[tree->joint_above[link]];
+  if (tree->planned_count > 0) {
+    return joint->is_planned;
+  }
+  return joint->spec.type != MABRRT_JOINT_FIXED && !joint->spec.leader && link != tree->root &&
+         descends_from(tree, link, tree->root);
+}
+
+// The one last link that every such joint carries. If there is none, the tip is the root if those
+// joints lie on two branches, and otherwise the link at which the branches part.
 static bool guess_tip(link_tree *tree, mabrrt_error *error) {
   const size_t count = tree->spec->link_count;
 
   // Find the last link that a joint moves. All such links must lie on one branch.
-  size_t moved = tree->root;
+  size_t moved = tree->tip = tree->root;
   for (size_t n = 1; n < count; n++) {
     const size_t link = tree->order[n];
-    const bool moves = tree->joints[tree->joint_above[link]].spec.type != MABRRT_JOINT_FIXED;
-    if (moves && link != tree->root && descends_from(tree, link, tree->root)) {
+    if (leads_to_tip(tree, link)) {
       if (!descends_from(tree, link, moved)) {
         return error_invalid(error, "/tip",
                              "is required, as links \"%.*s\" and \"%.*s\" move on two branches",
@@ -170,15 +181,16 @@ static bool guess_tip(link_tree *tree, mabrrt_error *error) {
     }
   }
 
-  // Follow the fixed links beyond it, which must not branch either.
+  // Follow the links beyond it, which must not branch either.
   tree->tip = moved;
   for (size_t n = 1; n < count; n++) {
-    const size_t link = tree->order[n];
+    const size_t link = tree->order[n], rival = tree->tip;
     if (link != moved && descends_from(tree, link, moved)) {
-      if (parent_of(tree, link) != tree->tip) {
+      if (parent_of(tree, link) != rival) {
+        tree->tip = parent_of(tree, link);
         return error_invalid(error, "/tip",
                              "is required, as the arm ends in both \"%.*s\" and \"%.*s\"",
-                             SHOWN(link_name(tree, tree->tip)), SHOWN(link_name(tree, link)));
+                             SHOWN(link_name(tree, rival)), SHOWN(link_name(tree, link)));
       }
       tree->tip = link;
     }
@@ -186,14 +198,11 @@ static bool guess_tip(link_tree *tree, mabrrt_error *error) {
   return true;
 }
 
-static bool find_ends(link_tree *tree, mabrrt_error *error) {
+static bool find_tip(link_tree *tree, mabrrt_error *error) {
   const mabrrt_arm_spec *spec = tree->spec;
-  tree->root = spec->root ? find_link(tree, spec->root, "/root", error) : tree->order[0];
-  if (tree->root == NOT_FOUND) {
-    return false;
-  }
   if (!spec->tip) {
-    return guess_tip(tree, error);
+    const bool is_needed = tree->planned_count == 0;
+    return guess_tip(tree, is_needed ? error : NULL) || !is_needed;
   }
   tree->tip = find_link(tree, spec->tip, "/tip", error);
   return tree->tip != NOT_FOUND &&
@@ -202,18 +211,72 @@ static bool find_ends(link_tree *tree, mabrrt_error *error) {
                         SHOWN(spec->tip), SHOWN(link_name(tree, tree->root))));
 }
 
-static bool mark_chain(link_tree *tree, mabrrt_error *error) {
-  size_t count = 0;
+static bool can_be_planned(const link_tree *tree, const tree_joint *joint) {
+  return joint->spec.type != MABRRT_JOINT_FIXED && descends_from(tree, joint->parent, tree->root);
+}
+
+// Plans the leaders of the joints from the root to the tip, those nearest the root first.
+static bool plan_chain(link_tree *tree, mabrrt_error *error) {
   for (size_t link = tree->tip; link != tree->root; link = parent_of(tree, link)) {
-    tree_joint *joint = &tree->joints[tree->joint_above[link]];
-    joint->is_planned = joint->spec.type != MABRRT_JOINT_FIXED;
-    count += joint->is_planned;
+    tree_joint *leader = &tree->joints[tree->joints[tree->joint_above[link]].leader];
+    leader->is_planned = can_be_planned(tree, leader);
   }
-  return (count >= 1 && count <= MABRRT_MAX_DIMENSIONS) ||
+  for (size_t n = 1; n < tree->spec->link_count; n++) {
+    const size_t index = tree->joint_above[tree->order[n]];
+    if (tree->joints[index].is_planned) {
+      tree->planned[tree->planned_count++] = index;
+    }
+  }
+  return (tree->planned_count >= 1 && tree->planned_count <= MABRRT_MAX_DIMENSIONS) ||
          error_invalid(error, "/tip",
                        "1 to %d joints must move between links \"%.*s\" and \"%.*s\", not %zu",
                        MABRRT_MAX_DIMENSIONS, SHOWN(link_name(tree, tree->root)),
-                       SHOWN(link_name(tree, tree->tip)), count);
+                       SHOWN(link_name(tree, tree->tip)), tree->planned_count);
+}
+
+// Error paths are relative to the name.
+static bool plan_joint(link_tree *tree, const char *name, mabrrt_error *error) {
+  const size_t index = name_list_find(link_tree_joint_names(tree), name, "", error);
+  if (index == NOT_FOUND) {
+    return false;
+  }
+  tree_joint *joint = &tree->joints[index];
+  const char *fault = joint->is_planned    ? "is listed twice"
+                      : joint->spec.leader ? "mimics another, so it cannot be planned"
+                      : joint->spec.type == MABRRT_JOINT_FIXED ? "is fixed"
+                      : !can_be_planned(tree, joint)           ? "does not descend from the root"
+                                                               : NULL;
+  if (fault) {
+    return error_invalid(error, "", "joint \"%.*s\" %s", SHOWN(name), fault);
+  }
+  joint->is_planned = true;
+  tree->planned[tree->planned_count++] = index;
+  return true;
+}
+
+static bool choose_joints(link_tree *tree, mabrrt_error *error) {
+  const mabrrt_arm_spec *spec = tree->spec;
+  tree->root = spec->root ? find_link(tree, spec->root, "/root", error) : tree->order[0];
+  if (tree->root == NOT_FOUND) {
+    return false;
+  }
+  tree->planned_count = 0;
+  for (size_t i = 0; i < spec->planned_joint_count; i++) {
+    if (!plan_joint(tree, spec->planned_joints ? spec->planned_joints[i] : NULL, error)) {
+      return error_within(error, "/planned_joints/%zu", i);
+    }
+  }
+  if (!find_tip(tree, error) || (tree->planned_count == 0 && !plan_chain(tree, error))) {
+    return false;
+  }
+  size_t moving = 0;
+  for (size_t i = 0; i < spec->joint_count; i++) {
+    moving += link_tree_moves(tree, &tree->joints[i]);
+  }
+  return moving <= MABRRT_MAX_DIMENSIONS ||
+         error_invalid(error, spec->planned_joint_count > 0 ? "/planned_joints" : "/tip",
+                       "%d joints may move, mimic ones included, not %zu", MABRRT_MAX_DIMENSIONS,
+                       moving);
 }
 
 // ---- Limits and positions -----------------------------------------------------------------------
@@ -281,6 +344,10 @@ static bool hold_joint(tree_joint *joint, double position, mabrrt_error *error) 
   if (joint->is_planned) {
     return error_invalid(error, "/joint", "is planned, so it cannot be held");
   }
+  if (joint->spec.leader) {
+    return error_invalid(error, "/joint", "mimics joint \"%.*s\", so it cannot be held",
+                         SHOWN(joint->spec.leader));
+  }
   joint->position = position;
   return require_range(position, joint->spec.min, joint->spec.max, "/position", error);
 }
@@ -303,6 +370,7 @@ bool link_tree_read(link_tree *tree, const mabrrt_arm_spec *spec, mabrrt_error *
     return false;
   }
   sort_links(tree);
-  return find_ends(tree, error) && mark_chain(tree, error) && read_limits(tree, error) &&
-         read_held_joints(tree, error);
+  return mimic_joints_find_leaders(tree, error) && choose_joints(tree, error) &&
+         read_limits(tree, error) && read_held_joints(tree, error) &&
+         mimic_joints_couple(tree, error);
 }

@@ -1,4 +1,4 @@
-// A serial manipulator whose control is the speed of its joints: q' = u. The step is exact.
+// A manipulator whose control is the speed of its joints: q' = u. The step is exact.
 #include "robots/manipulator/manipulator.h"
 #include "robots/built_in/helpers.h"
 
@@ -38,8 +38,9 @@ static void advance(const robot *r, batch from, batch controls, batch to, size_t
 
 const system_type LANES_NAME(manipulator) = {
     .info = {.name = "arm",
-             .description = "A serial robot arm. Its state is the positions of the joints from the "
-                            "root to the tip, and its control their speeds"},
+             .description =
+                 "A robot arm, or several on one base. Its state is the positions of the "
+                 "planned joints, and its control their speeds"},
     .configure = manipulator_configure,
     .release = manipulator_release,
     .suggest_timing = suggest_timing,

@@ -140,8 +140,8 @@ static bounding_sphere enclosing_sphere(const kinematic_chain *chain,
 static bounding_sphere include_lipschitz(const kinematic_chain *chain, size_t body,
                                          const double *point, double *lipschitz) {
   bounding_sphere places = {{point[0], point[1], point[2]}, 0};
-  for (size_t j = body; j-- > 0;) {
-    const chain_joint *joint = &chain->joints[j];
+  for (size_t b = body; b > 0; b = chain->bodies[b].parent) {
+    const chain_body *joint = &chain->bodies[b];
     double *center = places.center;
     if (joint->is_prismatic) {
       center[2] += (joint->min + joint->max) / 2;
@@ -150,7 +150,7 @@ static bounding_sphere include_lipschitz(const kinematic_chain *chain, size_t bo
       places.radius += sqrt(center[0] * center[0] + center[1] * center[1]);
       center[0] = center[1] = 0;
     }
-    lipschitz[j] = greater(lipschitz[j], joint->is_prismatic ? 1 : places.radius);
+    lipschitz[b] = greater(lipschitz[b], joint->is_prismatic ? 1 : places.radius);
     transform_point(&joint->origin, center, center);
   }
   return places;
@@ -158,7 +158,7 @@ static bounding_sphere include_lipschitz(const kinematic_chain *chain, size_t bo
 
 bounding_sphere sphere_model_range_of_point(const kinematic_chain *chain, size_t body,
                                             const double *point) {
-  return include_lipschitz(chain, body, point, (double[MABRRT_MAX_DIMENSIONS]){0});
+  return include_lipschitz(chain, body, point, (double[MAX_RIGID_BODIES]){0});
 }
 
 static double center_of(const void *spheres, uint32_t item, size_t axis) {
@@ -218,12 +218,24 @@ static void add_body(sphere_model *model, const kinematic_chain *chain, size_t b
                                       : enclosing_sphere(chain, model->spheres + first, count);
   bounds->range = sphere_model_range_of_point(chain, body, bounds->bound.center);
   bounds->range.radius += bounds->bound.radius;
-  for (size_t j = 0; j < body; j++) {
+  for (size_t b = 1; b <= body; b++) {
     for (size_t n = bounds->first; n < bounds->end; n++) {
-      bounds->lipschitz[j] = greater(bounds->lipschitz[j], model->groups[n].lipschitz[j]);
+      bounds->lipschitz[b] = greater(bounds->lipschitz[b], model->groups[n].lipschitz[b]);
     }
-    model->lipschitz[j] = greater(model->lipschitz[j], bounds->lipschitz[j]);
   }
+}
+
+// Adds the joint of one rigid body to the bounds of the whole model.
+static void add_joint(sphere_model *model, const kinematic_chain *chain, size_t body) {
+  const chain_body *joint = &chain->bodies[body];
+  double most = 0;
+  for (size_t carried = body; carried < chain->body_count; carried++) {
+    most = greater(most, model->bodies[carried].lipschitz[body]);
+  }
+  most *= fabs(joint->multiplier);
+  model->lipschitz[joint->driver] += most;
+  const double *origin = joint->origin.origin;
+  model->slack += RELATIVE_SLACK * (1 + most + sqrt(dot3(origin, origin)));
 }
 
 bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
@@ -237,7 +249,7 @@ bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
   mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
   sphere_list all = {spheres, 0};
   size_t firsts[MAX_RIGID_BODIES + 1] = {0}, groups = 0;
-  for (size_t body = 0; body <= chain->joint_count; body++) {
+  for (size_t body = 0; body < chain->body_count; body++) {
     for (size_t link = 0; link < chain->link_count; link++) {
       if (chain->links[link].body == body && !add_link(&all, chain, spec, link, share, error)) {
         return false;
@@ -254,12 +266,11 @@ bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
   memcpy(model->spheres, spheres, all.count * sizeof *spheres);
   model->sphere_count = all.count;
 
-  for (size_t body = 0; body <= chain->joint_count; body++) {
+  for (size_t body = 0; body < chain->body_count; body++) {
     add_body(model, chain, body, firsts[body], firsts[body + 1] - firsts[body]);
   }
-  for (size_t j = 0; j < chain->joint_count; j++) {
-    const double *origin = chain->joints[j].origin.origin;
-    model->slack += RELATIVE_SLACK * (1 + model->lipschitz[j] + sqrt(dot3(origin, origin)));
+  for (size_t body = 1; body < chain->body_count; body++) {
+    add_joint(model, chain, body);
   }
   return true;
 }
@@ -271,8 +282,8 @@ void sphere_model_free(sphere_model *model) {
 
 bounding_sphere sphere_model_range(const sphere_model *model, const kinematic_chain *chain) {
   bounding_sphere all = {.radius = model->slack};
-  copy_numbers(all.center, chain->joints[0].origin.origin, 3);
-  for (size_t body = 1; body <= chain->joint_count; body++) {
+  copy_numbers(all.center, chain->bodies[1].origin.origin, 3);
+  for (size_t body = 1; body < chain->body_count; body++) {
     const bounding_sphere *own = &model->bodies[body].range;
     if (model->bodies[body].end > model->bodies[body].first) {
       all.radius = greater(all.radius, distance3(all.center, own->center) + own->radius);

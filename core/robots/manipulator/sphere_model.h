@@ -7,7 +7,10 @@
 //
 // The Lipschitz bounds L[j] hold in every state: when the joints move by dq, no centre moves by
 // more than the sum of L[j] |dq[j]|. For a prismatic joint L is 1. For a revolute one it is at
-// least the distance from its axis to the centre, wherever the later joints put that.
+// least the distance from its axis to the centre, wherever the later joints put that. Groups and
+// bodies have a bound for the joint of each rigid body, which is 0 unless that body carries them.
+// The model's are for the planned joints, each with its mimic joints. They also bound how fast two
+// centres on different branches draw together, since those are moved by different joints.
 #ifndef ROBOTS_MANIPULATOR_SPHERE_MODEL_H
 #define ROBOTS_MANIPULATOR_SPHERE_MODEL_H
 
@@ -24,7 +27,7 @@ typedef struct {
   double padded_radii[GROUP_SIZE];  // with their links' own padding, which holds for obstacles
   bounding_sphere bound;
   size_t body, first, count;
-  double lipschitz[MABRRT_MAX_DIMENSIONS];  // the most that a centre moves for a unit of each joint
+  double lipschitz[MAX_RIGID_BODIES];  // the most that a centre moves for a unit of each joint
 } sphere_group;
 
 // All the sphere groups of one rigid body.
@@ -32,7 +35,7 @@ typedef struct {
   size_t first, end;
   bounding_sphere bound;
   bounding_sphere range;  // in the world: it holds the bound in every state
-  double lipschitz[MABRRT_MAX_DIMENSIONS];
+  double lipschitz[MAX_RIGID_BODIES];
 } body_bounds;
 
 // Each sphere is in its rigid body's frame. Spheres and groups are in the order of the bodies. The
@@ -42,7 +45,7 @@ typedef struct {
   mabrrt_arm_sphere *spheres;
   sphere_group *groups;
   body_bounds bodies[MAX_RIGID_BODIES];
-  double lipschitz[MABRRT_MAX_DIMENSIONS];  // the greatest of the rigid bodies'
+  double lipschitz[MABRRT_MAX_DIMENSIONS];  // for each planned joint
   double slack;                             // far more than the rounding in a sphere's place
 } sphere_model;
 
