@@ -90,6 +90,7 @@ LANES_INLINE lanes planar_box_separation(const planar_box *box, const shape *s) 
   case MABRRT_SHAPE_POLYGON:
     return planar_box_from_polygon(box, s);
   case MABRRT_SHAPE_CYLINDER:  // only in space
+  case MABRRT_SHAPE_MESH:
     break;
   }
   __builtin_unreachable();
@@ -104,6 +105,7 @@ static inline size_t planar_corner_count(const shape *s) {
   case MABRRT_SHAPE_POLYGON:
     return s->side_count;
   case MABRRT_SHAPE_CYLINDER:  // only in space
+  case MABRRT_SHAPE_MESH:
     break;
   }
   __builtin_unreachable();

@@ -145,6 +145,8 @@ LANES_INLINE segment_span clip_to_shape(const shape *s, size_t dimensions, const
   case MABRRT_SHAPE_POLYGON:
     ASSUME_DIMENSIONS(dimensions, 2);
     return clip_to_polygon(s, from, to, shrink);
+  case MABRRT_SHAPE_MESH:  // is not convex
+    break;
   }
   __builtin_unreachable();
 }

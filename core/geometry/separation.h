@@ -44,7 +44,8 @@ LANES_INLINE lanes part_separation(const body_part *part, const lanes *pose, siz
     return distance_to_shape(s, dimensions, pose) - part->radius;
   }
   if (dimensions == 3) {
-    return spatial_box_separation(part->half, pose, s);
+    return s->tree ? part_gap_to_mesh(part, pose, s, lanes_of(INFINITY))
+                   : spatial_box_separation(part->half, pose, s);
   }
   planar_box box = planar_box_at(part, pose);
   return planar_box_separation(&box, s);
@@ -59,7 +60,7 @@ LANES_INLINE lanes part_distance(const body_part *part, const lanes *pose, size_
     return planar_box_distance(&box, s);
   }
   const lanes separation = part_separation(part, pose, dimensions, s), still[3] = {0};
-  if (part->type == MABRRT_SHAPE_SPHERE || !lanes_any(separation > 0)) {
+  if (part->type == MABRRT_SHAPE_SPHERE || s->tree || !lanes_any(separation > 0)) {
     return separation;
   }
   const lanes gap = spatial_box_swept_gap(part->half, pose, still, s);

@@ -1,5 +1,6 @@
 #include "geometry/shape.h"
 
+#include "geometry/hull_tree.h"
 #include "geometry/polygon.h"
 #include "geometry/transform.h"
 #include "maths/elementary.h"
@@ -66,6 +67,9 @@ bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *n
     return error_invalid(error, "/type", "a polygon needs a world of 2 dimensions, not %zu",
                          dimensions);
   }
+  if (spec->type == MABRRT_SHAPE_MESH) {
+    return error_invalid(error, "/type", "a mesh can be an obstacle in 3-D, or a part of an arm");
+  }
   static const double origin[2] = {0};
   mabrrt_vector center =
       is_polygon && spec->center.count == 0 ? (mabrrt_vector){origin, 2} : spec->center;
@@ -88,12 +92,19 @@ bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *n
   case MABRRT_SHAPE_POLYGON:
     s->noun = "polygon";
     return polygon_read(s, spec->vertices, error);
+  case MABRRT_SHAPE_MESH:
+    break;
   }
-  return error_invalid(error, "/type", "is not a box, a sphere, a cylinder or a polygon");
+  return error_invalid(error, "/type", "is not a box, a sphere, a cylinder, a polygon or a mesh");
 }
 
 void shape_free(shape *s) {
   free(s->sides);
+  hull_tree_destroy(s->tree);
+}
+
+size_t shape_bytes(const shape *s) {
+  return s->side_count * sizeof *s->sides + (s->tree ? s->tree->bytes : 0);
 }
 
 static double turned_box_extent(const shape *box, size_t dimensions, size_t axis) {
@@ -112,6 +123,7 @@ static double turned_cylinder_extent(const shape *cylinder, size_t axis) {
 double shape_extent(const shape *s, size_t dimensions, size_t axis) {
   switch (s->type) {
   case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_MESH:
     return s->rotated ? turned_box_extent(s, dimensions, axis) : s->half[axis];
   case MABRRT_SHAPE_SPHERE:
     return s->radius;

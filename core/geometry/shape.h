@@ -1,12 +1,13 @@
-// A box, a sphere, a cylinder or a convex polygon, checked and ready for geometry.
+// A box, a sphere, a cylinder, a convex polygon, or a patch of a mesh or a cloud (patches.h),
+// checked and ready for geometry.
 //
 // Code that depends on a shape's type uses a `switch` with no default, so that the compiler lists
 // the places that a new type needs. `shape_init` lets a cylinder exist only in 3-D, and a polygon
-// only in 2-D.
+// only in 2-D. Patches too are only in 3-D.
 #ifndef GEOMETRY_SHAPE_H
 #define GEOMETRY_SHAPE_H
 
-#include "mabrrt.h"
+#include "geometry/transform.h"
 
 // An edge of a polygon, measured from the polygon's centre.
 typedef struct {
@@ -19,12 +20,14 @@ typedef struct {
   mabrrt_shape_type type;  // in a plane, a cylinder becomes a sphere
   bool rotated;
   double *center;
-  double *half;       // a box's half edges; for a cylinder or a polygon, those of the box around it
-  double radius;      // for a polygon, the rounding that its surface is grown by
+  double *half;       // a box's half edges; for the others but a sphere, those of the box around it
+  double radius;      // for a polygon or a patch, the rounding that its surface is grown by
   double axes[3][3];  // its own, as rows, in two or three dimensions
   polygon_side *sides;
   size_t side_count;
-  const char *noun;  // what the user called it
+  struct hull_tree *tree;  // of a patch
+  size_t source;           // of a patch in a set: the index of the first from its mesh or cloud
+  const char *noun;        // what the user called it
 } shape;
 
 // For the case of a type that exists only in worlds of `only` dimensions. Where `dimensions` is a
@@ -37,6 +40,19 @@ typedef struct {
 bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *numbers,
                 mabrrt_error *error);
 void shape_free(shape *s);
+
+// The frame of a shape in space.
+static inline transform shape_frame(const shape *s) {
+  transform frame = TRANSFORM_IDENTITY;
+  copy_numbers(frame.origin, s->center, 3);
+  for (size_t axis = 0; s->rotated && axis < 3; axis++) {
+    copy_numbers(frame.axes[axis], s->axes[axis], 3);
+  }
+  return frame;
+}
+
+// What it holds beyond itself and its numbers.
+size_t shape_bytes(const shape *s);
 
 // How far the shape reaches from its centre along one axis of the world.
 double shape_extent(const shape *s, size_t dimensions, size_t axis);

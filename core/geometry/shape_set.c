@@ -1,10 +1,16 @@
 #include "geometry/shape_set.h"
 
+#include "geometry/patches.h"
 #include "maths/median_split.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
 #include <stdlib.h>
+
+enum {
+  // Beyond one for each mesh or cloud. They are shared out by the number of elements.
+  MOST_EXTRA_PATCHES = 512
+};
 
 // What a test against a shape costs beyond one against a box, in units of the work meter.
 static size_t extra_work(const shape *s) {
@@ -16,6 +22,8 @@ static size_t extra_work(const shape *s) {
     return 64;  // a box is tested against it along 39 axes
   case MABRRT_SHAPE_POLYGON:
     return 2 * s->side_count;
+  case MABRRT_SHAPE_MESH:
+    return 512;
   }
   __builtin_unreachable();
 }
@@ -105,36 +113,101 @@ bool shape_set_init(shape_set *set, shape_specs specs, size_t dimensions, mabrrt
   return shape_set_extend(set, &(shape_set){.dimensions = dimensions}, 0, specs, error);
 }
 
+// The patches that a set has yet to make.
+typedef struct {
+  const mesh *next;
+  size_t spare, elements;
+} patch_budget;
+
+static patch_budget budget_patches(shape_specs specs) {
+  patch_budget budget = {.next = specs.meshes};
+  for (size_t i = 0; i < specs.mesh_count + specs.cloud_count; i++) {
+    budget.elements += specs.meshes[i].count;
+    budget.spare = min_size(budget.elements, MOST_EXTRA_PATCHES);
+  }
+  budget.spare = min_size(budget.spare, MABRRT_MAX_SHAPES - specs.count - specs.cloud_count);
+  return budget;
+}
+
+static double *numbers_at(const shape_set *set, size_t index) {
+  return set->numbers + 2 * (index - set->borrowed) * set->dimensions;
+}
+
+// Adds the patches of the next mesh at the set's end, and moves the last of them to `place`.
+static bool add_patches(shape_set *set, patch_budget *budget, size_t place) {
+  const mesh *m = budget->next++;
+  shape *patches = &set->shapes[set->count];
+  const size_t most = 1 + budget->spare * m->count / budget->elements;
+  const size_t count = patches_create(m, most, patches, numbers_at(set, set->count));
+  if (count == 0) {
+    return false;
+  }
+  for (size_t i = 0; i < count; i++) {
+    patches[i].source = place;
+  }
+  set->count += count - 1;
+  budget->spare -= count - 1;
+  budget->elements -= m->count;
+
+  shape *moved = &set->shapes[place];
+  *moved = patches[count - 1];
+  copy_numbers(numbers_at(set, place), moved->center, 6);
+  moved->center = numbers_at(set, place);
+  moved->half = moved->center + 3;
+  return true;
+}
+
+static bool add_shapes(shape_set *set, shape_specs specs, patch_budget budget,
+                       mabrrt_error *error) {
+  set->count = set->borrowed + specs.count + specs.cloud_count;
+  for (size_t i = 0, at = set->borrowed; i < specs.count + specs.cloud_count; i++, at++) {
+    const mabrrt_shape *spec =
+        i < specs.count ? (const mabrrt_shape *)((const char *)specs.first + i * specs.stride)
+                        : NULL;
+    if (!spec || (spec->type == MABRRT_SHAPE_MESH && specs.meshes)) {
+      if (!add_patches(set, &budget, at)) {
+        return error_no_resources(error, "memory");
+      }
+    } else if (!shape_init(&set->shapes[at], spec, set->dimensions, numbers_at(set, at), error)) {
+      return error_within(error, "/%zu", i);
+    }
+  }
+  for (size_t i = 0; i < specs.extra_count; i++) {
+    const size_t at = set->count++;
+    if (!shape_init(&set->shapes[at], &specs.extra[i], set->dimensions, numbers_at(set, at),
+                    error)) {
+      return error_within(error, "/%zu", specs.count + i);
+    }
+  }
+  return true;
+}
+
 bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, shape_specs specs,
                       mabrrt_error *error) {
-  const size_t own = specs.count + specs.extra_count, count = borrowed + own;
-  const size_t dimensions = base->dimensions;
+  const size_t dimensions = base->dimensions, given = specs.count + specs.cloud_count;
   *set = (shape_set){
       .dimensions = dimensions, .axes = min_size(dimensions, BOUNDS_AXES), .borrowed = borrowed};
-  if (count == 0) {
+  if (borrowed + given + specs.extra_count == 0) {
     return true;
   }
-  if (specs.count > MABRRT_MAX_SHAPES) {
-    return error_invalid(error, "", "has %zu shapes; the most is %d", specs.count,
-                         MABRRT_MAX_SHAPES);
+  if (given > MABRRT_MAX_SHAPES) {
+    return error_invalid(error, "", "has %zu shapes; the most is %d", given, MABRRT_MAX_SHAPES);
   }
-  if (!allocate(set, count, own)) {
+  const patch_budget budget = budget_patches(specs);
+  const size_t own = given + budget.spare + (specs.meshes != NULL) + specs.extra_count;
+  if (!allocate(set, borrowed + own, own)) {
     return error_no_resources(error, "memory");
   }
   for (size_t i = 0; i < borrowed; i++) {
     set->shapes[i] = base->shapes[i];
   }
-  for (size_t i = 0; i < own; i++) {
-    shape *s = &set->shapes[borrowed + i];
-    const mabrrt_shape *spec =
-        i < specs.count ? (const mabrrt_shape *)((const char *)specs.first + i * specs.stride)
-                        : &specs.extra[i - specs.count];
-    if (!shape_init(s, spec, dimensions, set->numbers + 2 * i * dimensions, error)) {
-      return error_within(error, "/%zu", i);
-    }
-    set->bytes += s->side_count * sizeof(polygon_side);
+  if (!add_shapes(set, specs, budget, error)) {
+    return false;
   }
-  return add_tree(set, 0, count) || error_no_resources(error, "memory");
+  for (size_t i = borrowed; i < set->count; i++) {
+    set->bytes += shape_bytes(&set->shapes[i]);
+  }
+  return add_tree(set, 0, set->count) || error_no_resources(error, "memory");
 }
 
 bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const shape *others,

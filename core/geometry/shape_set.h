@@ -7,6 +7,7 @@
 #ifndef GEOMETRY_SHAPE_SET_H
 #define GEOMETRY_SHAPE_SET_H
 
+#include "geometry/mesh.h"
 #include "geometry/shape.h"
 
 #define BOUNDS_AXES 3  // further dimensions are not bounded, only tested
@@ -31,12 +32,15 @@ typedef struct {
   size_t bytes;
 } shape_set;
 
-// The user's shapes, each `stride` bytes after the last, and then some of our own.
+// The user's shapes, each `stride` bytes after the last, and then some of our own. A mesh or a
+// cloud has its first patch in its own place, and the others just before the `extra` shapes.
 typedef struct {
   const mabrrt_shape *first;
   size_t stride, count;
   const mabrrt_shape *extra;
   size_t extra_count;
+  const mesh *meshes;  // one for each shape that is a mesh; and then the clouds, which follow them
+  size_t mesh_count, cloud_count;
 } shape_specs;
 
 // Error paths start with a shape's index. Free the set even if this fails.
@@ -52,5 +56,10 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
 bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const shape *others,
                       size_t count);
 void shape_set_free(shape_set *set);
+
+// The index by which the user knows a shape.
+static inline size_t shape_set_source(const shape_set *set, size_t index) {
+  return set->shapes[index].tree ? set->shapes[index].source : index;
+}
 
 #endif

@@ -1,9 +1,9 @@
-// The exact distance from a point to the surface of a shape, negative inside, across lanes.
+// The exact distance from a point to the surface of a shape, negative inside, across lanes. A mesh
+// has no inside.
 #ifndef GEOMETRY_SIGNED_DISTANCE_H
 #define GEOMETRY_SIGNED_DISTANCE_H
 
-#include "geometry/shape.h"
-#include "simd/lanes.h"
+#include "geometry/part_and_mesh.h"
 
 // One coordinate of a point, in the shape's own frame.
 LANES_INLINE lanes shape_coordinate(const shape *s, size_t dimensions, const lanes *point,
@@ -80,6 +80,9 @@ LANES_INLINE lanes distance_to_shape(const shape *s, size_t dimensions, const la
   case MABRRT_SHAPE_POLYGON:
     ASSUME_DIMENSIONS(dimensions, 2);
     return distance_to_polygon(s, point);
+  case MABRRT_SHAPE_MESH:
+    ASSUME_DIMENSIONS(dimensions, 3);
+    return part_gap_to_mesh(&POINT_PART, point, s, lanes_of(INFINITY));
   }
   __builtin_unreachable();
 }

@@ -143,6 +143,7 @@ static inline lanes spatial_box_separation(const double *half, const lanes *pose
   case MABRRT_SHAPE_CYLINDER:
     return spatial_box_from_cylinder(&box, s);
   case MABRRT_SHAPE_POLYGON:  // only in a plane
+  case MABRRT_SHAPE_MESH:     // see part_and_mesh.h
     break;
   }
   __builtin_unreachable();
@@ -168,6 +169,7 @@ LANES_INLINE size_t count_round_axes(const shape *s) {
   case MABRRT_SHAPE_CYLINDER:
     return 2;
   case MABRRT_SHAPE_POLYGON:  // only in a plane
+  case MABRRT_SHAPE_MESH:     // see part_and_mesh.h
     break;
   }
   __builtin_unreachable();

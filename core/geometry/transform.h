@@ -18,6 +18,19 @@ static inline double dot3(const double *a, const double *b) {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+static inline void subtract3(const double *a, const double *b, double *out) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    out[axis] = a[axis] - b[axis];
+  }
+}
+
+// `out` may not be an operand.
+static inline void cross3(const double *a, const double *b, double *out) {
+  out[0] = a[1] * b[2] - a[2] * b[1];
+  out[1] = a[2] * b[0] - a[0] * b[2];
+  out[2] = a[0] * b[1] - a[1] * b[0];
+}
+
 static inline double distance3(const double *a, const double *b) {
   const double apart[3] = {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
   return sqrt(dot3(apart, apart));
@@ -26,6 +39,15 @@ static inline double distance3(const double *a, const double *b) {
 // From the frame's coordinates to the outer ones. `out` may be the input.
 void transform_direction(const transform *t, const double *direction, double *out);
 void transform_point(const transform *t, const double *point, double *out);
+
+// From the outer coordinates to the frame's.
+static inline void transform_point_back(const transform *t, const double *point, double *out) {
+  double offset[3];
+  subtract3(point, t->origin, offset);
+  for (size_t axis = 0; axis < 3; axis++) {
+    out[axis] = dot3(t->axes[axis], offset);
+  }
+}
 
 transform transform_compose(transform outer, transform inner);
 transform transform_invert(transform t);

@@ -46,6 +46,8 @@ extern "C" {
 #define MABRRT_MAX_CONSTRAINTS 32
 #define MABRRT_MAX_NAME_LENGTH 63
 #define MABRRT_MAX_POLYGON_VERTICES 64
+#define MABRRT_MAX_MESH_FACES 500000     // of a world's meshes in all, and of a manipulator's
+#define MABRRT_MAX_CLOUD_POINTS 1000000  // of a world's clouds in all
 #define MABRRT_MAX_MAP_CELLS (1 << 25)
 #define MABRRT_MAX_LINKS 256         // of a manipulator, the objects that it carries included
 #define MABRRT_MAX_ARM_SPHERES 1024  // that cover it
@@ -92,18 +94,28 @@ typedef enum {
   MABRRT_SHAPE_SPHERE,
   MABRRT_SHAPE_CYLINDER,  // along its own z axis; in 2-D, a disc
   MABRRT_SHAPE_POLYGON,   // convex, and 2-D only
+  MABRRT_SHAPE_MESH,      // a surface of triangles: an obstacle in 3-D, or part of a manipulator
 } mabrrt_shape_type;
 
 typedef struct {
   mabrrt_shape_type type;
-  mabrrt_vector center;       // optional for a polygon, whose vertices it shifts
+  mabrrt_vector center;       // optional for a polygon or a mesh, whose vertices it shifts
   mabrrt_vector size;         // a box's full edge lengths
   double radius;              // a sphere's or a cylinder's
   mabrrt_vector orientation;  // optional: one angle in 2-D, a quaternion (x, y, z, w) in 3-D
   double height;              // a cylinder's, in full
-  mabrrt_vector vertices;     // a polygon's x, y, x, y, ..., either way round
-  uint64_t reserved[8];
+  mabrrt_vector vertices;  // a polygon's x, y, x, y, ..., either way round; a mesh's x, y, z, ...
+  const uint32_t *faces;   // a mesh's: three indices of vertices for each triangle
+  size_t face_count;
+  uint64_t reserved[6];
 } mabrrt_shape;
+
+// Points in 3-D, as from a depth camera. Each is a ball.
+typedef struct {
+  mabrrt_vector points;  // x, y, z, x, y, z, ...
+  double radius;         // may be 0
+  uint64_t reserved[8];
+} mabrrt_cloud;
 
 // A state or control component of a system that the user declares.
 typedef struct {
@@ -344,7 +356,11 @@ typedef struct {
   double margin;         // the distance to keep from obstacles; a manipulator's padding adds to it
   bool outside_is_free;  // otherwise, where the bounds are the grid's, the body stays on the grid
 
-  uint64_t reserved[16];
+  // Wherever obstacles are named by their indices, these are counted after them.
+  const mabrrt_cloud *clouds;
+  size_t cloud_count;
+
+  uint64_t reserved[14];
 } mabrrt_world_spec;
 
 // A ball (`state` and `tolerance`), a box (`min` and `max`, infinite where free), or a place for a

@@ -168,7 +168,8 @@ static bool collides_throughout(prover *p, const state_box *box, const double *c
                                 .world = &p->problem->world,
                                 .collision_tolerance = by_parts ? 0 : travel,
                                 .meter = &p->meter,
-                                .clearance = &rule};
+                                .clearance = &rule,
+                                .proves_contact = true};
   double kind;
   KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(centre), 1, &kind);
   return kind == FAULT_COLLISION;

@@ -196,7 +196,7 @@ static void add_polygon(builder *b, const shape *polygon, size_t source) {
 
 static void add_obstacle(builder *b, size_t source) {
   const shape *s = &b->world->obstacles.shapes[source];
-  keep_out k = begin_keep_out(b, source, s->type);
+  keep_out k = begin_keep_out(b, source, s->tree ? MABRRT_SHAPE_BOX : s->type);
   copy_numbers(k.center, s->center, b->dimensions);
   copy_numbers(k.half, s->half, b->dimensions);
   k.rotated = s->rotated && s->type != MABRRT_SHAPE_SPHERE;
@@ -205,6 +205,7 @@ static void add_obstacle(builder *b, size_t source) {
   }
   switch (s->type) {
   case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_MESH:  // the box around the patch stands for it
     add_box(b, k);
     break;
   case MABRRT_SHAPE_SPHERE:

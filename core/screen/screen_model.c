@@ -115,6 +115,7 @@ static screen_obstacle obstacle_of(const world *environment, uint32_t index, con
     o.is_cylinder = true;
     break;
   case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_MESH:
   case MABRRT_SHAPE_POLYGON:  // only in a plane
     break;
   }

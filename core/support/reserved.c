@@ -40,6 +40,10 @@ static bool check_shape(const void *entry, mabrrt_error *error) {
   return REQUIRE_KNOWN_FIELDS((const mabrrt_shape *)entry, "", error);
 }
 
+static bool check_cloud(const void *entry, mabrrt_error *error) {
+  return REQUIRE_KNOWN_FIELDS((const mabrrt_cloud *)entry, "", error);
+}
+
 static bool check_region(const void *entry, mabrrt_error *error) {
   return check_shape(&((const mabrrt_region *)entry)->shape, error);
 }
@@ -106,7 +110,9 @@ static bool check_system(const mabrrt_system_spec *spec, mabrrt_error *error) {
 static bool check_world(const mabrrt_world_spec *spec, mabrrt_error *error) {
   return REQUIRE_KNOWN_FIELDS(spec, "/world", error) &&
          CHECK_LIST(spec->obstacles, spec->obstacle_count, MABRRT_MAX_SHAPES, check_shape,
-                    "/world/obstacles", error);
+                    "/world/obstacles", error) &&
+         CHECK_LIST(spec->clouds, spec->cloud_count, MABRRT_MAX_SHAPES, check_cloud,
+                    "/world/clouds", error);
 }
 
 static bool check_cost(const mabrrt_cost_spec *spec, mabrrt_error *error) {

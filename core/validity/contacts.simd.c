@@ -65,10 +65,14 @@ LANES_INLINE void test_part(swept_test *test, const body_part *part, const lanes
   shape_walk walk;
   shape_walk_around(&walk, axes, pose, extents, test->clear);
   for (size_t i; (i = shape_walk_next(&walk, &w->obstacles, test->rules->meter)) != NO_SHAPE;) {
-    reject_lanes(&test->clear,
-                 swept_part_within(part, pose, &swept, test->shift, test->travel, dimensions,
-                                   &w->obstacles.shapes[i], test->reach, walk.near),
-                 i, test->causes);
+    const shape *s = &w->obstacles.shapes[i];
+    const lane_mask near =
+        dimensions == 3 && s->tree
+            ? swept_part_near_mesh(part, pose, test->shift, s, test->reach, walk.near,
+                                   test->rules->proves_contact, test->rules->meter)
+            : swept_part_within(part, pose, &swept, test->shift, test->travel, dimensions, s,
+                                test->reach, walk.near);
+    reject_lanes(&test->clear, near, i, test->causes);
     walk.live = test->clear;
   }
   if (dimensions == 2 && w->grid && lanes_any(test->clear)) {
@@ -155,6 +159,18 @@ static void test_segments_in_grid(const validity_rules *rules, const lanes *star
   }
 }
 
+static lane_mask segments_near_mesh(const validity_rules *rules, const lanes *start,
+                                    const lanes *end, const shape *patch, lane_mask live) {
+  lanes middle[3], shift[3];
+  for (size_t axis = 0; axis < 3; axis++) {
+    shift[axis] = (end[axis] - start[axis]) / 2;
+    middle[axis] = start[axis] + shift[axis];
+  }
+  return swept_part_near_mesh(&POINT_PART, middle, shift, patch,
+                              lanes_of(-rules->collision_tolerance), live, rules->proves_contact,
+                              rules->meter);
+}
+
 LANES_INLINE lane_mask test_segments(const validity_rules *rules, batch from, batch to,
                                      size_t dimensions, lane_mask live, lanes *causes) {
   const shape_set *obstacles = &rules->world->obstacles;
@@ -166,6 +182,12 @@ LANES_INLINE lane_mask test_segments(const validity_rules *rules, batch from, ba
   shape_walk walk;
   shape_walk_along(&walk, dimensions, start, end, live);
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->meter)) != NO_SHAPE;) {
+    if (dimensions == 3 && obstacles->shapes[i].tree) {
+      reject_lanes(&walk.live,
+                   segments_near_mesh(rules, start, end, &obstacles->shapes[i], walk.near), i,
+                   causes);
+      continue;
+    }
     segment_span inside =
         clip_to_shape(&obstacles->shapes[i], dimensions, start, end, rules->collision_tolerance);
     reject_lanes(&walk.live, walk.near & (inside.enter <= inside.leave), i, causes);

@@ -29,6 +29,7 @@ typedef struct {
   const double *control;            // that makes the motion; NULL for a straight line
   const clearance_rule *clearance;  // in place of the world's own rules; may be NULL
   bool controls_follow_states;      // in place of `control`: each step's is under its first state
+  bool proves_contact;  // a contact of unknown depth is then within the tolerance, not beyond it
 } validity_rules;
 
 static inline bool validity_is_curved(const validity_rules *rules) {

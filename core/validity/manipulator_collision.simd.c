@@ -128,6 +128,7 @@ LANES_INLINE lanes squared_distance(const shape *s, mabrrt_shape_type type, vect
   case MABRRT_SHAPE_SPHERE:
     return vector_dot(v, v);
   case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_MESH:
     v = in_own_axes(s, v);
     v = (vector3){beyond(lanes_abs(v.x), s->half[0]), beyond(lanes_abs(v.y), s->half[1]),
                   beyond(lanes_abs(v.z), s->half[2])};
@@ -155,6 +156,7 @@ LANES_INLINE vector3 away_from(const shape *s, mabrrt_shape_type type, vector3 p
   case MABRRT_SHAPE_SPHERE:
     return v;
   case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_MESH:
     return (vector3){outside(v.x, s->half[0]), outside(v.y, s->half[1]), outside(v.z, s->half[2])};
   case MABRRT_SHAPE_CYLINDER: {
     const lanes across = lanes_sqrt(lanes_fma(v.x, v.x, v.y * v.y));
@@ -248,6 +250,7 @@ LANES_INLINE void test_spheres(collision_query *q, const near_pair *pair, uint32
 static void test_obstacle(collision_query *q, const near_pair *pair, uint32_t left) {
   switch (q->obstacles->shapes[pair->other].type) {
   case MABRRT_SHAPE_BOX:
+  case MABRRT_SHAPE_MESH:
     test_spheres(q, pair, left, MABRRT_SHAPE_BOX);
     return;
   case MABRRT_SHAPE_SPHERE:

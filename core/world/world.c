@@ -5,6 +5,7 @@
 #include "support/numbers.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 enum {
   // Collision tests in one step. It bounds the work of a step whose resolution is very fine.
@@ -37,6 +38,54 @@ static void note_walls(world *w, const wall_list *walls) {
   }
 }
 
+static bool read_meshes(mesh *meshes, const mabrrt_world_spec *spec, mabrrt_error *error) {
+  size_t faces = 0, points = 0;
+  for (size_t i = 0; i < spec->obstacle_count; i++) {
+    if (spec->obstacles[i].type == MABRRT_SHAPE_MESH &&
+        !mesh_read(meshes++, &spec->obstacles[i], &faces, error)) {
+      return error_within(error, "/world/obstacles/%zu", i);
+    }
+  }
+  for (size_t i = 0; i < spec->cloud_count; i++) {
+    if (!mesh_read_cloud(meshes++, &spec->clouds[i], &points, error)) {
+      return error_within(error, "/world/clouds/%zu", i);
+    }
+  }
+  return true;
+}
+
+static bool read_obstacles(world *w, const mabrrt_world_spec *spec, const wall_list *walls,
+                           size_t dimensions, mabrrt_error *error) {
+  if (spec->cloud_count > 0 && dimensions != 3) {
+    return error_invalid(error, "/world/clouds", "a cloud needs a world of 3 dimensions, not %zu",
+                         dimensions);
+  }
+  if (spec->cloud_count > MABRRT_MAX_SHAPES) {
+    return error_invalid(error, "/world/clouds", "has %zu clouds; the most is %d",
+                         spec->cloud_count, MABRRT_MAX_SHAPES);
+  }
+  shape_specs all = {spec->obstacles,      sizeof *spec->obstacles,
+                     spec->obstacle_count, walls->shapes,
+                     walls->count,         .cloud_count = spec->cloud_count};
+  const bool takes_meshes = dimensions == 3 && spec->obstacle_count <= MABRRT_MAX_SHAPES;
+  for (size_t i = 0; takes_meshes && i < spec->obstacle_count; i++) {
+    all.mesh_count += spec->obstacles[i].type == MABRRT_SHAPE_MESH;
+  }
+  mesh *meshes = NULL;
+  if (takes_meshes && all.mesh_count + all.cloud_count > 0 &&
+      !(all.meshes = meshes = malloc((all.mesh_count + all.cloud_count) * sizeof *meshes))) {
+    return error_no_resources(error, "memory");
+  }
+  const bool is_read = (!meshes || read_meshes(meshes, spec, error)) &&
+                       (shape_set_init(&w->obstacles, all, dimensions, error) ||
+                        error_within(error, "/world/obstacles"));
+  free(meshes);
+  w->shape_count = spec->obstacle_count;
+  w->cloud_count = spec->cloud_count;
+  w->first_wall = w->obstacles.count - walls->count;
+  return is_read;
+}
+
 bool world_init(world *w, world_bounds *bounds, const mabrrt_world_spec *spec, const robot *r,
                 mabrrt_error *error) {
   const bool has_grid = map_is_given(&spec->grid);
@@ -58,12 +107,9 @@ bool world_init(world *w, world_bounds *bounds, const mabrrt_world_spec *spec, c
   } else {
     walls_around_grid(&walls, bounds, w->margin, r, NULL);
   }
-  const shape_specs all = {spec->obstacles, sizeof *spec->obstacles, spec->obstacle_count,
-                           walls.shapes, walls.count};
-  if (!shape_set_init(&w->obstacles, all, r->world_size, error)) {
-    return error_within(error, "/world/obstacles");
+  if (!read_obstacles(w, spec, &walls, r->world_size, error)) {
+    return false;
   }
-  w->first_wall = spec->obstacle_count;
   note_walls(w, &walls);
   w->bytes = w->obstacles.bytes;
 
@@ -107,8 +153,11 @@ void world_describe_collision(const world *w, size_t cause, char *text, size_t s
     return;
   }
   if (cause < w->obstacles.count) {
-    snprintf(text, size, "collides with obstacle %zu, the %s at /world/obstacles/%zu", cause,
-             w->obstacles.shapes[cause].noun, cause);
+    const size_t i = shape_set_source(&w->obstacles, cause);
+    const bool is_cloud = i >= w->shape_count && i < w->shape_count + w->cloud_count;
+    snprintf(text, size, "collides with obstacle %zu, the %s at /world/%s/%zu", i,
+             w->obstacles.shapes[i].noun, is_cloud ? "clouds" : "obstacles",
+             is_cloud ? i - w->shape_count : i);
     return;
   }
   const map_frame *frame = &w->grid->frame;

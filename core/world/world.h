@@ -26,7 +26,8 @@ typedef struct {
 } departure;
 
 typedef struct {
-  shape_set obstacles;  // the user's, and then the walls
+  shape_set obstacles;  // the user's shapes and clouds, further patches of those, and the walls
+  size_t shape_count, cloud_count;  // as the user gave them
   size_t first_wall, wall_sides[MAX_WALLS];
   grid *grid;  // NULL if there is none
   double margin;

@@ -111,6 +111,7 @@ static struct primitive unplaced_primitive(struct mesh_set *set, const mabrrt_sh
                                         component(shape->size, 1) / 2,
                                         component(shape->size, 2) / 2}};
   case MABRRT_SHAPE_SPHERE:
+  case MABRRT_SHAPE_MESH:
     break;
   case MABRRT_SHAPE_CYLINDER:
     return set->dimensions < 3 ? ball

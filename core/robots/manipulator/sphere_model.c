@@ -76,6 +76,7 @@ static bool add_shape(sphere_list *all, const kinematic_chain *chain, size_t lin
     break;
   case MABRRT_SHAPE_SPHERE:   // is its own cover
   case MABRRT_SHAPE_POLYGON:  // was refused above
+  case MABRRT_SHAPE_MESH:
     break;
   }
   for (size_t i = 0; i < count; i++) {
