@@ -1331,6 +1331,22 @@ components:
       anyOf: [{type: number}, {$ref: '#/components/schemas/Vector'}]
 
     Goal:
+      oneOf:
+        - $ref: '#/components/schemas/OneGoal'
+        - title: Any
+          description: A solution may end in any of these, and `goal_index` says in which
+          type: object
+          additionalProperties: false
+          required: [any]
+          properties:
+            any: {type: array, items: {$ref: '#/components/schemas/OneGoal'}, minItems: 1, maxItems: 256}
+
+    GoalIndex:
+      type: integer
+      minimum: 0
+      description: The first goal of `any` that holds the last state, or else the nearest. 0 if there is only one goal.
+
+    OneGoal:
       description: A solution ends strictly inside.
       oneOf:
         - title: Ball
@@ -1970,6 +1986,7 @@ components:
           $ref: '#/components/schemas/Positive'
           description: A problem that gives no `step` is checked and warm-started at this one
         integration_error: {$ref: '#/components/schemas/IntegrationError', description: A check ignores it}
+        goal_index: {$ref: '#/components/schemas/GoalIndex', description: In a job's `best`. A check ignores it.}
 
     IntegrationError:
       type: [number, 'null']
@@ -1993,6 +2010,7 @@ components:
         duration: {type: number}
         step: {type: number}
         integration_error: {$ref: '#/components/schemas/IntegrationError'}
+        goal_index: {$ref: '#/components/schemas/GoalIndex'}
         states: {$ref: '#/components/schemas/Rows'}
         controls: {$ref: '#/components/schemas/Rows'}
         state_names: {type: array, items: {type: string}}
@@ -2110,6 +2128,7 @@ components:
         cost: {type: [number, 'null']}
         duration: {type: [number, 'null']}
         goal_distance: {type: [number, 'null'], description: To the goal's surface; 0 inside}
+        goal_index: {$ref: '#/components/schemas/GoalIndex'}
         integration_error:
           $ref: '#/components/schemas/IntegrationError'
           description: Also null after any violation but `goal`
@@ -2196,7 +2215,7 @@ components:
         Every shape as a ball or a mesh, so that a client draws them without knowing their kinds.
         Past three dimensions, the first three are given. With one, a shape is a band across the x
         axis, as wide as the world is long.
-      required: [meshes, obstacles, regions, rewards, parts]
+      required: [meshes, obstacles, regions, rewards, goals, parts]
       properties:
         meshes:
           type: array
@@ -2212,6 +2231,12 @@ components:
           description: One for each of the cost's, in their order
           items: {$ref: '#/components/schemas/Primitive'}
         rewards: {type: array, description: Of each region, items: {type: number}}
+        goals:
+          type: array
+          description: |
+            Where the reference point may end: a ball or a box for each goal that has a place. A
+            ball's scales may differ here, or be 0. A free side ends with the component's range.
+          items: {$ref: '#/components/schemas/Primitive'}
         parts:
           type: array
           description: For each of the robot's parts, its primitives in its own frame

@@ -22,7 +22,7 @@ function manipulatorPoints(scene) {
   const ends = [scene.start, scene.goal].filter(Boolean);
   const own = [
     ...ends.flatMap((end) => [end.point, ...partsAt(scene, end).flat().flatMap(cornersOf)]),
-    scene.problem.goal.position ?? base,
+    ...scene.primitives.goals.map(({ center }) => center),
   ];
   const radius = 1.1 * Math.max(...own.map((point) => distance(point, base)));
   const obstacles = scene.primitives.obstacles

@@ -19,7 +19,7 @@ function holderOf(problem, pointer) {
 function numberField(pointer, name, group) {
   const input = html("input", { "data-pointer": pointer, "aria-label": `${group} ${name}` });
   input.autocomplete = "off";
-  input.placeholder = /^\/problem\/goal\/(min|max)/.test(pointer) ? "free" : "";
+  input.placeholder = /^\/problem\/goal\/(.*\/)?(min|max)\//.test(pointer) ? "free" : "";
   return html("label", { title: name }, html("span", {}, name), input);
 }
 
@@ -89,17 +89,33 @@ const GOAL_KEYS = [
   "orientation",
   "orientation_tolerance",
 ];
+const BOX_KEYS = ["size", "orientation"];
+const MAX_LISTED_GOALS = 16;
 const OBSTACLE_KEYS = ["center", "size", "radius", "height", "orientation"];
 const AXES = ["x", "y", "z", "w"];
 
+/** Each goal of a list has its fields under a heading. */
+function goalFields(pointer, goal, names, group) {
+  if (Array.isArray(goal?.any)) {
+    const listed = goal.any.slice(0, MAX_LISTED_GOALS).flatMap((each, i) => [
+      html("h4", {}, `Goal ${i}`),
+      ...goalFields(`${pointer}/any/${i}`, each, names, `Goal ${i}`),
+    ]);
+    return [...listed, html("div", { "data-faults": pointer })];
+  }
+  const namesOf = (key) => (["state", "min", "max"].includes(key) ? names : AXES);
+  const box = memberFields(`${pointer}/box`, goal?.box, BOX_KEYS, () => AXES, `${group} box`);
+  return [
+    ...memberFields(pointer, goal, GOAL_KEYS, namesOf, group),
+    ...(box.length > 0 ? [html("h4", {}, "Box"), ...box] : []),
+  ];
+}
+
 function showEnds({ problem, scene }) {
   const names = withoutCommonStart(scene?.components.map(({ name }) => name) ?? []);
-  const goalNames = (key) => (["state", "min", "max"].includes(key) ? names : AXES);
   const hasStart = Array.isArray(problem?.start) && isEditable(problem.start);
   const start = hasStart ? [fieldGroup("/problem/start", problem.start, names, "Start")] : [];
-  const goal = hasStart
-    ? memberFields("/problem/goal", problem.goal, GOAL_KEYS, goalNames, "Goal")
-    : [];
+  const goal = hasStart ? goalFields("/problem/goal", problem.goal, names, "Goal") : [];
   byId("start-fields").replaceChildren(...start);
   byId("goal-fields").replaceChildren(...goal);
   byId("editor").hidden = !hasStart;

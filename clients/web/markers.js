@@ -6,7 +6,7 @@ import { faultsOf } from "./faults.js";
 import { snap } from "./format.js";
 import { moveTip } from "./inverse_kinematics.js";
 import { boxOf } from "./primitives.js";
-import { beside, goalPrimitive, movedTo } from "./robot.js";
+import { beside, goalPrimitives, movedTo } from "./robot.js";
 import { clamp, subtract } from "./vector.js";
 
 class Marker {
@@ -63,10 +63,12 @@ export class EndMarker extends Marker {
   }
 
   get point() {
-    const { draft, viewport } = this;
-    return this.state
-      ? draft.ends[this.end].point
-      : (goalPrimitive(draft, viewport.bounds)?.center ?? null);
+    const { draft } = this;
+    if (this.state) {
+      return draft.ends[this.end].point;
+    }
+    const { position, min } = draft.problem.goal;
+    return position || min ? (goalPrimitives(draft)[0]?.center ?? null) : null;
   }
 
   moveTo(point) {

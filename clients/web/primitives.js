@@ -72,6 +72,7 @@ export function readPrimitives(json) {
     box: meshes[0],
     obstacles: json.obstacles.map(read),
     regions: json.regions.map((row, i) => ({ ...read(row), reward: json.rewards[i] })),
+    goals: json.goals.map(read),
     parts: json.parts.map((rows) => rows.map(read)),
   };
 }

@@ -5,7 +5,7 @@ import { blend, fade } from "./colors.js";
 import { formatNumber, ticks } from "./format.js";
 import { drawLearning, trace } from "./learning.js";
 import { boxOf, facesOf } from "./primitives.js";
-import { angleAxes, goalPrimitive, partsAt, spacedFrames } from "./robot.js";
+import { angleAxes, goalPrimitives, partsAt, spacedFrames } from "./robot.js";
 import { TURN, add, clamp, toWorld } from "./vector.js";
 
 const TICK_PIXELS = 56;
@@ -145,10 +145,9 @@ class Renderer2d {
 
   /** A goal that lies on an angle's seam shows at both sides of the frame. */
   goal() {
-    const primitive = goalPrimitive(this.draft, this.bounds);
     const [xs, ys] = angleAxes(this.scene).map((isAngle) => (isAngle ? [-TURN, 0, TURN] : [0]));
     const copies = xs.flatMap((x) => ys.map((y) => [x, y, 0]));
-    if (primitive) {
+    for (const primitive of goalPrimitives(this.draft)) {
       const path = this.outlines(
         copies.map((shift) => ({ ...primitive, center: add(primitive.center, shift) })),
       );

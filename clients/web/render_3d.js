@@ -16,7 +16,7 @@ import {
   worldBoundsOf,
 } from "./primitives.js";
 import { addSilhouette, drawLink, drawPrimitive, drawQuadrotor } from "./render_solids.js";
-import { goalPrimitive, isManipulator, partsAt, spacedFrames } from "./robot.js";
+import { goalPrimitives, isManipulator, partsAt, spacedFrames } from "./robot.js";
 import { add, axesOf, dot, length, mean, mix, scale, subtract } from "./vector.js";
 
 const MAX_OBSTACLES = 2000;
@@ -174,12 +174,12 @@ class Renderer3d {
   /** The robot at the start fades while another is being played. */
   endItems(isPlaying) {
     const { colors, draft } = this;
-    const goal = goalPrimitive(draft, this.bounds);
+    const look = { color: colors.goal, opacity: 0.3 };
     const { start, goal: last } = draft.ends;
     const isFaulty = draft.hasFaultIn("/start");
     const startColor = isFaulty ? colors.fault : this.colorOfRobot(colors.ghost);
     return [
-      ...(goal ? [this.primitiveItem(goal, { color: colors.goal, opacity: 0.3 })] : []),
+      ...goalPrimitives(draft).map((goal) => this.primitiveItem(goal, look)),
       ...(isPlaying
         ? this.ghostItems(start, colors.ghost, 0.55)
         : this.robotItems(start, startColor)),

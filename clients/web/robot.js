@@ -1,6 +1,6 @@
 // The robot and its goal as primitives, from the placements that the daemon gives.
 
-import { boxOf, uprightPrimitive } from "./primitives.js";
+import { boxOf } from "./primitives.js";
 import {
   TURN,
   add,
@@ -103,33 +103,26 @@ export function spacedFrames(scene, frames, gap) {
 
 // ---- The goal ----
 
-/** A free side ends where the view does. An angle's range runs anticlockwise. */
-function goalBox(scene, goal, bounds) {
-  const [min, max] = [goal.min, goal.max].map((side, end) =>
-    inSpace(
-      scene.reference.components.map((index, axis) =>
-        Number.isFinite(side[index]) ? side[index] : [bounds.min, bounds.max][end][axis],
-      ),
-    ),
-  );
-  const isAngle = angleAxes(scene);
-  const size = subtract(max, min).map((side, i) => (isAngle[i] && side < 0 ? side + TURN : side));
-  const center = beside(scene, add(min, scale(size, 0.5)), [0, 0, 0]);
-  return uprightPrimitive(scene, scene.primitives.box, center, scale(size, 0.5));
+/** A point that moves with a goal when it is dragged. Undefined if the goal cannot be. */
+function anchorOf(scene, goal, placement) {
+  const { components } = scene.reference;
+  if (!goal.min || !goal.max || components.length === 0) {
+    return goal.position ?? placement?.point;
+  }
+  const middle = (index) =>
+    ((goal.min[index] ?? scene.components[index].min) +
+      (goal.max[index] ?? scene.components[index].max)) /
+    2;
+  return inSpace(components.map(middle));
 }
 
-/** Where the reference point must end. Null for a box of joint angles, which has no one place. */
-export function goalPrimitive({ scene, problem: { goal }, ends }, bounds) {
-  if (goal.position && Array.isArray(goal.box?.size)) {
-    const half = goal.box.size.map((side) => side / 2 + goal.tolerance);
-    const box = uprightPrimitive(scene, scene.primitives.box, goal.position, half);
-    return { ...box, axes: axesOf(goal.box.orientation ?? [0, 0, 0, 1]) };
-  }
-  if (goal.position) {
-    return uprightPrimitive(scene, null, goal.position, Array(3).fill(goal.tolerance));
-  }
-  if (ends.goal) {
-    return uprightPrimitive(scene, null, ends.goal.point, scene.goal_radii ?? []);
-  }
-  return goal.min && scene.reference.kind !== "tip" ? goalBox(scene, goal, bounds) : null;
+/** Where the reference point may end. A goal that has just been moved is shown where it is now. */
+export function goalPrimitives({ scene, problem, ends }) {
+  const now = anchorOf(scene, problem.goal ?? {}, ends.goal);
+  const before = anchorOf(scene, scene.problem.goal, scene.goal);
+  const shift = now?.every?.(Number.isFinite) && before ? subtract(inSpace(now), before) : [0, 0, 0];
+  return scene.primitives.goals.map((goal) => ({
+    ...goal,
+    center: beside(scene, add(goal.center, shift), [0, 0, 0]),
+  }));
 }

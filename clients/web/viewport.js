@@ -21,7 +21,7 @@ function cameraFor(scene) {
     return new OrbitCamera({ azimuth: -2.15, elevation: 0.48, zoom: 1 });
   }
   // From a little beside where the tip works.
-  const goal = scene.goal?.point ?? scene.problem.goal.position ?? scene.start.point;
+  const goal = scene.primitives.goals[0]?.center ?? scene.start.point;
   const [x, y] = subtract(mean([scene.start.point, goal]), baseOf(scene));
   return new OrbitCamera({ azimuth: Math.atan2(y, x) - 0.55, elevation: 0.36, zoom: 1.12 });
 }

@@ -1,6 +1,5 @@
 #include "goals/goal.h"
 
-#include "goals/inverse_kinematics.h"
 #include "maths/distances.h"
 #include "robots/manipulator/manipulator.h"
 #include "support/error.h"
@@ -16,8 +15,8 @@ enum {
 static const double WHOLE_TURN_ROUNDING = 1e-9;
 
 static bool init_ball(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (!metric_read_state(&r->metric, g->center, spec->state, "/goal/state", error) ||
-      !require_positive(spec->tolerance, "/goal/tolerance", error)) {
+  if (!metric_read_state(&r->metric, g->center, spec->state, "/state", error) ||
+      !require_positive(spec->tolerance, "/tolerance", error)) {
     return false;
   }
   g->is_ball = true;
@@ -47,22 +46,22 @@ static void set_arc(goal *g, size_t i, double min, double max) {
 }
 
 static bool init_box(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (!require_count(spec->min, r->state_size, "/goal/min", error) ||
-      !require_count(spec->max, r->state_size, "/goal/max", error)) {
+  if (!require_count(spec->min, r->state_size, "/min", error) ||
+      !require_count(spec->max, r->state_size, "/max", error)) {
     return false;
   }
   for (size_t i = 0; i < r->state_size; i++) {
     double min = g->min[i] = spec->min.values[i];
     double max = g->max[i] = spec->max.values[i];
     if (min != -INFINITY && !require_range(min, -LARGEST_NUMBER, LARGEST_NUMBER, "", error)) {
-      return error_within(error, "/goal/min/%zu", i);
+      return error_within(error, "/min/%zu", i);
     }
     if (max != INFINITY && !require_range(max, -LARGEST_NUMBER, LARGEST_NUMBER, "", error)) {
-      return error_within(error, "/goal/max/%zu", i);
+      return error_within(error, "/max/%zu", i);
     }
     if (r->metric.is_angle[i] ? max == min : max <= min) {
       error_invalid(error, "", "must be above the goal's min, %g, or no state is inside", min);
-      return error_within(error, "/goal/max/%zu", i);
+      return error_within(error, "/max/%zu", i);
     }
     if (r->metric.is_angle[i]) {
       set_arc(g, i, min, max);
@@ -73,7 +72,7 @@ static bool init_box(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
 
 static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
   if (spec->state.count > 0 || spec->min.count > 0 || spec->max.count > 0) {
-    return error_invalid(error, "/goal", "places the tip, so it can have no state, min or max");
+    return error_invalid(error, "", "places the tip, so it can have no state, min or max");
   }
   g->is_tip = true;
   for (size_t i = 0; i < r->state_size; i++) {
@@ -83,18 +82,37 @@ static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
   return tip_goal_init(&g->tip, spec, r, error);
 }
 
-bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (spec->position.count > 0 || spec->orientation.count > 0 || spec->orientation_tolerance != 0 ||
-      spec->axis_tolerances.count > 0 || spec->box_size.count > 0 ||
-      spec->box_orientation.count > 0) {
+bool goal_spec_places_tip(const mabrrt_goal_spec *spec) {
+  return spec->position.count > 0 || spec->orientation.count > 0 ||
+         spec->orientation_tolerance != 0 || spec->axis_tolerances.count > 0 ||
+         spec->box_size.count > 0 || spec->box_orientation.count > 0;
+}
+
+static bool init_region(goal *g, const mabrrt_goal_spec *spec, const robot *r,
+                        mabrrt_error *error) {
+  if (goal_spec_places_tip(spec)) {
     return init_tip(g, spec, r, error);
   }
   bool ball = spec->state.count > 0 || spec->tolerance != 0;
   bool box = spec->min.count > 0 || spec->max.count > 0;
   if (ball == box) {
-    return error_invalid(error, "/goal", "needs either state and tolerance, or min and max");
+    return error_invalid(error, "", "needs either state and tolerance, or min and max");
   }
   return ball ? init_ball(g, spec, r, error) : init_box(g, spec, r, error);
+}
+
+bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, const double *start,
+               mabrrt_error *error) {
+  if (!init_region(g, spec, r, error)) {
+    return false;
+  }
+  if (g->is_tip) {
+    inverse_kinematics_near(&g->tip, r, start, &g->solutions);
+    g->way = g->solutions.count > 0 ? g->solutions.distances[0] : INFINITY;
+  } else {
+    g->way = goal_distance(g, r, start);
+  }
+  return true;
 }
 
 // One component of a state, with an angle taken to the turn that starts at the box's `min`.
@@ -202,6 +220,10 @@ static const double INSET = 1e-3;  // from the bounds, as a share of the goal's 
 
 void goal_sample_from_middle(const goal *g, const robot *r, size_t index, rng *random,
                              double *state) {
+  if (index < g->solutions.count) {
+    copy_numbers(state, g->solutions.states[index], r->state_size);
+    return;
+  }
   if (index > 0 || !g->is_ball) {
     goal_sample(g, r, random, state);
     return;

@@ -3,7 +3,7 @@
 #ifndef GOALS_GOAL_H
 #define GOALS_GOAL_H
 
-#include "goals/tip_goal.h"
+#include "goals/inverse_kinematics.h"
 #include "robots/robot.h"
 #include "simd/instruction_set.h"
 
@@ -14,10 +14,19 @@ typedef struct {
 
   // The box, or one around the ball. An angle's `min` is wrapped, and its `max` may be beyond pi.
   double min[MABRRT_MAX_DIMENSIONS], max[MABRRT_MAX_DIMENSIONS];
+
+  // For the tip: some states inside, from the nearest to the start on.
+  ik_solutions solutions;
+
+  double way;          // the distance from the start; infinite for a tip that has no solution
+  bool is_infeasible;  // it is proven that no valid state is inside
 } goal;
 
-// Error paths are relative to the problem.
-bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error);
+bool goal_spec_places_tip(const mabrrt_goal_spec *spec);
+
+// Error paths are relative to the goal.
+bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, const double *start,
+               mabrrt_error *error);
 
 bool goal_contains(const goal *g, const robot *r, const double *state);
 
@@ -40,7 +49,7 @@ void goal_shrink(goal *g, const goal *whole, const robot *r, const double *error
 void goal_sample(const goal *g, const robot *r, rng *random, double *state);
 
 // The same, but the first of a series, whose `index` is 0, is in the middle of the goal's valid
-// part.
+// part. For the tip, a series begins with its `solutions`.
 void goal_sample_from_middle(const goal *g, const robot *r, size_t index, rng *random,
                              double *state);
 

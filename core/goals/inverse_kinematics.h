@@ -8,6 +8,18 @@
 // otherwise the nearest that it saw. Collisions play no part.
 void inverse_kinematics(const tip_goal *g, const robot *r, rng *random, double *state);
 
+#define MOST_IK_SOLUTIONS 8
+
+typedef struct {
+  size_t count;
+  double states[MOST_IK_SOLUTIONS][MABRRT_MAX_DIMENSIONS];
+  double distances[MOST_IK_SOLUTIONS];  // rising
+} ik_solutions;
+
+// Different states inside the goal: the nearest to `start` that a bounded search finds.
+void inverse_kinematics_near(const tip_goal *g, const robot *r, const double *start,
+                             ik_solutions *out);
+
 // Moves a state into the goal by the same steps, and so not far. Returns whether it gets there.
 bool inverse_kinematics_from(const tip_goal *g, const robot *r, double *state);
 

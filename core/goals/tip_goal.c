@@ -30,7 +30,7 @@ static bool read_box(tip_goal *g, const mabrrt_goal_spec *spec, mabrrt_error *er
 }
 
 static bool read_turn_limit(tip_goal *g, const mabrrt_goal_spec *spec, mabrrt_error *error) {
-  const char *field = "/goal/orientation_tolerance";
+  const char *field = "/orientation_tolerance";
   const double angle = g->orientation_tolerance = spec->orientation_tolerance;
   g->limits_each_axis = spec->axis_tolerances.count > 0;
   if (!g->is_pose) {
@@ -60,20 +60,20 @@ static bool read_turn_limit(tip_goal *g, const mabrrt_goal_spec *spec, mabrrt_er
 
 bool tip_goal_init(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
   if (!r->manipulator) {
-    return error_invalid(error, "/goal/position", "is for an arm's tip, and the system is no arm");
+    return error_invalid(error, "/position", "is for an arm's tip, and the system is no arm");
   }
   g->is_pose = spec->orientation.count > 0;
-  if (!chain_require_tip(&r->manipulator->chain, "/goal/position", error) ||
-      !require_vector(spec->position, 3, "/goal/position", error) ||
-      !require_positive(spec->tolerance, "/goal/tolerance", error)) {
+  if (!chain_require_tip(&r->manipulator->chain, "/position", error) ||
+      !require_vector(spec->position, 3, "/position", error) ||
+      !require_positive(spec->tolerance, "/tolerance", error)) {
     return false;
   }
   if (!orientation_axes(g->target.axes, spec->orientation, 3, error)) {
-    return error_within(error, "/goal");
+    return false;
   }
   copy_numbers(g->target.origin, spec->position.values, 3);
   g->tolerance = spec->tolerance;
-  return (read_box(g, spec, error) || error_within(error, "/goal/box")) &&
+  return (read_box(g, spec, error) || error_within(error, "/box")) &&
          read_turn_limit(g, spec, error);
 }
 

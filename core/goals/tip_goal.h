@@ -24,7 +24,7 @@ typedef struct {
   double axis_tolerances[3];  // on the Euler angles of the turn, in place of `axes_limit`
 } tip_goal;
 
-// Error paths are relative to the problem.
+// Error paths are relative to the goal.
 bool tip_goal_init(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error);
 
 // No tip that is inside is this far from the target's position.

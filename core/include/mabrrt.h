@@ -51,6 +51,7 @@ extern "C" {
 #define MABRRT_MAX_MAP_CELLS (1 << 25)
 #define MABRRT_MAX_LINKS 256         // of a manipulator, the objects that it carries included
 #define MABRRT_MAX_ARM_SPHERES 1024  // that cover it
+#define MABRRT_MAX_GOALS 256         // of which a solution may reach any
 #define MABRRT_MAX_WARNINGS 16       // of a problem, or of a job
 
 // ---- Errors and warnings ------------------------------------------------------------------------
@@ -365,7 +366,7 @@ typedef struct {
 
 // A ball (`state` and `tolerance`), a box (`min` and `max`, infinite where free), or a place for a
 // manipulator's tip (`position` and `tolerance`). The surface of each is outside.
-typedef struct {
+typedef struct mabrrt_goal_spec {
   mabrrt_vector state;
   double tolerance;
   mabrrt_vector min, max;
@@ -380,7 +381,11 @@ typedef struct {
   // Optional: the tip may be within `tolerance` of any point of a box, whose centre is `position`.
   mabrrt_vector box_size;         // its full edge lengths, which may be 0
   mabrrt_vector box_orientation;  // optional: a quaternion (x, y, z, w)
-  uint64_t reserved[18];
+
+  // In place of all other fields: goals of which a solution may end in any.
+  const struct mabrrt_goal_spec *any;
+  size_t any_count;
+  uint64_t reserved[16];
 } mabrrt_goal_spec;
 
 typedef struct {
@@ -626,7 +631,10 @@ typedef struct {
   // Set by a job that has a `risk`: what it added to the cost when it compared solutions.
   double risk;
 
-  uint64_t reserved[15];
+  // Set by the library: the first goal of `any` that holds the last state, or else the nearest.
+  size_t goal_index;
+
+  uint64_t reserved[14];
 } mabrrt_trajectory;
 
 // NULL if there is no memory.
@@ -671,8 +679,9 @@ typedef struct {
   // Of the whole replay. Not finite if it could not be completed.
   double cost, duration, goal_distance;
   double integration_error;  // as in a trajectory; NaN too if there is a violation before the goal
+  size_t goal_index;         // as in a trajectory
 
-  uint64_t reserved[16];
+  uint64_t reserved[15];
 } mabrrt_verdict;
 
 // Replays each edge from its stored state, in scalar code. Returns false only if there can be no

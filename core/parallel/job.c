@@ -65,10 +65,11 @@ static void end_at_start(mabrrt_job *job, shared_best *result, mabrrt_stop_reaso
   mabrrt_trajectory *still = trajectory_create(&p->robot, 0);
   if (still) {
     copy_numbers(still->states, p->start, p->robot.state_size);
-    still->goal_distance =
-        why == MABRRT_STOP_OPTIMAL
-            ? 0
-            : goal_distance_in(&p->robot.distance, &p->goal, &p->robot, p->start);
+    still->goal_index = problem_goal_index(p, p->start);
+    still->goal_distance = why == MABRRT_STOP_OPTIMAL
+                               ? 0
+                               : goal_distance_in(&p->robot.distance, problem_goal_at(p, p->start),
+                                                  &p->robot, p->start);
   }
   if (still && best_offer(result, still, (mabrrt_improvement){0}, (best_notes){0}) == OFFER_TAKEN) {
     budget_stop(&job->budget, why);
@@ -81,7 +82,7 @@ static void end_at_start(mabrrt_job *job, shared_best *result, mabrrt_stop_reaso
 static void prepare(mabrrt_job *job, const mabrrt_job_settings *given, background *b) {
   const mabrrt_problem *problem = job->problem;
   work_meter w = {.should_stop = budget_must_stop, .context = &job->budget};
-  if (goal_contains(&problem->goal, &problem->robot, problem->start)) {
+  if (goal_contains(problem_goal_at(problem, problem->start), &problem->robot, problem->start)) {
     end_at_start(job, &job->solution, MABRRT_STOP_OPTIMAL);
   } else if (*problem->infeasible.text) {
     job->infeasible = problem->infeasible;
@@ -156,13 +157,18 @@ bool mabrrt_job_validate(const mabrrt_problem *problem, const mabrrt_job_setting
 // With a risk model each worker has a problem of its own, and those get at most half of the memory.
 static memory_plan plan_memory(mabrrt_job *job, size_t workers) {
   const size_t bytes = job->settings.memory_bytes;
+  const goal_list goals = problem_goals(job->problem);
+  const goal *farthest = &goals.items[goal_list_farthest(goals)];  // whose search is the largest
+  mabrrt_problem outline;
   if (!job->risk) {
-    return memory_plan_for(job->problem, &job->settings.planner, workers, bytes);
+    problem_copy_shallowly(&outline, job->problem);
+    problem_aim_at(&outline, farthest);
+    return memory_plan_for(&outline, &job->settings.planner, workers, bytes);
   }
   const size_t each = stricter_problem_bytes(job->problem, job->risk);
   workers = min_size(workers, bytes / 2 / each);
-  mabrrt_problem outline;
   stricter_problem_outline(&outline, job->problem, job->risk);
+  problem_aim_at(&outline, farthest);
   return memory_plan_for(&outline, &job->settings.planner, workers, bytes - workers * each);
 }
 

@@ -27,17 +27,25 @@ static const double WIDE_DRIFT = 4;
 // over what the robot changes in a step.
 static const double ROOM = 2, LEAST_ROOM = 1e-9;
 
-void publisher_init(publisher *p, search_round *round, search *s, mabrrt_problem *own) {
-  *p = (publisher){
-      .job = round->job, .search = s, .round = round, .aim = &own->goal, .known_score = INFINITY};
+void publisher_init(publisher *p, search_round *round, const goal_turns *turns, search *s,
+                    mabrrt_problem *own) {
+  *p = (publisher){.job = round->job,
+                   .search = s,
+                   .round = round,
+                   .turns = turns,
+                   .aim = &own->goal,
+                   .known_score = INFINITY};
   problem_copy_shallowly(&p->problem, p->job->problem);
   p->problem.robot.instance = own->robot.instance;
 }
 
-// Where solutions are ranked by risk too, the job's best may be dearer than the search's own, or
-// lie in a keep-out of its problem.
+// The job's best may end in another goal. Where solutions are ranked by risk too, it may be dearer
+// than the search's own, or lie in a keep-out of its problem.
 static bool suits_search(const publisher *p, const mabrrt_trajectory *best) {
   const search *s = p->search;
+  if (!goal_turns_suits(p->turns, best)) {
+    return false;
+  }
   if (!p->job->risk) {
     return true;
   }
@@ -169,7 +177,7 @@ static void refuse(publisher *p, mabrrt_trajectory *way, accuracy a) {
     for (size_t i = 0; i < way->state_size; i++) {
       room[i] = ROOM * fabs(a.misses[i]) + LEAST_ROOM * p->problem.robot.rates[i];
     }
-    goal_shrink(p->aim, &p->problem.goal, &p->problem.robot, room);
+    goal_shrink(p->aim, goal_turns_aim(p->turns), &p->problem.robot, room);
   }
   p->refusals += count_refusals(&p->problem.robot, way, a);
   if (!is_slight(a) &&
@@ -201,7 +209,8 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
   // It may beat the job's best, so replay it.
   mabrrt_trajectory *way = is_path ? control_path_export(&s->incumbent.best, &p->problem.robot)
                                    : tree_trace(&s->tree, last);
-  const bool is_replayed = is_path && s->incumbent.is_replayed && !round_is_stricter(p->round);
+  const bool is_replayed = is_path && s->incumbent.is_replayed && !round_is_stricter(p->round) &&
+                           !goal_turns_are_needed(p->turns);
   if (!(way = confirm(p, way, true, is_replayed ? &s->incumbent.verdict : NULL, s->meter))) {
     if (is_path && round_is_stricter(p->round)) {
       retract(p);
@@ -240,8 +249,8 @@ void publisher_finish(publisher *p) {
 // ---- Near misses --------------------------------------------------------------------------------
 
 static double miss_of_start(const mabrrt_problem *p) {
-  const bool is_there = goal_contains(&p->goal, &p->robot, p->start);
-  return is_there ? INFINITY : goal_distance(&p->goal, &p->robot, p->start);
+  const goal *g = problem_goal_at(p, p->start);
+  return goal_contains(g, &p->robot, p->start) ? INFINITY : goal_distance(g, &p->robot, p->start);
 }
 
 // A tree gets its root only with its first pull, which may never come.

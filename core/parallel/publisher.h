@@ -3,12 +3,14 @@
 #ifndef PARALLEL_PUBLISHER_H
 #define PARALLEL_PUBLISHER_H
 
+#include "parallel/goal_turns.h"
 #include "parallel/rounds.h"
 
 typedef struct {
   mabrrt_job *job;
   search *search;
   search_round *round;
+  const goal_turns *turns;
   mabrrt_problem problem;  // open, and as the user posed it
   goal *aim;               // the search's goal, which shrinks to leave room for integration error
   double known_score;      // of the job's best, when the search last had it
@@ -20,7 +22,8 @@ typedef struct {
 } publisher;
 
 // `own` is the search's problem.
-void publisher_init(publisher *p, search_round *round, search *s, mabrrt_problem *own);
+void publisher_init(publisher *p, search_round *round, const goal_turns *turns, search *s,
+                    mabrrt_problem *own);
 
 // Gives the search the job's best, if that is new and suits its problem.
 void publisher_catch_up(publisher *p);

@@ -269,11 +269,11 @@ static bool gives_up_improving(search_round *round, const search *s, double scor
          (!is_final && round->work - round->quiet_since > round->patience);
 }
 
-bool round_is_over(search_round *round, const search *s) {
+bool round_is_over(search_round *round, const search *s, double work) {
   if (!round->job->risk) {
     return false;
   }
-  round->work = s->sim.work;
+  round->work = work;
   const double score = best_score(&round->job->solution);
   round->is_over =
       round->is_closed || (round->kind == ROUND_STRICTEST && is_strictest_closed(round)) ||

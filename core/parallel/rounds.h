@@ -63,8 +63,8 @@ bool round_begin(search_round *round, mabrrt_job *job, uint64_t stream);
 bool round_advance(search_round *round);
 void round_free(search_round *round);
 
-// Call it now and then.
-bool round_is_over(search_round *round, const search *s);
+// Call it now and then, with the work of all the round's searches so far.
+bool round_is_over(search_round *round, const search *s, double work);
 
 // Takes a proof that the round's problem has no solution. Returns whether it holds for the user's.
 bool round_note_closed(search_round *round);

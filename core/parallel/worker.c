@@ -31,10 +31,16 @@ static const double TRANSITION_WORK = 1000;
 // so this gets less. And the share of the job's memory that a round may take.
 static const double FIRST_PROOF = 2e6, PROOF_INTERVAL = 24, PROOF_MEMORY = 1.0 / 16;
 
+// The work that an iteration counts as in the planners that have no simulator to charge.
+static const double TREE_ITERATION_WORK = 2000;
+
 typedef struct {
   mabrrt_job *job;
   search_round *round;
-  mabrrt_problem problem;  // its own copy of the round's
+  goal_turns *turns;
+  double earlier_work;  // of the round's earlier turns
+  uint64_t iterations;
+  mabrrt_problem problem;  // its own copy of the round's, with the turn's goal
   search search;
   publisher publisher;
   work_meter meter;
@@ -69,8 +75,11 @@ static void try_to_prove_way_closed(worker *w) {
   }
   const size_t before = work_meter_total(&w->meter);
   const size_t bytes = (size_t)(PROOF_MEMORY * (double)job->settings.memory_bytes);
+  mabrrt_problem whole;
+  problem_copy_shallowly(&whole, &w->problem);
+  whole.alternatives = job->problem->alternatives;
   const disconnection_outcome outcome =
-      disconnection_prove(&w->problem, w->proof_rounds++, bytes, &w->meter, &job->infeasible);
+      disconnection_prove(&whole, w->proof_rounds++, bytes, &w->meter, &job->infeasible);
   const double spent = WORK_PER_METER_UNIT * (double)(work_meter_total(&w->meter) - before);
   w->next_proof = outcome == DISCONNECTION_UNKNOWN ? work + PROOF_INTERVAL * spent : INFINITY;
   if (outcome == DISCONNECTION_PROVEN && !round_note_closed(w->round)) {
@@ -170,6 +179,12 @@ static void iterate(worker *w) {
     publish_solution(&w->publisher, solution, slot);
   }
 
+  const double found = solution != NO_NODE       ? s->tree.nodes[solution].cost
+                       : search_has_portfolio(s) ? s->incumbent.bound
+                                                 : INFINITY;
+  goal_turns_note(w->turns, found * w->problem.cost.unit);
+  w->iterations++;
+
   // Feed the clustering. A budget of solutions is charged at once, so that it stops promptly.
   if (outcome == SEARCH_SOLVED || outcome == SEARCH_FULL) {
     end_run(w, solution);
@@ -187,11 +202,18 @@ static void iterate(worker *w) {
   check_clusterer(w);
 }
 
-static void plan(worker *w, bool (*should_yield)(mabrrt_job *job)) {
+static double work_of_turn(const worker *w) {
+  return search_has_portfolio(&w->search) ? w->search.sim.work
+                                          : TREE_ITERATION_WORK * (double)w->iterations;
+}
+
+// Returns whether the round goes on, with a turn for another goal.
+static bool plan(worker *w, bool (*should_yield)(mabrrt_job *job)) {
+  bool passes_on = false;
   budget *b = &w->job->budget;
   mabrrt_counts *counts = &w->search.counts;
-  for (uint64_t blocks = 1, left; !budget_must_stop(b) && (left = budget_claim(b, BLOCK));
-       blocks++) {
+  for (uint64_t blocks = 1, left;
+       !passes_on && !budget_must_stop(b) && (left = budget_claim(b, BLOCK)); blocks++) {
     for (; left > 0 && !atomic_load_explicit(&b->abandoned, memory_order_relaxed); left--) {
       iterate(w);
       if (budget_lacks_steps(b, counts->steps)) {
@@ -203,12 +225,26 @@ static void plan(worker *w, bool (*should_yield)(mabrrt_job *job)) {
       publish_nearest_miss(&w->publisher);
     }
     budget_spend(b, counts);
-    if (should_yield(w->job) || round_is_over(w->round, &w->search)) {
+    if (should_yield(w->job) ||
+        round_is_over(w->round, &w->search, w->earlier_work + work_of_turn(w))) {
       break;
     }
+    passes_on = goal_turns_is_over(w->turns, work_of_turn(w));
   }
   publisher_finish(&w->publisher);
   budget_spend(b, counts);
+  return passes_on;
+}
+
+static void end_turn(worker *w) {
+  const search *s = &w->search;
+  const bool has_path = search_has_portfolio(s) && incumbent_has_path(&s->incumbent);
+  mabrrt_trajectory *best =
+      has_path ? control_path_export(&s->incumbent.best, &w->problem.robot) : NULL;
+  if (has_path && !best) {
+    job_run_out_of_memory(w->job);
+  }
+  goal_turns_advance(w->turns, work_of_turn(w), best);
 }
 
 static void reserve(worker *w, arena *memory) {
@@ -217,37 +253,47 @@ static void reserve(worker *w, arena *memory) {
                  job->memory_plan.max_nodes);
 }
 
-static void search_in_round(search_round *round, arena *spare,
-                            bool (*should_yield)(mabrrt_job *job)) {
+// Returns as `plan` does.
+static bool search_in_turn(search_round *round, goal_turns *turns, arena *spare,
+                           bool (*should_yield)(mabrrt_job *job)) {
   mabrrt_job *job = round->job;
   const uint64_t stream = round->stream;
   worker w = {.job = job,
               .round = round,
+              .turns = turns,
+              .earlier_work = round->work,
               .next_clustering = FIRST_CLUSTERING,
               .next_proof = FIRST_PROOF,
               .meter = {.should_stop = must_stop, .context = &w}};
   arena memory = {0};
   if (!problem_open(&w.problem, round->problem)) {
     job_run_out_of_memory(job);
-    return;
+    return false;
   }
+  problem_aim_at(&w.problem, goal_turns_aim(turns));
+  bool goes_on = false;
 
   // The first reservation only measures the arena.
   reserve(&w, &memory);
   if (arena_borrow(&memory, spare)) {
     reserve(&w, &memory);
-    publisher_init(&w.publisher, round, &w.search, &w.problem);
+    publisher_init(&w.publisher, round, turns, &w.search, &w.problem);
     w.search.explores_less = stream % 2 == 1;
     w.search.counts_solutions = job->settings.budget.solutions > 1;
-    search_start(&w.search, rng_create(job->settings.seed, stream), &w.meter);
-    if (round->warm_start) {
-      search_warm_start(&w.search, round->warm_start);
+    search_start(&w.search, rng_create(job->settings.seed, stream + (turns->number << 48)),
+                 &w.meter);
+    const mabrrt_trajectory *warm_start = goal_turns_warm_start(turns, round->warm_start);
+    if (warm_start) {
+      search_warm_start(&w.search, warm_start);
     }
     if (w.search.incumbent.is_unpublished) {
       publish_incumbent(&w, slot_of_method(METHOD_REFINE));
     }
     family_clusterer_init(&w.families, &job->clusterer, &w.search);
-    plan(&w, should_yield);
+    goes_on = plan(&w, should_yield);
+    if (goal_turns_are_needed(turns)) {
+      end_turn(&w);
+    }
     family_clusterer_finish(&w.families);
     check_clusterer(&w);
     if (w.proof_rounds > 0 && w.next_proof < INFINITY) {
@@ -259,13 +305,20 @@ static void search_in_round(search_round *round, arena *spare,
     job_run_out_of_memory(job);
   }
   problem_close(&w.problem);
+  return goes_on;
 }
 
 void worker_run(mabrrt_job *job, uint64_t stream, arena *spare,
                 bool (*should_yield)(mabrrt_job *job)) {
+  goal_turns turns;
+  if (!goal_turns_init(&turns, job, stream)) {
+    job_run_out_of_memory(job);
+    return;
+  }
   search_round round;
-  for (bool goes_on = round_begin(&round, job, stream); goes_on; goes_on = round_advance(&round)) {
-    search_in_round(&round, spare, should_yield);
+  for (bool goes_on = round_begin(&round, job, stream); goes_on;) {
+    goes_on = search_in_turn(&round, &turns, spare, should_yield) || round_advance(&round);
   }
   round_free(&round);
+  goal_turns_free(&turns);
 }

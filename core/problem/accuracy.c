@@ -90,14 +90,14 @@ static accuracy integrate(const mabrrt_problem *p, const mabrrt_trajectory *t, s
   a.is_valid = tests && step_queue_finish(&queue);
 
   // Judge the end against the goal's size.
+  const goal *g = problem_goal_at(p, stored);
   metric_difference(&r->metric, stored, state, a.misses);
   for (size_t i = 0; i < r->state_size; i++) {
-    room[i] = (p->goal.max[i] - p->goal.min[i]) / 2;
+    room[i] = (g->max[i] - g->min[i]) / 2;
   }
   a.error = lesser(metric_distance(&r->distance, state, stored), INFINITY);
-  a.goal_share =
-      p->goal.is_ball ? a.error / p->goal.tolerance : greatest_difference(r, state, stored, room);
-  a.arrives = goal_contains(&p->goal, r, state);
+  a.goal_share = g->is_ball ? a.error / g->tolerance : greatest_difference(r, state, stored, room);
+  a.arrives = goal_contains(g, r, state);
   return a;
 }
 

@@ -174,16 +174,42 @@ static size_t place_of(const raster *m, size_t axis, double position) {
   return (size_t)clamp(place, 0, (double)m->counts[axis] - 1);
 }
 
-// Whether cells of at least this kind lead from the start to one that touches the goal.
+// The cells that touch each goal which may be feasible. Returns how many blocks those are.
+static size_t find_targets(const raster *m, cell_block *targets) {
+  const goal_list goals = problem_goals(m->problem);
+  size_t count = 0;
+  for (const goal *g = goals.items; g < goals.items + goals.count; g++) {
+    targets[count] = (cell_block){.high = {1, 1, 1}};
+    for (size_t axis = 0; axis < m->axes; axis++) {
+      const size_t i = m->problem->robot.position[axis];
+      targets[count].low[axis] = place_of(m, axis, g->min[i]);
+      targets[count].high[axis] = place_of(m, axis, g->max[i]) + 1;
+    }
+    count += !g->is_infeasible;
+  }
+  return count;
+}
+
+static bool is_in_any(const raster *m, const cell_block *blocks, size_t count,
+                      const size_t *places) {
+  bool is_inside = false;
+  for (size_t i = 0; i < count && !is_inside; i++) {
+    is_inside = true;
+    for (size_t axis = 0; axis < m->axes; axis++) {
+      is_inside &= places[axis] >= blocks[i].low[axis] && places[axis] < blocks[i].high[axis];
+    }
+  }
+  return is_inside;
+}
+
+// Whether cells of at least this kind lead from the start to one that touches a goal.
 static bool flood(raster *m, uint8_t least) {
   const mabrrt_problem *p = m->problem;
-  cell_block target = {.high = {1, 1, 1}};
+  cell_block targets[MABRRT_MAX_GOALS];
+  const size_t target_count = find_targets(m, targets);
   size_t first = 0;
   for (size_t axis = 0; axis < m->axes; axis++) {
-    const size_t i = p->robot.position[axis];
-    first += place_of(m, axis, p->start[i]) * m->strides[axis];
-    target.low[axis] = place_of(m, axis, p->goal.min[i]);
-    target.high[axis] = place_of(m, axis, p->goal.max[i]) + 1;
+    first += place_of(m, axis, p->start[p->robot.position[axis]]) * m->strides[axis];
   }
 
   // Search breadth first, through the faces of cells.
@@ -192,13 +218,12 @@ static bool flood(raster *m, uint8_t least) {
     m->cells[m->queue[queued++] = (uint32_t)first] |= ENTERED;
   }
   bool arrives = false;
-  for (; taken < queued && !arrives && !work_meter_spend(m->meter, 2); taken++) {
+  for (; taken < queued && !arrives && !work_meter_spend(m->meter, 1 + target_count); taken++) {
     const uint32_t cell = m->queue[taken];
-    arrives = true;
+    size_t places[AXES];
     for (size_t axis = 0; axis < m->axes; axis++) {
       const uint32_t stride = (uint32_t)m->strides[axis];
-      const size_t place = cell / stride % (uint32_t)m->counts[axis];
-      arrives &= place >= target.low[axis] && place < target.high[axis];
+      const size_t place = places[axis] = cell / stride % (uint32_t)m->counts[axis];
       const uint32_t neighbours[2] = {place > 0 ? cell - stride : cell,
                                       place + 1 < m->counts[axis] ? cell + stride : cell};
       for (size_t side = 0; side < 2; side++) {
@@ -208,6 +233,7 @@ static bool flood(raster *m, uint8_t least) {
         }
       }
     }
+    arrives = is_in_any(m, targets, target_count, places);
   }
 
   // Clear the marks for the next search.

@@ -24,6 +24,7 @@ enum {
   // is left to the search, which then ends unsolved.
   MOST_BOXES = 1024,
   PROOF_INTERVALS = 64,  // polls of the work meter
+  FULL_PROOFS = 16,      // more goals than this share the work of so many
 };
 
 // A share of the motion within a box, which is added to it to cover rounding.
@@ -280,9 +281,10 @@ static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explan
   return false;
 }
 
-bool goal_is_infeasible(const mabrrt_problem *problem, explanation *why) {
+// ---- The whole ----------------------------------------------------------------------------------
+
+static bool goal_is_infeasible(const mabrrt_problem *problem, size_t intervals, explanation *why) {
   const robot *r = &problem->robot;
-  size_t intervals = PROOF_INTERVALS;
   prover p = {.problem = problem, .shrunk = *r, .boxes_left = MOST_BOXES};
   p.meter = work_meter_limited(&intervals);
   if (problem->goal.is_tip) {
@@ -299,4 +301,24 @@ bool goal_is_infeasible(const mabrrt_problem *problem, explanation *why) {
   }
   explain_fault(problem, p.first, p.first_state, why);
   return true;
+}
+
+void infeasibility_prove(mabrrt_problem *problem) {
+  const goal_list goals = problem_goals(problem);
+  const size_t intervals = PROOF_INTERVALS * FULL_PROOFS / max_size(goals.count, FULL_PROOFS);
+  explanation first = {0}, later;
+  bool are_all = true;
+  mabrrt_problem single;
+  problem_copy_shallowly(&single, problem);
+  for (size_t i = 0; i < goals.count; i++) {
+    problem_aim_at(&single, &goals.items[i]);
+    goals.items[i].is_infeasible = goal_is_infeasible(&single, intervals, i == 0 ? &first : &later);
+    are_all &= goals.items[i].is_infeasible;
+  }
+  if (are_all && goals.count == 1) {
+    problem->infeasible = first;
+  } else if (are_all) {
+    snprintf(problem->infeasible.text, sizeof problem->infeasible.text,
+             "None of the %zu goals can be reached. Of the first: %.300s", goals.count, first.text);
+  }
 }

@@ -4,7 +4,8 @@
 
 #include "problem/problem.h"
 
-// Whether no state in the goal is valid. The problem must be open.
-bool goal_is_infeasible(const mabrrt_problem *problem, explanation *why);
+// Marks each goal for which that is proven. If it is for all, it fills in `infeasible`. The robot
+// must be open.
+void infeasibility_prove(mabrrt_problem *problem);
 
 #endif

@@ -42,21 +42,27 @@ static bool widen(robot *r, size_t j, double position) {
   return is_beyond;
 }
 
-// Only for a goal that lies wholly beyond the bounds.
-static bool widen_for_goal(robot *r, size_t j, const goal *g) {
-  const double least = r->state_min[j] - GOAL_ALLOWANCE, most = r->state_max[j] + GOAL_ALLOWANCE;
-  if (g->min[j] >= r->state_max[j] && g->min[j] < most) {
-    return widen(r, j, lesser(g->max[j], most));
+// Only for goals that lie wholly beyond the bounds.
+static bool widen_for_goals(robot *r, size_t j, goal_list goals) {
+  const double min = r->state_min[j], max = r->state_max[j];
+  const double least = min - GOAL_ALLOWANCE, most = max + GOAL_ALLOWANCE;
+  bool has_changed = false;
+  for (const goal *g = goals.items; g < goals.items + goals.count; g++) {
+    if (g->min[j] >= max && g->min[j] < most) {
+      has_changed |= widen(r, j, lesser(g->max[j], most));
+    } else if (g->max[j] <= min && g->max[j] > least) {
+      has_changed |= widen(r, j, greater(g->min[j], least));
+    }
   }
-  return g->max[j] <= r->state_min[j] && g->max[j] > least &&
-         widen(r, j, greater(g->min[j], least));
+  return has_changed;
 }
 
 static void widen_soft_limits(mabrrt_problem *p, warning_list *warnings) {
   robot *r = &p->robot;
   bool has_warned = false;
   for (size_t j = 0; j < r->state_size; j++) {
-    const bool for_goal = widen_for_goal(r, j, &p->goal), for_start = widen(r, j, p->start[j]);
+    const bool for_goal = widen_for_goals(r, j, problem_goals(p));
+    const bool for_start = widen(r, j, p->start[j]);
     if ((for_start || for_goal) && !has_warned) {
       has_warned = true;
       warnings_add(warnings,

@@ -95,13 +95,14 @@ static double skin_of(const robot *r, double margin) {
 }
 
 // The most that any of a few states in the goal has, up to `most`; or that much if none is free.
-static double room_in_goal(const mabrrt_problem *p, double distance, double most, work_meter *w) {
+static double room_in_goal(const mabrrt_problem *p, const goal *g, double distance, double most,
+                           work_meter *w) {
   rng random = rng_create(0, 0);
   double room = 0;
   for (size_t i = 0; i < GOAL_SAMPLES && room < most; i++) {
     double state[MABRRT_MAX_DIMENSIONS];
-    goal_sample_from_middle(&p->goal, &p->robot, i, &random, state);
-    if (!goal_contains(&p->goal, &p->robot, state)) {
+    goal_sample_from_middle(g, &p->robot, i, &random, state);
+    if (!goal_contains(g, &p->robot, state)) {
       break;
     }
     if (is_clear(p, state, (clearance_rule){distance, room}, w)) {
@@ -111,11 +112,14 @@ static double room_in_goal(const mabrrt_problem *p, double distance, double most
   return room > 0 ? room : most;
 }
 
-// Half of what the start and the goal have to spare, so that both can be left and reached.
+// Half of what the start and the goals have to spare, so that all can be left and reached.
 static double extra_clearance_of(const mabrrt_problem *p, double start_distance, work_meter *w) {
   const double ample = 2 * p->world.collision_resolution;
-  const double room = lesser(room_of(p, p->start, start_distance, ample, w),
-                             room_in_goal(p, p->world.margin, ample, w));
+  const goal_list goals = problem_goals(p);
+  double room = room_of(p, p->start, start_distance, ample, w);
+  for (size_t i = 0; i < goals.count; i++) {
+    room = lesser(room, room_in_goal(p, &goals.items[i], p->world.margin, ample, w));
+  }
   return greater(room / 2, 4 * p->robot.manipulator->sphere_model.slack);
 }
 

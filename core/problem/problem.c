@@ -108,13 +108,24 @@ static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
     return false;
   }
   margin_fit(p, &warnings, &w);
-  goal_is_infeasible(p, &p->infeasible);
+  infeasibility_prove(p);
   if (w.stopped) {
     return error_invalid(
         error, "/world",
         "has so many obstacles around the start that testing it takes too much work");
   }
   return keep_warnings(p, &warnings, error);
+}
+
+static bool read_goal(mabrrt_problem *p, const mabrrt_goal_spec *spec, mabrrt_error *error) {
+  if (spec->any_count == 0) {
+    return goal_init(&p->goal, spec, &p->robot, p->start, error);
+  }
+  if (!goal_list_init(&p->alternatives, spec, &p->robot, p->start, error)) {
+    return false;
+  }
+  p->goal = p->alternatives.items[goal_list_nearest(p->alternatives)];
+  return true;
 }
 
 mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query *query,
@@ -136,7 +147,7 @@ mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query 
 
   robot *r = &p->robot;
   const bool sound = metric_read_state(&r->metric, p->start, query->start, "/start", error) &&
-                     goal_init(&p->goal, &query->goal, r, error) &&
+                     (read_goal(p, &query->goal, error) || error_within(error, "/goal")) &&
                      (robot_open(r) || error_no_resources(error, "memory")) &&
                      fit_to_query(p, error);
   robot_close(r);
@@ -167,6 +178,7 @@ void problem_copy_shallowly(mabrrt_problem *copy, const mabrrt_problem *p) {
                            .robot = p->robot,
                            .world = p->world,
                            .goal = p->goal,
+                           .alternatives = p->alternatives,
                            .cost = p->cost,
                            .screen = p->screen,
                            .warnings = p->warnings};
@@ -223,6 +235,7 @@ void mabrrt_problem_destroy(mabrrt_problem *problem) {
     if (problem->owns_obstacles) {
       shape_set_free(&problem->world.obstacles);
     }
+    free(problem->alternatives.items);
     free(problem->own_manipulator);
     free(problem->warnings);
     mabrrt_scene_destroy(problem->scene);
@@ -232,6 +245,6 @@ void mabrrt_problem_destroy(mabrrt_problem *problem) {
 
 size_t problem_bytes(const mabrrt_problem *p) {
   return mabrrt_scene_bytes(p->scene) + sizeof *p + (p->warnings ? sizeof *p->warnings : 0) +
-         (p->owns_obstacles ? p->world.obstacles.bytes : 0) +
+         p->alternatives.count * sizeof(goal) + (p->owns_obstacles ? p->world.obstacles.bytes : 0) +
          (p->own_manipulator ? sizeof *p->own_manipulator : 0);
 }

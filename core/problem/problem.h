@@ -3,7 +3,7 @@
 #ifndef PROBLEM_PROBLEM_H
 #define PROBLEM_PROBLEM_H
 
-#include "goals/goal.h"
+#include "goals/goal_list.h"
 #include "problem/scene.h"
 #include "support/warnings.h"
 #include "validity/faults.h"
@@ -23,7 +23,11 @@ struct mabrrt_problem {
   cost cost;
   const screen_model *screen;
 
+  // Planners aim at one goal. If the query has several, a search's copy has one of them there, and
+  // no `alternatives`. The user's problem has the nearest.
   goal goal;
+  goal_list alternatives;
+
   double start[MABRRT_MAX_DIMENSIONS];
   warning_list *warnings;  // NULL if there are none
   explanation infeasible;
@@ -34,6 +38,26 @@ struct mabrrt_problem {
   atomic_size_t references;
   struct mabrrt_problem *original;  // if this is a copy at another step, which owns nothing else
 };
+
+// Those of which a solution may end in any.
+static inline goal_list problem_goals(const mabrrt_problem *p) {
+  return p->alternatives.count > 0 ? p->alternatives : (goal_list){(goal *)&p->goal, 1};
+}
+
+// The index of the first of those that holds a state, or else of the nearest; and that goal.
+static inline size_t problem_goal_index(const mabrrt_problem *p, const double *state) {
+  return goal_list_find(problem_goals(p), &p->robot, state);
+}
+
+static inline const goal *problem_goal_at(const mabrrt_problem *p, const double *state) {
+  return &problem_goals(p).items[problem_goal_index(p, state)];
+}
+
+// Leaves a copy of a problem with only this goal.
+static inline void problem_aim_at(mabrrt_problem *copy, const goal *g) {
+  copy->goal = *g;
+  copy->alternatives = (goal_list){0};
+}
 
 // Roughly the memory that it takes, with its scene.
 size_t problem_bytes(const mabrrt_problem *p);

@@ -177,8 +177,10 @@ static mabrrt_verdict follow(const mabrrt_problem *problem, const mabrrt_traject
   // Judge the end.
   p.verdict.cost = p.cost * problem->cost.unit;
   p.verdict.duration = (double)p.steps * r->step;
-  p.verdict.goal_distance = goal_distance_in(&r->distance, &problem->goal, r, p.state);
-  if (!goal_contains(&problem->goal, r, p.state)) {
+  p.verdict.goal_index = problem_goal_index(problem, p.state);
+  const goal *g = &problem_goals(problem).items[p.verdict.goal_index];
+  p.verdict.goal_distance = goal_distance_in(&r->distance, g, r, p.state);
+  if (!goal_contains(g, r, p.state)) {
     note_violation(&p, MABRRT_VIOLATION_GOAL, 0,
                    "the last state is not inside the goal: it is %g away", p.verdict.goal_distance);
   }

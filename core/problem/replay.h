@@ -14,6 +14,7 @@ static inline void replay_fill_in(mabrrt_trajectory *t, const mabrrt_verdict *ve
   t->cost = verdict->cost;
   t->duration = verdict->duration;
   t->goal_distance = verdict->goal_distance;
+  t->goal_index = verdict->goal_index;
 }
 
 #endif

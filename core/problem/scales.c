@@ -331,15 +331,17 @@ static double bound_position(robot *r, const world_bounds *bounds) {
   return diagonal;
 }
 
-// Makes the range of samples hold the start, the goal, the bounds, and all of an angle's circle.
-static void include_known_states(robot *r, const double *start, const goal *g) {
+// Makes the range of samples hold the start, the goals, the bounds, and all of an angle's circle.
+static void include_known_states(robot *r, const double *start, goal_list goals) {
   for (size_t i = 0; i < r->state_size; i++) {
     double natural = r->metric.is_angle[i] ? M_PI : metric_in_rotation(&r->metric, i) ? 1 : NAN;
     r->sample_min[i] = r->sample_max[i] = start[i];
-    const double known[] = {-natural,  natural,         g->min[i],
-                            g->max[i], r->state_min[i], r->state_max[i]};
-    for (size_t n = 0; n < COUNT_OF(known); n++) {
-      include(r, i, fabs(known[n]) >= FREE_BOUND || fabs(known[n]) > natural ? NAN : known[n]);
+    for (const goal *g = goals.items; g < goals.items + goals.count; g++) {
+      const double known[] = {-natural,  natural,         g->min[i],
+                              g->max[i], r->state_min[i], r->state_max[i]};
+      for (size_t n = 0; n < COUNT_OF(known); n++) {
+        include(r, i, fabs(known[n]) >= FREE_BOUND || fabs(known[n]) > natural ? NAN : known[n]);
+      }
     }
     if (!isnan(natural)) {
       r->state_min[i] = greater(r->state_min[i], -NATURAL_BOUND * natural);
@@ -348,17 +350,26 @@ static void include_known_states(robot *r, const double *start, const goal *g) {
   }
 }
 
+// A ball is measured in the metric, which then has to stay as the user gave it.
+static bool has_ball(goal_list goals) {
+  bool found = false;
+  for (size_t i = 0; i < goals.count; i++) {
+    found |= goals.items[i].is_ball;
+  }
+  return found;
+}
+
 bool scales_find(mabrrt_problem *p, work_meter *w, mabrrt_error *error) {
   robot *r = &p->robot;
   const double *start = p->start;
   const goal *g = &p->goal;
   const double world_diagonal = bound_position(r, &p->scene->bounds);
-  include_known_states(r, start, g);
+  include_known_states(r, start, problem_goals(p));
   if (!set_timing(p, world_diagonal, w, error)) {
     return false;
   }
   probe_problem(p, PROBES);
-  if (r->declared && !g->is_ball && p->cost.type != &cost_length) {
+  if (r->declared && !has_ball(problem_goals(p)) && p->cost.type != &cost_length) {
     weigh_by_ranges(r);
     probe_problem(p, PROBES / 4);  // for its stride and reach in the new distance
   }

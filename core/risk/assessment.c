@@ -125,10 +125,10 @@ static bool is_valid(const mabrrt_problem *p, const double *state, work_meter *w
   const validity_rules rules = {.robot = &p->robot, .world = &p->world, .meter = w};
   double kind;
   KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(state), 1, &kind);
-  return kind == FAULT_NONE && goal_contains(&p->goal, &p->robot, state);
+  return kind == FAULT_NONE && goal_contains(problem_goal_at(p, state), &p->robot, state);
 }
 
-// Raises the floors to admit the one of a few states in the goal that needs it least.
+// Raises the floors to admit the one of a few states in each goal that needs it least.
 static void admit_goal(assessment *a, gauge *g) {
   const mabrrt_problem *p = g->problem;
   const size_t count = a->model->keep_out_count;
@@ -136,10 +136,12 @@ static void admit_goal(assessment *a, gauge *g) {
   memcpy(of_start, a->floors, count);
   g->levels = levels;
   rng random = rng_create(0, 0);
+  const goal_list goals = problem_goals(p);
   double least = INFINITY;
-  for (size_t n = 0; n < GOAL_SAMPLES && least > 0 && !g->meter->stopped; n++) {
+  for (size_t n = 0; n < GOAL_SAMPLES * goals.count && least > 0 && !g->meter->stopped; n++) {
     double state[MABRRT_MAX_DIMENSIONS], added = 0;
-    goal_sample_from_middle(&p->goal, &p->robot, n, &random, state);
+    goal_sample_from_middle(&goals.items[n % goals.count], &p->robot, n / goals.count, &random,
+                            state);
     if (!is_valid(p, state, g->meter)) {
       continue;
     }

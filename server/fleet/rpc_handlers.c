@@ -185,6 +185,7 @@ static bool replays(const struct problem *problem, mabrrt_trajectory *trajectory
   trajectory->cost = verdict.cost;
   trajectory->duration = verdict.duration;
   trajectory->goal_distance = verdict.goal_distance;
+  trajectory->goal_index = verdict.goal_index;
   trajectory->integration_error = verdict.integration_error;
   return true;
 }

@@ -33,9 +33,13 @@ static void read_tip_goal(struct field goal, struct arena *arena, mabrrt_goal_sp
   }
 }
 
-static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
+static void read_one_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
   if (!field_object(goal, NAMES("state", "tolerance", "min", "max", "position", "orientation",
-                                "orientation_tolerance", "box"))) {
+                                "orientation_tolerance", "box", "any"))) {
+    return;
+  }
+  if (field_has(goal, "any")) {
+    field_fault(field_member(goal, "any"), "cannot be inside another; list its goals there");
     return;
   }
   bool is_tip = field_has(goal, "position") || field_has(goal, "orientation") ||
@@ -53,6 +57,23 @@ static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *
   } else {
     field_open_vector(field_required(field_member(goal, "min")), -INFINITY, arena, &spec->min);
     field_open_vector(field_required(field_member(goal, "max")), INFINITY, arena, &spec->max);
+  }
+}
+
+static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
+  struct field list = field_member(goal, "any");
+  if (!field_is_given(list)) {
+    read_one_goal(goal, arena, spec);
+  } else if (field_object(goal, NAMES("any")) &&
+             field_list(list, MABRRT_MAX_GOALS, &spec->any_count)) {
+    mabrrt_goal_spec *items = arena_zeroed(arena, spec->any_count, sizeof *items);
+    spec->any = items;
+    if (spec->any_count == 0) {
+      field_fault(list, "needs at least one goal");
+    }
+    for (size_t i = 0; i < spec->any_count; i++) {
+      read_one_goal(field_required(field_item(list, i)), arena, &items[i]);
+    }
   }
 }
 
@@ -220,6 +241,11 @@ json_t *problem_summary_to_json(const struct problem *problem, const char *id) {
   json_put(json, "name", json_from_text(problem->name));
   json_put(json, "system", json_string(problem->scene->spec.system.type));
   return json;
+}
+
+const mabrrt_goal_spec *problem_goal(const struct problem *problem, size_t index) {
+  const mabrrt_goal_spec *goal = &problem->query.goal;
+  return index < goal->any_count ? &goal->any[index] : index == 0 ? goal : NULL;
 }
 
 bool problem_has_manipulator(const struct problem *problem) {

@@ -51,6 +51,9 @@ json_t *problem_to_reply(const struct problem *problem);
 // Its line in a list of stored problems.
 json_t *problem_summary_to_json(const struct problem *problem, const char *id);
 
+// Its one goal, or each of `any`. NULL past the last.
+const mabrrt_goal_spec *problem_goal(const struct problem *problem, size_t index);
+
 bool problem_has_manipulator(const struct problem *problem);
 
 // Whether its step is measured from its dynamics, its start and its goal, so that no client knows

@@ -16,6 +16,22 @@ static struct field trace_variation(struct field body, const char *pointer) {
   return is_new ? field_extend(body, pointer) : field_member(body, "problem_id");
 }
 
+// A copy of a goal, with the tolerance in every part that has one. Counts those.
+static json_t *with_tolerance(json_t *goal, double tolerance, size_t *count) {
+  json_t *copy = json_copy(goal), *list = json_object_get(goal, "any");
+  if (json_is_array(list)) {
+    json_t *items = json_array();
+    for (size_t i = 0; i < json_array_size(list); i++) {
+      json_array_append_new(items, with_tolerance(json_array_get(list, i), tolerance, count));
+    }
+    json_object_set_new(copy, "any", items);
+  } else if (json_object_get(goal, "state") || json_object_get(goal, "position")) {
+    json_object_set_new(copy, "tolerance", json_real(tolerance));
+    ++*count;
+  }
+  return copy;
+}
+
 // Returns whether it did.
 static bool set_goal_tolerance(json_t *document, struct field option) {
   double tolerance;
@@ -23,14 +39,12 @@ static bool set_goal_tolerance(json_t *document, struct field option) {
   if (!field_positive(option, &tolerance) || !json_is_object(goal)) {
     return false;
   }
-  if (!json_object_get(goal, "state") && !json_object_get(goal, "position")) {
+  size_t count = 0;
+  json_object_set_new(document, "goal", with_tolerance(goal, tolerance, &count));
+  if (count == 0) {
     field_fault(option, "is only for a goal that has a state or a position");
-    return false;
   }
-  goal = json_copy(goal);
-  json_object_set_new(goal, "tolerance", json_real(tolerance));
-  json_object_set_new(document, "goal", goal);
-  return true;
+  return count > 0;
 }
 
 // Takes over the faults `found` in our document, and adds each at its place in the request.

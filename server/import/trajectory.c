@@ -36,6 +36,7 @@ mabrrt_trajectory *trajectory_to_steps(const mabrrt_problem *problem,
   mabrrt_trajectory *expanded =
       numbers > TRAJECTORY_MAX_NUMBERS ? NULL : mabrrt_trajectory_expand(problem, trajectory, NULL);
   if (expanded) {
+    expanded->goal_index = trajectory->goal_index;
     expanded->integration_error = trajectory->integration_error;
   }
   return expanded;
@@ -121,7 +122,7 @@ void trajectory_read(struct field field, const mabrrt_problem_info *info, struct
   field = field_required(unwrap(field));
   bool is_dynobench = field_has(field, "actions");
   const char *const *ours = NAMES("states", "controls", "durations", "cost", "risk", "duration",
-                                  "step", "integration_error");
+                                  "step", "integration_error", "goal_index");
   if (!field_object(field, is_dynobench ? NULL : ours)) {
     return;
   }

@@ -73,6 +73,7 @@ void revalidate_best(struct record *record) {
   } else if (!goes_on_at_its_step(record)) {
     withdraw(record, "the job runs at another step now");
   } else {
+    record->best->goal_index = verdict.goal_index;
     record->best->integration_error = verdict.integration_error;
   }
 }

@@ -42,9 +42,6 @@ struct drawn_motion {
   struct primitive_list *links;  // in the world, for each pose in turn
   size_t link_count, pose_count;
   size_t obstacle_count;  // that are drawn
-  bool has_goal;
-  double goal[3], goal_radius;
-  struct primitive goal_box;  // with no mesh if there is none
 };
 
 // ---- The motion ---------------------------------------------------------------------------------
@@ -101,35 +98,6 @@ static void set_poses(struct drawn_motion *motion, struct arena *arena) {
   }
 }
 
-// With the tolerance around it.
-static void set_goal_box(struct drawn_motion *motion, const mabrrt_goal_spec *goal) {
-  struct primitive *box = &motion->goal_box;
-  if (goal->box_size.count == 0) {
-    return;
-  }
-  *box = (struct primitive){motion->primitives->meshes.meshes[0], .pose.orientation[3] = 1};
-  for (size_t i = 0; i < 3; i++) {
-    box->scale[i] = goal->box_size.values[i] / 2 + goal->tolerance;
-    box->pose.position[i] = goal->position.values[i];
-  }
-  for (size_t i = 0; i < goal->box_orientation.count; i++) {
-    box->pose.orientation[i] = goal->box_orientation.values[i];
-  }
-}
-
-// A box of joint positions has no one place.
-static void set_goal(struct drawn_motion *motion) {
-  const mabrrt_goal_spec *goal = &motion->picture->view.problem->query.goal;
-  motion->has_goal = goal->position.count > 0 || goal->state.count > 0;
-  if (goal->position.count > 0) {
-    memcpy(motion->goal, goal->position.values, sizeof motion->goal);
-    motion->goal_radius = goal->tolerance;
-    set_goal_box(motion, goal);
-  } else if (goal->state.count > 0) {
-    place_tip(motion, goal->state.values, motion->goal);
-  }
-}
-
 static struct drawn_motion motion_of(const struct picture *picture, struct arena *arena) {
   const mabrrt_problem *model = picture->view.problem->model;
   const struct scene_primitives *primitives = picture->view.primitives;
@@ -142,7 +110,6 @@ static struct drawn_motion motion_of(const struct picture *picture, struct arena
       .obstacle_count = obstacles < MAX_OBSTACLES ? obstacles : MAX_OBSTACLES};
   memcpy(motion.base, links[mabrrt_problem_get_arm_info(model).root].position, sizeof motion.base);
   set_poses(&motion, arena);
-  set_goal(&motion);
   return motion;
 }
 
@@ -151,7 +118,9 @@ static struct drawn_motion motion_of(const struct picture *picture, struct arena
 // From the manipulator's base towards where its tip works.
 static double work_azimuth(const struct drawn_motion *motion) {
   const double *first = motion->trace[0];
-  const double *last = motion->has_goal ? motion->goal : motion->trace[motion->trace_count - 1];
+  const struct primitive_list goals = motion->primitives->goals;
+  const double *last =
+      goals.count == 1 ? goals.items[0].pose.position : motion->trace[motion->trace_count - 1];
   return atan2(first[1] + last[1] - 2 * motion->base[1], first[0] + last[0] - 2 * motion->base[0]);
 }
 
@@ -188,9 +157,8 @@ static void fit_view(struct camera *camera, const struct drawn_motion *motion) {
   for (size_t i = 0; i < motion->trace_count; i++) {
     include(camera, motion->trace[i], 0);
   }
-  include(camera, motion->has_goal ? motion->goal : motion->base, motion->goal_radius);
-  if (motion->goal_box.mesh) {
-    include_primitive(camera, &motion->goal_box);
+  for (size_t i = 0; i < motion->primitives->goals.count; i++) {
+    include_primitive(camera, &motion->primitives->goals.items[i]);
   }
 
   struct point size = {canvas->max.x - canvas->min.x, canvas->max.y - canvas->min.y};
@@ -313,11 +281,14 @@ static void draw_marks(const struct drawn_motion *motion, const struct camera *c
   plot_families(picture->report, &picture->view, camera, attribute);
   plot_path(picture, camera, attribute);
   text_printf(canvas->out, "<g %s='goal' " GOAL_STYLE ">\n", attribute);
-  if (motion->goal_box.mesh) {
-    camera_draw_shaded(camera, &motion->goal_box, GOAL_COLOR, 0.25);
-  } else if (motion->has_goal) {
-    svg_dot(canvas, camera_project(camera, motion->goal),
-            fmax(motion->goal_radius * canvas->scale.x, 6), "");
+  for (size_t i = 0; i < motion->primitives->goals.count; i++) {
+    const struct primitive *goal = &motion->primitives->goals.items[i];
+    if (goal->mesh) {
+      camera_draw_shaded(camera, goal, GOAL_COLOR, 0.25);
+    } else {
+      svg_dot(canvas, camera_project(camera, goal->pose.position),
+              fmax(goal->scale[0] * canvas->scale.x, 6), "");
+    }
   }
   text_printf(canvas->out, "</g>\n<g %s='start'>", attribute);
   svg_dot(canvas, camera_project(camera, motion->trace[0]), 5, START_STYLE);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "import/ros/pose.h"
+#include "plot/goal_primitive.h"
 #include "plot/placement.h"
 #include "syntax/json_syntax.h"
 
@@ -68,6 +69,7 @@ struct scene_primitives scene_primitives_create(const struct problem *problem) {
   for (size_t i = 0; i < scene.regions.count; i++) {
     scene.regions.items[i] = shape_primitive(&scene.meshes, &spec->cost.regions[i].shape);
   }
+  scene.goals = goal_primitives(&scene.meshes, problem);
 
   mabrrt_pose poses[MABRRT_MAX_LINKS];
   scene.part_count = placement_poses(problem->model, info.start, poses);
@@ -87,6 +89,7 @@ void scene_primitives_free(struct scene_primitives *scene) {
   free(scene->parts);
   free(scene->obstacles.items);
   free(scene->regions.items);
+  free(scene->goals.items);
   mesh_set_free(&scene->meshes);
 }
 
@@ -159,6 +162,7 @@ json_t *scene_primitives_to_json(const struct scene_primitives *scene,
   json_put(json, "obstacles", list_to_json(scene->obstacles));
   json_put(json, "regions", list_to_json(scene->regions));
   json_put(json, "rewards", rewards);
+  json_put(json, "goals", list_to_json(scene->goals));
   json_put(json, "parts", parts);
   return json;
 }

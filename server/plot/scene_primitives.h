@@ -1,5 +1,5 @@
-// A problem's obstacles, reward regions and robot as primitives, for the daemon's own plots and for
-// clients.
+// A problem's obstacles, reward regions, goals and robot as primitives, for the daemon's own plots
+// and for clients.
 #ifndef SERVER_PLOT_SCENE_PRIMITIVES_H
 #define SERVER_PLOT_SCENE_PRIMITIVES_H
 
@@ -9,6 +9,7 @@
 struct scene_primitives {
   struct mesh_set meshes;
   struct primitive_list obstacles, regions;  // one for each of the problem's, in their order
+  struct primitive_list goals;               // see goal_primitive.h
   struct primitive_list *parts;              // each in the frame that `placement_poses` gives it
   size_t part_count;
 };

@@ -32,6 +32,7 @@ static json_t *verdict_to_json(const mabrrt_verdict *verdict) {
   json_put(json, "cost", json_from_number(verdict->cost));
   json_put(json, "duration", json_from_number(verdict->duration));
   json_put(json, "goal_distance", json_from_number(verdict->goal_distance));
+  json_put(json, "goal_index", json_from_count(verdict->goal_index));
   json_put(json, "integration_error", trajectory_error_to_json(verdict->integration_error));
   json_put(json, "violation", violation_to_json(verdict));
   return json;

@@ -120,6 +120,9 @@ struct job_origin report_read_origin(json_t *job) {
 
 json_t *report_best_to_json(const struct report *report) {
   json_t *json = trajectory_to_json(report->best);
+  if (report->best) {
+    json_put(json, "goal_index", json_from_count(report->best->goal_index));
+  }
   if (report->best && origin_has_risk(report->origin)) {
     json_put(json, "risk", json_from_number(report->best->risk));
   }

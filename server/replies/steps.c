@@ -30,6 +30,7 @@ json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *st
   mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
   json_t *json = trajectory_to_json(steps);
   json_object_del(json, "durations");
+  json_put(json, "goal_index", json_from_count(steps->goal_index));
   json_put(json, "state_names", json_from_texts(info.state_names, info.state_size));
   json_put(json, "control_names", json_from_texts(info.control_names, info.control_size));
   json_put(json, "angles", angles_to_json(&info));

@@ -28,6 +28,7 @@ static void supply_new_members(json_t *job) {
   supply(job, "warnings", json_array());
   supply(job, "experience", json_null());
   supply(json_object_get(job, "best"), "integration_error", json_null());
+  supply(json_object_get(job, "best"), "goal_index", json_integer(0));
   supply(miss_of(job), "integration_error", json_null());
   json_t *arms = json_object_get(json_object_get(job, "stats"), "arms"), *arm;
   const char *kind;
@@ -41,7 +42,13 @@ void ending_read(struct record *record, const char *data) {
   record->stop_detail = memory_copy_string(json_string_value(json_object_get(job, "stop_detail")));
   read_integration_error(json_object_get(job, "best"), record->best);
   read_integration_error(miss_of(job), record->nearest_miss);
-  if (!json_is_object(job) || json_object_get(job, "experience")) {
+  json_t *best = json_object_get(job, "best"), *goal_index = json_object_get(best, "goal_index");
+  if (record->best) {
+    record->best->goal_index = (size_t)json_number_value(goal_index);
+  }
+  const bool is_current =
+      json_object_get(job, "experience") && (goal_index || !json_is_object(best));
+  if (!json_is_object(job) || is_current) {
     event_log_add_text(&record->events, "done", data);
   } else {
     supply_new_members(job);

@@ -115,11 +115,16 @@ def test_a_manipulator_is_drawn_in_3d_with_the_path_of_its_tip(client):
 
 
 def test_the_box_of_a_tips_goal_is_drawn(client):
-    def solids(**more):
+    def faces(**more):
         goal = {"position": [-0.5, 0, 0], "tolerance": 0.01} | more
-        return len(client.plan(TURRET | {"goal": goal}, **QUICK).plot().collections)
+        axes = client.plan(TURRET | {"goal": goal}, **QUICK).plot()
+        axes.figure.canvas.draw()
+        return [len(each.get_paths()) for each in axes.collections]
 
-    assert solids(box={"size": [0.2, 0.1, 0], "orientation": [0, 0, 1, 1]}) == solids() + 1
+    assert (
+        faces(box={"size": [0.2, 0.1, 0], "orientation": [0, 0, 1, 1]}).count(6)
+        == faces().count(6) + 1
+    )
 
 
 def test_an_animation_carries_the_robot_from_start_to_goal(client):

@@ -79,7 +79,6 @@ SOUND = changed(
             "start_moving",
             "",
         ),
-        (f"{REQUEST}/goal_constraints", [GOAL, GOAL], "goal_narrowed", "/1"),
         (f"{REQUEST}/planner_id", "LIN", "field_ignored", ""),
         (f"{REQUEST}/reference_trajectories", [{}], "field_ignored", ""),
         (f"{REQUEST}/path_constraint", {}, "field_ignored", ""),
@@ -140,10 +139,17 @@ def test_too_many_warnings_end_in_one_that_says_so(api):
     assert len(warnings) == 10 and "more to warn of" in warnings[-1]["detail"]
 
 
+REGION = {
+    "primitives": [{"type": 3, "dimensions": [0.1, 0.1]}],
+    "primitive_poses": [{"position": [0.9, 0, 0.3]}],
+}
+IN_A_CYLINDER = {"position_constraints": [{"link_name": "tip", "constraint_region": REGION}]}
+
+
 def test_a_stored_problems_jobs_have_its_warnings_after_a_restart(start_daemon, tmp_path):
     problem = changed(SOUND, f"{REQUEST}/max_cartesian_speed", 0.1)
     problem = changed(problem, f"{REQUEST}/start_state/joint_state/velocity", [1, 0, 0])
-    problem = changed(problem, f"{REQUEST}/goal_constraints", [GOAL, GOAL])
+    problem = changed(problem, f"{REQUEST}/goal_constraints", [IN_A_CYLINDER])
     problem["system"]["urdf"] = problem["system"]["urdf"].replace(
         'velocity="2"', 'velocity="2" jerk="1"'
     )

@@ -66,7 +66,10 @@ def test_a_job_reads_as_it_did_and_has_the_new_members(heir, name):
 def test_a_result_is_exported_at_its_own_step(heir, name):
     job, tables = THEN["ended"][name], THEN["tables"][name]
     best = job["best"]
-    assert heir.get(path_of(job, "/solution")).json() == best | {"integration_error": None}
+    assert heir.get(path_of(job, "/solution")).json() == best | {
+        "integration_error": None,
+        "goal_index": 0,
+    }
 
     rows = rows_of(heir.get(path_of(job, "/solution?format=csv")).text)
     assert rows == [approx(row, abs=1e-9) for row in rows_of(tables["csv"])]

@@ -45,7 +45,7 @@ Test(tip_goal, samples_are_inside_any_goal_that_can_be_reached) {
                                    .orientation = {tip.orientation, round % 2 * 4},
                                    .orientation_tolerance = round % 2 ? 0.01 : 0};
     goal g = {0};
-    cr_assert(goal_init(&g, &spec, r, NULL));
+    cr_assert(goal_init(&g, &spec, r, (double[MABRRT_MAX_DIMENSIONS]){0}, NULL));
     goal_sample(&g, r, &random, state);
     inside += goal_contains(&g, r, state);
     cr_assert_leq(motion_fault(p, state, state).kind, FAULT_COLLISION);

@@ -97,10 +97,17 @@ void rrt_connect_go_via(rrt_connect *rt, const double *via) {
   restart_trees(rt, from, via);
 }
 
+// A ball's centre is the first root of every route. A goal for the tip has several good roots,
+// which come from the nearest on, and later take turns with random ones.
+static size_t number_draw(rrt_connect *rt) {
+  const goal *g = &rt->sim->problem->goal;
+  return g->is_tip ? rt->tip_draws++ % (2 * g->solutions.count + 1) : rt->tries;
+}
+
 static void add_goal(rrt_connect *rt, rng *random) {
   const mabrrt_problem *problem = rt->sim->problem;
   double state[MABRRT_MAX_DIMENSIONS] = {0};
-  goal_sample_from_middle(&problem->goal, &problem->robot, rt->tries, random, state);
+  goal_sample_from_middle(&problem->goal, &problem->robot, number_draw(rt), random, state);
   if (!problem->goal.is_ball || rt->tries > 0) {
     simulator_charge(rt->sim, GOAL_DRAW_TESTS * rt->sim->test_work);
   }

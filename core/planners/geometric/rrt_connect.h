@@ -40,6 +40,7 @@ typedef struct {
   rrt_connect_tree trees[2];  // from the beginning, and from the end
   uint32_t *renumbered;       // scratch space for pruning one
   bool ends_in_goal;
+  size_t tip_draws;         // from a goal for the tip, over all routes
   size_t tries, max_tries;  // it fails after so many tries; by default never
 
   // While it heads for a via point: whether the end after that is the goal, or else where.

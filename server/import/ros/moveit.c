@@ -1,6 +1,7 @@
 #include "import/ros/moveit.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "import/ros/built_in_manipulator.h"
@@ -206,6 +207,11 @@ struct field moveit_trace(struct field document, const char *pointer) {
       {"/system/disabled_pairs", "scene", "/allowed_collision_matrix", true},
   };
   struct field messages = field_member(document, "moveit");
+  const char *const listed = "/goal/any/";
+  if (text_starts_with(pointer, listed) && !field_has(document, "goal")) {
+    return field_item(field_reach(messages, "/request/goal_constraints"),
+                      strtoul(pointer + strlen(listed), NULL, 10));
+  }
   for (size_t i = 0; i < COUNT_OF(sources); i++) {
     if (text_starts_with(pointer, sources[i].ours) && field_has(messages, sources[i].message) &&
         !has_own(document, pointer, sources[i].is_merged ? sources[i].ours : "")) {

@@ -250,26 +250,34 @@ static json_t *convert_tip_goal(struct moveit *moveit, struct field positions,
 
 // ---- The whole ----------------------------------------------------------------------------------
 
-json_t *moveit_convert_goal(struct moveit *moveit, struct field alternatives) {
-  struct field first = field_item(alternatives, 0);
-  if (json_array_size(alternatives.value) > 1) {
-    field_warn(field_item(alternatives, 1), WARNING_GOAL_NARROWED,
-               "Only the first of the %zu goal_constraints is tried. The others are ignored.",
-               json_array_size(alternatives.value));
-  }
-  moveit_object(first, NAMES("name", "joint_constraints", "position_constraints",
-                             "orientation_constraints", "visibility_constraints"));
-  struct field joints = field_member(first, "joint_constraints");
-  struct field positions = field_member(first, "position_constraints");
-  struct field orientations = field_member(first, "orientation_constraints");
-  moveit_refuse_any(field_member(first, "visibility_constraints"), "these are not supported");
+static json_t *convert_constraints(struct moveit *moveit, struct field constraints) {
+  moveit_object(constraints, NAMES("name", "joint_constraints", "position_constraints",
+                                   "orientation_constraints", "visibility_constraints"));
+  struct field joints = field_member(constraints, "joint_constraints");
+  struct field positions = field_member(constraints, "position_constraints");
+  struct field orientations = field_member(constraints, "orientation_constraints");
+  moveit_refuse_any(field_member(constraints, "visibility_constraints"), "these are not supported");
   bool has_joints = moveit_count(joints) > 0, has_position = moveit_count(positions) > 0;
   bool has_orientation = moveit_count(orientations) > 0;
   if (has_joints == has_position || (has_joints && has_orientation)) {
-    field_fault(first, "needs either joint_constraints, or position_constraints and optionally "
-                       "orientation_constraints");
+    field_fault(constraints,
+                "needs either joint_constraints, or position_constraints and optionally "
+                "orientation_constraints");
     return NULL;
   }
   return has_joints ? convert_joint_goal(moveit, joints)
                     : convert_tip_goal(moveit, positions, orientations);
+}
+
+json_t *moveit_convert_goal(struct moveit *moveit, struct field alternatives) {
+  size_t count = 0;
+  if (json_array_size(alternatives.value) <= 1) {
+    return convert_constraints(moveit, field_item(alternatives, 0));
+  }
+  field_list(alternatives, MABRRT_MAX_GOALS, &count);
+  json_t *goals = json_array();
+  for (size_t i = 0; i < count; i++) {
+    json_array_append_new(goals, convert_constraints(moveit, field_item(alternatives, i)));
+  }
+  return json_pack("{so}", "any", goals);
 }

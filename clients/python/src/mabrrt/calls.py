@@ -119,7 +119,7 @@ def _result_of(address: Address, job: Json) -> Call[Result]:
         return Result(job, refusal, address)
     if _has_moved_on(job, reply):
         keys = "cost", "risk", "duration", "step", "integration_error", "states", "controls"
-        best = {key: reply[key] for key in keys if key in reply}
+        best = {key: reply[key] for key in (*keys, "goal_index") if key in reply}
         best["durations"] = [reply["step"]] * len(reply["controls"])
         job |= {"cost": reply["cost"], "best": best}
     return Result(job, Steps.from_reply(reply), address)

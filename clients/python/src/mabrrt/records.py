@@ -67,6 +67,7 @@ class Verdict:
     goal_distance: float | None
     violation: Violation | None  # the first in time
     integration_error: float | None = None  # as in a result
+    goal_index: int = 0  # of the goal that it ends in, or else nearest to
 
     def __bool__(self) -> bool:
         return self.valid

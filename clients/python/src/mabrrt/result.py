@@ -96,6 +96,11 @@ class Result:
         return float(self.edges["step"])
 
     @property
+    def goal_index(self) -> int:
+        """Which goal of `any` it ends in; 0 if the problem has only one."""
+        return int(self.edges.get("goal_index", 0))
+
+    @property
     def integration_error(self) -> float | None:
         """How far from the last state the controls end when they are integrated much more finely.
 

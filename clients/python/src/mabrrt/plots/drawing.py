@@ -25,6 +25,7 @@ class Drawing:
         self.obstacles: list[primitives.Row] = scene["primitives"]["obstacles"]
         self.regions: list[primitives.Row] = scene["primitives"]["regions"]
         self.rewards: list[float] = scene["primitives"]["rewards"]
+        self.goals: list[primitives.Row] = scene["primitives"].get("goals", [])
         self.is_solved: bool = playback["solved"]
         self.frames: list[Json] = playback["frames"]
         self.clusters: list[Json] = playback["clusters"]
@@ -87,7 +88,9 @@ class Drawing:
         """Around the motion and the obstacles, unless those extend far off."""
         placements = [self.scene["start"], *filter(None, [self.scene["goal"]]), *self.frames]
         bodies = [polygon for each in placements[::20] for polygon in self.body(each)]
-        motion = np.vstack([[each["point"] for each in placements], *bodies])
+        motion = np.vstack(
+            [[each["point"] for each in placements], *bodies, *(row[4:7] for row in self.goals)]
+        )
         low, high = motion.min(axis=0), motion.max(axis=0)
         size = (high - low).max() or 1
         corners = np.vstack([low, *self.meshes.polygons(self.obstacles[:MOST_SOLIDS])])

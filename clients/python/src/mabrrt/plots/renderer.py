@@ -36,7 +36,7 @@ class Renderer:
         if drawing.is_in_world:
             self._draw_rewards(drawing.problem.get("cost") or {})
             self._draw_obstacles()
-        self._draw_goal(drawing.problem["goal"])
+        self._draw_goals()
         self._mark(drawing.scene["start"]["point"], "o", style.START, label="start")
         self._set_axes()
 
@@ -142,36 +142,19 @@ class Renderer:
             zorder=zorder,
         )
 
-    def _draw_goal(self, goal: Json) -> None:
+    def _draw_goals(self) -> None:
+        """One that lies on an angle's seam shows at both sides of the frame."""
         drawing = self._drawing
-        center: Any = goal.get("position") or (drawing.scene["goal"] or {}).get("point")
-        if center:
-            self._mark(center, "*", style.GOAL, markersize=15, label="goal")
-        if drawing.scene["goal_radii"] and None not in drawing.scene["goal_radii"]:
-            radii = primitives.padded(drawing.scene["goal_radii"], drawing.high[1])
-            mesh = primitives.BALL if drawing.dimensions > 1 else primitives.BOX  # or a band
-            self._fill(drawing.meshes.polygons([[mesh, *radii, *center]]), style.GOAL, _GOAL, 0.35)
-        elif box := goal.get("box"):
-            half = np.array(box["size"]) / 2 + goal["tolerance"]
-            turn = np.array(box.get("orientation") or [0, 0, 0, 1])
-            row = [primitives.BOX, *half, *center, *turn / np.linalg.norm(turn)]
-            self._fill(drawing.meshes.polygons([row]), style.GOAL, _GOAL, 0.35)
-        elif goal.get("min") and drawing.indices:
-            self._fill(self._goal_box(goal), style.GOAL, _GOAL, 0.35)
-
-    def _goal_box(self, goal: Json) -> list[Array]:
-        """A free side ends at the frame. An angle's range may leave by one side and come back."""
-        drawing = self._drawing
-        low, high = drawing.low.copy(), drawing.high.copy()
         shifts = [np.zeros(3)]
-        for axis, index in enumerate(drawing.indices):
-            low[axis] = low[axis] if goal["min"][index] is None else goal["min"][index]
-            high[axis] = high[axis] if goal["max"][index] is None else goal["max"][index]
-            if drawing.components[axis]["angle"]:
-                high[axis] += math.tau * (high[axis] < low[axis])
+        for axis, component in enumerate(drawing.components):
+            if component["angle"]:
                 shifts = [s + n * math.tau * np.eye(3)[axis] for s in shifts for n in (-1, 0, 1)]
-        half, center = (high - low) / 2, (low + high) / 2
-        return drawing.meshes.polygons([primitives.BOX, *half, *center + shift] for shift in shifts)
+        for index, row in enumerate(drawing.goals):
+            label = "_" if index else "goal"
+            self._mark(list(row[4:7]), "*", style.GOAL, markersize=15, label=label)
+            if any(row[1:4]):
+                copies = ([*row[:4], *shift + row[4:7], *row[7:]] for shift in shifts)
+                self._fill(drawing.meshes.polygons(copies), style.GOAL, _GOAL, 0.35)
 
     def _set_axes(self) -> None:
         drawing = self._drawing
