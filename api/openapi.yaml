@@ -1044,11 +1044,11 @@ components:
         urdf: {type: string, maxLength: 2000000, description: The XML itself}
         srdf: {type: string, maxLength: 2000000, description: The XML itself}
         root: {type: string, description: A link; by default the tree's root}
-        tip: {type: string, description: 'A link. The joints from `root` to it are planned, unless `group` or `joints` says which.'}
+        tip: {type: string, description: 'A link. The joints from `root` to it are planned, unless `group` or `joints` says which. If those branch, a goal or a cost for the tip needs it.'}
         group: {type: string, description: A group of the SRDF whose joints lie on one serial chain}
         joints:
           type: array
-          description: The planned joints, from the base to the tip of one serial chain
+          description: The planned joints, in the state's order. They may lie on several branches.
           items: {type: string}
           minItems: 1
           maxItems: 32
@@ -2090,9 +2090,14 @@ components:
             required: [position, orientation, jacobian, inertia, gravity_torque, payload_error,
                        world_gap, self_gap]
             properties:
-              position: {$ref: '#/components/schemas/Point', description: Of the tip}
-              orientation: {$ref: '#/components/schemas/Quaternion'}
-              jacobian: {$ref: '#/components/schemas/Rows', description: 'Six rows: linear, then angular'}
+              position:
+                description: Of the tip. This and the next two are null if there is none.
+                anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Point'}]
+              orientation:
+                anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Quaternion'}]
+              jacobian:
+                description: 'Six rows: linear, then angular'
+                anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Rows'}]
               inertia: {$ref: '#/components/schemas/Rows'}
               gravity_torque: {$ref: '#/components/schemas/Vector', description: To hold still}
               payload_error:
@@ -2280,6 +2285,10 @@ components:
       required: [point, poses]
       properties:
         point: {$ref: '#/components/schemas/Point', description: The reference point; 0 past its dimensions}
+        other_tips:
+          description: Only for a robot arm whose planned joints branch. Where each branch ends that `point` is not on.
+          type: array
+          items: {$ref: '#/components/schemas/Point'}
         poses:
           description: For each part, its position and then its quaternion (x, y, z, w)
           type: array

@@ -30,6 +30,12 @@ export function isGround(scene, primitive) {
   return isManipulator(scene) && worldBoundsOf(primitive).max[2] <= baseOf(scene)[2] + 0.01;
 }
 
+/** The way of the reference point, and of each other tip that a manipulator has. */
+function tracesOf(frames) {
+  const rows = frames.map((frame) => [frame.point, ...(frame.other_tips ?? [])]);
+  return (rows[0] ?? []).map((_, tip) => rows.map((row) => row[tip]));
+}
+
 class Renderer3d {
   /** @param {import("./types.js").Picture} picture */
   constructor(context, camera, picture) {
@@ -126,8 +132,9 @@ class Renderer3d {
     }
     draw(context, path, { fill: "#0a0e181c" });
     for (const { frames, color } of this.tracks) {
-      const trail = line(frames.map(({ point }) => projectShadow(point)));
-      draw(context, trail, { stroke: fade(color, 0.22), width: 2 });
+      for (const trace of tracesOf(frames)) {
+        draw(context, line(trace.map(projectShadow)), { stroke: fade(color, 0.22), width: 2 });
+      }
     }
   }
 
@@ -191,14 +198,16 @@ class Renderer3d {
   pathItems({ frames, color, solved }) {
     const stride = Math.ceil(frames.length / PATH_PIECES);
     const items = [];
-    for (let i = 0; i + 1 < frames.length; i += stride) {
-      const points = frames.slice(i, i + stride + 1).map(({ point }) => point);
-      const path = line(points.map(this.project));
-      items.push({
-        center: mean(points),
-        radius: 0,
-        draw: () => draw(this.context, path, { stroke: color, width: 2.75 }),
-      });
+    for (const trace of tracesOf(frames)) {
+      for (let i = 0; i + 1 < trace.length; i += stride) {
+        const points = trace.slice(i, i + stride + 1);
+        const path = line(points.map(this.project));
+        items.push({
+          center: mean(points),
+          radius: 0,
+          draw: () => draw(this.context, path, { stroke: color, width: 2.75 }),
+        });
+      }
     }
     return items.filter((_, i) => solved || i % 3 === 0);
   }

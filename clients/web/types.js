@@ -9,6 +9,7 @@
  * @typedef {object} Placement  the robot at one state
  * @property {Vector} point  the reference point: a position, a tip, or the state's first components
  * @property {number[][]} poses  each part's position and quaternion
+ * @property {Vector[]} [other_tips]  of a manipulator with several branches
  *
  * @typedef {Placement & {time: number, state: number[]}} Frame
  *

@@ -537,7 +537,11 @@ typedef struct {
   size_t root, tip;  // among those; if the arm has no tip, the root stands in for it
   size_t sphere_count;
   double e_max;  // that "payload_error" uses; 0 under any other cost
-  uint64_t reserved[8];
+
+  // The outermost link of each branch of planned joints but the tip's, the longest branch first.
+  const size_t *other_tips;
+  size_t other_tip_count;
+  uint64_t reserved[6];
 } mabrrt_arm_info;
 
 mabrrt_arm_info mabrrt_problem_get_arm_info(const mabrrt_problem *problem);

@@ -15,7 +15,9 @@ mabrrt_arm_info mabrrt_problem_get_arm_info(const mabrrt_problem *problem) {
                            .root = manipulator->chain.root,
                            .tip = manipulator->chain.tip,
                            .sphere_count = manipulator->sphere_model.sphere_count,
-                           .e_max = load ? load->e_max : 0};
+                           .e_max = load ? load->e_max : 0,
+                           .other_tips = manipulator->chain.other_tips,
+                           .other_tip_count = manipulator->chain.other_tip_count};
 }
 
 mabrrt_pose mabrrt_problem_tip(const mabrrt_problem *problem, const double *state,

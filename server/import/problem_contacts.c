@@ -156,28 +156,47 @@ static void allow_neighbors(const struct urdf *urdf, struct pair_table table) {
 // The nearest one above a link, or none.
 static int find_held_joint(const struct urdf *urdf, const struct urdf_chain *chain, int link) {
   int joint = urdf->link_notes[link].joint;
-  while (joint != URDF_NONE && !urdf->joint_notes[joint].is_skipped &&
-         (urdf->joints[joint].type == MABRRT_JOINT_FIXED ||
-          urdf_chain_find(chain, joint) != URDF_NONE)) {
+  while (joint != URDF_NONE && (urdf->joints[joint].type == MABRRT_JOINT_FIXED ||
+                                urdf_chain_driver(urdf, chain, joint) != URDF_NONE)) {
     joint = urdf->link_notes[urdf->joint_notes[joint].parent].joint;
   }
   return joint;
+}
+
+// Whether one planned joint moves all that lies between two links. `drivers` has the one that moves
+// each joint, or none.
+static bool are_adjacent(const struct urdf *urdf, const int *drivers, size_t link, size_t other) {
+  bool is_between[MABRRT_MAX_LINKS] = {0};
+  urdf_mark_way(urdf, (int)link, (int)other, is_between);
+  int only = URDF_NONE;
+  for (size_t joint = 0; joint < urdf->joint_count; joint++) {
+    if (is_between[joint] && drivers[joint] != URDF_NONE) {
+      if (only != URDF_NONE && only != drivers[joint]) {
+        return false;
+      }
+      only = drivers[joint];
+    }
+  }
+  return true;
 }
 
 // Each pair of links on two rigid bodies, of which nothing is said yet. Two with a held joint
 // between them are left out, since they may touch only because of where that is held.
 static size_t list_open_pairs(const struct urdf *urdf, const struct urdf_chain *chain,
                               struct pair_table table, struct link_contact *pairs) {
-  size_t bodies[MABRRT_MAX_LINKS], count = 0;
-  int held[MABRRT_MAX_LINKS];
+  int drivers[MABRRT_MAX_LINKS], bodies[MABRRT_MAX_LINKS], held[MABRRT_MAX_LINKS];
+  for (size_t joint = 0; joint < urdf->joint_count; joint++) {
+    drivers[joint] = urdf_chain_driver(urdf, chain, (int)joint);
+  }
+  size_t count = 0;
   for (size_t b = 0; b < urdf->link_count; b++) {
     held[b] = find_held_joint(urdf, chain, (int)b);
     bodies[b] = urdf_chain_body_of(urdf, chain, (int)b);
     for (size_t a = 0; a < b; a++) {
-      const size_t joints = bodies[a] < bodies[b] ? bodies[b] - bodies[a] : bodies[a] - bodies[b];
-      if (joints > 0 && held[a] == held[b] && urdf->links[a].shape_count > 0 &&
+      if (bodies[a] != bodies[b] && held[a] == held[b] && urdf->links[a].shape_count > 0 &&
           urdf->links[b].shape_count > 0 && *rule_of(table, a, b) == UNDECIDED) {
-        pairs[count++] = (struct link_contact){a, b, .are_adjacent = joints == 1};
+        pairs[count++] =
+            (struct link_contact){a, b, .are_adjacent = are_adjacent(urdf, drivers, a, b)};
       }
     }
   }
@@ -197,7 +216,7 @@ static void allow_inherent_contacts(struct field system, const struct urdf *urdf
   struct joint_range ranges[MABRRT_MAX_LINKS];
   double rest[MABRRT_MAX_LINKS];
   for (size_t j = 0; j < chain->count; j++) {
-    rest[j] = problem_resting_position(system.value, &urdf->joints[chain->joints[j]]);
+    rest[j] = problem_resting_leader(system.value, urdf, chain->joints[j]);
     ranges[j] = whole_range(system.value, &urdf->joints[chain->joints[j]]);
   }
   struct link_contact *pairs =

@@ -113,6 +113,7 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   read_link_padding(field_member(system, "link_padding"), &urdf);
 
   struct srdf srdf = srdf_open(field_member(system, "srdf"), scratch);
+  problem_release_held_mimics(system.value, &urdf);
   struct urdf_chain storage;
   const struct urdf_chain *chain =
       problem_read_chain(system, &urdf, srdf, &storage) ? &storage : NULL;
@@ -147,10 +148,11 @@ static const char *urdf_term(const char *path) {
   static const struct {
     const char *ours, *theirs;
   } terms[] = {
-      {"/min", "lower limit"},   {"/max", "upper limit"}, {"/speed", "velocity"},
-      {"/axis", "axis"},         {"/origin", "origin"},   {"/center", "origin"},
-      {"/mass_frame", "origin"}, {"/mass", "mass"},       {"/inertia", "inertia"},
-      {"/radius", "radius"},     {"/height", "length"},   {"/size", "size"},
+      {"/min", "lower limit"},   {"/max", "upper limit"},  {"/speed", "velocity"},
+      {"/axis", "axis"},         {"/origin", "origin"},    {"/center", "origin"},
+      {"/mass_frame", "origin"}, {"/mass", "mass"},        {"/inertia", "inertia"},
+      {"/radius", "radius"},     {"/height", "length"},    {"/size", "size"},
+      {"/leader", "mimic"},      {"/multiplier", "mimic"}, {"/offset", "mimic"},
   };
   for (size_t i = 0; i < COUNT_OF(terms); i++) {
     if (strstr(path, terms[i].ours)) {
@@ -170,7 +172,9 @@ static void fault_in_urdf(struct field system, const char *kind, size_t index, c
   for (size_t i = 0; i < index; i++) {
     element = xml_next(element);
   }
-  if (element && urdf_term(rest)) {
+  if (element && urdf_term(rest) && strcmp(urdf_term(rest), "mimic") == 0) {
+    xml_fault(source, xml_child(element, "mimic"), "%s", message);
+  } else if (element && urdf_term(rest)) {
     xml_fault(source, element, "%s (see its %s)", message, urdf_term(rest));
   } else if (element) {
     xml_fault(source, element, "%s", message);
@@ -206,6 +210,9 @@ bool problem_manipulator_fault(struct field system, const mabrrt_arm_spec *spec,
   } else if (after_index(path, "/system/held_joints/", spec->held_joint_count, &i)) {
     field_fault(field_member(field_member(system, "held_joints"), spec->held_joints[i].joint), "%s",
                 message);
+  } else if (text_starts_with(path, "/system/planned_joints")) {
+    const char *chooser = field_has(system, "group") ? "group" : "joints";
+    field_fault(field_member(system, field_has(system, chooser) ? chooser : "tip"), "%s", message);
   } else if (strcmp(path, "/system/links") == 0 || strcmp(path, "/system/joints") == 0) {
     field_fault(field_member(system, "urdf"), "%s", message);
   } else {

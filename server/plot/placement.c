@@ -50,10 +50,28 @@ struct reference_point placement_reference_point(const mabrrt_problem *model) {
   return reference;
 }
 
+size_t placement_tip_count(const mabrrt_problem *model) {
+  const mabrrt_arm_info arm = mabrrt_problem_get_arm_info(model);
+  return is_manipulator(model) ? (arm.tip != arm.root) + arm.other_tip_count : 1;
+}
+
+void placement_nth_tip(const mabrrt_problem *model, const double *state, size_t n,
+                       double point[3]) {
+  const mabrrt_arm_info arm = mabrrt_problem_get_arm_info(model);
+  const size_t named = arm.tip != arm.root;
+  if (n < named) {
+    const mabrrt_pose tip = mabrrt_problem_tip(model, state, NULL);
+    memcpy(point, tip.position, sizeof tip.position);
+  } else {
+    mabrrt_pose poses[MABRRT_MAX_LINKS];
+    mabrrt_problem_place_links(model, state, poses);
+    memcpy(point, poses[arm.other_tips[n - named]].position, sizeof poses->position);
+  }
+}
+
 void placement_tip(const mabrrt_problem *model, const double *state, double point[3]) {
   if (is_manipulator(model)) {
-    mabrrt_pose tip = mabrrt_problem_tip(model, state, NULL);
-    memcpy(point, tip.position, sizeof tip.position);
+    placement_nth_tip(model, state, 0, point);
     return;
   }
   mabrrt_body_part parts[MABRRT_MAX_BODY_PARTS];
@@ -95,6 +113,18 @@ json_t *placement_point_to_json(const mabrrt_problem *model, const double *state
   return json_from_numbers(point, 3);
 }
 
+// NULL if there are none.
+static json_t *other_tips_to_json(const mabrrt_problem *model, const double *state) {
+  const size_t count = placement_tip_count(model);
+  json_t *points = count > 1 ? json_array() : NULL;
+  for (size_t n = 1; n < count; n++) {
+    double point[3];
+    placement_nth_tip(model, state, n, point);
+    json_array_append_new(points, json_from_numbers(point, 3));
+  }
+  return points;
+}
+
 json_t *placement_to_json(const mabrrt_problem *model, const double *state) {
   mabrrt_pose poses[MABRRT_MAX_LINKS];
   json_t *rows = json_array();
@@ -104,5 +134,6 @@ json_t *placement_to_json(const mabrrt_problem *model, const double *state) {
     memcpy(row + 3, poses[i].orientation, sizeof poses[i].orientation);
     json_array_append_new(rows, json_from_numbers(row, COUNT_OF(row)));
   }
-  return json_pack("{soso}", "point", placement_point_to_json(model, state), "poses", rows);
+  return json_pack("{sososo*}", "point", placement_point_to_json(model, state), "poses", rows,
+                   "other_tips", other_tips_to_json(model, state));
 }

@@ -26,6 +26,11 @@ void placement_point(const mabrrt_problem *model, const double *state, double po
 // A manipulator's tip, or the front of a body's last part. Writes nothing for a robot with no body.
 void placement_tip(const mabrrt_problem *model, const double *state, double point[3]);
 
+// A manipulator has a tip for each branch of its planned joints, and any other robot has one. Tip 0
+// is that of `placement_tip`. The others must exist.
+size_t placement_tip_count(const mabrrt_problem *model);
+void placement_nth_tip(const mabrrt_problem *model, const double *state, size_t n, double point[3]);
+
 // The poses of a manipulator's links, or of a body's parts. Returns their number.
 size_t placement_poses(const mabrrt_problem *model, const double *state,
                        mabrrt_pose poses[MABRRT_MAX_LINKS]);
@@ -40,7 +45,7 @@ size_t placement_max_count(const mabrrt_problem *model);
 
 json_t *placement_point_to_json(const mabrrt_problem *model, const double *state);
 
-// The `point` and the `poses`.
+// The `point`, the `poses`, and any `other_tips`.
 json_t *placement_to_json(const mabrrt_problem *model, const double *state);
 
 #endif

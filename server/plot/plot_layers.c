@@ -70,9 +70,12 @@ void plot_path(const struct picture *picture, const struct camera *camera, const
   bool is_solution = picture->report->best != NULL;
   text_printf(camera->canvas.out, "<g %s='%s'>\n", attribute,
               is_solution ? "path" : "nearest-miss");
-  plot_line(&picture->view, camera, path->states, path->edge_count + 1, PATH_HALO_STYLE);
-  plot_line(&picture->view, camera, path->states, path->edge_count + 1,
-            is_solution ? PATH_STYLE : MISS_STYLE);
+  struct view view = picture->view;
+  for (; view.tip < placement_tip_count(view.problem->model); view.tip++) {
+    plot_line(&view, camera, path->states, path->edge_count + 1, PATH_HALO_STYLE);
+    plot_line(&view, camera, path->states, path->edge_count + 1,
+              is_solution ? PATH_STYLE : MISS_STYLE);
+  }
   text_add(camera->canvas.out, "</g>\n");
 }
 

@@ -5,7 +5,11 @@
 static struct point seen_at(const struct view *view, const struct camera *camera,
                             const double *state) {
   double point[3];
-  placement_point(view->problem->model, state, point);
+  if (view->tip > 0) {
+    placement_nth_tip(view->problem->model, state, view->tip, point);
+  } else {
+    placement_point(view->problem->model, state, point);
+  }
   return camera_project(camera, point);
 }
 

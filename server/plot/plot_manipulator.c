@@ -73,7 +73,19 @@ static void add_pose(struct drawn_motion *motion, const double *state, struct ar
   }
 }
 
-// The poses lie at even distances along the tip's trace.
+// Of all the tips together.
+static double travel_between(const mabrrt_problem *model, const double *from, const double *to) {
+  double travel = 0;
+  for (size_t n = 0; n < placement_tip_count(model); n++) {
+    double before[3], after[3];
+    placement_nth_tip(model, from, n, before);
+    placement_nth_tip(model, to, n, after);
+    travel += distance(before, after);
+  }
+  return travel;
+}
+
+// The poses lie at even distances along the tips' traces.
 static void set_poses(struct drawn_motion *motion, struct arena *arena) {
   const struct picture *picture = motion->picture;
   size_t edges = picture->path ? picture->path->edge_count : 0;
@@ -85,8 +97,10 @@ static void set_poses(struct drawn_motion *motion, struct arena *arena) {
   double travel[MAX_TRACE_POINTS + 1] = {0};
   place_tip(motion, state_at(picture, 0), motion->trace[0]);
   for (size_t i = 1; i <= pieces; i++) {
-    place_tip(motion, state_at(picture, i * edges / pieces), motion->trace[i]);
-    travel[i] = travel[i - 1] + distance(motion->trace[i - 1], motion->trace[i]);
+    const double *state = state_at(picture, i * edges / pieces);
+    place_tip(motion, state, motion->trace[i]);
+    travel[i] = travel[i - 1] + travel_between(picture->view.problem->model,
+                                               state_at(picture, (i - 1) * edges / pieces), state);
   }
   add_pose(motion, state_at(picture, 0), arena);
   for (size_t i = 1; i <= pieces; i++) {

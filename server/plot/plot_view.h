@@ -11,7 +11,8 @@ struct view {
   mabrrt_problem_info info;
   const struct scene_primitives *primitives;
   struct reference_point reference;  // the view shows its first two dimensions, from above
-  size_t axis_count;                 // 1 or 2
+  size_t tip;         // of a manipulator that has several: the one whose lines are drawn
+  size_t axis_count;  // 1 or 2
   const char *names[2];
   bool is_angle[2];
 };

@@ -37,9 +37,11 @@ static json_t *describe(const mabrrt_problem *model, const double *state) {
   json_t *json = json_object();
 
   mabrrt_pose tip = mabrrt_problem_tip(model, state, numbers);
-  json_put(json, "position", json_from_numbers(tip.position, 3));
-  json_put(json, "orientation", json_from_numbers(tip.orientation, 4));
-  json_put(json, "jacobian", json_from_rows(numbers, 6, joints));
+  const mabrrt_arm_info arm = mabrrt_problem_get_arm_info(model);
+  const bool has_tip = arm.tip != arm.root;
+  json_put(json, "position", has_tip ? json_from_numbers(tip.position, 3) : json_null());
+  json_put(json, "orientation", has_tip ? json_from_numbers(tip.orientation, 4) : json_null());
+  json_put(json, "jacobian", has_tip ? json_from_rows(numbers, 6, joints) : json_null());
 
   mabrrt_problem_inertia(model, state, numbers);
   json_put(json, "inertia", json_from_rows(numbers, joints, joints));

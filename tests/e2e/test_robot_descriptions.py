@@ -98,7 +98,6 @@ GROUPS = """
   <group name="nested"><group name="wrist"/><chain base_link="base" tip_link="slider"/></group>
   <group name="gripping"><chain base_link="base" tip_link="tip"/><link name="left"/></group>
   <group name="skipping"><joint name="swing"/><joint name="spin"/></group>
-  <group name="fingers"><link name="left"/><link name="right"/></group>
   <group name="rigid"><link name="tip"/></group>"""
 
 
@@ -114,7 +113,6 @@ def planning(**system):
         ({"group": "links"}, 0.5),
         ({"group": "links", "tip": "tip"}, 0.6),
         ({"group": "nested"}, 0.6),
-        ({"group": "gripping"}, 0.6),
         ({"joints": PLANNED}, 0.5),
     ],
     ids=str,
@@ -150,6 +148,16 @@ def test_an_entry_of_the_srdf_that_names_nothing_is_warned_of(api, member, other
     assert (job["solved"], warned(job)) == (True, {"field_ignored": "/system/srdf"})
 
 
+def test_a_group_with_a_gripper_plans_it_too_and_keeps_the_tip_of_its_chain(api):
+    limits = {"grip": {"speed": 0.1}, "grip_too": {"min": -0.3}}
+    problem = planning(group="gripping", limits=limits)
+    problem |= {"start": [0, 0, 0, 0.05], "goal": {"state": [1, 0, 0, 0.1], "tolerance": 0.01}}
+    request = {"problem": problem, "states": [problem["start"]]}
+    reply = body_of(api.post("/v1/kinematics", json=request), 200)
+    assert reply["joints"] == [*PLANNED, "grip"]
+    assert reply["states"][0]["position"] == approx([0.6, 0, 0.3])
+
+
 def test_a_joint_that_a_group_skips_is_held(api):
     problem = messages(system=planning()["system"], group_name="skipping")
     assert converted(api, problem)["start"] == [-1, 0]
@@ -160,16 +168,15 @@ def test_a_joint_that_a_group_skips_is_held(api):
 @pytest.mark.parametrize(
     ("system", "pointer", "words"),
     [
-        ({"group": "fingers"}, "group", '"grip" and "grip_too" are on two branches'),
         ({"group": "rigid"}, "group", "no joint"),
         ({"group": "link"}, "group", 'did you mean "links"'),
         ({"group": "crane", "srdf": None}, "group", "needs an SRDF"),
         ({"group": "crane", "root": "base"}, "group", "together with root"),
-        ({"group": "crane", "tip": "slider"}, "tip", '"spin"'),
+        ({"group": "crane", "tip": "base"}, "tip", "a planned joint moves"),
         ({"joints": []}, "joints", "at least one"),
         ({"joints": ["swing", "swing"]}, "joints/1", "twice"),
         ({"joints": ["swing", "flange"]}, "joints/1", "fixed"),
-        ({"joints": ["reach", "swing"]}, "joints/0", 'must be "swing"'),
+        ({"joints": ["swing", "grip_too"]}, "joints/1", 'mimics joint "grip"'),
         ({"joints": ["swing", "spin"], "held_joints": {"reach": 1}}, "held_joints/reach", "0.5"),
         ({"tip": "tip", "enabled_pairs": [["hand", "foot"]]}, "enabled_pairs/0/1", "foot"),
         ({"tip": "tip", "link_padding": {"foot": 1}}, "link_padding/foot", "foot"),

@@ -60,9 +60,7 @@ def test_a_variant_gives_the_clean_files_result(api, urdf):
         ('"0 0 2"', '"0 0 0"', "must not be zero"),
         ('"continuous"', '"floating"', "fixed, revolute, continuous, prismatic"),
         ('<parent link="boom"/>', '<parent link="bom"/>', 'did you mean "boom"'),
-        ('<limit velocity="2"/>', '<mimic joint="swing"/>', '"spin" is a mimic joint'),
-        ('<mimic joint="grip"', '<mimic joint="spin"', '"grip_too" is a mimic joint'),
-        ('<mimic joint="grip"', '<mimic joint="grip_too"', "cycle of mimic"),
+        ('<mimic joint="grip"', '<mimic joint="grip_too"', "form a cycle"),
         (HAND, "", "one shape"),
         (HAND, "<sphere/>", "needs the attribute radius"),
         (

@@ -98,7 +98,7 @@ bool chain_require_tip(const kinematic_chain *chain, const char *field, mabrrt_e
 static bool place_tip(kinematic_chain *chain, const link_tree *tree, mabrrt_error *error) {
   chain->root = tree->root;
   chain->tip = tree->tip;
-  chain->tip_body = chain->links[chain->tip].body;
+  chain->tip_body = chain->tip == chain->root ? 0 : chain->links[chain->tip].body;
   if (tree->spec->tip && chain->tip_body == 0) {
     return error_invalid(error, "/tip", "no planned joint moves link \"%.*s\"",
                          SHOWN(tree->spec->tip));
@@ -108,6 +108,39 @@ static bool place_tip(kinematic_chain *chain, const link_tree *tree, mabrrt_erro
       dot3(tool.position, tool.position) + dot3(tool.orientation, tool.orientation) > 0;
   chain->tool = transform_compose(chain->links[chain->tip].frame, chain->tool);
   return !has_tool || chain_require_tip(chain, "/tool", error);
+}
+
+// The link of a rigid body that is farthest from its joint.
+static size_t outermost_link(const kinematic_chain *chain, const link_tree *tree, size_t body) {
+  size_t outermost = 0;
+  double most = 0;
+  for (size_t n = 0; n < tree->spec->link_count; n++) {
+    const chain_link *link = &chain->links[tree->order[n]];
+    const double squared = dot3(link->frame.origin, link->frame.origin);
+    if (link->body == body && squared >= most) {
+      outermost = tree->order[n];
+      most = squared;
+    }
+  }
+  return outermost;
+}
+
+static void find_other_tips(kinematic_chain *chain, const link_tree *tree) {
+  body_set planned = 0, traced = chain->bodies[chain->tip_body].lineage;
+  for (size_t j = 0; j < tree->planned_count; j++) {
+    planned |= (body_set)1 << chain->links[tree->joints[tree->planned[j]].child].body;
+  }
+  for (int depth = MAX_RIGID_BODIES; depth > 0; depth--) {
+    for (size_t body = 1; body < chain->body_count; body++) {
+      const body_set lineage = chain->bodies[body].lineage;
+      const bool is_beyond_tip = chain->tip_body > 0 && lineage >> chain->tip_body & 1;
+      if (__builtin_popcountll(lineage) == depth && (planned & ~traced) >> body & 1 &&
+          !is_beyond_tip) {
+        chain->other_tips[chain->other_tip_count++] = outermost_link(chain, tree, body);
+        traced |= lineage;
+      }
+    }
+  }
 }
 
 static bool place_links(kinematic_chain *chain, const link_tree *tree, mabrrt_error *error) {
@@ -127,7 +160,11 @@ static bool place_links(kinematic_chain *chain, const link_tree *tree, mabrrt_er
   for (size_t n = 1; n < spec->link_count; n++) {
     follow_joint(chain, tree, &tree->joints[tree->joint_above[tree->order[n]]]);
   }
-  return place_tip(chain, tree, error);
+  if (!place_tip(chain, tree, error)) {
+    return false;
+  }
+  find_other_tips(chain, tree);
+  return true;
 }
 
 // Adds a link's mass to its rigid body's. Error paths are relative to the link.

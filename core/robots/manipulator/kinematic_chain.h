@@ -56,6 +56,7 @@ typedef struct kinematic_chain {
 
   size_t link_count, root, tip;  // attachments count as links
   chain_link links[MABRRT_MAX_LINKS];
+  size_t other_tip_count, other_tips[MABRRT_MAX_DIMENSIONS];  // as in `mabrrt_arm_info`
 
   char *link_names[MABRRT_MAX_LINKS];
   char *joint_names[MABRRT_MAX_DIMENSIONS], *speed_names[MABRRT_MAX_DIMENSIONS];

@@ -198,12 +198,8 @@ static bool guess_tip(link_tree *tree, mabrrt_error *error) {
   return true;
 }
 
-static bool find_tip(link_tree *tree, mabrrt_error *error) {
+static bool read_tip(link_tree *tree, mabrrt_error *error) {
   const mabrrt_arm_spec *spec = tree->spec;
-  if (!spec->tip) {
-    const bool is_needed = tree->planned_count == 0;
-    return guess_tip(tree, is_needed ? error : NULL) || !is_needed;
-  }
   tree->tip = find_link(tree, spec->tip, "/tip", error);
   return tree->tip != NOT_FOUND &&
          (descends_from(tree, tree->tip, tree->root) ||
@@ -261,13 +257,20 @@ static bool choose_joints(link_tree *tree, mabrrt_error *error) {
     return false;
   }
   tree->planned_count = 0;
+  if (spec->tip && !read_tip(tree, error)) {
+    return false;
+  }
   for (size_t i = 0; i < spec->planned_joint_count; i++) {
     if (!plan_joint(tree, spec->planned_joints ? spec->planned_joints[i] : NULL, error)) {
       return error_within(error, "/planned_joints/%zu", i);
     }
   }
-  if (!find_tip(tree, error) || (tree->planned_count == 0 && !plan_chain(tree, error))) {
-    return false;
+  if (tree->planned_count == 0) {
+    if (!(spec->tip || guess_tip(tree, error)) || !plan_chain(tree, error)) {
+      return false;
+    }
+  } else if (!spec->tip) {
+    guess_tip(tree, NULL);
   }
   size_t moving = 0;
   for (size_t i = 0; i < spec->joint_count; i++) {
@@ -327,7 +330,10 @@ static bool read_limits(link_tree *tree, mabrrt_error *error) {
   }
   for (size_t i = 0; i < tree->spec->joint_count; i++) {
     tree_joint *joint = &tree->joints[i];
-    if (!check_range(&joint->spec, error) || !check_speed(joint, error)) {
+
+    // As in ROS, the range of a mimic joint that stands still does not bind it.
+    const bool is_bound = !joint->spec.leader || link_tree_moves(tree, joint);
+    if ((is_bound && !check_range(&joint->spec, error)) || !check_speed(joint, error)) {
       error_about(error, "joint", joint->spec.name);
       return error_within(error, "/joints/%zu", i);
     }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/suggest.h"
 #include "import/ros/built_in_manipulator.h"
 #include "import/ros/moveit_limits.h"
 #include "import/ros/moveit_objects.h"
@@ -11,6 +12,7 @@
 #include "import/ros/moveit_scene.h"
 #include "import/ros/moveit_state.h"
 #include "import/ros/problem_chain.h"
+#include "import/ros/problem_joints.h"
 #include "syntax/document.h"
 #include "syntax/json_syntax.h"
 
@@ -71,13 +73,32 @@ static void warn_of_other_group(const struct moveit *moveit, struct field name) 
   for (int joint = 0; joint < (int)moveit->urdf.joint_count; joint++) {
     const bool is_planned = urdf_chain_find(&moveit->chain, joint) != URDF_NONE;
     if (moveit->urdf.joints[joint].type != MABRRT_JOINT_FIXED &&
-        is_planned != group.has_joint[joint]) {
+        !moveit->urdf.joints[joint].leader && is_planned != group.has_joint[joint]) {
       field_warn(name, WARNING_FIELD_IGNORED,
                  "The request's group_name is ignored, since the system says what to plan. They "
                  "differ on joint \"%.64s\", which is %s.",
                  moveit->urdf.joint_names[joint], is_planned ? "planned" : "held");
     }
   }
+}
+
+// Unless the system names its tip, that is the link which the goal is for. Returns whether the tip
+// has changed.
+static bool take_tip_from_goal(struct moveit *moveit, struct field system) {
+  const json_t *name =
+      field_reach(moveit->request, "/goal_constraints/0/position_constraints/0/link_name").value;
+  if (field_has(system, "tip") || moveit_is_given(moveit->problem, "goal") ||
+      !json_is_string(name)) {
+    return false;
+  }
+  struct urdf_chain *chain = &moveit->chain;
+  const int link = name_index(json_string_value(name), moveit->urdf.link_names);
+  const int body = urdf_chain_body_of(&moveit->urdf, chain, link);
+  if (body == URDF_NONE || body == urdf_chain_body_of(&moveit->urdf, chain, chain->tip)) {
+    return false;
+  }
+  chain->tip = link;
+  return true;
 }
 
 // The scene may replace the SRDF, so no group is left for the converted problem to look up.
@@ -91,12 +112,18 @@ static bool read_chain(struct moveit *moveit, struct field system) {
       return false;
     }
     warn_of_other_group(moveit, name);
-    if (field_has(system, "group")) {
+    if (take_tip_from_goal(moveit, system) || field_has(system, "group")) {
       problem_write_chain(system.value, urdf, &moveit->chain);
     }
     return true;
   }
   if (!problem_read_group(name, urdf, moveit->srdf, &moveit->chain)) {
+    return false;
+  }
+  take_tip_from_goal(moveit, system);
+  if (field_has(system, "root") && moveit->chain.tip == URDF_NONE) {
+    field_fault(field_member(system, "root"),
+                "cannot go together with a group of several branches");
     return false;
   }
   if (field_has(system, "root")) {
@@ -121,6 +148,7 @@ static bool read_manipulator(struct moveit *moveit, struct field system, struct 
     return false;
   }
   moveit->srdf = srdf_open(field_member(system, "srdf"), scratch);
+  problem_release_held_mimics(system.value, &moveit->urdf);
   return read_chain(moveit, system);
 }
 

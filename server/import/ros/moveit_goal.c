@@ -55,9 +55,19 @@ static void check_held_joint(const struct moveit *moveit, struct field message, 
   if (moveit->urdf.joints[joint].type != MABRRT_JOINT_FIXED &&
       (position < constraint.min || position > constraint.max)) {
     field_fault(field_member(message, "joint_name"),
-                "is not among the planned joints, which lead to \"%.64s\", and is held at %g",
-                moveit->urdf.link_names[moveit->chain.tip], position);
+                "is not among the planned joints, and is held at %g", position);
   }
+}
+
+// What a constraint on a mimic joint asks of its leader. If it is exact and the leader is placed
+// already, at `placed`, it only has to agree.
+static struct joint_constraint pass_to_leader(struct joint_constraint own,
+                                              struct urdf_coupling coupling, double placed) {
+  const double position = (own.position - coupling.offset) / coupling.multiplier;
+  const double a = (own.min - coupling.offset) / coupling.multiplier;
+  const double b = (own.max - coupling.offset) / coupling.multiplier;
+  return (struct joint_constraint){fabs(position - placed) < LEAST_TOLERANCE ? placed : position,
+                                   fmin(a, b), fmax(a, b), own.is_exact};
 }
 
 // A ball if it places every joint exactly, and otherwise a box.
@@ -74,11 +84,12 @@ static json_t *convert_joint_goal(const struct moveit *moveit, struct field list
     if (!read_joint_constraint(moveit, field_item(list, i), &joint, &constraint)) {
       continue;
     }
-    const int place = urdf_chain_find(&moveit->chain, joint);
+    const int place = urdf_chain_driver(&moveit->urdf, &moveit->chain, joint);
     if (place == URDF_NONE) {
       check_held_joint(moveit, field_item(list, i), joint, constraint);
       continue;
     }
+    constraint = pass_to_leader(constraint, urdf_coupling(&moveit->urdf, joint), state[place]);
     is_exact &= constraint.is_exact && (isnan(state[place]) || state[place] == constraint.position);
     state[place] = constraint.position;
     min[place] = fmax(min[place], constraint.min);
@@ -98,7 +109,7 @@ static json_t *convert_joint_goal(const struct moveit *moveit, struct field list
 
 // ---- The tip ------------------------------------------------------------------------------------
 
-static size_t body_of(const struct moveit *moveit, struct moveit_frame frame) {
+static int body_of(const struct moveit *moveit, struct moveit_frame frame) {
   return urdf_chain_body_of(&moveit->urdf, &moveit->chain, frame.link);
 }
 
@@ -107,7 +118,7 @@ static mabrrt_pose read_reference(const struct moveit *moveit, struct field cons
   moveit_check_header(constraint);
   struct field name = field_reach(constraint, "/header/frame_id");
   const struct moveit_frame frame = moveit_read_frame(moveit, name);
-  if (body_of(moveit, frame) > 0) {
+  if (body_of(moveit, frame) != URDF_NONE) {
     field_fault(name, "moves with the planned joints, but a goal's frame must stand still");
   }
   return moveit_frame_in(moveit, &moveit->start, frame, URDF_NONE);
@@ -117,7 +128,11 @@ static mabrrt_pose read_reference(const struct moveit *moveit, struct field cons
 static struct moveit_frame read_subject(const struct moveit *moveit, struct field constraint) {
   struct field name = field_required(field_member(constraint, "link_name"));
   const struct moveit_frame frame = moveit_read_frame(moveit, name);
-  if (body_of(moveit, frame) < moveit->chain.count) {
+  if (moveit->chain.tip == URDF_NONE) {
+    field_fault(name,
+                "needs the system's \"tip\", since the planned joints lie on several branches");
+  } else if (body_of(moveit, frame) !=
+             urdf_chain_body_of(&moveit->urdf, &moveit->chain, moveit->chain.tip)) {
     field_fault(name, "must be the system's tip, \"%.64s\", or move as one with it",
                 moveit->urdf.link_names[moveit->chain.tip]);
   }

@@ -121,8 +121,11 @@ static void scale_speeds(struct moveit *moveit) {
   field_non_negative(
       choose_factor(moveit, "max_velocity_scaling_factor", "default_velocity_scaling_factor"),
       &factor);
-  for (size_t i = 0; factor > 0 && factor < 1 && i < moveit->chain.count; i++) {
-    const mabrrt_joint *joint = &moveit->urdf.joints[moveit->chain.joints[i]];
+  for (int i = 0; factor > 0 && factor < 1 && i < (int)moveit->urdf.joint_count; i++) {
+    if (urdf_chain_driver(&moveit->urdf, &moveit->chain, i) == URDF_NONE) {
+      continue;
+    }
+    const mabrrt_joint *joint = &moveit->urdf.joints[i];
     json_t *limits = moveit_own_limits(moveit, joint->name);
     const double speed = moveit_is_given(limits, "speed")
                              ? json_number_value(json_object_get(limits, "speed"))

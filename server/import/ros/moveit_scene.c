@@ -95,6 +95,9 @@ static void convert_padding(struct moveit *moveit) {
 
 static void refuse_scales(struct field list) {
   for (size_t i = 0, count = moveit_count(list); i < count; i++) {
+    moveit_object(field_required(field_item(list, i)), NAMES("link_name", "scale"));
+    const char *name;
+    field_string(field_member(field_item(list, i), "link_name"), SIZE_MAX, &name);
     struct field field = field_member(field_item(list, i), "scale");
     double scale;
     if (field_number(field, &scale) && scale != 1) {

@@ -107,17 +107,10 @@ static void complete(const struct moveit *moveit, const double *others, double *
     }
   }
 
-  // A leader may follow another in turn. A cycle of them is refused later.
-  for (size_t round = 0, changes = 1; changes > 0 && round < urdf->joint_count; round++) {
-    changes = 0;
-    for (size_t i = 0; i < urdf->joint_count; i++) {
-      const struct urdf_joint *notes = &urdf->joint_notes[i];
-      const double followed = notes->leader == URDF_NONE
-                                  ? positions[i]
-                                  : notes->multiplier * positions[notes->leader] + notes->offset;
-      changes += followed != positions[i];
-      positions[i] = isfinite(followed) ? followed : 0;
-    }
+  for (int i = 0; i < (int)urdf->joint_count; i++) {
+    const struct urdf_coupling coupling = urdf_coupling(urdf, i);
+    const double followed = coupling.multiplier * positions[coupling.leader] + coupling.offset;
+    positions[i] = isfinite(followed) ? followed : 0;
   }
 }
 

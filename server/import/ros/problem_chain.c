@@ -4,14 +4,6 @@
 
 #include "syntax/json_syntax.h"
 
-static void refuse_branches(struct field field, const struct urdf *urdf,
-                            const struct urdf_chain *branches) {
-  field_fault(field,
-              "joints \"%.64s\" and \"%.64s\" are on two branches of the robot, and only one "
-              "serial chain can be planned at a time",
-              urdf->joint_names[branches->joints[0]], urdf->joint_names[branches->joints[1]]);
-}
-
 // ---- A group ------------------------------------------------------------------------------------
 
 static void refuse_unknown_group(struct field field, struct srdf srdf, const char *name) {
@@ -39,26 +31,20 @@ static bool have_same_joints(const struct urdf_chain *a, const struct urdf_chain
   return a->count == b->count && memcmp(a->joints, b->joints, a->count * sizeof *a->joints) == 0;
 }
 
-// A group's own <chain> says best where its ends are. It is also what we can plan of a group that
-// adds a gripper to it.
-static bool take_own_chain(struct field name, const struct urdf *urdf,
-                           const struct srdf_group *group, struct urdf_chain *chain) {
+// A group's own <chain> says best where its ends are, unless other joints of the group go on from
+// it in one line. A gripper's do not: they branch, or mimic each other.
+static void take_own_ends(const struct urdf *urdf, const struct srdf_group *group,
+                          struct urdf_chain *chain) {
   if (group->chain_tip == URDF_NONE) {
-    return false;
+    return;
   }
   const struct urdf_chain own = urdf_chain(urdf, group->chain_root, group->chain_tip);
-  struct urdf_chain whole;
-  const bool is_serial = urdf_chain_of_set(urdf, group->has_joint, &whole);
-  if (!is_serial || !have_same_joints(&own, &whole)) {
-    if (is_serial && !leads_a_mimic_joint(urdf, group)) {
-      return false;
-    }
-    field_warn(name, WARNING_FIELD_IGNORED,
-               "Of the group, only the chain to \"%.64s\" is planned. Its other joints are held.",
-               urdf->link_names[own.tip]);
+  if (have_same_joints(&own, chain)) {
+    *chain = own;
+  } else if ((chain->tip == URDF_NONE || leads_a_mimic_joint(urdf, group)) &&
+             urdf_chain_body_of(urdf, chain, own.tip) != URDF_NONE) {
+    chain->tip = own.tip;
   }
-  *chain = own;
-  return true;
 }
 
 bool problem_read_group(struct field name, const struct urdf *urdf, struct srdf srdf,
@@ -77,11 +63,8 @@ bool problem_read_group(struct field name, const struct urdf *urdf, struct srdf 
                "The group's virtual joint \"%.64s\" is not planned. The robot's base stands still.",
                group.mobile_base);
   }
-  if (!take_own_chain(name, urdf, &group, chain) &&
-      !urdf_chain_of_set(urdf, group.has_joint, chain)) {
-    refuse_branches(name, urdf, chain);
-    return false;
-  }
+  *chain = urdf_chain_of_set(urdf, group.has_joint);
+  take_own_ends(urdf, &group, chain);
   if (chain->count == 0) {
     field_fault(name, "the group \"%.64s\" has no joint of the URDF that can move", text);
   }
@@ -106,23 +89,19 @@ static bool read_joint_list(struct field list, const struct urdf *urdf, struct u
       field_fault(item, is_listed[*joint] ? "is listed twice" : "is a fixed joint");
       return false;
     }
+    if (urdf->joints[*joint].leader) {
+      field_fault(item, "mimics joint \"%.64s\", so it moves when that is planned",
+                  urdf->joints[*joint].leader);
+      return false;
+    }
     is_listed[*joint] = true;
   }
   if (listed.count == 0) {
     field_fault(list, "needs at least one joint");
     return false;
   }
-  if (!urdf_chain_of_set(urdf, is_listed, chain)) {
-    refuse_branches(list, urdf, chain);
-    return false;
-  }
-  for (size_t i = 0; i < listed.count; i++) {
-    if (listed.joints[i] != chain->joints[i]) {
-      field_fault(field_item(list, i), "must be \"%.64s\": the joints go from the base to the tip",
-                  urdf->joint_names[chain->joints[i]]);
-      return false;
-    }
-  }
+  *chain = urdf_chain_of_set(urdf, is_listed);
+  memcpy(chain->joints, listed.joints, listed.count * sizeof *listed.joints);
   return true;
 }
 
@@ -163,11 +142,12 @@ static bool move_tip(struct field tip, const struct urdf *urdf, struct urdf_chai
   if (!field_choice(tip, "link", urdf->link_names, &chain->tip)) {
     return !field_is_given(tip);
   }
-  if (urdf_chain_body_of(urdf, chain, chain->tip) < chain->count) {
-    field_fault(tip, "must be a link that the last planned joint, \"%.64s\", moves",
-                urdf->joint_names[chain->joints[chain->count - 1]]);
+  if (urdf_chain_body_of(urdf, chain, chain->tip) == URDF_NONE) {
+    field_fault(tip, "must be a link that a planned joint moves");
     return false;
   }
+  chain->root =
+      urdf_is_above(urdf, chain->root, urdf_parent(urdf, chain->tip)) ? chain->root : URDF_NONE;
   return true;
 }
 
@@ -189,10 +169,14 @@ bool problem_read_chain(struct field system, const struct urdf *urdf, struct srd
 
 void problem_write_chain(json_t *system, const struct urdf *urdf, const struct urdf_chain *chain) {
   json_object_del(system, "group");
-  json_put(system, "tip", json_string(urdf->link_names[chain->tip]));
-  if (urdf_chain_skipped(urdf, chain).count == 0) {
-    json_put(system, "root", json_string(urdf->link_names[chain->root]));
-    return;
+  json_object_del(system, "joints");
+  if (chain->tip != URDF_NONE) {
+    json_put(system, "tip", json_string(urdf->link_names[chain->tip]));
+    const struct urdf_chain between_ends = urdf_chain(urdf, chain->root, chain->tip);
+    if (chain->root != URDF_NONE && have_same_joints(&between_ends, chain)) {
+      json_put(system, "root", json_string(urdf->link_names[chain->root]));
+      return;
+    }
   }
   json_t *joints = json_array();
   for (size_t i = 0; i < chain->count; i++) {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "import/ros/urdf_chain.h"
 
 #define MAX_SUBGROUPS 256  // of one group, at any depth
 
@@ -61,23 +62,9 @@ static const struct xml_element *find_group(struct srdf srdf, const char *name) 
   return group;
 }
 
-static bool is_above(const struct urdf *urdf, int upper, int link) {
-  while (link != upper && link != URDF_NONE) {
-    link = urdf_parent(urdf, link);
-  }
-  return link == upper;
-}
-
-// The way from one link to the other goes up to their common ancestor, and down again. Its joints
-// are those above just one of the two.
 static void add_chain(const struct urdf *urdf, int base, int tip, struct srdf_group *group) {
   bool is_on_way[MABRRT_MAX_LINKS] = {0};
-  const int ends[] = {base, tip};
-  for (size_t i = 0; i < COUNT_OF(ends); i++) {
-    for (int link = ends[i]; urdf_parent(urdf, link) != URDF_NONE; link = urdf_parent(urdf, link)) {
-      is_on_way[urdf->link_notes[link].joint] ^= true;
-    }
-  }
+  urdf_mark_way(urdf, base, tip, is_on_way);
   for (size_t joint = 0; joint < urdf->joint_count; joint++) {
     group->has_joint[joint] |= is_on_way[joint];
   }
@@ -116,7 +103,7 @@ static void add_members(struct srdf srdf, const struct urdf *urdf,
         continue;
       }
       add_chain(urdf, base, tip, group);
-      if (!is_subgroup && group->chain_tip == URDF_NONE && is_above(urdf, base, tip)) {
+      if (!is_subgroup && xml_count(element, "chain") == 1 && urdf_is_above(urdf, base, tip)) {
         group->chain_root = base;
         group->chain_tip = tip;
       }

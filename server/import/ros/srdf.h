@@ -24,8 +24,8 @@ int srdf_link_quietly(struct srdf srdf, const struct xml_element *element, const
 
 struct srdf_group {
   bool has_joint[MABRRT_MAX_LINKS];  // fixed ones too
-  int chain_root, chain_tip;         // of its own first <chain> that leads down the tree; or none
-  const char *mobile_base;           // a virtual joint that it holds, and that can move; or NULL
+  int chain_root, chain_tip;  // of its own <chain> down the tree, if it has just one; or none
+  const char *mobile_base;    // a virtual joint that it holds, and that can move; or NULL
 };
 
 // Gathers the joints of a group's chains, links, joints and subgroups. False if there is no such

@@ -267,8 +267,10 @@ static void read_motion(const struct urdf_reader *reader, mabrrt_joint *joint,
 
   const struct xml_element *mimic = xml_child(notes->element, "mimic");
   notes->leader = read_choice(reader, mimic, "joint", "joint", reader->urdf->joint_names);
-  xml_numbers(reader->source, mimic, "multiplier", 1, &notes->multiplier);
-  xml_numbers(reader->source, mimic, "offset", 1, &notes->offset);
+  joint->leader = notes->leader == URDF_NONE ? NULL : reader->urdf->joint_names[notes->leader];
+  joint->multiplier = 1;
+  xml_numbers(reader->source, mimic, "multiplier", 1, &joint->multiplier);
+  xml_numbers(reader->source, mimic, "offset", 1, &joint->offset);
 }
 
 static void connect_links(const struct urdf_reader *reader, size_t index) {
@@ -297,7 +299,7 @@ static void read_joint(const struct urdf_reader *reader, const struct xml_elemen
                        size_t index) {
   mabrrt_joint *joint = &reader->urdf->joints[index];
   struct urdf_joint *notes = &reader->urdf->joint_notes[index];
-  *notes = (struct urdf_joint){.element = element, .leader = URDF_NONE, .multiplier = 1};
+  *notes = (struct urdf_joint){.element = element, .leader = URDF_NONE};
   joint->name = reader->urdf->joint_names[index];
   joint->origin = read_origin(reader, element);
   connect_links(reader, index);

@@ -15,12 +15,8 @@ struct urdf_link {
 
 struct urdf_joint {
   const struct xml_element *element;
-  int parent;       // link
-  bool is_skipped;  // by the planned chain, and so made a fixed joint
-
-  // A mimic joint is at multiplier * leader + offset.
-  int leader;
-  double multiplier, offset;
+  int parent;  // link
+  int leader;  // that it mimics, or none
 };
 
 struct urdf {

@@ -76,6 +76,9 @@ class Renderer:
         line = self._line([frame["point"] for frame in drawing.frames]).T
         dashes, label = ("-", "path") if drawing.is_solved else ("--", "nearest miss")
         self.ax.plot(*line, dashes, color=style.PATH, linewidth=2, zorder=_PATH, label=label)
+        for trace in zip(*(frame.get("other_tips", []) for frame in drawing.frames), strict=True):
+            line = self._line(list(trace)).T
+            self.ax.plot(*line, dashes, color=style.PATH, linewidth=2, zorder=_PATH)
 
     def draw_bodies_along_path(self) -> None:
         drawing = self._drawing
