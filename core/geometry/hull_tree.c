@@ -235,33 +235,34 @@ static bool is_crossed(double (*corners)[3], size_t axis) {
   return lefts == 3 ? height > 0 : lefts == 0 && height < 0;
 }
 
-static unsigned crossings_under(const hull_tree *tree, const hull_node *node, const double *point,
+static unsigned crossings_under(const hull_tree *tree, const hull_node *node, const transform *rays,
                                 size_t axis) {
-  double away[3] = {node->center[0] - point[0], node->center[1] - point[1],
-                    node->center[2] - point[2]};
+  double away[3];
+  transform_point_back(rays, (const double[]){node->center[0], node->center[1], node->center[2]},
+                       away);
   away[axis] = lesser(away[axis], 0);
   if (sqrt(dot3(away, away)) > node->radius + tree->rounding) {
     return 0;
   }
   if (node->second_child) {
-    return crossings_under(tree, node + 1, point, axis) +
-           crossings_under(tree, &tree->nodes[node->second_child], point, axis);
+    return crossings_under(tree, node + 1, rays, axis) +
+           crossings_under(tree, &tree->nodes[node->second_child], rays, axis);
   }
   unsigned count = 0;
   for (size_t i = node->first; i < node->first + node->count; i++) {
     double corners[3][3];
     for (size_t k = 0; k < 3; k++) {
-      subtract3(tree->corners[3 * i + k], point, corners[k]);
+      transform_point_back(rays, tree->corners[3 * i + k], corners[k]);
     }
     count += is_crossed(corners, axis);
   }
   return count;
 }
 
-unsigned hull_tree_crossings(const hull_tree *tree, const double *point) {
+unsigned hull_tree_crossings(const hull_tree *tree, const transform *rays) {
   unsigned odd = 0;
   for (size_t axis = 0; axis < 3 && tree->corner_count == 3; axis++) {
-    odd |= crossings_under(tree, tree->nodes, point, axis) % 2 << axis;
+    odd |= crossings_under(tree, tree->nodes, rays, axis) % 2 << axis;
   }
   return odd;
 }

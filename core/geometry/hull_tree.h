@@ -37,10 +37,8 @@ typedef struct hull_tree {
 hull_tree *hull_tree_create(element_list list, const oriented_box *box);
 void hull_tree_destroy(hull_tree *tree);
 
-// A bit for each axis along which a ray from the point crosses an odd number of triangles. All
-// three are set inside a closed surface.
-unsigned hull_tree_crossings(const hull_tree *tree, const double *point);
-
-#define ODD_CROSSINGS_ON_ALL_AXES 7U
+// A bit for each axis of a frame along which a ray from its origin crosses an odd number of
+// triangles.
+unsigned hull_tree_crossings(const hull_tree *tree, const transform *rays);
 
 #endif

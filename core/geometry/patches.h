@@ -13,4 +13,10 @@
 // memory.
 size_t patches_create(const mesh *m, size_t most, shape *shapes, double *numbers);
 
+// A bit for each of three rays from a point that crosses an odd number of the patch's triangles.
+// Inside a closed mesh all are set, by the exclusive or of its patches.
+unsigned patch_crossings(const shape *s, const double *point);
+
+#define ODD_CROSSINGS_ON_ALL_AXES 7U
+
 #endif

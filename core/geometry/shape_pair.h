@@ -33,6 +33,12 @@ SIMD_KERNEL(shapes_within);
 typedef double shapes_gap_kernel(const shape_pair *pair, double limit, work_meter *w);
 SIMD_KERNEL(shapes_gap);
 
+// A quicker lower bound on it, for a gap that matters only between `contact` and `limit`. It is
+// at most `contact` exactly if the gap is, and otherwise has over half of the gap's excess.
+typedef double shapes_rough_gap_kernel(const shape_pair *pair, double contact, double limit,
+                                       work_meter *w);
+SIMD_KERNEL(shapes_rough_gap);
+
 // A shape's numbers, for one that is made on the spot.
 typedef struct {
   double center[3], half[3];

@@ -21,6 +21,9 @@ enum {
 // of their place. What is that near counts as touching, so that no crack opens between triangles.
 static const double PRECISION = 1e-12, ROUNDINGS = 16;
 
+// A rough gap has at least this share of the true one.
+static const double ROUGH_SHARE = 0.7;
+
 typedef struct {
   const hull_tree *tree;  // NULL for a core that is a box or a cylinder of these half edges
   double half[3];
@@ -41,8 +44,9 @@ typedef struct {
   bool moves;
   double radii;      // by which the cores are grown, together
   double precision;  // of distances
-  double least;      // the least distance between the cores so far, or the most that matters
-  bool finds_least;  // otherwise the first distance within `least` ends the search
+  double least;      // only distances between the cores up to this still matter
+  double enough;     // one up to this ends the search
+  double share;      // of a found distance's excess over that, below which the search goes on
   bool is_found;
   work_meter *meter;
 } pair_search;
@@ -271,10 +275,10 @@ static void search(pair_search *s, const piece *a, const piece *b, const double 
       search_children(s, a, b, away);
     }
   } else {
-    const double distance = convex_distance(s, a, b, s->finds_least ? 0 : s->least, s->least, away);
+    const double distance = convex_distance(s, a, b, s->enough, s->least, away);
     if (distance <= s->least) {
-      s->least = distance;
-      s->is_found = !s->finds_least || distance == 0;
+      s->is_found = distance <= s->enough;
+      s->least = s->is_found ? s->enough : s->enough + s->share * (distance - s->enough);
     }
   }
   s->is_found |= s->meter->stopped;
@@ -309,7 +313,8 @@ static void start_search(pair_search *s, const shape_pair *pair, work_meter *w) 
     transform_direction(&to_fixed, pair->turn, s->turn);
   }
   s->precision = ROUNDINGS * DBL_EPSILON * sqrt(dot3(fixed.origin, fixed.origin));
-  s->finds_least = s->is_found = false;
+  s->is_found = false;
+  s->share = 1;
   s->meter = w;
 }
 
@@ -330,9 +335,13 @@ static void search_all(pair_search *s) {
   search(s, &a, &b, away);
 }
 
+static double thickness_of(const core *c) {
+  return lesser(c->half[0], lesser(c->half[1], c->half[2]));
+}
+
 // Shrinks a core by up to `depth` on every side, and returns how much of that is left to do.
 static double shrink(core *c, double depth) {
-  const double most = lesser(depth, lesser(c->half[0], lesser(c->half[1], c->half[2])));
+  const double most = lesser(depth, thickness_of(c));
   for (size_t axis = 0; axis < 3; axis++) {
     c->half[axis] -= most;
   }
@@ -344,7 +353,7 @@ static bool cores_within(pair_search s, double reach, bool must_be_proven) {
   if (reach < 0 && shrink(&s.moving, shrink(&s.fixed, -reach)) > 0 && must_be_proven) {
     return false;
   }
-  s.least = greater(reach, 0);
+  s.least = s.enough = greater(reach, 0);
   search_all(&s);
   return s.is_found;
 }
@@ -355,15 +364,22 @@ bool LANES_NAME(shapes_within)(const shape_pair *pair, double reach, work_meter 
   return cores_within(s, reach + s.radii, pair->must_be_proven);
 }
 
-static double thickness_of(const core *c) {
-  return lesser(c->half[0], lesser(c->half[1], c->half[2]));
+double LANES_NAME(shapes_rough_gap)(const shape_pair *pair, double contact, double limit,
+                                    work_meter *w) {
+  pair_search s;
+  start_search(&s, pair, w);
+  s.enough = contact + s.radii;
+  s.least = limit + s.radii;
+  s.share = ROUGH_SHARE;
+  search_all(&s);
+  return s.is_found ? contact : s.least - s.radii;
 }
 
 double LANES_NAME(shapes_gap)(const shape_pair *pair, double limit, work_meter *w) {
   pair_search s;
   start_search(&s, pair, w);
   pair_search nearest = s;
-  nearest.finds_least = true;
+  nearest.enough = 0;
   nearest.least = lesser(greater(limit + s.radii, DBL_MIN), FREE_BOUND);
   const double before = nearest.least;
   search_all(&nearest);

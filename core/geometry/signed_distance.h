@@ -87,4 +87,9 @@ LANES_INLINE lanes distance_to_shape(const shape *s, size_t dimensions, const la
   __builtin_unreachable();
 }
 
+// A quick lower bound in space: a patch is taken for the box around it.
+LANES_INLINE lanes distance_to_outline(const shape *s, const lanes *point) {
+  return s->tree ? distance_to_box(s, 3, point) : distance_to_shape(s, 3, point);
+}
+
 #endif

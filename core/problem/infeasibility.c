@@ -248,28 +248,31 @@ static bool is_out_of_reach(const mabrrt_problem *p, explanation *why) {
   return true;
 }
 
-// The goal places the spheres of the tip's rigid body, to within its tolerances.
+// The goal places the tip's rigid body, to within its tolerances. Of each sphere, only the part
+// that lies within its solid proves anything.
 static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explanation *why) {
   const manipulator_model *manipulator = p->robot.manipulator;
   const tip_goal *g = &p->goal.tip;
   const transform body = transform_compose(g->target, transform_invert(manipulator->chain.tool));
   const bool places_body = g->is_pose && g->orientation_tolerance < 1;
   for (size_t n = 0; n < manipulator->sphere_model.sphere_count; n++) {
-    const mabrrt_arm_sphere *sphere = &manipulator->sphere_model.spheres[n];
+    const link_sphere *sphere = &manipulator->sphere_model.spheres[n];
     if (manipulator->chain.links[sphere->link].body != manipulator->chain.tip_body) {
       continue;
     }
     double centre[3];
     transform_point(&body, places_body ? sphere->center : manipulator->chain.tool.origin, centre);
-    const double offset = distance3(sphere->center, manipulator->chain.tool.origin);
+    const double radius = sphere->inner_radius;
+    const double offset =
+        distance3(sphere->center, manipulator->chain.tool.origin) + greater(-radius, 0);
     const double play = tip_goal_radius(g) + offset * (places_body ? g->orientation_tolerance : 1);
     const double padding = manipulator->collision_filter.padding + world_least_clearance(&p->world);
-    const double reach = sphere->radius + padding;
+    const double reach = radius + padding;
     shape_walk walk;
     shape_walk_around(&walk, 3, centre, (const double[]){reach, reach, reach}, true);
     for (size_t i; (i = shape_walk_next(&walk, &p->world.obstacles, w)) != NO_SHAPE;) {
       const double gap = distance_to_shape(&p->world.obstacles.shapes[i], 3, centre) -
-                         (i < p->world.first_wall ? reach : sphere->radius);
+                         (i < p->world.first_wall ? reach : radius);
       if (gap + play + manipulator->sphere_model.slack < 0 &&
           !collision_filter_allows(&manipulator->collision_filter, sphere->link, i)) {
         const fault contact = {FAULT_COLLISION, .cause = manipulator_cause(sphere->link, false, i)};

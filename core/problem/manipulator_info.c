@@ -90,5 +90,6 @@ mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double 
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state) {
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(problem->robot.manipulator, state, bodies);
-  return gap_to_self(problem->robot.manipulator, bodies);
+  work_meter unlimited = {0};
+  return gap_to_self(problem->robot.manipulator, bodies, &unlimited);
 }

@@ -10,6 +10,7 @@
 #include "support/numbers.h"
 #include "support/reserved.h"
 #include "validity/faults.h"
+#include "world/enclosure.h"
 #include "world/manipulator_in_world.h"
 
 #include <stdlib.h>
@@ -107,6 +108,7 @@ static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
   if (!check_start(p, &w, error)) {
     return false;
   }
+  warn_if_enclosed(&p->world, r, p->start, &warnings);
   margin_fit(p, &warnings, &w);
   infeasibility_prove(p);
   if (w.stopped) {

@@ -22,6 +22,7 @@ static bool build(mabrrt_scene *scene, const mabrrt_scene_spec *spec, mabrrt_err
     if (!manipulator_check_exemptions(&scene->world, &spec->system.arm, error)) {
       return false;
     }
+    manipulator_exempt_patches(r->model, &scene->world);
     manipulator_enter_world(r->model, &scene->world);
     if (!(scene->screen = screen_model_create(r->manipulator, &scene->world))) {
       return error_no_resources(error, "memory");

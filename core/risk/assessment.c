@@ -94,7 +94,7 @@ static double depth_in(gauge *g, const keep_out *k, const double *state, const b
   }
   if (k->kind == KEEP_OUT_SELF) {
     work_meter_spend(g->meter, m->sphere_model.sphere_count * m->sphere_model.sphere_count / 2);
-    return k->thickness - gap_to_self(m, pose->frames).distance;
+    return k->thickness - gap_to_self(m, pose->frames, g->meter).distance;
   }
   const double wanted = p->world.margin + k->thickness;
   return wanted - clearance_under_margin(&p->world, &p->robot, state, wanted + g->room, g->meter);

@@ -28,7 +28,7 @@ static double gap_to_itself(const mabrrt_problem *problem, const double *state, 
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(m, state, bodies);
   work_meter_spend(w, m->sphere_model.sphere_count * m->sphere_model.sphere_count / 2);
-  return gap_to_self(m, bodies).distance + m->collision_filter.self_padding;
+  return gap_to_self(m, bodies, w).distance + m->collision_filter.self_padding;
 }
 
 // Infinite if there was no contact.

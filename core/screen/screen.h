@@ -13,6 +13,9 @@
 // above 0 if sqrt(g0) + sqrt(g1) >= 2 sqrt(S), and any stretch for which that fails is divided. The
 // sag shrinks with the square of s, so few divisions are needed even where a line grazes something.
 // But s is only estimated, and the way is not quite straight.
+//
+// Where a sphere only covers its solid and touches something, the solid's gap is taken in its place
+// (screen_solids.h).
 #ifndef SCREEN_SCREEN_H
 #define SCREEN_SCREEN_H
 

@@ -7,6 +7,7 @@
 // along the axes, and an earlier body's spheres are the same in every lane.
 #include "screen/screen_gaps.h"
 
+#include "screen/screen_solids.h"
 #include "simd/singles.h"
 
 _Static_assert(SCREEN_WIDTH == SINGLES, "a state in each lane");
@@ -95,6 +96,14 @@ typedef struct {
   size_t earlier_group;
 } contact;
 
+// The lanes in which a pair's solids have been looked at.
+typedef struct {
+  screened_pair pair;
+  uint32_t lanes;
+} seen_pair;
+
+#define SEEN_PAIRS 8
+
 typedef struct {
   const screen_rules *rules;
   const screen_model *model;
@@ -104,6 +113,8 @@ typedef struct {
   work_meter *meter;
   size_t work;  // not yet spent
   contact contact;
+  size_t seen_count;
+  seen_pair seen[SEEN_PAIRS];  // the latest
   singles gaps;
   frame frames[MAX_RIGID_BODIES];
   point centers[MAX_RIGID_BODIES];  // of the rigid bodies' bounds
@@ -162,6 +173,52 @@ LANES_INLINE void note_gaps(screening *s, singles gaps, float weight, contact be
   }
 }
 
+// ---- Behind the spheres -------------------------------------------------------------------------
+
+static transform frame_in_lane(const frame *f, size_t lane) {
+  return (transform){{f->origin.x[lane], f->origin.y[lane], f->origin.z[lane]},
+                     {{f->x.x[lane], f->x.y[lane], f->x.z[lane]},
+                      {f->y.x[lane], f->y.y[lane], f->y.z[lane]},
+                      {f->z.x[lane], f->z.y[lane], f->z.z[lane]}}};
+}
+
+static uint32_t *lanes_seen(screening *s, screened_pair pair) {
+  for (seen_pair *p = s->seen; p < s->seen + min_size(s->seen_count, SEEN_PAIRS); p++) {
+    if (p->pair.solid == pair.solid && p->pair.other_solid == pair.other_solid &&
+        p->pair.obstacle == pair.obstacle) {
+      return &p->lanes;
+    }
+  }
+  seen_pair *fresh = &s->seen[s->seen_count++ % SEEN_PAIRS];
+  *fresh = (seen_pair){pair, 0};
+  return &fresh->lanes;
+}
+
+// Notes the solids' gaps in some lanes. `f` is as for `screen_solid_gap`.
+static void test_solids(screening *s, screened_pair pair, const frame *f, uint32_t doubtful,
+                        float weight, contact between) {
+  uint32_t *seen = lanes_seen(s, pair);
+  doubtful &= ~*seen;
+  *seen |= doubtful;
+  for (; (doubtful &= s->live); doubtful &= doubtful - 1) {
+    const size_t lane = lowest_bit(doubtful);
+    singles gaps = singles_of(INFINITY);
+    gaps[lane] = (float)screen_solid_gap(s->rules, pair, frame_in_lane(f, lane),
+                                         weight * s->query->horizon, LANES_ISA, s->meter);
+    note_gaps(s, gaps, weight, between);
+  }
+}
+
+// Of the gaps of a sphere that only covers its solid, those of a shallow contact say nothing. They
+// become infinite, and their lanes are returned.
+LANES_INLINE uint32_t take_doubtful(singles *gaps, float protrusion) {
+  const single_bits is_doubtful = (single_bits)((*gaps < 0) & (*gaps >= -protrusion));
+  const uint32_t doubtful = singles_below(*gaps, singles_of(0));
+  *gaps = (singles)(((single_bits)*gaps & ~is_doubtful) |
+                    ((single_bits)singles_of(INFINITY) & is_doubtful));
+  return doubtful & ~singles_below(*gaps, singles_of(0));
+}
+
 // ---- Against the obstacles ----------------------------------------------------------------------
 
 LANES_INLINE singles beyond(singles coordinate, float limit) {
@@ -188,6 +245,32 @@ LANES_INLINE const screen_ball *spheres_against(const screening *s, const screen
   return o && !o->is_wall ? s->model->padded_spheres : s->model->spheres;
 }
 
+// For a group with covers, or against a patch. `f` is the body's frame, seen from the obstacle.
+static void test_covers(screening *s, const frame *f, float padding, float weight,
+                        contact between) {
+  const screen_obstacle *o = between.obstacle;
+  const sphere_group *group = &s->spheres->groups[between.group];
+  singles least = singles_of(INFINITY);
+  uint32_t doubtful[GROUP_SIZE], in_doubt = 0;
+  for (uint32_t left = (uint32_t)between.members; left; left &= left - 1) {
+    const size_t i = lowest_bit(left), index = group->first + i;
+    const screen_ball *sphere = &spheres_against(s, o)[index];
+    const singles squared = squared_to_obstacle(o, place(f, point_of(sphere->center)));
+    singles gaps = singles_sqrt(squared) - (sphere->radius + padding);
+    doubtful[i] = take_doubtful(&gaps, s->model->protrusions[index] + o->protrusion);
+    in_doubt |= (uint32_t)(doubtful[i] != 0) << i;
+    least = singles_min(least, gaps);
+  }
+  note_gaps(s, least, weight, between);
+  for (; in_doubt; in_doubt &= in_doubt - 1) {
+    const size_t i = lowest_bit(in_doubt);
+    if (doubtful[i] & s->live) {
+      test_solids(s, (screened_pair){s->spheres->spheres[group->first + i].solid, .obstacle = o},
+                  &s->frames[group->body], doubtful[i], weight, between);
+    }
+  }
+}
+
 static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
   const body_bounds *bounds = &s->spheres->bodies[body];
   const float padding = o->rounding + (o->is_wall ? s->rules->wall_padding : s->rules->padding);
@@ -203,6 +286,11 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
     const sphere_group *group = &s->spheres->groups[n];
     const uint64_t members = collision_filter_exposed(&s->rules->manipulator->collision_filter,
                                                       s->spheres, group, o->index);
+    s->work += OBSTACLE_WORK * group->count;
+    if (group->covers || o->protrusion > 0) {
+      test_covers(s, &f, padding, weight, (contact){n, members, .obstacle = o});
+      continue;
+    }
     singles least = singles_of(INFINITY);
     for (uint32_t left = (uint32_t)members; left; left &= left - 1) {
       const screen_ball *sphere = &spheres[group->first + lowest_bit(left)];
@@ -210,7 +298,6 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
       least = singles_min(least, singles_sqrt(squared) - sphere->radius);
     }
     note_gaps(s, least - padding, weight, (contact){n, members, .obstacle = o});
-    s->work += OBSTACLE_WORK * group->count;
   }
   s->work += FRAME_WORK + OBSTACLE_WORK * (bounds->end - bounds->first);
 }
@@ -277,6 +364,39 @@ LANES_INLINE void test_obstacles(screening *s, size_t body) {
 // A bit for each of the earlier group's spheres, in the first column of a `group_pair`'s members.
 #define FIRST_COLUMN UINT64_C(0x0101010101010101)
 
+// For groups of which either has covers. `f` is as below.
+static void test_covered_groups(screening *s, const frame *f, float weight, contact between) {
+  const size_t first = s->spheres->groups[between.group].first,
+               first_row = s->spheres->groups[between.earlier_group].first;
+  singles least = singles_of(INFINITY);
+  uint8_t doubtful[GROUP_SIZE * GROUP_SIZE];
+  uint64_t in_doubt = 0;
+  for (size_t i = 0; i < s->spheres->groups[between.group].count; i++) {
+    const screen_ball *sphere = &s->model->spheres[first + i];
+    const point p = place(f, point_of(sphere->center));
+    for (uint64_t left = between.members & FIRST_COLUMN << i; left; left &= left - 1) {
+      const size_t bit = (size_t)__builtin_ctzll(left), k = first_row + bit / GROUP_SIZE;
+      const screen_ball *row = &s->model->spheres[k];
+      singles gaps = singles_sqrt(squared_apart(p, point_of(row->center))) -
+                     (sphere->radius + row->radius + s->rules->self_padding);
+      doubtful[bit] = (uint8_t)take_doubtful(&gaps, s->model->protrusions[first + i] +
+                                                        s->model->protrusions[k]);
+      in_doubt |= (uint64_t)(doubtful[bit] != 0) << bit;
+      least = singles_min(least, gaps);
+      s->work += BALL_WORK;
+    }
+  }
+  note_gaps(s, least, weight, between);
+  for (const link_sphere *spheres = s->spheres->spheres; in_doubt; in_doubt &= in_doubt - 1) {
+    const size_t bit = (size_t)__builtin_ctzll(in_doubt);
+    const screened_pair pair = {spheres[first + bit % GROUP_SIZE].solid,
+                                .other_solid = spheres[first_row + bit / GROUP_SIZE].solid};
+    if (doubtful[bit] & s->live) {
+      test_solids(s, pair, f, doubtful[bit], weight, between);
+    }
+  }
+}
+
 // `f` is the later body's frame, seen from the earlier one's.
 LANES_INLINE void test_groups(screening *s, const group_pair *pair, const frame *f, float weight) {
   const sphere_group *later = &s->spheres->groups[pair->later];
@@ -301,6 +421,11 @@ LANES_INLINE void test_groups(screening *s, const group_pair *pair, const frame 
   }
   members &= pair->members;
   if (!members) {
+    return;
+  }
+  if (later->covers | s->spheres->groups[pair->earlier].covers) {
+    test_covered_groups(s, f, weight,
+                        (contact){pair->later, members, .earlier_group = pair->earlier});
     return;
   }
 
@@ -439,7 +564,7 @@ void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line,
   s.query = q;
   s.meter = w;
   s.live = (1U << SCREEN_WIDTH) - 1;
-  s.work = q->contacts = 0;
+  s.work = s.seen_count = q->contacts = 0;
   s.gaps = singles_of(q->horizon);
   place_bodies(&s, line);
   for (size_t body = last; body > 0 && s.live; body--) {

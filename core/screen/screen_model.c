@@ -46,6 +46,9 @@ static void copy_body(screen_model *m, const sphere_model *spheres, size_t body,
     m->groups[n] = ball_of(group->bound.center, group->bound.radius, shift);
     for (size_t i = group->first; i < group->first + group->count; i++) {
       m->spheres[i] = ball_of(spheres->spheres[i].center, spheres->spheres[i].radius, shift);
+      const link_sphere *own = &spheres->spheres[i];
+      m->protrusions[i] =
+          own->inner_radius > 0 ? (float)(own->radius - own->inner_radius) : INFINITY;
       m->padded_spheres[i] = m->spheres[i];
       m->padded_spheres[i].radius = (float)group->padded_radii[i - group->first];
     }
@@ -55,7 +58,7 @@ static void copy_body(screen_model *m, const sphere_model *spheres, size_t body,
 static void measure_radii(screen_model *m, const manipulator_model *manipulator) {
   const sphere_model *model = &manipulator->sphere_model;
   double count = 0;
-  for (const mabrrt_arm_sphere *s = model->spheres; s < model->spheres + model->sphere_count; s++) {
+  for (const link_sphere *s = model->spheres; s < model->spheres + model->sphere_count; s++) {
     if (manipulator->chain.links[s->link].body > 0) {
       m->least_radius = count > 0 ? lesser(m->least_radius, s->radius) : s->radius;
       m->mean_radius += (s->radius - m->mean_radius) / ++count;
@@ -89,13 +92,15 @@ static void copy_robot(screen_model *m, const manipulator_model *manipulator,
 static bool is_in_range(const shape_set *obstacles, const bounds_node *node,
                         bounding_sphere range) {
   return node->shape != NO_SHAPE &&
-         distance_to_shape(&obstacles->shapes[node->shape], 3, range.center) <= range.radius;
+         distance_to_outline(&obstacles->shapes[node->shape], range.center) <= range.radius;
 }
 
 static screen_obstacle obstacle_of(const world *environment, uint32_t index, const double *shift) {
   const shape *s = &environment->obstacles.shapes[index];
   transform frame = TRANSFORM_IDENTITY;
-  screen_obstacle o = {.is_wall = index >= environment->first_wall, .index = index};
+  screen_obstacle o = {.is_wall = index >= environment->first_wall,
+                       .protrusion = s->tree ? INFINITY : 0,
+                       .index = index};
   for (size_t axis = 0; axis < 3; axis++) {
     frame.origin[axis] = s->center[axis] - shift[axis];
     if (s->rotated) {
@@ -179,7 +184,8 @@ screen_model *screen_model_create(const manipulator_model *manipulator, const wo
   // Lay the arrays out after the model.
   const size_t bytes = sizeof(screen_model) + nodes * sizeof(screen_node) +
                        obstacles * sizeof(screen_obstacle) +
-                       (spheres->group_count + 2 * spheres->sphere_count) * sizeof(screen_ball);
+                       (spheres->group_count + 2 * spheres->sphere_count) * sizeof(screen_ball) +
+                       spheres->sphere_count * sizeof(float);
   screen_model *m = calloc(1, bytes);
   if (!m) {
     return NULL;
@@ -197,6 +203,9 @@ screen_model *screen_model_create(const manipulator_model *manipulator, const wo
   m->groups = (screen_ball *)(m->obstacles + obstacles);
   m->spheres = m->groups + spheres->group_count;
   m->padded_spheres = m->spheres + spheres->sphere_count;
+  m->protrusions = (float *)(m->padded_spheres + spheres->sphere_count);
+  m->shapes = set->shapes;
+  copy_numbers(m->origin, range.center, 3);
   m->bytes = bytes;
 
   copy_robot(m, manipulator, range);

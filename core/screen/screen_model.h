@@ -28,9 +28,11 @@ typedef struct {
 } screen_transform;
 
 // A box with rounded edges, which may be all rounding and so a sphere; or the cylinder in a box.
+// A patch is the box around it.
 typedef struct {
   screen_transform from_world;
   float half[3], rounding;
+  float protrusion;  // of a patch's box from the patch; 0 for any other shape
   bool is_cylinder, is_wall;
   uint32_t index;  // in the world
 } screen_obstacle;
@@ -47,6 +49,12 @@ typedef struct screen_model {
   screen_ball bodies[MAX_RIGID_BODIES], *groups, *spheres;
   screen_ball *padded_spheres;  // with their links' own padding
   float lipschitz[MAX_RIGID_BODIES][MAX_RIGID_BODIES];
+
+  // For each sphere that only covers its solid: how deep a contact is surely one of the solid's.
+  float *protrusions;
+
+  double origin[3];     // in the world
+  const shape *shapes;  // the world's
 
   // Box i of level 0 is around obstacle i, and box i of a higher level is around node i of the one
   // below. The highest level has `top_count` nodes.

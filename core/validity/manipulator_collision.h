@@ -12,6 +12,7 @@ typedef struct {
   uint64_t members;     // a bit for each sphere that must not; or as in a `group_pair`
   double rate;          // the most that any of their gaps changes from one sample to the next, m
   double acceleration;  // the most that a sphere's velocity changes in that time
+  double viewer_turn;   // the most that the earlier group turns in it
   uint32_t other;       // the obstacle, or the earlier group
   uint16_t group;
   uint8_t rows;  // as in a `group_pair`; 0 for an obstacle
@@ -22,6 +23,16 @@ typedef struct {
 typedef struct {
   vector3 linear, angular;
 } twist;
+
+// What the exact test has found for a solid and one other thing, in some lanes.
+typedef struct {
+  uint32_t solid, other;
+  uint8_t clear, near;
+  double stray;  // from the sweep, up to which the lanes are clear
+} solid_verdict;
+
+// The latest so many are kept. It changes only the speed.
+#define SOLID_VERDICTS 16
 
 // A full list is refined and emptied, so this changes no verdict. Each level of the sweep's
 // recursion has one list on the stack.
@@ -48,7 +59,8 @@ typedef struct collision_query {
   uint32_t hit, certain;  // the lanes with a contact, and with one deeper than the uncertainty
   size_t cause;           // of the last contact found
   size_t work;            // in units of the work meter
-  size_t near_pair_count;
+  size_t verdict_count, near_pair_count;
+  solid_verdict verdicts[SOLID_VERDICTS];
   near_pair near_pairs[MAX_NEAR_PAIRS];  // kept only if `sample_radius` is above 0
   frame3 bodies[MAX_RIGID_BODIES];
   twist twists[MAX_RIGID_BODIES];  // only if `sample_radius` is above 0
@@ -70,7 +82,7 @@ LANES_INLINE void collision_query_start(collision_query *q, const validity_rules
   q->in_order = false;
   q->sample_radius = q->uncertainty = 0;
   q->hit = q->certain = 0;
-  q->work = q->near_pair_count = 0;
+  q->work = q->verdict_count = q->near_pair_count = 0;
   LANES_NAME(place_bodies)(&q->manipulator->chain, states, q->bodies);
 }
 
@@ -93,6 +105,17 @@ LANES_INLINE void collision_query_move(collision_query *q, const double *change,
     }
     q->twists[b] = t;
   }
+}
+
+// Records a contact in one lane's state. Returns whether it is to be reported as the cause.
+LANES_INLINE bool collision_query_hit(collision_query *q, uint32_t lane, bool is_certain) {
+  if (q->certain >> lane & 1) {
+    return false;
+  }
+  q->hit |= 1U << lane;
+  q->certain |= (uint32_t)is_certain << lane;
+  q->live &= q->in_order ? (2U << lane) - 1 : ~(1U << lane);
+  return true;
 }
 
 // Tests every pair. `speeds` is how far each joint moves from one sample to the next, or NULL if

@@ -20,11 +20,13 @@
 // with a group's spheres in the lanes.
 //
 // Squared distances are compared until two things seem to touch. Only then is their gap measured,
-// and that alone decides.
+// and that alone decides. If a sphere only covers its solid, or the obstacle is only the box around
+// a patch, the decision is left to solid_contacts.h.
 #include "validity/manipulator_collision.h"
 
 #include "geometry/shape_walk.h"
 #include "geometry/signed_distance.h"
+#include "validity/solid_contacts.h"
 #include "world/manipulator_in_world.h"
 
 LANES_INLINE uint32_t within(lanes squared, lanes reach) {
@@ -37,13 +39,21 @@ static uint32_t record_contact(collision_query *q, uint32_t lane, uint32_t touch
   const double allowed = -q->rules->collision_tolerance;
   const uint32_t hits = touching & lanes_flags_at_most(gaps, lanes_of(allowed + q->uncertainty));
   const uint32_t certain = touching & lanes_flags_at_most(gaps, lanes_of(allowed - q->uncertainty));
-  if (!hits || q->certain >> lane & 1) {
+  if (!hits || !collision_query_hit(q, lane, certain != 0)) {
     return 0;
   }
-  q->hit |= 1U << lane;
-  q->certain |= (uint32_t)(certain != 0) << lane;
-  q->live &= q->in_order ? (2U << lane) - 1 : ~(1U << lane);
   return certain ? certain : hits;
+}
+
+// Tests the solids under some spheres, of which bit 0 is the pair's group's `first`.
+static bool test_solids(collision_query *q, const near_pair *pair, uint32_t lane, size_t first,
+                        uint32_t spheres, size_t other) {
+  first += q->manipulator->sphere_model.groups[pair->group].first;
+  bool is_near = false;
+  for (; spheres && q->live >> lane & 1; spheres &= spheres - 1) {
+    is_near |= LANES_NAME(test_solid)(q, pair, lane, first + lowest_bit(spheres), other);
+  }
+  return is_near;
 }
 
 LANES_INLINE void keep_if_near(collision_query *q, near_pair pair, uint32_t near) {
@@ -229,16 +239,23 @@ LANES_INLINE void test_spheres(collision_query *q, const near_pair *pair, uint32
       if (!close) {
         continue;
       }
+      uint32_t closing = 0;
       if (q->sample_radius > 0) {
         const vector3 velocity =
             in_own_axes(obstacle, velocity_of(q, group->body, 0, lane, centers));
-        const uint32_t closing = lanes_flags(
-            may_close(q, pair, away_from(obstacle, type, centers), velocity, radii + touch));
-        near |= (uint32_t)((close & closing) != 0) << lane;
+        closing = close & lanes_flags(may_close(q, pair, away_from(obstacle, type, centers),
+                                                velocity, radii + touch));
       }
       const uint32_t touching = within(squared, radii + touch) & members;
-      if (touching) {
-        measure_obstacle_gaps(q, pair, lane, first, touching);
+      const uint32_t covers = (obstacle->tree ? UINT8_MAX : group->covers) >> first;
+      near |= (uint32_t)((closing & ~covers) != 0) << lane;
+      if (touching & ~covers) {
+        measure_obstacle_gaps(q, pair, lane, first, touching & ~covers);
+      }
+      if ((closing | touching) & covers) {
+        near |=
+            (uint32_t)test_solids(q, pair, lane, first, (closing | touching) & covers, pair->other)
+            << lane;
       }
     }
     q->work += GROUP_SIZE;
@@ -296,15 +313,24 @@ static bool test_rows(collision_query *q, const near_pair *pair, uint32_t rows, 
       if (!close) {
         continue;
       }
+      const uint32_t covers = (earlier->covers >> k & 1 ? UINT8_MAX : later->covers) >> first;
+      uint32_t closing = 0;
       if (q->sample_radius > 0 && !near) {
         const vector3 own = centers[first / LANES];
-        near = close & lanes_flags(may_close(q, pair, vector_minus(own, other),
-                                             velocity_of(q, later->body, earlier->body, lane, own),
-                                             radii + touch));
+        closing =
+            close & lanes_flags(may_close(q, pair, vector_minus(own, other),
+                                          velocity_of(q, later->body, earlier->body, lane, own),
+                                          radii + touch));
       }
       const uint32_t touching = within(squared, radii + touch) & members;
-      const uint32_t hits =
-          touching ? record_contact(q, lane, touching, lanes_sqrt(squared) - radii) : 0;
+      near |= closing & ~covers;
+      if ((closing | touching) & covers) {
+        near |=
+            test_solids(q, pair, lane, first, (closing | touching) & covers, earlier->first + k);
+      }
+      const uint32_t hits = touching & ~covers ? record_contact(q, lane, touching & ~covers,
+                                                                lanes_sqrt(squared) - radii)
+                                               : 0;
       if (hits) {
         q->cause = manipulator_cause(model->spheres[later->first + first + lowest_bit(hits)].link,
                                      true, model->spheres[earlier->first + k].link);
@@ -330,7 +356,7 @@ LANES_INLINE lanes find_rows(const collision_query *q, const near_pair *pair, ve
   lanes rows = lanes_of(0);
   for (uint32_t left = pair->rows; left; left &= left - 1) {
     const uint32_t k = lowest_bit(left);
-    const mabrrt_arm_sphere *sphere = &model->spheres[earlier->first + k];
+    const link_sphere *sphere = &model->spheres[earlier->first + k];
     const lane_mask near = may_close(q, pair, vector_minus(seen, vector_of(sphere->center)),
                                      velocity, lanes_of(sphere->radius + reach));
     rows += lanes_select(near, lanes_of(1 << k), lanes_of(0));
@@ -367,9 +393,9 @@ typedef struct {
   double margins[MAX_RIGID_BODIES][MAX_RIGID_BODIES];
 } broad_phase;
 
-// The most that a sphere group moves in a sample, and that its velocity changes.
+// The most that a sphere group moves in a sample, that its velocity changes, and that it turns.
 typedef struct {
-  double rate, acceleration;
+  double rate, acceleration, turn;
 } motion_bound;
 
 // As seen from its common ancestor with another rigid body. The part of the velocity that is due to
@@ -378,14 +404,13 @@ typedef struct {
 LANES_INLINE motion_bound bound_motion(const collision_query *q, const broad_phase *all,
                                        const sphere_group *group, size_t other) {
   motion_bound most = {0};
-  double turn = 0;
   body_set left = all->moves ? chain_branch(&q->manipulator->chain, group->body, other) : 0;
   for (; left; left &= left - 1) {
     const size_t b = body_set_first(left);
     const double rate = all->speeds[b] * group->lipschitz[b];
     most.rate += rate;
-    most.acceleration += rate * (2 * turn + all->speeds[b]);
-    turn += all->speeds[b];
+    most.acceleration += rate * (2 * most.turn + all->speeds[b]);
+    most.turn += all->speeds[b];
   }
   return most;
 }
@@ -422,7 +447,7 @@ LANES_INLINE void test_body_and_obstacle(collision_query *q, const broad_phase *
       const uint64_t members =
           collision_filter_exposed(&q->manipulator->collision_filter, model, group, obstacle);
       test_obstacle(q,
-                    &(near_pair){members, most.rate, most.acceleration, (uint32_t)obstacle,
+                    &(near_pair){members, most.rate, most.acceleration, 0, (uint32_t)obstacle,
                                  .group = (uint16_t)n},
                     near);
     }
@@ -443,7 +468,7 @@ LANES_INLINE void test_bodies(collision_query *q, const broad_phase *all, const 
       const motion_bound b = bound_motion(q, all, &groups[pair->earlier], bodies->ancestor);
       test_pair(q,
                 &(near_pair){pair->members, a.rate + b.rate, a.acceleration + b.acceleration,
-                             pair->earlier, pair->later, .rows = pair->rows},
+                             b.turn, pair->earlier, pair->later, .rows = pair->rows},
                 bound, near);
     }
   }

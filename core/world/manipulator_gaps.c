@@ -3,58 +3,84 @@
 #include "geometry/shape_walk.h"
 #include "geometry/signed_distance.h"
 
+// Less the padding; or `limit`, if that is less.
+static double gap_between(const shape_pair *pair, double padding, double limit, work_meter *w) {
+  const double reach = limit + padding, gap = KERNEL(shapes_gap, isa_widest(), pair, reach, w);
+  return gap < reach ? gap - padding : limit;
+}
+
 // Only obstacles within the least gap so far can lessen it, so the walk's box shrinks as it goes.
 static void lessen_gap(const manipulator_model *manipulator, const shape_set *obstacles,
-                       mabrrt_arm_sphere sphere, mabrrt_gap *least, work_meter *w) {
-  const double radius = sphere.radius + manipulator->collision_filter.padding +
-                        manipulator->chain.links[sphere.link].padding;
+                       const link_solid *solid, const transform *body, mabrrt_gap *least,
+                       work_meter *w) {
+  const collision_filter *filter = &manipulator->collision_filter;
+  const double own_padding = manipulator->chain.links[solid->link].padding;
+  const double radius = solid->radius + filter->padding + own_padding;
+  double center[3];
+  transform_point(body, solid->shape.center, center);
   for (size_t node = 0;;) {
     const double reach = greater(least->distance + radius, 0);
     shape_walk walk;
-    shape_walk_around(&walk, 3, sphere.center, (const double[]){reach, reach, reach}, true);
+    shape_walk_around(&walk, 3, center, (const double[]){reach, reach, reach}, true);
     walk.node = node;
     const size_t i = shape_walk_next(&walk, obstacles, w);
     if (i == NO_SHAPE) {
       return;
     }
-    const double distance = distance_to_shape(&obstacles->shapes[i], 3, sphere.center) - radius;
-    if (distance < least->distance && i < manipulator->collision_filter.first_wall &&
-        !collision_filter_allows(&manipulator->collision_filter, sphere.link, i)) {
-      *least = (mabrrt_gap){distance, sphere.link, i};
-    }
     node = walk.node;
+    const shape *s = &obstacles->shapes[i];
+    double gap = distance_to_outline(s, center) - radius;
+    if (!(gap < least->distance) || i >= filter->first_wall ||
+        collision_filter_allows(filter, solid->link, i)) {
+      continue;
+    }
+    if (s->tree || !solid_is_sphere(solid)) {
+      gap = gap_between(&(shape_pair){&solid->shape, s, .frame = *body},
+                        filter->padding + own_padding, least->distance, w);
+    }
+    if (gap < least->distance) {
+      *least = (mabrrt_gap){gap, solid->link, shape_set_source(obstacles, i)};
+    }
   }
 }
 
 mabrrt_gap gap_to_world(const manipulator_model *manipulator, const world *environment,
                         const transform *bodies, size_t first, size_t end, double limit,
                         work_meter *w) {
+  const link_solids *solids = &manipulator->sphere_model.solids;
   mabrrt_gap least = {.distance = limit};
-  for (size_t i = 0; i < manipulator->sphere_model.sphere_count; i++) {
-    const size_t link = manipulator->sphere_model.spheres[i].link;
-    const size_t body = manipulator->chain.links[link].body;
-    if (body >= first && body < end && !manipulator->collision_filter.exempt[link]) {
-      lessen_gap(manipulator, &environment->obstacles,
-                 manipulator_place_sphere(manipulator, bodies, i), &least, w);
+  for (const link_solid *s = solids->items; s < solids->items + solids->count; s++) {
+    if (s->body >= first && s->body < end && !manipulator->collision_filter.exempt[s->link]) {
+      lessen_gap(manipulator, &environment->obstacles, s, &bodies[s->body], &least, w);
     }
   }
   return least;
 }
 
-mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bodies) {
-  const chain_link *links = manipulator->chain.links;
-  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
+mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bodies,
+                       work_meter *w) {
+  const collision_filter *filter = &manipulator->collision_filter;
+  const link_solid *solids = manipulator->sphere_model.solids.items;
+  double centers[MABRRT_MAX_ARM_SPHERES][3];
   mabrrt_gap least = {.distance = INFINITY};
-  for (size_t i = 0; i < manipulator->sphere_model.sphere_count; i++) {
-    const mabrrt_arm_sphere later = spheres[i] = manipulator_place_sphere(manipulator, bodies, i);
-    for (const mabrrt_arm_sphere *s = spheres; links[s->link].body < links[later.link].body; s++) {
-      const double distance =
-          distance3(s->center, later.center) -
-          (later.radius + (s->radius + manipulator->collision_filter.self_padding));
-      if (distance < least.distance &&
-          !collision_filter_disables(&manipulator->collision_filter, s->link, later.link)) {
-        least = (mabrrt_gap){distance, later.link, s->link};
+  for (size_t i = 0; i < manipulator->sphere_model.solids.count; i++) {
+    const link_solid *later = &solids[i];
+    transform_point(&bodies[later->body], later->shape.center, centers[i]);
+    for (size_t k = 0; solids[k].body < later->body; k++) {
+      const link_solid *earlier = &solids[k];
+      double gap = distance3(centers[k], centers[i]) -
+                   (later->radius + (earlier->radius + filter->self_padding));
+      if (!(gap < least.distance) ||
+          collision_filter_disables(filter, earlier->link, later->link)) {
+        continue;
       }
+      if (!solid_is_sphere(earlier) || !solid_is_sphere(later)) {
+        const transform frame =
+            transform_compose(transform_invert(bodies[earlier->body]), bodies[later->body]);
+        gap = gap_between(&(shape_pair){&later->shape, &earlier->shape, .frame = frame},
+                          filter->self_padding, least.distance, w);
+      }
+      least = gap < least.distance ? (mabrrt_gap){gap, later->link, earlier->link} : least;
     }
   }
   return least;

@@ -11,7 +11,8 @@ mabrrt_gap gap_to_world(const manipulator_model *manipulator, const world *envir
                         const transform *bodies, size_t first, size_t end, double limit,
                         work_meter *w);
 
-mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bodies);
+mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bodies,
+                       work_meter *w);
 
 // The most by which two spheres that may not touch are nearer at the second frames than at the
 // first, among those that are within `near` at the second.

@@ -7,11 +7,12 @@
 
 bool manipulator_check_exemptions(const world *environment, const mabrrt_arm_spec *spec,
                                   mabrrt_error *error) {
+  const size_t count = environment->shape_count + environment->cloud_count;
   for (size_t i = 0; i < spec->exemption_count; i++) {
     for (size_t n = 0; n < spec->exemptions[i].obstacle_count; n++) {
-      if (spec->exemptions[i].obstacles[n] >= environment->first_wall) {
+      if (spec->exemptions[i].obstacles[n] >= count) {
         error_invalid(error, "", "there is no obstacle %zu: the world has %zu, counted from 0",
-                      spec->exemptions[i].obstacles[n], environment->first_wall);
+                      spec->exemptions[i].obstacles[n], count);
         return error_within(error, "/system/exemptions/%zu/obstacles/%zu", i, n);
       }
     }
@@ -32,6 +33,14 @@ bool manipulator_check_base(const manipulator_model *manipulator, const world *e
   return error_invalid(error, "/start",
                        "the start %s, which never moves: if it stands there, give it an exemption",
                        text);
+}
+
+void manipulator_exempt_patches(manipulator_model *manipulator, const world *environment) {
+  const size_t first = environment->shape_count + environment->cloud_count;
+  for (size_t i = first; i < environment->first_wall; i++) {
+    collision_filter_copy_exemptions(&manipulator->collision_filter,
+                                     environment->obstacles.shapes[i].source, i);
+  }
 }
 
 void manipulator_enter_world(manipulator_model *manipulator, const world *environment) {

@@ -5,6 +5,9 @@
 #include "robots/manipulator/manipulator.h"
 #include "world/world.h"
 
+// An exemption from a mesh or a cloud holds for all its patches.
+void manipulator_exempt_patches(manipulator_model *manipulator, const world *environment);
+
 // Lists the obstacles near each rigid body. Call it again if the collision filter changes.
 void manipulator_enter_world(manipulator_model *manipulator, const world *environment);
 

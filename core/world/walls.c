@@ -150,6 +150,26 @@ static mabrrt_warning warning_of_link_beyond(const char *link, size_t side) {
       SHOWN(link));
 }
 
+static bool is_beyond(const link_solid *solid, const transform *body, double bound, size_t side,
+                      double rounding) {
+  double center[3];
+  transform_point(body, solid->shape.center, center);
+  const double depth = (center[side / 2] - bound) * outwards(side);
+  if (depth + solid->radius <= -rounding || solid_is_sphere(solid)) {
+    return depth + solid->radius > -rounding;
+  }
+
+  // Test it against a cube that holds all of its ball that is beyond the bound.
+  const double half = solid->radius + greater(depth, 0);
+  shape_numbers numbers;
+  const shape cube = shape_of_box(&numbers, (const double[]){half, half, half});
+  copy_numbers(cube.center, center, 3);
+  cube.center[side / 2] = bound + outwards(side) * half;
+  work_meter unlimited = {0};
+  return KERNEL(shapes_within, isa_widest(), &(shape_pair){&solid->shape, &cube, .frame = *body},
+                rounding, &unlimited);
+}
+
 bool walls_find_links_beyond(const world_bounds *bounds, const manipulator_model *manipulator,
                              const double *start, uint8_t beyond[MABRRT_MAX_LINKS],
                              warning_list *warnings) {
@@ -160,17 +180,15 @@ bool walls_find_links_beyond(const world_bounds *bounds, const manipulator_model
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(manipulator, start, bodies);
 
+  const link_solids *solids = &manipulator->sphere_model.solids;
   bool has_any = false;
   for (size_t wall = 0; wall < walls.count; wall++) {
     const size_t side = walls.sides[wall];
     const char *link = NULL;
-    for (size_t i = 0; i < manipulator->sphere_model.sphere_count; i++) {
-      const mabrrt_arm_sphere s = manipulator_place_sphere(manipulator, bodies, i);
-      const double depth =
-          (s.center[side / 2] - bound_at(bounds, side)) * outwards(side) + s.radius;
-      if (manipulator->chain.links[s.link].body > 0 && depth > -rounding) {
-        beyond[s.link] |= (uint8_t)(1 << wall);
-        link = manipulator->chain.link_names[s.link];
+    for (const link_solid *s = solids->items; s < solids->items + solids->count; s++) {
+      if (s->body > 0 && is_beyond(s, &bodies[s->body], bound_at(bounds, side), side, rounding)) {
+        beyond[s->link] |= (uint8_t)(1 << wall);
+        link = manipulator->chain.link_names[s->link];
       }
     }
     if (link) {

@@ -80,6 +80,7 @@ static bool read_obstacles(world *w, const mabrrt_world_spec *spec, const wall_l
                        (shape_set_init(&w->obstacles, all, dimensions, error) ||
                         error_within(error, "/world/obstacles"));
   free(meshes);
+  w->has_meshes = all.mesh_count > 0;
   w->shape_count = spec->obstacle_count;
   w->cloud_count = spec->cloud_count;
   w->first_wall = w->obstacles.count - walls->count;

@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
   shape_set obstacles;  // the user's shapes and clouds, further patches of those, and the walls
   size_t shape_count, cloud_count;  // as the user gave them
+  bool has_meshes;
   size_t first_wall, wall_sides[MAX_WALLS];
   grid *grid;  // NULL if there is none
   double margin;

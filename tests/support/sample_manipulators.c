@@ -1,5 +1,7 @@
 #include "sample_manipulators.h"
 
+#include "sample_meshes.h"
+
 #include "support/numbers.h"
 
 #define SPHERE(x, y, z, r)                                                                         \
@@ -162,4 +164,36 @@ mabrrt_problem_spec two_link_manipulator(void) {
 
 mabrrt_problem_spec crooked_manipulator(void) {
   return crooked;
+}
+
+mabrrt_problem_spec with_meshes(mabrrt_problem_spec spec) {
+  static sample_mesh meshes[16];
+  static mabrrt_link links[16];
+  static mabrrt_shape shapes[32];
+  sample_mesh *mesh = meshes;
+  mabrrt_shape *shape = shapes;
+  for (size_t i = 0; i < spec.system.arm.link_count; i++) {
+    const mabrrt_link own = links[i] = spec.system.arm.links[i];
+    links[i].shapes = shape;
+    for (const mabrrt_shape *s = own.shapes; s && s < own.shapes + own.shape_count; s++) {
+      *shape++ = s->type == MABRRT_SHAPE_BOX ? mesh_of_box(mesh++, *s, 3) : *s;
+    }
+  }
+  spec.system.arm.links = links;
+
+  static const double ring_center[3] = {-0.45, 0.3, 0.5};
+  static double points[2000][3];
+  static const mabrrt_cloud cloud = {{(const double *)points, (size_t)3 * 2000}, .radius = 0.004};
+  for (size_t i = 0; i < 2000; i++) {
+    const double u = fmod((double)i * 0.755, 1), v = fmod((double)i * 0.5698, 1);
+    points[i][0] = 0.5 * u - 0.4;
+    points[i][1] = -0.45 - 0.1 * sin(9 * u);
+    points[i][2] = 0.2 + 0.5 * v;
+  }
+  shape[0] = spec.world.obstacles[0];
+  shape[1] = mesh_of_ring(mesh, 0.15, 0.02);
+  shape[1].center = (mabrrt_vector){ring_center, 3};
+  spec.world = (mabrrt_world_spec){
+      .obstacles = shape, .obstacle_count = 2, .clouds = &cloud, .cloud_count = 1};
+  return spec;
 }

@@ -17,4 +17,8 @@ mabrrt_problem_spec crooked_manipulator(void);
 // Mimic joints follow them along a branch, across two, and by way of another mimic joint.
 mabrrt_problem_spec branched_manipulator(void);
 
+// Either of those two with meshes for its boxes, and with a ring of triangles and a cloud among its
+// obstacles. It lasts until the next call.
+mabrrt_problem_spec with_meshes(mabrrt_problem_spec spec);
+
 #endif

@@ -123,6 +123,64 @@ Test(manipulator_collisions, branches_and_mimic_joints_have_the_same_verdicts) {
   mabrrt_problem_destroy(p);
 }
 
+Test(manipulator_collisions, meshes_and_clouds_have_the_same_verdicts) {
+  for (int variant = 0; variant < 2; variant++) {
+    mabrrt_problem *p =
+        must_create(with_meshes(variant ? branched_manipulator() : crooked_manipulator()));
+    cr_assert_gt(p->world.first_wall, 3, "the ring and the cloud have several patches");
+    cr_assert_gt(count_collisions(p, 20), 30);
+    cr_assert_gt(compare_paths_with_steps(p, 200), 15);
+    mabrrt_problem_destroy(p);
+  }
+}
+
+Test(manipulator_collisions, an_exemption_holds_for_every_patch) {
+  mabrrt_problem_spec spec = with_meshes(crooked_manipulator());
+  mabrrt_problem *p = must_create(spec);
+  mabrrt_exemption exemptions[32];
+  const size_t ring_and_cloud[] = {1, 2};
+  const mabrrt_arm_info info = mabrrt_problem_get_arm_info(p);
+  for (size_t i = 0; i < info.link_count; i++) {
+    exemptions[i] = (mabrrt_exemption){info.link_names[i], ring_and_cloud, 2};
+  }
+  exemptions[info.link_count] = spec.system.arm.exemptions[0];
+  spec.system.arm.exemptions = exemptions;
+  spec.system.arm.exemption_count = info.link_count + 1;
+  mabrrt_problem *exempt = must_create(spec);
+  rng random = rng_create(8, 0);
+  size_t nearest[3] = {0};
+  for (size_t round = 0; round < 200; round++) {
+    double state[MABRRT_MAX_DIMENSIONS];
+    draw_state(&p->robot, &random, state);
+    const size_t obstacle = mabrrt_problem_world_gap(p, state).other;
+    cr_assert_lt(obstacle, 3);
+    nearest[obstacle]++;
+    cr_assert_eq(mabrrt_problem_world_gap(exempt, state).other, 0);
+  }
+  cr_assert(nearest[1] > 0 && nearest[2] > 0);
+  mabrrt_problem_destroy(exempt);
+  mabrrt_problem_destroy(p);
+}
+
+// The spheres around the sheet are far thicker than the slot is wide.
+Test(manipulator_collisions, a_sheet_swings_through_a_slot_with_two_millimetres_to_spare) {
+  const mabrrt_shape sheet = {MABRRT_SHAPE_BOX, VECTOR(1, 0, 0), .size = VECTOR(0.8, 0.6, 0.004)};
+  mabrrt_problem_spec spec = two_link_manipulator();
+  spec.system.arm.links = (const mabrrt_link[]){
+      {.name = "base"}, {.name = "upper"}, {"lower", &sheet, .shape_count = 1}, {.name = "hand"}};
+  for (int is_narrow = 0; is_narrow < 2; is_narrow++) {
+    spec.world.obstacles = (const mabrrt_shape[]){
+        {MABRRT_SHAPE_BOX, VECTOR(0, 2, 0.504), .size = VECTOR(1, 1, 1)},
+        {MABRRT_SHAPE_BOX, VECTOR(0, 2, is_narrow ? -0.5019 : -0.504), .size = VECTOR(1, 1, 1)}};
+    spec.world.obstacle_count = 2;
+    mabrrt_problem *p = must_create(spec);
+    cr_assert_eq(motion_fault(p, AT(0, 0), AT(3, 0)).kind,
+                 is_narrow ? FAULT_COLLISION : FAULT_NONE);
+    assert_near(mabrrt_problem_clearance(p, AT(M_PI_2, 0)), is_narrow ? -0.0001 : 0.002, 1e-9);
+    mabrrt_problem_destroy(p);
+  }
+}
+
 // So it holds for what the links carry, and not between links.
 Test(manipulator_collisions, the_same_padding_on_every_link_is_the_arms_padding) {
   mabrrt_problem_spec spec = crooked_manipulator();
@@ -206,6 +264,7 @@ static void look_closely_at_blamed_steps(mabrrt_problem_spec spec) {
 Test(manipulator_collisions, no_contact_is_unseen_and_no_clear_step_is_refused) {
   look_closely_at_blamed_steps(crooked_manipulator());
   look_closely_at_blamed_steps(branched_manipulator());
+  look_closely_at_blamed_steps(with_meshes(crooked_manipulator()));
 }
 
 // Two beads of 1 mm swing on circles of 1 m that touch. Either may be the one that is much faster.

@@ -92,10 +92,11 @@ static void compare_close_looks(mabrrt_problem_spec spec) {
 Test(screen, a_close_look_nearly_always_agrees_with_the_exact_test) {
   compare_close_looks(crooked_manipulator());
   compare_close_looks(branched_manipulator());
+  compare_close_looks(with_meshes(crooked_manipulator()));
 }
 
 Test(screen, every_instruction_set_gives_the_same_bits_for_the_same_work) {
-  set_up(crooked_manipulator());
+  set_up(with_meshes(crooked_manipulator()));
   rng random = rng_create(4, 0);
   for (int round = 0; round < 300; round++) {
     double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS],

@@ -113,11 +113,8 @@ Test(shape_pair, a_rod_passes_through_a_ring) {
   assert_near(gap_of(&pair), 0.2 * cos(M_PI / 72) - 0.1, 1e-7);
   pair.shift[0] = 20;
   cr_expect(is_within(&pair, 0));
-  cr_expect_eq(hull_tree_crossings(pair.fixed->tree, AT(0, 0, 0)), 0);
-  const transform frame = shape_frame(pair.fixed);
-  double inside[3];
-  transform_point_back(&frame, AT(0.3, 0, 0), inside);
-  cr_expect_eq(hull_tree_crossings(pair.fixed->tree, inside), ODD_CROSSINGS_ON_ALL_AXES);
+  cr_expect_eq(patch_crossings(pair.fixed, AT(0, 0, 0)), 0);
+  cr_expect_eq(patch_crossings(pair.fixed, AT(0.3, 0, 0)), ODD_CROSSINGS_ON_ALL_AXES);
   shape_free(&hoop.shape);
 }
 

@@ -48,6 +48,15 @@ static bool exempt(collision_filter *filter, const kinematic_chain *chain,
   return true;
 }
 
+void collision_filter_copy_exemptions(collision_filter *filter, size_t from, size_t to) {
+  for (size_t link = 0; link < MABRRT_MAX_LINKS; link++) {
+    uint8_t *bits = filter->exempt_from[link];
+    if (bits) {
+      bits[to / 8] |= (uint8_t)((bits[from / 8] >> from % 8 & 1) << to % 8);
+    }
+  }
+}
+
 // ---- What the joints allow ----------------------------------------------------------------------
 
 // From a point before a revolute joint to the circle that one just after it can go round.
@@ -93,7 +102,7 @@ static bool stay_apart_across_two(const chain_body *first, const chain_body *sec
 // close, so they would be tested most, though many cannot touch.
 static bool never_meet(const collision_filter *filter, const kinematic_chain *chain,
                        const sphere_model *model, const transform *to_least_angle,
-                       const mabrrt_arm_sphere *earlier, const mabrrt_arm_sphere *later) {
+                       const link_sphere *earlier, const link_sphere *later) {
   const size_t body = chain->links[earlier->link].body;
   const chain_body *last = &chain->bodies[chain->links[later->link].body];
   const chain_body *before = &chain->bodies[last->parent];
@@ -116,8 +125,8 @@ static group_pair pair_up(const collision_filter *filter, const kinematic_chain 
                      .reach = earlier->bound.radius + later->bound.radius + filter->self_touch};
   for (size_t i = 0; i < later->count; i++) {
     for (size_t k = 0; k < earlier->count; k++) {
-      const mabrrt_arm_sphere *a = &model->spheres[earlier->first + k];
-      const mabrrt_arm_sphere *b = &model->spheres[later->first + i];
+      const link_sphere *a = &model->spheres[earlier->first + k];
+      const link_sphere *b = &model->spheres[later->first + i];
       if (!collision_filter_disables(filter, a->link, b->link) &&
           !never_meet(filter, chain, model, to_least_angle, a, b)) {
         pair.members |= UINT64_C(1) << (GROUP_SIZE * k + i);

@@ -54,6 +54,9 @@ bool collision_filter_derive(collision_filter *copy, const kinematic_chain *chai
                              size_t count);
 void collision_filter_free(collision_filter *filter);
 
+// Lets the links that may touch one obstacle touch another too.
+void collision_filter_copy_exemptions(collision_filter *filter, size_t from, size_t to);
+
 static inline bool collision_filter_disables(const collision_filter *filter, size_t link,
                                              size_t other) {
   return filter->disabled[link][other / 8] >> other % 8 & 1;

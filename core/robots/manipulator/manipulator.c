@@ -70,9 +70,9 @@ void manipulator_place(const manipulator_model *manipulator, const double *state
 
 mabrrt_arm_sphere manipulator_place_sphere(const manipulator_model *manipulator,
                                            const transform *bodies, size_t index) {
-  mabrrt_arm_sphere sphere = manipulator->sphere_model.spheres[index];
-  transform_point(&bodies[manipulator->chain.links[sphere.link].body], sphere.center,
-                  sphere.center);
+  const link_sphere *own = &manipulator->sphere_model.spheres[index];
+  mabrrt_arm_sphere sphere = {.radius = own->radius, .link = own->link};
+  transform_point(&bodies[manipulator->chain.links[sphere.link].body], own->center, sphere.center);
   return sphere;
 }
 

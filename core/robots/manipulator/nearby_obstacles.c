@@ -19,7 +19,7 @@ void nearby_obstacles_find(nearby_obstacles *nearby, const body_bounds *body,
   for (size_t i = 0; i < obstacles->node_count && nearby->count <= MAX_NEARBY_OBSTACLES; i++) {
     const bounds_node *node = &obstacles->nodes[i];
     if (node->shape == NO_SHAPE ||
-        distance_to_shape(&obstacles->shapes[node->shape], 3, body->range.center) > reach ||
+        distance_to_outline(&obstacles->shapes[node->shape], body->range.center) > reach ||
         !is_exposed(body, model, filter, node->shape)) {
       continue;
     }

@@ -14,108 +14,18 @@
 // the rounding of the kinematics, and far below any useful resolution.
 #define RELATIVE_SLACK 1e-9
 
-// ---- From shapes to spheres ---------------------------------------------------------------------
-
-typedef struct {
-  const mabrrt_shape *shapes;
-  size_t count;
-} shape_list;
-
-typedef struct {
-  mabrrt_arm_sphere *spheres;
-  size_t count;
-} sphere_list;
-
-static shape_list shapes_of(const mabrrt_arm_spec *spec, size_t link) {
-  if (link < spec->link_count) {
-    return (shape_list){spec->links[link].shapes, spec->links[link].shape_count};
-  }
-  const mabrrt_attachment *attachment = &spec->attachments[link - spec->link_count];
-  return (shape_list){attachment->shapes, attachment->shape_count};
-}
-
-// How many spheres each box or cylinder may have, or 0 if there are too many shapes.
-static size_t share_spheres(const kinematic_chain *chain, const mabrrt_arm_spec *spec,
-                            mabrrt_error *error) {
-  size_t spheres = 0, others = 0;
-  for (size_t link = 0; link < chain->link_count; link++) {
-    const shape_list list = shapes_of(spec, link);
-    for (size_t i = 0; i < list.count; i++) {
-      *(list.shapes[i].type == MABRRT_SHAPE_SPHERE ? &spheres : &others) += 1;
-    }
-  }
-  if (spheres + others > MABRRT_MAX_ARM_SPHERES) {
-    error_invalid(error, "/links", "an arm may have %d collision shapes, not %zu",
-                  MABRRT_MAX_ARM_SPHERES, spheres + others);
-    return 0;
-  }
-  return others > 0 ? (MABRRT_MAX_ARM_SPHERES - spheres) / others : 1;
-}
-
-// Error paths are relative to the shape.
-static bool add_shape(sphere_list *all, const kinematic_chain *chain, size_t link,
-                      mabrrt_shape spec, size_t share, mabrrt_error *error) {
-  static const double origin[3] = {0};
-  spec.center = spec.center.count > 0 ? spec.center : (mabrrt_vector){origin, 3};
-  shape s;
-  double numbers[6];
-  if (!shape_init(&s, &spec, 3, numbers, error)) {
-    return false;
-  }
-  transform frame;
-  copy_numbers(frame.origin, s.center, 3);
-  memcpy(frame.axes, s.axes, sizeof frame.axes);
-  frame = transform_compose(chain->links[link].frame, frame);
-
-  bounding_sphere balls[MAX_COVER] = {{.radius = spec.radius}};
-  size_t count = 1;
-  switch (s.type) {
-  case MABRRT_SHAPE_BOX:
-  case MABRRT_SHAPE_CYLINDER:
-    count = cover_shape(&s, share, balls);
-    break;
-  case MABRRT_SHAPE_SPHERE:   // is its own cover
-  case MABRRT_SHAPE_POLYGON:  // was refused above
-  case MABRRT_SHAPE_MESH:
-    break;
-  }
-  for (size_t i = 0; i < count; i++) {
-    mabrrt_arm_sphere *sphere = &all->spheres[all->count++];
-    *sphere = (mabrrt_arm_sphere){.radius = balls[i].radius, .link = link};
-    transform_point(&frame, balls[i].center, sphere->center);
-  }
-  return true;
-}
-
-static bool add_link(sphere_list *all, const kinematic_chain *chain, const mabrrt_arm_spec *spec,
-                     size_t link, size_t share, mabrrt_error *error) {
-  const shape_list list = shapes_of(spec, link);
-  for (size_t i = 0; i < list.count; i++) {
-    if (!add_shape(all, chain, link, list.shapes[i], share, error)) {
-      if (link >= spec->link_count) {
-        return error_within(error, "/attachments/%zu/shapes/%zu", link - spec->link_count, i);
-      }
-      error_about(error, "link", chain->link_names[link]);
-      return error_within(error, "/links/%zu/shapes/%zu", link, i);
-    }
-  }
-  return true;
-}
-
-// ---- From spheres to sphere groups --------------------------------------------------------------
-
-static double padded_radius(const kinematic_chain *chain, const mabrrt_arm_sphere *sphere) {
+static double padded_radius(const kinematic_chain *chain, const link_sphere *sphere) {
   return sphere->radius + chain->links[sphere->link].padding;
 }
 
 // Nearly the smallest sphere around them. In round k its centre goes 1 / (k + 2) of the way to the
 // farthest (after Badoiu and Clarkson, "Smaller core-sets for balls", 2003, which is for points).
-static bounding_sphere enclosing_sphere(const kinematic_chain *chain,
-                                        const mabrrt_arm_sphere *spheres, size_t count) {
+static bounding_sphere enclosing_sphere(const kinematic_chain *chain, const link_sphere *spheres,
+                                        size_t count) {
   bounding_sphere trial, best = {.radius = INFINITY};
   copy_numbers(trial.center, spheres[0].center, 3);
   for (int round = 0; round < ENCLOSING_ROUNDS; round++) {
-    const mabrrt_arm_sphere *farthest = spheres;
+    const link_sphere *farthest = spheres;
     trial.radius = 0;
     for (size_t i = 0; i < count; i++) {
       const double reach =
@@ -131,16 +41,16 @@ static bounding_sphere enclosing_sphere(const kinematic_chain *chain,
   return best;
 }
 
-// Raises the Lipschitz bounds to cover one point of a rigid body, and returns a sphere in the world
-// that holds the point in every state.
+// Raises the Lipschitz bounds to cover the points of a rigid body within `radius` of one, and
+// returns a sphere in the world that holds them in every state.
 //
 // It goes from the point's own joint back to the first, with a sphere around every place where the
 // joints so far can put the point. A revolute joint swings that sphere about z, so the new one is
 // centred on the axis and is larger by the old centre's distance from it. Its radius then bounds
 // the point's distance from the axis.
 static bounding_sphere include_lipschitz(const kinematic_chain *chain, size_t body,
-                                         const double *point, double *lipschitz) {
-  bounding_sphere places = {{point[0], point[1], point[2]}, 0};
+                                         const double *point, double radius, double *lipschitz) {
+  bounding_sphere places = {{point[0], point[1], point[2]}, radius};
   for (size_t b = body; b > 0; b = chain->bodies[b].parent) {
     const chain_body *joint = &chain->bodies[b];
     double *center = places.center;
@@ -159,17 +69,17 @@ static bounding_sphere include_lipschitz(const kinematic_chain *chain, size_t bo
 
 bounding_sphere sphere_model_range_of_point(const kinematic_chain *chain, size_t body,
                                             const double *point) {
-  return include_lipschitz(chain, body, point, (double[MAX_RIGID_BODIES]){0});
+  return include_lipschitz(chain, body, point, 0, (double[MAX_RIGID_BODIES]){0});
 }
 
 static double center_of(const void *spheres, uint32_t item, size_t axis) {
-  return ((const mabrrt_arm_sphere *)spheres)[item].center[axis];
+  return ((const link_sphere *)spheres)[item].center[axis];
 }
 
 // Orders the spheres so that the first half lies to one side along their widest axis.
-static void halve(mabrrt_arm_sphere *spheres, size_t count) {
+static void halve(link_sphere *spheres, size_t count) {
   ranked order[MABRRT_MAX_ARM_SPHERES];
-  mabrrt_arm_sphere before[MABRRT_MAX_ARM_SPHERES];
+  link_sphere before[MABRRT_MAX_ARM_SPHERES];
   for (uint32_t i = 0; i < count; i++) {
     before[i] = spheres[i];
     order[i].item = i;
@@ -182,7 +92,7 @@ static void halve(mabrrt_arm_sphere *spheres, size_t count) {
 
 static void add_groups(sphere_model *model, const kinematic_chain *chain, size_t body, size_t first,
                        size_t count) {
-  mabrrt_arm_sphere *spheres = model->spheres + first;
+  link_sphere *spheres = model->spheres + first;
   if (count > GROUP_SIZE) {
     halve(spheres, count);
     add_groups(model, chain, body, first, count / 2);
@@ -196,7 +106,12 @@ static void add_groups(sphere_model *model, const kinematic_chain *chain, size_t
       group->z[i] = spheres[i].center[2];
       group->radii[i] = spheres[i].radius;
       group->padded_radii[i] = padded_radius(chain, &spheres[i]);
-      include_lipschitz(chain, body, spheres[i].center, group->lipschitz);
+
+      // A sphere may turn as it likes, but a solid under it may not.
+      const bool is_cover = !solid_is_sphere(&model->solids.items[spheres[i].solid]);
+      group->covers |= (uint32_t)is_cover << i;
+      include_lipschitz(chain, body, spheres[i].center, is_cover ? spheres[i].radius : 0,
+                        group->lipschitz);
     }
   }
 }
@@ -241,31 +156,31 @@ static void add_joint(sphere_model *model, const kinematic_chain *chain, size_t 
 
 bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
                        const mabrrt_arm_spec *spec, mabrrt_error *error) {
-  const size_t share = share_spheres(chain, spec, error);
-  if (share == 0) {
+  if (!link_solids_init(&model->solids, chain, spec, error)) {
     return false;
   }
 
-  // Cover the shapes, in the order of the rigid bodies. Only then is the room known that they need.
-  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
-  sphere_list all = {spheres, 0};
-  size_t firsts[MAX_RIGID_BODIES + 1] = {0}, groups = 0;
-  for (size_t body = 0; body < chain->body_count; body++) {
-    for (size_t link = 0; link < chain->link_count; link++) {
-      if (chain->links[link].body == body && !add_link(&all, chain, spec, link, share, error)) {
-        return false;
-      }
-    }
-    firsts[body + 1] = all.count;
-    groups += count_groups(all.count - firsts[body]);
+  // Cover the solids. Only then is the room known that the spheres need.
+  link_sphere spheres[MABRRT_MAX_ARM_SPHERES];
+  size_t count;
+  if (!link_solids_cover(&model->solids, spheres, &count)) {
+    return error_no_resources(error, "memory");
   }
-  model->spheres = malloc((all.count + 1) * sizeof *model->spheres);
+  size_t firsts[MAX_RIGID_BODIES + 1] = {0}, groups = 0;
+  for (size_t body = 0, end = 0; body < chain->body_count; body++) {
+    while (end < count && chain->links[spheres[end].link].body == body) {
+      end++;
+    }
+    firsts[body + 1] = end;
+    groups += count_groups(end - firsts[body]);
+  }
+  model->spheres = malloc((count + 1) * sizeof *model->spheres);
   model->groups = malloc((groups + 1) * sizeof *model->groups);
   if (!model->spheres || !model->groups) {
     return error_no_resources(error, "memory");
   }
-  memcpy(model->spheres, spheres, all.count * sizeof *spheres);
-  model->sphere_count = all.count;
+  memcpy(model->spheres, spheres, count * sizeof *spheres);
+  model->sphere_count = count;
 
   for (size_t body = 0; body < chain->body_count; body++) {
     add_body(model, chain, body, firsts[body], firsts[body + 1] - firsts[body]);
@@ -277,6 +192,7 @@ bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
 }
 
 void sphere_model_free(sphere_model *model) {
+  link_solids_free(&model->solids);
   free(model->spheres);
   free(model->groups);
 }

@@ -1,4 +1,5 @@
-// The spheres that stand for a manipulator's links, and bounds on how fast and how far they move.
+// The spheres that cover a manipulator's links (link_solids.h), and bounds on how fast and how far
+// they move.
 //
 // They form a hierarchy of three levels: a bounding sphere for each rigid body, one for each group
 // of neighbouring spheres on it, and the spheres themselves. A test that clears a bound clears all
@@ -11,11 +12,12 @@
 // bodies have a bound for the joint of each rigid body, which is 0 unless that body carries them.
 // The model's are for the planned joints, each with its mimic joints. They also bound how fast two
 // centres on different branches draw together, since those are moved by different joints.
+// For a sphere that only covers its solid, they hold for all its points as for the centre.
 #ifndef ROBOTS_MANIPULATOR_SPHERE_MODEL_H
 #define ROBOTS_MANIPULATOR_SPHERE_MODEL_H
 
 #include "geometry/sphere_cover.h"
-#include "robots/manipulator/kinematic_chain.h"
+#include "robots/manipulator/link_solids.h"
 
 // A group fills the widest register, and the pairs of spheres of two groups fill a 64-bit mask.
 #define GROUP_SIZE 8
@@ -27,6 +29,7 @@ typedef struct {
   double padded_radii[GROUP_SIZE];  // with their links' own padding, which holds for obstacles
   bounding_sphere bound;
   size_t body, first, count;
+  uint32_t covers;                     // a bit for each sphere that only covers its solid
   double lipschitz[MAX_RIGID_BODIES];  // the most that a centre moves for a unit of each joint
 } sphere_group;
 
@@ -42,7 +45,8 @@ typedef struct {
 // bounds hold each link's own padding too.
 typedef struct {
   size_t sphere_count, group_count;
-  mabrrt_arm_sphere *spheres;
+  link_solids solids;
+  link_sphere *spheres;
   sphere_group *groups;
   body_bounds bodies[MAX_RIGID_BODIES];
   double lipschitz[MABRRT_MAX_DIMENSIONS];  // for each planned joint
@@ -55,7 +59,8 @@ bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
 void sphere_model_free(sphere_model *model);
 
 static inline size_t sphere_model_bytes(const sphere_model *m) {
-  return m->sphere_count * sizeof *m->spheres + m->group_count * sizeof *m->groups;
+  return m->solids.bytes + m->sphere_count * sizeof *m->spheres +
+         m->group_count * sizeof *m->groups;
 }
 
 // A ball in the world that holds the moving rigid bodies in every state.

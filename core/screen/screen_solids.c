@@ -1,0 +1,28 @@
+#include "screen/screen_solids.h"
+
+// A corner's gap can sag in proportion to its travel, where a sphere's sags with the square. So a
+// solid's gap g counts as g^2 / (this many of the least radius), and is looked at more closely.
+static const double CORNER_RADII = 0.5;
+
+double screen_solid_gap(const screen_rules *rules, screened_pair pair, transform frame,
+                        double horizon, instruction_set isa, work_meter *w) {
+  const manipulator_model *m = rules->manipulator;
+  const link_solid *solids = m->sphere_model.solids.items, *own = &solids[pair.solid];
+  const screen_obstacle *o = pair.obstacle;
+  const double padding = !o           ? rules->self_padding
+                         : o->is_wall ? rules->wall_padding
+                                      : rules->padding + m->chain.links[own->link].padding;
+  for (size_t axis = 0; axis < 3 && (o || solids[pair.other_solid].body == 0); axis++) {
+    frame.origin[axis] += rules->model->origin[axis];
+  }
+  const shape_pair shapes = {&own->shape,
+                             o ? &rules->model->shapes[o->index] : &solids[pair.other_solid].shape,
+                             .frame = frame};
+  const double scale = CORNER_RADII * rules->model->least_radius;
+  const double limit = padding + sqrt(horizon * scale);
+  if (!(limit > padding)) {
+    return KERNEL(shapes_within, isa, &shapes, padding, w) ? -1 : horizon;
+  }
+  const double gap = KERNEL(shapes_rough_gap, isa, &shapes, padding, limit, w) - padding;
+  return gap > 0 ? gap * gap / scale : -1;
+}

@@ -1,0 +1,56 @@
+#include "world/enclosure.h"
+
+#include "geometry/patches.h"
+#include "robots/manipulator/manipulator.h"
+
+#include <stdio.h>
+
+// The first mesh that encloses a point, or NO_SHAPE.
+static size_t find_mesh_around(const world *environment, const double *point) {
+  const shape *shapes = environment->obstacles.shapes;
+  size_t next = environment->shape_count + environment->cloud_count;  // of the further patches
+  for (size_t i = 0; i < environment->shape_count; i++) {
+    unsigned odd = shapes[i].tree ? patch_crossings(&shapes[i], point) : 0;
+    for (; next < environment->first_wall && shapes[next].source == i; next++) {
+      odd ^= patch_crossings(&shapes[next], point);
+    }
+    if (odd == ODD_CROSSINGS_ON_ALL_AXES) {
+      return i;
+    }
+  }
+  return NO_SHAPE;
+}
+
+// A link that touches no surface is on one side of it, so the last sphere stands for them all.
+static size_t find_mesh_around_links(const world *environment, const manipulator_model *m,
+                                     const double *start) {
+  if (m->sphere_model.sphere_count == 0) {
+    return NO_SHAPE;
+  }
+  transform bodies[MAX_RIGID_BODIES];
+  manipulator_place(m, start, bodies);
+  const mabrrt_arm_sphere last =
+      manipulator_place_sphere(m, bodies, m->sphere_model.sphere_count - 1);
+  const size_t found = find_mesh_around(environment, last.center);
+  return found == NO_SHAPE || collision_filter_allows(&m->collision_filter, last.link, found)
+             ? NO_SHAPE
+             : found;
+}
+
+void warn_if_enclosed(const world *environment, const robot *r, const double *start,
+                      warning_list *warnings) {
+  if (!environment->has_meshes) {
+    return;
+  }
+  double position[MABRRT_MAX_DIMENSIONS];
+  robot_position(r, start, position);
+  const size_t found = r->manipulator ? find_mesh_around_links(environment, r->manipulator, start)
+                                      : find_mesh_around(environment, position);
+  if (found != NO_SHAPE) {
+    char field[48];
+    snprintf(field, sizeof field, "/world/obstacles/%zu", found);
+    warnings_add(warnings, warning_of("start_inside_mesh", field,
+                                      "The robot starts inside this closed mesh. A mesh is only a "
+                                      "surface, so the plan stays inside it."));
+  }
+}
