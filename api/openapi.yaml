@@ -1068,9 +1068,14 @@ components:
           type: object
           description: The positions of joints that are not planned; by default as near to 0 as can be
           additionalProperties: {type: number}
+        meshes:
+          type: object
+          description: The URDF's collision meshes, each by its `filename` as that is written there
+          maxProperties: 4096
+          additionalProperties: {$ref: '#/components/schemas/Triangles', unevaluatedProperties: false}
         link_shapes:
           type: object
-          description: By link; they replace its collision geometry, and a link with a mesh needs them
+          description: By link; they replace its collision geometry
           additionalProperties: {$ref: '#/components/schemas/LinkShapes'}
         attachments:
           type: array
@@ -1122,7 +1127,7 @@ components:
 
     LinkShapes:
       type: array
-      description: In the link's frame. Boxes and cylinders are covered with spheres.
+      description: In the link's frame
       maxItems: 1024
       items:
         unevaluatedProperties: false
@@ -1130,6 +1135,7 @@ components:
           - $ref: '#/components/schemas/Box'
           - $ref: '#/components/schemas/Sphere'
           - $ref: '#/components/schemas/Cylinder'
+          - $ref: '#/components/schemas/Mesh'
 
     DeclaredSystem:
       type: object
@@ -1222,6 +1228,19 @@ components:
           type: array
           maxItems: 100000
           items: {$ref: '#/components/schemas/Shape', unevaluatedProperties: false}
+        clouds:
+          type: array
+          description: |
+            In 3-D, with at most 1,000,000 points in all. Wherever obstacles are named by their
+            indices, the clouds are counted after them.
+          maxItems: 1000
+          items:
+            type: object
+            additionalProperties: false
+            required: [points, radius]
+            properties:
+              points: {$ref: '#/components/schemas/Matrix', description: 'Rows of [x, y, z]'}
+              radius: {$ref: '#/components/schemas/NonNegative', description: Of the ball that each point stands for}
         grid: {$ref: '#/components/schemas/Grid'}
         margin:
           type: number
@@ -1286,6 +1305,7 @@ components:
         - {$ref: '#/components/schemas/Sphere', required: [center]}
         - {$ref: '#/components/schemas/Cylinder', required: [center]}
         - $ref: '#/components/schemas/Polygon'
+        - $ref: '#/components/schemas/Mesh'
 
     Box:
       type: object
@@ -1325,6 +1345,38 @@ components:
         vertices: {$ref: '#/components/schemas/Rows', description: '3 to 64 of [x, y], either way round'}
         center: {$ref: '#/components/schemas/Vector'}
         orientation: {$ref: '#/components/schemas/Orientation'}
+
+    Mesh:
+      $ref: '#/components/schemas/Triangles'
+      description: |
+        An obstacle in 3-D, or a part of a robot arm or of what that carries. It is scaled, then
+        turned by `orientation`, then shifted by `center`.
+      required: [type]
+      properties:
+        type: {const: mesh}
+        center: {$ref: '#/components/schemas/Vector'}
+        orientation: {$ref: '#/components/schemas/Orientation'}
+
+    Triangles:
+      type: object
+      description: |
+        A surface, which need not be closed. A robot's meshes may have 500,000 faces and 1,500,000
+        vertices in all, counting each use, and so may a world's.
+      properties:
+        scale:
+          description: One factor, or one for each axis. A negative one mirrors, and none may be 0.
+          anyOf: [{type: number}, {$ref: '#/components/schemas/Point'}]
+          default: 1
+      oneOf:
+        - title: Arrays
+          required: [vertices, faces]
+          properties:
+            vertices: {$ref: '#/components/schemas/Matrix', description: 'Rows of [x, y, z]'}
+            faces: {$ref: '#/components/schemas/Matrix', description: 'Rows of three indices of vertices, from 0'}
+        - title: STL
+          required: [stl]
+          properties:
+            stl: {type: string, description: 'An STL file, binary or text, in base64'}
 
     Orientation:
       description: An angle in radians in 2-D; a quaternion [x, y, z, w] in 3-D
@@ -2220,17 +2272,26 @@ components:
         Every shape as a ball or a mesh, so that a client draws them without knowing their kinds.
         Past three dimensions, the first three are given. With one, a shape is a band across the x
         axis, as wide as the world is long.
-      required: [meshes, obstacles, regions, rewards, goals, parts]
+      required: [meshes, obstacles, clouds, regions, rewards, goals, parts]
       properties:
         meshes:
           type: array
-          description: The first is the box from -1 to 1, which in a plane is a square
+          description: The first is the box from -1 to 1, which in a plane is a square. The problem's own are simplified.
           minItems: 1
           items: {$ref: '#/components/schemas/PrimitiveMesh'}
         obstacles:
           type: array
           description: One for each of the world's, in their order
           items: {$ref: '#/components/schemas/Primitive'}
+        clouds:
+          type: array
+          description: One for each of the world's, thinned to about 8,000 points in all
+          items:
+            type: object
+            required: [points, radius]
+            properties:
+              points: {type: array, items: {$ref: '#/components/schemas/Point'}}
+              radius: {type: number}
         regions:
           type: array
           description: One for each of the cost's, in their order

@@ -27,6 +27,7 @@ function manipulatorPoints(scene) {
   const radius = 1.1 * Math.max(...own.map((point) => distance(point, base)));
   const obstacles = scene.primitives.obstacles
     .flatMap(cornersOf)
+    .concat(scene.primitives.clouds.flatMap(({ points }) => Object.values(boundsAround(points))))
     .map((corner) => corner.map((at, i) => clamp(at, base[i] - radius, base[i] + radius)));
   return [...own, ...obstacles, [base[0], base[1], base[2] + 0.8 * radius]];
 }

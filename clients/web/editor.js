@@ -144,6 +144,13 @@ function showObstacles({ problem, scene, obstacles, selected }) {
   byId("obstacles").hidden = !scene || scene.reference.kind === "state";
 }
 
+/** Exemptions count the clouds after the obstacles, so a new obstacle moves those on. */
+function makeRoomInExemptions(exemptions, added) {
+  for (const exemption of exemptions.filter(({ obstacles }) => obstacles)) {
+    exemption.obstacles = exemption.obstacles.map((index) => (index >= added ? index + 1 : index));
+  }
+}
+
 /** Of a modest size, and halfway from the start to the goal, where it is sure to matter. */
 function addObstacle(draft, type) {
   const { scene, ends } = draft;
@@ -158,6 +165,7 @@ function addObstacle(draft, type) {
   draft.edit((problem) => {
     const obstacles = [...(problem.world?.obstacles ?? []), { type, center, ...size }];
     problem.world = { ...problem.world, obstacles };
+    makeRoomInExemptions(problem.system.exemptions ?? [], obstacles.length - 1);
   });
   draft.select(draft.obstacles.length - 1);
 }

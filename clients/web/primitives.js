@@ -71,6 +71,7 @@ export function readPrimitives(json) {
   return {
     box: meshes[0],
     obstacles: json.obstacles.map(read),
+    clouds: json.clouds,
     regions: json.regions.map((row, i) => ({ ...read(row), reward: json.rewards[i] })),
     goals: json.goals.map(read),
     parts: json.parts.map((rows) => rows.map(read)),

@@ -15,11 +15,18 @@ import {
   uprightPrimitive,
   worldBoundsOf,
 } from "./primitives.js";
-import { addSilhouette, drawLink, drawPrimitive, drawQuadrotor } from "./render_solids.js";
+import {
+  addSilhouette,
+  drawDots,
+  drawLink,
+  drawPrimitive,
+  drawQuadrotor,
+} from "./render_solids.js";
 import { goalPrimitives, isManipulator, partsAt, spacedFrames } from "./robot.js";
 import { add, axesOf, dot, length, mean, mix, scale, subtract } from "./vector.js";
 
 const MAX_OBSTACLES = 2000;
+const CLOUD_SLICE = 250; // points
 const PATH_PIECES = 120;
 const POINT_PIXELS = 8;
 const PALE_LINK = "#d3d9e4";
@@ -59,6 +66,7 @@ class Renderer3d {
     );
     drawLearning(this.context, this.camera, this.picture);
     const items = [
+      ...this.cloudItems(),
       ...this.regionItems(),
       ...this.endItems(robots.length > 0),
       ...this.strobeItems(),
@@ -166,6 +174,26 @@ class Renderer3d {
       const outline = index === selected && colors.focus;
       return [this.primitiveItem(primitive, { ...look, outline })];
     });
+  }
+
+  /** In slices by depth, each of which finds its own place in the order. */
+  cloudItems() {
+    const { context, camera, colors } = this;
+    const dots = this.scene.primitives.clouds
+      .flatMap(({ points, radius }) =>
+        points.map((center) => ({ center, radius, depth: camera.depth(center) })),
+      )
+      .sort((a, b) => b.depth - a.depth);
+    const items = [];
+    for (let i = 0; i < dots.length; i += CLOUD_SLICE) {
+      const slice = dots.slice(i, i + CLOUD_SLICE);
+      items.push({
+        center: mean(slice.map(({ center }) => center)),
+        radius: 0,
+        draw: () => drawDots(context, camera, slice, fade(colors.solid, 0.7)),
+      });
+    }
+    return items;
   }
 
   regionItems() {

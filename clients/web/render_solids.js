@@ -1,4 +1,4 @@
-// Draws single things in space: primitives, a manipulator's links and a quadrotor.
+// Draws single things in space: primitives, clouds, a manipulator's links and a quadrotor.
 
 import { disc, draw, line, polygon } from "./canvas_paths.js";
 import { fade, shade } from "./colors.js";
@@ -6,6 +6,7 @@ import { facesOf, normalOf, ring } from "./primitives.js";
 import { add, distance, dot, mean, scale, subtract, toWorld, unit } from "./vector.js";
 
 const LIGHT = unit([0.35, -0.5, 0.8]);
+const LEAST_DOT = 1; // a radius, in pixels
 const MAX_JOINED_BALLS = 40; // of one link; joining takes time by their square
 
 // ---- Primitives ----
@@ -50,6 +51,15 @@ export function drawPrimitive(context, camera, primitive, { color, opacity = 1, 
     drawBall(context, camera, primitive, color, edge);
   }
   context.globalAlpha = 1;
+}
+
+/** Points of a cloud, each with a `center` and a `radius`. */
+export function drawDots(context, camera, dots, fill) {
+  const path = new Path2D();
+  for (const { center, radius } of dots) {
+    disc(camera.project(center), Math.max(radius * camera.scaleAt(center), LEAST_DOT), path);
+  }
+  draw(context, path, { fill });
 }
 
 // ---- A manipulator's link ----

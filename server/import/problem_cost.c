@@ -34,7 +34,7 @@ static void read_regions(struct field list, struct arena *arena, mabrrt_cost_spe
   mabrrt_region *regions = arena_zeroed(arena, spec->region_count, sizeof *regions);
   for (size_t i = 0; i < spec->region_count; i++) {
     struct field region = field_item(list, i);
-    if (problem_read_shape(region, SHAPE_AS_REGION, arena, &regions[i].shape)) {
+    if (problem_read_shape(region, SHAPE_AS_REGION, NULL, arena, &regions[i].shape)) {
       field_number(field_required(field_member(region, "reward")), &regions[i].reward);
     }
   }

@@ -84,7 +84,7 @@ void problem_read_body(struct field body, const char *const *state_names, struct
   spec->pitch = read_state_name(field_member(body, "pitch"), state_names);
   spec->roll = read_state_name(field_member(body, "roll"), state_names);
   spec->shapes = problem_read_shapes(field_member(body, "shapes"), SHAPE_AS_BODY_PART,
-                                     MABRRT_MAX_BODY_PARTS, scratch, &spec->shape_count);
+                                     MABRRT_MAX_BODY_PARTS, NULL, scratch, &spec->shape_count);
 }
 
 // ---- The whole ----------------------------------------------------------------------------------

@@ -8,6 +8,7 @@
 #include "import/ros/built_in_manipulator.h"
 #include "import/ros/problem_chain.h"
 #include "import/ros/problem_joints.h"
+#include "import/ros/urdf_meshes.h"
 
 static void read_pose(struct field field, mabrrt_pose *pose) {
   if (!field_object(field, NAMES("position", "orientation"))) {
@@ -19,7 +20,8 @@ static void read_pose(struct field field, mabrrt_pose *pose) {
 
 // ---- Shapes -------------------------------------------------------------------------------------
 
-static void read_link_shapes(struct field object, struct arena *scratch, struct urdf *urdf) {
+static void read_link_shapes(struct field object, struct mesh_tally *meshes, struct arena *scratch,
+                             struct urdf *urdf) {
   size_t count;
   if (!field_dictionary(object, MABRRT_MAX_LINKS, &count)) {
     return;
@@ -31,9 +33,9 @@ static void read_link_shapes(struct field object, struct arena *scratch, struct 
     int index = field_find_name(list, "link", name, urdf->link_names);
     if (index != URDF_NONE && field_is_given(list)) {
       mabrrt_link *link = &urdf->links[index];
-      link->shapes = problem_read_shapes(list, SHAPE_AS_BODY_PART, MABRRT_MAX_ARM_SPHERES, scratch,
-                                         &link->shape_count);
-      urdf->link_notes[index].mesh = NULL;
+      link->shapes = problem_read_shapes(list, SHAPE_AS_BODY_PART, MABRRT_MAX_ARM_SPHERES, meshes,
+                                         scratch, &link->shape_count);
+      urdf->link_notes[index].own_shapes = NULL;
     }
   }
 }
@@ -54,26 +56,8 @@ static void read_link_padding(struct field object, struct urdf *urdf) {
   }
 }
 
-// To pass over a mesh would be to promise a path on which that link may hit anything.
-static void refuse_meshes(const struct urdf *urdf) {
-  struct text names = {0};
-  const struct xml_element *first = NULL;
-  for (size_t i = 0; i < urdf->link_count; i++) {
-    if (urdf->link_notes[i].mesh) {
-      text_printf(&names, "%s\"%.64s\"", first ? ", " : "", urdf->link_names[i]);
-      first = first ? first : urdf->link_notes[i].mesh;
-    }
-  }
-  if (first) {
-    xml_fault(urdf->source, first,
-              "the daemon cannot test a <%.64s> for collision; send spheres, boxes or cylinders in "
-              "link_shapes, or [] for none, for each of these links: %s",
-              first->name, names.bytes);
-  }
-  text_free(&names);
-}
-
-static void read_attachments(struct field list, struct arena *scratch, mabrrt_arm_spec *spec) {
+static void read_attachments(struct field list, struct mesh_tally *meshes, struct arena *scratch,
+                             mabrrt_arm_spec *spec) {
   if (!field_list(list, MABRRT_MAX_LINKS, &spec->attachment_count)) {
     return;
   }
@@ -87,7 +71,7 @@ static void read_attachments(struct field list, struct arena *scratch, mabrrt_ar
       attachment->link = field_required_name(field_member(item, "link"));
       attachment->shapes =
           problem_read_shapes(field_required(field_member(item, "shapes")), SHAPE_AS_BODY_PART,
-                              MABRRT_MAX_ARM_SPHERES, scratch, &attachment->shape_count);
+                              MABRRT_MAX_ARM_SPHERES, meshes, scratch, &attachment->shape_count);
       field_non_negative(field_member(item, "mass"), &attachment->mass);
     }
   }
@@ -101,7 +85,8 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   read_pose(field_member(system, "tool"), &spec->tool);
   field_non_negative(field_member(system, "padding"), &spec->padding);
   field_non_negative(field_member(system, "self_padding"), &spec->self_padding);
-  read_attachments(field_member(system, "attachments"), scratch, spec);
+  struct mesh_tally meshes = {0};
+  read_attachments(field_member(system, "attachments"), &meshes, scratch, spec);
 
   struct urdf urdf;
   if (!urdf_read(field_required(field_member(system, "urdf")), scratch, &urdf)) {
@@ -109,7 +94,7 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   }
   spec->links = urdf.links;
   spec->link_count = urdf.link_count;
-  read_link_shapes(field_member(system, "link_shapes"), scratch, &urdf);
+  read_link_shapes(field_member(system, "link_shapes"), &meshes, scratch, &urdf);
   read_link_padding(field_member(system, "link_padding"), &urdf);
 
   struct srdf srdf = srdf_open(field_member(system, "srdf"), scratch);
@@ -118,7 +103,7 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   const struct urdf_chain *chain =
       problem_read_chain(system, &urdf, srdf, &storage) ? &storage : NULL;
   problem_read_joints(system, &urdf, chain, scratch, spec);
-  refuse_meshes(&urdf);
+  urdf_fill_meshes(&urdf, field_member(system, "meshes"), &meshes, scratch);
   problem_read_contacts(system, &urdf, srdf, chain, scratch, spec);
 }
 

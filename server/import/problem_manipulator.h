@@ -6,7 +6,7 @@
 
 #define MANIPULATOR_MEMBERS                                                                        \
   "model", "urdf", "srdf", "root", "tip", "group", "joints", "mount", "tool", "limits",            \
-      "held_joints", "link_shapes", "attachments", "disabled_pairs", "enabled_pairs",              \
+      "held_joints", "meshes", "link_shapes", "attachments", "disabled_pairs", "enabled_pairs",    \
       "exemptions", "padding", "link_padding", "self_padding"
 
 // `spec` points into `scratch` and the document.

@@ -19,8 +19,8 @@ static void read_vertices(struct field field, struct arena *arena, mabrrt_vector
   }
 }
 
-bool problem_read_shape(struct field field, enum shape_role role, struct arena *arena,
-                        mabrrt_shape *shape) {
+bool problem_read_shape(struct field field, enum shape_role role, struct mesh_tally *meshes,
+                        struct arena *arena, mabrrt_shape *shape) {
   if (!field_object(field_required(field), NULL)) {
     return false;
   }
@@ -45,28 +45,39 @@ bool problem_read_shape(struct field field, enum shape_role role, struct arena *
     field_object(field, NAMES("type", "center", "vertices", "orientation", extra));
     read_vertices(field_required(field_member(field, "vertices")), arena, &shape->vertices);
     break;
+  case MABRRT_SHAPE_MESH:
+    field_object(field, NAMES("type", "center", MESH_MEMBERS, "orientation", extra));
+    if (meshes) {
+      problem_read_mesh(field, meshes, arena, shape);
+    } else {
+      field_fault(field_member(field, "type"),
+                  "a mesh can only be an obstacle, or a part of an arm or of what that carries");
+    }
+    break;
   default:
-    field_object(field, NAMES("type", "center", "size", "radius", "height", "vertices",
+    field_object(field, NAMES("type", "center", "size", "radius", "height", MESH_MEMBERS,
                               "orientation", extra));
     return false;
   }
   shape->type = (mabrrt_shape_type)type;
 
   struct field center = field_member(field, "center");
-  bool needs_center = role != SHAPE_AS_BODY_PART && type != MABRRT_SHAPE_POLYGON;
+  bool needs_center =
+      role != SHAPE_AS_BODY_PART && type != MABRRT_SHAPE_POLYGON && type != MABRRT_SHAPE_MESH;
   field_vector(needs_center ? field_required(center) : center, arena, &shape->center);
   field_number_or_vector(field_member(field, "orientation"), arena, &shape->orientation);
   return true;
 }
 
 const mabrrt_shape *problem_read_shapes(struct field list, enum shape_role role, size_t max_count,
-                                        struct arena *arena, size_t *count) {
+                                        struct mesh_tally *meshes, struct arena *arena,
+                                        size_t *count) {
   if (!field_list(list, max_count, count)) {
     return NULL;
   }
   mabrrt_shape *shapes = arena_zeroed(arena, *count, sizeof *shapes);
   for (size_t i = 0; i < *count; i++) {
-    problem_read_shape(field_item(list, i), role, arena, &shapes[i]);
+    problem_read_shape(field_item(list, i), role, meshes, arena, &shapes[i]);
   }
   return shapes;
 }

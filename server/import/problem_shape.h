@@ -2,7 +2,7 @@
 #ifndef SERVER_IMPORT_PROBLEM_SHAPE_H
 #define SERVER_IMPORT_PROBLEM_SHAPE_H
 
-#include "syntax/field.h"
+#include "import/problem_mesh.h"
 
 enum shape_role {
   SHAPE_AS_OBSTACLE,
@@ -10,12 +10,13 @@ enum shape_role {
   SHAPE_AS_BODY_PART,  // its `center` is optional
 };
 
-// False if it is no object, or of no known type.
-bool problem_read_shape(struct field field, enum shape_role role, struct arena *arena,
-                        mabrrt_shape *shape);
+// False if it is no object, or of no known type. With `meshes` NULL, a mesh is refused.
+bool problem_read_shape(struct field field, enum shape_role role, struct mesh_tally *meshes,
+                        struct arena *arena, mabrrt_shape *shape);
 
 // NULL unless `list` is a list of at most `max_count`.
 const mabrrt_shape *problem_read_shapes(struct field list, enum shape_role role, size_t max_count,
-                                        struct arena *arena, size_t *count);
+                                        struct mesh_tally *meshes, struct arena *arena,
+                                        size_t *count);
 
 #endif

@@ -110,17 +110,52 @@ struct digest scene_digest(json_t *document, uint64_t owner) {
 
 static void read_world(struct field world, struct arena *arena, struct arena *scratch,
                        mabrrt_world_spec *spec) {
-  if (!field_object(world,
-                    NAMES("min", "max", "obstacles", "grid", "margin", "collision_resolution"))) {
+  if (!field_object(world, NAMES("min", "max", "obstacles", "clouds", "grid", "margin",
+                                 "collision_resolution"))) {
     return;
   }
   field_vector(field_member(world, "min"), arena, &spec->min);
   field_vector(field_member(world, "max"), arena, &spec->max);
   field_non_negative(field_member(world, "margin"), &spec->margin);
   field_positive(field_member(world, "collision_resolution"), &spec->collision_resolution);
-  spec->obstacles = problem_read_shapes(field_member(world, "obstacles"), SHAPE_AS_OBSTACLE,
-                                        MABRRT_MAX_SHAPES, arena, &spec->obstacle_count);
+  spec->obstacles =
+      problem_read_shapes(field_member(world, "obstacles"), SHAPE_AS_OBSTACLE, MABRRT_MAX_SHAPES,
+                          &(struct mesh_tally){0}, arena, &spec->obstacle_count);
+  problem_read_clouds(field_member(world, "clouds"), arena, spec);
   problem_read_grid(field_member(world, "grid"), scratch, spec);
+}
+
+static const void *keep(struct arena *arena, const void *items, size_t count, size_t size) {
+  return count > 0 ? memcpy(arena_zeroed(arena, count, size), items, count * size) : NULL;
+}
+
+static struct shape_list keep_shapes(struct arena *arena, const mabrrt_shape *shapes,
+                                     size_t count) {
+  mabrrt_shape *kept = arena_zeroed(arena, count, sizeof *kept);
+  for (size_t i = 0; i < count; i++) {
+    mabrrt_shape *shape = &kept[i];
+    *shape = shapes[i];
+    mabrrt_vector *vectors[] = {&shape->center, &shape->size, &shape->orientation,
+                                &shape->vertices};
+    for (size_t j = 0; j < COUNT_OF(vectors); j++) {
+      vectors[j]->values = keep(arena, vectors[j]->values, vectors[j]->count, sizeof(double));
+    }
+    shape->faces = keep(arena, shape->faces, 3 * shape->face_count, sizeof *shape->faces);
+  }
+  return (struct shape_list){kept, count};
+}
+
+static struct shape_list *keep_link_shapes(struct arena *arena, const mabrrt_arm_spec *arm) {
+  struct shape_list *lists =
+      arena_zeroed(arena, arm->link_count + arm->attachment_count, sizeof *lists);
+  for (size_t i = 0; i < arm->link_count; i++) {
+    lists[i] = keep_shapes(arena, arm->links[i].shapes, arm->links[i].shape_count);
+  }
+  for (size_t i = 0; i < arm->attachment_count; i++) {
+    const mabrrt_attachment *load = &arm->attachments[i];
+    lists[arm->link_count + i] = keep_shapes(arena, load->shapes, load->shape_count);
+  }
+  return lists;
 }
 
 // The library has its own copy by now, so the spec keeps only what a plot shows.
@@ -128,6 +163,7 @@ static void trim_spec(struct scene *scene) {
   mabrrt_scene_spec *spec = &scene->spec;
   scene->grid = thumbnail_of_grid(spec, &scene->arena);
   scene->rewards = thumbnail_of_rewards(spec, &scene->arena);
+  scene->link_shapes = keep_link_shapes(&scene->arena, &spec->system.arm);
   spec->system = (mabrrt_system_spec){.type = spec->system.type, .step = spec->system.step};
   spec->world.occupied = NULL;
   spec->cost.map_rewards = NULL;

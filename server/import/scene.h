@@ -11,6 +11,11 @@
 
 #define SCENE_MEMBERS "system", "world", "cost"
 
+struct shape_list {
+  const mabrrt_shape *items;
+  size_t count;
+};
+
 // Constant once it is built, and shared by counting references.
 struct scene {
   struct digest digest;  // its name in the cache, in the store and in a fleet
@@ -22,6 +27,7 @@ struct scene {
   // For plots. The spec lacks formulas, the maps' cells, and the system but for its type and step.
   mabrrt_scene_spec spec;
   struct thumbnail grid, rewards;
+  struct shape_list *link_shapes;  // of a manipulator's links, and then of its attachments
 
   struct arena arena;  // all that the members above point to
   atomic_int references;

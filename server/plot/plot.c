@@ -182,10 +182,11 @@ static void write_legend(const struct report *report, struct legend legend) {
   } else if (report->nearest_miss) {
     add_key(&legend, "<path d='M0 0h20' " MISS_STYLE "/>", "nearest miss");
   }
-  if (spec->world.obstacle_count > 0 && problem_has_manipulator(report->problem)) {
+  const bool has_obstacles = spec->world.obstacle_count + spec->world.cloud_count > 0;
+  if (has_obstacles && problem_has_manipulator(report->problem)) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " MANIPULATOR_OBSTACLE_STYLE "/>",
             "obstacle");
-  } else if (spec->world.obstacle_count > 0 || spec->world.grid.rows > 0) {
+  } else if (has_obstacles || spec->world.grid.rows > 0) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " OBSTACLE_STYLE "/>", "obstacle");
   }
   add_learning_keys(&legend, report);

@@ -11,6 +11,9 @@
 // In pixels. These keep the file small when a world has thousands of little things.
 #define LEAST_CURVE_PIECE 1.5  // shorter pieces of a curve's silhouette are joined
 #define LEAST_SHADED_SIZE 12   // a smaller mesh is drawn in one colour
+#define LEAST_DOT 1.5          // across a cloud's point
+
+#define SHADES 16  // from a colour to white
 
 #define EVEN_LIGHT 0.25  // how far towards white a primitive is that is drawn in one colour
 
@@ -58,10 +61,11 @@ struct projection {
   size_t face_count;
 };
 
-// The light comes from above the viewer's left shoulder.
+// The light comes from above the viewer's left shoulder. Faces of one shade can share an element.
 static double light_on(const struct camera *camera, const double normal[3]) {
-  return 0.2 - 0.2 * along(camera, 0, normal) + 0.4 * along(camera, 1, normal) +
-         0.2 * along(camera, 2, normal);
+  const double light = 0.2 - 0.2 * along(camera, 0, normal) + 0.4 * along(camera, 1, normal) +
+                       0.2 * along(camera, 2, normal);
+  return fmax(round(SHADES * light), 0) / SHADES;
 }
 
 static struct projection project(const struct camera *camera, const struct primitive *primitive) {
@@ -186,6 +190,29 @@ void camera_draw_silhouette(const struct camera *camera, const struct primitive 
   projection_free(&seen);
 }
 
+// ---- Clouds -------------------------------------------------------------------------------------
+
+// A line of no length with round ends is the shortest way to write a dot.
+void camera_draw_cloud(const struct camera *camera, const struct drawn_cloud *cloud, double far,
+                       double near) {
+  const struct canvas *canvas = &camera->canvas;
+  bool has_begun = false;
+  for (size_t i = 0; i < cloud->count; i++) {
+    const double nearness = camera_nearness(camera, cloud->points[i]);
+    if (nearness < far || nearness >= near) {
+      continue;
+    }
+    if (!has_begun) {
+      text_printf(canvas->out, "<path class='cloud' stroke-linecap='round' stroke-width='%.1f' d='",
+                  fmin(fmax(2 * cloud->radius * canvas->scale.x, LEAST_DOT), canvas->width * 4));
+      has_begun = true;
+    }
+    svg_path_to(canvas, 'M', camera_project(camera, cloud->points[i]));
+    text_add(canvas->out, "h0");
+  }
+  text_add(canvas->out, has_begun ? "'/>\n" : "");
+}
+
 // ---- Shading ------------------------------------------------------------------------------------
 
 static int farthest_first(const void *a, const void *b) {
@@ -211,10 +238,12 @@ static void draw_shaded_mesh(struct projection *seen, unsigned color, double opa
   qsort(seen->faces, seen->face_count, sizeof *seen->faces, farthest_first);
   text_printf(out, "<g opacity='%g'>\n", opacity);
   for (const struct face *face = seen->faces; face < end; face++) {
-    unsigned lit = svg_blend(color, 0xFFFFFF, face->light);
-    text_printf(out, "<path fill='#%06x' stroke='#%06x' d='", lit, lit);
+    if (face == seen->faces || face->light != face[-1].light) {
+      unsigned lit = svg_blend(color, 0xFFFFFF, face->light);
+      text_printf(out, "<path fill='#%06x' stroke='#%06x' d='", lit, lit);
+    }
     write_face(seen, face);
-    text_add(out, "'/>\n");
+    text_add(out, face + 1 == end || face->light != face[1].light ? "'/>\n" : "");
   }
 
   // The edges.

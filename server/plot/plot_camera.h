@@ -25,6 +25,10 @@ double camera_nearness(const struct camera *camera, const double place[3]);
 void camera_draw_silhouette(const struct camera *camera, const struct primitive *primitive,
                             const char *attributes);
 
+// The points whose nearness is from `far` up to `near`, in the stroke of the enclosing group.
+void camera_draw_cloud(const struct camera *camera, const struct drawn_cloud *cloud, double far,
+                       double near);
+
 // The primitive lit from above, and then its edges in the stroke of the enclosing group.
 void camera_draw_shaded(const struct camera *camera, const struct primitive *primitive,
                         unsigned color, double opacity);

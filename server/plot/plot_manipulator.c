@@ -261,20 +261,25 @@ static void draw_solid(const struct camera *camera, const struct primitive *prim
   text_add(camera->canvas.out, "</g>\n");
 }
 
-// Layers of one colour each make a link's balls look like one body.
+// Layers of one colour each make a link's balls look like one body. In the faint poses, a mesh is
+// only its silhouette.
 static void draw_link(const struct drawn_motion *motion, const struct camera *camera,
                       const struct item *item) {
   bool is_between = item->pose > 0 && item->pose + 1 < motion->pose_count;
   double progress = item->pose ? (double)item->pose / (double)(motion->pose_count - 1) : 0;
   unsigned color = svg_blend(START_COLOR, END_COLOR, progress);
-  text_printf(camera->canvas.out, "<g class='link'%s>\n", is_between ? " opacity='0.3'" : "");
+  text_printf(camera->canvas.out, "<g class='link' fill='#%06x'%s>\n", color,
+              is_between ? " opacity='0.3'" : "");
   draw_balls(camera, item->link, 1, 0.8, svg_blend(color, OUTLINE_COLOR, 0.65));
   draw_balls(camera, item->link, 1, 0, svg_blend(color, OUTLINE_COLOR, 0.15));
   draw_balls(camera, item->link, 0.85, 0, color);
   draw_balls(camera, item->link, 0.55, 0, svg_blend(color, 0xFFFFFF, 0.25));
   for (size_t i = 0; i < item->link.count; i++) {
-    if (item->link.items[i].mesh) {
-      draw_solid(camera, &item->link.items[i], "mesh", color, 1);
+    const struct primitive *primitive = &item->link.items[i];
+    if (primitive->mesh && is_between) {
+      camera_draw_silhouette(camera, primitive, "");
+    } else if (primitive->mesh) {
+      draw_solid(camera, primitive, "mesh", color, 1);
     }
   }
   text_add(camera->canvas.out, "</g>\n");
@@ -283,6 +288,36 @@ static void draw_link(const struct drawn_motion *motion, const struct camera *ca
 static void draw_obstacle(const struct camera *camera, const struct item *item) {
   draw_solid(camera, item->obstacle, "obstacle", item->is_floor ? FLOOR_COLOR : SOLID_COLOR,
              item->is_floor ? 1 : 0.55);
+}
+
+static void draw_clouds(const struct drawn_motion *motion, const struct camera *camera, double far,
+                        double near) {
+  const struct scene_primitives *primitives = motion->primitives;
+  if (primitives->cloud_count > 0) {
+    text_printf(camera->canvas.out, "<g stroke='#%06x' stroke-opacity='0.55'>\n", SOLID_COLOR);
+    for (size_t i = 0; i < primitives->cloud_count; i++) {
+      camera_draw_cloud(camera, &primitives->clouds[i], far, near);
+    }
+    text_add(camera->canvas.out, "</g>\n");
+  }
+}
+
+// Before each link come the points of clouds that are farther off.
+static void draw_items(const struct drawn_motion *motion, const struct camera *camera) {
+  struct item *items =
+      memory_zeroed(motion->obstacle_count + POSES * motion->link_count, sizeof *items);
+  double far = -INFINITY;
+  for (size_t i = 0, count = list_items(motion, camera, items); i < count; i++) {
+    if (items[i].obstacle) {
+      draw_obstacle(camera, &items[i]);
+    } else {
+      draw_clouds(motion, camera, far, items[i].nearness);
+      far = items[i].nearness;
+      draw_link(motion, camera, &items[i]);
+    }
+  }
+  draw_clouds(motion, camera, far, INFINITY);
+  free(items);
 }
 
 // Only one view may give its layers ids.
@@ -320,16 +355,7 @@ static void draw_view(const struct drawn_motion *motion, struct camera camera, s
               "<rect width='100%%' height='100%%' fill='#f7f8fa'/>\n",
               place.left, place.top, place.width, place.height);
 
-  struct item *items =
-      memory_zeroed(motion->obstacle_count + POSES * motion->link_count, sizeof *items);
-  for (size_t i = 0, count = list_items(motion, &camera, items); i < count; i++) {
-    if (items[i].obstacle) {
-      draw_obstacle(&camera, &items[i]);
-    } else {
-      draw_link(motion, &camera, &items[i]);
-    }
-  }
-  free(items);
+  draw_items(motion, &camera);
   draw_marks(motion, &camera, !caption);
 
   if (caption) {

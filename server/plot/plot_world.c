@@ -78,6 +78,11 @@ void plot_obstacles(const struct view *view, const struct canvas *canvas) {
   for (size_t i = 0; i < view->primitives->obstacles.count; i++) {
     camera_draw_silhouette(&camera, &view->primitives->obstacles.items[i], "");
   }
+  for (size_t i = 0; i < view->primitives->cloud_count; i++) {
+    text_add(canvas->out, "<g stroke-opacity='0.45'>\n");
+    camera_draw_cloud(&camera, &view->primitives->clouds[i], -INFINITY, INFINITY);
+    text_add(canvas->out, "</g>\n");
+  }
   text_add(canvas->out, "</g>\n");
 }
 

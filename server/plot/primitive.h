@@ -29,6 +29,13 @@ struct primitive_list {
   size_t count;
 };
 
+// Some of a cloud's points, in the world.
+struct drawn_cloud {
+  double (*points)[3];
+  size_t count;
+  double radius;
+};
+
 struct bounding_box {
   double min[3], max[3];
 };

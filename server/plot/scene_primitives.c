@@ -2,14 +2,70 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "import/ros/pose.h"
 #include "plot/goal_primitive.h"
 #include "plot/placement.h"
 #include "syntax/json_syntax.h"
 
 // Quaternions are sent to 7 decimals, which halves their text and is far less than a pixel.
 #define QUATERNION_STEPS 1e7
+
+// How much is drawn of meshes and clouds. More would hardly show, and would slow the page down.
+enum {
+  ROBOT_FACES = 4000,
+  WORLD_FACES = 6000,
+  LEAST_FACES = 48,  // of one mesh, however many there are
+  CLOUD_POINTS = 8000,
+};
+
+// ---- Meshes and clouds --------------------------------------------------------------------------
+
+static size_t count_faces(const struct shape_list *lists, size_t list_count, size_t most_each) {
+  size_t sum = 0;
+  for (const struct shape_list *list = lists; list < lists + list_count; list++) {
+    for (size_t i = 0; i < list->count; i++) {
+      sum += list->items[i].face_count < most_each ? list->items[i].face_count : most_each;
+    }
+  }
+  return sum;
+}
+
+// The most faces that any one mesh may keep. So simple meshes stay whole, and the rest share alike.
+static size_t share_faces(const struct shape_list *lists, size_t list_count, size_t budget) {
+  size_t most = budget;
+  while (most > LEAST_FACES && count_faces(lists, list_count, most) > budget) {
+    most -= most / 16;
+  }
+  return most;
+}
+
+// One point from each of some equal runs. Where in its run goes by the golden ratio, so that the
+// rows of a depth image make no stripes.
+static struct drawn_cloud thin_cloud(const mabrrt_cloud *cloud, double share, struct arena *arena) {
+  const size_t all = cloud->points.count / 3, count = (size_t)ceil(share * (double)all);
+  struct drawn_cloud drawn = {arena_zeroed(arena, count, sizeof *drawn.points), count,
+                              cloud->radius};
+  for (size_t i = 0; i < count; i++) {
+    const size_t first = i * all / count, run = (i + 1) * all / count - first;
+    const size_t index = first + (size_t)(fmod((double)i * 0.6180339887, 1) * (double)run);
+    memcpy(drawn.points[i], cloud->points.values + 3 * index, sizeof drawn.points[i]);
+  }
+  return drawn;
+}
+
+static void add_clouds(struct scene_primitives *scene, const mabrrt_world_spec *world) {
+  double points = 0;
+  for (size_t i = 0; i < world->cloud_count; i++) {
+    points += (double)world->clouds[i].points.count / 3;
+  }
+  struct arena *arena = &scene->meshes.arena;
+  scene->cloud_count = world->cloud_count;
+  scene->clouds = arena_zeroed(arena, scene->cloud_count, sizeof *scene->clouds);
+  for (size_t i = 0; i < world->cloud_count; i++) {
+    scene->clouds[i] = thin_cloud(&world->clouds[i], fmin(CLOUD_POINTS / points, 1), arena);
+  }
+}
 
 // ---- The robot ----------------------------------------------------------------------------------
 
@@ -30,22 +86,13 @@ static void add_body(struct scene_primitives *scene, const mabrrt_problem *model
   }
 }
 
-// The library gives a manipulator's spheres only in the world, so each is taken back to its link's
-// frame.
-static void add_links(struct scene_primitives *scene, const mabrrt_problem *model,
-                      const mabrrt_pose *links) {
-  size_t count = mabrrt_problem_get_arm_info(model).sphere_count;
-  mabrrt_arm_sphere *spheres = memory_zeroed(count + 1, sizeof *spheres);
-  mabrrt_problem_place_spheres(model, mabrrt_problem_get_info(model).start, spheres);
-  for (const mabrrt_arm_sphere *sphere = spheres; sphere < spheres + count; sphere++) {
-    double center[3];
-    pose_to_local(links[sphere->link], sphere->center, center);
-    mabrrt_shape shape = {.type = MABRRT_SHAPE_SPHERE,
-                          .center = {.values = center, .count = 3},
-                          .radius = sphere->radius};
-    *append(&scene->parts[sphere->link]) = shape_primitive(&scene->meshes, &shape);
+static void add_links(struct scene_primitives *scene, const struct shape_list *links) {
+  scene->meshes.most_faces = share_faces(links, scene->part_count, ROBOT_FACES);
+  for (size_t i = 0; i < scene->part_count; i++) {
+    for (size_t j = 0; j < links[i].count; j++) {
+      *append(&scene->parts[i]) = shape_primitive(&scene->meshes, &links[i].items[j]);
+    }
   }
-  free(spheres);
 }
 
 // ---- The whole ----------------------------------------------------------------------------------
@@ -63,6 +110,8 @@ struct scene_primitives scene_primitives_create(const struct problem *problem) {
   struct scene_primitives scene = {.meshes = mesh_set_create(info.world_size, world_length),
                                    .obstacles = list_of(spec->world.obstacle_count),
                                    .regions = list_of(spec->cost.region_count)};
+  const struct shape_list obstacles = {spec->world.obstacles, spec->world.obstacle_count};
+  scene.meshes.most_faces = share_faces(&obstacles, 1, WORLD_FACES);
   for (size_t i = 0; i < scene.obstacles.count; i++) {
     scene.obstacles.items[i] = shape_primitive(&scene.meshes, &spec->world.obstacles[i]);
   }
@@ -70,12 +119,13 @@ struct scene_primitives scene_primitives_create(const struct problem *problem) {
     scene.regions.items[i] = shape_primitive(&scene.meshes, &spec->cost.regions[i].shape);
   }
   scene.goals = goal_primitives(&scene.meshes, problem);
+  add_clouds(&scene, &spec->world);
 
   mabrrt_pose poses[MABRRT_MAX_LINKS];
   scene.part_count = placement_poses(problem->model, info.start, poses);
   scene.parts = memory_zeroed(scene.part_count + 1, sizeof *scene.parts);
   if (problem_has_manipulator(problem)) {
-    add_links(&scene, problem->model, poses);
+    add_links(&scene, problem->scene->link_shapes);
   } else {
     add_body(&scene, problem->model);
   }
@@ -145,6 +195,16 @@ static json_t *list_to_json(struct primitive_list list) {
   return rows;
 }
 
+static json_t *clouds_to_json(const struct scene_primitives *scene) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < scene->cloud_count; i++) {
+    const struct drawn_cloud *cloud = &scene->clouds[i];
+    json_t *points = json_from_rows((const double *)cloud->points, cloud->count, 3);
+    json_array_append_new(list, json_pack("{sosf}", "points", points, "radius", cloud->radius));
+  }
+  return list;
+}
+
 json_t *scene_primitives_to_json(const struct scene_primitives *scene,
                                  const struct problem *problem) {
   json_t *meshes = json_array(), *rewards = json_array(), *parts = json_array();
@@ -160,6 +220,7 @@ json_t *scene_primitives_to_json(const struct scene_primitives *scene,
   json_t *json = json_object();
   json_put(json, "meshes", meshes);
   json_put(json, "obstacles", list_to_json(scene->obstacles));
+  json_put(json, "clouds", clouds_to_json(scene));
   json_put(json, "regions", list_to_json(scene->regions));
   json_put(json, "rewards", rewards);
   json_put(json, "goals", list_to_json(scene->goals));

@@ -12,6 +12,8 @@ struct scene_primitives {
   struct primitive_list goals;               // see goal_primitive.h
   struct primitive_list *parts;              // each in the frame that `placement_poses` gives it
   size_t part_count;
+  struct drawn_cloud *clouds;
+  size_t cloud_count;
 };
 
 struct scene_primitives scene_primitives_create(const struct problem *problem);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "import/ros/pose.h"
+#include "plot/surface.h"
 
 #define CYLINDER_SIDES 32  // which depart from the circle by 0.5% of its radius
 
@@ -66,6 +67,19 @@ static struct mesh *add_prism(struct mesh_set *set, const double *points, size_t
   return mesh;
 }
 
+static struct mesh *add_surface(struct mesh_set *set, const mabrrt_shape *shape) {
+  struct arena scratch = {0};
+  const struct surface surface = surface_of(shape, set->most_faces, &scratch);
+  struct mesh *mesh =
+      add_mesh(set, surface.vertex_count, surface.face_count, 3 * surface.face_count);
+  memcpy(mesh->vertices, surface.vertices, surface.vertex_count * sizeof *mesh->vertices);
+  for (size_t i = 0; i < surface.face_count; i++) {
+    memcpy(add_face(mesh, 3), surface.faces[i], sizeof surface.faces[i]);
+  }
+  arena_free(&scratch);
+  return mesh;
+}
+
 static const struct mesh *unit_cylinder(struct mesh_set *set) {
   if (!set->cylinder) {
     double circle[2 * CYLINDER_SIDES];
@@ -111,7 +125,6 @@ static struct primitive unplaced_primitive(struct mesh_set *set, const mabrrt_sh
                                         component(shape->size, 1) / 2,
                                         component(shape->size, 2) / 2}};
   case MABRRT_SHAPE_SPHERE:
-  case MABRRT_SHAPE_MESH:
     break;
   case MABRRT_SHAPE_CYLINDER:
     return set->dimensions < 3 ? ball
@@ -121,6 +134,8 @@ static struct primitive unplaced_primitive(struct mesh_set *set, const mabrrt_sh
     return (struct primitive){
         .mesh = add_outline(set, shape->vertices.values, shape->vertices.count / 2),
         .scale = {1, 1, 1}};
+  case MABRRT_SHAPE_MESH:
+    return (struct primitive){.mesh = add_surface(set, shape), .scale = {1, 1, 1}};
   }
   return ball;
 }

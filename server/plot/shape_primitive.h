@@ -13,6 +13,7 @@ struct mesh_set {
   const struct mesh *cylinder;  // NULL until a shape needs it
   size_t dimensions;            // of the world; past three, only the first three are drawn
   double band_width;            // of a shape in a world of one dimension
+  size_t most_faces;            // that are kept of the next shape that is a mesh
   struct arena arena;
 };
 

@@ -3,11 +3,9 @@
 #include "mabrrt.h"
 
 const char *const shape_names[] = {
-    [MABRRT_SHAPE_BOX] = "box",
-    [MABRRT_SHAPE_SPHERE] = "sphere",
-    [MABRRT_SHAPE_CYLINDER] = "cylinder",
-    [MABRRT_SHAPE_POLYGON] = "polygon",
-    NULL,
+    [MABRRT_SHAPE_BOX] = "box",           [MABRRT_SHAPE_SPHERE] = "sphere",
+    [MABRRT_SHAPE_CYLINDER] = "cylinder", [MABRRT_SHAPE_POLYGON] = "polygon",
+    [MABRRT_SHAPE_MESH] = "mesh",         NULL,
 };
 
 const char *const activation_names[] = {

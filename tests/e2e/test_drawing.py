@@ -121,10 +121,12 @@ def test_a_body_in_space_is_placed_at_any_attitude(api):
 def test_a_manipulators_parts_are_where_its_collisions_are(api):
     ball = sphere([0.2, 0.6, 0.4], 0.05)
     states = [[0.5, 0.1, 1], [1.2, 0.4, -2], [-2, 0, 0]]
-    scene = scene_of(api, crane(ball), *states)
+    balls = [sphere([x, 0, 0], 0.03) for x in (0.1, 0.3)]
+    problem = crane(ball, link_shapes={"base": [], "boom": balls})
+    scene = scene_of(api, problem, *states)
     assert scene["tracer"] == {"kind": "tip", "dimensions": 3, "components": []}
     for placement, truth in zip(
-        scene["placements"], kinematics(api, crane(ball), *states), strict=True
+        scene["placements"], kinematics(api, problem, *states), strict=True
     ):
         gap, link = min(
             (
@@ -263,11 +265,10 @@ def test_on_a_line_a_shape_is_a_band_as_wide_as_the_world_is_long(api):
 
 def test_a_robots_parts_have_primitives_in_their_own_frames(api):
     assert scene_of(api, unicycle())["primitives"]["parts"] == [[[0, 0.25, 0.125, 0, 0, 0, 0]]]
-    scene = scene_of(api, crane())
-    assert scene["primitives"]["parts"] == [
-        [[None, *[ball["radius"]] * 3, *ball["center"]] for ball in part["shapes"]]
-        for part in scene["parts"]
-    ]
+    base, boom, slider, *_ = scene_of(api, crane())["primitives"]["parts"]
+    assert base == [[0, 0.05, 0.05, 0.1, 0, 0, 0.1]]
+    assert boom == [approx([1, 0.03, 0.03, 0.2, 0.2, 0, 0, 0, 0.5**0.5, 0, 0.5**0.5])]
+    assert slider == [[None, 0.03, 0.03, 0.03, 0, 0, 0]]
 
 
 def test_many_obstacles_share_a_few_meshes_and_take_less_room_than_the_problem(api):

@@ -189,7 +189,6 @@ def test_of_other_regions_a_ball_is_tried_with_a_warning(api, pointer, value, fi
         ("/moveit/scene", "world:\n  a: [1\n", "line 3, column 1: invalid YAML"),
         ("/moveit/scene", REQUEST, "no planning scene"),
         ("/moveit/request", SCENE, "no motion plan request"),
-        (f"{OBJECT}/meshes", [{}], "cover it with boxes"),
         (f"{OBJECT}/planes", [{}], "a large box"),
         (f"{OBJECT}/header/frame_id", "map", "neither the world"),
         (f"{OBJECT}/primitives/0/type", "cone", "box, sphere, cylinder"),

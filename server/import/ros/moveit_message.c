@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "import/ros/moveit_mesh.h"
 #include "import/ros/pose.h"
 #include "syntax/json_syntax.h"
 
@@ -139,20 +140,30 @@ static bool read_primitive_type(struct field field, mabrrt_shape_type *type) {
   return is_read;
 }
 
-size_t moveit_count_solids(struct field holder) {
-  moveit_refuse_any(field_member(holder, "meshes"),
-                    "a mesh is not supported; cover it with boxes, spheres or cylinders");
-  moveit_refuse_any(field_member(holder, "planes"),
-                    "a plane is not supported; put a large box in its place");
-  struct field poses = field_member(holder, "primitive_poses");
-  size_t count = moveit_count(field_member(holder, "primitives")), pose_count = moveit_count(poses);
+static size_t count_posed(struct field holder, const char *key, const char *poses_key,
+                          const char *kind) {
+  struct field poses = field_member(holder, poses_key);
+  size_t count = moveit_count(field_member(holder, key)), pose_count = moveit_count(poses);
   if (pose_count != count && (pose_count > 0 || !field_has(holder, "pose"))) {
-    field_fault(poses, "has %zu entries, but needs %zu: one for each primitive", pose_count, count);
+    field_fault(poses, "has %zu entries, but needs %zu: one for each %s", pose_count, count, kind);
   }
   return count;
 }
 
-bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *solid) {
+size_t moveit_count_solids(struct field holder) {
+  moveit_refuse_any(field_member(holder, "meshes"),
+                    "a mesh is not supported as a region; use a box or a sphere");
+  return count_posed(holder, "primitives", "primitive_poses", "primitive");
+}
+
+size_t moveit_count_object_solids(struct field holder) {
+  moveit_refuse_any(field_member(holder, "planes"),
+                    "a plane is not supported; put a large box in its place");
+  const size_t primitives = count_posed(holder, "primitives", "primitive_poses", "primitive");
+  return primitives + count_posed(holder, "meshes", "mesh_poses", "mesh");
+}
+
+static bool read_primitive(struct field holder, size_t index, struct moveit_solid *solid) {
   struct field primitive = field_required(field_item(field_member(holder, "primitives"), index));
   solid->pose = moveit_read_pose(field_item(field_member(holder, "primitive_poses"), index));
   if (!field_object(primitive, NULL) ||
@@ -172,10 +183,23 @@ bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *s
   return true;
 }
 
+bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *solid) {
+  const size_t primitives = json_array_size(json_object_get(holder.value, "primitives"));
+  *solid = (struct moveit_solid){.type = MABRRT_SHAPE_MESH};
+  if (index < primitives) {
+    return read_primitive(holder, index, solid);
+  }
+  solid->pose =
+      moveit_read_pose(field_item(field_member(holder, "mesh_poses"), index - primitives));
+  solid->mesh = moveit_convert_mesh(field_item(field_member(holder, "meshes"), index - primitives));
+  return solid->mesh != NULL;
+}
+
 json_t *moveit_solid_to_json(const struct moveit_solid *solid, mabrrt_pose frame) {
   const double *sizes = solid->dimensions;
   json_t *shape =
-      solid->type == MABRRT_SHAPE_BOX
+      solid->mesh ? json_copy(solid->mesh)
+      : solid->type == MABRRT_SHAPE_BOX
           ? json_pack("{ssso}", "type", "box", "size", json_from_numbers(sizes, 3))
       : solid->type == MABRRT_SHAPE_CYLINDER
           ? json_pack("{sssfsf}", "type", "cylinder", "height", sizes[0], "radius", sizes[1])

@@ -70,18 +70,21 @@ void moveit_read_quaternion(struct field field, double quaternion[4]);
 mabrrt_pose moveit_read_pose(struct field field);
 json_t *moveit_pose_to_json(mabrrt_pose pose);
 
-// A SolidPrimitive, with its entry of `primitive_poses`.
+// A SolidPrimitive or a Mesh, with its entry of `primitive_poses` or `mesh_poses`.
 struct moveit_solid {
   mabrrt_shape_type type;
   double dimensions[3];  // a box's sides, a sphere's radius, or a cylinder's height and radius
+  json_t *mesh;          // a reference to one of our shapes; NULL for a primitive
   mabrrt_pose pose;
 };
 
-// The number of `primitives` in a collision object or a bounding volume. Its other kinds of shape
-// are refused.
+// The number of `primitives` in a bounding volume, whose meshes are refused.
 size_t moveit_count_solids(struct field holder);
 
-// False after a fault.
+// The number of `primitives` and `meshes` in a collision object, whose planes are refused.
+size_t moveit_count_object_solids(struct field holder);
+
+// The primitives come first, and then the meshes. False after a fault.
 bool moveit_read_solid(struct field holder, size_t index, struct moveit_solid *solid);
 
 // As one of our shapes. `frame` is the one in which its pose is given.

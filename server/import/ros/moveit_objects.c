@@ -39,6 +39,9 @@ static void free_object(struct moveit_object *object) {
   json_decref(object->id);
   json_decref(object->subframes);
   json_decref(object->touch_links);
+  for (size_t i = 0; i < object->solid_count; i++) {
+    json_decref(object->solids[i].mesh);
+  }
   free(object->solids);
   *object = (struct moveit_object){0};
 }
@@ -165,7 +168,7 @@ static struct moveit_object read_object(const struct moveit *moveit,
                                  .anchor = read_anchor(moveit, state, message, link),
                                  .origin = POSE_IDENTITY,
                                  .subframes = read_subframes(message)};
-  object.capacity = moveit_count_solids(message);
+  object.capacity = moveit_count_object_solids(message);
   object.solids = memory_zeroed(object.capacity, sizeof *object.solids);
   for (size_t i = 0; i < object.capacity; i++) {
     object.solid_count += moveit_read_solid(message, i, &object.solids[object.solid_count]);
@@ -194,6 +197,7 @@ static void append(struct moveit_object *object, struct moveit_object more, stru
   for (size_t i = 0; i < more.solid_count; i++) {
     struct moveit_solid solid = more.solids[i];
     solid.pose = pose_compose(shift, solid.pose);
+    json_incref(solid.mesh);
     add_solid(object, solid);
   }
   if (!pose_is_near(moveit_object_pose(object), moveit_object_pose(&more))) {
@@ -226,15 +230,17 @@ static void add(struct moveit_objects *objects, struct moveit_object object,
 static void move(const struct moveit *moveit, struct moveit_object *object, struct field message) {
   const mabrrt_pose pose = read_anchor(moveit, &moveit->current, message, URDF_NONE);
   struct field poses = field_member(message, "primitive_poses");
-  const size_t count = moveit_count(poses);
+  struct field mesh_poses = field_member(message, "mesh_poses");
+  const size_t primitives = moveit_count(poses), count = primitives + moveit_count(mesh_poses);
   if (count > 0 && count != object->solid_count) {
-    field_fault(poses,
-                "has %zu entries, but needs none or %zu: one for each primitive of the object",
+    field_fault(primitives > 0 ? poses : mesh_poses,
+                "makes %zu poses, but the object needs none or %zu: one for each of its shapes",
                 count, object->solid_count);
     return;
   }
   for (size_t i = 0; i < count; i++) {
-    object->solids[i].pose = moveit_read_pose(field_item(poses, i));
+    object->solids[i].pose = moveit_read_pose(
+        i < primitives ? field_item(poses, i) : field_item(mesh_poses, i - primitives));
   }
   object->origin = count > 0 ? POSE_IDENTITY : object->origin;
   object->anchor = pose_compose(pose, pose_invert(object->origin));

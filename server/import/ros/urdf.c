@@ -128,7 +128,7 @@ static size_t read_capsule(const struct urdf_reader *reader, const struct xml_el
   return CAPSULE_SHAPES;
 }
 
-// Returns how many shapes it makes: none of a mesh, or of geometry that we do not know.
+// Returns how many shapes it makes: none of geometry that we do not know.
 static size_t read_solid(const struct urdf_reader *reader, const struct xml_element *solid,
                          mabrrt_pose origin, mabrrt_shape *shape) {
   if (strcmp(solid->name, "box") == 0) {
@@ -143,6 +143,8 @@ static size_t read_solid(const struct urdf_reader *reader, const struct xml_elem
     *shape = shape_at(reader, MABRRT_SHAPE_CYLINDER, origin);
     required_numbers(reader, solid, "radius", 1, &shape->radius);
     required_numbers(reader, solid, "length", 1, &shape->height);
+  } else if (strcmp(solid->name, "mesh") == 0) {
+    *shape = shape_at(reader, MABRRT_SHAPE_MESH, origin);
   } else {
     return strcmp(solid->name, "capsule") == 0 ? read_capsule(reader, solid, origin, shape) : 0;
   }
@@ -160,7 +162,7 @@ static size_t count_shapes(const struct xml_element *link) {
 static void read_collisions(const struct urdf_reader *reader, mabrrt_link *link,
                             struct urdf_link *notes) {
   mabrrt_shape *shapes = arena_zeroed(reader->arena, count_shapes(notes->element), sizeof *shapes);
-  link->shapes = shapes;
+  link->shapes = notes->own_shapes = shapes;
   const struct xml_element *collision = xml_child(notes->element, "collision");
   for (; collision; collision = xml_next(collision)) {
     const struct xml_element *geometry = required_child(reader, collision, "geometry");
@@ -172,7 +174,7 @@ static void read_collisions(const struct urdf_reader *reader, mabrrt_link *link,
     const size_t count =
         read_solid(reader, solid, read_origin(reader, collision), shapes + link->shape_count);
     link->shape_count += count;
-    notes->mesh = count == 0 ? solid : notes->mesh;
+    notes->unknown_geometry = count == 0 ? solid : notes->unknown_geometry;
   }
 }
 

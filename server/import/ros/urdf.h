@@ -9,8 +9,9 @@
 // What the library's link and joint do not say.
 struct urdf_link {
   const struct xml_element *element;
-  const struct xml_element *mesh;  // collision geometry that is no box, sphere, cylinder or capsule
-  int joint;                       // whose child it is; none for the root
+  mabrrt_shape *own_shapes;  // until others replace them; see urdf_meshes.h for its meshes
+  const struct xml_element *unknown_geometry;  // among its collisions
+  int joint;                                   // whose child it is; none for the root
 };
 
 struct urdf_joint {

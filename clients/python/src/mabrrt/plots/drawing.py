@@ -23,6 +23,7 @@ class Drawing:
             )
         self.scene, self.problem = scene, scene["problem"]
         self.obstacles: list[primitives.Row] = scene["primitives"]["obstacles"]
+        self.clouds: list[Json] = scene["primitives"].get("clouds", [])
         self.regions: list[primitives.Row] = scene["primitives"]["regions"]
         self.rewards: list[float] = scene["primitives"]["rewards"]
         self.goals: list[primitives.Row] = scene["primitives"].get("goals", [])
@@ -93,7 +94,8 @@ class Drawing:
         )
         low, high = motion.min(axis=0), motion.max(axis=0)
         size = (high - low).max() or 1
-        corners = np.vstack([low, *self.meshes.polygons(self.obstacles[:MOST_SOLIDS])])
+        solids = self.meshes.polygons(self.obstacles[:MOST_SOLIDS])
+        corners = np.vstack([low, *solids, *(cloud["points"] for cloud in self.clouds)])
         return (
             np.clip(corners.min(axis=0), low - 0.6 * size, low) - 0.1 * size,
             np.clip(corners.max(axis=0), high, high + 0.6 * size) + 0.1 * size,

@@ -36,6 +36,7 @@ class Renderer:
         if drawing.is_in_world:
             self._draw_rewards(drawing.problem.get("cost") or {})
             self._draw_obstacles()
+            self._draw_clouds()
         self._draw_goals()
         self._mark(drawing.scene["start"]["point"], "o", style.START, label="start")
         self._set_axes()
@@ -126,6 +127,16 @@ class Renderer:
             self._fill(polygons, style.SOLID_OBSTACLE, _OBSTACLES, 0.3)
         else:
             self._fill(polygons, style.OBSTACLE, _OBSTACLES, 1, has_edge=True)
+
+    def _draw_clouds(self) -> None:
+        """A marker's size is in points, of which the axes are some 250 across."""
+        drawing = self._drawing
+        for cloud in drawing.clouds:
+            points = np.array(cloud["points"], float)
+            points = points[((points >= drawing.low) & (points <= drawing.high)).all(axis=1)]
+            size = max(250 * 2 * cloud["radius"] / (drawing.high - drawing.low).max(), 1)
+            look = {"markersize": size, "markeredgewidth": 0, "alpha": 0.4, "zorder": _OBSTACLES}
+            self.ax.plot(*self._visible(points).T, "o", color=style.SOLID_OBSTACLE, **look)
 
     def _draw_map(self, picture: Json | None, colors: Any, zorder: int) -> None:
         if not picture or self._is_solid:
