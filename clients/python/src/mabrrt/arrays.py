@@ -16,7 +16,12 @@ from .aliases import Json
 from .errors import Fault, InvalidInput
 
 # The fields in which the daemon takes a packed array, by the key that holds them.
-_PACKED_FIELDS = {"grid": ("data", "image"), "map": ("data", "rewards"), "layers": ("weights",)}
+_PACKED_FIELDS = {
+    "grid": ("data", "image"),
+    "map": ("data", "rewards"),
+    "layers": ("weights",),
+    "clouds": ("points",),
+}
 
 
 def pack(values: NDArray[Any]) -> Json:
@@ -27,6 +32,13 @@ def pack(values: NDArray[Any]) -> Json:
         "compression": "zlib",
         "base64": base64.b64encode(zlib.compress(content)).decode(),
     }
+
+
+def pack_coordinates(values: NDArray[Any]) -> Json:
+    """In single precision, if that loses nothing."""
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    return pack(single if np.array_equal(single, values) else values)
 
 
 def to_json(document: Mapping[str, Any]) -> bytes:
@@ -49,6 +61,7 @@ def _plain(value: Any, path: tuple[str | int, ...], faults: list[Fault]) -> Any:
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
+        value = _with_packed_mesh(value)
         return {str(key): _plain(item, (*path, str(key)), faults) for key, item in value.items()}
     if isinstance(value, list | tuple | range | deque | Iterator):
         return [_plain(item, (*path, index), faults) for index, item in enumerate(value)]
@@ -57,6 +70,17 @@ def _plain(value: Any, path: tuple[str | int, ...], faults: list[Fault]) -> Any:
     elif not isinstance(value, str | int | float | None):
         faults.append(Fault(_pointer(path), f"is a {type(value).__name__}, which JSON cannot hold"))
     return value
+
+
+def _with_packed_mesh(members: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """Only a mesh has `faces`. A polygon's `vertices` must stay a list."""
+    arrays = {key: members.get(key) for key in ("vertices", "faces")} if "faces" in members else {}
+    packed = {
+        key: pack(value)
+        for key, value in arrays.items()
+        if isinstance(value, np.ndarray) and value.dtype.kind in "iuf"
+    }
+    return {**members, **packed} if packed else members
 
 
 def _may_pack(path: tuple[str | int, ...]) -> bool:

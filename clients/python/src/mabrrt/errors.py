@@ -94,6 +94,7 @@ class MissingExtra(Error, ImportError):
 
 def require_extra(extra: str, module: str) -> None:
     if not importlib.util.find_spec(module):
+        name = {"collada": "pycollada"}.get(module, module)
         raise MissingExtra(
-            f"this needs {module}, from the package's extra [{extra}]: pip install {module}"
+            f"this needs {name}, from the package's extra [{extra}]: pip install {name}"
         )

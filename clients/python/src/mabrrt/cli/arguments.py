@@ -125,6 +125,13 @@ def _add_problem(parser: _Parser) -> None:
     group.add_argument("--system", metavar="TYPE", help="the robot, such as unicycle1_v0")
     group.add_argument("--tip", metavar="LINK", help="where an arm's planned joints end")
     group.add_argument("--group", metavar="NAME", help="the SRDF's group of joints to plan")
+    group.add_argument(
+        "--packages",
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="where to seek a URDF's package:// meshes; may be repeated",
+    )
     group.add_argument("--start", type=_vector, metavar="X,Y,...")
     group.add_argument("--goal", type=_vector, metavar="X,Y,...")
     group.add_argument("--goal-tolerance", type=_number, metavar="RADIUS")

@@ -219,7 +219,8 @@ def _read_problem(arguments: Namespace, files: list[str]) -> Json | None:
         return None
     if not files and not system:
         raise InvalidInput("give a problem's file, or --example NAME")
-    return load_problem(*files, system=system) if system else load_problem(*files)
+    fields = {"system": system} if system else {}
+    return load_problem(*files, packages=arguments.packages, **fields)
 
 
 def _fetch_problem(client: Client, arguments: Namespace) -> Json | StoredProblem:

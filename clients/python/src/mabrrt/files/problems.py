@@ -1,7 +1,8 @@
 """One problem from one or several files, each known by its content."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from ..errors import InvalidInput
 from ..networks import layers_from_onnx
 from . import ros_map
 from .documents import parse_document
-from .text import blame, name_of, read_text
+from .geometry import refuse_bare_geometry, with_geometry, with_urdf_meshes
+from .text import STANDARD_INPUT, blame, name_of, path_of, read_text
 
 _SRDF_ELEMENT = re.compile(
     r"<(group|(disable|disable_default|enable)_collisions|virtual_joint|end_effector)\b"
@@ -20,7 +22,7 @@ _XML_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _PROBLEM, _MAP = "problem", "ROS map"
 
 
-def load_problem(*files: File, **fields: Any) -> Json:
+def load_problem(*files: File, packages: File | Iterable[File] = (), **fields: Any) -> Json:
     """A problem from files in any order, at most one of each kind, and from `fields`.
 
     The kinds are a problem (ours, Dynobench's, or part of ours), a URDF, an SRDF, a MoveIt planning
@@ -31,7 +33,12 @@ def load_problem(*files: File, **fields: Any) -> Json:
         load_problem("map.yaml", system={"type": "bicycle"}, start=[0, 0, 0], goal={...})
 
     With a map, the field `unknown` stands for `world.grid.unknown`.
+
+    The meshes that a URDF names are read too, and so is the `file` of a mesh or a cloud. A
+    package:// address is sought in the folders `packages`, above the file that has it, and along
+    ROS's paths.
     """
+    roots = _package_roots(packages)
     parts: dict[str, Json] = {}
     sources: dict[str, File] = {}
     for file in files:
@@ -42,12 +49,16 @@ def load_problem(*files: File, **fields: Any) -> Json:
         parts[kind], sources[kind] = part, file
 
     own = parts.pop(_PROBLEM, {})
+    if own:
+        with blame(name_of(sources[_PROBLEM])):
+            own = with_geometry(own, _folder_of(sources[_PROBLEM]), roots)
+    fields = with_geometry(fields, Path.cwd(), roots)
     if _MAP in parts and "unknown" in fields:
         unknown = {"world": {"grid": {"unknown": fields.pop("unknown")}}}
         fields = _merged(fields, unknown)
-    if not parts and not fields:
-        return own
     if is_dynobench(own) or "problem_id" in own:
+        if not parts and not fields:
+            return own
         raise InvalidInput("nothing can be added to this problem", name_of(sources[_PROBLEM]))
     job, own = (own, own["problem"]) if isinstance(own.get("problem"), dict) else (None, own)
 
@@ -57,11 +68,28 @@ def load_problem(*files: File, **fields: Any) -> Json:
             problem = _with_map(problem, parts.pop(_MAP), sources[_MAP])
     for part in parts.values():
         problem = _merged(problem, _merged(part, {"system": _type_in(problem)}))
+    urdf_file = sources.get("URDF") or sources.get(_PROBLEM)
+    with blame(name_of(urdf_file) if urdf_file else "system.urdf"):
+        problem = with_urdf_meshes(problem, _folder_of(urdf_file), roots)
     return job | {"problem": problem} if job else problem
 
 
 def is_dynobench(problem: Mapping[str, Any]) -> bool:
     return "robots" in problem and "system" not in problem
+
+
+def _package_roots(packages: File | Iterable[File]) -> list[Path]:
+    folders = [packages] if isinstance(packages, str | os.PathLike) else list(packages)
+    for folder in folders:
+        if not os.path.isdir(path_of(name_of(folder))):
+            raise InvalidInput("there is no such folder of packages", name_of(folder))
+    return [Path(os.path.abspath(path_of(folder))) for folder in folders]
+
+
+def _folder_of(file: File | None) -> Path:
+    if file is None or file == STANDARD_INPUT:
+        return Path.cwd()
+    return Path(os.path.abspath(path_of(file))).parent
 
 
 def _read_part(file: File) -> tuple[str, Json]:
@@ -70,6 +98,7 @@ def _read_part(file: File) -> tuple[str, Json]:
     if suffix == ".onnx":
         return "ONNX model", {"system": {"type": "network", "layers": layers_from_onnx(file)}}
     ros_map.refuse_image(file)
+    refuse_bare_geometry(suffix)
     if suffix in (".pt", ".pth"):
         raise InvalidInput("export the model with torch.onnx.export, and give that file")
 
