@@ -3,7 +3,7 @@
 # A finding is saved as a file in build/fuzz/findings. To see it again, run build/fuzz/TARGET on it.
 # `make fuzz` keeps its corpus, and goes on from there the next time.
 
-FUZZ_TARGETS ?= problem yaml expression urdf trajectory
+FUZZ_TARGETS ?= problem yaml expression urdf mesh trajectory
 FUZZ_SECONDS ?= 600
 
 # The runs of `make fuzz-quick`: a few seconds of each.
@@ -11,6 +11,7 @@ FUZZ_RUNS_problem := 1000
 FUZZ_RUNS_yaml := 10000
 FUZZ_RUNS_expression := 2000
 FUZZ_RUNS_urdf := 1000
+FUZZ_RUNS_mesh := 1000
 FUZZ_RUNS_trajectory := 2000
 
 .PHONY: fuzz fuzz-quick
@@ -52,7 +53,8 @@ $(BUILD)/model.o: $(MODEL_OBJECTS)
 	$(OBJCOPY) -w -G 'mabrrt_*' $@
 
 # An archive, so that a target takes only what it calls.
-READER_SOURCES := $(sort $(shell find $(addprefix server/,base syntax import replies) -name '*.c'))
+READER_SOURCES := $(sort $(shell find $(addprefix server/,base syntax import replies) -name '*.c')) \
+                  server/plot/surface.c
 $(BUILD)/readers.a: $(READER_SOURCES:%.c=$(BUILD)/obj/%.o)
 	$(RM) $@
 	$(AR) rcs $@ $^
@@ -69,7 +71,7 @@ $(FUZZ_OBJECTS)/boat.o: plugins/boat.c
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
 
-$(addprefix $(BUILD)/,problem yaml urdf trajectory): \
+$(addprefix $(BUILD)/,problem yaml urdf mesh trajectory): \
   $(BUILD)/%: $(FUZZ_OBJECTS)/fuzz_%.o $(FUZZ_OBJECTS)/mutate.o $(READERS)
 	$(LINK) -fsanitize=fuzzer $^ $(READER_LIBS) -o $@
 
@@ -86,6 +88,7 @@ $(BUILD)/seeds: $(BUILD)/write_seeds $(shell find tests/fuzz/seeds api/examples 
 	$(RM) -r $@ $@.new
 	cp -r tests/fuzz/seeds $@.new
 	cat api/models/iiwa7.urdf api/models/iiwa7.srdf > $@.new/urdf/iiwa7.xml
+	cp $(addprefix api/models/heron_description/meshes/,bin.stl finger.stl) $@.new/mesh
 	$< $@.new $(EXAMPLE_FILES) $(sort $(wildcard tests/fuzz/seeds/problem/*))
 	mv $@.new $@
 

@@ -34,5 +34,7 @@ def reader(tmp_path):
     (home / ".curlrc").write_text("fail-with-body\n")
 
     variables = {"HOME": str(home), "PATH": f"{tools}:{os.environ['PATH']}"}
-    with Reader(checkout, variables | offline_pip(tmp_path / "packages", ["plot"])) as reader:
+    with Reader(
+        checkout, variables | offline_pip(tmp_path / "packages", ["plot", "mesh"])
+    ) as reader:
         yield reader
