@@ -585,6 +585,11 @@ typedef struct {
 mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double *state);
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state);
 
+// Whether the shapes of two links touch, be that allowed or not, with no padding. It takes its work
+// off `*work`, in units of a few nanoseconds. If that leaves 0, the answer means nothing.
+bool mabrrt_problem_links_touch(const mabrrt_problem *problem, const double *state, size_t first,
+                                size_t second, size_t *work);
+
 // ---- Catalogue ----------------------------------------------------------------------------------
 
 typedef struct {

@@ -5,7 +5,7 @@
 
 enum {
   SAMPLES = 1000,
-  MOST_SPHERE_TESTS = 100000000,  // some tenths of a second; an ordinary arm needs a hundredth
+  MOST_WORK = 200000000,  // about half a second; an ordinary arm needs a hundredth of it
 };
 
 // Links are mostly farthest apart at the end of a range, so this share of the draws falls on each.
@@ -14,11 +14,7 @@ static const double END_SHARE = 0.1;
 // The robot alone, with nothing that may not touch, so that the library places it in any state.
 struct probe {
   mabrrt_problem *problem;
-  mabrrt_arm_sphere spheres[MABRRT_MAX_ARM_SPHERES];
-
-  // Each link's spheres, as a list. An index is one too high, so that 0 ends it.
-  size_t first_of_link[MABRRT_MAX_LINKS], next[MABRRT_MAX_ARM_SPHERES];
-  size_t tests;
+  size_t work;  // that is left
 };
 
 static mabrrt_problem *create_problem(const mabrrt_arm_spec *spec, mabrrt_vector rest) {
@@ -49,40 +45,18 @@ static mabrrt_problem *create_problem(const mabrrt_arm_spec *spec, mabrrt_vector
   return problem;
 }
 
-static void sort_spheres_by_link(struct probe *probe) {
-  for (size_t i = mabrrt_problem_get_arm_info(probe->problem).sphere_count; i > 0; i--) {
-    size_t *first = &probe->first_of_link[probe->spheres[i - 1].link];
-    probe->next[i - 1] = *first;
-    *first = i;
-  }
-}
-
-static bool touch(struct probe *probe, const struct link_contact *pair) {
-  for (size_t i = probe->first_of_link[pair->first]; i > 0; i = probe->next[i - 1]) {
-    for (size_t k = probe->first_of_link[pair->second]; k > 0; k = probe->next[k - 1]) {
-      const mabrrt_arm_sphere *a = &probe->spheres[i - 1], *b = &probe->spheres[k - 1];
-      const double x = a->center[0] - b->center[0], y = a->center[1] - b->center[1];
-      const double z = a->center[2] - b->center[2], reach = a->radius + b->radius;
-      probe->tests++;
-      if (x * x + y * y + z * z <= reach * reach) {
-        return true;
-      }
-    }
-  }
-  return false;
-}
-
 // Counts a miss for each pair that is apart, and drops those that have had too many.
-static size_t keep_touching(struct probe *probe, size_t adjacent_misses, struct link_contact *pairs,
-                            size_t count) {
+static size_t keep_touching(struct probe *probe, const double *state, size_t adjacent_misses,
+                            struct link_contact *pairs, size_t count) {
   size_t kept = 0;
-  for (size_t i = 0; i < count; i++) {
+  for (size_t i = 0; i < count && probe->work > 0; i++) {
     struct link_contact pair = pairs[i];
-    pair.misses += !touch(probe, &pair);
+    pair.misses +=
+        !mabrrt_problem_links_touch(probe->problem, state, pair.first, pair.second, &probe->work);
     pairs[kept] = pair;
     kept += pair.misses <= (pair.are_adjacent ? adjacent_misses : 0);
   }
-  return probe->tests < MOST_SPHERE_TESTS ? kept : 0;
+  return probe->work > 0 ? kept : 0;
 }
 
 // The generator is linear congruential, with the constants of Knuth's MMIX.
@@ -103,11 +77,8 @@ size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, mabrrt_vector rest,
   if (!problem) {
     return 0;
   }
-  struct probe *probe = memory_zeroed(1, sizeof *probe);
-  probe->problem = problem;
-  mabrrt_problem_place_spheres(problem, rest.values, probe->spheres);
-  sort_spheres_by_link(probe);
-  count = keep_touching(probe, 0, pairs, count);
+  struct probe probe = {problem, MOST_WORK};
+  count = keep_touching(&probe, rest.values, 0, pairs, count);
 
   uint64_t seed = 0;
   for (size_t sample = 0; sample < SAMPLES && count > 0; sample++) {
@@ -115,10 +86,8 @@ size_t inherent_contacts_keep(const mabrrt_arm_spec *spec, mabrrt_vector rest,
     for (size_t j = 0; j < rest.count; j++) {
       state[j] = draw_position(&seed, ranges[j]);
     }
-    mabrrt_problem_place_spheres(problem, state, probe->spheres);
-    count = keep_touching(probe, SAMPLES / 2, pairs, count);
+    count = keep_touching(&probe, state, SAMPLES / 2, pairs, count);
   }
   mabrrt_problem_destroy(problem);
-  free(probe);
   return count;
 }

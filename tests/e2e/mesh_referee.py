@@ -107,9 +107,9 @@ class Arm:
             mimic = joint.find("mimic").attrib
             leader = positions.get(mimic["joint"], 0) * float(mimic.get("multiplier", 1))
             positions[joint.get("name")] = leader + float(mimic.get("offset", 0))
-        assert model.nq == model.njoints - 1, "a joint is continuous"
-        data = model.createData()
-        q = numpy.array([positions.get(name, 0.0) for name in model.names][1:])
+        assert all(joint.nv == 1 for joint in model.joints[1:])
+        data, moves = model.createData(), [positions.get(name, 0.0) for name in model.names[1:]]
+        q = pinocchio.integrate(model, pinocchio.neutral(model), numpy.array(moves, float))
         pinocchio.forwardKinematics(model, data, q)
         return [
             (link, each.parentJoint, each.geometry, data.oMi[each.parentJoint] * each.placement)

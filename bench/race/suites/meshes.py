@@ -47,10 +47,18 @@ json.dump([system, seconds], sys.stdout)
 
 
 def read_with_client(urdf: Path) -> tuple[Json, list[float]]:
-    """In a new process, so that the first reading's seconds include importing trimesh."""
+    """In a new process, so that the first reading's seconds include importing trimesh.
+
+    It keeps the modules that it compiles, as pip does when it installs them for a user.
+    """
+    variables = {
+        "PYTHONPATH": str(REPOSITORY / "clients/python/src"),
+        "PYTHONPYCACHEPREFIX": str(REPOSITORY / "build/race/pycache"),
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
     done = subprocess.run(
         [sys.executable, "-c", READ_TWICE, urdf],
-        env=os.environ | {"PYTHONPATH": str(REPOSITORY / "clients/python/src")},
+        env=os.environ | variables,
         capture_output=True,
         text=True,
     )
