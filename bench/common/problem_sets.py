@@ -2,7 +2,7 @@
 
 import csv
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import yaml
@@ -67,11 +67,11 @@ def payload_queries() -> list[Problem]:
     return list(map(read_problem, paths))
 
 
-def motion_bench_maker() -> list[Problem]:
-    # The spheres of these two UR5 links always overlap.
-    robots = {"panda": [], "ur5": [["fts_robotside", "wrist_2_link"]]}
+def motion_bench_maker(robots: Iterable[str] = ("panda", "ur5")) -> list[Problem]:
     problems = []
-    for robot, disabled_pairs in robots.items():
+    for robot in robots:
+        # The spheres of these two UR5 links always overlap.
+        disabled_pairs = [["fts_robotside", "wrist_2_link"]] if robot == "ur5" else []
         folder = data_file(f"arms/{robot}")
         system = {
             "type": "arm",

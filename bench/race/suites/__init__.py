@@ -28,6 +28,7 @@ from . import (
     reuse,
     routes,
     sst,
+    two_arms,
     units,
     workers,
 )
@@ -65,6 +66,7 @@ SUITES = {
     "manipulators": Suite(manipulators.run, 0, 35, Needs.QUIET, uses_release=True),
     "meshes": Suite(meshes.run_meshes, 5, 4, Needs.QUIET),
     "clouds": Suite(meshes.run_clouds, 5, 8, Needs.QUIET),
+    "two-arms": Suite(two_arms.run, 2, 12),
     "dynamics": Suite(dynamics.run, 70, 25, uses_release=True),
     "held-back": Suite(held_back.run, 100, 45, uses_release=True),
     "arms": Suite(arms.run, 250, 45),
