@@ -1045,7 +1045,7 @@ components:
         srdf: {type: string, maxLength: 2000000, description: The XML itself}
         root: {type: string, description: A link; by default the tree's root}
         tip: {type: string, description: 'A link. The joints from `root` to it are planned, unless `group` or `joints` says which. If those branch, a goal or a cost for the tip needs it.'}
-        group: {type: string, description: A group of the SRDF whose joints lie on one serial chain}
+        group: {type: string, description: A group of the SRDF. Its joints are planned from the base outwards and branch after branch.}
         joints:
           type: array
           description: The planned joints, in the state's order. They may lie on several branches.

@@ -102,7 +102,9 @@ def test_a_group_of_two_arms_has_no_tip(api, group):
     problem = twins(group=group)
     reply = described(api, problem, LEFT_ON_TOP)
     assert reply["joints"] == ARM_JOINTS
-    assert [reply["states"][0][key] for key in ("position", "orientation", "jacobian")] == 3 * [None]
+    assert [reply["states"][0][key] for key in ("position", "orientation", "jacobian")] == 3 * [
+        None
+    ]
     for pointer, needy in {
         "/goal/position": problem | {"goal": {"position": [0.5, 0, 1], "tolerance": 0.1}},
         "/cost/type": problem | {"cost": {"type": "payload_error"}},
@@ -235,7 +237,8 @@ def test_a_mimic_joint_that_leaves_no_room_is_named(api):
 
 def test_too_many_moving_joints_are_refused(api):
     teeth = [
-        link(f"tooth{i}", radius=0) + joint(f"mesh{i}", f"stand tooth{i}", "0 0 0", mimic=("turn", 1, 0))
+        link(f"tooth{i}", radius=0)
+        + joint(f"mesh{i}", f"stand tooth{i}", "0 0 0", mimic=("turn", 1, 0))
         for i in range(27)
     ]
     problems = [
@@ -243,7 +246,10 @@ def test_too_many_moving_joints_are_refused(api):
         for some in (teeth[1:], teeth)
     ]
     assert api.plan(until_solved(problems[0]))["solved"]
-    assert refusal(api, problems[1]) == ("/system/tip", "32 joints may move, mimic ones included, not 33")
+    assert refusal(api, problems[1]) == (
+        "/system/tip",
+        "32 joints may move, mimic ones included, not 33",
+    )
 
 
 def test_with_no_srdf_links_that_one_planned_joint_holds_together_may_touch(api):

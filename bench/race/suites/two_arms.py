@@ -31,7 +31,9 @@ JOINTS = [
 @cache
 def linkage_of(urdf: str, srdf: str) -> Linkage:
     disabled = ElementTree.fromstring(srdf).iterfind("disable_collisions")
-    return Linkage(urdf, JOINTS, [(pair.attrib["link1"], pair.attrib["link2"]) for pair in disabled])
+    return Linkage(
+        urdf, JOINTS, [(pair.attrib["link1"], pair.attrib["link2"]) for pair in disabled]
+    )
 
 
 @cache
@@ -45,7 +47,12 @@ def obstacles_of(scene: str) -> Iterator[Json]:
         for solid, pose in zip(thing["primitives"], thing["primitive_poses"], strict=True):
             sizes = solid["dimensions"]
             place = {"center": pose["position"], "orientation": pose["orientation"]}
-            yield place | {"type": solid["type"], "size": sizes, "height": sizes[0], "radius": sizes[1]}
+            yield place | {
+                "type": solid["type"],
+                "size": sizes,
+                "height": sizes[0],
+                "radius": sizes[1],
+            }
 
 
 def clearance(document: Json, states: list[list[float]]) -> float:

@@ -27,10 +27,15 @@ void LANES_NAME(place_bodies)(const kinematic_chain *chain, batch states,
     turns[b] = lanes_sin_cos(positions[b]);
   }
   bodies[0] = frame_of(&TRANSFORM_IDENTITY);
+  frame3 f = frame_of(&chain->bodies[1].origin);
   for (size_t b = 1; b < count; b++) {
     const chain_body *body = &chain->bodies[b];
-    frame3 f = body->parent == 0 ? frame_of(&body->origin)
-                                 : frame_compose(&bodies[body->parent], &body->origin);
+    if (body->parent != b - 1) {
+      f = bodies[body->parent];  // a new branch; along one, the frame stays in registers
+    }
+    if (b > 1) {
+      f = frame_compose(&f, &body->origin);
+    }
     if (body->is_prismatic) {
       f.origin = vector_add(f.origin, f.z, positions[b]);
     } else {
