@@ -56,7 +56,8 @@ def block(x: tuple[float, ...], y: tuple[float, ...], z: tuple[float, ...]) -> P
 
 
 def hull(*points: Points) -> trimesh.Trimesh:
-    return trimesh.convex.convex_hull(np.vstack(points).round(1))
+    piece: trimesh.Trimesh = trimesh.convex.convex_hull(np.vstack(points).round(1))
+    return piece
 
 
 def bin_with_open_top() -> trimesh.Trimesh:

@@ -47,9 +47,9 @@ def _areas(primitive: Json) -> Array:
     """Of a box's faces across each axis, or of a cylinder's side and its ends."""
     if primitive["type"] == "box":
         x, y, z = primitive["dimensions"]
-        return 2 * np.array([y * z, z * x, x * y])
+        return np.array([2 * y * z, 2 * z * x, 2 * x * y], float)
     height, radius = primitive["dimensions"]
-    return math.tau * radius * np.array([height, radius])
+    return np.array([math.tau * radius * height, math.tau * radius**2], float)
 
 
 def _sample(primitive: Json, count: int, depth: float, random: np.random.Generator) -> Array:
@@ -58,8 +58,11 @@ def _sample(primitive: Json, count: int, depth: float, random: np.random.Generat
     points = random.uniform(-1, 1, (count, 3))
     if primitive["type"] == "box":
         points[range(count), faces] = np.sign(points[range(count), faces])
-        return points * np.maximum(np.array(sizes) / 2 - depth, 0)
-    angles, reach = math.pi * points[:, 0], np.where(faces, np.sqrt(abs(points[:, 1])), 1)
-    heights = np.where(faces, np.sign(points[:, 2]), points[:, 2])
-    points = np.column_stack([reach * np.cos(angles), reach * np.sin(angles), heights])
-    return points * np.maximum(np.array([sizes[1], sizes[1], sizes[0] / 2]) - depth, 0)
+        half = np.array(sizes) / 2
+    else:
+        angles, reach = math.pi * points[:, 0], np.where(faces, np.sqrt(abs(points[:, 1])), 1)
+        heights = np.where(faces, np.sign(points[:, 2]), points[:, 2])
+        points = np.column_stack([reach * np.cos(angles), reach * np.sin(angles), heights])
+        half = np.array([sizes[1], sizes[1], sizes[0] / 2])
+    points *= np.maximum(half - depth, 0)
+    return points

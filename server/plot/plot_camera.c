@@ -11,6 +11,7 @@
 // In pixels. These keep the file small when a world has thousands of little things.
 #define LEAST_CURVE_PIECE 1.5  // shorter pieces of a curve's silhouette are joined
 #define LEAST_SHADED_SIZE 12   // a smaller mesh is drawn in one colour
+#define LEAST_FACE_SIZE 3      // and so is one whose faces are smaller than this, on average
 #define LEAST_DOT 1.5          // across a cloud's point
 
 #define SHADES 16  // from a colour to white
@@ -259,15 +260,18 @@ static void draw_shaded_mesh(struct projection *seen, unsigned color, double opa
   text_add(out, "'/>\n");
 }
 
-static double size_in_pixels(const struct camera *camera, const struct primitive *primitive) {
+static bool is_worth_shading(const struct camera *camera, const struct primitive *primitive) {
   struct bounding_box box = primitive_own_bounds(primitive);
-  return camera->canvas.scale.x *
-         fmax(fmax(box.max[0] - box.min[0], box.max[1] - box.min[1]), box.max[2] - box.min[2]);
+  const double size =
+      camera->canvas.scale.x *
+      fmax(fmax(box.max[0] - box.min[0], box.max[1] - box.min[1]), box.max[2] - box.min[2]);
+  return size >=
+         fmax(LEAST_SHADED_SIZE, LEAST_FACE_SIZE * sqrt((double)primitive->mesh->face_count));
 }
 
 void camera_draw_shaded(const struct camera *camera, const struct primitive *primitive,
                         unsigned color, double opacity) {
-  if (primitive->mesh && size_in_pixels(camera, primitive) >= LEAST_SHADED_SIZE) {
+  if (primitive->mesh && is_worth_shading(camera, primitive)) {
     struct projection seen = project(camera, primitive);
     draw_shaded_mesh(&seen, color, opacity);
     projection_free(&seen);

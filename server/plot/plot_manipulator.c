@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "import/ros/pose.h"
 #include "plot/plot_camera.h"
 #include "plot/plot_goal.h"
 #include "plot/plot_learning.h"
@@ -212,6 +213,13 @@ static double nearness_of(const struct camera *camera, const struct primitive *p
   return camera_nearness(camera, center);
 }
 
+// Whether a link, in one of the poses, lies just where it will be drawn again in the last.
+static bool is_painted_over(const struct drawn_motion *motion, size_t index) {
+  const size_t last = (motion->pose_count - 1) * motion->link_count + index % motion->link_count;
+  return index != last &&
+         pose_is_near(motion->links[index].items[0].pose, motion->links[last].items[0].pose);
+}
+
 static size_t list_items(const struct drawn_motion *motion, const struct camera *camera,
                          struct item *items) {
   size_t count = 0;
@@ -228,7 +236,7 @@ static size_t list_items(const struct drawn_motion *motion, const struct camera 
     for (size_t j = 0; j < item.link.count; j++) {
       item.nearness += nearness_of(camera, &item.link.items[j]) / (double)item.link.count;
     }
-    if (item.link.count > 0) {
+    if (item.link.count > 0 && !is_painted_over(motion, i)) {
       items[count++] = item;
     }
   }

@@ -250,7 +250,10 @@ def test_a_plot_shows_the_arm_along_its_path_in_three_views(api):
     assert len(views) == 3
     for view in views:
         layers = [node.get("class") or node.get("id") for node in view.findall("{*}g")]
-        assert (layers.count("obstacle"), layers.count("link")) == (2, 5 * 6)
+        assert (layers.count("obstacle"), layers.count("link")) == (
+            2,
+            1 + 5 * 5,
+        )  # The base is drawn once.
         assert layers[-3:] == ["path", "goal", "start"]
         for circle in view.findall(".//{*}circle"):
             assert 0 < float(circle.get("cx")) < float(view.get("width"))

@@ -13,6 +13,7 @@ import yaml
 from contract import REPOSITORY
 from fleet import Nats, Relay, start_cluster
 from harness import BINARY, body_of, eventually, faults_of, run
+from mesh_samples import heron
 from samples import (
     PAPER,
     box,
@@ -119,6 +120,7 @@ def test_a_seeded_job_ends_as_it_does_on_one_machine(api, join):
         seeded(swing(), 1000, warm_start=api.plan(seeded(swing(step=0.03), 1000))["best"]),
         seeded(close_to_a_post()),
         seeded(buried()),
+        seeded(heron(world={"clouds": [{"points": [[0.3, 0, 0.9]], "radius": 0.05}]}), 100),
     ]:
         here, there = api.plan(request), node.plan(request)
         assert outcome(there) == outcome(here)

@@ -280,6 +280,6 @@ def test_an_arms_picture_has_its_meshes_its_load_and_each_point_once_in_each_vie
     assert (len(faces), faces[0], faces[-1]) == (10, 120, 12)
     job = api.plan(problem, steps=300000, solutions=1, workers=1, seed=1)
     picture = api.get(f"/v1/jobs/{job['id']}/plot.svg").text
-    assert picture.count("class='mesh'") == 10 * 2 * 3
+    assert picture.count("class='mesh'") == (1 + 9 * 2) * 3  # The base is drawn once.
     assert "".join(re.findall(r"<path class='cloud'.*", picture)).count("h0") == 10 * 3
     assert len(picture) < 600_000

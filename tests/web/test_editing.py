@@ -5,6 +5,7 @@ import math
 
 from arm_samples import crane, kinematics
 from harness import eventually
+from mesh_samples import flyer, heron
 from playwright.sync_api import expect
 from pytest import approx
 from samples import box, point, rover, seeded, sphere, unicycle
@@ -193,6 +194,27 @@ def test_obstacles_are_added_and_removed_and_exemptions_follow_theirs(user):
     assert kept == [balls[0], balls[2]]
     assert (added["type"], added["size"][2]) == ("box", 0.25)
     assert problem["system"]["exemptions"] == [{"link": "base", "obstacles": [0, 1]}]
+
+
+def test_an_arm_of_meshes_is_edited_and_planned_and_its_cloud_stays_exempt(user):
+    cloud = {"points": [[0.3, y / 10, 1] for y in range(-3, 4)], "radius": 0.03}
+    exemptions = [{"link": "base", "obstacles": [0, 4]}]
+    user.load(heron(world={"clouds": [cloud]}, system={"exemptions": exemptions}))
+    user.choose("Obstacle", "1: mesh")
+    user.field("Obstacle center z").fill("0.01")
+    user.plan()
+    user.button("Add a sphere").click()
+    problem = user.problem()
+    assert problem["world"]["obstacles"][1]["center"] == [0.45, -0.35, 0.01]
+    assert problem["system"]["exemptions"] == [{"link": "base", "obstacles": [0, 5]}]
+
+
+def test_a_cloud_is_drawn(user):
+    pictures = []
+    for name, radius in ("thin", 0.01), ("thick", 0.5), ("thin again", 0.01):
+        user.load(flyer(clouds=[{"points": [[0, 1, 1]], "radius": radius}]), name)
+        pictures.append(user.picture())
+    assert pictures[0] == pictures[2] != pictures[1]
 
 
 def with_obstacle_as(user, mesh):
