@@ -563,8 +563,8 @@ paths:
       requestBody:
         required: true
         content:
-          application/json: {schema: {$ref: '#/components/schemas/ClearanceRequest'}}
-          application/yaml: {schema: {$ref: '#/components/schemas/ClearanceRequest'}}
+          application/json: {schema: {$ref: '#/components/schemas/KinematicsRequest'}}
+          application/yaml: {schema: {$ref: '#/components/schemas/KinematicsRequest'}}
       responses:
         '200':
           description: All in the world's frame
@@ -1064,6 +1064,18 @@ components:
               min: {type: number}
               max: {type: number}
               speed: {$ref: '#/components/schemas/Positive'}
+              acceleration: {$ref: '#/components/schemas/Positive'}
+              effort: {$ref: '#/components/schemas/Positive'}
+        dynamics:
+          enum: [velocity, acceleration]
+          default: velocity
+          description: |
+            Under `acceleration` the state is the positions and then the speeds of at most 16 joints, and
+            the control their accelerations. A start or a goal with positions alone is at rest.
+        limit_effort:
+          type: boolean
+          default: false
+          description: Under `acceleration`, keeps inverse dynamics within each joint's `effort`, attachments included
         held_joints:
           type: object
           description: The positions of joints that are not planned; by default as near to 0 as can be
@@ -1088,7 +1100,7 @@ components:
               name: {type: string}
               link: {type: string}
               shapes: {$ref: '#/components/schemas/LinkShapes'}
-              mass: {$ref: '#/components/schemas/NonNegative', description: Its weight is the default `force`}
+              mass: {$ref: '#/components/schemas/NonNegative', description: 'It counts in `limit_effort`, and its weight is the default `force`'}
         disabled_pairs:
           type: array
           description: Links and attachments that may touch, besides the SRDF's
@@ -1736,7 +1748,7 @@ components:
 
     ArmKind:
       enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut,
-        manoeuvre, route, windows, experience]
+        manoeuvre, route, windows, experience, parabolic]
 
     Status: {enum: [queued, running, finished, cancelled, failed]}
 
@@ -1805,7 +1817,7 @@ components:
           description: Later versions may add codes.
           examples: [inaccurate_step, negative_cost, not_finite, start_outside_bounds,
                      start_in_margin, solution_withdrawn, experience_full, experience_unused,
-                     start_adjusted, soft_limit_passed, field_ignored, limit_ignored, pairs_inferred,
+                     start_adjusted, soft_limit_passed, cannot_hold, field_ignored, limit_ignored, pairs_inferred,
                      scene_unclear, start_moving, goal_narrowed]
         detail: {type: string}
         pointer:
@@ -2076,6 +2088,7 @@ components:
           description: The index of the first component of each quaternion (x, y, z, w)
           items: {$ref: '#/components/schemas/Count'}
         start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped'}
+        dynamics: {enum: [velocity, acceleration], description: Only for a robot arm}
 
     DynobenchSolution:
       type: object
@@ -2129,6 +2142,14 @@ components:
       properties:
         states: {$ref: '#/components/schemas/Matrix', description: A row for each state}
 
+    KinematicsRequest:
+      $ref: '#/components/schemas/PosedProblem'
+      unevaluatedProperties: false
+      required: [states]
+      properties:
+        states: {$ref: '#/components/schemas/Matrix', description: 'A row for each state; one of positions alone is at rest'}
+        accelerations: {$ref: '#/components/schemas/Matrix', description: 'Of the joints, in a row for each state'}
+
     Kinematics:
       type: object
       required: [joints, states]
@@ -2152,6 +2173,7 @@ components:
                 anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Rows'}]
               inertia: {$ref: '#/components/schemas/Rows'}
               gravity_torque: {$ref: '#/components/schemas/Vector', description: To hold still}
+              effort: {$ref: '#/components/schemas/Vector', description: 'For the request''s `accelerations`, with the attachments'}
               payload_error:
                 type: [object, 'null']
                 description: Null under any other cost

@@ -1,6 +1,7 @@
-// Distance travelled, step by step, in the system's own distance.
+// Distance travelled, step by step, in the system's own distance; by a manipulator, in joint space.
 #include "costs/cost.h"
 #include "maths/distances.h"
+#include "robots/manipulator/manipulator.h"
 #include "support/numbers.h"
 
 #include <string.h>
@@ -10,8 +11,7 @@ enum {
 };
 
 static void fit(cost *c, const robot *r) {
-  (void)r;
-  c->floor = 1;
+  c->floor = robot_accelerates_joints(r) ? 0 : 1;
 }
 
 // Adds the lengths of at most STEPS_AT_ONCE steps, each as the distance of its change from none.
@@ -37,7 +37,7 @@ static cost_sum measure(const cost *c, const robot *r, const motion *m, work_met
   (void)c;
   double length = 0;
   for (size_t i = 0; !r->metric.has_rotations && i < m->steps; i += STEPS_AT_ONCE) {
-    length = add_changes(length, &r->metric, m->isa, batch_from(m->path, i),
+    length = add_changes(length, robot_way_metric(r), m->isa, batch_from(m->path, i),
                          min_size(m->steps - i, STEPS_AT_ONCE));
   }
 

@@ -32,7 +32,7 @@ static cost_sum measure(const cost *c, const robot *r, const motion *m, work_met
 
     // The path may end within a register, so it is copied, and the rest filled with its last state.
     double squares[CHUNK] = {0};
-    for (size_t j = 0; j < r->state_size; j++) {
+    for (size_t j = 0; j < robot_joint_count(r); j++) {
       const double *row = batch_row(m->path, j) + first;
       for (size_t i = 0; i < round_up(steps + 1, MAX_LANES); i++) {
         states[j][i] = row[min_size(i, steps)];
@@ -153,7 +153,7 @@ static bool configure(cost *c, const mabrrt_scene_spec *spec, const robot *r, ma
   c->ends_only = spec->cost.quadrature == MABRRT_QUADRATURE_ENDPOINTS;
   return chain_require_tip(&r->manipulator->chain, "/cost/type", error) &&
          read_force(load, spec->cost.force, &r->manipulator->chain, error) &&
-         read_model(load, &spec->cost, r->state_size, error) &&
+         read_model(load, &spec->cost, robot_joint_count(r), error) &&
          find_e_max(load, spec->cost.e_max, &r->manipulator->chain, error);
 }
 

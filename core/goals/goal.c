@@ -14,8 +14,19 @@ enum {
 // In radians: an arc that lacks no more than this of a whole turn leaves its angle free.
 static const double WHOLE_TURN_ROUNDING = 1e-9;
 
+// In rad/s or m/s: below this, a joint counts as at rest.
+static const double REST_SPEED = 1e-3;
+
+// For a goal that says nothing of a manipulator's speeds, if its state has them.
+static void require_rest(goal *g, const robot *r) {
+  for (size_t i = robot_joint_count(r); i < r->state_size; i++) {
+    g->min[i] = -REST_SPEED;
+    g->max[i] = REST_SPEED;
+  }
+}
+
 static bool init_ball(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (!metric_read_state(&r->metric, g->center, spec->state, "/state", error) ||
+  if (!robot_read_state(r, g->center, spec->state, "/state", error) ||
       !require_positive(spec->tolerance, "/tolerance", error)) {
     return false;
   }
@@ -46,11 +57,16 @@ static void set_arc(goal *g, size_t i, double min, double max) {
 }
 
 static bool init_box(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (!require_count(spec->min, r->state_size, "/min", error) ||
-      !require_count(spec->max, r->state_size, "/max", error)) {
+  size_t size = r->state_size;
+  if (robot_accelerates_joints(r) && spec->min.count == robot_joint_count(r)) {
+    size = robot_joint_count(r);
+    require_rest(g, r);
+  }
+  if (!require_count(spec->min, size, "/min", error) ||
+      !require_count(spec->max, size, "/max", error)) {
     return false;
   }
-  for (size_t i = 0; i < r->state_size; i++) {
+  for (size_t i = 0; i < size; i++) {
     double min = g->min[i] = spec->min.values[i];
     double max = g->max[i] = spec->max.values[i];
     if (min != -INFINITY && !require_range(min, -LARGEST_NUMBER, LARGEST_NUMBER, "", error)) {
@@ -79,6 +95,7 @@ static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
     g->min[i] = -INFINITY;
     g->max[i] = INFINITY;
   }
+  require_rest(g, r);
   return tip_goal_init(&g->tip, spec, r, error);
 }
 
@@ -130,10 +147,25 @@ static bool box_contains(const goal *g, const robot *r, batch states, size_t ind
   return true;
 }
 
+// The goal's box holds only a manipulator's speeds.
+static size_t first_with_tip_inside(const goal *g, const robot *r, instruction_set isa,
+                                    batch states, size_t count) {
+  if (r->steers) {
+    return tip_goal_first_inside(&g->tip, r, isa, states, count);
+  }
+  size_t i = 0;
+  while (i < count &&
+         !(box_contains(g, r, states, i) &&
+           tip_goal_first_inside(&g->tip, r, isa_for_one(), batch_from(states, i), 1) == 0)) {
+    i++;
+  }
+  return i;
+}
+
 size_t goal_first_inside(const goal *g, const robot *r, instruction_set isa, batch states,
                          size_t count, double *scratch) {
   if (g->is_tip) {
-    return tip_goal_first_inside(&g->tip, r, isa, states, count);
+    return first_with_tip_inside(g, r, isa, states, count);
   }
   if (g->is_ball) {
     KERNEL(distances, isa, &r->metric, g->center, states, count, scratch);
@@ -153,7 +185,11 @@ bool goal_contains(const goal *g, const robot *r, const double *state) {
 double goal_distance_in(const metric *m, const goal *g, const robot *r, const double *state) {
   if (g->is_tip) {
     const transform tip = manipulator_tip(r->manipulator, state, NULL);
-    return tip_goal_distance(&g->tip, &tip);
+    double distance = tip_goal_distance(&g->tip, &tip);
+    for (size_t i = robot_joint_count(r); i < r->state_size; i++) {
+      distance += greater(fabs(state[i]) - REST_SPEED, 0);
+    }
+    return distance;
   }
   if (g->is_ball) {
     return greater(0, metric_distance(m, g->center, state) - g->tolerance);

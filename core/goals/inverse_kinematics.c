@@ -41,10 +41,6 @@ static const double LEAST_DAMPING = 1e-9;
 // that neither position nor orientation is ignored.
 static const double LEAST_TURN_WEIGHT = 0.01, MOST_TURN_WEIGHT = 1;
 
-static size_t joint_count(const robot *r) {
-  return r->manipulator->chain.joint_count;
-}
-
 // A joint's range in this problem. For a continuous one it is a single turn.
 static double least_position(const robot *r, size_t j) {
   return r->metric.is_angle[j] ? -M_PI : r->state_min[j];
@@ -57,7 +53,7 @@ static double greatest_position(const robot *r, size_t j) {
 // A joint at a limit that the error pushes it against can do nothing, so its column is zeroed.
 static void leave_out_stuck(const robot *r, const double *state, const double *offset, size_t rows,
                             double *jacobian) {
-  const size_t count = joint_count(r);
+  const size_t count = robot_joint_count(r);
   for (size_t j = 0; j < count; j++) {
     double push = 0;
     for (size_t i = 0; i < rows; i++) {
@@ -73,7 +69,7 @@ static void leave_out_stuck(const robot *r, const double *state, const double *o
 // Adds J' (J J' + damping)^-1 offset to the state.
 static void move(const robot *r, const double *jacobian, double *offset, size_t rows,
                  double damping, double *state) {
-  const size_t count = joint_count(r);
+  const size_t count = robot_joint_count(r);
   double matrix[6 * 6];
   for (size_t i = 0; i < rows; i++) {
     for (size_t k = 0; k <= i; k++) {
@@ -97,7 +93,7 @@ static void move(const robot *r, const double *jacobian, double *offset, size_t 
 
 // Moves the state towards the goal. Returns 0 once it is inside, and otherwise its last error.
 static double descend(const tip_goal *g, const robot *r, double *state) {
-  const size_t count = joint_count(r), rows = g->is_pose ? 6 : 3;
+  const size_t count = robot_joint_count(r), rows = g->is_pose ? 6 : 3;
   const double turn_weight = g->is_pose ? clamp(g->tolerance / g->orientation_tolerance,
                                                 LEAST_TURN_WEIGHT, MOST_TURN_WEIGHT)
                                         : 0;
@@ -132,8 +128,9 @@ static double descend(const tip_goal *g, const robot *r, double *state) {
 
 static void draw_seed(const robot *r, rng *random, double *state) {
   for (size_t j = 0; j < r->state_size; j++) {
-    state[j] =
-        j < joint_count(r) ? rng_between(random, least_position(r, j), greatest_position(r, j)) : 0;
+    state[j] = j < robot_joint_count(r)
+                   ? rng_between(random, least_position(r, j), greatest_position(r, j))
+                   : 0;
   }
 }
 
@@ -163,7 +160,7 @@ static bool admits(const tip_goal *g, const robot *r, const double *state) {
 
 // Turns each joint by whole turns to where it is nearest to the start, within its limits.
 static void unwind(const tip_goal *g, const robot *r, const double *start, double *state) {
-  for (size_t j = 0; j < joint_count(r); j++) {
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
     const double before = state[j], turn = 2 * M_PI;
     const double turns =
         clamp(round((start[j] - before) / turn), ceil((least_position(r, j) - before) / turn),
@@ -226,7 +223,7 @@ static void pull_towards(const tip_goal *g, const robot *r, const double *aim, d
 void inverse_kinematics_near(const tip_goal *g, const robot *r, const double *start,
                              ik_solutions *out) {
   double at_rest[MABRRT_MAX_DIMENSIONS] = {0}, state[MABRRT_MAX_DIMENSIONS];
-  for (size_t j = 0; j < joint_count(r); j++) {
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
     at_rest[j] = clamp(start[j], least_position(r, j), greatest_position(r, j));
   }
   out->count = 0;

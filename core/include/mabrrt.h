@@ -230,7 +230,9 @@ typedef struct {
   // plus `offset`. Its range, and its speed if that is above 0, then bound a planned leader too.
   const char *leader;
   double multiplier, offset;
-  uint64_t reserved[3];
+
+  double acceleration, effort;  // limits, or 0 for none; see `dynamics` in the arm's spec
+  uint64_t reserved[1];
 } mabrrt_joint;
 
 // Replaces some limits of a joint, soft ones included. A continuous joint that gets both `min` and
@@ -239,7 +241,8 @@ typedef struct {
   const char *joint;
   bool has_min, has_max, has_speed;
   double min, max, speed;
-  uint64_t reserved[8];
+  double acceleration, effort;  // 0 leaves the joint's own
+  uint64_t reserved[6];
 } mabrrt_joint_limits;
 
 typedef struct {
@@ -264,9 +267,14 @@ typedef struct {
   const char *name, *link;
   const mabrrt_shape *shapes;  // in the link's frame
   size_t shape_count;
-  double mass;  // optional: it sets the default force of "payload_error", and adds no inertia
+  double mass;  // optional: it counts in `limit_effort`, and sets the force of "payload_error"
   uint64_t reserved[8];
 } mabrrt_attachment;
+
+typedef enum {
+  MABRRT_DYNAMICS_VELOCITY,      // the state is the joints' positions, and the control their speeds
+  MABRRT_DYNAMICS_ACCELERATION,  // positions and then speeds; the control is their accelerations
+} mabrrt_arm_dynamics;
 
 // A tree of links. The joints that can move between `root` and `tip` are planned, each mimic joint
 // by way of its leader: the state is their positions, and the control their speeds. Links that move
@@ -296,7 +304,12 @@ typedef struct {
   const char *const *planned_joints;
   size_t planned_joint_count;
 
-  uint64_t reserved[22];
+  // A `mabrrt_arm_dynamics`. Under acceleration, half as many joints may be planned, and each needs
+  // that limit. A start or a goal that gives positions alone is at rest, as is a goal for the tip.
+  uint64_t dynamics;
+  uint64_t limit_effort;  // not 0: under acceleration, inverse dynamics keeps each `effort`
+
+  uint64_t reserved[20];
 } mabrrt_arm_spec;
 
 typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
@@ -528,7 +541,7 @@ size_t mabrrt_problem_place_body(const mabrrt_problem *problem, const double *st
 // ---- Manipulators -------------------------------------------------------------------------------
 //
 // All but the first of these need a problem whose system is "arm". Matrices are written row by row,
-// N is the size of the state, and everything is in the world's frame.
+// N is the number of planned joints, and everything is in the world's frame.
 
 // The pointers last as long as the problem.
 typedef struct {
@@ -541,7 +554,9 @@ typedef struct {
   // The outermost link of each branch of planned joints but the tip's, the longest branch first.
   const size_t *other_tips;
   size_t other_tip_count;
-  uint64_t reserved[6];
+
+  size_t joint_count;  // N; under acceleration the state is twice as long
+  uint64_t reserved[5];
 } mabrrt_arm_info;
 
 mabrrt_arm_info mabrrt_problem_get_arm_info(const mabrrt_problem *problem);
@@ -557,6 +572,10 @@ void mabrrt_problem_inertia(const mabrrt_problem *problem, const double *state, 
 // What the N joints must exert to hold still, under a gravity of (0, 0, -9.81).
 void mabrrt_problem_gravity_torque(const mabrrt_problem *problem, const double *state,
                                    double *torque);
+
+// What they must exert to accelerate so at these positions and speeds, with what the arm carries.
+void mabrrt_problem_efforts(const mabrrt_problem *problem, const double *positions,
+                            const double *speeds, const double *accelerations, double *efforts);
 
 // Writes the tip's displacement under "payload_error", and returns its largest component as a share
 // of e_max, at most 1. Under any other cost, returns NaN and writes nothing.

@@ -29,6 +29,10 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
     manipulator_describe_collision(r->manipulator, &problem->world, i, text, size);
   } else if (found.kind == FAULT_COLLISION) {
     world_describe_collision(&problem->world, i, text, size);
+  } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= first_effort_cause(r)) {
+    i -= first_effort_cause(r);
+    snprintf(text, size, "asks more of joint \"%.*s\" than its effort limit, %g",
+             SHOWN(r->state_names[i]), r->manipulator->chain.joints[i].effort);
   } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= r->state_size) {
     snprintf(text, size, "breaks %s", r->constraint_names[i - r->state_size]);
   } else if (found.kind == FAULT_OUT_OF_BOUNDS && state[i] >= r->state_min[i] &&

@@ -1,9 +1,10 @@
 #include "problem/joint_ranges.h"
 
-#include "robots/manipulator/manipulator.h"
+#include "robots/manipulator/holding.h"
 #include "support/numbers.h"
 
-// In radians or metres. A start that is farther out than this is no noise, and is refused.
+// In radians or metres, or those a second. A start that is farther out than this is no noise, and
+// is refused.
 static const double SENSOR_NOISE = 1e-3;
 
 // The most that a soft limit gives way to a goal. Tools that know only the hard limits make goals
@@ -14,8 +15,10 @@ static void move_start_into_range(mabrrt_problem *p, warning_list *warnings) {
   const kinematic_chain *chain = &p->robot.manipulator->chain;
   size_t farthest = 0;
   double most = 0;
-  for (size_t j = 0; j < chain->joint_count; j++) {
-    const double inside = clamp(p->start[j], chain->joints[j].min, chain->joints[j].max);
+  for (size_t j = 0; j < p->robot.state_size; j++) {
+    const double inside = j < chain->joint_count
+                              ? clamp(p->start[j], chain->joints[j].min, chain->joints[j].max)
+                              : clamp(p->start[j], p->robot.state_min[j], p->robot.state_max[j]);
     const double excess = fabs(p->start[j] - inside);
     if (excess <= SENSOR_NOISE) {
       p->start[j] = inside;
@@ -60,7 +63,7 @@ static bool widen_for_goals(robot *r, size_t j, goal_list goals) {
 static void widen_soft_limits(mabrrt_problem *p, warning_list *warnings) {
   robot *r = &p->robot;
   bool has_warned = false;
-  for (size_t j = 0; j < r->state_size; j++) {
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
     const bool for_goal = widen_for_goals(r, j, problem_goals(p));
     const bool for_start = widen(r, j, p->start[j]);
     if ((for_start || for_goal) && !has_warned) {
@@ -74,7 +77,27 @@ static void widen_soft_limits(mabrrt_problem *p, warning_list *warnings) {
   }
 }
 
+// The arm may still swing through such a place, so this proves nothing.
+static void warn_of_weak_joint(const robot *r, const double *state, const char *end,
+                               const char *field, warning_list *warnings) {
+  double effort;
+  const size_t j = holding_find_weak_joint(r->manipulator, state, &effort);
+  if (j != SIZE_MAX) {
+    warnings_add(warnings, warning_of("cannot_hold", field,
+                                      "To hold still at the %s, joint \"%.*s\" needs an effort of "
+                                      "%.4g, and its limit is %g. There may be no plan.",
+                                      end, SHOWN(r->state_names[j]), effort,
+                                      r->manipulator->chain.joints[j].effort));
+  }
+}
+
 void joint_ranges_fit(mabrrt_problem *p, warning_list *warnings) {
   move_start_into_range(p, warnings);
   widen_soft_limits(p, warnings);
+  if (p->robot.manipulator->limits_effort) {
+    warn_of_weak_joint(&p->robot, p->start, "start", "/start", warnings);
+    if (p->goal.is_ball && problem_goals(p).count == 1) {
+      warn_of_weak_joint(&p->robot, p->goal.center, "goal", "/goal", warnings);
+    }
+  }
 }

@@ -17,7 +17,8 @@ mabrrt_arm_info mabrrt_problem_get_arm_info(const mabrrt_problem *problem) {
                            .sphere_count = manipulator->sphere_model.sphere_count,
                            .e_max = load ? load->e_max : 0,
                            .other_tips = manipulator->chain.other_tips,
-                           .other_tip_count = manipulator->chain.other_tip_count};
+                           .other_tip_count = manipulator->chain.other_tip_count,
+                           .joint_count = manipulator->chain.joint_count};
 }
 
 mabrrt_pose mabrrt_problem_tip(const mabrrt_problem *problem, const double *state,
@@ -33,7 +34,7 @@ static void find_efforts(const mabrrt_problem *problem, const double *state,
 }
 
 void mabrrt_problem_inertia(const mabrrt_problem *problem, const double *state, double *inertia) {
-  const size_t count = problem->robot.state_size;
+  const size_t count = robot_joint_count(&problem->robot);
   for (size_t j = 0; j < count; j++) {
     double accelerations[MABRRT_MAX_DIMENSIONS] = {0};
     accelerations[j] = 1;
@@ -44,6 +45,16 @@ void mabrrt_problem_inertia(const mabrrt_problem *problem, const double *state, 
 void mabrrt_problem_gravity_torque(const mabrrt_problem *problem, const double *state,
                                    double *torque) {
   find_efforts(problem, state, (const double[MABRRT_MAX_DIMENSIONS]){0}, GRAVITY, torque);
+}
+
+void mabrrt_problem_efforts(const mabrrt_problem *problem, const double *positions,
+                            const double *speeds, const double *accelerations, double *efforts) {
+  const size_t count = robot_joint_count(&problem->robot);
+  double state[2 * MABRRT_MAX_DIMENSIONS];
+  copy_numbers(state, positions, count);
+  copy_numbers(state + count, speeds, count);
+  KERNEL(manipulator_loaded_efforts, isa_for_one(), &problem->robot.manipulator->chain,
+         batch_of_one(state), batch_of_one(accelerations), GRAVITY, 1, batch_of_one(efforts));
 }
 
 double mabrrt_problem_payload_error(const mabrrt_problem *problem, const double *state,

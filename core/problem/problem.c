@@ -148,7 +148,7 @@ mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query 
   atomic_init(&p->references, 1);
 
   robot *r = &p->robot;
-  const bool sound = metric_read_state(&r->metric, p->start, query->start, "/start", error) &&
+  const bool sound = robot_read_state(r, p->start, query->start, "/start", error) &&
                      (read_goal(p, &query->goal, error) || error_within(error, "/goal")) &&
                      (robot_open(r) || error_no_resources(error, "memory")) &&
                      fit_to_query(p, error);

@@ -250,8 +250,9 @@ static void include(robot *r, size_t component, double value) {
 // `excursions` are raised to how far each component gets from where it began.
 static void probe_motion(robot *r, const double *start, size_t probes, double *excursions) {
   rng random = rng_create(0, 0);
+  const bool takes_like_steps = r->manipulator && r->steers;
   const size_t steps =
-      r->manipulator ? 1 : min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
+      takes_like_steps ? 1 : min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
   for (size_t probe = 0; probe < probes; probe++) {
     double control[MABRRT_MAX_DIMENSIONS], first[MABRRT_MAX_DIMENSIONS];
     double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
@@ -278,8 +279,8 @@ static void probe_motion(robot *r, const double *start, size_t probes, double *e
       }
     }
   }
-  // A manipulator's steps under one control are all alike, so its probes took only the first.
-  r->reach *= r->manipulator ? (double)r->max_steps : 1;
+  // Where the steps under one control are all alike, the probes took only the first.
+  r->reach *= takes_like_steps ? (double)r->max_steps : 1;
 }
 
 // A pendulum that has to be swung up shows its speeds only when it falls, so it is probed from its

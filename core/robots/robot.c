@@ -161,6 +161,21 @@ bool robot_is_position(const robot *r, size_t component) {
   return false;
 }
 
+bool robot_read_state(const robot *r, double *to, mabrrt_vector from, const char *field,
+                      mabrrt_error *error) {
+  double at_rest[MABRRT_MAX_DIMENSIONS] = {0};
+  if (robot_accelerates_joints(r) && from.count != r->state_size) {
+    if (from.count != robot_joint_count(r) || !from.values) {
+      return error_invalid(error, field,
+                           "needs %zu positions, or %zu numbers with the speeds, not %zu",
+                           robot_joint_count(r), r->state_size, from.count);
+    }
+    copy_numbers(at_rest, from.values, from.count);
+    from = (mabrrt_vector){at_rest, r->state_size};
+  }
+  return metric_read_state(&r->metric, to, from, field, error);
+}
+
 double robot_control_limit(const robot *r, size_t component) {
   return greater(fabs(r->control_min[component]), fabs(r->control_max[component]));
 }

@@ -138,6 +138,20 @@ static inline void robot_position(const robot *r, const double *state, double *p
   }
 }
 
+// For a manipulator. Its state begins with their positions.
+static inline size_t robot_joint_count(const robot *r) {
+  return r->control_size;
+}
+
+// Whether it is a manipulator under `acceleration`, whose state goes on with the joints' speeds.
+static inline bool robot_accelerates_joints(const robot *r) {
+  return r->manipulator && !r->steers;
+}
+
+// As `metric_read_state`. Such a manipulator may be given its positions alone, and is then at rest.
+bool robot_read_state(const robot *r, double *to, mabrrt_vector from, const char *field,
+                      mabrrt_error *error);
+
 // The greatest magnitude that one control component may have.
 double robot_control_limit(const robot *r, size_t component);
 

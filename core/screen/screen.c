@@ -36,7 +36,7 @@ bool screen_init(screen *s, const screen_model *model, const robot *r, const wor
   }
   const collision_filter *filter = &r->manipulator->collision_filter;
   double longest_lever = 0;
-  for (size_t j = 0; j < r->state_size; j++) {
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
     longest_lever = greater(longest_lever, r->lipschitz[j]);
   }
   *s = (screen){.rules = {model, r->manipulator,
@@ -44,7 +44,7 @@ bool screen_init(screen *s, const screen_model *model, const robot *r, const wor
                                              extra + tolerance),
                           .wall_padding = (float)(extra + tolerance),
                           .self_padding = (float)(filter->self_padding + extra + tolerance)},
-                .metric = &r->metric,
+                .metric = &r->manipulator->joint_space,
                 .isa = isa,
                 .tolerance = (float)tolerance,
                 .spacing = (float)greater(SPACING_IN_RADII * model->mean_radius,
@@ -94,6 +94,45 @@ double screen_glance(const screen *s, const double *from, const double *to, doub
   return 1;
 }
 
+static void give_contact(const screen *s, const screen_query *q, screen_contact *contact) {
+  contact->share = q->shares[q->gradient_state];
+  for (size_t j = 0; j < s->metric->size; j++) {
+    contact->gradient[j] = q->gradient[j];
+  }
+}
+
+static void run_query_on_curve(const screen *s, const screen_curve *curve, screen_query *q,
+                               work_meter *w) {
+  float states[MABRRT_MAX_DIMENSIONS][SCREEN_WIDTH];
+  for (size_t i = 0; i < SCREEN_WIDTH; i++) {
+    const double place = q->shares[i] * (double)curve->count;
+    const size_t piece = min_size((size_t)place, curve->count - 1), row = piece * curve->width;
+    const double share = place - (double)piece, *speeds = curve->speeds + row;
+    for (size_t j = 0; j < s->metric->size; j++) {
+      const double mean = speeds[j] + share / 2 * (speeds[curve->width + j] - speeds[j]);
+      states[j][i] = (float)(curve->positions[row + j] + share * curve->seconds * mean);
+    }
+  }
+  q->states = states;
+  work_meter_spend(w, QUERY_WORK);
+  run_query(s, NULL, q, w);
+  q->states = NULL;
+}
+
+bool screen_glance_at_curve(const screen *s, const screen_curve *curve, screen_contact *contact,
+                            work_meter *w) {
+  float away[MABRRT_MAX_DIMENSIONS] = {0};
+  screen_query q = {.gradient = away};
+  for (int i = 0; i < SCREEN_WIDTH; i++) {
+    q.shares[i] = (float)(i + 1) / SCREEN_WIDTH;
+  }
+  run_query_on_curve(s, curve, &q, w);
+  if (q.contacts) {
+    give_contact(s, &q, contact);
+  }
+  return !q.contacts;
+}
+
 // ---- A close look -------------------------------------------------------------------------------
 
 // A part of a line, by its shares, with the square roots of the gaps at its ends.
@@ -104,7 +143,9 @@ typedef struct {
 typedef struct {
   const screen *screen;
   screen_line line;
+  const screen_curve *curve;  // or NULL; `line` then only says how fast each joint moves at most
   float squared_travel, radius;
+  float bend;  // how far a sphere may be from where the chord of the whole curve puts it
   float weights[MAX_RIGID_BODIES][MAX_RIGID_BODIES];
   stretch waiting[MOST_STRETCHES];  // a ring
   size_t first, end;
@@ -137,7 +178,7 @@ static void weigh_pairs(close_look *c) {
 
 static float sag_of(const close_look *c, float length) {
   return sqrtf(c->radius * c->radius + c->squared_travel * length * length * SAG_TRAVELS) -
-         c->radius;
+         c->radius + c->bend * length * length;
 }
 
 static float horizon_for(const screen *s, float sag) {
@@ -156,54 +197,60 @@ static bool keep_if_doubtful(close_look *c, stretch part, float sag) {
   return c->end - c->first < MOST_STRETCHES;
 }
 
-bool screen_passes(const screen *s, const double *from, const double *to, screen_contact *contact,
-                   work_meter *w) {
-  close_look c;
-  c.screen = s;
-  c.squared_travel = make_line(s, from, to, &c.line);
-  c.radius = SAG_RADII * (float)s->rules.model->least_radius;
-  c.first = c.end = 0;
-  weigh_pairs(&c);
+static void look_at(const close_look *c, screen_query *q, work_meter *w) {
+  if (c->curve) {
+    run_query_on_curve(c->screen, c->curve, q, w);
+  } else {
+    run_query(c->screen, &c->line, q, w);
+  }
+}
+
+// Takes the way: its `line`, `curve`, `squared_travel` and `bend`.
+static bool look_closely(const screen *s, close_look *c, screen_contact *contact, work_meter *w) {
+  c->screen = s;
+  c->radius = SAG_RADII * (float)s->rules.model->least_radius;
+  c->first = c->end = 0;
+  weigh_pairs(c);
 
   // Begin with even states from end to end.
-  const float spacing = 1.0F / (SCREEN_WIDTH - 1), sag = sag_of(&c, spacing);
+  const float spacing = 1.0F / (SCREEN_WIDTH - 1), sag = sag_of(c, spacing);
   float away[MABRRT_MAX_DIMENSIONS] = {0};
   screen_query q = {
-      .weights = c.weights, .horizon = horizon_for(s, sag), .gradient = contact ? away : NULL};
+      .weights = c->weights, .horizon = horizon_for(s, sag), .gradient = contact ? away : NULL};
   for (int i = 0; i < SCREEN_WIDTH; i++) {
     q.shares[i] = (float)i * spacing;
   }
-  run_query(s, &c.line, &q, w);
+  look_at(c, &q, w);
   for (int i = 0; i + 1 < SCREEN_WIDTH && !q.contacts; i++) {
     keep_if_doubtful(
-        &c, (stretch){q.shares[i], spacing, {root_of(&c, q.gaps[i]), root_of(&c, q.gaps[i + 1])}},
+        c, (stretch){q.shares[i], spacing, {root_of(c, q.gaps[i]), root_of(c, q.gaps[i + 1])}},
         sag);
   }
 
   // Share the next states among the stretches that have waited longest.
-  while (c.first < c.end && !q.contacts) {
-    const size_t count = min_size(c.end - c.first, SCREEN_WIDTH);
+  while (c->first < c->end && !q.contacts) {
+    const size_t count = min_size(c->end - c->first, SCREEN_WIDTH);
     float lengths[SCREEN_WIDTH], sags[SCREEN_WIDTH], most = 0;
     size_t cuts[SCREEN_WIDTH];
     for (size_t n = 0, lane = 0; n < count; n++) {
-      const stretch *part = &c.waiting[(c.first + n) % MOST_STRETCHES];
+      const stretch *part = &c->waiting[(c->first + n) % MOST_STRETCHES];
       cuts[n] = (uint32_t)(SCREEN_WIDTH + count - 1 - n) / (uint32_t)count;
       lengths[n] = part->length / (float)(cuts[n] + 1);
-      sags[n] = sag_of(&c, lengths[n]);
+      sags[n] = sag_of(c, lengths[n]);
       most = sags[n] > most ? sags[n] : most;
       for (size_t i = 1; i <= cuts[n]; i++) {
         q.shares[lane++] = part->start + (float)i * lengths[n];
       }
     }
     q.horizon = horizon_for(s, most);
-    run_query(s, &c.line, &q, w);
+    look_at(c, &q, w);
     for (size_t n = 0, lane = 0; n < count && !q.contacts; n++) {
-      const stretch whole = c.waiting[c.first++ % MOST_STRETCHES];
+      const stretch whole = c->waiting[c->first++ % MOST_STRETCHES];
       float root = whole.roots[0];
       for (size_t i = 0; i <= cuts[n]; i++) {
-        const float next = i < cuts[n] ? root_of(&c, q.gaps[lane++]) : whole.roots[1];
+        const float next = i < cuts[n] ? root_of(c, q.gaps[lane++]) : whole.roots[1];
         if (!keep_if_doubtful(
-                &c, (stretch){whole.start + (float)i * lengths[n], lengths[n], {root, next}},
+                c, (stretch){whole.start + (float)i * lengths[n], lengths[n], {root, next}},
                 sags[n])) {
           return true;
         }
@@ -212,10 +259,40 @@ bool screen_passes(const screen *s, const double *from, const double *to, screen
     }
   }
   if (q.contacts && contact) {
-    contact->share = q.shares[q.gradient_state];
-    for (size_t j = 0; j < s->metric->size; j++) {
-      contact->gradient[j] = away[j];
-    }
+    give_contact(s, &q, contact);
   }
   return !q.contacts;
+}
+
+bool screen_passes(const screen *s, const double *from, const double *to, screen_contact *contact,
+                   work_meter *w) {
+  close_look c;
+  c.curve = NULL;
+  c.bend = 0;
+  c.squared_travel = make_line(s, from, to, &c.line);
+  return look_closely(s, &c, contact, w);
+}
+
+bool screen_passes_curve(const screen *s, const screen_curve *curve, screen_contact *contact,
+                         work_meter *w) {
+  const double *lipschitz = s->rules.manipulator->sphere_model.lipschitz;
+  const double count = (double)curve->count, seconds = count * curve->seconds;
+  close_look c;
+  double squared_travel = 0, squared_bend = 0;
+  for (size_t j = 0; j < s->metric->size; j++) {
+    double speed = fabs(curve->speeds[j]), change = 0;
+    for (size_t i = j + curve->width; i <= j + curve->count * curve->width; i += curve->width) {
+      speed = greater(speed, fabs(curve->speeds[i]));
+      change = greater(change, fabs(curve->speeds[i] - curve->speeds[i - curve->width]));
+    }
+    const double travel = lipschitz[j] * speed * seconds;
+    const double bend = lipschitz[j] * change * count * seconds / 8;
+    c.line.change[j] = (float)(speed * seconds);
+    squared_travel += travel * travel;
+    squared_bend += bend * bend;
+  }
+  c.curve = curve;
+  c.squared_travel = (float)squared_travel;
+  c.bend = (float)sqrt(squared_bend);
+  return look_closely(s, &c, contact, w);
 }

@@ -12,7 +12,8 @@
 // below the straight line between its values g0 and g1 at the ends. A parabola with that sag stays
 // above 0 if sqrt(g0) + sqrt(g1) >= 2 sqrt(S), and any stretch for which that fails is divided. The
 // sag shrinks with the square of s, so few divisions are needed even where a line grazes something.
-// But s is only estimated, and the way is not quite straight.
+// But s is only estimated, and the way is not quite straight. Where the joints move on parabolas,
+// the sag also has an estimate of how far those stray from their chords.
 //
 // Where a sphere only covers its solid and touches something, the solid's gap is taken in its place
 // (screen_solids.h).
@@ -48,5 +49,17 @@ typedef struct {
 // Whether a line seems free on a close look. If not, `contact` gets one place, unless it is NULL.
 bool screen_passes(const screen *s, const double *from, const double *to, screen_contact *contact,
                    work_meter *w);
+
+// A chain of `count` parabolas, by the joints' positions and speeds at their ends.
+typedef struct {
+  const double *positions, *speeds;  // a row of `width` for each end
+  size_t width, count;
+  double seconds;  // that each takes
+} screen_curve;
+
+// Whether it seems free. If not, `contact` gets one place. A glance tests SCREEN_WIDTH states.
+typedef bool screen_curve_test(const screen *s, const screen_curve *curve, screen_contact *contact,
+                               work_meter *w);
+screen_curve_test screen_glance_at_curve, screen_passes_curve;
 
 #endif

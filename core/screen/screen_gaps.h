@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
   float shares[SCREEN_WIDTH];
+  float (*states)[SCREEN_WIDTH];  // NULL, or a row for each joint in place of the line's states
 
   // A contact ends the test of the later states, and if this is false of all of them.
   bool finds_first;

@@ -133,8 +133,10 @@ LANES_INLINE void place_bodies(screening *s, const screen_line *line) {
   singles positions[MAX_RIGID_BODIES], sines[MAX_RIGID_BODIES], cosines[MAX_RIGID_BODIES];
   for (size_t b = 1; b < count; b++) {
     const size_t j = chain->bodies[b].driver;
-    positions[b] = singles_fma(shares, singles_of(line->change[j]), singles_of(line->from[j])) *
-                   s->model->multipliers[b];
+    const singles driver = s->query->states ? singles_load(s->query->states[j])
+                                            : singles_fma(shares, singles_of(line->change[j]),
+                                                          singles_of(line->from[j]));
+    positions[b] = driver * s->model->multipliers[b];
     singles_sin_cos(positions[b], &sines[b], &cosines[b]);
   }
   s->frames[0] = frame_of(&(const screen_transform){.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}});

@@ -28,7 +28,8 @@ typedef enum {
   X(METHOD_MANOEUVRE, manoeuvre_method)                                                            \
   X(METHOD_ROUTE, route_method)                                                                    \
   X(METHOD_WINDOWS, windows_method)                                                                \
-  X(METHOD_EXPERIENCE, experience_method)
+  X(METHOD_EXPERIENCE, experience_method)                                                          \
+  X(METHOD_PARABOLIC, parabolic_method)
 
 #define NUMBER_METHOD(id, name) id,
 typedef enum {

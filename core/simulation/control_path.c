@@ -58,23 +58,26 @@ bool control_path_extend(control_path *c, const control_path *from, size_t first
 
 static bool drive(control_path *c, simulator *sim, const double *control, size_t steps,
                   bool tests) {
-  while (steps > 0 && !c->arrives) {
+  // A manipulator that is still braking enters its goal before it has come to rest.
+  const bool stops_early = !robot_accelerates_joints(sim->robot);
+  while (steps > 0 && !(c->arrives && stops_early)) {
     const size_t wanted = min_size(steps, sim->robot->max_steps);
     simulator_hold(sim, control_path_end(c), control, wanted);
     const size_t valid = tests ? simulator_valid_steps(sim, control, wanted) : wanted;
     if (valid == 0 || simulator_stopped(sim)) {
       return false;
     }
-    const size_t arrival = simulator_arrival(sim, valid), taken = arrival ? arrival : valid;
+    const size_t arrival = stops_early ? simulator_arrival(sim, valid) : 0;
+    const size_t taken = arrival ? arrival : valid;
     double end[MABRRT_MAX_DIMENSIONS];
     batch_get(sim->path, taken, end, c->state_size);
     edge_score score = simulator_score(sim, control, taken);
     if (score.cost == INFINITY || !control_path_append(c, control, taken, end, score)) {
       return false;
     }
-    c->arrives = arrival > 0;
+    c->arrives = stops_early ? arrival > 0 : goal_contains(&sim->problem->goal, sim->robot, end);
     if (valid < wanted) {
-      return c->arrives;
+      return c->arrives && stops_early;
     }
     steps -= wanted;
   }

@@ -27,6 +27,9 @@ static const double LONE_STEP_FACTOR = 4, LONE_TEST_FACTOR = 4;
 // includes its kinematics.
 static const double BOUNDS_WORK = 6, PART_WORK = 8, GRID_WORK = 12, MANIPULATOR_TEST_WORK = 250;
 
+// A step on parabolas is swept as several chords, none of which is joined to the next.
+static const double PARABOLA_TEST_FACTOR = 20;
+
 // The cost at one state, and the same where it needs a manipulator's kinematics.
 static const double COST_WORK = 20, MANIPULATOR_COST_WORK = 100;
 
@@ -58,7 +61,7 @@ static double estimate_lone_step_work(const robot *r) {
 static double estimate_test_work(const mabrrt_problem *problem) {
   const robot *r = &problem->robot;
   if (r->manipulator) {
-    return MANIPULATOR_TEST_WORK;
+    return (r->steers ? 1 : PARABOLA_TEST_FACTOR) * MANIPULATOR_TEST_WORK;
   }
   return BOUNDS_WORK + PART_WORK * (double)(r->part_count + r->constraint_count) +
          (problem->world.grid ? GRID_WORK : 0) +

@@ -16,7 +16,7 @@ bool reserved_check(const uint64_t *room, size_t bytes, const char *field, mabrr
 }
 
 // For the enums whose readers would take an unknown value for the default.
-static bool check_choice(unsigned value, unsigned last, const char *field, mabrrt_error *error) {
+static bool check_choice(uint64_t value, unsigned last, const char *field, mabrrt_error *error) {
   return value <= last || error_invalid(error, field,
                                         "is a choice that libmabrrt " MABRRT_VERSION
                                         " does not have: it needs a later version");
@@ -77,6 +77,7 @@ static bool check_attachment(const void *entry, mabrrt_error *error) {
 static bool check_manipulator(const mabrrt_arm_spec *spec, mabrrt_error *error) {
   const size_t most = MABRRT_MAX_LINKS;
   return REQUIRE_KNOWN_FIELDS(spec, "/system", error) &&
+         check_choice(spec->dynamics, MABRRT_DYNAMICS_ACCELERATION, "/system/dynamics", error) &&
          CHECK_LIST(spec->links, spec->link_count, most, check_link, "/system/links", error) &&
          CHECK_LIST(spec->joints, spec->joint_count, most, check_joint, "/system/joints", error) &&
          CHECK_LIST(spec->limits, spec->limit_count, SIZE_MAX, check_limits, "/system/limits",

@@ -20,6 +20,11 @@ typedef struct {
   size_t cause;  // the obstacle; or the state component, or past those the constraint
 } fault;
 
+// Past the constraints come the efforts of a manipulator's joints.
+static inline size_t first_effort_cause(const robot *r) {
+  return r->state_size + r->constraint_count;
+}
+
 // What a motion is held to.
 typedef struct {
   const robot *robot;

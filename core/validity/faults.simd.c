@@ -21,6 +21,7 @@
 #include "validity/faults.h"
 #include "simd/lanes.h"
 #include "validity/interval_tests.h"
+#include "validity/manipulator_parabolas.h"
 #include "validity/manipulator_sweep.h"
 
 enum {
@@ -285,8 +286,11 @@ static fault first_at_one_clearance(const validity_rules *rules, batch from, bat
     return found;
   }
   const size_t sound = found.kind == FAULT_NONE ? count : found.index;
-  const fault collision = LANES_NAME(manipulator_first_collision)(rules, from, to, sound);
-  return collision.kind == FAULT_NONE ? found : collision;
+  const fault earlier =
+      validity_is_curved(rules)
+          ? LANES_NAME(manipulator_first_fault_on_parabolas)(rules, from, to, sound)
+          : LANES_NAME(manipulator_first_collision)(rules, from, to, sound);
+  return earlier.kind == FAULT_NONE ? found : earlier;
 }
 
 // ---- Leaving the margin -------------------------------------------------------------------------

@@ -61,17 +61,16 @@ typedef struct {
 
 // ---- Finding straight lines ---------------------------------------------------------------------
 
-// The c above. Only a start is tested with no extra clearance, and it does not move.
+// The c above, less what a curve needs of it.
 static double sample_margin(const validity_rules *rules) {
-  return greater(validity_clearance(rules).extra_clearance,
-                 rules->robot->manipulator->sphere_model.slack);
+  return (validity_is_curved(rules) ? 1 - BEND_SHARE : 1) * sweep_clearance(rules);
 }
 
 // The N above for a register of steps, before it is rounded up.
 LANES_INLINE lanes count_samples(const validity_rules *rules, batch from, batch to) {
   const robot *r = rules->robot;
   lanes travel = lanes_of(0);
-  for (size_t j = 0; j < r->state_size; j++) {
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
     travel += lanes_abs(state_change(r, j, lanes_row(from, j), lanes_row(to, j))) * r->lipschitz[j];
   }
   return lanes_max(lanes_min(travel * (0.5 / sample_margin(rules)), lanes_of(MAX_SAMPLES)),
@@ -88,7 +87,7 @@ static void find_line(joint_line *line, batch from, batch to, size_t first, size
   const double samples =
       ceil(lanes_get(count_samples(line->rules, batch_from(from, at), batch_from(to, at)), lane));
   double stride[MABRRT_MAX_DIMENSIONS];
-  for (size_t j = 0; j < r->state_size; j++) {
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
     line->anchor[j] = batch_row(to, j)[first];
     const lanes before = lanes_of(batch_row(from, j)[first]);
     stride[j] = lanes_get(state_change(r, j, before, lanes_of(line->anchor[j])), 0);
@@ -103,7 +102,7 @@ static void find_line(joint_line *line, batch from, batch to, size_t first, size
     const lanes own_samples = count_samples(line->rules, starts, ends);
     const lanes steps = lanes_counting() + ((double)at - (double)first);
     lanes stray = lanes_of(0);
-    for (size_t j = 0; j < r->state_size; j++) {
+    for (size_t j = 0; j < robot_joint_count(r); j++) {
       const lanes expected = lanes_fma(steps, stride[j], line->anchor[j]);
       stray += lanes_abs(state_change(r, j, expected, lanes_row(ends, j))) +
                lanes_abs(state_change(r, j, expected - stride[j], lanes_row(starts, j)));
@@ -137,7 +136,7 @@ static void start_range(sample_range *range, joint_line *line, int64_t first, in
   const lanes middles = lanes_min(starts + (double)half, lanes_of((double)last));
 
   lanes states[MABRRT_MAX_DIMENSIONS];
-  for (size_t j = 0; j < line->rules->robot->state_size; j++) {
+  for (size_t j = 0; j < robot_joint_count(line->rules->robot); j++) {
     states[j] = lanes_fma(middles - (double)line->samples, line->change[j], line->anchor[j]);
   }
   collision_query *q = &range->query;

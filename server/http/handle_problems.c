@@ -108,9 +108,9 @@ void handle_check(struct request *request) {
   }
 }
 
-static void answer_for_states(struct request *request,
+static void answer_for_states(struct request *request, const char *const *members,
                               json_t *(*answer)(const struct problem *problem, struct field body)) {
-  field_object(request->body, NAMES(POSED_PROBLEM_MEMBERS, "states"));
+  field_object(request->body, members);
   struct problem *problem = posed_problem_read(request);
   json_t *json = answer(problem, request->body);
   problem_release(problem);
@@ -120,11 +120,12 @@ static void answer_for_states(struct request *request,
 }
 
 void handle_clearance(struct request *request) {
-  answer_for_states(request, clearance_request);
+  answer_for_states(request, NAMES(POSED_PROBLEM_MEMBERS, "states"), clearance_request);
 }
 
 void handle_kinematics(struct request *request) {
-  answer_for_states(request, kinematics_request);
+  answer_for_states(request, NAMES(POSED_PROBLEM_MEMBERS, "states", "accelerations"),
+                    kinematics_request);
 }
 
 // It takes whatever a job's body may be, so that a client can show a file before it plans.

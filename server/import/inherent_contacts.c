@@ -33,6 +33,8 @@ static mabrrt_problem *create_problem(const mabrrt_arm_spec *spec, mabrrt_vector
                                .goal = {.state = rest, .tolerance = 1}};
   mabrrt_arm_spec *arm = &alone.system.arm;
   mabrrt_link_pair *all = memory_zeroed(count * count / 2, sizeof *all);
+  arm->dynamics = MABRRT_DYNAMICS_VELOCITY;
+  arm->limit_effort = false;
   arm->disabled_pairs = all;
   arm->disabled_pair_count = arm->exemption_count = 0;
   for (size_t b = 0; b < count; b++) {

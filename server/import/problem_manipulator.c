@@ -7,6 +7,7 @@
 #include "import/problem_shape.h"
 #include "import/ros/built_in_manipulator.h"
 #include "import/ros/problem_chain.h"
+#include "import/ros/problem_dynamics.h"
 #include "import/ros/problem_joints.h"
 #include "import/ros/urdf_meshes.h"
 
@@ -96,6 +97,7 @@ static void read_members(struct field system, struct arena *scratch, mabrrt_arm_
   spec->link_count = urdf.link_count;
   read_link_shapes(field_member(system, "link_shapes"), &meshes, scratch, &urdf);
   read_link_padding(field_member(system, "link_padding"), &urdf);
+  problem_read_dynamics(system, &urdf, spec);
 
   struct srdf srdf = srdf_open(field_member(system, "srdf"), scratch);
   problem_release_held_mimics(system.value, &urdf);
@@ -133,11 +135,23 @@ static const char *urdf_term(const char *path) {
   static const struct {
     const char *ours, *theirs;
   } terms[] = {
-      {"/min", "lower limit"},   {"/max", "upper limit"},  {"/speed", "velocity"},
-      {"/axis", "axis"},         {"/origin", "origin"},    {"/center", "origin"},
-      {"/mass_frame", "origin"}, {"/mass", "mass"},        {"/inertia", "inertia"},
-      {"/radius", "radius"},     {"/height", "length"},    {"/size", "size"},
-      {"/leader", "mimic"},      {"/multiplier", "mimic"}, {"/offset", "mimic"},
+      {"/min", "lower limit"},
+      {"/max", "upper limit"},
+      {"/speed", "velocity"},
+      {"/axis", "axis"},
+      {"/origin", "origin"},
+      {"/center", "origin"},
+      {"/mass_frame", "origin"},
+      {"/mass", "mass"},
+      {"/inertia", "inertia"},
+      {"/radius", "radius"},
+      {"/height", "length"},
+      {"/size", "size"},
+      {"/leader", "mimic"},
+      {"/multiplier", "mimic"},
+      {"/offset", "mimic"},
+      {"/effort", "effort"},
+      {"/acceleration", "acceleration"},
   };
   for (size_t i = 0; i < COUNT_OF(terms); i++) {
     if (strstr(path, terms[i].ours)) {

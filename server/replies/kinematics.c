@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "replies/states.h"
+#include "syntax/array.h"
 #include "syntax/json_syntax.h"
 
 #define MAX_STATES 1000
@@ -32,7 +33,7 @@ static json_t *payload_error_to_json(const mabrrt_problem *model, const double *
 }
 
 static json_t *describe(const mabrrt_problem *model, const double *state) {
-  size_t joints = mabrrt_problem_get_info(model).state_size;
+  size_t joints = mabrrt_problem_get_arm_info(model).joint_count;
   double numbers[MABRRT_MAX_DIMENSIONS * MABRRT_MAX_DIMENSIONS];
   json_t *json = json_object();
 
@@ -54,6 +55,44 @@ static json_t *describe(const mabrrt_problem *model, const double *state) {
   return json;
 }
 
+// In rows of `columns` numbers, which are no more than MAX_STATES of them.
+static mabrrt_vector read_rows(struct field field, size_t *columns, struct arena *scratch) {
+  struct array array;
+  const struct array_rules rules = {2, (size_t)MAX_STATES * MABRRT_MAX_DIMENSIONS, 1};
+  if (!array_open(&array, field, rules)) {
+    return (mabrrt_vector){0};
+  }
+  *columns = array.columns;
+  return array_take_all(&array, scratch);
+}
+
+// For a request that has `accelerations`. Returns false after a fault.
+static bool add_efforts(const mabrrt_problem *model, struct field body, json_t *answers) {
+  struct field field = field_member(body, "accelerations");
+  const size_t joints = mabrrt_problem_get_arm_info(model).joint_count;
+  const size_t count = json_array_size(answers);
+  if (!field_is_given(field) || count == 0) {
+    return true;
+  }
+  struct arena scratch = {0};
+  size_t size = 0, columns = 0;
+  const mabrrt_vector states = read_rows(field_member(body, "states"), &size, &scratch);
+  const mabrrt_vector accelerations = read_rows(field, &columns, &scratch);
+  if (body.faults->count == 0 && (columns != joints || accelerations.count != count * joints)) {
+    field_fault(field, "needs a row of %zu numbers for each of the %zu states", joints, count);
+  }
+  for (size_t i = 0; i < count && body.faults->count == 0; i++) {
+    static const double at_rest[MABRRT_MAX_DIMENSIONS];
+    const double *state = states.values + i * size;
+    double efforts[MABRRT_MAX_DIMENSIONS];
+    mabrrt_problem_efforts(model, state, size > joints ? state + joints : at_rest,
+                           accelerations.values + i * joints, efforts);
+    json_put(json_array_get(answers, i), "effort", json_from_numbers(efforts, joints));
+  }
+  arena_free(&scratch);
+  return body.faults->count == 0;
+}
+
 json_t *kinematics_request(const struct problem *problem, struct field body) {
   if (problem && !problem_has_manipulator(problem)) {
     field_fault(field_member(body, field_has(body, "problem") ? "problem" : "problem_id"),
@@ -61,12 +100,14 @@ json_t *kinematics_request(const struct problem *problem, struct field body) {
     return NULL;
   }
   json_t *states = states_answer(problem, body, MAX_STATES, describe);
-  if (!states || !problem) {
+  if (!states || !problem || !add_efforts(problem->model, body, states)) {
+    json_decref(states);
     return NULL;
   }
   mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
+  const size_t joints = mabrrt_problem_get_arm_info(problem->model).joint_count;
   json_t *json = json_object();
-  json_put(json, "joints", json_from_texts(info.state_names, info.state_size));
+  json_put(json, "joints", json_from_texts(info.state_names, joints));
   json_put(json, "e_max", problem_e_max_to_json(problem));
   json_put(json, "states", states);
   return json;

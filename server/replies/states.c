@@ -26,7 +26,7 @@ static bool next_state(struct array *states, double *state) {
 static void measure(const mabrrt_problem *model, struct array *states, state_function *answer,
                     json_t *answers) {
   double deadline = clock_thread_seconds() + MAX_PROCESSOR_SECONDS;
-  double state[MABRRT_MAX_DIMENSIONS];
+  double state[MABRRT_MAX_DIMENSIONS] = {0};  // a manipulator with positions alone is at rest
   while (next_state(states, state)) {
     if (clock_thread_seconds() > deadline) {
       field_fault(states->field, "the first %zu took the %d s that a request may; send fewer",
@@ -39,12 +39,13 @@ static void measure(const mabrrt_problem *model, struct array *states, state_fun
 
 static void read_and_measure(const mabrrt_problem *model, struct field field, size_t max_states,
                              state_function *answer, json_t *answers) {
-  size_t size = mabrrt_problem_get_info(model).state_size;
+  const size_t size = mabrrt_problem_get_info(model).state_size;
+  const size_t joints = mabrrt_problem_get_arm_info(model).joint_count;
   struct array states;
   if (!array_open(&states, field, (struct array_rules){2, max_states * size, 1})) {
     return;
   }
-  if (states.columns == size) {
+  if (states.columns == size || (joints > 0 && states.columns == joints)) {
     measure(model, &states, answer, answers);
   } else {
     field_fault(states.packed ? field_member(field, "shape") : field_item(field, 0),

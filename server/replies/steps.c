@@ -1,5 +1,7 @@
 #include "replies/steps.h"
 
+#include <string.h>
+
 #include "import/trajectory.h"
 #include "syntax/json_syntax.h"
 
@@ -26,6 +28,13 @@ static json_t *quaternions_to_json(const mabrrt_problem *model, size_t state_siz
   return list;
 }
 
+// As the problem gave it. A manipulator that was given positions alone is at rest.
+static json_t *start_to_json(const struct problem *problem, size_t state_size) {
+  double start[MABRRT_MAX_DIMENSIONS] = {0};
+  memcpy(start, problem->query.start.values, problem->query.start.count * sizeof *start);
+  return json_from_numbers(start, state_size);
+}
+
 json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *steps) {
   mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
   json_t *json = trajectory_to_json(steps);
@@ -35,6 +44,10 @@ json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *st
   json_put(json, "control_names", json_from_texts(info.control_names, info.control_size));
   json_put(json, "angles", angles_to_json(&info));
   json_put(json, "quaternions", quaternions_to_json(problem->model, info.state_size));
-  json_put(json, "start", json_from_numbers(problem->query.start.values, info.state_size));
+  json_put(json, "start", start_to_json(problem, info.state_size));
+  const size_t joints = mabrrt_problem_get_arm_info(problem->model).joint_count;
+  json_put(json, "dynamics",
+           joints == 0 ? NULL
+                       : json_string(joints < info.state_size ? "acceleration" : "velocity"));
   return json;
 }

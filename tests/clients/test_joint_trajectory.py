@@ -10,7 +10,7 @@ import pytest
 import yaml
 from numpy.testing import assert_allclose, assert_array_equal
 from problems import QUICK, TURRET
-from scipy.interpolate import BPoly
+from scipy.interpolate import BPoly, make_interp_spline
 
 LIMITS = np.array([1, 0.5])
 
@@ -166,3 +166,39 @@ def test_steps_shorter_than_a_nanosecond_are_slowed_until_their_times_rise(clien
 def test_a_time_that_a_message_cannot_hold_is_refused(client):
     with pytest.raises(mabrrt.InvalidInput, match="longer than a ROS message"):
         client.plan(crawl(5e8), **QUICK).joint_trajectory()
+
+
+# ---- Under `acceleration` ----
+
+ACCELERATIONS = np.array([2, 1.5])
+ACCELERATING = DETOUR["system"] | {
+    "dynamics": "acceleration",
+    "limits": {"turn": {"acceleration": 2}, "slide": {"acceleration": 1.5}},
+}
+
+
+@pytest.mark.parametrize("rate", [None, 7, 1000])
+@pytest.mark.parametrize("step", [0.05, 1 / 30])
+def test_the_controllers_quintics_are_the_plans_parabolas(client, step, rate):
+    problem = DETOUR | {"system": ACCELERATING | {"step": step}, "start": [2.5, 0.8, -0.3, 0.1]}
+    result = client.plan(problem, iterations=10, workers=1, seed=1)
+    message = result.joint_trajectory(rate=rate)
+    points = message["points"]
+    assert message["joint_names"] == ["turn", "slide"]
+    assert_allclose(points[0]["positions"] + points[0]["velocities"], problem["start"], atol=1e-7)
+    assert_follows_the_plan(result, message)
+
+    # The plan's own motion, from its controls alone.
+    pieces = np.diff(result.times)[:, None] * result.controls
+    speeds = problem["start"][2:] + np.cumsum([0 * pieces[0], *pieces], axis=0)
+    planned = make_interp_spline(result.times, speeds, k=1)
+    times, positions, velocities = follow(points)
+    assert_allclose(positions, problem["start"][:2] + planned.antiderivative()(times), atol=2e-7)
+    assert_allclose(velocities, planned(times), atol=1e-4)
+
+    fields = [[p[k] for k in ("positions", "velocities", "accelerations")] for p in points]
+    for ends, stamps in zip(pairwise(fields), pairwise(map(nanoseconds, points)), strict=True):
+        known = np.array(ends)
+        known[:, 0] -= ends[0][0]
+        span = BPoly.from_derivatives([0, (stamps[1] - stamps[0]) / 1e9], known)
+        assert (np.abs(span(np.linspace(*span.x, 9), 2)) <= ACCELERATIONS + 1e-5).all()

@@ -68,6 +68,12 @@ def crane(*obstacles: Json, **changes: Any) -> Json:
     }
 
 
+def accelerating_crane(*obstacles: Json, **changes: Any) -> Json:
+    limits = {"swing": 2, "reach": 1, "spin": 4}
+    system = {"limits": {joint: {"acceleration": most} for joint, most in limits.items()}}
+    return crane(*obstacles, **system | {"dynamics": "acceleration"} | changes)
+
+
 def edited(old: str, new: str, urdf: str = CRANE) -> str:
     assert old in urdf
     return urdf.replace(old, new)

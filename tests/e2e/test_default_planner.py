@@ -103,8 +103,8 @@ def test_any_choice_of_arms_plans_or_is_refused(api):
     kinds = ["uniform", *(kind for kind in ARM_KINDS if kind not in TREE_ARMS)]
     for arms in (*combinations(kinds, 1), *combinations(kinds, 2), *combinations(kinds, 3)):
         job = seeded(hurdle(), 30, planner=only_arms(*arms))
-        # The last three do not suit a point that steers.
-        if set(arms) <= {"refine", "shortcut", "manoeuvre", "route", "windows", "experience"}:
+        followers = {"refine", "shortcut", "experience"}
+        if set(arms) <= followers | {"manoeuvre", "route", "windows", "parabolic"}:
             assert "first solution" in api.post("/v1/jobs", json=job).json()["detail"]
         else:
             assert api.plan(job)["stop_reason"] == "iterations", arms

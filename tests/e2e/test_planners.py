@@ -5,6 +5,7 @@ from functools import cache
 from statistics import median
 
 import pytest
+from arm_samples import accelerating_crane
 from harness import faults_of
 from samples import (
     ARM_KINDS,
@@ -91,6 +92,7 @@ def test_every_kind_of_arm_is_pulled_in_a_fixed_mix(api):
     jobs.append(api.plan(seeded(DETOURS[0], planner=PAPER | {"bandit": "fixed"})))
     far = unicycle(world={"min": [0, 0], "max": [40, 2]}, start=[39, 1, 3])
     jobs.append(api.plan(seeded(far, 2000, planner={"bandit": "fixed"})))
+    jobs.append(api.plan(seeded(accelerating_crane(), 3, planner={"bandit": "fixed"})))
     pulled = {kind for job in jobs for kind, count in pulls(job).items() if count}
     assert pulled == set(ARM_KINDS) - {"experience"}  # which needs earlier jobs
 

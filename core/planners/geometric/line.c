@@ -1,5 +1,6 @@
 #include "planners/geometric/line.h"
 
+#include "robots/manipulator/holding.h"
 #include "support/numbers.h"
 
 #include <string.h>
@@ -88,7 +89,19 @@ static size_t lay_out(simulator *sim, const stride_plan *plan, size_t first, siz
   return count;
 }
 
-double line_free_share(simulator *sim, const double *from, const double *to) {
+// The share of a line, from its start, on which a manipulator can hold still within its efforts.
+static double held_share(simulator *sim, const double *from, const double *to) {
+  const robot *r = sim->robot;
+  if (!r->manipulator || !r->manipulator->limits_effort) {
+    return 1;
+  }
+  const size_t before = work_meter_total(sim->rules.meter);
+  const double share = holding_share(r->manipulator, sim->isa, from, to, sim->rules.meter);
+  simulator_charge_since(sim, before);
+  return share;
+}
+
+static double valid_share(simulator *sim, const double *from, const double *to) {
   // A point's motion is tested exactly however long its steps, so one register of them will do.
   const robot *r = sim->robot;
   const bool is_point = r->part_count == 0 && r->position_size > 0 && r->constraint_count == 0 &&
@@ -104,6 +117,11 @@ double line_free_share(simulator *sim, const double *from, const double *to) {
     }
   }
   return 1;
+}
+
+double line_free_share(simulator *sim, const double *from, const double *to) {
+  const double share = valid_share(sim, from, to);
+  return lesser(share, held_share(sim, from, to));
 }
 
 static bool keeps_bounds(const robot *r, const double *state) {
@@ -130,14 +148,18 @@ bool line_find_contact(simulator *sim, const double *from, const double *to,
   const bool passes = keeps_bounds(sim->robot, to) &&
                       screen_passes(&sim->screen, from, to, contact, sim->rules.meter);
   simulator_charge_since(sim, before);
-  return passes && (!sim->doubts_screen || line_free_share(sim, from, to) == 1);
+  return passes && (sim->doubts_screen ? line_free_share : held_share)(sim, from, to) == 1;
 }
 
 double line_glance(simulator *sim, const double *from, const double *to, double *gradient) {
   const size_t before = work_meter_total(sim->rules.meter);
   const double share = screen_glance(&sim->screen, from, to, gradient, sim->rules.meter);
   simulator_charge_since(sim, before);
-  return share;
+  const double held = held_share(sim, from, to);
+  if (held < share) {
+    memset(gradient, 0, sim->robot->state_size * sizeof *gradient);
+  }
+  return lesser(share, held);
 }
 
 double line_cost(simulator *sim, const double *from, const double *to) {

@@ -11,6 +11,12 @@ typedef void manipulator_efforts_kernel(const kinematic_chain *chain, batch stat
                                         batch accelerations, double gravity, batch efforts);
 SIMD_KERNEL(manipulator_efforts);
 
+// The same with what the arm carries, for `count` states of positions and then speeds.
+typedef void manipulator_loaded_efforts_kernel(const kinematic_chain *chain, batch states,
+                                               batch accelerations, double gravity, size_t count,
+                                               batch efforts);
+SIMD_KERNEL(manipulator_loaded_efforts);
+
 typedef struct payload {
   mabrrt_payload_model model;
   double force[3];

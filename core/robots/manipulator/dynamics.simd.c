@@ -1,12 +1,12 @@
-// A manipulator's inverse dynamics at rest, and how far a load displaces its tip.
+// A manipulator's inverse dynamics, and how far a load displaces its tip.
 //
-// With no joint speeds, the torques or forces of the joints are
+// The torques or forces of the joints are
 //
-//   effort = H(q) q'' + g(q),
+//   effort = H(q) q'' + C(q, q') q' + g(q),
 //
 // where H is the inertia matrix. The recursive Newton-Euler algorithm finds them in time linear in
 // the joints, without forming H (Luh, Walker and Paul, "On-Line Computational Scheme for Mechanical
-// Manipulators", 1980). We leave out its terms in the speeds, and work in the world's axes.
+// Manipulators", 1980). We work in the world's axes.
 //
 // A force f at the tip loads the joints by J' f, where J is the Jacobian of the tip's position. If
 // they give way by M times that, the tip moves by
@@ -25,30 +25,59 @@ typedef struct {
   vector3 angular, linear;
 } spatial_vector;
 
+LANES_INLINE vector3 times_inertia(const body_mass *m, const frame3 *body, vector3 v) {
+  const vector3 own = frame_components(body, v);
+  return frame_direction(body, (vector3){vector_dot(vector_of(m->inertia[0]), own),
+                                         vector_dot(vector_of(m->inertia[1]), own),
+                                         vector_dot(vector_of(m->inertia[2]), own)});
+}
+
 // Newton's and Euler's equations about a rigid body's origin, for a mass m with first moment h and
 // inertia I, and accelerations alpha and a:
 //
 //   torque = I alpha + h cross a,   force = m a + alpha cross h.
+//
+// An angular velocity w adds  w cross I w  and  w cross (w cross h). It is NULL at rest.
 LANES_INLINE spatial_vector body_wrench(const body_mass *m, const frame3 *body,
-                                        spatial_vector acceleration) {
+                                        spatial_vector acceleration, const vector3 *spin) {
   const vector3 moment = frame_direction(body, vector_of(m->moment));
-  const vector3 own = frame_components(body, acceleration.angular);
-  const vector3 spin = {vector_dot(vector_of(m->inertia[0]), own),
-                        vector_dot(vector_of(m->inertia[1]), own),
-                        vector_dot(vector_of(m->inertia[2]), own)};
-  return (spatial_vector){
-      vector_plus(frame_direction(body, spin), vector_cross(moment, acceleration.linear)),
-      vector_add(vector_cross(acceleration.angular, moment), acceleration.linear,
-                 lanes_of(m->mass))};
+  spatial_vector wrench = {vector_plus(times_inertia(m, body, acceleration.angular),
+                                       vector_cross(moment, acceleration.linear)),
+                           vector_add(vector_cross(acceleration.angular, moment),
+                                      acceleration.linear, lanes_of(m->mass))};
+  if (spin) {
+    wrench.angular =
+        vector_plus(wrench.angular, vector_cross(*spin, times_inertia(m, body, *spin)));
+    wrench.linear = vector_plus(wrench.linear, vector_cross(*spin, vector_cross(*spin, moment)));
+  }
+  return wrench;
+}
+
+// Adds the centripetal and Coriolis terms to a body's acceleration, and returns its angular
+// velocity. `along` is its joint's axis times that joint's speed.
+LANES_INLINE vector3 add_speed_terms(spatial_vector *a, bool is_prismatic, vector3 parent_spin,
+                                     vector3 lever, vector3 along) {
+  const vector3 turning = vector_cross(parent_spin, along);
+  a->linear = vector_plus(a->linear, vector_cross(parent_spin, vector_cross(parent_spin, lever)));
+  if (is_prismatic) {
+    a->linear = vector_add(a->linear, turning, lanes_of(2));
+    return parent_spin;
+  }
+  a->angular = vector_plus(a->angular, turning);
+  return vector_plus(parent_spin, along);
 }
 
 // The values, one for each planned joint, go in as accelerations and come out as efforts. Rigid
 // bodies before `first` must stand still, and the efforts of their drivers then mean nothing.
-static void newton_euler(const kinematic_chain *chain, const frame3 *frames, size_t first,
-                         double gravity, lanes *values) {
+// `speeds` is NULL at rest.
+LANES_INLINE void newton_euler(const kinematic_chain *chain, const body_mass *masses,
+                               const frame3 *frames, const lanes *speeds, size_t first,
+                               double gravity, lanes *values) {
   // Outwards: each body's acceleration, and the wrench that it takes. Gravity enters as an upward
   // acceleration of the base.
   spatial_vector accelerations[MAX_RIGID_BODIES], wrenches[MAX_RIGID_BODIES];
+  vector3 spins[MAX_RIGID_BODIES];
+  spins[0] = (vector3){0};
   accelerations[0] = (spatial_vector){.linear.z = lanes_of(gravity)};
   for (size_t b = first; b < chain->body_count; b++) {
     const chain_body *body = &chain->bodies[b];
@@ -61,8 +90,12 @@ static void newton_euler(const kinematic_chain *chain, const frame3 *frames, siz
     } else {
       a.angular = vector_add(a.angular, frames[b].z, own);
     }
+    if (speeds) {
+      const vector3 along = vector_times(frames[b].z, speeds[body->driver] * body->multiplier);
+      spins[b] = add_speed_terms(&a, body->is_prismatic, spins[body->parent], lever, along);
+    }
     accelerations[b] = a;
-    wrenches[b] = body_wrench(&chain->masses[b], &frames[b], a);
+    wrenches[b] = body_wrench(&masses[b], &frames[b], a, speeds ? &spins[b] : NULL);
   }
 
   // Inwards: a joint carries the wrenches of all the bodies beyond it. Its effort is the part along
@@ -86,6 +119,29 @@ static void newton_euler(const kinematic_chain *chain, const frame3 *frames, siz
   }
 }
 
+static void newton_euler_at_rest(const kinematic_chain *chain, const frame3 *frames, size_t first,
+                                 double gravity, lanes *values) {
+  newton_euler(chain, chain->masses, frames, NULL, first, gravity, values);
+}
+
+void LANES_NAME(manipulator_loaded_efforts)(const kinematic_chain *chain, batch states,
+                                            batch accelerations, double gravity, size_t count,
+                                            batch efforts) {
+  for (size_t at = 0; at < count; at += LANES) {
+    frame3 bodies[MAX_RIGID_BODIES];
+    LANES_NAME(place_bodies)(chain, batch_from(states, at), bodies);
+    lanes speeds[MABRRT_MAX_DIMENSIONS], values[MABRRT_MAX_DIMENSIONS];
+    for (size_t j = 0; j < chain->joint_count; j++) {
+      speeds[j] = lanes_load(batch_row(states, chain->joint_count + j) + at);
+      values[j] = lanes_load(batch_row(accelerations, j) + at);
+    }
+    newton_euler(chain, chain->loaded_masses, bodies, speeds, 1, gravity, values);
+    for (size_t j = 0; j < chain->joint_count; j++) {
+      lanes_store(batch_row(efforts, j) + at, values[j]);
+    }
+  }
+}
+
 void LANES_NAME(manipulator_efforts)(const kinematic_chain *chain, batch states,
                                      batch accelerations, double gravity, batch efforts) {
   frame3 bodies[MAX_RIGID_BODIES];
@@ -94,7 +150,7 @@ void LANES_NAME(manipulator_efforts)(const kinematic_chain *chain, batch states,
   for (size_t j = 0; j < chain->joint_count; j++) {
     values[j] = lanes_row(accelerations, j);
   }
-  newton_euler(chain, bodies, 1, gravity, values);
+  newton_euler_at_rest(chain, bodies, 1, gravity, values);
   for (size_t j = 0; j < chain->joint_count; j++) {
     lanes_store(batch_row(efforts, j), values[j]);
   }
@@ -113,7 +169,7 @@ static void divide_by_inertia(const kinematic_chain *chain, const frame3 *bodies
     while (chain->bodies[first].driver < j) {
       first++;
     }
-    newton_euler(chain, bodies, first, 0, column);
+    newton_euler_at_rest(chain, bodies, first, 0, column);
     for (size_t i = j; i < count; i++) {
       inertia[i * count + j] = column[i];
     }
@@ -135,7 +191,7 @@ static vector3 displacement(const kinematic_chain *chain, const payload *load, b
     values[j] = vector_dot(columns[j], vector_of(load->force)) * load->compliance[j];
   }
   if (load->model == MABRRT_PAYLOAD_PAPER) {
-    newton_euler(chain, bodies, 1, 0, values);
+    newton_euler_at_rest(chain, bodies, 1, 0, values);
   } else if (load->model == MABRRT_PAYLOAD_INVERSE_INERTIA) {
     divide_by_inertia(chain, bodies, values);
   }

@@ -1,6 +1,7 @@
 #include "robots/manipulator/kinematic_chain.h"
 
 #include "robots/manipulator/link_tree.h"
+#include "robots/manipulator/masses.h"
 #include "support/error.h"
 
 #include <stdio.h>
@@ -29,17 +30,20 @@ static void set_soft_limits(chain_joint *joint, const mabrrt_joint *spec) {
   joint->soft_max = min < max ? max : joint->max;
 }
 
-static bool add_planned_joint(kinematic_chain *chain, const mabrrt_joint *spec,
+static bool set_planned_joint(kinematic_chain *chain, size_t j, const mabrrt_joint *spec,
                               mabrrt_error *error) {
-  const size_t j = chain->joint_count++;
   const bool is_continuous = spec->type == MABRRT_JOINT_CONTINUOUS;
   chain->joints[j] = (chain_joint){.is_continuous = is_continuous,
                                    .min = is_continuous ? -M_PI : spec->min,
                                    .max = is_continuous ? M_PI : spec->max,
-                                   .speed = spec->speed};
+                                   .speed = spec->speed,
+                                   .acceleration = spec->acceleration,
+                                   .effort = spec->effort};
   set_soft_limits(&chain->joints[j], spec);
-  return copy_name(&chain->joint_names[j], spec->name, "", error) &&
-         copy_name(&chain->speed_names[j], spec->name, "_speed", error);
+  char **names = chain->joint_names + j;
+  return copy_name(names, spec->name, "", error) &&
+         copy_name(names + chain->joint_count, spec->name, "_speed", error) &&
+         copy_name(names + 2 * chain->joint_count, spec->name, "_acceleration", error);
 }
 
 static size_t add_body(kinematic_chain *chain, const link_tree *tree, const tree_joint *joint,
@@ -151,8 +155,9 @@ static bool place_links(kinematic_chain *chain, const link_tree *tree, mabrrt_er
   if (!transform_read(&chain->tool, &spec->tool, error)) {
     return error_within(error, "/tool");
   }
+  chain->joint_count = tree->planned_count;
   for (size_t j = 0; j < tree->planned_count; j++) {
-    if (!add_planned_joint(chain, &tree->joints[tree->planned[j]].spec, error)) {
+    if (!set_planned_joint(chain, j, &tree->joints[tree->planned[j]].spec, error)) {
       return false;
     }
   }
@@ -167,44 +172,11 @@ static bool place_links(kinematic_chain *chain, const link_tree *tree, mabrrt_er
   return true;
 }
 
-// Adds a link's mass to its rigid body's. Error paths are relative to the link.
-static bool add_mass(kinematic_chain *chain, const chain_link *link, const mabrrt_link *spec,
-                     mabrrt_error *error) {
-  transform frame;
-  if (!transform_read(&frame, &spec->mass_frame, error)) {
-    return error_within(error, "/mass_frame");
-  }
-  if (!require_range(spec->mass, 0, LARGEST_NUMBER, "/mass", error) ||
-      !require_vector((mabrrt_vector){spec->inertia, 6}, 6, "/inertia", error)) {
-    return false;
-  }
-  frame = transform_compose(link->frame, frame);
-
-  // Turn the inertia into the body's axes, R I R', and move it from the centre of mass c to the
-  // body's origin by the parallel axis theorem, which adds m (|c|^2 identity - c c').
-  const double *given = spec->inertia, *center = frame.origin;
-  const double own[3][3] = {{given[0], given[1], given[2]},
-                            {given[1], given[3], given[4]},
-                            {given[2], given[4], given[5]}};
-  body_mass *sum = &chain->masses[link->body];
-  sum->mass += spec->mass;
-  for (size_t i = 0; i < 3; i++) {
-    sum->moment[i] += spec->mass * center[i];
-    for (size_t k = 0; k < 3; k++) {
-      sum->inertia[i][k] += spec->mass * ((i == k) * dot3(center, center) - center[i] * center[k]);
-      for (size_t n = 0; n < 9; n++) {
-        sum->inertia[i][k] += frame.axes[n / 3][i] * own[n / 3][n % 3] * frame.axes[n % 3][k];
-      }
-    }
-  }
-  return true;
-}
-
 static bool read_links(kinematic_chain *chain, const mabrrt_arm_spec *spec, mabrrt_error *error) {
   for (size_t i = 0; i < spec->link_count; i++) {
     const mabrrt_link *link = &spec->links[i];
     chain->links[i].padding = link->padding;
-    if (!add_mass(chain, &chain->links[i], link, error) ||
+    if (!masses_add_link(chain, &chain->links[i], link, error) ||
         !require_range(link->padding, 0, LARGEST_NUMBER, "/padding", error) ||
         !copy_name(&chain->link_names[chain->link_count++], link->name, "", error)) {
       error_about(error, "link", link->name);
@@ -250,8 +222,7 @@ void kinematic_chain_free(kinematic_chain *chain) {
   for (size_t i = 0; i < chain->link_count; i++) {
     free(chain->link_names[i]);
   }
-  for (size_t j = 0; j < chain->joint_count; j++) {
+  for (size_t j = 0; j < 3 * chain->joint_count; j++) {
     free(chain->joint_names[j]);
-    free(chain->speed_names[j]);
   }
 }

@@ -15,7 +15,7 @@
 // A planned joint. Its limits are those that its mimic joints leave it.
 typedef struct {
   bool is_continuous;
-  double min, max, speed;
+  double min, max, speed, acceleration, effort;
   double soft_min, soft_max;  // the part of that range in which plans stay
 } chain_joint;
 
@@ -50,8 +50,9 @@ typedef struct kinematic_chain {
   size_t body_count;  // the fixed one included
   chain_body bodies[MAX_RIGID_BODIES];
   body_mass masses[MAX_RIGID_BODIES];
-  size_t tip_body;  // 0 if there is no tip
-  transform tool;   // in that body's frame
+  body_mass loaded_masses[MAX_RIGID_BODIES];  // with the attachments
+  size_t tip_body;                            // 0 if there is no tip
+  transform tool;                             // in that body's frame
   double carried_mass;
 
   size_t link_count, root, tip;  // attachments count as links
@@ -59,7 +60,9 @@ typedef struct kinematic_chain {
   size_t other_tip_count, other_tips[MABRRT_MAX_DIMENSIONS];  // as in `mabrrt_arm_info`
 
   char *link_names[MABRRT_MAX_LINKS];
-  char *joint_names[MABRRT_MAX_DIMENSIONS], *speed_names[MABRRT_MAX_DIMENSIONS];
+
+  // The planned joints' names, then those of their speeds, and then of their accelerations.
+  char *joint_names[3 * MABRRT_MAX_DIMENSIONS];
 } kinematic_chain;
 
 // Takes a zeroed chain. Error paths are relative to the system. Free it even if this fails.

@@ -308,15 +308,30 @@ static bool replace_limits(mabrrt_joint *joint, const mabrrt_joint_limits *given
   joint->soft_min = given->has_min ? -INFINITY : joint->soft_min;
   joint->soft_max = given->has_max ? INFINITY : joint->soft_max;
   joint->speed = given->has_speed ? given->speed : joint->speed;
+  joint->acceleration = given->acceleration != 0 ? given->acceleration : joint->acceleration;
+  joint->effort = given->effort != 0 ? given->effort : joint->effort;
   return (!has_range || check_range(joint, error)) &&
+         require_range(given->acceleration, 0, LARGEST_NUMBER, "/acceleration", error) &&
+         require_range(given->effort, 0, LARGEST_NUMBER, "/effort", error) &&
          (!given->has_speed || require_positive(joint->speed, "/speed", error));
 }
 
-static bool check_speed(const tree_joint *joint, mabrrt_error *error) {
-  if (joint->is_planned && joint->spec.speed == 0) {
-    return error_invalid(error, "/speed", "is planned, so it needs a speed limit above 0");
-  }
-  return !joint->is_planned || require_positive(joint->spec.speed, "/speed", error);
+static bool require_limit(double limit, const char *field, const char *name, mabrrt_error *error) {
+  return limit == 0
+             ? error_invalid(
+                   error, field,
+                   "is planned, so it needs %s limit above 0, of its own or in \"limits\"", name)
+             : require_positive(limit, field, error);
+}
+
+static bool check_planned_limits(const mabrrt_arm_spec *arm, const mabrrt_joint *joint,
+                                 mabrrt_error *error) {
+  const bool accelerates = arm->dynamics == MABRRT_DYNAMICS_ACCELERATION;
+  return require_limit(joint->speed, "/speed", "a speed", error) &&
+         (!accelerates ||
+          require_limit(joint->acceleration, "/acceleration", "an acceleration", error)) &&
+         (!accelerates || !arm->limit_effort ||
+          require_limit(joint->effort, "/effort", "an effort", error));
 }
 
 static bool read_limits(link_tree *tree, mabrrt_error *error) {
@@ -333,7 +348,8 @@ static bool read_limits(link_tree *tree, mabrrt_error *error) {
 
     // As in ROS, the range of a mimic joint that stands still does not bind it.
     const bool is_bound = !joint->spec.leader || link_tree_moves(tree, joint);
-    if ((is_bound && !check_range(&joint->spec, error)) || !check_speed(joint, error)) {
+    if ((is_bound && !check_range(&joint->spec, error)) ||
+        (joint->is_planned && !check_planned_limits(tree->spec, &joint->spec, error))) {
       error_about(error, "joint", joint->spec.name);
       return error_within(error, "/joints/%zu", i);
     }

@@ -15,11 +15,24 @@ typedef struct manipulator_model {
   sphere_model sphere_model;
   collision_filter collision_filter;
   nearby_obstacles nearby_obstacles[MAX_RIGID_BODIES];
+  metric joint_space;  // of the positions alone
+  bool limits_effort;
 } manipulator_model;
 
 // The manipulator's `configure` and `release`.
 bool manipulator_configure(robot *r, const system_input *input, mabrrt_error *error);
 void manipulator_release(robot *r);
+
+// The same arm with its speeds for a control, in which to look for a route. It is a shallow copy.
+robot manipulator_in_joint_space(const robot *r);
+
+// The default step under `acceleration`, before it is rounded.
+double manipulator_usual_step(const robot *r);
+
+// The metric in which a robot's way has its length. A manipulator's speeds are no part of that.
+static inline const metric *robot_way_metric(const robot *r) {
+  return r->manipulator ? &r->manipulator->joint_space : &r->metric;
+}
 
 // The motion between two steps is taken to be the short way round, so a step may not be too long.
 bool manipulator_check_step(const robot *r, double step, const char *field, mabrrt_error *error);

@@ -72,6 +72,10 @@ static bool bound_leader(mabrrt_joint *leader, const tree_joint *follower, mabrr
     }
     leader->speed = lesser(leader->speed, own->speed / fabs(follower->multiplier));
   }
+  if (own->acceleration > 0) {
+    leader->acceleration =
+        lesser(leader->acceleration, own->acceleration / fabs(follower->multiplier));
+  }
   if (own->type == MABRRT_JOINT_CONTINUOUS) {
     return true;
   }

@@ -2,12 +2,14 @@
 // its bandit finds best (experience/chain_search.h), and closes the gaps in it:
 //
 // - by straight lines, for a robot that steers (line_repair.h);
+// - by imitation, for a manipulator under `acceleration` (imitation.h);
 // - for any other, by shooting (shooting_repair.h), which is quick but leaves the parts as they
 //   are; and then by the optimiser (chain_optimiser.h), if the chain promises more than that gave.
 //
 // The simulator tests and costs every result, so nothing that is stored is trusted. The method
 // leads at first, and soon gives way if it gains little.
 #include "experience/chain_optimiser.h"
+#include "experience/imitation.h"
 #include "experience/line_repair.h"
 #include "experience/shooting_repair.h"
 #include "search/hindsight.h"
@@ -56,7 +58,8 @@ typedef struct {
   chain_search chains;
   bool steers;
   line_repair lines;         // if it does
-  shooting_repair shooting;  // these two if not
+  drafter *drafter;          // if it is a manipulator under `acceleration`
+  shooting_repair shooting;  // these two for any other
   chain_optimiser optimiser;
 
   size_t attempts;
@@ -73,10 +76,14 @@ static void *reserve(search *s, arena *a, size_t room) {
   const robot *r = &s->problem->robot;
   recaller own = {.steers = line_is_drivable(r)};
   chain_search_reserve(&own.chains, a, &s->sim);
-  if (own.steers) {
+  if (own.steers || r->manipulator) {
     // Its seed path is laid out here, so that a job with no experience needs no room for it.
     control_path_reserve(&s->seed_paths.from[METHOD_EXPERIENCE].path, a, r, s->trial.capacity);
+  }
+  if (own.steers) {
     line_repair_reserve(&own.lines, a, &s->sim, s->trial.capacity);
+  } else if (r->manipulator) {
+    own.drafter = drafter_reserve(a, &s->sim, s->trial.capacity, 1);
   } else {
     shooting_repair_reserve(&own.shooting, a, &s->sim, s->trial.capacity);
     chain_optimiser_reserve(&own.optimiser, a, &s->sim);
@@ -84,9 +91,9 @@ static void *reserve(search *s, arena *a, size_t room) {
   return arena_keep(a, &own, sizeof own);
 }
 
-// A manipulator that cannot follow lines gives a fit no distances.
+// A manipulator that steers but cannot follow lines gives a fit no distances.
 static bool suits(const mabrrt_problem *problem) {
-  return !problem->robot.manipulator || line_is_drivable(&problem->robot);
+  return !problem->robot.manipulator || !problem->robot.steers || line_is_drivable(&problem->robot);
 }
 
 static bool shoots_quickly(const search *s) {
@@ -121,15 +128,27 @@ static bool promises(const recaller *own, const search *s, double share) {
 
 // ---- Repairs ------------------------------------------------------------------------------------
 
+static void offer_screened(search *s) {
+  if (screened_path_offer(s, &s->trial, METHOD_EXPERIENCE, NO_METHOD)) {
+    hindsight_record_path(s, &s->trial);
+    seed_paths_propose(&s->seed_paths, &s->trial, METHOD_EXPERIENCE, control_path_cost(&s->trial));
+  }
+}
+
+static void repair_by_imitation(recaller *own, search *s) {
+  drafter_begin(own->drafter, &s->random);
+  if (imitation_run(own->drafter, &own->chain, &s->random, &s->trial)) {
+    offer_screened(s);
+  }
+}
+
 static void repair_by_lines(recaller *own, search *s) {
   const double tries = lesser(FIRST_TRIES * (1 + own->idle_attempts), MOST_TRIES);
   chain_fault failure;
   if (!line_repair_run(&own->lines, &own->chain, (size_t)tries, &s->random, &failure)) {
     chain_search_note_fault(&own->chains, &own->chain, failure);
-  } else if (polyline_drive(&own->lines.line, &s->sim, &s->trial) &&
-             screened_path_offer(s, &s->trial, METHOD_EXPERIENCE, NO_METHOD)) {
-    hindsight_record_path(s, &s->trial);
-    seed_paths_propose(&s->seed_paths, &s->trial, METHOD_EXPERIENCE, control_path_cost(&s->trial));
+  } else if (polyline_drive(&own->lines.line, &s->sim, &s->trial)) {
+    offer_screened(s);
   }
 }
 
@@ -211,7 +230,7 @@ static bool choose_chain(recaller *own, search *s) {
   if (is_first && !own->has_deferred) {
     // A chain with narrow gaps is only put off, and will be the first attempt again.
     const bool is_narrow = is_found && has_gaps_within(&own->chain, NARROW_GAPS);
-    const bool is_quick = is_narrow && (own->steers || shoots_quickly(s) ||
+    const bool is_quick = is_narrow && (own->steers || own->drafter || shoots_quickly(s) ||
                                         has_gaps_within(&own->chain, SLIGHT_GAPS));
     own->has_deferred = !is_quick;
     own->attempts = is_narrow && !is_quick ? 0 : own->attempts;
@@ -231,6 +250,8 @@ static void begin_attempt(recaller *own, search *s) {
   }
   if (own->steers) {
     repair_by_lines(own, s);
+  } else if (own->drafter) {
+    repair_by_imitation(own, s);
   } else if (shooting_repair_load(&own->shooting, &own->chain)) {
     repair_dynamics(own, s);
   }

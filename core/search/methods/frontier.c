@@ -67,6 +67,9 @@ static void *reserve(search *s, arena *a, size_t room) {
 // It suits a slow model of any size, since no method does more with few steps.
 static double prior(const search *s) {
   const bool is_solved = s->incumbent.bound < INFINITY;
+  if (search_has_method(s, METHOD_PARABOLIC)) {
+    return 0;
+  }
   const bool is_suited =
       s->problem->robot.state_size <= MOST_USEFUL_COMPONENTS || simulator_is_slow(&s->sim);
   if (!is_suited || (!is_solved && search_has_method(s, METHOD_CONNECT))) {

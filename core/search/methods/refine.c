@@ -216,5 +216,14 @@ static search_outcome iterate(search *s) {
   return SEARCH_GOES_ON;
 }
 
-const method refine_method = {
-    .name = "refine", .explores = true, .reserve = reserve, .prior = prior, .iterate = iterate};
+// Small changes of such an arm's controls never end at rest, and it has `parabolic`.
+static bool suits(const mabrrt_problem *problem) {
+  return !robot_accelerates_joints(&problem->robot);
+}
+
+const method refine_method = {.suits = suits,
+                              .name = "refine",
+                              .explores = true,
+                              .reserve = reserve,
+                              .prior = prior,
+                              .iterate = iterate};

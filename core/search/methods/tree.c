@@ -18,6 +18,10 @@ static double prior(const search *s) {
   if (s->incumbent.bound == INFINITY) {
     return UNSOLVED_PRIOR + UNSOLVED_RISE * portfolio_age(&s->portfolio, RISE_SLICES);
   }
+  // It would only win by ending on the move, just inside a goal that is meant to be at rest.
+  if (search_has_method(s, METHOD_PARABOLIC)) {
+    return 0;
+  }
   return s->counts_solutions ? COUNTING_PRIOR : SOLVED_PRIOR;
 }
 

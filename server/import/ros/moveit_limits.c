@@ -1,6 +1,9 @@
 #include "import/ros/moveit_limits.h"
 
+#include <math.h>
+
 #include "base/suggest.h"
+#include "import/ros/problem_dynamics.h"
 
 json_t *moveit_own_limits(struct moveit *moveit, const char *joint) {
   return moveit_own(moveit_own(moveit->system, "limits", json_object()), joint, json_object());
@@ -44,24 +47,46 @@ static void convert_range(struct moveit *moveit, struct field entry, const mabrr
   }
 }
 
-// Once for each kind of limit, at the first planned joint that has it.
-static void warn_of_higher_limits(const struct moveit *moveit, struct field entries) {
-  static const char *const keys[][2] = {{"has_acceleration_limits", "max_acceleration"},
-                                        {"has_deceleration_limits", "max_deceleration"},
-                                        {"has_jerk_limits", "max_jerk"},
-                                        {"has_effort_limits", "max_effort"}};
-  for (size_t kind = 0; entries.value && kind < COUNT_OF(keys); kind++) {
-    for (size_t i = 0; i < moveit->chain.count; i++) {
-      struct field entry = field_member(entries, moveit->urdf.joint_names[moveit->chain.joints[i]]);
-      struct field limit = limit_in_force(entry, keys[kind][0], keys[kind][1]);
-      if (json_number_value(limit.value) != 0) {
-        field_warn(limit, WARNING_LIMIT_IGNORED,
-                   "Each %s in joint_limits is ignored. Plans keep only to limits of position and "
-                   "speed, and their speeds jump.",
-                   keys[kind][1]);
-        break;
-      }
+// 0 if there is none.
+static double read_limit(struct field entry, const char *flag, const char *key) {
+  double limit = 0;
+  field_non_negative(limit_in_force(entry, flag, key), &limit);
+  return limit;
+}
+
+// Pilz's planner writes a deceleration as a negative number. One limit serves both ways.
+static double read_acceleration(struct field entry) {
+  const double acceleration = read_limit(entry, "has_acceleration_limits", "max_acceleration");
+  double deceleration = 0;
+  field_number(limit_in_force(entry, "has_deceleration_limits", "max_deceleration"), &deceleration);
+  return deceleration != 0 && acceleration != 0 ? fmin(acceleration, fabs(deceleration))
+                                                : fmax(acceleration, fabs(deceleration));
+}
+
+// At the first planned joint that has it.
+static void warn_of_limit(const struct moveit *moveit, struct field entries, const char *flag,
+                          const char *key, const char *reason) {
+  for (size_t i = 0; i < moveit->chain.count; i++) {
+    struct field entry = field_member(entries, moveit->urdf.joint_names[moveit->chain.joints[i]]);
+    struct field limit = limit_in_force(entry, flag, key);
+    if (json_number_value(limit.value) != 0) {
+      field_warn(limit, WARNING_LIMIT_IGNORED, "Each %s in joint_limits is ignored. %s", key,
+                 reason);
+      return;
     }
+  }
+}
+
+static void warn_of_higher_limits(const struct moveit *moveit, struct field entries) {
+  const bool accelerates = problem_accelerates(moveit->system);
+  if (!accelerates) {
+    warn_of_limit(moveit, entries, "has_acceleration_limits", "max_acceleration", SPEEDS_JUMP);
+    warn_of_limit(moveit, entries, "has_deceleration_limits", "max_deceleration", SPEEDS_JUMP);
+  }
+  warn_of_limit(moveit, entries, "has_jerk_limits", "max_jerk",
+                accelerates ? ACCELERATIONS_JUMP : SPEEDS_JUMP);
+  if (!problem_limits_effort(moveit->system)) {
+    warn_of_limit(moveit, entries, "has_effort_limits", "max_effort", EFFORTS_ARE_FREE);
   }
 }
 
@@ -75,10 +100,18 @@ static void convert_entry(struct moveit *moveit, struct field entry, const mabrr
     return;
   }
   convert_range(moveit, entry, joint);
-  double speed = 0;
-  field_non_negative(limit_in_force(entry, "has_velocity_limits", "max_velocity"), &speed);
+  const double speed = read_limit(entry, "has_velocity_limits", "max_velocity");
+  const double acceleration = read_acceleration(entry);
+  const double effort = read_limit(entry, "has_effort_limits", "max_effort");
+  read_limit(entry, "has_jerk_limits", "max_jerk");
   if (speed > 0) {
     set_default(moveit, joint->name, "speed", speed);
+  }
+  if (acceleration > 0 && problem_accelerates(moveit->system)) {
+    set_default(moveit, joint->name, "acceleration", acceleration);
+  }
+  if (effort > 0 && problem_limits_effort(moveit->system)) {
+    set_default(moveit, joint->name, "effort", effort);
   }
 }
 
@@ -116,35 +149,50 @@ static struct field choose_factor(const struct moveit *moveit, const char *key,
   return field_is_given(own) && !is_zero ? own : field_member(moveit->joint_limits, default_key);
 }
 
-static void scale_speeds(struct moveit *moveit) {
+// 1 if there is none.
+static double read_factor(struct field field) {
   double factor = 0;
-  field_non_negative(
-      choose_factor(moveit, "max_velocity_scaling_factor", "default_velocity_scaling_factor"),
-      &factor);
-  for (int i = 0; factor > 0 && factor < 1 && i < (int)moveit->urdf.joint_count; i++) {
-    if (urdf_chain_driver(&moveit->urdf, &moveit->chain, i) == URDF_NONE) {
-      continue;
-    }
-    const mabrrt_joint *joint = &moveit->urdf.joints[i];
-    json_t *limits = moveit_own_limits(moveit, joint->name);
-    const double speed = moveit_is_given(limits, "speed")
-                             ? json_number_value(json_object_get(limits, "speed"))
-                             : joint->speed;
-    if (speed > 0) {
-      json_object_set_new(limits, "speed", json_real(factor * speed));
-    }
+  field_non_negative(field, &factor);
+  return factor > 0 && factor < 1 ? factor : 1;
+}
+
+// Only that of a joint which moves.
+static void scale_limit(struct moveit *moveit, size_t joint, const char *key, double in_urdf,
+                        double factor) {
+  if (urdf_chain_driver(&moveit->urdf, &moveit->chain, (int)joint) == URDF_NONE) {
+    return;
+  }
+  json_t *limits = moveit_own_limits(moveit, moveit->urdf.joint_names[joint]);
+  const double limit =
+      moveit_is_given(limits, key) ? json_number_value(json_object_get(limits, key)) : in_urdf;
+  if (limit > 0) {
+    json_object_set_new(limits, key, json_real(factor * limit));
   }
 }
 
-static void warn_of_other_factors(const struct moveit *moveit) {
-  struct field factor = choose_factor(moveit, "max_acceleration_scaling_factor",
-                                      "default_acceleration_scaling_factor");
-  if (json_number_value(factor.value) > 0 && json_number_value(factor.value) < 1) {
-    field_warn(factor, WARNING_LIMIT_IGNORED,
-               "The acceleration scaling factor of %g is ignored. Plans have no limit on "
-               "acceleration, and their speeds jump.",
-               json_number_value(factor.value));
+static void scale_speeds(struct moveit *moveit) {
+  const double factor = read_factor(
+      choose_factor(moveit, "max_velocity_scaling_factor", "default_velocity_scaling_factor"));
+  for (size_t i = 0; factor < 1 && i < moveit->urdf.joint_count; i++) {
+    scale_limit(moveit, i, "speed", moveit->urdf.joints[i].speed, factor);
   }
+}
+
+static void scale_accelerations(struct moveit *moveit) {
+  struct field field = choose_factor(moveit, "max_acceleration_scaling_factor",
+                                     "default_acceleration_scaling_factor");
+  const double factor = read_factor(field);
+  if (factor < 1 && !problem_accelerates(moveit->system)) {
+    field_warn(field, WARNING_LIMIT_IGNORED,
+               "The acceleration scaling factor of %g is ignored. " SPEEDS_JUMP, factor);
+    return;
+  }
+  for (size_t i = 0; factor < 1 && i < moveit->urdf.joint_count; i++) {
+    scale_limit(moveit, i, "acceleration", urdf_acceleration_limit(&moveit->urdf, i), factor);
+  }
+}
+
+static void warn_of_cartesian_speed(const struct moveit *moveit) {
   struct field speed = field_member(moveit->request, "max_cartesian_speed");
   if (json_number_value(speed.value) > 0) {
     field_warn(speed, WARNING_LIMIT_IGNORED,
@@ -157,5 +205,6 @@ static void warn_of_other_factors(const struct moveit *moveit) {
 void moveit_convert_limits(struct moveit *moveit) {
   convert_file(moveit);
   scale_speeds(moveit);
-  warn_of_other_factors(moveit);
+  scale_accelerations(moveit);
+  warn_of_cartesian_speed(moveit);
 }

@@ -6,6 +6,7 @@
 #include "import/ros/moveit_frames.h"
 #include "import/ros/moveit_limits.h"
 #include "import/ros/pose.h"
+#include "import/ros/problem_dynamics.h"
 #include "import/ros/problem_joints.h"
 #include "syntax/json_syntax.h"
 
@@ -114,7 +115,7 @@ static void complete(const struct moveit *moveit, const double *others, double *
   }
 }
 
-// ---- Warning of a start that moves --------------------------------------------------------------
+// ---- A start that moves -------------------------------------------------------------------------
 
 static bool has_motion(json_t *value) {
   const char *key;
@@ -130,15 +131,39 @@ static bool has_motion(json_t *value) {
 }
 
 // The request's speeds replace the scene's.
-static void warn_of_motion(const struct moveit *moveit, const char *pointer) {
+static void warn_of_motion(const struct moveit *moveit, const char *pointer, const char *reason) {
   struct field speeds = field_reach(field_member(moveit->request, "start_state"), pointer);
   if (json_array_size(speeds.value) == 0) {
     speeds = field_reach(field_member(moveit->scene, "robot_state"), pointer);
   }
   if (has_motion(speeds.value)) {
-    field_warn(speeds, WARNING_START_MOVING,
-               "The start state has a velocity, which is ignored. The plan's speeds jump at once "
-               "to those of its first motion.");
+    field_warn(speeds, WARNING_START_MOVING, "The start state has a velocity, which is ignored. %s",
+               reason);
+  }
+}
+
+// Sets the speeds of the planned joints that the message gives one, in the state's order.
+static void read_speeds(const struct moveit *moveit, struct field state, double *speeds) {
+  struct field names = field_reach(state, "/joint_state/name");
+  struct field values = field_reach(state, "/joint_state/velocity");
+  const size_t count = moveit_count(values);
+  if (count == 0 || !moveit_fits_names(values, moveit_count(names))) {
+    return;
+  }
+  for (size_t i = 0; i < count; i++) {
+    const char *name = json_string_value(field_item(names, i).value);
+    const int joint = name ? name_index(name, moveit->urdf.joint_names) : URDF_NONE;
+    double speed = 0;
+    if (joint == URDF_NONE || !field_number(field_item(values, i), &speed)) {
+      continue;
+    }
+    const int place = urdf_chain_find(&moveit->chain, joint);
+    if (place != URDF_NONE) {
+      speeds[place] = speed;
+    } else if (fabs(speed) > LEAST_MOTION && moveit->urdf.joint_notes[joint].leader == URDF_NONE) {
+      field_warn(field_item(values, i), WARNING_START_MOVING,
+                 "Joint \"%.64s\" has a velocity, which is ignored since it is not planned.", name);
+    }
   }
 }
 
@@ -146,7 +171,7 @@ static void warn_of_motion(const struct moveit *moveit, const char *pointer) {
 
 // With neither a request nor a whole state in the scene, the problem simply lacks its start.
 static void write_start(struct moveit *moveit, const double *positions) {
-  double start[MABRRT_MAX_LINKS];
+  double start[2 * MABRRT_MAX_LINKS] = {0};
   for (size_t i = 0; i < moveit->chain.count; i++) {
     const int joint = moveit->chain.joints[i];
     start[i] = positions[joint];
@@ -159,9 +184,16 @@ static void write_start(struct moveit *moveit, const double *positions) {
       return;
     }
   }
-  json_put(moveit->problem, "start", json_from_numbers(start, moveit->chain.count));
-  warn_of_motion(moveit, "/joint_state/velocity");
-  warn_of_motion(moveit, "/multi_dof_joint_state/twist");
+  size_t size = moveit->chain.count;
+  if (problem_accelerates(moveit->system)) {
+    read_speeds(moveit, field_member(moveit->scene, "robot_state"), start + size);
+    read_speeds(moveit, field_member(moveit->request, "start_state"), start + size);
+    size *= 2;
+  } else {
+    warn_of_motion(moveit, "/joint_state/velocity", SPEEDS_JUMP);
+  }
+  warn_of_motion(moveit, "/multi_dof_joint_state/twist", "The robot's base stands still.");
+  json_put(moveit->problem, "start", json_from_numbers(start, size));
 }
 
 // MoveIt checks the range only of the joints that it plans. The others are where they are.

@@ -23,12 +23,14 @@ static void read_limits(struct field object, const struct urdf *urdf, struct are
   mabrrt_joint_limits *all = arena_zeroed(scratch, urdf->joint_count, sizeof *all);
   for (size_t i = 0; i < urdf->joint_count; i++) {
     struct field member = field_member(object, urdf->joint_names[i]);
-    if (field_object(member, NAMES("min", "max", "speed"))) {
+    if (field_object(member, NAMES("min", "max", "speed", "acceleration", "effort"))) {
       mabrrt_joint_limits *limits = &all[spec->limit_count];
       limits->joint = urdf->joint_names[i];
       limits->has_min = field_number(field_member(member, "min"), &limits->min);
       limits->has_max = field_number(field_member(member, "max"), &limits->max);
       limits->has_speed = field_positive(field_member(member, "speed"), &limits->speed);
+      field_positive(field_member(member, "acceleration"), &limits->acceleration);
+      field_positive(field_member(member, "effort"), &limits->effort);
       spec->limit_count++;
     }
   }

@@ -238,19 +238,6 @@ static void read_soft_limits(const struct urdf_reader *reader, mabrrt_joint *joi
   }
 }
 
-static void warn_of_higher_limits(const struct urdf_reader *reader,
-                                  const struct xml_element *limit) {
-  for (const char *const *kind = NAMES("acceleration", "deceleration", "jerk"); *kind; kind++) {
-    const char *text;
-    if (xml_text(reader->source, limit, *kind, &text)) {
-      field_warn(reader->source, WARNING_LIMIT_IGNORED,
-                 "The URDF limits %s, first on line %zu. Plans keep only to limits of position "
-                 "and speed, and their speeds jump.",
-                 *kind, limit->place.line);
-    }
-  }
-}
-
 static void read_motion(const struct urdf_reader *reader, mabrrt_joint *joint,
                         struct urdf_joint *notes) {
   const struct xml_element *axis = xml_child(notes->element, "axis");
@@ -265,7 +252,6 @@ static void read_motion(const struct urdf_reader *reader, mabrrt_joint *joint,
   xml_numbers(reader->source, limit, "upper", 1, &joint->max);
   xml_numbers(reader->source, limit, "velocity", 1, &joint->speed);
   read_soft_limits(reader, joint, xml_child(notes->element, "safety_controller"));
-  warn_of_higher_limits(reader, limit);
 
   const struct xml_element *mimic = xml_child(notes->element, "mimic");
   notes->leader = read_choice(reader, mimic, "joint", "joint", reader->urdf->joint_names);

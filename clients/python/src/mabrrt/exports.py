@@ -15,6 +15,7 @@ import yaml
 from .aliases import File, Json
 from .errors import Fault, InvalidInput, require_extra
 from .files.text import path_of
+from .parabolas import parabola_points
 from .splines import SECOND, spline_points
 from .steps import Steps
 
@@ -90,21 +91,20 @@ def joint_trajectory(
     if ros not in (1, 2):
         raise InvalidInput([Fault("ros", f"must be the number 1 or 2, not {ros!r}")])
     joints = [joints] if isinstance(joints, str) else joints
-    names = list(steps.state_names if joints is None else joints)
+    names = list(steps.joint_names if joints is None else joints)
     for name in names:
-        if name not in steps.state_names:
-            detail = f'"{name}" is none of {", ".join(steps.state_names)}'
+        if name not in steps.joint_names:
+            detail = f'"{name}" is none of {", ".join(steps.joint_names)}'
             raise InvalidInput([Fault("joints", detail)])
     columns = [steps.state_names.index(name) for name in names]
-    table = spline_points(steps, columns, rate, with_velocities)
+    place = parabola_points if steps.accelerates else spline_points
+    stamps, fields = place(steps, columns, rate, with_velocities)
+    lists = {name: rows.tolist() for name, rows in fields.items()}
     keys = ("secs", "nsecs") if ros == 1 else ("sec", "nanosec")
     points = [
-        {
-            "positions": position,
-            "velocities": velocity,
-            "time_from_start": dict(zip(keys, divmod(stamp, SECOND), strict=True)),
-        }
-        for stamp, position, velocity in zip(*(part.tolist() for part in table), strict=True)
+        {name: rows[index] for name, rows in lists.items()}
+        | {"time_from_start": dict(zip(keys, divmod(stamp, SECOND), strict=True))}
+        for index, stamp in enumerate(stamps.tolist())
     ]
     return {"joint_names": names, "points": points}
 

@@ -139,6 +139,7 @@ class Result:
 
         Between steps the state is interpolated straight, with angles and quaternions going the
         short way round. It may leave the true curve of a bicycle, or of RK4, slightly.
+        A robot arm under `acceleration` keeps to its parabolas.
         With `unwrap`, angles run on from the problem's start and never jump.
         """
         if times is not None and rate is not None:

@@ -36,18 +36,21 @@ _CORNER = 3 * _TURN  # from a corner's time until the next point may come
 
 class Points(NamedTuple):
     stamps: Stamps
-    positions: Array
-    velocities: Array
+    fields: dict[str, Array]  # by the message's names, with a row for each stamp
+
+
+def step_in_nanoseconds(steps: Steps) -> int:
+    """Rounded up, which never makes a joint faster."""
+    step = max(math.ceil(steps.step * SECOND * (1 - 1e-15)), _CORNER)
+    if max(len(steps.controls), 1) * step > _LONGEST:
+        raise InvalidInput("this trajectory lasts longer than a ROS message can say")
+    return step
 
 
 def spline_points(
     steps: Steps, columns: list[int], rate: float | None, with_velocities: bool
 ) -> Points:
-    # Rounding a step up never makes a joint faster.
-    step = max(math.ceil(steps.step * SECOND * (1 - 1e-15)), _CORNER)
-    count = len(steps.controls)
-    if max(count, 1) * step > _LONGEST:
-        raise InvalidInput("this trajectory lasts longer than a ROS message can say")
+    step, count = step_in_nanoseconds(steps), len(steps.controls)
 
     # Row i of `moves` leads to row i of `knots`. The first and the last are at rest.
     knots = steps.unwrapped()[:, columns]
@@ -69,7 +72,8 @@ def spline_points(
     before, since = np.divmod(stamps - delay, step)
     positions = knots[np.maximum(before, 0)] + moves[before + 1] * (since / step)[:, None]
     velocities = moves[before + 1] * (SECOND / step)
-    return Points(stamps, positions, velocities if with_velocities else velocities[:, :0])
+    velocities = velocities if with_velocities else velocities[:, :0]
+    return Points(stamps, {"positions": positions, "velocities": velocities})
 
 
 def _corners(knots: Array, moves: Array) -> NDArray[np.intp]:

@@ -34,6 +34,7 @@ class Steps:
     angles: list[int]  # components of the state
     quaternions: list[int]  # the first component of each
     start: Array  # as the problem gave it, with angles not wrapped
+    accelerates: bool = False  # a robot arm's positions and speeds, under its accelerations
 
     @staticmethod
     def from_reply(reply: Json) -> Steps:
@@ -46,11 +47,17 @@ class Steps:
             reply["angles"],
             reply["quaternions"],
             np.array(reply["start"], float),
+            reply.get("dynamics") == "acceleration",
         )
 
     @property
     def times(self) -> Array:
         return np.arange(len(self.states), dtype=np.float64) * self.step
+
+    @property
+    def joint_names(self) -> list[str]:
+        """The states that a ROS controller may follow."""
+        return self.state_names[: len(self.control_names) if self.accelerates else None]
 
     def times_at(self, rate: float | None) -> Array:
         """From 0 at that many a second, and then the end. With no rate, those of the steps."""
@@ -65,7 +72,7 @@ class Steps:
         return np.append(np.arange(count) / rate, end)
 
     def sample(self, times: ArrayLike, unwrap: bool = False) -> Samples:
-        """Straight between steps, so it may leave the curve of a bicycle or of RK4 slightly."""
+        """Straight between steps, but for an arm that accelerates, which keeps to its parabolas."""
         given = np.asarray(times, np.float64)
         before, share = self._locate(given)
         after = np.minimum(before + 1, len(self.controls))
@@ -74,6 +81,10 @@ class Steps:
         change = knots[after] - knots[before]
         change[..., self.angles] = _wrap(change[..., self.angles])
         states = knots[before] + share[..., None] * change
+        if self.accelerates:
+            joints = len(self.control_names)
+            sag = self.step / 2 * share * (1 - share)
+            states[..., :joints] -= sag[..., None] * change[..., joints:]
         if not unwrap:
             states[..., self.angles] = _wrap(states[..., self.angles])
         for first in self.quaternions:
