@@ -32,6 +32,7 @@ from bench.race.suites import two_arms
 from tests.properties.linkage import Linkage
 
 SHUFFLED = [ARM_JOINTS[i] for i in (6, 0, 3, 5, 1, 7, 2, 4)]
+BEHIND = sphere([-0.33, 0, 0.57], 0.04)  # in the way of the counterweight
 PALLETISER_NEIGHBOURS = [
     *itertools.pairwise(["weight", "column", "upper", "lower", "hand", "ram"]),
 ]
@@ -188,11 +189,10 @@ def test_a_mimic_joints_limits_bound_its_leader(api):
 
 
 def test_a_counterweight_is_steered_round_an_obstacle(api):
-    behind = sphere([-0.33, 0, 0.57], 0.04)
-    problem = palletiser(behind)
+    problem = palletiser(BEHIND)
     linkage = Linkage(PALLETISER, PALLETISER_JOINTS, PALLETISER_NEIGHBOURS)
-    assert linkage.clearance([problem["start"], problem["goal"]["state"]], [behind]) < 0
-    assert linkage.clearance(api.plan(seeded(problem, 200))["best"]["states"], [behind]) > 0
+    assert linkage.clearance([problem["start"], problem["goal"]["state"]], [BEHIND]) < 0
+    assert linkage.clearance(api.plan(seeded(problem, 200))["best"]["states"], [BEHIND]) > 0
 
 
 def test_a_mimic_joint_that_is_held_follows_no_more(api):
@@ -262,6 +262,49 @@ def test_with_no_srdf_links_that_one_planned_joint_holds_together_may_touch(api)
     job = api.plan(until_solved(problem))
     assert job["solved"] and warned(job) == {"pairs_inferred": "/system/srdf"}
     assert "upper with rod" in job["warnings"][0]["detail"]
+
+
+# ---- With limits on acceleration and effort ----
+
+
+def accelerated(api, problem, efforts):
+    """Plans it, and returns rows of positions, speeds and accelerations at every millisecond."""
+    limits = {name: {"acceleration": 30, "effort": effort} for name, effort in efforts.items()}
+    system = problem["system"] | {"dynamics": "acceleration", "limit_effort": True}
+    system["limits"] = limits | system.get("limits", {})
+    problem = problem | {"system": system, "cost": {"type": "duration"}}
+    best = api.plan(seeded(problem, 100))["best"]
+    positions, speeds = numpy.split(numpy.array(best["states"][0]), 2)
+    for control, duration in zip(numpy.array(best["controls"]), best["durations"], strict=True):
+        times = numpy.linspace(0, duration, 2 + int(duration / 0.001))[:, None]
+        all_positions = positions + times * speeds + times**2 / 2 * control
+        all_speeds = speeds + times * control
+        yield from zip(all_positions, all_speeds, itertools.repeat(control))
+        positions, speeds = all_positions[-1], all_speeds[-1]
+    assert positions == approx(problem["goal"]["state"], abs=0.01)
+
+
+def greatest_share(linkage, rows, efforts):
+    return numpy.abs([linkage.efforts(*row) / list(efforts.values()) for row in rows]).max()
+
+
+def test_two_arms_change_places_within_their_efforts(api):
+    efforts = dict(zip(ARM_JOINTS, 2 * [6, 22, 7, 3], strict=True))
+    rows = list(accelerated(api, twins(), efforts))
+    linkage = Linkage(TWINS, ARM_JOINTS, NEIGHBOURS)
+    assert min(linkage.gaps([row[0] for row in rows], [POST, TABLE])) > 0
+    assert 0.8 < greatest_share(linkage, rows, efforts) <= 1
+
+
+def test_a_leader_bears_its_mimic_joints_and_keeps_to_their_accelerations(api):
+    efforts = {"turn": 15, "shoulder": 45, "elbow": 20}
+    problem = palletiser(BEHIND, limits={"wrist": {"acceleration": 0.5}})
+    problem["goal"] = {"state": [1, 0, 1], "tolerance": 0.01}
+    rows = list(accelerated(api, problem, efforts))
+    linkage = Linkage(PALLETISER, PALLETISER_JOINTS, PALLETISER_NEIGHBOURS)
+    assert min(linkage.gaps([row[0] for row in rows], [BEHIND])) > 0
+    assert 0.5 < greatest_share(linkage, rows, efforts) <= 1
+    assert 0.4 < max(abs(row[2][2]) for row in rows) <= 0.5
 
 
 # ---- Other people's robots ----

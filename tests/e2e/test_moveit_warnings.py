@@ -173,3 +173,24 @@ def test_a_stored_problems_jobs_have_its_warnings_after_a_restart(start_daemon, 
 
     forged = changed(fetched, "/warnings/0/code", "mine")
     assert list(faults_of(api.post("/v1/jobs", json=forged))) == ["/warnings/0/code"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "pointer"),
+    [
+        (2, ""),
+        (None, ""),
+        (["hand", 2], ""),
+        ({"link_name": "hand", "scale": "2"}, "/scale"),
+        ({"link_name": "hand", "scale": 2}, "/scale"),
+        ({"link_name": 3, "scale": 1}, "/link_name"),
+    ],
+    ids=str,
+)
+def test_a_links_scale_is_one_or_is_refused(api, entry, pointer):
+    def scaled(entry):
+        return messages(scene={"link_scale": [entry]})
+
+    assert converted(api, scaled({"link_name": "hand", "scale": 1}))
+    faults = faults_of(api.post("/v1/jobs", json=scaled(entry)))
+    assert list(faults) == [f"/moveit/scene/link_scale/0{pointer}"]

@@ -98,6 +98,7 @@ GROUPS = """
   <group name="nested"><group name="wrist"/><chain base_link="base" tip_link="slider"/></group>
   <group name="gripping"><chain base_link="base" tip_link="tip"/><link name="left"/></group>
   <group name="skipping"><joint name="swing"/><joint name="spin"/></group>
+  <group name="foreign"><joint name="other/swing"/></group>
   <group name="rigid"><link name="tip"/></group>"""
 
 
@@ -169,6 +170,7 @@ def test_a_joint_that_a_group_skips_is_held(api):
     ("system", "pointer", "words"),
     [
         ({"group": "rigid"}, "group", "no joint"),
+        ({"group": "foreign"}, "group", 'lacks, such as "other/swing"'),
         ({"group": "link"}, "group", 'did you mean "links"'),
         ({"group": "crane", "srdf": None}, "group", "needs an SRDF"),
         ({"group": "crane", "root": "base"}, "group", "together with root"),

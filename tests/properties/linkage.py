@@ -101,6 +101,14 @@ class Linkage:
             "gravity_torque": coupling.T @ pinocchio.computeGeneralizedGravity(model, data, q),
         }
 
+    def efforts(self, positions: Array, speeds: Array, accelerations: Array) -> Array:
+        q, coupling = self._configuration(positions), self._coupling
+        own = pinocchio.rnea(
+            self._model, self._data, q, coupling @ speeds, coupling @ accelerations
+        )
+        efforts: Array = coupling.T @ own
+        return efforts
+
     def _place_spheres(self, state: Sequence[float] | Array) -> Array:
         pinocchio.forwardKinematics(self._model, self._data, self._configuration(state))
         frames = np.array([frame.homogeneous for frame in self._data.oMi])

@@ -89,6 +89,51 @@ Test(manipulator, links_that_form_no_tree_are_refused) {
                       "\"base\" and \"hand\" are both roots");
 }
 
+static void plan(mabrrt_arm_spec *manipulator, const char *first, const char *second) {
+  static const char *names[2];
+  names[0] = first;
+  names[1] = second;
+  manipulator->planned_joints = names;
+  manipulator->planned_joint_count = 2;
+}
+
+Test(manipulator, listed_joints_and_mimic_joints_that_make_no_sense_are_refused) {
+  const char *second = "/system/planned_joints/1";
+  assert_edit_refused(plan(manipulator, "elbow", "elbow"), second, "twice");
+  assert_edit_refused(plan(manipulator, "elbow", "wrist"), second, "is fixed");
+  assert_edit_refused(plan(manipulator, "elbow", NULL), second, "needs the name");
+  assert_edit_refused(manipulator->planned_joint_count = 1, "/system/planned_joints/0",
+                      "needs the name");
+  assert_edit_refused((plan(manipulator, "elbow", "shoulder"), manipulator->root = "upper"), second,
+                      "does not descend");
+  assert_edit_refused((plan(manipulator, "elbow", "shoulder"), manipulator->tip = "base"),
+                      "/system/tip", "no planned joint moves");
+  assert_edit_refused((plan(manipulator, "shoulder", "elbow"), joints[1].leader = "shoulder"),
+                      second, "mimics another");
+  assert_edit_refused(joints[1].leader = "knee", "/system/joints/1/leader", "no joint \"knee\"");
+  assert_edit_refused(joints[2].leader = "elbow", "/system/joints/2/leader", "is fixed");
+  assert_edit_refused((joints[1].leader = "shoulder", joints[1].multiplier = NAN),
+                      "/system/joints/1/multiplier", "elbow");
+}
+
+Test(manipulator, the_tip_of_listed_joints_is_their_end_if_they_have_just_one) {
+  mabrrt_problem_spec spec = editable_manipulator();
+  add_link(&spec.system.arm, "head", "base", MABRRT_JOINT_CONTINUOUS);
+  plan(&spec.system.arm, "elbow", "shoulder");
+  mabrrt_problem *p = must_create(spec);
+  mabrrt_arm_info info = mabrrt_problem_get_arm_info(p);
+  cr_assert(info.tip == 3 && info.other_tip_count == 0);
+  assert_near(mabrrt_problem_tip(p, AT(M_PI_2, 0), NULL).position[1], 1, 1e-12);
+  mabrrt_problem_destroy(p);
+
+  plan(&spec.system.arm, "head", "shoulder");
+  p = must_create(spec);
+  info = mabrrt_problem_get_arm_info(p);
+  cr_assert(info.tip == info.root && info.other_tip_count == 2);
+  cr_assert(info.other_tips[0] == 3 && info.other_tips[1] == 4);
+  mabrrt_problem_destroy(p);
+}
+
 Test(manipulator, the_chain_needs_two_clear_ends) {
   assert_edit_refused(manipulator->tip = "claw", "/system/tip", "no link \"claw\"");
   assert_edit_refused(manipulator->root = "floor", "/system/root", "no link \"floor\"");

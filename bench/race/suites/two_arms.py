@@ -1,4 +1,4 @@
-"""Baxter reaches into a bookshelf with both arms at once. Pinocchio judges the ends and the plans."""
+"""Baxter reaches into a bookshelf with both arms at once. Pinocchio judges ends and plans."""
 
 from collections.abc import Iterator
 from functools import cache

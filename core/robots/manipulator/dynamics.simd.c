@@ -74,16 +74,19 @@ LANES_INLINE void newton_euler(const kinematic_chain *chain, const body_mass *ma
                                const frame3 *frames, const lanes *speeds, size_t first,
                                double gravity, lanes *values) {
   // Outwards: each body's acceleration, and the wrench that it takes. Gravity enters as an upward
-  // acceleration of the base.
+  // acceleration of the base. Along a branch, both passes keep their running value in registers.
   spatial_vector accelerations[MAX_RIGID_BODIES], wrenches[MAX_RIGID_BODIES];
   vector3 spins[MAX_RIGID_BODIES];
   spins[0] = (vector3){0};
-  accelerations[0] = (spatial_vector){.linear.z = lanes_of(gravity)};
+  spatial_vector a = {.linear.z = lanes_of(gravity)};
+  accelerations[0] = a;
   for (size_t b = first; b < chain->body_count; b++) {
     const chain_body *body = &chain->bodies[b];
     const vector3 lever = vector_minus(frames[b].origin, frames[body->parent].origin);
     const lanes own = values[body->driver] * body->multiplier;
-    spatial_vector a = accelerations[body->parent < first ? 0 : body->parent];
+    if (body->parent != b - 1) {
+      a = accelerations[body->parent < first ? 0 : body->parent];
+    }
     a.linear = vector_plus(a.linear, vector_cross(a.angular, lever));
     if (body->is_prismatic) {
       a.linear = vector_add(a.linear, frames[b].z, own);
@@ -103,18 +106,23 @@ LANES_INLINE void newton_euler(const kinematic_chain *chain, const body_mass *ma
   for (size_t j = 0; j < chain->joint_count; j++) {
     values[j] = lanes_of(0);
   }
+  spatial_vector sum = {0};  // from body b + 1, if that hangs from b
   for (size_t b = chain->body_count; b-- > first;) {
     const chain_body *body = &chain->bodies[b];
-    const spatial_vector own = wrenches[b];
-    const lanes effort = body->is_prismatic ? vector_dot(frames[b].z, own.linear)
-                                            : vector_dot(frames[b].z, own.angular);
+    sum.angular = vector_plus(sum.angular, wrenches[b].angular);
+    sum.linear = vector_plus(sum.linear, wrenches[b].linear);
+    const lanes effort = body->is_prismatic ? vector_dot(frames[b].z, sum.linear)
+                                            : vector_dot(frames[b].z, sum.angular);
     values[body->driver] += effort * body->multiplier;
-    if (body->parent >= first) {
-      const vector3 lever = vector_minus(frames[b].origin, frames[body->parent].origin);
-      spatial_vector *sum = &wrenches[body->parent];
-      sum->angular =
-          vector_plus(sum->angular, vector_plus(own.angular, vector_cross(lever, own.linear)));
-      sum->linear = vector_plus(sum->linear, own.linear);
+    const vector3 lever = vector_minus(frames[b].origin, frames[body->parent].origin);
+    sum.angular = vector_plus(sum.angular, vector_cross(lever, sum.linear));
+    if (body->parent != b - 1) {
+      if (body->parent >= first) {
+        spatial_vector *parent = &wrenches[body->parent];
+        parent->angular = vector_plus(parent->angular, sum.angular);
+        parent->linear = vector_plus(parent->linear, sum.linear);
+      }
+      sum = (spatial_vector){0};
     }
   }
 }
@@ -184,11 +192,18 @@ static vector3 displacement(const kinematic_chain *chain, const payload *load, b
   LANES_NAME(place_bodies)(chain, states, bodies);
   const vector3 tip = frame_point(&bodies[chain->tip_body], vector_of(chain->tool.origin));
 
-  vector3 columns[MABRRT_MAX_DIMENSIONS];
+  // Each joint that carries the tip adds a part to its driver's column of J.
+  const body_set carriers = chain_branch(chain, chain->tip_body, 0);
+  vector3 parts[MAX_RIGID_BODIES];
   lanes values[MABRRT_MAX_DIMENSIONS];
-  point_jacobian(chain, bodies, chain->tip_body, tip, columns, NULL);
   for (size_t j = 0; j < count; j++) {
-    values[j] = vector_dot(columns[j], vector_of(load->force)) * load->compliance[j];
+    values[j] = lanes_of(0);
+  }
+  for (body_set left = carriers; left; left &= left - 1) {
+    const size_t b = body_set_first(left), j = chain->bodies[b].driver;
+    parts[b] = vector_times(joint_velocity(&chain->bodies[b], &bodies[b], tip),
+                            lanes_of(chain->bodies[b].multiplier));
+    values[j] += vector_dot(parts[b], vector_of(load->force)) * load->compliance[j];
   }
   if (load->model == MABRRT_PAYLOAD_PAPER) {
     newton_euler_at_rest(chain, bodies, 1, 0, values);
@@ -196,8 +211,9 @@ static vector3 displacement(const kinematic_chain *chain, const payload *load, b
     divide_by_inertia(chain, bodies, values);
   }
   vector3 sum = {0};
-  for (size_t j = 0; j < count; j++) {
-    sum = vector_add(sum, columns[j], values[j]);
+  for (body_set left = carriers; left; left &= left - 1) {
+    const size_t b = body_set_first(left);
+    sum = vector_add(sum, parts[b], values[chain->bodies[b].driver]);
   }
   return sum;
 }

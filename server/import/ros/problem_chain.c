@@ -65,7 +65,10 @@ bool problem_read_group(struct field name, const struct urdf *urdf, struct srdf 
   }
   *chain = urdf_chain_of_set(urdf, group.has_joint);
   take_own_ends(urdf, &group, chain);
-  if (chain->count == 0) {
+  if (chain->count == 0 && group.unknown_joint) {
+    field_fault(name, "the group \"%.64s\" lists joints that the URDF lacks, such as \"%.64s\"",
+                text, group.unknown_joint);
+  } else if (chain->count == 0) {
     field_fault(name, "the group \"%.64s\" has no joint of the URDF that can move", text);
   }
   return chain->count > 0;

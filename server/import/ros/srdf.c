@@ -78,6 +78,7 @@ static void add_joint(struct srdf srdf, const struct urdf *urdf, const struct xm
     group->has_joint[joint] = true;
   } else if (!has_value(srdf, base, "name", name)) {
     warn_of_unknown(srdf, element, "name");
+    group->unknown_joint = name;
   } else if (!has_value(srdf, base, "type", "fixed")) {
     group->mobile_base = name;
   }

@@ -26,6 +26,7 @@ struct srdf_group {
   bool has_joint[MABRRT_MAX_LINKS];  // fixed ones too
   int chain_root, chain_tip;  // of its own <chain> down the tree, if it has just one; or none
   const char *mobile_base;    // a virtual joint that it holds, and that can move; or NULL
+  const char *unknown_joint;  // the last one that it lists and the URDF lacks; or NULL
 };
 
 // Gathers the joints of a group's chains, links, joints and subgroups. False if there is no such
