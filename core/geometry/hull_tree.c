@@ -7,7 +7,10 @@
 #include <string.h>
 
 enum {
-  MOST_VERTICES = 256,  // that are scanned for one node
+  // That are scanned for one node. A cloud has fewer, since the boxes around its parts fit well.
+  MOST_VERTICES = 1024,
+  MOST_POINTS = 128,
+  MOST_LEVELS = 24,
   LEAF_TRIANGLES = 4,
   LEAF_POINTS = BLOCK_VERTICES,
   SPREAD_SAMPLES = 64,  // that choose the axis of a split
@@ -49,7 +52,7 @@ static void insert_vertex(vertex_list *list, const double *point) {
   }
 }
 
-static void merge_vertices(vertex_list *out, const vertex_list *a, const vertex_list *b) {
+static void merge_vertices(vertex_list *out, const vertex_list *a, const vertex_list *b, size_t most) {
   out->count = 0;
   for (size_t i = 0, k = 0; a->count > 0 && b->count > 0 && (i < a->count || k < b->count);) {
     const int order = i == a->count ? 1 : k == b->count ? -1 : compare_vertices(a->at[i], b->at[k]);
@@ -57,7 +60,7 @@ static void merge_vertices(vertex_list *out, const vertex_list *a, const vertex_
     i += order <= 0;
     k += order >= 0;
   }
-  out->count = out->count <= MOST_VERTICES ? out->count : 0;
+  out->count = out->count <= most ? out->count : 0;
 }
 
 static void list_box_corners(const builder *b, element_list list, vertex_list *corners) {
@@ -144,24 +147,24 @@ static size_t leaf_size(const hull_tree *tree) {
   return tree->corner_count == 1 ? LEAF_POINTS : LEAF_TRIANGLES;
 }
 
-// Adds the node of these elements and those under it, and lists its vertices.
-static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices) {
+// Adds the node of these elements and those under it, and lists its vertices. `halves` is room
+// for two lists at each level below.
+static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices, vertex_list *halves) {
   const element_list own = element_range(b->all, first, end);
   const size_t leaf = leaf_size(b->tree), blocks_before = b->block_count;
   hull_node *node = &b->tree->nodes[b->node_count++];
   *node = (hull_node){.first = (uint32_t)first, .count = (uint32_t)own.count};
 
-  vertex_list halves[2];
   if (own.count <= leaf) {
     copy_elements(b, first, end, vertices);
   } else {
     const size_t middle = round_up(own.count / 2, leaf);  // so that the leaves are full
     median_split((point_source){centroid_of, b, .axes = 3, .skipped = own.count / SPREAD_SAMPLES},
                  own.members, own.count, middle);
-    add_node(b, first, first + middle, &halves[0]);
+    add_node(b, first, first + middle, &halves[0], halves + 2);
     node->second_child = (uint32_t)b->node_count;
-    add_node(b, first + middle, end, &halves[1]);
-    merge_vertices(vertices, &halves[0], &halves[1]);
+    add_node(b, first + middle, end, &halves[1], halves + 2);
+    merge_vertices(vertices, &halves[0], &halves[1], b->all.mesh->faces ? MOST_VERTICES : MOST_POINTS);
   }
 
   // Points share no vertices, so the blocks of their leaves serve the nodes above too.
@@ -170,7 +173,7 @@ static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices
     list_box_corners(b, own, &halves[0]);
   }
   const vertex_list *hull = is_box ? &halves[0] : vertices;
-  if (!is_box && b->tree->corner_count == 1 && node->second_child && own.count <= MOST_VERTICES) {
+  if (!is_box && b->tree->corner_count == 1 && node->second_child && own.count <= MOST_POINTS) {
     node->first_block = (uint32_t)blocks_before;
   } else {
     store_vertices(b, node, hull);
@@ -178,6 +181,79 @@ static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices
   node->block_count = (uint32_t)b->block_count - node->first_block;
   find_ball(node, hull);
 }
+
+// ---- Convexity ----------------------------------------------------------------------------------
+
+static uint64_t hash_of_vertex(const double *vertex) {
+  uint64_t hash = 0;
+  for (size_t axis = 0; axis < 3; axis++) {
+    uint64_t bits;
+    memcpy(&bits, &(double){vertex[axis] + 0.0}, sizeof bits);
+    hash = (hash ^ bits ^ bits >> 32) * UINT64_C(0x9e3779b97f4a7c15);
+    hash ^= hash >> 29;
+  }
+  return hash | 1;
+}
+
+// Each edge of a closed surface belongs to two triangles, so the edges' hashes cancel.
+static bool is_closed(const hull_tree *tree) {
+  uint64_t sum = 0;
+  for (size_t i = 0; i < (size_t)3 * tree->nodes[0].count; i++) {
+    sum ^= hash_of_vertex(tree->corners[i]) * hash_of_vertex(tree->corners[i - i % 3 + (i + 1) % 3]);
+  }
+  return sum == 0;
+}
+
+// The hull lies between two planes along any normal.
+typedef struct {
+  double normal[3], low, high;
+} slab;
+
+static slab slab_of_face(const hull_tree *tree, size_t face, const vertex_list *vertices) {
+  double(*corners)[3] = tree->corners + 3 * face;
+  slab s = {.low = INFINITY, .high = -INFINITY};
+  if (triangle_normal(corners[0], corners[1], corners[2], s.normal) == 0) {
+    s.normal[0] = 1;
+  }
+  for (size_t i = 0; i < vertices->count; i++) {
+    const float *v = vertices->at[i];
+    const double height = dot3(s.normal, (const double[]){v[0], v[1], v[2]});
+    s.low = lesser(s.low, height);
+    s.high = greater(s.high, height);
+  }
+  return s;
+}
+
+// Each face's centroid is no deeper in the hull than in the slab of any face. Its own mostly does.
+static double measure_dent(const hull_tree *tree, const vertex_list *vertices) {
+  const size_t faces = tree->nodes[0].count;
+  slab *slabs = faces <= (size_t)2 * MOST_VERTICES && vertices->count > 0 && is_closed(tree)
+                    ? malloc(faces * sizeof *slabs)
+                    : NULL;
+  if (!slabs) {
+    return INFINITY;
+  }
+  for (size_t face = 0; face < faces; face++) {
+    slabs[face] = slab_of_face(tree, face, vertices);
+  }
+  double dent = tree->rounding;
+  for (size_t face = 0; face < faces; face++) {
+    double(*c)[3] = tree->corners + 3 * face, centroid[3], depth = INFINITY;
+    for (size_t axis = 0; axis < 3; axis++) {
+      centroid[axis] = (c[0][axis] + c[1][axis] + c[2][axis]) / 3;
+    }
+    for (size_t i = 0; i < faces && depth > dent; i++) {
+      const slab *s = &slabs[(face + i) % faces];
+      const double height = dot3(s->normal, centroid);
+      depth = lesser(depth, lesser(s->high - height, height - s->low));
+    }
+    dent = greater(dent, depth);
+  }
+  free(slabs);
+  return dent;
+}
+
+// ---- The tree -----------------------------------------------------------------------------------
 
 hull_tree *hull_tree_create(element_list list, const oriented_box *box) {
   hull_tree *tree = calloc(1, sizeof *tree);
@@ -192,10 +268,13 @@ hull_tree *hull_tree_create(element_list list, const oriented_box *box) {
   tree->nodes = calloc(nodes, sizeof *tree->nodes);
   builder b = {tree, list, transform_invert(box->frame),
                .has_failed = !tree->corners || !tree->nodes};
+  vertex_list *lists = malloc((2 * MOST_LEVELS + 1) * sizeof *lists);
+  b.has_failed = b.has_failed || !lists;
   if (!b.has_failed) {
-    vertex_list vertices;
-    add_node(&b, 0, list.count, &vertices);
+    add_node(&b, 0, list.count, lists, lists + 1);
+    tree->dent = list.mesh->faces ? measure_dent(tree, lists) : INFINITY;
   }
+  free(lists);
   if (b.has_failed) {
     hull_tree_destroy(tree);
     return NULL;
@@ -212,6 +291,34 @@ void hull_tree_destroy(hull_tree *tree) {
     free(tree->blocks);
     free(tree);
   }
+}
+
+// ---- A near vertex ------------------------------------------------------------------------------
+
+static float squared_apart(const float *point, float x, float y, float z) {
+  return (x - point[0]) * (x - point[0]) + (y - point[1]) * (y - point[1]) +
+         (z - point[2]) * (z - point[2]);
+}
+
+float hull_tree_near_vertex(const hull_tree *tree, const float *p, float vertex[3]) {
+  const hull_node *node = tree->nodes;
+  while (node->second_child) {
+    const hull_node *first = node + 1, *second = &tree->nodes[node->second_child];
+    const float *a = first->center, *b = second->center;
+    node = squared_apart(p, a[0], a[1], a[2]) <= squared_apart(p, b[0], b[1], b[2]) ? first : second;
+  }
+  const vertex_block *block = &tree->blocks[node->first_block];
+  float least = INFINITY;
+  size_t best = 0;
+  for (size_t i = 0; i < BLOCK_VERTICES; i++) {
+    const float squared = squared_apart(p, block->at[0][i], block->at[1][i], block->at[2][i]);
+    best = squared < least ? i : best;
+    least = squared < least ? squared : least;
+  }
+  for (size_t axis = 0; axis < 3; axis++) {
+    vertex[axis] = block->at[axis][best];
+  }
+  return least;
 }
 
 // ---- Rays ---------------------------------------------------------------------------------------

@@ -30,12 +30,19 @@ typedef struct hull_tree {
   hull_node *nodes;      // the root is first
   vertex_block *blocks;
   double rounding;  // the most by which single precision moves a hull's surface
+
+  // About the deepest that a closed and nearly convex mesh lies under its hull; otherwise infinite.
+  double dent;
   size_t bytes;
 } hull_tree;
 
 // Reorders the list. Returns NULL if there is no memory.
 hull_tree *hull_tree_create(element_list list, const oriented_box *box);
 void hull_tree_destroy(hull_tree *tree);
+
+// Quickly finds a vertex near a point, though not always the nearest. Returns their squared
+// distance.
+float hull_tree_near_vertex(const hull_tree *tree, const float *point, float vertex[3]);
 
 // A bit for each axis of a frame along which a ray from its origin crosses an odd number of
 // triangles.

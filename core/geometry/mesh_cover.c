@@ -134,7 +134,7 @@ static size_t pick_spheres(const surface_sample *s, double allowed, double size,
   balls[0] = (bounding_sphere){.radius = size};
   size_t count = 1;
   double low = allowed, high = size;
-  for (int round = 0; round <= BISECTIONS && low < high; round++) {
+  for (int round = 0; round <= BISECTIONS && low < high && most > 1; round++) {
     const double protrusion = round == 0 ? low : sqrt(low * high);
     bounding_sphere trial[MAX_COVER];
     const size_t taken = pick_greedily(s, protrusion, most, trial);

@@ -4,7 +4,7 @@
 
 enum {
   MOST_SAMPLES = 256,
-  ANGLES = 9,       // each half the last: from 44 degrees to 0.2
+  ANGLES = 12,      // each half the last: from 44 degrees to 0.02
   MOST_ROUNDS = 4,  // at one angle
 };
 

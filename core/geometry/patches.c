@@ -17,24 +17,24 @@
 
 enum {
   BINS = 48,            // between which a box may be cut, along each axis
-  MOST_SAMPLES = 2048,  // of the elements that choose a cut
-  CELLS = 8,            // of the grid, along a box's longest edge
+  MOST_SAMPLES = 8192,  // of the elements that choose a cut
+  CELLS = 16,           // of the grid, along an edge of a box, at most
   POINTS_IN_CELL = 4,   // on average, at least: with fewer, cells are empty by chance
 };
 
 // A box stays whole if this share of its cells is occupied. No cell is smaller than the second
 // share of the whole mesh, so a small hollow thing stays whole too.
-static const double FULL_SHARE = 0.8, LEAST_CELL_SHARE = 0.015;
+static const double FULL_SHARE = 0.9, LEAST_CELL_SHARE = 0.015;
 
-// Of a cell's side: what is added to every edge of a volume, so that a flat box has one.
-static const double PADDING_SHARE = 0.05;
+// Of the longest edge: what is added to every edge of a volume, so that a flat box has one.
+static const double PADDING_SHARE = 0.004;
 
 typedef struct {
   element_list list;
   oriented_box box;
   size_t axis, bins;  // its best cut has so many bins before it
   double gain;        // of that
-  double emptiness;   // the area of one face of each empty cell; 0 if it stays whole
+  double emptiness;   // its size times the share of empty cells; 0 if it stays whole
 } patch;
 
 // Some elements' w, and the box around them in a patch's frame.
@@ -109,25 +109,25 @@ static void find_cut_along(patch *p, size_t axis, const bin *bins, double paddin
 
 typedef struct {
   size_t counts[3];
-  double side;
-  uint8_t rows[CELLS][CELLS];  // a bit for each cell along x that an element's box meets
+  uint16_t rows[CELLS][CELLS];  // a bit for each cell along x that an element's box meets
 } occupancy;
 
 static double longest_edge(const oriented_box *box) {
   return 2 * greater(box->half[0], greater(box->half[1], box->half[2]));
 }
 
+// A thin box gets as many cells across as along, unless they would be smaller than `least_side`.
 static occupancy lay_grid(const patch *p, double least_side) {
-  occupancy grid = {.side = greater(longest_edge(&p->box) / CELLS, least_side)};
-  const size_t most = p->list.mesh->faces ? SIZE_MAX : p->list.count / POINTS_IN_CELL + 1;
-  for (;; grid.side *= 1.25) {
-    for (size_t axis = 0; axis < 3; axis++) {
-      grid.counts[axis] = (size_t)clamp(2 * p->box.half[axis] / grid.side + 0.5, 1, CELLS);
-    }
-    if (grid.counts[0] * grid.counts[1] * grid.counts[2] <= most) {
-      return grid;
-    }
+  occupancy grid = {0};
+  for (size_t axis = 0; axis < 3; axis++) {
+    grid.counts[axis] = (size_t)clamp(2 * p->box.half[axis] / least_side + 0.5, 1, CELLS);
   }
+  const size_t samples = min_size(p->list.count, MOST_SAMPLES);
+  const size_t most = p->list.mesh->faces ? SIZE_MAX : samples / POINTS_IN_CELL + 1;
+  for (size_t *n = grid.counts; n[0] * n[1] * n[2] > most;) {
+    n[n[0] >= n[1] && n[0] >= n[2] ? 0 : n[1] >= n[2] ? 1 : 2]--;
+  }
+  return grid;
 }
 
 static void occupy(occupancy *grid, const patch *p, const bin *element) {
@@ -138,18 +138,19 @@ static void occupy(occupancy *grid, const patch *p, const bin *element) {
   }
   for (size_t z = first[2]; z <= last[2]; z++) {
     for (size_t y = first[1]; y <= last[1]; y++) {
-      grid->rows[z][y] |= (uint8_t)((2U << last[0]) - (1U << first[0]));
+      grid->rows[z][y] |= (uint16_t)((2U << last[0]) - (1U << first[0]));
     }
   }
 }
 
-static double emptiness_of(const occupancy *grid) {
+static double emptiness_of(const occupancy *grid, const double *half) {
   const double cells = (double)(grid->counts[0] * grid->counts[1] * grid->counts[2]);
   double occupied = 0;
   for (size_t i = 0; i < (size_t)CELLS * CELLS; i++) {
     occupied += __builtin_popcount(grid->rows[i / CELLS][i % CELLS]);
   }
-  return occupied < FULL_SHARE * cells ? (cells - occupied) * grid->side * grid->side : 0;
+  const double area = half[0] * half[1] + half[1] * half[2] + half[2] * half[0];
+  return occupied < FULL_SHARE * cells ? (1 - occupied / cells) * (area + dot3(half, half) / CELLS) : 0;
 }
 
 static void plan_cut(patch *p, double least_side) {
@@ -169,9 +170,9 @@ static void plan_cut(patch *p, double least_side) {
       *b = join_bins(*b, &element);
     }
   }
-  const double emptiness = emptiness_of(&grid);
+  const double emptiness = emptiness_of(&grid, p->box.half);
   for (size_t axis = 0; axis < 3 && emptiness > 0; axis++) {
-    find_cut_along(p, axis, bins[axis], PADDING_SHARE * grid.side);
+    find_cut_along(p, axis, bins[axis], PADDING_SHARE * longest_edge(&p->box));
   }
   p->emptiness = p->bins > 0 ? emptiness : 0;
 }

@@ -29,13 +29,14 @@ typedef bool shapes_within_kernel(const shape_pair *pair, double reach, work_met
 SIMD_KERNEL(shapes_within);
 
 // Their distance, or `limit` if that is less. Where they overlap it is negative: the depth as far
-// as it can be proven, and otherwise all but 0.
+// as it can be proven, and otherwise all but 0. For a mesh it may be too large by 1e-5 of its size.
 typedef double shapes_gap_kernel(const shape_pair *pair, double limit, work_meter *w);
 SIMD_KERNEL(shapes_gap);
 
-// A quicker lower bound on it, for a gap that matters only between `contact` and `limit`. It is
-// at most `contact` exactly if the gap is, and otherwise has over half of the gap's excess.
-typedef double shapes_rough_gap_kernel(const shape_pair *pair, double contact, double limit,
+// A quicker estimate, for a gap that matters only between `contact` and `limit`. It is `contact` if
+// the gap is no more, and otherwise has about half of the gap's excess or more. A mesh is
+// taken for its hull if its dents are within `tolerance`.
+typedef double shapes_rough_gap_kernel(const shape_pair *pair, double contact, double limit, double tolerance,
                                        work_meter *w);
 SIMD_KERNEL(shapes_rough_gap);
 

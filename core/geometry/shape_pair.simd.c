@@ -13,7 +13,7 @@ _Static_assert(BLOCK_VERTICES == SINGLES, "a vertex in each lane");
 enum {
   MOST_ROUNDS = 64,  // of GJK, which ends after a few unless a cylinder's rim is nearest
   DEPTH_BISECTIONS = 32,
-  ROUND_WORK = 20,  // in units of the work meter
+  ROUND_WORK = 36,  // in units of the work meter
   PAIR_WORK = 4,
 };
 
@@ -28,6 +28,7 @@ typedef struct {
   const hull_tree *tree;  // NULL for a core that is a box or a cylinder of these half edges
   double half[3];
   bool is_cylinder;
+  bool is_hull;  // the root of its tree is not divided
 } core;
 
 // A node of a core's tree, an element of it, or else the whole of a box or a cylinder.
@@ -47,6 +48,8 @@ typedef struct {
   double least;      // only distances between the cores up to this still matter
   double enough;     // one up to this ends the search
   double share;      // of a found distance's excess over that, below which the search goes on
+  double tie;  // it must also be this much less
+  double nearest;  // the least that was found
   bool is_found;
   work_meter *meter;
 } pair_search;
@@ -135,7 +138,7 @@ LANES_INLINE void swept_support(const pair_search *s, const piece *p, const doub
 
 // ---- Two convex pieces --------------------------------------------------------------------------
 
-// A lower bound on their distance. It is exact unless it is above `far`, or the distance is at most
+// A lower bound on their distance. It has the search's `share` of their excess over `near`, unless it is above `far`, or the distance is at most
 // `near`. `away` is a guess of the direction from the fixed piece to the moving one, and is
 // improved.
 static double convex_distance(const pair_search *s, const piece *a, const piece *b, double near,
@@ -159,7 +162,7 @@ static double convex_distance(const pair_search *s, const piece *a, const piece 
       break;
     }
     const double length = sqrt(hull.squared);
-    if (length <= greater(near, bound + 2 * s->precision)) {
+    if (length <= near || s->share * (length - near) <= bound - near + 2 * s->precision) {
       break;
     }
     for (size_t axis = 0; axis < 3; axis++) {
@@ -239,11 +242,16 @@ LANES_INLINE size_t list_children(const hull_tree *tree, const hull_node *node, 
   return node->count;
 }
 
+LANES_INLINE bool is_divisible(const core *c, const piece *p) {
+  return p->node && !c->is_hull;
+}
+
 static void search(pair_search *s, const piece *a, const piece *b, const double *guess);
 
 // Divides the larger of the two, and takes the part that seems nearest first.
 static void search_children(pair_search *s, const piece *a, const piece *b, const double *guess) {
-  const bool divides_moving = a->node && (!b->node || a->radius >= b->radius);
+  const bool divides_moving =
+ is_divisible(&s->moving, a) && (!is_divisible(&s->fixed, b) || a->radius >= b->radius);
   piece children[BLOCK_VERTICES];
   double bounds[BLOCK_VERTICES];
   const size_t count = divides_moving ? list_children(s->moving.tree, a->node, children)
@@ -268,7 +276,7 @@ static void search_children(pair_search *s, const piece *a, const piece *b, cons
 
 static void search(pair_search *s, const piece *a, const piece *b, const double *guess) {
   double away[3] = {guess[0], guess[1], guess[2]};
-  if (a->node || b->node) {
+  if (is_divisible(&s->moving, a) || is_divisible(&s->fixed, b)) {
     const double reach = s->least + (a->node ? 2 * s->moving.tree->rounding : 0) +
                          (b->node ? s->fixed.tree->rounding : 0);
     if (convex_distance(s, a, b, reach, reach, away) <= reach) {
@@ -278,7 +286,8 @@ static void search(pair_search *s, const piece *a, const piece *b, const double 
     const double distance = convex_distance(s, a, b, s->enough, s->least, away);
     if (distance <= s->least) {
       s->is_found = distance <= s->enough;
-      s->least = s->is_found ? s->enough : s->enough + s->share * (distance - s->enough);
+      s->nearest = distance;
+      s->least = s->enough + s->share * greater(distance - s->tie - s->enough, 0);
     }
   }
   s->is_found |= s->meter->stopped;
@@ -315,6 +324,7 @@ static void start_search(pair_search *s, const shape_pair *pair, work_meter *w) 
   s->precision = ROUNDINGS * DBL_EPSILON * sqrt(dot3(fixed.origin, fixed.origin));
   s->is_found = false;
   s->share = 1;
+  s->tie = 0;
   s->meter = w;
 }
 
@@ -364,27 +374,36 @@ bool LANES_NAME(shapes_within)(const shape_pair *pair, double reach, work_meter 
   return cores_within(s, reach + s.radii, pair->must_be_proven);
 }
 
-double LANES_NAME(shapes_rough_gap)(const shape_pair *pair, double contact, double limit,
+double LANES_NAME(shapes_rough_gap)(const shape_pair *pair, double contact, double limit, double tolerance,
                                     work_meter *w) {
   pair_search s;
   start_search(&s, pair, w);
   s.enough = contact + s.radii;
   s.least = limit + s.radii;
   s.share = ROUGH_SHARE;
+  s.moving.is_hull = s.moving.tree && s.moving.tree->dent <= tolerance;
+  s.fixed.is_hull = s.fixed.tree && s.fixed.tree->dent <= tolerance;
   search_all(&s);
-  return s.is_found ? contact : s.least - s.radii;
+  return s.is_found ? contact : greater(s.least - s.radii, contact + s.precision);
+}
+
+static double rounding_of(const core *c) {
+  return c->tree ? c->tree->rounding : 0;
 }
 
 double LANES_NAME(shapes_gap)(const shape_pair *pair, double limit, work_meter *w) {
   pair_search s;
   start_search(&s, pair, w);
-  pair_search nearest = s;
-  nearest.enough = 0;
-  nearest.least = lesser(greater(limit + s.radii, DBL_MIN), FREE_BOUND);
-  const double before = nearest.least;
-  search_all(&nearest);
-  if (nearest.least > 0) {
-    return nearest.least < before ? lesser(nearest.least - s.radii, limit) : limit;
+  pair_search apart = s;
+  apart.enough = 0;
+  apart.least = lesser(greater(limit + s.radii, 0), FREE_BOUND);
+  apart.nearest = INFINITY;
+
+  // Parallel faces have any number of pairs that are equally near, and hulls too coarse to tell.
+  apart.tie = 4 * (rounding_of(&s.moving) + rounding_of(&s.fixed));
+  search_all(&apart);
+  if (apart.nearest > 0) {
+    return lesser(apart.nearest - s.radii, limit);
   }
 
   double deep = 0, shallow = thickness_of(&s.moving) + thickness_of(&s.fixed);

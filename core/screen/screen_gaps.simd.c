@@ -7,84 +7,22 @@
 // along the axes, and an earlier body's spheres are the same in every lane.
 #include "screen/screen_gaps.h"
 
+#include "geometry/hull_tree.h"
+#include "screen/screen_frames.h"
 #include "screen/screen_solids.h"
-#include "simd/singles.h"
 
 _Static_assert(SCREEN_WIDTH == SINGLES, "a state in each lane");
 
 // Units of the work meter: of placing a rigid body, of a change of frame, of a node of boxes, of a
-// ball against an obstacle, and of a ball against another.
+// ball against an obstacle, of a ball against another, and of a look for a vertex.
 enum {
   BODY_WORK = 12,
   FRAME_WORK = 5,
   NODE_WORK = 2,
   OBSTACLE_WORK = 2,
-  BALL_WORK = 1
+  BALL_WORK = 1,
+  WITNESS_WORK = 20
 };
-
-// ---- Points and frames --------------------------------------------------------------------------
-
-typedef struct {
-  singles x, y, z;
-} point;
-
-typedef struct {
-  point origin, x, y, z;
-} frame;
-
-LANES_INLINE point point_of(const float *v) {
-  return (point){singles_of(v[0]), singles_of(v[1]), singles_of(v[2])};
-}
-
-LANES_INLINE point minus(point a, point b) {
-  return (point){a.x - b.x, a.y - b.y, a.z - b.z};
-}
-
-LANES_INLINE point times(point v, singles k) {
-  return (point){v.x * k, v.y * k, v.z * k};
-}
-
-// sum + v * k
-LANES_INLINE point add(point sum, point v, singles k) {
-  return (point){singles_fma(v.x, k, sum.x), singles_fma(v.y, k, sum.y),
-                 singles_fma(v.z, k, sum.z)};
-}
-
-LANES_INLINE singles dot(point a, point b) {
-  return singles_fma(a.z, b.z, singles_fma(a.y, b.y, a.x * b.x));
-}
-
-LANES_INLINE singles squared_apart(point a, point b) {
-  return dot(minus(a, b), minus(a, b));
-}
-
-LANES_INLINE frame frame_of(const screen_transform *t) {
-  return (frame){point_of(t->origin), point_of(t->axes[0]), point_of(t->axes[1]),
-                 point_of(t->axes[2])};
-}
-
-// These two go out of a frame's own coordinates, and the third comes back.
-LANES_INLINE point turn(const frame *f, point v) {
-  return add(add(times(f->x, v.x), f->y, v.y), f->z, v.z);
-}
-
-LANES_INLINE point place(const frame *f, point v) {
-  return add(add(add(f->origin, f->x, v.x), f->y, v.y), f->z, v.z);
-}
-
-LANES_INLINE point turn_back(const frame *f, point v) {
-  return (point){dot(f->x, v), dot(f->y, v), dot(f->z, v)};
-}
-
-LANES_INLINE frame compose(const frame *outer, const frame *inner) {
-  return (frame){place(outer, inner->origin), turn(outer, inner->x), turn(outer, inner->y),
-                 turn(outer, inner->z)};
-}
-
-LANES_INLINE frame seen_from(const frame *viewer, const frame *f) {
-  return (frame){turn_back(viewer, minus(f->origin, viewer->origin)), turn_back(viewer, f->x),
-                 turn_back(viewer, f->y), turn_back(viewer, f->z)};
-}
 
 // ---- One query ----------------------------------------------------------------------------------
 
@@ -177,13 +115,6 @@ LANES_INLINE void note_gaps(screening *s, singles gaps, float weight, contact be
 
 // ---- Behind the spheres -------------------------------------------------------------------------
 
-static transform frame_in_lane(const frame *f, size_t lane) {
-  return (transform){{f->origin.x[lane], f->origin.y[lane], f->origin.z[lane]},
-                     {{f->x.x[lane], f->x.y[lane], f->x.z[lane]},
-                      {f->y.x[lane], f->y.y[lane], f->y.z[lane]},
-                      {f->z.x[lane], f->z.y[lane], f->z.z[lane]}}};
-}
-
 static uint32_t *lanes_seen(screening *s, screened_pair pair) {
   for (seen_pair *p = s->seen; p < s->seen + min_size(s->seen_count, SEEN_PAIRS); p++) {
     if (p->pair.solid == pair.solid && p->pair.other_solid == pair.other_solid &&
@@ -247,6 +178,22 @@ LANES_INLINE const screen_ball *spheres_against(const screening *s, const screen
   return o && !o->is_wall ? s->model->padded_spheres : s->model->spheres;
 }
 
+// Most contacts with a patch are shown by one of its vertices, within `reach` of a sphere's centre.
+static void find_witness(screening *s, point p, uint32_t doubtful, float reach, contact between) {
+  const shape *patch = &s->model->shapes[between.obstacle->index];
+  for (; (doubtful &= s->live); doubtful &= doubtful - 1) {
+    const size_t lane = lowest_bit(doubtful);
+    s->work += WITNESS_WORK;
+    float vertex[3];
+    const float center[3] = {p.x[lane], p.y[lane], p.z[lane]};
+    if (sqrtf(hull_tree_near_vertex(patch->tree, center, vertex)) < reach + patch->radius) {
+      singles gaps = singles_of(INFINITY);
+      gaps[lane] = -1;
+      note_gaps(s, gaps, 1, between);
+    }
+  }
+}
+
 // For a group with covers, or against a patch. `f` is the body's frame, seen from the obstacle.
 static void test_covers(screening *s, const frame *f, float padding, float weight,
                         contact between) {
@@ -257,9 +204,13 @@ static void test_covers(screening *s, const frame *f, float padding, float weigh
   for (uint32_t left = (uint32_t)between.members; left; left &= left - 1) {
     const size_t i = lowest_bit(left), index = group->first + i;
     const screen_ball *sphere = &spheres_against(s, o)[index];
-    const singles squared = squared_to_obstacle(o, place(f, point_of(sphere->center)));
-    singles gaps = singles_sqrt(squared) - (sphere->radius + padding);
-    doubtful[i] = take_doubtful(&gaps, s->model->protrusions[index] + o->protrusion);
+    const point p = place(f, point_of(sphere->center));
+    singles gaps = singles_sqrt(squared_to_obstacle(o, p)) - (sphere->radius + padding);
+    const float protrusion = s->model->protrusions[index];
+    doubtful[i] = take_doubtful(&gaps, o->is_patch ? INFINITY : protrusion);
+    if (o->is_patch && doubtful[i] & s->live) {
+      find_witness(s, p, doubtful[i], sphere->radius - protrusion + padding, between);
+    }
     in_doubt |= (uint32_t)(doubtful[i] != 0) << i;
     least = singles_min(least, gaps);
   }
@@ -289,7 +240,7 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
     const uint64_t members = collision_filter_exposed(&s->rules->manipulator->collision_filter,
                                                       s->spheres, group, o->index);
     s->work += OBSTACLE_WORK * group->count;
-    if (group->covers || o->protrusion > 0) {
+    if (group->covers || o->is_patch) {
       test_covers(s, &f, padding, weight, (contact){n, members, .obstacle = o});
       continue;
     }
@@ -483,8 +434,14 @@ LANES_INLINE singles clamp_to(singles coordinate, float limit) {
   return singles_max(singles_min(coordinate, singles_of(limit)), singles_of(-limit));
 }
 
-// The obstacle's nearest point to one in its frame.
-LANES_INLINE point nearest_in_obstacle(const screen_obstacle *o, point p) {
+// The obstacle's nearest point to one in its frame. For a cloud it is only near, and only in `lane`.
+LANES_INLINE point nearest_in_obstacle(const screening *s, const screen_obstacle *o, point p, size_t lane) {
+  const hull_tree *tree = s->model->shapes[o->index].tree;
+  if (tree && tree->corner_count == 1) {
+    float vertex[3];
+    hull_tree_near_vertex(tree, (const float[]){p.x[lane], p.y[lane], p.z[lane]}, vertex);
+    return point_of(vertex);
+  }
   if (!o->is_cylinder) {
     return (point){clamp_to(p.x, o->half[0]), clamp_to(p.y, o->half[1]), clamp_to(p.z, o->half[2])};
   }
@@ -507,7 +464,7 @@ static nearest_sphere find_nearest_sphere(const screening *s, size_t lane) {
     if (c->obstacle) {
       const frame from_world = frame_of(&c->obstacle->from_world);
       const point p = place(&from_world, center);
-      away = turn_back(&from_world, minus(p, nearest_in_obstacle(c->obstacle, p)));
+      away = turn_back(&from_world, minus(p, nearest_in_obstacle(s, c->obstacle, p, lane)));
     } else {
       const screen_ball *row = &s->model->spheres[other->first + bit / GROUP_SIZE];
       away = minus(center, place(&s->frames[other->body], point_of(row->center)));

@@ -99,7 +99,7 @@ static screen_obstacle obstacle_of(const world *environment, uint32_t index, con
   const shape *s = &environment->obstacles.shapes[index];
   transform frame = TRANSFORM_IDENTITY;
   screen_obstacle o = {.is_wall = index >= environment->first_wall,
-                       .protrusion = s->tree ? INFINITY : 0,
+                       .is_patch = s->tree,
                        .index = index};
   for (size_t axis = 0; axis < 3; axis++) {
     frame.origin[axis] = s->center[axis] - shift[axis];

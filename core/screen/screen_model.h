@@ -32,8 +32,7 @@ typedef struct {
 typedef struct {
   screen_transform from_world;
   float half[3], rounding;
-  float protrusion;  // of a patch's box from the patch; 0 for any other shape
-  bool is_cylinder, is_wall;
+  bool is_cylinder, is_wall, is_patch;
   uint32_t index;  // in the world
 } screen_obstacle;
 

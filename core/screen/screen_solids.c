@@ -2,7 +2,10 @@
 
 // A corner's gap can sag in proportion to its travel, where a sphere's sags with the square. So a
 // solid's gap g counts as g^2 / (this many of the least radius), and is looked at more closely.
-static const double CORNER_RADII = 0.5;
+static const double CORNER_RADII = 0.25;
+
+// Of the screen's extra clearance: dents that it may fill. A start and a goal have room for two.
+static const double DENT_SHARE = 0.3;
 
 double screen_solid_gap(const screen_rules *rules, screened_pair pair, transform frame,
                         double horizon, instruction_set isa, work_meter *w) {
@@ -20,9 +23,6 @@ double screen_solid_gap(const screen_rules *rules, screened_pair pair, transform
                              .frame = frame};
   const double scale = CORNER_RADII * rules->model->least_radius;
   const double limit = padding + sqrt(horizon * scale);
-  if (!(limit > padding)) {
-    return KERNEL(shapes_within, isa, &shapes, padding, w) ? -1 : horizon;
-  }
-  const double gap = KERNEL(shapes_rough_gap, isa, &shapes, padding, limit, w) - padding;
+  const double gap = KERNEL(shapes_rough_gap, isa, &shapes, padding, limit, DENT_SHARE * rules->wall_padding, w) - padding;
   return gap > 0 ? gap * gap / scale : -1;
 }
