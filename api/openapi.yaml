@@ -1816,6 +1816,7 @@ components:
           type: string
           description: Later versions may add codes.
           examples: [inaccurate_step, negative_cost, not_finite, start_outside_bounds,
+                     start_inside_mesh,
                      start_in_margin, solution_withdrawn, experience_full, experience_unused,
                      start_adjusted, soft_limit_passed, cannot_hold, field_ignored, limit_ignored, pairs_inferred,
                      scene_unclear, start_moving, goal_narrowed]

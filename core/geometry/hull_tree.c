@@ -52,7 +52,8 @@ static void insert_vertex(vertex_list *list, const double *point) {
   }
 }
 
-static void merge_vertices(vertex_list *out, const vertex_list *a, const vertex_list *b, size_t most) {
+static void merge_vertices(vertex_list *out, const vertex_list *a, const vertex_list *b,
+                           size_t most) {
   out->count = 0;
   for (size_t i = 0, k = 0; a->count > 0 && b->count > 0 && (i < a->count || k < b->count);) {
     const int order = i == a->count ? 1 : k == b->count ? -1 : compare_vertices(a->at[i], b->at[k]);
@@ -149,7 +150,8 @@ static size_t leaf_size(const hull_tree *tree) {
 
 // Adds the node of these elements and those under it, and lists its vertices. `halves` is room
 // for two lists at each level below.
-static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices, vertex_list *halves) {
+static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices,
+                     vertex_list *halves) {
   const element_list own = element_range(b->all, first, end);
   const size_t leaf = leaf_size(b->tree), blocks_before = b->block_count;
   hull_node *node = &b->tree->nodes[b->node_count++];
@@ -164,7 +166,8 @@ static void add_node(builder *b, size_t first, size_t end, vertex_list *vertices
     add_node(b, first, first + middle, &halves[0], halves + 2);
     node->second_child = (uint32_t)b->node_count;
     add_node(b, first + middle, end, &halves[1], halves + 2);
-    merge_vertices(vertices, &halves[0], &halves[1], b->all.mesh->faces ? MOST_VERTICES : MOST_POINTS);
+    merge_vertices(vertices, &halves[0], &halves[1],
+                   b->all.mesh->faces ? MOST_VERTICES : MOST_POINTS);
   }
 
   // Points share no vertices, so the blocks of their leaves serve the nodes above too.
@@ -199,7 +202,8 @@ static uint64_t hash_of_vertex(const double *vertex) {
 static bool is_closed(const hull_tree *tree) {
   uint64_t sum = 0;
   for (size_t i = 0; i < (size_t)3 * tree->nodes[0].count; i++) {
-    sum ^= hash_of_vertex(tree->corners[i]) * hash_of_vertex(tree->corners[i - i % 3 + (i + 1) % 3]);
+    sum ^=
+        hash_of_vertex(tree->corners[i]) * hash_of_vertex(tree->corners[i - i % 3 + (i + 1) % 3]);
   }
   return sum == 0;
 }
@@ -305,7 +309,8 @@ float hull_tree_near_vertex(const hull_tree *tree, const float *p, float vertex[
   while (node->second_child) {
     const hull_node *first = node + 1, *second = &tree->nodes[node->second_child];
     const float *a = first->center, *b = second->center;
-    node = squared_apart(p, a[0], a[1], a[2]) <= squared_apart(p, b[0], b[1], b[2]) ? first : second;
+    node =
+        squared_apart(p, a[0], a[1], a[2]) <= squared_apart(p, b[0], b[1], b[2]) ? first : second;
   }
   const vertex_block *block = &tree->blocks[node->first_block];
   float least = INFINITY;

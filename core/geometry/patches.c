@@ -150,7 +150,8 @@ static double emptiness_of(const occupancy *grid, const double *half) {
     occupied += __builtin_popcount(grid->rows[i / CELLS][i % CELLS]);
   }
   const double area = half[0] * half[1] + half[1] * half[2] + half[2] * half[0];
-  return occupied < FULL_SHARE * cells ? (1 - occupied / cells) * (area + dot3(half, half) / CELLS) : 0;
+  return occupied < FULL_SHARE * cells ? (1 - occupied / cells) * (area + dot3(half, half) / CELLS)
+                                       : 0;
 }
 
 static void plan_cut(patch *p, double least_side) {

@@ -36,8 +36,8 @@ SIMD_KERNEL(shapes_gap);
 // A quicker estimate, for a gap that matters only between `contact` and `limit`. It is `contact` if
 // the gap is no more, and otherwise has about half of the gap's excess or more. A mesh is
 // taken for its hull if its dents are within `tolerance`.
-typedef double shapes_rough_gap_kernel(const shape_pair *pair, double contact, double limit, double tolerance,
-                                       work_meter *w);
+typedef double shapes_rough_gap_kernel(const shape_pair *pair, double contact, double limit,
+                                       double tolerance, work_meter *w);
 SIMD_KERNEL(shapes_rough_gap);
 
 // A shape's numbers, for one that is made on the spot.

@@ -48,8 +48,8 @@ typedef struct {
   double least;      // only distances between the cores up to this still matter
   double enough;     // one up to this ends the search
   double share;      // of a found distance's excess over that, below which the search goes on
-  double tie;  // it must also be this much less
-  double nearest;  // the least that was found
+  double tie;        // it must also be this much less
+  double nearest;    // the least that was found
   bool is_found;
   work_meter *meter;
 } pair_search;
@@ -138,9 +138,9 @@ LANES_INLINE void swept_support(const pair_search *s, const piece *p, const doub
 
 // ---- Two convex pieces --------------------------------------------------------------------------
 
-// A lower bound on their distance. It has the search's `share` of their excess over `near`, unless it is above `far`, or the distance is at most
-// `near`. `away` is a guess of the direction from the fixed piece to the moving one, and is
-// improved.
+// A lower bound on their distance. It has the search's `share` of their excess over `near`, unless
+// it is above `far`, or the distance is at most `near`. `away` is a guess of the direction from the
+// fixed piece to the moving one, and is improved.
 static double convex_distance(const pair_search *s, const piece *a, const piece *b, double near,
                               double far, double *away) {
   simplex hull;
@@ -251,7 +251,7 @@ static void search(pair_search *s, const piece *a, const piece *b, const double 
 // Divides the larger of the two, and takes the part that seems nearest first.
 static void search_children(pair_search *s, const piece *a, const piece *b, const double *guess) {
   const bool divides_moving =
- is_divisible(&s->moving, a) && (!is_divisible(&s->fixed, b) || a->radius >= b->radius);
+      is_divisible(&s->moving, a) && (!is_divisible(&s->fixed, b) || a->radius >= b->radius);
   piece children[BLOCK_VERTICES];
   double bounds[BLOCK_VERTICES];
   const size_t count = divides_moving ? list_children(s->moving.tree, a->node, children)
@@ -374,8 +374,8 @@ bool LANES_NAME(shapes_within)(const shape_pair *pair, double reach, work_meter 
   return cores_within(s, reach + s.radii, pair->must_be_proven);
 }
 
-double LANES_NAME(shapes_rough_gap)(const shape_pair *pair, double contact, double limit, double tolerance,
-                                    work_meter *w) {
+double LANES_NAME(shapes_rough_gap)(const shape_pair *pair, double contact, double limit,
+                                    double tolerance, work_meter *w) {
   pair_search s;
   start_search(&s, pair, w);
   s.enough = contact + s.radii;

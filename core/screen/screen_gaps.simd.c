@@ -434,8 +434,10 @@ LANES_INLINE singles clamp_to(singles coordinate, float limit) {
   return singles_max(singles_min(coordinate, singles_of(limit)), singles_of(-limit));
 }
 
-// The obstacle's nearest point to one in its frame. For a cloud it is only near, and only in `lane`.
-LANES_INLINE point nearest_in_obstacle(const screening *s, const screen_obstacle *o, point p, size_t lane) {
+// The obstacle's nearest point to one in its frame. For a cloud it is only near, and only in
+// `lane`.
+LANES_INLINE point nearest_in_obstacle(const screening *s, const screen_obstacle *o, point p,
+                                       size_t lane) {
   const hull_tree *tree = s->model->shapes[o->index].tree;
   if (tree && tree->corner_count == 1) {
     float vertex[3];

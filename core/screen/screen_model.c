@@ -98,9 +98,8 @@ static bool is_in_range(const shape_set *obstacles, const bounds_node *node,
 static screen_obstacle obstacle_of(const world *environment, uint32_t index, const double *shift) {
   const shape *s = &environment->obstacles.shapes[index];
   transform frame = TRANSFORM_IDENTITY;
-  screen_obstacle o = {.is_wall = index >= environment->first_wall,
-                       .is_patch = s->tree,
-                       .index = index};
+  screen_obstacle o = {
+      .is_wall = index >= environment->first_wall, .is_patch = s->tree, .index = index};
   for (size_t axis = 0; axis < 3; axis++) {
     frame.origin[axis] = s->center[axis] - shift[axis];
     if (s->rotated) {

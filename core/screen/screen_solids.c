@@ -23,6 +23,8 @@ double screen_solid_gap(const screen_rules *rules, screened_pair pair, transform
                              .frame = frame};
   const double scale = CORNER_RADII * rules->model->least_radius;
   const double limit = padding + sqrt(horizon * scale);
-  const double gap = KERNEL(shapes_rough_gap, isa, &shapes, padding, limit, DENT_SHARE * rules->wall_padding, w) - padding;
+  const double gap =
+      KERNEL(shapes_rough_gap, isa, &shapes, padding, limit, DENT_SHARE * rules->wall_padding, w) -
+      padding;
   return gap > 0 ? gap * gap / scale : -1;
 }

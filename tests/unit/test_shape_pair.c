@@ -121,7 +121,8 @@ Test(shape_pair, a_rod_passes_through_a_ring) {
 Test(hull_tree, only_a_closed_and_convex_mesh_has_no_dent) {
   static sample_mesh m;
   for (int variant = 0; variant < 3; variant++) {
-    mabrrt_shape spec = variant == 2 ? mesh_of_ring(&m, 0.3, 0.1) : mesh_of_box(&m, CUBOID(1, 2, 4), 4);
+    mabrrt_shape spec =
+        variant == 2 ? mesh_of_ring(&m, 0.3, 0.1) : mesh_of_box(&m, CUBOID(1, 2, 4), 4);
     spec.face_count -= variant == 1;
     solid s;
     const double dent = make(&s, spec)->tree->dent;
