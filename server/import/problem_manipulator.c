@@ -9,7 +9,7 @@
 #include "import/ros/problem_chain.h"
 #include "import/ros/problem_dynamics.h"
 #include "import/ros/problem_joints.h"
-#include "import/ros/urdf_meshes.h"
+#include "import/urdf_meshes.h"
 
 static void read_pose(struct field field, mabrrt_pose *pose) {
   if (!field_object(field, NAMES("position", "orientation"))) {

@@ -26,11 +26,12 @@ static uint32_t little_endian(const char *bytes) {
 
 static size_t read_binary(const struct text *file, double *corners, struct text *error) {
   const uint64_t count = file->length < HEADER_BYTES ? 0 : little_endian(file->bytes + TITLE_BYTES);
-  if (file->length != HEADER_BYTES + count * TRIANGLE_BYTES) {
+  const unsigned long long length = HEADER_BYTES + count * TRIANGLE_BYTES;
+  if (file->length != length) {
     text_printf(error,
                 "it is no text that begins with \"solid\", and in binary its header would call "
                 "for %llu bytes, not %zu",
-                (unsigned long long)(HEADER_BYTES + count * TRIANGLE_BYTES), file->length);
+                length, file->length);
     return 0;
   }
   for (size_t i = 0; corners && i < 9 * count; i++) {

@@ -9,7 +9,7 @@
 // What the library's link and joint do not say.
 struct urdf_link {
   const struct xml_element *element;
-  mabrrt_shape *own_shapes;  // until others replace them; see urdf_meshes.h for its meshes
+  mabrrt_shape *own_shapes;  // until others replace them; its meshes come with no faces
   const struct xml_element *unknown_geometry;  // among its collisions
   int joint;                                   // whose child it is; none for the root
 };

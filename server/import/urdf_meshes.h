@@ -1,6 +1,6 @@
 // The meshes that a URDF names. The daemon opens no file, so they come in `system.meshes`.
-#ifndef SERVER_IMPORT_ROS_URDF_MESHES_H
-#define SERVER_IMPORT_ROS_URDF_MESHES_H
+#ifndef SERVER_IMPORT_URDF_MESHES_H
+#define SERVER_IMPORT_URDF_MESHES_H
 
 #include "import/problem_mesh.h"
 #include "import/ros/urdf.h"

@@ -1,4 +1,4 @@
-#include "import/ros/urdf_meshes.h"
+#include "import/urdf_meshes.h"
 
 #include "syntax/json_syntax.h"
 
