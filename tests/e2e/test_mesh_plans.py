@@ -14,6 +14,7 @@ from mesh_referee import Arm, along, distance, pose_of, things_in
 from mesh_samples import HERON, HERON_URDF, cuboid, heron, joined, mesh
 from pytest import approx
 
+HERON_JOINTS = ["swing", "shoulder", "elbow", "roll", "pitch", "twist"]
 BUDGET = {"steps": 2_000_000, "solutions": 3, "workers": 1}
 SPACING = 0.02  # in radians, between the states that are judged
 
@@ -24,7 +25,7 @@ def joints_of(api, problem):
 
 
 def referee_for_heron(world):
-    arm = Arm(HERON_URDF, HERON.parent, ["swing", "shoulder", "elbow", "roll", "pitch", "twist"])
+    arm = Arm(HERON_URDF, HERON.parent, HERON_JOINTS)
     arm.enter(world)
     return arm
 
@@ -57,6 +58,15 @@ def assert_is_detour(arm, states):
 def test_an_arm_of_meshes_reaches_from_one_bin_into_another(api, seed):
     arm = referee_for_heron(bins())
     assert_is_detour(arm, assert_plans_clear(api, heron(), arm, seed))
+
+
+def test_it_keeps_clear_on_the_curves_that_accelerations_make(api):
+    limits = {joint: {"acceleration": 10} for joint in HERON_JOINTS}
+    job = api.plan(heron(system={"dynamics": "acceleration", "limits": limits}), seed=1, **BUDGET)
+    steps = api.get(f"/v1/jobs/{job['id']}/solution?format=steps").json()["states"]
+    arm, positions = referee_for_heron(bins()), numpy.array(steps)[:, :6]
+    assert not arm.contacts(positions)
+    assert_is_detour(arm, positions)
 
 
 def test_it_carries_a_mesh(api):
