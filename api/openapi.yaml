@@ -1129,6 +1129,19 @@ components:
           description: By link; it adds to `padding` for that link and what it carries
           additionalProperties: {$ref: '#/components/schemas/NonNegative'}
         self_padding: {$ref: '#/components/schemas/NonNegative', default: 0, description: The distance to keep between links that may not touch}
+        orientation_constraints:
+          type: array
+          description: Orientations that frames keep along the whole path, between steps too
+          maxItems: 4
+          items:
+            type: object
+            additionalProperties: false
+            required: [orientation, tolerance]
+            properties:
+              link: {$ref: '#/components/schemas/GoalLink'}
+              tool: {$ref: '#/components/schemas/GoalTool'}
+              orientation: {$ref: '#/components/schemas/Quaternion'}
+              tolerance: {$ref: '#/components/schemas/OrientationTolerance'}
 
     Pose:
       type: object
@@ -1429,29 +1442,55 @@ components:
           properties:
             min: {$ref: '#/components/schemas/OpenVector'}
             max: {$ref: '#/components/schemas/OpenVector'}
-        - title: Tip
-          description: For a robot arm
+        - $ref: '#/components/schemas/TipGoal'
+        - title: All
+          description: For a robot arm. Each of these must hold at once, such as one for each hand.
           type: object
           additionalProperties: false
-          required: [position, tolerance]
-          dependentRequired: {orientation: [orientation_tolerance], orientation_tolerance: [orientation]}
+          required: [all]
           properties:
-            position: {$ref: '#/components/schemas/Point'}
-            tolerance: {$ref: '#/components/schemas/Positive', description: In metres}
+            all: {type: array, items: {$ref: '#/components/schemas/TipGoal'}, minItems: 1, maxItems: 4}
+
+    TipGoal:
+      description: A position or an orientation or both, for a robot arm's tip or another link
+      type: object
+      additionalProperties: false
+      anyOf: [{required: [position]}, {required: [orientation]}]
+      dependentRequired:
+        position: [tolerance]
+        tolerance: [position]
+        box: [position]
+        orientation: [orientation_tolerance]
+        orientation_tolerance: [orientation]
+      properties:
+        link: {$ref: '#/components/schemas/GoalLink'}
+        tool: {$ref: '#/components/schemas/GoalTool'}
+        position: {$ref: '#/components/schemas/Point'}
+        tolerance: {$ref: '#/components/schemas/Positive', description: In metres}
+        orientation: {$ref: '#/components/schemas/Quaternion'}
+        orientation_tolerance: {$ref: '#/components/schemas/OrientationTolerance'}
+        box:
+          type: object
+          description: Centred on `position`. The tip must come within `tolerance` of it.
+          additionalProperties: false
+          required: [size]
+          properties:
+            size: {type: array, items: {$ref: '#/components/schemas/NonNegative'}, minItems: 3, maxItems: 3}
             orientation: {$ref: '#/components/schemas/Quaternion'}
-            orientation_tolerance:
-              description: The angle of the turn from `orientation` to the tip's; or its three Euler angles, about x, the new y and the new z
-              oneOf:
-                - $ref: '#/components/schemas/Positive'
-                - {type: array, items: {$ref: '#/components/schemas/Positive'}, minItems: 3, maxItems: 3}
-            box:
-              type: object
-              description: Centred on `position`. The tip must come within `tolerance` of it.
-              additionalProperties: false
-              required: [size]
-              properties:
-                size: {type: array, items: {$ref: '#/components/schemas/NonNegative'}, minItems: 3, maxItems: 3}
-                orientation: {$ref: '#/components/schemas/Quaternion'}
+
+    GoalLink:
+      type: string
+      description: A link or an attachment that the planned joints move; by default the tip
+
+    GoalTool:
+      $ref: '#/components/schemas/Pose'
+      description: The frame that is meant, in the link's. Only with neither `link` nor `tool` does `system.tool` apply.
+
+    OrientationTolerance:
+      description: The angle of the turn from `orientation` to the frame's; or its three Euler angles, about x, the new y and the new z
+      oneOf:
+        - $ref: '#/components/schemas/Positive'
+        - {type: array, items: {$ref: '#/components/schemas/Positive'}, minItems: 3, maxItems: 3}
 
     Cost:
       type: object

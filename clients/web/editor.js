@@ -96,11 +96,12 @@ const AXES = ["x", "y", "z", "w"];
 
 /** Each goal of a list has its fields under a heading. */
 function goalFields(pointer, goal, names, group) {
-  if (Array.isArray(goal?.any)) {
-    const listed = goal.any.slice(0, MAX_LISTED_GOALS).flatMap((each, i) => [
-      html("h4", {}, `Goal ${i}`),
-      ...goalFields(`${pointer}/any/${i}`, each, names, `Goal ${i}`),
-    ]);
+  const list = ["any", "all"].find((key) => Array.isArray(goal?.[key]));
+  if (list) {
+    const listed = goal[list].slice(0, MAX_LISTED_GOALS).flatMap((each, i) => {
+      const title = list === "any" ? `Goal ${i}` : `${group}, ${each?.link ?? "tip"}`;
+      return [html("h4", {}, title), ...goalFields(`${pointer}/${list}/${i}`, each, names, title)];
+    });
     return [...listed, html("div", { "data-faults": pointer })];
   }
   const namesOf = (key) => (["state", "min", "max"].includes(key) ? names : AXES);

@@ -20,9 +20,7 @@ bool goal_approach(const mabrrt_problem *p, const double *from, double *inside) 
   const goal *g = &p->goal;
   copy_numbers(inside, from, r->state_size);
   if (g->is_tip) {
-    tip_goal inner = g->tip;
-    inner.tolerance *= 1 - ROOM_SHARE;
-    inner.axes_limit *= 1 - ROOM_SHARE;
+    const tip_goal inner = tip_goal_scaled(&g->tip, 1 - ROOM_SHARE);
     return inverse_kinematics_from(&inner, r, inside);
   }
   if (g->is_ball) {

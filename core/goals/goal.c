@@ -1,7 +1,6 @@
 #include "goals/goal.h"
 
 #include "maths/distances.h"
-#include "robots/manipulator/manipulator.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -87,9 +86,6 @@ static bool init_box(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
 }
 
 static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (spec->state.count > 0 || spec->min.count > 0 || spec->max.count > 0) {
-    return error_invalid(error, "", "places the tip, so it can have no state, min or max");
-  }
   g->is_tip = true;
   for (size_t i = 0; i < r->state_size; i++) {
     g->min[i] = -INFINITY;
@@ -97,12 +93,6 @@ static bool init_tip(goal *g, const mabrrt_goal_spec *spec, const robot *r, mabr
   }
   require_rest(g, r);
   return tip_goal_init(&g->tip, spec, r, error);
-}
-
-bool goal_spec_places_tip(const mabrrt_goal_spec *spec) {
-  return spec->position.count > 0 || spec->orientation.count > 0 ||
-         spec->orientation_tolerance != 0 || spec->axis_tolerances.count > 0 ||
-         spec->box_size.count > 0 || spec->box_orientation.count > 0;
 }
 
 static bool init_region(goal *g, const mabrrt_goal_spec *spec, const robot *r,
@@ -184,8 +174,7 @@ bool goal_contains(const goal *g, const robot *r, const double *state) {
 
 double goal_distance_in(const metric *m, const goal *g, const robot *r, const double *state) {
   if (g->is_tip) {
-    const transform tip = manipulator_tip(r->manipulator, state, NULL);
-    double distance = tip_goal_distance(&g->tip, &tip);
+    double distance = tip_goal_distance(&g->tip, r, state);
     for (size_t i = robot_joint_count(r); i < r->state_size; i++) {
       distance += greater(fabs(state[i]) - REST_SPEED, 0);
     }

@@ -22,8 +22,6 @@ typedef struct {
   bool is_infeasible;  // it is proven that no valid state is inside
 } goal;
 
-bool goal_spec_places_tip(const mabrrt_goal_spec *spec);
-
 // Error paths are relative to the goal.
 bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, const double *start,
                mabrrt_error *error);

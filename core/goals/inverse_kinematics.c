@@ -6,10 +6,15 @@
 // That damping fades with the error, so steps are careful far away and at singularities, and become
 // Newton's near a solution (Sugihara, "Solvability-Unconcerned Inverse Kinematics by the
 // Levenberg-Marquardt Method", 2011). Joints are clamped to their limits.
+//
+// A goal for several frames stacks their rows. An orientation constraint adds its own while it is
+// broken.
 #include "goals/inverse_kinematics.h"
 
 #include "robots/manipulator/manipulator.h"
 #include "simd/cholesky.h"
+
+#include <float.h>
 
 // These bound the work for a goal that is out of reach. One within reach mostly needs a few seeds.
 enum {
@@ -31,6 +36,13 @@ static const double CLOSE_BY = 1, SAME_SOLUTION = 0.3;
 // A pull that gains less than this share of the distance is the last.
 static const double LEAST_PULL_GAIN = 0.01;
 
+// Six for each of a goal's targets, and three for each orientation constraint.
+#define MOST_ROWS (9 * MABRRT_MAX_TARGETS)
+
+// It aims within these shares of each axis's tolerance in a goal, and of a constraint's tolerances,
+// since it would come to the very edge only in the limit.
+static const double AIMED_SHARE = 0.5, KEPT_SHARE = 0.8;
+
 // A move stalls unless it leaves less than this share of the least squared error so far.
 static const double PROGRESS = 0.95;
 
@@ -50,27 +62,123 @@ static double greatest_position(const robot *r, size_t j) {
   return r->metric.is_angle[j] ? M_PI : r->state_max[j];
 }
 
-// A joint at a limit that the error pushes it against can do nothing, so its column is zeroed.
-static void leave_out_stuck(const robot *r, const double *state, const double *offset, size_t rows,
-                            double *jacobian) {
-  const size_t count = robot_joint_count(r);
-  for (size_t j = 0; j < count; j++) {
-    double push = 0;
-    for (size_t i = 0; i < rows; i++) {
-      push += jacobian[i * count + j] * offset[i];
+// ---- One step -----------------------------------------------------------------------------------
+
+// W J and W e, for all that is wanted of a state.
+typedef struct {
+  size_t rows, columns;
+  double jacobian[MOST_ROWS * MABRRT_MAX_DIMENSIONS], offset[MOST_ROWS];
+  double error;  // |W e|^2
+} linear_task;
+
+static void add_rows(linear_task *task, const double *jacobian, const double offset[3],
+                     double weight) {
+  double *to = task->jacobian + task->rows * task->columns, *weighted = task->offset + task->rows;
+  for (size_t i = 0; i < 3 * task->columns; i++) {
+    to[i] = weight * jacobian[i];
+  }
+  for (size_t i = 0; i < 3; i++) {
+    weighted[i] = weight * offset[i];
+  }
+  task->error += dot3(weighted, weighted);
+  task->rows += 3;
+}
+
+// Takes the part along a unit axis out of a vector whose components lie `stride` apart.
+static void flatten(double *vector, size_t stride, const double *axis) {
+  const double along = dot3(axis, (double[]){vector[0], vector[stride], vector[2 * stride]});
+  for (size_t i = 0; i < 3; i++) {
+    vector[i * stride] -= along * axis[i];
+  }
+}
+
+// Asks a frame to turn into a region. `angular` has those rows of its Jacobian, and is changed.
+static void add_turn(linear_task *task, const orientation_region *aim, const transform *frame,
+                     double *angular, double weight) {
+  double turn[3];
+  orientation_region_turn(aim, frame, turn);
+  const double *free_axis = orientation_region_free_axis(aim, frame);
+  if (free_axis) {
+    flatten(turn, 1, free_axis);
+    for (size_t j = 0; j < task->columns; j++) {
+      flatten(angular + j, task->columns, free_axis);
     }
-    const bool stuck = state[j] == (push > 0 ? r->state_max[j] : r->state_min[j]);
-    for (size_t i = 0; stuck && i < rows; i++) {
-      jacobian[i * count + j] = 0;
+  }
+  add_rows(task, angular, turn, weight);
+}
+
+// Returns whether the frame is there already.
+static bool add_target(linear_task *task, const frame_target *t, const robot *r,
+                       const double *state) {
+  double jacobian[6 * MABRRT_MAX_DIMENSIONS], offset[3];
+  const transform frame = carried_frame_place(&t->frame, &r->manipulator->chain, state, jacobian);
+  if (t->has_position) {
+    frame_target_offset(t, &frame, offset);
+    add_rows(task, jacobian, offset, 1);
+  }
+  if (t->has_orientation) {
+    const double ratio = t->has_position ? t->tolerance / t->region.tolerance : INFINITY;
+    const orientation_region aim =
+        orientation_region_scaled(&t->region, t->region.limits_each_axis ? AIMED_SHARE : 0);
+    add_turn(task, &aim, &frame, jacobian + 3 * task->columns,
+             clamp(ratio, LEAST_TURN_WEIGHT, MOST_TURN_WEIGHT));
+  }
+  return frame_target_admits(t, &frame);
+}
+
+// Adds the orientation constraints that are not kept to a share of their tolerances. Returns
+// whether all are.
+static bool add_constraints(linear_task *task, const robot *r, double share, const double *state) {
+  const orientation_constraints *list = &r->manipulator->orientation_constraints;
+  const size_t before = task->rows;
+  for (const orientation_constraint *c = list->items; c < list->items + list->count; c++) {
+    double jacobian[6 * MABRRT_MAX_DIMENSIONS];
+    const transform frame = carried_frame_place(&c->frame, &r->manipulator->chain, state, jacobian);
+    const orientation_region allowed = orientation_region_scaled(&c->region, share);
+    if (!orientation_region_admits(&allowed, &frame)) {
+      const orientation_region aim = orientation_region_scaled(&allowed, KEPT_SHARE);
+      add_turn(task, &aim, &frame, jacobian + 3 * task->columns, MOST_TURN_WEIGHT);
+    }
+  }
+  return task->rows == before;
+}
+
+// Returns whether the state is in the goal, and keeps the constraints to that share.
+static bool linearise(linear_task *task, const tip_goal *g, const robot *r, double share,
+                      const double *state) {
+  task->rows = 0;
+  task->columns = robot_joint_count(r);
+  task->error = 0;
+  bool is_met = true;
+  for (size_t i = 0; i < g->count; i++) {
+    is_met &= add_target(task, &g->targets[i], r, state);
+  }
+  return add_constraints(task, r, share, state) && is_met;
+}
+
+// An entry of (W J)' W e, the direction in which the error falls most steeply.
+static double push_on(const linear_task *task, size_t j) {
+  double push = 0;
+  for (size_t i = 0; i < task->rows; i++) {
+    push += task->jacobian[i * task->columns + j] * task->offset[i];
+  }
+  return push;
+}
+
+// A joint at a limit that the error pushes it against can do nothing, so its column is zeroed.
+static void leave_out_stuck(linear_task *task, const robot *r, const double *state) {
+  for (size_t j = 0; j < task->columns; j++) {
+    const bool stuck = state[j] == (push_on(task, j) > 0 ? r->state_max[j] : r->state_min[j]);
+    for (size_t i = 0; stuck && i < task->rows; i++) {
+      task->jacobian[i * task->columns + j] = 0;
     }
   }
 }
 
-// Adds J' (J J' + damping)^-1 offset to the state.
-static void move(const robot *r, const double *jacobian, double *offset, size_t rows,
-                 double damping, double *state) {
-  const size_t count = robot_joint_count(r);
-  double matrix[6 * 6];
+static void move(linear_task *task, const robot *r, double *state) {
+  const size_t count = task->columns, rows = task->rows;
+  const double *jacobian = task->jacobian, damping = task->error / 2 + LEAST_DAMPING;
+  double matrix[MOST_ROWS * MOST_ROWS];
   for (size_t i = 0; i < rows; i++) {
     for (size_t k = 0; k <= i; k++) {
       double sum = i == k ? damping : 0;
@@ -80,49 +188,56 @@ static void move(const robot *r, const double *jacobian, double *offset, size_t 
       matrix[i * rows + k] = sum;
     }
   }
-  cholesky_solve(matrix, rows, offset);
+  cholesky_solve(matrix, rows, task->offset);
   for (size_t j = 0; j < count; j++) {
     double moved = state[j];
     for (size_t i = 0; i < rows; i++) {
-      moved += jacobian[i * count + j] * offset[i];
+      moved += jacobian[i * count + j] * task->offset[i];
     }
     state[j] = clamp(r->metric.is_angle[j] ? wrap_angle(moved) : moved, least_position(r, j),
                      greatest_position(r, j));
   }
 }
 
-// Moves the state towards the goal. Returns 0 once it is inside, and otherwise its last error.
-static double descend(const tip_goal *g, const robot *r, double *state) {
-  const size_t count = robot_joint_count(r), rows = g->is_pose ? 6 : 3;
-  const double turn_weight = g->is_pose ? clamp(g->tolerance / g->orientation_tolerance,
-                                                LEAST_TURN_WEIGHT, MOST_TURN_WEIGHT)
-                                        : 0;
+// ---- Descents -----------------------------------------------------------------------------------
+
+// Moves the state towards the goal and the constraints. Returns 0 once it meets them, and otherwise
+// its last error. It counts its `steps`, the last test included.
+static double descend_within(const tip_goal *g, const robot *r, double share, double *state,
+                             int *steps) {
+  linear_task task;
   double least = INFINITY;
-  for (int moves = 0, stalls = 0;; moves++) {
-    double jacobian[6 * MABRRT_MAX_DIMENSIONS], offset[6];
-    const transform tip = manipulator_tip(r->manipulator, state, jacobian);
-    if (tip_goal_admits(g, &tip)) {
-      return 0;
+  int stalls = 0;
+  for (*steps = 1; !linearise(&task, g, r, share, state); ++*steps) {
+    stalls += !(task.error < PROGRESS * least);
+    least = lesser(least, task.error);
+    if (*steps > MOST_MOVES || stalls == MOST_STALLS) {
+      return greater(task.error, DBL_MIN);
     }
+    leave_out_stuck(&task, r, state);
+    move(&task, r, state);
+  }
+  return 0;
+}
 
-    // Weigh the offset and the Jacobian.
-    tip_goal_offset(g, &tip, offset);
-    for (size_t i = 3; i < rows; i++) {
-      offset[i] *= turn_weight;
-      for (size_t j = 0; j < count; j++) {
-        jacobian[i * count + j] *= turn_weight;
-      }
-    }
+static double descend(const tip_goal *g, const robot *r, double *state) {
+  int steps;
+  return descend_within(g, r, 1, state, &steps);
+}
 
-    // Give up, or move.
-    const double error = dot3(offset, offset) + dot3(offset + 3, offset + 3);
-    stalls += !(error < PROGRESS * least);
-    least = lesser(least, error);
-    if (moves == MOST_MOVES || stalls == MOST_STALLS) {
-      return error;
-    }
-    leave_out_stuck(r, state, offset, rows, jacobian);
-    move(r, jacobian, offset, rows, error / 2 + LEAST_DAMPING, state);
+bool inverse_kinematics_project(const robot *r, double share, double *state, int *steps) {
+  static const tip_goal anywhere;
+  return descend_within(&anywhere, r, share, state, steps) == 0;
+}
+
+void inverse_kinematics_way_back(const robot *r, const double *state, double *direction) {
+  linear_task task;
+  task.rows = 0;
+  task.columns = robot_joint_count(r);
+  task.error = 0;
+  add_constraints(&task, r, KEPT_SHARE, state);
+  for (size_t j = 0; j < task.columns; j++) {
+    direction[j] = push_on(&task, j);
   }
 }
 
@@ -154,8 +269,8 @@ bool inverse_kinematics_from(const tip_goal *g, const robot *r, double *state) {
 // ---- Near a start -------------------------------------------------------------------------------
 
 static bool admits(const tip_goal *g, const robot *r, const double *state) {
-  const transform tip = manipulator_tip(r->manipulator, state, NULL);
-  return tip_goal_admits(g, &tip);
+  linear_task task;
+  return linearise(&task, g, r, 1, state);
 }
 
 // Turns each joint by whole turns to where it is nearest to the start, within its limits.

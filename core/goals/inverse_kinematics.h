@@ -23,4 +23,11 @@ void inverse_kinematics_near(const tip_goal *g, const robot *r, const double *st
 // Moves a state into the goal by the same steps, and so not far. Returns whether it gets there.
 bool inverse_kinematics_from(const tip_goal *g, const robot *r, double *state);
 
+// The same into a share of the tolerances of the orientation constraints, which all the others here
+// keep too. `steps` gets the number of times that it placed the arm.
+bool inverse_kinematics_project(const robot *r, double share, double *state, int *steps);
+
+// For a state that breaks those or nearly does: the direction in which the joints mend that most.
+void inverse_kinematics_way_back(const robot *r, const double *state, double *direction);
+
 #endif

@@ -1,22 +1,31 @@
 #include "goals/tip_goal.h"
 
-#include "maths/elementary.h"
 #include "robots/manipulator/kinematics.h"
 #include "robots/manipulator/manipulator.h"
 #include "support/error.h"
-
-// Inverse kinematics aims within this share of each axis's tolerance, since it would come to the
-// very edge only in the limit.
-static const double AIMED_SHARE = 0.5;
+#include "support/reserved.h"
 
 // ---- Reading ------------------------------------------------------------------------------------
 
+static bool has_box(const mabrrt_goal_spec *spec) {
+  return spec->box_size.count > 0 || spec->box_orientation.count > 0;
+}
+
+static bool has_turn_limit(const mabrrt_goal_spec *spec) {
+  return spec->orientation_tolerance != 0 || spec->axis_tolerances.count > 0;
+}
+
+static bool is_target(const mabrrt_goal_spec *spec) {
+  return spec->position.count > 0 || spec->orientation.count > 0 || has_turn_limit(spec) ||
+         has_box(spec) || spec->link || spec->tool;
+}
+
+bool goal_spec_places_tip(const mabrrt_goal_spec *spec) {
+  return is_target(spec) || spec->all_count > 0;
+}
+
 // Error paths are relative to the goal's box.
-static bool read_box(tip_goal *g, const mabrrt_goal_spec *spec, mabrrt_error *error) {
-  g->has_box = spec->box_size.count > 0 || spec->box_orientation.count > 0;
-  if (!g->has_box) {
-    return true;
-  }
+static bool read_box(frame_target *t, const mabrrt_goal_spec *spec, mabrrt_error *error) {
   if (!require_vector(spec->box_size, 3, "/size", error)) {
     return false;
   }
@@ -24,180 +33,166 @@ static bool read_box(tip_goal *g, const mabrrt_goal_spec *spec, mabrrt_error *er
     if (!require_range(spec->box_size.values[i], 0, LARGEST_NUMBER, "", error)) {
       return error_within(error, "/size/%zu", i);
     }
-    g->box_half[i] = spec->box_size.values[i] / 2;
+    t->box_half[i] = spec->box_size.values[i] / 2;
   }
-  return orientation_axes(g->box_axes, spec->box_orientation, 3, error);
+  return orientation_axes(t->box_axes, spec->box_orientation, 3, error);
 }
 
-static bool read_turn_limit(tip_goal *g, const mabrrt_goal_spec *spec, mabrrt_error *error) {
-  const char *field = "/orientation_tolerance";
-  const double angle = g->orientation_tolerance = spec->orientation_tolerance;
-  g->limits_each_axis = spec->axis_tolerances.count > 0;
-  if (!g->is_pose) {
-    return (angle == 0 && !g->limits_each_axis) ||
-           error_invalid(error, field, "needs an orientation");
-  }
-  if (!g->limits_each_axis) {
-    g->axes_limit = angle < M_PI ? 8 * portable_sin(angle / 2) * portable_sin(angle / 2) : INFINITY;
-    return require_positive(angle, field, error);
-  }
-  if (angle != 0) {
-    return error_invalid(error, field, "cannot go together with one for each axis");
-  }
-  if (!require_vector(spec->axis_tolerances, 3, field, error)) {
+static bool read_position(frame_target *t, const mabrrt_goal_spec *spec, mabrrt_error *error) {
+  if (!require_vector(spec->position, 3, "/position", error) ||
+      !require_positive(spec->tolerance, "/tolerance", error)) {
     return false;
   }
-  for (size_t i = 0; i < 3; i++) {
-    const double given = spec->axis_tolerances.values[i];
-    if (!require_positive(given, "", error)) {
-      return error_within(error, "%s/%zu", field, i);
+  copy_numbers(t->position, spec->position.values, 3);
+  t->tolerance = spec->tolerance;
+  return !t->has_box || read_box(t, spec, error) || error_within(error, "/box");
+}
+
+static bool read_orientation(frame_target *t, const mabrrt_goal_spec *spec, mabrrt_error *error) {
+  const char *field = "/orientation_tolerance";
+  if (!t->has_orientation) {
+    return !has_turn_limit(spec) || error_invalid(error, field, "needs an orientation");
+  }
+  return orientation_region_init(&t->region, spec->orientation, spec->orientation_tolerance,
+                                 spec->axis_tolerances, field, error);
+}
+
+static bool has_states(const mabrrt_goal_spec *spec) {
+  return spec->state.count > 0 || spec->min.count > 0 || spec->max.count > 0;
+}
+
+static bool add_target(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r,
+                       mabrrt_error *error) {
+  if (has_states(spec)) {
+    return error_invalid(error, "", "places the tip, so it can have no state, min or max");
+  }
+  frame_target *t = &g->targets[g->count++];
+  t->has_box = has_box(spec);
+  t->has_orientation = spec->orientation.count > 0;
+  t->has_position =
+      spec->position.count > 0 || spec->tolerance != 0 || t->has_box || !t->has_orientation;
+  const char *field = t->has_position ? "/position" : "/orientation";
+  if (!r->manipulator) {
+    return error_invalid(error, field, "is for an arm's tip, and the system is no arm");
+  }
+  return carried_frame_init(&t->frame, &r->manipulator->chain, spec->link,
+                            spec->tool ? spec->tool : &(mabrrt_pose){0}, field, error) &&
+         (!t->has_position || read_position(t, spec, error)) && read_orientation(t, spec, error);
+}
+
+static bool add_listed_target(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r,
+                              mabrrt_error *error) {
+  if (spec->all_count > 0 || spec->any_count > 0) {
+    return error_invalid(error, "", "must place one link, and can list no goals");
+  }
+  return REQUIRE_KNOWN_FIELDS(spec, "", error) && add_target(g, spec, r, error);
+}
+
+bool tip_goal_init(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
+  *g = (tip_goal){0};
+  if (spec->all_count == 0) {
+    return add_target(g, spec, r, error);
+  }
+  if (is_target(spec) || has_states(spec) || spec->tolerance != 0) {
+    return error_invalid(error, "", "lists its parts in all, so it can have no other field");
+  }
+  if (!spec->all || spec->all_count > MABRRT_MAX_TARGETS) {
+    return error_invalid(error, "/all", "must list 1 to %d goals", MABRRT_MAX_TARGETS);
+  }
+  for (size_t i = 0; i < spec->all_count; i++) {
+    if (!add_listed_target(g, &spec->all[i], r, error)) {
+      return error_within(error, "/all/%zu", i);
     }
-    g->axis_tolerances[i] = given < M_PI ? given : INFINITY;
-    g->orientation_tolerance += given;
   }
   return true;
 }
 
-bool tip_goal_init(tip_goal *g, const mabrrt_goal_spec *spec, const robot *r, mabrrt_error *error) {
-  if (!r->manipulator) {
-    return error_invalid(error, "/position", "is for an arm's tip, and the system is no arm");
-  }
-  g->is_pose = spec->orientation.count > 0;
-  if (!chain_require_tip(&r->manipulator->chain, "/position", error) ||
-      !require_vector(spec->position, 3, "/position", error) ||
-      !require_positive(spec->tolerance, "/tolerance", error)) {
-    return false;
-  }
-  if (!orientation_axes(g->target.axes, spec->orientation, 3, error)) {
-    return false;
-  }
-  copy_numbers(g->target.origin, spec->position.values, 3);
-  g->tolerance = spec->tolerance;
-  return (read_box(g, spec, error) || error_within(error, "/box")) &&
-         read_turn_limit(g, spec, error);
+// ---- One frame ----------------------------------------------------------------------------------
+
+double frame_target_radius(const frame_target *t) {
+  return t->tolerance + sqrt(dot3(t->box_half, t->box_half));
 }
 
-double tip_goal_radius(const tip_goal *g) {
-  return g->tolerance + sqrt(dot3(g->box_half, g->box_half));
-}
-
-// ---- The nearest part of the goal ---------------------------------------------------------------
-
-static void find_nearest_position(const tip_goal *g, const transform *tip, double nearest[3]) {
-  copy_numbers(nearest, g->target.origin, 3);
-  for (size_t axis = 0; g->has_box && axis < 3; axis++) {
-    const double *direction = g->box_axes[axis];
-    const double along = dot3(direction, tip->origin) - dot3(direction, g->target.origin);
+void frame_target_offset(const frame_target *t, const transform *frame, double offset[3]) {
+  copy_numbers(offset, t->position, 3);
+  for (size_t axis = 0; t->has_box && axis < 3; axis++) {
+    const double *direction = t->box_axes[axis];
+    const double along = dot3(direction, frame->origin) - dot3(direction, t->position);
     for (size_t i = 0; i < 3; i++) {
-      nearest[i] += clamp(along, -g->box_half[axis], g->box_half[axis]) * direction[i];
+      offset[i] += clamp(along, -t->box_half[axis], t->box_half[axis]) * direction[i];
     }
   }
-}
-
-// The a, b and c for which the tip's rotation is the target's times Rx(a) Ry(b) Rz(c).
-static void find_euler_angles(const tip_goal *g, const transform *tip, double angles[3]) {
-  double turn[3][3];
-  for (size_t i = 0; i < 9; i++) {
-    turn[i / 3][i % 3] = dot3(g->target.axes[i / 3], tip->axes[i % 3]);
-  }
-  angles[0] = portable_atan2(-turn[1][2], turn[2][2]);
-  angles[1] = portable_atan2(turn[0][2], sqrt(turn[0][0] * turn[0][0] + turn[0][1] * turn[0][1]));
-  angles[2] = portable_atan2(-turn[0][1], turn[0][0]);
-}
-
-static transform turn_about(size_t axis, double angle) {
-  const size_t j = (axis + 1) % 3, k = (axis + 2) % 3;
-  transform turn = TRANSFORM_IDENTITY;
-  turn.axes[j][j] = turn.axes[k][k] = portable_cos(angle);
-  turn.axes[j][k] = portable_sin(angle);
-  turn.axes[k][j] = -turn.axes[j][k];
-  return turn;
-}
-
-// The target, turned towards the tip by at most a share of each axis's tolerance.
-static transform nearest_orientation(const tip_goal *g, const transform *tip, double share) {
-  transform nearest = g->target;
-  if (g->limits_each_axis) {
-    double angles[3];
-    find_euler_angles(g, tip, angles);
-    for (size_t axis = 0; axis < 3; axis++) {
-      const double most = share * g->axis_tolerances[axis];
-      nearest = transform_compose(nearest, turn_about(axis, clamp(angles[axis], -most, most)));
-    }
-  }
-  return nearest;
-}
-
-static void find_offset(const tip_goal *g, const transform *tip, double share, double offset[6]) {
-  find_nearest_position(g, tip, offset);
   for (size_t i = 0; i < 3; i++) {
-    offset[i] -= tip->origin[i];
-    offset[3 + i] = 0;
-  }
-  if (g->is_pose) {
-    const transform turn =
-        transform_compose(nearest_orientation(g, tip, share), transform_invert(*tip));
-    const mabrrt_pose pose = transform_to_pose(&turn);
-    const double *q = pose.orientation, sine = sqrt(dot3(q, q));
-    const double scale = sine > 0 ? 2 * portable_atan2(sine, q[3]) / sine : 0;
-    for (size_t i = 0; i < 3; i++) {
-      offset[3 + i] = scale * q[i];
-    }
+    offset[i] -= frame->origin[i];
   }
 }
 
-void tip_goal_offset(const tip_goal *g, const transform *tip, double offset[6]) {
-  find_offset(g, tip, AIMED_SHARE, offset);
+// How far a frame is beyond the tolerance on its position: negative inside.
+static double excess_distance(const frame_target *t, const transform *frame) {
+  double offset[3];
+  frame_target_offset(t, frame, offset);
+  return t->has_position ? sqrt(dot3(offset, offset)) - t->tolerance : -INFINITY;
 }
 
-// ---- Testing ------------------------------------------------------------------------------------
+static bool admits_turn(const frame_target *t, const transform *frame) {
+  return !t->has_orientation || orientation_region_admits(&t->region, frame);
+}
 
-static bool admits_turn(const tip_goal *g, const transform *tip) {
-  if (g->limits_each_axis) {
-    double angles[3];
-    find_euler_angles(g, tip, angles);
-    return fabs(angles[0]) < g->axis_tolerances[0] && fabs(angles[1]) < g->axis_tolerances[1] &&
-           fabs(angles[2]) < g->axis_tolerances[2];
+bool frame_target_admits(const frame_target *t, const transform *frame) {
+  return excess_distance(t, frame) < 0 && admits_turn(t, frame);
+}
+
+// ---- All of them --------------------------------------------------------------------------------
+
+tip_goal tip_goal_scaled(const tip_goal *g, double share) {
+  tip_goal scaled = *g;
+  for (frame_target *t = scaled.targets; t < scaled.targets + g->count; t++) {
+    t->tolerance *= share;
+    t->region = orientation_region_scaled(&t->region, share);
   }
+  return scaled;
+}
+
+double tip_goal_distance(const tip_goal *g, const robot *r, const double *state) {
   double squares = 0;
-  for (size_t i = 0; i < 9; i++) {
-    const double gap = tip->axes[i / 3][i % 3] - g->target.axes[i / 3][i % 3];
-    squares += gap * gap;
+  for (const frame_target *t = g->targets; t < g->targets + g->count; t++) {
+    const transform frame = carried_frame_place(&t->frame, &r->manipulator->chain, state, NULL);
+    double turn[3] = {0};
+    if (!admits_turn(t, &frame)) {
+      orientation_region_turn(&t->region, &frame, turn);
+    }
+    const double far = greater(0, excess_distance(t, &frame));
+    squares += far * far + dot3(turn, turn);
   }
-  return squares < g->axes_limit;
+  return sqrt(squares);
 }
 
-bool tip_goal_admits(const tip_goal *g, const transform *tip) {
-  double nearest[3];
-  find_nearest_position(g, tip, nearest);
-  return distance3(tip->origin, nearest) < g->tolerance && (!g->is_pose || admits_turn(g, tip));
-}
-
-double tip_goal_distance(const tip_goal *g, const transform *tip) {
-  double offset[6];
-  find_offset(g, tip, 1, offset);
-  const double far = greater(0, sqrt(dot3(offset, offset)) - g->tolerance);
-  const double angle = sqrt(dot3(offset + 3, offset + 3));
-  const double turned = !g->limits_each_axis  ? greater(0, angle - g->orientation_tolerance)
-                        : admits_turn(g, tip) ? 0
-                                              : angle;
-  return sqrt(far * far + turned * turned);
+// A flag for each of up to MAX_LANES states whose frame is inside.
+static uint32_t find_admitted(const frame_target *t, const robot *r, instruction_set isa,
+                              batch states, size_t count) {
+  double numbers[TRANSFORM_SIZE * MAX_LANES];
+  const batch frames = {numbers, MAX_LANES};
+  KERNEL(manipulator_frames, isa, &r->manipulator->chain, &t->frame, states, count, frames,
+         (batch){0});
+  uint32_t flags = 0;
+  for (size_t i = 0; i < count; i++) {
+    transform frame;
+    batch_get(frames, i, (double *)&frame, TRANSFORM_SIZE);
+    flags |= (uint32_t)frame_target_admits(t, &frame) << i;
+  }
+  return flags;
 }
 
 size_t tip_goal_first_inside(const tip_goal *g, const robot *r, instruction_set isa, batch states,
                              size_t count) {
-  double numbers[TRANSFORM_SIZE * MAX_LANES];
-  const batch tips = {numbers, MAX_LANES};
   for (size_t first = 0; first < count; first += MAX_LANES) {
-    const size_t some = min_size(count - first, MAX_LANES);
-    KERNEL(manipulator_tips, isa, &r->manipulator->chain, batch_from(states, first), some, tips,
-           (batch){0});
-    for (size_t i = 0; i < some; i++) {
-      transform tip;
-      batch_get(tips, i, (double *)&tip, TRANSFORM_SIZE);
-      if (tip_goal_admits(g, &tip)) {
-        return first + i;
-      }
+    uint32_t inside = UINT32_MAX;
+    for (size_t i = 0; i < g->count && inside; i++) {
+      inside &= find_admitted(&g->targets[i], r, isa, batch_from(states, first),
+                              min_size(count - first, MAX_LANES));
+    }
+    if (inside) {
+      return first + lowest_bit(inside);
     }
   }
   return count;

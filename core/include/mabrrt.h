@@ -52,7 +52,8 @@ extern "C" {
 #define MABRRT_MAX_LINKS 256         // of a manipulator, the objects that it carries included
 #define MABRRT_MAX_ARM_SPHERES 1024  // that cover it
 #define MABRRT_MAX_GOALS 256         // of which a solution may reach any
-#define MABRRT_MAX_WARNINGS 16       // of a problem, or of a job
+#define MABRRT_MAX_TARGETS 4    // in a goal's `all`, and a manipulator's orientation constraints
+#define MABRRT_MAX_WARNINGS 16  // of a problem, or of a job
 
 // ---- Errors and warnings ------------------------------------------------------------------------
 
@@ -276,6 +277,16 @@ typedef enum {
   MABRRT_DYNAMICS_ACCELERATION,  // positions and then speeds; the control is their accelerations
 } mabrrt_arm_dynamics;
 
+// An orientation that a frame keeps along the whole path. The fields are as in a goal.
+typedef struct {
+  const char *link;  // NULL for the tip
+  mabrrt_pose tool;
+  mabrrt_vector orientation;
+  double tolerance;
+  mabrrt_vector axis_tolerances;  // in place of `tolerance`
+  uint64_t reserved[8];
+} mabrrt_orientation_constraint;
+
 // A tree of links. The joints that can move between `root` and `tip` are planned, each mimic joint
 // by way of its leader: the state is their positions, and the control their speeds. Links that move
 // as one never collide. MABRRT_MAX_DIMENSIONS joints may move, mimic ones included.
@@ -309,7 +320,10 @@ typedef struct {
   uint64_t dynamics;
   uint64_t limit_effort;  // not 0: under acceleration, inverse dynamics keeps each `effort`
 
-  uint64_t reserved[20];
+  const mabrrt_orientation_constraint *orientation_constraints;
+  size_t orientation_constraint_count;
+
+  uint64_t reserved[18];
 } mabrrt_arm_spec;
 
 typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
@@ -384,7 +398,7 @@ typedef struct mabrrt_goal_spec {
   double tolerance;
   mabrrt_vector min, max;
   mabrrt_vector position;
-  mabrrt_vector orientation;     // optional with `position`: a quaternion (x, y, z, w)
+  mabrrt_vector orientation;     // with `position` or alone: a quaternion (x, y, z, w)
   double orientation_tolerance;  // the angle of the turn from there to the tip's
 
   // In place of `orientation_tolerance`: one for each of the Euler angles of that turn, about x,
@@ -398,7 +412,15 @@ typedef struct mabrrt_goal_spec {
   // In place of all other fields: goals of which a solution may end in any.
   const struct mabrrt_goal_spec *any;
   size_t any_count;
-  uint64_t reserved[16];
+
+  // Optional: in place of the tip, the frame of this link or attachment, moved by `tool`.
+  const char *link;
+  const mabrrt_pose *tool;
+
+  // In place of all other fields: places for several links, which must all be there at once.
+  const struct mabrrt_goal_spec *all;
+  size_t all_count;
+  uint64_t reserved[12];
 } mabrrt_goal_spec;
 
 typedef struct {

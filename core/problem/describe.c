@@ -1,5 +1,6 @@
 #include "problem/describe.h"
 
+#include "validity/orientation_limits.h"
 #include "world/manipulator_in_world.h"
 
 #include <stdio.h>
@@ -29,6 +30,9 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
     manipulator_describe_collision(r->manipulator, &problem->world, i, text, size);
   } else if (found.kind == FAULT_COLLISION) {
     world_describe_collision(&problem->world, i, text, size);
+  } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= FIRST_ORIENTATION_CAUSE) {
+    snprintf(text, size, "turns beyond the tolerance of /system/orientation_constraints/%zu",
+             i - FIRST_ORIENTATION_CAUSE);
   } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= first_effort_cause(r)) {
     i -= first_effort_cause(r);
     snprintf(text, size, "asks more of joint \"%.*s\" than its effort limit, %g",

@@ -1,8 +1,8 @@
 // Branch and bound over the goal's bounding box. A box of states with centre c is ruled out if
 //
 //   it lies outside the goal's ball;
-//   affine arithmetic shows that some constraint is broken throughout it; or
-//   the body at c is deeper in an obstacle than it can move within the box, which is at most
+//   some constraint is broken throughout it, by affine arithmetic or by how far a frame can turn;
+//   or the body at c is deeper in an obstacle than it can move within the box, which is at most
 //   |half of the position's sides| + sum over i of lipschitz[i] half[i].
 //
 // Any other box is cut in halves. A valid state in the goal ends the attempt, so a problem that has
@@ -15,6 +15,7 @@
 #include "problem/describe.h"
 #include "robots/manipulator/manipulator.h"
 #include "validity/faults.h"
+#include "validity/orientation_limits.h"
 #include "world/manipulator_in_world.h"
 
 #include <stdio.h>
@@ -132,6 +133,15 @@ static bool breaks_constraint(const robot *r, state_box box) {
   return breaks;
 }
 
+static bool turns_too_far_throughout(const robot *r, const state_box *box) {
+  double excess, turn = 0;
+  KERNEL(orientation_excess, isa_for_one(), r->manipulator, batch_of_one(box->centre), 1, &excess);
+  for (size_t j = 0; j < r->manipulator->chain.joint_count; j++) {
+    turn += r->manipulator->orientation_constraints.turn_rates[j] * box->half[j];
+  }
+  return excess > (1 + SAFETY) * turn;
+}
+
 // What the part holds wherever it is moved by `depth`. A sphere's radius may become negative.
 static body_part shrink(body_part part, size_t dimensions, double depth) {
   const double thinnest = part_inner_radius(&part, dimensions);
@@ -217,7 +227,9 @@ static bool is_ruled_out(prover *p, state_box box) {
   }
 
   // Bound.
-  if ((r->constraints && breaks_constraint(r, box)) || collides_throughout(p, &box, centre)) {
+  if ((r->constraints && breaks_constraint(r, box)) ||
+      (robot_keeps_orientations(r) && turns_too_far_throughout(r, &box)) ||
+      collides_throughout(p, &box, centre)) {
     return true;
   }
 
@@ -235,12 +247,12 @@ static bool is_ruled_out(prover *p, state_box box) {
 
 // ---- A manipulator's tip -----------------------------------------------------------------------
 
-static bool is_out_of_reach(const mabrrt_problem *p, explanation *why) {
+static bool is_out_of_reach(const mabrrt_problem *p, const frame_target *t, explanation *why) {
   const kinematic_chain *chain = &p->robot.manipulator->chain;
   const bounding_sphere range =
-      sphere_model_range_of_point(chain, chain->tip_body, chain->tool.origin);
-  const double beyond = distance3(range.center, p->goal.tip.target.origin) - range.radius;
-  if (!(beyond > tip_goal_radius(&p->goal.tip) + p->robot.manipulator->sphere_model.slack)) {
+      sphere_model_range_of_point(chain, t->frame.body, t->frame.offset.origin);
+  const double beyond = distance3(range.center, t->position) - range.radius;
+  if (!(beyond > frame_target_radius(t) + p->robot.manipulator->sphere_model.slack)) {
     return false;
   }
   snprintf(why->text, sizeof why->text,
@@ -250,22 +262,23 @@ static bool is_out_of_reach(const mabrrt_problem *p, explanation *why) {
 
 // The goal places the tip's rigid body, to within its tolerances. Of each sphere, only the part
 // that lies within its solid proves anything.
-static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explanation *why) {
+static bool puts_hand_in_obstacle(const mabrrt_problem *p, const frame_target *t, work_meter *w,
+                                  explanation *why) {
   const manipulator_model *manipulator = p->robot.manipulator;
-  const tip_goal *g = &p->goal.tip;
-  const transform body = transform_compose(g->target, transform_invert(manipulator->chain.tool));
-  const bool places_body = g->is_pose && g->orientation_tolerance < 1;
+  transform target = t->has_orientation ? t->region.target : TRANSFORM_IDENTITY;
+  copy_numbers(target.origin, t->position, 3);
+  const transform body = transform_compose(target, transform_invert(t->frame.offset));
+  const bool places_body = t->has_orientation && t->region.tolerance < 1;
   for (size_t n = 0; n < manipulator->sphere_model.sphere_count; n++) {
     const link_sphere *sphere = &manipulator->sphere_model.spheres[n];
-    if (manipulator->chain.links[sphere->link].body != manipulator->chain.tip_body) {
+    if (manipulator->chain.links[sphere->link].body != t->frame.body) {
       continue;
     }
     double centre[3];
-    transform_point(&body, places_body ? sphere->center : manipulator->chain.tool.origin, centre);
+    transform_point(&body, places_body ? sphere->center : t->frame.offset.origin, centre);
     const double radius = sphere->inner_radius;
-    const double offset =
-        distance3(sphere->center, manipulator->chain.tool.origin) + greater(-radius, 0);
-    const double play = tip_goal_radius(g) + offset * (places_body ? g->orientation_tolerance : 1);
+    const double offset = distance3(sphere->center, t->frame.offset.origin) + greater(-radius, 0);
+    const double play = frame_target_radius(t) + offset * (places_body ? t->region.tolerance : 1);
     const double padding = manipulator->collision_filter.padding + world_least_clearance(&p->world);
     const double reach = radius + padding;
     shape_walk walk;
@@ -284,6 +297,16 @@ static bool puts_hand_in_obstacle(const mabrrt_problem *p, work_meter *w, explan
   return false;
 }
 
+static bool misses_any_target(const mabrrt_problem *p, work_meter *w, explanation *why) {
+  const tip_goal *g = &p->goal.tip;
+  for (const frame_target *t = g->targets; t < g->targets + g->count; t++) {
+    if (t->has_position && (is_out_of_reach(p, t, why) || puts_hand_in_obstacle(p, t, w, why))) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // ---- The whole ----------------------------------------------------------------------------------
 
 static bool goal_is_infeasible(const mabrrt_problem *problem, size_t intervals, explanation *why) {
@@ -291,7 +314,7 @@ static bool goal_is_infeasible(const mabrrt_problem *problem, size_t intervals, 
   prover p = {.problem = problem, .shrunk = *r, .boxes_left = MOST_BOXES};
   p.meter = work_meter_limited(&intervals);
   if (problem->goal.is_tip) {
-    return is_out_of_reach(problem, why) || puts_hand_in_obstacle(problem, &p.meter, why);
+    return misses_any_target(problem, &p.meter, why);
   }
   if (is_past_bounds(problem, why)) {
     return true;

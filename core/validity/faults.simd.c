@@ -23,6 +23,7 @@
 #include "validity/interval_tests.h"
 #include "validity/manipulator_parabolas.h"
 #include "validity/manipulator_sweep.h"
+#include "validity/orientation_limits.h"
 
 enum {
   // The shortest interval is about 1e-11 of a step. Much shorter ones would be mostly rounding.
@@ -72,6 +73,9 @@ LANES_INLINE lane_mask states_break_limits(const validity_rules *rules, batch st
       reject_lanes(&kept, lanes_not(violation[i] <= rules->bounds_tolerance), r->state_size + i,
                    causes);
     }
+  }
+  if (robot_keeps_orientations(r)) {
+    kept &= lanes_not(LANES_NAME(states_turn_too_far)(rules, states, kept, causes));
   }
   return live & lanes_not(kept);
 }
@@ -253,7 +257,7 @@ static fault first_in_register(const validity_rules *rules, batch from, batch to
 
   // Then the way between. Bounds are convex, so a straight motion keeps them if its ends do.
   const bool is_straight = !validity_is_curved(rules);
-  const bool has_limits_between = !is_straight || r->constraints;
+  const bool has_limits_between = !is_straight || r->constraints || robot_keeps_orientations(r);
   const bool meets_world = !r->manipulator && has_obstacles(rules);
   const bool is_segment = is_straight && is_bare_point(rules);
   motion_interval steps;

@@ -13,6 +13,12 @@ typedef lane_mask interval_test(const validity_rules *rules, const motion_interv
 interval_test LANES_NAME(may_break_limits);
 interval_test LANES_NAME(may_touch);
 
+// A manipulator's orientation constraints, which the first of those includes; and the same at
+// states.
+interval_test LANES_NAME(may_turn_too_far);
+lane_mask LANES_NAME(states_turn_too_far)(const validity_rules *rules, batch states, lane_mask live,
+                                          lanes *causes);
+
 // The exact test for a point that moves straight and keeps no margin.
 lane_mask LANES_NAME(segments_touch)(const validity_rules *rules, batch from, batch to,
                                      lane_mask live, lanes *causes);

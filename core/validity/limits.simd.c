@@ -8,6 +8,7 @@
 #include "simd/lanes.h"
 #include "validity/faults.h"
 #include "validity/interval_tests.h"
+#include "validity/orientation_limits.h"
 
 // The share of a component's size and rate that is put down to rounding in its deviation. Without
 // it, a motion that runs along a bound could never be proven.
@@ -67,6 +68,9 @@ lane_mask LANES_NAME(may_break_limits)(const validity_rules *rules, const motion
       reject_lanes(&kept, lanes_not((high[i] <= rules->bounds_tolerance) & interval->has_bound),
                    r->state_size + i, causes);
     }
+  }
+  if (robot_keeps_orientations(r)) {
+    kept &= lanes_not(LANES_NAME(may_turn_too_far)(rules, interval, kept, causes));
   }
   return live & lanes_not(kept);
 }

@@ -36,6 +36,7 @@ static mabrrt_problem *create_problem(const mabrrt_arm_spec *spec, mabrrt_vector
   arm->dynamics = MABRRT_DYNAMICS_VELOCITY;
   arm->limit_effort = false;
   arm->disabled_pairs = all;
+  arm->orientation_constraint_count = 0;
   arm->disabled_pair_count = arm->exemption_count = 0;
   for (size_t b = 0; b < count; b++) {
     for (size_t a = 0; a < b; a++) {

@@ -1,81 +1,16 @@
 // As in scene.c, we check the form, and the library checks what the numbers mean.
 #include "import/problem.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "base/suggest.h"
+#include "import/problem_goal.h"
 #include "syntax/json_syntax.h"
 
 enum {
   MAX_NAME_LENGTH = 200,
   MAX_DESCRIPTION_LENGTH = 10000,
 };
-
-// ---- The goal -----------------------------------------------------------------------------------
-
-static void read_tip_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
-  field_vector(field_required(field_member(goal, "position")), arena, &spec->position);
-  field_positive(field_required(field_member(goal, "tolerance")), &spec->tolerance);
-  if (field_has(goal, "orientation") || field_has(goal, "orientation_tolerance")) {
-    field_vector(field_required(field_member(goal, "orientation")), arena, &spec->orientation);
-    struct field tolerance = field_required(field_member(goal, "orientation_tolerance"));
-    if (json_is_array(tolerance.value)) {
-      field_vector(tolerance, arena, &spec->axis_tolerances);
-    } else {
-      field_positive(tolerance, &spec->orientation_tolerance);
-    }
-  }
-  struct field box = field_member(goal, "box");
-  if (field_object(box, NAMES("size", "orientation"))) {
-    field_vector(field_required(field_member(box, "size")), arena, &spec->box_size);
-    field_vector(field_member(box, "orientation"), arena, &spec->box_orientation);
-  }
-}
-
-static void read_one_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
-  if (!field_object(goal, NAMES("state", "tolerance", "min", "max", "position", "orientation",
-                                "orientation_tolerance", "box", "any"))) {
-    return;
-  }
-  if (field_has(goal, "any")) {
-    field_fault(field_member(goal, "any"), "cannot be inside another; list its goals there");
-    return;
-  }
-  bool is_tip = field_has(goal, "position") || field_has(goal, "orientation") ||
-                field_has(goal, "orientation_tolerance") || field_has(goal, "box");
-  bool is_ball = field_has(goal, "state") || (field_has(goal, "tolerance") && !is_tip);
-  bool is_box = field_has(goal, "min") || field_has(goal, "max");
-  if (is_ball + is_box + is_tip != 1) {
-    field_fault(goal, "takes either state and tolerance (a ball), min and max (a box), or position "
-                      "and tolerance (an arm's tip)");
-  } else if (is_tip) {
-    read_tip_goal(goal, arena, spec);
-  } else if (is_ball) {
-    field_vector(field_required(field_member(goal, "state")), arena, &spec->state);
-    field_positive(field_required(field_member(goal, "tolerance")), &spec->tolerance);
-  } else {
-    field_open_vector(field_required(field_member(goal, "min")), -INFINITY, arena, &spec->min);
-    field_open_vector(field_required(field_member(goal, "max")), INFINITY, arena, &spec->max);
-  }
-}
-
-static void read_goal(struct field goal, struct arena *arena, mabrrt_goal_spec *spec) {
-  struct field list = field_member(goal, "any");
-  if (!field_is_given(list)) {
-    read_one_goal(goal, arena, spec);
-  } else if (field_object(goal, NAMES("any")) &&
-             field_list(list, MABRRT_MAX_GOALS, &spec->any_count)) {
-    mabrrt_goal_spec *items = arena_zeroed(arena, spec->any_count, sizeof *items);
-    spec->any = items;
-    if (spec->any_count == 0) {
-      field_fault(list, "needs at least one goal");
-    }
-    for (size_t i = 0; i < spec->any_count; i++) {
-      read_one_goal(field_required(field_item(list, i)), arena, &items[i]);
-    }
-  }
-}
 
 // ---- Warnings -----------------------------------------------------------------------------------
 
@@ -116,7 +51,7 @@ static struct problem *begin_problem(struct field root) {
 static struct problem *finish_problem(struct problem *problem, struct field root) {
   mabrrt_query *query = &problem->query;
   field_vector(field_required(field_member(root, "start")), &problem->arena, &query->start);
-  read_goal(field_required(field_member(root, "goal")), &problem->arena, &query->goal);
+  problem_read_goal(field_required(field_member(root, "goal")), &problem->arena, &query->goal);
   read_warnings(field_member(root, "warnings"), &problem->warnings);
 
   mabrrt_error error = {0};

@@ -18,13 +18,14 @@ static struct field trace_variation(struct field body, const char *pointer) {
 
 // A copy of a goal, with the tolerance in every part that has one. Counts those.
 static json_t *with_tolerance(json_t *goal, double tolerance, size_t *count) {
-  json_t *copy = json_copy(goal), *list = json_object_get(goal, "any");
+  const char *key = json_object_get(goal, "all") ? "all" : "any";
+  json_t *copy = json_copy(goal), *list = json_object_get(goal, key);
   if (json_is_array(list)) {
     json_t *items = json_array();
     for (size_t i = 0; i < json_array_size(list); i++) {
       json_array_append_new(items, with_tolerance(json_array_get(list, i), tolerance, count));
     }
-    json_object_set_new(copy, "any", items);
+    json_object_set_new(copy, key, items);
   } else if (json_object_get(goal, "state") || json_object_get(goal, "position")) {
     json_object_set_new(copy, "tolerance", json_real(tolerance));
     ++*count;

@@ -4,20 +4,13 @@
 #include <string.h>
 
 #include "import/problem_contacts.h"
+#include "import/problem_goal.h"
 #include "import/problem_shape.h"
 #include "import/ros/built_in_manipulator.h"
 #include "import/ros/problem_chain.h"
 #include "import/ros/problem_dynamics.h"
 #include "import/ros/problem_joints.h"
 #include "import/urdf_meshes.h"
-
-static void read_pose(struct field field, mabrrt_pose *pose) {
-  if (!field_object(field, NAMES("position", "orientation"))) {
-    return;
-  }
-  field_numbers(field_member(field, "position"), 3, pose->position);
-  field_quaternion(field_member(field, "orientation"), pose->orientation);
-}
 
 // ---- Shapes -------------------------------------------------------------------------------------
 
@@ -82,12 +75,14 @@ static void read_attachments(struct field list, struct mesh_tally *meshes, struc
 // ---- The whole ----------------------------------------------------------------------------------
 
 static void read_members(struct field system, struct arena *scratch, mabrrt_arm_spec *spec) {
-  read_pose(field_member(system, "mount"), &spec->mount);
-  read_pose(field_member(system, "tool"), &spec->tool);
+  problem_read_pose(field_member(system, "mount"), &spec->mount);
+  problem_read_pose(field_member(system, "tool"), &spec->tool);
   field_non_negative(field_member(system, "padding"), &spec->padding);
   field_non_negative(field_member(system, "self_padding"), &spec->self_padding);
   struct mesh_tally meshes = {0};
   read_attachments(field_member(system, "attachments"), &meshes, scratch, spec);
+  problem_read_orientation_constraints(field_member(system, "orientation_constraints"), scratch,
+                                       spec);
 
   struct urdf urdf;
   if (!urdf_read(field_required(field_member(system, "urdf")), scratch, &urdf)) {

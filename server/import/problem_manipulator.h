@@ -7,7 +7,8 @@
 #define MANIPULATOR_MEMBERS                                                                        \
   "model", "urdf", "srdf", "root", "tip", "group", "joints", "mount", "tool", "limits",            \
       "held_joints", "meshes", "link_shapes", "attachments", "disabled_pairs", "enabled_pairs",    \
-      "exemptions", "padding", "link_padding", "self_padding", "dynamics", "limit_effort"
+      "exemptions", "padding", "link_padding", "self_padding", "dynamics", "limit_effort",         \
+      "orientation_constraints"
 
 // `spec` points into `scratch` and the document.
 void problem_read_manipulator(struct field system, struct arena *scratch, mabrrt_arm_spec *spec);

@@ -78,17 +78,25 @@ static struct primitive state_primitive(const mabrrt_problem *model, const mabrr
   return made;
 }
 
-struct primitive_list goal_primitives(const struct mesh_set *set, const struct problem *problem) {
-  const bool shows_tip = placement_reference_point(problem->model).kind == REFERENCE_TIP;
-  struct primitive_list list = {0};
-  const mabrrt_goal_spec *goal;
-  for (size_t i = 0; (goal = problem_goal(problem, i)); i++) {
-    list.items = memory_resize(list.items, (list.count + 1) * sizeof *list.items);
-    if (goal->position.count > 0) {
-      list.items[list.count++] = tip_primitive(goal, set->meshes[0]);
-    } else if (goal->state.count > 0 || !shows_tip) {
-      list.items[list.count++] = state_primitive(problem->model, goal, set->meshes[0]);
-    }
+static void add_goal(struct primitive_list *list, const mabrrt_problem *model,
+                     const mabrrt_goal_spec *goal, const struct mesh *box) {
+  for (size_t i = 0; i < goal->all_count; i++) {
+    add_goal(list, model, &goal->all[i], box);
   }
+  for (size_t i = 0; i < goal->any_count; i++) {
+    add_goal(list, model, &goal->any[i], box);
+  }
+  const bool shows_tip = placement_reference_point(model).kind == REFERENCE_TIP;
+  list->items = memory_resize(list->items, (list->count + 1) * sizeof *list->items);
+  if (goal->position.count > 0) {
+    list->items[list->count++] = tip_primitive(goal, box);
+  } else if (goal->state.count > 0 || (goal->min.count > 0 && !shows_tip)) {
+    list->items[list->count++] = state_primitive(model, goal, box);
+  }
+}
+
+struct primitive_list goal_primitives(const struct mesh_set *set, const struct problem *problem) {
+  struct primitive_list list = {0};
+  add_goal(&list, problem->model, &problem->query.goal, set->meshes[0]);
   return list;
 }

@@ -5,8 +5,8 @@
 #include "import/problem.h"
 #include "plot/shape_primitive.h"
 
-// A ball or a box for each goal that has a place, which a box of joint positions has not. A ball's
-// scales may differ, or be 0. The caller frees the items.
+// A ball or a box for each goal that has a place, unlike a box of joint positions or an
+// orientation. A ball's scales may differ, or be 0. The caller frees the items.
 struct primitive_list goal_primitives(const struct mesh_set *set, const struct problem *problem);
 
 #endif

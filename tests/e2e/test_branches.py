@@ -165,7 +165,7 @@ def test_a_request_for_two_arms_takes_its_tip_from_its_goal(api):
     found = Linkage(TWINS, [*ARM_JOINTS, "waist"]).kinematics([*end, 0.2], "right_tip")
     assert found["position"] == approx([0.3, -0.5, 1.1], abs=0.01)
     other_arm = requested(system | {"group": "both", "tip": "left_tip"}, goal, **start)
-    assert "left_tip" in refusal(api, other_arm)[1]
+    assert converted(api, other_arm)["goal"]["link"] == "right_tip"
 
 
 # ---- Mimic joints ----

@@ -197,7 +197,7 @@ def test_of_other_regions_a_ball_is_tried_with_a_warning(api, pointer, value, fi
         (f"{OBJECT}/primitive_poses", [{}], "one for each primitive"),
         ("/moveit/scene/world/octomap/octomap/data", [1], "octomap"),
         ("/moveit/scene/allowed_collision_matrix/entry_values/1", [True], "one for each name"),
-        ("/moveit/request/path_constraints/joint_constraints", [{}], "not supported"),
+        ("/moveit/request/path_constraints/position_constraints", [{}], "not supported"),
         ("/moveit/request/start_state/joint_state/name/0", "grp", 'did you mean "grip"'),
         (f"{OBJECT}/operation", "delete", "3 (move)"),
         ("/moveit/request/goal_constraints/0", {}, "joint_constraints"),

@@ -282,7 +282,7 @@ def test_a_goal_may_be_for_any_link_that_moves_with_the_tip(api):
 
     where = "/moveit/request/goal_constraints/0/position_constraints/0"
     for goal, pointer, words in [
-        (place("slider", [0, 0, 0]), "link_name", "as one with"),
+        (place("base", [0, 0, 0]), "link_name", "planned joints move"),
         (place("tip", [0, 0, 0], "boom"), "header/frame_id", "stand still"),
     ]:
         faults = faults_of(api.post("/v1/jobs", json=messages(goal_constraints=[goal])))

@@ -1,5 +1,6 @@
 #include "planners/geometric/line.h"
 
+#include "planners/geometric/kept_orientations.h"
 #include "robots/manipulator/holding.h"
 #include "support/numbers.h"
 
@@ -143,6 +144,10 @@ bool line_find_contact(simulator *sim, const double *from, const double *to,
   }
   if (!sim->has_screen) {
     return line_free_share(sim, from, to) == 1;
+  }
+  if (robot_keeps_orientations(sim->robot) &&
+      kept_orientations_share(sim, from, to, false, contact) < 1) {
+    return false;
   }
   const size_t before = work_meter_total(sim->rules.meter);
   const bool passes = keeps_bounds(sim->robot, to) &&

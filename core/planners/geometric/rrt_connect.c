@@ -1,6 +1,7 @@
 #include "planners/geometric/rrt_connect.h"
 
 #include "maths/elementary.h"
+#include "planners/geometric/kept_orientations.h"
 #include "planners/geometric/sliding.h"
 #include "support/numbers.h"
 #include "support/order.h"
@@ -21,6 +22,9 @@ static const double RANGE = 0.15, SLIDING_RANGE = 0.12;
 // A blocked line still adds a node if at least LEAST_FREE_SHARE of it is free. That node lies at
 // KEPT_SHARE of the free part, since little grows from a node against a wall. Found by trial.
 static const double LEAST_FREE_SHARE = 0.1, KEPT_SHARE = 0.7;
+
+// A walk ends with a stride that brings it nearer by less than this share of a whole one.
+static const double LEAST_STRIDE = 0.1;
 
 // The progress that any extension counts as, so that a tree that is stuck leaves the other a turn.
 static const double LEAST_PROGRESS = 0.1;
@@ -111,6 +115,9 @@ static void add_goal(rrt_connect *rt, rng *random) {
   if (!problem->goal.is_ball || rt->tries > 0) {
     simulator_charge(rt->sim, GOAL_DRAW_TESTS * rt->sim->test_work);
   }
+  if (robot_keeps_orientations(&problem->robot)) {
+    kept_orientations_project(rt->sim, 1, state);
+  }
   const bool inside = goal_contains(&problem->goal, &problem->robot, state);
   rrt_connect_project(rt, state);
   if (inside && (rt->sim->has_screen ? line_seems_free(rt->sim, state, state)
@@ -169,6 +176,40 @@ static bool slide(rrt_connect *rt, rrt_connect_tree *t, uint32_t *node, const do
     *node = add_node(t, *node, path.points[i]);
   }
   return arrives && t->states.count < t->states.capacity;
+}
+
+// Goes towards a state in strides that keep the orientation constraints. Returns whether it got
+// there, which it only tries if it `must_arrive`.
+static bool walk(rrt_connect *rt, rrt_connect_tree *t, uint32_t *node, const double *target,
+                 bool must_arrive) {
+  const metric *m = &rt->sim->robot->metric;
+  const double stride = lesser(kept_orientations_stride(rt->sim->robot), rt->range);
+  double left = metric_distance(m, polyline_at(&t->states, *node), target);
+  while (!simulator_stopped(rt->sim)) {
+    const bool is_last = left <= stride && must_arrive;
+    double end[MABRRT_MAX_DIMENSIONS];
+    metric_between(m, polyline_at(&t->states, *node), target, lesser(stride / left, 1), end);
+    if (is_last) {
+      copy_numbers(end, target, m->size);
+    } else if (!kept_orientations_project(rt->sim, ROUTE_SHARE, end) ||
+               metric_distance(m, end, target) > left - LEAST_STRIDE * stride) {
+      return false;
+    }
+    const bool arrives =
+        rt->sim->has_screen ? slide(rt, t, node, end, is_last) : extend(rt, t, node, end, 1);
+    const double before = left;
+    left = metric_distance(m, polyline_at(&t->states, *node), target);
+    if (is_last || left > before - LEAST_STRIDE * stride) {
+      return is_last && arrives;
+    }
+  }
+  return false;
+}
+
+static bool head_for(rrt_connect *rt, rrt_connect_tree *t, uint32_t *node, const double *target,
+                     bool must_arrive) {
+  return (robot_keeps_orientations(rt->sim->robot) ? walk : slide)(rt, t, node, target,
+                                                                   must_arrive);
 }
 
 // Removes a node and all that grew from it, by adding the others anew. Parents come first.
@@ -281,7 +322,7 @@ static bool try_to_join(rrt_connect *rt, rng *random, uint32_t nodes[2]) {
   return extend(rt, other, &nodes[!side], tip, 1);
 }
 
-// The same for a robot that has a screen.
+// The same for a robot that has a screen, or orientation constraints.
 static bool try_to_join_by_sliding(rrt_connect *rt, rng *random, uint32_t nodes[2]) {
   const metric *m = &rt->sim->robot->metric;
   rrt_connect_tree *trees = rt->trees;
@@ -295,7 +336,7 @@ static bool try_to_join_by_sliding(rrt_connect *rt, rng *random, uint32_t nodes[
     const double *from = polyline_at(&grown->states, near.item);
     metric_between(m, from, target, lesser(rt->range / near.distance, 1), target);
     nodes[side] = near.item;
-    slide(rt, grown, &nodes[side], target, false);
+    head_for(rt, grown, &nodes[side], target, false);
     grown->progress +=
         LEAST_PROGRESS +
         metric_distance(m, from, polyline_at(&grown->states, nodes[side])) / rt->range;
@@ -305,13 +346,14 @@ static bool try_to_join_by_sliding(rrt_connect *rt, rng *random, uint32_t nodes[
   }
   nodes[!side] = find_nearest(rt, &trees[!side], polyline_at(&grown->states, nodes[side])).item;
   const size_t mover = grown->progress <= trees[!side].progress ? side : !side;
-  return slide(rt, &trees[mover], &nodes[mover], polyline_at(&trees[!mover].states, nodes[!mover]),
-               true) &&
+  return head_for(rt, &trees[mover], &nodes[mover],
+                  polyline_at(&trees[!mover].states, nodes[!mover]), true) &&
          check_branch(rt, &trees[1], nodes[1]) && check_branch(rt, &trees[0], nodes[0]);
 }
 
 rrt_connect_outcome rrt_connect_grow(rrt_connect *rt, rng *random, polyline *out) {
   const polyline *ahead = &rt->trees[0].states, *behind = &rt->trees[1].states;
+  const bool slides = rt->sim->has_screen || robot_keeps_orientations(rt->sim->robot);
   for (int i = 0; i < TRIES_AT_ONCE && !simulator_stopped(rt->sim); i++, rt->tries++) {
     if (max_size(ahead->count, behind->count) + 2 > ahead->capacity || rt->tries > rt->max_tries) {
       return RRT_CONNECT_FAILED;
@@ -321,8 +363,7 @@ rrt_connect_outcome rrt_connect_grow(rrt_connect *rt, rng *random, polyline *out
       add_goal(rt, random);
     }
     uint32_t nodes[2];
-    if (behind->count > 0 &&
-        (rt->sim->has_screen ? try_to_join_by_sliding : try_to_join)(rt, random, nodes)) {
+    if (behind->count > 0 && (slides ? try_to_join_by_sliding : try_to_join)(rt, random, nodes)) {
       return end_leg(rt, nodes, out);
     }
   }

@@ -18,6 +18,9 @@
 // Planner with Delayed Collision Checking", 2003. A blocked line slides on (sliding.h). And the
 // tree that has made less progress does both the extending and the connecting, since it is easier
 // to slide out of a cramped place than into it.
+//
+// Under orientation constraints, each line gives way to a walk in short strides
+// (kept_orientations.h).
 #ifndef PLANNERS_GEOMETRIC_RRT_CONNECT_H
 #define PLANNERS_GEOMETRIC_RRT_CONNECT_H
 

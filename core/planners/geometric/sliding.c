@@ -1,6 +1,7 @@
 #include "planners/geometric/sliding.h"
 
 #include "maths/vectors.h"
+#include "planners/geometric/kept_orientations.h"
 #include "support/numbers.h"
 
 // The numbers here were found by trial.
@@ -71,7 +72,20 @@ static bool deflect(simulator *sim, contact_list *contacts, const double *from, 
   }
   metric_copy_wrapped(&r->metric, end, end);
   simulator_charge(sim, PROJECTION_WORK);
-  return true;
+  return !robot_keeps_orientations(r) || kept_orientations_project(sim, ROUTE_SHARE, end);
+}
+
+// As `line_glance`. The edge of an orientation constraint is a contact like any other.
+static double glance(simulator *sim, const double *from, const double *to, double *gradient) {
+  screen_contact edge = {0};
+  const double share = line_glance(sim, from, to, gradient);
+  const double kept = robot_keeps_orientations(sim->robot)
+                          ? kept_orientations_share(sim, from, to, true, &edge)
+                          : 1;
+  if (kept < share) {
+    copy_numbers(gradient, edge.gradient, sim->robot->state_size);
+  }
+  return lesser(share, kept);
 }
 
 bool slide_towards(simulator *sim, const double *from, const double *target, double range,
@@ -82,7 +96,7 @@ bool slide_towards(simulator *sim, const double *from, const double *target, dou
   double end[MABRRT_MAX_DIMENSIONS];
   copy_numbers(end, target, m->size);
   for (size_t slides = 0; !simulator_stopped(sim);) {
-    const double share = line_glance(sim, from, end, contacts.normals[contacts.count]);
+    const double share = glance(sim, from, end, contacts.normals[contacts.count]);
     if (share == 1) {
       from = out->points[out->count];
       copy_numbers(out->points[out->count++], end, m->size);

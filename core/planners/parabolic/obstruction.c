@@ -1,5 +1,6 @@
 #include "planners/parabolic/obstruction.h"
 
+#include "planners/geometric/kept_orientations.h"
 #include "problem/problem.h"
 #include "robots/manipulator/dynamics.h"
 
@@ -10,8 +11,12 @@ static const double RANGE_INSET = 1e-9;
 // peak within the tick, and spares the replay a long proof.
 static const double EFFORT_SHARE = 0.995;
 
-// Units of work: for the range of one joint in one tick, and for its effort in one state.
-static const double RANGE_WORK = 2, EFFORT_WORK = 14;
+// The share of an orientation constraint's tolerance that a profile leaves unused, likewise.
+static const double TURN_ROOM = 0.04;
+
+// Units of work: for the range of one joint in one tick, and for its effort and its turn in one
+// state.
+static const double RANGE_WORK = 2, EFFORT_WORK = 14, TURN_WORK = 6;
 
 enum {
   CLOSE_TICKS = 2 * (SCREEN_WIDTH - 1),  // in one close look
@@ -50,6 +55,57 @@ static bool leaves_range(const profile *p, simulator *sim, obstruction *found) {
   return found->depth > 0;
 }
 
+// ---- Orientations -------------------------------------------------------------------------------
+
+// The excess at the ends and the middles of the ticks, of which `first` is the first half tick.
+static void measure_turns(const profile *p, simulator *sim, size_t first,
+                          double positions[][MAX_LANES], double *excess) {
+  for (size_t i = 0; i < MAX_LANES; i++) {
+    const size_t half = min_size(first + i, 2 * p->ticks), k = half / 2;
+    for (size_t j = 0; j < p->joints; j++) {
+      const double speed = half % 2 ? 3 * profile_speeds(p, k)[j] + profile_speeds(p, k + 1)[j] : 0;
+      positions[j][i] = profile_positions(p, k)[j] + speed * p->tick / 8;
+    }
+  }
+  KERNEL(orientation_excess, sim->isa, sim->robot->manipulator, (batch){positions[0], MAX_LANES},
+         MAX_LANES, excess);
+  simulator_charge(sim, TURN_WORK * MAX_LANES * (double)p->joints);
+}
+
+// Finds the worst place. It leaves room for a peak between those that it tests, unless an end has
+// none.
+static bool turns_too_far(const profile *p, simulator *sim, obstruction *found) {
+  const double room = TURN_ROOM * sim->robot->manipulator->orientation_constraints.tightest;
+  double allowed = -room, most = -INFINITY, worst[PROFILE_JOINTS] = {0};
+  *found = (obstruction){0};
+  for (size_t first = 0; first <= 2 * p->ticks; first += MAX_LANES) {
+    double positions[PROFILE_JOINTS][MAX_LANES], excess[MAX_LANES];
+    measure_turns(p, sim, first, positions, excess);
+    for (size_t i = 0; i < MAX_LANES; i++) {
+      if (first + i == 0 || first + i >= 2 * p->ticks) {
+        allowed = greater(allowed, excess[i] / 2);
+      } else if (excess[i] > most) {
+        most = excess[i];
+        found->place = (double)(first + i) / 2;
+        batch_get((batch){positions[0], MAX_LANES}, i, worst, p->joints);
+      }
+    }
+  }
+  if (most <= allowed) {
+    return false;
+  }
+  double mended[MABRRT_MAX_DIMENSIONS] = {0};
+  copy_numbers(mended, worst, p->joints);
+  kept_orientations_project(sim, 1 - 2 * TURN_ROOM, mended);
+  for (size_t j = 0; j < p->joints; j++) {
+    const double change = mended[j] - worst[j];
+    found->away[j] = sim->robot->metric.is_angle[j] ? wrap_angle(change) : change;
+  }
+  found->depth = 1;
+  found->is_exact = true;
+  return true;
+}
+
 // ---- Collisions ---------------------------------------------------------------------------------
 
 static screen_curve curve_of(const profile *p, size_t first, size_t ticks) {
@@ -72,7 +128,8 @@ static bool screen_finds(const profile *p, simulator *sim, screen_curve_test *pa
 }
 
 bool obstruction_at_a_glance(const profile *p, simulator *sim, size_t suspect, obstruction *found) {
-  if (leaves_range(p, sim, found)) {
+  if (leaves_range(p, sim, found) ||
+      (robot_keeps_orientations(sim->robot) && turns_too_far(p, sim, found))) {
     return true;
   }
   const size_t span = 2 * SCREEN_WIDTH, spans = (p->ticks + span - 1) / span;

@@ -5,11 +5,12 @@
 
 #include "planners/parabolic/profile.h"
 
-// A collision, or a joint beyond its range.
+// A collision, a joint beyond its range, or a frame beyond its orientation constraint.
 typedef struct {
   double place;                 // in ticks from the start
   double away[PROFILE_JOINTS];  // a direction in joint space, or all zeros
   double depth;                 // how far to go that way, or 0 if that is not known
+  bool is_exact;                // going farther than that may do harm
 } obstruction;
 
 // These return whether they find one. The first is quick, and misses some collisions. It begins at

@@ -142,7 +142,9 @@ static void wish_way_round(shaper *s, rng *random, obstruction *found, double si
   for (size_t j = 0; j < p->joints; j++) {
     const double share =
         length > 0 ? found->away[j] * most[j] / sqrt(length) : rng_between(random, -1, 1);
-    offset[j] = size * share * most[j] * p->tick + OVERSHOOT * found->depth * found->away[j];
+    offset[j] = found->is_exact
+                    ? found->depth * found->away[j]
+                    : size * share * most[j] * p->tick + OVERSHOOT * found->depth * found->away[j];
   }
   const double width = (double)p->ticks * rng_log_uniform(random, BULGE_WIDTH[0], BULGE_WIDTH[1]);
   shaper_wish_bulge(s, clamp(found->place, 0.5, (double)p->ticks - 0.5), width, offset);

@@ -2,7 +2,7 @@
 #ifndef ROBOTS_MANIPULATOR_KINEMATICS_H
 #define ROBOTS_MANIPULATOR_KINEMATICS_H
 
-#include "robots/manipulator/kinematic_chain.h"
+#include "robots/manipulator/carried_frame.h"
 #include "simd/instruction_set.h"
 #include "support/batch.h"
 
@@ -14,5 +14,10 @@ SIMD_KERNEL(manipulator_place);
 typedef void manipulator_tips_kernel(const kinematic_chain *chain, batch states, size_t count,
                                      batch tips, batch jacobians);
 SIMD_KERNEL(manipulator_tips);
+
+// The same for any frame that it carries.
+typedef void manipulator_frames_kernel(const kinematic_chain *chain, const carried_frame *frame,
+                                       batch states, size_t count, batch tips, batch jacobians);
+SIMD_KERNEL(manipulator_frames);
 
 #endif

@@ -62,21 +62,27 @@ void LANES_NAME(manipulator_place)(const kinematic_chain *chain, batch states, b
   }
 }
 
-void LANES_NAME(manipulator_tips)(const kinematic_chain *chain, batch states, size_t count,
-                                  batch tips, batch jacobians) {
+void LANES_NAME(manipulator_frames)(const kinematic_chain *chain, const carried_frame *frame,
+                                    batch states, size_t count, batch tips, batch jacobians) {
   const size_t joints = chain->joint_count;
   for (size_t at = 0; at < count; at += LANES) {
     frame3 bodies[MAX_RIGID_BODIES];
     LANES_NAME(place_bodies)(chain, batch_from(states, at), bodies);
-    const frame3 tip = frame_compose(&bodies[chain->tip_body], &chain->tool);
+    const frame3 tip = frame_compose(&bodies[frame->body], &frame->offset);
     store_frame(batch_from(tips, at), 0, &tip);
     if (jacobians.values) {
       vector3 linear[MABRRT_MAX_DIMENSIONS], angular[MABRRT_MAX_DIMENSIONS];
-      point_jacobian(chain, bodies, chain->tip_body, tip.origin, linear, angular);
+      point_jacobian(chain, bodies, frame->body, tip.origin, linear, angular);
       for (size_t j = 0; j < joints; j++) {
         vector_store(batch_from(jacobians, at), j, joints, linear[j]);
         vector_store(batch_from(jacobians, at), 3 * joints + j, joints, angular[j]);
       }
     }
   }
+}
+
+void LANES_NAME(manipulator_tips)(const kinematic_chain *chain, batch states, size_t count,
+                                  batch tips, batch jacobians) {
+  const carried_frame tool = {chain->tip_body, chain->tool};
+  LANES_NAME(manipulator_frames)(chain, &tool, states, count, tips, jacobians);
 }

@@ -63,6 +63,7 @@ bool manipulator_configure(robot *r, const system_input *input, mabrrt_error *er
   }
   const kinematic_chain *chain = &manipulator->chain;
   if (!kinematic_chain_init(&manipulator->chain, spec, error) ||
+      !orientation_constraints_init(&manipulator->orientation_constraints, chain, spec, error) ||
       !sphere_model_init(&manipulator->sphere_model, chain, spec, error) ||
       !collision_filter_init(&manipulator->collision_filter, chain, &manipulator->sphere_model,
                              spec, error)) {

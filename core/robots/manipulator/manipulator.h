@@ -3,6 +3,7 @@
 #define ROBOTS_MANIPULATOR_MANIPULATOR_H
 
 #include "robots/manipulator/nearby_obstacles.h"
+#include "robots/manipulator/orientation_constraints.h"
 #include "robots/robot.h"
 #include "support/work_meter.h"
 
@@ -14,6 +15,7 @@ typedef struct manipulator_model {
   kinematic_chain chain;
   sphere_model sphere_model;
   collision_filter collision_filter;
+  orientation_constraints orientation_constraints;
   nearby_obstacles nearby_obstacles[MAX_RIGID_BODIES];
   metric joint_space;  // of the positions alone
   bool limits_effort;

@@ -1,5 +1,7 @@
 #include "search/methods/via_points.h"
 
+#include "planners/geometric/kept_orientations.h"
+
 enum {
   TRIES = 8,           // for a valid state. A route can do without one, so few are worth it.
   CONTESTANTS = 8,     // clusters. More would nearly always give the same, best rewarded one.
@@ -45,6 +47,13 @@ static bool draw_from_cluster(search *s, double *via) {
   return highest >= 0;
 }
 
+// It is first projected onto any orientation constraints.
+static bool can_be_passed(search *s, double *via) {
+  return (!robot_keeps_orientations(&s->problem->robot) ||
+          kept_orientations_project(&s->sim, ROUTE_SHARE, via)) &&
+         simulator_allows(&s->sim, via);
+}
+
 bool via_point_draw(search *s, const rrt_connect *rt, double *via) {
   const bool has_clusters = search_has_arm(s, ARM_CLUSTER) && s->clusters && s->clusters->count > 0;
   for (int i = 0; i < TRIES; i++) {
@@ -52,7 +61,7 @@ bool via_point_draw(search *s, const rrt_connect *rt, double *via) {
       robot_sample(&s->problem->robot, &s->random, via);
     }
     rrt_connect_project(rt, via);
-    if (simulator_allows(&s->sim, via)) {
+    if (can_be_passed(s, via)) {
       return true;
     }
   }
@@ -69,7 +78,7 @@ bool via_point_draw_near(search *s, const rrt_connect *rt, const double *from, c
     const double deviation = rng_log_uniform(&s->random, LEAST_DEVIATION, MOST_DEVIATION);
     metric_between(&r->metric, near, via, lesser(deviation, 1), via);
     rrt_connect_project(rt, via);
-    if (simulator_allows(&s->sim, via)) {
+    if (can_be_passed(s, via)) {
       return true;
     }
   }

@@ -227,6 +227,8 @@ struct field moveit_trace(struct field document, const char *pointer) {
   } sources[] = {
       {"/start", "request", "/start_state", false},
       {"/goal", "request", "/goal_constraints/0", false},
+      {"/system/orientation_constraints", "request", "/path_constraints/orientation_constraints",
+       true},
       {"/system/held_joints", "request", "/start_state", true},
       {"/system/limits", "joint_limits", "/joint_limits", true},
       {"/system/link_padding", "scene", "/link_padding", true},

@@ -2,25 +2,9 @@
 
 #include <math.h>
 
-#include "import/ros/moveit_frames.h"
-#include "import/ros/pose.h"
+#include "import/ros/moveit_limits.h"
+#include "import/ros/moveit_pose_constraints.h"
 #include "syntax/json_syntax.h"
-
-// A solution ends strictly inside its goal, so an exact goal needs some room. MoveIt asks for one
-// with a tolerance of 0, or of a double's rounding error.
-#define EXACT_TOLERANCE 1e-3
-#define LEAST_TOLERANCE 1e-9
-
-// An OrientationConstraint's `parameterization`. To MoveIt, any other number means Euler angles.
-// What is no number is taken for this one, whose goal is the narrower.
-#define ROTATION_VECTOR 1
-
-// True if it is given, and asks for more than exactness.
-static bool read_tolerance(struct field field, double *tolerance) {
-  bool is_given = field_non_negative(field, tolerance) && *tolerance >= LEAST_TOLERANCE;
-  *tolerance = is_given ? *tolerance : EXACT_TOLERANCE;
-  return is_given;
-}
 
 // ---- Joints -------------------------------------------------------------------------------------
 
@@ -33,8 +17,8 @@ struct joint_constraint {
 static bool read_joint_constraint(const struct moveit *moveit, struct field message, int *joint,
                                   struct joint_constraint *constraint) {
   double below, above;
-  const bool has_below = read_tolerance(field_member(message, "tolerance_below"), &below);
-  const bool has_above = read_tolerance(field_member(message, "tolerance_above"), &above);
+  const bool has_below = moveit_read_tolerance(field_member(message, "tolerance_below"), &below);
+  const bool has_above = moveit_read_tolerance(field_member(message, "tolerance_above"), &above);
   double position;
   if (!moveit_object(field_required(message), NAMES("joint_name", "position", "tolerance_above",
                                                     "tolerance_below", "weight")) ||
@@ -66,7 +50,8 @@ static struct joint_constraint pass_to_leader(struct joint_constraint own,
   const double position = (own.position - coupling.offset) / coupling.multiplier;
   const double a = (own.min - coupling.offset) / coupling.multiplier;
   const double b = (own.max - coupling.offset) / coupling.multiplier;
-  return (struct joint_constraint){fabs(position - placed) < LEAST_TOLERANCE ? placed : position,
+  return (struct joint_constraint){fabs(position - placed) < MOVEIT_LEAST_TOLERANCE ? placed
+                                                                                    : position,
                                    fmin(a, b), fmax(a, b), own.is_exact};
 }
 
@@ -102,165 +87,48 @@ static json_t *convert_joint_goal(const struct moveit *moveit, struct field list
     is_exact &= !isnan(state[i]);
   }
   return is_exact ? json_pack("{sosf}", "state", json_from_numbers(state, joints), "tolerance",
-                              EXACT_TOLERANCE)
+                              MOVEIT_EXACT_TOLERANCE)
                   : json_pack("{soso}", "min", json_from_numbers(min, joints), "max",
                               json_from_numbers(max, joints));
 }
 
-// ---- The tip ------------------------------------------------------------------------------------
-
-static int body_of(const struct moveit *moveit, struct moveit_frame frame) {
-  return urdf_chain_body_of(&moveit->urdf, &moveit->chain, frame.link);
+static double limit_of(json_t *limits, const char *key, double otherwise) {
+  json_t *given = json_object_get(limits, key);
+  return json_is_number(given) ? json_number_value(given) : otherwise;
 }
 
-// The frame in which a constraint is stated, in the world's.
-static mabrrt_pose read_reference(const struct moveit *moveit, struct field constraint) {
-  moveit_check_header(constraint);
-  struct field name = field_reach(constraint, "/header/frame_id");
-  const struct moveit_frame frame = moveit_read_frame(moveit, name);
-  if (body_of(moveit, frame) != URDF_NONE) {
-    field_fault(name, "moves with the planned joints, but a goal's frame must stand still");
+// A continuous joint gets both sides, and so stops wrapping.
+static void narrow_limits(struct moveit *moveit, const mabrrt_joint *joint,
+                          struct joint_constraint constraint) {
+  const bool has_range = joint->type != MABRRT_JOINT_CONTINUOUS;
+  const bool has_soft = has_range && joint->soft_min != joint->soft_max;
+  double min = has_range ? joint->min : -INFINITY, max = has_range ? joint->max : INFINITY;
+  min = has_soft ? fmax(min, joint->soft_min) : min;
+  max = has_soft ? fmin(max, joint->soft_max) : max;
+  json_t *limits = moveit_own_limits(moveit, joint->name);
+  if (constraint.min > limit_of(limits, "min", min)) {
+    json_object_set_new(limits, "min", json_real(constraint.min));
   }
-  return moveit_frame_in(moveit, &moveit->start, frame, URDF_NONE);
-}
-
-// What a constraint is on, in the tip's frame: a link, an attached object or a subframe of one.
-static struct moveit_frame read_subject(const struct moveit *moveit, struct field constraint) {
-  struct field name = field_required(field_member(constraint, "link_name"));
-  const struct moveit_frame frame = moveit_read_frame(moveit, name);
-  if (moveit->chain.tip == URDF_NONE) {
-    field_fault(name,
-                "needs the system's \"tip\", since the planned joints lie on several branches");
-  } else if (body_of(moveit, frame) !=
-             urdf_chain_body_of(&moveit->urdf, &moveit->chain, moveit->chain.tip)) {
-    field_fault(name, "must be the system's tip, \"%.64s\", or move as one with it",
-                moveit->urdf.link_names[moveit->chain.tip]);
-  }
-  return frame;
-}
-
-static mabrrt_pose in_tip(const struct moveit *moveit, struct moveit_frame frame) {
-  return moveit_frame_in(moveit, &moveit->start, frame, moveit->chain.tip);
-}
-
-static struct field only_constraint(struct field list, const char *const *known) {
-  if (moveit_count(list) > 1) {
-    field_fault(list, "may hold one constraint, on the tip");
-  }
-  moveit_object(field_item(list, 0), known);
-  return field_item(list, 0);
-}
-
-// The tool is the point that the position is for, with the axes that the orientation is for.
-static void write_tool(struct moveit *moveit, struct field position, struct field orientation) {
-  mabrrt_pose offset = POSE_IDENTITY;
-  moveit_read_point(field_member(position, "target_point_offset"), offset.position);
-  const mabrrt_pose point = pose_compose(in_tip(moveit, read_subject(moveit, position)), offset);
-  mabrrt_pose axes = POSE_IDENTITY;
-  if (orientation.value) {
-    const mabrrt_pose subject = in_tip(moveit, read_subject(moveit, orientation));
-    memcpy(axes.orientation, subject.orientation, sizeof axes.orientation);
-  }
-  const bool is_turned = !pose_is_near(axes, POSE_IDENTITY);
-  memcpy(axes.position, point.position, sizeof axes.position);
-
-  if (!moveit_is_given(moveit->system, "tool")) {
-    json_put(moveit->system, "tool",
-             is_turned ? moveit_pose_to_json(axes)
-                       : json_pack("{so}", "position", json_from_numbers(axes.position, 3)));
-  } else if (!pose_is_near(axes, POSE_IDENTITY)) {
-    field_warn(position, WARNING_FIELD_IGNORED,
-               "The goal's link_name and target_point_offset are ignored. It is for system.tool.");
+  if (constraint.max < limit_of(limits, "max", max)) {
+    json_object_set_new(limits, "max", json_real(constraint.max));
   }
 }
 
-// Of the largest ball inside it.
-static double inner_radius(const struct moveit_solid *solid) {
-  const double *sizes = solid->dimensions;
-  return solid->type == MABRRT_SHAPE_BOX        ? fmin(fmin(sizes[0], sizes[1]), sizes[2]) / 2
-         : solid->type == MABRRT_SHAPE_CYLINDER ? fmin(sizes[0] / 2, sizes[1])
-                                                : sizes[0];
-}
-
-// Our box has the tolerance around it, so it is smaller by that much.
-static void write_region(const struct moveit_solid *solid, mabrrt_pose frame, json_t *goal) {
-  const mabrrt_pose pose = pose_compose(frame, solid->pose);
-  const bool is_box = solid->type == MABRRT_SHAPE_BOX;
-  const double tolerance =
-      is_box ? fmin(inner_radius(solid), EXACT_TOLERANCE) : inner_radius(solid);
-  json_put(goal, "position", json_from_numbers(pose.position, 3));
-  json_put(goal, "tolerance", json_real(tolerance));
-  if (is_box) {
-    double size[3];
-    for (size_t i = 0; i < 3; i++) {
-      size[i] = solid->dimensions[i] - 2 * tolerance;
+void moveit_keep_joint_ranges(struct moveit *moveit, struct field list) {
+  for (size_t i = 0, count = moveit_count(list); i < count; i++) {
+    struct joint_constraint constraint;
+    int joint;
+    if (!read_joint_constraint(moveit, field_item(list, i), &joint, &constraint)) {
+      continue;
     }
-    json_put(goal, "box",
-             json_pack("{soso}", "size", json_from_numbers(size, 3), "orientation",
-                       json_from_numbers(pose.orientation, 4)));
-  }
-}
-
-static void convert_position(const struct moveit *moveit, struct field constraint, json_t *goal) {
-  struct field region = field_required(field_member(constraint, "constraint_region"));
-  moveit_object(region, NAMES("primitives", "primitive_poses", "meshes", "mesh_poses", "pose"));
-  const mabrrt_pose frame = pose_compose(read_reference(moveit, constraint),
-                                         moveit_read_pose(field_member(region, "pose")));
-  const size_t count = moveit_count_solids(region);
-  struct moveit_solid solid;
-  if (count == 0) {
-    field_fault(region, "needs a primitive");
-  } else if (moveit_read_solid(region, 0, &solid)) {
-    write_region(&solid, frame, goal);
-    if (count > 1 || solid.type == MABRRT_SHAPE_CYLINDER) {
-      field_warn(region, WARNING_GOAL_NARROWED, "Of the constraint_region, only %s is tried.",
-                 solid.type == MABRRT_SHAPE_CYLINDER ? "the largest ball in its first primitive"
-                                                     : "the first primitive");
+    if (urdf_chain_driver(&moveit->urdf, &moveit->chain, joint) == URDF_NONE) {
+      check_held_joint(moveit, field_item(list, i), joint, constraint);
+    } else {
+      const struct urdf_coupling coupling = urdf_coupling(&moveit->urdf, joint);
+      narrow_limits(moveit, &moveit->urdf.joints[coupling.leader],
+                    pass_to_leader(constraint, coupling, NAN));
     }
   }
-}
-
-static void convert_orientation(const struct moveit *moveit, struct field constraint,
-                                json_t *goal) {
-  mabrrt_pose turn = POSE_IDENTITY;
-  moveit_read_quaternion(field_required(field_member(constraint, "orientation")), turn.orientation);
-  turn = pose_compose(read_reference(moveit, constraint), turn);
-  json_put(goal, "orientation", json_from_numbers(turn.orientation, 4));
-
-  double each[3];
-  read_tolerance(field_member(constraint, "absolute_x_axis_tolerance"), &each[0]);
-  read_tolerance(field_member(constraint, "absolute_y_axis_tolerance"), &each[1]);
-  read_tolerance(field_member(constraint, "absolute_z_axis_tolerance"), &each[2]);
-  struct field kind = field_member(constraint, "parameterization");
-  const bool are_alike = each[0] == each[1] && each[1] == each[2];
-  const bool are_euler = json_is_number(kind.value)
-                             ? json_number_value(kind.value) != ROTATION_VECTOR
-                             : !field_is_given(kind);
-  json_put(goal, "orientation_tolerance",
-           are_euler && !are_alike ? json_from_numbers(each, 3)
-                                   : json_real(fmin(fmin(each[0], each[1]), each[2])));
-  if (!are_euler && !are_alike) {
-    field_warn(kind, WARNING_GOAL_NARROWED,
-               "For a rotation vector, the least of the three tolerances is used for every axis.");
-  }
-}
-
-static json_t *convert_tip_goal(struct moveit *moveit, struct field positions,
-                                struct field orientations) {
-  struct field position =
-      only_constraint(positions, NAMES("header", "link_name", "target_point_offset",
-                                       "constraint_region", "weight"));
-  struct field orientation = only_constraint(
-      orientations, NAMES("header", "orientation", "link_name", "absolute_x_axis_tolerance",
-                          "absolute_y_axis_tolerance", "absolute_z_axis_tolerance",
-                          "parameterization", "weight"));
-  json_t *goal = json_object();
-  convert_position(moveit, position, goal);
-  if (orientation.value) {
-    convert_orientation(moveit, orientation, goal);
-  }
-  write_tool(moveit, position, orientation);
-  return goal;
 }
 
 // ---- The whole ----------------------------------------------------------------------------------
@@ -272,16 +140,14 @@ static json_t *convert_constraints(struct moveit *moveit, struct field constrain
   struct field positions = field_member(constraints, "position_constraints");
   struct field orientations = field_member(constraints, "orientation_constraints");
   moveit_refuse_any(field_member(constraints, "visibility_constraints"), "these are not supported");
-  bool has_joints = moveit_count(joints) > 0, has_position = moveit_count(positions) > 0;
-  bool has_orientation = moveit_count(orientations) > 0;
-  if (has_joints == has_position || (has_joints && has_orientation)) {
-    field_fault(constraints,
-                "needs either joint_constraints, or position_constraints and optionally "
-                "orientation_constraints");
+  const bool has_joints = moveit_count(joints) > 0;
+  if (has_joints == (moveit_count(positions) + moveit_count(orientations) > 0)) {
+    field_fault(constraints, "needs either joint_constraints, or position_constraints or "
+                             "orientation_constraints or both");
     return NULL;
   }
   return has_joints ? convert_joint_goal(moveit, joints)
-                    : convert_tip_goal(moveit, positions, orientations);
+                    : moveit_convert_pose_goal(moveit, positions, orientations);
 }
 
 json_t *moveit_convert_goal(struct moveit *moveit, struct field alternatives) {
@@ -289,7 +155,9 @@ json_t *moveit_convert_goal(struct moveit *moveit, struct field alternatives) {
   if (json_array_size(alternatives.value) <= 1) {
     return convert_constraints(moveit, field_item(alternatives, 0));
   }
-  field_list(alternatives, MABRRT_MAX_GOALS, &count);
+  if (!field_list(alternatives, MABRRT_MAX_GOALS, &count)) {
+    return NULL;
+  }
   json_t *goals = json_array();
   for (size_t i = 0; i < count; i++) {
     json_array_append_new(goals, convert_constraints(moveit, field_item(alternatives, i)));

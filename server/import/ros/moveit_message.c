@@ -75,6 +75,12 @@ bool moveit_read_flag(struct field field) {
   return flag;
 }
 
+bool moveit_read_tolerance(struct field field, double *tolerance) {
+  bool is_given = field_non_negative(field, tolerance) && *tolerance >= MOVEIT_LEAST_TOLERANCE;
+  *tolerance = is_given ? *tolerance : MOVEIT_EXACT_TOLERANCE;
+  return is_given;
+}
+
 const char *moveit_read_name(struct field field) {
   const char *name = "";
   field_string(field_required(field), MAX_NAME_LENGTH, &name);

@@ -33,6 +33,7 @@ struct moveit {
 
   // The problem in the making, and its `system`. Both are shallow copies.
   json_t *problem, *system;
+  bool has_made_tool;  // the system's, from a goal
 };
 
 bool moveit_is_given(json_t *object, const char *key);
@@ -58,6 +59,14 @@ void moveit_refuse_any(struct field list, const char *reason);
 
 // ROS 1 prints a flag as a number. False if it is absent.
 bool moveit_read_flag(struct field field);
+
+// A solution ends strictly inside its goal, so an exact goal needs some room. MoveIt asks for one
+// with a tolerance of 0, or of a double's rounding error.
+#define MOVEIT_EXACT_TOLERANCE 1e-3
+#define MOVEIT_LEAST_TOLERANCE 1e-9
+
+// True if it is given, and asks for more than exactness.
+bool moveit_read_tolerance(struct field field, double *tolerance);
 
 // The name of a link or an object, which is required. Empty after a fault.
 const char *moveit_read_name(struct field field);

@@ -2,6 +2,7 @@
 
 #include "base/suggest.h"
 #include "import/ros/moveit_goal.h"
+#include "import/ros/moveit_pose_constraints.h"
 #include "syntax/json_syntax.h"
 
 static void refuse_constraints(struct field object) {
@@ -9,8 +10,22 @@ static void refuse_constraints(struct field object) {
   json_t *list;
   json_object_foreach(object.value, kind, list) {
     if (json_is_array(list)) {
-      moveit_refuse_any(field_member(object, kind), "constraints along the path are not supported");
+      moveit_refuse_any(field_member(object, kind),
+                        "constraints at single points of the path are not supported");
     }
+  }
+}
+
+static void convert_path_constraints(struct moveit *moveit, struct field constraints) {
+  if (!moveit_object(constraints, NAMES("name", "joint_constraints", "position_constraints",
+                                        "orientation_constraints", "visibility_constraints"))) {
+    return;
+  }
+  moveit_keep_joint_ranges(moveit, field_member(constraints, "joint_constraints"));
+  moveit_keep_orientations(moveit, field_member(constraints, "orientation_constraints"));
+  for (const char *const *kind = NAMES("position_constraints", "visibility_constraints"); *kind;
+       kind++) {
+    moveit_refuse_any(field_member(constraints, *kind), "these are not supported along the path");
   }
 }
 
@@ -45,7 +60,7 @@ void moveit_convert_request(struct moveit *moveit) {
     json_put(moveit->problem, "goal",
              moveit_convert_goal(moveit, field_member(request, "goal_constraints")));
   }
-  refuse_constraints(field_member(request, "path_constraints"));
+  convert_path_constraints(moveit, field_member(request, "path_constraints"));
   refuse_constraints(field_member(request, "trajectory_constraints"));
   warn_of_given_paths(request);
 }
