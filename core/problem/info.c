@@ -58,5 +58,6 @@ double mabrrt_problem_clearance(const mabrrt_problem *problem, const double *sta
   double wrapped[MABRRT_MAX_DIMENSIONS];
   metric_copy_wrapped(&r->metric, wrapped, state);
   work_meter unlimited = {0};
-  return clearance_of_robot(&problem->world, r, wrapped, &unlimited);
+  return clearance_of_robot(&problem->world, r->manipulator ? &problem->scene->robot : r, wrapped,
+                            &unlimited);
 }

@@ -94,8 +94,8 @@ mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double 
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(problem->robot.manipulator, state, bodies);
   work_meter unlimited = {0};
-  return gap_to_world(problem->robot.manipulator, &problem->world, bodies, 0, MAX_RIGID_BODIES,
-                      INFINITY, &unlimited);
+  return gap_to_world(problem->scene->robot.manipulator, &problem->world, bodies, 0,
+                      MAX_RIGID_BODIES, INFINITY, &unlimited);
 }
 
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state) {

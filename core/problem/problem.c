@@ -4,6 +4,7 @@
 #include "problem/infeasibility.h"
 #include "problem/joint_ranges.h"
 #include "problem/margin.h"
+#include "problem/resting.h"
 #include "problem/scales.h"
 #include "robots/manipulator/manipulator.h"
 #include "support/error.h"
@@ -24,7 +25,7 @@ enum {
 
 // ---- Starts beyond a wall -----------------------------------------------------------------------
 //
-// These are rare, and the only cases in which a problem needs a part of its scene changed.
+// These are rare. Only they, and parts that rest on obstacles, need some of the scene changed.
 
 static bool open_grid_walls(mabrrt_problem *p, warning_list *warnings, mabrrt_error *error) {
   wall_list walls;
@@ -38,6 +39,14 @@ static bool open_grid_walls(mabrrt_problem *p, warning_list *warnings, mabrrt_er
   return world_replace_walls(&p->world, &walls, error);
 }
 
+manipulator_model *problem_own_manipulator(mabrrt_problem *p) {
+  if (!p->own_manipulator && (p->own_manipulator = malloc(sizeof *p->own_manipulator))) {
+    *p->own_manipulator = *p->robot.manipulator;
+    p->robot.manipulator = p->robot.model = p->own_manipulator;
+  }
+  return p->own_manipulator;
+}
+
 static bool exempt_links_from_walls(mabrrt_problem *p, warning_list *warnings,
                                     mabrrt_error *error) {
   uint8_t beyond[MABRRT_MAX_LINKS] = {0};
@@ -45,14 +54,12 @@ static bool exempt_links_from_walls(mabrrt_problem *p, warning_list *warnings,
                                warnings)) {
     return true;
   }
-  manipulator_model *own = p->own_manipulator = malloc(sizeof *own);
+  manipulator_model *own = problem_own_manipulator(p);
   if (!own) {
     return error_no_resources(error, "memory");
   }
-  *own = *p->robot.manipulator;
   memcpy(own->collision_filter.beyond_walls, beyond, sizeof beyond);
   manipulator_enter_world(own, &p->world);
-  p->robot.manipulator = p->robot.model = own;
   return true;
 }
 
@@ -105,6 +112,9 @@ static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
   cost_fit(&p->cost, r);
 
   // Test the start and the goal, and set the clearance that both can keep.
+  if (r->manipulator && !resting_fit(p, &warnings, &w)) {
+    return error_no_resources(error, "memory");
+  }
   if (!check_start(p, &w, error)) {
     return false;
   }
@@ -238,6 +248,7 @@ void mabrrt_problem_destroy(mabrrt_problem *problem) {
       shape_set_free(&problem->world.obstacles);
     }
     free(problem->alternatives.items);
+    resting_free(problem);
     free(problem->own_manipulator);
     free(problem->warnings);
     mabrrt_scene_destroy(problem->scene);

@@ -62,6 +62,10 @@ static inline void problem_aim_at(mabrrt_problem *copy, const goal *g) {
 // Roughly the memory that it takes, with its scene.
 size_t problem_bytes(const mabrrt_problem *p);
 
+// While it is posed: a copy of the scene's manipulator that it may change. NULL if there is no
+// memory.
+manipulator_model *problem_own_manipulator(mabrrt_problem *p);
+
 // Another reference, for `mabrrt_problem_destroy` to give back.
 mabrrt_problem *problem_retain(const mabrrt_problem *problem);
 

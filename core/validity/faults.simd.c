@@ -24,6 +24,7 @@
 #include "validity/manipulator_parabolas.h"
 #include "validity/manipulator_sweep.h"
 #include "validity/orientation_limits.h"
+#include "validity/resting_tests.h"
 
 enum {
   // The shortest interval is about 1e-11 of a step. Much shorter ones would be mostly rounding.
@@ -98,10 +99,38 @@ static bool is_bare_point(const validity_rules *rules) {
   return rules->robot->part_count == 0 && validity_clearance(rules).distance == 0;
 }
 
+// The parts that rest on obstacles are few, and are tested one lane at a time.
+static lane_mask may_press(const validity_rules *rules, const motion_interval *interval,
+                           lane_mask live, lanes *causes) {
+  lane_mask kept = live;
+  for (uint32_t left = lanes_flags(live); left; left &= left - 1) {
+    const size_t lane = lowest_bit(left);
+    double state[MABRRT_MAX_DIMENSIONS], spread[MABRRT_MAX_DIMENSIONS];
+    for (size_t i = 0; i < rules->robot->state_size; i++) {
+      state[i] = lanes_get(interval->middle[i], lane);
+      spread[i] = lanes_get(lanes_abs(interval->half_chord[i]) + interval->deviation[i], lane);
+    }
+    size_t cause = 0;
+    if (resting_may_fail(rules, state, spread, &cause) ||
+        !(lanes_flags(interval->has_bound) >> lane & 1)) {
+      reject_lanes(&kept, lanes_from_flags(1U << lane), cause, causes);
+    }
+  }
+  return live & lanes_not(kept);
+}
+
+static lane_mask states_press(const validity_rules *rules, batch states, lane_mask live,
+                              lanes *causes) {
+  motion_interval still;
+  intervals_of_states(rules->robot, states, &still);
+  return may_press(rules, &still, live, causes);
+}
+
 static lane_mask states_touch(const validity_rules *rules, batch states, lane_mask live,
                               lanes *causes) {
   if (rules->robot->manipulator) {
-    return LANES_NAME(manipulator_collisions)(rules, states, live);
+    const lane_mask hits = LANES_NAME(manipulator_collisions)(rules, states, live);
+    return validity_has_rests(rules) ? hits | states_press(rules, states, live, causes) : hits;
   }
   if (!has_obstacles(rules)) {
     return lanes_first(0);
@@ -131,6 +160,7 @@ typedef struct {
 static const requirement LIMITS = {FAULT_OUT_OF_BOUNDS, LANES_NAME(may_break_limits),
                                    states_break_limits, true};
 static const requirement CLEARANCE = {FAULT_COLLISION, LANES_NAME(may_touch), states_touch, false};
+static const requirement RESTS = {FAULT_COLLISION, may_press, states_press, false};
 
 // Enough intervals to prove any step that stays `collision_resolution` clear of the obstacles.
 static size_t interval_budget(const validity_rules *rules, batch from, batch to) {
@@ -277,6 +307,19 @@ static fault first_in_register(const validity_rules *rules, batch from, batch to
   return found;
 }
 
+fault LANES_NAME(first_resting_fault)(const validity_rules *rules, batch from, batch to,
+                                      size_t count) {
+  fault found = {.kind = FAULT_NONE};
+  for (size_t at = 0; at < count && found.kind == FAULT_NONE; at += LANES) {
+    lane_mask live = lanes_first(count - at);
+    motion_interval steps;
+    LANES_NAME(intervals_of_steps)(rules, batch_from(from, at), batch_from(to, at), &steps);
+    require(rules, &RESTS, &steps, batch_from(from, at), batch_from(to, at), &live, &found);
+    found.index += found.kind == FAULT_NONE ? 0 : at;
+  }
+  return found;
+}
+
 // As `first_fault`, but with no allowance for a start within the margin. A manipulator's steps are
 // swept together, as far as they keep their bounds.
 static fault first_at_one_clearance(const validity_rules *rules, batch from, batch to,
@@ -288,6 +331,11 @@ static fault first_at_one_clearance(const validity_rules *rules, batch from, bat
   }
   if (!rules->robot->manipulator) {
     return found;
+  }
+  if (validity_has_rests(rules)) {
+    const fault pressed =
+        LANES_NAME(first_resting_fault)(rules, from, to, found.kind ? found.index : count);
+    found = pressed.kind == FAULT_NONE ? found : pressed;
   }
   const size_t sound = found.kind == FAULT_NONE ? count : found.index;
   const fault earlier =

@@ -39,6 +39,8 @@ typedef struct {
   // In each problem's own copy; see problem/margin.h.
   clearance_rule clearance;
   departure departure;
+  struct resting_contact *rests;  // see resting_contact.h
+  size_t rest_count;
 } world;
 
 // Also fills in the bounds. Error paths are relative to the problem. Free the world even if this

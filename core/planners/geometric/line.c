@@ -1,6 +1,7 @@
 #include "planners/geometric/line.h"
 
 #include "planners/geometric/kept_orientations.h"
+#include "planners/geometric/lift_off.h"
 #include "robots/manipulator/holding.h"
 #include "support/numbers.h"
 
@@ -153,7 +154,8 @@ bool line_find_contact(simulator *sim, const double *from, const double *to,
   const bool passes = keeps_bounds(sim->robot, to) &&
                       screen_passes(&sim->screen, from, to, contact, sim->rules.meter);
   simulator_charge_since(sim, before);
-  return passes && (sim->doubts_screen ? line_free_share : held_share)(sim, from, to) == 1;
+  return passes && (sim->doubts_screen ? line_free_share : held_share)(sim, from, to) == 1 &&
+         line_spares_rests(sim, from, to, NULL);
 }
 
 double line_glance(simulator *sim, const double *from, const double *to, double *gradient) {

@@ -2,6 +2,7 @@
 
 #include "maths/elementary.h"
 #include "planners/geometric/kept_orientations.h"
+#include "planners/geometric/lift_off.h"
 #include "planners/geometric/sliding.h"
 #include "support/numbers.h"
 #include "support/order.h"
@@ -12,6 +13,8 @@ enum {
   // Between new roots in the goal. One root may be walled in, but each costs a draw, which for a
   // manipulator's tip is inverse kinematics.
   TRIES_PER_GOAL = 32,
+
+  RAISES = 8,  // of a state in the goal whose part is pressed in, each twice the last
 };
 
 // The longest extension, as a share of the diagonal of the space. Longer ones are mostly blocked in
@@ -22,6 +25,9 @@ static const double RANGE = 0.15, SLIDING_RANGE = 0.12;
 // A blocked line still adds a node if at least LEAST_FREE_SHARE of it is free. That node lies at
 // KEPT_SHARE of the free part, since little grows from a node against a wall. Found by trial.
 static const double LEAST_FREE_SHARE = 0.1, KEPT_SHARE = 0.7;
+
+// The first of those raises, as a share of a whole lift: some micrometres.
+static const double LEAST_RAISE = 1e-3;
 
 // A walk ends with a stride that brings it nearer by less than this share of a whole one.
 static const double LEAST_STRIDE = 0.1;
@@ -71,6 +77,16 @@ static uint32_t add_node(rrt_connect_tree *t, uint32_t parent, const double *sta
   return id;
 }
 
+// Where a part rests on something, the root gets a child that lifts it clear.
+static void add_root(rrt_connect *rt, rrt_connect_tree *t, const double *state) {
+  const uint32_t root = add_node(t, NO_ITEM, state);
+  double lifted[MABRRT_MAX_DIMENSIONS];
+  copy_numbers(lifted, state, t->states.size);
+  if (root != NO_ITEM && lift_off(rt->sim, 1, lifted) && line_seems_free(rt->sim, state, lifted)) {
+    add_node(t, root, lifted);
+  }
+}
+
 static void restart_trees(rrt_connect *rt, const double *from, const double *to) {
   for (size_t side = 0; side < 2; side++) {
     rt->trees[side].states.count = 0;
@@ -79,9 +95,9 @@ static void restart_trees(rrt_connect *rt, const double *from, const double *to)
   }
   rt->tries = 0;
   rt->ends_in_goal = !to;
-  add_node(&rt->trees[0], NO_ITEM, from);
+  add_root(rt, &rt->trees[0], from);
   if (to) {
-    add_node(&rt->trees[1], NO_ITEM, to);
+    add_root(rt, &rt->trees[1], to);
   }
 }
 
@@ -108,6 +124,24 @@ static size_t number_draw(rrt_connect *rt) {
   return g->is_tip ? rt->tip_draws++ % (2 * g->solutions.count + 1) : rt->tries;
 }
 
+static bool can_be_root(rrt_connect *rt, const double *state) {
+  return rt->sim->has_screen ? line_seems_free(rt->sim, state, state)
+                             : simulator_allows(rt->sim, state);
+}
+
+// A state that is drawn where a part is set down may press it in by a hair, and is then raised.
+static bool raise_within_goal(rrt_connect *rt, double *state) {
+  const mabrrt_problem *problem = rt->sim->problem;
+  for (int i = 0; i < RAISES && lift_off(rt->sim, LEAST_RAISE * (1 << i), state) &&
+                  goal_contains(&problem->goal, &problem->robot, state);
+       i++) {
+    if (can_be_root(rt, state)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static void add_goal(rrt_connect *rt, rng *random) {
   const mabrrt_problem *problem = rt->sim->problem;
   double state[MABRRT_MAX_DIMENSIONS] = {0};
@@ -120,9 +154,8 @@ static void add_goal(rrt_connect *rt, rng *random) {
   }
   const bool inside = goal_contains(&problem->goal, &problem->robot, state);
   rrt_connect_project(rt, state);
-  if (inside && (rt->sim->has_screen ? line_seems_free(rt->sim, state, state)
-                                     : simulator_allows(rt->sim, state))) {
-    add_node(&rt->trees[1], NO_ITEM, state);
+  if (inside && (can_be_root(rt, state) || raise_within_goal(rt, state))) {
+    add_root(rt, &rt->trees[1], state);
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include "maths/vectors.h"
 #include "planners/geometric/kept_orientations.h"
+#include "planners/geometric/lift_off.h"
 #include "support/numbers.h"
 
 // The numbers here were found by trial.
@@ -85,7 +86,8 @@ static double glance(simulator *sim, const double *from, const double *to, doubl
   if (kept < share) {
     copy_numbers(gradient, edge.gradient, sim->robot->state_size);
   }
-  return lesser(share, kept);
+  const bool is_whole = lesser(share, kept) == 1;
+  return !is_whole || line_spares_rests(sim, from, to, gradient) ? lesser(share, kept) : 0;
 }
 
 bool slide_towards(simulator *sim, const double *from, const double *target, double range,

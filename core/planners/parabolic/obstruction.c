@@ -3,6 +3,7 @@
 #include "planners/geometric/kept_orientations.h"
 #include "problem/problem.h"
 #include "robots/manipulator/dynamics.h"
+#include "validity/resting_tests.h"
 
 // In radians or metres. A profile keeps this far inside a joint's range, for the rounding of steps.
 static const double RANGE_INSET = 1e-9;
@@ -155,13 +156,31 @@ static bool exact_test_finds(const profile *p, simulator *sim, obstruction *foun
   return false;
 }
 
+// The screen leaves out the parts that rest on obstacles.
+static bool presses_part(const profile *p, simulator *sim, obstruction *found) {
+  for (size_t k = 0; k < p->ticks && sim->problem->world.rest_count > 0; k++) {
+    double control[PROFILE_JOINTS];
+    profile_hold(p, sim, k, control);
+    validity_rules rules = sim->rules;
+    rules.control = control;
+    simulator_charge(sim, sim->test_work * (double)p->tick_steps);
+    if (simulator_stopped(sim) || KERNEL(first_resting_fault, sim->isa, &rules, sim->path,
+                                         batch_from(sim->path, 1), p->tick_steps)
+                                      .kind) {
+      *found = (obstruction){.place = (double)k + 0.5};
+      return true;
+    }
+  }
+  return false;
+}
+
 bool obstruction_on_a_close_look(const profile *p, simulator *sim, obstruction *found) {
   for (size_t first = 0; first < p->ticks && sim->has_screen; first += CLOSE_TICKS) {
     if (screen_finds(p, sim, screen_passes_curve, first, CLOSE_TICKS, found)) {
       return true;
     }
   }
-  return (!sim->has_screen || sim->doubts_screen) && exact_test_finds(p, sim, found);
+  return (!sim->has_screen || sim->doubts_screen ? exact_test_finds : presses_part)(p, sim, found);
 }
 
 // ---- Efforts ------------------------------------------------------------------------------------

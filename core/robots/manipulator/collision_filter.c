@@ -48,6 +48,30 @@ static bool exempt(collision_filter *filter, const kinematic_chain *chain,
   return true;
 }
 
+bool collision_filter_exempt_copy(collision_filter *copy, const collision_filter *original,
+                                  size_t link, size_t obstacle) {
+  const uint8_t *shared = original->exempt_from[link];
+  if (copy->exempt_from[link] == shared) {
+    if (!(copy->exempt_from[link] = calloc(EXEMPTION_BYTES, 1))) {
+      return false;
+    }
+    for (size_t i = 0; shared && i < EXEMPTION_BYTES; i++) {
+      copy->exempt_from[link][i] = shared[i];
+    }
+  }
+  copy->exempt_from[link][obstacle / 8] |= (uint8_t)(1 << obstacle % 8);
+  copy->has_exemptions = true;
+  return true;
+}
+
+void collision_filter_free_copy(collision_filter *copy, const collision_filter *original) {
+  for (size_t link = 0; link < MABRRT_MAX_LINKS; link++) {
+    if (copy->exempt_from[link] != original->exempt_from[link]) {
+      free(copy->exempt_from[link]);
+    }
+  }
+}
+
 void collision_filter_copy_exemptions(collision_filter *filter, size_t from, size_t to) {
   for (size_t link = 0; link < MABRRT_MAX_LINKS; link++) {
     uint8_t *bits = filter->exempt_from[link];

@@ -54,6 +54,12 @@ bool collision_filter_derive(collision_filter *copy, const kinematic_chain *chai
                              size_t count);
 void collision_filter_free(collision_filter *filter);
 
+// Lets a link touch an obstacle in a shallow copy of `original`. Returns false if there is no
+// memory. The second frees what the first has made.
+bool collision_filter_exempt_copy(collision_filter *copy, const collision_filter *original,
+                                  size_t link, size_t obstacle);
+void collision_filter_free_copy(collision_filter *copy, const collision_filter *original);
+
 // Lets the links that may touch one obstacle touch another too.
 void collision_filter_copy_exemptions(collision_filter *filter, size_t from, size_t to);
 

@@ -210,6 +210,7 @@ bool kinematic_chain_init(kinematic_chain *chain, const mabrrt_arm_spec *spec,
       !read_links(chain, spec, error)) {
     return false;
   }
+  chain->first_attachment = chain->link_count;
   for (size_t i = 0; i < spec->attachment_count; i++) {
     if (!attach(chain, &spec->attachments[i], error)) {
       return error_within(error, "/attachments/%zu", i);

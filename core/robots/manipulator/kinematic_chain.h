@@ -55,7 +55,8 @@ typedef struct kinematic_chain {
   transform tool;                             // in that body's frame
   double carried_mass;
 
-  size_t link_count, root, tip;  // attachments count as links
+  size_t link_count, root, tip;
+  size_t first_attachment;  // they count as links, and come last
   chain_link links[MABRRT_MAX_LINKS];
   size_t other_tip_count, other_tips[MABRRT_MAX_DIMENSIONS];  // as in `mabrrt_arm_info`
 
