@@ -72,21 +72,25 @@ void shortcutter_reserve(shortcutter *p, arena *a, simulator *sim, size_t max_po
 }
 
 bool shortcutter_load(shortcutter *p, const control_path *c) {
-  const mabrrt_problem *problem = p->sim->problem;
   p->line.count = 0;
-  if (!polyline_add(&p->line, problem->start) ||
+  if (!polyline_add(&p->line, p->sim->problem->start) ||
       !polyline_add_control_path(&p->line, c, 0, c->count)) {
     return false;
   }
+  shortcutter_begin(p);
+  return true;
+}
+
+void shortcutter_begin(shortcutter *p) {
+  const goal *g = &p->sim->problem->goal;
   p->cost = p->costs[0] = p->yield = 0;
   memset(p->yields, 0, sizeof p->yields);
   for (size_t i = 1; i < p->line.count; i++) {
     p->cost += p->costs[i] =
         line_cost(p->sim, polyline_at(&p->line, i - 1), polyline_at(&p->line, i));
   }
-  copy_numbers(p->anchor, problem->goal.is_ball ? problem->goal.center : control_path_end(c),
+  copy_numbers(p->anchor, g->is_ball ? g->center : polyline_at(&p->line, p->line.count - 1),
                p->line.size);
-  return true;
 }
 
 static double *new_point(const shortcutter *p, polyline_edit *e) {

@@ -35,6 +35,9 @@ void shortcutter_reserve(shortcutter *p, arena *a, simulator *sim, size_t max_po
 // The path must arrive. Returns false if it has too many corners.
 bool shortcutter_load(shortcutter *p, const control_path *c);
 
+// The same for a chain that is in its `line` already, and may begin anywhere.
+void shortcutter_begin(shortcutter *p);
+
 // Goes straight from each corner to a far later one, where that pays. It suits a path that is
 // rough.
 void shortcutter_drop_corners(shortcutter *p);

@@ -13,6 +13,7 @@ enum {
 
   STRAIGHT_ROUNDS = 60,  // of mending a whole motion
   STOP_ROUNDS = 20,      // and a stop or a run-up
+  SHORTCUT_TRIES = 100,  // on a route
   MOST_SLOWINGS = 14,    // of a line that overloads a joint
 };
 
@@ -21,6 +22,9 @@ static const double STRAIGHT_SLACK[] = {0.02, 1}, STOP_SLACK[] = {0.01, 2};
 
 // The same for the tries at an imitation, beside the trajectory that it imitates.
 static const double IMITATION_SLACKS[] = {0, 0.03, 0.12, 0.5};
+
+// What a corner of a route must save, as a share of its cost.
+static const double CORNER_PENALTY = 0.02;
 
 // The factor on the duration of a line that overloads a joint.
 static const double SLOWING = 1.3;
@@ -39,9 +43,12 @@ drafter *drafter_reserve(arena *a, simulator *sim, size_t edges, size_t nodes) {
 
   problem_copy_shallowly(&d->in_joint_space, sim->problem);
   d->in_joint_space.robot = manipulator_in_joint_space(sim->robot);
+  if (sim->problem->cost.type == &cost_expression) {  // which may ask for speeds
+    d->in_joint_space.cost = (cost){.type = &cost_length, .unit = 1, .floor = 1};
+  }
   simulator_reserve(&d->sim, a, &d->in_joint_space, sim->isa);
   rrt_connect_reserve(&d->rrt_connect, a, &d->sim, nodes);
-  polyline_reserve(&d->route, a, d->sim.robot, ticks);
+  shortcutter_reserve(&d->shortcutter, a, &d->sim, ticks);
   return kept;
 }
 
@@ -217,22 +224,20 @@ bool drafter_begin_route(drafter *d, rng *random) {
       !join_rest(d, random, end, false, to)) {
     return false;
   }
-  d->route.count = 0;
-  polyline_add(&d->route, from);
+  d->shortcutter.line.count = 0;
+  polyline_add(&d->shortcutter.line, from);
   rrt_connect_begin(&d->rrt_connect, from, rests ? NULL : to);
   return true;
 }
 
-// Goes straight from each corner to the last that is in sight.
-static void drop_corners(drafter *d) {
-  polyline *route = &d->route;
-  for (size_t i = 0; i + 2 < route->count; i++) {
-    size_t last = route->count - 1;
-    while (last > i + 1 && !simulator_stopped(&d->sim) &&
-           !line_seems_free(&d->sim, polyline_at(route, i), polyline_at(route, last))) {
-      last--;
-    }
-    polyline_splice(route, i + 1, last - i - 1, NULL, 0);
+// The shortcutter moves the route's end within the goal, so it is of no use before a run-up.
+static void shorten_route(drafter *d, rng *random) {
+  shortcutter *p = &d->shortcutter;
+  p->corner_penalty = CORNER_PENALTY;
+  shortcutter_begin(p);
+  shortcutter_drop_corners(p);
+  for (int i = 0; i < SHORTCUT_TRIES && d->run_up.ticks == 0 && !simulator_stopped(&d->sim); i++) {
+    shortcutter_try(p, random);
   }
 }
 
@@ -271,30 +276,33 @@ static bool follow_line(drafter *d, const double *corner, profile *out) {
 
 static bool follow_route(drafter *d) {
   profile *out = &d->draft;
-  drop_corners(d);
   profile_copy(out, &d->braking);
   bool follows = true;
-  for (size_t i = 1; i < d->route.count && follows && !simulator_stopped(&d->sim); i++) {
-    follows = follow_line(d, polyline_at(&d->route, i), out);
+  for (size_t i = 1; i < d->shortcutter.line.count && follows && !simulator_stopped(&d->sim); i++) {
+    follows = follow_line(d, polyline_at(&d->shortcutter.line, i), out);
   }
   return follows && !simulator_stopped(&d->sim);
 }
 
 rrt_connect_outcome drafter_grow_route(drafter *d, rng *random) {
-  rrt_connect_outcome outcome = rrt_connect_grow(&d->rrt_connect, random, &d->route);
-  if (outcome == RRT_CONNECT_FOUND &&
-      !(follow_route(d) && profile_splice(&d->draft, d->draft.ticks, d->draft.ticks, &d->run_up))) {
-    outcome = RRT_CONNECT_FAILED;
+  rrt_connect_outcome outcome = rrt_connect_grow(&d->rrt_connect, random, &d->shortcutter.line);
+  if (outcome == RRT_CONNECT_FOUND) {
+    profile *draft = &d->draft;
+    shorten_route(d, random);
+    if (!follow_route(d) || !profile_splice(draft, draft->ticks, draft->ticks, &d->run_up)) {
+      outcome = RRT_CONNECT_FAILED;
+    }
   }
   settle(d);
   return outcome;
 }
 
 bool drafter_trace_nearest(drafter *d) {
-  const size_t corners = d->route.count;
-  const bool is_found =
-      corners == 1 && rrt_connect_trace_nearest(&d->rrt_connect, &d->route) && follow_route(d);
-  d->route.count = corners;
+  const size_t corners = d->shortcutter.line.count;
+  const bool is_found = corners == 1 &&
+                        rrt_connect_trace_nearest(&d->rrt_connect, &d->shortcutter.line) &&
+                        follow_route(d);
+  d->shortcutter.line.count = corners;
   settle(d);
   return is_found;
 }

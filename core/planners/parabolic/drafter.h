@@ -5,11 +5,13 @@
 //   run-up
 //              if the goal moves.
 //
-// RRT-Connect finds the route. It sees the arm as one whose control is its speeds.
+// RRT-Connect finds the route, and the shortcutter shortens it. They see the arm as one whose
+// control is its speeds.
 #ifndef PLANNERS_PARABOLIC_DRAFTER_H
 #define PLANNERS_PARABOLIC_DRAFTER_H
 
 #include "planners/geometric/rrt_connect.h"
+#include "planners/geometric/shortcutter.h"
 #include "planners/parabolic/shaper.h"
 #include "problem/problem.h"
 
@@ -23,8 +25,7 @@ typedef struct {
   mabrrt_problem in_joint_space;
   simulator sim;
   rrt_connect rrt_connect;
-
-  polyline route;
+  shortcutter shortcutter;  // its line is the route
   profile braking, run_up;  // before it and after it
 } drafter;
 
