@@ -271,7 +271,7 @@ def test_a_length_is_that_of_the_positions(api):
     best = plan(api, problem, 400_000)["best"]
     positions = np.array([each[0] for each in follow(best)])
     assert best["cost"] == approx(np.linalg.norm(np.diff(positions, axis=0), axis=1).sum(), 1e-3)
-    assert best["cost"] < 1.15 * np.linalg.norm(positions[-1] - positions[0])
+    assert best["cost"] < 1.03 * np.linalg.norm(positions[-1] - positions[0])
 
 
 @pytest.mark.parametrize("algorithm", ["ao-rrt", "mab-rrt-paper"])

@@ -8,6 +8,7 @@ from ..race import Options, Race
 from ..results import Result
 from . import (
     ablation,
+    arm_dynamics,
     arms,
     black_box,
     dynamics,
@@ -70,6 +71,7 @@ SUITES = {
     "dynamics": Suite(dynamics.run, 70, 25, uses_release=True),
     "held-back": Suite(held_back.run, 100, 45, uses_release=True),
     "arms": Suite(arms.run, 250, 45),
+    "arm-dynamics": Suite(arm_dynamics.run, 0, 60),
     "payload": Suite(payload.run, 0, 6),
     "black-box": Suite(black_box.run, 0, 8),
     "workers": Suite(workers.run, 15, 15, Needs.TWO_CORES),

@@ -11,9 +11,11 @@ enum {
   USUAL_TICKS = 100,
   MOST_TICKS = 8192,  // in any profile
 
-  STRAIGHT_ROUNDS = 60,  // of mending a whole motion
-  STOP_ROUNDS = 20,      // and a stop or a run-up
-  SHORTCUT_TRIES = 100,  // on a route
+  STRAIGHT_ROUNDS = 60,     // of mending a whole motion
+  STOP_ROUNDS = 20,         // and a stop or a run-up
+  STRAIGHT_COARSENING = 2,  // the factor on the tick in most drafts; a power of 2
+  ROUTE_COARSENING = 4,
+  SHORTCUT_TRIES = 300,  // on a route
   MOST_SLOWINGS = 14,    // of a line that overloads a joint
 };
 
@@ -22,6 +24,12 @@ static const double STRAIGHT_SLACK[] = {0.02, 1}, STOP_SLACK[] = {0.01, 2};
 
 // The same for the tries at an imitation, beside the trajectory that it imitates.
 static const double IMITATION_SLACKS[] = {0, 0.03, 0.12, 0.5};
+
+// The chance that a draft has the usual tick.
+static const double FINE_CHANCE = 0.1;
+
+// By how much a route may cost more than the best so far, as a share.
+static const double ROUTE_EXCESS[] = {0.02, 0.3};
 
 // What a corner of a route must save, as a share of its cost.
 static const double CORNER_PENALTY = 0.02;
@@ -33,7 +41,7 @@ static const double SLOWING = 1.3;
 static const double GOAL_DRAW_TESTS = 20;
 
 drafter *drafter_reserve(arena *a, simulator *sim, size_t edges, size_t nodes) {
-  drafter scratch = {0};
+  drafter scratch = {.least_route_cost = INFINITY};
   drafter *kept = arena_keep(a, &scratch, sizeof scratch), *d = kept ? kept : &scratch;
   const size_t ticks = min_size(edges, MOST_TICKS);
   shaper_reserve(&d->shaper, a, sim, ticks);
@@ -98,6 +106,15 @@ void drafter_begin(drafter *d, rng *random) {
   d->tick_steps = (size_t)clamp(steps, 1, (double)r->max_steps);
 }
 
+// A draft with longer ticks is quicker to shape and to improve, but a few need the shortest.
+static size_t draw_tick_steps(const drafter *d, rng *random, size_t most_factor) {
+  size_t factor = rng_unit(random) < FINE_CHANCE ? 1 : most_factor;
+  while (factor * d->tick_steps > d->shaper.sim->robot->max_steps) {
+    factor /= 2;
+  }
+  return factor * d->tick_steps;
+}
+
 static size_t draw_ticks(const shaper *s, rng *random, const double slack[2]) {
   return (size_t)ceil((double)shaper_least_ticks(s) *
                       (1 + rng_log_uniform(random, slack[0], slack[1])));
@@ -117,7 +134,7 @@ bool drafter_go_straight(drafter *d, rng *random) {
   if (!draw_next_end(d, random, end)) {
     return false;
   }
-  shaper_begin(s, d->tick_steps, s->sim->problem->start, end);
+  shaper_begin(s, draw_tick_steps(d, random, STRAIGHT_COARSENING), s->sim->problem->start, end);
   return shaper_wish_smoothest(s, draw_ticks(s, random, STRAIGHT_SLACK)) &&
          shape_into(s, random, STRAIGHT_ROUNDS, &d->draft);
 }
@@ -204,11 +221,11 @@ static bool join_rest(drafter *d, rng *random, const double *state, bool brakes,
   profile *out = brakes ? &d->braking : &d->run_up;
   if (is_at_rest(r, state)) {
     copy_numbers(rest, state, r->state_size);
-    profile_begin(out, r, d->tick_steps, state);
+    profile_begin(out, r, d->route_tick_steps, state);
     return true;
   }
   draw_rest(s, random, state, brakes ? 1 : -1, rest);
-  shaper_begin(s, d->tick_steps, brakes ? state : rest, brakes ? rest : state);
+  shaper_begin(s, d->route_tick_steps, brakes ? state : rest, brakes ? rest : state);
   return simulator_allows(s->sim, rest) &&
          shaper_wish_smoothest(s, draw_ticks(s, random, STOP_SLACK) + 1) &&
          shape_into(s, random, STOP_ROUNDS, out);
@@ -219,6 +236,7 @@ static bool join_rest(drafter *d, rng *random, const double *state, bool brakes,
 bool drafter_begin_route(drafter *d, rng *random) {
   const mabrrt_problem *problem = d->shaper.sim->problem;
   double end[MABRRT_MAX_DIMENSIONS], from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS];
+  d->route_tick_steps = draw_tick_steps(d, random, ROUTE_COARSENING);
   const bool is_valid = draw_next_end(d, random, end), rests = is_at_rest(&problem->robot, end);
   if (!(is_valid || rests) || !join_rest(d, random, problem->start, true, from) ||
       !join_rest(d, random, end, false, to)) {
@@ -262,7 +280,7 @@ static bool follow_line(drafter *d, const double *corner, profile *out) {
   double from[MABRRT_MAX_DIMENSIONS], to[MABRRT_MAX_DIMENSIONS] = {0};
   profile_state(out, s->sim->robot, out->ticks, from);
   copy_numbers(to, corner, out->joints);
-  shaper_begin(s, d->tick_steps, from, to);
+  shaper_begin(s, d->route_tick_steps, from, to);
   keep_to_line(s);
   size_t ticks = shaper_least_ticks(s) + 1;
   for (int i = 0; i < MOST_SLOWINGS && shaper_wish_smoothest(s, ticks); i++) {
@@ -284,14 +302,24 @@ static bool follow_route(drafter *d) {
   return follows && !simulator_stopped(&d->sim);
 }
 
+// Routes come far quicker than drafts improve, so one is taken only if it is among the best.
+static bool take_route(drafter *d, rng *random) {
+  shorten_route(d, random);
+  const double route_cost = d->shortcutter.cost;
+  const double excess = rng_log_uniform(random, ROUTE_EXCESS[0], ROUTE_EXCESS[1]);
+  profile *draft = &d->draft;
+  if (route_cost > (1 + excess) * d->least_route_cost || !follow_route(d) ||
+      !profile_splice(draft, draft->ticks, draft->ticks, &d->run_up)) {
+    return false;
+  }
+  d->least_route_cost = lesser(d->least_route_cost, route_cost);
+  return true;
+}
+
 rrt_connect_outcome drafter_grow_route(drafter *d, rng *random) {
   rrt_connect_outcome outcome = rrt_connect_grow(&d->rrt_connect, random, &d->shortcutter.line);
-  if (outcome == RRT_CONNECT_FOUND) {
-    profile *draft = &d->draft;
-    shorten_route(d, random);
-    if (!follow_route(d) || !profile_splice(draft, draft->ticks, draft->ticks, &d->run_up)) {
-      outcome = RRT_CONNECT_FAILED;
-    }
+  if (outcome == RRT_CONNECT_FOUND && !take_route(d, random)) {
+    outcome = RRT_CONNECT_FAILED;
   }
   settle(d);
   return outcome;

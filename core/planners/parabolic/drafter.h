@@ -17,14 +17,16 @@
 
 typedef struct {
   shaper shaper;
-  profile draft;      // the result
-  size_t tick_steps;  // 0 until `drafter_begin`
+  profile draft;            // the result
+  size_t tick_steps;        // 0 until `drafter_begin`
+  size_t route_tick_steps;  // a multiple of that
   size_t goal_draws;
 
   // The route's view of the problem.
   mabrrt_problem in_joint_space;
   simulator sim;
   rrt_connect rrt_connect;
+  double least_route_cost;  // of those that it has followed
   shortcutter shortcutter;  // its line is the route
   profile braking, run_up;  // before it and after it
 } drafter;

@@ -15,7 +15,7 @@ static const double WINDOW[] = {0.15, 2.5};
 
 // The chances that an edit keeps the window's duration, that it has a bulge, and that it moves an
 // end that is in the window.
-static const double SAME_TIME_CHANCE = 0.3, BULGE_CHANCE = 0.25, END_CHANCE = 0.3;
+static const double SAME_TIME_CHANCE = 0.2, BULGE_CHANCE = 0.15, END_CHANCE = 0.3;
 
 // The share of the way to the smoothest profile; draws above 1 go all the way.
 static const double SMOOTHING[] = {0.01, 1.5};

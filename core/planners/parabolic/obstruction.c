@@ -20,6 +20,7 @@ static const double TURN_ROOM = 0.04;
 static const double RANGE_WORK = 2, EFFORT_WORK = 14, TURN_WORK = 6;
 
 enum {
+  GLANCE_TICKS = 2 * SCREEN_WIDTH,       // in one glance
   CLOSE_TICKS = 2 * (SCREEN_WIDTH - 1),  // in one close look
 };
 
@@ -133,7 +134,7 @@ bool obstruction_at_a_glance(const profile *p, simulator *sim, size_t suspect, o
       (robot_keeps_orientations(sim->robot) && turns_too_far(p, sim, found))) {
     return true;
   }
-  const size_t span = 2 * SCREEN_WIDTH, spans = (p->ticks + span - 1) / span;
+  const size_t span = GLANCE_TICKS, spans = (p->ticks + span - 1) / span;
   for (size_t i = 0; i < spans && sim->has_screen; i++) {
     const size_t first = (suspect / span + i) % spans * span;
     if (screen_finds(p, sim, screen_glance_at_curve, first, span, found)) {

@@ -52,6 +52,23 @@ bool profile_splice(profile *p, size_t first, size_t end, const profile *part) {
   return true;
 }
 
+bool profile_halve_tick(profile *p) {
+  if (p->tick_steps % 2 != 0 || 2 * p->ticks > p->capacity) {
+    return false;
+  }
+  for (size_t k = 2 * p->ticks; k > 0; k--) {
+    const double *before = profile_speeds(p, k / 2), *after = profile_speeds(p, (k + 1) / 2);
+    for (size_t j = 0; j < p->width; j++) {
+      profile_speeds(p, k)[j] = (before[j] + after[j]) / 2;
+    }
+  }
+  p->ticks *= 2;
+  p->tick_steps /= 2;
+  p->tick /= 2;
+  profile_integrate(p);
+  return true;
+}
+
 void profile_copy(profile *to, const profile *from) {
   const size_t bytes = (from->ticks + 1) * from->width * sizeof(double);
   to->ticks = from->ticks;

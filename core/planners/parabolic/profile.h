@@ -49,6 +49,9 @@ void profile_integrate(profile *p);
 // there. Returns false if there is no room.
 bool profile_splice(profile *p, size_t first, size_t end, const profile *part);
 
+// Cuts each tick in two, which leaves the motion as it is. Returns false if that cannot be done.
+bool profile_halve_tick(profile *p);
+
 void profile_copy(profile *to, const profile *from);
 
 // The sum of the squared accelerations, each as a share of its limit, from `first` up to `end`.

@@ -3,6 +3,7 @@
 //
 //   go on while   cost - HORIZON_ROUNDS * (recent gain in a round) < the incumbent's cost
 //
+// Most drafts have long ticks, which are halved when they stop gaining near the incumbent's cost.
 // The incumbent itself gets a share of the rounds, and the rest go to new drafts.
 #include "planners/parabolic/drafter.h"
 #include "planners/parabolic/improver.h"
@@ -19,16 +20,23 @@ enum {
   MOST_ROUNDS = 200,
   HORIZON_ROUNDS = 30,
 
-  // RRT-Connect's tries: before a near miss is first shown, and for a route once there is a
-  // solution.
+  // RRT-Connect's tries: before a near miss is first shown; for a route, times the drafts so far,
+  // since another way to brake may do better; and once there is a solution.
   FIRST_MISS_TRIES = 256,
+  FIRST_TRIES = 2000,
   LATER_TRIES = 1000,
 };
 
 static const double PRIOR = 10;
 
 // The share of the work that the incumbent gets, and the chance that a draft goes straight.
-static const double BEST_SHARE = 0.4, STRAIGHT_CHANCE = 0.6;
+static const double BEST_SHARE = 0.25, STRAIGHT_CHANCE = 0.4;
+
+// The least share of its cost that a profile must hope to save, if it is to go on.
+static const double LEAST_HOPE = 0.02;
+
+// A profile that has stopped gaining gets a shorter tick if it is within this factor of the best.
+static const double REFINING_PROMISE = 1.15;
 
 // The weight of the last round in the recent gain.
 static const double PACE_WEIGHT = 0.25;
@@ -111,7 +119,9 @@ static void begin_draft(parabolic *own, search *s) {
       begin_improving(own, s, false);
     }
   } else if (drafter_begin_route(d, &s->random)) {
-    d->rrt_connect.max_tries = s->incumbent.bound < INFINITY ? LATER_TRIES : SIZE_MAX;
+    const bool is_solved = s->incumbent.bound < INFINITY;
+    d->rrt_connect.max_tries = is_solved ? LATER_TRIES : FIRST_TRIES * own->drafts;
+    d->least_route_cost = is_solved ? d->least_route_cost : INFINITY;
     own->activity = ROUTING;
   }
 }
@@ -146,21 +156,35 @@ static void route(parabolic *own, search *s) {
   }
 }
 
-static void improve(parabolic *own, search *s) {
-  bool has_changed = false;
-  for (int i = 0; i < EDITS && !simulator_stopped(&s->sim); i++) {
-    has_changed |= improve_profile(&own->drafter->draft, &own->drafter->shaper, &s->random);
+static bool may_win(const parabolic *own, double bound) {
+  const double hope = HORIZON_ROUNDS * own->pace;
+  return own->cost - hope < bound * (1 - LEAST_GAIN) && hope > LEAST_HOPE * own->cost;
+}
+
+// Returns whether the profile gets more rounds, at half the tick.
+static bool refine(parabolic *own, double bound) {
+  profile *p = &own->drafter->draft;
+  if (p->tick_steps <= own->drafter->tick_steps || own->cost > REFINING_PROMISE * bound ||
+      !profile_halve_tick(p)) {
+    return false;
   }
-  const double before = own->cost;
-  own->cost = profile_cost(&own->drafter->draft, &s->sim, 0, own->drafter->draft.ticks);
+  own->rounds = 0;
+  return true;
+}
+
+static void improve(parabolic *own, search *s) {
+  profile *p = &own->drafter->draft;
+  for (int i = 0; i < EDITS && !simulator_stopped(&s->sim); i++) {
+    improve_profile(p, &own->drafter->shaper, &s->random);
+  }
+  const double before = own->cost, bound = s->incumbent.bound;
+  own->cost = profile_cost(p, &s->sim, 0, p->ticks);
   own->pace += (own->rounds++ == 0 ? 1 : PACE_WEIGHT) * (before - own->cost - own->pace);
 
   // One that only equals the incumbent may be smoother, but that can wait for its last round.
-  const double bound = s->incumbent.bound;
-  const bool may_win = own->cost - HORIZON_ROUNDS * own->pace < bound * (1 - LEAST_GAIN) &&
-                       own->pace * HORIZON_ROUNDS > 0.002 * own->cost;
-  const bool is_last = own->rounds >= (may_win ? MOST_ROUNDS : FEWEST_ROUNDS);
-  const bool is_offered = (has_changed && own->cost < bound) || (is_last && own->cost <= bound);
+  const bool is_last =
+      own->rounds >= (may_win(own, bound) ? MOST_ROUNDS : FEWEST_ROUNDS) && !refine(own, bound);
+  const bool is_offered = own->cost < bound || (is_last && own->cost == bound);
   const bool is_sound = !is_offered || offer(own, s);
   if (is_offered && is_sound && is_last) {
     hindsight_record_path(s, &s->trial);
