@@ -81,11 +81,11 @@ def retime(slot: Slot, problem: Json, spline: toppra.SplineInterpolator) -> Curv
     answers = slot.daemon.kinematics(problem, spline(grid).tolist())
     gaps = [answer[kind] for answer in answers for kind in ("world_gap", "self_gap")]
     collides = any(gap and gap["distance"] < 0 for gap in gaps)
-    return Curve(trajectory.duration if trajectory else math.inf, collides)
+    return Curve(float(trajectory.duration) if trajectory else math.inf, collides)
 
 
 def plan_and_retime(slot: Slot, request: Json) -> Json:
-    """Its cost is that of the quickest curve that is free. The retiming is not held to the budget."""
+    """Its cost is that of the quickest free curve. The retiming is not held to the budget."""
     problem = request["problem"]
     planner = {"algorithm": "RRTConnect", "range": RANGE}
     job = slot.plan_with_ompl(
