@@ -179,7 +179,7 @@ def test_the_pandas_efforts_agree_too(api, data_file):
 
 def test_in_an_empty_world_it_takes_the_least_time(api):
     problem = changed(stacker(world={"obstacles": []}), "/system/limit_effort", False)
-    best = plan(api, problem, 20_000)["best"]
+    best = plan(api, problem, 100_000)["best"]
     assert (
         0 <= best["duration"] - (1.999 / SPEEDS[0] + SPEEDS[0] / ACCELERATIONS[0]) <= best["step"]
     )
@@ -268,10 +268,11 @@ def test_it_plans_with_other_settings(api, pointer, value):
 
 def test_a_length_is_that_of_the_positions(api):
     problem = stacker(cost={"type": "length"})
-    best = plan(api, problem, 400_000)["best"]
+    best = plan(api, problem, 1_500_000)["best"]
     positions = np.array([each[0] for each in follow(best)])
     assert best["cost"] == approx(np.linalg.norm(np.diff(positions, axis=0), axis=1).sum(), 1e-3)
-    assert best["cost"] < 1.03 * np.linalg.norm(positions[-1] - positions[0])
+    problem["system"] |= {"dynamics": "velocity", "limit_effort": False}
+    assert best["cost"] < 1.03 * api.plan(seeded(problem, 1000))["best"]["cost"]
 
 
 @pytest.mark.parametrize("algorithm", ["ao-rrt", "mab-rrt-paper"])

@@ -135,6 +135,12 @@ def digest(job: Json) -> str:
     return hashlib.sha256(numbers.tobytes()).hexdigest()[:16]
 
 
+def accelerating(iiwa: Json) -> Json:
+    limits = {f"iiwa_joint_{index + 1}": {"acceleration": 8} for index in range(7)}
+    dynamics = {"dynamics": "acceleration", "limit_effort": True, "limits": limits}
+    return iiwa | {"system": iiwa["system"] | dynamics, "cost": {"type": "duration"}}
+
+
 def digests(daemon: Daemon) -> dict[str, str]:
     problems = {name: daemon.example(name) for name in EXAMPLES} | {"crooked-arm": CROOKED_ARM}
     jobs = {
@@ -143,6 +149,7 @@ def digests(daemon: Daemon) -> dict[str, str]:
         for each in ALGORITHMS
     }
     jobs |= {f"{name} at length": seeded(problems[name], 2000, seed=3) for name in REFINED}
+    jobs["iiwa-wall under acceleration"] = seeded(accelerating(problems["iiwa-wall"]), 60)
     return {name: digest(daemon.plan(job)) for name, job in jobs.items()}
 
 
