@@ -31,8 +31,9 @@ static const double FINE_CHANCE = 0.1;
 // By how much a route may cost more than the best so far, as a share.
 static const double ROUTE_EXCESS[] = {0.02, 0.3};
 
-// What a corner of a route must save, as a share of its cost.
-static const double CORNER_PENALTY = 0.02;
+// What a corner of a route must save, as a share of its cost; and the same where a stop there
+// costs.
+static const double CORNER_PENALTY = 0.002, TIMED_CORNER_PENALTY = 0.02;
 
 // The factor on the duration of a line that overloads a joint.
 static const double SLOWING = 1.3;
@@ -251,7 +252,8 @@ bool drafter_begin_route(drafter *d, rng *random) {
 // The shortcutter moves the route's end within the goal, so it is of no use before a run-up.
 static void shorten_route(drafter *d, rng *random) {
   shortcutter *p = &d->shortcutter;
-  p->corner_penalty = CORNER_PENALTY;
+  p->corner_penalty =
+      d->sim.problem->cost.type == &cost_duration ? TIMED_CORNER_PENALTY : CORNER_PENALTY;
   shortcutter_begin(p);
   shortcutter_drop_corners(p);
   for (int i = 0; i < SHORTCUT_TRIES && d->run_up.ticks == 0 && !simulator_stopped(&d->sim); i++) {

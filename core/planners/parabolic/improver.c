@@ -25,7 +25,8 @@ static const double SMOOTHING[] = {0.01, 1.5};
 static const double BULGE[] = {0.005, 0.1}, END_SHARE[] = {0.001, 0.3};
 
 // Where time is not the cost, the most ticks that an edit may add, as a share of its window.
-static const double MOST_SLOWING = 0.25;
+// It must save SLOWING_PENALTY times that share of the cost, or a plan would grow ever slower.
+static const double MOST_SLOWING = 0.25, SLOWING_PENALTY = 0.05;
 
 // A move of the end counts as so many tests of a state.
 static const double END_TESTS = 4;
@@ -99,7 +100,9 @@ static void wish_random_bulge(shaper *s, rng *random) {
 
 static bool is_better(const shaper *s, const profile *p, size_t first, size_t end, double before) {
   const robot *r = s->sim->robot;
-  const double after = profile_cost(&s->part, s->sim, 0, s->part.ticks);
+  const double slowing = greater((double)s->part.ticks / (double)(end - first) - 1, 0);
+  const double after =
+      profile_cost(&s->part, s->sim, 0, s->part.ticks) * (1 + SLOWING_PENALTY * slowing);
   return after < before || (after == before && profile_roughness(&s->part, r, 0, s->part.ticks) <
                                                    profile_roughness(p, r, first, end));
 }

@@ -85,7 +85,9 @@ static void begin_improving(parabolic *own, search *s, bool is_best) {
   own->cost = profile_cost(&own->drafter->draft, &s->sim, 0, own->drafter->draft.ticks);
   own->pace = own->rounds = 0;
   const bool matters = !is_best && (own->cost < s->incumbent.bound || s->counts_solutions);
-  own->activity = !matters || offer(own, s) ? IMPROVING : CHOOSING;
+  // Where the cost is that of the way alone, the shortcutter has left a route little to gain.
+  const bool is_hopeless = !is_best && !matters && s->problem->cost.type->follows_lines;
+  own->activity = !is_hopeless && (!matters || offer(own, s)) ? IMPROVING : CHOOSING;
 }
 
 // ---- Choosing -----------------------------------------------------------------------------------
