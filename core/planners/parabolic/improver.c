@@ -41,7 +41,7 @@ static void move_end(shaper *s, rng *random) {
   const robot *r = &problem->robot;
   const size_t joints = s->part.joints;
   const double share = draw(random, END_SHARE), noise = (double)rng_below(random, 2);
-  double *end = s->target.end_position, state[MABRRT_MAX_DIMENSIONS];
+  double *end = s->target.end_position, state[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t j = 0; j < joints; j++) {
     const double way = (s->part.positions[j] - end[j]) * (1 + noise * rng_between(random, -2, 2));
     state[j] = end[j] + share * way;
