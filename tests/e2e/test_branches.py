@@ -23,6 +23,7 @@ from branched_samples import (
     twins,
 )
 from harness import body_of, faults_of
+from lessons import Stored, follow
 from moveit_samples import converted, joint_goal, state
 from pytest import approx
 from samples import seeded, sphere, until_solved, warned
@@ -141,6 +142,17 @@ def test_pictures_trace_both_hands(api, tip):
     job = api.plan(until_solved(problem))
     path = api.get(f"/v1/jobs/{job['id']}/plot.svg").text.split("<g id='path'>")[1].split("</g>")[0]
     assert len({line.split(" d=")[1] for line in path.strip().splitlines()}) == 2
+
+
+@pytest.mark.parametrize("problem", [twins(), palletiser(BEHIND)], ids=["twins", "palletiser"])
+def test_a_stored_problem_learns_from_plans_and_from_a_failure(api, problem):
+    stored = Stored(api, problem)
+    first = stored.plan(experience=True)
+    times, states = (rows[:10].tolist() for rows in follow(first, 21))
+    stored.report({"job": first["id"], "times": times, "states": states, "failed": True})
+    later = stored.plan(experience=True, seed=8)
+    assert stored.counts()[1] == 1 and later["stats"]["arms"]["experience"]["pulls"] > 0
+    assert api.check(problem, later["best"])["valid"]
 
 
 def requested(system, goal, **start):
