@@ -2,7 +2,6 @@
 
 import { boxOf } from "./primitives.js";
 import {
-  TURN,
   add,
   axesOf,
   distance,
@@ -120,7 +119,8 @@ function anchorOf(scene, goal, placement) {
 export function goalPrimitives({ scene, problem, ends }) {
   const now = anchorOf(scene, problem.goal ?? {}, ends.goal);
   const before = anchorOf(scene, scene.problem.goal, scene.goal);
-  const shift = now?.every?.(Number.isFinite) && before ? subtract(inSpace(now), before) : [0, 0, 0];
+  const isKnown = before && now?.every?.(Number.isFinite);
+  const shift = isKnown ? subtract(inSpace(now), before) : [0, 0, 0];
   return scene.primitives.goals.map((goal) => ({
     ...goal,
     center: beside(scene, add(goal.center, shift), [0, 0, 0]),

@@ -252,7 +252,7 @@ static void draw_seed(const robot *r, rng *random, double *state) {
 void inverse_kinematics(const tip_goal *g, const robot *r, rng *random, double *state) {
   double least = INFINITY;
   for (int seed = 0; seed < MOST_SEEDS && least != 0; seed++) {
-    double trial[MABRRT_MAX_DIMENSIONS];
+    double trial[MABRRT_MAX_DIMENSIONS] = {0};
     draw_seed(r, random, trial);
     const double error = descend(g, r, trial);
     if (seed == 0 || error < least) {
@@ -324,7 +324,7 @@ static void insert_solution(ik_solutions *list, const robot *r, const double *st
 static void pull_towards(const tip_goal *g, const robot *r, const double *aim, double *state) {
   double distance = metric_distance(&r->metric, aim, state);
   for (int pulls = 0; pulls < MOST_PULLS; pulls++) {
-    double trial[MABRRT_MAX_DIMENSIONS];
+    double trial[MABRRT_MAX_DIMENSIONS] = {0};
     metric_between(&r->metric, state, aim, lesser(0.5, CLOSE_BY / distance), trial);
     if (descend(g, r, trial) != 0 ||
         !(metric_distance(&r->metric, aim, trial) < (1 - LEAST_PULL_GAIN) * distance)) {
@@ -337,7 +337,7 @@ static void pull_towards(const tip_goal *g, const robot *r, const double *aim, d
 
 void inverse_kinematics_near(const tip_goal *g, const robot *r, const double *start,
                              ik_solutions *out) {
-  double at_rest[MABRRT_MAX_DIMENSIONS] = {0}, state[MABRRT_MAX_DIMENSIONS];
+  double at_rest[MABRRT_MAX_DIMENSIONS] = {0}, state[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t j = 0; j < robot_joint_count(r); j++) {
     at_rest[j] = clamp(start[j], least_position(r, j), greatest_position(r, j));
   }

@@ -169,3 +169,10 @@ def test_families_and_regions_lie_beneath_the_path(client):
     assert families.zorder < path.zorder and families.get_alpha() < 0.5
     assert drawn(ax, "blocked").get_xydata().tolist() == [list(region.center[:2])]
     assert "blocked" not in [each.get_label() for each in first.plot().get_children()]
+
+
+def test_several_goals_are_drawn_and_the_one_reached_is_named(client):
+    goals = [{"position": [x, 0, 0], "tolerance": 0.01} for x in (-9, -0.5)]
+    result = client.plan(TURRET | {"goal": {"any": goals}}, **QUICK)
+    assert result.goal_index == 1
+    assert [line.get_marker() for line in result.plot().lines].count("*") == 2

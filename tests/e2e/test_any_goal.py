@@ -1,11 +1,13 @@
 """Several goals, of which a solution may end in any."""
 
 import math
+from contextlib import closing
 from xml.etree import ElementTree
 
 import numpy
 import pytest
 from arm_samples import crane
+from fleet import Nats
 from harness import body_of, faults_of
 from lessons import Stored, strayed
 from moveit_samples import ball, converted, joint_goal, messages
@@ -24,6 +26,7 @@ from samples import (
     unicycle,
     until_solved,
 )
+from test_fleet import becomes_ready
 
 
 def near(*state, tolerance=0.05):
@@ -138,6 +141,15 @@ def test_the_index_outlives_a_restart(start_daemon, tmp_path):
     api = start_daemon("--data", tmp_path)
     assert api.get(f"/v1/jobs/{job['id']}").json()["best"] == job["best"]
     assert api.get(f"/v1/jobs/{job['id']}/solution?format=steps").json()["goal_index"] == 1
+
+
+def test_a_fleet_finds_the_same(api, start_daemon, tmp_path):
+    with closing(Nats(tmp_path / "nats")) as nats:
+        node, worker = (start_daemon("--nats", nats.url, "--role", r) for r in ("api", "worker"))
+        assert becomes_ready(node) and becomes_ready(worker)
+        job = seeded(DETOUR, 1000)
+        best = node.plan(job)["best"]
+        assert best["goal_index"] == 1 and best == api.plan(job)["best"]
 
 
 def test_warm_starts_experience_and_executions_serve_several_goals(api):

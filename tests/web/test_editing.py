@@ -277,6 +277,17 @@ def test_an_obstacle_follows_its_fields_while_the_daemon_refuses_the_problem(use
     assert user.pixels_of("obstacle")["count"] > 3.5 * small > 0
 
 
+def test_each_of_several_goals_has_its_fields_and_so_has_a_box(user):
+    region = {"position": [0.5, 0, 0.5], "tolerance": 0.01, "box": {"size": [0.1, 0.1, 0.1]}}
+    goals = [{"state": [0.5] * 7, "tolerance": 0.1}, region]
+    user.load(
+        {"system": {"type": "arm", "model": "iiwa7"}, "start": [0] * 7, "goal": {"any": goals}}
+    )
+    user.field("Goal 1 box size y").fill("0.4")
+    assert user.problem()["goal"]["any"][1]["box"]["size"] == [0.1, 0.4, 0.1]
+    user.plan()
+
+
 # ---- Faults ----
 
 
