@@ -2128,6 +2128,17 @@ components:
           type: array
           description: The index of the first component of each quaternion (x, y, z, w)
           items: {$ref: '#/components/schemas/Count'}
+        body:
+          type: object
+          description: >-
+            The indices of the state's components that place the robot. `position` is empty if none
+            do. `heading`, `pitch` and `roll` turn it about z, then y, then x.
+          required: [position, heading, pitch, roll]
+          properties:
+            position: {type: array, items: {$ref: '#/components/schemas/Count'}}
+            heading: {type: [integer, 'null'], minimum: 0}
+            pitch: {type: [integer, 'null'], minimum: 0}
+            roll: {type: [integer, 'null'], minimum: 0}
         start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped'}
         dynamics: {enum: [velocity, acceleration], description: Only for a robot arm}
 
@@ -2288,6 +2299,7 @@ components:
               angle: {type: boolean}
               min: {type: number}
               max: {type: number}
+        control_names: {type: array, items: {type: string}}
         tracer:
           type: object
           description: What the reference point is, which stands for a state in a picture

@@ -528,7 +528,11 @@ typedef struct {
   size_t world_size;                      // the world's dimensions; 0 if it has none
   const double *sample_min, *sample_max;  // where the planner draws states: their bounds, if any
   size_t bytes;                           // roughly the memory that it takes, with its scene
-  uint64_t reserved[16];
+
+  // The components that turn the body about z, then y, then x. SIZE_MAX for each that it lacks.
+  size_t heading, pitch, roll;
+
+  uint64_t reserved[13];
 } mabrrt_problem_info;
 
 mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem);

@@ -16,6 +16,7 @@ enum {
 #define FREE_THRESH 0.196
 
 #define DATA_RANGE "from 0 to 100, or -1 for unknown"
+#define COSTMAP_READER "Python's mabrrt.load_occupancy_grid"
 
 // ---- Either kind of map -------------------------------------------------------------------------
 
@@ -87,6 +88,30 @@ static bool is_occupied(double chance, struct thresholds thresholds) {
          (chance >= thresholds.free && thresholds.unknown_is_occupied);
 }
 
+// Nav2 inflates a costmap's lethal cells with a ring of the next lower value, and then with falling
+// costs. The walls of a map of probabilities seldom border on just that value.
+struct wall_edges {
+  double lethal;
+  size_t count, inflated;
+};
+
+// Between two cells that differ.
+static void count_edge(struct wall_edges *edges, double a, double b) {
+  if (a >= 0 && b >= 0 && fmax(a, b) == edges->lethal) {
+    edges->count++;
+    edges->inflated += fmin(a, b) == edges->lethal - 1;
+  }
+}
+
+// Keep-out zones are not inflated, so a share of the edges is enough.
+static void warn_of_inflation(struct field cells, struct wall_edges edges) {
+  if (edges.inflated > edges.count / 4) {
+    field_warn(cells, WARNING_SCENE_UNCLEAR,
+               "This looks like a Nav2 costmap, whose inflation is being read as walls. Load it "
+               "with " COSTMAP_READER ", or set free_thresh and occupied_thresh to 0.995.");
+  }
+}
+
 // ROS's files have 0 and 1 for it.
 static bool read_negate(struct field field) {
   int64_t negate = json_is_true(field.value);
@@ -98,6 +123,8 @@ static bool read_negate(struct field field) {
 
 static void take_image(struct array *pixels, bool negate, struct thresholds thresholds,
                        uint8_t *occupied) {
+  struct wall_edges edges = {.lethal = WHITE - 1};
+  double previous = UNKNOWN;
   for (size_t row = pixels->rows; row-- > 0;) {
     for (size_t column = 0; column < pixels->columns; column++) {
       double pixel;
@@ -110,26 +137,38 @@ static void take_image(struct array *pixels, bool negate, struct thresholds thre
       }
       double chance = (negate ? pixel : WHITE - pixel) / WHITE;
       occupied[row * pixels->columns + column] = is_occupied(chance, thresholds);
+      if (negate && pixel != previous) {
+        count_edge(&edges, previous, pixel);
+        previous = pixel;
+      }
     }
+  }
+  if (is_occupied((edges.lethal - 1) / WHITE, thresholds)) {
+    warn_of_inflation(pixels->field, edges);
   }
 }
 
 static void take_occupancies(struct array *cells, struct thresholds thresholds, uint8_t *occupied) {
   // Most cells repeat the one before, and need no second look.
   double highest = 0, previous = NAN, cell;
+  struct wall_edges edges = {.lethal = FULL};
   for (size_t i = 0; array_next(cells, &cell); i++) {
     if (cell == previous) {
       occupied[i] = occupied[i - 1];
       continue;
     }
     if (cell != UNKNOWN && !is_within(cell, FULL)) {
-      array_refuse(cells, DATA_RANGE);
+      array_refuse(cells, DATA_RANGE "; " COSTMAP_READER " reads Nav2's costs of up to 255");
       return;
     }
     occupied[i] =
         cell == UNKNOWN ? thresholds.unknown_is_occupied : is_occupied(cell / FULL, thresholds);
     highest = fmax(highest, cell);
+    count_edge(&edges, previous, cell);
     previous = cell;
+  }
+  if (is_occupied((edges.lethal - 1) / FULL, thresholds)) {
+    warn_of_inflation(cells->field, edges);
   }
 
   // Read as per cent, a mask of 0 and 1 would lose all its walls without a word.

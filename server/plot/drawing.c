@@ -90,6 +90,7 @@ json_t *drawing_scene_request(const struct problem *problem, struct field body) 
   json_t *json = json_object();
   json_put(json, "problem", problem_to_reply(problem));
   json_put(json, "components", components_to_json(&info));
+  json_put(json, "control_names", json_from_texts(info.control_names, info.control_size));
   json_put(json, "tracer", reference_point_to_json(reference));
   json_put(json, "primitives", scene_primitives_to_json(&primitives, problem));
   json_put(json, "parts", scene_primitives_parts_to_json(&primitives, problem));

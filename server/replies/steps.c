@@ -28,6 +28,23 @@ static json_t *quaternions_to_json(const mabrrt_problem *model, size_t state_siz
   return list;
 }
 
+static json_t *component_to_json(size_t component) {
+  return component == SIZE_MAX ? json_null() : json_from_count(component);
+}
+
+static json_t *body_to_json(const mabrrt_problem_info *info) {
+  json_t *position = json_array();
+  for (size_t i = 0; i < info->position_size; i++) {
+    json_array_append_new(position, json_from_count(info->position[i]));
+  }
+  json_t *json = json_object();
+  json_put(json, "position", position);
+  json_put(json, "heading", component_to_json(info->heading));
+  json_put(json, "pitch", component_to_json(info->pitch));
+  json_put(json, "roll", component_to_json(info->roll));
+  return json;
+}
+
 // As the problem gave it. A manipulator that was given positions alone is at rest.
 static json_t *start_to_json(const struct problem *problem, size_t state_size) {
   double start[MABRRT_MAX_DIMENSIONS] = {0};
@@ -44,6 +61,7 @@ json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *st
   json_put(json, "control_names", json_from_texts(info.control_names, info.control_size));
   json_put(json, "angles", angles_to_json(&info));
   json_put(json, "quaternions", quaternions_to_json(problem->model, info.state_size));
+  json_put(json, "body", body_to_json(&info));
   json_put(json, "start", start_to_json(problem, info.state_size));
   const size_t joints = mabrrt_problem_get_arm_info(problem->model).joint_count;
   json_put(json, "dynamics",

@@ -209,10 +209,10 @@ def test_planning_imports_no_extra(api):
 
 
 def test_another_robots_trajectory_is_named_in_a_few_lines(mabrrt):
-    Path("other.csv").write_text("time,x,u\n" + "".join(f"{i},0,0\n" for i in range(99)) + "99,0,")
-    status, _, err = mabrrt("check a.json other.csv")
+    saved("other.json", {"states": [[0]] * 100, "actions": [[0]] * 99})
+    status, _, err = mabrrt("check a.json other.json")
     assert status == 2 and len(err.splitlines()) < 4
-    assert re.match(r"mabrrt: other.csv: /trajectory/\w+/0: .* more like it", err)
+    assert re.match(r"mabrrt: other.json: /trajectory/\w+/0: .* more like it", err)
 
 
 def test_a_place_is_given_once_and_only_if_it_is_in_the_file(mabrrt):

@@ -150,13 +150,44 @@ def test_a_csv_from_a_spreadsheet(client, resave):
     assert client.check(PILLAR, file).cost == pytest.approx(result.cost)
 
 
+def with_index(rows, heading=""):
+    return [[str(i - 1) if i else heading, *row] for i, row in enumerate(rows)]
+
+
+@pytest.mark.parametrize(
+    "rearrange",
+    [
+        lambda rows: [row[::-1] for row in rows],
+        lambda rows: [[row[i] for i in (0, 2, 1, 4, 3)] for row in rows],
+        with_index,
+        lambda rows: with_index(with_index([row[::-1] for row in rows], "Unnamed: 0")),
+        lambda rows: [[*row, "note"] for row in rows],
+        lambda rows: [*rows[:-1], [cell or "nan" for cell in rows[-1]]],
+        lambda rows: with_index([["time", "east", "north", "a", "b"], *rows[1:]]),
+    ],
+    ids=["reversed", "swapped", "index", "two-indices", "notes", "nan", "own-headings"],
+)
+def test_a_csv_is_read_by_its_header(client, rearrange):
+    result = client.plan(PILLAR, **QUICK)
+    result.save("path.csv")
+    rows = [line.split(",") for line in Path("path.csv").read_text().split()]
+    file = written("again.txt", "\n".join(map(",".join, rearrange(rows))))
+    verdict = client.check(PILLAR, file)
+    assert verdict.valid and verdict.cost == pytest.approx(result.cost)
+    again = client.plan(client.store(PILLAR), warm_start=file, **QUICK | {"iterations": 1})
+    assert again.cost <= result.cost + 1e-9
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("x,y\n0,0\n", "needs a header"),
-        ("time,x,u\n0,0,1\n#REF!,1,\n", 'line 3, column 1: "#REF!" is not a number'),
-        ("time,x,u\n0,0,1\n1,1,1\n", "line 3: the last row must leave its controls empty"),
-        ("time,x,u\n0,0,1\n1,1\n2,2\n", "line 3: has 2 numbers, but needs 3"),
+        ("a,b\n0,0\n", "needs a header"),
+        ("x,y\n0,0\n", 'line 1: has no column for "time"'),
+        ("time,y,x,u,v\n0,0,0,,\n", "line 1: has no column for"),
+        ("time,x,y,x,vx,vy\n0,0,0,0,,\n", 'line 1: has 2 columns for "x"'),
+        ("time,x,y,u,v\n0,0,0,1,1\n#REF!,1,1\n", 'line 3, column 1: "#REF!" is not a number'),
+        ("time,x,y,u,v\n0,0,0,1,1\n1,1,1\n2,2,2\n", "line 3, column 4: is empty"),
+        ("time,x,y,u,v\n0,0,0,1,1,1\n1,1,1\n", "line 2: has 6 cells, but the header has 5"),
     ],
 )
 def test_a_broken_csv(client, text, message):
@@ -181,7 +212,7 @@ def test_an_endless_number_or_cell_is_bad_input(client):
     with pytest.raises(mabrrt.InvalidInput, match=r"^p.json: /start/0: is inf"):
         client.plan(written("p.json", '{"start": [' + "9" * 5000 + "]}"))
     with pytest.raises(mabrrt.InvalidInput, match=r"^t.csv: line \d+: .* quotation mark"):
-        client.check(PILLAR, written("t.csv", 'time,x,u\n"' + "0,0,0\n" * 30_000))
+        client.check(PILLAR, written("t.csv", 'time,x,y,u,v\n"' + "0,0,0\n" * 30_000))
 
 
 def test_a_name_may_begin_with_a_tilde(client):

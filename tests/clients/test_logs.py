@@ -69,7 +69,7 @@ def test_a_states_own_name_is_neither_a_unit_nor_the_time():
         ("time,x [ft],y,theta\n0,1,2,0\n", 'line 1, column 2: the unit "ft" is not known'),
         ("time,x,y,theta\n", "has no rows"),
         (PLAIN + "1,nan,0,0\n", 'line 4, column 2: "nan" is not a number'),
-        (PLAIN + "1,2", 'line 4, column 3: "" is not a number'),
+        (PLAIN + "1,2", "line 4, column 3: is empty"),
         (PLAIN + "1,2,5,0,0\n", "line 4: has 5 cells, but the header has 4"),
         (PLAIN + "0.5,0,0,0\n", "line 4, column 1: the time must be later"),
         ("time,x,y,theta\n-1,0,0,0\n", "ends at -1 s, before the plan's start"),

@@ -7,7 +7,7 @@ import mabrrt
 import numpy as np
 import pytest
 from PIL import Image
-from problems import QUICK, saved
+from problems import PILLAR, QUICK, saved
 
 FREE, UNKNOWN, WALL = 254, 205, 0
 NEAR = [(0.01, 0.01), (0.99, 0.99)]  # to a cell's corners
@@ -103,10 +103,33 @@ def test_every_kind_of_png(row, mode):
     assert row("map.yaml", 4, unknown="free") == "#..#"
 
 
-def test_colours_are_averaged_and_what_is_transparent_is_unknown(row):
-    pixels = [[(0, 255, 0, 255), (255, 255, 255, 0), (0, 0, 0, 0), (255, 255, 255, 255)]]
+def test_what_is_transparent_is_unknown(row):
+    pixels = [[(0, 0, 0, 255), (255, 255, 255, 0), (0, 0, 0, 0), (255, 255, 255, 255)]]
     assert row(write_map(pixels, "map.png"), 4) == "###."
     assert row("map.yaml", 4, unknown="free") == "#..."
+
+
+def test_a_colour_counts_by_its_brightness(row):
+    green, yellow, blue, pink = (0, 255, 0), (255, 255, 0), (40, 40, 255), (255, 150, 255)
+    assert row(write_map([[green, yellow, blue, pink]], "map.png"), 4) == "#.##"
+    assert row("map.yaml", 4, unknown="free") == "..#."
+
+
+def test_both_thresholds_are_inclusive(row):
+    file = write_map([[0, 1, 254, 255]], mode="scale", free_thresh="0", occupied_thresh="1")
+    assert row(file, 4) == "###."
+    assert row(file, 4, unknown="free") == "#..."
+
+
+def test_a_saved_costmap_is_warned_of(client, row):
+    pixels = [[0, 40, 99, 100, 99, 255]]
+    ends = {"start": [-0.75, 2.25], "goal": {"state": [-0.75, 2.25], "tolerance": 0.1}}
+    file = write_map(pixels, mode="raw")
+    with pytest.warns(mabrrt.PlanWarning, match="inflation is being read as walls"):
+        client.plan(mabrrt.load_problem(file, system=PILLAR["system"], **ends), **QUICK)
+    assert (
+        row(write_map(pixels, mode="raw", free_thresh=0.995, occupied_thresh=0.995), 6) == "...#.#"
+    )
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ from .files.problems import load_problem
 from .files.ros_map import load_ros_map
 from .learning import Execution, ExecutionSummary, Experience, Family, Region
 from .networks import layers_from_onnx, layers_from_sklearn
+from .occupancy_grids import Maps, load_occupancy_grid
 from .options import PlanOptions
 from .plan_warnings import PlanWarning
 from .records import Improvement, JobSummary, StoredProblem, Verdict, Violation
@@ -50,6 +51,7 @@ __all__ = [
     "InvalidInput",
     "Job",
     "JobSummary",
+    "Maps",
     "MissingExtra",
     "NoServer",
     "NoSolution",
@@ -66,6 +68,7 @@ __all__ = [
     "layers_from_onnx",
     "layers_from_sklearn",
     "load_log",
+    "load_occupancy_grid",
     "load_problem",
     "load_ros_map",
     "local_daemon",

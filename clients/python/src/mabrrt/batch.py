@@ -84,7 +84,8 @@ class Batch:
         name = f"problem {index}" if len(self._problems) > 1 else None
         job: str | InvalidInput
         try:
-            self._unanswered = self._unanswered or calls.submission(problem, self._options)
+            if not self._unanswered:
+                self._unanswered = yield from calls.submission(problem, self._options)
             job = (yield self._unanswered).json()["id"]
         except InvalidInput as error:
             error.source = error.source or name

@@ -22,9 +22,11 @@ from .aliases import Json
 from .arrays import to_json
 from .errors import InvalidInput, NotFound, ServerError
 from .files.text import name_of
+from .files.trajectories import Table
 from .learning import Execution, ExecutionSummary, Experience, Family, report_body
 from .options import (
     PlanOptions,
+    Posed,
     PoseOptions,
     Problem,
     Trajectory,
@@ -82,11 +84,22 @@ def _list(path: str, key: str, kind: type[_T], limit: int | None) -> Call[list[_
     return [from_reply(kind, entry) for entry in entries[:limit]]
 
 
+def _read_table(table: Table, posed: Posed) -> Call[Json]:
+    """Asks the daemon what the robot's states and controls are called."""
+    query = {key: value for key, value in posed.query.items() if key == "goal_tolerance"}
+    body = posed.without_settings().json()
+    scene = (yield Request("POST", "/v1/scene", query, body=body, source=posed.source)).json()
+    state_names = [component["name"] for component in scene["components"]]
+    return table.trajectory(state_names, scene.get("control_names"))
+
+
 # ---- Jobs ----------------------------------------------------------------------------------------
 
 
-def submission(problem: Problem, options: Mapping[str, Any]) -> Request:
+def submission(problem: Problem, options: Mapping[str, Any]) -> Call[Request]:
     posed = pose(problem, given(options, PlanOptions))
+    if isinstance(table := posed.body.get("warm_start"), Table):
+        posed.body["warm_start"] = yield from _read_table(table, posed)
     return Request("POST", "/v1/jobs", posed.query, _new_key(), posed.json(), source=posed.source)
 
 
@@ -154,7 +167,10 @@ def check(
     options: Mapping[str, Any],
 ) -> Call[Verdict]:
     posed = pose(problem, given(options, PoseOptions)).without_settings()
-    posed.body.update(trajectory=trajectory_of(trajectory), tolerances=tolerances)
+    motion = trajectory_of(trajectory)
+    if isinstance(motion, Table):
+        motion = yield from _read_table(motion, posed)
+    posed.body.update(trajectory=motion, tolerances=tolerances)
     try:
         reply = (yield Request("POST", "/v1/check", posed.query, body=posed.json())).json()
     except InvalidInput as error:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import json
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
@@ -14,8 +13,10 @@ import yaml
 
 from .aliases import File, Json
 from .errors import Fault, InvalidInput, require_extra
+from .files.tables import defused
 from .files.text import path_of
 from .parabolas import parabola_points
+from .ros_paths import time_fields
 from .splines import SECOND, spline_points
 from .steps import Steps
 
@@ -25,9 +26,6 @@ if TYPE_CHECKING:
 Format = Literal["csv", "json", "dynobench", "ros2", "ros1"]
 FORMATS = get_args(Format)
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf", ".gif")
-
-# Where an apostrophe keeps a spreadsheet from running a joint's name, however it splits the cells.
-_FORMULA_START = re.compile(r'(?<![^;\t\r\n])(?=[-=+@"\t\r\n ])')
 
 _FORMAT_OF_SUFFIX: dict[str, Format] = {
     ".csv": "csv",
@@ -88,8 +86,7 @@ def joint_trajectory(
     ros: Literal[1, 2],
     with_velocities: bool,
 ) -> Json:
-    if ros not in (1, 2):
-        raise InvalidInput([Fault("ros", f"must be the number 1 or 2, not {ros!r}")])
+    keys = time_fields(ros)
     joints = [joints] if isinstance(joints, str) else joints
     names = list(steps.joint_names if joints is None else joints)
     for name in names:
@@ -100,7 +97,6 @@ def joint_trajectory(
     place = parabola_points if steps.accelerates else spline_points
     stamps, fields = place(steps, columns, rate, with_velocities)
     lists = {name: rows.tolist() for name, rows in fields.items()}
-    keys = ("secs", "nsecs") if ros == 1 else ("sec", "nanosec")
     points = [
         {name: rows[index] for name, rows in lists.items()}
         | {"time_from_start": dict(zip(keys, divmod(stamp, SECOND), strict=True))}
@@ -116,7 +112,7 @@ def _to_csv(steps: Steps, rate: float | None) -> str:
     names = steps.state_names + steps.control_names
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["time", *(_FORMULA_START.sub("'", name) for name in names)])
+    writer.writerow(["time", *map(defused, names)])
     for time, state, control in zip(times, states.tolist(), held, strict=True):
         writer.writerow([f"{time:.15g}", *state, *control])
     return text.getvalue()

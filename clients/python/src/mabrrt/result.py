@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from . import exports
+from . import exports, ros_paths
 from .address import Address
 from .aliases import Array, File, Json
 from .errors import Error, InvalidInput, NoSolution, require_extra
@@ -178,6 +178,21 @@ class Result:
         `rate`, and with `velocities` two more just after it. Without, they are empty lists.
         """
         return exports.joint_trajectory(self._steps, rate, joints, ros, velocities)
+
+    def ros_path(
+        self,
+        *,
+        frame_id: str = "map",
+        start_time: float | None = None,
+        rate: float | None = None,
+        ros: Literal[1, 2] = 2,
+    ) -> Json:
+        """The fields of a nav_msgs/Path, with a pose at each step, or `rate` a second.
+
+        With `start_time`, in seconds on ROS's clock, each pose is stamped with when it is due.
+        Without, every stamp is 0, which tf takes for the latest.
+        """
+        return ros_paths.ros_path(self._steps, frame_id, start_time, rate, ros)
 
     def save(
         self, file: File, *, format: exports.Format | None = None, rate: float | None = None

@@ -35,6 +35,7 @@ class Steps:
     quaternions: list[int]  # the first component of each
     start: Array  # as the problem gave it, with angles not wrapped
     accelerates: bool = False  # a robot arm's positions and speeds, under its accelerations
+    body: Json | None = None  # the components that place the robot; an old daemon does not say
 
     @staticmethod
     def from_reply(reply: Json) -> Steps:
@@ -48,6 +49,7 @@ class Steps:
             reply["quaternions"],
             np.array(reply["start"], float),
             reply.get("dynamics") == "acceleration",
+            reply.get("body"),
         )
 
     @property

@@ -14,11 +14,12 @@ from ..errors import Fault, InvalidInput
 from .documents import parse_document
 from .text import blame, name_of, path_of, read_text
 
-_FREE, _OCCUPIED, _UNKNOWN = 0, 100, -1  # as in ROS's OccupancyGrid
+FREE, OCCUPIED, UNKNOWN = 0, 100, -1  # as in ROS's OccupancyGrid
 _WHITE = 255
 _SAVED_UNKNOWN = 205  # the grey that the map savers write for a cell that was never seen
 
 _Pixels = NDArray[np.float32]
+_Cells = NDArray[np.int8]
 _Mask = NDArray[np.bool_]
 
 
@@ -43,22 +44,32 @@ def grid_from(header: Json, file: File) -> Json:
     resolution = _number(header.get("resolution"), "/resolution")
     if resolution <= 0:
         _refuse("/resolution", "must be above 0")
-    x, y, yaw = _origin(header.get("origin"))
+    origin = _origin(header.get("origin"))
     shades, is_opaque = _read_image(_find_image(header.get("image"), path_of(file)))
     cells = np.flipud(_classify(shades, is_opaque, header))
-
-    # The world's bounds are a box around the grid. Around a turned one that takes in free space,
-    # through which a path could leave the map. So it gets a wall.
-    if yaw != 0:
-        cells = np.pad(cells, 1, constant_values=_OCCUPIED)
-        x -= resolution * (math.cos(yaw) - math.sin(yaw))
-        y -= resolution * (math.sin(yaw) + math.cos(yaw))
+    cells, origin = walled_if_turned(cells, resolution, origin)
     return {
         "resolution": resolution,
-        "origin": [x, y, yaw],
+        "origin": origin,
         "unknown": header.get("unknown", "occupied"),
         "data": pack(cells),
     }
+
+
+def walled_if_turned(
+    cells: _Cells, resolution: float, origin: list[float]
+) -> tuple[_Cells, list[float]]:
+    """The cells and their origin.
+
+    The world's bounds are a box around the grid. Around a turned one that takes in free space,
+    through which a path could leave the map.
+    """
+    x, y, yaw = origin
+    if yaw == 0:
+        return cells, origin
+    x -= resolution * (math.cos(yaw) - math.sin(yaw))
+    y -= resolution * (math.sin(yaw) + math.cos(yaw))
+    return np.pad(cells, 1, constant_values=OCCUPIED), [x, y, yaw]
 
 
 def _refuse(field: str, detail: str) -> NoReturn:
@@ -98,38 +109,40 @@ def _find_image(name: Any, file: Path) -> Path:
 
 
 def _read_image(path: Path) -> tuple[_Pixels, _Mask]:
-    """Each pixel's shade from 0 to 255, and whether it is opaque."""
+    """Each pixel's brightness to the eye (Rec. 601) from 0 to 255, and whether it is opaque."""
     try:
         with Image.open(path) as image:
             if image.mode.startswith("I"):  # 16 bits
-                shades = (np.asarray(image) / 257).astype(np.float32)
+                shades = np.rint(np.asarray(image) / 257).astype(np.float32)
                 return shades, np.ones(shades.shape, bool)
-            pixels = np.asarray(image.convert("RGBA"))
+            pixels = np.asarray(image.convert("RGBA").convert("LA"))
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         _refuse("/image", f"{path} cannot be read as an image: {error}")
-    # Like ROS, we take the plain mean of the colours, not their brightness to the eye.
-    return pixels[..., :3].mean(axis=2, dtype=np.float32), pixels[..., 3] == _WHITE
+    return pixels[..., 0].astype(np.float32), pixels[..., 1] == _WHITE
 
 
-def _classify(shades: _Pixels, is_opaque: _Mask, header: Json) -> NDArray[np.int8]:
+def _classify(shades: _Pixels, is_opaque: _Mask, header: Json) -> _Cells:
+    """As Nav2's map server does: in single precision, with both thresholds inclusive."""
     free, occupied = _thresholds(header)
     negate = _negate(header.get("negate", 0))
     mode = str(header.get("mode") or "trinary").lower()
     is_known = is_opaque
     if mode == "raw":
-        chances = np.rint(shades, dtype=np.float64) / _OCCUPIED
+        chances = shades / OCCUPIED
         is_known = is_known & (chances <= 1)
     elif mode in ("trinary", "scale"):
-        chances = (shades if negate else _WHITE - shades).astype(np.float64) / _WHITE
+        chances = shades / _WHITE if negate else 1 - shades / _WHITE
     else:
         _refuse("/mode", f'must be trinary, scale or raw, not "{mode}"')
 
-    cells = np.full(shades.shape, _UNKNOWN, np.int8)
-    cells[is_known & (chances < free)] = _FREE
+    cells = np.full(shades.shape, UNKNOWN, np.int8)
+    cells[is_known & (chances >= np.float32(occupied))] = OCCUPIED
+    cells[is_known & (chances <= np.float32(free))] = FREE
     # Nav2 saves a free_thresh of 0.25, under which its own grey for unknown would count as free.
     if mode == "trinary" and not negate:
-        cells[np.rint(shades) == _SAVED_UNKNOWN] = _UNKNOWN
-    cells[is_known & (chances > occupied)] = _OCCUPIED
+        cells[(shades == _SAVED_UNKNOWN) & (cells == FREE)] = UNKNOWN
+    if mode == "raw":  # The daemon knows a saved costmap by the 99s around its walls, and warns.
+        cells[cells == OCCUPIED] = np.maximum(shades[cells == OCCUPIED], OCCUPIED - 2)
     return cells
 
 

@@ -2,11 +2,20 @@
 
 import csv
 import math
+import re
 from collections.abc import Iterator
 
 from ..errors import Fault, InvalidInput
 
 DELIMITERS = ",;\t|"
+
+# Where an apostrophe keeps a spreadsheet from running a joint's name, however it splits the cells.
+_FORMULA_START = re.compile(r'(?<![^;\t\r\n])(?=[-=+@"\t\r\n ])')
+
+
+def defused(name: str) -> str:
+    """As a heading."""
+    return _FORMULA_START.sub("'", name)
 
 
 def split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
@@ -38,4 +47,5 @@ def number(cell: str, line: int, column: int) -> float:
             return value
     except ValueError:
         pass
-    raise InvalidInput([Fault("", f'"{cell}" is not a number', line, column)])
+    detail = f'"{cell}" is not a number' if cell.strip() else "is empty, but needs a number"
+    raise InvalidInput([Fault("", detail, line, column)])
