@@ -489,7 +489,11 @@ typedef struct {
   mabrrt_system_spec system;
   mabrrt_world_spec world;
   mabrrt_cost_spec cost;
-  uint64_t reserved[16];
+
+  // Optional, and needed only during the call. The meshes that its manipulator has in common with
+  // this one are shared, and not built again. It changes no result.
+  const struct mabrrt_scene *earlier;
+  uint64_t reserved[15];
 } mabrrt_scene_spec;
 
 typedef struct {

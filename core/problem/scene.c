@@ -13,8 +13,10 @@ static size_t dimensions_of(const mabrrt_world_spec *spec) {
 
 static bool build(mabrrt_scene *scene, const mabrrt_scene_spec *spec, mabrrt_error *error) {
   robot *r = &scene->robot;
+  const robot *earlier = spec->earlier ? &spec->earlier->robot : NULL;
   const system_type *const *system = systems_find(spec->system.type, error);
-  if (!system || !robot_init(r, system, &spec->system, dimensions_of(&spec->world), error) ||
+  if (!system ||
+      !robot_init(r, system, &spec->system, dimensions_of(&spec->world), earlier, error) ||
       !world_init(&scene->world, &scene->bounds, &spec->world, r, error)) {
     return false;
   }

@@ -91,7 +91,7 @@ static bool replace_control_bounds(robot *r, const mabrrt_system_spec *spec, mab
 }
 
 bool robot_init(robot *r, const system_type *const *system, const mabrrt_system_spec *spec,
-                size_t world_size, mabrrt_error *error) {
+                size_t world_size, const robot *earlier, mabrrt_error *error) {
   // Start from the system's catalogue entry, with no bounds.
   *r = (robot){.system = system};
   const system_type *type = r->system[ISA_SCALAR];
@@ -122,7 +122,7 @@ bool robot_init(robot *r, const system_type *const *system, const mabrrt_system_
   for (size_t i = 0; i < MAX_PARAMETERS; i++) {
     r->constants[i] = parameters[i][0];
   }
-  system_input input = {spec, (const parameter_values *)parameters, world_size};
+  system_input input = {spec, (const parameter_values *)parameters, world_size, earlier};
   if (!type->configure(r, &input, error)) {
     return false;
   }

@@ -85,6 +85,7 @@ typedef struct {
   const mabrrt_system_spec *spec;
   const parameter_values *parameters;  // in the order of the system's `info`
   size_t world_size;                   // the dimensions that the world's bounds or its grid show
+  const robot *earlier;                // NULL, or one with which it may share what is slow to build
 } system_input;
 
 // What a kind of robot provides. Each is a `.simd.c` file. Only the scalar variant's
@@ -123,7 +124,7 @@ typedef struct system_type {
 
 // Error paths are relative to the problem. Free the robot even if this fails.
 bool robot_init(robot *r, const system_type *const *system, const mabrrt_system_spec *spec,
-                size_t world_size, mabrrt_error *error);
+                size_t world_size, const robot *earlier, mabrrt_error *error);
 void robot_free(robot *r);
 
 // Only an open robot can advance, and only in one thread at a time. Open a copy for each.

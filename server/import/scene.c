@@ -158,13 +158,26 @@ static struct shape_list *keep_link_shapes(struct arena *arena, const mabrrt_arm
   return lists;
 }
 
+static bool has_link_meshes(const struct scene *scene) {
+  const mabrrt_arm_spec *arm = &scene->spec.system.arm;
+  bool has_any = false;
+  for (size_t link = 0; link < arm->link_count + arm->attachment_count; link++) {
+    for (size_t i = 0; i < scene->link_shapes[link].count; i++) {
+      has_any |= scene->link_shapes[link].items[i].type == MABRRT_SHAPE_MESH;
+    }
+  }
+  return has_any;
+}
+
 // The library has its own copy by now, so the spec keeps only what a plot shows.
 static void trim_spec(struct scene *scene) {
   mabrrt_scene_spec *spec = &scene->spec;
   scene->grid = thumbnail_of_grid(spec, &scene->arena);
   scene->rewards = thumbnail_of_rewards(spec, &scene->arena);
   scene->link_shapes = keep_link_shapes(&scene->arena, &spec->system.arm);
+  scene->has_link_meshes = has_link_meshes(scene);
   spec->system = (mabrrt_system_spec){.type = spec->system.type, .step = spec->system.step};
+  spec->earlier = NULL;
   spec->world.occupied = NULL;
   spec->cost.map_rewards = NULL;
   spec->cost.expression = spec->cost.reward = NULL;
@@ -191,7 +204,7 @@ static bool build_model(struct scene *scene, struct field document) {
 }
 
 struct scene *scene_build(struct field document, struct digest digest,
-                          const struct plugins *plugins) {
+                          const struct plugins *plugins, const struct scene *earlier) {
   struct scene *scene = memory_zeroed(1, sizeof *scene);
   atomic_init(&scene->references, 1);
   scene->digest = digest;
@@ -200,6 +213,7 @@ struct scene *scene_build(struct field document, struct digest digest,
   // What only the library needs goes into `scratch`, or stays in the document.
   struct arena scratch = {0};
   mabrrt_scene_spec *spec = &scene->spec;
+  spec->earlier = earlier ? earlier->model : NULL;
   problem_read_system(field_required(field_member(document, "system")), plugins, &scratch,
                       &spec->system);
   read_world(field_member(document, "world"), &scene->arena, &scratch, &spec->world);

@@ -21,6 +21,7 @@ struct scene {
   struct digest digest;  // its name in the cache, in the store and in a fleet
   struct text json;      // an object of the members that were given
   const char *plugin;    // that it needs, or NULL
+  bool has_link_meshes;
   mabrrt_scene *model;
   struct warnings warnings;  // of reading it
 
@@ -45,8 +46,9 @@ json_t *query_part_of(json_t *document);
 struct digest scene_digest(json_t *document, uint64_t owner);
 
 // Reads the scene of a document. Returns NULL if there is any fault, even an earlier one.
+// `earlier` is NULL, or a scene whose robot's meshes it may share.
 struct scene *scene_build(struct field document, struct digest digest,
-                          const struct plugins *plugins);
+                          const struct plugins *plugins, const struct scene *earlier);
 
 struct scene *scene_retain(struct scene *scene);
 void scene_release(struct scene *scene);  // accepts NULL

@@ -19,6 +19,8 @@ struct cached_scene {
   struct digest digest;
   struct scene *scene;  // NULL while a thread builds it
   uint64_t last_use;
+  uint64_t owner;
+  bool lends_meshes;  // to its owner's later scenes
 };
 
 struct scene_cache {
@@ -112,11 +114,14 @@ static struct scene *find_or_begin_build(struct scene_cache *cache, struct diges
 }
 
 // After a failure `scene` is NULL. Each thread that waits then tries in turn, for its own faults.
-static void end_build(struct scene_cache *cache, struct digest digest, struct scene *scene) {
+// `owner` is NULL if it is not known.
+static void end_build(struct scene_cache *cache, struct digest digest, struct scene *scene,
+                      const uint64_t *owner) {
   pthread_mutex_lock(&cache->lock);
   struct cached_scene *entry = find_entry(cache, digest);
   if (scene) {
-    *entry = (struct cached_scene){digest, scene_retain(scene), ++cache->uses};
+    *entry = (struct cached_scene){digest, scene_retain(scene), ++cache->uses, owner ? *owner : 0,
+                                   owner && scene->has_link_meshes};
     cache->built++;
   } else {
     remove_entry(cache, entry);
@@ -139,12 +144,31 @@ static struct digest digest_of_request(const struct scene_cache *cache, json_t *
   return digest_of("plug-in scene", parts, sizeof parts);
 }
 
+// A robot is mostly the same from one world to the next, so this is the owner's latest scene whose
+// robot has meshes; or NULL.
+static struct scene *find_lender(struct scene_cache *cache, uint64_t owner) {
+  pthread_mutex_lock(&cache->lock);
+  const struct cached_scene *latest = NULL;
+  for (size_t i = 0; i < cache->count; i++) {
+    const struct cached_scene *entry = &cache->entries[i];
+    if (entry->lends_meshes && entry->owner == owner &&
+        (!latest || entry->last_use > latest->last_use)) {
+      latest = entry;
+    }
+  }
+  struct scene *scene = latest ? scene_retain(latest->scene) : NULL;
+  pthread_mutex_unlock(&cache->lock);
+  return scene;
+}
+
 struct scene *scene_cache_read(struct scene_cache *cache, struct field document, uint64_t owner) {
   struct digest digest = digest_of_request(cache, document.value, owner);
   struct scene *scene = find_or_begin_build(cache, digest);
   if (!scene) {
-    scene = scene_build(document, digest, cache->plugins);
-    end_build(cache, digest, scene);
+    struct scene *lender = find_lender(cache, owner);
+    scene = scene_build(document, digest, cache->plugins, lender);
+    scene_release(lender);
+    end_build(cache, digest, scene, &owner);
   }
   return scene;
 }
@@ -153,7 +177,7 @@ static struct scene *build_from_json(const struct scene_cache *cache, struct dig
                                      const struct text *json, struct text *error) {
   json_t *document = json_syntax_parse_own(json->bytes);
   struct faults faults = {0};
-  struct scene *scene = scene_build(field_of_body(document, &faults), digest, cache->plugins);
+  struct scene *scene = scene_build(field_of_body(document, &faults), digest, cache->plugins, NULL);
   if (!scene) {
     text_printf(error, "%s: %s", faults.listed[0].pointer, faults.listed[0].detail);
   }
@@ -169,7 +193,7 @@ struct scene *scene_cache_load(struct scene_cache *cache, struct digest digest,
     struct text json = {0};
     scene = fetch(context, &json, error) ? build_from_json(cache, digest, &json, error) : NULL;
     text_free(&json);
-    end_build(cache, digest, scene);
+    end_build(cache, digest, scene, NULL);
   }
   return scene;
 }

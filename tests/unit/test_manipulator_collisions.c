@@ -134,6 +134,43 @@ Test(manipulator_collisions, meshes_and_clouds_have_the_same_verdicts) {
   }
 }
 
+static mabrrt_problem *pose_after(mabrrt_problem_spec spec, const mabrrt_problem *earlier) {
+  const mabrrt_scene_spec whole = {spec.system, spec.world, .earlier = earlier->scene};
+  mabrrt_scene *scene = mabrrt_scene_create(&whole, NULL);
+  cr_assert(scene);
+  mabrrt_problem *p =
+      mabrrt_scene_pose(scene, &(mabrrt_query){spec.start, .goal = spec.goal}, NULL);
+  mabrrt_scene_destroy(scene);
+  return p;
+}
+
+static const link_solid *first_mesh(const mabrrt_problem *p) {
+  const link_solid *solid = p->robot.manipulator->sphere_model.solids.items;
+  while (!solid->mesh) {
+    solid++;
+  }
+  return solid;
+}
+
+Test(manipulator_collisions, a_later_scene_shares_the_meshes_that_are_the_same) {
+  const mabrrt_problem_spec spec = with_meshes(crooked_manipulator());
+  mabrrt_problem *first = must_create(spec), *same = pose_after(spec, first);
+  cr_assert_eq(first_mesh(same)->mesh, first_mesh(first)->mesh);
+  const double gap = least_gap(first, first->start);
+  mabrrt_problem_destroy(first);
+  cr_assert_eq(least_gap(same, same->start), gap);
+
+  const mabrrt_shape *given = spec.system.arm.links[first_mesh(same)->link].shapes;
+  while (given->type != MABRRT_SHAPE_MESH) {
+    given++;
+  }
+  ((double *)given->vertices.values)[given->vertices.count - 1] += 1e-9;
+  mabrrt_problem *changed = pose_after(spec, same);
+  cr_assert_neq(first_mesh(changed)->mesh, first_mesh(same)->mesh);
+  mabrrt_problem_destroy(same);
+  mabrrt_problem_destroy(changed);
+}
+
 Test(manipulator_collisions, an_exemption_holds_for_every_patch) {
   mabrrt_problem_spec spec = with_meshes(crooked_manipulator());
   mabrrt_problem *p = must_create(spec);

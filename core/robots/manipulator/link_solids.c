@@ -1,7 +1,5 @@
 #include "robots/manipulator/link_solids.h"
 
-#include "geometry/mesh_cover.h"
-#include "geometry/patches.h"
 #include "geometry/signed_distance.h"
 #include "support/error.h"
 
@@ -23,14 +21,51 @@ static shape_list shapes_of(const mabrrt_arm_spec *spec, size_t link) {
   return (shape_list){attachment->shapes, attachment->shape_count};
 }
 
-// Error paths are relative to the shape.
-static bool read_shape(link_solid *solid, mabrrt_shape spec, size_t *faces, mabrrt_error *error) {
-  shape *s = &solid->shape;
-  if (spec.type == MABRRT_SHAPE_MESH) {
-    mesh m;
-    return mesh_read(&m, &spec, faces, error) &&
-           (patches_create(&m, 1, s, solid->numbers) || error_no_resources(error, "memory"));
+typedef struct {
+  link_solids *solids;
+  const link_solids *earlier;
+  size_t faces;
+  mabrrt_error *error;
+} solid_reader;
+
+static covered_mesh *share_mesh(const link_solids *from, const mabrrt_shape *spec, size_t most) {
+  covered_mesh *found = NULL;
+  for (size_t i = 0; from && i < from->count && !found; i++) {
+    found = covered_mesh_share(from->items[i].mesh, spec, most);
   }
+  return found;
+}
+
+static void set_frame(shape *s, const transform *frame) {
+  s->rotated = true;
+  for (size_t axis = 0; axis < 3; axis++) {
+    s->center[axis] = frame->origin[axis];
+    copy_numbers(s->axes[axis], frame->axes[axis], 3);
+  }
+}
+
+static bool read_mesh(solid_reader *r, link_solid *solid, const mabrrt_shape *spec) {
+  mesh given;
+  if (!mesh_read(&given, spec, &r->faces, r->error)) {
+    return false;
+  }
+  const size_t most = min_size(r->solids->most_spheres, MESH_SPHERES);
+  covered_mesh *m = share_mesh(r->solids, spec, most);
+  m = m ? m : share_mesh(r->earlier, spec, most);
+  solid->mesh = m = m ? m : covered_mesh_create(spec, most);
+  if (!m) {
+    return error_no_resources(r->error, "memory");
+  }
+  solid->shape = m->patch;
+  solid->shape.center = solid->numbers;
+  const transform frame = transform_compose(given.pose, shape_frame(&m->patch));
+  set_frame(&solid->shape, &frame);
+  r->solids->bytes += m->bytes;
+  return true;
+}
+
+static bool read_primitive(link_solid *solid, mabrrt_shape spec, mabrrt_error *error) {
+  shape *s = &solid->shape;
   static const double origin[3] = {0};
   spec.center = spec.center.count > 0 ? spec.center : (mabrrt_vector){origin, 3};
   if (!shape_init(s, &spec, 3, solid->numbers, error)) {
@@ -43,22 +78,21 @@ static bool read_shape(link_solid *solid, mabrrt_shape spec, size_t *faces, mabr
 static void move_to_body(link_solid *solid, const chain_link *link) {
   shape *s = &solid->shape;
   const transform frame = transform_compose(link->frame, shape_frame(s));
-  s->rotated = true;
-  for (size_t axis = 0; axis < 3; axis++) {
-    s->center[axis] = frame.origin[axis];
-    copy_numbers(s->axes[axis], frame.axes[axis], 3);
-  }
+  set_frame(s, &frame);
   solid->radius = solid_is_sphere(solid) ? s->radius : sqrt(dot3(s->half, s->half));
   solid->body = link->body;
 }
 
-static bool add_link(link_solids *solids, const kinematic_chain *chain, const mabrrt_arm_spec *spec,
-                     size_t link, size_t *faces, mabrrt_error *error) {
+static bool add_link(solid_reader *r, const kinematic_chain *chain, const mabrrt_arm_spec *spec,
+                     size_t link) {
+  mabrrt_error *error = r->error;
   const shape_list list = shapes_of(spec, link);
   for (size_t i = 0; i < list.count; i++) {
-    link_solid *solid = &solids->items[solids->count++];
+    link_solid *solid = &r->solids->items[r->solids->count++];
     *solid = (link_solid){.link = link};
-    if (!read_shape(solid, list.shapes[i], faces, error)) {
+    if (!(list.shapes[i].type == MABRRT_SHAPE_MESH
+              ? read_mesh(r, solid, &list.shapes[i])
+              : read_primitive(solid, list.shapes[i], error))) {
       if (link >= spec->link_count) {
         return error_within(error, "/attachments/%zu/shapes/%zu", link - spec->link_count, i);
       }
@@ -66,16 +100,20 @@ static bool add_link(link_solids *solids, const kinematic_chain *chain, const ma
       return error_within(error, "/links/%zu/shapes/%zu", link, i);
     }
     move_to_body(solid, &chain->links[link]);
-    solids->bytes += sizeof *solid + shape_bytes(&solid->shape);
   }
   return true;
 }
 
 bool link_solids_init(link_solids *solids, const kinematic_chain *chain,
-                      const mabrrt_arm_spec *spec, mabrrt_error *error) {
-  size_t count = 0, faces = 0;
+                      const mabrrt_arm_spec *spec, const link_solids *earlier,
+                      mabrrt_error *error) {
+  size_t count = 0, others = 0;
   for (size_t link = 0; link < chain->link_count; link++) {
-    count += shapes_of(spec, link).count;
+    const shape_list list = shapes_of(spec, link);
+    count += list.count;
+    for (size_t i = 0; i < list.count; i++) {
+      others += list.shapes[i].type != MABRRT_SHAPE_SPHERE;
+    }
   }
   if (count > MABRRT_MAX_ARM_SPHERES) {
     return error_invalid(error, "/links", "an arm may have %d collision shapes, not %zu",
@@ -85,9 +123,12 @@ bool link_solids_init(link_solids *solids, const kinematic_chain *chain,
   if (!solids->items) {
     return error_no_resources(error, "memory");
   }
+  solids->bytes = count * sizeof *solids->items;
+  solids->most_spheres = 1 + (MABRRT_MAX_ARM_SPHERES - count) / max_size(others, 1);
+  solid_reader reader = {solids, earlier, .error = error};
   for (size_t body = 0; body < chain->body_count; body++) {
     for (size_t link = 0; link < chain->link_count; link++) {
-      if (chain->links[link].body == body && !add_link(solids, chain, spec, link, &faces, error)) {
+      if (chain->links[link].body == body && !add_link(&reader, chain, spec, link)) {
         return false;
       }
     }
@@ -97,57 +138,40 @@ bool link_solids_init(link_solids *solids, const kinematic_chain *chain,
 
 void link_solids_free(link_solids *solids) {
   for (size_t i = 0; i < solids->count; i++) {
-    shape_free(&solids->items[i].shape);
+    covered_mesh_release(solids->items[i].mesh);
   }
   free(solids->items);
 }
 
 // ---- Covers -------------------------------------------------------------------------------------
 
-// In the shape's own frame.
-static size_t cover(const shape *s, size_t most, bounding_sphere balls[MAX_COVER]) {
-  switch (s->type) {
-  case MABRRT_SHAPE_BOX:
-  case MABRRT_SHAPE_CYLINDER:
-    return cover_shape(s, most, balls);
-  case MABRRT_SHAPE_MESH:
-    return cover_mesh(s, min_size(most, MESH_SPHERES), balls);
-  case MABRRT_SHAPE_SPHERE:
-  case MABRRT_SHAPE_POLYGON:  // was refused
-    break;
+static size_t cover(const link_solid *solid, size_t most, link_sphere *spheres) {
+  const shape *s = &solid->shape;
+  bounding_sphere own[MAX_COVER];
+  own[0] = (bounding_sphere){.radius = s->radius};
+  const bounding_sphere *balls = solid->mesh ? solid->mesh->balls : own;
+  const size_t count = solid->mesh              ? solid->mesh->count
+                       : solid_is_sphere(solid) ? 1
+                                                : cover_shape(s, most, own);
+  const transform frame = shape_frame(s);
+  for (size_t n = 0; n < count; n++) {
+    spheres[n] = (link_sphere){.radius = balls[n].radius, .link = (uint32_t)solid->link};
+    transform_point(&frame, balls[n].center, spheres[n].center);
+    spheres[n].inner_radius = solid->mesh ? solid->mesh->depths[n]
+                              : solid_is_sphere(solid)
+                                  ? s->radius
+                                  : -distance_to_shape(s, 3, spheres[n].center);
   }
-  balls[0] = (bounding_sphere){.radius = s->radius};
-  return 1;
+  return count;
 }
 
-static double depth_in(const shape *s, const double *point) {
-  const double distance = distance_to_shape(s, 3, point);
-  return s->tree && patch_crossings(s, point) == ODD_CROSSINGS_ON_ALL_AXES ? distance : -distance;
-}
-
-bool link_solids_cover(const link_solids *solids, link_sphere spheres[MABRRT_MAX_ARM_SPHERES],
-                       size_t *count) {
-  size_t others = 0;
-  for (size_t i = 0; i < solids->count; i++) {
-    others += !solid_is_sphere(&solids->items[i]);
-  }
-  const size_t share = 1 + (MABRRT_MAX_ARM_SPHERES - solids->count) / max_size(others, 1);
-
-  *count = 0;
+size_t link_solids_cover(const link_solids *solids, link_sphere spheres[MABRRT_MAX_ARM_SPHERES]) {
+  size_t count = 0;
   for (uint32_t i = 0; i < solids->count; i++) {
-    const link_solid *solid = &solids->items[i];
-    const transform frame = shape_frame(&solid->shape);
-    bounding_sphere balls[MAX_COVER];
-    const size_t own = cover(&solid->shape, share, balls);
-    if (own == 0) {
-      return false;
-    }
-    for (size_t n = 0; n < own; n++) {
-      link_sphere *s = &spheres[(*count)++];
-      *s = (link_sphere){.radius = balls[n].radius, (uint32_t)solid->link, i};
-      transform_point(&frame, balls[n].center, s->center);
-      s->inner_radius = solid_is_sphere(solid) ? s->radius : depth_in(&solid->shape, s->center);
+    for (size_t left = cover(&solids->items[i], solids->most_spheres, spheres + count); left > 0;
+         left--) {
+      spheres[count++].solid = i;
     }
   }
-  return true;
+  return count;
 }

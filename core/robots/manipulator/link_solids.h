@@ -3,6 +3,7 @@
 #ifndef ROBOTS_MANIPULATOR_LINK_SOLIDS_H
 #define ROBOTS_MANIPULATOR_LINK_SOLIDS_H
 
+#include "geometry/covered_mesh.h"
 #include "geometry/shape_pair.h"
 #include "robots/manipulator/kinematic_chain.h"
 
@@ -11,6 +12,7 @@ typedef struct {
   double numbers[6];
   double radius;  // of a ball about its centre that holds it
   size_t link, body;
+  covered_mesh *mesh;  // which owns the shape's tree; NULL if it has none
 } link_solid;
 
 // In its rigid body's frame.
@@ -24,17 +26,17 @@ typedef struct {
 typedef struct {
   link_solid *items;
   size_t count, bytes;
+  size_t most_spheres;  // of each that is no sphere
 } link_solids;
 
-// Takes a zeroed list. Error paths are relative to the system. Free it even if this fails.
+// Takes a zeroed list. It shares the meshes that it has in common with `earlier`, which may be
+// NULL. Error paths are relative to the system. Free it even if this fails.
 bool link_solids_init(link_solids *solids, const kinematic_chain *chain,
-                      const mabrrt_arm_spec *spec, mabrrt_error *error);
+                      const mabrrt_arm_spec *spec, const link_solids *earlier, mabrrt_error *error);
 void link_solids_free(link_solids *solids);
 
-// Writes spheres in the order of their solids, and their number. Returns false if there is no
-// memory.
-bool link_solids_cover(const link_solids *solids, link_sphere spheres[MABRRT_MAX_ARM_SPHERES],
-                       size_t *count);
+// Writes spheres in the order of their solids, and returns how many.
+size_t link_solids_cover(const link_solids *solids, link_sphere spheres[MABRRT_MAX_ARM_SPHERES]);
 
 // A sphere is its own cover.
 static inline bool solid_is_sphere(const link_solid *solid) {

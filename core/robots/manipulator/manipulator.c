@@ -62,9 +62,11 @@ bool manipulator_configure(robot *r, const system_input *input, mabrrt_error *er
     return error_no_resources(error, "memory");
   }
   const kinematic_chain *chain = &manipulator->chain;
+  const manipulator_model *earlier = input->earlier ? input->earlier->manipulator : NULL;
   if (!kinematic_chain_init(&manipulator->chain, spec, error) ||
       !orientation_constraints_init(&manipulator->orientation_constraints, chain, spec, error) ||
-      !sphere_model_init(&manipulator->sphere_model, chain, spec, error) ||
+      !sphere_model_init(&manipulator->sphere_model, chain, spec,
+                         earlier ? &earlier->sphere_model : NULL, error) ||
       !collision_filter_init(&manipulator->collision_filter, chain, &manipulator->sphere_model,
                              spec, error)) {
     return error_within(error, "/system");

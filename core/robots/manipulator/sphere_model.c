@@ -155,17 +155,15 @@ static void add_joint(sphere_model *model, const kinematic_chain *chain, size_t 
 }
 
 bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
-                       const mabrrt_arm_spec *spec, mabrrt_error *error) {
-  if (!link_solids_init(&model->solids, chain, spec, error)) {
+                       const mabrrt_arm_spec *spec, const sphere_model *earlier,
+                       mabrrt_error *error) {
+  if (!link_solids_init(&model->solids, chain, spec, earlier ? &earlier->solids : NULL, error)) {
     return false;
   }
 
   // Cover the solids. Only then is the room known that the spheres need.
   link_sphere spheres[MABRRT_MAX_ARM_SPHERES];
-  size_t count;
-  if (!link_solids_cover(&model->solids, spheres, &count)) {
-    return error_no_resources(error, "memory");
-  }
+  const size_t count = link_solids_cover(&model->solids, spheres);
   size_t firsts[MAX_RIGID_BODIES + 1] = {0}, groups = 0;
   for (size_t body = 0, end = 0; body < chain->body_count; body++) {
     while (end < count && chain->links[spheres[end].link].body == body) {

@@ -54,8 +54,10 @@ typedef struct {
 } sphere_model;
 
 // Takes a zeroed sphere model. Error paths are relative to the system. Free it even if this fails.
+// `earlier` is NULL, or a model whose meshes it may share.
 bool sphere_model_init(sphere_model *model, const kinematic_chain *chain,
-                       const mabrrt_arm_spec *spec, mabrrt_error *error);
+                       const mabrrt_arm_spec *spec, const sphere_model *earlier,
+                       mabrrt_error *error);
 void sphere_model_free(sphere_model *model);
 
 static inline size_t sphere_model_bytes(const sphere_model *m) {
