@@ -34,13 +34,16 @@ typedef struct {
   size_t earlier_group;
 } contact;
 
-// The lanes in which a pair's solids have been looked at.
+// A pair whose spheres touch in some lanes, though its solids may not. It waits until the other
+// spheres have been tested, since a sure contact makes the later lanes needless.
 typedef struct {
   screened_pair pair;
   uint32_t lanes;
-} seen_pair;
+  float weight;
+  contact between;
+} doubt;
 
-#define SEEN_PAIRS 8
+#define MOST_DOUBTS 32
 
 typedef struct {
   const screen_rules *rules;
@@ -51,8 +54,8 @@ typedef struct {
   work_meter *meter;
   size_t work;  // not yet spent
   contact contact;
-  size_t seen_count;
-  seen_pair seen[SEEN_PAIRS];  // the latest
+  size_t doubt_count;
+  doubt doubts[MOST_DOUBTS];
   singles gaps;
   frame frames[MAX_RIGID_BODIES];
   point centers[MAX_RIGID_BODIES];  // of the rigid bodies' bounds
@@ -115,31 +118,40 @@ LANES_INLINE void note_gaps(screening *s, singles gaps, float weight, contact be
 
 // ---- Behind the spheres -------------------------------------------------------------------------
 
-static uint32_t *lanes_seen(screening *s, screened_pair pair) {
-  for (seen_pair *p = s->seen; p < s->seen + min_size(s->seen_count, SEEN_PAIRS); p++) {
-    if (p->pair.solid == pair.solid && p->pair.other_solid == pair.other_solid &&
-        p->pair.obstacle == pair.obstacle) {
-      return &p->lanes;
-    }
-  }
-  seen_pair *fresh = &s->seen[s->seen_count++ % SEEN_PAIRS];
-  *fresh = (seen_pair){pair, 0};
-  return &fresh->lanes;
+static void test_solids(screening *s, const doubt *d, size_t lane) {
+  const link_solid *solids = s->spheres->solids.items;
+  const frame *own = &s->frames[solids[d->pair.solid].body];
+  const frame f =
+      d->pair.obstacle ? *own : seen_from(&s->frames[solids[d->pair.other_solid].body], own);
+  singles gaps = singles_of(INFINITY);
+  gaps[lane] = (float)screen_solid_gap(s->rules, d->pair, frame_in_lane(&f, lane),
+                                       d->weight * s->query->horizon, LANES_ISA, s->meter);
+  note_gaps(s, gaps, d->weight, d->between);
 }
 
-// Notes the solids' gaps in some lanes. `f` is as for `screen_solid_gap`.
-static void test_solids(screening *s, screened_pair pair, const frame *f, uint32_t doubtful,
-                        float weight, contact between) {
-  uint32_t *seen = lanes_seen(s, pair);
-  doubtful &= ~*seen;
-  *seen |= doubtful;
-  for (; (doubtful &= s->live); doubtful &= doubtful - 1) {
-    const size_t lane = lowest_bit(doubtful);
-    singles gaps = singles_of(INFINITY);
-    gaps[lane] = (float)screen_solid_gap(s->rules, pair, frame_in_lane(f, lane),
-                                         weight * s->query->horizon, LANES_ISA, s->meter);
-    note_gaps(s, gaps, weight, between);
+static void settle_doubts(screening *s) {
+  for (size_t lane = 0; lane < SCREEN_WIDTH; lane++) {
+    for (const doubt *d = s->doubts; d < s->doubts + s->doubt_count; d++) {
+      if ((d->lanes & s->live) >> lane & 1) {
+        test_solids(s, d, lane);
+      }
+    }
   }
+  s->doubt_count = 0;
+}
+
+static void add_doubt(screening *s, doubt fresh) {
+  for (doubt *d = s->doubts; d < s->doubts + s->doubt_count; d++) {
+    if (d->pair.solid == fresh.pair.solid && d->pair.other_solid == fresh.pair.other_solid &&
+        d->pair.obstacle == fresh.pair.obstacle) {
+      d->lanes |= fresh.lanes;
+      return;
+    }
+  }
+  if (s->doubt_count == MOST_DOUBTS) {
+    settle_doubts(s);
+  }
+  s->doubts[s->doubt_count++] = fresh;
 }
 
 // Of the gaps of a sphere that only covers its solid, those of a shallow contact say nothing. They
@@ -218,8 +230,8 @@ static void test_covers(screening *s, const frame *f, float padding, float weigh
   for (; in_doubt; in_doubt &= in_doubt - 1) {
     const size_t i = lowest_bit(in_doubt);
     if (doubtful[i] & s->live) {
-      test_solids(s, (screened_pair){s->spheres->spheres[group->first + i].solid, .obstacle = o},
-                  &s->frames[group->body], doubtful[i], weight, between);
+      const screened_pair pair = {s->spheres->spheres[group->first + i].solid, .obstacle = o};
+      add_doubt(s, (doubt){pair, doubtful[i], weight, between});
     }
   }
 }
@@ -345,7 +357,7 @@ static void test_covered_groups(screening *s, const frame *f, float weight, cont
     const screened_pair pair = {spheres[first + bit % GROUP_SIZE].solid,
                                 .other_solid = spheres[first_row + bit / GROUP_SIZE].solid};
     if (doubtful[bit] & s->live) {
-      test_solids(s, pair, f, doubtful[bit], weight, between);
+      add_doubt(s, (doubt){pair, doubtful[bit], weight, between});
     }
   }
 }
@@ -525,7 +537,7 @@ void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line,
   s.query = q;
   s.meter = w;
   s.live = (1U << SCREEN_WIDTH) - 1;
-  s.work = s.seen_count = q->contacts = 0;
+  s.work = s.doubt_count = q->contacts = 0;
   s.gaps = singles_of(q->horizon);
   place_bodies(&s, line);
   for (size_t body = last; body > 0 && s.live; body--) {
@@ -535,6 +547,9 @@ void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line,
   }
   for (size_t body = last; body > 0 && s.live; body--) {
     test_earlier_bodies(&s, body);
+  }
+  if (s.doubt_count > 0) {
+    settle_doubts(&s);
   }
   if (q->contacts && q->gradient) {
     q->gradient_state = choose_gradient_state(q);
