@@ -58,7 +58,7 @@ def test_the_library_has_every_recorded_function():
         ("double target_cost;", "int64_t target_cost;", "mabrrt_budget.target_cost"),
         ("bool is_angle;", "bool is_angle, is_in_padding;", "mabrrt_variable:"),
         ("} mabrrt_pose;", "double scale; } mabrrt_pose;", "mabrrt_pose was"),
-        ("  MABRRT_SHAPE_BOX,", "MABRRT_SHAPE_MESH, MABRRT_SHAPE_BOX,", "MABRRT_SHAPE_BOX"),
+        ("  MABRRT_SHAPE_BOX,", "MABRRT_SHAPE_CONE, MABRRT_SHAPE_BOX,", "MABRRT_SHAPE_BOX"),
         ("MAX_BODY_PARTS 16", "MAX_BODY_PARTS 32", "MABRRT_MAX_BODY_PARTS"),
         (r"mabrrt_job_wait\(mabrrt_job \*job", r"\g<0>, double seconds", "mabrrt_job_wait"),
         (r"void mabrrt_job_cancel\(.*", "", "mabrrt_job_cancel"),
