@@ -1,5 +1,7 @@
 """A mesh has no thickness and no inside. Nothing may slip through it for that."""
 
+import itertools
+
 import pytest
 from harness import body_of
 from mesh_samples import cuboid, joined, mesh
@@ -30,7 +32,7 @@ def test_a_point_goes_through_the_window_of_a_flat_wall(api, margin):
     states = job["best"]["states"]
     crossings = [
         [a[axis] + (b[axis] - a[axis]) * a[0] / (a[0] - b[0]) for axis in (1, 2)]
-        for a, b in zip(states, states[1:], strict=False)
+        for a, b in itertools.pairwise(states)
         if (a[0] < 0) != (b[0] < 0)
     ]
     assert crossings and job["warnings"] == []
