@@ -72,7 +72,9 @@ double mabrrt_problem_clearance(const mabrrt_problem *problem, const double *sta
   }
   double wrapped[MABRRT_MAX_DIMENSIONS];
   metric_copy_wrapped(&r->metric, wrapped, state);
-  work_meter unlimited = {0};
-  return clearance_of_robot(&problem->world, r->manipulator ? &problem->scene->robot : r, wrapped,
-                            &unlimited);
+  size_t intervals = MEASURING_INTERVALS;
+  work_meter w = work_meter_limited(&intervals);
+  const double clearance =
+      clearance_of_robot(&problem->world, r->manipulator ? &problem->scene->robot : r, wrapped, &w);
+  return w.stopped ? NAN : clearance;
 }

@@ -2,6 +2,7 @@
 #include "costs/payload_error.h"
 #include "problem/problem.h"
 #include "robots/manipulator/dynamics.h"
+#include "world/clearance.h"
 #include "world/manipulator_gaps.h"
 
 mabrrt_arm_info mabrrt_problem_get_arm_info(const mabrrt_problem *problem) {
@@ -93,14 +94,18 @@ void mabrrt_problem_place_spheres(const mabrrt_problem *problem, const double *s
 mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double *state) {
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(problem->robot.manipulator, state, bodies);
-  work_meter unlimited = {0};
-  return gap_to_world(problem->scene->robot.manipulator, &problem->world, bodies, 0,
-                      MAX_RIGID_BODIES, INFINITY, &unlimited);
+  size_t intervals = MEASURING_INTERVALS;
+  work_meter w = work_meter_limited(&intervals);
+  const mabrrt_gap gap = gap_to_world(problem->scene->robot.manipulator, &problem->world, bodies, 0,
+                                      MAX_RIGID_BODIES, INFINITY, &w);
+  return w.stopped ? (mabrrt_gap){.distance = NAN} : gap;
 }
 
 mabrrt_gap mabrrt_problem_self_gap(const mabrrt_problem *problem, const double *state) {
   transform bodies[MAX_RIGID_BODIES];
   manipulator_place(problem->robot.manipulator, state, bodies);
-  work_meter unlimited = {0};
-  return gap_to_self(problem->robot.manipulator, bodies, &unlimited);
+  size_t intervals = MEASURING_INTERVALS;
+  work_meter w = work_meter_limited(&intervals);
+  const mabrrt_gap gap = gap_to_self(problem->robot.manipulator, bodies, &w);
+  return w.stopped ? (mabrrt_gap){.distance = NAN} : gap;
 }

@@ -89,44 +89,49 @@ static bool keep_warnings(mabrrt_problem *p, const warning_list *warnings, mabrr
   return true;
 }
 
-// Measures all that depends on the start and the goal. The robot must be open.
-static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
+static bool measure_query(mabrrt_problem *p, work_meter *w, mabrrt_error *error) {
   robot *r = &p->robot;
   warning_list warnings;
   warnings.count = 0;
-  size_t intervals = START_INTERVALS;
-  work_meter w = work_meter_limited(&intervals);
 
   // Make room for the start, and find the step and the scales.
   if (r->manipulator) {
     joint_ranges_fit(p, &warnings);
   }
   if (!(r->manipulator ? exempt_links_from_walls : open_grid_walls)(p, &warnings, error) ||
-      !scales_find(p, &w, error) || !world_check_resolution(&p->world, r, error)) {
+      !scales_find(p, w, error) || !world_check_resolution(&p->world, r, error)) {
     return false;
   }
   if (r->manipulator && !(manipulator_check_step(r, r->step, "/system/step", error) &&
-                          manipulator_check_base(r->manipulator, &p->world, &w, error))) {
+                          manipulator_check_base(r->manipulator, &p->world, w, error))) {
     return false;
   }
   cost_fit(&p->cost, r);
 
   // Test the start and the goal, and set the clearance that both can keep.
-  if (r->manipulator && !resting_fit(p, &warnings, &w)) {
+  if (r->manipulator && !resting_fit(p, &warnings, w)) {
     return error_no_resources(error, "memory");
   }
-  if (!check_start(p, &w, error)) {
+  if (!check_start(p, w, error)) {
     return false;
   }
   warn_if_enclosed(&p->world, r, p->start, &warnings);
-  margin_fit(p, &warnings, &w);
+  margin_fit(p, &warnings, w);
   infeasibility_prove(p);
-  if (w.stopped) {
-    return error_invalid(
-        error, "/world",
-        "has so many obstacles around the start that testing it takes too much work");
-  }
   return keep_warnings(p, &warnings, error);
+}
+
+// Measures all that depends on the start and the goal. The robot must be open.
+static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
+  size_t intervals = START_INTERVALS;
+  work_meter w = work_meter_limited(&intervals);
+  const bool is_sound = measure_query(p, &w, error);
+
+  // A test that is cut short reports a contact, which need not be there.
+  return w.stopped ? error_invalid(error, "/world",
+                                   "has so many obstacles around the start, or the meshes there so "
+                                   "many faces, that testing it takes too much work")
+                   : is_sound;
 }
 
 static bool read_goal(mabrrt_problem *p, const mabrrt_goal_spec *spec, mabrrt_error *error) {

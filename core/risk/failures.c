@@ -17,9 +17,7 @@ typedef double gap_measure(const mabrrt_problem *problem, const double *state, w
 
 static double gap_to_obstacles(const mabrrt_problem *problem, const double *state, work_meter *w) {
   const robot *r = &problem->robot;
-  work_meter unlimited = {0};
-  const double gap = clearance_of_robot(&problem->scene->world, r, state, &unlimited);
-  work_meter_spend(w, work_meter_total(&unlimited));
+  const double gap = clearance_of_robot(&problem->scene->world, r, state, w);
   return gap + (r->manipulator ? r->manipulator->collision_filter.padding : 0);
 }
 
@@ -31,11 +29,21 @@ static double gap_to_itself(const mabrrt_problem *problem, const double *state, 
   return gap_to_self(m, bodies, w).distance + m->collision_filter.self_padding;
 }
 
+// It goes on even if `w` stops, but gives up on meshes that take seconds. The gap is then infinite.
+static double measure_gap(gap_measure *measure, const mabrrt_problem *problem, const double *state,
+                          work_meter *w) {
+  size_t intervals = MEASURING_INTERVALS;
+  work_meter own = work_meter_limited(&intervals);
+  const double gap = measure(problem, state, &own);
+  work_meter_spend(w, work_meter_total(&own));
+  return own.stopped ? INFINITY : gap;
+}
+
 // Infinite if there was no contact.
 static double gap_at_contact(gap_measure *measure, const mabrrt_problem *problem,
                              const executed_transition *last, work_meter *w) {
-  const double gap = measure(problem, last->actual, w);
-  return gap <= CONTACT_SHARE * last->deviation && gap < measure(problem, last->planned, w)
+  const double gap = measure_gap(measure, problem, last->actual, w);
+  return gap <= CONTACT_SHARE * last->deviation && gap < measure_gap(measure, problem, last->planned, w)
              ? gap
              : INFINITY;
 }

@@ -7,6 +7,10 @@
 
 #include "world/world.h"
 
+// The work that measuring one state may take, in polls of the work meter: a few seconds. Between
+// dense meshes that run parallel, it has no other useful bound.
+#define MEASURING_INTERVALS 16384
+
 // From a point, which has the world's dimensions. The walls count.
 double clearance_of_point(const world *environment, const double *point, work_meter *w);
 

@@ -24,7 +24,7 @@ static void lessen_gap(const manipulator_model *manipulator, const shape_set *ob
     shape_walk_around(&walk, 3, center, (const double[]){reach, reach, reach}, true);
     walk.node = node;
     const size_t i = shape_walk_next(&walk, obstacles, w);
-    if (i == NO_SHAPE) {
+    if (i == NO_SHAPE || w->stopped) {
       return;
     }
     node = walk.node;
@@ -63,7 +63,7 @@ mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bo
   const link_solid *solids = manipulator->sphere_model.solids.items;
   double centers[MABRRT_MAX_ARM_SPHERES][3];
   mabrrt_gap least = {.distance = INFINITY};
-  for (size_t i = 0; i < manipulator->sphere_model.solids.count; i++) {
+  for (size_t i = 0; i < manipulator->sphere_model.solids.count && !w->stopped; i++) {
     const link_solid *later = &solids[i];
     transform_point(&bodies[later->body], later->shape.center, centers[i]);
     for (size_t k = 0; solids[k].body < later->body; k++) {

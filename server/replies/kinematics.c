@@ -33,6 +33,11 @@ static json_t *payload_error_to_json(const mabrrt_problem *model, const double *
 }
 
 static json_t *describe(const mabrrt_problem *model, const double *state) {
+  const mabrrt_gap world_gap = mabrrt_problem_world_gap(model, state);
+  const mabrrt_gap self_gap = mabrrt_problem_self_gap(model, state);
+  if (isnan(world_gap.distance) || isnan(self_gap.distance)) {
+    return NULL;
+  }
   size_t joints = mabrrt_problem_get_arm_info(model).joint_count;
   double numbers[MABRRT_MAX_DIMENSIONS * MABRRT_MAX_DIMENSIONS];
   json_t *json = json_object();
@@ -50,8 +55,8 @@ static json_t *describe(const mabrrt_problem *model, const double *state) {
   json_put(json, "gravity_torque", json_from_numbers(numbers, joints));
 
   json_put(json, "payload_error", payload_error_to_json(model, state));
-  json_put(json, "world_gap", gap_to_json(model, mabrrt_problem_world_gap(model, state), false));
-  json_put(json, "self_gap", gap_to_json(model, mabrrt_problem_self_gap(model, state), true));
+  json_put(json, "world_gap", gap_to_json(model, world_gap, false));
+  json_put(json, "self_gap", gap_to_json(model, self_gap, true));
   return json;
 }
 

@@ -33,7 +33,13 @@ static void measure(const mabrrt_problem *model, struct array *states, state_fun
                   json_array_size(answers), MAX_PROCESSOR_SECONDS);
       return;
     }
-    json_array_append_new(answers, answer(model, state));
+    if (json_array_append_new(answers, answer(model, state)) != 0) {
+      field_fault(states->field,
+                  "measuring state %zu takes too much work, since so many shapes or faces are "
+                  "about equally near; simplify them",
+                  json_array_size(answers));
+      return;
+    }
   }
 }
 

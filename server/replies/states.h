@@ -4,6 +4,7 @@
 
 #include "import/problem.h"
 
+// NULL if the state takes too much work.
 typedef json_t *state_function(const mabrrt_problem *model, const double *state);
 
 // A list with the answer for each state. `problem` may be NULL after a fault. NULL if the request
