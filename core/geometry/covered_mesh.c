@@ -13,8 +13,7 @@ static void measure_depths(covered_mesh *m) {
     double center[3];
     transform_point(&frame, m->balls[n].center, center);
     const double distance = distance_to_shape(&m->patch, 3, center);
-    const bool is_inside = patch_crossings(&m->patch, center) == ODD_CROSSINGS_ON_ALL_AXES;
-    m->depths[n] = is_inside ? distance : -distance;
+    m->depths[n] = patch_encloses(&m->patch, center) ? distance : -distance;
   }
 }
 
@@ -36,7 +35,7 @@ covered_mesh *covered_mesh_create(const mabrrt_shape *spec, size_t most_spheres)
   if (m->vertices && m->faces && patches_create(&source, 1, &m->patch, m->numbers)) {
     m->count = cover_mesh(&m->patch, most_spheres, m->balls);
   }
-  if (m->count == 0) {
+  if (!m->vertices || !m->faces || m->count == 0) {
     covered_mesh_release(m);
     return NULL;
   }

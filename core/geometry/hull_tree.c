@@ -198,14 +198,18 @@ static uint64_t hash_of_vertex(const double *vertex) {
   return hash | 1;
 }
 
-// Each edge of a closed surface belongs to two triangles, so the edges' hashes cancel.
-static bool is_closed(const hull_tree *tree) {
+static uint64_t hash_of_boundary(element_list list) {
   uint64_t sum = 0;
-  for (size_t i = 0; i < (size_t)3 * tree->nodes[0].count; i++) {
-    sum ^=
-        hash_of_vertex(tree->corners[i]) * hash_of_vertex(tree->corners[i - i % 3 + (i + 1) % 3]);
+  for (size_t i = 0; i < list.count; i++) {
+    uint64_t ends[3];
+    for (size_t k = 0; k < 3; k++) {
+      ends[k] = hash_of_vertex(element_corner(list, i, k));
+    }
+    for (size_t k = 0; k < 3; k++) {
+      sum ^= ends[k] == ends[(k + 1) % 3] ? 0 : ends[k] * ends[(k + 1) % 3];
+    }
   }
-  return sum == 0;
+  return sum;
 }
 
 // The hull lies between two planes along any normal.
@@ -231,7 +235,7 @@ static slab slab_of_face(const hull_tree *tree, size_t face, const vertex_list *
 // Each face's centroid is no deeper in the hull than in the slab of any face. Its own mostly does.
 static double measure_dent(const hull_tree *tree, const vertex_list *vertices) {
   const size_t faces = tree->nodes[0].count;
-  slab *slabs = faces <= (size_t)2 * MOST_VERTICES && vertices->count > 0 && is_closed(tree)
+  slab *slabs = faces <= (size_t)2 * MOST_VERTICES && vertices->count > 0 && tree->boundary == 0
                     ? malloc(faces * sizeof *slabs)
                     : NULL;
   if (!slabs) {
@@ -276,6 +280,7 @@ hull_tree *hull_tree_create(element_list list, const oriented_box *box) {
   b.has_failed = b.has_failed || !lists;
   if (!b.has_failed) {
     add_node(&b, 0, list.count, lists, lists + 1);
+    tree->boundary = list.mesh->faces ? hash_of_boundary(list) : 0;
     tree->dent = list.mesh->faces ? measure_dent(tree, lists) : INFINITY;
   }
   free(lists);

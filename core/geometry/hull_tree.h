@@ -31,6 +31,10 @@ typedef struct hull_tree {
   vertex_block *blocks;
   double rounding;  // the most by which single precision moves a hull's surface
 
+  // The exclusive or of its edges' hashes. Each edge of a closed surface belongs to two triangles,
+  // so this is 0 for one, as it is over all the patches of one.
+  uint64_t boundary;
+
   // About the deepest that a closed and nearly convex mesh lies under its hull; otherwise infinite.
   double dent;
   size_t bytes;

@@ -262,3 +262,7 @@ unsigned patch_crossings(const shape *s, const double *point) {
   rays = transform_compose(transform_invert(shape_frame(s)), rays);
   return hull_tree_crossings(s->tree, &rays);
 }
+
+bool patch_encloses(const shape *s, const double *point) {
+  return s->tree->boundary == 0 && patch_crossings(s, point) == ODD_CROSSINGS_ON_ALL_AXES;
+}

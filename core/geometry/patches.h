@@ -19,4 +19,7 @@ unsigned patch_crossings(const shape *s, const double *point);
 
 #define ODD_CROSSINGS_ON_ALL_AXES 7U
 
+// For a patch that is a whole mesh. An open one, such as a cup, has no inside.
+bool patch_encloses(const shape *s, const double *point);
+
 #endif

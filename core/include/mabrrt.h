@@ -551,7 +551,7 @@ bool mabrrt_problem_in_quaternion(const mabrrt_problem *problem, size_t componen
 double mabrrt_problem_distance(const mabrrt_problem *problem, const double *a, const double *b);
 
 // The signed distance from the robot to the nearest obstacle: negative in collision, infinite if
-// there is none. See docs/maps.md for where it is exact, and where a bound.
+// there is none, NaN if it takes seconds. docs/maps.md says where it is exact, and where a bound.
 double mabrrt_problem_clearance(const mabrrt_problem *problem, const double *state);
 
 // One part of the robot's body, placed in the world. A planar part has z = 0.
@@ -625,7 +625,7 @@ void mabrrt_problem_place_spheres(const mabrrt_problem *problem, const double *s
 
 // The two things that are nearest to each other, of those that may not touch.
 typedef struct {
-  double distance;  // negative in collision; infinite if there are no such things
+  double distance;  // negative in collision; infinite if there are none; NaN if it takes seconds
   size_t link;
   size_t other;  // an obstacle, or another link
 } mabrrt_gap;

@@ -19,6 +19,13 @@ enum {
   BISECTIONS = 48,    // of a gap: to about the last bits of the range
   GOAL_SAMPLES = 16,  // in which a manipulator looks for room; each may need inverse kinematics
 
+  // Within rounding of the gap between parallel meshes, a test meets every face. So a bisection's
+  // test may take so many polls of the work meter and this multiple of the first that was clear,
+  // and the bisection ends once so many have been cut short.
+  PROBE_INTERVALS = 32,
+  PROBE_GROWTH = 4,
+  MOST_CUT_PROBES = 4,
+
   // Rollouts that try to leave the margin. If none does, the start's gap holds at any distance.
   TRIALS = 64,
   CONTROLS_IN_TRIAL = 6,
@@ -54,6 +61,17 @@ static bool is_clear(const mabrrt_problem *p, const double *state, clearance_rul
   return kind == FAULT_NONE;
 }
 
+// The meter of one test in a bisection, which passes its polls on to that of the whole.
+typedef struct {
+  work_meter *whole;
+  size_t polls, most_polls;
+} probe;
+
+static bool probe_should_stop(void *context) {
+  probe *own = context;
+  return work_meter_spend(own->whole, POLL_INTERVAL) || ++own->polls > own->most_polls;
+}
+
 // The most, up to `*part`, that a part of the rule may be while the state keeps it.
 static double most_kept(const mabrrt_problem *p, const double *state, clearance_rule *rule,
                         double *part, work_meter *w) {
@@ -61,9 +79,17 @@ static double most_kept(const mabrrt_problem *p, const double *state, clearance_
   if (is_clear(p, state, *rule, w)) {
     return high;
   }
-  for (int i = 0; i < BISECTIONS; i++) {
+  probe own = {w, .most_polls = SIZE_MAX};
+  for (int i = 0, cut = 0; i < BISECTIONS && cut < MOST_CUT_PROBES; i++) {
     *part = (low + high) / 2;
-    *(is_clear(p, state, *rule, w) ? &low : &high) = *part;
+    own.polls = 0;
+    work_meter meter = {.should_stop = probe_should_stop, .context = &own};
+    const bool is_kept = is_clear(p, state, *rule, &meter) && !meter.stopped;
+    if (is_kept && low == 0) {
+      own.most_polls = PROBE_INTERVALS + PROBE_GROWTH * own.polls;
+    }
+    *(is_kept ? &low : &high) = *part;
+    cut += work_meter_spend(w, meter.work) || meter.stopped;
   }
   return low;
 }

@@ -43,7 +43,8 @@ static double measure_gap(gap_measure *measure, const mabrrt_problem *problem, c
 static double gap_at_contact(gap_measure *measure, const mabrrt_problem *problem,
                              const executed_transition *last, work_meter *w) {
   const double gap = measure_gap(measure, problem, last->actual, w);
-  return gap <= CONTACT_SHARE * last->deviation && gap < measure_gap(measure, problem, last->planned, w)
+  return gap <= CONTACT_SHARE * last->deviation &&
+                 gap < measure_gap(measure, problem, last->planned, w)
              ? gap
              : INFINITY;
 }

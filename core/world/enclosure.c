@@ -1,20 +1,26 @@
 #include "world/enclosure.h"
 
+#include "geometry/hull_tree.h"
 #include "geometry/patches.h"
 #include "robots/manipulator/manipulator.h"
 
 #include <stdio.h>
 
-// The first mesh that encloses a point, or NO_SHAPE.
+// The first closed mesh that encloses a point, or NO_SHAPE.
 static size_t find_mesh_around(const world *environment, const double *point) {
   const shape *shapes = environment->obstacles.shapes;
   size_t next = environment->shape_count + environment->cloud_count;  // of the further patches
   for (size_t i = 0; i < environment->shape_count; i++) {
-    unsigned odd = shapes[i].tree ? patch_crossings(&shapes[i], point) : 0;
+    if (!shapes[i].tree) {
+      continue;
+    }
+    unsigned odd = patch_crossings(&shapes[i], point);
+    uint64_t boundary = shapes[i].tree->boundary;
     for (; next < environment->first_wall && shapes[next].source == i; next++) {
       odd ^= patch_crossings(&shapes[next], point);
+      boundary ^= shapes[next].tree->boundary;
     }
-    if (odd == ODD_CROSSINGS_ON_ALL_AXES) {
+    if (boundary == 0 && odd == ODD_CROSSINGS_ON_ALL_AXES) {
       return i;
     }
   }

@@ -16,6 +16,12 @@ HERON_URDF = HERON / "urdf/heron.urdf"
 # Of a cuboid whose corners count in binary, anticlockwise as seen from outside.
 SIDES = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
 
+SLIDE = """<robot name="slide"><link name="frame"/><link name="sled"/><link name="load"/>
+  <joint name="x" type="prismatic"><parent link="frame"/><child link="sled"/><axis xyz="1 0 0"/>
+    <limit lower="-1" upper="1" velocity="0.5" effort="1"/></joint>
+  <joint name="z" type="prismatic"><parent link="sled"/><child link="load"/><axis xyz="0 0 1"/>
+    <limit lower="-1" upper="1" velocity="0.5" effort="1"/></joint></robot>"""
+
 
 def heron(**fields: Any) -> Json:
     """From one bin to another."""
@@ -73,4 +79,14 @@ def flyer(*obstacles: Json, **world: Any) -> Json:
         "world": {"min": [-3] * 3, "max": [3] * 3, "obstacles": list(obstacles)} | world,
         "start": [-2.5, 0, 0],
         "goal": {"state": [2.5, 0, 0], "tolerance": 0.1},
+    }
+
+
+def slide(load: Json, **world: Any) -> Json:
+    """It shifts a shape along x and z."""
+    return {
+        "system": {"type": "arm", "urdf": SLIDE, "tip": "load", "link_shapes": {"load": [load]}},
+        "world": world,
+        "start": [0.5, 0.5],
+        "goal": {"state": [0.5, 0.3], "tolerance": 0.001},
     }

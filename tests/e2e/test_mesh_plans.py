@@ -11,7 +11,7 @@ import yaml
 from arm_samples import kinematics
 from harness import body_of, faults_of
 from mesh_referee import Arm, along, distance, pose_of, things_in
-from mesh_samples import HERON, HERON_URDF, cuboid, heron, joined, mesh
+from mesh_samples import HERON, HERON_URDF, SLIDE, cuboid, heron, joined, mesh
 from pytest import approx
 
 HERON_JOINTS = ["swing", "shoulder", "elbow", "roll", "pitch", "twist"]
@@ -140,13 +140,6 @@ def test_a_goal_5_mm_from_an_obstacle_is_reached(api, kind):
     assert arm.world_gap(goal) == approx(0.005, abs=2e-4)
     problem = heron(world=world, goal={"state": goal, "tolerance": 1e-4})
     assert arm.world_gap(assert_plans_clear(api, problem, arm)[-1]) < 0.0052
-
-
-SLIDE = """<robot name="slide"><link name="frame"/><link name="sled"/><link name="load"/>
-  <joint name="x" type="prismatic"><parent link="frame"/><child link="sled"/><axis xyz="1 0 0"/>
-    <limit lower="-1" upper="1" velocity="0.5" effort="1"/></joint>
-  <joint name="z" type="prismatic"><parent link="sled"/><child link="load"/><axis xyz="0 0 1"/>
-    <limit lower="-1" upper="1" velocity="0.5" effort="1"/></joint></robot>"""
 
 
 @pytest.mark.parametrize(

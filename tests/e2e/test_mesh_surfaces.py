@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 from harness import body_of
-from mesh_samples import cuboid, joined, mesh
+from mesh_samples import cuboid, joined, mesh, slide
 
 BUDGET = {"steps": 2_000_000, "solutions": 2, "workers": 1, "seed": 1}
 
@@ -60,3 +60,23 @@ def test_a_start_inside_a_closed_mesh_is_warned_of(api, start, codes):
     assert job["solved"]
     assert [each["code"] for each in job["warnings"]] == codes
     assert all(each["pointer"].endswith("/world/obstacles/0") for each in job["warnings"])
+
+
+def cup(half, side):
+    """A cube that lacks a side."""
+    cube = cuboid([-half] * 3, [half] * 3)
+    del cube["faces"][2 * side : 2 * side + 2]
+    return mesh(cube)
+
+
+@pytest.mark.parametrize("side", range(6))
+def test_a_start_in_an_open_mesh_is_not_warned_of(api, side):
+    assert api.plan(point_among(cup(0.5, side), [0, 0, 0], [0.2, 0, 0]), **BUDGET)["warnings"] == []
+
+
+@pytest.mark.parametrize("side", [0, 1, 4, 5])
+@pytest.mark.parametrize("goal", [{"position": [0, 0, 0]}, {"state": [0, 0]}], ids=["tip", "state"])
+def test_an_open_link_is_put_over_a_peg(api, goal, side):
+    peg = {"type": "sphere", "center": [0, 0, 0], "radius": 0.02}
+    problem = slide(cup(0.1, side), obstacles=[peg]) | {"goal": goal | {"tolerance": 0.001}}
+    assert api.plan(problem, **BUDGET | {"steps": 200_000})["solved"]

@@ -4,17 +4,32 @@ import numpy
 import pytest
 from arm_samples import crane
 from harness import body_of, faults_of
-from mesh_samples import mesh, packed
+from mesh_samples import mesh, packed, slide
 
 
 def globe(radius: float, rings: int):
     down, around = numpy.meshgrid(*numpy.linspace(0, [numpy.pi, 2 * numpy.pi], rings + 1).T)
     rays = [numpy.sin(down) * numpy.cos(around), numpy.sin(down) * numpy.sin(around)]
     first = numpy.add.outer(numpy.arange(rings) * (rings + 1), numpy.arange(rings)).reshape(-1, 1)
+    halves = [0, 1, rings + 1], [1, rings + 2, rings + 1]
     return {
         "vertices": radius * numpy.reshape([*rays, numpy.cos(down)], (3, -1)).T,
-        "faces": numpy.vstack([first + [0, 1, rings + 1], first + [1, rings + 2, rings + 1]]),
+        "faces": numpy.vstack([first + half for half in halves]),
     }
+
+
+def plate(half: float, rows: int):
+    x, y = numpy.meshgrid(*[numpy.linspace(-half, half, rows + 1)] * 2)
+    return globe(1, rows) | {"vertices": numpy.reshape([x, y, 0 * x], (3, -1)).T}
+
+
+@pytest.mark.parametrize(("gap", "margin"), [(0.0005, 0), (0.005, 0.01)])
+def test_a_dense_plate_is_lifted_from_just_above_a_dense_table(api, gap, margin):
+    table = mesh(packed(plate(0.2, 140)))
+    problem = slide(mesh(packed(plate(0.1, 70))), obstacles=[table], margin=margin)
+    job = api.plan(problem | {"start": [0, gap]}, steps=200_000, solutions=1, workers=1, seed=1)
+    assert job["solved"]
+    assert ["is 0.005 from" in each["detail"] for each in job["warnings"]] == [True] * (margin > 0)
 
 
 @pytest.mark.parametrize(
