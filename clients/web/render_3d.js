@@ -206,15 +206,26 @@ class Renderer3d {
     );
   }
 
+  /** The goals of a list have no markers, so one that is too small to see becomes a dot. */
+  goalItem(goal) {
+    const { context, camera, colors, scene } = this;
+    const { any, all } = scene.problem.goal;
+    const radius = POINT_PIXELS / camera.scaleAt(goal.center);
+    if ((any || all) && Math.max(...goal.scale) < radius) {
+      const spot = { center: goal.center, radius };
+      return { ...spot, draw: () => drawDots(context, camera, [spot], colors.goal) };
+    }
+    return this.primitiveItem(goal, { color: colors.goal, opacity: 0.3 });
+  }
+
   /** The robot at the start fades while another is being played. */
   endItems(isPlaying) {
     const { colors, draft } = this;
-    const look = { color: colors.goal, opacity: 0.3 };
     const { start, goal: last } = draft.ends;
     const isFaulty = draft.hasFaultIn("/start");
     const startColor = isFaulty ? colors.fault : this.colorOfRobot(colors.ghost);
     return [
-      ...goalPrimitives(draft).map((goal) => this.primitiveItem(goal, look)),
+      ...goalPrimitives(draft).map((goal) => this.goalItem(goal)),
       ...(isPlaying
         ? this.ghostItems(start, colors.ghost, 0.55)
         : this.robotItems(start, startColor)),

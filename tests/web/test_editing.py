@@ -288,6 +288,14 @@ def test_each_of_several_goals_has_its_fields_and_so_has_a_box(user):
     user.plan()
 
 
+def test_an_arms_listed_goals_show_however_small_they_are(user):
+    goals = [{"state": [bend] * 7, "tolerance": 0.001} for bend in (-0.8, 0.8)]
+    user.load(
+        {"system": {"type": "arm", "model": "iiwa7"}, "start": [0] * 7, "goal": {"any": goals}}
+    )
+    assert user.sees("goal")
+
+
 # ---- Faults ----
 
 
