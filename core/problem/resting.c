@@ -17,6 +17,10 @@ enum {
 // has to leave a gap of half its length, so the last frees a part that is 4 mm deep.
 static const double TOUCHING = 2.5e-4, SHORTEST_LIFT = 2.5e-4;
 
+// Where a table lies is known no better upwards than downwards. So a part that hovers up to this
+// high rests too, if it would otherwise be too near.
+static const double HIGHEST_HOVER = 4e-3;
+
 // A part may be this much deeper than at rest, or not even its rest could be proven valid.
 static const double PLAY = 1e-6;
 
@@ -27,6 +31,7 @@ typedef struct {
   mabrrt_problem *problem;
   resting_contact *rests;
   size_t count;
+  double margin;  // that the end in question must keep: a start may lie within the world's
   work_meter *meter;
 } rest_search;
 
@@ -91,7 +96,8 @@ static void add_link(rest_search *s, size_t link, const transform *body, size_t 
   const mabrrt_problem *p = s->problem;
   const manipulator_model *m = p->robot.manipulator;
   const link_solids *solids = &m->sphere_model.solids;
-  const double usual = m->collision_filter.padding + m->chain.links[link].padding + p->world.margin;
+  const double padding = m->collision_filter.padding + m->chain.links[link].padding;
+  const double usual = padding + p->world.margin;
   size_t count = s->count;
   bool touches = false;
   for (size_t i = 0; i < solids->count; i++) {
@@ -114,7 +120,7 @@ static void add_link(rest_search *s, size_t link, const transform *body, size_t 
       c.is_repeat |= s->rests[k].solid == i && s->rests[k].obstacle == obstacle;
     }
     s->rests[count++] = c;
-    touches |= gap < TOUCHING;
+    touches |= gap < clamp(padding + s->margin, TOUCHING, HIGHEST_HOVER);
   }
   s->count = touches ? count : s->count;
 }
@@ -124,7 +130,7 @@ static void add_body(rest_search *s, size_t carrier, const transform *body) {
   const manipulator_model *m = s->problem->robot.manipulator;
   const world *environment = &s->problem->world;
   const bounding_sphere *bound = &m->sphere_model.bodies[carrier].bound;
-  const double reach = bound->radius + TOUCHING;
+  const double reach = bound->radius + HIGHEST_HOVER;
   double centre[3];
   transform_point(body, bound->center, centre);
   for (size_t link = m->chain.first_attachment; link < m->chain.link_count; link++) {
@@ -176,8 +182,8 @@ static void warn(const rest_search *s, size_t first, bool is_start, warning_list
     warnings_add(warnings,
                  warning_of(is_start ? "start_in_contact" : "goal_in_contact",
                             is_start ? "/start" : "/goal",
-                            "\"%.*s\" touches an obstacle in the %s. Near there the plan may touch "
-                            "it too, but presses no deeper.",
+                            "\"%.*s\" rests on an obstacle in the %s. Near there the plan may be "
+                            "as close to it, but presses no deeper.",
                             SHOWN(m->chain.link_names[link]), is_start ? "start" : "goal"));
   }
 }
@@ -208,6 +214,7 @@ bool resting_fit(mabrrt_problem *p, warning_list *warnings, work_meter *w) {
   warn(&s, 0, true, warnings);
   const size_t of_start = s.count;
   const goal_list goals = problem_goals(p);
+  s.margin = p->world.margin;
   for (size_t i = 0; i < goals.count; i++) {
     add_goal(&s, &goals.items[i]);
   }

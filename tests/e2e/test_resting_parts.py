@@ -67,6 +67,24 @@ def test_a_part_is_lifted_and_set_down_but_never_pressed_in(api, depth, as_mesh,
         assert height.min() > -1.1e-6 and height[apart > 0.09].min() > depth + margin
 
 
+@pytest.mark.parametrize(
+    ("padding", "margin", "at_start"), [(0, 0.02, "start_in_margin"), (0.01, 0, "start_in_contact")]
+)
+def test_a_part_that_hovers_over_its_table_rests_on_it_too(api, padding, margin, at_start):
+    problem = changed(on_a_table(-0.002), "/world/margin", margin)
+    problem["system"]["padding"] = padding
+    job = api.plan(seeded(problem, 60))
+    assert warned(job) == {at_start: "/start", "goal_in_contact": "/goal"}
+    height, apart = heights(job["best"])
+    assert height.min() > -1e-4 and height[apart > 0.25].min() > padding + margin - 0.002
+
+
+@pytest.mark.parametrize(("height", "margin"), [(0.002, 0.001), (0.005, 0.02)])
+def test_but_not_if_it_has_room_or_hovers_high(api, height, margin):
+    problem = changed(on_a_table(-height), "/world/margin", margin)
+    assert not {"start_in_contact", "goal_in_contact"} & set(warned(api.plan(seeded(problem, 1))))
+
+
 def test_a_pose_sets_it_down_under_acceleration(api):
     [position], [turn] = place(IIWA, IIWA_JOINTS, "iiwa_link_ee", [PUT])
     goal = {"position": position.tolist(), "tolerance": 0.001}
