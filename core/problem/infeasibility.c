@@ -13,6 +13,7 @@
 #include "geometry/shape_walk.h"
 #include "geometry/signed_distance.h"
 #include "problem/describe.h"
+#include "problem/joint_ranges.h"
 #include "robots/manipulator/manipulator.h"
 #include "validity/faults.h"
 #include "validity/orientation_limits.h"
@@ -88,6 +89,30 @@ static bool is_past_bounds(const mabrrt_problem *p, explanation *why) {
   snprintf(why->text, sizeof why->text, "The goal is out of bounds: its %.*s, %.15g, is %s.",
            SHOWN(r->state_names[cause]), typical, bound);
   return true;
+}
+
+// ---- Braking ------------------------------------------------------------------------------------
+
+// Braking as hard as it may, a joint still meets its bound at sqrt(v^2 - 2 a room). It is no slower
+// at any time before, so a goal that asks for less cannot be reached.
+static bool cannot_stop(const mabrrt_problem *p, explanation *why) {
+  const robot *r = &p->robot;
+  const size_t joints = robot_joint_count(r);
+  for (size_t j = 0; j < joints; j++) {
+    const double speed = p->start[joints + j], rate = robot_control_limit(r, j);
+    const double room = joint_room_ahead(r, p->start, j);
+    const double allowed =
+        greater(speed > 0 ? p->goal.max[joints + j] : -p->goal.min[joints + j], 0);
+    const double needed = (speed * speed - allowed * allowed) / (2 * rate);
+    if (speed != 0 && needed > (1 + SAFETY) * room) {
+      snprintf(
+          why->text, sizeof why->text,
+          "Joint \"%.*s\" starts too fast: it needs %.4g to brake, and its limit is %.4g away.",
+          SHOWN(r->state_names[j]), needed, room);
+      return true;
+    }
+  }
+  return false;
 }
 
 // ---- Boxes of states ----------------------------------------------------------------------------
@@ -313,6 +338,9 @@ static bool goal_is_infeasible(const mabrrt_problem *problem, size_t intervals, 
   const robot *r = &problem->robot;
   prover p = {.problem = problem, .shrunk = *r, .boxes_left = MOST_BOXES};
   p.meter = work_meter_limited(&intervals);
+  if (robot_accelerates_joints(r) && cannot_stop(problem, why)) {
+    return true;
+  }
   if (problem->goal.is_tip) {
     return misses_any_target(problem, &p.meter, why);
   }
@@ -331,7 +359,8 @@ static bool goal_is_infeasible(const mabrrt_problem *problem, size_t intervals, 
 
 void infeasibility_prove(mabrrt_problem *problem) {
   const goal_list goals = problem_goals(problem);
-  const size_t intervals = PROOF_INTERVALS * FULL_PROOFS / max_size(goals.count, FULL_PROOFS);
+  const size_t intervals =
+      (size_t)PROOF_INTERVALS * FULL_PROOFS / max_size(goals.count, FULL_PROOFS);
   explanation first = {0}, later;
   bool are_all = true;
   mabrrt_problem single;

@@ -11,6 +11,9 @@ static const double SENSOR_NOISE = 1e-3;
 // such as these: the two differ by 0.07 on a Panda. One that is farther out is infeasible.
 static const double GOAL_ALLOWANCE = 0.1;
 
+// A box that is no wider than this in any joint is as hard to hold as its middle.
+static const double NARROW_BOX = 0.1;
+
 static void move_start_into_range(mabrrt_problem *p, warning_list *warnings) {
   const kinematic_chain *chain = &p->robot.manipulator->chain;
   size_t farthest = 0;
@@ -77,6 +80,32 @@ static void widen_soft_limits(mabrrt_problem *p, warning_list *warnings) {
   }
 }
 
+double joint_room_ahead(const robot *r, const double *state, size_t joint) {
+  const bool rises = state[robot_joint_count(r) + joint] > 0;
+  return rises ? r->state_max[joint] - state[joint] : state[joint] - r->state_min[joint];
+}
+
+// A joint that is parked on a bound could not brake from even the noise in its measured speed.
+static void stop_parked_joints(mabrrt_problem *p, warning_list *warnings) {
+  const robot *r = &p->robot;
+  bool has_warned = false;
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
+    double *speed = &p->start[robot_joint_count(r) + j];
+    if (fabs(*speed) > SENSOR_NOISE || joint_room_ahead(r, p->start, j) > SENSOR_NOISE) {
+      continue;
+    }
+    if (*speed != 0 && !has_warned) {
+      has_warned = true;
+      warnings_add(warnings,
+                   warning_of("start_adjusted", "/start",
+                              "Joint \"%.*s\" starts at its limit, with a speed of %.3g "
+                              "towards it. The plan starts with every such joint at rest.",
+                              SHOWN(r->state_names[j]), fabs(*speed)));
+    }
+    *speed = 0;
+  }
+}
+
 // The arm may still swing through such a place, so this proves nothing.
 static void warn_of_weak_joint(const robot *r, const double *state, const char *end,
                                const char *field, warning_list *warnings) {
@@ -91,13 +120,36 @@ static void warn_of_weak_joint(const robot *r, const double *state, const char *
   }
 }
 
+// Returns false if the goal stands for no particular positions.
+static bool find_middle(const robot *r, const goal *g, double *positions) {
+  bool is_narrow = true;
+  for (size_t j = 0; j < robot_joint_count(r); j++) {
+    positions[j] = g->is_ball ? g->center[j] : (g->min[j] + g->max[j]) / 2;
+    is_narrow &= g->max[j] - g->min[j] <= NARROW_BOX;
+  }
+  return g->is_ball || is_narrow;
+}
+
+// Of several goals, one that can be held is enough.
+static void warn_of_heavy_goals(const robot *r, goal_list goals, warning_list *warnings) {
+  double middle[MABRRT_MAX_DIMENSIONS], effort;
+  for (size_t i = 0; i < goals.count; i++) {
+    if (!find_middle(r, &goals.items[i], middle) ||
+        holding_find_weak_joint(r->manipulator, middle, &effort) == SIZE_MAX) {
+      return;
+    }
+  }
+  warn_of_weak_joint(r, middle, goals.count > 1 ? "last goal" : "goal", "/goal", warnings);
+}
+
 void joint_ranges_fit(mabrrt_problem *p, warning_list *warnings) {
   move_start_into_range(p, warnings);
   widen_soft_limits(p, warnings);
+  if (robot_accelerates_joints(&p->robot)) {
+    stop_parked_joints(p, warnings);
+  }
   if (p->robot.manipulator->limits_effort) {
     warn_of_weak_joint(&p->robot, p->start, "start", "/start", warnings);
-    if (p->goal.is_ball && problem_goals(p).count == 1) {
-      warn_of_weak_joint(&p->robot, p->goal.center, "goal", "/goal", warnings);
-    }
+    warn_of_heavy_goals(&p->robot, problem_goals(p), warnings);
   }
 }

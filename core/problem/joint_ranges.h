@@ -8,7 +8,10 @@
 
 #include "problem/problem.h"
 
-// Changes the problem's start and its robot's bounds, with a warning for each of the two.
+// Changes the problem's start and its robot's bounds, and warns of each kind of change.
 void joint_ranges_fit(mabrrt_problem *p, warning_list *warnings);
+
+// How far a joint is from the bound that it moves towards, in a state that has speeds.
+double joint_room_ahead(const robot *r, const double *state, size_t joint);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "support/numbers.h"
 
-#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -18,8 +17,9 @@ mabrrt_warning warning_of(const char *code, const char *field, const char *forma
 }
 
 void warnings_add(warning_list *list, mabrrt_warning warning) {
-  assert(list->count < MABRRT_MAX_WARNINGS);
-  list->items[list->count++] = warning;
+  if (list->count < MABRRT_MAX_WARNINGS) {
+    list->items[list->count++] = warning;
+  }
 }
 
 size_t warnings_copy(const warning_list *list, mabrrt_warning *out, size_t capacity) {

@@ -12,7 +12,7 @@ typedef struct {
 mabrrt_warning warning_of(const char *code, const char *field, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-// Each cause gives a bounded number of warnings, so there is always room.
+// A full list keeps its earlier warnings. It takes nearly every cause at once to fill one.
 void warnings_add(warning_list *list, mabrrt_warning warning);
 
 // Copies as many as there is room for, and returns how many.

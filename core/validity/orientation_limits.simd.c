@@ -1,10 +1,9 @@
-// Let T be the rotation from a constraint's target to its frame. Each limit is written as f(T) <=
-// 0:
+// Let T be the rotation from a constraint's target to its frame. Each limit t becomes f(T) <= 0:
 //
-//   whole angle at most t    |T - I| / sqrt 2 - 2 sin(t / 2)       with the Frobenius norm
-//   Euler angle a            +-T[1][2] cos t - T[2][2] sin t       both signs, or from pi / 2 on
-//   either Euler angle b            |T[0][2]| - sin t Euler angle c            +-T[0][1] cos t -
-//   T[0][0] sin t       as for a
+//   whole angle     |T - I| / sqrt 2 - 2 sin(t / 2)    with the Frobenius norm
+//   Euler angle a   +-T[1][2] cos t - T[2][2] sin t    both signs, or from pi / 2 on either
+//   Euler angle b   |T[0][2]| - sin t
+//   Euler angle c   +-T[0][1] cos t - T[0][0] sin t    as for a
 //
 // Every such f is convex in T, and changes by at most the angle that the frame turns. In an
 // interval (intervals.h) let H and D be the sums of the joints' half chords and deviations, each

@@ -10,7 +10,7 @@ from harness import body_of, faults_of
 from lessons import Stored
 from moveit_samples import converted, messages
 from pytest import approx
-from samples import box, changed, only_arms, pulls, seeded, sphere, warned
+from samples import box, changed, only_arms, pulls, seeded, sphere, until_solved, warned
 from scipy.spatial.transform import Rotation
 
 # ---- An arm with every kind of joint, and no symmetry in its masses ----
@@ -244,8 +244,38 @@ def test_a_load_that_cannot_be_held_far_out_is_drawn_in_on_the_way(api):
     job = plan(api, problem)
     assert judge(problem, job["best"], efforts) <= 1 and "cannot_hold" not in warned(job)
 
-    problem["goal"]["state"][1] = 0
-    assert warned(api.plan(seeded(problem, 1)))["cannot_hold"] == "/goal"
+    light, heavy = problem["goal"], {"state": [0, 0, 0.4, 0], "tolerance": 0.001}
+    narrow = {"min": [-0.01, -0.01, 0.39, -0.01], "max": [0.01, 0.01, 0.4, 0.01]}
+    for goal, pointer in [
+        (heavy, "/goal"),
+        ({"any": [heavy, narrow]}, "/goal"),
+        ({"any": [heavy, light]}, None),
+        (narrow | {"min": [-0.01, -0.01, 0, -0.01]}, None),
+    ]:
+        assert warned(api.plan(seeded(problem | {"goal": goal}, 1))).get("cannot_hold") == pointer
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_start_that_cannot_brake_within_its_range_is_infeasible(api, sign):
+    def job_from(lift, **goal):  # at 1.2, the lift needs 0.09 to brake
+        start = [0, sign * lift, 0.2, 0, 0, sign * 1.2, 0, 0]
+        problem = stacker(world={"obstacles": []}, start=start, **goal)
+        return api.plan(until_solved(changed(problem, "/system/limit_effort", False)))
+
+    assert job_from(1.4)["solved"]
+    job = job_from(1.42)
+    assert job["stop_reason"] == "infeasible" and '"lift" starts too fast' in job["stop_detail"]
+
+    # A goal may be passed on the way to the limit.
+    passed = {"state": [0, sign * 1.47, 0.2, 0, 0, sign * 1.2, 0, 0], "tolerance": 0.03}
+    assert job_from(1.42, goal=passed)["solved"]
+
+
+def test_a_joint_that_is_parked_on_its_limit_may_have_a_noisy_speed(api):
+    problem = stacker(start=[-1, 0, 0, 2, 5e-4, 0, -5e-4, -5e-4])
+    job = plan(api, problem, 30_000)
+    assert warned(job) == {"start_adjusted": "/start"}
+    assert job["best"]["states"][0][4:] == [5e-4, 0, 0, -5e-4]
 
 
 @pytest.mark.parametrize(
