@@ -23,6 +23,7 @@ def test_a_valid_trajectory_gets_its_cost(api):
         "cost": pytest.approx(0.8),
         "duration": pytest.approx(0.8),
         "goal_distance": 0,
+        "goal_index": 0,
         "integration_error": pytest.approx(0, abs=1e-12),
         "violation": None,
     }

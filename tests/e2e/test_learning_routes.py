@@ -161,7 +161,8 @@ def test_an_execution_is_kept_with_its_plan(api, stored):
     assert summary["deviation_time"] == pytest.approx(job["best"]["duration"] / 2, rel=0.3)
 
     api.delete(f"/v1/jobs/{job['id']}")
-    whole = summary | {"times": report["times"], "states": report["states"], "plan": job["best"]}
+    plan = {key: value for key, value in job["best"].items() if key != "goal_index"}
+    whole = summary | {"times": report["times"], "states": report["states"], "plan": plan}
     assert api.get(reply.headers["Location"]).json() == whole
     assert len(api.get(f"{stored.path}/traces").json()["executions"]) == 1
 
