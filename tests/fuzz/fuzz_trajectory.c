@@ -48,7 +48,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
 
 static const struct problem *problem_named(const char *name) {
   for (size_t i = 0; name && i < problem_count; i++) {
-    if (strcmp(problems[i]->name, name) == 0) {
+    if (problems[i]->name && strcmp(problems[i]->name, name) == 0) {
       return problems[i];
     }
   }
