@@ -75,7 +75,7 @@ static bool allocate(shape_set *set, size_t count, size_t own) {
 
 // Adds a tree over so many shapes from `first`.
 static bool add_tree(shape_set *set, size_t first, size_t count) {
-  ranked *members = calloc(count, sizeof *members);
+  ranked *members = calloc(count + 1, sizeof *members);
   if (!members) {
     return false;
   }
@@ -164,11 +164,12 @@ static bool add_shapes(shape_set *set, shape_specs specs, patch_budget budget,
     const mabrrt_shape *spec =
         i < specs.count ? (const mabrrt_shape *)((const char *)specs.first + i * specs.stride)
                         : NULL;
-    if (!spec || (spec->type == MABRRT_SHAPE_MESH && specs.meshes)) {
+    if (budget.elements > 0 && (!spec || spec->type == MABRRT_SHAPE_MESH)) {
       if (!add_patches(set, &budget, at)) {
         return error_no_resources(error, "memory");
       }
-    } else if (!shape_init(&set->shapes[at], spec, set->dimensions, numbers_at(set, at), error)) {
+    } else if (spec &&
+               !shape_init(&set->shapes[at], spec, set->dimensions, numbers_at(set, at), error)) {
       return error_within(error, "/%zu", i);
     }
   }

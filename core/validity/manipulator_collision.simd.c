@@ -385,9 +385,9 @@ static void test_pair(collision_query *q, const near_pair *pair, const vector3 *
 
 // What one pass over everything works from.
 typedef struct {
+  vector3 bodies[MAX_RIGID_BODIES], groups[MAX_GROUPS];  // the centres of their bounds
   bool moves;
   double speeds[MAX_RIGID_BODIES];  // of each rigid body's joint; set only if it moves
-  vector3 bodies[MAX_RIGID_BODIES], groups[MAX_GROUPS];  // the centres of their bounds
 
   // How far each rigid body can move within the sample radius, as seen from each in its lineage.
   double margins[MAX_RIGID_BODIES][MAX_RIGID_BODIES];

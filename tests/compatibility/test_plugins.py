@@ -115,7 +115,7 @@ def test_a_later_version_is_refused(tmp_path, host):
         ("0.3, false, 0}", "0.3, false, 0, {1}}", "/system/controls/2"),
         (
             "0.15, {NULL, 0}, 0, {NULL, 0}",
-            "0.15, {NULL, 0}, 0, {NULL, 0}, {1}",
+            "0.15, {NULL, 0}, 0, {NULL, 0}, NULL, 0, {1}",
             "/system/body/shapes/1",
         ),
     ],
