@@ -477,9 +477,9 @@ typedef struct {
 // A validated problem. It never changes, so any number of jobs and threads may share it.
 typedef struct mabrrt_problem mabrrt_problem;
 
-// Refuses a spec that makes no sense, a start in collision or out of bounds included. A joint that
-// starts within 0.001 of its range is moved into it, with a warning. Error paths are relative to
-// the spec.
+// Refuses a spec that makes no sense, a start in collision or out of bounds included. A start that
+// is only a little past a bound is moved onto it, with a warning. Error paths are relative to the
+// spec.
 mabrrt_problem *mabrrt_problem_create(const mabrrt_problem_spec *spec, mabrrt_error *error);
 
 // The same in two steps, for many problems in one place. A scene holds all that is large or slow to
@@ -838,7 +838,11 @@ typedef struct {
   uint64_t solutions;  // runs that reached the goal, cheaper than the best or not
   double target_cost;
   double stall_seconds;  // since the last improvement or, before the first, since the start
-  uint64_t reserved[8];
+
+  // Seconds from the job's submission to its end, the time in the queue included.
+  double deadline;
+
+  uint64_t reserved[7];
 } mabrrt_budget;
 
 // A budget with no limit set.
@@ -859,12 +863,14 @@ typedef struct {
   void *notify_context;
 
   // What earlier jobs found, for `mab-rrt` to start from. Each may be NULL. The trajectory needs
-  // the robot's sizes, but need not be valid here; the clusters suit `mab-rrt-paper` too.
+  // the robot's sizes, but need not be valid here, and its part before the start is dropped. The
+  // clusters suit `mab-rrt-paper` too.
   const mabrrt_trajectory *warm_start;
   const struct mabrrt_clusters *clusters;
 
   // Who waits for whom. Clients, which are any numbers, take turns at the free threads. Among one
-  // client's jobs a higher priority starts sooner. No running job is ever stopped for another.
+  // client's jobs a higher priority starts sooner. Only a job with a deadline makes a running one
+  // wait, which then goes on with its budget and its result as they would have been.
   uint64_t client;
   int priority;
 
@@ -873,7 +879,11 @@ typedef struct {
   const struct mabrrt_experience *experience;
   const struct mabrrt_risk *risk;
 
-  uint64_t reserved[22];
+  // From 0 up to 1. Once the warm start is mended, a solution that goes another way replaces it
+  // only if it is cheaper by this share.
+  double hysteresis;
+
+  uint64_t reserved[21];
 } mabrrt_job_settings;
 
 // `mab-rrt` for 5 seconds, on all workers, in 256 MiB.
@@ -958,6 +968,7 @@ typedef enum {
   MABRRT_STOP_MEMORY,
   MABRRT_STOP_ERROR,
   MABRRT_STOP_INFEASIBLE,  // it is proven that there is no solution
+  MABRRT_STOP_DEADLINE,
 } mabrrt_stop_reason;
 
 typedef struct {

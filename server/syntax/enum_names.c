@@ -114,5 +114,6 @@ const char *const stop_reason_names[] = {
     [MABRRT_STOP_MEMORY] = "memory",
     [MABRRT_STOP_ERROR] = "error",
     [MABRRT_STOP_INFEASIBLE] = "infeasible",
+    [MABRRT_STOP_DEADLINE] = "deadline",
     NULL,
 };
