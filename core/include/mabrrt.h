@@ -508,7 +508,40 @@ mabrrt_scene *mabrrt_scene_create(const mabrrt_scene_spec *spec, mabrrt_error *e
 mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query *query,
                                   mabrrt_error *error);
 
-// Roughly the memory that it takes.
+// New values for a rectangle of a map's cells, row by row from the bottom, as in the map.
+typedef struct {
+  size_t row, column;  // of its first cell in the map
+  size_t rows, columns;
+  const uint8_t *occupied;  // for the world's grid
+  const float *rewards;     // for the cost's map
+  uint64_t reserved[6];
+} mabrrt_map_window;
+
+// A change to a scene's world. Later windows cover earlier ones.
+typedef struct {
+  // Wherever obstacles are named by their indices, these are counted after the scene's and after
+  // its clouds.
+  const mabrrt_shape *obstacles;
+  size_t obstacle_count;
+  const mabrrt_map_window *cells, *cost_cells;
+  size_t cell_window_count, cost_window_count;
+  uint64_t reserved[16];
+} mabrrt_world_patch;
+
+#define MABRRT_MAX_PATCH_OBSTACLES 10000
+#define MABRRT_MAX_PATCH_WINDOWS 1024  // in each list, with up to MABRRT_MAX_MAP_CELLS in all
+
+// A new scene that shares with `scene` all that the patch leaves alone, so that its time and memory
+// follow the patch's size. Either may be destroyed first. A patched scene cannot be patched again.
+// Error paths start with "/world_patch".
+mabrrt_scene *mabrrt_scene_patch(const mabrrt_scene *scene, const mabrrt_world_patch *patch,
+                                 mabrrt_error *error);
+
+// One cell of its grid, and one of its cost's map. Off the map, they give false and NaN.
+bool mabrrt_scene_cell_is_occupied(const mabrrt_scene *scene, size_t row, size_t column);
+float mabrrt_scene_cell_reward(const mabrrt_scene *scene, size_t row, size_t column);
+
+// Roughly the memory that it takes. For a patched scene, that is without what it shares.
 size_t mabrrt_scene_bytes(const mabrrt_scene *scene);
 
 // Problems hold their own reference, so a scene may be destroyed before them.
