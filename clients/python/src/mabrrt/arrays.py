@@ -19,6 +19,8 @@ from .errors import Fault, InvalidInput
 _PACKED_FIELDS = {
     "grid": ("data", "image"),
     "map": ("data", "rewards"),
+    "cells": ("data",),
+    "cost_cells": ("data", "rewards"),
     "layers": ("weights",),
     "clouds": ("points",),
 }
@@ -32,6 +34,18 @@ def pack(values: NDArray[Any]) -> Json:
         "compression": "zlib",
         "base64": base64.b64encode(zlib.compress(content)).decode(),
     }
+
+
+def unpack(values: Any) -> NDArray[Any]:
+    """From an array that is packed or listed. A null becomes NaN."""
+    if not isinstance(values, Mapping):
+        listed = np.asarray(values)
+        return listed.astype(float) if listed.dtype == object else listed
+    content = base64.b64decode(values["base64"])
+    if values.get("compression") == "zlib":
+        content = zlib.decompress(content)
+    dtype = np.dtype(values["dtype"]).newbyteorder("<")
+    return np.frombuffer(content, dtype).reshape(values["shape"])
 
 
 def pack_coordinates(values: NDArray[Any]) -> Json:

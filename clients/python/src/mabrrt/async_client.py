@@ -19,7 +19,7 @@ from .errors import Error, InvalidInput, ServerError
 from .events import Cursor
 from .interrupts import CANCEL_SECONDS
 from .learning import Execution, ExecutionSummary, Experience
-from .options import PlanOptions, PoseOptions, Problem, Trajectory
+from .options import CheckOptions, PlanOptions, PoseOptions, Problem, Trajectory
 from .records import Improvement, JobSummary, StoredProblem, Verdict
 from .result import Result
 from .wire import TROUBLES, Link, Patience, Request
@@ -115,7 +115,7 @@ class AsyncClient:
         trajectory: Trajectory,
         *,
         tolerances: Mapping[str, float] | None = None,
-        **options: Unpack[PoseOptions],
+        **options: Unpack[CheckOptions],
     ) -> Verdict:
         return await self._run(calls.check(problem, trajectory, tolerances, options))
 

@@ -4,6 +4,7 @@ A call is a generator that yields requests and is sent their replies, or thrown 
 does no networking itself, so the blocking client and the asyncio one share it.
 """
 
+import dataclasses
 import json
 import math
 import os
@@ -25,6 +26,7 @@ from .files.text import name_of
 from .files.trajectories import Table
 from .learning import Execution, ExecutionSummary, Experience, Family, report_body
 from .options import (
+    CheckOptions,
     PlanOptions,
     Posed,
     PoseOptions,
@@ -103,6 +105,15 @@ def submission(problem: Problem, options: Mapping[str, Any]) -> Call[Request]:
     return Request("POST", "/v1/jobs", posed.query, _new_key(), posed.json(), source=posed.source)
 
 
+def plan_in_one_trip(address: Address, submission: Request) -> Call[Result]:
+    """A job that ends soon, and its steps, come in the reply to its submission."""
+    headers = {**submission.headers, "Prefer": f"wait={LONGEST_WAIT}, steps"}
+    job = (yield dataclasses.replace(submission, headers=headers)).json()
+    if job["stop_reason"]:
+        return (yield from _result_of(address, job))
+    return (yield from wait(address, job["id"], None))
+
+
 def wait(address: Address, job_id: str, timeout: float | None) -> Call[Result]:
     deadline = time.monotonic() + (math.inf if timeout is None else timeout)
     delay = 0.0
@@ -126,6 +137,8 @@ def _result_of(address: Address, job: Json) -> Call[Result]:
     """Fetches the steps now, so that the result outlives the daemon."""
     if not job["solved"]:
         return Result(job, None, address)
+    if "steps" in job:
+        return Result(job, Steps.from_reply(job.pop("steps")), address)
     try:
         reply = yield from _get(job_path(job["id"], "solution"), format="steps")
     except (InvalidInput, ServerError) as refusal:  # too long, or its plug-in is gone
@@ -166,7 +179,7 @@ def check(
     tolerances: Mapping[str, float] | None,
     options: Mapping[str, Any],
 ) -> Call[Verdict]:
-    posed = pose(problem, given(options, PoseOptions)).without_settings()
+    posed = pose(problem, given(options, CheckOptions)).without_settings()
     motion = trajectory_of(trajectory)
     if isinstance(motion, Table):
         motion = yield from _read_table(motion, posed)
@@ -184,7 +197,7 @@ def _file_at_fault(error: InvalidInput, source: str | None, trajectory: Trajecto
     parts = {fault.field.split("/")[1] if "/" in fault.field else "" for fault in error.faults}
     if parts == {"trajectory"}:
         return name_of(trajectory) if isinstance(trajectory, str | os.PathLike) else None
-    return None if parts & {"trajectory", "tolerances", ""} else source
+    return None if parts & {"trajectory", "tolerances", "world_patch", ""} else source
 
 
 def store(problem: Problem, options: Mapping[str, Any]) -> Call[StoredProblem]:
@@ -192,6 +205,12 @@ def store(problem: Problem, options: Mapping[str, Any]) -> Call[StoredProblem]:
     path = "/v1/problems"
     reply = yield Request("POST", path, posed.query, _new_key(), posed.json(), source=posed.source)
     return from_reply(StoredProblem, reply.json())
+
+
+def get_problem(problem: StoredProblem) -> Call[Json]:
+    """In the daemon's own format."""
+    document: Json = (yield from _get(_problem_path(problem)))["problem"]
+    return document
 
 
 def forget(problem: StoredProblem) -> Call[None]:

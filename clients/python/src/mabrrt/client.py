@@ -19,7 +19,7 @@ from .calls import Call
 from .errors import Error, InvalidInput, NoServer, ServerError
 from .events import Cursor
 from .learning import Execution, ExecutionSummary, Experience
-from .options import PlanOptions, PoseOptions, Problem, Trajectory
+from .options import CheckOptions, PlanOptions, PoseOptions, Problem, Trajectory
 from .records import Improvement, JobSummary, StoredProblem, Verdict
 from .result import Result
 from .wire import TROUBLES, Link, Patience, Request
@@ -141,7 +141,7 @@ class Client:
         trajectory: Trajectory,
         *,
         tolerances: Mapping[str, float] | None = None,
-        **options: Unpack[PoseOptions],
+        **options: Unpack[CheckOptions],
     ) -> Verdict:
         """Replays anyone's trajectory. The tolerances are "state", "bounds" and "collision"."""
         return self._run(calls.check(problem, trajectory, tolerances, options))

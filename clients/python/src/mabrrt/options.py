@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .aliases import File, Json
 from .arrays import to_json
 from .errors import Fault, InvalidInput
-from .files.problems import is_dynobench, load_problem
+from .files.problems import is_dynobench, load_problem, load_world_patch
 from .files.text import name_of
 from .files.trajectories import load_trajectory
 from .records import StoredProblem
@@ -20,6 +20,8 @@ from .result import Result
 
 Problem = Mapping[str, Any] | File | StoredProblem
 Trajectory = Mapping[str, Any] | File | Result
+
+_IN_BODY = "experience", "reuse_clusters", "hysteresis", "replaces", "world_patch"
 
 
 class PoseOptions(TypedDict, total=False):
@@ -30,11 +32,18 @@ class PoseOptions(TypedDict, total=False):
     goal_tolerance: float | None
 
 
-class PlanOptions(PoseOptions, total=False):
+class CheckOptions(PoseOptions, total=False):
+    """The keyword arguments of `check`."""
+
+    world_patch: Mapping[str, Any] | File | None  # changes a stored problem's world, for one call
+
+
+class PlanOptions(CheckOptions, total=False):
     """The keyword arguments of `plan`, `submit` and `plan_batch`."""
 
     # The budget. The first limit reached ends the job; with none, 5 seconds do.
     seconds: float | None
+    deadline: float | None  # seconds from the request's arrival, the queue included
     iterations: int | None
     steps: int | None
     solutions: int | None
@@ -48,6 +57,8 @@ class PlanOptions(PoseOptions, total=False):
     memory_mb: int | None
     priority: int | None
     warm_start: Trajectory | None  # or a job's id
+    hysteresis: float | None  # the share that another route must save to replace the warm start's
+    replaces: Result | str | None  # a job to cancel, or its id
     experience: bool | None  # use what a stored problem's jobs and executions have taught
     reuse_clusters: bool | None
 
@@ -60,7 +71,7 @@ class Posed:
 
     def without_settings(self) -> "Posed":
         """Leaves out the budget and so on, which a file that holds a whole job has."""
-        keys = "problem", "problem_id", "start", "goal"
+        keys = "problem", "problem_id", "start", "goal", "world_patch"
         return Posed({k: v for k, v in self.body.items() if k in keys}, self.query, self.source)
 
     def json(self) -> bytes:
@@ -86,17 +97,22 @@ def pose(problem: Problem, options: Json) -> Posed:
     start, goal = query.pop("start", None), query.pop("goal", None)
     tolerance = query.get("goal_tolerance")
     if "problem_id" in body:
-        body = _with_ends(body, start, goal, tolerance)
+        body = with_ends(body, start, goal, tolerance)
     elif isinstance(body["problem"], Mapping):
-        body["problem"] = _with_ends(body["problem"], start, goal, tolerance)
+        body["problem"] = with_ends(body["problem"], start, goal, tolerance)
     if "planner" in query:
         body["planner"] = _planner(body.get("planner") or {}, query.pop("planner"))
     if "warm_start" in query:
         earlier = query.pop("warm_start")
         body["warm_start"] = earlier if is_id(earlier) else trajectory_of(earlier)
-    if query.get("experience") and "problem_id" not in body:
-        raise InvalidInput([Fault("experience", "needs a stored problem; store this one first")])
-    body |= {name: query.pop(name) for name in ("experience", "reuse_clusters") if name in query}
+    if isinstance(stale := query.get("replaces"), Result):
+        query["replaces"] = stale.id
+    for name in "experience", "world_patch":
+        if query.get(name) and "problem_id" not in body:
+            raise InvalidInput([Fault(name, "needs a stored problem; store this one first")])
+    if isinstance(patch := query.get("world_patch"), str | os.PathLike):
+        query["world_patch"] = load_world_patch(patch)
+    body |= {name: query.pop(name) for name in _IN_BODY if name in query}
     return Posed(body, query, source)
 
 
@@ -127,7 +143,7 @@ def _as_job(problem: Problem) -> Json:
     return dict(document) if is_job else {"problem": document}
 
 
-def _with_ends(problem: Mapping[str, Any], start: Any, goal: Any, tolerance: Any) -> Json:
+def with_ends(problem: Mapping[str, Any], start: Any, goal: Any, tolerance: Any) -> Json:
     ends = {key: value for key, value in (("start", start), ("goal", goal)) if value is not None}
     if ends and is_dynobench(problem):
         if isinstance(goal, Mapping):

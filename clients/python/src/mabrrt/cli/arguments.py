@@ -115,6 +115,9 @@ def _add_limit(parser: _Parser) -> None:
 def _add_problem_to_use(parser: _Parser) -> None:
     _add_local(parser)
     parser.add_argument("--problem", metavar="ID", help="a stored problem, in place of files")
+    parser.add_argument(
+        "--world-patch", metavar="FILE", help="obstacles and cells that change --problem's world"
+    )
     _add_problem(parser)
 
 
@@ -140,6 +143,7 @@ def _add_problem(parser: _Parser) -> None:
 def _add_budget(parser: _Parser) -> None:
     group = parser.add_argument_group("the budget", "The first limit ends it. Default: 5 seconds.")
     group.add_argument("--seconds", type=_number, metavar="S")
+    group.add_argument("--deadline", type=_number, metavar="S", help="with the queue counted")
     group.add_argument("--iterations", type=_count, metavar="N")
     group.add_argument("--steps", type=_count, metavar="N", help="of integration")
     group.add_argument("--solutions", type=_count, metavar="N")
@@ -155,6 +159,10 @@ def _add_planner(parser: _Parser) -> None:
     group.add_argument("--memory-mb", type=_count, metavar="N")
     group.add_argument("--priority", type=int, metavar="N", help="-100 to 100")
     group.add_argument("--warm-start", metavar="FILE", help="a trajectory, or a job's whole id")
+    group.add_argument(
+        "--hysteresis", type=_number, metavar="SHARE", help="what a new route must save; default: 0"
+    )
+    group.add_argument("--replaces", metavar="JOB", help="the whole id of a job to cancel")
     group.add_argument(
         "--experience", action="store_true", default=None, help="use what --problem has learned"
     )

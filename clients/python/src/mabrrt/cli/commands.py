@@ -16,13 +16,15 @@ from ..errors import Error, InvalidInput, NotFound
 from ..files.logs import load_log
 from ..files.problems import load_problem
 from ..files.text import blame, name_of
-from ..options import PlanOptions, PoseOptions, is_id
+from ..options import CheckOptions, PlanOptions, PoseOptions, is_id
 from ..records import JobSummary, StoredProblem
 from ..result import Result
 from . import display
 from .exits import Exit
 from .outputs import Outputs
 from .progress import follow
+
+_OPTION_FIELDS = "--", "/warm_start", "/hysteresis", "/replaces", "/world_patch"
 
 
 def plan(arguments: Namespace) -> Exit:
@@ -31,7 +33,7 @@ def plan(arguments: Namespace) -> Exit:
     if arguments.detach and (arguments.output or arguments.local):
         raise InvalidInput("--detach cannot go with --output or --local")
     document = _read_problem(arguments, arguments.files)
-    outputs.spare(arguments.files)
+    outputs.spare([*arguments.files, *filter(None, [arguments.world_patch])])
     with _connect(arguments) as client:
         problem = _fetch_problem(client, arguments) if document is None else document
         try:
@@ -71,7 +73,7 @@ def check(arguments: Namespace) -> Exit:
     tolerances = {name: arguments.tolerance if own[name] is None else own[name] for name in own}
     with _connect(arguments) as client:
         problem = _fetch_problem(client, arguments) if document is None else document
-        options = _options(arguments, PoseOptions)
+        options = _options(arguments, CheckOptions)
         verdict = client.check(problem, trajectory, tolerances=tolerances, **options)
     print(json.dumps(dataclasses.asdict(verdict)) if arguments.json else display.verdict(verdict))
     return Exit.OK if verdict else Exit.UNSOLVED
@@ -243,7 +245,7 @@ def _blamed(error: InvalidInput, arguments: Namespace) -> InvalidInput:
     ]
     files = arguments.files
     is_changed = any(vars(arguments)[name] for name in ("system", "tip", "group", "start", "goal"))
-    is_in_option = any(fault.field.startswith(("--", "/warm_start")) for fault in faults)
+    is_in_option = any(fault.field.startswith(_OPTION_FIELDS) for fault in faults)
     is_in_file = len(files) == 1 and not is_changed and not is_in_option
     return InvalidInput(faults, error.source or (name_of(files[0]) if is_in_file else None))
 

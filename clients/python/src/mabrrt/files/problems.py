@@ -74,6 +74,14 @@ def load_problem(*files: File, packages: File | Iterable[File] = (), **fields: A
     return job | {"problem": problem} if job else problem
 
 
+def load_world_patch(file: File) -> Json:
+    """A file of the patch's own fields. Meshes that its obstacles name are read too."""
+    with blame(name_of(file)):
+        holder = {"world": parse_document(read_text(file))}
+        patch: Json = with_geometry(holder, _folder_of(file), [])["world"]
+    return patch
+
+
 def is_dynobench(problem: Mapping[str, Any]) -> bool:
     return "robots" in problem and "system" not in problem
 
