@@ -10,6 +10,7 @@ The names in `__all__` are the interface. The modules that hold them may change.
 
 from .async_client import AsyncClient, AsyncJob
 from .client import Client, Job
+from .cycles import CycleOptions
 from .daemon import local_daemon
 from .errors import (
     AccessDenied,
@@ -31,6 +32,7 @@ from .occupancy_grids import Maps, load_occupancy_grid
 from .options import PlanOptions
 from .plan_warnings import PlanWarning
 from .records import Improvement, JobSummary, StoredProblem, Verdict, Violation
+from .replanner import AsyncReplanner, Replanner
 from .result import Result
 from .steps import Samples
 
@@ -40,7 +42,9 @@ __all__ = [
     "AccessDenied",
     "AsyncClient",
     "AsyncJob",
+    "AsyncReplanner",
     "Client",
+    "CycleOptions",
     "Error",
     "Execution",
     "ExecutionSummary",
@@ -59,6 +63,7 @@ __all__ = [
     "PlanOptions",
     "PlanWarning",
     "Region",
+    "Replanner",
     "Result",
     "Samples",
     "ServerError",

@@ -37,18 +37,21 @@ def load_occupancy_grid(
     unknown: Literal["occupied", "free"] = "occupied",
     lethal: int | None = None,
     cost_penalty: float = 2,
+    packed: bool = True,
 ) -> Maps:
     """Reads a nav_msgs/OccupancyGrid or a nav2_msgs/Costmap: an object, a dict or a YAML file.
 
     Only lethal cells are obstacles. Inflation goes into the cost map, where a metre at the highest
     cost counts as 1 + `cost_penalty` metres of free space, as in Nav2's Smac planners. For a map of
     probabilities, `lethal` is the least that is an obstacle; by default 100, as in Nav2.
+
+    Unless `packed`, the cells stay NumPy arrays, which is quicker for a `Replanner`.
     """
     if isinstance(message, str | os.PathLike):
         with blame(name_of(message)):
             fields = parse_document(read_text(message))
             return load_occupancy_grid(
-                fields, unknown=unknown, lethal=lethal, cost_penalty=cost_penalty
+                fields, unknown=unknown, lethal=lethal, cost_penalty=cost_penalty, packed=packed
             )
     if unknown not in ("occupied", "free"):
         _refuse("unknown", f'must be "occupied" or "free", not {unknown!r}')
@@ -71,11 +74,12 @@ def load_occupancy_grid(
     cells = occupancies[costs]
     if unknown == "free":  # and so is all that lies outside
         cells, origin = walled_if_turned(cells, resolution, origin)
-    grid = frame | {"origin": origin, "unknown": unknown, "data": pack(cells)}
+    keep = pack if packed else np.asarray
+    grid = frame | {"origin": origin, "unknown": unknown, "data": keep(cells)}
 
     shares = np.minimum(np.arange(_NO_INFORMATION + 1) / _HIGHEST_COST, 1)
     rewards = (1 - shares) * cost_penalty / (1 + cost_penalty)
-    return Maps(grid, frame | {"rewards": pack(rewards.astype(np.float32)[costs])})
+    return Maps(grid, frame | {"rewards": keep(rewards.astype(np.float32)[costs])})
 
 
 # ---- What the values mean ------------------------------------------------------------------------

@@ -43,6 +43,19 @@ class Result:
         self._steps_or_error = steps
         self._address = address
 
+    @staticmethod
+    def _of_refusal(detail: str, address: Address) -> Result:
+        """Stands in for a job that the daemon would not start. It has no id."""
+        job = dict.fromkeys(["problem_id", "cost", "best", "nearest_miss"]) | {
+            "id": "",
+            "status": "refused",
+            "stop_reason": "invalid_start",
+            "stop_detail": detail,
+            "solved": False,
+            "improvements": [],
+        }
+        return Result(job, None, address)
+
     def __bool__(self) -> bool:
         return self.solved
 
@@ -145,6 +158,13 @@ class Result:
         if times is not None and rate is not None:
             raise InvalidInput("give times or a rate, not both")
         return self._steps.sample(self._steps.times_at(rate) if times is None else times, unwrap)
+
+    def predict(self, state: ArrayLike, until: float, *, since: float = 0) -> Array:
+        """Where a robot in `state` at the plan's time `since` will be at its time `until`.
+
+        It is taken to keep its present offset from the plan, which holds only for a short while.
+        """
+        return self._steps.predict(state, since, until)
 
     @property
     def _steps(self) -> Steps:

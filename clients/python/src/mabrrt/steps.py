@@ -97,6 +97,21 @@ class Steps:
         held = self.controls if len(self.controls) else np.zeros((1, len(self.control_names)))
         return Samples(given, states, held[np.minimum(before, len(held) - 1)].copy())
 
+    def predict(self, state: ArrayLike, since: float, until: float) -> Array:
+        """`state`, changed as the trajectory's own changes between two times."""
+        predicted = np.array(state, np.float64)
+        if predicted.shape != self.states.shape[1:]:
+            raise InvalidInput([Fault("state", f"must have {self.states.shape[1]} numbers")])
+        before, after = self.sample([since, until], unwrap=True).states
+        for first in self.quaternions:  # q and -q are the same attitude
+            part = slice(first, first + 4)
+            for planned in before[part], after[part]:
+                planned *= math.copysign(1, planned @ predicted[part])
+        predicted += after - before
+        for first in self.quaternions:
+            predicted[first : first + 4] /= np.linalg.norm(predicted[first : first + 4])
+        return predicted
+
     def unwrapped(self) -> Array:
         """With angles that run on from the start's, and do not jump."""
         states = self.states.copy()
