@@ -1,0 +1,1 @@
+"""Replanning in a control loop."""
