@@ -802,7 +802,9 @@ components:
     Prefer:
       name: Prefer
       in: header
-      description: '`wait=N` holds the reply until the job ends, for up to N seconds (at most 600).'
+      description: |
+        `wait=N` holds the reply until the job ends, for up to N seconds (at most 600).
+        `steps` adds that member to a job that has ended. Both go as `wait=N, steps`.
       schema: {type: string}
       example: wait=30
     IdempotencyKey:
@@ -1838,6 +1840,9 @@ components:
           items: {$ref: '#/components/schemas/Improvement'}
         best:
           anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Trajectory'}]
+        steps:
+          $ref: '#/components/schemas/Steps'
+          description: Only under `Prefer`'s `steps`, once it has ended with a best of up to 10,000 steps
         nearest_miss:
           type: [object, 'null']
           description: While there is no solution, the valid trajectory that ends nearest to the goal

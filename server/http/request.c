@@ -122,6 +122,10 @@ int request_preferred_wait(const struct request *request) {
   return seconds > 0 ? (int)fmin(ceil(seconds), MAX_WAIT_SECONDS) : 0;
 }
 
+bool request_prefers(const struct request *request, const char *word) {
+  return find_in_list(request, "Prefer", word) != NULL;
+}
+
 // ---- The query ----------------------------------------------------------------------------------
 
 static enum MHD_Result add_option(void *context, enum MHD_ValueKind kind, const char *key,

@@ -83,6 +83,9 @@ double request_quality(const struct request *request, const char *media_type);
 // The N of `Prefer: wait=N`, cut to the longest that we wait; 0 if there is none.
 int request_preferred_wait(const struct request *request);
 
+// Whether the header `Prefer` has this word.
+bool request_prefers(const struct request *request, const char *word);
+
 // Reads the query into `request->query`. An option that is not `known`, or comes twice, is a fault.
 void request_read_query(struct request *request, const char *const *known);
 

@@ -41,6 +41,20 @@ def test_csv_has_a_row_for_each_step(api, driven):
     assert rows[-1][4:] == ["", ""]
 
 
+def test_a_job_brings_its_steps_along_if_that_is_preferred(api, driven):
+    def post(job):
+        return api.post("/v1/jobs", json=job, headers={"Prefer": "wait=100, steps"})
+
+    reply = post(until_solved(unicycle()))
+    assert reply.json()["steps"] == get(api, reply.json(), "solution?format=steps").json()
+    assert "steps" in reply.headers["Preference-Applied"] and "steps" not in driven
+
+    too_long = point(system={"type": "single_integrator", "step": 5e-5})
+    for job, is_solved in (until_solved(too_long), True), (seeded(walled_off(), 10), False):
+        ended = body_of(post(job), 200)
+        assert ended["solved"] == is_solved and "steps" not in ended
+
+
 def test_steps_has_the_same_rows_and_says_which_components_turn(api, driven):
     steps = get(api, driven, "solution?format=steps").json()
     header, *rows = csv.reader(get(api, driven, "solution?format=csv").text.splitlines())
