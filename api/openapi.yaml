@@ -1861,7 +1861,7 @@ components:
           description: Later versions may add codes.
           examples: [inaccurate_step, negative_cost, not_finite, start_outside_bounds,
                      start_inside_mesh,
-                     start_in_margin, start_in_contact, goal_in_contact, solution_withdrawn,
+                     start_in_margin, margin_reduced, start_in_contact, goal_in_contact, solution_withdrawn,
                      experience_full, experience_unused,
                      start_adjusted, soft_limit_passed, cannot_hold, field_ignored, limit_ignored, pairs_inferred,
                      scene_unclear, start_moving, goal_narrowed]

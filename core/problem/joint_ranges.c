@@ -3,39 +3,12 @@
 #include "robots/manipulator/holding.h"
 #include "support/numbers.h"
 
-// In radians or metres, or those a second. A start that is farther out than this is no noise, and
-// is refused.
-static const double SENSOR_NOISE = 1e-3;
-
 // The most that a soft limit gives way to a goal. Tools that know only the hard limits make goals
 // such as these: the two differ by 0.07 on a Panda. One that is farther out is infeasible.
 static const double GOAL_ALLOWANCE = 0.1;
 
 // A box that is no wider than this in any joint is as hard to hold as its middle.
 static const double NARROW_BOX = 0.1;
-
-static void move_start_into_range(mabrrt_problem *p, warning_list *warnings) {
-  const kinematic_chain *chain = &p->robot.manipulator->chain;
-  size_t farthest = 0;
-  double most = 0;
-  for (size_t j = 0; j < p->robot.state_size; j++) {
-    const double inside = j < chain->joint_count
-                              ? clamp(p->start[j], chain->joints[j].min, chain->joints[j].max)
-                              : clamp(p->start[j], p->robot.state_min[j], p->robot.state_max[j]);
-    const double excess = fabs(p->start[j] - inside);
-    if (excess <= SENSOR_NOISE) {
-      p->start[j] = inside;
-      farthest = excess > most ? j : farthest;
-      most = greater(most, excess);
-    }
-  }
-  if (most > 0) {
-    warnings_add(warnings, warning_of("start_adjusted", "/start",
-                                      "Joint \"%.*s\" starts %.3g beyond its limit. The plan "
-                                      "starts with every such joint on its limit.",
-                                      SHOWN(chain->joint_names[farthest]), most));
-  }
-}
 
 // Widens a joint's bounds towards a position, as far as its hard limits allow. Returns whether they
 // have changed.
@@ -85,27 +58,6 @@ double joint_room_ahead(const robot *r, const double *state, size_t joint) {
   return rises ? r->state_max[joint] - state[joint] : state[joint] - r->state_min[joint];
 }
 
-// A joint that is parked on a bound could not brake from even the noise in its measured speed.
-static void stop_parked_joints(mabrrt_problem *p, warning_list *warnings) {
-  const robot *r = &p->robot;
-  bool has_warned = false;
-  for (size_t j = 0; j < robot_joint_count(r); j++) {
-    double *speed = &p->start[robot_joint_count(r) + j];
-    if (fabs(*speed) > SENSOR_NOISE || joint_room_ahead(r, p->start, j) > SENSOR_NOISE) {
-      continue;
-    }
-    if (*speed != 0 && !has_warned) {
-      has_warned = true;
-      warnings_add(warnings,
-                   warning_of("start_adjusted", "/start",
-                              "Joint \"%.*s\" starts at its limit, with a speed of %.3g "
-                              "towards it. The plan starts with every such joint at rest.",
-                              SHOWN(r->state_names[j]), fabs(*speed)));
-    }
-    *speed = 0;
-  }
-}
-
 // The arm may still swing through such a place, so this proves nothing.
 static void warn_of_weak_joint(const robot *r, const double *state, const char *end,
                                const char *field, warning_list *warnings) {
@@ -143,11 +95,7 @@ static void warn_of_heavy_goals(const robot *r, goal_list goals, warning_list *w
 }
 
 void joint_ranges_fit(mabrrt_problem *p, warning_list *warnings) {
-  move_start_into_range(p, warnings);
   widen_soft_limits(p, warnings);
-  if (robot_accelerates_joints(&p->robot)) {
-    stop_parked_joints(p, warnings);
-  }
   if (p->robot.manipulator->limits_effort) {
     warn_of_weak_joint(&p->robot, p->start, "start", "/start", warnings);
     warn_of_heavy_goals(&p->robot, problem_goals(p), warnings);

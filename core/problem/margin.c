@@ -4,11 +4,15 @@
 //
 // A start whose gap is less than that must still be able to leave. Within some travel of the start
 // a motion then only has to keep the start's own gap. That travel is a multiple of the shortest way
-// out of the margin that a few random rollouts find.
+// out of the margin that a few rollouts find (escape.h).
+//
+// A robot that has momentum, or cannot reverse, may have to come nearer before it turns away, even
+// from outside the margin. It then gets the least depth at which a rollout escapes, and some more.
 //
 // Gaps are found by bisection on the validity test itself, so the two can never disagree.
 #include "problem/margin.h"
 
+#include "problem/escape.h"
 #include "robots/manipulator/manipulator.h"
 #include "support/numbers.h"
 #include "validity/faults.h"
@@ -26,14 +30,8 @@ enum {
   PROBE_GROWTH = 4,
   MOST_CUT_PROBES = 4,
 
-  // Rollouts that try to leave the margin. If none does, the start's gap holds at any distance.
-  TRIALS = 64,
-  CONTROLS_IN_TRIAL = 6,
-  TRIAL_INTERVALS = 256,  // polls of the work meter for all of them: some tens of milliseconds
+  ESCAPES = 3,  // of which the shortest counts
 };
-
-// The gentlest control of a trial, as a share of the way from rest to a random one.
-static const double GENTLEST = 1e-3;
 
 // A start is warned of if it lacks more than this share of the margin, which rounding would not.
 static const double WARNED_SHARE = 1e-6;
@@ -42,9 +40,16 @@ static const double WARNED_SHARE = 1e-6;
 // other arithmetic than ours finds it free too.
 static const double SKIN = 1e-9, ROUNDINGS = 256;
 
-// A box that stands along a wall cannot turn away without a corner coming nearer. If there is no
-// other way out, a start may give up this share of its gap.
-static const double CORNER_SHARE = 0.02;
+// The shares of its gap, or of the margin if that is less, that a start may give up. A robot that
+// needs one of them gets the next, so that planners need not thread a needle.
+static const double DEPTHS[] = {0, 0.01, 0.02, 0.04, 0.08, 0.15, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95};
+
+enum {
+  // A box that stands along a wall cannot turn away without a corner coming nearer. Up to this
+  // index in DEPTHS, that counts as leaving like any other.
+  CORNER_DEPTH = 2,
+  DEEPEST = COUNT_OF(DEPTHS) - 1,
+};
 
 // A manipulator that leaves the margin is tested this much more finely than usual.
 static const double DEPARTING_EXTRA_SHARE = 1.0 / 64;
@@ -151,51 +156,6 @@ static double extra_clearance_of(const mabrrt_problem *p, double start_distance,
 
 // ---- Leaving the margin -------------------------------------------------------------------------
 
-// Holds random controls from the start, and returns how far from it the robot is out of the margin;
-// or infinity.
-static double try_to_leave(const mabrrt_problem *p, rng *random, work_meter *w) {
-  const robot *r = &p->robot;
-  double control[MABRRT_MAX_DIMENSIONS], state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
-  const validity_rules rules = {.robot = r,
-                                .world = &p->world,
-                                .meter = w,
-                                .control = control,
-                                .clearance = &p->world.departure.clearance};
-  copy_numbers(state, p->start, r->state_size);
-  for (int n = 0; n < CONTROLS_IN_TRIAL; n++) {
-    // Controls near rest are the ones that creep along a wall.
-    for (size_t i = 0; i < r->control_size; i++) {
-      const double firm = rng_between(random, r->control_min[i], r->control_max[i]);
-      const double share = rng_below(random, 2) ? 1 : rng_log_uniform(random, GENTLEST, 1);
-      control[i] = r->rest[i] + share * (firm - r->rest[i]);
-    }
-    for (size_t left = 1 + rng_below(random, r->max_steps); left > 0; left--) {
-      robot_advance(r, state, control, next);
-      if (work_meter_spend(w, 4 * r->step_work) ||
-          KERNEL(first_fault, isa_for_one(), &rules, batch_of_one(state), batch_of_one(next), 1)
-              .kind) {
-        break;
-      }
-      copy_numbers(state, next, r->state_size);
-      if (is_clear(p, state, p->world.clearance, w)) {
-        return robot_travel(r, p->start, state);
-      }
-    }
-  }
-  return INFINITY;
-}
-
-static double shortest_way_out(const mabrrt_problem *p) {
-  size_t intervals = TRIAL_INTERVALS;
-  work_meter w = work_meter_limited(&intervals);
-  rng random = rng_create(0, 0);
-  double shortest = INFINITY;
-  for (int i = 0; i < TRIALS && !w.stopped; i++) {
-    shortest = lesser(try_to_leave(p, &random, &w), shortest);
-  }
-  return shortest;
-}
-
 static bool turns_corners(const robot *r) {
   bool turns = false;
   for (size_t i = 0; i < r->state_size; i++) {
@@ -204,24 +164,94 @@ static bool turns_corners(const robot *r) {
   return turns;
 }
 
-// The distance is just under the start's own gap, which is `gap`.
-static void plan_departure(mabrrt_problem *p, double gap, double skin) {
-  const robot *r = &p->robot;
-  departure *d = &p->world.departure;
-  const double extra_clearance =
-      lesser(DEPARTING_EXTRA_SHARE * p->world.clearance.extra_clearance, gap / 4);
-  copy_numbers(d->start, p->start, r->state_size);
-  d->clearance =
-      (clearance_rule){gap - lesser(skin + 2 * extra_clearance, gap / 2), extra_clearance};
-  double way = shortest_way_out(p);
-  if (way == INFINITY && turns_corners(r)) {
-    d->clearance.distance = lesser(d->clearance.distance, (1 - CORNER_SHARE) * gap);
-    d->clearance.extra_clearance =
-        lesser(p->world.clearance.extra_clearance, (gap - d->clearance.distance) / 2);
-    way = shortest_way_out(p);
+// The start's place: what it keeps from the obstacles, and whether that is less than the margin.
+typedef struct {
+  double gap, skin;
+  bool is_in_margin;
+} start_gap;
+
+// The rule at an index in DEPTHS. At 0 its distance is just under the start's own gap.
+static escape_rule rule_at(const mabrrt_problem *p, start_gap s, size_t depth) {
+  const clearance_rule full = p->world.clearance;
+  if (depth == 0 && !s.is_in_margin) {
+    return (escape_rule){.clearance = full};
   }
-  d->radius = DETOUR * way + r->sweep;
-  d->ramp = way < INFINITY ? d->radius : DETOUR * r->sweep * (double)r->max_steps;
+  const double gap = lesser(s.gap, p->world.margin);
+  const double extra = lesser(DEPARTING_EXTRA_SHARE * full.extra_clearance, gap / 4);
+  const double distance =
+      lesser(gap - lesser(s.skin + 2 * extra, gap / 2), (1 - DEPTHS[depth]) * gap);
+  return (escape_rule){
+      {distance, depth == 0 ? extra : lesser(full.extra_clearance, (gap - distance) / 2)},
+      .may_enter = !s.is_in_margin || depth >= CORNER_DEPTH};
+}
+
+// The shortest way out of the first few that are found; or infinity.
+static double shortest_way_out(const mabrrt_problem *p, escape_rule rule) {
+  size_t intervals = ESCAPE_INTERVALS;
+  work_meter w = work_meter_limited(&intervals);
+  double shortest = INFINITY;
+  for (size_t trial = 0, found = 0;
+       trial < ESCAPE_TRIALS && found < ESCAPES && shortest > 0 && !w.stopped; trial++) {
+    const double way = escape_margin(p, trial, rule, &w);
+    shortest = lesser(way, shortest);
+    found += way < INFINITY;
+  }
+  return shortest;
+}
+
+// The least depth above 0 and below `too_deep` at which a trial escapes, and its way out; or else
+// `too_deep`.
+static size_t least_depth(const mabrrt_problem *p, start_gap s, size_t too_deep, double *way) {
+  size_t intervals = ESCAPE_INTERVALS, least = too_deep;
+  work_meter w = work_meter_limited(&intervals);
+  for (size_t trial = 0; trial < ESCAPE_TRIALS && least > 1 && !w.stopped;) {
+    const double found = escape_margin(p, trial, rule_at(p, s, least - 1), &w);
+    if (found < INFINITY) {
+      *way = found;
+      least--;
+    } else {
+      trial++;
+    }
+  }
+  return least;
+}
+
+// Leaves the departure unset if the robot can stay out of the margin.
+static void plan_departure(mabrrt_problem *p, start_gap s) {
+  const robot *r = &p->robot;
+  size_t depth = 0;
+  double way = shortest_way_out(p, rule_at(p, s, 0));
+  if (way == INFINITY) {
+    // One that steers never has to come nearer, but for its corners.
+    const size_t needed = least_depth(p, s, r->steers ? CORNER_DEPTH : DEEPEST, &way);
+    depth = way < INFINITY ? needed + 1 : s.is_in_margin && turns_corners(r) ? CORNER_DEPTH : 0;
+  }
+  if (s.is_in_margin || depth > 0) {
+    departure *d = &p->world.departure;
+    copy_numbers(d->start, p->start, r->state_size);
+    d->clearance = rule_at(p, s, depth).clearance;
+    d->may_enter = !s.is_in_margin || depth > CORNER_DEPTH;
+    d->radius = greater(DETOUR * way, robot_span(r)) + r->sweep;
+    d->ramp = way < INFINITY ? d->radius : DETOUR * r->sweep * (double)r->max_steps;
+  }
+}
+
+static void warn_of_departure(const world *environment, double gap, warning_list *warnings) {
+  const double margin = environment->margin;
+  if (gap < margin * (1 - WARNED_SHARE)) {
+    warnings_add(warnings,
+                 warning_of("start_in_margin", "/start",
+                            "The start is %.3g from an obstacle, within the margin of %.3g. The "
+                            "plan keeps the margin only once it has left it.",
+                            gap, margin));
+  }
+  if (environment->departure.may_enter) {
+    warnings_add(warnings,
+                 warning_of("margin_reduced", "/start",
+                            "The robot cannot turn away without coming nearer to an obstacle. "
+                            "Near the start the plan keeps %.3g, not the margin of %.3g.",
+                            environment->departure.clearance.distance, margin));
+  }
 }
 
 void margin_fit(mabrrt_problem *p, warning_list *warnings, work_meter *w) {
@@ -245,14 +275,8 @@ void margin_fit(mabrrt_problem *p, warning_list *warnings, work_meter *w) {
   if (r->manipulator) {
     environment->clearance.extra_clearance = extra_clearance_of(p, is_in_margin ? 0 : margin, w);
   }
-  if (is_in_margin) {
-    plan_departure(p, gap, skin);
-  }
-  if (gap < margin * (1 - WARNED_SHARE)) {
-    warnings_add(warnings,
-                 warning_of("start_in_margin", "/start",
-                            "The start is %.3g from an obstacle, within the margin of %.3g. The "
-                            "plan keeps the margin only once it has left it.",
-                            gap, margin));
+  if (is_in_margin || (margin > 0 && r->position_size > 0 && !r->steers)) {
+    plan_departure(p, (start_gap){gap, skin, is_in_margin});
+    warn_of_departure(environment, gap, warnings);
   }
 }

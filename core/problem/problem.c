@@ -4,6 +4,7 @@
 #include "problem/infeasibility.h"
 #include "problem/joint_ranges.h"
 #include "problem/margin.h"
+#include "problem/measured_start.h"
 #include "problem/resting.h"
 #include "problem/scales.h"
 #include "robots/manipulator/manipulator.h"
@@ -89,17 +90,20 @@ static bool keep_warnings(mabrrt_problem *p, const warning_list *warnings, mabrr
   return true;
 }
 
-static bool measure_query(mabrrt_problem *p, work_meter *w, mabrrt_error *error) {
+static bool measure_query(mabrrt_problem *p, const double *measured, work_meter *w,
+                          mabrrt_error *error) {
   robot *r = &p->robot;
   warning_list warnings;
   warnings.count = 0;
 
   // Make room for the start, and find the step and the scales.
+  measured_start_clamp(p);
   if (r->manipulator) {
     joint_ranges_fit(p, &warnings);
   }
   if (!(r->manipulator ? exempt_links_from_walls : open_grid_walls)(p, &warnings, error) ||
-      !scales_find(p, w, error) || !world_check_resolution(&p->world, r, error)) {
+      !scales_find(p, w, error) || !world_check_resolution(&p->world, r, error) ||
+      !measured_start_settle(p, measured, &warnings, w, error)) {
     return false;
   }
   if (r->manipulator && !(manipulator_check_step(r, r->step, "/system/step", error) &&
@@ -122,10 +126,12 @@ static bool measure_query(mabrrt_problem *p, work_meter *w, mabrrt_error *error)
 }
 
 // Measures all that depends on the start and the goal. The robot must be open.
-static bool fit_to_query(mabrrt_problem *p, mabrrt_error *error) {
+static bool fit_to_query(mabrrt_problem *p, mabrrt_vector start, mabrrt_error *error) {
+  double measured[MABRRT_MAX_DIMENSIONS] = {0};
+  copy_numbers(measured, start.values, start.count);
   size_t intervals = START_INTERVALS;
   work_meter w = work_meter_limited(&intervals);
-  const bool is_sound = measure_query(p, &w, error);
+  const bool is_sound = measure_query(p, measured, &w, error);
 
   // A test that is cut short reports a contact, which need not be there.
   return w.stopped ? error_invalid(error, "/world",
@@ -166,7 +172,7 @@ mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query 
   const bool sound = robot_read_state(r, p->start, query->start, "/start", error) &&
                      (read_goal(p, &query->goal, error) || error_within(error, "/goal")) &&
                      (robot_open(r) || error_no_resources(error, "memory")) &&
-                     fit_to_query(p, error);
+                     fit_to_query(p, query->start, error);
   robot_close(r);
   if (!sound) {
     mabrrt_problem_destroy(p);

@@ -192,6 +192,14 @@ double robot_travel(const robot *r, const double *from, const double *to) {
   return sqrt(shift) + rotation_travel;
 }
 
+double robot_span(const robot *r) {
+  double span = 0;
+  for (const body_part *part = r->parts; part < r->parts + r->part_count; part++) {
+    span = greater(span, 2 * part_outer_radius(part));
+  }
+  return span;
+}
+
 size_t robot_place_body(const robot *r, const double *state, mabrrt_body_part *parts) {
   if (r->part_count == 0) {
     return 0;

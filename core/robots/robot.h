@@ -144,6 +144,10 @@ static inline size_t robot_joint_count(const robot *r) {
   return r->control_size;
 }
 
+static inline bool robot_is_joint_position(const robot *r, size_t component) {
+  return r->manipulator && component < robot_joint_count(r);
+}
+
 // Whether it is a manipulator under `acceleration`, whose state goes on with the joints' speeds.
 static inline bool robot_accelerates_joints(const robot *r) {
   return r->manipulator && !r->steers;
@@ -187,6 +191,9 @@ static inline bool robot_steps_are_curved(const robot *r) {
 
 // The most that a point of the body moves on the straight way between two states.
 double robot_travel(const robot *r, const double *from, const double *to);
+
+// The longest diagonal or diameter of any of its parts; 0 if it has none.
+double robot_span(const robot *r);
 
 // As `mabrrt_problem_place_body`.
 size_t robot_place_body(const robot *r, const double *state, mabrrt_body_part *parts);

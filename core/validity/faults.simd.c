@@ -366,27 +366,36 @@ static lane_mask near_start(const validity_rules *rules, batch states, size_t co
 static bool is_departing(const validity_rules *rules, batch from, batch to) {
   lanes causes = lanes_of(0);
   const lane_mask near = near_start(rules, to, 1);
-  return lanes_any(near) && lanes_any(states_touch(rules, from, near, &causes));
+  return lanes_any(near) &&
+         (rules->world->departure.may_enter || lanes_any(states_touch(rules, from, near, &causes)));
 }
 
 fault LANES_NAME(first_fault)(const validity_rules *rules, batch from, batch to, size_t count) {
-  size_t at = 0;
-  // Once a robot is out of the margin it stays out, so only the first steps can be departing.
-  for (; has_departure(rules) && at < count; at++) {
-    const batch before = batch_from(from, at), after = batch_from(to, at);
-    if (!is_departing(rules, before, after)) {
-      break;
+  if (!has_departure(rules)) {
+    return first_at_one_clearance(rules, from, to, count);
+  }
+  validity_rules lenient = *rules;
+  lenient.clearance = &rules->world->departure.clearance;
+  for (size_t at = 0; at < count; at++) {
+    // Steps that are not departing are tested together, up to one that fails but is departing.
+    if (!is_departing(rules, batch_from(from, at), batch_from(to, at))) {
+      const fault found =
+          first_at_one_clearance(rules, batch_from(from, at), batch_from(to, at), count - at);
+      if (found.kind == FAULT_NONE) {
+        break;
+      }
+      at += found.index;
+      if (!is_departing(rules, batch_from(from, at), batch_from(to, at))) {
+        return (fault){found.kind, at, found.cause};
+      }
     }
-    validity_rules lenient = *rules;
-    lenient.clearance = &rules->world->departure.clearance;
-    const fault found = first_at_one_clearance(&lenient, before, after, 1);
+    const fault found =
+        first_at_one_clearance(&lenient, batch_from(from, at), batch_from(to, at), 1);
     if (found.kind != FAULT_NONE) {
       return (fault){found.kind, at, found.cause};
     }
   }
-  fault found = first_at_one_clearance(rules, batch_from(from, at), batch_from(to, at), count - at);
-  found.index += found.kind == FAULT_NONE ? 0 : at;
-  return found;
+  return (fault){.kind = FAULT_NONE};
 }
 
 void LANES_NAME(state_faults)(const validity_rules *rules, batch states, size_t count,

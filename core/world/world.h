@@ -17,12 +17,14 @@ typedef struct {
 } clearance_rule;
 
 // How a start that is within the margin leaves it. A step that begins in the margin, and ends near
-// the start, keeps only the start's own clearance.
+// the start, keeps only this clearance: the start's own, or less if the robot has to come nearer.
 typedef struct {
   clearance_rule clearance;
   double start[MABRRT_MAX_DIMENSIONS];
-  double radius;  // of what is near, in the body's travel; 0 if the start is not in the margin
+  double radius;  // of what is near, in the body's travel; 0 if the margin holds everywhere
   double ramp;    // the travel over which an optimiser should make its way out
+  bool
+      may_enter;  // the robot cannot help it, so a step that ends near the start may begin anywhere
 } departure;
 
 typedef struct {

@@ -112,7 +112,7 @@ def test_a_mistake_is_warned_of_at_its_place(api, load, name, code, pointer):
         ("moveit/speed-scaling", 19.9, 20.5, []),
         ("moveit/srdf-defaults", 1.99, 2.05, []),
         ("moveit/group-of-joints", 1.99, 2.05, []),
-        ("moveit/start-past-limit", 0.7, 0.8, ["start_adjusted", "soft_limit_passed"]),
+        ("moveit/start-past-limit", 0.7, 0.8, ["soft_limit_passed", "start_adjusted"]),
         ("reports/bolted-links", 0.99, 1.03, ["pairs_inferred"]),
         ("reports/link-padding", 0.99, 1.03, []),
         ("reports/goal-frame", 0.6, 0.68, []),

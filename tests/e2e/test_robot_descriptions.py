@@ -84,7 +84,7 @@ def test_a_start_just_beyond_a_limit_is_moved_onto_it(api):
     job = api.plan(until_solved(noisy))
     assert (job["best"]["states"][0], warned(job)) == ([-2, 0.5, 0], {"start_adjusted": "/start"})
     assert api.check(noisy, job["best"])["valid"]
-    faults = faults_of(api.post("/v1/jobs", json=crane() | {"start": [-2.002, 0.3, 0]}))
+    faults = faults_of(api.post("/v1/jobs", json=crane() | {"start": [-2.03, 0.3, 0]}))
     assert "below the bound -2" in faults["/start"]
 
 

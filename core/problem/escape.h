@@ -1,0 +1,28 @@
+// How a robot gets away from what it starts next to, and how much nearer it has to come first. The
+// dynamics are a black box, so this is found by a few seeded rollouts from the start.
+#ifndef PROBLEM_ESCAPE_H
+#define PROBLEM_ESCAPE_H
+
+#include "problem/problem.h"
+
+#define ESCAPE_TRIALS 64
+
+// What a rollout is held to until it is out of the margin.
+typedef struct {
+  clearance_rule clearance;
+  bool may_enter;  // and after that too
+} escape_rule;
+
+// Runs one of the trials. It succeeds if the robot gets out of the margin, outlasts the momentum
+// that it started with, and draws no nearer to the obstacles. Returns how far from the start, in
+// the body's travel, it was last in the margin; or infinity if it fails.
+double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, work_meter *w);
+
+// The least by which a component of the position passes a bound before it turns back; 0 if it need
+// not, and infinity if it was not seen to turn. `outwards` is 1 for the upper bound, or else -1.
+double escape_overshoot(const mabrrt_problem *p, size_t component, double outwards);
+
+// The polls of the work meter that all trials of one kind may take: some tens of milliseconds.
+#define ESCAPE_INTERVALS 256
+
+#endif
