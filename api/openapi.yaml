@@ -2144,7 +2144,7 @@ components:
             heading: {type: [integer, 'null'], minimum: 0}
             pitch: {type: [integer, 'null'], minimum: 0}
             roll: {type: [integer, 'null'], minimum: 0}
-        start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped'}
+        start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped; or as adjusted, under the warning `start_adjusted`'}
         dynamics: {enum: [velocity, acceleration], description: Only for a robot arm}
 
     DynobenchSolution:

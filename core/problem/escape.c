@@ -5,7 +5,11 @@
 enum {
   CONTROLS_IN_TRIAL = 8,
   STEADY_TRIALS = 9,  // the first begin with each pair of the least, the most and rest, held long
+  CURVE_SAMPLES = 10,
 };
+
+// Of the time of each sample of a curved step to that of the one before.
+static const double SAMPLE_RATIO = 0.6;
 
 // The gentlest control of a trial, as a share of the way from rest to a random one.
 static const double GENTLEST = 1e-3;
@@ -147,6 +151,21 @@ static bool keeps_other_bounds(const robot *r, const double *state) {
   return inside;
 }
 
+// How far past a bound the proposed step goes; less than 0 if it keeps it. A curve is sampled more
+// densely near its start, where a slow drift turns back.
+static double overshoot_of_step(const rollout *o, size_t component, double bound, double outwards) {
+  const robot *r = o->robot;
+  double most = outwards * (o->next[component] - bound), seconds = r->step;
+  for (int i = 0; i < CURVE_SAMPLES && robot_steps_are_curved(r); i++) {
+    double between[MABRRT_MAX_DIMENSIONS];
+    seconds *= SAMPLE_RATIO;
+    r->system[ISA_SCALAR]->flow(r, batch_of_one(o->state), batch_of_one(o->control), &seconds,
+                                batch_of_one(between));
+    most = greater(most, outwards * (between[component] - bound));
+  }
+  return most;
+}
+
 double escape_overshoot(const mabrrt_problem *p, size_t component, double outwards) {
   const robot *r = &p->robot;
   const double bound = outwards > 0 ? r->state_max[component] : r->state_min[component];
@@ -155,15 +174,19 @@ double escape_overshoot(const mabrrt_problem *p, size_t component, double outwar
   double least = INFINITY;
   for (size_t trial = 0; trial < ESCAPE_TRIALS && least > 0; trial++) {
     rollout o;
+    double worst = 0;
     for (begin_rollout(&o, p, trial); propose_step(&o, &w);) {
-      if (!keeps_other_bounds(r, o.next) || outwards * (o.next[component] - bound) >= least) {
+      const double overshoot = overshoot_of_step(&o, component, bound, outwards);
+      if (!keeps_other_bounds(r, o.next) || overshoot >= least) {
         change_control(&o);
-      } else if (outwards * (o.next[component] - o.state[component]) < 0) {
-        least = greater(outwards * (o.state[component] - bound), 0);
-        break;
-      } else {
-        take_step(&o);
+        continue;
       }
+      worst = greater(worst, overshoot);
+      if (outwards * (o.next[component] - o.state[component]) < 0) {
+        least = worst;
+        break;
+      }
+      take_step(&o);
     }
   }
   return least;

@@ -48,8 +48,11 @@ static double tolerance_of(const mabrrt_problem *p, size_t i) {
   if (metric_in_rotation(&r->metric, i)) {
     return ANGLE_TOLERANCE / 2;
   }
-  // A range says little if one of its ends is only there to be far away.
-  const double most = r->metric.is_angle[i] ? ANGLE_TOLERANCE : r->rates[i] * (double)r->max_steps;
+  // A range says little if it was only measured, or one of its ends is there to be far away.
+  const bool has_range = r->state_min[i] > -FREE_BOUND && r->state_max[i] < FREE_BOUND;
+  const double most = r->metric.is_angle[i] ? ANGLE_TOLERANCE
+                      : has_range           ? r->rates[i] * (double)r->max_steps
+                                            : greater(RANGE_SHARE * fabs(p->start[i]), r->rates[i]);
   return greater(lesser(RANGE_SHARE * range, most), r->manipulator ? JOINT_NOISE : 0);
 }
 

@@ -45,8 +45,22 @@ static json_t *body_to_json(const mabrrt_problem_info *info) {
   return json;
 }
 
-// As the problem gave it. A manipulator that was given positions alone is at rest.
+static bool is_adjusted(const mabrrt_problem *model) {
+  mabrrt_warning warnings[MABRRT_MAX_WARNINGS];
+  const size_t count = mabrrt_problem_warnings(model, warnings, MABRRT_MAX_WARNINGS);
+  bool found = false;
+  for (size_t i = 0; i < count; i++) {
+    found |= strcmp(warnings[i].code, "start_adjusted") == 0;
+  }
+  return found;
+}
+
+// As the problem gave it, unless it was adjusted. A manipulator that was given positions alone is
+// at rest.
 static json_t *start_to_json(const struct problem *problem, size_t state_size) {
+  if (is_adjusted(problem->model)) {
+    return json_from_numbers(mabrrt_problem_get_info(problem->model).start, state_size);
+  }
   double start[MABRRT_MAX_DIMENSIONS] = {0};
   memcpy(start, problem->query.start.values, problem->query.start.count * sizeof *start);
   return json_from_numbers(start, state_size);
