@@ -35,6 +35,7 @@ paths:
         - {name: solutions, in: query, schema: {$ref: '#/components/schemas/Limit'}}
         - {name: target_cost, in: query, schema: {$ref: '#/components/schemas/NonNegative'}}
         - {name: stall_seconds, in: query, schema: {$ref: '#/components/schemas/Positive'}}
+        - {name: deadline, in: query, schema: {$ref: '#/components/schemas/Positive'}}
         - {name: algorithm, in: query, schema: {$ref: '#/components/schemas/Algorithm'}}
         - {name: workers, in: query, schema: {$ref: '#/components/schemas/Workers'}}
         - {name: seed, in: query, schema: {$ref: '#/components/schemas/Seed'}}
@@ -1683,6 +1684,12 @@ components:
             Start with the clusters of the newest ended job that has the same `problem_id`. For
             `mab-rrt` it is also the older name of `experience`.
           default: false
+        replaces:
+          $ref: '#/components/schemas/Id'
+          description: >-
+            A job to cancel once this one is accepted. It may have ended, and an unknown one gives
+            the warning `replaces_unknown`. If it is also the `warm_start` and has no solution,
+            this job starts from nothing.
 
     Workers:
       type: integer
@@ -1718,6 +1725,11 @@ components:
         solutions: {$ref: '#/components/schemas/Limit', description: 'Solutions found, whether or not they beat the best'}
         target_cost: {$ref: '#/components/schemas/NonNegative'}
         stall_seconds: {$ref: '#/components/schemas/Positive', description: Without an improvement}
+        deadline:
+          $ref: '#/components/schemas/Positive'
+          description: >-
+            Seconds from the request's arrival to the job's end, building and waiting included.
+            The job does not wait behind those that have none. A fleet refuses it.
 
     Algorithm: {enum: [mab-rrt, mab-rrt-paper, ao-rrt]}
 
@@ -1803,7 +1815,7 @@ components:
         status: {$ref: '#/components/schemas/Status'}
         stop_reason:
           description: Null until the job has ended. `infeasible` is a proof that there is no solution.
-          enum: [null, seconds, iterations, steps, solutions, target_cost, stall_seconds,
+          enum: [null, seconds, iterations, steps, solutions, target_cost, stall_seconds, deadline,
                  optimal, infeasible, cancelled, server_limit, memory, error]
         stop_detail: {type: [string, 'null'], description: 'A sentence for `infeasible`, `memory` and `error`'}
         solved: {type: boolean}
@@ -1826,6 +1838,7 @@ components:
         restarts: {$ref: '#/components/schemas/Count', description: Times that the daemon stopped before it ended}
         problem_id: {type: [string, 'null'], description: Of the stored problem}
         warm_started: {type: boolean, description: Whether it had a `warm_start`}
+        replaces: {$ref: '#/components/schemas/Id', description: As in its request; absent if that had none}
         clusters_from: {type: [string, 'null'], description: The job whose clusters it reused}
         experience:
           description: What it started with; null unless it asked for `experience`
@@ -1862,7 +1875,7 @@ components:
           examples: [inaccurate_step, negative_cost, not_finite, start_outside_bounds,
                      start_inside_mesh,
                      start_in_margin, margin_reduced, start_in_contact, goal_in_contact, solution_withdrawn,
-                     experience_full, experience_unused,
+                     experience_full, experience_unused, replaces_unknown,
                      start_adjusted, soft_limit_passed, cannot_hold, field_ignored, limit_ignored, pairs_inferred,
                      scene_unclear, start_moving, goal_narrowed]
         detail: {type: string}

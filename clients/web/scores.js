@@ -30,6 +30,7 @@ function endingOf({ stop_reason: reason, stop_detail: detail, stats }) {
   const endings = {
     infeasible: `No path exists. ${why}.`,
     cancelled: `Stopped after ${seconds}.`,
+    deadline: `Stopped at its deadline, after ${seconds} of planning.`,
     server_limit: `Stopped at the daemon's limit of ${seconds}.`,
   };
   return endings[reason] ?? (why && `Ended early: ${why}.`);

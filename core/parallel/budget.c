@@ -15,9 +15,10 @@ mabrrt_budget mabrrt_unlimited_budget(void) {
 
 bool budget_init(budget *b, const mabrrt_job_settings *settings, mabrrt_error *error) {
   const mabrrt_budget *limits = &settings->budget;
-  *b = (budget){.limits = *limits, .max_seconds = settings->max_seconds};
+  *b = (budget){.limits = *limits, .max_seconds = settings->max_seconds, .submitted = clock_now()};
   return require_range(limits->seconds, 0, LARGEST_NUMBER, "/budget/seconds", error) &&
          require_range(limits->stall_seconds, 0, LARGEST_NUMBER, "/budget/stall_seconds", error) &&
+         require_range(limits->deadline, 0, INFINITY, "/budget/deadline", error) &&
          require_range(limits->target_cost, -INFINITY, INFINITY, "/budget/target_cost", error) &&
          require_range(settings->max_seconds, 0, INFINITY, "/max_seconds", error);
 }
@@ -25,7 +26,7 @@ bool budget_init(budget *b, const mabrrt_job_settings *settings, mabrrt_error *e
 bool budget_is_in_work(const budget *b) {
   const mabrrt_budget *limits = &b->limits;
   return limits->iterations || limits->steps ||
-         (limits->seconds == 0 && limits->stall_seconds == 0);
+         (limits->seconds == 0 && limits->stall_seconds == 0 && limits->deadline == 0);
 }
 
 void budget_stop(budget *b, mabrrt_stop_reason reason) {
@@ -49,6 +50,8 @@ bool budget_must_stop(void *context) {
     budget_stop(b, MABRRT_STOP_SECONDS);
   } else if (has_passed(b->limits.stall_seconds, seconds - atomic_load(&b->improved))) {
     budget_stop(b, MABRRT_STOP_STALL_SECONDS);
+  } else if (has_passed(b->limits.deadline, clock_now() - b->submitted)) {
+    budget_stop(b, MABRRT_STOP_DEADLINE);
   } else if (has_passed(b->max_seconds, seconds)) {
     budget_stop(b, MABRRT_STOP_SERVER_LIMIT);
   }

@@ -11,6 +11,7 @@
 typedef struct {
   mabrrt_budget limits;
   double max_seconds;
+  double submitted;         // on the clock
   double began;             // on the clock; set before any worker starts
   _Atomic double improved;  // seconds since then
 

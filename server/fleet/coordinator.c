@@ -35,6 +35,13 @@ static uint64_t last_start_of(const struct coordinator *c, uint64_t client) {
 
 static void *submit(void *context, const struct record *record, const mabrrt_job_settings *settings,
                     mabrrt_error *error) {
+  if (settings->budget.deadline > 0) {
+    *error = (mabrrt_error){.kind = MABRRT_ERROR_INVALID,
+                            .field = "/budget/deadline",
+                            .message = "cannot be kept by a fleet, whose jobs wait for a free "
+                                       "worker; use seconds, or a daemon that is in no fleet"};
+    return NULL;
+  }
   if (!mabrrt_job_validate(record->problem->model, settings, error)) {
     return NULL;
   }

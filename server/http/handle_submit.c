@@ -5,6 +5,7 @@
 #include "http/idempotency.h"
 #include "http/job_reply.h"
 #include "http/posed_problem.h"
+#include "http/replaces.h"
 #include "http/reply.h"
 #include "http/warm_start.h"
 
@@ -41,6 +42,7 @@ static struct record describe(const struct request *request, struct problem *pro
                               mabrrt_job_settings settings, struct job_origin origin) {
   struct record record = {
       .name = memory_copy_string(problem->name),
+      .arrived = request->began,
       .client = request->client,
       .idempotency_key = request->idempotency_key,
       .problem = problem_retain(problem),
@@ -61,10 +63,14 @@ static struct record describe(const struct request *request, struct problem *pro
 static void submit(struct request *request, struct record *record,
                    const struct warm_start *warm_start, struct field members) {
   struct text error = {0};
+  struct job *stale = replaces_find(request, record);
   struct submission submission =
       job_table_submit(request->service->jobs, record, warm_start->learner, &error);
   switch (submission.outcome) {
   case SUBMISSION_ACCEPTED:
+    if (stale) {
+      job_cancel(stale);
+    }
     request->job = submission.job;
     request->resume = answer;
     break;
@@ -85,15 +91,17 @@ static void submit(struct request *request, struct record *record,
     reply_store_failure(request, &error);
     break;
   }
+  job_release(stale);
 }
 
 static void read_and_submit(struct request *request) {
   struct field members;
   struct problem *problem = posed_problem_read_job(
-      request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, WARM_START_MEMBERS), &members);
+      request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, WARM_START_MEMBERS, "replaces"), &members);
   mabrrt_job_settings settings =
       settings_read(members, request->query, request->service->limits.job);
   struct warm_start warm_start = {0};
+  replaces_read(members, warm_start.origin.replaces);
   warm_start_read(&warm_start, members, request, problem, &settings);
 
   if (!reply_faults(request) && can_answer(request)) {

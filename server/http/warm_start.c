@@ -1,6 +1,7 @@
 #include "http/warm_start.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "import/planner.h"
 
@@ -56,7 +57,11 @@ static const mabrrt_trajectory *read_warm_start(struct warm_start *warm_start, s
     struct job *job = job_table_fetch(request->service->jobs, request->client.owner,
                                       json_string_value(field.value), false, &error);
     warm_start->of_trajectory = open_source(job, field, &error);
-    return best_of(warm_start->of_trajectory, field, &info);
+    // A loop cannot know whether the job that it replaces has a solution yet.
+    const char *replaced = warm_start->origin.replaces;
+    const bool may_lack = *replaced && strcmp(replaced, json_string_value(field.value)) == 0;
+    const bool lacks = !job || !warm_start->of_trajectory.report->best;
+    return may_lack && lacks ? NULL : best_of(warm_start->of_trajectory, field, &info);
   }
   if (!json_is_object(field.value)) {
     field_fault(field, "must be a job's id or a trajectory");
@@ -143,7 +148,7 @@ void warm_start_read(struct warm_start *warm_start, struct field members,
     field_fault(given, "is only for the algorithm mab-rrt");
   } else if (field_is_given(given)) {
     settings->warm_start = read_warm_start(warm_start, given, request, problem);
-    warm_start->origin.is_warm = true;
+    warm_start->origin.is_warm = settings->warm_start != NULL;
   }
 }
 

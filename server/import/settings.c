@@ -27,6 +27,7 @@ static bool read_limits(struct field source, mabrrt_budget *budget) {
   read_count(field_member(source, "solutions"), &budget->solutions);
   field_non_negative(field_member(source, "target_cost"), &budget->target_cost);
   field_positive(field_member(source, "stall_seconds"), &budget->stall_seconds);
+  field_positive(field_member(source, "deadline"), &budget->deadline);
 
   bool names_any = false;
   for (const char *const *name = NAMES(BUDGET_NAMES); *name; name++) {
@@ -58,6 +59,7 @@ static json_t *budget_to_json(const mabrrt_budget *budget) {
   json_put(json, "target_cost", budget->target_cost >= 0 ? json_real(budget->target_cost) : NULL);
   json_put(json, "stall_seconds",
            budget->stall_seconds > 0 ? json_real(budget->stall_seconds) : NULL);
+  json_put(json, "deadline", budget->deadline > 0 ? json_real(budget->deadline) : NULL);
   return json;
 }
 

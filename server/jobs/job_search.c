@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "common/clock.h"
+#include "jobs/deadline.h"
 
 static void wake_dispatcher(void *context) {
   struct job *job = context;
@@ -96,8 +97,9 @@ static bool read_search(struct job *job) {
 
   // A short job may have ended before we look. Its events are the same.
   bool was_cancelled = progress.status == MABRRT_STATUS_CANCELLED;
+  bool is_cut_short = was_cancelled || progress.stop_reason == MABRRT_STOP_DEADLINE;
   bool has_run =
-      progress.status != MABRRT_STATUS_QUEUED && !(was_cancelled && !progress.counts.iterations);
+      progress.status != MABRRT_STATUS_QUEUED && !(is_cut_short && !progress.counts.iterations);
   if (record->progress.status == MABRRT_STATUS_QUEUED && (has_run || has_improved)) {
     announce_status(record, MABRRT_STATUS_RUNNING);
   }
@@ -143,6 +145,7 @@ bool job_start(struct job *job, const struct engine *engine, const struct models
   settings.clusters = record->given_clusters;
   settings.experience = models ? models->experience : NULL;
   settings.risk = models ? models->risk : NULL;
+  settings.budget.deadline = deadline_for_search(record);
   settings.client = record->client.share;
   settings.notify = wake_dispatcher;
   settings.notify_context = job;

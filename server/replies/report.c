@@ -98,6 +98,7 @@ void report_put_origin(json_t *job, const struct job_origin *origin) {
   json_put(job, "warm_started", json_boolean(origin->is_warm));
   json_put(job, "clusters_from",
            json_from_text(*origin->clusters_from ? origin->clusters_from : NULL));
+  json_put(job, "replaces", *origin->replaces ? json_string(origin->replaces) : NULL);
   json_put(job, "experience",
            origin->has_experience ? experience_counts_to_json(origin->experience) : json_null());
 }
@@ -111,6 +112,7 @@ struct job_origin report_read_origin(json_t *job) {
   struct job_origin origin = {.is_warm = json_is_true(json_object_get(job, "warm_started"))};
   read_id(job, "problem_id", origin.problem_id);
   read_id(job, "clusters_from", origin.clusters_from);
+  read_id(job, "replaces", origin.replaces);
   json_t *counts = json_object_get(job, "experience");
   origin.has_experience = json_is_object(counts);
   origin.experience.motions = (size_t)json_number_value(json_object_get(counts, "motions"));

@@ -14,6 +14,7 @@
 struct job_origin {
   char problem_id[ID_SIZE];
   char clusters_from[ID_SIZE];  // a job
+  char replaces[ID_SIZE];       // likewise
   bool is_warm;
   bool has_experience;
   struct experience_counts experience;  // that it started with

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "base/suggest.h"
+#include "common/clock.h"
 #include "import/settings.h"
 #include "store/ending.h"
 #include "store/packing.h"
@@ -302,6 +303,7 @@ bool job_rows_read(struct transaction *reading, const char *id, struct record *r
       (struct idempotency_key){sql_id_at(row, KEY), sql_id_at(row, FINGERPRINT)};
   record->name = memory_copy_string((const char *)sqlite3_column_text(row, NAME));
   record->created = sqlite3_column_int64(row, CREATED);
+  record->arrived = clock_now() - fmax(clock_date() - (double)record->created, 0);
   record->ended = sqlite3_column_double(row, ENDED);
   record->restarts = sqlite3_column_int(row, RESTARTS);
   record->crashes = sqlite3_column_int(row, CRASHES);

@@ -14,6 +14,7 @@ struct record {
   char id[ID_SIZE];
   char *name;
   time_t created;
+  double arrived;  // its request, on the monotonic clock
   struct client client;
   struct idempotency_key idempotency_key;
   struct problem *problem;

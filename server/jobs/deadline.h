@@ -1,0 +1,11 @@
+// What a job's deadline means to the daemon. The user counts it from the request's arrival and
+// wants the reply by then, while the library counts from its own submission to the search's end.
+#ifndef SERVER_JOBS_DEADLINE_H
+#define SERVER_JOBS_DEADLINE_H
+
+#include "store/record.h"
+
+// The deadline to give the library now: 0 if the job has none, and otherwise above 0.
+double deadline_for_search(const struct record *record);
+
+#endif
