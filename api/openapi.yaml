@@ -937,6 +937,9 @@ components:
         description: {type: string, maxLength: 10000}
         system: {$ref: '#/components/schemas/System'}
         world: {$ref: '#/components/schemas/World'}
+        world_patch:
+          $ref: '#/components/schemas/WorldPatch'
+          description: As in the problem of a patched job. A problem that has one cannot be stored.
         start: {$ref: '#/components/schemas/Vector'}
         goal: {$ref: '#/components/schemas/Goal'}
         cost: {$ref: '#/components/schemas/Cost'}
@@ -1327,6 +1330,55 @@ components:
               description: Top row first, from 0 to 255. Black is occupied, unless `negate` is set.
             negate: {enum: [0, 1, false, true], default: 0}
 
+    WorldPatch:
+      type: object
+      description: |
+        Changes to the world for this request alone. Each list of windows may have 33,554,432 cells
+        in all. Later windows cover earlier ones.
+      additionalProperties: false
+      properties:
+        obstacles:
+          type: array
+          description: More obstacles. Their indices follow those of the world's obstacles and clouds.
+          maxItems: 10000
+          items: {$ref: '#/components/schemas/Shape', unevaluatedProperties: false}
+        cells:
+          type: array
+          description: Windows of `world.grid` that are replaced
+          maxItems: 1024
+          items:
+            $ref: '#/components/schemas/MapWindow'
+            unevaluatedProperties: false
+            required: [data]
+            properties:
+              data:
+                $ref: '#/components/schemas/Matrix'
+                description: As a grid's `data`, under the grid's own thresholds and `unknown`
+        cost_cells:
+          type: array
+          description: Windows of `cost.map` that are replaced, with `data` or `rewards` as it takes them
+          maxItems: 1024
+          items:
+            $ref: '#/components/schemas/MapWindow'
+            unevaluatedProperties: false
+            oneOf:
+              - title: Costs
+                required: [data]
+                properties:
+                  data: {$ref: '#/components/schemas/Matrix'}
+              - title: Rewards
+                required: [rewards]
+                properties:
+                  rewards: {$ref: '#/components/schemas/Matrix'}
+
+    MapWindow:
+      type: object
+      description: A rectangle of cells, which must lie within its map. The bottom row is first.
+      required: [row, column]
+      properties:
+        row: {type: integer, minimum: 0, maximum: 33554431, description: 'Of its first cell, from the bottom'}
+        column: {type: integer, minimum: 0, maximum: 33554431, description: 'Of its first cell, from the left'}
+
     Shape:
       oneOf:
         - {$ref: '#/components/schemas/Box', required: [center]}
@@ -1646,6 +1698,7 @@ components:
             problem_id: {$ref: '#/components/schemas/Id'}
             start: {$ref: '#/components/schemas/Vector'}
             goal: {$ref: '#/components/schemas/Goal'}
+            world_patch: {$ref: '#/components/schemas/WorldPatch'}
 
     ProblemSummary:
       type: object

@@ -26,6 +26,30 @@ function parseLeniently(text) {
   }
 }
 
+/** Exemptions count the clouds after the obstacles, so new obstacles move those on. */
+export function addObstacles(problem, shapes) {
+  const earlier = problem.world?.obstacles ?? [];
+  problem.world = { ...problem.world, obstacles: [...earlier, ...shapes] };
+  for (const exemption of (problem.system.exemptions ?? []).filter(({ obstacles }) => obstacles)) {
+    exemption.obstacles = exemption.obstacles.map((index) =>
+      index >= earlier.length ? index + shapes.length : index,
+    );
+  }
+}
+
+/** A copy of a sound problem. Its patch's obstacles join the others, to be edited like them. */
+function editableCopyOf(original) {
+  const problem = structuredClone(original);
+  if (problem.world_patch?.obstacles) {
+    addObstacles(problem, problem.world_patch.obstacles);
+    delete problem.world_patch.obstacles;
+  }
+  if (Object.keys(problem.world_patch ?? {}).length === 0) {
+    delete problem.world_patch;
+  }
+  return problem;
+}
+
 /** The reply's `tracer` says what the reference point is, which stands for a state. */
 function readScene({ tracer, primitives, ...rest }) {
   return { ...rest, reference: tracer, primitives: readPrimitives(primitives) };
@@ -161,7 +185,7 @@ export class Draft extends EventTarget {
     const isNew = this.text !== null || (!this.scene && Boolean(verdict.scene));
     Object.assign(this, verdict);
     if (isNew) {
-      this.problem = this.scene ? structuredClone(this.scene.problem) : parseLeniently(this.text);
+      this.problem = this.scene ? editableCopyOf(this.scene.problem) : parseLeniently(this.text);
       this.selected = -1;
     }
     if ("scene" in verdict) {

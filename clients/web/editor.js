@@ -2,6 +2,7 @@
 
 import { boundsOf, extentOf } from "./bounds.js";
 import { byId, html, on } from "./dom.js";
+import { addObstacles } from "./draft.js";
 import { isObject, parseEntry, roundStep, snap } from "./format.js";
 import { mix } from "./vector.js";
 
@@ -145,13 +146,6 @@ function showObstacles({ problem, scene, obstacles, selected }) {
   byId("obstacles").hidden = !scene || scene.reference.kind === "state";
 }
 
-/** Exemptions count the clouds after the obstacles, so a new obstacle moves those on. */
-function makeRoomInExemptions(exemptions, added) {
-  for (const exemption of exemptions.filter(({ obstacles }) => obstacles)) {
-    exemption.obstacles = exemption.obstacles.map((index) => (index >= added ? index + 1 : index));
-  }
-}
-
 /** Of a modest size, and halfway from the start to the goal, where it is sure to matter. */
 function addObstacle(draft, type) {
   const { scene, ends } = draft;
@@ -164,9 +158,7 @@ function addObstacle(draft, type) {
   );
   const size = type === "box" ? { size: center.map(() => side) } : { radius: side / 2 };
   draft.edit((problem) => {
-    const obstacles = [...(problem.world?.obstacles ?? []), { type, center, ...size }];
-    problem.world = { ...problem.world, obstacles };
-    makeRoomInExemptions(problem.system.exemptions ?? [], obstacles.length - 1);
+    addObstacles(problem, [{ type, center, ...size }]);
   });
   draft.select(draft.obstacles.length - 1);
 }

@@ -2,8 +2,8 @@
 // the robot's positions p. The reward is that of the last region that covers a place, or else the
 // map's, or else the background's. It is constant between surfaces, so the integral is an exact
 // sum.
-#include "costs/cost.h"
-#include "costs/reward_map.h"
+#include "costs/reward_field.h"
+
 #include "geometry/segments.h"
 #include "geometry/shape_walk.h"
 #include "support/error.h"
@@ -15,14 +15,17 @@ typedef struct {
   reward_map map;  // has no rewards if there is none
   shape_set regions;
   double *rewards;
+  bool borrows_regions;
 } reward_field;
 
 static void release(cost *c) {
   reward_field *f = c->model;
   if (f) {
     reward_map_free(&f->map);
-    shape_set_free(&f->regions);
-    free(f->rewards);
+    if (!f->borrows_regions) {
+      shape_set_free(&f->regions);
+      free(f->rewards);
+    }
     free(f);
   }
 }
@@ -65,6 +68,29 @@ static bool configure(cost *c, const mabrrt_scene_spec *problem, const robot *r,
   c->model_bytes =
       sizeof *f + f->map.bytes + f->regions.bytes + spec->region_count * sizeof *f->rewards;
   return true;
+}
+
+const reward_map *reward_field_map(const cost *c) {
+  const reward_field *f = c->model;
+  return c->type == &cost_reward_field && f->map.rewards ? &f->map : NULL;
+}
+
+bool reward_field_patch(cost *copy, const mabrrt_map_window *windows, size_t count,
+                        mabrrt_error *error) {
+  const reward_map *base = reward_field_map(copy);
+  if (!base) {
+    return error_invalid(error, "", "needs a cost with a map, and this one has none");
+  }
+  reward_field *f = malloc(sizeof *f);
+  if (!f) {
+    return error_no_resources(error, "memory");
+  }
+  *f = *(const reward_field *)copy->model;
+  f->borrows_regions = true;
+  copy->model = f;
+  const bool is_patched = reward_map_patch(&f->map, base, windows, count, error);
+  copy->model_bytes = sizeof *f + f->map.bytes;
+  return is_patched;
 }
 
 static bool covers(size_t region, size_t other) {

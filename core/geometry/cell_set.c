@@ -4,6 +4,7 @@
 #include "support/numbers.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // A word, or a bit, by its place in its level.
 typedef struct {
@@ -19,58 +20,129 @@ static size_t words_for(size_t bits) {
   return (bits + 7) / 8;
 }
 
-static void put_bit(struct cell_level *level, size_t x, size_t y, bool value) {
-  level->words[y / 8 * level->width + x / 8] |= (uint64_t)value << (y % 8 * 8 + x % 8);
+// ---- Making a set -------------------------------------------------------------------------------
+
+// Replaces `count` cells of a row, from column `x` on.
+static void put_cells(struct cell_level *level, size_t x, size_t y, const uint8_t *flags,
+                      size_t count, bool inverted) {
+  uint64_t *words = level->rows[y / 8];
+  for (size_t run; count > 0; x += run, flags += run, count -= run) {
+    run = min_size(count, 8 - x % 8);
+    uint64_t bits = 0;
+    for (size_t i = 0; i < run; i++) {
+      bits |= (uint64_t)((flags[i] != 0) != inverted) << i;
+    }
+    const size_t shift = y % 8 * 8 + x % 8;
+    words[x / 8] = (words[x / 8] & ~(((UINT64_C(1) << run) - 1) << shift)) | bits << shift;
+  }
 }
 
-static void put_row(struct cell_level *level, size_t y, const uint8_t *flags, size_t count,
-                    bool inverted) {
-  uint64_t *words = level->words + y / 8 * level->width;
-  for (size_t x = 0; x < count; x += 8) {
-    uint64_t bits = 0;
-    for (size_t i = 0; i < min_size(count - x, 8); i++) {
-      bits |= (uint64_t)((flags[x + i] != 0) != inverted) << i;
-    }
-    words[x / 8] |= bits << y % 8 * 8;
+// The words of one level that a window meets.
+static cell_range words_of(const mabrrt_map_window *window, size_t level) {
+  const size_t shift = 3 * level + 3;
+  return (cell_range){
+      {window->column >> shift, window->row >> shift},
+      {(window->column + window->columns - 1) >> shift, (window->row + window->rows - 1) >> shift}};
+}
+
+// Writes a window's cells, and then the bit above each word that may have changed.
+static void put_window(cell_set *set, const mabrrt_map_window *window, bool inverted) {
+  for (size_t y = 0; y < window->rows; y++) {
+    put_cells(set->levels, window->column, window->row + y, window->occupied + y * window->columns,
+              window->columns, inverted);
   }
+  for (size_t k = 0; k + 1 < set->level_count; k++) {
+    const cell_range words = words_of(window, k);
+    for (size_t y = words.low[1]; y <= words.high[1]; y++) {
+      for (size_t x = words.low[0]; x <= words.high[0]; x++) {
+        const uint8_t has_any = set->levels[k].rows[y][x] != 0;
+        put_cells(&set->levels[k + 1], x, y, &has_any, 1, false);
+      }
+    }
+  }
+}
+
+// Adds a level that has the rows of `base`, and copies of those that the windows meet. With no base
+// it is empty.
+static bool add_level(cell_set *set, size_t width, size_t height, const struct cell_level *base,
+                      const mabrrt_map_window *windows, size_t count) {
+  const size_t k = set->level_count++;
+  struct cell_level *level = &set->levels[k];
+  *level = (struct cell_level){.width = width, .height = height};
+  level->rows = (uint64_t **)calloc(height, sizeof *level->rows);
+  if (!level->rows) {
+    return false;
+  }
+
+  // Share all rows, and then leave a gap for each of its own.
+  size_t own = base ? 0 : height;
+  if (base) {
+    memcpy((void *)level->rows, (const void *)base->rows, height * sizeof *level->rows);
+  }
+  for (size_t i = 0; i < count; i++) {
+    const cell_range words = words_of(&windows[i], k);
+    for (size_t y = words.low[1]; y <= words.high[1]; y++) {
+      own += level->rows[y] != NULL;
+      level->rows[y] = NULL;
+    }
+  }
+
+  uint64_t *next = level->own_words = calloc(own * width + 1, sizeof *next);
+  if (!next) {
+    return false;
+  }
+  set->bytes += height * sizeof *level->rows + own * width * sizeof *next;
+  for (size_t y = 0; y < height; y++) {
+    if (!level->rows[y]) {
+      level->rows[y] = base ? memcpy(next, base->rows[y], width * sizeof *next) : next;
+      next += width;
+    }
+  }
+  return true;
 }
 
 bool cell_set_init(cell_set *set, const uint8_t *flags, size_t columns, size_t rows,
                    bool inverted) {
   *set = (cell_set){.columns = columns, .rows = rows};
+  const mabrrt_map_window whole = {.rows = rows, .columns = columns, .occupied = flags};
   do {
     // Each level has a bit for each word of the one below, until one word is left.
-    struct cell_level *level = &set->levels[set->level_count++];
-    level->width = words_for(columns);
-    level->words = calloc(level->width * words_for(rows), sizeof *level->words);
-    if (!level->words) {
-      return false;
-    }
-    set->bytes += level->width * words_for(rows) * sizeof *level->words;
-    for (size_t y = 0; y < rows; y++) {
-      if (level == set->levels) {
-        put_row(level, y, flags + y * columns, columns, inverted);
-        continue;
-      }
-      for (size_t x = 0; x < columns; x++) {
-        put_bit(level, x, y, level[-1].words[y * columns + x] != 0);
-      }
-    }
     columns = words_for(columns);
     rows = words_for(rows);
+    if (!add_level(set, columns, rows, NULL, NULL, 0)) {
+      return false;
+    }
   } while (columns > 1 || rows > 1);
+  put_window(set, &whole, inverted);
+  return true;
+}
+
+bool cell_set_patch(cell_set *set, const cell_set *base, const mabrrt_map_window *windows,
+                    size_t count, bool inverted) {
+  *set = (cell_set){.columns = base->columns, .rows = base->rows};
+  for (const struct cell_level *level = base->levels; set->level_count < base->level_count;
+       level++) {
+    if (!add_level(set, level->width, level->height, level, windows, count)) {
+      return false;
+    }
+  }
+  for (size_t i = 0; i < count; i++) {
+    put_window(set, &windows[i], inverted);
+  }
   return true;
 }
 
 void cell_set_free(cell_set *set) {
   for (size_t i = 0; i < set->level_count; i++) {
-    free(set->levels[i].words);
+    free((void *)set->levels[i].rows);
+    free(set->levels[i].own_words);
   }
 }
 
+// ---- Searches -----------------------------------------------------------------------------------
+
 static uint64_t word_at(const cell_set *set, pyramid_index word) {
-  const struct cell_level *level = &set->levels[word.level];
-  return level->words[word.y * level->width + word.x];
+  return set->levels[word.level].rows[word.y][word.x];
 }
 
 static pyramid_index lowest_of(uint64_t bits, pyramid_index word) {
@@ -262,7 +334,7 @@ static double nearest_in_range(const cell_set *set, const cell_range *range, con
   size_t work = 0;
   for (size_t y = range->low[1] / 8; y <= range->high[1] / 8; y++) {
     for (size_t x = range->low[0] / 8; x <= range->high[0] / 8; x++) {
-      uint64_t bits = cells->words[y * cells->width + x];
+      uint64_t bits = cells->rows[y][x];
       const size_t word[2] = {x, y};
       work += bits ? RECTANGLE_WORK : 0;
       if (bits && squared_distance(bounding_rectangle(word, bits), point) < least) {

@@ -7,9 +7,13 @@
 //
 // Searches are by branch and bound. A block's measure is a lower bound on those of its cells, so a
 // block that is empty, or measures too much, is skipped whole.
+//
+// Words are reached through a table of their rows, so a patched set shares the rows that it leaves
+// alone. It has the same words as one that was made whole, and is searched by the same code.
 #ifndef GEOMETRY_CELL_SET_H
 #define GEOMETRY_CELL_SET_H
 
+#include "mabrrt.h"
 #include "support/work_meter.h"
 
 #include <stdint.h>
@@ -21,8 +25,9 @@ typedef struct {
   size_t columns, rows;
   size_t level_count;  // the last has one word
   struct cell_level {
-    uint64_t *words;
-    size_t width;  // in words
+    uint64_t **rows;
+    size_t width, height;  // in words
+    uint64_t *own_words;   // the rows that belong to no other set
   } levels[MAX_CELL_LEVELS];
   size_t bytes;
 } cell_set;
@@ -30,7 +35,15 @@ typedef struct {
 // Takes the cells whose flags are not 0 or, if `inverted`, the others. Returns false if there is no
 // memory. Free the set even then.
 bool cell_set_init(cell_set *set, const uint8_t *flags, size_t columns, size_t rows, bool inverted);
+
+// The same for a set that outlives this one, with the flags of some windows, which lie within it.
+bool cell_set_patch(cell_set *set, const cell_set *base, const mabrrt_map_window *windows,
+                    size_t count, bool inverted);
 void cell_set_free(cell_set *set);
+
+static inline bool cell_set_has(const cell_set *set, size_t column, size_t row) {
+  return set->levels[0].rows[row / 8][column / 8] >> (row % 8 * 8 + column % 8) & 1;
+}
 
 // The bits of a word from one column to another and one row to another, ends included.
 static inline uint64_t cell_bits_between(size_t left, size_t right, size_t bottom, size_t top) {

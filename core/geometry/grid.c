@@ -27,6 +27,29 @@ grid *grid_create(const mabrrt_map_frame *frame, const uint8_t *occupied, size_t
   return g;
 }
 
+grid *grid_patch(const grid *base, const mabrrt_map_window *windows, size_t count,
+                 mabrrt_error *error) {
+  if (!map_frame_check_windows(&base->frame, windows, count, error)) {
+    return NULL;
+  }
+  for (size_t i = 0; i < count; i++) {
+    if (!windows[i].occupied || windows[i].rewards) {
+      error_invalid(error, "", "needs `occupied`, and takes no `rewards`");
+      error_within(error, "/%zu", i);
+      return NULL;
+    }
+  }
+  grid *g = calloc(1, sizeof *g);
+  if (!g || !cell_set_patch(&g->occupied, &base->occupied, windows, count, false) ||
+      !cell_set_patch(&g->vacant, &base->vacant, windows, count, true)) {
+    grid_destroy(g);
+    error_no_resources(error, "memory");
+    return NULL;
+  }
+  g->frame = base->frame;
+  return g;
+}
+
 void grid_destroy(grid *g) {
   if (g) {
     cell_set_free(&g->occupied);

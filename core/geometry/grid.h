@@ -14,6 +14,10 @@ typedef struct {
 // `dimensions` are the world's. Error paths are relative to the grid.
 grid *grid_create(const mabrrt_map_frame *frame, const uint8_t *occupied, size_t dimensions,
                   mabrrt_error *error);
+
+// The same from a grid that outlives it, and some windows. Error paths start with a window's index.
+grid *grid_patch(const grid *base, const mabrrt_map_window *windows, size_t count,
+                 mabrrt_error *error);
 void grid_destroy(grid *g);
 size_t grid_bytes(const grid *g);
 

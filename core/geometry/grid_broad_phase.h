@@ -93,7 +93,7 @@ LANES_INLINE lane_mask grid_may_meet(const grid *g, const planar_box *box, lanes
   size_t work = 4;
   for (size_t y = first[1]; y <= last[1]; y++) {
     for (size_t x = first[0]; x <= last[0]; x++) {
-      const uint64_t bits = cells->words[y * cells->width + x];
+      const uint64_t bits = cells->rows[y][x];
       if (bits) {
         open &= lanes_not(near_word(&b, (size_t[]){x, y}, bits, open));
         work += 4;

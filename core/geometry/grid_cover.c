@@ -25,11 +25,11 @@ static size_t tighten(const cover *c, cell_rectangle window, cell_rectangle *tig
   size_t count = 0;
   for (size_t y = window.first[1] / 8; 8 * y < window.end[1]; y++) {
     for (size_t x = window.first[0] / 8; 8 * x < window.end[0]; x++) {
-      const uint64_t bits = c->cells->words[y * c->cells->width + x] &
-                            cell_bits_between(max_size(window.first[0], 8 * x) - 8 * x,
-                                              min_size(window.end[0] - 1 - 8 * x, 7),
-                                              max_size(window.first[1], 8 * y) - 8 * y,
-                                              min_size(window.end[1] - 1 - 8 * y, 7));
+      const uint64_t bits =
+          c->cells->rows[y][x] & cell_bits_between(max_size(window.first[0], 8 * x) - 8 * x,
+                                                   min_size(window.end[0] - 1 - 8 * x, 7),
+                                                   max_size(window.first[1], 8 * y) - 8 * y,
+                                                   min_size(window.end[1] - 1 - 8 * y, 7));
       if (bits) {
         count += (size_t)__builtin_popcountll(bits);
         include_word(tight, x, y, bits);

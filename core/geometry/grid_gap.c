@@ -63,7 +63,7 @@ LANES_INLINE void consider(gap_search *s, const size_t word[2], cell_rectangle r
 
 static void search_word(gap_search *s, const size_t word[2]) {
   const struct cell_level *cells = s->set->levels;
-  uint64_t bits = cells->words[word[1] * cells->width + word[0]];
+  uint64_t bits = cells->rows[word[1]][word[0]];
   if (bits == 0) {
     return;
   }
@@ -85,7 +85,7 @@ static void search_word(gap_search *s, const size_t word[2]) {
 static void search_block(gap_search *s, size_t x, size_t y, const size_t low[2],
                          const size_t high[2], const size_t searched[2]) {
   const struct cell_level *blocks = &s->set->levels[1];
-  uint64_t bits = s->set->level_count > 1 ? blocks->words[y * blocks->width + x] : 1;
+  uint64_t bits = s->set->level_count > 1 ? blocks->rows[y][x] : 1;
   bits &= cell_bits_between(max_size(low[0], 8 * x) % 8, min_size(high[0], 8 * x + 7) % 8,
                             max_size(low[1], 8 * y) % 8, min_size(high[1], 8 * y + 7) % 8);
   for (; bits; bits &= bits - 1) {

@@ -37,6 +37,40 @@ bool map_frame_init(map_frame *frame, const mabrrt_map_frame *spec, size_t dimen
          error_invalid(error, "/resolution", "is too fine to tell cells apart at this origin");
 }
 
+// Along one axis, whose `name` is "row" or "column".
+static bool check_span(size_t first, size_t count, size_t size, const char *name,
+                       mabrrt_error *error) {
+  if (count == 0) {
+    return error_invalid(error, "", "has no cells");
+  }
+  if (first < size && count <= size - first) {
+    return true;
+  }
+  error_invalid(error, "", "puts %zu %s%s from %s %zu on, but the map's last %s is %zu", count,
+                name, count == 1 ? "" : "s", name, first, name, size - 1);
+  return error_within(error, "/%s", name);
+}
+
+bool map_frame_check_windows(const map_frame *frame, const mabrrt_map_window *windows, size_t count,
+                             mabrrt_error *error) {
+  if (count > MABRRT_MAX_PATCH_WINDOWS) {
+    return error_invalid(error, "", "has %zu windows; the most is %d", count,
+                         MABRRT_MAX_PATCH_WINDOWS);
+  }
+  size_t cells = 0;
+  for (size_t i = 0; i < count; i++) {
+    const mabrrt_map_window *w = &windows[i];
+    if (!check_span(w->row, w->rows, frame->rows, "row", error) ||
+        !check_span(w->column, w->columns, frame->columns, "column", error)) {
+      return error_within(error, "/%zu", i);
+    }
+    cells += w->rows * w->columns;
+  }
+  return cells <= MABRRT_MAX_MAP_CELLS ||
+         error_invalid(error, "", "has %zu cells in all; the most is %d", cells,
+                       MABRRT_MAX_MAP_CELLS);
+}
+
 void map_frame_to_world(const map_frame *frame, double column, double row, double out[2]) {
   out[0] = frame->origin[0] + (column * frame->cos - row * frame->sin) * frame->resolution;
   out[1] = frame->origin[1] + (column * frame->sin + row * frame->cos) * frame->resolution;

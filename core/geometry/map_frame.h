@@ -20,6 +20,10 @@ static inline bool map_is_given(const mabrrt_map_frame *spec) {
 bool map_frame_init(map_frame *frame, const mabrrt_map_frame *spec, size_t dimensions,
                     mabrrt_error *error);
 
+// Refuses windows that are empty, off the map, or too many. Error paths are relative to their list.
+bool map_frame_check_windows(const map_frame *frame, const mabrrt_map_window *windows, size_t count,
+                             mabrrt_error *error);
+
 static inline void map_frame_to_cells(const map_frame *frame, const double *point, double out[2]) {
   double x = point[0] - frame->origin[0], y = point[1] - frame->origin[1];
   out[0] = (x * frame->cos + y * frame->sin) / frame->resolution;

@@ -5,12 +5,8 @@
 #include "support/error.h"
 #include "support/numbers.h"
 
+#include <assert.h>
 #include <stdlib.h>
-
-enum {
-  // Beyond one for each mesh or cloud. They are shared out by the number of elements.
-  MOST_EXTRA_PATCHES = 512
-};
 
 // What a test against a shape costs beyond one against a box, in units of the work meter.
 static size_t extra_work(const shape *s) {
@@ -87,7 +83,8 @@ static bool add_tree(shape_set *set, size_t first, size_t count) {
   return true;
 }
 
-// Adds a copy of another set's tree, whose shapes from `at` are `shift` places later here.
+// Adds a copy of the tree in another set's `nodes`, whose shapes from `at` are `shift` places later
+// here.
 static void copy_tree(shape_set *set, const shape_set *base, size_t at, size_t shift) {
   const size_t first = set->node_count;
   for (size_t i = 0; i < base->node_count; i++) {
@@ -98,15 +95,39 @@ static void copy_tree(shape_set *set, const shape_set *base, size_t at, size_t s
   }
 }
 
-// Makes the first node the parent of the two trees that follow it.
-static void join_trees(shape_set *set) {
-  const bounds_node *one = &set->nodes[1], *other = &set->nodes[one->after];
-  bounds_node *root = &set->nodes[0];
+// Makes a node the parent of the two trees that follow it.
+static void join_trees(shape_set *set, size_t index) {
+  bounds_node *root = &set->nodes[index];
+  const bounds_node *one = root + 1, *other = &set->nodes[one->after];
   *root = (bounds_node){.after = other->after, .shape = NO_SHAPE, .work = set->dimensions};
   for (size_t axis = 0; axis < set->axes; axis++) {
     root->low[axis] = lesser(one->low[axis], other->low[axis]);
     root->high[axis] = greater(one->high[axis], other->high[axis]);
   }
+}
+
+// Adds one tree over all the shapes of another set, which are `shift` places later here from `at`
+// on. In an overlay, that must be just past those that it adds.
+static void copy_trees(shape_set *set, const shape_set *base, size_t at, size_t shift) {
+  if (!shape_set_is_overlay(base)) {
+    copy_tree(set, base, at, shift);
+    return;
+  }
+  assert(at == base->added_at + base->added->count);
+  const size_t root = set->node_count;
+  set->node_count += base->node_count > 0;
+  copy_tree(set, base, base->added_at, base->added->count + shift);
+  copy_tree(set, base->added, 0, base->added_at);
+  if (base->node_count > 0) {
+    join_trees(set, root);
+  }
+}
+
+// Another set's shape, whose `source` counts among all of that set's.
+static shape borrow(const shape_set *base, size_t index) {
+  shape s = *shape_at(base, index);
+  s.source = shape_set_source(base, index);
+  return s;
 }
 
 bool shape_set_init(shape_set *set, shape_specs specs, size_t dimensions, mabrrt_error *error) {
@@ -200,7 +221,7 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
     return error_no_resources(error, "memory");
   }
   for (size_t i = 0; i < borrowed; i++) {
-    set->shapes[i] = base->shapes[i];
+    set->shapes[i] = borrow(base, i);
   }
   if (!add_shapes(set, specs, budget, error)) {
     return false;
@@ -220,7 +241,7 @@ bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const sh
     return total == 0;
   }
   for (size_t i = 0; i < base->count; i++) {
-    set->shapes[i < at ? i : i + count] = base->shapes[i];
+    set->shapes[i < at ? i : i + count] = borrow(base, i);
   }
   for (size_t i = 0; i < count; i++) {
     shape *s = &set->shapes[at + i];
@@ -233,12 +254,12 @@ bool shape_set_insert(shape_set *set, const shape_set *base, size_t at, const sh
 
   const bool has_two_trees = base->count > 0 && count > 0;
   set->node_count = has_two_trees ? 1 : 0;
-  copy_tree(set, base, at, count);
+  copy_trees(set, base, at, count);
   if (count > 0 && !add_tree(set, at, count)) {
     return false;
   }
   if (has_two_trees) {
-    join_trees(set);
+    join_trees(set, 0);
   }
   return true;
 }
@@ -250,4 +271,30 @@ void shape_set_free(shape_set *set) {
   free(set->shapes);
   free(set->nodes);
   free(set->numbers);
+}
+
+shape_set shape_set_overlay(const shape_set *base, size_t at, const shape_set *added) {
+  shape_set set = *base;
+  set.added = added;
+  set.added_at = at;
+  set.count += added->count;
+  set.bytes += added->bytes;
+  return set;
+}
+
+size_t shape_set_source(const shape_set *set, size_t index) {
+  const shape *s = shape_at(set, index);
+  const bool is_added = shape_set_is_overlay(set) && index >= set->added_at;
+  return s->tree ? s->source + (is_added ? set->added_at : 0) : index;
+}
+
+void shape_set_bounds(const shape_set *set, size_t axis, double *low, double *high) {
+  *low = INFINITY;
+  *high = -INFINITY;
+  for (const shape_set *layer = set; layer; layer = layer->added) {
+    if (layer->node_count > 0) {
+      *low = lesser(*low, layer->nodes[0].low[axis]);
+      *high = greater(*high, layer->nodes[0].high[axis]);
+    }
+  }
 }

@@ -15,23 +15,37 @@ typedef struct {
   size_t axes, node;
 } shape_walk;
 
-// Returns the next shape's index, or NO_SHAPE at the end. Spends for the caller's test of it too.
-LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, work_meter *w) {
-  size_t found = NO_SHAPE, work = 0;
-  while (found == NO_SHAPE && walk->node < set->node_count) {
-    const bounds_node *node = &set->nodes[walk->node];
+// Goes on through the tree in a set's `nodes`, whose root the walk knows as `first`.
+LANES_INLINE size_t shape_walk_tree(shape_walk *walk, const shape_set *set, size_t first,
+                                    size_t *work) {
+  size_t found = NO_SHAPE;
+  while (found == NO_SHAPE && walk->node - first < set->node_count) {
+    const bounds_node *node = &set->nodes[walk->node - first];
     walk->near = walk->live;
     UNROLLED for (size_t i = 0; i < BOUNDS_AXES; i++) {
       if (i < walk->axes) {
         walk->near &= (walk->low[i] <= node->high[i]) & (walk->high[i] >= node->low[i]);
       }
     }
-    work += node->work;
+    *work += node->work;
     if (lanes_any(walk->near)) {
       found = node->shape;
       walk->node++;
     } else {
-      walk->node = node->after;
+      walk->node = first + node->after;
+    }
+  }
+  return found;
+}
+
+// Returns the next shape's index, or NO_SHAPE at the end. Spends for the caller's test of it too.
+LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, work_meter *w) {
+  size_t work = 0, found = shape_walk_tree(walk, set, 0, &work);
+  if (shape_set_is_overlay(set)) {
+    if (found != NO_SHAPE) {
+      found = shape_set_shifted(set, found);
+    } else if ((found = shape_walk_tree(walk, set->added, set->node_count, &work)) != NO_SHAPE) {
+      found += set->added_at;
     }
   }
   return work_meter_spend(w, work) ? NO_SHAPE : found;

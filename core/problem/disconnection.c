@@ -104,7 +104,7 @@ static bool is_covered_by_boxes(const raster *m, const double *centre, const dou
   shape_walk walk;
   shape_walk_around(&walk, m->axes, centre, half, true);
   for (size_t i; (i = shape_walk_next(&walk, &environment->obstacles, m->meter)) != NO_SHAPE;) {
-    const shape *s = &environment->obstacles.shapes[i];
+    const shape *s = shape_at(&environment->obstacles, i);
     size_t short_sides = s->type == MABRRT_SHAPE_BOX && !s->rotated ? 0 : 2;
     double *end = NULL, face = 0;
     for (size_t axis = 0; axis < m->axes && short_sides < 2; axis++) {

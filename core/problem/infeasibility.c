@@ -309,7 +309,7 @@ static bool puts_hand_in_obstacle(const mabrrt_problem *p, const frame_target *t
     shape_walk walk;
     shape_walk_around(&walk, 3, centre, (const double[]){reach, reach, reach}, true);
     for (size_t i; (i = shape_walk_next(&walk, &p->world.obstacles, w)) != NO_SHAPE;) {
-      const double gap = distance_to_shape(&p->world.obstacles.shapes[i], 3, centre) -
+      const double gap = distance_to_shape(shape_at(&p->world.obstacles, i), 3, centre) -
                          (i < p->world.first_wall ? reach : radius);
       if (gap + play + manipulator->sphere_model.slack < 0 &&
           !collision_filter_allows(&manipulator->collision_filter, sphere->link, i)) {

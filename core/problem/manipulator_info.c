@@ -96,8 +96,11 @@ mabrrt_gap mabrrt_problem_world_gap(const mabrrt_problem *problem, const double 
   manipulator_place(problem->robot.manipulator, state, bodies);
   size_t intervals = MEASURING_INTERVALS;
   work_meter w = work_meter_limited(&intervals);
-  const mabrrt_gap gap = gap_to_world(problem->scene->robot.manipulator, &problem->world, bodies, 0,
-                                      MAX_RIGID_BODIES, INFINITY, &w);
+  mabrrt_gap gap = gap_to_world(problem->scene->robot.manipulator, &problem->world, bodies, 0,
+                                MAX_RIGID_BODIES, INFINITY, &w);
+  if (gap.distance < INFINITY) {
+    gap.other = world_obstacle_number(&problem->world, gap.other);
+  }
   return w.stopped ? (mabrrt_gap){.distance = NAN} : gap;
 }
 

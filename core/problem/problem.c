@@ -208,6 +208,21 @@ void problem_copy_shallowly(mabrrt_problem *copy, const mabrrt_problem *p) {
   copy_numbers(copy->start, p->start, p->robot.state_size);
 }
 
+void problem_copy_unpatched(mabrrt_problem *copy, const mabrrt_problem *p) {
+  problem_copy_shallowly(copy, p);
+  atomic_init(&copy->references, 1);  // which is never given back
+  mabrrt_scene *base = p->scene->base;
+  if (base) {
+    copy->scene = base;
+    copy->world = base->world;
+    copy->cost.model = base->cost.model;
+    copy->screen = base->screen;
+    if (base->robot.manipulator) {
+      copy->robot.manipulator = copy->robot.model = base->robot.model;
+    }
+  }
+}
+
 mabrrt_problem *problem_at_step_of(const mabrrt_problem *problem, const mabrrt_trajectory *t,
                                    const char *field, mabrrt_error *error) {
   if (!t || problem->robot.step_is_given || !(t->step > 0) || t->step == problem->robot.step) {

@@ -77,6 +77,10 @@ mabrrt_problem *problem_at_step_of(const mabrrt_problem *problem, const mabrrt_t
 // The copy owns nothing. If the problem is open, the two share what is open.
 void problem_copy_shallowly(mabrrt_problem *copy, const mabrrt_problem *p);
 
+// The same in the scene without its patch, where the start need not be free. It is for what is
+// learned about the scene itself.
+void problem_copy_unpatched(mabrrt_problem *copy, const mabrrt_problem *p);
+
 // Makes a shallow copy for one thread, whose robot is open. Returns false if there is no memory.
 bool problem_open(mabrrt_problem *own, const mabrrt_problem *shared);
 void problem_close(mabrrt_problem *own);

@@ -105,7 +105,8 @@ static void add_link(rest_search *s, size_t link, const transform *body, size_t 
     if (solid->link != link) {
       continue;
     }
-    const shape_pair pair = {&solid->shape, &p->world.obstacles.shapes[obstacle], .frame = *body};
+    const shape_pair pair = {&solid->shape, shape_at(&p->world.obstacles, obstacle),
+                             .frame = *body};
     const double gap = gap_when_lifted(s, pair, (double[3]){0}, usual + TOUCHING);
     resting_contact c = {.solid = i, .obstacle = obstacle};
     if (count == MOST_RESTS ||

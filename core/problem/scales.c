@@ -182,7 +182,7 @@ static double estimate_way(const mabrrt_problem *p, work_meter *w) {
   if (found.kind == FAULT_COLLISION && found.cause < environment->obstacles.count) {
     double extent = 0;
     for (size_t axis = 0; axis < r->state_size; axis++) {
-      const shape *s = &environment->obstacles.shapes[found.cause];
+      const shape *s = shape_at(&environment->obstacles, found.cause);
       extent = greater(extent, lesser(2 * shape_extent(s, r->state_size, axis),
                                       r->state_max[axis] - r->state_min[axis]));
     }

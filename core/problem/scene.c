@@ -1,5 +1,6 @@
 #include "problem/scene.h"
 
+#include "costs/reward_field.h"
 #include "problem/systems.h"
 #include "support/error.h"
 #include "support/reserved.h"
@@ -48,6 +49,8 @@ mabrrt_scene *mabrrt_scene_create(const mabrrt_scene_spec *spec, mabrrt_error *e
     mabrrt_scene_destroy(scene);
     return NULL;
   }
+  scene->bytes = sizeof *scene + scene->robot.model_bytes + scene->world.bytes +
+                 scene->cost.model_bytes + (scene->screen ? scene->screen->bytes : 0);
   return scene;
 }
 
@@ -61,14 +64,30 @@ void mabrrt_scene_destroy(mabrrt_scene *scene) {
   if (!scene || atomic_fetch_sub(&scene->references, 1) > 1) {
     return;
   }
-  free(scene->screen);
-  world_free(&scene->world);
-  cost_free(&scene->cost);
-  robot_free(&scene->robot);
+  if (scene->base) {
+    scene_free_patch(scene);
+  } else {
+    free(scene->screen);
+    world_free(&scene->world);
+    cost_free(&scene->cost);
+    robot_free(&scene->robot);
+  }
   free(scene);
 }
 
 size_t mabrrt_scene_bytes(const mabrrt_scene *scene) {
-  return sizeof *scene + scene->robot.model_bytes + scene->world.bytes + scene->cost.model_bytes +
-         (scene->screen ? scene->screen->bytes : 0);
+  return scene->bytes;
+}
+
+bool mabrrt_scene_cell_is_occupied(const mabrrt_scene *scene, size_t row, size_t column) {
+  const grid *g = scene->world.grid;
+  return g && row < g->frame.rows && column < g->frame.columns &&
+         cell_set_has(&g->occupied, column, row);
+}
+
+float mabrrt_scene_cell_reward(const mabrrt_scene *scene, size_t row, size_t column) {
+  const reward_map *map = reward_field_map(&scene->cost);
+  return map && row < map->frame.rows && column < map->frame.columns
+             ? reward_map_at(map, row, column)
+             : NAN;
 }

@@ -195,7 +195,7 @@ static void add_polygon(builder *b, const shape *polygon, size_t source) {
 }
 
 static void add_obstacle(builder *b, size_t source) {
-  const shape *s = &b->world->obstacles.shapes[source];
+  const shape *s = shape_at(&b->world->obstacles, source);
   keep_out k = begin_keep_out(b, source, s->tree ? MABRRT_SHAPE_BOX : s->type);
   copy_numbers(k.center, s->center, b->dimensions);
   copy_numbers(k.half, s->half, b->dimensions);
@@ -263,7 +263,7 @@ static void add_surroundings(builder *b, double spacings, double share) {
                     (const double[]){b->reach, b->reach, b->reach}, true);
   for (size_t i; !is_full(b) && (i = shape_walk_next(&walk, obstacles, b->meter)) != NO_SHAPE;) {
     if (i < b->world->first_wall &&
-        distance_to_shape(&obstacles->shapes[i], b->dimensions, b->region->center) <= b->reach) {
+        distance_to_shape(shape_at(obstacles, i), b->dimensions, b->region->center) <= b->reach) {
       add_obstacle(b, i);
     }
   }

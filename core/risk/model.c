@@ -176,6 +176,11 @@ static bool build(mabrrt_risk *model, const mabrrt_problem *problem, const obser
 
 mabrrt_risk *mabrrt_risk_create(const mabrrt_problem *problem, const mabrrt_execution *executions,
                                 size_t count, mabrrt_error *error) {
+  // The model is of the scene itself, and so serves with any patch.
+  mabrrt_problem unpatched;
+  problem_copy_unpatched(&unpatched, problem);
+  problem = &unpatched;
+
   mabrrt_risk *model = calloc(1, sizeof *model);
   if (!model) {
     error_no_resources(error, "memory");
@@ -184,7 +189,7 @@ mabrrt_risk *mabrrt_risk_create(const mabrrt_problem *problem, const mabrrt_exec
   atomic_init(&model->references, 1);
   model->state_size = problem->robot.state_size;
   model->world_size = problem->robot.world_size;
-  model->obstacle_count = problem->world.first_wall;
+  model->obstacle_count = problem->world.stored_count;
   model->is_for_manipulator = problem->robot.manipulator;
 
   observations all;
@@ -220,7 +225,7 @@ void mabrrt_risk_destroy(mabrrt_risk *risk) {
 bool risk_check(const mabrrt_risk *risk, const mabrrt_problem *problem, mabrrt_error *error) {
   const robot *r = &problem->robot;
   return (risk->state_size == r->state_size && risk->world_size == r->world_size &&
-          risk->obstacle_count == problem->world.first_wall &&
+          risk->obstacle_count == problem->world.stored_count &&
           risk->is_for_manipulator == (r->manipulator != NULL)) ||
          error_invalid(error, "/risk", "was made for another robot or another world");
 }

@@ -192,7 +192,7 @@ LANES_INLINE const screen_ball *spheres_against(const screening *s, const screen
 
 // Most contacts with a patch are shown by one of its vertices, within `reach` of a sphere's centre.
 static void find_witness(screening *s, point p, uint32_t doubtful, float reach, contact between) {
-  const shape *patch = &s->model->shapes[between.obstacle->index];
+  const shape *patch = between.obstacle->shape;
   for (; (doubtful &= s->live); doubtful &= doubtful - 1) {
     const size_t lane = lowest_bit(doubtful);
     s->work += WITNESS_WORK;
@@ -249,8 +249,9 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
       continue;
     }
     const sphere_group *group = &s->spheres->groups[n];
-    const uint64_t members = collision_filter_exposed(&s->rules->manipulator->collision_filter,
-                                                      s->spheres, group, o->index);
+    const collision_filter *filter = &s->rules->manipulator->collision_filter;
+    const uint64_t members = collision_filter_exposed(
+        filter, s->spheres, group, o->is_wall ? filter->first_wall + o->index : o->index);
     s->work += OBSTACLE_WORK * group->count;
     if (group->covers || o->is_patch) {
       test_covers(s, &f, padding, weight, (contact){n, members, .obstacle = o});
@@ -275,11 +276,11 @@ typedef struct {
 } swept_bound;
 
 // Tests the obstacles under `count` nodes of one level.
-static void test_nodes(screening *s, const swept_bound *swept, size_t level, size_t first,
-                       size_t count) {
+static void test_nodes(screening *s, const screen_tree *tree, const swept_bound *swept,
+                       size_t level, size_t first, size_t count) {
   uint32_t meeting = 0;
   for (size_t i = 0; i < count; i++) {
-    const screen_node *node = &s->model->levels[level][first + i];
+    const screen_node *node = &tree->levels[level][first + i];
     const singles x = singles_max(singles_load(node->low[0]) - swept->high.x,
                                   swept->low.x - singles_load(node->high[0]));
     const singles y = singles_max(singles_load(node->low[1]) - swept->high.y,
@@ -291,14 +292,14 @@ static void test_nodes(screening *s, const swept_bound *swept, size_t level, siz
   s->work += NODE_WORK * count;
   if (level > 0) {
     for (; meeting && s->live; meeting &= meeting - 1) {
-      test_nodes(s, swept, level - 1, SCREEN_WIDTH * first + lowest_bit(meeting), 1);
+      test_nodes(s, tree, swept, level - 1, SCREEN_WIDTH * first + lowest_bit(meeting), 1);
       spend(s);
     }
     return;
   }
 
   // Which obstacles are near is hard to predict, so they are all found before any branch on it.
-  const screen_obstacle *obstacles = s->model->obstacles + SCREEN_WIDTH * first;
+  const screen_obstacle *obstacles = tree->obstacles + SCREEN_WIDTH * first;
   uint32_t near = 0;
   for (; meeting; meeting &= meeting - 1) {
     const screen_obstacle *o = &obstacles[lowest_bit(meeting)];
@@ -321,7 +322,11 @@ LANES_INLINE void test_obstacles(screening *s, size_t body) {
       reach,
       {singles_least(c.x) - reach, singles_least(c.y) - reach, singles_least(c.z) - reach},
       {reach - singles_least(-c.x), reach - singles_least(-c.y), reach - singles_least(-c.z)}};
-  test_nodes(s, &swept, s->model->top_level, 0, s->model->top_count);
+  const screen_tree *tree = &s->model->tree, *added = &s->model->added;
+  test_nodes(s, tree, &swept, tree->top_level, 0, tree->top_count);
+  if (added->top_count > 0) {
+    test_nodes(s, added, &swept, added->top_level, 0, added->top_count);
+  }
 }
 
 // ---- Against itself -----------------------------------------------------------------------------
@@ -448,9 +453,8 @@ LANES_INLINE singles clamp_to(singles coordinate, float limit) {
 
 // The obstacle's nearest point to one in its frame. For a cloud it is only near, and only in
 // `lane`.
-LANES_INLINE point nearest_in_obstacle(const screening *s, const screen_obstacle *o, point p,
-                                       size_t lane) {
-  const hull_tree *tree = s->model->shapes[o->index].tree;
+LANES_INLINE point nearest_in_obstacle(const screen_obstacle *o, point p, size_t lane) {
+  const hull_tree *tree = o->shape->tree;
   if (tree && tree->corner_count == 1) {
     float vertex[3];
     hull_tree_near_vertex(tree, (const float[]){p.x[lane], p.y[lane], p.z[lane]}, vertex);
@@ -478,7 +482,7 @@ static nearest_sphere find_nearest_sphere(const screening *s, size_t lane) {
     if (c->obstacle) {
       const frame from_world = frame_of(&c->obstacle->from_world);
       const point p = place(&from_world, center);
-      away = turn_back(&from_world, minus(p, nearest_in_obstacle(s, c->obstacle, p, lane)));
+      away = turn_back(&from_world, minus(p, nearest_in_obstacle(c->obstacle, p, lane)));
     } else {
       const screen_ball *row = &s->model->spheres[other->first + bit / GROUP_SIZE];
       away = minus(center, place(&s->frames[other->body], point_of(row->center)));

@@ -95,11 +95,12 @@ static bool is_in_range(const shape_set *obstacles, const bounds_node *node,
          distance_to_outline(&obstacles->shapes[node->shape], range.center) <= range.radius;
 }
 
-static screen_obstacle obstacle_of(const world *environment, uint32_t index, const double *shift) {
-  const shape *s = &environment->obstacles.shapes[index];
+static screen_obstacle obstacle_of(const world *environment, size_t index, const double *shift) {
+  const shape *s = shape_at(&environment->obstacles, index);
   transform frame = TRANSFORM_IDENTITY;
   screen_obstacle o = {
-      .is_wall = index >= environment->first_wall, .is_patch = s->tree, .index = index};
+      .is_wall = index >= environment->first_wall, .is_patch = s->tree, .shape = s};
+  o.index = (uint32_t)(o.is_wall ? index - environment->first_wall : index);
   for (size_t axis = 0; axis < 3; axis++) {
     frame.origin[axis] = s->center[axis] - shift[axis];
     if (s->rotated) {
@@ -136,10 +137,10 @@ static void clear_node(screen_node *node) {
 }
 
 // Widens the box over an obstacle at each level.
-static void include_box(screen_model *m, size_t obstacle, const bounds_node *box,
+static void include_box(screen_tree *tree, size_t obstacle, const bounds_node *box,
                         const double *shift) {
-  for (size_t level = 0, at = obstacle; level <= m->top_level; level++, at /= SCREEN_WIDTH) {
-    screen_node *node = &m->levels[level][at / SCREEN_WIDTH];
+  for (size_t level = 0, at = obstacle; level <= tree->top_level; level++, at /= SCREEN_WIDTH) {
+    screen_node *node = &tree->levels[level][at / SCREEN_WIDTH];
     for (size_t axis = 0; axis < 3; axis++) {
       float *low = &node->low[axis][at % SCREEN_WIDTH],
             *high = &node->high[axis][at % SCREEN_WIDTH];
@@ -149,66 +150,101 @@ static void include_box(screen_model *m, size_t obstacle, const bounds_node *box
   }
 }
 
-// They keep the order of the world's own tree, in which neighbours are near each other.
-static void copy_obstacles(screen_model *m, const world *environment, bounding_sphere range) {
-  const shape_set *set = &environment->obstacles;
+// The sizes of a tree over those shapes of a set that are in range.
+typedef struct {
+  size_t obstacles, counts[MAX_SCREEN_LEVELS], levels, bytes;
+} tree_plan;
+
+static tree_plan plan_tree(const shape_set *set, bounding_sphere range) {
+  tree_plan plan = {0};
+  for (size_t i = 0; i < set->node_count; i++) {
+    plan.obstacles += is_in_range(set, &set->nodes[i], range);
+  }
+  plan.bytes = plan.obstacles * sizeof(screen_obstacle);
+  for (size_t boxes = plan.obstacles; plan.levels == 0 || boxes > MOST_TOP_NODES; plan.levels++) {
+    boxes = plan.counts[plan.levels] = round_up(boxes, SCREEN_WIDTH) / SCREEN_WIDTH;
+    plan.bytes += boxes * sizeof(screen_node);
+  }
+  return plan;
+}
+
+static screen_tree lay_out_tree(const tree_plan *plan, void *room) {
+  screen_tree tree = {.top_level = plan->levels - 1, .top_count = plan->counts[plan->levels - 1]};
+  screen_node *node = room;
+  for (size_t level = 0; level < plan->levels; level++) {
+    tree.levels[level] = node;
+    for (size_t i = 0; i < plan->counts[level]; i++) {
+      clear_node(node++);
+    }
+  }
+  tree.obstacles = (screen_obstacle *)node;
+  return tree;
+}
+
+// They keep the order of the set's own tree, in which neighbours are near each other. The set's
+// first shape has the index `first` in the world.
+static void copy_obstacles(screen_model *m, screen_tree *tree, const world *environment,
+                           const shape_set *set, size_t first, bounding_sphere range) {
   size_t count = 0;
   for (size_t at = 0; at < set->node_count; at++) {
     const bounds_node *node = &set->nodes[at];
     if (is_in_range(set, node, range)) {
-      include_box(m, count, node, range.center);
-      m->obstacles[count++] = obstacle_of(environment, node->shape, range.center);
+      include_box(tree, count, node, range.center);
+      tree->obstacles[count++] = obstacle_of(environment, first + node->shape, range.center);
       const double away = distance3(set->shapes[node->shape].center, range.center);
       m->rounding = greater(m->rounding, ROUNDINGS * FLT_EPSILON * away);
     }
   }
 }
 
-screen_model *screen_model_create(const manipulator_model *manipulator, const world *environment) {
-  const sphere_model *spheres = &manipulator->sphere_model;
-  const shape_set *set = &environment->obstacles;
-  bounding_sphere range = sphere_model_range(spheres, &manipulator->chain);
+// ---- The whole ----------------------------------------------------------------------------------
+
+static bounding_sphere range_of(const manipulator_model *manipulator, const world *environment) {
+  bounding_sphere range = sphere_model_range(&manipulator->sphere_model, &manipulator->chain);
   range.radius += manipulator->collision_filter.padding + environment->margin +
                   2 * environment->collision_resolution;
+  return range;
+}
 
-  // Count the obstacles, and the nodes of each level.
-  size_t obstacles = 0, counts[MAX_SCREEN_LEVELS], levels = 0, nodes = 0;
-  for (size_t i = 0; i < set->node_count; i++) {
-    obstacles += is_in_range(set, &set->nodes[i], range);
-  }
-  for (size_t boxes = obstacles; levels == 0 || boxes > MOST_TOP_NODES; levels++) {
-    nodes += boxes = counts[levels] = round_up(boxes, SCREEN_WIDTH) / SCREEN_WIDTH;
-  }
+screen_model *screen_model_create(const manipulator_model *manipulator, const world *environment) {
+  const sphere_model *spheres = &manipulator->sphere_model;
+  const bounding_sphere range = range_of(manipulator, environment);
+  const tree_plan plan = plan_tree(&environment->obstacles, range);
 
   // Lay the arrays out after the model.
-  const size_t bytes = sizeof(screen_model) + nodes * sizeof(screen_node) +
-                       obstacles * sizeof(screen_obstacle) +
+  const size_t bytes = sizeof(screen_model) + plan.bytes +
                        (spheres->group_count + 2 * spheres->sphere_count) * sizeof(screen_ball) +
                        spheres->sphere_count * sizeof(float);
   screen_model *m = calloc(1, bytes);
   if (!m) {
     return NULL;
   }
-  screen_node *node = (screen_node *)(m + 1);
-  for (size_t level = 0; level < levels; level++) {
-    m->levels[level] = node;
-    for (size_t i = 0; i < counts[level]; i++) {
-      clear_node(node++);
-    }
-  }
-  m->top_level = levels - 1;
-  m->top_count = counts[levels - 1];
-  m->obstacles = (screen_obstacle *)node;
-  m->groups = (screen_ball *)(m->obstacles + obstacles);
+  m->tree = lay_out_tree(&plan, m + 1);
+  m->groups = (screen_ball *)(m->tree.obstacles + plan.obstacles);
   m->spheres = m->groups + spheres->group_count;
   m->padded_spheres = m->spheres + spheres->sphere_count;
   m->protrusions = (float *)(m->padded_spheres + spheres->sphere_count);
-  m->shapes = set->shapes;
   copy_numbers(m->origin, range.center, 3);
   m->bytes = bytes;
 
   copy_robot(m, manipulator, range);
   measure_radii(m, manipulator);
-  copy_obstacles(m, environment, range);
+  copy_obstacles(m, &m->tree, environment, &environment->obstacles, 0, range);
+  return m;
+}
+
+screen_model *screen_model_extend(const screen_model *base, const manipulator_model *manipulator,
+                                  const world *environment) {
+  const shape_set *set = &environment->obstacles;
+  const bounding_sphere range = range_of(manipulator, environment);
+  const tree_plan plan = plan_tree(set->added, range);
+  screen_model *m = calloc(1, sizeof *m + plan.bytes);
+  if (!m) {
+    return NULL;
+  }
+  *m = *base;
+  m->bytes += sizeof *m + plan.bytes;
+  m->added = lay_out_tree(&plan, m + 1);
+  copy_obstacles(m, &m->added, environment, set->added, set->added_at, range);
   return m;
 }

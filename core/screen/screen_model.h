@@ -33,13 +33,22 @@ typedef struct {
   screen_transform from_world;
   float half[3], rounding;
   bool is_cylinder, is_wall, is_patch;
-  uint32_t index;  // in the world
+  uint32_t index;  // in the world; or among the walls, whose place there a world patch moves
+  const shape *shape;
 } screen_obstacle;
 
 // Boxes along the world's axes. Those that are not in use are inside out.
 typedef struct {
   float low[3][SCREEN_WIDTH], high[3][SCREEN_WIDTH];
 } screen_node;
+
+// Box i of level 0 is around obstacle i, and box i of a higher level is around node i of the one
+// below. The highest level has `top_count` nodes.
+typedef struct {
+  screen_obstacle *obstacles;
+  screen_node *levels[MAX_SCREEN_LEVELS];
+  size_t top_level, top_count;
+} screen_tree;
 
 typedef struct screen_model {
   // These follow the kinematic chain and the sphere model, index for index.
@@ -52,21 +61,18 @@ typedef struct screen_model {
   // For each sphere that only covers its solid: how deep a contact is surely one of the solid's.
   float *protrusions;
 
-  double origin[3];     // in the world
-  const shape *shapes;  // the world's
-
-  // Box i of level 0 is around obstacle i, and box i of a higher level is around node i of the one
-  // below. The highest level has `top_count` nodes.
-  screen_obstacle *obstacles;
-  screen_node *levels[MAX_SCREEN_LEVELS];
-  size_t top_level, top_count;
+  double origin[3];         // in the world
+  screen_tree tree, added;  // the second has a world patch's obstacles, or else no nodes
 
   double least_radius, mean_radius;  // of the moving spheres; 0 if there are none
   double rounding;                   // about the most by which single precision changes a gap
-  size_t bytes;
+  size_t bytes;                      // with those that it shares
 } screen_model;
 
-// One block, for `free`. NULL if there is no memory.
+// Each is one block, for `free`, or NULL if there is no memory. The first takes obstacles that are
+// a plain set. The second takes an overlay, and shares with the model of what that is laid over.
 screen_model *screen_model_create(const manipulator_model *manipulator, const world *environment);
+screen_model *screen_model_extend(const screen_model *base, const manipulator_model *manipulator,
+                                  const world *environment);
 
 #endif

@@ -18,8 +18,7 @@ double screen_solid_gap(const screen_rules *rules, screened_pair pair, transform
   for (size_t axis = 0; axis < 3 && (o || solids[pair.other_solid].body == 0); axis++) {
     frame.origin[axis] += rules->model->origin[axis];
   }
-  const shape_pair shapes = {&own->shape,
-                             o ? &rules->model->shapes[o->index] : &solids[pair.other_solid].shape,
+  const shape_pair shapes = {&own->shape, o ? o->shape : &solids[pair.other_solid].shape,
                              .frame = frame};
   const double scale = CORNER_RADII * rules->model->least_radius;
   const double limit = padding + sqrt(horizon * scale);

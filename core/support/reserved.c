@@ -128,6 +128,25 @@ bool reserved_check_scene(const mabrrt_scene_spec *spec, mabrrt_error *error) {
          check_world(&spec->world, error) && check_cost(&spec->cost, error);
 }
 
+static bool check_window(const void *entry, mabrrt_error *error) {
+  return REQUIRE_KNOWN_FIELDS((const mabrrt_map_window *)entry, "", error);
+}
+
+static bool check_windows(const mabrrt_map_window *list, size_t count, const char *field,
+                          mabrrt_error *error) {
+  return (list || count == 0 || error_invalid(error, field, "is counted, but missing")) &&
+         CHECK_LIST(list, count, MABRRT_MAX_PATCH_WINDOWS, check_window, field, error);
+}
+
+bool reserved_check_world_patch(const mabrrt_world_patch *patch, mabrrt_error *error) {
+  return REQUIRE_KNOWN_FIELDS(patch, "/world_patch", error) &&
+         CHECK_LIST(patch->obstacles, patch->obstacle_count, MABRRT_MAX_PATCH_OBSTACLES,
+                    check_shape, "/world_patch/obstacles", error) &&
+         check_windows(patch->cells, patch->cell_window_count, "/world_patch/cells", error) &&
+         check_windows(patch->cost_cells, patch->cost_window_count, "/world_patch/cost_cells",
+                       error);
+}
+
 bool reserved_check_query(const mabrrt_query *query, mabrrt_error *error) {
   return REQUIRE_KNOWN_FIELDS(query, "", error) &&
          REQUIRE_KNOWN_FIELDS(&query->goal, "/goal", error);

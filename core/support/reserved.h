@@ -13,6 +13,7 @@ bool reserved_check(const uint64_t *room, size_t bytes, const char *field, mabrr
 
 // These go through all that the struct holds or points to.
 bool reserved_check_scene(const mabrrt_scene_spec *spec, mabrrt_error *error);
+bool reserved_check_world_patch(const mabrrt_world_patch *patch, mabrrt_error *error);
 bool reserved_check_query(const mabrrt_query *query, mabrrt_error *error);
 bool reserved_check_job_settings(const mabrrt_job_settings *settings, mabrrt_error *error);
 bool reserved_check_plugin_model(const mabrrt_plugin_model *model, mabrrt_error *error);

@@ -65,7 +65,7 @@ LANES_INLINE void test_part(swept_test *test, const body_part *part, const lanes
   shape_walk walk;
   shape_walk_around(&walk, axes, pose, extents, test->clear);
   for (size_t i; (i = shape_walk_next(&walk, &w->obstacles, test->rules->meter)) != NO_SHAPE;) {
-    const shape *s = &w->obstacles.shapes[i];
+    const shape *s = shape_at(&w->obstacles, i);
     const lane_mask near =
         dimensions == 3 && s->tree
             ? swept_part_near_mesh(part, pose, test->shift, s, test->reach, walk.near,
@@ -182,14 +182,14 @@ LANES_INLINE lane_mask test_segments(const validity_rules *rules, batch from, ba
   shape_walk walk;
   shape_walk_along(&walk, dimensions, start, end, live);
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->meter)) != NO_SHAPE;) {
-    if (dimensions == 3 && obstacles->shapes[i].tree) {
+    if (dimensions == 3 && shape_at(obstacles, i)->tree) {
       reject_lanes(&walk.live,
-                   segments_near_mesh(rules, start, end, &obstacles->shapes[i], walk.near), i,
+                   segments_near_mesh(rules, start, end, shape_at(obstacles, i), walk.near), i,
                    causes);
       continue;
     }
     segment_span inside =
-        clip_to_shape(&obstacles->shapes[i], dimensions, start, end, rules->collision_tolerance);
+        clip_to_shape(shape_at(obstacles, i), dimensions, start, end, rules->collision_tolerance);
     reject_lanes(&walk.live, walk.near & (inside.enter <= inside.leave), i, causes);
   }
   if (dimensions == 2 && rules->world->grid) {

@@ -194,7 +194,7 @@ static void measure_obstacle_gaps(collision_query *q, const near_pair *pair, uin
   const sphere_group *group = &q->manipulator->sphere_model.groups[pair->group];
   const vector3 c = place_spheres(q, group, first, lane);
   const lanes distances =
-      distance_to_shape(&q->obstacles->shapes[pair->other], 3, (const lanes[]){c.x, c.y, c.z});
+      distance_to_shape(shape_at(q->obstacles, pair->other), 3, (const lanes[]){c.x, c.y, c.z});
   const lanes radii = lanes_load(radii_against(q, group, pair->other) + first);
   const uint32_t hits =
       record_contact(q, lane, touching, distances - (radii + padding_from(q, pair->other)));
@@ -216,7 +216,7 @@ LANES_INLINE uint32_t near_obstacle(const collision_query *q, const shape *s, ve
 // must be a constant, so that each type gets a loop of its own.
 LANES_INLINE void test_spheres(collision_query *q, const near_pair *pair, uint32_t left,
                                mabrrt_shape_type type) {
-  const shape *obstacle = &q->obstacles->shapes[pair->other];
+  const shape *obstacle = shape_at(q->obstacles, pair->other);
   const sphere_group *group = &q->manipulator->sphere_model.groups[pair->group];
   const double touch = padding_from(q, pair->other) + 2 * q->manipulator->sphere_model.slack +
                        (type == MABRRT_SHAPE_SPHERE ? obstacle->radius : 0);
@@ -265,7 +265,7 @@ LANES_INLINE void test_spheres(collision_query *q, const near_pair *pair, uint32
 
 // In the lanes where the sphere group's bound is near.
 static void test_obstacle(collision_query *q, const near_pair *pair, uint32_t left) {
-  switch (q->obstacles->shapes[pair->other].type) {
+  switch (shape_at(q->obstacles, pair->other)->type) {
   case MABRRT_SHAPE_BOX:
   case MABRRT_SHAPE_MESH:
     test_spheres(q, pair, left, MABRRT_SHAPE_BOX);
@@ -441,7 +441,7 @@ LANES_INLINE void test_body_and_obstacle(collision_query *q, const broad_phase *
     const motion_bound most = bound_motion(q, all, group, 0);
     const uint32_t near = body->end - body->first == 1
                               ? near_body
-                              : near_obstacle(q, &q->obstacles->shapes[obstacle], all->groups[n],
+                              : near_obstacle(q, shape_at(q->obstacles, obstacle), all->groups[n],
                                               group->bound.radius + q->sample_radius * most.rate);
     if (near) {
       const uint64_t members =
@@ -476,13 +476,12 @@ LANES_INLINE void test_bodies(collision_query *q, const broad_phase *all, const 
 }
 
 // Bit i tells whether the box of listed obstacle i meets that around any lane's ball.
-LANES_INLINE uint32_t find_near_boxes(const nearby_obstacles *nearby, const bounds_node *nodes,
-                                      vector3 center, lanes reach) {
+LANES_INLINE uint32_t find_near_boxes(const nearby_obstacles *nearby, vector3 center, lanes reach) {
   const vector3 extent = {reach, reach, reach};
   const vector3 low = vector_minus(center, extent), high = vector_plus(center, extent);
   uint32_t near = 0;
   for (size_t i = nearby->count; i-- > 0;) {
-    const double *box_low = nodes[nearby->nodes[i]].low, *box_high = nodes[nearby->nodes[i]].high;
+    const double *box_low = nearby->leaves[i]->low, *box_high = nearby->leaves[i]->high;
     const lane_mask meets = (low.x <= box_high[0]) & (high.x >= box_low[0]) &
                             (low.y <= box_high[1]) & (high.y >= box_low[1]) &
                             (low.z <= box_high[2]) & (high.z >= box_low[2]);
@@ -501,19 +500,19 @@ LANES_INLINE void test_nearby_obstacles(collision_query *q, const broad_phase *a
   uint32_t boxes = 0;
   shape_walk walk;
   if (is_listed) {
-    boxes = find_near_boxes(nearby, q->obstacles->nodes, center, extent);
+    boxes = find_near_boxes(nearby, center, extent);
   } else {
     shape_walk_around(&walk, 3, (const lanes[]){center.x, center.y, center.z},
                       (const lanes[]){extent, extent, extent}, lanes_from_flags(q->live));
   }
   for (; q->live; boxes &= boxes - 1) {
     const size_t i = !is_listed ? shape_walk_next(&walk, q->obstacles, q->rules->meter)
-                     : boxes    ? q->obstacles->nodes[nearby->nodes[lowest_bit(boxes)]].shape
+                     : boxes    ? nearby->shapes[lowest_bit(boxes)]
                                 : NO_SHAPE;
     if (i == NO_SHAPE) {
       return;
     }
-    const uint32_t near = near_obstacle(q, &q->obstacles->shapes[i], center, reach);
+    const uint32_t near = near_obstacle(q, shape_at(q->obstacles, i), center, reach);
     if (near) {
       test_body_and_obstacle(q, all, &q->manipulator->sphere_model.bodies[body], i, near);
       spend(q);
@@ -582,7 +581,7 @@ void LANES_NAME(collision_query_near_pairs)(collision_query *q, const collision_
       const lanes apart = lanes_of(reach + other->bound.radius + q->self_touch);
       test_pair(q, pair, &bound, within(squared_apart(bound, place_bound(q, other)), apart));
     } else {
-      test_obstacle(q, pair, near_obstacle(q, &q->obstacles->shapes[pair->other], bound, reach));
+      test_obstacle(q, pair, near_obstacle(q, shape_at(q->obstacles, pair->other), bound, reach));
     }
   }
   q->work += 16 * (q->manipulator->chain.body_count - 1) + earlier->near_pair_count;

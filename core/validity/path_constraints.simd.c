@@ -103,9 +103,9 @@ LANES_INLINE void find_within(const validity_rules *rules, const body_part *part
   shape_walk walk;
   shape_walk_around(&walk, axes, pose, reach, open);
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->meter)) != NO_SHAPE;) {
-    lanes gap = part_separation(part, pose, dimensions, &obstacles->shapes[i]);
+    lanes gap = part_separation(part, pose, dimensions, shape_at(obstacles, i));
     if (is_rounded(rules) && lanes_any(walk.near & (gap < least))) {
-      gap = part_distance(part, pose, dimensions, &obstacles->shapes[i]);
+      gap = part_distance(part, pose, dimensions, shape_at(obstacles, i));
     }
     const lane_mask is_nearer = walk.near & (gap < least);
     least = lanes_select(is_nearer, gap, least);
@@ -143,7 +143,7 @@ LANES_INLINE lanes gap_from_shapes(const measurement *m, size_t part, const lane
   lanes gap = c->gap;
   for (uint32_t left = lanes_flags(c->shape >= 0); left;) {
     const double index = lanes_get(c->shape, lowest_bit(left));
-    const shape *s = &m->rules->world->obstacles.shapes[(int)index];
+    const shape *s = shape_at(&m->rules->world->obstacles, (size_t)(int)index);
     const lane_mask has_it = c->shape == index;
     gap = lanes_select(has_it,
                        is_rounded(m->rules) ? part_distance(own, pose, dimensions, s)

@@ -19,7 +19,7 @@ static double distance_from_rest(const robot *r, const resting_contact *c,
 static bool keeps_gap(const validity_rules *rules, const resting_contact *c, transform body,
                       double gap) {
   const shape_pair pair = {&solid_of(rules->robot, c)->shape,
-                           &rules->world->obstacles.shapes[c->obstacle], .frame = body};
+                           shape_at(&rules->world->obstacles, c->obstacle), .frame = body};
   return !KERNEL(shapes_within, isa_for_one(), &pair, gap - rules->collision_tolerance,
                  rules->meter);
 }

@@ -53,7 +53,7 @@ static solid_pair pair_solids(const collision_query *q, bool is_self, uint32_t l
     p.shapes.frame = transform_compose(transform_invert(p.viewer), p.shapes.frame);
     p.gap = q->self_padding;
   } else {
-    p.shapes.fixed = &q->obstacles->shapes[other];
+    p.shapes.fixed = shape_at(q->obstacles, other);
     p.gap = other < m->collision_filter.first_wall
                 ? q->padding + m->chain.links[solid->link].padding
                 : q->extra_clearance;

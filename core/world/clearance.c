@@ -57,6 +57,13 @@ static double distance_to_obstacles(const world *environment, size_t count, cons
   }
   subject from = {.part = part, .pose = pose, .shape_count = count};
   part_reach(part, pose, set->dimensions, from.reach);
+  if (shape_set_is_overlay(set)) {
+    least = least_under(&from, set->added, 0, distance_to_bounds(&from, set->added, 0), least, w);
+    from.shape_count -= set->added->count;
+    if (from.shape_count == 0) {
+      return least;
+    }
+  }
   return least_under(&from, set, 0, distance_to_bounds(&from, set, 0), least, w);
 }
 
@@ -96,8 +103,11 @@ LANES_INLINE double least_within(const shape_set *set, size_t dimensions, const 
 double clearance_within(const world *environment, const double *point, double limit,
                         work_meter *w) {
   const shape_set *set = &environment->obstacles;
-  const double least =
+  double least =
       environment->grid ? grid_distance_within(environment->grid, point, limit, w) : limit;
+  if (shape_set_is_overlay(set)) {
+    least = least_within(set->added, set->dimensions, point, least, w);
+  }
   return set->dimensions == 2   ? least_within(set, 2, point, least, w)
          : set->dimensions == 3 ? least_within(set, 3, point, least, w)
                                 : least_within(set, set->dimensions, point, least, w);

@@ -4,19 +4,17 @@
 #include "geometry/patches.h"
 #include "robots/manipulator/manipulator.h"
 
-#include <stdio.h>
-
-// The first closed mesh that encloses a point, or NO_SHAPE.
-static size_t find_mesh_around(const world *environment, const double *point) {
-  const shape *shapes = environment->obstacles.shapes;
-  size_t next = environment->shape_count + environment->cloud_count;  // of the further patches
-  for (size_t i = 0; i < environment->shape_count; i++) {
+// The first closed mesh that encloses a point, among `count` shapes; or NO_SHAPE. Their further
+// patches lie from `next` to `end`.
+static size_t find_mesh_among(const shape *shapes, size_t count, size_t next, size_t end,
+                              const double *point) {
+  for (size_t i = 0; i < count; i++) {
     if (!shapes[i].tree) {
       continue;
     }
     unsigned odd = patch_crossings(&shapes[i], point);
     uint64_t boundary = shapes[i].tree->boundary;
-    for (; next < environment->first_wall && shapes[next].source == i; next++) {
+    for (; next < end && shapes[next].source == i; next++) {
       odd ^= patch_crossings(&shapes[next], point);
       boundary ^= shapes[next].tree->boundary;
     }
@@ -25,6 +23,19 @@ static size_t find_mesh_around(const world *environment, const double *point) {
     }
   }
   return NO_SHAPE;
+}
+
+static size_t find_mesh_around(const world *environment, const double *point) {
+  const shape_set *set = &environment->obstacles;
+  const size_t stored = environment->stored_count, count = environment->shape_count;
+  size_t found =
+      find_mesh_among(set->shapes, count, count + environment->cloud_count, stored, point);
+  if (found == NO_SHAPE && shape_set_is_overlay(set)) {
+    const size_t added = environment->added_shape_count;
+    found = find_mesh_among(set->added->shapes, added, added, set->added->count, point);
+    found += found == NO_SHAPE ? 0 : stored;
+  }
+  return found;
 }
 
 // A link that touches no surface is on one side of it, so the last sphere stands for them all.
@@ -54,7 +65,7 @@ void warn_if_enclosed(const world *environment, const robot *r, const double *st
                                       : find_mesh_around(environment, position);
   if (found != NO_SHAPE) {
     char field[48];
-    snprintf(field, sizeof field, "/world/obstacles/%zu", found);
+    world_obstacle_path(environment, found, field, sizeof field);
     warnings_add(warnings, warning_of("start_inside_mesh", field,
                                       "The robot starts inside this closed mesh. A mesh is only a "
                                       "surface, so the plan stays inside it."));

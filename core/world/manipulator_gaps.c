@@ -28,7 +28,7 @@ static void lessen_gap(const manipulator_model *manipulator, const shape_set *ob
       return;
     }
     node = walk.node;
-    const shape *s = &obstacles->shapes[i];
+    const shape *s = shape_at(obstacles, i);
     double gap = distance_to_outline(s, center) - radius;
     if (!(gap < least->distance) || i >= filter->first_wall ||
         collision_filter_allows(filter, solid->link, i)) {

@@ -39,8 +39,12 @@ void manipulator_exempt_patches(manipulator_model *manipulator, const world *env
   const size_t first = environment->shape_count + environment->cloud_count;
   for (size_t i = first; i < environment->first_wall; i++) {
     collision_filter_copy_exemptions(&manipulator->collision_filter,
-                                     environment->obstacles.shapes[i].source, i);
+                                     shape_at(&environment->obstacles, i)->source, i);
   }
+}
+
+static double nearby_margin(const world *environment) {
+  return environment->margin + 2 * environment->collision_resolution;
 }
 
 void manipulator_enter_world(manipulator_model *manipulator, const world *environment) {
@@ -50,7 +54,17 @@ void manipulator_enter_world(manipulator_model *manipulator, const world *enviro
     manipulator->nearby_obstacles[body].count = 0;
     nearby_obstacles_find(&manipulator->nearby_obstacles[body], &h->bodies[body], h,
                           &manipulator->collision_filter, &environment->obstacles,
-                          environment->margin + 2 * environment->collision_resolution);
+                          nearby_margin(environment));
+  }
+}
+
+void manipulator_enter_patched_world(manipulator_model *copy, const world *environment) {
+  const sphere_model *h = &copy->sphere_model;
+  copy->collision_filter.first_wall = environment->first_wall;
+  for (size_t body = 1; body < copy->chain.body_count; body++) {
+    nearby_obstacles_extend(&copy->nearby_obstacles[body], &h->bodies[body], h,
+                            &copy->collision_filter, &environment->obstacles,
+                            nearby_margin(environment));
   }
 }
 
@@ -63,7 +77,7 @@ void manipulator_describe_collision(const manipulator_model *manipulator, const 
              SHOWN(manipulator->chain.link_names[other]), SHOWN(link));
     return;
   }
-  char obstacle[96];
+  char obstacle[112];
   world_describe_collision(environment, other, obstacle, sizeof obstacle);
   snprintf(text, size, "%s, with link \"%.*s\"", obstacle, SHOWN(link));
 }

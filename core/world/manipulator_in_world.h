@@ -11,6 +11,9 @@ void manipulator_exempt_patches(manipulator_model *manipulator, const world *env
 // Lists the obstacles near each rigid body. Call it again if the collision filter changes.
 void manipulator_enter_world(manipulator_model *manipulator, const world *environment);
 
+// The same for a shallow copy of one that has entered a world, to which a patch now adds obstacles.
+void manipulator_enter_patched_world(manipulator_model *copy, const world *environment);
+
 // These refuse an exemption from an obstacle that does not exist; and a collision of the links that
 // never move, which are not tested again. Error paths are relative to the problem.
 bool manipulator_check_exemptions(const world *environment, const mabrrt_arm_spec *spec,

@@ -43,26 +43,26 @@ static bool read_meshes(mesh *meshes, const mabrrt_world_spec *spec, mabrrt_erro
   for (size_t i = 0; i < spec->obstacle_count; i++) {
     if (spec->obstacles[i].type == MABRRT_SHAPE_MESH &&
         !mesh_read(meshes++, &spec->obstacles[i], &faces, error)) {
-      return error_within(error, "/world/obstacles/%zu", i);
+      return error_within(error, "/obstacles/%zu", i);
     }
   }
   for (size_t i = 0; i < spec->cloud_count; i++) {
     if (!mesh_read_cloud(meshes++, &spec->clouds[i], &points, error)) {
-      return error_within(error, "/world/clouds/%zu", i);
+      return error_within(error, "/clouds/%zu", i);
     }
   }
   return true;
 }
 
-static bool read_obstacles(world *w, const mabrrt_world_spec *spec, const wall_list *walls,
-                           size_t dimensions, mabrrt_error *error) {
+bool world_read_shapes(shape_set *set, const mabrrt_world_spec *spec, const wall_list *walls,
+                       size_t dimensions, bool *has_meshes, mabrrt_error *error) {
   if (spec->cloud_count > 0 && dimensions != 3) {
-    return error_invalid(error, "/world/clouds", "a cloud needs a world of 3 dimensions, not %zu",
+    return error_invalid(error, "/clouds", "a cloud needs a world of 3 dimensions, not %zu",
                          dimensions);
   }
   if (spec->cloud_count > MABRRT_MAX_SHAPES) {
-    return error_invalid(error, "/world/clouds", "has %zu clouds; the most is %d",
-                         spec->cloud_count, MABRRT_MAX_SHAPES);
+    return error_invalid(error, "/clouds", "has %zu clouds; the most is %d", spec->cloud_count,
+                         MABRRT_MAX_SHAPES);
   }
   shape_specs all = {spec->obstacles,      sizeof *spec->obstacles,
                      spec->obstacle_count, walls->shapes,
@@ -76,14 +76,11 @@ static bool read_obstacles(world *w, const mabrrt_world_spec *spec, const wall_l
       !(all.meshes = meshes = malloc((all.mesh_count + all.cloud_count) * sizeof *meshes))) {
     return error_no_resources(error, "memory");
   }
-  const bool is_read = (!meshes || read_meshes(meshes, spec, error)) &&
-                       (shape_set_init(&w->obstacles, all, dimensions, error) ||
-                        error_within(error, "/world/obstacles"));
+  const bool is_read =
+      (!meshes || read_meshes(meshes, spec, error)) &&
+      (shape_set_init(set, all, dimensions, error) || error_within(error, "/obstacles"));
   free(meshes);
-  w->has_meshes = all.mesh_count > 0;
-  w->shape_count = spec->obstacle_count;
-  w->cloud_count = spec->cloud_count;
-  w->first_wall = w->obstacles.count - walls->count;
+  *has_meshes |= all.mesh_count > 0;
   return is_read;
 }
 
@@ -108,9 +105,12 @@ bool world_init(world *w, world_bounds *bounds, const mabrrt_world_spec *spec, c
   } else {
     walls_around_grid(&walls, bounds, w->margin, r, NULL);
   }
-  if (!read_obstacles(w, spec, &walls, r->world_size, error)) {
-    return false;
+  if (!world_read_shapes(&w->obstacles, spec, &walls, r->world_size, &w->has_meshes, error)) {
+    return error_within(error, "/world");
   }
+  w->shape_count = spec->obstacle_count;
+  w->cloud_count = spec->cloud_count;
+  w->stored_count = w->first_wall = w->obstacles.count - walls.count;
   note_walls(w, &walls);
   w->bytes = w->obstacles.bytes;
 
@@ -142,6 +142,22 @@ bool world_check_resolution(const world *w, const robot *r, mabrrt_error *error)
                        r->sweep, MAX_POSES_PER_STEP, w->collision_resolution);
 }
 
+size_t world_obstacle_number(const world *w, size_t index) {
+  const size_t i = shape_set_source(&w->obstacles, index);
+  return i < w->stored_count ? i : w->shape_count + w->cloud_count + (i - w->stored_count);
+}
+
+void world_obstacle_path(const world *w, size_t index, char *text, size_t size) {
+  const size_t i = world_obstacle_number(w, index), stored = w->shape_count + w->cloud_count;
+  if (i < w->shape_count) {
+    snprintf(text, size, "/world/obstacles/%zu", i);
+  } else if (i < stored) {
+    snprintf(text, size, "/world/clouds/%zu", i - w->shape_count);
+  } else {
+    snprintf(text, size, "/world_patch/obstacles/%zu", i - stored);
+  }
+}
+
 void world_describe_collision(const world *w, size_t cause, char *text, size_t size) {
   if (cause >= w->first_wall && cause < w->obstacles.count) {
     const size_t side = w->wall_sides[cause - w->first_wall];
@@ -154,11 +170,10 @@ void world_describe_collision(const world *w, size_t cause, char *text, size_t s
     return;
   }
   if (cause < w->obstacles.count) {
-    const size_t i = shape_set_source(&w->obstacles, cause);
-    const bool is_cloud = i >= w->shape_count && i < w->shape_count + w->cloud_count;
-    snprintf(text, size, "collides with obstacle %zu, the %s at /world/%s/%zu", i,
-             w->obstacles.shapes[i].noun, is_cloud ? "clouds" : "obstacles",
-             is_cloud ? i - w->shape_count : i);
+    char path[48];
+    world_obstacle_path(w, cause, path, sizeof path);
+    snprintf(text, size, "collides with obstacle %zu, the %s at %s",
+             world_obstacle_number(w, cause), shape_at(&w->obstacles, cause)->noun, path);
     return;
   }
   const map_frame *frame = &w->grid->frame;

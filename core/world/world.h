@@ -30,6 +30,8 @@ typedef struct {
 typedef struct {
   shape_set obstacles;  // the user's shapes and clouds, further patches of those, and the walls
   size_t shape_count, cloud_count;  // as the user gave them
+  size_t stored_count;       // with their further patches; a world patch's obstacles come next
+  size_t added_shape_count;  // in a world patch, as the user gave them
   bool has_meshes;
   size_t first_wall, wall_sides[MAX_WALLS];
   grid *grid;  // NULL if there is none
@@ -51,6 +53,11 @@ bool world_init(world *w, world_bounds *bounds, const mabrrt_world_spec *spec, c
                 mabrrt_error *error);
 void world_free(world *w);
 
+// The user's shapes and clouds as a set, followed by any walls. Error paths are relative to the
+// spec. Free the set even if this fails.
+bool world_read_shapes(shape_set *set, const mabrrt_world_spec *spec, const wall_list *walls,
+                       size_t dimensions, bool *has_meshes, mabrrt_error *error);
+
 // Gives a shallow copy of a world other walls. Its `obstacles` are then its own to free, even if
 // this fails.
 bool world_replace_walls(world *copy, const wall_list *walls, mabrrt_error *error);
@@ -62,6 +69,11 @@ bool world_check_resolution(const world *w, const robot *r, mabrrt_error *error)
 static inline double world_least_clearance(const world *w) {
   return w->departure.radius > 0 ? lesser(w->departure.clearance.distance, w->margin) : w->margin;
 }
+
+// The index by which the user knows one of the `obstacles` that is no wall, and its place in the
+// spec.
+size_t world_obstacle_number(const world *w, size_t index);
+void world_obstacle_path(const world *w, size_t index, char *text, size_t size);
 
 // Ends a sentence about the robot, given a fault's cause: "collides with ...". The grid's cells
 // are numbered after the obstacles.

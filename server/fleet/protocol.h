@@ -1,7 +1,7 @@
 // What a worker and an API node tell each other. A *shift* is one worker's part in one job, and its
 // *lease* is the id that the node gave it. The worker makes four kinds of call:
 //
-//   "claim"   {worker, kind, threads, scenes: true, lessons: true}
+//   "claim"   {worker, kind, threads, scenes: true, lessons: true, patches: true}
 //          -> an assignment, with the digest of the job's `scene` and with its query, and the
 //             keys of its lessons; or {later: true} if the work is for another worker; or {}
 //   "scene"   {lease}, if the worker has not built that scene

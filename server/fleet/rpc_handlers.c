@@ -35,10 +35,11 @@ static bool overtakes(const struct remote_search *later, const struct remote_sea
 }
 
 // A plan that ignores what executions have shown may hurt the robot, so such a job waits for a
-// worker that knows lessons.
+// worker that knows lessons. The same goes for a patch.
 static bool is_for_worker(const struct remote_search *search, const struct message *claim) {
   return !remote_search_has_worker(search, message_string(claim, "worker")) &&
-         (message_flag(claim, "lessons") || !origin_has_risk(&search->origin));
+         (message_flag(claim, "lessons") || !origin_has_risk(&search->origin)) &&
+         (message_flag(claim, "patches") || !search->problem->patch.model);
 }
 
 // NULL if none is for this worker. `is_for_others` then says whether any wants a shift at all.

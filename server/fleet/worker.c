@@ -70,10 +70,10 @@ static bool is_avoided(struct fleet_worker *worker, const char *node) {
 static void claim(struct fleet_worker *worker, const struct ticket *ticket,
                   struct message *answer) {
   struct link *link = worker->shared.link;
-  struct message question = {.head = json_pack("{sssssssisbsb}", "call", "claim", "worker",
+  struct message question = {.head = json_pack("{sssssssisbsbsb}", "call", "claim", "worker",
                                                link->id, "kind", ticket->kind.name, "threads",
                                                worker->shared.threads, "scenes", true, "lessons",
-                                               true)};
+                                               true, "patches", true)};
   if (rpc_call(link, ticket->node, &question, answer, CLAIM_SECONDS) == CALL_FAILED) {
     pthread_mutex_lock(&worker->lock);
     memcpy(worker->avoided_node, ticket->node, ID_SIZE);

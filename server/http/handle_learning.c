@@ -131,7 +131,7 @@ static void read_job(struct request *request, struct field field) {
     return;
   }
   struct text error = {0};
-  request->job = job_table_fetch(request->service->jobs, request->client.owner, id, false, &error);
+  request->job = job_table_fetch(request->service->jobs, request->client.owner, id, true, &error);
   if (error.length > 0) {
     field_fault(field, "the job cannot be read: %s", error.bytes);
   } else if (!request->job) {
@@ -163,14 +163,19 @@ static void reply_kept(struct request *request, json_t *summary) {
   json_decref(summary);
 }
 
-static void keep(struct request *request, struct problem *problem,
+static void keep(struct request *request, struct problem *problem, const struct report *job,
                  const struct execution_input *input) {
   char id[ID_SIZE];
   entropy_id(id);
   json_t *summary =
       execution_summary_to_json(id, job_id(request->job), &input->execution, &input->summary);
+
+  // A stop at a job's patch would be learned as an unseen obstacle in the stored world.
+  mabrrt_execution lesson = input->execution;
+  lesson.failed = lesson.failed && !execution_ends_at_patch(input, problem, job->problem);
+
   struct text error = {0};
-  switch (learner_add_execution(request->learner, problem, &input->execution, summary,
+  switch (learner_add_execution(request->learner, problem, &lesson, summary,
                                 request->idempotency_key, &error)) {
   case KEEPING_DONE:
     reply_kept(request, json_incref(summary));
@@ -209,8 +214,8 @@ static void read_and_keep(struct request *request) {
   struct execution_input input = {0};
   execution_read(request->body, problem, report ? plan_of(report, request->name, job) : NULL,
                  &input);
-  if (!reply_faults(request)) {
-    keep(request, problem, &input);
+  if (!reply_faults(request) && report) {
+    keep(request, problem, report, &input);
   }
   if (report) {
     job_close_report(report);

@@ -48,6 +48,10 @@ static void read_and_store(struct request *request) {
     document = field_member(document, "problem");
   }
   struct problem *problem = posed_problem_read_whole(request, document);
+  if (field_has(document, "world_patch")) {
+    field_fault(field_member(document, "world_patch"),
+                "cannot be stored; send it with each job, beside problem_id");
+  }
   if (!reply_faults(request)) {
     store(request, problem);
   }

@@ -1,7 +1,5 @@
 #include "http/posed_problem.h"
 
-#include "import/problem_input.h"
-
 // Takes over `problem`, which may be NULL, and returns it if it is within the operator's limits.
 static struct problem *within_limits(const struct request *request, struct field source,
                                      struct problem *problem) {
@@ -17,6 +15,9 @@ static struct problem *within_limits(const struct request *request, struct field
   } else if (obstacles > limits->obstacles) {
     field_fault(source, "the world has %zu obstacles, and this daemon takes at most %zu", obstacles,
                 limits->obstacles);
+  } else if (problem->patch.spec.obstacle_count > limits->obstacles) {
+    field_fault(source, "world_patch has %zu obstacles, and this daemon takes at most %zu",
+                problem->patch.spec.obstacle_count, limits->obstacles);
   } else {
     return problem;
   }
@@ -82,7 +83,7 @@ struct problem *posed_problem_read(struct request *request) {
   if (!field_is_given(problem)) {
     return read_stored(request);
   }
-  for (const char *const *key = NAMES("start", "goal"); *key; key++) {
+  for (const char *const *key = NAMES(VARIATION_MEMBERS); *key; key++) {
     if (field_has(body, *key)) {
       field_fault(field_member(body, *key), "is only for a problem_id; put it inside the problem");
     }

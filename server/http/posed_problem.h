@@ -3,8 +3,9 @@
 #define SERVER_HTTP_POSED_PROBLEM_H
 
 #include "http/request.h"
+#include "import/problem_input.h"
 
-#define POSED_PROBLEM_MEMBERS "problem", "problem_id", "start", "goal"
+#define POSED_PROBLEM_MEMBERS "problem", "problem_id", VARIATION_MEMBERS
 
 // Reads those members of the body, and the option `goal_tolerance`. Returns a reference, or NULL
 // after a fault.

@@ -57,3 +57,14 @@ void execution_read(struct field body, const struct problem *problem, const mabr
     add_refusal(body, &error);
   }
 }
+
+bool execution_ends_at_patch(const struct execution_input *input, const struct problem *stored,
+                             const struct problem *patched) {
+  if (!patched || !patched->patch.model) {
+    return false;
+  }
+  const mabrrt_execution *e = &input->execution;
+  const double *last = e->states + (e->count - 1) * e->plan->state_size;
+  const double gap = mabrrt_problem_clearance(patched->model, last);
+  return gap <= input->summary.deviation && gap < mabrrt_problem_clearance(stored->model, last);
+}

@@ -18,4 +18,9 @@ struct execution_input {
 void execution_read(struct field body, const struct problem *problem, const mabrrt_trajectory *plan,
                     struct execution_input *input);
 
+// Whether the robot of a sound execution ended where it may have met something that only `patched`,
+// the problem of its job, has. That is NULL if it can no longer be built.
+bool execution_ends_at_patch(const struct execution_input *input, const struct problem *stored,
+                             const struct problem *patched);
+
 #endif

@@ -47,16 +47,24 @@ static struct problem *begin_problem(struct field root) {
   return problem;
 }
 
+static const mabrrt_scene *scene_model_of(const struct problem *problem) {
+  return problem->patch.model ? problem->patch.model : problem->scene->model;
+}
+
 // Takes over a problem that has its labels and, unless there was a fault, its scene.
 static struct problem *finish_problem(struct problem *problem, struct field root) {
   mabrrt_query *query = &problem->query;
   field_vector(field_required(field_member(root, "start")), &problem->arena, &query->start);
   problem_read_goal(field_required(field_member(root, "goal")), &problem->arena, &query->goal);
   read_warnings(field_member(root, "warnings"), &problem->warnings);
+  if (problem->scene) {
+    root.warnings = &problem->warnings;
+    world_patch_read(&problem->patch, root, problem->scene, &problem->arena);
+  }
 
   mabrrt_error error = {0};
   if (root.faults->count == 0 &&
-      !(problem->model = mabrrt_scene_pose(problem->scene->model, query, &error))) {
+      !(problem->model = mabrrt_scene_pose(scene_model_of(problem), query, &error))) {
     field_library_fault(root, &error);
   }
   if (!problem->model) {
@@ -72,8 +80,8 @@ static struct problem *finish_problem(struct problem *problem, struct field root
 struct problem *problem_read(struct field document, struct scene_cache *scenes, uint64_t owner) {
   // A `moveit` has been converted by now, unless it is null.
   struct field root = field_required(document);
-  if (!field_object(root, NAMES("name", "description", SCENE_MEMBERS, "start", "goal", "warnings",
-                                "moveit"))) {
+  if (!field_object(root, NAMES("name", "description", SCENE_MEMBERS, "start", "goal",
+                                "world_patch", "warnings", "moveit"))) {
     return NULL;
   }
   struct problem *problem = begin_problem(root);
@@ -109,6 +117,7 @@ struct problem *problem_retain(struct problem *problem) {
 void problem_release(struct problem *problem) {
   if (problem && atomic_fetch_sub(&problem->references, 1) == 1) {
     mabrrt_problem_destroy(problem->model);
+    mabrrt_scene_destroy(problem->patch.model);
     scene_release(problem->scene);
     warnings_free(&problem->warnings);
     text_free(&problem->query_json);
@@ -199,7 +208,9 @@ json_t *problem_e_max_to_json(const struct problem *problem) {
 }
 
 size_t problem_query_bytes(const struct problem *problem) {
+  // The model counts the scene in which it is posed. A patched one is the problem's own.
+  const size_t shared = problem->patch.model ? 0 : mabrrt_scene_bytes(problem->scene->model);
   return sizeof *problem + problem->arena.bytes + problem->query_json.capacity +
          problem->warnings.count * sizeof *problem->warnings.items +
-         mabrrt_problem_get_info(problem->model).bytes - mabrrt_scene_bytes(problem->scene->model);
+         mabrrt_problem_get_info(problem->model).bytes - shared;
 }

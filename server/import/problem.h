@@ -1,21 +1,23 @@
 // A problem in our own format, read and validated: a scene, and a query on it. The query is all the
-// rest of the document, namely its name, description, start, goal and warnings. docs/problems.md
-// describes the format.
+// rest of the document, namely its name, description, start, goal, patch and warnings.
+// docs/problems.md describes the format.
 #ifndef SERVER_IMPORT_PROBLEM_H
 #define SERVER_IMPORT_PROBLEM_H
 
 #include "import/scene_cache.h"
+#include "import/world_patch.h"
 
 // Constant once it is read, and shared by counting references.
 struct problem {
   struct scene *scene;
   const char *name, *description;  // NULL if not given
   mabrrt_query query;
+  struct world_patch patch;
   struct text query_json;  // see `query_part_of`
   mabrrt_problem *model;
   struct warnings warnings;  // its scene's, and those of the conversion that made its document
 
-  struct arena arena;  // the labels, and the query's numbers
+  struct arena arena;  // the labels, and the numbers of the query and the patch
   atomic_int references;
 };
 

@@ -11,8 +11,10 @@
 typedef struct field trace_function(struct field source, const char *pointer);
 
 static struct field trace_variation(struct field body, const char *pointer) {
-  bool is_new = (text_starts_with(pointer, "/start") && field_has(body, "start")) ||
-                (text_starts_with(pointer, "/goal") && field_has(body, "goal"));
+  bool is_new = false;
+  for (const char *const *key = NAMES(VARIATION_MEMBERS); *key; key++) {
+    is_new |= *pointer && text_starts_with(pointer + 1, *key) && field_has(body, *key);
+  }
   return is_new ? field_extend(body, pointer) : field_member(body, "problem_id");
 }
 
@@ -125,11 +127,15 @@ static void drop_warnings_about(json_t *query, const char *member) {
 
 struct problem *problem_input_vary(struct problem *stored, struct field body,
                                    struct field goal_tolerance) {
-  if (!field_has(body, "start") && !field_has(body, "goal") && !field_is_given(goal_tolerance)) {
+  bool varies = field_is_given(goal_tolerance);
+  for (const char *const *key = NAMES(VARIATION_MEMBERS); *key; key++) {
+    varies |= field_has(body, *key);
+  }
+  if (!varies) {
     return problem_retain(stored);
   }
   json_t *query = json_syntax_parse_own(stored->query_json.bytes);
-  for (const char *const *key = NAMES("start", "goal"); *key; key++) {
+  for (const char *const *key = NAMES(VARIATION_MEMBERS); *key; key++) {
     if (field_has(body, *key)) {
       json_object_set(query, *key, json_object_get(body.value, *key));
       drop_warnings_about(query, *key);

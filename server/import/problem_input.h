@@ -14,7 +14,10 @@ bool problem_input_is_bare(struct field body);
 struct problem *problem_input_read(struct field source, struct field goal_tolerance,
                                    struct scene_cache *scenes, uint64_t owner);
 
-// A stored problem, with the `start` and `goal` of `body` where it has them. It shares the scene.
+// The members of a job that change a stored problem.
+#define VARIATION_MEMBERS "start", "goal", "world_patch"
+
+// A stored problem, with those of `body` where it has them. It shares the scene.
 struct problem *problem_input_vary(struct problem *stored, struct field body,
                                    struct field goal_tolerance);
 

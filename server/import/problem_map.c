@@ -57,12 +57,6 @@ static bool is_within(double number, double most) {
 
 // ---- Occupancy grids ----------------------------------------------------------------------------
 
-// How a cell's chance of being occupied makes it occupied, free, or in between and so unknown.
-struct thresholds {
-  double occupied, free;
-  bool unknown_is_occupied;
-};
-
 static void read_threshold(struct field field, double *threshold) {
   if (field_number(field, threshold) && !is_within(*threshold, 1)) {
     field_fault(field, "must be from 0 to 1");
@@ -178,14 +172,15 @@ static void take_occupancies(struct array *cells, struct thresholds thresholds, 
   }
 }
 
-void problem_read_grid(struct field grid, struct arena *scratch, mabrrt_world_spec *spec) {
+void problem_read_grid(struct field grid, struct arena *scratch, mabrrt_world_spec *spec,
+                       struct thresholds *thresholds) {
   if (!field_object(grid, NAMES("resolution", "origin", "data", "image", "negate",
                                 "occupied_thresh", "free_thresh", "unknown"))) {
     return;
   }
   read_frame(grid, scratch, &spec->grid);
-  struct thresholds thresholds = read_thresholds(grid);
-  spec->outside_is_free = !thresholds.unknown_is_occupied;
+  *thresholds = read_thresholds(grid);
+  spec->outside_is_free = !thresholds->unknown_is_occupied;
   struct field negate = field_member(grid, "negate");
   struct array cells;
   if (!open_cells(grid, "image", WHITE, &cells, &spec->grid)) {
@@ -193,11 +188,11 @@ void problem_read_grid(struct field grid, struct arena *scratch, mabrrt_world_sp
   }
   uint8_t *occupied = arena_zeroed(scratch, cells.rows, cells.columns);
   if (field_has(grid, "image")) {
-    take_image(&cells, read_negate(negate), thresholds, occupied);
+    take_image(&cells, read_negate(negate), *thresholds, occupied);
   } else if (field_is_given(negate)) {
     field_fault(negate, "is only for an image");
   } else {
-    take_occupancies(&cells, thresholds, occupied);
+    take_occupancies(&cells, *thresholds, occupied);
   }
   array_close(&cells);
   spec->occupied = occupied;
@@ -227,6 +222,14 @@ static void take_costs(struct array *cells, float *rewards) {
   }
 }
 
+// Closes the cells.
+static const float *take_cost_cells(struct field map, struct array *cells, struct arena *scratch) {
+  float *rewards = arena_zeroed(scratch, cells->rows * cells->columns, sizeof *rewards);
+  (field_has(map, "data") ? take_costs : take_rewards)(cells, rewards);
+  array_close(cells);
+  return rewards;
+}
+
 void problem_read_cost_map(struct field map, struct arena *scratch, mabrrt_cost_spec *spec) {
   if (!field_object(map, NAMES("resolution", "origin", "rewards", "data"))) {
     return;
@@ -234,9 +237,65 @@ void problem_read_cost_map(struct field map, struct arena *scratch, mabrrt_cost_
   read_frame(map, scratch, &spec->map);
   struct array cells;
   if (open_cells(map, "rewards", 1, &cells, &spec->map)) {
-    float *rewards = arena_zeroed(scratch, cells.rows * cells.columns, sizeof *rewards);
-    (field_has(map, "data") ? take_costs : take_rewards)(&cells, rewards);
-    array_close(&cells);
-    spec->map_rewards = rewards;
+    spec->map_rewards = take_cost_cells(map, &cells, scratch);
   }
+}
+
+// ---- Windows ------------------------------------------------------------------------------------
+
+static size_t read_index(struct field window, const char *key) {
+  int64_t index = 0;
+  field_integer(field_required(field_member(window, key)), 0, MABRRT_MAX_MAP_CELLS - 1, &index);
+  return (size_t)index;
+}
+
+// Reads a window's place, and opens its cells. They are counted in before they are unpacked, since
+// a few packed bytes can stand for a great many.
+static bool open_window(struct field item, bool is_cost, size_t *cell_count, struct array *cells,
+                        mabrrt_map_window *window) {
+  if (!field_object(field_required(item),
+                    NAMES("row", "column", "data", is_cost ? "rewards" : NULL))) {
+    return false;
+  }
+  window->row = read_index(item, "row");
+  window->column = read_index(item, "column");
+  mabrrt_map_frame size = {0};
+  if (*cell_count > MABRRT_MAX_MAP_CELLS ||
+      !(is_cost || field_is_given(field_required(field_member(item, "data")))) ||
+      !open_cells(item, "rewards", 1, cells, &size)) {
+    return false;
+  }
+  window->rows = size.rows;
+  window->columns = size.columns;
+  if ((*cell_count += size.rows * size.columns) > MABRRT_MAX_MAP_CELLS) {
+    field_fault(item, "takes the list past %d cells in all", MABRRT_MAX_MAP_CELLS);
+    array_close(cells);
+    return false;
+  }
+  return true;
+}
+
+mabrrt_map_window *problem_read_windows(struct field list, const struct thresholds *thresholds,
+                                        struct arena *arena, struct arena *scratch, size_t *count) {
+  if (!field_list(list, MABRRT_MAX_PATCH_WINDOWS, count)) {
+    return NULL;
+  }
+  mabrrt_map_window *windows = arena_zeroed(arena, *count, sizeof *windows);
+  size_t cell_count = 0;
+  for (size_t i = 0; i < *count; i++) {
+    struct field item = field_item(list, i);
+    struct array cells;
+    if (!open_window(item, !thresholds, &cell_count, &cells, &windows[i])) {
+      continue;
+    }
+    if (thresholds) {
+      uint8_t *occupied = arena_zeroed(scratch, cells.rows, cells.columns);
+      take_occupancies(&cells, *thresholds, occupied);
+      array_close(&cells);
+      windows[i].occupied = occupied;
+    } else {
+      windows[i].rewards = take_cost_cells(item, &cells, scratch);
+    }
+  }
+  return windows;
 }

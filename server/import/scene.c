@@ -109,7 +109,7 @@ struct digest scene_digest(json_t *document, uint64_t owner) {
 // ---- Building -----------------------------------------------------------------------------------
 
 static void read_world(struct field world, struct arena *arena, struct arena *scratch,
-                       mabrrt_world_spec *spec) {
+                       mabrrt_world_spec *spec, struct thresholds *thresholds) {
   if (!field_object(world, NAMES("min", "max", "obstacles", "clouds", "grid", "margin",
                                  "collision_resolution"))) {
     return;
@@ -122,7 +122,7 @@ static void read_world(struct field world, struct arena *arena, struct arena *sc
       problem_read_shapes(field_member(world, "obstacles"), SHAPE_AS_OBSTACLE, MABRRT_MAX_SHAPES,
                           &(struct mesh_tally){0}, arena, &spec->obstacle_count);
   problem_read_clouds(field_member(world, "clouds"), arena, spec);
-  problem_read_grid(field_member(world, "grid"), scratch, spec);
+  problem_read_grid(field_member(world, "grid"), scratch, spec, thresholds);
 }
 
 static const void *keep(struct arena *arena, const void *items, size_t count, size_t size) {
@@ -216,7 +216,8 @@ struct scene *scene_build(struct field document, struct digest digest,
   spec->earlier = earlier ? earlier->model : NULL;
   problem_read_system(field_required(field_member(document, "system")), plugins, &scratch,
                       &spec->system);
-  read_world(field_member(document, "world"), &scene->arena, &scratch, &spec->world);
+  read_world(field_member(document, "world"), &scene->arena, &scratch, &spec->world,
+             &scene->thresholds);
   problem_read_cost(field_member(document, "cost"), &scene->arena, &scratch, &spec->cost);
   if (document.faults->count > 0 || !build_model(scene, document)) {
     scene_release(scene);

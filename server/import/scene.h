@@ -6,6 +6,7 @@
 
 #include "base/digest.h"
 #include "base/plugins.h"
+#include "import/problem_map.h"
 #include "import/thumbnail.h"
 #include "syntax/field.h"
 
@@ -23,7 +24,8 @@ struct scene {
   const char *plugin;    // that it needs, or NULL
   bool has_link_meshes;
   mabrrt_scene *model;
-  struct warnings warnings;  // of reading it
+  struct warnings warnings;      // of reading it
+  struct thresholds thresholds;  // of its grid, for reading patches
 
   // For plots. The spec lacks formulas, the maps' cells, and the system but for its type and step.
   mabrrt_scene_spec spec;

@@ -20,4 +20,13 @@ struct thumbnail thumbnail_of_grid(const mabrrt_scene_spec *spec, struct arena *
 // A pixel's shade is the mean reward of its cells.
 struct thumbnail thumbnail_of_rewards(const mabrrt_scene_spec *spec, struct arena *arena);
 
+// The same two in a patched scene, from those of the scene that `spec` describes. Only the pixels
+// under the patch's windows are shaded again.
+struct thumbnail thumbnail_patch_grid(struct thumbnail stored, const mabrrt_scene_spec *spec,
+                                      const mabrrt_scene *patched, const mabrrt_world_patch *patch,
+                                      struct arena *arena);
+struct thumbnail thumbnail_patch_rewards(struct thumbnail stored, const mabrrt_scene_spec *spec,
+                                         const mabrrt_scene *patched,
+                                         const mabrrt_world_patch *patch, struct arena *arena);
+
 #endif

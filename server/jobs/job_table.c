@@ -158,13 +158,19 @@ static struct submission start(struct job_table *table, struct job *job,
   return submission;
 }
 
+// The generation of its stored problem that a job leaves its solution and its clusters to. If they
+// need not hold without its patch, that is one which never comes.
+static uint64_t generation_taught(const struct record *record, uint64_t present) {
+  return record->problem->patch.alters_solutions ? INT64_MAX : present;
+}
+
 static struct submission start_with_experience(struct job_table *table, struct job *job,
                                                struct learner *learner) {
   struct record *record = &job->record;
   struct submission submission = {.outcome = SUBMISSION_REFUSED};
   struct learned learned;
   if (learner_open(learner, record->problem, &learned, &submission.refusal)) {
-    record->generation = learned.generation;
+    record->generation = generation_taught(record, learned.generation);
     record->moment = learned.moment;
     record->lessons = lessons_duplicate(learned.lessons);
     record->regions = regions_of_risk(learned.models->risk);
@@ -179,7 +185,7 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
                                    struct learner *learner, struct text *error) {
   entropy_id(record->id);
   record->created = time(NULL);
-  record->generation = learner ? learner_generation(learner) : 0;
+  record->generation = learner ? generation_taught(record, learner_generation(learner)) : 0;
   warnings_put_all(&record->warnings, &record->problem->warnings);
   struct job *job = job_create(record);
   job->learner = learner ? learner_retain(learner) : NULL;

@@ -97,8 +97,8 @@ json_t *drawing_scene_request(const struct problem *problem, struct field body) 
   json_put(json, "start", placement_to_json(model, info.start));
   json_put(json, "goal", goal->count > 0 ? placement_to_json(model, goal->values) : json_null());
   json_put(json, "goal_radii", goal_radii_to_json(problem, reference));
-  json_put(json, "grid", map_to_json(&problem->scene->grid));
-  json_put(json, "reward_map", map_to_json(&problem->scene->rewards));
+  json_put(json, "grid", map_to_json(&primitives.grid));
+  json_put(json, "reward_map", map_to_json(&primitives.rewards));
   json_put(json, "placements", placements);
   scene_primitives_free(&primitives);
   return json;

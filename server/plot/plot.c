@@ -182,7 +182,9 @@ static void write_legend(const struct report *report, struct legend legend) {
   } else if (report->nearest_miss) {
     add_key(&legend, "<path d='M0 0h20' " MISS_STYLE "/>", "nearest miss");
   }
-  const bool has_obstacles = spec->world.obstacle_count + spec->world.cloud_count > 0;
+  const bool has_obstacles = spec->world.obstacle_count + spec->world.cloud_count +
+                                 report->problem->patch.spec.obstacle_count >
+                             0;
   if (has_obstacles && problem_has_manipulator(report->problem)) {
     add_key(&legend, "<rect y='-6' width='20' height='12' " MANIPULATOR_OBSTACLE_STYLE "/>",
             "obstacle");

@@ -57,7 +57,7 @@ void plot_rewards(const struct view *view, const struct canvas *canvas) {
       "<g id='rewards'>\n<rect x='%.1f' y='%.1f' width='%.1f' height='%.1f' fill='#%06x'/>\n",
       canvas->left, canvas->top, canvas->width, canvas->height,
       plot_reward_color(cost->background));
-  draw_map(canvas, &view->problem->scene->rewards, "reward-map", color_of_reward);
+  draw_map(canvas, &view->primitives->rewards, "reward-map", color_of_reward);
   struct camera camera = camera_above(canvas);
   for (size_t i = 0; i < view->primitives->regions.count; i++) {
     // The stroke closes the seams between regions that touch.
@@ -74,7 +74,7 @@ void plot_obstacles(const struct view *view, const struct canvas *canvas) {
   struct camera camera = camera_above(canvas);
   text_printf(canvas->out, "<g id='obstacles' " OBSTACLE_STYLE " fill-opacity='%s'>\n",
               view->info.world_size > 2 ? "0.45" : "1");
-  draw_map(canvas, &view->problem->scene->grid, "grid", color_of_occupancy);
+  draw_map(canvas, &view->primitives->grid, "grid", color_of_occupancy);
   for (size_t i = 0; i < view->primitives->obstacles.count; i++) {
     camera_draw_silhouette(&camera, &view->primitives->obstacles.items[i], "");
   }

@@ -101,6 +101,30 @@ static struct primitive_list list_of(size_t count) {
   return (struct primitive_list){memory_zeroed(count + 1, sizeof(struct primitive)), count};
 }
 
+static void add_obstacles(struct scene_primitives *scene, const struct problem *problem) {
+  const mabrrt_world_spec *world = &problem->scene->spec.world;
+  const mabrrt_world_patch *patch = &problem->patch.spec;
+  const struct shape_list lists[] = {{world->obstacles, world->obstacle_count},
+                                     {patch->obstacles, patch->obstacle_count}};
+  scene->obstacles = list_of(lists[0].count + lists[1].count);
+  scene->meshes.most_faces = share_faces(lists, COUNT_OF(lists), WORLD_FACES);
+  struct primitive *next = scene->obstacles.items;
+  for (const struct shape_list *list = lists; list < lists + COUNT_OF(lists); list++) {
+    for (size_t i = 0; i < list->count; i++) {
+      *next++ = shape_primitive(&scene->meshes, &list->items[i]);
+    }
+  }
+}
+
+static void add_maps(struct scene_primitives *scene, const struct scene *stored,
+                     const struct world_patch *patch) {
+  struct arena *arena = &scene->meshes.arena;
+  scene->grid =
+      thumbnail_patch_grid(stored->grid, &stored->spec, patch->model, &patch->spec, arena);
+  scene->rewards =
+      thumbnail_patch_rewards(stored->rewards, &stored->spec, patch->model, &patch->spec, arena);
+}
+
 struct scene_primitives scene_primitives_create(const struct problem *problem) {
   const mabrrt_scene_spec *spec = &problem->scene->spec;
   mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
@@ -108,13 +132,9 @@ struct scene_primitives scene_primitives_create(const struct problem *problem) {
   double world_length = info.sample_max[x] - info.sample_min[x];
 
   struct scene_primitives scene = {.meshes = mesh_set_create(info.world_size, world_length),
-                                   .obstacles = list_of(spec->world.obstacle_count),
                                    .regions = list_of(spec->cost.region_count)};
-  const struct shape_list obstacles = {spec->world.obstacles, spec->world.obstacle_count};
-  scene.meshes.most_faces = share_faces(&obstacles, 1, WORLD_FACES);
-  for (size_t i = 0; i < scene.obstacles.count; i++) {
-    scene.obstacles.items[i] = shape_primitive(&scene.meshes, &spec->world.obstacles[i]);
-  }
+  add_obstacles(&scene, problem);
+  add_maps(&scene, problem->scene, &problem->patch);
   for (size_t i = 0; i < scene.regions.count; i++) {
     scene.regions.items[i] = shape_primitive(&scene.meshes, &spec->cost.regions[i].shape);
   }

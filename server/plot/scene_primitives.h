@@ -8,12 +8,13 @@
 
 struct scene_primitives {
   struct mesh_set meshes;
-  struct primitive_list obstacles, regions;  // one for each of the problem's, in their order
+  struct primitive_list obstacles, regions;  // one for each of the problem's, and then its patch's
   struct primitive_list goals;               // see goal_primitive.h
   struct primitive_list *parts;              // each in the frame that `placement_poses` gives it
   size_t part_count;
   struct drawn_cloud *clouds;
   size_t cloud_count;
+  struct thumbnail grid, rewards;
 };
 
 struct scene_primitives scene_primitives_create(const struct problem *problem);

@@ -44,8 +44,10 @@ static position_box find_extent(const ball_problem *p) {
     box.low[axis] = lesser(p->start[axis], end[axis]);
     box.high[axis] = greater(p->start[axis], end[axis]);
     if (shapes->count > 0) {
-      box.low[axis] = lesser(box.low[axis], shapes->nodes[0].low[axis]);
-      box.high[axis] = greater(box.high[axis], shapes->nodes[0].high[axis]);
+      double low, high;
+      shape_set_bounds(shapes, axis, &low, &high);
+      box.low[axis] = lesser(box.low[axis], low);
+      box.high[axis] = greater(box.high[axis], high);
     }
     longest = greater(longest, box.high[axis] - box.low[axis]);
   }

@@ -1,12 +1,13 @@
 #include "robots/manipulator/collision_filter.h"
 
+#include "geometry/shape_set.h"
 #include "support/error.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-  EXEMPTION_BYTES = MABRRT_MAX_SHAPES / 8 + 1,
+  EXEMPTION_BYTES = MAX_OVERLAID_SHAPES / 8 + 1,
   // Steps of conservative advancement. A pair that needs more is kept, which costs only time.
   MAX_ADVANCES = 24,
 };

@@ -10,14 +10,19 @@
 #define MAX_NEARBY_OBSTACLES 32
 
 typedef struct {
-  size_t count;                          // above the maximum, they are not listed
-  uint32_t nodes[MAX_NEARBY_OBSTACLES];  // their leaves in the world's tree
-
+  size_t count;                                     // above the maximum, they are not listed
+  const bounds_node *leaves[MAX_NEARBY_OBSTACLES];  // in the world's tree
+  uint32_t shapes[MAX_NEARBY_OBSTACLES];
 } nearby_obstacles;
 
 // Takes a zeroed list.
 void nearby_obstacles_find(nearby_obstacles *nearby, const body_bounds *body,
                            const sphere_model *model, const collision_filter *filter,
                            const shape_set *obstacles, double margin);
+
+// The same for an overlay, given the list for the set that it is laid over.
+void nearby_obstacles_extend(nearby_obstacles *nearby, const body_bounds *body,
+                             const sphere_model *model, const collision_filter *filter,
+                             const shape_set *obstacles, double margin);
 
 #endif

@@ -15,3 +15,7 @@ cost:
   type: reward_field
   quadrature: endpoints
   map: {resolution: 2, rewards: [[0.5, null], [true, 0]]}
+world_patch:
+  obstacles: [{type: sphere, center: [0.2, 0.2], radius: 0.1}]
+  cells: [{row: 1, column: 1, data: [[0, -1]]}]
+  cost_cells: [{row: 0, column: 1, data: [[50], [-1]]}, {row: 1, column: 0, rewards: [[0.25]]}]
