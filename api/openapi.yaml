@@ -1720,6 +1720,7 @@ components:
         seed: {$ref: '#/components/schemas/Seed'}
         memory_mb: {$ref: '#/components/schemas/MemoryMb'}
         priority: {$ref: '#/components/schemas/Priority'}
+        hysteresis: {$ref: '#/components/schemas/Hysteresis'}
         warm_start:
           description: |
             For `mab-rrt` to start from: a job's best so far, or a trajectory. It need not be valid
@@ -1754,6 +1755,14 @@ components:
       description: With one worker and a budget counted in work, it fixes the result. By default random.
       minimum: 0
       maximum: 9007199254740991
+    Hysteresis:
+      type: number
+      minimum: 0
+      maximum: 1
+      default: 0
+      description: >-
+        Once the warm start is mended, a solution that goes another way replaces it only if it is cheaper by this
+        share. It does nothing in a job with no warm start.
     Priority:
       type: integer
       description: Among one client's queued jobs, a higher one starts sooner.
@@ -1854,7 +1863,7 @@ components:
 
     ArmKind:
       enum: [uniform, goal, cluster, random, frontier, refine, optimise, connect, shortcut,
-        manoeuvre, route, windows, experience, parabolic]
+        manoeuvre, route, windows, experience, parabolic, mend]
 
     Status: {enum: [queued, running, finished, cancelled, failed]}
 
@@ -1888,6 +1897,7 @@ components:
         budget: {$ref: '#/components/schemas/Budget'}
         planner: {$ref: '#/components/schemas/Planner'}
         priority: {$ref: '#/components/schemas/Priority'}
+        hysteresis: {$ref: '#/components/schemas/Hysteresis'}
         restarts: {$ref: '#/components/schemas/Count', description: Times that the daemon stopped before it ended}
         problem_id: {type: [string, 'null'], description: Of the stored problem}
         warm_started: {type: boolean, description: Whether it had a `warm_start`}

@@ -45,6 +45,12 @@ static bool is_free(const line_repair *repair, const double *state) {
   return line_seems_free(repair->sim, state, state);
 }
 
+// A corner that is itself blocked is left out.
+static bool visit(line_repair *repair, const double *corner, size_t tries, rng *random) {
+  return go_straight(repair, corner) || !is_free(repair, corner) ||
+         go_round(repair, corner, tries, random);
+}
+
 // The next vertex of a part at which its control changes, or else its last.
 static size_t next_corner(const chain_part *part, size_t vertex) {
   const stored_motion *m = part->motion;
@@ -70,9 +76,7 @@ static bool follow_part(line_repair *repair, const chain_part *part, size_t trie
   }
   while (vertex != part->last) {
     const size_t next = next_corner(part, vertex);
-    const double *corner = stored_motion_state(m, next);
-    if (!go_straight(repair, corner) && is_free(repair, corner) &&
-        !go_round(repair, corner, tries, random)) {
+    if (!visit(repair, stored_motion_state(m, next), tries, random)) {
       failure->is_on_part = true;
       failure->vertex = (vertex + next) / 2;
       return false;
@@ -102,4 +106,36 @@ bool line_repair_run(line_repair *repair, const motion_chain *chain, size_t trie
     }
   }
   return enter_goal(repair, tries, random);
+}
+
+// A line from a start that is a little off may graze what the old one just cleared. So where the
+// next corner is out of sight, it tries to join the old line at a vertex before that.
+static bool visit_along(line_repair *repair, const control_path *old, size_t from, size_t corner,
+                        size_t tries, rng *random) {
+  const double *to = control_path_state(old, corner);
+  if (go_straight(repair, to)) {
+    return true;
+  }
+  for (size_t ahead = 1; from + ahead < corner; ahead *= 2) {
+    const double *on_line = control_path_state(old, from + ahead);
+    if (line_seems_free(repair->sim, on_line, to) && go_straight(repair, on_line)) {
+      break;
+    }
+  }
+  return visit(repair, to, tries, random);
+}
+
+bool line_repair_follow(line_repair *repair, const control_path *old, size_t tries, rng *random) {
+  const mabrrt_problem *p = repair->sim->problem;
+  repair->line.count = 0;
+  polyline_add(&repair->line, p->start);
+  for (size_t from = 0, vertex = 1; vertex <= old->count; vertex++) {
+    if (control_path_turns_at(old, vertex)) {
+      if (!visit_along(repair, old, from, vertex, tries, random)) {
+        return false;
+      }
+      from = vertex;
+    }
+  }
+  return goal_contains(&p->goal, &p->robot, line_end(repair)) || enter_goal(repair, tries, random);
 }

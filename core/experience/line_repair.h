@@ -21,4 +21,7 @@ void line_repair_reserve(line_repair *repair, arena *a, simulator *sim, size_t m
 bool line_repair_run(line_repair *repair, const motion_chain *chain, size_t tries, rng *random,
                      chain_fault *failure);
 
+// The same along one earlier path, which begins near the start.
+bool line_repair_follow(line_repair *repair, const control_path *old, size_t tries, rng *random);
+
 #endif

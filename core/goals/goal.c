@@ -167,6 +167,16 @@ size_t goal_first_inside(const goal *g, const robot *r, instruction_set isa, bat
   return i;
 }
 
+goal goal_around(const robot *r, const double *state, double steps) {
+  goal g = {0};
+  for (size_t i = 0; i < r->state_size; i++) {
+    const double half = steps * r->rates[i];
+    g.min[i] = r->metric.is_angle[i] ? wrap_angle(state[i] - half) : state[i] - half;
+    g.max[i] = g.min[i] + 2 * half;
+  }
+  return g;
+}
+
 bool goal_contains(const goal *g, const robot *r, const double *state) {
   double scratch;
   return goal_first_inside(g, r, isa_for_one(), batch_of_one(state), 1, &scratch) == 0;

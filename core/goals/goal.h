@@ -26,6 +26,9 @@ typedef struct {
 bool goal_init(goal *g, const mabrrt_goal_spec *spec, const robot *r, const double *start,
                mabrrt_error *error);
 
+// A box that reaches from a state by so many steps of each component.
+goal goal_around(const robot *r, const double *state, double steps);
+
 bool goal_contains(const goal *g, const robot *r, const double *state);
 
 // To the goal's surface; 0 inside.

@@ -111,7 +111,7 @@ bool goal_turns_init(goal_turns *turns, mabrrt_job *job, uint64_t stream) {
     const bool is_first = turns->records[i].rank == first_rank;
     turns->aim = is_first && !turns->goals.items[i].is_infeasible ? i : turns->aim;
   }
-  if (job->warm_start && stream == 0) {
+  if (job->warm_start && (stream == 0 || job->hysteresis.share > 0)) {
     const size_t warm = goal_of(turns, job->warm_start);
     turns->aim = turns->goals.items[warm].is_infeasible ? turns->aim : warm;
   }

@@ -133,6 +133,10 @@ static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
   if (!settings->experience) {
     job->settings.planner.arms_off |= 1U << slot_of_method(METHOD_EXPERIENCE);
   }
+  if (!settings->warm_start) {
+    job->settings.planner.arms_off |= 1U << slot_of_method(METHOD_MEND);
+  }
+  hysteresis_init(&job->hysteresis, settings->warm_start ? settings->hysteresis : 0);
   if (!search_is_possible(problem, &settings->planner)) {
     return error_invalid(error, "/planner/arms",
                          "leaves no arm on that can find a first solution for this robot");
@@ -143,6 +147,7 @@ static bool read_settings(mabrrt_job *job, const mabrrt_problem *problem,
           check_warm_start(&job->problem->robot, settings->warm_start, error)) &&
          (!settings->clusters || cluster_set_check(&problem->robot, settings->clusters, error)) &&
          (!settings->experience || experience_check(settings, problem, error)) &&
+         require_range(settings->hysteresis, 0, 1, "/hysteresis", error) &&
          require_range(settings->workers, 0, INFINITY, "/workers", error);
 }
 
@@ -268,6 +273,7 @@ void mabrrt_job_destroy(mabrrt_job *job) {
     mabrrt_trajectory_destroy(job->warm_start);
     mabrrt_risk_destroy(job->risk);
     motion_library_release(job->library);
+    hysteresis_free(&job->hysteresis);
     best_free(&job->miss);
     best_free(&job->solution);
     mabrrt_problem_destroy(job->problem);

@@ -10,6 +10,7 @@
 #include "parallel/job_warnings.h"
 #include "parallel/memory_plan.h"
 #include "risk/model.h"
+#include "search/hysteresis.h"
 #include "simd/instruction_set.h"
 
 struct mabrrt_job {
@@ -28,6 +29,7 @@ struct mabrrt_job {
   budget budget;
   shared_best solution;  // scored by cost plus risk
   shared_best miss;      // scored by distance to the goal
+  hysteresis hysteresis;
   clusterer clusterer;
   job_warnings warnings;
   _Atomic(const char *) stop_detail;

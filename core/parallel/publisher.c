@@ -190,6 +190,16 @@ static void refuse(publisher *p, mabrrt_trajectory *way, accuracy a) {
   }
 }
 
+static bool passes_hysteresis(publisher *p, const mabrrt_trajectory *way, bool is_mended) {
+  hysteresis *h = &p->job->hysteresis;
+  const robot *r = &p->problem.robot;
+  if (!hysteresis_note(h, r, way, is_mended)) {
+    job_run_out_of_memory(p->job);
+  }
+  return hysteresis_allows(h, r, (vector_list){way->states, way->state_size, 1}, way->edge_count,
+                           way->cost + way->risk);
+}
+
 static void retract(publisher *p) {
   search_retract(p->search);
   p->known_score = INFINITY;
@@ -229,6 +239,9 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
     if (is_path) {
       retract(p);
     }
+  } else if (!passes_hysteresis(p, way, is_path && s->incumbent.is_mended)) {
+    s->counts.solutions++;
+    mabrrt_trajectory_destroy(way);
   } else if (offer(p, way, a)) {
     p->known_score = is_path ? score : p->known_score;
     s->counts.arms[slot].improvements++;

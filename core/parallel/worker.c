@@ -280,6 +280,8 @@ static bool search_in_turn(search_round *round, goal_turns *turns, arena *spare,
     publisher_init(&w.publisher, round, turns, &w.search, &w.problem);
     w.search.explores_less = stream % 2 == 1;
     w.search.counts_solutions = job->settings.budget.solutions > 1;
+    w.search.hysteresis = job->hysteresis.share > 0 ? &job->hysteresis : NULL;
+    w.search.ranks_by_risk = job->risk;
     search_start(&w.search, rng_create(job->settings.seed, stream + (turns->number << 48)),
                  &w.meter);
     const mabrrt_trajectory *warm_start = goal_turns_warm_start(turns, round->warm_start);

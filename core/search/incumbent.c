@@ -40,7 +40,7 @@ double incumbent_consider(incumbent *inc, const mabrrt_problem *problem, const c
   control_path_copy(&inc->best, c, c->count);
   inc->bound = control_path_cost(c);
   inc->is_unpublished = true;
-  inc->is_adopted = inc->is_replayed = false;
+  inc->is_adopted = inc->is_mended = inc->is_replayed = false;
   inc->version++;
   return gain > 0 ? gain : 0;
 }
@@ -50,6 +50,7 @@ void incumbent_adopt(incumbent *inc, const mabrrt_problem *problem, const mabrrt
   inc->bound = problem->cost.type == &cost_duration ? round(total) : total;
   inc->roughness = roughness_of_trajectory(&problem->robot, best);
   inc->is_adopted = true;
+  inc->is_mended = false;
   inc->best.arrives = control_path_import(&inc->best, &problem->robot, best, inc->bound);
   inc->cusps = count_cusps(&problem->robot, control_path_states(&inc->best), inc->best.count);
   inc->version++;

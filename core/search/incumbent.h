@@ -21,6 +21,7 @@ typedef struct {
   size_t version;       // counts the changes of `best` and of `miss`
   bool is_adopted;      // another worker found it, and will improve it
   bool is_unpublished;  // this worker found it, and has yet to offer it to the job
+  bool is_mended;       // it is the warm start, made valid
   bool is_replayed;     // the search has had it replayed already, with this verdict
   mabrrt_verdict verdict;
 

@@ -29,7 +29,8 @@ typedef enum {
   X(METHOD_ROUTE, route_method)                                                                    \
   X(METHOD_WINDOWS, windows_method)                                                                \
   X(METHOD_EXPERIENCE, experience_method)                                                          \
-  X(METHOD_PARABOLIC, parabolic_method)
+  X(METHOD_PARABOLIC, parabolic_method)                                                            \
+  X(METHOD_MEND, mend_method)
 
 #define NUMBER_METHOD(id, name) id,
 typedef enum {

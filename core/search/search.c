@@ -40,12 +40,20 @@ void search_adopt(search *s, const cluster_set *clusters) {
 
 // ---- Paths --------------------------------------------------------------------------------------
 
+// The job would refuse it, so it must not displace the incumbent.
+static bool is_held_back(const search *s, const control_path *c) {
+  return s->hysteresis && !s->ranks_by_risk && c->arrives &&
+         control_path_cost(c) <= s->incumbent.bound &&
+         !hysteresis_allows(s->hysteresis, &s->problem->robot, control_path_states(c), c->count,
+                            control_path_cost(c) * s->problem->cost.unit);
+}
+
 void search_offer(search *s, const control_path *c, method_id finder, method_id source) {
   if (s->meter->stopped) {
     return;
   }
   const size_t version = s->incumbent.version;
-  const double gain = incumbent_consider(&s->incumbent, s->problem, c);
+  const double gain = is_held_back(s, c) ? 0 : incumbent_consider(&s->incumbent, s->problem, c);
   if (c->arrives && finder != METHOD_OPTIMISE) {
     families_note_solution(s, c);
   }
@@ -63,29 +71,6 @@ void search_offer(search *s, const control_path *c, method_id finder, method_id 
 void search_retract(search *s) {
   seed_paths_propose(&s->seed_paths, &s->incumbent.best, METHOD_TREE, s->incumbent.bound);
   incumbent_discard(&s->incumbent);
-}
-
-void search_warm_start(search *s, const mabrrt_trajectory *earlier) {
-  seed_path *warm = &s->seed_paths.from[WARM_START];
-  const robot *r = &s->problem->robot;
-  if (!search_has_portfolio(s) || earlier->edge_count == 0 ||
-      !control_path_import(&warm->path, r, earlier, 0)) {
-    return;
-  }
-
-  // Its controls may still work as they are. If not, it waits as a seed path.
-  control_path_begin(&s->trial, s->problem->start);
-  bool valid = true;
-  for (size_t index = 0; index < warm->path.count && valid; index++) {
-    double control[MABRRT_MAX_DIMENSIONS];
-    for (size_t i = 0; i < r->control_size; i++) {
-      control[i] =
-          clamp(control_path_control(&warm->path, index)[i], r->control_min[i], r->control_max[i]);
-    }
-    valid = control_path_drive(&s->trial, &s->sim, control, control_path_hold(&warm->path, index));
-  }
-  search_offer(s, &s->trial, METHOD_REFINE, NO_METHOD);
-  warm->is_waiting = !s->trial.arrives;
 }
 
 // ---- Iterations ---------------------------------------------------------------------------------

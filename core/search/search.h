@@ -15,6 +15,7 @@
 #include "planners/mab_rrt/extender.h"
 #include "search/arm.h"
 #include "search/arm_records.h"
+#include "search/hysteresis.h"
 #include "search/incumbent.h"
 #include "search/portfolio.h"
 #include "search/route_archive.h"
@@ -65,10 +66,14 @@ typedef struct search {
   bool has_local_optimum;               // an optimiser has left little to gain near the incumbent
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
 
+  bool is_mending;  // the warm start is with the method `mend`
+
   // The owner may set these.
   bool explores_less;     // it leaves most exploring to other workers
   bool counts_solutions;  // the budget counts solutions, so even those that are no better matter
   const struct roadmap *roadmap;  // of what earlier jobs found, or NULL
+  const hysteresis *hysteresis;   // NULL unless the job has some
+  bool ranks_by_risk;             // the job does, so only it can tell what hysteresis allows
 
   mabrrt_counts counts;  // the owner may take these and zero them
 } search;
@@ -83,7 +88,8 @@ void search_reserve(search *s, arena *a, const mabrrt_problem *problem,
 // The work meter is what stops it.
 void search_start(search *s, rng random, work_meter *w);
 
-// Offers the methods an earlier trajectory, which need not suit this problem any more.
+// Offers the methods an earlier trajectory, which need not suit this problem any more
+// (warm_start.c).
 void search_warm_start(search *s, const mabrrt_trajectory *earlier);
 
 // Starts a new run: the tree begins again, and the bandit goes back to its records.

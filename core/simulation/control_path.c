@@ -12,6 +12,12 @@ void control_path_reserve(control_path *c, arena *a, const robot *r, size_t capa
   c->numbers = arena_take(a, (capacity + 1) * c->width, sizeof *c->numbers);
 }
 
+bool control_path_turns_at(const control_path *c, size_t vertex) {
+  return vertex == c->count ||
+         memcmp(control_path_control(c, vertex - 1), control_path_control(c, vertex),
+                (c->width - c->state_size) * sizeof(double)) != 0;
+}
+
 void control_path_begin(control_path *c, const double *state) {
   c->count = 0;
   c->arrives = false;

@@ -56,6 +56,9 @@ static inline double control_path_roughness(const control_path *c, const robot *
   return roughness_of(r, control_path_states(c), controls, c->count);
 }
 
+// Whether its control changes at a vertex past the first, or it ends there.
+bool control_path_turns_at(const control_path *c, size_t vertex);
+
 // Leaves only a first state.
 void control_path_begin(control_path *c, const double *state);
 

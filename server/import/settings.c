@@ -80,6 +80,8 @@ mabrrt_job_settings settings_read(struct field body, struct field query, struct 
   settings.workers = (int)read_option(body, query, "workers", 1, INT_MAX, settings.workers);
   settings.priority = (int)read_option(body, query, "priority", -MAX_PRIORITY, MAX_PRIORITY, 0);
 
+  field_number(field_member(body, "hysteresis"), &settings.hysteresis);
+
   int64_t random_seed = (int64_t)(entropy_bits() & FIELD_MAX_INTEGER);
   settings.seed = (uint64_t)read_option(body, query, "seed", 0, FIELD_MAX_INTEGER, random_seed);
 
@@ -109,6 +111,7 @@ void settings_put(json_t *job, const mabrrt_job_settings *settings) {
   json_put(job, "workers", json_integer(settings->workers));
   json_put(job, "memory_mb", json_from_count(settings->memory_bytes / MEBIBYTE));
   json_put(job, "priority", json_integer(settings->priority));
+  json_put(job, "hysteresis", json_real(settings->hysteresis));
   json_put(job, "budget", budget_to_json(&settings->budget));
   json_put(job, "planner", planner_to_json(&settings->planner));
 }

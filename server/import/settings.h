@@ -7,7 +7,8 @@
 #define BUDGET_NAMES "seconds", "iterations", "steps", "solutions", "target_cost", "stall_seconds", "deadline"
 
 // What `settings_read` takes from the body, and from the query.
-#define SETTINGS_MEMBERS "planner", "budget", "workers", "seed", "memory_mb", "priority"
+#define SETTINGS_MEMBERS                                                                           \
+  "planner", "budget", "workers", "seed", "memory_mb", "priority", "hysteresis"
 #define SETTINGS_OPTIONS BUDGET_NAMES, "algorithm", "workers", "seed", "memory_mb", "priority"
 
 // The most that the operator allows one job.

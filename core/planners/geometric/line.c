@@ -232,10 +232,8 @@ void polyline_pull_taut(polyline *p, simulator *sim, size_t first) {
 }
 
 bool polyline_add_control_path(polyline *p, const control_path *c, size_t first, size_t end) {
-  const size_t bytes = (c->width - c->state_size) * sizeof(double);
   for (size_t edge = first; edge < end; edge++) {
-    const bool goes_on = edge + 1 < end && memcmp(control_path_control(c, edge),
-                                                  control_path_control(c, edge + 1), bytes) == 0;
+    const bool goes_on = edge + 1 < end && !control_path_turns_at(c, edge + 1);
     if (!goes_on && !polyline_add(p, control_path_state(c, edge + 1))) {
       return false;
     }

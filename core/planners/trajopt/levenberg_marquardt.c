@@ -51,6 +51,12 @@ static const double CORRECTED_FALL = 0.5;  // in place of DAMPING_FALL, after a 
 // Its range, over the penalty. With less the QP is nearly singular, and with more no step moves.
 static const double LEAST_DAMPING = 1e-9, MOST_DAMPING = 1e3;
 
+// The curvature that holds a pinned last knot still, over the penalty.
+static const double PINNING = 1e9;
+
+// The factor on the damping of the controls in the `stiff_intervals`.
+static const double STIFFENING = 100;
+
 static bool charge_simulator(void *sim, double work) {
   simulator_charge(sim, work);
   return simulator_stopped(sim);
@@ -162,8 +168,12 @@ static void build_qp(levenberg_marquardt *lm, augmented_lagrangian *al,
   for (size_t i = 0; i < qp->own; i++) {
     double *curvatures = batch_row(qp->curvatures, i);
     for (size_t k = 0; k < qp->stage_count; k++) {
-      curvatures[k] += damping[i];
+      const bool is_stiff = i >= qp->state_size && k < lm->stiff_intervals;
+      curvatures[k] += is_stiff ? STIFFENING * damping[i] : damping[i];
     }
+  }
+  for (size_t i = 0; i < qp->state_size && t->terminal_box.is_pinned; i++) {
+    batch_row(qp->curvatures, i)[qp->stage_count - 1] += PINNING * al->penalty;
   }
   qp->time_curvature = t->time_is_fixed ? INFINITY : lm->damping * (double)qp->stage_count;
 

@@ -36,6 +36,9 @@ typedef struct {
   step_correction correction;
   double damping;
   double expected_decrease;  // of M in the next step, which sets how exactly its QP is solved
+
+  // The owner may set this. The controls of so many first intervals change only if they must.
+  size_t stiff_intervals;
 } levenberg_marquardt;
 
 void levenberg_marquardt_reserve(levenberg_marquardt *lm, arena *a, const augmented_lagrangian *al);

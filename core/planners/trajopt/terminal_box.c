@@ -43,6 +43,7 @@ static void fit_in_box(terminal_box *box, const mabrrt_problem *problem, size_t 
 
 void terminal_box_init(terminal_box *box, const mabrrt_problem *problem, const double *end) {
   const metric *m = &problem->robot.metric;
+  box->is_pinned = false;
   if (!problem->goal.is_ball) {
     for (size_t i = 0; i < m->size; i++) {
       fit_in_box(box, problem, i);
@@ -53,6 +54,27 @@ void terminal_box_init(terminal_box *box, const mabrrt_problem *problem, const d
   metric_align_rotations(m, end, box->center);
   for (size_t i = 0; i < m->size; i++) {
     box->above[i] = 1 / m->weights[i];
+  }
+  fit_in_ball(box, problem);
+}
+
+void terminal_box_pin(terminal_box *box) {
+  box->is_pinned = true;
+  for (size_t i = 0; i < MABRRT_MAX_DIMENSIONS; i++) {
+    box->below[i] = box->above[i] = INFINITY;
+  }
+}
+
+void terminal_box_reach_to(terminal_box *box, const mabrrt_problem *problem, const double *state) {
+  const metric *m = &problem->robot.metric;
+  if (!problem->goal.is_ball) {
+    return;
+  }
+  double offsets[MABRRT_MAX_DIMENSIONS];
+  metric_difference(m, box->center, state, offsets);
+  const double spare = FILL - metric_distance(m, box->center, state) / problem->goal.tolerance;
+  for (size_t i = 0; i < m->size; i++) {
+    box->above[i] = fabs(offsets[i]) + greater(spare, LEAST_SIDE) * box->above[i];
   }
   fit_in_ball(box, problem);
 }

@@ -20,10 +20,18 @@
 typedef struct {
   double center[MABRRT_MAX_DIMENSIONS];
   double below[MABRRT_MAX_DIMENSIONS], above[MABRRT_MAX_DIMENSIONS];  // from it; may be infinite
+  bool is_pinned;  // the last knot may not move at all
 } terminal_box;
 
 // `end` is where the motion ends so far, which picks the sign of each quaternion.
 void terminal_box_init(terminal_box *box, const mabrrt_problem *problem, const double *end);
+
+// In place of a box: the last knot stays where the guess has it. Steps converge on that
+// quadratically, and only linearly on a box of no size.
+void terminal_box_pin(terminal_box *box);
+
+// Reshapes a new box so that it holds a state, which is inside the goal with room to spare.
+void terminal_box_reach_to(terminal_box *box, const mabrrt_problem *problem, const double *state);
 
 // `multipliers` are mu, for each component in the problem's own units.
 void terminal_box_reshape(terminal_box *box, const mabrrt_problem *problem,

@@ -62,16 +62,6 @@ static bool join_guess(window_sweep *w, rng *random, control_path *guess) {
   return control_path_extend(guess, &w->old, w->joined, w->end);
 }
 
-static goal box_around(const robot *r, const double *state) {
-  goal g = {0};
-  for (size_t i = 0; i < r->state_size; i++) {
-    const double half = GOAL_STEPS * r->rates[i];
-    g.min[i] = r->metric.is_angle[i] ? wrap_angle(state[i] - half) : state[i] - half;
-    g.max[i] = g.min[i] + 2 * half;
-  }
-  return g;
-}
-
 static void begin_run(window_sweep *w, rng *random, const control_path *guess) {
   const robot *r = w->sim->robot;
   const double steps = (double)control_path_steps(guess);
@@ -101,7 +91,7 @@ static sweep_outcome begin_window(window_sweep *w, rng *random, control_path *sc
   }
   copy_numbers(w->problem.start, control_path_end(&w->done), scratch->state_size);
   if (w->end < w->old.count) {
-    w->problem.goal = box_around(w->sim->robot, control_path_end(scratch));
+    w->problem.goal = goal_around(w->sim->robot, control_path_end(scratch), GOAL_STEPS);
   }
   begin_run(w, random, scratch);
   return SWEEP_GOES_ON;

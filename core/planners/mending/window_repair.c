@@ -1,0 +1,177 @@
+#include "planners/mending/window_repair.h"
+
+#include "experience/goal_approach.h"
+#include "planners/mending/progress.h"
+
+// The values in this file were found by trial. Gaps are in steps at the robot's rates.
+
+enum {
+  MOST_FAILURES = 2,  // at one place, each of which makes the window longer
+  MOST_WINDOWS = 64,
+};
+
+// A shorter window takes more of the robot's time to cross the same gap, and a longer one more
+// work.
+static const double LEAST_WINDOW_STEPS = 48, WINDOW_GROWTH = 2.5;
+
+// A robot with momentum or a heading crosses a gap in a time that grows with its square root. So a
+// window is at least this many times the geometric mean of the gap and the longest control.
+static const double WINDOW_FACTOR = 3.5;
+
+// A window that would leave less than this share of its length of the old plan takes that too.
+static const double LEAST_REST_SHARE = 0.25;
+
+// A window ends within the first of an old state. The old controls are followed until they have
+// drifted by the second.
+static const double JOINING_GAP = 1e-6, DRIFT = 0.1;
+
+void window_repair_reserve(window_repair *w, arena *a, simulator *sim, size_t max_edges) {
+  w->sim = sim;
+  window_solver_reserve(&w->solver, a, sim);
+  control_path_reserve(&w->done, a, sim->robot, max_edges);
+}
+
+void window_repair_begin(window_repair *w, const control_path *old) {
+  w->old = old;
+  w->reached = w->failures = w->windows = 0;
+  control_path_begin(&w->done, w->sim->problem->start);
+}
+
+// ---- Between windows ----------------------------------------------------------------------------
+
+// Until it arrives, drifts or is blocked. It keeps only the edges before that.
+static void follow_old_controls(window_repair *w) {
+  const control_path *old = w->old;
+  for (size_t edge = control_path_edge_at(old, (double)w->reached);
+       w->reached < control_path_steps(old) && !w->done.arrives; edge++) {
+    const size_t count = w->done.count, end = old->vertices[edge + 1].steps;
+    const bool is_valid =
+        control_path_drive(&w->done, w->sim, control_path_control(old, edge), end - w->reached);
+    if (!w->done.arrives && !(is_valid && steps_apart(w->sim->robot, control_path_end(&w->done),
+                                                      control_path_state(old, edge + 1)) < DRIFT)) {
+      w->done.count = count;
+      return;
+    }
+    w->reached = end;
+  }
+}
+
+// ---- Choosing a window --------------------------------------------------------------------------
+
+static double gap_at_start(const window_repair *w) {
+  return steps_apart(w->sim->robot, w->sim->problem->start, control_path_state(w->old, 0));
+}
+
+static double gap_at_goal(const window_repair *w) {
+  double inside[MABRRT_MAX_DIMENSIONS];
+  goal_approach(w->sim->problem, control_path_end(w->old), inside);
+  return steps_apart(w->sim->robot, control_path_end(w->old), inside);
+}
+
+static size_t window_steps(const window_repair *w) {
+  const double gap = w->reached == 0                            ? gap_at_start(w)
+                     : w->reached == control_path_steps(w->old) ? gap_at_goal(w)
+                                                                : 0;
+  double steps =
+      greater(WINDOW_FACTOR * sqrt(gap * (double)w->sim->robot->max_steps), LEAST_WINDOW_STEPS);
+  for (size_t n = 0; n < w->failures; n++) {
+    steps *= WINDOW_GROWTH;
+  }
+  return (size_t)lesser(steps, MABRRT_MAX_TRAJECTORY_STEPS);
+}
+
+// The first step from `end` on before which the old plan's stored states have been valid for `room`
+// steps.
+static size_t pass_obstacles(const window_repair *w, size_t end, size_t room) {
+  const control_path *old = w->old;
+  for (size_t edge = control_path_edge_at(old, (double)end - (double)room);
+       edge < old->count && old->vertices[edge].steps < end; edge++) {
+    if (!simulator_allows(w->sim, control_path_state(old, edge + 1))) {
+      end = max_size(end, old->vertices[edge + 1].steps + room);
+    }
+  }
+  return end;
+}
+
+// Half of it is what has been driven, or as much as there is.
+static void choose_window(window_repair *w) {
+  const size_t steps = window_steps(w), total = control_path_steps(w->old);
+  const size_t driven = control_path_steps(&w->done);
+  const size_t behind = w->reached < total ? steps / 2 : steps;
+  w->first = driven > behind ? control_path_edge_at(&w->done, (double)(driven - behind)) : 0;
+  const size_t next = control_path_edge_at(w->old, (double)w->reached) + 1;
+  const size_t end = max_size(w->reached + steps - min_size(driven, behind),
+                              w->reached > 0 ? w->old->vertices[next].steps : 0);
+  w->end = end < total ? pass_obstacles(w, end, w->reached > 0 || w->failures > 0 ? steps / 2 : 1)
+                       : total;
+  w->end = (double)w->end + LEAST_REST_SHARE * (double)steps > (double)total ? total : w->end;
+}
+
+// With an edge for each step.
+static bool write_guess(const window_repair *w, control_path *guess) {
+  const control_path *done = &w->done;
+  control_path_begin(guess, control_path_state(done, w->first));
+  return (done->count == 0 ||
+          control_path_add_steps(guess, w->sim, done, done->vertices[w->first].steps,
+                                 control_path_steps(done))) &&
+         control_path_add_steps(guess, w->sim, w->old, w->reached, w->end);
+}
+
+static bool is_last_window(const window_repair *w) {
+  return w->end == control_path_steps(w->old);
+}
+
+// ---- Solving it ---------------------------------------------------------------------------------
+
+// The solver sees the problem only through the simulator, which has the window's for the while.
+static repair_outcome begin_window(window_repair *w, rng *random, control_path *guess) {
+  const mabrrt_problem *whole = w->sim->problem;
+  choose_window(w);
+  if (w->windows++ == MOST_WINDOWS || !write_guess(w, guess)) {
+    return REPAIR_FAILED;
+  }
+  problem_copy_shallowly(&w->problem, whole);
+  copy_numbers(w->problem.start, control_path_state(guess, 0), guess->state_size);
+  if (!is_last_window(w)) {
+    w->problem.goal = goal_around(w->sim->robot, control_path_end(guess), JOINING_GAP);
+  }
+  w->sim->problem = &w->problem;
+  window_solver_begin(&w->solver, guess, !is_last_window(w), w->failures % 2 == 1, random);
+  w->sim->problem = whole;
+  w->is_solving = true;
+  return REPAIR_GOES_ON;
+}
+
+static repair_outcome keep_window(window_repair *w, const control_path *result) {
+  w->done.count = w->first;
+  w->reached = w->end;
+  w->failures = 0;
+  if (!control_path_extend(&w->done, result, 0, result->count)) {
+    return REPAIR_FAILED;
+  }
+  w->done.arrives = is_last_window(w);
+  return w->done.arrives ? REPAIR_SOLVED : REPAIR_GOES_ON;
+}
+
+static repair_outcome step_window(window_repair *w, control_path *result) {
+  const mabrrt_problem *whole = w->sim->problem;
+  w->sim->problem = &w->problem;
+  const trajopt_outcome outcome = window_solver_iterate(&w->solver, result);
+  w->sim->problem = whole;
+  w->is_solving = outcome == TRAJOPT_RUNNING;
+  if (outcome == TRAJOPT_SOLVED) {
+    return keep_window(w, result);
+  }
+  w->failures += !w->is_solving;
+  return w->failures > MOST_FAILURES ? REPAIR_FAILED : REPAIR_GOES_ON;
+}
+
+repair_outcome window_repair_iterate(window_repair *w, rng *random, control_path *scratch) {
+  if (w->is_solving) {
+    return step_window(w, scratch);
+  }
+  if (w->failures == 0 && (w->reached > 0 || gap_at_start(w) < JOINING_GAP)) {
+    follow_old_controls(w);
+  }
+  return w->done.arrives ? REPAIR_SOLVED : begin_window(w, random, scratch);
+}

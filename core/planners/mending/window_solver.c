@@ -1,0 +1,94 @@
+#include "planners/mending/window_solver.h"
+
+#include "experience/goal_approach.h"
+
+// The values in this file were found by trial.
+
+enum {
+  MOST_INTERVALS = 160,
+  MOST_ITERATIONS = 60,
+  MOST_STALLS = 4,  // steps in a row that leave more than STALL_RATIO of the least violation
+};
+
+static const double STALL_RATIO = 0.9;
+
+// Of the first phase. With more damping one step no longer wins back the time that there is to
+// spare. The decrease is for each interval.
+static const double PENALTY = 1500, FIRST_DAMPING = 1.5, FIRST_DECREASE = 3e-3;
+
+// That phase ends below this violation, in units, if the duration changed by less than so many
+// steps.
+static const double SMALL_VIOLATION = 0.005, SMALL_CHANGE = 1.5;
+
+// The violation that is left needs about so many steps more.
+static const double SPARE_STEPS = 0.15;
+
+// Rounding the duration up leaves time to spare. It is kept out of this first share of the window,
+// which is all that a robot drives before it plans again.
+static const double STIFF_SHARE = 0.25;
+
+void window_solver_reserve(window_solver *s, arena *a, simulator *sim) {
+  s->sim = sim;
+  lagrangian_reserve(&s->lagrangian, a, sim, MOST_INTERVALS);
+  levenberg_marquardt_reserve(&s->stepper, a, &s->lagrangian);
+  knots_reserve(&s->guess, a, sim->robot, MOST_INTERVALS);
+}
+
+void window_solver_begin(window_solver *s, const control_path *guess, bool joins, bool fits_rates,
+                         rng *random) {
+  const robot *r = s->sim->robot;
+  const double intervals = clamp((double)control_path_steps(guess), 2, MOST_INTERVALS);
+  knots_from_control_path(&s->guess, r, guess, (size_t)intervals);
+  measured_rates rates = measured_rates_create(r);
+  measured_rates_update(&rates, r, &s->guess, fits_rates);
+  const nlp_scaling scaling =
+      scaling_draw(&s->guess, &rates, s->sim, (run_history){0}, INFINITY, random);
+  lagrangian_begin(&s->lagrangian, &s->guess, &scaling, PENALTY);
+
+  terminal_box *box = &s->lagrangian.transcription.terminal_box;
+  if (joins) {
+    terminal_box_pin(box);
+  } else {
+    double inside[MABRRT_MAX_DIMENSIONS];
+    goal_approach(s->sim->problem, control_path_end(guess), inside);
+    terminal_box_reach_to(box, s->sim->problem, inside);
+  }
+
+  levenberg_marquardt_begin(&s->stepper, &s->lagrangian);
+  s->stepper.damping = FIRST_DAMPING;
+  s->stepper.expected_decrease = FIRST_DECREASE * intervals;
+  s->stepper.stiff_intervals = 0;
+  s->is_restoring = false;
+  s->iterations = s->stalls = 0;
+  s->least_violation = INFINITY;
+}
+
+static trajopt_outcome review_free_step(window_solver *s, double violation, double change) {
+  s->stalls = violation > STALL_RATIO * s->least_violation ? s->stalls + 1 : 0;
+  s->least_violation = lesser(violation, s->least_violation);
+  const bool has_stalled = s->stalls >= MOST_STALLS;
+  if (violation < SMALL_VIOLATION && (has_stalled || fabs(change) < SMALL_CHANGE)) {
+    s->is_restoring = true;
+    s->stepper.stiff_intervals = (size_t)(STIFF_SHARE * (double)s->guess.count);
+    return restoration_begin(&s->restoration, &s->lagrangian, &s->stepper,
+                             s->lagrangian.current.knots.steps + SPARE_STEPS, SIZE_MAX, INFINITY);
+  }
+  return has_stalled ? TRAJOPT_STALLED : TRAJOPT_RUNNING;
+}
+
+trajopt_outcome window_solver_iterate(window_solver *s, control_path *out) {
+  augmented_lagrangian *al = &s->lagrangian;
+  const double steps = al->current.knots.steps;
+  if (s->iterations++ == MOST_ITERATIONS) {
+    return TRAJOPT_OUT_OF_ROUNDS;
+  }
+  if (isnan(levenberg_marquardt_step(&s->stepper, al).predicted_decrease)) {
+    return TRAJOPT_NUMERICAL_BREAKDOWN;
+  }
+  const double violation = lagrangian_measure(al).violation;
+  const trajopt_outcome outcome =
+      s->is_restoring
+          ? restoration_review(&s->restoration, al, &s->stepper, violation, INFINITY, out)
+          : review_free_step(s, violation, al->current.knots.steps - steps);
+  return simulator_stopped(s->sim) ? TRAJOPT_INTERRUPTED : outcome;
+}
