@@ -20,6 +20,15 @@ static background_task *most_due(const background *b) {
   return best;
 }
 
+static double run_in_turn(background *b, const background_task *t) {
+  runner r;
+  scheduler_add(b->scheduler, &r, (assignment){.budget = t->budget});
+  scheduler_begin(&r);
+  const double rest = t->run(t->context);
+  scheduler_end(&r);
+  return rest;
+}
+
 static void *serve(void *context) {
   background *b = context;
   pthread_mutex_lock(&b->lock);
@@ -33,7 +42,7 @@ static void *serve(void *context) {
       unlink_task(b, t);
       b->running = t;
       pthread_mutex_unlock(&b->lock);
-      double rest = t->run(t->context);
+      double rest = run_in_turn(b, t);
       pthread_mutex_lock(&b->lock);
       t->not_before = clock_now() + rest;
       b->running = NULL;
@@ -50,8 +59,8 @@ static void free_locks(background *b) {
   pthread_mutex_destroy(&b->lock);
 }
 
-bool background_start(background *b) {
-  *b = (background){0};
+bool background_start(background *b, scheduler *s) {
+  *b = (background){.scheduler = s};
   clock_init_condition(&b->wake);
   pthread_cond_init(&b->task_done, NULL);
   pthread_mutex_init(&b->lock, NULL);
@@ -89,9 +98,16 @@ bool background_withdraw(background *b, background_task *t) {
   if (unserved) {
     unlink_task(b, t);
   }
+  const bool must_wait = b->running == t;
+  if (must_wait) {
+    scheduler_block();
+  }
   while (b->running == t) {
     pthread_cond_wait(&b->task_done, &b->lock);
   }
   pthread_mutex_unlock(&b->lock);
+  if (must_wait) {
+    scheduler_unblock();
+  }
   return unserved;
 }

@@ -1,17 +1,17 @@
 // The pool's one background thread, which runs the jobs' clusterings in turn.
 //
 // `lock` guards the queue and every task's private fields. It is never held while a task runs, and
-// no other lock is taken under it.
+// only the scheduler's lock is taken under it.
 #ifndef PARALLEL_BACKGROUND_H
 #define PARALLEL_BACKGROUND_H
 
-#include <pthread.h>
-#include <stdbool.h>
+#include "parallel/scheduler.h"
 
 typedef struct background_task {
   // Returns the seconds that must pass before it runs again.
   double (*run)(void *context);
   void *context;
+  budget *budget;  // of the job that it is for, or NULL
 
   // Private.
   bool queued;
@@ -20,6 +20,7 @@ typedef struct background_task {
 } background_task;
 
 typedef struct {
+  scheduler *scheduler;
   pthread_t thread;
   pthread_mutex_t lock;
   pthread_cond_t wake, task_done;
@@ -28,7 +29,7 @@ typedef struct {
   bool stopping;
 } background;
 
-bool background_start(background *b);
+bool background_start(background *b, scheduler *s);
 
 // Withdraw every task first.
 void background_stop(background *b);

@@ -16,6 +16,7 @@ mabrrt_budget mabrrt_unlimited_budget(void) {
 bool budget_init(budget *b, const mabrrt_job_settings *settings, mabrrt_error *error) {
   const mabrrt_budget *limits = &settings->budget;
   *b = (budget){.limits = *limits, .max_seconds = settings->max_seconds, .submitted = clock_now()};
+  b->due = budget_has_deadline(b) ? b->submitted + limits->deadline : INFINITY;
   return require_range(limits->seconds, 0, LARGEST_NUMBER, "/budget/seconds", error) &&
          require_range(limits->stall_seconds, 0, LARGEST_NUMBER, "/budget/stall_seconds", error) &&
          require_range(limits->deadline, 0, INFINITY, "/budget/deadline", error) &&
@@ -27,6 +28,28 @@ bool budget_is_in_work(const budget *b) {
   const mabrrt_budget *limits = &b->limits;
   return limits->iterations || limits->steps ||
          (limits->seconds == 0 && limits->stall_seconds == 0 && limits->deadline == 0);
+}
+
+// `now` must be read before the origin is. A pause in between then cannot count as planning.
+static double seconds_at(const budget *b, double now) {
+  const double origin = atomic_load(&b->origin);
+  return origin > 0 ? greater(now - origin, 0) : fabs(origin);
+}
+
+double budget_seconds(const budget *b) {
+  return seconds_at(b, clock_now());
+}
+
+void budget_start_clock(budget *b) {
+  if (b->running++ == 0) {
+    atomic_store(&b->origin, clock_now() - budget_seconds(b));
+  }
+}
+
+void budget_stop_clock(budget *b) {
+  if (--b->running == 0) {
+    atomic_store(&b->origin, -budget_seconds(b));
+  }
 }
 
 void budget_stop(budget *b, mabrrt_stop_reason reason) {
@@ -45,12 +68,12 @@ static bool has_passed(double limit, double seconds) {
 
 bool budget_must_stop(void *context) {
   budget *b = context;
-  double seconds = clock_now() - b->began;
+  const double now = clock_now(), seconds = seconds_at(b, now);
   if (has_passed(b->limits.seconds, seconds)) {
     budget_stop(b, MABRRT_STOP_SECONDS);
   } else if (has_passed(b->limits.stall_seconds, seconds - atomic_load(&b->improved))) {
     budget_stop(b, MABRRT_STOP_STALL_SECONDS);
-  } else if (has_passed(b->limits.deadline, clock_now() - b->submitted)) {
+  } else if (now >= b->due) {
     budget_stop(b, MABRRT_STOP_DEADLINE);
   } else if (has_passed(b->max_seconds, seconds)) {
     budget_stop(b, MABRRT_STOP_SERVER_LIMIT);
@@ -105,9 +128,10 @@ double budget_share_spent(const budget *b) {
     return greater(share_of((double)spent.iterations, (double)limits->iterations),
                    share_of((double)spent.steps, (double)limits->steps));
   }
-  const double seconds = clock_now() - b->began;
+  const double now = clock_now(), seconds = seconds_at(b, now);
   return greater(greater(share_of(seconds, limits->seconds), share_of(seconds, b->max_seconds)),
-                 share_of(seconds - atomic_load(&b->improved), limits->stall_seconds));
+                 greater(share_of(seconds - atomic_load(&b->improved), limits->stall_seconds),
+                         share_of(now - b->submitted, limits->deadline)));
 }
 
 void budget_note_improvement(budget *b, mabrrt_improvement moment) {

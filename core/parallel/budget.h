@@ -8,12 +8,19 @@
 
 #define COUNTERS (sizeof(mabrrt_counts) / sizeof(uint64_t))
 
+// Seconds. Only a deadline that is this near gives a job more than its share of the threads.
+#define NEAR_DEADLINE 2.0
+
 typedef struct {
   mabrrt_budget limits;
   double max_seconds;
-  double submitted;         // on the clock
-  double began;             // on the clock; set before any worker starts
-  _Atomic double improved;  // seconds since then
+  double submitted, due;  // on the clock; the latter is infinite with no deadline
+
+  // The job's own clock. While it runs this is the moment at which it would have read 0, and while
+  // it stands, minus what it reads.
+  _Atomic double origin;
+  size_t running;           // workers, under the scheduler's lock
+  _Atomic double improved;  // on the job's clock
 
   _Atomic mabrrt_stop_reason reason;  // the first that was given
   atomic_bool abandoned;              // work in hand is to be dropped
@@ -27,6 +34,19 @@ bool budget_init(budget *b, const mabrrt_job_settings *settings, mabrrt_error *e
 
 // Whether the job is meant to end after a fixed amount of work, whatever the time.
 bool budget_is_in_work(const budget *b);
+
+static inline bool budget_has_deadline(const budget *b) {
+  return b->limits.deadline > 0;
+}
+
+static inline bool budget_deadline_is_near(const budget *b, double now) {
+  return now >= b->due - NEAR_DEADLINE;
+}
+
+// The job's clock runs while any of its workers does. Each calls these as it starts and stops.
+void budget_start_clock(budget *b);
+void budget_stop_clock(budget *b);
+double budget_seconds(const budget *b);
 
 void budget_stop(budget *b, mabrrt_stop_reason reason);
 

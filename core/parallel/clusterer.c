@@ -142,7 +142,11 @@ static cluster_set *cluster_kept(clusterer *c) {
 
 static double cluster_now(void *context) {
   clusterer *c = context;
-  pthread_mutex_lock(&c->work_lock);
+  if (pthread_mutex_trylock(&c->work_lock) != 0) {
+    scheduler_block();
+    pthread_mutex_lock(&c->work_lock);
+    scheduler_unblock();
+  }
   cluster_set *set = empty_inbox(c) ? cluster_kept(c) : NULL;
   double rest = set ? REST * set->seconds : 0;
   publish(c, set);
@@ -225,7 +229,7 @@ void clusterer_init(clusterer *c, clustering_mode mode, const robot *r,
   pthread_mutex_init(&c->work_lock, NULL);
 }
 
-bool clusterer_open(clusterer *c, instruction_set isa, background *b, rng random, work_meter w) {
+bool clusterer_open(clusterer *c, instruction_set isa, background *b, rng random, budget *limits) {
   if (c->mode == CLUSTERING_NEVER) {
     return true;
   }
@@ -236,7 +240,8 @@ bool clusterer_open(clusterer *c, instruction_set isa, background *b, rng random
   reserve(c, isa);
   c->background = b;
   c->random = random;
-  c->meter = w;
+  c->meter = (work_meter){.should_stop = scheduler_poll_budget, .context = limits};
+  c->task.budget = limits;
   return true;
 }
 

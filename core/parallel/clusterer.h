@@ -50,11 +50,11 @@ typedef struct {
 size_t clusterer_bytes(const robot *r, const mabrrt_planner *planner, size_t workers);
 
 // `clusterer_open` gives it memory to work in, and `clusterer_close` waits for the background
-// thread and takes that back. The work meter must have a reason to stop by then. The clusters last
+// thread and takes that back. The budget must be abandoned by then. The clusters last
 // until `clusterer_free`.
 void clusterer_init(clusterer *c, clustering_mode mode, const robot *r,
                     const mabrrt_planner *planner);
-bool clusterer_open(clusterer *c, instruction_set isa, background *b, rng random, work_meter w);
+bool clusterer_open(clusterer *c, instruction_set isa, background *b, rng random, budget *limits);
 void clusterer_close(clusterer *c);
 void clusterer_free(clusterer *c);
 

@@ -83,6 +83,7 @@ motion_library *experience_library(const mabrrt_experience *experience, bool is_
 
 static bool is_closing(void *context) {
   const mabrrt_experience *e = context;
+  scheduler_poll();
   return atomic_load(&e->is_closing);
 }
 

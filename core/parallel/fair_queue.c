@@ -2,8 +2,15 @@
 
 #include "parallel/job.h"
 
+// The jobs with deadlines that may run at once: this many, and these for each thread.
+enum {
+  DEADLINE_PLACES = 32,
+  PLACES_PER_THREAD = 8,
+};
+
 static bool are_siblings(const mabrrt_job *a, const mabrrt_job *b) {
-  return a->settings.client == b->settings.client;
+  return a->settings.client == b->settings.client &&
+         budget_has_deadline(&a->budget) == budget_has_deadline(&b->budget);
 }
 
 void fair_queue_note_arrival(const mabrrt_job *jobs, mabrrt_job *job, uint64_t starts) {
@@ -40,10 +47,37 @@ static bool overtakes(const mabrrt_job *later, const mabrrt_job *earlier) {
   return later->settings.priority > earlier->settings.priority;
 }
 
-mabrrt_job *fair_queue_choose(mabrrt_job *jobs) {
+typedef struct {
+  bool for_plain, for_distant;
+  size_t places;  // that are free for jobs with deadlines
+} room;
+
+static room find_room(const mabrrt_job *jobs, size_t threads, size_t plain_workers, double now) {
+  size_t running = 0, distant = 0;
+  for (const mabrrt_job *job = jobs; job; job = job->next) {
+    if (job->status == MABRRT_STATUS_RUNNING && budget_has_deadline(&job->budget)) {
+      running++;
+      distant += !budget_deadline_is_near(&job->budget, now);
+    }
+  }
+  return (room){plain_workers < threads, distant < threads,
+                DEADLINE_PLACES + PLACES_PER_THREAD * threads - running};
+}
+
+static bool fits(const mabrrt_job *job, room left, double now) {
+  if (!budget_has_deadline(&job->budget)) {
+    return left.for_plain;
+  }
+  return job->usage.running < left.places &&
+         (left.for_distant || budget_deadline_is_near(&job->budget, now));
+}
+
+mabrrt_job *fair_queue_choose(mabrrt_job *jobs, size_t threads, size_t plain_workers, double now) {
+  const room left = find_room(jobs, threads, plain_workers, now);
   mabrrt_job *chosen = NULL;
   for (mabrrt_job *job = jobs; job; job = job->next) {
-    if (job->status == MABRRT_STATUS_QUEUED && (!chosen || overtakes(job, chosen))) {
+    if (job->status == MABRRT_STATUS_QUEUED && fits(job, left, now) &&
+        (!chosen || overtakes(job, chosen))) {
       chosen = job;
     }
   }

@@ -2,7 +2,12 @@
 //
 // Clients take turns: first the one with the fewest jobs running, then the one that has gone
 // longest without a start. So no number of jobs from one client keeps another's waiting. A client's
-// own jobs go by priority, and then by age.
+// own jobs go by priority, and then by age. Jobs with deadlines and plain ones, which have none,
+// are counted apart, and neither kind takes the other's room.
+//
+// That room bounds the memory in use. A job whose deadline is far off may grow as large as a plain
+// one, so as few may run. One whose deadline is near has little time to grow, so many may, though
+// one client gets at most half of what the others leave.
 //
 // Each job carries a copy of its client's usage, so nothing is kept of a client that has no job.
 // Call these under the pool's lock, with its list of jobs.
@@ -22,7 +27,7 @@ void fair_queue_note_arrival(const mabrrt_job *jobs, mabrrt_job *job, uint64_t s
 void fair_queue_note_start(mabrrt_job *jobs, const mabrrt_job *job, uint64_t starts);
 void fair_queue_note_end(mabrrt_job *jobs, const mabrrt_job *job);
 
-// NULL if none waits.
-mabrrt_job *fair_queue_choose(mabrrt_job *jobs);
+// NULL if none waits for which there is room.
+mabrrt_job *fair_queue_choose(mabrrt_job *jobs, size_t threads, size_t plain_workers, double now);
 
 #endif

@@ -1,6 +1,5 @@
 #include "parallel/job.h"
 
-#include "common/clock.h"
 #include "parallel/experience.h"
 #include "parallel/pool.h"
 #include "problem/replay.h"
@@ -81,7 +80,6 @@ static void end_at_start(mabrrt_job *job, shared_best *result, mabrrt_stop_reaso
 // Gets the job ready to plan, or gives it a reason to stop.
 static void prepare(mabrrt_job *job, const mabrrt_job_settings *given, background *b) {
   const mabrrt_problem *problem = job->problem;
-  work_meter w = {.should_stop = budget_must_stop, .context = &job->budget};
   if (goal_contains(problem_goal_at(problem, problem->start), &problem->robot, problem->start)) {
     end_at_start(job, &job->solution, MABRRT_STOP_OPTIMAL);
   } else if (*problem->infeasible.text) {
@@ -90,7 +88,7 @@ static void prepare(mabrrt_job *job, const mabrrt_job_settings *given, backgroun
   } else if (job->memory_plan.workers == 0) {
     job_fail(job, MABRRT_STOP_MEMORY, "The job's memory limit is too small for even one worker.");
   } else if (!clusterer_open(&job->clusterer, job->isa, b,
-                             rng_create(job->settings.seed, UINT64_MAX), w) ||
+                             rng_create(job->settings.seed, UINT64_MAX), &job->budget) ||
              (given->warm_start && !(job->warm_start = trajectory_copy(given->warm_start))) ||
              (given->experience &&
               !(job->library = experience_library(given->experience, is_repeatable(job))))) {
@@ -192,7 +190,6 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
   job->pool = pool;
   job->isa = pool->isa;
   problem = job->problem;
-  job->submitted = clock_now();
   size_t workers = settings->workers ? (size_t)settings->workers : pool->thread_count;
   job->risk =
       settings->risk && settings->risk->keep_out_count > 0 ? risk_retain(settings->risk) : NULL;

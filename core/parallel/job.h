@@ -22,7 +22,6 @@ struct mabrrt_job {
   mabrrt_trajectory *warm_start;  // its own copy, or NULL
   motion_library *library;        // its experience when it was submitted, or NULL
   memory_plan memory_plan;
-  double submitted;
   mabrrt_risk *risk;  // NULL unless it has a model that keeps anything out
 
   // Safe from any thread.

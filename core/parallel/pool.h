@@ -1,11 +1,14 @@
-// The worker threads, and which job each works on.
+// The pool's threads, and which job each works on. scheduler.h says which of them run.
 //
-// A free thread takes a waiting job if there is one (fair_queue.h says which), and otherwise joins
-// the oldest that can use another. While jobs wait, running ones keep one thread each. The last
-// thread to leave a job ends it.
+// A waiting job gets an idle thread as soon as there is room for it (fair_queue.h says which job).
+// Jobs without a deadline have room for `thread_count` workers in all. Those with one have room of
+// their own, for which the pool starts more threads. What room is left goes to further workers of
+// the oldest job that can use them, and they leave again when it is needed. The last thread to
+// leave a job ends it. One thread is always idle, and keeps the deadlines of the jobs that wait.
 //
-// `lock` guards the list of jobs and the fields that job.h names. Workers take it only to join or
-// leave a job. Only the user's `notify` and the background thread's lock are entered under it.
+// `lock` guards the lists and the fields that job.h names. Workers take it only to join or leave a
+// job. Only the user's `notify`, and the locks of the scheduler and the background thread, are
+// entered under it.
 #ifndef PARALLEL_POOL_H
 #define PARALLEL_POOL_H
 
@@ -14,15 +17,17 @@
 
 struct mabrrt_pool {
   instruction_set isa;
+  size_t thread_count;  // that may plan at once
+  scheduler scheduler;
   background background;
-  pthread_t *threads;
-  size_t thread_count;
 
   pthread_mutex_t lock;
-  pthread_cond_t work, job_ended;
-  mabrrt_job *jobs;  // those that have not ended, oldest first
-  size_t waiting_jobs, free_threads;
-  atomic_bool crowded;  // there are more of the first than of the second
+  pthread_cond_t job_ended;
+  struct pool_thread *threads, *idle;       // the latter a stack, whose top has the warmest memory
+  mabrrt_job *jobs;                         // those that have not ended, oldest first
+  size_t waiting_jobs, waiting_plain_jobs;  // a plain job has no deadline
+  size_t workers, plain_workers;
+  atomic_bool crowded;  // some further worker may have to leave
   uint64_t starts;
   bool stopping;
 };
@@ -38,7 +43,7 @@ bool pool_offer(mabrrt_pool *pool, mabrrt_job *job, mabrrt_trajectory *solution,
 
 typedef struct {
   mabrrt_status status;
-  double seconds, queued_seconds;
+  double seconds, queued_seconds;  // the latter include those for which it was parked
 } job_stage;
 
 job_stage pool_stage(mabrrt_pool *pool, const mabrrt_job *job);

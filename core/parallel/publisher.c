@@ -1,6 +1,5 @@
 #include "parallel/publisher.h"
 
-#include "common/clock.h"
 #include "problem/replay.h"
 #include "problem/trajectory.h"
 
@@ -115,7 +114,7 @@ static bool offer(publisher *p, mabrrt_trajectory *way, accuracy a) {
   counts->solutions++;
   const mabrrt_counts totals = budget_totals(&job->budget);
   const mabrrt_improvement moment = {.cost = way->cost,
-                                     .seconds = clock_now() - job->budget.began,
+                                     .seconds = budget_seconds(&job->budget),
                                      .iterations = totals.iterations + counts->iterations,
                                      .steps = totals.steps + counts->steps};
   const offer_outcome outcome = best_offer(&job->solution, way, moment, notes);

@@ -36,7 +36,7 @@ static const double FRUITLESS_SHARE = 0.5;
 static const double RIVAL_SHARE = 0.92;
 
 static work_meter job_meter(mabrrt_job *job) {
-  return (work_meter){.should_stop = budget_must_stop, .context = &job->budget};
+  return (work_meter){.should_stop = scheduler_poll_budget, .context = &job->budget};
 }
 
 static double least_patience(const search_round *round) {

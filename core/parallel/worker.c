@@ -59,7 +59,7 @@ static bool must_stop(void *context) {
   if (++w->polls == ANNOUNCING_POLL && worker_announces_start(w->job)) {
     job_notify(w->job);
   }
-  return budget_must_stop(&w->job->budget);
+  return scheduler_poll_budget(&w->job->budget);
 }
 
 // One worker gives a small share of its time to this, as long as there is no solution.
@@ -213,7 +213,7 @@ static bool plan(worker *w, bool (*should_yield)(mabrrt_job *job)) {
   budget *b = &w->job->budget;
   mabrrt_counts *counts = &w->search.counts;
   for (uint64_t blocks = 1, left;
-       !passes_on && !budget_must_stop(b) && (left = budget_claim(b, BLOCK)); blocks++) {
+       !passes_on && !scheduler_poll_budget(b) && (left = budget_claim(b, BLOCK)); blocks++) {
     for (; left > 0 && !atomic_load_explicit(&b->abandoned, memory_order_relaxed); left--) {
       iterate(w);
       if (budget_lacks_steps(b, counts->steps)) {

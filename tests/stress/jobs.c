@@ -1,4 +1,4 @@
-// Several threads submit, work meter and cancel jobs on one pool, through the public interface
+// Several threads submit, read and cancel jobs on one pool, through the public interface
 // alone. Made for ThreadSanitizer, but it also checks what readers are promised while workers
 // publish.
 #include "../support/samples.h"
@@ -21,7 +21,7 @@ static mabrrt_problem *problems[2];
 static mabrrt_experience *experiences[2];  // which all clients share
 static pthread_mutex_t teaching = PTHREAD_MUTEX_INITIALIZER;
 static uint64_t last_key;
-static atomic_int notifications, solved, clustered, warm_starts;
+static atomic_int notifications, solved, clustered, warm_starts, late;
 
 static void require(bool holds, const char *promise) {
   if (!holds) {
@@ -67,6 +67,10 @@ static mabrrt_job_settings settings_for(unsigned number) {
   settings.budget.iterations = 1000 + number;
   settings.workers = (int)(number / 2 % 4);
   settings.seed = number;
+  settings.client = number % 3;
+  if (number % 4 == 3) {  // some pass at once, some in mid-search, and some are far off
+    settings.budget.deadline = number % 9 == 0 ? 1000 : 1e-5 * number * number;
+  }
   settings.notify = count_notification;
   return settings;
 }
@@ -134,7 +138,10 @@ static void run_job(unsigned number, heritage *h) {
   }
   mabrrt_progress end = mabrrt_job_progress(job);
   require(end.status != MABRRT_STATUS_FAILED, "no job fails");
-  require(cancels || end.counts.iterations == settings.budget.iterations, "the budget is exact");
+  late += end.stop_reason == MABRRT_STOP_DEADLINE;
+  require(cancels || end.stop_reason == MABRRT_STOP_DEADLINE ||
+              end.counts.iterations == settings.budget.iterations,
+          "the budget is exact");
   read_everything(problem, job);
   solved += end.improvement_count > 0;
   clustered += end.clusterings > 0;
@@ -164,7 +171,7 @@ int main(void) {
   experiences[0] = mabrrt_experience_create(pool, problems[0], &small, NULL);
   experiences[1] = mabrrt_experience_create(pool, problems[1], &small, NULL);
 
-  // One client alone has every worker on its job; several make them give way.
+  // One client alone has every worker on its job; several make them give way, or park them.
   unsigned firsts[CLIENTS + 1] = {0};
   run_client(&firsts[0]);
   pthread_t threads[CLIENTS];
@@ -181,7 +188,7 @@ int main(void) {
   mabrrt_problem_destroy(problems[0]);
   mabrrt_problem_destroy(problems[1]);
   mabrrt_pool_destroy(pool);
-  require(solved > 0 && clustered > 0 && warm_starts > 0 && notifications > 0,
+  require(solved > 0 && clustered > 0 && warm_starts > 0 && notifications > 0 && late > 0,
           "the jobs did something");
   printf("%d jobs: %d solved, %d clustered, %d with a warm start for several workers.\n",
          (CLIENTS + 1) * JOBS_EACH, solved, clustered, warm_starts);

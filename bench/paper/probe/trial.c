@@ -19,10 +19,12 @@ void trial_open(trial *t, const mabrrt_problem *problem, mabrrt_planner planner,
     probe_fail(error.field, error.message);
   }
   reserve(t, problem);
+  scheduler_init(&t->scheduler, 1);
+  budget_init(&t->budget, &(mabrrt_job_settings){.budget = mabrrt_unlimited_budget()}, NULL);
   clusterer_init(&t->clusterer, mode, &problem->robot, &t->planner);
-  if (!arena_open(&t->memory) || !background_start(&t->background) ||
+  if (!arena_open(&t->memory) || !background_start(&t->background, &t->scheduler) ||
       !clusterer_open(&t->clusterer, t->search.isa, &t->background, rng_create(seed, UINT64_MAX),
-                      t->meter)) {
+                      &t->budget)) {
     probe_fail("trial", "there is no memory or no thread for it");
   }
   reserve(t, problem);
@@ -34,6 +36,7 @@ void trial_close(trial *t) {
   clusterer_close(&t->clusterer);
   clusterer_free(&t->clusterer);
   background_stop(&t->background);
+  scheduler_free(&t->scheduler);
   arena_close(&t->memory);
 }
 

@@ -12,7 +12,9 @@ typedef struct {
   clusterer clusterer;
   double best_cost;
 
+  scheduler scheduler;
   background background;
+  budget budget;  // which has no limit
   shared_clusters *clusters;
   work_meter meter;
   arena memory;
