@@ -1970,7 +1970,7 @@ components:
                  clustering_seconds, extensions, rejected_candidates, arms]
       properties:
         seconds: {type: number}
-        queued_seconds: {type: number}
+        queued_seconds: {type: number, description: 'Spent waiting for a thread, also while making way for deadlines'}
         iterations: {$ref: '#/components/schemas/Count'}
         steps: {$ref: '#/components/schemas/Count'}
         solutions: {$ref: '#/components/schemas/Count', description: 'Solutions found, whether or not they beat the best'}

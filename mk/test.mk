@@ -12,7 +12,7 @@ DAEMON_SANITIZER_OPTIONS := ASAN_OPTIONS=abort_on_error=1 \
                             TSAN_OPTIONS=halt_on_error=1:atexit_sleep_ms=0:suppressions=$(FOREIGN_RACES)
 
 # The end-to-end tests in which threads meet.
-THREADED_TESTS := crowd daemon events fairness fleet idempotency jobs plugins promises warm_starts \
+THREADED_TESTS := crowd daemon deadlines events fairness fleet idempotency jobs plugins promises warm_starts \
                   store learning_routes learning_store learning_fleet risk
 
 .PHONY: test e2e record-bits sanitize sanitize-address sanitize-thread

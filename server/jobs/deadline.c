@@ -15,3 +15,10 @@ double deadline_for_search(const struct record *record) {
   const double stop = record->arrived + given - fmin(REPLY_SHARE * given, REPLY_SECONDS);
   return given > 0 ? fmax(stop - clock_now(), DBL_MIN) : 0;
 }
+
+const char *deadline_outcome(const struct record *record) {
+  if (clock_now() > record->arrived + record->settings.budget.deadline) {
+    return "late";
+  }
+  return record->best ? "met" : "unsolved";
+}

@@ -8,4 +8,7 @@
 // The deadline to give the library now: 0 if the job has none, and otherwise above 0.
 double deadline_for_search(const struct record *record);
 
+// For the metrics, of a job that has just finished: "late", "unsolved" or "met".
+const char *deadline_outcome(const struct record *record);
+
 #endif

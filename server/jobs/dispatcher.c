@@ -1,4 +1,5 @@
-// The thread that turns the searches' news into events, saves them, and lets old jobs go.
+// The threads that turn the searches' news into events, save them, and let old jobs go. The one for
+// brief jobs works as if there were no store, and leaves all housekeeping to the other.
 //
 // All news that has gathered goes into one transaction. News that someone waits for is saved at
 // once; the rest waits a little, so that a job that improves all the time does not keep the disk
@@ -11,6 +12,7 @@
 #include <stdlib.h>
 
 #include "common/clock.h"
+#include "jobs/deadline.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
 #include "store/job_rows.h"
@@ -23,44 +25,50 @@
 // The ended jobs in memory. With a store they are only a cache of it.
 #define MAX_ENDED_BYTES (256 * MEBIBYTE)
 #define MAX_CACHED_JOBS 1000
+#define MAX_BRIEF_BYTES (64 * MEBIBYTE)
 
 struct dispatcher {
   struct job_table *table;
+  sem_t *wakeup;
   struct store *store;
   struct journal *journal;  // of the lessons, which are saved with the jobs
   struct job **pending;     // active jobs whose record is ahead of the store, or of what they show
   size_t pending_count, pending_capacity;
-  double next_save, next_housekeeping;
-  bool has_grown;  // the store, since it was last swept
+  double next_save, next_brief_save, next_housekeeping;
 };
 
 // ---- Letting go. The caller holds the table's lock. ---------------------------------------------
 
-// NULL if memory may keep them all.
-static struct job *first_to_forget(const struct job_table *table) {
-  const struct registry *ended = &table->ended;
-  const struct retention *keep = &table->settings.keep;
+// NULL if it may keep them all.
+static struct job *first_to_forget(const struct registry *ended, struct retention keep,
+                                   size_t most_bytes) {
   if (ended->count == 0) {
     return NULL;
   }
-  struct job *oldest = ended->entries[0].item;
-  if (table->settings.store) {
-    bool is_full = ended->count > MAX_CACHED_JOBS || ended->bytes.total > MAX_ENDED_BYTES;
-    return is_full ? oldest : NULL;
-  }
   uint64_t busiest = usage_largest(&ended->counts);
-  if (usage_of(&ended->counts, busiest) > keep->count) {
+  if (usage_of(&ended->counts, busiest) > keep.count) {
     return registry_oldest_of(ended, busiest);
   }
-  if (ended->count > 1 &&
-      (ended->bytes.total > MAX_ENDED_BYTES || ended->bytes.total > keep->bytes)) {
+  if (ended->count > 1 && (ended->bytes.total > most_bytes || ended->bytes.total > keep.bytes)) {
     return registry_oldest_of(ended, usage_largest(&ended->bytes));
   }
-  return oldest->record.ended < clock_date() - keep->seconds ? oldest : NULL;
+  struct job *oldest = ended->entries[0].item;
+  return oldest->record.ended < clock_date() - keep.seconds ? oldest : NULL;
+}
+
+static struct job *first_to_uncache(const struct registry *ended) {
+  bool is_full = ended->count > MAX_CACHED_JOBS || ended->bytes.total > MAX_ENDED_BYTES;
+  return is_full ? ended->entries[0].item : NULL;
 }
 
 static void trim_memory(struct job_table *table) {
-  for (struct job *job; (job = first_to_forget(table));) {
+  const struct retention keep = table->settings.keep;
+  struct job *job;
+  while ((job = table->settings.store ? first_to_uncache(&table->ended)
+                                      : first_to_forget(&table->ended, keep, MAX_ENDED_BYTES))) {
+    job_table_forget(table, job_id(job));
+  }
+  while ((job = first_to_forget(&table->brief, retention_of_brief_jobs(keep), MAX_BRIEF_BYTES))) {
     job_table_forget(table, job_id(job));
   }
 }
@@ -78,6 +86,10 @@ static void tell_monitors(const struct record *record) {
   for (size_t i = 0; i < record->warnings.count; i++) {
     snprintf(labels, sizeof labels, "code=\"%s\"", record->warnings.items[i].code);
     metrics_add(METRIC_WARNINGS, labels, 1);
+  }
+  if (record->settings.budget.deadline > 0 && progress->status == MABRRT_STATUS_FINISHED) {
+    snprintf(labels, sizeof labels, "outcome=\"%s\"", deadline_outcome(record));
+    metrics_add(METRIC_DEADLINES, labels, 1);
   }
   metrics_add(METRIC_ITERATIONS, "", (double)progress->counts.iterations);
   metrics_add(METRIC_STEPS, "", (double)progress->counts.steps);
@@ -109,11 +121,13 @@ static void retire(struct dispatcher *d, struct job *job) {
     struct registry_entry entry = {.client = {owner, owner},
                                    .charge = job_table_charge(record, NULL),
                                    .item = job_retain(job)};
-    registry_add(&table->ended, record->id, entry);
+    registry_add(record_is_brief(record) ? &table->brief : &table->ended, record->id, entry);
     trim_memory(table);
   }
   pthread_mutex_unlock(&table->lock);
-  d->has_grown = true;
+  if (d->store) {
+    atomic_store(&table->has_grown, true);
+  }
 }
 
 // ---- Saving and showing -------------------------------------------------------------------------
@@ -196,15 +210,19 @@ static void sweep_store(struct dispatcher *d) {
   struct text error = {0};
   struct transaction writing = begin_saving(d, &error);
   learning_sweep(d->table->settings.learning, &writing);
-  json_t *ids = retention_sweep(&writing, d->table->settings.keep, d->has_grown);
-  if (end_saving(d, &writing)) {
+  const bool has_grown = atomic_exchange(&d->table->has_grown, false);
+  json_t *ids = retention_sweep(&writing, d->table->settings.keep, has_grown);
+  const bool is_swept = end_saving(d, &writing);
+  if (is_swept ? json_array_size(ids) > 0 : has_grown) {
+    atomic_store(&d->table->has_grown, true);
+  }
+  if (is_swept) {
     pthread_mutex_lock(&d->table->lock);
     for (size_t i = 0; i < json_array_size(ids); i++) {
       job_table_forget(d->table, json_string_value(json_array_get(ids, i)));
     }
     pthread_mutex_unlock(&d->table->lock);
-    d->has_grown = json_array_size(ids) > 0;
-    if (d->has_grown) {
+    if (json_array_size(ids) > 0) {
       d->next_housekeeping = clock_now() + REST_SECONDS;  // there may be more
     }
   }
@@ -212,10 +230,19 @@ static void sweep_store(struct dispatcher *d) {
   text_free(&error);
 }
 
+// Sweeps follow each other closely while they find work, which a loop would otherwise keep up.
+static void save_brief_jobs(struct dispatcher *d) {
+  if (clock_now() >= d->next_brief_save) {
+    d->next_brief_save = clock_now() + HOUSEKEEPING_SECONDS / 2;
+    brief_jobs_save(d->table);
+  }
+}
+
 static void do_housekeeping(struct dispatcher *d) {
   d->next_housekeeping = clock_now() + HOUSEKEEPING_SECONDS;
   if (d->store) {
     store_probe(d->store);
+    save_brief_jobs(d);
     sweep_store(d);
   } else {
     pthread_mutex_lock(&d->table->lock);
@@ -242,7 +269,7 @@ static bool gather_news(struct dispatcher *d) {
   pthread_mutex_lock(&table->lock);
   for (size_t i = 0; i < table->active.count; i++) {
     struct job *job = table->active.entries[i].item;
-    if (atomic_load(&job->has_news)) {
+    if (job->wakeup == d->wakeup && atomic_load(&job->has_news)) {
       add_pending(d, job);
     }
   }
@@ -257,26 +284,53 @@ static bool gather_news(struct dispatcher *d) {
   return is_awaited;
 }
 
+static bool has_active_jobs(struct job_table *table) {
+  pthread_mutex_lock(&table->lock);
+  bool has_any = table->active.count > 0;
+  pthread_mutex_unlock(&table->lock);
+  return has_any;
+}
+
+// Saves what the last brief jobs have left, and lets the other dispatcher see that all is over.
+static void finish(struct dispatcher *d) {
+  if (d->store) {
+    struct text error = {0};
+    brief_jobs_save(d->table);
+    struct transaction writing = begin_saving(d, &error);
+    end_saving(d, &writing);
+    text_free(&error);
+  }
+  free(d->pending);
+  sem_post(&d->table->dispatcher.wakeup);
+  sem_post(&d->table->brief_dispatcher.wakeup);
+}
+
 void *dispatcher_run(void *context) {
-  struct job_table *table = context;
+  struct dispatcher_thread *thread = context;
+  struct job_table *table = thread->table;
+  const bool is_brief = thread == &table->brief_dispatcher;
   struct dispatcher d = {.table = table,
-                         .store = table->settings.store,
-                         .journal = table->settings.learning->journal,
-                         .has_grown = true};
+                         .wakeup = &thread->wakeup,
+                         .store = is_brief ? NULL : table->settings.store,
+                         .journal = table->settings.learning->journal};
   for (;;) {
     bool is_closing = !job_table_is_open(table);
     bool is_due = gather_news(&d) || !d.store || is_closing || clock_now() >= d.next_save;
     if (is_due && d.pending_count > 0) {
       flush(&d, is_closing);
     }
-    if (is_closing && table->active.count == 0) {  // nobody adds to a closed table
-      free(d.pending);
+    if (is_closing && !has_active_jobs(table)) {  // nobody adds to a closed table
+      finish(&d);
       return NULL;
+    }
+    if (is_brief) {
+      sem_wait(d.wakeup);
+      continue;
     }
     if (clock_now() >= d.next_housekeeping) {
       do_housekeeping(&d);
     }
-    clock_wait_for_post(&table->wakeup,
+    clock_wait_for_post(d.wakeup,
                         fmin(d.next_housekeeping, d.pending_count > 0 ? d.next_save : INFINITY));
   }
 }

@@ -2,7 +2,7 @@
 //
 // - The engine's threads set `has_news` and post to `wakeup`. They take no lock of ours.
 // - The dispatcher then brings `record` up to date, saves it, and only after that copies it into
-//   `shown`. So whatever a client has seen of a job outlives the daemon.
+//   `shown`. So whatever a client has seen of a job outlives the daemon, unless the job is brief.
 // - Other threads read `shown`, and ask the search for nothing but its counts, warnings,
 //   clusters, families and nearest miss.
 //
@@ -43,7 +43,8 @@ struct job {
   bool is_cancelled;        // by a client, as opposed to the daemon's stop
   bool is_paused;           // it runs again when the daemon does
 
-  // Whether the store has it. A job is JOB_NEW until its first save, and JOB_UNSAVED with no store.
+  // Whether the store has it. A job is JOB_NEW until its first save. It is JOB_UNSAVED if it is
+  // brief, or if there is no store.
   enum {
     JOB_UNSAVED,
     JOB_NEW,
@@ -52,6 +53,8 @@ struct job {
   } save_state;
   struct text trouble;  // why it was rejected
   pthread_cond_t save_state_changed;
+
+  bool is_written;  // a brief job, to the store; under the table's `saving_brief`
 };
 
 // Shows the record as it is now. The caller holds the lock.

@@ -73,7 +73,9 @@ static void take_warnings(struct job *job, bool has_our_trajectory) {
 static void teach(struct job *job) {
   struct record *record = &job->record;
   bool has_motion = record->best && record->best->edge_count > 0 && job->save_state != JOB_REJECTED;
-  if (job->learner && has_motion &&
+  // A loop would teach the rest of one motion many times a second.
+  bool is_repetition = record_is_brief(record) && record->origin.is_warm;
+  if (job->learner && has_motion && !is_repetition &&
       !learner_add_motion(job->learner, record->problem, record->generation, record->best) &&
       record->origin.has_experience) {
     warnings_put(&record->warnings,

@@ -43,6 +43,7 @@ void job_table_activate(struct job_table *table, struct job *job, struct charge 
 void job_table_forget(struct job_table *table, const char *id) {
   registry_remove(&table->listed, id);
   job_release(registry_remove(&table->ended, id));
+  job_release(registry_remove(&table->brief, id));
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------
@@ -57,34 +58,59 @@ static bool stop_jobs(struct job_table *table) {
     for (size_t i = 0; i < table->active.count; i++) {
       struct job *job = table->active.entries[i].item;
       if (pass > 0 || job_status(job) == MABRRT_STATUS_QUEUED) {
-        (table->settings.store ? job_pause : job_cancel)(job);
+        (table->settings.store && !record_is_brief(&job->record) ? job_pause : job_cancel)(job);
       }
     }
   }
   pthread_mutex_unlock(&table->lock);
-  sem_post(&table->wakeup);
+  sem_post(&table->dispatcher.wakeup);
+  sem_post(&table->brief_dispatcher.wakeup);
   return was_open;
 }
 
-static void free_table(struct job_table *table) {
-  for (size_t i = 0; i < table->ended.count; i++) {
-    job_release(table->ended.entries[i].item);
+static void free_ended(struct registry *ended) {
+  for (size_t i = 0; i < ended->count; i++) {
+    job_release(ended->entries[i].item);
   }
+  registry_free(ended);
+}
+
+static void free_table(struct job_table *table) {
+  free_ended(&table->ended);
+  free_ended(&table->brief);
   registry_free(&table->listed);
   registry_free(&table->active);
-  registry_free(&table->ended);
-  sem_destroy(&table->wakeup);
+  sem_destroy(&table->dispatcher.wakeup);
+  sem_destroy(&table->brief_dispatcher.wakeup);
+  pthread_mutex_destroy(&table->saving_brief);
   pthread_mutex_destroy(&table->lock);
   free(table);
+}
+
+static bool start_dispatchers(struct job_table *table) {
+  struct dispatcher_thread *first = &table->dispatcher, *second = &table->brief_dispatcher;
+  first->table = second->table = table;
+  if (pthread_create(&first->id, NULL, dispatcher_run, first) != 0) {
+    return false;
+  }
+  if (pthread_create(&second->id, NULL, dispatcher_run, second) != 0) {
+    stop_jobs(table);
+    pthread_join(first->id, NULL);
+    return false;
+  }
+  return true;
 }
 
 struct job_table *job_table_create(const struct job_table_settings *settings, struct text *error) {
   struct job_table *table = memory_zeroed(1, sizeof *table);
   table->settings = *settings;
   table->is_open = true;
-  sem_init(&table->wakeup, 0, 0);
+  atomic_init(&table->has_grown, true);
+  sem_init(&table->dispatcher.wakeup, 0, 0);
+  sem_init(&table->brief_dispatcher.wakeup, 0, 0);
+  pthread_mutex_init(&table->saving_brief, NULL);
   pthread_mutex_init(&table->lock, NULL);
-  if (pthread_create(&table->dispatcher, NULL, dispatcher_run, table) != 0) {
+  if (!start_dispatchers(table)) {
     text_add(error, "the system gave no more threads");
     free_table(table);
     return NULL;
@@ -98,7 +124,8 @@ struct job_table *job_table_create(const struct job_table_settings *settings, st
 
 void job_table_close(struct job_table *table) {
   if (stop_jobs(table)) {
-    pthread_join(table->dispatcher, NULL);
+    pthread_join(table->brief_dispatcher.id, NULL);
+    pthread_join(table->dispatcher.id, NULL);
   }
 }
 
@@ -136,7 +163,9 @@ static struct submission start(struct job_table *table, struct job *job,
                                const struct models *models) {
   const struct job_table_settings *settings = &table->settings;
   struct charge charge = job_table_charge(&job->record, models);
-  job->save_state = settings->store ? JOB_NEW : JOB_UNSAVED;
+  const bool is_brief = record_is_brief(&job->record);
+  sem_t *wakeup = is_brief ? &table->brief_dispatcher.wakeup : &table->dispatcher.wakeup;
+  job->save_state = settings->store && !is_brief ? JOB_NEW : JOB_UNSAVED;
 
   // The job may have news at once. The lock keeps the dispatcher from looking before it is on
   // `active`.
@@ -146,10 +175,10 @@ static struct submission start(struct job_table *table, struct job *job,
     submission.outcome = SUBMISSION_CLOSED;
   } else if (!registry_has_room(&table->active, job->record.client, charge, settings->queue)) {
     submission.outcome = SUBMISSION_QUEUE_FULL;
-  } else if (!job_start(job, &settings->engine, models, &table->wakeup, &submission.refusal)) {
+  } else if (!job_start(job, &settings->engine, models, wakeup, &submission.refusal)) {
     submission.outcome = SUBMISSION_REFUSED;
   } else {
-    if (!settings->store) {
+    if (job->save_state == JOB_UNSAVED) {
       job_show(job);
     }
     job_table_activate(table, job, charge);
@@ -204,15 +233,8 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
   return submission;
 }
 
-bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, struct text *error) {
-  struct store *store = table->settings.store;
-  if (store) {
-    struct transaction writing = store_write(store, error);
-    bool was_there = job_rows_delete(&writing, owner, id);
-    if (!store_end(store, &writing) || !was_there) {
-      return false;
-    }
-  }
+// Returns whether it was in memory.
+static bool cancel_and_forget(struct job_table *table, uint64_t owner, const char *id) {
   pthread_mutex_lock(&table->lock);
   struct job *job = registry_find(&table->listed, owner, id);
   if (job) {
@@ -220,7 +242,31 @@ bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, s
     job_table_forget(table, id);
   }
   pthread_mutex_unlock(&table->lock);
-  return store || job;
+  return job != NULL;
+}
+
+// Returns whether there was such a job. A brief one may be in memory alone.
+static bool remove_from_store(struct job_table *table, uint64_t owner, const char *id,
+                              struct text *error) {
+  struct job *job = job_table_find(table, owner, id);
+  const bool is_brief = job && record_is_brief(&job->record);
+  job_release(job);
+  struct transaction writing = store_write(table->settings.store, error);
+  const bool was_there = job_rows_delete(&writing, owner, id);
+  return store_end(table->settings.store, &writing) && (was_there || is_brief);
+}
+
+bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, struct text *error) {
+  if (!table->settings.store) {
+    return cancel_and_forget(table, owner, id);
+  }
+  pthread_mutex_lock(&table->saving_brief);
+  const bool is_removed = remove_from_store(table, owner, id, error);
+  if (is_removed) {
+    cancel_and_forget(table, owner, id);
+  }
+  pthread_mutex_unlock(&table->saving_brief);
+  return is_removed;
 }
 
 // ---- Finding ------------------------------------------------------------------------------------
@@ -265,15 +311,13 @@ struct job *job_table_fetch_clustered(struct job_table *table, uint64_t owner,
 struct earlier_result job_table_earlier_result(struct job_table *table, uint64_t key,
                                                struct text *error) {
   struct store *store = table->settings.store;
-  struct earlier_result earlier_result;
-  if (store) {
+  pthread_mutex_lock(&table->lock);
+  struct earlier_result earlier_result = registry_earlier_result(&table->listed, key);
+  pthread_mutex_unlock(&table->lock);
+  if (store && !*earlier_result.id) {
     struct transaction reading = store_read(store, error);
     earlier_result = job_index_earlier_result(&reading, key);
     store_end(store, &reading);
-  } else {
-    pthread_mutex_lock(&table->lock);
-    earlier_result = registry_earlier_result(&table->listed, key);
-    pthread_mutex_unlock(&table->lock);
   }
   return earlier_result;
 }
@@ -299,6 +343,7 @@ json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next
   struct store *store = table->settings.store;
   json_t *list = NULL;
   if (store) {
+    brief_jobs_save(table);
     struct transaction reading = store_read(store, error);
     list = job_index_list(&reading, page, next_cursor);
     store_end(store, &reading);

@@ -27,7 +27,7 @@ struct job_table_settings {
   struct registry_limits queue;  // of queued and running jobs
   struct retention keep;
 
-  // Hears that a job may have new events. It is called on the dispatcher, with no lock held.
+  // Hears that a job may have new events. It is called on a dispatcher, with no lock held.
   void (*on_events)(void *context, struct job *job);
   void *context;
 };
@@ -36,7 +36,7 @@ struct job_table_settings {
 struct job_table *job_table_create(const struct job_table_settings *settings, struct text *error);
 
 // Refuses new jobs from now on, and waits until the others have stopped. With a store they stay
-// unfinished in it, and without one they are cancelled.
+// unfinished in it. Without one, or if they are brief, they are cancelled.
 void job_table_close(struct job_table *table);
 bool job_table_is_open(struct job_table *table);
 
@@ -45,7 +45,7 @@ void job_table_destroy(struct job_table *table);
 
 struct submission {
   enum {
-    SUBMISSION_ACCEPTED,  // and on the disk; `job` is a reference for the caller to release
+    SUBMISSION_ACCEPTED,  // and, unless brief, on the disk; the caller releases `job`
     SUBMISSION_REFUSED,   // by the library, for the reason in `refusal`
     SUBMISSION_QUEUE_FULL,
     SUBMISSION_CLOSED,

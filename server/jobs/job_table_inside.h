@@ -1,30 +1,39 @@
 // The inside of the job table, for this folder only.
 //
-// Requests add, find and remove jobs. One dispatcher thread sleeps on `wakeup`. When a job has
-// news, the dispatcher brings it up to date, saves it and calls `on_events`. Only the dispatcher
-// takes a job off `active`, so it may use one without holding the lock.
+// Requests add, find and remove jobs. A dispatcher thread sleeps on its `wakeup`. When a job has
+// news, the dispatcher brings it up to date, saves it and calls `on_events`. Brief jobs (record.h)
+// have a second dispatcher, which saves nothing and so never waits for the disk. Only a job's own
+// dispatcher takes it off `active`, and so may use it without holding the lock.
 //
-// The table holds one reference to each job, through `active` and then through `ended`. `listed`
-// borrows it, and is what clients see: a job that is deleted while it runs leaves `listed` at once,
-// and `active` when its workers have stopped.
+// The table holds one reference to each job, through `active` and then through `ended` or `brief`.
+// `listed` borrows it, and is what clients see: a job that is deleted while it runs leaves `listed`
+// at once, and `active` when its workers have stopped.
 //
-// Lock order: an open learner, the table, then a job. The store is used with none of the last two
-// held.
+// Lock order: `saving_brief` or an open learner, the table, then a job. The store is used with none
+// of the last two held.
 #ifndef SERVER_JOBS_JOB_TABLE_INSIDE_H
 #define SERVER_JOBS_JOB_TABLE_INSIDE_H
 
 #include "jobs/job_inside.h"
 #include "jobs/job_table.h"
 
+struct dispatcher_thread {
+  struct job_table *table;
+  pthread_t id;
+  sem_t wakeup;
+};
+
 struct job_table {
   struct job_table_settings settings;
-  pthread_t dispatcher;
-  sem_t wakeup;
+  struct dispatcher_thread dispatcher, brief_dispatcher;
+  atomic_bool has_grown;         // the store, since it was last swept
+  pthread_mutex_t saving_brief;  // held while brief jobs are on their way to the store
 
   pthread_mutex_t lock;    // guards all below
   struct registry listed;  // in the order of submission
   struct registry active;
   struct registry ended;  // in the order of ending, and charged by owner
+  struct registry brief;  // the same for brief jobs
   bool is_open;
 };
 
@@ -41,8 +50,13 @@ void job_table_forget(struct job_table *table, const char *id);
 
 // ---- dispatcher.c -------------------------------------------------------------------------------
 
-// The thread of the table in `context`. It returns when that is closed and has no active job.
+// Runs the `dispatcher_thread` in `context`, until its table is closed and has no active job.
 void *dispatcher_run(void *context);
+
+// ---- brief_jobs.c -------------------------------------------------------------------------------
+
+// Writes the ended brief jobs that the store lacks. After a failure they wait for the next time.
+void brief_jobs_save(struct job_table *table);
 
 // ---- recovery.c ---------------------------------------------------------------------------------
 

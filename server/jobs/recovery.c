@@ -38,8 +38,8 @@ static bool start_again(struct job_table *table, struct job *job, const struct m
   mabrrt_error refusal;
   if (job->record.crashes >= MAX_CRASHES) {
     text_printf(reason, "the daemon crashed %d times while it ran", MAX_CRASHES);
-  } else if (reason->length == 0 &&
-             !job_start(job, &table->settings.engine, models, &table->wakeup, &refusal)) {
+  } else if (reason->length == 0 && !job_start(job, &table->settings.engine, models,
+                                               &table->dispatcher.wakeup, &refusal)) {
     text_printf(reason, "%s: %s", refusal.field, refusal.message);
   }
   return reason->length == 0;
@@ -84,7 +84,7 @@ static void resume(struct job_table *table, struct record *record, struct models
   pthread_mutex_lock(&table->lock);
   if (!start_again(table, job, models, reason)) {
     text_printf(&detail, "The job cannot run again: %s.", reason->bytes);
-    job_fail(job, &table->wakeup, detail.bytes);
+    job_fail(job, &table->dispatcher.wakeup, detail.bytes);
   }
   job_table_activate(table, job, charge);
   pthread_mutex_unlock(&table->lock);

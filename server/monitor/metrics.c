@@ -29,6 +29,7 @@ static const struct description {
     [METRIC_QUEUE_BYTES] = {"mabrrt_queue_bytes", "gauge", "The memory that they are charged for"},
     [METRIC_JOBS_ENDED] = {"mabrrt_jobs_ended_total", "counter", "Jobs that have ended"},
     [METRIC_STOP_REASONS] = {"mabrrt_job_stop_reasons_total", "counter", "Why jobs have ended"},
+    [METRIC_DEADLINES] = {"mabrrt_deadlines_total", "counter", "Finished jobs that had a deadline"},
     [METRIC_WARNINGS] = {"mabrrt_job_warnings_total", "counter", "Warnings of ended jobs"},
     [METRIC_JOB_SECONDS] = {"mabrrt_job_seconds", "histogram", "How long ended jobs planned"},
     [METRIC_QUEUE_SECONDS] = {"mabrrt_job_queued_seconds", "histogram",

@@ -112,12 +112,13 @@ void job_rows_add(struct transaction *writing, const struct record *record) {
   int64_t job = sql_run(
       writing,
       "INSERT INTO jobs (id, owner, share, key, fingerprint, document, problem_id, name, created,"
-      " generation, moment) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0)) RETURNING number",
+      " generation, moment, is_brief) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?)"
+      " RETURNING number",
       SQL_VALUES(sql_text(record->id), sql_id(record->client.owner), sql_id(record->client.share),
                  sql_id(record->idempotency_key.key), sql_id(record->idempotency_key.fingerprint),
                  sql_digest(&document), sql_text(*problem_id ? problem_id : NULL),
                  sql_text(record->name), sql_integer(record->created), sql_id(record->generation),
-                 sql_id(record->moment)));
+                 sql_id(record->moment), sql_integer(record_is_brief(record))));
   put_settings(writing, job, record);
   put_trajectory(writing, job, "warm_start", record->warm_start);
   put_clusters(writing, job, "given_clusters", record->given_clusters);

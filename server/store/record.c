@@ -7,6 +7,11 @@ bool record_has_ended(const struct record *record) {
   return record->progress.stop_reason != MABRRT_STOP_NONE;
 }
 
+bool record_is_brief(const struct record *record) {
+  const double deadline = record->settings.budget.deadline;
+  return deadline > 0 && deadline <= BRIEF_SECONDS;
+}
+
 struct report record_outline(const struct record *record) {
   return (struct report){
       .id = record->id,

@@ -51,6 +51,11 @@ struct record {
 
 bool record_has_ended(const struct record *record);
 
+// A job is *brief* if its deadline is at most these seconds. It is most likely one cycle of a
+// control loop, which is worth neither a wait for the disk nor the room of other results.
+#define BRIEF_SECONDS 2.0
+bool record_is_brief(const struct record *record);
+
 // A report that borrows from the record, with what was asked and none of what has come of it.
 struct report record_outline(const struct record *record);
 

@@ -7,6 +7,8 @@
 // Few enough that other writes hardly wait.
 #define BATCH 100
 
+#define MAX_BRIEF_JOBS 1000
+
 static void delete_into(json_t *ids, struct transaction *writing, const char *sql,
                         const struct sql_value *values) {
   sqlite3_stmt *rows = sql_query(writing, sql, values);
@@ -15,23 +17,33 @@ static void delete_into(json_t *ids, struct transaction *writing, const char *sq
   }
 }
 
-static void delete_oldest(json_t *ids, struct transaction *writing, int64_t owner, size_t count) {
-  delete_into(ids, writing,
-              "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs"
-              " WHERE owner = ? AND ended IS NOT NULL ORDER BY ended LIMIT ?) RETURNING id",
-              SQL_VALUES(sql_integer(owner), sql_id(count)));
+struct retention retention_of_brief_jobs(struct retention keep) {
+  keep.count = keep.count < MAX_BRIEF_JOBS ? keep.count : MAX_BRIEF_JOBS;
+  return keep;
 }
 
-static void sweep_by_count(json_t *ids, struct transaction *writing, size_t most) {
-  sqlite3_stmt *row = sql_query(writing,
-                                "SELECT owner, count(*) - ?1 FROM jobs WHERE ended IS NOT NULL"
-                                " GROUP BY owner HAVING count(*) > ?1",
-                                SQL_VALUES(sql_id(most)));
+// Brief jobs go first, or else are spared.
+static void delete_oldest(json_t *ids, struct transaction *writing, int64_t owner,
+                          bool may_be_brief, size_t count) {
+  delete_into(ids, writing,
+              "DELETE FROM jobs WHERE number IN (SELECT number FROM jobs"
+              " WHERE owner = ? AND is_brief <= ? AND ended IS NOT NULL"
+              " ORDER BY is_brief DESC, ended LIMIT ?) RETURNING id",
+              SQL_VALUES(sql_integer(owner), sql_integer(may_be_brief), sql_id(count)));
+}
+
+static void sweep_by_count(json_t *ids, struct transaction *writing, struct retention keep) {
+  sqlite3_stmt *row =
+      sql_query(writing,
+                "SELECT owner, is_brief, count(*) - iif(is_brief, ?, ?) AS excess FROM jobs"
+                " WHERE ended IS NOT NULL GROUP BY owner, is_brief HAVING excess > 0",
+                SQL_VALUES(sql_id(retention_of_brief_jobs(keep).count), sql_id(keep.count)));
   if (sql_next(writing, row)) {
     int64_t owner = sqlite3_column_int64(row, 0);
-    size_t excess = sql_id_at(row, 1);
+    bool are_brief = sqlite3_column_int(row, 1);
+    size_t excess = sql_id_at(row, 2);
     sqlite3_reset(row);
-    delete_oldest(ids, writing, owner, excess < BATCH ? excess : BATCH);
+    delete_oldest(ids, writing, owner, are_brief, excess < BATCH ? excess : BATCH);
   }
 }
 
@@ -57,7 +69,7 @@ static void sweep_by_size(json_t *ids, struct transaction *writing, size_t most)
   if (bytes_in_use(writing) > most) {
     int64_t owner = largest_owner(writing);
     for (int i = 0; i < BATCH && bytes_in_use(writing) > most; i++) {
-      delete_oldest(ids, writing, owner, 1);
+      delete_oldest(ids, writing, owner, true, 1);
     }
   }
 }
@@ -72,7 +84,7 @@ json_t *retention_sweep(struct transaction *writing, struct retention keep, bool
                 SQL_VALUES(oldest, sql_integer(BATCH)));
   }
   if (has_grown) {
-    sweep_by_count(ids, writing, keep.count);
+    sweep_by_count(ids, writing, keep);
     sweep_by_size(ids, writing, keep.bytes);
   }
   metrics_set(METRIC_STORE_BYTES, "", (double)bytes_in_use(writing));

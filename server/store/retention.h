@@ -12,6 +12,9 @@ struct retention {
   size_t bytes;    // in all; past it the owner who has the most loses jobs
 };
 
+// What holds for brief jobs (record.h). They are counted apart, and are the first to go for room.
+struct retention retention_of_brief_jobs(struct retention keep);
+
 // Deletes some of the jobs that are due, and returns a list of their ids. Call it until that is
 // empty. The count and the bytes are looked at only if the store `has_grown`.
 json_t *retention_sweep(struct transaction *writing, struct retention keep, bool has_grown);

@@ -94,6 +94,13 @@ static const char version_3[] =
     "CREATE INDEX jobs_with_lessons ON jobs (problem_id)"
     "  WHERE ended IS NULL AND moment IS NOT NULL;";
 
+static const char version_4[] =
+    // Retention counts brief jobs (record.h) apart from the others.
+    "ALTER TABLE jobs ADD COLUMN is_brief INTEGER NOT NULL DEFAULT 0;"
+    "DROP INDEX jobs_by_owner_and_end;"
+    "CREATE INDEX jobs_by_kind_and_end ON jobs (owner, is_brief DESC, ended)"
+    "  WHERE ended IS NOT NULL;";
+
 // Step n takes a file from version n to n + 1, and a new file goes through them all. Never change a
 // step that was released: add one, and a sample of its version to tests/e2e/stores.
 static const struct {
@@ -103,6 +110,7 @@ static const struct {
     {version_1, NULL},
     {version_2, document_rows_split_all},
     {version_3, NULL},
+    {version_4, NULL},
 };
 
 #define LATEST_VERSION ((int)COUNT_OF(steps))

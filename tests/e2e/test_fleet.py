@@ -396,3 +396,12 @@ def test_the_daemon_takes_the_flags_of_the_compose_file_and_the_manifests():
     for command in commands:
         result = run(*command, "--version")
         assert result.returncode == 0, result.stderr
+
+
+def test_a_fleet_replaces_jobs_but_refuses_deadlines(join):
+    api = join("all")
+    stale = start_planning(api)
+    refused = api.post("/v1/jobs?deadline=1", json=endless(DETOUR, replaces=stale["id"]))
+    assert "fleet" in faults_of(refused)["?deadline"]
+    assert api.plan(seeded(DETOUR, replaces=stale["id"], warm_start=stale["id"]))["solved"]
+    assert api.wait(stale)["status"] == "cancelled"
