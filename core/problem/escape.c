@@ -83,6 +83,16 @@ static void take_step(rollout *o) {
   copy_numbers(o->state, o->next, o->robot->state_size);
 }
 
+// Whether the proposed step puts the body in the same place whatever the control, as an Euler step
+// of a robot with momentum does.
+static bool is_committed(const rollout *o) {
+  const robot *r = o->robot;
+  double least[MABRRT_MAX_DIMENSIONS], most[MABRRT_MAX_DIMENSIONS];
+  robot_advance(r, o->state, r->control_min, least);
+  robot_advance(r, o->state, r->control_max, most);
+  return robot_travel(r, o->next, least) == 0 && robot_travel(r, o->next, most) == 0;
+}
+
 static void change_control(rollout *o) {
   o->held = 0;
 }
@@ -116,19 +126,30 @@ static bool draws_away(const mabrrt_problem *p, const rollout *o, work_meter *w)
               clearance_under_margin(&p->world, r, o->state, limit, w));
 }
 
+bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w) {
+  rollout o;
+  begin_rollout(&o, p, 0);
+  return propose_step(&o, w) && is_committed(&o) &&
+         test_step(p, &o, &rule.clearance, w) == FAULT_COLLISION;
+}
+
 double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, work_meter *w) {
   const size_t braking = braking_steps(&p->robot, p->start);
   bool is_inside = is_in_margin(p, p->start, w);
   double way = 0;
   rollout o;
   for (begin_rollout(&o, p, trial); propose_step(&o, w);) {
-    const fault_kind found = is_inside ? FAULT_COLLISION : test_step(p, &o, &p->world.clearance, w);
-    const bool may_use_margin = found == FAULT_COLLISION && (is_inside || rule.may_enter);
-    if (may_use_margin ? test_step(p, &o, &rule.clearance, w) : found) {
+    fault_kind found = is_inside ? FAULT_COLLISION : test_step(p, &o, &p->world.clearance, w);
+    const bool uses_margin = found == FAULT_COLLISION && (is_inside || rule.may_enter);
+    found = uses_margin ? test_step(p, &o, &rule.clearance, w) : found;
+    if (found == FAULT_COLLISION && is_committed(&o)) {
+      break;
+    }
+    if (found != FAULT_NONE) {
       change_control(&o);
       continue;
     }
-    if (may_use_margin) {
+    if (uses_margin) {
       way = greater(way, robot_travel(&p->robot, p->start, o.next));
       is_inside = is_in_margin(p, o.next, w);
     }

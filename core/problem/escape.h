@@ -7,11 +7,17 @@
 
 #define ESCAPE_TRIALS 64
 
+// The polls of the work meter that a round of trials may take: some tens of milliseconds.
+#define ESCAPE_INTERVALS 256
+
 // What a rollout is held to until it is out of the margin.
 typedef struct {
   clearance_rule clearance;
   bool may_enter;  // and after that too
 } escape_rule;
+
+// Whether every trial would fail in its first step.
+bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w);
 
 // Runs one of the trials. It succeeds if the robot gets out of the margin, outlasts the momentum
 // that it started with, and draws no nearer to the obstacles. Returns how far from the start, in
@@ -21,8 +27,5 @@ double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, wo
 // The least by which a component of the position passes a bound before it turns back; 0 if it need
 // not, and infinity if it was not seen to turn. `outwards` is 1 for the upper bound, or else -1.
 double escape_overshoot(const mabrrt_problem *p, size_t component, double outwards);
-
-// The polls of the work meter that all trials of one kind may take: some tens of milliseconds.
-#define ESCAPE_INTERVALS 256
 
 #endif

@@ -190,6 +190,9 @@ static double shortest_way_out(const mabrrt_problem *p, escape_rule rule) {
   size_t intervals = ESCAPE_INTERVALS;
   work_meter w = work_meter_limited(&intervals);
   double shortest = INFINITY;
+  if (escape_is_hopeless(p, rule, &w)) {
+    return shortest;
+  }
   for (size_t trial = 0, found = 0;
        trial < ESCAPE_TRIALS && found < ESCAPES && shortest > 0 && !w.stopped; trial++) {
     const double way = escape_margin(p, trial, rule, &w);
@@ -205,7 +208,11 @@ static size_t least_depth(const mabrrt_problem *p, start_gap s, size_t too_deep,
   size_t intervals = ESCAPE_INTERVALS, least = too_deep;
   work_meter w = work_meter_limited(&intervals);
   for (size_t trial = 0; trial < ESCAPE_TRIALS && least > 1 && !w.stopped;) {
-    const double found = escape_margin(p, trial, rule_at(p, s, least - 1), &w);
+    const escape_rule rule = rule_at(p, s, least - 1);
+    if (escape_is_hopeless(p, rule, &w)) {
+      break;
+    }
+    const double found = escape_margin(p, trial, rule, &w);
     if (found < INFINITY) {
       *way = found;
       least--;
