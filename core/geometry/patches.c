@@ -259,7 +259,7 @@ size_t patches_create(const mesh *m, size_t most, shape *shapes, double *numbers
 unsigned patch_crossings(const shape *s, const double *point) {
   transform rays = transform_facing((const double[]){0.31, 0.47, 0.83});
   copy_numbers(rays.origin, point, 3);
-  rays = transform_compose(transform_invert(shape_frame(s)), rays);
+  rays = transform_seen_from(shape_frame(s), rays);
   return hull_tree_crossings(s->tree, &rays);
 }
 

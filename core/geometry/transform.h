@@ -52,6 +52,11 @@ static inline void transform_point_back(const transform *t, const double *point,
 transform transform_compose(transform outer, transform inner);
 transform transform_invert(transform t);
 
+// Of two frames in the same coordinates, the second in those of the first.
+static inline transform transform_seen_from(transform viewer, transform t) {
+  return transform_compose(transform_invert(viewer), t);
+}
+
 // A frame at the origin whose z axis is this direction, which is not zero.
 transform transform_facing(const double *direction);
 

@@ -17,9 +17,8 @@ static bool solids_touch(const link_solid *a, const link_solid *b, const transfo
       distance3(centers[0], centers[1]) > a->radius + b->radius) {
     return false;
   }
-  const shape_pair pair = {
-      &a->shape, &b->shape,
-      .frame = transform_compose(transform_invert(bodies[b->body]), bodies[a->body])};
+  const shape_pair pair = {&a->shape, &b->shape,
+                           .frame = transform_seen_from(bodies[b->body], bodies[a->body])};
   return KERNEL(shapes_within, isa_widest(), &pair, 0, w);
 }
 

@@ -9,6 +9,7 @@
 
 #include "geometry/hull_tree.h"
 #include "screen/screen_frames.h"
+#include "screen/screen_gradient.h"
 #include "screen/screen_solids.h"
 
 _Static_assert(SCREEN_WIDTH == SINGLES, "a state in each lane");
@@ -26,21 +27,13 @@ enum {
 
 // ---- One query ----------------------------------------------------------------------------------
 
-// The two things that touch in the first contact so far.
-typedef struct {
-  size_t group;
-  uint64_t members;                 // as in a `group_pair`, or a bit for each sphere
-  const screen_obstacle *obstacle;  // NULL for a sphere group
-  size_t earlier_group;
-} contact;
-
 // A pair whose spheres touch in some lanes, though its solids may not. It waits until the other
 // spheres have been tested, since a sure contact makes the later lanes needless.
 typedef struct {
   screened_pair pair;
   uint32_t lanes;
   float weight;
-  contact between;
+  screen_contact between;
 } doubt;
 
 #define MOST_DOUBTS 32
@@ -52,8 +45,8 @@ typedef struct {
   screen_query *query;
   uint32_t live;  // the lanes that still matter
   work_meter *meter;
-  size_t work;  // not yet spent
-  contact contact;
+  size_t work;             // not yet spent
+  screen_contact contact;  // the first so far
   size_t doubt_count;
   doubt doubts[MOST_DOUBTS];
   singles gaps;
@@ -106,7 +99,7 @@ LANES_INLINE float weight_of(const screening *s, size_t body, size_t earlier) {
   return s->query->horizon > 0 ? s->query->weights[body][earlier] : 1;
 }
 
-LANES_INLINE void note_gaps(screening *s, singles gaps, float weight, contact between) {
+LANES_INLINE void note_gaps(screening *s, singles gaps, float weight, screen_contact between) {
   s->gaps = singles_min(s->gaps, gaps * (1 / weight));
   const uint32_t contacts = singles_below(gaps, singles_of(0)) & s->live;
   if (contacts) {
@@ -185,13 +178,9 @@ LANES_INLINE singles squared_to_obstacle(const screen_obstacle *o, point p) {
   return singles_fma(across, across, along * along);
 }
 
-// `o` is NULL for the robot itself.
-LANES_INLINE const screen_ball *spheres_against(const screening *s, const screen_obstacle *o) {
-  return o && !o->is_wall ? s->model->padded_spheres : s->model->spheres;
-}
-
 // Most contacts with a patch are shown by one of its vertices, within `reach` of a sphere's centre.
-static void find_witness(screening *s, point p, uint32_t doubtful, float reach, contact between) {
+static void find_witness(screening *s, point p, uint32_t doubtful, float reach,
+                         screen_contact between) {
   const shape *patch = between.obstacle->shape;
   for (; (doubtful &= s->live); doubtful &= doubtful - 1) {
     const size_t lane = lowest_bit(doubtful);
@@ -208,14 +197,14 @@ static void find_witness(screening *s, point p, uint32_t doubtful, float reach, 
 
 // For a group with covers, or against a patch. `f` is the body's frame, seen from the obstacle.
 static void test_covers(screening *s, const frame *f, float padding, float weight,
-                        contact between) {
+                        screen_contact between) {
   const screen_obstacle *o = between.obstacle;
   const sphere_group *group = &s->spheres->groups[between.group];
   singles least = singles_of(INFINITY);
   uint32_t doubtful[GROUP_SIZE], in_doubt = 0;
   for (uint32_t left = (uint32_t)between.members; left; left &= left - 1) {
     const size_t i = lowest_bit(left), index = group->first + i;
-    const screen_ball *sphere = &spheres_against(s, o)[index];
+    const screen_ball *sphere = &screen_spheres_against(s->model, o)[index];
     const point p = place(f, point_of(sphere->center));
     singles gaps = singles_sqrt(squared_to_obstacle(o, p)) - (sphere->radius + padding);
     const float protrusion = s->model->protrusions[index];
@@ -240,7 +229,7 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
   const body_bounds *bounds = &s->spheres->bodies[body];
   const float padding = o->rounding + (o->is_wall ? s->rules->wall_padding : s->rules->padding);
   const float weight = weight_of(s, body, 0), margin = padding + weight * s->query->horizon;
-  const screen_ball *spheres = spheres_against(s, o);
+  const screen_ball *spheres = screen_spheres_against(s->model, o);
   const frame from_world = frame_of(&o->from_world), f = compose(&from_world, &s->frames[body]);
   for (size_t n = bounds->first; n < bounds->end; n++) {
     const screen_ball *bound = &s->model->groups[n];
@@ -254,7 +243,7 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
         filter, s->spheres, group, o->is_wall ? filter->first_wall + o->index : o->index);
     s->work += OBSTACLE_WORK * group->count;
     if (group->covers || o->is_patch) {
-      test_covers(s, &f, padding, weight, (contact){n, members, .obstacle = o});
+      test_covers(s, &f, padding, weight, (screen_contact){n, members, .obstacle = o});
       continue;
     }
     singles least = singles_of(INFINITY);
@@ -263,7 +252,7 @@ static void test_obstacle(screening *s, size_t body, const screen_obstacle *o) {
       const singles squared = squared_to_obstacle(o, place(&f, point_of(sphere->center)));
       least = singles_min(least, singles_sqrt(squared) - sphere->radius);
     }
-    note_gaps(s, least - padding, weight, (contact){n, members, .obstacle = o});
+    note_gaps(s, least - padding, weight, (screen_contact){n, members, .obstacle = o});
   }
   s->work += FRAME_WORK + OBSTACLE_WORK * (bounds->end - bounds->first);
 }
@@ -335,7 +324,8 @@ LANES_INLINE void test_obstacles(screening *s, size_t body) {
 #define FIRST_COLUMN UINT64_C(0x0101010101010101)
 
 // For groups of which either has covers. `f` is as below.
-static void test_covered_groups(screening *s, const frame *f, float weight, contact between) {
+static void test_covered_groups(screening *s, const frame *f, float weight,
+                                screen_contact between) {
   const size_t first = s->spheres->groups[between.group].first,
                first_row = s->spheres->groups[between.earlier_group].first;
   singles least = singles_of(INFINITY);
@@ -395,7 +385,7 @@ LANES_INLINE void test_groups(screening *s, const group_pair *pair, const frame 
   }
   if (later->covers | s->spheres->groups[pair->earlier].covers) {
     test_covered_groups(s, f, weight,
-                        (contact){pair->later, members, .earlier_group = pair->earlier});
+                        (screen_contact){pair->later, members, .earlier_group = pair->earlier});
     return;
   }
 
@@ -411,7 +401,7 @@ LANES_INLINE void test_groups(screening *s, const group_pair *pair, const frame 
     }
   }
   note_gaps(s, least - s->rules->self_padding, weight,
-            (contact){pair->later, members, .earlier_group = pair->earlier});
+            (screen_contact){pair->later, members, .earlier_group = pair->earlier});
 }
 
 LANES_INLINE void test_earlier_bodies(screening *s, size_t body) {
@@ -439,95 +429,7 @@ LANES_INLINE void test_earlier_bodies(screening *s, size_t body) {
   }
 }
 
-// ---- The way out of a contact -------------------------------------------------------------------
-
-// A sphere's centre in the world, and the direction in which its gap grows.
-typedef struct {
-  point center, away;
-  float gap;
-} nearest_sphere;
-
-LANES_INLINE singles clamp_to(singles coordinate, float limit) {
-  return singles_max(singles_min(coordinate, singles_of(limit)), singles_of(-limit));
-}
-
-// The obstacle's nearest point to one in its frame. For a cloud it is only near, and only in
-// `lane`.
-LANES_INLINE point nearest_in_obstacle(const screen_obstacle *o, point p, size_t lane) {
-  const hull_tree *tree = o->shape->tree;
-  if (tree && tree->corner_count == 1) {
-    float vertex[3];
-    hull_tree_near_vertex(tree, (const float[]){p.x[lane], p.y[lane], p.z[lane]}, vertex);
-    return point_of(vertex);
-  }
-  if (!o->is_cylinder) {
-    return (point){clamp_to(p.x, o->half[0]), clamp_to(p.y, o->half[1]), clamp_to(p.z, o->half[2])};
-  }
-  const singles across = singles_sqrt(singles_fma(p.x, p.x, p.y * p.y));
-  const singles scale = o->half[0] / singles_max(across, singles_of(o->half[0]));
-  return (point){p.x * scale, p.y * scale, clamp_to(p.z, o->half[2])};
-}
-
-static nearest_sphere find_nearest_sphere(const screening *s, size_t lane) {
-  const contact *c = &s->contact;
-  const sphere_group *group = &s->spheres->groups[c->group],
-                     *other = &s->spheres->groups[c->earlier_group];
-  nearest_sphere nearest = {.gap = INFINITY};
-  for (uint64_t left = c->members; left; left &= left - 1) {
-    const size_t bit = (size_t)__builtin_ctzll(left);
-    const screen_ball *sphere = &spheres_against(s, c->obstacle)[group->first + bit % GROUP_SIZE];
-    const point center = place(&s->frames[group->body], point_of(sphere->center));
-    point away;
-    float radii = sphere->radius;
-    if (c->obstacle) {
-      const frame from_world = frame_of(&c->obstacle->from_world);
-      const point p = place(&from_world, center);
-      away = turn_back(&from_world, minus(p, nearest_in_obstacle(c->obstacle, p, lane)));
-    } else {
-      const screen_ball *row = &s->model->spheres[other->first + bit / GROUP_SIZE];
-      away = minus(center, place(&s->frames[other->body], point_of(row->center)));
-      radii += row->radius;
-    }
-    const float gap = sqrtf(dot(away, away)[lane]) - radii;
-    if (gap < nearest.gap) {
-      nearest = (nearest_sphere){center, away, gap};
-    }
-  }
-  return nearest;
-}
-
-// For a first contact it is the state before, if there is one, since a centre that is inside an
-// obstacle has no direction away from it. Otherwise it is the middle one of those in contact.
-static size_t choose_gradient_state(const screen_query *q) {
-  uint32_t left = q->contacts;
-  if (q->finds_first) {
-    return max_size(lowest_bit(left), 1) - 1;
-  }
-  for (int skipped = __builtin_popcount(left) / 2; skipped > 0; skipped--) {
-    left &= left - 1;
-  }
-  return lowest_bit(left);
-}
-
-// Its length means nothing. A joint that carries the earlier body opens the gap by moving the
-// other way, and one that carries both does not change it.
-static void find_gradient(const screening *s, size_t lane, float *gradient) {
-  const kinematic_chain *chain = &s->rules->manipulator->chain;
-  const nearest_sphere n = find_nearest_sphere(s, lane);
-  const size_t other = s->contact.obstacle ? 0 : s->spheres->groups[s->contact.earlier_group].body;
-  const size_t body = s->spheres->groups[s->contact.group].body;
-  const body_set own = chain_branch(chain, body, other);
-  memset(gradient, 0, chain->joint_count * sizeof *gradient);
-  for (body_set left = own | chain_branch(chain, other, body); left; left &= left - 1) {
-    const size_t b = body_set_first(left);
-    const frame *f = &s->frames[b];
-    const point lever = minus(n.center, f->origin);
-    const singles turning =
-        dot(lever, f->x) * dot(n.away, f->y) - dot(lever, f->y) * dot(n.away, f->x);
-    const float slope = (chain->bodies[b].is_prismatic ? dot(n.away, f->z) : turning)[lane];
-    gradient[chain->bodies[b].driver] += (own >> b & 1 ? slope : -slope) * s->model->multipliers[b];
-  }
-}
+// ---- All together -------------------------------------------------------------------------------
 
 // The far end collides most often, so it goes first.
 void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line, screen_query *q,
@@ -556,8 +458,7 @@ void LANES_NAME(screen_gaps)(const screen_rules *rules, const screen_line *line,
     settle_doubts(&s);
   }
   if (q->contacts && q->gradient) {
-    q->gradient_state = choose_gradient_state(q);
-    find_gradient(&s, q->gradient_state, q->gradient);
+    LANES_NAME(screen_gradient)(rules, &s.contact, s.frames, q);
     s.work += BODY_WORK * last / 2;
   }
   singles_store(q->gaps, s.gaps);

@@ -97,17 +97,14 @@ static bool is_in_range(const shape_set *obstacles, const bounds_node *node,
 
 static screen_obstacle obstacle_of(const world *environment, size_t index, const double *shift) {
   const shape *s = shape_at(&environment->obstacles, index);
-  transform frame = TRANSFORM_IDENTITY;
   screen_obstacle o = {
       .is_wall = index >= environment->first_wall, .is_patch = s->tree, .shape = s};
   o.index = (uint32_t)(o.is_wall ? index - environment->first_wall : index);
   for (size_t axis = 0; axis < 3; axis++) {
-    frame.origin[axis] = s->center[axis] - shift[axis];
-    if (s->rotated) {
-      copy_numbers(frame.axes[axis], s->axes[axis], 3);
-    }
     o.half[axis] = (float)s->half[axis];
   }
+  transform frame = shape_frame(s);
+  subtract3(frame.origin, shift, frame.origin);
   frame = transform_invert(frame);
   o.from_world = transform_in_singles(&frame, NO_SHIFT);
   switch (s->type) {

@@ -69,6 +69,12 @@ typedef struct screen_model {
   size_t bytes;                      // with those that it shares
 } screen_model;
 
+// The robot's spheres as they meet an obstacle, or the robot itself if `o` is NULL.
+static inline const screen_ball *screen_spheres_against(const screen_model *m,
+                                                        const screen_obstacle *o) {
+  return o && !o->is_wall ? m->padded_spheres : m->spheres;
+}
+
 // Each is one block, for `free`, or NULL if there is no memory. The first takes obstacles that are
 // a plain set. The second takes an overlay, and shares with the model of what that is laid over.
 screen_model *screen_model_create(const manipulator_model *manipulator, const world *environment);

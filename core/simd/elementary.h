@@ -47,8 +47,8 @@ LANES_INLINE lanes lanes_copy_sign(lanes magnitude, lanes sign) {
   return lanes_from_bits((lanes_to_bits(magnitude) & ~SIGN_BIT) | (lanes_to_bits(sign) & SIGN_BIT));
 }
 
-LANES_INLINE lanes lanes_clamp(lanes x, double low, double high) {
-  return lanes_max(lanes_of(low), lanes_min(lanes_of(high), x));
+LANES_INLINE lanes lanes_clamp(lanes x, lanes low, lanes high) {
+  return lanes_max(low, lanes_min(high, x));
 }
 
 // Makes any number fit for `lanes_wrap` and `lanes_sin_cos`.
@@ -88,7 +88,8 @@ LANES_INLINE exponential split_exponential(lanes x) {
 
 // Gives 0 in place of anything below 1e-307.
 LANES_INLINE lanes lanes_exp(lanes x) {
-  exponential e = split_exponential(lanes_clamp(x, MIN_EXP_ARGUMENT, MAX_EXP_ARGUMENT));
+  exponential e =
+      split_exponential(lanes_clamp(x, lanes_of(MIN_EXP_ARGUMENT), lanes_of(MAX_EXP_ARGUMENT)));
   return lanes_select(x < MIN_EXP_ARGUMENT, lanes_of(0),
                       lanes_fma(e.rest, 2.0, 2.0) * e.half_power);
 }
@@ -101,7 +102,8 @@ LANES_INLINE lanes half_exp_minus_one(lanes x) {
 
 // tanh x = (e^2x - 1) / (e^2x + 1).
 LANES_INLINE lanes lanes_tanh(lanes x) {
-  lanes half = half_exp_minus_one(lanes_clamp(x + x, -EXP_SATURATION, EXP_SATURATION));
+  lanes half =
+      half_exp_minus_one(lanes_clamp(x + x, lanes_of(-EXP_SATURATION), lanes_of(EXP_SATURATION)));
   return half / (half + 1);
 }
 

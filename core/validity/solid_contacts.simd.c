@@ -50,7 +50,7 @@ static solid_pair pair_solids(const collision_query *q, bool is_self, uint32_t l
     p.other_body = solids[other].body;
     p.viewer = get_frame(&q->bodies[p.other_body], lane);
     p.shapes.fixed = &solids[other].shape;
-    p.shapes.frame = transform_compose(transform_invert(p.viewer), p.shapes.frame);
+    p.shapes.frame = transform_seen_from(p.viewer, p.shapes.frame);
     p.gap = q->self_padding;
   } else {
     p.shapes.fixed = shape_at(q->obstacles, other);

@@ -75,8 +75,7 @@ mabrrt_gap gap_to_self(const manipulator_model *manipulator, const transform *bo
         continue;
       }
       if (!solid_is_sphere(earlier) || !solid_is_sphere(later)) {
-        const transform frame =
-            transform_compose(transform_invert(bodies[earlier->body]), bodies[later->body]);
+        const transform frame = transform_seen_from(bodies[earlier->body], bodies[later->body]);
         gap = gap_between(&(shape_pair){&later->shape, &earlier->shape, .frame = frame},
                           filter->self_padding, least.distance, w);
       }

@@ -14,7 +14,7 @@
 // them; and if even that profile falls short, none will do.
 #include "planners/parabolic/profile_fit.h"
 
-#include "simd/lanes.h"
+#include "simd/elementary.h"
 
 enum {
   SECANT_STEPS = 3,  // more seldom leave a smoother profile
@@ -34,10 +34,6 @@ typedef struct {
   size_t ticks, width;
   lanes last, most, change;  // v[N], V and D
 } fitting;
-
-LANES_INLINE lanes lanes_clamp(lanes value, lanes low, lanes high) {
-  return lanes_min(lanes_max(value, low), high);
-}
 
 LANES_INLINE lanes next_speed(const fitting *f, size_t k, lanes before, lanes wish) {
   const lanes room = (double)(int)(f->ticks - k) * f->change;

@@ -54,7 +54,8 @@ LANES_INLINE lanes silu(lanes x) {
 }
 
 LANES_INLINE lanes elu(lanes x) {
-  return lanes_select(x > 0, x, 2 * half_exp_minus_one(lanes_clamp(x, -EXP_SATURATION, 0)));
+  return lanes_select(
+      x > 0, x, 2 * half_exp_minus_one(lanes_clamp(x, lanes_of(-EXP_SATURATION), lanes_of(0))));
 }
 
 LANES_INLINE lanes softplus(lanes x) {

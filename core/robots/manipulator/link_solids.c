@@ -145,22 +145,32 @@ void link_solids_free(link_solids *solids) {
 
 // ---- Covers -------------------------------------------------------------------------------------
 
+// A ball in the solid's own frame, as a sphere of its link.
+static link_sphere sphere_of(const link_solid *solid, bounding_sphere ball, double inner_radius) {
+  link_sphere sphere = {
+      .radius = ball.radius, .inner_radius = inner_radius, .link = (uint32_t)solid->link};
+  const transform frame = shape_frame(&solid->shape);
+  transform_point(&frame, ball.center, sphere.center);
+  return sphere;
+}
+
 static size_t cover(const link_solid *solid, size_t most, link_sphere *spheres) {
   const shape *s = &solid->shape;
-  bounding_sphere own[MAX_COVER];
-  own[0] = (bounding_sphere){.radius = s->radius};
-  const bounding_sphere *balls = solid->mesh ? solid->mesh->balls : own;
-  const size_t count = solid->mesh              ? solid->mesh->count
-                       : solid_is_sphere(solid) ? 1
-                                                : cover_shape(s, most, own);
-  const transform frame = shape_frame(s);
+  if (solid->mesh) {
+    for (size_t n = 0; n < solid->mesh->count; n++) {
+      spheres[n] = sphere_of(solid, solid->mesh->balls[n], solid->mesh->depths[n]);
+    }
+    return solid->mesh->count;
+  }
+  if (solid_is_sphere(solid)) {
+    spheres[0] = sphere_of(solid, (bounding_sphere){.radius = s->radius}, s->radius);
+    return 1;
+  }
+  bounding_sphere balls[MAX_COVER];
+  const size_t count = cover_shape(s, most, balls);
   for (size_t n = 0; n < count; n++) {
-    spheres[n] = (link_sphere){.radius = balls[n].radius, .link = (uint32_t)solid->link};
-    transform_point(&frame, balls[n].center, spheres[n].center);
-    spheres[n].inner_radius = solid->mesh ? solid->mesh->depths[n]
-                              : solid_is_sphere(solid)
-                                  ? s->radius
-                                  : -distance_to_shape(s, 3, spheres[n].center);
+    spheres[n] = sphere_of(solid, balls[n], 0);
+    spheres[n].inner_radius = -distance_to_shape(s, 3, spheres[n].center);
   }
   return count;
 }
