@@ -1917,7 +1917,7 @@ components:
         best:
           anyOf: [{type: 'null'}, {$ref: '#/components/schemas/Trajectory'}]
         steps:
-          $ref: '#/components/schemas/Steps'
+          $ref: '#/components/schemas/PackedSteps'
           description: Only under `Prefer`'s `steps`, once it has ended with a best of up to 10,000 steps
         nearest_miss:
           type: [object, 'null']
@@ -2187,6 +2187,18 @@ components:
       required: [cost, duration, step, integration_error]
 
     Steps:
+      $ref: '#/components/schemas/StepFields'
+      properties:
+        states: {$ref: '#/components/schemas/Rows'}
+        controls: {$ref: '#/components/schemas/Rows'}
+
+    PackedSteps:
+      $ref: '#/components/schemas/StepFields'
+      properties:
+        states: {$ref: '#/components/schemas/PackedArray'}
+        controls: {$ref: '#/components/schemas/Matrix', description: 'Packed, or an empty list'}
+
+    StepFields:
       type: object
       description: Control i is held for one `step`, and leads from state i to state i + 1.
       required: [cost, duration, step, integration_error, states, controls, state_names,
@@ -2197,8 +2209,6 @@ components:
         step: {type: number}
         integration_error: {$ref: '#/components/schemas/IntegrationError'}
         goal_index: {$ref: '#/components/schemas/GoalIndex'}
-        states: {$ref: '#/components/schemas/Rows'}
-        controls: {$ref: '#/components/schemas/Rows'}
         state_names: {type: array, items: {type: string}}
         control_names: {type: array, items: {type: string}}
         angles:

@@ -36,7 +36,7 @@ static bool attach_steps(struct job *job, struct text *json) {
   if (has_steps) {
     json->length--;  // the closing brace
     text_add(json, ",\"steps\":");
-    json_syntax_print_new(json, steps_to_json(report->problem, steps));
+    json_syntax_print_new(json, steps_to_packed_json(report->problem, steps));
     text_add(json, "}");
     mabrrt_trajectory_destroy(steps);
   }

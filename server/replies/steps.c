@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/base64.h"
 #include "import/trajectory.h"
 #include "syntax/json_syntax.h"
 
@@ -66,10 +67,33 @@ static json_t *start_to_json(const struct problem *problem, size_t state_size) {
   return json_from_numbers(start, state_size);
 }
 
-json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *steps) {
+// A packed array cannot be empty, so no rows are an empty list.
+static json_t *pack_rows(const double *numbers, size_t row_count, size_t row_size) {
+  _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "packed arrays are little-endian");
+  if (row_count == 0) {
+    return json_array();
+  }
+  struct text encoded = {0};
+  base64_encode(&encoded, (const uint8_t *)numbers, row_count * row_size * sizeof *numbers);
+  json_t *json =
+      json_pack("{s:s, s:[o,o], s:s%}", "dtype", "float64", "shape", json_from_count(row_count),
+                json_from_count(row_size), "base64", encoded.bytes, encoded.length);
+  text_free(&encoded);
+  return json;
+}
+
+typedef json_t *rows_writer(const double *numbers, size_t row_count, size_t row_size);
+
+static json_t *write_steps(const struct problem *problem, const mabrrt_trajectory *steps,
+                           rows_writer *write_rows) {
   mabrrt_problem_info info = mabrrt_problem_get_info(problem->model);
-  json_t *json = trajectory_to_json(steps);
-  json_object_del(json, "durations");
+  json_t *json = json_object();
+  json_put(json, "cost", json_from_number(steps->cost));
+  json_put(json, "duration", json_from_number(steps->duration));
+  json_put(json, "step", json_from_number(steps->step));
+  json_put(json, "integration_error", trajectory_error_to_json(steps->integration_error));
+  json_put(json, "states", write_rows(steps->states, steps->edge_count + 1, steps->state_size));
+  json_put(json, "controls", write_rows(steps->controls, steps->edge_count, steps->control_size));
   json_put(json, "goal_index", json_from_count(steps->goal_index));
   json_put(json, "state_names", json_from_texts(info.state_names, info.state_size));
   json_put(json, "control_names", json_from_texts(info.control_names, info.control_size));
@@ -82,4 +106,12 @@ json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *st
            joints == 0 ? NULL
                        : json_string(joints < info.state_size ? "acceleration" : "velocity"));
   return json;
+}
+
+json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *steps) {
+  return write_steps(problem, steps, json_from_rows);
+}
+
+json_t *steps_to_packed_json(const struct problem *problem, const mabrrt_trajectory *steps) {
+  return write_steps(problem, steps, pack_rows);
 }

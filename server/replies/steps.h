@@ -7,4 +7,7 @@
 // `steps` has an edge for each step.
 json_t *steps_to_json(const struct problem *problem, const mabrrt_trajectory *steps);
 
+// The same with its states and controls as packed arrays, which are quicker to write and to read.
+json_t *steps_to_packed_json(const struct problem *problem, const mabrrt_trajectory *steps);
+
 #endif

@@ -1,7 +1,9 @@
 """A job's solution and clusters."""
 
+import base64
 import csv
 
+import numpy as np
 import pytest
 import yaml
 from harness import body_of, faults_of
@@ -46,7 +48,12 @@ def test_a_job_brings_its_steps_along_if_that_is_preferred(api, driven):
         return api.post("/v1/jobs", json=job, headers={"Prefer": "wait=100, steps"})
 
     reply = post(until_solved(unicycle()))
-    assert reply.json()["steps"] == get(api, reply.json(), "solution?format=steps").json()
+    steps = reply.json()["steps"]
+    for name in "states", "controls":
+        numbers = np.frombuffer(base64.b64decode(steps[name]["base64"]), "<f8")
+        steps[name] = numbers.reshape(steps[name]["shape"]).tolist()
+    assert steps == get(api, reply.json(), "solution?format=steps").json()
+    assert post(seeded(solved_at_once(), 1)).json()["steps"]["controls"] == []
     assert "steps" in reply.headers["Preference-Applied"] and "steps" not in driven
 
     too_long = point(system={"type": "single_integrator", "step": 5e-5})

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .aliases import Array, Json
+from .arrays import unpack
 from .errors import Fault, InvalidInput
 
 _ROUNDING = 1e-9  # of a step: a time this near to one is at it
@@ -41,8 +42,8 @@ class Steps:
     def from_reply(reply: Json) -> Steps:
         return Steps(
             reply["step"],
-            np.array(reply["states"], float),
-            np.array(reply["controls"], float).reshape(-1, len(reply["control_names"])),
+            unpack(reply["states"]).astype(float),
+            unpack(reply["controls"]).astype(float).reshape(-1, len(reply["control_names"])),
             reply["state_names"],
             reply["control_names"],
             reply["angles"],
