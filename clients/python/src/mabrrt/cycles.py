@@ -25,7 +25,7 @@ HYSTERESIS = 0.05
 _LIMITS = "deadline", "seconds", "iterations", "steps"  # those that are sure to end a job
 _PATCH_LISTS = "obstacles", "cells", "cost_cells"
 _MAPS = {"grid": ("world", "grid", "cells"), "cost_map": ("cost", "map", "cost_cells")}
-_EXPECTED_WARNINGS = "start_adjusted", "start_in_margin"  # of any measured state
+_EXPECTED_WARNINGS = "start_adjusted", "start_in_margin", "margin_reduced", "replaces_unknown"
 _SEED_COUNT = 2**53
 
 
@@ -60,7 +60,7 @@ class Cycles:
             self._settings["deadline"] = DEADLINE
         self._count = 0
         self._last_job: str | None = None
-        self._lost_job: str | None = None  # one that the daemon has forgotten
+        self._lost_job: str | None = None  # one that has to be sent, since its id is unknown
         self._unanswered: Request | None = None
         self._warned: set[tuple[str, str]] = set()
 
@@ -90,7 +90,7 @@ class Cycles:
         return result
 
     def after_warning(self, result: Result) -> Result:
-        """Each warning is passed on once, and those that a measured state must bring never."""
+        """Each warning is passed on once, and those that any loop must meet never."""
         unheard = {
             (warning.code, warning.pointer): warning
             for warning in result.warnings
@@ -163,22 +163,18 @@ class Cycles:
             if not self.stored or any(each.rectangles is None for each in self._maps.values()):
                 yield from self._store_anew(state)
             try:
-                return (yield from self._submit(state, settings))
+                result = yield from self._submit(state, settings)
             except InvalidInput as error:
                 lost = {fault.field for fault in error.faults}
-                lost &= {"/problem_id", "/warm_start", "/replaces"} - faults_met
+                lost &= {"/problem_id", "/warm_start"} - faults_met
                 if not lost:
                     raise
                 faults_met |= lost
-                self._note_losses(lost)
-
-    def _note_losses(self, fields: set[str]) -> None:
-        if "/problem_id" in fields:
-            self.stored = None
-        if "/warm_start" in fields and self.last:
-            self._lost_job = self.last.id
-        if "/replaces" in fields:
-            self._last_job = None
+                self.stored = None if "/problem_id" in lost else self.stored
+            else:  # A job that is both replaced and forgotten gives a cold start, and no fault.
+                if not self.last or self.last.id == self._lost_job or result.job["warm_started"]:
+                    return result
+            self._lost_job = self.last.id if self.last else None
 
     def _submit(self, state: ArrayLike, settings: Json) -> Call[Result]:
         assert self.stored
