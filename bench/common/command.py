@@ -1,4 +1,4 @@
-"""How each of the three programs starts and ends."""
+"""How each of the programs starts and ends."""
 
 import signal
 import sys

@@ -5,7 +5,6 @@ import functools
 import math
 import zlib
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 import shapely
@@ -141,7 +140,3 @@ class Course:
             "start": self.floor.start + at_rest,
             "goal": {"state": self.floor.goal + at_rest, "tolerance": GOAL_TOLERANCE},
         }
-
-
-def courses_on(map_names: tuple[str, ...]) -> list[Course]:
-    return [Course(*names) for names in product(map_names, ROBOTS)]

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..common.daemon import Json
 from ..common.errors import BenchmarkError
+from ..common.floor_plans import GOAL_TOLERANCE
 from .courses import MARGIN, Course, Crate
 from .pilots import Pilot
 from .robots import TICK, Array, State, measure
@@ -19,6 +20,7 @@ FIRST_STEPS = 2_000_000  # of work for the plan that is made before the robot se
 CYCLE_STEPS = 50_000
 STEPS_A_SECOND = 5_000_000  # by which a deadline is turned into work
 DEADLINE_SHARE = 0.5  # of a cycle
+BRIEF_SECONDS = 2  # the longest deadline of a job that does not wait for the disk
 
 MOST_SECONDS = 400  # of driving
 MOST_FAILURES = 30  # cycles in a row, after which the drive is given up
@@ -40,6 +42,7 @@ class Trip:
     steps: int | None = CYCLE_STEPS  # of work in a cycle; None for its real deadline
     first_steps: int = FIRST_STEPS
     hysteresis: float | None = None  # or the pilot's own
+    is_brief: bool = False  # a budget in work has a far deadline too, to be stored as a cycle is
 
     def __str__(self) -> str:
         crates = "crates" if self.has_crates else "clear"
@@ -54,7 +57,8 @@ class Trip:
         if self.steps is None:
             return [{"deadline": self.deadline}]
         in_full = {"steps": round(self.deadline * STEPS_A_SECOND), "solutions": 1}
-        return [{"steps": self.steps}, in_full]
+        far = {"deadline": BRIEF_SECONDS} if self.is_brief else {}
+        return [{"steps": self.steps} | far, in_full | far]
 
 
 @dataclass(frozen=True)
@@ -115,9 +119,10 @@ class Drive:
             self._follow(None)
             return
         self.log.cycles.append(Cycle(plan.states[:, :2], "", plan.duration, has_new_crate, seconds))
-        self.log.has_arrived = plan.duration == 0
-        if not self.log.has_arrived:
-            self._follow(plan)
+        self._follow(plan)
+        if plan.duration <= 1 / self._trip.rate:
+            miss = math.dist(self.log.states[-1][:2], self._trip.course.floor.goal[:2])
+            self.log.has_arrived = miss < GOAL_TOLERANCE + MARGIN
 
     def _plan(self, state: State) -> tuple[mabrrt.Result | str, float]:
         for budget in self._trip.budgets():
@@ -132,11 +137,10 @@ class Drive:
         return plan, seconds
 
     def _follow(self, plan: mabrrt.Result | None) -> None:
-        """With no feedback but the next cycle. It brakes if it has no plan, or has used it up."""
-        for tick in range(round(1 / self._trip.rate / TICK)):
-            control = None
-            if plan and (index := int((tick + 0.5) * TICK / plan.step)) < len(plan.controls):
-                control = plan.controls[index].tolist()
+        """With no feedback but the next cycle. It brakes if it has no plan."""
+        seconds = min(1 / self._trip.rate, plan.duration if plan else math.inf)
+        for tick in range(round(seconds / TICK)):
+            control = plan.controls[int((tick + 0.5) * TICK / plan.step)].tolist() if plan else None
             self.log.states.append(self._trip.course.robot.advance(self.log.states[-1], control))
 
     def _may_drop_crate(self) -> bool:

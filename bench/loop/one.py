@@ -24,7 +24,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--steps", type=int, default=CYCLE_STEPS, help="of work in a cycle; 0 for its deadline")
     add("--hysteresis", type=float, metavar="SHARE", help="default: the Replanner's")
     add("--clear", action="store_true", help="let no crates appear")
-    add("--plain", action="store_true", help="use a warm start alone, as a release can")
+    add("--plain", action="store_true", help="use only what the last release has")
     add("--verbose", action="store_true", help="print a line for every cycle")
     add("--dump", type=Path, metavar="FOLDER", help="write the jobs of those cycles here")
     add("--cycle", type=int, action="append", default=[], help="count this one among them")

@@ -19,7 +19,7 @@ class Pilot:
     def __init__(self, client: mabrrt.Client, course: Course) -> None:
         self.last: mabrrt.Result | None = None
         self._client, self._course = client, course
-        self.stored = client.store(course.problem())
+        self.stored = client.store(self._problem())
         self._replanner = mabrrt.Replanner(client, self.stored)
 
     def plan(self, state: State, crates: Sequence[Crate], settings: Json) -> mabrrt.Result | str:
@@ -46,6 +46,9 @@ class Pilot:
             "seed": seed,
         }
 
+    def _problem(self) -> Json:
+        return self._course.problem()
+
     def _keep(self, result: mabrrt.Result) -> mabrrt.Result | str:
         if not result:
             return f"{result.status}: {result.stop_detail or result.stop_reason}"
@@ -57,13 +60,13 @@ class Pilot:
         return {"obstacles": shapes, "cells": [crate.cells() for crate in crates if crate.is_cells]}
 
     def _whole(self, state: State, crates: Sequence[Crate]) -> Json:
-        problem = self._course.problem()
+        problem = self._problem()
         problem["world"]["obstacles"] = list(map(self._course.floor.shape_of, crates))
         return problem | {"start": state}
 
 
 class PlainPilot(Pilot):
-    """Has only a warm start, and sends the whole map again once there are crates."""
+    """For the release. A larger body stands in for the margin, and a whole map for a patch."""
 
     def plan(self, state: State, crates: Sequence[Crate], settings: Json) -> mabrrt.Result | str:
         problem = self._whole(state, crates) if crates else self.stored
@@ -73,6 +76,12 @@ class PlainPilot(Pilot):
         except mabrrt.InvalidInput as error:
             return f"refused: {error}"
         return self._keep(result)
+
+    def _problem(self) -> Json:
+        problem = self._course.problem()
+        margin, parameters = problem["world"].pop("margin"), problem["system"]["parameters"]
+        grown = parameters | {"size": [side + 2 * margin for side in parameters["size"]]}
+        return problem | {"system": problem["system"] | {"parameters": grown}}
 
 
 @contextmanager

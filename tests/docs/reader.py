@@ -8,8 +8,8 @@
 | `text`       | Is what the code before it printed. Numbers may differ, and `...` is anything.    |
 
 A block that is only `build/mabrrtd` runs in a second terminal. That daemon takes a free port, which
-then replaces the page's. Each budget of a second becomes a seeded one in work, so that a busy
-machine gets the same result as an idle one.
+then replaces the page's. Each budget of a second, and each deadline, becomes a seeded one in work,
+so that a busy machine gets the same result as an idle one.
 """
 
 import re
@@ -27,6 +27,7 @@ IN_WORK = {
     r"\?seconds=1\b": f"?seconds={PATIENCE}&steps=1000000&workers=1&seed=1",
     r"--seconds 1\b": f"--seconds {PATIENCE} --steps 1000000 --workers 1 --seed 1",
     r" seconds=1\b": f" seconds={PATIENCE}, steps=1000000, workers=1, seed=1",
+    r" deadline=0\.05\b": " steps=30000, workers=1, seed=1",
     r"Prefer: wait=\d+": f"Prefer: wait={PATIENCE}",
 }
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")

@@ -19,6 +19,7 @@ PAGES = sorted(REPOSITORY.glob("docs/*.md"))
         ("README.md", None),
         ("docs/tutorial.md", None),
         ("docs/learning.md", None),
+        ("docs/replanning.md", None),
         ("docs/from-ompl.md", "cpp"),
     ],
 )
