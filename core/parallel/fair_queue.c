@@ -47,37 +47,36 @@ static bool overtakes(const mabrrt_job *later, const mabrrt_job *earlier) {
   return later->settings.priority > earlier->settings.priority;
 }
 
+// The jobs with deadlines that are under way.
 typedef struct {
-  bool for_plain, for_distant;
-  size_t places;  // that are free for jobs with deadlines
-} room;
+  size_t all, distant;
+} census;
 
-static room find_room(const mabrrt_job *jobs, size_t threads, size_t plain_workers, double now) {
-  size_t running = 0, distant = 0;
+static census take_census(const mabrrt_job *jobs, double now) {
+  census running = {0};
   for (const mabrrt_job *job = jobs; job; job = job->next) {
     if (job->status == MABRRT_STATUS_RUNNING && budget_has_deadline(&job->budget)) {
-      running++;
-      distant += !budget_deadline_is_near(&job->budget, now);
+      running.all++;
+      running.distant += !budget_deadline_is_near(&job->budget, now);
     }
   }
-  return (room){plain_workers < threads, distant < threads,
-                DEADLINE_PLACES + PLACES_PER_THREAD * threads - running};
+  return running;
 }
 
-static bool fits(const mabrrt_job *job, room left, double now) {
-  if (!budget_has_deadline(&job->budget)) {
-    return left.for_plain;
-  }
-  return job->usage.running < left.places &&
-         (left.for_distant || budget_deadline_is_near(&job->budget, now));
+static bool has_place(const mabrrt_job *job, census running, size_t threads, double now) {
+  const size_t own = job->usage.running;
+  return own + running.all < DEADLINE_PLACES + PLACES_PER_THREAD * threads &&
+         (budget_deadline_is_near(&job->budget, now) ||
+          running.distant < (own == 0 ? 2 * threads : threads));
 }
 
 mabrrt_job *fair_queue_choose(mabrrt_job *jobs, size_t threads, size_t plain_workers, double now) {
-  const room left = find_room(jobs, threads, plain_workers, now);
+  const census running = take_census(jobs, now);
   mabrrt_job *chosen = NULL;
   for (mabrrt_job *job = jobs; job; job = job->next) {
-    if (job->status == MABRRT_STATUS_QUEUED && fits(job, left, now) &&
-        (!chosen || overtakes(job, chosen))) {
+    const bool fits = budget_has_deadline(&job->budget) ? has_place(job, running, threads, now)
+                                                        : plain_workers < threads;
+    if (job->status == MABRRT_STATUS_QUEUED && fits && (!chosen || overtakes(job, chosen))) {
       chosen = job;
     }
   }

@@ -6,8 +6,9 @@
 // are counted apart, and neither kind takes the other's room.
 //
 // That room bounds the memory in use. A job whose deadline is far off may grow as large as a plain
-// one, so as few may run. One whose deadline is near has little time to grow, so many may, though
-// one client gets at most half of what the others leave.
+// one, so as few may run, and as many again for clients that have none running. One whose deadline
+// is near has little time to grow, so many may, though one client gets at most half of what the
+// others leave.
 //
 // Each job carries a copy of its client's usage, so nothing is kept of a client that has no job.
 // Call these under the pool's lock, with its list of jobs.

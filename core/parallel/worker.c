@@ -290,6 +290,7 @@ static bool search_in_turn(search_round *round, goal_turns *turns, arena *spare,
     }
     if (w.search.incumbent.is_unpublished) {
       publish_incumbent(&w, slot_of_method(METHOD_REFINE));
+      budget_spend(&job->budget, &w.search.counts);  // that may be all the solutions wanted
     }
     family_clusterer_init(&w.families, &job->clusterer, &w.search);
     goes_on = plan(&w, should_yield);

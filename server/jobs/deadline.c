@@ -5,14 +5,16 @@
 
 #include "common/clock.h"
 
-// The search stops early by this share of the deadline, or at most these seconds, which leaves time
-// to print the job and to send it.
-#define REPLY_SHARE 0.2
+// The search stops early, which leaves time to print the job and to send it: by these seconds, and
+// more for each rival, but by no more than this share of the deadline.
 #define REPLY_SECONDS 0.01
+#define RIVAL_SECONDS 0.002
+#define REPLY_SHARE 0.25
 
-double deadline_for_search(const struct record *record) {
+double deadline_for_search(const struct record *record, size_t rivals) {
   const double given = record->settings.budget.deadline;
-  const double stop = record->arrived + given - fmin(REPLY_SHARE * given, REPLY_SECONDS);
+  const double early = fmin(REPLY_SECONDS + RIVAL_SECONDS * (double)rivals, REPLY_SHARE * given);
+  const double stop = record->arrived + given - early;
   return given > 0 ? fmax(stop - clock_now(), DBL_MIN) : 0;
 }
 

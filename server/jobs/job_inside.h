@@ -24,6 +24,7 @@ struct job {
   atomic_int references;
   atomic_bool has_news;
   sem_t *wakeup;
+  size_t rivals;  // the brief jobs that were active when it started
 
   pthread_mutex_t lock;  // guards all below
   struct record record;

@@ -147,7 +147,7 @@ bool job_start(struct job *job, const struct engine *engine, const struct models
   settings.clusters = record->given_clusters;
   settings.experience = models ? models->experience : NULL;
   settings.risk = models ? models->risk : NULL;
-  settings.budget.deadline = deadline_for_search(record);
+  settings.budget.deadline = deadline_for_search(record, job->rivals);
   settings.client = record->client.share;
   settings.notify = wake_dispatcher;
   settings.notify_context = job;

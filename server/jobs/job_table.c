@@ -159,6 +159,16 @@ static bool await_saving(struct job *job, struct text *error) {
   return is_saved;
 }
 
+// The caller holds the lock.
+static size_t count_active_brief_jobs(const struct job_table *table) {
+  size_t count = 0;
+  for (size_t i = 0; i < table->active.count; i++) {
+    const struct job *job = table->active.entries[i].item;
+    count += record_is_brief(&job->record);
+  }
+  return count;
+}
+
 static struct submission start(struct job_table *table, struct job *job,
                                const struct models *models) {
   const struct job_table_settings *settings = &table->settings;
@@ -171,6 +181,7 @@ static struct submission start(struct job_table *table, struct job *job,
   // `active`.
   struct submission submission = {.outcome = SUBMISSION_ACCEPTED};
   pthread_mutex_lock(&table->lock);
+  job->rivals = is_brief ? count_active_brief_jobs(table) : 0;
   if (!table->is_open) {
     submission.outcome = SUBMISSION_CLOSED;
   } else if (!registry_has_room(&table->active, job->record.client, charge, settings->queue)) {

@@ -102,14 +102,23 @@ def test_jobs_with_deadlines_share_one_thread(clients):
     assert api.cancel(abandoned[-1])["status"] == "cancelled"
 
 
-def test_only_as_many_distant_deadlines_run_as_there_are_threads(clients):
-    api, _ = clients
+def test_a_client_runs_only_as_many_distant_deadlines_as_there_are_threads(clients):
+    api, other = clients
     first, second = (api.submit({"problem": point()}, deadline=3600) for _ in range(2))
     assert (first["status"], second["status"]) == ("running", "queued")
     assert api.plan({"problem": point()}, deadline=2.1, solutions=1)["solved"]  # once it is near
+    assert other.plan({"problem": point()}, deadline=3600, solutions=1)["solved"]
     api.cancel(first)
     assert eventually(lambda: status_of(api, second) == "running")
     api.cancel(second)
+
+
+def test_a_deadline_passes_in_the_queue(clients):
+    api, _ = clients
+    flood = [api.submit({"problem": walled_off()}, deadline=2) for _ in range(25)]
+    job = api.plan({"problem": walled_off()}, deadline=0.02)
+    assert job["stop_reason"] == "deadline"
+    assert api.cancel(flood[-1])["status"] == "cancelled"
 
 
 # ---- The store ----
@@ -153,7 +162,8 @@ def test_a_loop_teaches_its_first_plan_alone(start):
     problem = body_of(api.post("/v1/problems", json=point()), 201)["id"]
     request = {"problem_id": problem, "budget": {"deadline": 2, "solutions": 1}}
     first = api.plan(request)
-    assert api.plan(request | {"warm_start": first["id"]})["solved"]
+    second = api.plan(request | {"warm_start": first["id"]})
+    assert (second["solved"], second["stats"]["iterations"]) == (True, 0)
     assert api.metric('mabrrt_lessons_total{kind="motion"}') == 1
 
 
