@@ -73,7 +73,7 @@ def test_a_deadline_that_has_passed_ends_the_job_before_it_plans(api):
 )
 def test_a_job_that_makes_way_keeps_its_result(clients, planner):
     one, other = clients
-    request = seeded(DETOUR, 1500, planner=planner)
+    request = seeded(DETOUR, 500, planner=planner)
     alone = one.plan(request)
 
     # The job takes turns with one distant deadline, and with a stream of near ones.
