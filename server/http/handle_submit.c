@@ -50,6 +50,7 @@ static struct record describe(const struct request *request, struct problem *pro
       .origin = origin,
   };
   if (settings.warm_start) {
+    record.origin.is_warm = true;
     record.warm_start = memory_checked(mabrrt_trajectory_copy(settings.warm_start));
     record.warm_start->risk = 0;  // which was another job's
   }
@@ -97,7 +98,8 @@ static void submit(struct request *request, struct record *record,
 static void read_and_submit(struct request *request) {
   struct field members;
   struct problem *problem = posed_problem_read_job(
-      request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, WARM_START_MEMBERS, "replaces"), &members);
+      request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, WARM_START_MEMBERS, "replaces"),
+      &members);
   mabrrt_job_settings settings =
       settings_read(members, request->query, request->service->limits.job);
   struct warm_start warm_start = {0};

@@ -148,7 +148,6 @@ void warm_start_read(struct warm_start *warm_start, struct field members,
     field_fault(given, "is only for the algorithm mab-rrt");
   } else if (field_is_given(given)) {
     settings->warm_start = read_warm_start(warm_start, given, request, problem);
-    warm_start->origin.is_warm = settings->warm_start != NULL;
   }
 }
 
