@@ -112,7 +112,7 @@ static double mean_reward(const reward_field *f, const double *from, const doubl
     double until = 1;
     shape_walk walk;
     shape_walk_along(&walk, regions->dimensions, from, to, true);
-    for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
+    for (size_t i; (i = shape_walk_next_plain(&walk, regions, w)) != NO_SHAPE;) {
       segment_span inside = clip_to_shape(&regions->shapes[i], regions->dimensions, from, to, 0);
       if (inside.leave > greater(inside.enter, at) && covers(i, top)) {
         top = inside.enter <= at ? i : top;
@@ -145,7 +145,7 @@ static double even_reward(const reward_field *f, const robot *r, batch path, siz
   size_t top = NO_SHAPE;
   shape_walk walk;
   shape_walk_along(&walk, regions->dimensions, low, high, true);
-  for (size_t i; (i = shape_walk_next(&walk, regions, w)) != NO_SHAPE;) {
+  for (size_t i; (i = shape_walk_next_plain(&walk, regions, w)) != NO_SHAPE;) {
     top = covers(i, top) ? i : top;
   }
   for (size_t axis = 0; top != NO_SHAPE && axis < regions->dimensions; axis++) {

@@ -126,14 +126,7 @@ void reward_map_free(reward_map *map) {
   free((void *)map->tiles);
 }
 
-// ---- Reading ------------------------------------------------------------------------------------
-
-float reward_map_at(const reward_map *map, size_t row, size_t column) {
-  reward_tile *const *band = map->tiles ? map->tiles[row / REWARD_TILE_SIDE] : NULL;
-  const reward_tile *tile = band ? band[column / REWARD_TILE_SIDE] : NULL;
-  return tile ? tile->rewards[row % REWARD_TILE_SIDE][column % REWARD_TILE_SIDE]
-              : map->rewards[row * map->frame.columns + column];
-}
+// ---- Integrals ----------------------------------------------------------------------------------
 
 // A segment's progress through the columns, or through the rows.
 typedef struct {
@@ -173,7 +166,9 @@ double reward_map_integral(const reward_map *map, const double from[2], const do
   // Go from border to border. An outermost cell also takes what rounding leaves beyond it.
   double sum = ((on_map.enter - begin) + (end - on_map.leave)) * map->background;
   for (double at = on_map.enter; at < on_map.leave && !work_meter_spend(w, 4);) {
-    const float reward = reward_map_at(map, (uint32_t)axes[1].cell, (uint32_t)axes[0].cell);
+    const float reward = __builtin_expect(map->tiles != NULL, 0)
+                             ? reward_map_at(map, (uint32_t)axes[1].cell, (uint32_t)axes[0].cell)
+                             : map->rewards[(uint32_t)(axes[1].cell * axes[0].size + axes[0].cell)];
     crossing *c = &axes[next_border(&axes[1]) < next_border(&axes[0])];
     double until = clamp(next_border(c), at, on_map.leave);
     c->cell += c->change > 0 ? 1 : -1;

@@ -34,7 +34,12 @@ bool reward_map_patch(reward_map *map, const reward_map *base, const mabrrt_map_
 void reward_map_free(reward_map *map);
 
 // NaN where the background shows.
-float reward_map_at(const reward_map *map, size_t row, size_t column);
+static inline float reward_map_at(const reward_map *map, size_t row, size_t column) {
+  reward_tile *const *band = map->tiles ? map->tiles[row / REWARD_TILE_SIDE] : NULL;
+  const reward_tile *tile = band ? band[column / REWARD_TILE_SIDE] : NULL;
+  return tile ? tile->rewards[row % REWARD_TILE_SIDE][column % REWARD_TILE_SIDE]
+              : map->rewards[row * map->frame.columns + column];
+}
 
 // The integral of the reward from `begin` to `end` of a segment that runs from 0 to 1.
 double reward_map_integral(const reward_map *map, const double from[2], const double to[2],

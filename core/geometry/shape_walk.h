@@ -51,6 +51,13 @@ LANES_INLINE size_t shape_walk_next(shape_walk *walk, const shape_set *set, work
   return work_meter_spend(w, work) ? NO_SHAPE : found;
 }
 
+// The same, and quicker, for a set that is never an overlay.
+LANES_INLINE size_t shape_walk_next_plain(shape_walk *walk, const shape_set *set, work_meter *w) {
+  size_t work = 0;
+  const size_t found = shape_walk_tree(walk, set, 0, &work);
+  return work_meter_spend(w, work) ? NO_SHAPE : found;
+}
+
 LANES_INLINE void shape_walk_along(shape_walk *walk, size_t dimensions, const lanes *from,
                                    const lanes *to, lane_mask live) {
   *walk = (shape_walk){.live = live, .axes = min_size(dimensions, BOUNDS_AXES)};

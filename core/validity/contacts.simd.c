@@ -182,14 +182,12 @@ LANES_INLINE lane_mask test_segments(const validity_rules *rules, batch from, ba
   shape_walk walk;
   shape_walk_along(&walk, dimensions, start, end, live);
   for (size_t i; (i = shape_walk_next(&walk, obstacles, rules->meter)) != NO_SHAPE;) {
-    if (dimensions == 3 && shape_at(obstacles, i)->tree) {
-      reject_lanes(&walk.live,
-                   segments_near_mesh(rules, start, end, shape_at(obstacles, i), walk.near), i,
-                   causes);
+    const shape *s = shape_at(obstacles, i);
+    if (dimensions == 3 && s->tree) {
+      reject_lanes(&walk.live, segments_near_mesh(rules, start, end, s, walk.near), i, causes);
       continue;
     }
-    segment_span inside =
-        clip_to_shape(shape_at(obstacles, i), dimensions, start, end, rules->collision_tolerance);
+    segment_span inside = clip_to_shape(s, dimensions, start, end, rules->collision_tolerance);
     reject_lanes(&walk.live, walk.near & (inside.enter <= inside.leave), i, causes);
   }
   if (dimensions == 2 && rules->world->grid) {
