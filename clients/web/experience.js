@@ -85,7 +85,8 @@ export class Experience extends EventTarget {
     await this.refresh();
     const { scene } = this.draft;
     if (!this.id) {
-      this.adopt((await post("v1/problems", scene.problem)).id, scene);
+      const unpatched = { ...scene.problem, world_patch: undefined };
+      this.adopt((await post("v1/problems", unpatched)).id, scene);
       this.dispatchEvent(new Event("store"));
     }
   }

@@ -11,9 +11,10 @@ const isComparing = () => byId("compare").checked && byId("algorithm").value !==
 const wantsExperience = () => byId("experience").checked && byId("algorithm").value === LEARNER;
 
 /** A job on a stored problem teaches it, whether or not it uses what that has learned. */
-function posed({ problem }, { id }) {
+function posed({ problem, scene }, { id }) {
   const { start, goal } = problem;
-  return id ? { problem_id: id, start, goal, experience: wantsExperience() } : { problem };
+  const query = { start, goal, world_patch: scene?.problem.world_patch };
+  return id ? { problem_id: id, ...query, experience: wantsExperience() } : { problem };
 }
 
 /** The body for POST /v1/jobs. */

@@ -2,19 +2,6 @@
 
 #include "import/problem_shape.h"
 
-static bool frees_a_cell(const mabrrt_map_window *window, const mabrrt_scene *stored) {
-  const uint8_t *occupied = window->occupied;
-  for (size_t y = 0; y < window->rows; y++) {
-    for (size_t x = 0; x < window->columns; x++) {
-      if (!*occupied++ &&
-          mabrrt_scene_cell_is_occupied(stored, window->row + y, window->column + x)) {
-        return true;
-      }
-    }
-  }
-  return false;
-}
-
 // NULL after a fault, or if there are none. Cells cannot be read without their grid's thresholds.
 static mabrrt_map_window *read_cells(struct field list, const struct scene *scene,
                                      struct arena *arena, struct arena *scratch, size_t *count) {
@@ -50,13 +37,16 @@ void world_patch_read(struct world_patch *patch, struct field document, const st
   }
 
   // The library has its own copy of the cells by now.
-  patch->alters_solutions = spec->cost_window_count > 0;
   for (size_t i = 0; patch->model && i < spec->cell_window_count; i++) {
-    patch->alters_solutions = patch->alters_solutions || frees_a_cell(&cells[i], scene->model);
     cells[i].occupied = NULL;
   }
   for (size_t i = 0; patch->model && i < spec->cost_window_count; i++) {
     costs[i].rewards = NULL;
   }
   arena_free(&scratch);
+}
+
+bool world_patch_is_empty(const struct world_patch *patch) {
+  const mabrrt_world_patch *spec = &patch->spec;
+  return spec->obstacle_count + spec->cell_window_count + spec->cost_window_count == 0;
 }

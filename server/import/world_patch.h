@@ -9,14 +9,12 @@
 struct world_patch {
   mabrrt_scene *model;      // the scene with the patch
   mabrrt_world_patch spec;  // for plots; its windows lack their cells
-
-  // Whether it frees a cell or changes a cost. Otherwise whatever solves a problem with the patch
-  // does so without it, at the same cost.
-  bool alters_solutions;
 };
 
 // Reads that member of a document, if it is given. The spec goes into `arena`.
 void world_patch_read(struct world_patch *patch, struct field document, const struct scene *scene,
                       struct arena *arena);
+
+bool world_patch_is_empty(const struct world_patch *patch);
 
 #endif

@@ -198,10 +198,10 @@ static struct submission start(struct job_table *table, struct job *job,
   return submission;
 }
 
-// The generation of its stored problem that a job leaves its solution and its clusters to. If they
-// need not hold without its patch, that is one which never comes.
+// The generation of its stored problem that a job leaves its solution and its clusters to. With a
+// patch that is one which never comes, since its way may be blocked or needlessly long without it.
 static uint64_t generation_taught(const struct record *record, uint64_t present) {
-  return record->problem->patch.alters_solutions ? INT64_MAX : present;
+  return world_patch_is_empty(&record->problem->patch) ? present : INT64_MAX;
 }
 
 static struct submission start_with_experience(struct job_table *table, struct job *job,

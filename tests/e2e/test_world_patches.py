@@ -12,9 +12,9 @@ import shapely
 from arm_samples import accelerating_crane, crane
 from fleet import Nats
 from harness import body_of, faults_of
-from lessons import Stored, follow, stopped, strayed
+from lessons import TWO_WAYS, Stored, follow, stopped, strayed
 from mesh_samples import cuboid, flyer, mesh
-from samples import box, changed, on_a_grid, outcome, packed, point, sphere, unicycle, warned
+from samples import PAPER, box, changed, on_a_grid, outcome, packed, point, sphere, unicycle, warned
 from test_fleet import becomes_ready
 
 FULL, UNKNOWN = 100, -1
@@ -253,17 +253,18 @@ def test_a_start_that_sticks_out_of_the_grid_still_meets_the_patch(api):
 # ---- Experience ----
 
 
-def test_a_patched_job_uses_the_experience_and_teaches_only_what_holds_without_it(api):
-    stored = Stored(api, walled())
-    assert stored.plan(world_patch=OPEN_DOOR, experience=True)["best"]
-    assert stored.counts() == (0, 0)
-
+def test_a_patched_job_uses_the_experience_and_leaves_it_as_it_was(api):
     stored = Stored(api)
-    on_the_way = follow(stored.plan(), 5)[1][1].tolist()
-    job = stored.plan(world_patch={"obstacles": [sphere(on_the_way, 0.03)]}, experience=True)
+    plain = stored.plan(planner=PAPER, budget={"iterations": 2000})
+    patch = {"obstacles": [sphere(follow(plain, 5)[1][1].tolist(), 0.03)]}
+    job = stored.plan(world_patch=patch, experience=True)
     assert job["experience"]["motions"] == 1
     assert job["stats"]["arms"]["experience"]["pulls"] > 0
-    assert stored.counts() == (2, 0)
+    assert api.check(whole(TWO_WAYS, patch), job["best"])["valid"]
+
+    stored.plan(world_patch=patch, planner=PAPER, budget={"iterations": 2000})
+    assert stored.counts() == (1, 0)
+    assert stored.plan(planner=PAPER, reuse_clusters=True)["clusters_from"] == plain["id"]
 
 
 def test_risk_is_learned_of_the_stored_world_whichever_job_asks_first(api):

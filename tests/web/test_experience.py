@@ -126,3 +126,19 @@ def test_a_double_click_stores_one_problem(user, api):
     user.page.evaluate("[1, 2].forEach(() => document.getElementById('plan').click())")
     user.expect_verdict("Solved")
     assert len(stored_ids(api)) == 1
+
+
+def test_a_patched_job_is_planned_again_and_edited_with_its_patch(visit, api):
+    stored = api.post("/v1/problems", json=point()).json()["id"]
+    patch = {"obstacles": POST["world"]["obstacles"]}
+    job = api.plan({"problem_id": stored, "world_patch": patch}, iterations=300)
+    user = visit(f"#job={job['id']}")
+    user.expect_verdict("Solved")
+    with user.page.expect_response("**/v1/jobs") as posted:
+        user.plan()
+    assert posted.value.request.post_data_json["world_patch"] == patch
+
+    with user.page.expect_response("**/scene"):
+        user.field("Start x").fill("0.2")
+    assert user.problem()["world"]["obstacles"] == patch["obstacles"]
+    assert "world_patch" not in user.problem()
