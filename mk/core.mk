@@ -25,6 +25,12 @@ $(BUILD)/obj/core/%.o: core/%.c
 	@mkdir -p $(@D)
 	$(COMPILE) $(CORE_FLAGS) -c $< -o $@
 
+# These checks double a kernel's code under a sanitizer. The scalar variant has them for all, and
+# AddressSanitizer still sees every access of the others.
+$(foreach isa,$(ISAS_$(ARCH)),$(BUILD)/obj/core/%.$(isa).o): CORE_FLAGS += \
+  $(if $(filter address,$(SANITIZE)),-fno-sanitize-address-use-after-scope \
+    $(addprefix -fno-sanitize=,null alignment pointer-overflow object-size))
+
 define lane_rule
 $(BUILD)/obj/core/%.$(1).o: core/%.c
 	@mkdir -p $$(@D)

@@ -11,7 +11,11 @@ TIDY_AVX2_TARGETS := $(if $(filter avx2,$(ISAS)),$(addprefix tidy-avx2/,$(LANE_S
 # Even with --quiet, clang-tidy counts the warnings that it hid in system headers, unless the
 # compiler's own carets are off. The analyser follows fewer paths than by default, to keep CI short.
 TIDY = clang-tidy --quiet $* -- $(LANGUAGE) -fno-caret-diagnostics \
-       -Xclang -analyzer-config -Xclang max-nodes=30000
+       -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSED_NODES) -Wreserved-identifier
+ANALYSED_NODES = 8000
+
+# Each assertion of a test doubles its paths, and a kernel's paths are those of its scalar variant.
+$(filter tidy/tests/%,$(TIDY_TARGETS)) $(TIDY_AVX2_TARGETS): ANALYSED_NODES = 1000
 
 .PHONY: lint format lint-format lint-layers lint-c lint-python lint-shell \
         $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)

@@ -57,5 +57,6 @@ stress: $(BUILD)/stress ## Submit, read and cancel jobs from many threads
 
 cross-neon: ## Compare the NEON kernels with the scalar ones, under emulation
 	@$(INSTALL) build cross
-	@$(MAKE) --silent CC=aarch64-linux-gnu-gcc LDFLAGS=-static BUILD=$(BUILD)/neon $(BUILD)/neon/same_bits
+	@$(MAKE) --silent CC=aarch64-linux-gnu-gcc CFLAGS=-O2 LDFLAGS=-static BUILD=$(BUILD)/neon \
+	  $(BUILD)/neon/same_bits
 	qemu-aarch64 $(BUILD)/neon/same_bits

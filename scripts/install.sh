@@ -25,7 +25,7 @@ jq                       demo,container              has_command jq
 nats-server              nats,test                   has_command nats-server
 openssl                  test                        has_command openssl
 libcriterion-dev         test,lint                   has_header criterion/criterion.h
-python3-venv             python                      python3 -c "import ensurepip"
+python3-venv             python,venv                 python3 -c "import ensurepip"
 clang-format             lint                        has_command clang-format
 clang-tidy               lint                        has_command clang-tidy
 shellcheck               lint                        has_command shellcheck

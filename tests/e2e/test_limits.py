@@ -121,6 +121,7 @@ def test_unfinished_uploads_share_one_allowance(start_daemon):
 # ---- What the daemon keeps ----
 
 
+@pytest.mark.large
 def test_the_latest_thousand_jobs_to_end_are_kept(start_daemon):
     api = start_daemon("--threads", "1")
     oldest = api.submit(endless(walled_off(), planner={"algorithm": "ao-rrt"}))
@@ -141,6 +142,7 @@ def test_a_full_queue_refuses_jobs_until_one_ends(start_daemon):
     assert eventually(lambda: api.post("/v1/jobs", json=solved_at_once()).status_code == 202)
 
 
+@pytest.mark.large
 def test_a_full_store_refuses_problems_until_one_is_deleted(start_daemon):
     api = start_daemon()
     paths = post_many(api, "/v1/problems", point(), 1000)

@@ -33,7 +33,12 @@ def test_a_dense_plate_is_lifted_from_just_above_a_dense_table(api, gap, margin)
 
 
 @pytest.mark.parametrize(
-    ("route", "is_own"), [("clearance", False), ("kinematics", False), ("kinematics", True)]
+    ("route", "is_own"),
+    [
+        pytest.param("clearance", False, marks=pytest.mark.large),
+        pytest.param("kinematics", False, marks=pytest.mark.large),
+        ("kinematics", True),
+    ],
 )
 def test_a_state_that_is_equally_far_from_every_face_is_given_up(api, route, is_own):
     shell = mesh(packed(globe(50, 200)), center=[0, 0, 0.3])

@@ -49,6 +49,7 @@ def test_least_fuel_comes_near_to_a_hohmann_transfer(api):
     assert 0.175 < api.plan(until_cost(problem, 0.179, 30_000))["cost"] <= 0.179
 
 
+@pytest.mark.large
 def test_a_hopper_is_pumped_although_its_force_jumps(api):
     """Pushing whenever it rises takes 6.01 s, and one more hop would take over 0.7 s longer."""
     system = equations(

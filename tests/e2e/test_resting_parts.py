@@ -85,6 +85,7 @@ def test_but_not_if_it_has_room_or_hovers_high(api, height, margin):
     assert not {"start_in_contact", "goal_in_contact"} & set(warned(api.plan(seeded(problem, 1))))
 
 
+@pytest.mark.large
 def test_a_pose_sets_it_down_under_acceleration(api):
     [position], [turn] = place(IIWA, IIWA_JOINTS, "iiwa_link_ee", [PUT])
     goal = {"position": position.tolist(), "tolerance": 0.001}

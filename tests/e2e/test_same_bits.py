@@ -161,7 +161,10 @@ def recorded() -> dict[str, str]:
     return json.loads(RECORD.read_text())
 
 
-@pytest.mark.parametrize("machine", MACHINES)
+@pytest.mark.parametrize(
+    "machine",
+    [pytest.param(name, marks=[pytest.mark.large] * ("libm" in name)) for name in MACHINES],
+)
 def test_results_are_the_recorded_ones(start_daemon, recorded, machine):
     simd, flag, variables = MACHINES[machine]
     if flag and flag not in Path("/proc/cpuinfo").read_text().split():

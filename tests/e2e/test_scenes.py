@@ -158,6 +158,7 @@ def test_after_a_restart_each_job_has_its_own_scene_and_query(start):
 # ---- Charging ----
 
 
+@pytest.mark.large
 def test_a_thousand_jobs_queue_on_one_large_map_and_restart_with_one_build(start, file):
     api = start()
     problem = with_a_cost_map(4000)

@@ -89,7 +89,7 @@ static bool read_part(robot *r, const mabrrt_shape *spec, size_t index, mabrrt_e
     return error_invalid(error, "/type", "a body is made of boxes and spheres");
   }
   const size_t dimensions = r->position_size;
-  static const double origin[3] = {0};
+  static const double origin[MABRRT_MAX_DIMENSIONS] = {0};
   mabrrt_vector center = spec->center.count ? spec->center : (mabrrt_vector){origin, dimensions};
   body_part *part = &r->parts[index];
   part_pose *place = &r->declared->part_poses[index];
