@@ -10,7 +10,6 @@ import mabrrt
 import numpy as np
 
 from ..common.daemon import Json
-from ..common.errors import BenchmarkError
 from ..common.floor_plans import GOAL_TOLERANCE
 from .courses import MARGIN, Course, Crate
 from .pilots import Pilot
@@ -73,7 +72,7 @@ class Cycle:
 @dataclass
 class Log:
     trip: Trip
-    first_duration: float
+    first_duration: float  # NaN if there was no first plan, and so no drive
     states: list[State]  # the true one at each tick
     cycles: list[Cycle] = field(default_factory=list)
     crates: dict[Crate, int] = field(default_factory=dict)  # the tick at which each appeared
@@ -97,14 +96,12 @@ class Drive:
         self._crate_time = self._chance.uniform(0, CRATE_SECONDS[0])
         start = trip.course.problem()["start"]
         first = pilot.plan(start, [], {"steps": trip.first_steps, "seed": trip.seed})
-        if isinstance(first, str):
-            raise BenchmarkError(f"{trip} has no first plan; {first}")
-        self.log = Log(trip, first.duration, [start])
+        self.log = Log(trip, math.nan if isinstance(first, str) else first.duration, [start])
 
     def is_over(self) -> bool:
         failures = [cycle for cycle in self.log.cycles[-MOST_FAILURES:] if cycle.failure]
         is_stuck = len(failures) == MOST_FAILURES or self.log.seconds > MOST_SECONDS
-        return self.log.has_arrived or is_stuck
+        return self.log.has_arrived or is_stuck or math.isnan(self.log.first_duration)
 
     def to_the_end(self) -> Log:
         while not self.is_over():

@@ -13,6 +13,8 @@ from .judging import Score, judge
 from .pilots import open_pilot
 from .setup import RATES, Rows, Setup
 
+RELEASE_FIRST_STEPS = 30_000_000
+
 
 def drive_all(setup: Setup, core: int, trips: list[Trip], is_released: bool) -> list[Score]:
     scores = []
@@ -54,7 +56,7 @@ def summarise(scores: list[Score]) -> Iterator[tuple[str, str]]:
     yield (
         "Cycles that are refused or unsolved",
         f"{failures} of {sum(score.cycle_count for score in scores):,}"
-        + (f"; {stuck} drives never arrived" if stuck else ""),
+        + (f"; {stuck} of the drives never arrived" if stuck else ""),
     )
     yield (
         "Contacts",
@@ -67,10 +69,11 @@ def summarise(scores: list[Score]) -> Iterator[tuple[str, str]]:
         f"At most {max(changes)} in a drive; {sum(changes)} in all",
     )
     delays = [score.delay for score in scores if not score.trip.has_crates]
-    yield (
-        "Time to arrive with no crates, divided by the first plan's",
-        f"{geometric_mean(delays):.3f}x; at most {max(delays):.3f}x",
-    )
+    finite = [delay for delay in delays if delay < math.inf]
+    result = f"{geometric_mean(finite):.3f}x; at most {max(finite):.3f}x" if finite else "None"
+    if missing := len(delays) - len(finite):
+        result += f"; {missing} never arrived"
+    yield "Time to arrive with no crates, divided by the first plan's", result
 
 
 def run(setup: Setup) -> Rows:
@@ -85,7 +88,10 @@ def run(setup: Setup) -> Rows:
     rows = [list(row) for row in summarise(scores)]
 
     if setup.release:
-        easiest = [trip for trip in trips if trip.rate == min(RATES) and not trip.has_crates]
+        easiest = [
+            Trip(course, min(RATES), setup.seeds[0], False, first_steps=RELEASE_FIRST_STEPS)
+            for course in setup.courses
+        ]
         scores = share_out(setup, easiest, is_released=True)
         print("The release:")
         print_drives(scores)
