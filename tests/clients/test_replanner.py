@@ -251,6 +251,13 @@ def test_a_map_that_has_moved_is_stored_in_place_of_the_old(client):
             replanner.plan(START, grid=np.zeros((80, 40)))
 
 
+def test_a_cell_that_changes_to_one_per_cent_is_not_taken_for_a_mask(client):
+    cells = room_with_crate()
+    cells[0, 0] = 1
+    with mabrrt.Replanner(client, ROOM, **QUICK) as replanner:
+        assert avoids_crate(replanner.plan(START, grid=cells))
+
+
 @pytest.mark.parametrize("form", ["walled", "unwalled", "cells"])
 def test_a_turned_grids_wall_is_allowed_for(form):
     costs = np.zeros((40, 80), np.uint8)

@@ -148,8 +148,10 @@ class Cycles:
         changes = {_MAPS[name][2]: each.rectangles for name, each in self._maps.items()}
         patch = dict(own)
         for name in _PATCH_LISTS:
-            parts = (part.get(name) for part in (changes, self._patch, own))
-            patch[name] = [item for part in parts for item in _listed(name, part or [])] or None
+            lists = [
+                part[name] for part in (changes, self._patch, own) if part.get(name) is not None
+            ]
+            patch[name] = [item for items in lists for item in _listed(name, items)] or None
         return {name: value for name, value in patch.items() if value is not None} or None
 
     # ---- The job ----

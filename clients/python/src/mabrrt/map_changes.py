@@ -122,7 +122,7 @@ def _is_same_frame(stored: Json, new: Json, field: str) -> bool:
 
 
 def _differences(stored: _Cells, new: _Cells, field: str) -> list[Json] | None:
-    """None if there are too many."""
+    """None if they cannot go as a patch."""
     is_changed = stored != new
     if new.dtype.kind == "f":
         is_changed &= ~(np.isnan(stored) & np.isnan(new))
@@ -132,6 +132,8 @@ def _differences(stored: _Cells, new: _Cells, field: str) -> list[Json] | None:
         cell_count += new[rows, columns].size
         if len(found) > _MOST_RECTANGLES or cell_count > _MOST_CELLS:
             return None
+        if field == "data" and 0 < new[rows, columns].max() <= 1:
+            return None  # The daemon would take it for a mask, and refuse it.
     return [
         {"row": rows.start, "column": columns.start, field: pack(new[rows, columns])}
         for rows, columns in found

@@ -73,6 +73,10 @@ class Result:
         issue(self.warnings)
         return self
 
+    def _no_solution(self) -> NoSolution:
+        subject = f"job {self.id}" if self.id else "this cycle"
+        return NoSolution(f"{subject} has no solution: {self._why_unsolved()}")
+
     def _why_unsolved(self) -> str:
         if self.stop_detail:
             return self.stop_detail
@@ -86,7 +90,7 @@ class Result:
     def edges(self) -> Json:
         """The trajectory in the daemon's short form, with a row only where the control changes."""
         if not self.solved:
-            raise NoSolution(f"job {self.id} has no solution: {self._why_unsolved()}")
+            raise self._no_solution()
         best: Json = self.job["best"]
         return best
 
@@ -173,7 +177,7 @@ class Result:
         if self._steps_or_error:
             detail = f"the daemon gave only this trajectory's `edges`: {self._steps_or_error}"
             raise Error(detail) from self._steps_or_error
-        raise NoSolution(f"job {self.id} has no solution: {self._why_unsolved()}")
+        raise self._no_solution()
 
     def families(self) -> list[Family]:
         """The ways that the job tried, from the cheapest."""
