@@ -63,7 +63,7 @@ static struct problem *finish_problem(struct problem *problem, struct field root
   }
 
   mabrrt_error error = {0};
-  if (root.faults->count == 0 &&
+  if (problem->scene && root.faults->count == 0 &&
       !(problem->model = mabrrt_scene_pose(scene_model_of(problem), query, &error))) {
     field_library_fault(root, &error);
   }
