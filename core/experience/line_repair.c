@@ -8,6 +8,9 @@ enum {
   MOST_NODES = 2048,  // in each tree; a way round that needs more is left to `connect`
 };
 
+static const double LONG_LINE_STEPS = 50;  // of which one lost to rounding matters little
+static const double COST_ROUNDING = 1e-9;
+
 void line_repair_reserve(line_repair *repair, arena *a, simulator *sim, size_t max_points) {
   repair->sim = sim;
   rrt_connect_reserve(&repair->rrt_connect, a, sim, MOST_NODES);
@@ -109,20 +112,44 @@ bool line_repair_run(line_repair *repair, const motion_chain *chain, size_t trie
 }
 
 // A line from a start that is a little off may graze what the old one just cleared. So where the
-// next corner is out of sight, it tries to join the old line at a vertex before that.
+// next corner is out of sight, it joins the old line as far along as it can.
 static bool visit_along(line_repair *repair, const control_path *old, size_t from, size_t corner,
                         size_t tries, rng *random) {
   const double *to = control_path_state(old, corner);
   if (go_straight(repair, to)) {
     return true;
   }
-  for (size_t ahead = 1; from + ahead < corner; ahead *= 2) {
-    const double *on_line = control_path_state(old, from + ahead);
+  for (size_t ahead = corner - from; ahead > 0;) {
+    const double *on_line = control_path_state(old, from + (ahead /= 2));
     if (line_seems_free(repair->sim, on_line, to) && go_straight(repair, on_line)) {
+      return polyline_add(&repair->line, to);
+    }
+  }
+  const size_t last = repair->line.count - 1;
+  if (!visit(repair, to, tries, random)) {
+    return false;
+  }
+  polyline_pull_taut(&repair->line, repair->sim, last);
+  return true;
+}
+
+// Each line takes whole steps, so a short first one would lose a large share of its time in every
+// cycle of a loop. The first corners are cut while that is free and costs no more.
+static void lengthen_first_line(line_repair *repair) {
+  simulator *sim = repair->sim;
+  polyline *line = &repair->line;
+  const double *start = polyline_at(line, 0);
+  size_t last = 1;
+  for (; last + 1 < line->count; last++) {
+    const double *corner = polyline_at(line, last), *next = polyline_at(line, last + 1);
+    const double round = line_cost(sim, start, corner) + line_cost(sim, corner, next);
+    if (line_steps(sim->robot, start, corner) > LONG_LINE_STEPS ||
+        !(line_cost(sim, start, next) <= (1 + COST_ROUNDING) * round) ||
+        !line_seems_free(sim, start, next)) {
       break;
     }
   }
-  return visit(repair, to, tries, random);
+  polyline_splice(line, 1, last - 1, start, 0);
 }
 
 bool line_repair_follow(line_repair *repair, const control_path *old, size_t tries, rng *random) {
@@ -137,5 +164,9 @@ bool line_repair_follow(line_repair *repair, const control_path *old, size_t tri
       from = vertex;
     }
   }
-  return goal_contains(&p->goal, &p->robot, line_end(repair)) || enter_goal(repair, tries, random);
+  if (!goal_contains(&p->goal, &p->robot, line_end(repair)) && !enter_goal(repair, tries, random)) {
+    return false;
+  }
+  lengthen_first_line(repair);
+  return true;
 }

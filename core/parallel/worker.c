@@ -271,6 +271,7 @@ static bool search_in_turn(search_round *round, goal_turns *turns, arena *spare,
     return false;
   }
   problem_aim_at(&w.problem, goal_turns_aim(turns));
+  w.problem.keeps_leeway = job->hysteresis.share > 0;
   bool goes_on = false;
 
   // The first reservation only measures the arena.

@@ -204,6 +204,7 @@ void problem_copy_shallowly(mabrrt_problem *copy, const mabrrt_problem *p) {
                            .alternatives = p->alternatives,
                            .cost = p->cost,
                            .screen = p->screen,
+                           .keeps_leeway = p->keeps_leeway,
                            .warnings = p->warnings};
   copy_numbers(copy->start, p->start, p->robot.state_size);
 }

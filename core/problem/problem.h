@@ -29,6 +29,7 @@ struct mabrrt_problem {
   goal_list alternatives;
 
   double start[MABRRT_MAX_DIMENSIONS];
+  bool keeps_leeway;  // in the copy of a job that has hysteresis; see planners/trajopt/leeway.h
   warning_list *warnings;  // NULL if there are none
   explanation infeasible;
   // For a start beyond a wall: the obstacles with other walls, or a manipulator with exemptions.

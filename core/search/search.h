@@ -92,6 +92,9 @@ void search_start(search *s, rng random, work_meter *w);
 // (warm_start.c).
 void search_warm_start(search *s, const mabrrt_trajectory *earlier);
 
+// Offers what the warm start's own controls do from the start. Returns whether they arrive.
+bool search_drive_warm_start(search *s);
+
 // Starts a new run: the tree begins again, and the bandit goes back to its records.
 void search_restart(search *s);
 

@@ -3,6 +3,10 @@
 #include "planners/mending/progress.h"
 #include "search/screened_paths.h"
 
+enum {
+  LAST_STEPS = 16,  // of a plan, in which it is too late to win leeway back
+};
+
 static void clamp_controls(control_path *c, const robot *r) {
   for (size_t edge = 0; edge < c->count; edge++) {
     double *control = c->numbers + edge * c->width + c->state_size;
@@ -23,7 +27,17 @@ static bool may_arrive(search *s, const control_path *plan) {
   return s->trial.arrives;
 }
 
-static bool works_as_it_is(search *s, const control_path *plan) {
+// From a start that is off the plan, its controls would use up its leeway even if they did arrive.
+static bool is_better_mended(search *s, const control_path *plan) {
+  const double gap =
+      steps_apart(&s->problem->robot, s->problem->start, control_path_state(plan, 0));
+  return !simulator_is_slow(&s->sim) && gap > NEGLIGIBLE_GAP &&
+         ((s->problem->keeps_leeway && control_path_steps(plan) > LAST_STEPS) ||
+          !may_arrive(s, plan));
+}
+
+bool search_drive_warm_start(search *s) {
+  const control_path *plan = &s->seed_paths.from[WARM_START].path;
   control_path_begin(&s->trial, s->problem->start);
   control_path_follow(&s->trial, &s->sim, plan, 0);
   search_offer(s, &s->trial, METHOD_REFINE, NO_METHOD);
@@ -42,9 +56,7 @@ void search_warm_start(search *s, const mabrrt_trajectory *earlier) {
   control_path_skip(&warm->path, &s->sim, &s->trial, progress_along(&s->trial, &s->sim));
 
   const bool can_mend = search_has_method(s, METHOD_MEND);
-  const bool is_worth_trying =
-      !can_mend || simulator_is_slow(&s->sim) || may_arrive(s, &warm->path);
-  if (!is_worth_trying || !works_as_it_is(s, &warm->path)) {
+  if ((can_mend && is_better_mended(s, &warm->path)) || !search_drive_warm_start(s)) {
     s->is_mending = can_mend;
     warm->is_waiting = !can_mend;
   }

@@ -103,7 +103,7 @@ def test_any_choice_of_arms_plans_or_is_refused(api):
     kinds = ["uniform", *(kind for kind in ARM_KINDS if kind not in TREE_ARMS)]
     for arms in (*combinations(kinds, 1), *combinations(kinds, 2), *combinations(kinds, 3)):
         job = seeded(hurdle(), 30, planner=only_arms(*arms))
-        followers = {"refine", "shortcut", "experience"}
+        followers = {"refine", "shortcut", "experience", "mend"}
         if set(arms) <= followers | {"manoeuvre", "route", "windows", "parabolic"}:
             assert "first solution" in api.post("/v1/jobs", json=job).json()["detail"]
         else:

@@ -4,7 +4,7 @@ import pytest
 from samples import ARM_KINDS, changed, only_arms, point, rover, seeded, warned
 
 # These cannot run alone, so that a count would not show whose it is.
-FOLLOWERS = ("cluster", "refine", "shortcut", "route", "windows", "experience")
+FOLLOWERS = ("cluster", "refine", "shortcut", "route", "windows", "experience", "mend")
 # These do not suit the rover, which neither steers nor has a heading.
 UNSUITED = ("connect", "manoeuvre", "parabolic")
 LONERS = [kind for kind in ARM_KINDS if kind not in (*FOLLOWERS, *UNSUITED)]

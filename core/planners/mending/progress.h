@@ -7,6 +7,9 @@
 // The distance between two states, in steps at the robot's rates.
 double steps_apart(const robot *r, const double *from, const double *to);
 
+// Within so many steps of a plan's state, a robot can go on with that plan's controls.
+#define NEGLIGIBLE_GAP 1e-6
+
 // The step of the plan at which it is nearest to the problem's start, but not its last. If it comes
 // about as near more than once, as around a reversal, this is the earliest time.
 size_t progress_along(const control_path *plan, simulator *sim);

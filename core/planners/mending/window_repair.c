@@ -8,6 +8,7 @@
 enum {
   MOST_FAILURES = 2,  // at one place, each of which makes the window longer
   MOST_WINDOWS = 64,
+  MOST_DEEPER_STEPS = 8,
 };
 
 // A shorter window takes more of the robot's time to cross the same gap, and a longer one more
@@ -21,9 +22,8 @@ static const double WINDOW_FACTOR = 3.5;
 // A window that would leave less than this share of its length of the old plan takes that too.
 static const double LEAST_REST_SHARE = 0.25;
 
-// A window ends within the first of an old state. The old controls are followed until they have
-// drifted by the second.
-static const double JOINING_GAP = 1e-6, DRIFT = 0.1;
+// The old controls are followed until they have drifted by this much.
+static const double DRIFT = 0.1;
 
 void window_repair_reserve(window_repair *w, arena *a, simulator *sim, size_t max_edges) {
   w->sim = sim;
@@ -121,6 +121,24 @@ static bool is_last_window(const window_repair *w) {
   return w->end == control_path_steps(w->old);
 }
 
+// A plan stops at the goal's edge. Its last control mostly leads on to where there is leeway, and
+// in less time than any other way there.
+static void go_deeper(simulator *sim, control_path *guess) {
+  const robot *r = sim->robot;
+  const goal *g = &sim->problem->goal;
+  double depth = metric_distance(&r->metric, g->center, control_path_end(guess));
+  for (size_t n = 0; n < MOST_DEEPER_STEPS && depth > LEEWAY_FILL * g->tolerance; n++) {
+    double next[MABRRT_MAX_DIMENSIONS];
+    const double *control = control_path_control(guess, guess->count - 1), before = depth;
+    simulator_hold(sim, control_path_end(guess), control, 1);
+    batch_get(sim->path, 1, next, r->state_size);
+    depth = metric_distance(&r->metric, g->center, next);
+    if (!(depth < before) || !control_path_append(guess, control, 1, next, (edge_score){0})) {
+      return;
+    }
+  }
+}
+
 // ---- Solving it ---------------------------------------------------------------------------------
 
 // The solver sees the problem only through the simulator, which has the window's for the while.
@@ -133,7 +151,9 @@ static repair_outcome begin_window(window_repair *w, rng *random, control_path *
   problem_copy_shallowly(&w->problem, whole);
   copy_numbers(w->problem.start, control_path_state(guess, 0), guess->state_size);
   if (!is_last_window(w)) {
-    w->problem.goal = goal_around(w->sim->robot, control_path_end(guess), JOINING_GAP);
+    w->problem.goal = goal_around(w->sim->robot, control_path_end(guess), NEGLIGIBLE_GAP);
+  } else if (whole->keeps_leeway && whole->goal.is_ball) {
+    go_deeper(w->sim, guess);
   }
   w->sim->problem = &w->problem;
   window_solver_begin(&w->solver, guess, !is_last_window(w), w->failures % 2 == 1, random);
@@ -170,7 +190,7 @@ repair_outcome window_repair_iterate(window_repair *w, rng *random, control_path
   if (w->is_solving) {
     return step_window(w, scratch);
   }
-  if (w->failures == 0 && (w->reached > 0 || gap_at_start(w) < JOINING_GAP)) {
+  if (w->failures == 0 && (w->reached > 0 || gap_at_start(w) < NEGLIGIBLE_GAP)) {
     follow_old_controls(w);
   }
   return w->done.arrives ? REPAIR_SOLVED : begin_window(w, random, scratch);

@@ -1,13 +1,13 @@
 #include "planners/mending/window_solver.h"
 
-#include "experience/goal_approach.h"
-
 // The values in this file were found by trial.
 
 enum {
+  FEWEST_INTERVALS = 8,
   MOST_INTERVALS = 160,
   MOST_ITERATIONS = 60,
-  MOST_STALLS = 4,  // steps in a row that leave more than STALL_RATIO of the least violation
+  MOST_LENGTHENINGS = 2,  // in restoration
+  MOST_STALLS = 4,        // steps in a row that leave more than STALL_RATIO of the least violation
 };
 
 static const double STALL_RATIO = 0.9;
@@ -37,7 +37,8 @@ void window_solver_reserve(window_solver *s, arena *a, simulator *sim) {
 void window_solver_begin(window_solver *s, const control_path *guess, bool joins, bool fits_rates,
                          rng *random) {
   const robot *r = s->sim->robot;
-  const double intervals = clamp((double)control_path_steps(guess), 2, MOST_INTERVALS);
+  const double intervals =
+      clamp((double)control_path_steps(guess), FEWEST_INTERVALS, MOST_INTERVALS);
   knots_from_control_path(&s->guess, r, guess, (size_t)intervals);
   measured_rates rates = measured_rates_create(r);
   measured_rates_update(&rates, r, &s->guess, fits_rates);
@@ -49,9 +50,7 @@ void window_solver_begin(window_solver *s, const control_path *guess, bool joins
   if (joins) {
     terminal_box_pin(box);
   } else {
-    double inside[MABRRT_MAX_DIMENSIONS];
-    goal_approach(s->sim->problem, control_path_end(guess), inside);
-    terminal_box_reach_to(box, s->sim->problem, inside);
+    terminal_box_reach_to(box, s->sim->problem, control_path_end(guess));
   }
 
   levenberg_marquardt_begin(&s->stepper, &s->lagrangian);
@@ -63,17 +62,36 @@ void window_solver_begin(window_solver *s, const control_path *guess, bool joins
   s->least_violation = INFINITY;
 }
 
+static bool joins(const window_solver *s) {
+  return s->lagrangian.transcription.terminal_box.is_pinned;
+}
+
 static trajopt_outcome review_free_step(window_solver *s, double violation, double change) {
   s->stalls = violation > STALL_RATIO * s->least_violation ? s->stalls + 1 : 0;
   s->least_violation = lesser(violation, s->least_violation);
   const bool has_stalled = s->stalls >= MOST_STALLS;
-  if (violation < SMALL_VIOLATION && (has_stalled || fabs(change) < SMALL_CHANGE)) {
+  if (violation < SMALL_VIOLATION ? has_stalled || fabs(change) < SMALL_CHANGE
+                                  : has_stalled && !joins(s)) {
     s->is_restoring = true;
     s->stepper.stiff_intervals = (size_t)(STIFF_SHARE * (double)s->guess.count);
     return restoration_begin(&s->restoration, &s->lagrangian, &s->stepper,
                              s->lagrangian.current.knots.steps + SPARE_STEPS, SIZE_MAX, INFINITY);
   }
   return has_stalled ? TRAJOPT_STALLED : TRAJOPT_RUNNING;
+}
+
+// The goal is larger than the terminal box, so a rollout may arrive though the knots cannot.
+static trajopt_outcome review_restoring_step(window_solver *s, double violation,
+                                             control_path *out) {
+  if (!joins(s)) {
+    feedback_rollout(&s->lagrangian, &s->stepper.qp, out);
+    if (out->arrives) {
+      return TRAJOPT_SOLVED;
+    }
+  }
+  const trajopt_outcome outcome =
+      restoration_review(&s->restoration, &s->lagrangian, &s->stepper, violation, INFINITY, out);
+  return s->restoration.lengthenings > MOST_LENGTHENINGS ? TRAJOPT_RESTORATION_FAILED : outcome;
 }
 
 trajopt_outcome window_solver_iterate(window_solver *s, control_path *out) {
@@ -87,8 +105,7 @@ trajopt_outcome window_solver_iterate(window_solver *s, control_path *out) {
   }
   const double violation = lagrangian_measure(al).violation;
   const trajopt_outcome outcome =
-      s->is_restoring
-          ? restoration_review(&s->restoration, al, &s->stepper, violation, INFINITY, out)
-          : review_free_step(s, violation, al->current.knots.steps - steps);
+      s->is_restoring ? review_restoring_step(s, violation, out)
+                      : review_free_step(s, violation, al->current.knots.steps - steps);
   return simulator_stopped(s->sim) ? TRAJOPT_INTERRUPTED : outcome;
 }

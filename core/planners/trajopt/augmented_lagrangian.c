@@ -2,6 +2,7 @@
 
 #include "maths/elementary.h"
 #include "planners/trajopt/knot_rows.h"
+#include "planners/trajopt/leeway.h"
 #include "support/numbers.h"
 
 #include <string.h>
@@ -181,7 +182,7 @@ double lagrangian_merit(augmented_lagrangian *al, const shooting_iterate *it) {
       sum_defects(al, it).shifted_squares + sum_inequalities(al, it).shifted_squares;
   const double objective =
       t->time_is_fixed || it->cost == 0 ? 0 : (double)count * portable_log(it->cost);
-  return objective + al->penalty * squares / 2;
+  return objective + leeway_penalty(t, it) + al->penalty * squares / 2;
 }
 
 lagrangian_progress lagrangian_measure(augmented_lagrangian *al) {

@@ -3,6 +3,7 @@
 #include "maths/arrays.h"
 #include "maths/elementary.h"
 #include "planners/trajopt/control_curvature.h"
+#include "planners/trajopt/leeway.h"
 #include "robots/rollouts.h"
 #include "support/numbers.h"
 
@@ -71,10 +72,11 @@ void levenberg_marquardt_reserve(levenberg_marquardt *lm, arena *a,
   step_correction_reserve(&lm->correction, a, r, al->max_count);
   lm->rough_costs = arena_take(a, al->max_count, sizeof *lm->rough_costs);
 
-  // Each stage has an inequality for each entry of g, and then two for each control.
+  // Each stage has an inequality for each entry of g, then two for each control, and then the
+  // leeway's.
   stagewise_qp_reserve(&lm->qp, a,
                        (qp_dimensions){r->state_size, r->control_size, al->max_count,
-                                       t->inequality_count + 2 * r->control_size},
+                                       t->inequality_count + 2 * r->control_size + leeway_rows(t)},
                        t->sim->isa, (qp_meter){charge_simulator, t->sim});
 }
 
@@ -161,6 +163,7 @@ static void build_qp(levenberg_marquardt *lm, augmented_lagrangian *al,
   const size_t constant = stagewise_qp_constant_column(qp);
   set_state_inequalities(lm, al);
   set_control_bounds(lm, al);
+  leeway_model(t, it, &lm->linearisation, qp);
   cost_kinks_model(&lm->kinks, t, it, lm->damping * CONTROL_WEIGHT, qp);
 
   double damping[2 * MABRRT_MAX_DIMENSIONS] = {0};

@@ -15,6 +15,13 @@ static const double MOST_RESIZING = 2;
 // The least weighted half side, as a share of the tolerance. A side of 0 could never grow again.
 static const double LEAST_SIDE = 0.01;
 
+// A box that reaches towards a state still spreads this share of its size evenly.
+static const double EVEN_SHARE = 0.15;
+
+static double fill_of(const mabrrt_problem *problem) {
+  return problem->keeps_leeway ? LEEWAY_FILL : FILL;
+}
+
 // Scales the box so that its corners are just inside the ball.
 static void fit_in_ball(terminal_box *box, const mabrrt_problem *problem) {
   const metric *m = &problem->robot.metric;
@@ -27,7 +34,7 @@ static void fit_in_ball(terminal_box *box, const mabrrt_problem *problem) {
     distance += sqrt(squared);
   }
   for (size_t i = 0; i < m->size; i++) {
-    box->below[i] = box->above[i] *= FILL * problem->goal.tolerance / distance;
+    box->below[i] = box->above[i] *= fill_of(problem) * problem->goal.tolerance / distance;
   }
 }
 
@@ -35,7 +42,7 @@ static void fit_in_ball(terminal_box *box, const mabrrt_problem *problem) {
 static void fit_in_box(terminal_box *box, const mabrrt_problem *problem, size_t i) {
   const robot *r = &problem->robot;
   const double min = problem->goal.min[i], max = problem->goal.max[i];
-  const double inset = (1 - FILL) * lesser((max - min) / 2, r->rates[i]);
+  const double inset = (1 - fill_of(problem)) * lesser((max - min) / 2, r->rates[i]);
   box->center[i] = isinf(min) ? (isinf(max) ? 0 : max) : isinf(max) ? min : (min + max) / 2;
   box->below[i] = box->center[i] - min - inset;
   box->above[i] = max - box->center[i] - inset;
@@ -72,9 +79,12 @@ void terminal_box_reach_to(terminal_box *box, const mabrrt_problem *problem, con
   }
   double offsets[MABRRT_MAX_DIMENSIONS];
   metric_difference(m, box->center, state, offsets);
-  const double spare = FILL - metric_distance(m, box->center, state) / problem->goal.tolerance;
+  const double distance = metric_distance(m, box->center, state);
+  const double share = lesser(distance / problem->goal.tolerance, 1 - EVEN_SHARE);
   for (size_t i = 0; i < m->size; i++) {
-    box->above[i] = fabs(offsets[i]) + greater(spare, LEAST_SIDE) * box->above[i];
+    const double wanted = distance > 0 ? fabs(offsets[i]) / distance : 0;
+    box->above[i] =
+        share * wanted * fill_of(problem) * problem->goal.tolerance + (1 - share) * box->above[i];
   }
   fit_in_ball(box, problem);
 }
@@ -101,7 +111,8 @@ double terminal_box_unused_saving(const terminal_box *box, const mabrrt_problem 
     }
     most = greater(most, sqrt(squared));
   }
-  return FILL * problem->goal.tolerance * most - present_saving(box, m->size, multipliers);
+  return fill_of(problem) * problem->goal.tolerance * most -
+         present_saving(box, m->size, multipliers);
 }
 
 // The best box has each term's weighted sides in proportion to mu_i / W_i, and gives all its room

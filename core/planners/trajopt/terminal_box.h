@@ -17,6 +17,9 @@
 
 #include "problem/problem.h"
 
+// The share of the goal that the box fills if the problem keeps leeway (leeway.h).
+#define LEEWAY_FILL 0.8
+
 typedef struct {
   double center[MABRRT_MAX_DIMENSIONS];
   double below[MABRRT_MAX_DIMENSIONS], above[MABRRT_MAX_DIMENSIONS];  // from it; may be infinite
@@ -30,7 +33,7 @@ void terminal_box_init(terminal_box *box, const mabrrt_problem *problem, const d
 // quadratically, and only linearly on a box of no size.
 void terminal_box_pin(terminal_box *box);
 
-// Reshapes a new box so that it holds a state, which is inside the goal with room to spare.
+// Reshapes a new box so that it reaches farthest towards a state.
 void terminal_box_reach_to(terminal_box *box, const mabrrt_problem *problem, const double *state);
 
 // `multipliers` are mu, for each component in the problem's own units.

@@ -51,13 +51,14 @@ static void *reserve(search *s, arena *a, size_t room) {
   return arena_keep(a, &own, sizeof own);
 }
 
-// Under hysteresis it must finish first, since a job never gives up a solution for a costlier one.
+// Under hysteresis it leads until a window fails, since a job never gives up a solution for a
+// costlier one.
 static double prior(const search *s) {
   const mender *own = s->workspaces[METHOD_MEND];
   if (!s->is_mending) {
     return 0;
   }
-  if (own->iterations < QUICK_ITERATIONS || s->hysteresis) {
+  if (own->iterations < QUICK_ITERATIONS || (s->hysteresis && own->windows.failures == 0)) {
     return INFINITY;
   }
   return s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR;
@@ -99,7 +100,7 @@ static search_outcome iterate(search *s) {
   const repair_outcome outcome = mend(own, s, &warm->path);
   own->iterations++;
   s->is_mending = outcome == REPAIR_GOES_ON;
-  warm->is_waiting = outcome == REPAIR_FAILED;
+  warm->is_waiting = outcome == REPAIR_FAILED && !search_drive_warm_start(s);
   return SEARCH_GOES_ON;
 }
 
