@@ -27,7 +27,7 @@ IN_WORK = {
     r"\?seconds=1\b": f"?seconds={PATIENCE}&steps=1000000&workers=1&seed=1",
     r"--seconds 1\b": f"--seconds {PATIENCE} --steps 1000000 --workers 1 --seed 1",
     r" seconds=1\b": f" seconds={PATIENCE}, steps=1000000, workers=1, seed=1",
-    r" deadline=0\.05\b": " steps=200000, workers=1, seed=1",
+    r" deadline=0\.05\b": " steps=100000, workers=1, seed=1",
     r"Prefer: wait=\d+": f"Prefer: wait={PATIENCE}",
 }
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")

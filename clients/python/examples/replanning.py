@@ -97,7 +97,7 @@ def is_the_last(plan: mabrrt.Result) -> bool:
 def drive_to_goal(client: mabrrt.Client) -> list[Frame]:
     robot, frames = Robot(), []
     # A budget in work repeats exactly. On a real robot, give a `deadline` in its place.
-    with mabrrt.Replanner(client, PROBLEM, steps=100_000, workers=1, seed=1) as replanner:
+    with mabrrt.Replanner(client, PROBLEM, steps=200_000, workers=1, seed=1) as replanner:
         for _ in range(MOST_CYCLES):
             plan = replanner.plan(robot.measure(), obstacles=robot.crates_seen())
             frames.append(Frame(robot.time, robot.pose, robot.crates_seen(), plan))
