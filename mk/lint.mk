@@ -15,7 +15,7 @@ TIDY = clang-tidy --quiet $* -- $(LANGUAGE) -fno-caret-diagnostics \
 ANALYSED_NODES = 8000
 
 # Each assertion of a test doubles its paths, and a kernel's paths are those of its scalar variant.
-$(filter tidy/tests/%,$(TIDY_TARGETS)) $(TIDY_AVX2_TARGETS): ANALYSED_NODES = 1000
+$(filter tidy/tests/unit/%,$(TIDY_TARGETS)) $(TIDY_AVX2_TARGETS): ANALYSED_NODES = 1000
 
 .PHONY: lint format lint-format lint-layers lint-c lint-python lint-shell \
         $(TIDY_TARGETS) $(TIDY_AVX2_TARGETS)

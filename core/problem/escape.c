@@ -126,6 +126,10 @@ static bool draws_away(const mabrrt_problem *p, const rollout *o, work_meter *w)
               clearance_under_margin(&p->world, r, o->state, limit, w));
 }
 
+static bool arrives(const mabrrt_problem *p, const rollout *o) {
+  return goal_contains(problem_goal_at(p, o->next), &p->robot, o->next);
+}
+
 bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w) {
   rollout o;
   begin_rollout(&o, p, 0);
@@ -153,7 +157,7 @@ double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, wo
       way = greater(way, robot_travel(&p->robot, p->start, o.next));
       is_inside = is_in_margin(p, o.next, w);
     }
-    if (!is_inside && o.steps >= braking && draws_away(p, &o, w)) {
+    if (!is_inside && (arrives(p, &o) || (o.steps >= braking && draws_away(p, &o, w)))) {
       return way;
     }
     take_step(&o);

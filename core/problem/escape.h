@@ -19,9 +19,9 @@ typedef struct {
 // Whether every trial would fail in its first step.
 bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w);
 
-// Runs one of the trials. It succeeds if the robot gets out of the margin, outlasts the momentum
-// that it started with, and draws no nearer to the obstacles. Returns how far from the start, in
-// the body's travel, it was last in the margin; or infinity if it fails.
+// Runs one of the trials. It succeeds if the robot gets out of the margin, and then either reaches
+// a goal, or outlasts the momentum that it started with and draws no nearer to the obstacles.
+// Returns how far from the start, in the body's travel, it was last in the margin; or infinity.
 double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, work_meter *w);
 
 // The least by which a component of the position passes a bound before it turns back; 0 if it need

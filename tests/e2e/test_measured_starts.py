@@ -176,6 +176,13 @@ def test_one_that_need_not_gets_no_allowance(api, gap):
     assert gaps.min() > min(gap, MARGIN) - 1e-6
 
 
+def test_nor_does_one_that_arrives_first(api):
+    problem = along_the_wall("unicycle1_v1", 0.08, -0.8)
+    assert "margin_reduced" in warned(api.plan(until_solved(problem)))
+    problem["goal"]["min"][0] = 0.51
+    assert api.plan(until_solved(problem))["warnings"] == []
+
+
 def test_the_margin_holds_again_away_from_the_start(api):
     """The robot could squeeze through a door at the far end with what it keeps near the start."""
     problem = along_the_wall("unicycle2_v0", 0.04, -0.03, 1, 0, **BRISK)

@@ -33,7 +33,7 @@ typedef struct {
 static inline recording follow_exactly(const mabrrt_problem *p, const mabrrt_trajectory *plan) {
   recording r = {.steps = mabrrt_trajectory_expand(p, plan, NULL)};
   const size_t count = r.steps->edge_count + 1;
-  r.times = malloc(count * sizeof *r.times);
+  r.times = calloc(count, sizeof *r.times);
   for (size_t i = 0; i < count; i++) {
     r.times[i] = (double)i * plan->step;
   }
