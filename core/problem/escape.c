@@ -25,15 +25,15 @@ typedef struct {
   double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
 } rollout;
 
-// The steps that it takes to cancel the start's speeds. Those are taken to be the components that
-// do not place the body.
-static size_t braking_steps(const robot *r, const double *start) {
+// The speeds are taken to be the components that do not place the body.
+size_t escape_braking_steps(const mabrrt_problem *p) {
+  const robot *r = &p->robot;
   double steps = 0;
   for (size_t i = 0; i < r->state_size; i++) {
     if (!robot_is_position(r, i) && r->lipschitz[i] == 0 && !r->metric.is_angle[i] &&
         !metric_in_rotation(&r->metric, i)) {
       const double still = clamp(0, r->state_min[i], r->state_max[i]);
-      steps = greater(steps, fabs(start[i] - still) / r->rates[i]);
+      steps = greater(steps, fabs(p->start[i] - still) / r->rates[i]);
     }
   }
   return (size_t)ceil(lesser(steps, (double)(r->max_steps * CONTROLS_IN_TRIAL) / 4));
@@ -138,7 +138,7 @@ bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w
 }
 
 double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, work_meter *w) {
-  const size_t braking = braking_steps(&p->robot, p->start);
+  const size_t braking = escape_braking_steps(p);
   bool is_inside = is_in_margin(p, p->start, w);
   double way = 0;
   rollout o;

@@ -16,6 +16,9 @@ typedef struct {
   bool may_enter;  // and after that too
 } escape_rule;
 
+// About how many steps it takes to cancel the start's speeds.
+size_t escape_braking_steps(const mabrrt_problem *p);
+
 // Whether every trial would fail in its first step.
 bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w);
 

@@ -30,7 +30,7 @@ enum {
   PROBE_GROWTH = 4,
   MOST_CUT_PROBES = 4,
 
-  ESCAPES = 3,  // of which the shortest counts
+  ESCAPES = 4,  // trials that succeed where the way out is easy; the shortest of them counts
 };
 
 // A start is warned of if it lacks more than this share of the margin, which rounding would not.
@@ -48,6 +48,7 @@ enum {
   // A box that stands along a wall cannot turn away without a corner coming nearer. Up to this
   // index in DEPTHS, that counts as leaving like any other.
   CORNER_DEPTH = 2,
+  EASING_DEPTH = 4,  // for a way out that is there, but narrow
   DEEPEST = COUNT_OF(DEPTHS) - 1,
 };
 
@@ -185,21 +186,28 @@ static escape_rule rule_at(const mabrrt_problem *p, start_gap s, size_t depth) {
       .may_enter = !s.is_in_margin || depth >= CORNER_DEPTH};
 }
 
-// The shortest way out of the first few that are found; or infinity.
-static double shortest_way_out(const mabrrt_problem *p, escape_rule rule) {
+typedef struct {
+  size_t count;  // up to ESCAPES
+  double shortest;
+} ways_out;
+
+// One way is enough for a robot that can stop at once, if it is outside the margin.
+static ways_out find_ways_out(const mabrrt_problem *p, escape_rule rule) {
   size_t intervals = ESCAPE_INTERVALS;
   work_meter w = work_meter_limited(&intervals);
-  double shortest = INFINITY;
+  ways_out found = {0, INFINITY};
   if (escape_is_hopeless(p, rule, &w)) {
-    return shortest;
+    return found;
   }
-  for (size_t trial = 0, found = 0;
-       trial < ESCAPE_TRIALS && found < ESCAPES && shortest > 0 && !w.stopped; trial++) {
+  const bool can_stop = escape_braking_steps(p) == 0;
+  for (size_t trial = 0; trial < ESCAPE_TRIALS && found.count < ESCAPES && !w.stopped &&
+                         !(can_stop && found.shortest == 0);
+       trial++) {
     const double way = escape_margin(p, trial, rule, &w);
-    shortest = lesser(way, shortest);
-    found += way < INFINITY;
+    found.shortest = lesser(way, found.shortest);
+    found.count += way < INFINITY;
   }
-  return shortest;
+  return found;
 }
 
 // The least depth above 0 and below `too_deep` at which a trial escapes, and its way out; or else
@@ -227,11 +235,21 @@ static size_t least_depth(const mabrrt_problem *p, start_gap s, size_t too_deep,
 static void plan_departure(mabrrt_problem *p, start_gap s) {
   const robot *r = &p->robot;
   size_t depth = 0;
-  double way = shortest_way_out(p, rule_at(p, s, 0));
-  if (way == INFINITY) {
+  const ways_out strict = find_ways_out(p, rule_at(p, s, 0));
+  double way = strict.shortest;
+  if (strict.count == 0) {
     // One that steers never has to come nearer, but for its corners.
-    const size_t needed = least_depth(p, s, r->steers ? CORNER_DEPTH : DEEPEST, &way);
-    depth = way < INFINITY ? needed + 1 : s.is_in_margin && turns_corners(r) ? CORNER_DEPTH : 0;
+    const size_t too_deep = r->steers ? CORNER_DEPTH : DEEPEST;
+    const size_t needed = least_depth(p, s, too_deep, &way);
+    const size_t otherwise = s.is_in_margin && turns_corners(r) ? CORNER_DEPTH : 0;
+    depth = needed < too_deep ? needed + 1 : otherwise;
+  } else if (strict.count < ESCAPES && escape_braking_steps(p) > 0) {
+    // At speed, planners seldom find a way that so few trials do.
+    const ways_out eased = find_ways_out(p, rule_at(p, s, EASING_DEPTH));
+    if (eased.count > strict.count) {
+      depth = EASING_DEPTH;
+      way = eased.shortest;
+    }
   }
   if (s.is_in_margin || depth > 0) {
     departure *d = &p->world.departure;
