@@ -48,7 +48,7 @@ enum {
   // A box that stands along a wall cannot turn away without a corner coming nearer. Up to this
   // index in DEPTHS, that counts as leaving like any other.
   CORNER_DEPTH = 2,
-  EASING_DEPTH = 4,  // for a way out that is there, but narrow
+  EASING_DEPTH = 4,  // the least that is of use to a robot at speed
   DEEPEST = COUNT_OF(DEPTHS) - 1,
 };
 
@@ -234,6 +234,7 @@ static size_t least_depth(const mabrrt_problem *p, start_gap s, size_t too_deep,
 // Leaves the departure unset if the robot can stay out of the margin.
 static void plan_departure(mabrrt_problem *p, start_gap s) {
   const robot *r = &p->robot;
+  const bool is_moving = escape_braking_steps(p) > 0;
   size_t depth = 0;
   const ways_out strict = find_ways_out(p, rule_at(p, s, 0));
   double way = strict.shortest;
@@ -242,8 +243,8 @@ static void plan_departure(mabrrt_problem *p, start_gap s) {
     const size_t too_deep = r->steers ? CORNER_DEPTH : DEEPEST;
     const size_t needed = least_depth(p, s, too_deep, &way);
     const size_t otherwise = s.is_in_margin && turns_corners(r) ? CORNER_DEPTH : 0;
-    depth = needed < too_deep ? needed + 1 : otherwise;
-  } else if (strict.count < ESCAPES && escape_braking_steps(p) > 0) {
+    depth = needed < too_deep ? max_size(needed + 1, is_moving ? EASING_DEPTH : 0) : otherwise;
+  } else if (strict.count < ESCAPES && is_moving) {
     // At speed, planners seldom find a way that so few trials do.
     const ways_out eased = find_ways_out(p, rule_at(p, s, EASING_DEPTH));
     if (eased.count > strict.count) {
