@@ -2,6 +2,7 @@
 
 #include "experience/goal_approach.h"
 #include "planners/mending/progress.h"
+#include "planners/trajopt/leeway.h"
 
 // The values in this file were found by trial. Gaps are in steps at the robot's rates.
 
@@ -24,6 +25,10 @@ static const double LEAST_REST_SHARE = 0.25;
 
 // The old controls are followed until they have drifted by this much.
 static const double DRIFT = 0.1;
+
+// Shares of the leeway. A window whose guess keeps less than the first is well inside an obstacle's
+// margin. A way round that keeps less than the second is likely to close at the next cycle's noise.
+static const double BLOCKED_SHARE = -1, TIGHT_SHARE = 0.5;
 
 void window_repair_reserve(window_repair *w, arena *a, simulator *sim, size_t max_edges) {
   w->sim = sim;
@@ -158,11 +163,16 @@ static repair_outcome begin_window(window_repair *w, rng *random, control_path *
   w->sim->problem = &w->problem;
   window_solver_begin(&w->solver, guess, !is_last_window(w), w->failures % 2 == 1, random);
   w->sim->problem = whole;
+  const augmented_lagrangian *al = &w->solver.lagrangian;
+  w->is_blocked = leeway_least_share(&al->transcription, &al->current) < BLOCKED_SHARE;
   w->is_solving = true;
   return REPAIR_GOES_ON;
 }
 
 static repair_outcome keep_window(window_repair *w, const control_path *result) {
+  const augmented_lagrangian *al = &w->solver.lagrangian;
+  w->is_tight |=
+      w->is_blocked && leeway_least_share(&al->transcription, &al->current) < TIGHT_SHARE;
   w->done.count = w->first;
   w->reached = w->end;
   w->failures = 0;

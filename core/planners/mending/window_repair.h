@@ -25,9 +25,11 @@ typedef struct {
   size_t reached;     // the step of `old` at which that ends
   size_t failures;    // of windows at the present place
   size_t windows;     // in all
+  bool is_tight;      // a way round an obstacle has hardly any leeway (trajopt/leeway.h)
 
   // Of the window.
   bool is_solving;
+  bool is_blocked;  // its guess runs into an obstacle
   mabrrt_problem problem;
   size_t first;  // the vertex of `done` at which it begins
   size_t end;    // the step of `old` at which it ends

@@ -20,6 +20,10 @@ static const double PENALTY = 1500, FIRST_DAMPING = 1.5, FIRST_DECREASE = 3e-3;
 // steps.
 static const double SMALL_VIOLATION = 0.005, SMALL_CHANGE = 1.5;
 
+// The goal is larger than the terminal box. So a window that ends there is worth restoring even if
+// it stalls, below this violation.
+static const double GOAL_VIOLATION = 0.03;
+
 // The violation that is left needs about so many steps more.
 static const double SPARE_STEPS = 0.15;
 
@@ -71,7 +75,7 @@ static trajopt_outcome review_free_step(window_solver *s, double violation, doub
   s->least_violation = lesser(violation, s->least_violation);
   const bool has_stalled = s->stalls >= MOST_STALLS;
   if (violation < SMALL_VIOLATION ? has_stalled || fabs(change) < SMALL_CHANGE
-                                  : has_stalled && !joins(s)) {
+                                  : has_stalled && !joins(s) && violation < GOAL_VIOLATION) {
     s->is_restoring = true;
     s->stepper.stiff_intervals = (size_t)(STIFF_SHARE * (double)s->guess.count);
     return restoration_begin(&s->restoration, &s->lagrangian, &s->stepper,
@@ -80,7 +84,7 @@ static trajopt_outcome review_free_step(window_solver *s, double violation, doub
   return has_stalled ? TRAJOPT_STALLED : TRAJOPT_RUNNING;
 }
 
-// The goal is larger than the terminal box, so a rollout may arrive though the knots cannot.
+// A rollout may arrive in the goal though the knots cannot reach the terminal box.
 static trajopt_outcome review_restoring_step(window_solver *s, double violation,
                                              control_path *out) {
   if (!joins(s)) {

@@ -39,6 +39,16 @@ double leeway_penalty(const transcription *t, const shooting_iterate *it) {
   return penalty;
 }
 
+double leeway_least_share(const transcription *t, const shooting_iterate *it) {
+  double least = 1;
+  for (size_t row = 0; row < leeway_rows(t); row++) {
+    for (size_t at = 0; at < it->knots.count; at++) {
+      least = lesser(least, 1 - shortfall(t, it, row, at) * t->path_units[row] / leeway_of(t));
+    }
+  }
+  return least;
+}
+
 void leeway_model(const transcription *t, const shooting_iterate *it, const linearisation *l,
                   stagewise_qp *qp) {
   for (size_t row = 0; row < leeway_rows(t); row++) {

@@ -19,6 +19,9 @@ size_t leeway_rows(const transcription *t);
 // Its part of the objective, at an evaluated iterate.
 double leeway_penalty(const transcription *t, const shooting_iterate *it);
 
+// The least share of the leeway that any knot keeps: at most 1, and negative within the margin.
+double leeway_least_share(const transcription *t, const shooting_iterate *it);
+
 // Writes those inequalities, which are soft.
 void leeway_model(const transcription *t, const shooting_iterate *it, const linearisation *l,
                   stagewise_qp *qp);

@@ -19,9 +19,9 @@ enum {
   TRIES = 400,            // of RRT-Connect, for each way round
 };
 
-// Priors, as portfolio.h defines them, after those iterations: about that of the best method for a
-// first solution, and for improving one.
-static const double UNSOLVED_PRIOR = 300, SOLVED_PRIOR = 30;
+// Priors, as portfolio.h defines them, after those iterations: about that of the best method; and
+// once a window has failed, after which a longer one seldom does better.
+static const double USUAL_PRIOR = 30, FAILED_PRIOR = 1;
 
 typedef struct {
   line_repair lines;
@@ -58,18 +58,19 @@ static double prior(const search *s) {
   if (!s->is_mending) {
     return 0;
   }
-  if (own->iterations < QUICK_ITERATIONS || (s->hysteresis && own->windows.failures == 0)) {
-    return INFINITY;
+  if (own->windows.failures > 0) {
+    return FAILED_PRIOR;
   }
-  return s->incumbent.bound == INFINITY ? UNSOLVED_PRIOR : SOLVED_PRIOR;
+  return own->iterations < QUICK_ITERATIONS || s->hysteresis ? INFINITY : USUAL_PRIOR;
 }
 
-static repair_outcome offer(search *s, const control_path *mended) {
+// Hysteresis keeps only a route that `is_sound`.
+static repair_outcome offer(search *s, const control_path *mended, bool is_sound) {
   const size_t version = s->incumbent.version;
   if (!screened_path_offer(s, mended, METHOD_MEND, NO_METHOD)) {
     return REPAIR_FAILED;
   }
-  s->incumbent.is_mended |= s->incumbent.version != version;
+  s->incumbent.is_mended |= is_sound && s->incumbent.version != version;
   hindsight_record_path(s, mended);
   return REPAIR_SOLVED;
 }
@@ -79,19 +80,25 @@ static repair_outcome mend(mender *own, search *s, const control_path *old) {
   if (line_is_drivable(r)) {
     const bool is_mended = line_repair_follow(&own->lines, old, TRIES, &own->random) &&
                            polyline_drive(&own->lines.line, &s->sim, &s->trial);
-    return is_mended ? offer(s, &s->trial) : REPAIR_FAILED;
+    return is_mended ? offer(s, &s->trial, true) : REPAIR_FAILED;
   }
   if (r->manipulator) {
     drafter_begin(own->drafter, &own->random);
     const bool is_mended = drafter_imitate(own->drafter, &own->random, old) &&
                            profile_drive(&own->drafter->draft, &s->sim, &s->trial);
-    return is_mended ? offer(s, &s->trial) : REPAIR_FAILED;
+    return is_mended ? offer(s, &s->trial, true) : REPAIR_FAILED;
   }
   if (own->iterations == 0) {
     window_repair_begin(&own->windows, old);
   }
+  const size_t failures = own->windows.failures;
   const repair_outcome outcome = window_repair_iterate(&own->windows, &own->random, &s->trial);
-  return outcome == REPAIR_SOLVED ? offer(s, &own->windows.done) : outcome;
+
+  // For the sake of its leeway, the old plan may not have been tried as it is.
+  if (failures == 0 && own->windows.failures > 0 && search_drive_warm_start(s)) {
+    return REPAIR_SOLVED;
+  }
+  return outcome == REPAIR_SOLVED ? offer(s, &own->windows.done, !own->windows.is_tight) : outcome;
 }
 
 static search_outcome iterate(search *s) {
@@ -100,7 +107,7 @@ static search_outcome iterate(search *s) {
   const repair_outcome outcome = mend(own, s, &warm->path);
   own->iterations++;
   s->is_mending = outcome == REPAIR_GOES_ON;
-  warm->is_waiting = outcome == REPAIR_FAILED && !search_drive_warm_start(s);
+  warm->is_waiting = outcome == REPAIR_FAILED;
   return SEARCH_GOES_ON;
 }
 
