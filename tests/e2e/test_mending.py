@@ -125,14 +125,14 @@ def in_aisle(api, request):
 
 def test_only_the_stretch_at_a_new_obstacle_changes(api, in_aisle):
     problem, job, states = in_aisle
-    post = sphere((states[len(states) * 6 // 7, :2] + [0, 0.05]).tolist(), 0.15)
+    post = box(states[len(states) * 4 // 5, :2].tolist(), [0.6, 0.6])
     blocked = changed(problem, "/world/obstacles", [*problem["world"]["obstacles"], post])
     assert not api.check(blocked, job["best"])["valid"]
     again = api.plan(until_solved(blocked, warm_start=job["id"]))
     assert finders(again) == {"mend"}
     assert api.check(blocked, again["best"])["valid"]
-    half = len(states) // 2
-    assert straying(states_of(api, again)[:half], states) < 1e-6
+    assert straying(states_of(api, again)[: len(states) // 2], states) < 1e-6
+    assert steps_of(again) < steps_of(job) + 25
 
 
 def test_a_goal_that_has_moved_a_little_is_reached_the_same_way(api, in_aisle):

@@ -2,6 +2,7 @@
 
 #include "experience/goal_approach.h"
 #include "planners/mending/progress.h"
+#include "planners/mending/swerve.h"
 #include "planners/trajopt/leeway.h"
 
 // The values in this file were found by trial. Gaps are in steps at the robot's rates.
@@ -20,15 +21,17 @@ static const double LEAST_WINDOW_STEPS = 48, WINDOW_GROWTH = 2.5;
 // window is at least this many times the geometric mean of the gap and the longest control.
 static const double WINDOW_FACTOR = 3.5;
 
+// The share of that length which a window has before an obstacle, and again after it.
+static const double ROOM_SHARE = 0.6;
+
 // A window that would leave less than this share of its length of the old plan takes that too.
 static const double LEAST_REST_SHARE = 0.25;
 
 // The old controls are followed until they have drifted by this much.
 static const double DRIFT = 0.1;
 
-// Shares of the leeway. A window whose guess keeps less than the first is well inside an obstacle's
-// margin. A way round that keeps less than the second is likely to close at the next cycle's noise.
-static const double BLOCKED_SHARE = -1, TIGHT_SHARE = 0.5;
+// A way round that keeps less than this share of the leeway is likely to close at the next noise.
+static const double TIGHT_SHARE = 0.5;
 
 void window_repair_reserve(window_repair *w, arena *a, simulator *sim, size_t max_edges) {
   w->sim = sim;
@@ -86,29 +89,32 @@ static size_t window_steps(const window_repair *w) {
 }
 
 // The first step from `end` on before which the old plan's stored states have been valid for `room`
-// steps.
+// steps. It looks at about one state in every eighth of that.
 static size_t pass_obstacles(const window_repair *w, size_t end, size_t room) {
   const control_path *old = w->old;
-  for (size_t edge = control_path_edge_at(old, (double)end - (double)room);
-       edge < old->count && old->vertices[edge].steps < end; edge++) {
-    if (!simulator_allows(w->sim, control_path_state(old, edge + 1))) {
-      end = max_size(end, old->vertices[edge + 1].steps + room);
-    }
+  const size_t total = control_path_steps(old), stride = room / 8 + 1;
+  for (size_t step = max_size(w->reached, end - min_size(room, end));
+       step < min_size(end, total);) {
+    const size_t vertex = control_path_edge_at(old, (double)step) + 1;
+    step = old->vertices[vertex].steps;
+    end = simulator_allows(w->sim, control_path_state(old, vertex)) ? end
+                                                                    : max_size(end, step + room);
+    step += stride - 1;
   }
   return end;
 }
 
-// Half of it is what has been driven, or as much as there is.
+// It reaches back into what has been driven, and takes in the edge that failed.
 static void choose_window(window_repair *w) {
   const size_t steps = window_steps(w), total = control_path_steps(w->old);
   const size_t driven = control_path_steps(&w->done);
-  const size_t behind = w->reached < total ? steps / 2 : steps;
+  const size_t room = (size_t)(ROOM_SHARE * (double)steps),
+               behind = w->reached < total ? room : steps;
   w->first = driven > behind ? control_path_edge_at(&w->done, (double)(driven - behind)) : 0;
   const size_t next = control_path_edge_at(w->old, (double)w->reached) + 1;
-  const size_t end = max_size(w->reached + steps - min_size(driven, behind),
-                              w->reached > 0 ? w->old->vertices[next].steps : 0);
-  w->end = end < total ? pass_obstacles(w, end, w->reached > 0 || w->failures > 0 ? steps / 2 : 1)
-                       : total;
+  const size_t end =
+      max_size(w->reached + steps - min_size(driven, behind), w->old->vertices[next].steps);
+  w->end = pass_obstacles(w, end, room);
   w->end = (double)w->end + LEAST_REST_SHARE * (double)steps > (double)total ? total : w->end;
 }
 
@@ -146,12 +152,21 @@ static void go_deeper(simulator *sim, control_path *guess) {
 
 // ---- Solving it ---------------------------------------------------------------------------------
 
+static repair_outcome note_failure(window_repair *w) {
+  return ++w->failures > MOST_FAILURES ? REPAIR_FAILED : REPAIR_GOES_ON;
+}
+
 // The solver sees the problem only through the simulator, which has the window's for the while.
 static repair_outcome begin_window(window_repair *w, rng *random, control_path *guess) {
   const mabrrt_problem *whole = w->sim->problem;
   choose_window(w);
   if (w->windows++ == MOST_WINDOWS || !write_guess(w, guess)) {
     return REPAIR_FAILED;
+  }
+  const swerve_outcome swerved = swerve(guess, w->sim);
+  w->is_blocked = swerved != SWERVE_NEEDLESS;
+  if (swerved == SWERVE_NOT_FOUND && w->sim->robot->position_size > 1) {
+    return note_failure(w);
   }
   problem_copy_shallowly(&w->problem, whole);
   copy_numbers(w->problem.start, control_path_state(guess, 0), guess->state_size);
@@ -161,10 +176,10 @@ static repair_outcome begin_window(window_repair *w, rng *random, control_path *
     go_deeper(w->sim, guess);
   }
   w->sim->problem = &w->problem;
-  window_solver_begin(&w->solver, guess, !is_last_window(w), w->failures % 2 == 1, random);
+  const window_kind kind = {
+      .joins = !is_last_window(w), .is_rough = w->is_blocked, .fits_rates = w->failures % 2 == 1};
+  window_solver_begin(&w->solver, guess, kind, random);
   w->sim->problem = whole;
-  const augmented_lagrangian *al = &w->solver.lagrangian;
-  w->is_blocked = leeway_least_share(&al->transcription, &al->current) < BLOCKED_SHARE;
   w->is_solving = true;
   return REPAIR_GOES_ON;
 }
@@ -192,8 +207,7 @@ static repair_outcome step_window(window_repair *w, control_path *result) {
   if (outcome == TRAJOPT_SOLVED) {
     return keep_window(w, result);
   }
-  w->failures += !w->is_solving;
-  return w->failures > MOST_FAILURES ? REPAIR_FAILED : REPAIR_GOES_ON;
+  return w->is_solving ? REPAIR_GOES_ON : note_failure(w);
 }
 
 repair_outcome window_repair_iterate(window_repair *w, rng *random, control_path *scratch) {

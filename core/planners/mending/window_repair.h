@@ -1,8 +1,8 @@
 // Makes an earlier plan valid again for any robot, and changes only the stretches that need it.
 //
 // It drives the old controls. Where that goes wrong, it makes a
-// window of the plan feasible (window_solver.h). That is at a start that is off the plan, where the
-// motion is blocked or drifts from the old states, and at an end that misses the goal:
+// window of the plan feasible (swerve.h, window_solver.h). That is at a start that is off the plan,
+// where the motion is blocked or drifts from the old states, and at an end that misses the goal:
 //
 //   start                   obstacle                        goal
 //     \......              ....###....                    ...../

@@ -16,6 +16,10 @@ static const double STALL_RATIO = 0.9;
 // spare. The decrease is for each interval.
 static const double PENALTY = 1500, FIRST_DAMPING = 1.5, FIRST_DECREASE = 3e-3;
 
+// The same for a rough guess, whose penalty then rises in each step. At the full penalty it would
+// pay to shrink its defects by taking many times as long.
+static const double ROUGH_PENALTY = 60, ROUGH_DAMPING = 3, PENALTY_RISE = 2;
+
 // That phase ends below this violation, in units, if the duration changed by less than so many
 // steps.
 static const double SMALL_VIOLATION = 0.005, SMALL_CHANGE = 1.5;
@@ -38,27 +42,27 @@ void window_solver_reserve(window_solver *s, arena *a, simulator *sim) {
   knots_reserve(&s->guess, a, sim->robot, MOST_INTERVALS);
 }
 
-void window_solver_begin(window_solver *s, const control_path *guess, bool joins, bool fits_rates,
+void window_solver_begin(window_solver *s, const control_path *guess, window_kind kind,
                          rng *random) {
   const robot *r = s->sim->robot;
   const double intervals =
       clamp((double)control_path_steps(guess), FEWEST_INTERVALS, MOST_INTERVALS);
   knots_from_control_path(&s->guess, r, guess, (size_t)intervals);
   measured_rates rates = measured_rates_create(r);
-  measured_rates_update(&rates, r, &s->guess, fits_rates);
+  measured_rates_update(&rates, r, &s->guess, kind.fits_rates);
   const nlp_scaling scaling =
       scaling_draw(&s->guess, &rates, s->sim, (run_history){0}, INFINITY, random);
-  lagrangian_begin(&s->lagrangian, &s->guess, &scaling, PENALTY);
+  lagrangian_begin(&s->lagrangian, &s->guess, &scaling, kind.is_rough ? ROUGH_PENALTY : PENALTY);
 
   terminal_box *box = &s->lagrangian.transcription.terminal_box;
-  if (joins) {
+  if (kind.joins) {
     terminal_box_pin(box);
   } else {
     terminal_box_reach_to(box, s->sim->problem, control_path_end(guess));
   }
 
   levenberg_marquardt_begin(&s->stepper, &s->lagrangian);
-  s->stepper.damping = FIRST_DAMPING;
+  s->stepper.damping = kind.is_rough ? ROUGH_DAMPING : FIRST_DAMPING;
   s->stepper.expected_decrease = FIRST_DECREASE * intervals;
   s->stepper.stiff_intervals = 0;
   s->is_restoring = false;
@@ -71,6 +75,10 @@ static bool joins(const window_solver *s) {
 }
 
 static trajopt_outcome review_free_step(window_solver *s, double violation, double change) {
+  if (s->lagrangian.penalty < PENALTY) {
+    s->lagrangian.penalty = lesser(PENALTY_RISE * s->lagrangian.penalty, PENALTY);
+    return TRAJOPT_RUNNING;
+  }
   s->stalls = violation > STALL_RATIO * s->least_violation ? s->stalls + 1 : 0;
   s->least_violation = lesser(violation, s->least_violation);
   const bool has_stalled = s->stalls >= MOST_STALLS;

@@ -28,10 +28,17 @@ typedef struct {
 
 void window_solver_reserve(window_solver *s, arena *a, simulator *sim);
 
-// The simulator's problem is the window's. If it `joins`, the result ends where the guess does. The
-// robot's own rates mostly scale it best, since a window may show little of what the robot can do.
-// Where those are far too high, it has to fit them to the guess (trajopt/scaling.h).
-void window_solver_begin(window_solver *s, const control_path *guess, bool joins, bool fits_rates,
+typedef struct {
+  bool joins;     // the result ends where the guess does, and not just in the goal
+  bool is_rough;  // the guess is far from feasible, so the penalty starts low
+
+  // The robot's own rates mostly scale it best, since a window may show little of what the robot
+  // can do. Where those are far too high, they have to be fitted to the guess (trajopt/scaling.h).
+  bool fits_rates;
+} window_kind;
+
+// The simulator's problem is the window's.
+void window_solver_begin(window_solver *s, const control_path *guess, window_kind kind,
                          rng *random);
 
 // As `trajopt_iterate`.
