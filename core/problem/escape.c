@@ -14,6 +14,9 @@ static const double SAMPLE_RATIO = 0.6;
 // The gentlest control of a trial, as a share of the way from rest to a random one.
 static const double GENTLEST = 1e-3;
 
+// A robot that can go this many times its own span has room to turn away from whatever comes then.
+static const double OPEN_SPANS = 2;
+
 // ---- Rollouts -----------------------------------------------------------------------------------
 
 typedef struct {
@@ -135,6 +138,31 @@ bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w
   begin_rollout(&o, p, 0);
   return propose_step(&o, w) && is_committed(&o) &&
          test_step(p, &o, &rule.clearance, w) == FAULT_COLLISION;
+}
+
+bool escape_is_open(const mabrrt_problem *p) {
+  const robot *r = &p->robot;
+  const size_t braking = escape_braking_steps(p);
+  size_t intervals = ESCAPE_INTERVALS;
+  work_meter w = work_meter_limited(&intervals);
+  for (size_t trial = 1; trial < STEADY_TRIALS; trial += 3) {  // with the first control at its most
+    rollout o;
+    for (begin_rollout(&o, p, trial); propose_step(&o, &w);) {
+      const fault_kind found = test_step(p, &o, &p->world.clearance, &w);
+      if (found == FAULT_COLLISION) {
+        break;
+      }
+      if (found != FAULT_NONE) {
+        change_control(&o);
+        continue;
+      }
+      if (o.steps >= braking && robot_travel(r, p->start, o.next) > OPEN_SPANS * robot_span(r)) {
+        return true;
+      }
+      take_step(&o);
+    }
+  }
+  return false;
 }
 
 double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, work_meter *w) {

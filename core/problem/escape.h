@@ -22,6 +22,10 @@ size_t escape_braking_steps(const mabrrt_problem *p);
 // Whether every trial would fail in its first step.
 bool escape_is_hopeless(const mabrrt_problem *p, escape_rule rule, work_meter *w);
 
+// Whether a robot that starts outside the margin can go well ahead without entering it. That is
+// usual, and much quicker to show than an escape.
+bool escape_is_open(const mabrrt_problem *p);
+
 // Runs one of the trials. It succeeds if the robot gets out of the margin, and then either reaches
 // a goal, or outlasts the momentum that it started with and draws no nearer to the obstacles.
 // Returns how far from the start, in the body's travel, it was last in the margin; or infinity.

@@ -234,6 +234,9 @@ static size_t least_depth(const mabrrt_problem *p, start_gap s, size_t too_deep,
 // Leaves the departure unset if the robot can stay out of the margin.
 static void plan_departure(mabrrt_problem *p, start_gap s) {
   const robot *r = &p->robot;
+  if (!s.is_in_margin && r->part_count > 0 && escape_is_open(p)) {
+    return;
+  }
   const bool is_moving = escape_braking_steps(p) > 0;
   size_t depth = 0;
   const ways_out strict = find_ways_out(p, rule_at(p, s, 0));

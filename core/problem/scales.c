@@ -17,6 +17,8 @@
 #include "support/order.h"
 #include "validity/faults.h"
 
+#include <string.h>
+
 enum {
   PROBES = 32,  // enough to meet the quickest corner of a few controls' bounds
   PROBE_WORK =
@@ -152,12 +154,21 @@ static size_t measure_control_steps(const mabrrt_problem *p) {
   }
   ranked by_probe[MABRRT_MAX_DIMENSIONS][PROBES], by_length[MABRRT_MAX_DIMENSIONS];
   rng random = rng_create(0, 0);
+  double controls[PROBES][MABRRT_MAX_DIMENSIONS];
   for (size_t probe = 0; probe < PROBES; probe++) {
-    double control[MABRRT_MAX_DIMENSIONS], steps[MABRRT_MAX_DIMENSIONS] = {0};
-    draw_control(r, probe, &random, control);
-    count_steps_to_cover(r, p->start, control, lengths, count, steps);
+    draw_control(r, probe, &random, controls[probe]);
+
+    // A few controls have few corners, so most probes repeat an earlier one.
+    size_t same = 0;
+    while (memcmp(controls[same], controls[probe], r->control_size * sizeof(double)) != 0) {
+      same++;
+    }
+    double steps[MABRRT_MAX_DIMENSIONS] = {0};
+    if (same == probe) {
+      count_steps_to_cover(r, p->start, controls[probe], lengths, count, steps);
+    }
     for (size_t i = 0; i < count; i++) {
-      by_probe[i][probe].key = steps[i];
+      by_probe[i][probe].key = same == probe ? steps[i] : by_probe[i][same].key;
     }
   }
   for (size_t i = 0; i < count; i++) {

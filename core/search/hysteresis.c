@@ -52,7 +52,7 @@ static bool is_near_edge(const kept_route *route, const robot *r, size_t edge,
   double along[MABRRT_MAX_DIMENSIONS], offset[MABRRT_MAX_DIMENSIONS], product = 0;
   const double squared_length = move_between(r, from, from + route->axes, along);
   const double squared_offset = move_between(r, from, point, offset);
-  for (size_t i = 0; i < route->axes; i++) {
+  for (size_t i = 0; i < count_axes(r); i++) {
     product += along[i] * offset[i];
   }
   const double share = squared_length > 0 ? clamp(product / squared_length, 0, 1) : 0;

@@ -86,7 +86,9 @@ void handle_get_solution(struct request *request) {
   } else if (format->has_each_step) {
     reply_steps(request, report, format);
   } else {
-    reply_json(request, MHD_HTTP_OK, report_best_to_json(report));
+    struct text json = {0};
+    report_print_best(&json, report);
+    reply_json_text(request, MHD_HTTP_OK, &json);
   }
   job_close_report(report);
 }

@@ -34,8 +34,7 @@ static bool attach_steps(struct job *job, struct text *json) {
   }
   const bool has_steps = steps != NULL;
   if (has_steps) {
-    json->length--;  // the closing brace
-    text_add(json, ",\"steps\":");
+    json_syntax_reopen(json, "steps");
     json_syntax_print_new(json, steps_to_packed_json(report->problem, steps));
     text_add(json, "}");
     mabrrt_trajectory_destroy(steps);

@@ -13,20 +13,37 @@ json_t *trajectory_error_to_json(double integration_error) {
   return json_from_number(isinf(integration_error) ? DBL_MAX : integration_error);
 }
 
-json_t *trajectory_to_json(const mabrrt_trajectory *trajectory) {
-  if (!trajectory) {
-    return json_null();
-  }
-  size_t edges = trajectory->edge_count;
+json_t *trajectory_figures_to_json(const mabrrt_trajectory *trajectory) {
   json_t *json = json_object();
   json_put(json, "cost", json_from_number(trajectory->cost));
   json_put(json, "duration", json_from_number(trajectory->duration));
   json_put(json, "step", json_from_number(trajectory->step));
   json_put(json, "integration_error", trajectory_error_to_json(trajectory->integration_error));
+  return json;
+}
+
+json_t *trajectory_to_json(const mabrrt_trajectory *trajectory) {
+  if (!trajectory) {
+    return json_null();
+  }
+  size_t edges = trajectory->edge_count;
+  json_t *json = trajectory_figures_to_json(trajectory);
   json_put(json, "states", json_from_rows(trajectory->states, edges + 1, trajectory->state_size));
   json_put(json, "controls", json_from_rows(trajectory->controls, edges, trajectory->control_size));
   json_put(json, "durations", json_from_numbers(trajectory->durations, edges));
   return json;
+}
+
+void trajectory_print(struct text *out, const mabrrt_trajectory *trajectory, json_t *figures) {
+  size_t edges = trajectory->edge_count;
+  json_syntax_print_new(out, figures);
+  json_syntax_reopen(out, "states");
+  json_syntax_print_rows(out, trajectory->states, edges + 1, trajectory->state_size);
+  text_add(out, ",\"controls\":");
+  json_syntax_print_rows(out, trajectory->controls, edges, trajectory->control_size);
+  text_add(out, ",\"durations\":");
+  json_syntax_print_numbers(out, trajectory->durations, edges);
+  text_add(out, "}");
 }
 
 mabrrt_trajectory *trajectory_to_steps(const mabrrt_problem *problem,

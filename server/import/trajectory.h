@@ -7,6 +7,11 @@
 // Null for NULL.
 json_t *trajectory_to_json(const mabrrt_trajectory *trajectory);
 
+// The same in two parts, which is several times quicker for a long one. The second takes over the
+// figures, which may have gained members.
+json_t *trajectory_figures_to_json(const mabrrt_trajectory *trajectory);
+void trajectory_print(struct text *out, const mabrrt_trajectory *trajectory, json_t *figures);
+
 // JSON has no infinity, so that becomes the largest number. Null for NaN.
 json_t *trajectory_error_to_json(double integration_error);
 

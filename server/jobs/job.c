@@ -176,7 +176,7 @@ bool job_write_json(struct job *job, struct text *out) {
     text_append(out, done.data, done.data_length);
     return true;
   }
-  json_syntax_print_new(out, report_to_json(live));
+  report_print(out, live);
   job_close_report(live);
   return false;
 }

@@ -38,7 +38,10 @@ static void announce_end(struct record *record, const mabrrt_progress *progress)
   record->ended = clock_date();
   record_drop_givens(record);
   struct report report = record_report(record);
-  event_log_add(&record->events, "done", report_to_json(&report));
+  struct text done = {0};
+  report_print(&done, &report);
+  event_log_add_text(&record->events, "done", done.bytes);
+  text_free(&done);
   text_shrink(&record->events.stream);
 }
 

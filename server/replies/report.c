@@ -120,18 +120,20 @@ struct job_origin report_read_origin(json_t *job) {
   return origin;
 }
 
-json_t *report_best_to_json(const struct report *report) {
-  json_t *json = trajectory_to_json(report->best);
-  if (report->best) {
-    json_put(json, "goal_index", json_from_count(report->best->goal_index));
+void report_print_best(struct text *out, const struct report *report) {
+  if (!report->best) {
+    text_add(out, "null");
+    return;
   }
-  if (report->best && origin_has_risk(report->origin)) {
-    json_put(json, "risk", json_from_number(report->best->risk));
+  json_t *figures = trajectory_figures_to_json(report->best);
+  json_put(figures, "goal_index", json_from_count(report->best->goal_index));
+  if (origin_has_risk(report->origin)) {
+    json_put(figures, "risk", json_from_number(report->best->risk));
   }
-  return json;
+  trajectory_print(out, report->best, figures);
 }
 
-json_t *report_to_json(const struct report *report) {
+void report_print(struct text *out, const struct report *report) {
   json_t *improvements = json_array();
   for (size_t i = 0; i < report->improvement_count; i++) {
     json_array_append_new(improvements,
@@ -148,9 +150,11 @@ json_t *report_to_json(const struct report *report) {
   json_put(json, "e_max", report->problem ? problem_e_max_to_json(report->problem) : NULL);
   json_put(json, "stats", stats_to_json(&report->progress));
   json_put(json, "improvements", improvements);
-  json_put(json, "best", report_best_to_json(report));
   json_put(json, "nearest_miss", nearest_miss_to_json(report->nearest_miss));
-  return json;
+  json_syntax_print_new(out, json);
+  json_syntax_reopen(out, "best");
+  report_print_best(out, report);
+  text_add(out, "}");
 }
 
 json_t *report_status_to_json(const char *id, mabrrt_status status) {

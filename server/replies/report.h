@@ -46,7 +46,7 @@ struct report {
 };
 
 // The whole job, and its line in a list.
-json_t *report_to_json(const struct report *report);
+void report_print(struct text *out, const struct report *report);
 json_t *report_summary_to_json(const struct report *report);
 
 // The members of a job that tell of its origin.
@@ -58,7 +58,7 @@ json_t *report_improvement_to_json(const struct improvement *improvement,
                                    const struct job_origin *origin);
 
 // Null if there is no solution.
-json_t *report_best_to_json(const struct report *report);
+void report_print_best(struct text *out, const struct report *report);
 
 // The report must have clusters or families.
 json_t *report_clusters_to_json(const struct report *report);

@@ -189,6 +189,33 @@ void json_syntax_print_new(struct text *out, json_t *value) {
   json_decref(value);
 }
 
+void json_syntax_reopen(struct text *out, const char *key) {
+  out->bytes[out->length - 1] = ',';
+  print_string(out, key);
+  text_add(out, ":");
+}
+
+void json_syntax_print_numbers(struct text *out, const double *numbers, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    text_append(out, i ? "," : "[", 1);
+    if (isfinite(numbers[i])) {
+      text_add_number(out, numbers[i]);
+    } else {
+      text_add(out, "null");
+    }
+  }
+  text_add(out, count ? "]" : "[]");
+}
+
+void json_syntax_print_rows(struct text *out, const double *numbers, size_t row_count,
+                            size_t row_size) {
+  for (size_t i = 0; i < row_count; i++) {
+    text_append(out, i ? "," : "[", 1);
+    json_syntax_print_numbers(out, numbers + i * row_size, row_size);
+  }
+  text_add(out, row_count ? "]" : "[]");
+}
+
 // ---- Values -------------------------------------------------------------------------------------
 
 void json_put(json_t *object, const char *key, json_t *value) {

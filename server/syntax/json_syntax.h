@@ -22,6 +22,15 @@ void json_syntax_print(struct text *out, json_t *value);
 // The same, and takes over `value`.
 void json_syntax_print_new(struct text *out, json_t *value);
 
+// Begins one more member of the object that `out` ends with, which must have some. Print its value
+// next, and then the closing brace.
+void json_syntax_reopen(struct text *out, const char *key);
+
+// As `json_from_numbers` and `json_from_rows` would be printed.
+void json_syntax_print_numbers(struct text *out, const double *numbers, size_t count);
+void json_syntax_print_rows(struct text *out, const double *numbers, size_t row_count,
+                            size_t row_size);
+
 // Sets a member, and takes over `value`. NULL sets nothing.
 void json_put(json_t *object, const char *key, json_t *value);
 

@@ -121,13 +121,33 @@ static approach approach_in_step(walker *w) {
   return (approach){w->step - (share < 0.5), sqrt(dot(offset, offset, r->state_size))};
 }
 
+// Whether an edge of one step is farther from the start than this, by one axis of the position
+// alone. That is much quicker to see than its distance.
+static bool is_far(const walker *w, double distance) {
+  const robot *r = w->sim->robot;
+  bool found = false;
+  for (size_t axis = 0; axis < r->position_size && control_path_hold(w->plan, w->edge) == 1;
+       axis++) {
+    const size_t i = r->position[axis];
+    const double from = w->state[i], to = control_path_state(w->plan, w->edge + 1)[i];
+    const double start = w->sim->problem->start[i];
+    found |= greater(lesser(from, to) - start, start - greater(from, to)) > distance * r->rates[i];
+  }
+  return found;
+}
+
 size_t progress_along(const control_path *plan, simulator *sim) {
   const size_t steps = control_path_steps(plan);
   approach best = {0, INFINITY};
   bool is_same_pass = true;  // the plan has come no farther away since the best
   for (walker w = walker_at(plan, sim, 0);
        w.step < steps && best.distance > 0 && !simulator_stopped(sim);) {
-    const approach next = approach_in_step(&w);
+    approach next = {.distance = INFINITY};
+    if (is_far(&w, best.distance)) {
+      walk_one_step(&w);
+    } else {
+      next = approach_in_step(&w);
+    }
     const bool is_better = next.distance * (is_same_pass ? 1 : NEARER_FACTOR) < best.distance;
     is_same_pass = is_better || (is_same_pass && next.distance == best.distance);
     best = is_better ? next : best;
