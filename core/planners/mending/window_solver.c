@@ -28,6 +28,8 @@ static const double SMALL_VIOLATION = 0.005, SMALL_CHANGE = 1.5;
 // it stalls, below this violation.
 static const double GOAL_VIOLATION = 0.03;
 
+static const double NARROWING = 0.1;  // the factor on the margins, at each stall
+
 // The violation that is left needs about so many steps more.
 static const double SPARE_STEPS = 0.15;
 
@@ -92,6 +94,14 @@ static trajopt_outcome review_free_step(window_solver *s, double violation, doub
   return has_stalled ? TRAJOPT_STALLED : TRAJOPT_RUNNING;
 }
 
+// A robot that is committed to a close pass cannot keep the optimiser's own margins. What it lacks
+// is shared with the defects, and then no rollout ends exactly where it should.
+static void narrow_margins(window_solver *s) {
+  for (size_t at = 0; at < s->lagrangian.current.knots.count; at++) {
+    s->lagrangian.transcription.margins[at] *= NARROWING;
+  }
+}
+
 // A rollout may arrive in the goal though the knots cannot reach the terminal box.
 static trajopt_outcome review_restoring_step(window_solver *s, double violation,
                                              control_path *out) {
@@ -103,6 +113,9 @@ static trajopt_outcome review_restoring_step(window_solver *s, double violation,
   }
   const trajopt_outcome outcome =
       restoration_review(&s->restoration, &s->lagrangian, &s->stepper, violation, INFINITY, out);
+  if (outcome == TRAJOPT_RUNNING && s->restoration.stalls == 1) {
+    narrow_margins(s);
+  }
   return s->restoration.lengthenings > MOST_LENGTHENINGS ? TRAJOPT_RESTORATION_FAILED : outcome;
 }
 
