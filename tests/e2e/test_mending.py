@@ -3,7 +3,18 @@
 import numpy
 import pytest
 from harness import faults_of
-from samples import box, changed, outcome, point, pulls, seeded, sphere, unicycle, until_solved
+from samples import (
+    box,
+    changed,
+    outcome,
+    point,
+    pulls,
+    seeded,
+    sphere,
+    unicycle,
+    until_solved,
+    warned,
+)
 
 
 def accelerated(arm):
@@ -142,6 +153,21 @@ def test_a_goal_that_has_moved_a_little_is_reached_the_same_way(api, in_aisle):
     assert finders(again) == {"mend"}
     assert steps_of(again) <= steps_of(job) + 8
     assert straying(states_of(api, again)[: len(states) // 3], states) < 1e-6
+
+
+def test_starts_within_the_margin_are_mended_on_their_way_past_a_corner(api):
+    problem = ROBOTS["unicycle"](api)
+    job = api.plan(improved(problem))
+    states = states_of(api, job)
+    beside = numpy.linalg.norm(states[:, :2] - [5.5, 3], axis=1).argmin()
+    in_margin = 0
+    for step in range(beside - 2, beside + 4):
+        for depth, turn in ((0.01, 0.02), (0.02, 0), (0.03, -0.02)):
+            moved = problem | {"start": (states[step] + [0, -depth, turn]).tolist()}
+            again = api.plan(until_solved(moved, warm_start=job["id"], hysteresis=0.05))
+            assert finders(again) == {"mend"}
+            in_margin += "start_in_margin" in warned(again)
+    assert in_margin >= 9
 
 
 def test_a_way_that_is_closed_leaves_the_other_methods_their_turn(api):

@@ -10,6 +10,7 @@
 enum {
   MOST_FAILURES = 2,  // at one place, each of which makes the window longer
   MOST_WINDOWS = 64,
+  FIRST_STEP_TRIALS = 64,
   MOST_DEEPER_STEPS = 8,
 };
 
@@ -41,7 +42,7 @@ void window_repair_reserve(window_repair *w, arena *a, simulator *sim, size_t ma
 
 void window_repair_begin(window_repair *w, const control_path *old) {
   w->old = old;
-  w->reached = w->failures = w->windows = 0;
+  w->reached = w->fixed = w->failures = w->windows = 0;
   control_path_begin(&w->done, w->sim->problem->start);
 }
 
@@ -64,6 +65,28 @@ static void follow_old_controls(window_repair *w) {
   }
 }
 
+// A start within the margin may not come the least bit nearer, and the optimiser cannot see as
+// finely as that. So the first step is found by trial, with controls ever farther from the old one.
+static void take_first_step(window_repair *w, rng *random) {
+  const robot *r = w->sim->robot;
+  const double *old = control_path_control(w->old, 0);
+  for (size_t trial = 0; trial < FIRST_STEP_TRIALS && w->done.count == 0; trial++) {
+    double control[MABRRT_MAX_DIMENSIONS];
+    for (size_t i = 0; i < r->control_size; i++) {
+      const double other = rng_between(random, r->control_min[i], r->control_max[i]);
+      control[i] = clamp(old[i] + (other - old[i]) * (double)trial / FIRST_STEP_TRIALS,
+                         r->control_min[i], r->control_max[i]);
+    }
+    control_path_drive(&w->done, w->sim, control, 1);
+  }
+  w->reached = w->fixed = w->done.count;
+}
+
+static bool needs_first_step(const window_repair *w) {
+  const departure *d = &w->sim->problem->world.departure;
+  return d->radius > 0 && !d->may_enter && control_path_steps(w->old) > 1;
+}
+
 // ---- Choosing a window --------------------------------------------------------------------------
 
 static double gap_at_start(const window_repair *w) {
@@ -77,7 +100,7 @@ static double gap_at_goal(const window_repair *w) {
 }
 
 static size_t window_steps(const window_repair *w) {
-  const double gap = w->reached == 0                            ? gap_at_start(w)
+  const double gap = w->reached == w->fixed                     ? gap_at_start(w)
                      : w->reached == control_path_steps(w->old) ? gap_at_goal(w)
                                                                 : 0;
   double steps =
@@ -111,6 +134,7 @@ static void choose_window(window_repair *w) {
   const size_t room = (size_t)(ROOM_SHARE * (double)steps),
                behind = w->reached < total ? room : steps;
   w->first = driven > behind ? control_path_edge_at(&w->done, (double)(driven - behind)) : 0;
+  w->first = max_size(w->first, w->fixed);
   const size_t next = control_path_edge_at(w->old, (double)w->reached) + 1;
   const size_t end =
       max_size(w->reached + steps - min_size(driven, behind), w->old->vertices[next].steps);
@@ -122,7 +146,7 @@ static void choose_window(window_repair *w) {
 static bool write_guess(const window_repair *w, control_path *guess) {
   const control_path *done = &w->done;
   control_path_begin(guess, control_path_state(done, w->first));
-  return (done->count == 0 ||
+  return (done->count == w->first ||
           control_path_add_steps(guess, w->sim, done, done->vertices[w->first].steps,
                                  control_path_steps(done))) &&
          control_path_add_steps(guess, w->sim, w->old, w->reached, w->end);
@@ -216,6 +240,8 @@ repair_outcome window_repair_iterate(window_repair *w, rng *random, control_path
   }
   if (w->failures == 0 && (w->reached > 0 || gap_at_start(w) < NEGLIGIBLE_GAP)) {
     follow_old_controls(w);
+  } else if (w->windows == 0 && needs_first_step(w)) {
+    take_first_step(w, random);
   }
   return w->done.arrives ? REPAIR_SOLVED : begin_window(w, random, scratch);
 }

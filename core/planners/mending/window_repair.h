@@ -23,6 +23,7 @@ typedef struct {
   const control_path *old;
   control_path done;  // valid, from the start
   size_t reached;     // the step of `old` at which that ends
+  size_t fixed;       // the first edges of `done`, which no window may change
   size_t failures;    // of windows at the present place
   size_t windows;     // in all
   bool is_tight;      // a way round an obstacle has hardly any leeway (trajopt/leeway.h)
