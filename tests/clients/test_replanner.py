@@ -189,6 +189,17 @@ def test_it_carries_on_after_the_daemon_has_lost_everything(start_daemon):
     assert again.job["warm_started"] and avoids_crate(again)
 
 
+@pytest.mark.parametrize("origin", [[0, 0, 0], [1, 0, 0]], ids=["same", "past the first start"])
+def test_it_stores_anew_while_the_robot_is_where_only_a_patch_is_free(client, origin):
+    cells = np.zeros((40, 80), np.int8)
+    cells[:, 35:45] = 100
+    door = CRATE_CELLS | {"data": np.zeros((20, 10), np.int8)}
+    with mabrrt.Replanner(client, ROOM, **QUICK) as replanner:
+        assert replanner.plan(START, grid=cells, cells=[door])
+        moved = {"origin": origin, "unknown": "free", "data": cells}
+        assert replanner.plan([2 + origin[0], 1], grid=moved)
+
+
 @pytest.mark.parametrize("has_failed_since", [False, True])
 def test_it_carries_on_after_the_last_job_is_forgotten(client, has_failed_since):
     with mabrrt.Replanner(client, PILLAR, **QUICK) as replanner:

@@ -227,10 +227,23 @@ class Cycles:
             if latest := self._maps[name].latest:
                 document[part] = (document.get(part) or {}) | {field: latest}
         old = self.stored
-        self.stored = yield from calls.store(document, {"start": state})
+        self.stored = yield from self._store_with_any_start(document, state)
         for each in self._maps.values():
             each.mark_stored()
         yield from self._forget(old)
+
+    def _store_with_any_start(self, document: Json, state: ArrayLike) -> Call[StoredProblem]:
+        """No cycle uses the stored start, and the robot may be where only `cells` make room."""
+        ends = [self.last.edges["states"][-1]] if self.last else []
+        refusals = []
+        for start in state, *ends, document["start"]:
+            try:
+                return (yield from calls.store(document, {"start": start}))
+            except InvalidInput as error:
+                if not all(map(_is_unusable_start, error.faults)):
+                    raise
+                refusals.append(error)
+        raise refusals[0]
 
     def _forget(self, problem: StoredProblem | None) -> Call[None]:
         """One that the caller stored is the caller's to delete."""
