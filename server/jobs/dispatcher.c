@@ -61,6 +61,12 @@ static struct job *first_to_uncache(const struct registry *ended) {
   return is_full ? ended->entries[0].item : NULL;
 }
 
+// A scene has room of its own, or one large map would leave a loop only its latest job.
+static size_t room_for_brief_jobs(const struct registry *brief) {
+  const size_t shared = registry_shared_bytes(brief);
+  return MAX_BRIEF_BYTES + (shared < MAX_ENDED_BYTES ? shared : MAX_ENDED_BYTES);
+}
+
 static void trim_memory(struct job_table *table) {
   const struct retention keep = table->settings.keep;
   struct job *job;
@@ -68,7 +74,8 @@ static void trim_memory(struct job_table *table) {
                                       : first_to_forget(&table->ended, keep, MAX_ENDED_BYTES))) {
     job_table_forget(table, job_id(job));
   }
-  while ((job = first_to_forget(&table->brief, retention_of_brief_jobs(keep), MAX_BRIEF_BYTES))) {
+  while ((job = first_to_forget(&table->brief, retention_of_brief_jobs(keep),
+                                room_for_brief_jobs(&table->brief)))) {
     job_table_forget(table, job_id(job));
   }
 }

@@ -38,6 +38,14 @@ bool registry_has_room(const struct registry *registry, struct client client, st
                         limits.bytes);
 }
 
+size_t registry_shared_bytes(const struct registry *registry) {
+  size_t bytes = registry->bytes.total;
+  for (size_t i = 0; i < registry->count; i++) {
+    bytes -= registry->entries[i].charge.bytes;
+  }
+  return bytes;
+}
+
 void registry_add(struct registry *registry, const char *id, struct registry_entry entry) {
   snprintf(entry.id, sizeof entry.id, "%s", id);
   registry->arrivals = entry.number = entry.number ? entry.number : registry->arrivals + 1;

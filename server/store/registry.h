@@ -50,6 +50,9 @@ struct registry_limits {
 bool registry_has_room(const struct registry *registry, struct client client, struct charge charge,
                        struct registry_limits limits);
 
+// The part of `bytes` that is not any entry's own.
+size_t registry_shared_bytes(const struct registry *registry);
+
 // An entry that has no number gets the next.
 void registry_add(struct registry *registry, const char *id, struct registry_entry entry);
 

@@ -4,9 +4,10 @@ import sqlite3
 from contextlib import closing
 from functools import partial
 
+import numpy
 import pytest
 from harness import WAIT, body_of, eventually, faults_of
-from samples import box, endless, outcome, point, seeded, solved_at_once, walled_off
+from samples import box, endless, outcome, packed, point, seeded, solved_at_once, walled_off
 
 DETOUR = point(box([0.5, 0.5], [0.1, 0.6]))
 UNKNOWN = "0" * 32
@@ -155,6 +156,15 @@ def test_brief_jobs_push_out_only_each_other(start_daemon, tmp_path, data):
     others = [api.plan(solved_at_once())["id"] for _ in range(3)]
     cycles = [brief(api)["id"] for _ in range(8)]
     assert eventually(lambda: ids_in(api) == (others + cycles[-3:])[::-1])
+
+
+def test_a_scene_of_over_64_mib_pushes_out_no_brief_job(start):
+    api = start()
+    cells = packed(numpy.zeros((4200, 4200), "int8"), "int8", compress=True)
+    cost = {"type": "reward_field", "map": {"resolution": 1 / 4200, "data": cells}}
+    problem = body_of(api.post("/v1/problems", json=solved_at_once() | {"cost": cost}), 201)["id"]
+    cycles = [api.plan({"problem_id": problem}, deadline=2)["id"] for _ in range(4)]
+    assert eventually(lambda: ids_in(api) == cycles[::-1])
 
 
 def test_a_loop_teaches_its_first_plan_alone(start):
