@@ -235,7 +235,7 @@ double escape_overshoot(const mabrrt_problem *p, size_t component, double outwar
         continue;
       }
       worst = greater(worst, overshoot);
-      if (outwards * (o.next[component] - o.state[component]) < 0) {
+      if (outwards * (o.next[component] - o.state[component]) < 0 || arrives(p, &o)) {
         least = worst;
         break;
       }

@@ -31,8 +31,9 @@ bool escape_is_open(const mabrrt_problem *p);
 // Returns how far from the start, in the body's travel, it was last in the margin; or infinity.
 double escape_margin(const mabrrt_problem *p, size_t trial, escape_rule rule, work_meter *w);
 
-// The least by which a component of the position passes a bound before it turns back; 0 if it need
-// not, and infinity if it was not seen to turn. `outwards` is 1 for the upper bound, or else -1.
+// The least by which a component of the position passes a bound before it turns back or arrives; 0
+// if it need not, and infinity if it was seen to do neither. `outwards` is 1 for the upper bound,
+// or else -1.
 double escape_overshoot(const mabrrt_problem *p, size_t component, double outwards);
 
 #endif

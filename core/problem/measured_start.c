@@ -251,7 +251,8 @@ bool measured_start_settle(mabrrt_problem *p, const double *given, warning_list 
   if (robot_accelerates_joints(r)) {
     stop_parked_joints(p);
   }
-  for (size_t i = 0; i < r->state_size && !r->steers; i++) {
+  const bool must_move = !goal_contains(problem_goal_at(p, p->start), r, p->start);
+  for (size_t i = 0; i < r->state_size && must_move && !r->steers; i++) {
     if (robot_is_position(r, i) || robot_is_joint_position(r, i)) {
       back_away(p, measured, i, -1, w);
       back_away(p, measured, i, 1, w);

@@ -99,6 +99,14 @@ def test_networks_and_plug_ins_are_adjusted_too(start_daemon):
         assert warned(job)["start_adjusted"] == "/start"
 
 
+@pytest.mark.parametrize("height", [0.02, 0.035], ids=["in the goal", "a step from it"])
+def test_a_start_that_lands_before_it_crosses_a_bound_stays(api, height):
+    landed = {"min": [None] * 4, "max": [None, 0.025, None, None]}
+    problem = puck([0.5, height, 0, -0.4]) | {"goal": landed}
+    job = api.plan(until_solved(problem))
+    assert (job["warnings"], job["best"]["states"][0]) == ([], problem["start"])
+
+
 def test_a_quaternion_is_scaled(api):
     world = {"min": [-1] * 3, "max": [1] * 3}
     goal = {"min": [-0.5] + [None] * 12, "max": [None] * 13}
