@@ -275,11 +275,10 @@ static void warn_of_departure(const world *environment, double gap, warning_list
                             gap, margin));
   }
   if (environment->departure.may_enter) {
-    warnings_add(warnings,
-                 warning_of("margin_reduced", "/start",
-                            "The robot cannot turn away without coming nearer to an obstacle. "
-                            "Near the start the plan keeps %.3g, not the margin of %.3g.",
-                            environment->departure.clearance.distance, margin));
+    warnings_add(warnings, warning_of("margin_reduced", "/start",
+                                      "The robot can hardly turn away without nearing an obstacle. "
+                                      "Near the start the plan keeps %.3g, not the margin of %.3g.",
+                                      environment->departure.clearance.distance, margin));
   }
 }
 
