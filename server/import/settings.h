@@ -4,7 +4,8 @@
 
 #include "syntax/field.h"
 
-#define BUDGET_NAMES "seconds", "iterations", "steps", "solutions", "target_cost", "stall_seconds", "deadline"
+#define BUDGET_NAMES                                                                               \
+  "seconds", "iterations", "steps", "solutions", "target_cost", "stall_seconds", "deadline"
 
 // What `settings_read` takes from the body, and from the query.
 #define SETTINGS_MEMBERS                                                                           \

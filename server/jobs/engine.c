@@ -57,8 +57,9 @@ struct engine engine_of_pool(mabrrt_pool *pool) {
 
 bool engine_repeats(const mabrrt_job_settings *settings) {
   const mabrrt_budget *budget = &settings->budget;
-  return settings->workers == 1 && (budget->iterations || budget->steps ||
-                                    (budget->seconds == 0 && budget->stall_seconds == 0 && budget->deadline == 0));
+  return settings->workers == 1 &&
+         (budget->iterations || budget->steps ||
+          (budget->seconds == 0 && budget->stall_seconds == 0 && budget->deadline == 0));
 }
 
 const mabrrt_trajectory *engine_warm_start(const mabrrt_job_settings *settings,
