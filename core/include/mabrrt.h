@@ -328,6 +328,36 @@ typedef struct {
 
 typedef struct mabrrt_plugin mabrrt_plugin;  // see mabrrt_plugin.h
 
+typedef enum {
+  MABRRT_SIMULATOR_STEP,   // gives the next state, or NaN where the step fails
+  MABRRT_SIMULATOR_VALID,  // gives 0 for a state that is not allowed; it gets no controls
+  MABRRT_SIMULATOR_COST,   // gives the cost per second, at least 0
+} mabrrt_simulator_function;
+
+// Each array has `count` rows, one after the other.
+typedef struct {
+  mabrrt_simulator_function function;
+  uint64_t handle;  // the simulator's
+  size_t count;
+  size_t state_size, control_size, result_size;  // of a row
+  const double *states, *controls;
+  double *results;
+} mabrrt_simulator_call;
+
+// Dynamics that take long to call, however few the rows, as those in another language or process
+// do. The library makes few calls, with many rows. The same call must always give the same results,
+// but a row's last bits may depend on its batch: solutions are what calls of one row give.
+typedef struct {
+  // Threads may call it at once. To end the job or the check, fill in the error's message and
+  // return false.
+  bool (*call)(void *context, const mabrrt_simulator_call *call, mabrrt_error *error);
+  void *context;                     // it must last as long as the problem
+  uint64_t handle;                   // tells apart simulators that share a context
+  uint64_t has_valid, has_cost;      // not 0 if it has that function
+  double call_seconds, row_seconds;  // roughly what a step takes: for the call, and for each row
+  uint64_t reserved[8];
+} mabrrt_simulator;
+
 typedef struct {
   const char *type;     // a name from `mabrrt_system_at`
   double step;          // seconds in one integration step; 0 for the system's default
@@ -360,7 +390,11 @@ typedef struct {
   // For "arm".
   mabrrt_arm_spec arm;
 
-  uint64_t reserved[32];
+  // For "simulator", which also takes a step, and all that "equations" does but the derivatives and
+  // the integrator.
+  const mabrrt_simulator *simulator;
+
+  uint64_t reserved[31];
 } mabrrt_system_spec;
 
 // Square cells in a plane, row by row from the bottom, as in ROS's OccupancyGrid.

@@ -57,6 +57,8 @@ typedef struct {
   size_t max_steps;     // that the planner holds one control
   size_t step_work;     // of one step of one state, in units of the work meter
   size_t formula_work;  // the part of that which is formulas of the dynamics
+  size_t call_work;     // of a call to its model, whatever the batch; 0 unless it is a "simulator"
+  double rounding;      // relative, of a model that is less precise than a double; otherwise 0
   bool steers;          // the next state is the state plus step x control
 
   // Found by trying controls from the start.
@@ -120,6 +122,9 @@ typedef struct system_type {
   // `constrain` a row for each constraint: by how much it is broken, or at most 0. NaN breaks it.
   void (*place)(const robot *r, batch states, batch poses);
   void (*constrain)(const robot *r, batch states, batch violation);
+
+  // Optional: the model's own test of any number of states. It writes 0 for each that it refuses.
+  void (*allow)(const robot *r, batch states, size_t count, double *verdicts);
 } system_type;
 
 // Error paths are relative to the problem. Free the robot even if this fails.

@@ -8,7 +8,8 @@
 //
 // The work for one state is estimated once from the problem, in `step_work`, `test_work` and
 // `cost_work`. Planners add their own with `simulator_charge`. A charge may depend only on what
-// every instruction set counts alike.
+// every instruction set counts alike. Calls to the user's own simulator are counted where they are
+// made (robots/declared/caller.h), and come in with the next charge.
 //
 // All these figures are rough. An error in one shifts time between the methods, and so changes what
 // a seed gives, but it cannot make a result invalid.
@@ -60,6 +61,11 @@ static inline bool simulator_stopped(const simulator *sim) {
 
 // The work of a step above which a model is slow. Built-in robots take far less.
 #define SLOW_STEP_WORK 100
+
+// Whether a call takes long however few states it has, so that only wide batches are cheap.
+static inline bool simulator_wants_batches(const simulator *sim) {
+  return sim->robot->call_work > 0;
+}
 
 // Whether the steps are most of the work, as a network's or a physics engine's are.
 static inline bool simulator_is_slow(const simulator *sim) {
