@@ -33,7 +33,11 @@ typedef struct {
   const mabrrt_parameter *parameters;
   size_t parameter_count;
   double step;  // 0 if the problem leaves it to the plug-in
-  uint64_t reserved[8];
+
+  // Things that may not touch, by the plug-in's own names for them. See `forbids_contacts`.
+  const mabrrt_link_pair *forbidden_contacts;
+  size_t forbidden_contact_count;
+  uint64_t reserved[6];
 } mabrrt_plugin_request;
 
 // What it gets. The pointers must last as long as the model.
@@ -45,7 +49,12 @@ typedef struct {
   double step;            // seconds; the request's, if it had one
   double max_duration;    // a default for the problem's; may be 0
   double step_seconds;    // roughly the processor time of one step, to pace checks; may be 0
-  uint64_t reserved[16];
+
+  // Not 0 if it honours the request's `forbidden_contacts`. Otherwise a problem with any is
+  // refused.
+  uint64_t forbids_contacts;
+  uint64_t allows_every_state;  // not 0: `validate` is not called for this model
+  uint64_t reserved[14];
 } mabrrt_plugin_model;
 
 struct mabrrt_plugin {

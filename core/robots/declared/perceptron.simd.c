@@ -73,7 +73,7 @@ LANES_INLINE void apply_to_each(lanes (*activation)(lanes), tile_row *values, si
 
 static void activate(const dense_layer *layer, tile_row *values, size_t registers) {
   switch (layer->activation) {
-  case MABRRT_ACTIVATION_LINEAR:
+  default:
     break;
   case MABRRT_ACTIVATION_RELU:
     apply_to_each(relu, values, layer->outputs, registers);
