@@ -157,9 +157,6 @@ typedef enum {
   MABRRT_ACTIVATION_SILU,
   MABRRT_ACTIVATION_ELU,
   MABRRT_ACTIVATION_SOFTPLUS,
-  MABRRT_ACTIVATION_LEAKY_RELU,
-  MABRRT_ACTIVATION_GELU,
-  MABRRT_ACTIVATION_GELU_TANH,  // its usual approximation
 } mabrrt_activation;
 
 typedef struct {
@@ -169,23 +166,9 @@ typedef struct {
   mabrrt_activation activation;
 } mabrrt_layer;
 
-// Among the indices of layers, this stands for the network's inputs.
-#define MABRRT_NETWORK_INPUTS SIZE_MAX
-
-// The rest of a layer, which gives activation(weights * `from` + bias + the sum of `add`). Both
-// list earlier layers by their indices. A layer that only adds has no `weights` and 0 `inputs`.
-typedef struct {
-  double slope;        // just below 0, of a leaky ReLU or an ELU; 0 for their 0.01 and 1
-  const size_t *from;  // whose outputs it takes side by side; with none, the layer before
-  const size_t *add;   // each with as many outputs as this one
-  size_t from_count, add_count;
-  uint64_t reserved[7];
-} mabrrt_layer_options;
-
 typedef enum {
   MABRRT_PREDICTS_DERIVATIVES,
   MABRRT_PREDICTS_DIFFERENCES,  // from a state to the one a step later
-  MABRRT_PREDICTS_NEXT_STATE,
 } mabrrt_prediction;
 
 // A perceptron. It gets (input - input_offset) / input_scale, and predicts output * output_scale +
@@ -199,8 +182,7 @@ typedef struct {
   size_t layer_count;
   mabrrt_prediction predicts;
   mabrrt_vector input_offset, input_scale, output_offset, output_scale;
-  const mabrrt_layer_options *layer_options;  // NULL, or one for each layer
-  uint64_t reserved[7];
+  uint64_t reserved[8];
 } mabrrt_network_spec;
 
 // Where one frame is in another. All zeros is the same place.
@@ -412,11 +394,10 @@ typedef struct {
   // the integrator.
   const mabrrt_simulator *simulator;
 
-  // For "plugin": things that may not touch, by its own names for them.
-  const mabrrt_link_pair *forbidden_contacts;
-  size_t forbidden_contact_count;
+  // The share of each control's range that plans leave to feedback: at least 0, and below 1.
+  double control_reserve;
 
-  uint64_t reserved[29];
+  uint64_t reserved[30];
 } mabrrt_system_spec;
 
 // Square cells in a plane, row by row from the bottom, as in ROS's OccupancyGrid.
@@ -613,8 +594,8 @@ typedef struct {
   const char *const *state_names;
   const char *const *control_names;
   const bool *state_is_angle;
-  const double *control_min, *control_max;
-  const double *start;  // angles wrapped
+  const double *control_min, *control_max;  // for plans, so without the reserve
+  const double *start;                      // angles wrapped
   double step, max_duration;
   double collision_resolution;            // 0 for a point, whose motion is tested exactly
   const size_t *position;                 // which components those are
@@ -840,6 +821,42 @@ bool mabrrt_check(const mabrrt_problem *problem, const mabrrt_trajectory *trajec
 // The same as a job judges its own solutions: with no tolerance, and however much work it takes.
 bool mabrrt_replay(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
                    mabrrt_verdict *verdict, mabrrt_error *error);
+
+// ---- Feedback -----------------------------------------------------------------------------------
+
+#define MABRRT_MAX_GAINS 1000000  // numbers in the matrices of one controller
+
+// For each component, an error or a correction that is as bad as that of any other. A smaller state
+// scale gives firmer feedback. Each is optional, and by default comes from how the robot moves.
+typedef struct {
+  mabrrt_vector state_scales, control_scales;
+  uint64_t reserved[12];
+} mabrrt_controller_spec;
+
+// A time-varying linear-quadratic regulator. In step k, the control is the plan's plus gain k times
+// the state's difference from the plan's. After the plan it holds the robot at `rest_state`.
+typedef struct {
+  const mabrrt_trajectory *plan;  // with an edge for each step
+  const double *gains;  // a matrix for each step, and one for rest; each has a row for each control
+  const double *rest_state, *rest_control;
+  uint64_t can_rest;  // 0 if no state near the end is still; `rest_state` is then the last one
+  const double *control_min, *control_max;  // with the reserve
+  const double *state_scales, *control_scales;
+  uint64_t reserved[15];
+} mabrrt_controller;
+
+// `spec` may be NULL. Error paths are its fields, or start with "/trajectory". The controller does
+// not need the problem or the trajectory afterwards.
+mabrrt_controller *mabrrt_controller_create(const mabrrt_problem *problem,
+                                            const mabrrt_trajectory *trajectory,
+                                            const mabrrt_controller_spec *spec,
+                                            mabrrt_error *error);
+void mabrrt_controller_destroy(mabrrt_controller *feedback);
+
+// The control, within its bounds, for a state at a time since the plan's start. A state that is not
+// finite gets the plan's own. It allocates nothing, and needs the library's own struct, not a copy.
+void mabrrt_controller_control(const mabrrt_controller *feedback, double time, const double *state,
+                               double *control);
 
 // ---- Planner settings ---------------------------------------------------------------------------
 

@@ -19,9 +19,10 @@ struct mabrrt_scene {
   world world;
   cost cost;
   world_bounds bounds;
-  screen_model *screen;  // NULL unless the robot is a manipulator
-  double max_duration;   // the user's, or 0
-  size_t bytes;          // that it owns
+  screen_model *screen;    // NULL unless the robot is a manipulator
+  double max_duration;     // the user's, or 0
+  double control_reserve;  // that each problem takes from the robot's control bounds
+  size_t bytes;            // that it owns
 
   struct mabrrt_scene *base;  // NULL unless it is patched
   world_changes changes;
