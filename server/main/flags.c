@@ -105,6 +105,7 @@ static const struct flag {
      .least = 1, .most = 86400},
     {FLAG("--grace-seconds", grace_seconds), AMOUNT, "S", "2", "For open requests, when stopping",
      .most = 3600},
+    {FLAG("--stop-on-eof", stop_on_eof), SWITCH, .help = "Stop when standard input ends"},
 
     {FLAG("--log-level", log_level), CHOICE, "LEVEL", "info", "info, warning or error",
      .choices = log_level_names},

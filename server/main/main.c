@@ -1,6 +1,8 @@
 // mabrrtd: reads its flags, serves until SIGTERM or SIGINT, and stops cleanly.
+#include <errno.h>
 #include <malloc.h>
 #include <math.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -58,6 +60,23 @@ static void reload(struct tokens *tokens) {
   text_free(&error);
 }
 
+// A program that starts the daemon holds the other end of this pipe, which closes however it ends.
+static void *stop_at_end_of_input(void *unused) {
+  char ignored[256];
+  ssize_t length;
+  do {
+    length = read(STDIN_FILENO, ignored, sizeof ignored);
+  } while (length > 0 || (length < 0 && errno == EINTR));
+  kill(getpid(), SIGTERM);
+  return unused;
+}
+
+static bool watch_input(void) {
+  pthread_t thread;
+  return pthread_create(&thread, NULL, stop_at_end_of_input, NULL) == 0 &&
+         pthread_detach(thread) == 0;
+}
+
 // The store is safe against any exit.
 static void give_up(int unused) {
   (void)unused;
@@ -95,7 +114,7 @@ static bool open_link(struct daemon *d, const struct flags *flags, struct text *
 
 // Returns false after adding the reason to `error`.
 static bool start(struct daemon *d, const struct flags *flags, struct text *error) {
-  if (!log_start((enum log_level)flags->log_level)) {
+  if (!log_start((enum log_level)flags->log_level) || (flags->stop_on_eof && !watch_input())) {
     text_add(error, "the system gave no more threads");
     return false;
   }

@@ -19,11 +19,12 @@ from proxy import Proxy
 
 
 @pytest.fixture(autouse=True)
-def clean_slate(monkeypatch, tmp_path) -> Iterator[None]:
+def clean_slate(monkeypatch, tmp_path, dead_url) -> Iterator[None]:
     """An empty folder, none of the developer's settings, and a Ctrl-C that works."""
     for name in os.environ:
         if name.upper().endswith("_PROXY") or name in ("MABRRT_TOKEN", "MABRRT_URL", "NO_COLOR"):
             monkeypatch.delenv(name)
+    monkeypatch.setattr("mabrrt.address.DEFAULT_URL", dead_url)
     monkeypatch.setenv("MABRRTD", str(BINARY))
     monkeypatch.setenv("PYTHONPATH", str(Path(mabrrt.__file__).parents[1]))
     monkeypatch.setenv("MPLBACKEND", "agg")

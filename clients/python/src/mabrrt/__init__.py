@@ -1,8 +1,8 @@
-"""The client for mabrrt, a kinodynamic motion-planning server.
+"""Kinodynamic motion planning, on a private daemon or as the client of a server.
 
     import mabrrt
 
-    result = mabrrt.Client().plan("problem.yaml", seconds=1)
+    result = mabrrt.plan("problem.yaml", seconds=1)
     print(result.cost, result.states)
 
 The names in `__all__` are the interface. The modules that hold them may change.
@@ -31,6 +31,7 @@ from .networks import layers_from_onnx, layers_from_sklearn
 from .occupancy_grids import Maps, load_occupancy_grid
 from .options import PlanOptions
 from .plan_warnings import PlanWarning
+from .private import plan, private_client
 from .records import Improvement, JobSummary, StoredProblem, Verdict, Violation
 from .replanner import AsyncReplanner, Replanner
 from .result import Result
@@ -77,4 +78,6 @@ __all__ = [
     "load_problem",
     "load_ros_map",
     "local_daemon",
+    "plan",
+    "private_client",
 ]

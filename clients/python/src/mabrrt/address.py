@@ -13,6 +13,9 @@ from .aliases import File
 from .errors import Fault, InvalidInput
 
 DEFAULT_URL = "http://127.0.0.1:8080"
+_ANSWER_SECONDS = 2
+
+private_tokens: dict[str, str] = {}  # of the daemons that this process started, by their URLs
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,22 @@ class Address:
         ca_file = ca_file or os.environ.get("MABRRT_CA_FILE") or None
         return Address(_complete(url), token or None, ca_file)
 
+    @property
+    def is_private(self) -> bool:
+        return self.url in private_tokens
+
+    def has_daemon(self) -> bool:
+        """Whether one answers there, and not some other program."""
+        try:
+            with httpx.Client(**self.httpx_options()) as http:
+                health = http.get("/healthz", timeout=_ANSWER_SECONDS).json()
+        except (httpx.RequestError, ValueError):
+            return False
+        return isinstance(health, dict) and health.keys() >= {"version", "threads", "simd"}
+
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickled result does not carry the token along."""
-        return Address.resolve, (self.url, None, self.ca_file)
+        return _unpickle, (self.url, self.ca_file)
 
     def httpx_options(self) -> dict[str, Any]:
         url = httpx.URL(self.url)
@@ -53,6 +69,10 @@ class Address:
             return ssl.create_default_context(cafile=self.ca_file)
         except OSError as error:
             raise InvalidInput([Fault("ca_file", f"{self.ca_file}: {error.strerror}")]) from None
+
+
+def _unpickle(url: str, ca_file: File | None) -> Address:
+    return Address.resolve(url, private_tokens.get(url), ca_file)
 
 
 def _complete(url: str) -> str:

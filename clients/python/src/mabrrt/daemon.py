@@ -1,21 +1,140 @@
-"""A private daemon, for scripts and notebooks."""
+"""A daemon that belongs to this process.
 
+It listens on loopback, and answers only to a token that it reads from a pipe. It has a session of
+its own, so that Ctrl-C stops a job and not the daemon. Its standard input is a pipe that only we
+hold: however we end, the system closes that, and the daemon stops.
+"""
+
+import atexit
 import os
 import re
 import secrets
 import shutil
+import signal
 import subprocess
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
+from typing_extensions import Self
+
+from .address import private_tokens
 from .aliases import File
 from .client import Client
 from .errors import NoServer
 
+OnInterrupt = Literal["return", "raise"]
+
+_PACKAGED = Path(__file__).with_name("bin") / "mabrrtd"  # the client alone has none
+_FLAGS = "--listen", "127.0.0.1:0", "--data", "none", "--log-level", "error"
 _STOP_SECONDS = 10
+_RETRY_SECONDS = 2
+
+# Held while a daemon starts, and across a fork, so that a child knows of every pipe that it got.
+starting = threading.RLock()
+_ours: set["Daemon"] = set()
+
+
+class Daemon:
+    """It inherits `descriptors` under the same numbers, for `flags` that name them."""
+
+    def __init__(
+        self,
+        flags: Sequence[str] = (),
+        *,
+        binary: File | None = None,
+        descriptors: Sequence[int] = (),
+    ) -> None:
+        program = _find(binary)
+        self._url = ""
+        self._logged = b""
+        self._token = secrets.token_hex(24)
+        with starting:
+            self._spawn(program, flags, descriptors)
+            _ours.add(self)
+        try:
+            self._url = self._read_url()
+        except BaseException:
+            self.stop()
+            raise
+        private_tokens[self._url] = self._token
+
+    @property
+    def is_running(self) -> bool:
+        """False in a forked child, to which it does not belong."""
+        return self._process.poll() is None
+
+    def client(self, on_interrupt: OnInterrupt = "return") -> Client:
+        return Client(
+            self._url, token=self._token, retry_seconds=_RETRY_SECONDS, on_interrupt=on_interrupt
+        )
+
+    def last_words(self) -> str:
+        """Once it has ended: its log, and how it ended."""
+        self.stop()
+        status, log = self._process.returncode, self._logged.decode(errors="replace").strip()
+        cause = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else None
+        return f"{log} ({cause or f'exit status {status}'})".lstrip()
+
+    def stop(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.wait(_STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        with starting:
+            if self in _ours:
+                self._log.seek(0)
+                self._logged = self._log.read()
+                private_tokens.pop(self._url, None)
+                self._disown()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def _spawn(self, program: str, flags: Sequence[str], descriptors: Sequence[int]) -> None:
+        environment = {k: v for k, v in os.environ.items() if not k.startswith("MABRRT_")}
+        self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        with _pipe_holding(self._token) as tokens:
+            try:
+                self._process = subprocess.Popen(
+                    [program, *_FLAGS, "--token-file", f"/dev/fd/{tokens}", *flags],
+                    # An older daemon would refuse it as a flag.
+                    env=environment | {"MABRRT_STOP_ON_EOF": "1"},
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=self._log,
+                    bufsize=0,  # A buffer has a lock, which a fork could catch held.
+                    pass_fds=[tokens, *descriptors],
+                    start_new_session=True,
+                )
+            except OSError as error:
+                self._log.close()
+                raise NoServer(f"cannot run {program}: {error.strerror}") from None
+
+    def _read_url(self) -> str:
+        assert self._process.stdout
+        for line in self._process.stdout:  # A plug-in may print first.
+            if ready := re.search(rb"listening on (\S+)\n", line):
+                return ready[1].decode()
+        self._process.wait()
+        raise NoServer(f"the daemon did not start: {self.last_words()}")
+
+    def _disown(self) -> None:
+        """Lets go of it, without a signal."""
+        _ours.discard(self)
+        if self._process.returncode is None:
+            self._process.returncode = 0
+        for file in self._process.stdin, self._process.stdout, self._log:
+            assert file
+            file.close()
 
 
 @contextmanager
@@ -25,75 +144,67 @@ def local_daemon(
     plugins: File | None = None,
     flags: Sequence[str] = (),
     binary: File | None = None,
-    on_interrupt: Literal["return", "raise"] = "return",
+    on_interrupt: OnInterrupt = "return",
 ) -> Iterator[Client]:
     """Starts a daemon, gives a client of it, and stops it when the block or this process ends.
 
     The daemon listens on loopback, answers only to this client's token, and keeps nothing on disk.
-    `flags` are more of its own. `binary` is by default $MABRRTD, or else `mabrrtd` on the PATH.
+    `flags` are more of its own. `binary` is by default $MABRRTD, or else the daemon that came with
+    this package, or else `mabrrtd` on the PATH.
     """
-    command = [_find(binary), "--listen", "127.0.0.1:0", "--data", "none", "--log-level", "error"]
-    command += ["--threads", str(threads)] if threads is not None else []
-    command += ["--plugins", os.fspath(plugins)] if plugins is not None else []
-    token = secrets.token_hex(24)
-
-    with ExitStack() as stack:
-        with tempfile.TemporaryDirectory(prefix="mabrrt-") as folder:
-            tokens, log = Path(folder, "tokens"), Path(folder, "log")
-            tokens.touch(0o600)
-            tokens.write_text(token + "\n")
-            daemon = stack.enter_context(_run([*command, "--token-file", str(tokens), *flags], log))
-            stack.enter_context(_stop_with_this_process(daemon))
-            url = _read_url(daemon, log)
-        with Client(url, token=token, retry_seconds=2, on_interrupt=on_interrupt) as client:
-            yield client
+    settings = ["--threads", str(threads)] if threads is not None else []
+    settings += ["--plugins", os.fspath(plugins)] if plugins is not None else []
+    with (
+        Daemon([*settings, *flags], binary=binary) as daemon,
+        daemon.client(on_interrupt) as client,
+    ):
+        yield client
 
 
 def _find(binary: File | None) -> str:
-    name = os.path.expanduser(binary or os.environ.get("MABRRTD") or "mabrrtd")
-    if not (found := shutil.which(name)):
-        raise NoServer(f"there is no program {name}; install mabrrtd, or set MABRRTD to its path")
-    return found
+    if name := binary or os.environ.get("MABRRTD"):
+        if found := shutil.which(os.path.expanduser(name)):
+            return found
+        raise NoServer(f"there is no program {name}; set MABRRTD to the path of mabrrtd")
+    if found := str(_PACKAGED) if _PACKAGED.exists() else shutil.which("mabrrtd"):
+        return found
+    raise NoServer(
+        "this install of mabrrt is the client alone, and there is no mabrrtd on the PATH. To get "
+        "both, pip install the repository's root or the wheel from `make wheel`. Or set MABRRTD "
+        "to the daemon's path, or give mabrrt.Client or --url the address of one that is running"
+    )
 
 
 @contextmanager
-def _run(command: list[str], log: Path) -> Iterator["subprocess.Popen[str]"]:
-    """In a session of its own, so that Ctrl-C stops a job and not the daemon."""
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("MABRRT_")}
-    with log.open("w") as errors:
-        daemon = subprocess.Popen(
-            command,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=errors,
-            text=True,
-            start_new_session=True,
-        )
-    with daemon:
-        try:
-            yield daemon
-        finally:
-            daemon.terminate()
-            try:
-                daemon.wait(_STOP_SECONDS)
-            except subprocess.TimeoutExpired:
-                daemon.kill()
+def _pipe_holding(line: str) -> Iterator[int]:
+    """Its number is above 2, even in a process that has closed its standard streams."""
+    import fcntl  # Windows has none, and must still import the client.
 
-
-@contextmanager
-def _stop_with_this_process(daemon: "subprocess.Popen[str]") -> Iterator[None]:
-    """A shell waits for a line from us. If we are killed it gets none, and stops the daemon."""
-    command = ["/bin/sh", "-c", 'read -r line || kill "$0"', str(daemon.pid)]
-    guard = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+    reader, writer = os.pipe()
+    with open(reader, "rb"), open(writer, "w") as pipe:
+        print(line, file=pipe)
+        copy = fcntl.fcntl(reader, fcntl.F_DUPFD_CLOEXEC, 3)
     try:
-        yield
+        yield copy
     finally:
-        guard.communicate(b"\n")
+        os.close(copy)
 
 
-def _read_url(daemon: "subprocess.Popen[str]", log: Path) -> str:
-    assert daemon.stdout
-    if ready := re.fullmatch(r"listening on (\S+)\n", daemon.stdout.readline()):
-        return ready[1]
-    raise NoServer(f"the daemon did not start: {log.read_text(errors='replace').strip()}")
+@atexit.register
+def _stop_all() -> None:
+    for daemon in list(_ours):
+        daemon.stop()
+
+
+def _leave_all_to_the_parent() -> None:
+    for daemon in list(_ours):
+        daemon._disown()
+    starting.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=starting.acquire,
+        after_in_parent=starting.release,
+        after_in_child=_leave_all_to_the_parent,
+    )

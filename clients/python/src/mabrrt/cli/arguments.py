@@ -24,7 +24,7 @@ _FILES_HELP = (
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="mabrrt",
-        description="Plans motions on a mabrrt daemon. Try: mabrrt plan --example scenario-a",
+        description="Plans motions for robots. Try: mabrrt plan --example scenario-a",
         epilog=exits.HELP,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -32,7 +32,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"mabrrt {__version__}")
     _add_common(parser)
     parser.set_defaults(
-        url=None, token=None, retry_seconds=30, json=False, local=False, problem=None
+        url=None, token=None, retry_seconds=30, json=False, local=None, problem=None
     )
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
@@ -101,7 +101,11 @@ def _add_common(parser: _Parser) -> None:
 
 
 def _add_local(parser: _Parser) -> None:
-    parser.add_argument("--local", action="store_true", help="use a private daemon of its own")
+    parser.add_argument(
+        "--local",
+        action="store_true",
+        help="use a private daemon; the default if no address is given and no daemon answers",
+    )
 
 
 def _add_job(parser: _Parser) -> None:

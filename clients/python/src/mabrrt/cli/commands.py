@@ -5,13 +5,12 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from typing import Any
 
 from .. import calls
 from ..aliases import Json
 from ..client import Client, Job
-from ..daemon import local_daemon
 from ..errors import Error, InvalidInput, NotFound
 from ..files.logs import load_log
 from ..files.problems import load_problem
@@ -20,6 +19,7 @@ from ..options import CheckOptions, PlanOptions, PoseOptions, is_id
 from ..records import JobSummary, StoredProblem
 from ..result import Result
 from . import display
+from .connection import connect
 from .exits import Exit
 from .outputs import Outputs
 from .progress import follow
@@ -34,7 +34,7 @@ def plan(arguments: Namespace) -> Exit:
         raise InvalidInput("--detach cannot go with --output or --local")
     document = _read_problem(arguments, arguments.files)
     outputs.spare([*arguments.files, *filter(None, [arguments.world_patch])])
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         problem = _fetch_problem(client, arguments) if document is None else document
         try:
             job = client.submit(problem, **_options(arguments, PlanOptions))
@@ -57,7 +57,7 @@ def plan(arguments: Namespace) -> Exit:
 def watch(arguments: Namespace) -> Exit:
     """Follow a job to its end. Ctrl-C leaves it running."""
     outputs = Outputs(arguments.output, arguments.format, arguments.rate, arguments.json)
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         job = _find_job(client, arguments.job)
         follow(job, outputs.report)
         return _finish(job.wait(), outputs)
@@ -71,7 +71,7 @@ def check(arguments: Namespace) -> Exit:
     document = _read_problem(arguments, files)
     own = {name: vars(arguments)[f"{name}_tolerance"] for name in ("state", "bounds", "collision")}
     tolerances = {name: arguments.tolerance if own[name] is None else own[name] for name in own}
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         problem = _fetch_problem(client, arguments) if document is None else document
         options = _options(arguments, CheckOptions)
         verdict = client.check(problem, trajectory, tolerances=tolerances, **options)
@@ -81,7 +81,7 @@ def check(arguments: Namespace) -> Exit:
 
 def jobs(arguments: Namespace) -> Exit:
     """List jobs, from the newest."""
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         summaries = client.jobs(arguments.limit)
     if arguments.json:
         print(json.dumps([dataclasses.asdict(summary) for summary in summaries]))
@@ -92,7 +92,7 @@ def jobs(arguments: Namespace) -> Exit:
 
 def cancel(arguments: Namespace) -> Exit:
     """Stop jobs, and keep their best."""
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         results = [job.cancel() for job in [_find_job(client, id) for id in arguments.jobs]]
     for result in results:
         display.print_warnings(result)
@@ -107,7 +107,7 @@ def plot(arguments: Namespace) -> Exit:
     """Draw a job as it is now: .svg, .png or .pdf, or .gif for an animation."""
     paths = arguments.output or [f"{arguments.job}.svg"]
     outputs = Outputs(paths, None, None, arguments.json, only_pictures=True)
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         result = _find_job(client, arguments.job).peek()
         display.print_warnings(result)
         outputs.write(result)
@@ -118,7 +118,7 @@ def plot(arguments: Namespace) -> Exit:
 
 def examples(arguments: Namespace) -> Exit:
     """List the built-in problems, or print one."""
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         if arguments.name:
             print(display.readable_json(client.example(arguments.name)))
         elif arguments.json:
@@ -131,7 +131,7 @@ def examples(arguments: Namespace) -> Exit:
 def store(arguments: Namespace) -> Exit:
     """Store a problem, which then learns from its jobs, and print its id."""
     document = _read_problem(arguments, arguments.files)
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         problem = _fetch_problem(client, arguments) if document is None else document
         try:
             stored = client.store(problem, **_options(arguments, PoseOptions))
@@ -143,7 +143,7 @@ def store(arguments: Namespace) -> Exit:
 
 def problems(arguments: Namespace) -> Exit:
     """List stored problems, from the newest."""
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         if arguments.delete is not None:
             doomed = _find_problem(client, arguments.delete)
             client.forget(doomed)
@@ -157,7 +157,7 @@ def problems(arguments: Namespace) -> Exit:
 
 def report(arguments: Namespace) -> Exit:
     """Tell a stored problem what the robot really did when it followed a job's plan."""
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         result = _find_job(client, arguments.job).peek()
         calls.problem_to_report_to(result.job)
         options = {"columns": dict(arguments.column), "start_time": arguments.start_time}
@@ -176,7 +176,7 @@ def report(arguments: Namespace) -> Exit:
 
 def experience(arguments: Namespace) -> Exit:
     """Show what a stored problem has learned, or have it forget."""
-    with _connect(arguments) as client:
+    with connect(arguments) as client:
         problem = _find_problem(client, arguments.problem)
         if arguments.forget:
             client.forget_experience(problem)
@@ -191,20 +191,6 @@ def experience(arguments: Namespace) -> Exit:
 
 
 # ---- What they share -----------------------------------------------------------------------------
-
-
-def _connect(arguments: Namespace) -> AbstractContextManager[Client]:
-    display.show_retries()
-    if arguments.local:
-        if arguments.url:
-            raise InvalidInput("--local cannot go with --url")
-        return local_daemon(on_interrupt="raise")
-    return Client(
-        arguments.url,
-        token=arguments.token,
-        retry_seconds=arguments.retry_seconds,
-        on_interrupt="raise",
-    )
 
 
 def _read_problem(arguments: Namespace, files: list[str]) -> Json | None:
