@@ -975,10 +975,11 @@ components:
         - $ref: '#/components/schemas/EquationsSystem'
         - $ref: '#/components/schemas/NetworkSystem'
         - $ref: '#/components/schemas/PluginSystem'
+        - $ref: '#/components/schemas/SimulatorSystem'
         - $ref: '#/components/schemas/ArmSystem'
 
     SystemType:
-      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin, arm]}]
+      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin, arm, simulator]}]
 
     BuiltInType:
       enum: [single_integrator, bicycle, integrator1_2d_v0, integrator2_2d_v0, integrator2_3d_v0,
@@ -1038,6 +1039,23 @@ components:
         variant: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$', description: For the plug-in to read}
         control: {$ref: '#/components/schemas/ControlBounds'}
         body: {$ref: '#/components/schemas/Body'}
+
+    SimulatorSystem:
+      $ref: '#/components/schemas/DeclaredSystem'
+      description: |
+        Functions in the program that started this daemon with `--simulator-fd`, as Python's
+        `Simulator` writes them. Any other daemon refuses it. It takes no `integrator`.
+      required: [handle, step]
+      properties:
+        type: {const: simulator}
+        handle: {type: integer, minimum: 0, description: By which that program knows the simulator}
+        has_valid: {type: boolean, default: false}
+        has_cost:
+          type: boolean
+          default: false
+          description: That cost, of type `simulator`, is then the problem's unless it gives another.
+        call_seconds: {$ref: '#/components/schemas/Positive', description: Roughly what any call takes}
+        row_seconds: {$ref: '#/components/schemas/Positive', description: And what each row adds}
 
     ArmSystem:
       type: object
@@ -1553,7 +1571,7 @@ components:
       oneOf:
         - title: Plain
           properties:
-            type: {enum: [duration, length, plugin], default: duration}
+            type: {enum: [duration, length, plugin, simulator], default: duration}
         - title: RewardField
           description: The integral of 1 - reward
           required: [type]
@@ -1609,7 +1627,7 @@ components:
               $ref: '#/components/schemas/Matrix'
               description: From 0 to 100, for a reward of 1 - cost / 100. -1 shows the background.
 
-    CostType: {enum: [duration, length, reward_field, expression, plugin, payload_error]}
+    CostType: {enum: [duration, length, reward_field, expression, plugin, payload_error, simulator]}
 
     DynobenchProblem:
       type: object

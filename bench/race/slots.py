@@ -11,7 +11,9 @@ from queue import SimpleQueue
 from ..common.daemon import Daemon, Json, pinned
 from ..common.errors import BenchmarkError, SkippedError
 from ..common.peer import plan_with_peer
+from ..common.problems import REPOSITORY
 
+CLIENT = REPOSITORY / "clients/python/src"
 LONGEST_JOB = "86400"
 
 
@@ -70,6 +72,12 @@ class Slot:
     def plan_with_ipopt(self, request: Json) -> Json:
         command = [sys.executable, "-m", "bench.race.ipopt"]
         return plan_with_peer(pinned(command, self._cores), request)
+
+    def plan_with_functions(self, request: Json, model: str) -> Json:
+        """The Python process and the daemon that it starts share this slot's first core."""
+        variables = f"MABRRTD={self._build / self._program}", f"PYTHONPATH={CLIENT}"
+        command = ["env", *variables, sys.executable, "-m", "bench.race.functions", model]
+        return plan_with_peer(pinned(command, self._cores[:1]), request)
 
     def replay(self, problem: Json, job: Json) -> None:
         """Fails unless the job's best is valid, and costs what the job says."""

@@ -1,5 +1,6 @@
 #include "costs/cost.h"
 
+#include "robots/declared/callbacks.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -14,8 +15,9 @@ const char *mabrrt_cost_name(size_t index) {
 }
 
 bool cost_init(cost *c, const mabrrt_scene_spec *spec, const robot *r, mabrrt_error *error) {
+  const char *usual = callbacks_have_cost(r) ? cost_callback.name : types[0]->name;
   for (size_t i = 0; i < type_count; i++) {
-    if (!spec->cost.type || strcmp(spec->cost.type, types[i]->name) == 0) {
+    if (strcmp(spec->cost.type ? spec->cost.type : usual, types[i]->name) == 0) {
       *c = (cost){.type = types[i]};
       return !c->type->configure || c->type->configure(c, spec, r, error);
     }

@@ -43,18 +43,20 @@ typedef struct {
 
   // Optional, and only for speed: the cost of one step from each of `count` states, each under its
   // own control.
-  void (*measure_each)(const cost *c, instruction_set isa, batch states, batch controls,
-                       size_t count, double *costs);
+  void (*measure_each)(const cost *c, const robot *r, instruction_set isa, batch states,
+                       batch controls, size_t count, double *costs);
 
   // Of an edge whose ends are `displacement` apart. It falls as cost per distance rises, and is
   // then held to [0, 1].
   double (*reward)(const cost *c, const robot *r, cost_sum edge, double displacement);
 } cost_type;
 
-// Every kind of cost, in the catalogue's order. The first is the default.
+// Every kind of cost, in the catalogue's order. The first is the default, unless the robot is a
+// simulator with a cost of its own.
 #define EACH_COST(X)                                                                               \
   X(cost_duration)                                                                                 \
-  X(cost_length) X(cost_reward_field) X(cost_expression) X(cost_plugin) X(cost_payload_error)
+  X(cost_length)                                                                                   \
+  X(cost_reward_field) X(cost_expression) X(cost_plugin) X(cost_payload_error) X(cost_callback)
 
 #define DECLARE_COST(name) extern const cost_type name;
 EACH_COST(DECLARE_COST)

@@ -53,8 +53,9 @@ static cost_sum measure(const cost *c, const robot *r, const motion *m, work_met
   return sum;
 }
 
-static void measure_each(const cost *c, instruction_set isa, batch states, batch controls,
-                         size_t count, double *costs) {
+static void measure_each(const cost *c, const robot *r, instruction_set isa, batch states,
+                         batch controls, size_t count, double *costs) {
+  (void)r;
   const expression *e = c->model;
   double results[RESULTS][CHUNK];
   for (size_t first = 0; first < count; first += CHUNK) {
@@ -93,7 +94,8 @@ static double probe_ratio(const cost *c, const robot *r, rng *random) {
 
 static double find_best_ratio(const cost *c, const robot *r) {
   const expression *e = c->model;
-  size_t probes = min_size(PROBE_WORK / (r->step_work + e->formulas.work) + 1, MOST_PROBES);
+  size_t probes =
+      min_size(PROBE_WORK / (r->call_work + r->step_work + e->formulas.work) + 1, MOST_PROBES);
   rng random = rng_create(0, 0);
   double best = 0;
   for (size_t probe = 0; probe < probes; probe++) {
@@ -124,7 +126,8 @@ static bool configure(cost *c, const mabrrt_scene_spec *spec, const robot *r, ma
   if (!e) {
     return error_no_resources(error, "memory");
   }
-  bool has_formulas = spec->system.derivative_count > 0 || spec->system.network.layer_count > 0;
+  bool has_formulas = spec->system.derivative_count > 0 || spec->system.network.layer_count > 0 ||
+                      spec->system.simulator;
   scope *s = scope_create(robot_variables(r), has_formulas ? &spec->system : NULL, error);
   bool sound = s && compile(e, s, &spec->cost, error);
   scope_destroy(s);

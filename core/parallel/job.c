@@ -5,6 +5,7 @@
 #include "problem/replay.h"
 #include "problem/trajectory.h"
 #include "risk/stricter_problem.h"
+#include "robots/declared/caller.h"
 #include "robots/roughness.h"
 #include "search/planner_settings.h"
 #include "search/search.h"
@@ -32,6 +33,13 @@ void job_fail(mabrrt_job *job, mabrrt_stop_reason reason, const char *detail) {
   atomic_store(&job->stop_detail, detail);
   atomic_store(&job->budget.reason, reason);
   budget_stop(&job->budget, reason);
+}
+
+void job_check_simulator(mabrrt_job *job, const robot *r) {
+  if (!caller_check(r, NULL) && !atomic_exchange(&job->has_simulator_failure, true)) {
+    caller_check(r, &job->simulator_failure);
+    job_fail(job, MABRRT_STOP_ERROR, job->simulator_failure.message);
+  }
 }
 
 void job_run_out_of_memory(mabrrt_job *job) {
@@ -236,8 +244,9 @@ bool mabrrt_job_offer(mabrrt_job *job, const mabrrt_trajectory *solution) {
   }
   work_meter unlimited = {0};
   const mabrrt_verdict verdict = replay(&own, solution, (mabrrt_tolerances){0}, &unlimited);
-  const bool is_wanted =
-      verdict.violation == MABRRT_VIOLATION_NONE && verdict.cost <= best_score(&job->solution);
+  const bool is_wanted = verdict.violation == MABRRT_VIOLATION_NONE &&
+                         caller_check(&own.robot, NULL) &&
+                         verdict.cost <= best_score(&job->solution);
   mabrrt_trajectory *copy = is_wanted ? trajectory_copy(solution) : NULL;
   best_notes notes = {0};
   if (copy) {

@@ -32,6 +32,8 @@ struct mabrrt_job {
   clusterer clusterer;
   job_warnings warnings;
   _Atomic(const char *) stop_detail;
+  atomic_bool has_simulator_failure;  // the worker that sets it writes the next
+  mabrrt_error simulator_failure;
   atomic_bool has_prover;  // a worker is trying to prove the way closed, or one has done all it can
   atomic_bool is_strictest_closed;  // it has proven that the keep-outs leave no way
   explanation infeasible;           // written by that one, before it stops the job
@@ -57,5 +59,8 @@ void job_fail(mabrrt_job *job, mabrrt_stop_reason reason, const char *detail);
 
 // A job never goes on without something that it was refused, or its seed would not fix its result.
 void job_run_out_of_memory(mabrrt_job *job);
+
+// Fails the job if this open robot is a simulator, and a call to it has failed.
+void job_check_simulator(mabrrt_job *job, const robot *r);
 
 #endif

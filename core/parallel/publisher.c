@@ -2,10 +2,12 @@
 
 #include "problem/replay.h"
 #include "problem/trajectory.h"
+#include "robots/declared/caller.h"
 
 enum {
   MISS_INTERVALS = 512,  // the work that replaying a near miss may take: some tens of milliseconds
-  MOST_REFUSALS = 12,    // of solutions that the real robot cannot follow, before one is taken
+  SLOW_CALL_WORK = 10 * POLL_INTERVAL,  // a call counts as one, so slower calls get fewer
+  MOST_REFUSALS = 12,  // of solutions that the real robot cannot follow, before one is taken
 
   // One that misses widely counts once more for every so many of its steps. Another as long would
   // be slow to find and to check, and could only do better by chance.
@@ -74,18 +76,28 @@ void publisher_catch_up(publisher *p) {
 
 // Gives a trajectory the figures of its replay, or frees it and returns NULL. A replay that
 // disagrees with the search is a fault of ours, and fails the job; but a motion that grazes an
-// obstacle may be proven free among a stricter problem's and not among the user's.
+// obstacle may be proven free among a stricter problem's and not among the user's. And a
+// simulator's batches may differ in their last bits from its lone steps, which alone count. So its
+// states are found again, and may then fail.
 static mabrrt_trajectory *confirm(publisher *p, mabrrt_trajectory *way, bool solves,
                                   const mabrrt_verdict *known, work_meter *limit) {
   if (!way) {
     job_run_out_of_memory(p->job);
     return NULL;
   }
+  const robot *r = &p->problem.robot;
+  const bool is_simulator = r->call_work > 0;
+  caller_use_meter(r, limit);
+  if (is_simulator) {
+    trajectory_retrace(r, way, limit);
+  }
   const mabrrt_verdict verdict =
-      known ? *known : replay(&p->problem, way, (mabrrt_tolerances){0}, limit);
+      known && !is_simulator ? *known : replay(&p->problem, way, (mabrrt_tolerances){0}, limit);
+  caller_use_meter(r, p->search->meter);
+  limit->stopped |= !caller_check(r, NULL);
   const bool arrives = verdict.violation == MABRRT_VIOLATION_NONE;
-  const bool is_excused =
-      round_is_stricter(p->round) && verdict.violation == MABRRT_VIOLATION_COLLISION;
+  const bool is_excused = is_simulator || (round_is_stricter(p->round) &&
+                                           verdict.violation == MABRRT_VIOLATION_COLLISION);
   if (!limit->stopped && !arrives && !is_excused &&
       (solves || verdict.violation != MABRRT_VIOLATION_GOAL)) {
     job_fail(p->job, MABRRT_STOP_ERROR,
@@ -221,7 +233,7 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
   const bool is_replayed = is_path && s->incumbent.is_replayed && !round_is_stricter(p->round) &&
                            !goal_turns_are_needed(p->turns);
   if (!(way = confirm(p, way, true, is_replayed ? &s->incumbent.verdict : NULL, s->meter))) {
-    if (is_path && round_is_stricter(p->round)) {
+    if (is_path && (round_is_stricter(p->round) || p->problem.robot.call_work > 0)) {
       retract(p);
     }
     return;
@@ -290,7 +302,7 @@ void publish_nearest_miss(publisher *p) {
   if (best_score(&job->solution) < INFINITY || !(distance < best_score(&job->miss))) {
     return;
   }
-  size_t intervals = MISS_INTERVALS;
+  size_t intervals = MISS_INTERVALS / (1 + p->problem.robot.call_work / SLOW_CALL_WORK);
   work_meter limit = work_meter_limited(&intervals);
   mabrrt_trajectory *way =
       is_elsewhere ? control_path_export(&f->miss, &p->problem.robot) : trace_nearest_node(p);

@@ -3,6 +3,7 @@
 #include "parallel/family_clusterer.h"
 #include "parallel/publisher.h"
 #include "problem/disconnection.h"
+#include "robots/declared/caller.h"
 #include "search/hindsight.h"
 #include "support/numbers.h"
 
@@ -200,6 +201,7 @@ static void iterate(worker *w) {
   job_warnings_add_faults(&w->job->warnings, &s->sim.numeric_faults, &w->problem);
   try_to_prove_way_closed(w);
   check_clusterer(w);
+  job_check_simulator(w->job, &w->problem.robot);
 }
 
 static double work_of_turn(const worker *w) {
@@ -270,6 +272,7 @@ static bool search_in_turn(search_round *round, goal_turns *turns, arena *spare,
     job_run_out_of_memory(job);
     return false;
   }
+  caller_use_meter(&w.problem.robot, &w.meter);
   problem_aim_at(&w.problem, goal_turns_aim(turns));
   w.problem.keeps_leeway = job->hysteresis.share > 0;
   bool goes_on = false;
@@ -308,6 +311,7 @@ static bool search_in_turn(search_round *round, goal_turns *turns, arena *spare,
   } else {
     job_run_out_of_memory(job);
   }
+  job_check_simulator(job, &w.problem.robot);
   problem_close(&w.problem);
   return goes_on;
 }

@@ -30,6 +30,8 @@ void problem_describe_fault(const mabrrt_problem *problem, fault found, const do
     manipulator_describe_collision(r->manipulator, &problem->world, i, text, size);
   } else if (found.kind == FAULT_COLLISION) {
     world_describe_collision(&problem->world, i, text, size);
+  } else if (found.kind == FAULT_OUT_OF_BOUNDS && i == REFUSED_CAUSE) {
+    snprintf(text, size, "is in a state that the simulator's \"valid\" refuses");
   } else if (found.kind == FAULT_OUT_OF_BOUNDS && i >= FIRST_ORIENTATION_CAUSE) {
     snprintf(text, size, "turns beyond the tolerance of /system/orientation_constraints/%zu",
              i - FIRST_ORIENTATION_CAUSE);

@@ -7,6 +7,7 @@
 #include "problem/measured_start.h"
 #include "problem/resting.h"
 #include "problem/scales.h"
+#include "robots/declared/caller.h"
 #include "robots/manipulator/manipulator.h"
 #include "support/error.h"
 #include "support/numbers.h"
@@ -133,6 +134,10 @@ static bool fit_to_query(mabrrt_problem *p, mabrrt_vector start, mabrrt_error *e
   work_meter w = work_meter_limited(&intervals);
   const bool is_sound = measure_query(p, measured, &w, error);
 
+  if (!caller_check(&p->robot, error)) {
+    return false;
+  }
+
   // A test that is cut short reports a contact, which need not be there.
   return w.stopped ? error_invalid(error, "/world",
                                    "has so many obstacles around the start, or the meshes there so "
@@ -172,7 +177,7 @@ mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query 
   const bool sound = robot_read_state(r, p->start, query->start, "/start", error) &&
                      (read_goal(p, &query->goal, error) || error_within(error, "/goal")) &&
                      (robot_open(r) || error_no_resources(error, "memory")) &&
-                     fit_to_query(p, query->start, error);
+                     caller_examine(r, p->start, error) && fit_to_query(p, query->start, error);
   robot_close(r);
   if (!sound) {
     mabrrt_problem_destroy(p);

@@ -3,6 +3,7 @@
 #include "problem/accuracy.h"
 #include "problem/describe.h"
 #include "problem/trajectory.h"
+#include "robots/declared/caller.h"
 #include "support/error.h"
 #include "support/numbers.h"
 #include "support/reserved.h"
@@ -234,10 +235,12 @@ static bool judge_at_own_step(const mabrrt_problem *problem, const mabrrt_trajec
     const accuracy a = accuracy_of(&own, trajectory, &w);
     verdict->integration_error = w.stopped ? NAN : a.error;
   }
+  const bool has_answered = caller_check(&own.robot, error);
   problem_close(&own);
-  return is_judged ||
-         error_invalid(error, "/trajectory",
-                       "takes too much work to check in this world: check it in parts");
+  return has_answered &&
+         (is_judged ||
+          error_invalid(error, "/trajectory",
+                        "takes too much work to check in this world: check it in parts"));
 }
 
 static bool judge(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,

@@ -11,6 +11,7 @@
 #include "maths/elementary.h"
 #include "problem/default_step.h"
 #include "problem/trajectory.h"
+#include "robots/probes.h"
 #include "robots/rates.h"
 #include "support/error.h"
 #include "support/numbers.h"
@@ -47,17 +48,17 @@ static const double NATURAL_BOUND = 1.5;
 
 // The first probes hold controls at corners of their bounds, where most robots are quickest. Every
 // fourth is anywhere inside them, for those that are not.
-static void draw_control(const robot *r, size_t probe, rng *random, double *control) {
+static void draw_control(const robot *r, size_t index, rng *random, double *control) {
   for (size_t i = 0; i < r->control_size; i++) {
     double corner = rng_below(random, 2) ? r->control_min[i] : r->control_max[i];
     control[i] =
-        probe % 4 == 3 ? rng_between(random, r->control_min[i], r->control_max[i]) : corner;
+        index % 4 == 3 ? rng_between(random, r->control_min[i], r->control_max[i]) : corner;
   }
 }
 
 // The steps that each probe can afford.
 static size_t affordable_steps(const robot *r) {
-  return max_size(PROBE_WORK / PROBES / r->step_work, 2);
+  return max_size(PROBE_WORK / (PROBES * r->step_work + r->call_work), 2);
 }
 
 // The world's bounds are left out: what the robot can do does not depend on where it starts.
@@ -108,29 +109,23 @@ static size_t median_count(ranked *counts, size_t size) {
   return (size_t)counts[kept / 2].key;
 }
 
-// The steps in which a held control covers each of some lengths, or the most that were tried; or 0
-// if it does not move. With one length it is in the robot's distance, and otherwise in a component.
-static void count_steps_to_cover(const robot *r, const double *start, const double *control,
-                                 const double *lengths, size_t length_count, double *steps) {
-  double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
-  double covered[MABRRT_MAX_DIMENSIONS] = {0}, change[MABRRT_MAX_DIMENSIONS];
-  const size_t most = min_size(MOST_MEASURED_STEPS, affordable_steps(r));
-  copy_numbers(state, start, r->state_size);
-  bool goes_on = true;
-  for (size_t taken = 1; taken <= most && goes_on; taken++) {
-    robot_advance(r, state, control, next);
-    metric_difference(&r->metric, state, next, change);
-    change[0] = r->declared ? change[0] : metric_distance(&r->metric, state, next);
-    copy_numbers(state, next, r->state_size);
-    goes_on = false;
-    for (size_t i = 0; i < length_count; i++) {
-      if (covered[i] < lengths[i]) {
-        covered[i] += fabs(change[i]);
-        steps[i] = covered[i] > STILL_SHARE * lengths[i] ? (double)taken : 0;
-        goes_on |= covered[i] < lengths[i];
-      }
+// After a step of a held control, counts the steps in which it covers each of some lengths, or the
+// most that were tried; or 0 if it does not move. With one length it is in the robot's distance,
+// and otherwise in a component. Returns whether any is still to be covered.
+static bool count_step(const robot *r, const probe *p, size_t taken, const double *lengths,
+                       size_t length_count, double *covered, double *steps) {
+  double change[MABRRT_MAX_DIMENSIONS];
+  metric_difference(&r->metric, p->state, p->next, change);
+  change[0] = r->declared ? change[0] : metric_distance(&r->metric, p->state, p->next);
+  bool goes_on = false;
+  for (size_t i = 0; i < length_count; i++) {
+    if (covered[i] < lengths[i]) {
+      covered[i] += fabs(change[i]);
+      steps[i] = covered[i] > STILL_SHARE * lengths[i] ? (double)taken : 0;
+      goes_on |= covered[i] < lengths[i];
     }
   }
+  return goes_on;
 }
 
 // A component's range says something if it has bounds, or has to change to get to the goal.
@@ -150,18 +145,26 @@ static size_t measure_control_steps(const mabrrt_problem *p) {
   for (size_t i = 0; i < count; i++) {
     lengths[i] = CONTROL_SHARE * (r->declared ? telling_range(p, i) : known_extent(r));
   }
-  ranked by_probe[MABRRT_MAX_DIMENSIONS][PROBES], by_length[MABRRT_MAX_DIMENSIONS];
+  double covered[PROBES][MABRRT_MAX_DIMENSIONS] = {0}, steps[PROBES][MABRRT_MAX_DIMENSIONS] = {0};
+  probe probes[PROBES];
   rng random = rng_create(0, 0);
-  for (size_t probe = 0; probe < PROBES; probe++) {
-    double control[MABRRT_MAX_DIMENSIONS], steps[MABRRT_MAX_DIMENSIONS] = {0};
-    draw_control(r, probe, &random, control);
-    count_steps_to_cover(r, p->start, control, lengths, count, steps);
-    for (size_t i = 0; i < count; i++) {
-      by_probe[i][probe].key = steps[i];
+  for (size_t n = 0; n < PROBES; n++) {
+    probe_begin(&probes[n], r, p->start);
+    draw_control(r, n, &random, probes[n].control);
+  }
+  const size_t most = min_size(MOST_MEASURED_STEPS, affordable_steps(r));
+  for (size_t taken = 1; taken <= most && probes_advance(probes, PROBES, r); taken++) {
+    for (size_t n = 0; n < PROBES; n++) {
+      probes[n].goes_on = probes[n].goes_on &&
+                          count_step(r, &probes[n], taken, lengths, count, covered[n], steps[n]);
     }
   }
+  ranked by_probe[PROBES], by_length[MABRRT_MAX_DIMENSIONS];
   for (size_t i = 0; i < count; i++) {
-    by_length[i].key = (double)median_count(by_probe[i], PROBES);
+    for (size_t n = 0; n < PROBES; n++) {
+      by_probe[n].key = steps[n][i];
+    }
+    by_length[i].key = (double)median_count(by_probe, PROBES);
   }
   // A system that is too slow to try for so long, or does not move, gets the usual.
   const size_t found = median_count(by_length, count);
@@ -246,36 +249,50 @@ static void include(robot *r, size_t component, double value) {
   }
 }
 
-// Finds the stride, reach, sweep and rates, and widens the range of samples to hold what it meets.
-// `excursions` are raised to how far each component gets from where it began.
-static void probe_motion(robot *r, const double *start, size_t probes, double *excursions) {
+// Raises the stride, reach, sweep and rates to a probe's last step, and widens the range of samples
+// to hold it. Its control began at `first`.
+static void note_step(robot *r, const probe *p, const double *start, const double *first,
+                      double *excursions) {
+  r->stride = greater(metric_distance(&r->metric, p->state, p->next), r->stride);
+  r->reach = greater(metric_distance(&r->metric, first, p->next), r->reach);
+  r->sweep = greater(robot_travel(r, p->state, p->next), r->sweep);
+  double change[MABRRT_MAX_DIMENSIONS], away[MABRRT_MAX_DIMENSIONS];
+  metric_difference(&r->metric, p->state, p->next, change);
+  metric_difference(&r->metric, start, p->next, away);
+  for (size_t i = 0; i < r->state_size; i++) {
+    excursions[i] = greater(fabs(away[i]), excursions[i]);
+    r->rates[i] = greater(fabs(change[i]), r->rates[i]);
+    include(r, i, clamp(p->next[i], -LARGEST_NUMBER, LARGEST_NUMBER));
+  }
+}
+
+// `excursions` are raised to how far each component gets from where it began. A simulator's probes
+// go side by side, to share its calls.
+static void probe_motion(robot *r, const double *start, size_t count, double *excursions) {
   rng random = rng_create(0, 0);
   const bool takes_like_steps = r->manipulator && r->steers;
   const size_t steps =
       takes_like_steps ? 1 : min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
-  for (size_t probe = 0; probe < probes; probe++) {
-    double control[MABRRT_MAX_DIMENSIONS], first[MABRRT_MAX_DIMENSIONS];
-    double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS];
-    copy_numbers(state, start, r->state_size);
-    for (size_t step = 0; step < steps; step++) {
-      if (step % r->max_steps == 0) {
-        draw_control(r, probe, &random, control);
-        copy_numbers(first, state, r->state_size);
+  const size_t width = r->call_work > 0 ? count : 1;
+  for (size_t done = 0; done < count; done += width) {
+    probe probes[PROBES];
+    double firsts[PROBES][MABRRT_MAX_DIMENSIONS];
+    for (size_t n = 0; n < width; n++) {
+      probe_begin(&probes[n], r, start);
+    }
+    for (size_t step = 0, going = width; step < steps && going > 0; step++) {
+      for (size_t n = 0; n < width && step % r->max_steps == 0; n++) {
+        draw_control(r, done + n, &random, probes[n].control);
+        copy_numbers(firsts[n], probes[n].next, r->state_size);
       }
-      robot_advance(r, state, control, next);
-      if (!is_sound(r, next)) {
-        break;
-      }
-      r->stride = greater(metric_distance(&r->metric, state, next), r->stride);
-      r->reach = greater(metric_distance(&r->metric, first, next), r->reach);
-      r->sweep = greater(robot_travel(r, state, next), r->sweep);
-      double change[MABRRT_MAX_DIMENSIONS], away[MABRRT_MAX_DIMENSIONS];
-      metric_difference(&r->metric, state, next, change);
-      metric_difference(&r->metric, start, next, away);
-      for (size_t i = 0; i < r->state_size; i++) {
-        excursions[i] = greater(fabs(away[i]), excursions[i]);
-        r->rates[i] = greater(fabs(change[i]), r->rates[i]);
-        include(r, i, clamp(state[i] = next[i], -LARGEST_NUMBER, LARGEST_NUMBER));
+      probes_advance(probes, width, r);
+      going = 0;
+      for (size_t n = 0; n < width; n++) {
+        probes[n].goes_on = probes[n].goes_on && is_sound(r, probes[n].next);
+        if (probes[n].goes_on) {
+          note_step(r, &probes[n], start, firsts[n], excursions);
+          going++;
+        }
       }
     }
   }

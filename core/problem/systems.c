@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-#define EACH_SYSTEM(X) EACH_BUILT_IN_SYSTEM(X) X(equations) X(network) X(plugin) X(manipulator)
+#define EACH_SYSTEM(X)                                                                             \
+  EACH_BUILT_IN_SYSTEM(X) X(equations) X(network) X(plugin) X(manipulator) X(callbacks)
 
 #define DECLARE_VARIANT(name, suffix, isa) extern const system_type name##_##suffix;
 #define DECLARE_SYSTEM(name) EACH_ISA(DECLARE_VARIANT, name)

@@ -1,6 +1,7 @@
 #include "problem/trajectory.h"
 
 #include "problem/problem.h"
+#include "robots/declared/caller.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -93,6 +94,17 @@ bool trajectory_is_finite(const mabrrt_trajectory *t) {
          all_finite(t->durations, t->edge_count);
 }
 
+void trajectory_retrace(const robot *r, mabrrt_trajectory *t, work_meter *w) {
+  for (size_t edge = 0; edge < t->edge_count; edge++) {
+    double *state = t->states + (edge + 1) * r->state_size;
+    copy_numbers(state, state - r->state_size, r->state_size);
+    size_t steps = (size_t)trajectory_steps(r, t->durations[edge]);
+    for (; steps > 0 && !work_meter_spend(w, r->step_work); steps--) {
+      robot_advance(r, state, t->controls + edge * r->control_size, state);
+    }
+  }
+}
+
 static void fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_trajectory *fine) {
   double *state = fine->states;
   metric_copy_wrapped(&r->metric, state, coarse->states);
@@ -135,6 +147,10 @@ static mabrrt_trajectory *expand(const mabrrt_problem *problem, const mabrrt_tra
   fine->integration_error = trajectory->integration_error;
 
   fill_steps(&own.robot, trajectory, fine);
+  if (!caller_check(&own.robot, error)) {
+    mabrrt_trajectory_destroy(fine);
+    fine = NULL;
+  }
   problem_close(&own);
   return fine;
 }

@@ -3,6 +3,7 @@
 #define PROBLEM_TRAJECTORY_H
 
 #include "robots/robot.h"
+#include "support/work_meter.h"
 
 // A duration may be this share of a step off a whole multiple, as one that was printed and read is.
 #define STEP_TOLERANCE 1e-6
@@ -19,5 +20,8 @@ bool trajectory_check_shape(const robot *r, const mabrrt_trajectory *trajectory,
                             mabrrt_error *error);
 
 bool trajectory_is_finite(const mabrrt_trajectory *t);
+
+// Replaces the states after the first with those that the controls give, one step at a time.
+void trajectory_retrace(const robot *r, mabrrt_trajectory *t, work_meter *w);
 
 #endif

@@ -1,12 +1,14 @@
 #include "robots/rates.h"
 
 #include "maths/random.h"
+#include "robots/probes.h"
 #include "support/numbers.h"
 #include "support/order.h"
 
 enum {
-  MAX_SAMPLES = 64,  // random steps; the rates are only scales, so a rough quartile will do
-  SWEEPS = 8,        // of coordinate descent over the controls, which may be coupled
+  MAX_SAMPLES =
+      MOST_PROBES_AT_ONCE,  // random steps; the rates are only scales, so a rough quartile will do
+  SWEEPS = 8,               // of coordinate descent over the controls, which may be coupled
 };
 
 // The spacing of a parabola's three points, as a share of the control's range: small enough to be
@@ -32,14 +34,19 @@ static void find_change(const robot *r, const double *state, const double *contr
 static void sample_changes(robot *r, size_t samples) {
   ranked changes[MABRRT_MAX_DIMENSIONS][MAX_SAMPLES];
   rng random = rng_create(0, 0);
-  for (uint32_t sample = 0; sample < samples; sample++) {
-    double state[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-    double change[MABRRT_MAX_DIMENSIONS];
+  probe probes[MAX_SAMPLES];
+  for (probe *p = probes; p < probes + samples; p++) {
+    double state[MABRRT_MAX_DIMENSIONS];
     robot_sample(r, &random, state);
+    probe_begin(p, r, state);
     for (size_t i = 0; i < r->control_size; i++) {
-      control[i] = rng_below(&random, 2) ? r->control_min[i] : r->control_max[i];
+      p->control[i] = rng_below(&random, 2) ? r->control_min[i] : r->control_max[i];
     }
-    find_change(r, state, control, change);
+  }
+  probes_advance(probes, samples, r);
+  for (uint32_t sample = 0; sample < samples; sample++) {
+    double change[MABRRT_MAX_DIMENSIONS];
+    metric_difference(&r->metric, probes[sample].state, probes[sample].next, change);
     for (size_t i = 0; i < r->state_size; i++) {
       changes[i][sample] = (ranked){fabs(change[i]) < FREE_BOUND ? fabs(change[i]) : 0, sample};
     }

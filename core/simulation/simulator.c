@@ -1,6 +1,7 @@
 #include "simulation/simulator.h"
 
 #include "formulas/program.h"
+#include "robots/declared/caller.h"
 #include "support/numbers.h"
 #include "validity/faults.h"
 
@@ -41,6 +42,9 @@ batch batch_reserve(arena *a, size_t rows, size_t count) {
 // What a model says of itself, but for its formulas. A built-in robot's `step_work` is little more
 // than its size.
 static double estimate_compiled_work(const robot *r) {
+  if (r->call_work > 0) {
+    return WORK_PER_METER_UNIT * (double)r->step_work;
+  }
   const size_t formulas = r->formula_work + (r->constraints ? r->constraints->work : 0);
   double own = (double)(r->step_work - min_size(r->step_work, r->state_size + formulas));
   return COMPONENT_WORK * (double)r->state_size +
@@ -98,6 +102,9 @@ void simulator_reserve(simulator *sim, arena *a, const mabrrt_problem *problem,
 
 void simulator_charge(simulator *sim, double work) {
   sim->work += work;
+  if (simulator_wants_batches(sim)) {
+    sim->work += WORK_PER_METER_UNIT * (double)caller_take_work(sim->robot->instance);
+  }
   work_meter_spend(sim->rules.meter, (size_t)(work / WORK_PER_METER_UNIT));
 }
 

@@ -25,6 +25,9 @@ static inline size_t first_effort_cause(const robot *r) {
   return r->state_size + r->constraint_count;
 }
 
+// The cause where the model's own test, its `allow`, refuses a state.
+#define REFUSED_CAUSE 1000
+
 // What a motion is held to.
 typedef struct {
   const robot *robot;

@@ -370,7 +370,7 @@ static bool is_departing(const validity_rules *rules, batch from, batch to) {
          (rules->world->departure.may_enter || lanes_any(states_touch(rules, from, near, &causes)));
 }
 
-fault LANES_NAME(first_fault)(const validity_rules *rules, batch from, batch to, size_t count) {
+static fault first_in_world(const validity_rules *rules, batch from, batch to, size_t count) {
   if (!has_departure(rules)) {
     return first_at_one_clearance(rules, from, to, count);
   }
@@ -398,6 +398,50 @@ fault LANES_NAME(first_fault)(const validity_rules *rules, batch from, batch to,
   return (fault){.kind = FAULT_NONE};
 }
 
+// ---- The model's own test -----------------------------------------------------------------------
+//
+// It comes last and takes many states at once, since a call may be slow.
+
+enum {
+  JUDGED_AT_ONCE = 512
+};
+
+// Those who bring a clearance of their own ask only about the world.
+static bool asks_model(const validity_rules *rules) {
+  return rules->robot->system[LANES_ISA]->allow && !rules->clearance;
+}
+
+// The first of some states that it refuses, or `count`. Unless `kinds` is NULL it goes on to the
+// end, and gives a fault to each refused state that has none.
+static size_t find_refused(const robot *r, batch states, size_t count, double *kinds) {
+  for (size_t first = 0; first < count; first += JUDGED_AT_ONCE) {
+    double verdicts[JUDGED_AT_ONCE];
+    const size_t some = min_size(count - first, JUDGED_AT_ONCE);
+    r->system[LANES_ISA]->allow(r, batch_from(states, first), some, verdicts);
+    for (size_t at = 0; at < some; at++) {
+      if (verdicts[at] == 0 && !kinds) {
+        return first + at;
+      }
+      if (verdicts[at] == 0 && kinds[first + at] == FAULT_NONE) {
+        kinds[first + at] = FAULT_OUT_OF_BOUNDS;
+      }
+    }
+  }
+  return count;
+}
+
+// ---- All together -------------------------------------------------------------------------------
+
+fault LANES_NAME(first_fault)(const validity_rules *rules, batch from, batch to, size_t count) {
+  if (!asks_model(rules)) {
+    return first_in_world(rules, from, to, count);
+  }
+  const fault found = first_in_world(rules, from, to, count);
+  const size_t sound = found.kind == FAULT_NONE ? count : found.index;
+  const size_t refused = find_refused(rules->robot, to, sound, NULL);
+  return refused < sound ? (fault){FAULT_OUT_OF_BOUNDS, refused, REFUSED_CAUSE} : found;
+}
+
 void LANES_NAME(state_faults)(const validity_rules *rules, batch states, size_t count,
                               double *out) {
   validity_rules lenient = *rules;
@@ -415,5 +459,8 @@ void LANES_NAME(state_faults)(const validity_rules *rules, batch states, size_t 
     const lanes kinds = lanes_any(broken) ? classify_faults(rules->robot, some, broken, &causes)
                                           : lanes_of(FAULT_NONE);
     lanes_store(out + at, lanes_select(hits, lanes_of(FAULT_COLLISION), kinds));
+  }
+  if (asks_model(rules)) {
+    find_refused(rules->robot, states, count, out);
   }
 }

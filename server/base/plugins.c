@@ -100,6 +100,7 @@ struct digest plugins_folder_digest(const struct plugins *plugins) {
 }
 
 void plugins_free(struct plugins *plugins) {
+  parent_close(plugins->parent);
   arena_free(&plugins->arena);
   *plugins = (struct plugins){0};
 }

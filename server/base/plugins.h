@@ -4,6 +4,7 @@
 
 #include "base/digest.h"
 #include "base/memory.h"
+#include "base/parent.h"
 #include "base/text.h"
 #include "mabrrt_plugin.h"
 
@@ -13,6 +14,8 @@ struct plugins {
   size_t count;
   const char **names;             // in order, and ending in NULL
   const mabrrt_plugin **entries;  // as compiled: an older version's ends early, so copy none
+
+  struct parent *parent;  // whose simulators a request may pick too; NULL for none
 
   struct arena arena;
 };

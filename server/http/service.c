@@ -63,6 +63,15 @@ static bool open_tables(struct service *service, struct text *error) {
   return service->jobs != NULL;
 }
 
+// In a fleet a job may run anywhere, so there are no simulators.
+static bool open_parent(struct service *service, int socket, struct text *error) {
+  if (socket != 0 && !service->link && !(service->plugins.parent = parent_open(socket))) {
+    text_printf(error, "--simulator-fd %d is not an open local socket", socket);
+    return false;
+  }
+  return true;
+}
+
 struct service *service_create(const struct service_settings *settings, struct text *error) {
   struct service *service = memory_zeroed(1, sizeof *service);
   service->threads = settings->pool.threads;
@@ -81,6 +90,7 @@ struct service *service_create(const struct service_settings *settings, struct t
 
   const char *folder = settings->plugin_folder;
   if ((folder && !plugins_load(&service->plugins, folder, error)) ||
+      !open_parent(service, settings->simulator_socket, error) ||
       !start_threads(service, &settings->pool, error) || !join_fleet(service, error) ||
       !open_tables(service, error)) {
     service_destroy(service);

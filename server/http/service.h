@@ -35,6 +35,7 @@ struct service_settings {
   mabrrt_pool_settings pool;
   struct limits limits;
   const char *plugin_folder;  // NULL for none
+  int simulator_socket;       // 0 for none
 
   // The caller keeps these until the service is destroyed.
   struct access access;

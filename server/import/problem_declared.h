@@ -4,9 +4,9 @@
 
 #include "syntax/field.h"
 
-#define DECLARED_MEMBERS "integrator", "states", "controls", "definitions", "constraints", "body"
+#define DECLARED_MEMBERS "states", "controls", "definitions", "constraints", "body"
 
-// Reads DECLARED_MEMBERS.
+// Reads DECLARED_MEMBERS, and any "integrator".
 void problem_read_declared(struct field system, struct arena *scratch, mabrrt_system_spec *spec);
 
 void problem_read_derivatives(struct field object, struct arena *scratch, mabrrt_system_spec *spec);

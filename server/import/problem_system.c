@@ -16,9 +16,11 @@ enum {
 #define COMMON_MEMBERS "type", "step", "max_duration", "parameters"
 
 static const struct variant variants[] = {
-    {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "derivatives")},
-    {"network", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, NETWORK_MEMBERS)},
+    {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", "derivatives")},
+    {"network", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", NETWORK_MEMBERS)},
     {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body")},
+    {"simulator", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "handle", "has_valid", "has_cost",
+                        "call_seconds", "row_seconds")},
     {"arm", NAMES("type", "step", "max_duration", MANIPULATOR_MEMBERS)},
     {NULL, NAMES(COMMON_MEMBERS, "control")},
 };
@@ -77,6 +79,30 @@ static void read_plugin(struct field system, const struct plugins *plugins,
   field_string(field_member(system, "variant"), MAX_VARIANT_LENGTH, &spec->variant);
 }
 
+static const mabrrt_simulator *read_simulator(struct field system, struct parent *parent,
+                                              struct arena *scratch) {
+  if (!parent) {
+    field_fault(
+        field_member(system, "type"),
+        "a simulator runs in the program that holds it, so only a daemon which that program "
+        "started can call it; in Python, use mabrrt.plan or mabrrt.local_daemon");
+  }
+  int64_t handle = 0;
+  bool has_valid = false, has_cost = false;
+  field_integer(field_required(field_member(system, "handle")), 0, INT64_MAX, &handle);
+  field_boolean(field_member(system, "has_valid"), &has_valid);
+  field_boolean(field_member(system, "has_cost"), &has_cost);
+  mabrrt_simulator *simulator = arena_zeroed(scratch, 1, sizeof *simulator);
+  *simulator = (mabrrt_simulator){.call = parent_call,
+                                  .context = parent,
+                                  .handle = (uint64_t)handle,
+                                  .has_valid = has_valid,
+                                  .has_cost = has_cost};
+  field_positive(field_member(system, "call_seconds"), &simulator->call_seconds);
+  field_positive(field_member(system, "row_seconds"), &simulator->row_seconds);
+  return simulator;
+}
+
 void problem_read_system(struct field system, const struct plugins *plugins, struct arena *scratch,
                          mabrrt_system_spec *spec) {
   if (!field_object(system, NULL)) {
@@ -101,6 +127,9 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
   } else if (strcmp(spec->type, "plugin") == 0) {
     read_plugin(system, plugins, spec);
     problem_read_body(field_member(system, "body"), NULL, scratch, &spec->body);
+  } else if (strcmp(spec->type, "simulator") == 0) {
+    problem_read_declared(system, scratch, spec);
+    spec->simulator = read_simulator(system, plugins->parent, scratch);
   } else if (strcmp(spec->type, "arm") == 0) {
     problem_read_manipulator(system, scratch, &spec->arm);
   } else {

@@ -1,4 +1,5 @@
-// A problem's `system`: built in, typed as equations, learned, a plug-in, or a manipulator.
+// A problem's `system`: built in, typed as equations, learned, a plug-in, a simulator, or a
+// manipulator.
 #ifndef SERVER_IMPORT_PROBLEM_SYSTEM_H
 #define SERVER_IMPORT_PROBLEM_SYSTEM_H
 

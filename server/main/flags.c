@@ -57,6 +57,8 @@ static const struct flag {
     {FLAG("--simd", simd), CHOICE, "SET", "auto", "auto, scalar, avx2, avx512 or neon",
      .choices = simd_names},
     {FLAG("--plugins", plugins), PATH, "DIR", .help = "Load each DIR/NAME.so as a plug-in"},
+    {FLAG("--simulator-fd", simulator_fd), COUNT, "N",
+     .help = "An inherited socket, to its parent's simulators", .least = 3, .most = 1e9},
 
     {FLAG("--data", data), PATH, "DIR|none",
      .help = "Where jobs are kept (default: $XDG_STATE_HOME/mabrrt)"},

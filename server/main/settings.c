@@ -55,6 +55,7 @@ struct service_settings settings_from_flags(const struct flags *flags, struct li
       .pool = {.threads = (int)threads, .simd = (mabrrt_simd)flags->simd},
       .limits = limits_from(flags, store != NULL),
       .plugin_folder = flags->plugins,
+      .simulator_socket = (int)flags->simulator_fd,
       .access = {tokens, listener.is_public, flags->listen.host, flags->allow_origin,
                  flags->allow_host},
       .store = store,

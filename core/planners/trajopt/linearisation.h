@@ -25,6 +25,12 @@ typedef struct {
   batch ends;
   double *costs;
   double *inverse_steps;  // 1 / h for each interval; a control's may have either sign
+
+  // For a simulator, which evaluates them all beforehand: a copy of the knots for each component of
+  // the state, for each of the control, and for each of the control again, over a long step.
+  knots copies;
+  batch ends_of_copies;
+  double *costs_of_copies;
 } linearisation;
 
 void linearisation_reserve(linearisation *l, arena *a, const transcription *t, size_t max_count);

@@ -42,11 +42,11 @@ void transcription_reserve(transcription *t, arena *a, simulator *sim, size_t ma
   t->path_count = t->obstacle_rows + min_size(r->constraint_count, PATH_CONSTRAINT_ROWS);
   t->inequality_count = 2 * r->state_size + t->path_count;
   t->margins = batch_reserve(a, 1, max_count).values;
-  t->spare_states = batch_reserve(a, r->state_size, max_count);
+  t->spare_states = batch_reserve(a, r->state_size, transcription_most_copies(t) * max_count);
   t->spare_path_values = batch_reserve(a, t->path_count, 1);
   t->compared_ends[0] = batch_reserve(a, r->state_size, max_count);
   t->compared_ends[1] = batch_reserve(a, r->state_size, max_count);
-  t->long_steps = long_step_reserve(a, r, max_count);
+  t->long_steps = long_step_reserve(a, r, transcription_most_copies(t) * max_count);
   peaks_reserve(&t->finder, a, t, max_count);
 }
 
@@ -184,8 +184,9 @@ void transcription_fit(transcription *t, const knots *k, bool time_is_fixed) {
 
 // ---- Values -------------------------------------------------------------------------------------
 
-void transcription_shoot(transcription *t, const knots *k, batch ends) {
+void transcription_shoot_copies(transcription *t, const knots *k, size_t copies, batch ends) {
   const robot *r = t->sim->robot;
+  const size_t width = copies * k->count;
   const size_t parts = t->long_step_count > 0 ? t->long_step_count : t->substeps;
   const double interval = t->time_is_fixed ? (double)t->substeps : k->steps / (double)k->count;
   const double stretch = interval / (double)parts;
@@ -196,19 +197,19 @@ void transcription_shoot(transcription *t, const knots *k, batch ends) {
   for (size_t left = parts; left-- > 0 && !simulator_stopped(t->sim);) {
     const batch to = buffers[left % 2];
     if (t->long_step_count > 0 && stretch >= 1) {
-      long_step(t->sim, &t->long_steps, from, k->controls, to, k->count, stretch);
+      long_step(t->sim, &t->long_steps, from, k->controls, to, width, stretch);
     } else {
-      simulator_advance(t->sim, from, k->controls, to, k->count);
+      simulator_advance(t->sim, from, k->controls, to, width);
       if (!t->time_is_fixed) {
-        KERNEL(stretch, t->sim->isa, &r->metric, from, to, k->count, stretch);
+        KERNEL(stretch, t->sim->isa, &r->metric, from, to, width, stretch);
       }
     }
     from = to;
   }
 
   if (t->longer > 0) {
-    simulator_advance(t->sim, ends, k->controls, t->spare_states, k->count);
-    for (size_t at = 0, left_over = 0; at < k->count; at++) {
+    simulator_advance(t->sim, ends, k->controls, t->spare_states, width);
+    for (size_t at = 0, left_over = 0; at < width; at++) {
       left_over += t->longer;
       for (size_t i = 0; i < r->state_size && left_over >= k->count; i++) {
         batch_row(ends, i)[at] = batch_row(t->spare_states, i)[at];
@@ -216,6 +217,10 @@ void transcription_shoot(transcription *t, const knots *k, batch ends) {
       left_over -= left_over >= k->count ? k->count : 0;
     }
   }
+}
+
+void transcription_shoot(transcription *t, const knots *k, batch ends) {
+  transcription_shoot_copies(t, k, 1, ends);
 }
 
 // Returns false if a state is not finite.
@@ -241,21 +246,35 @@ static bool cost_one_by_one(transcription *t, const knots *k, batch ends, double
 
 // Each interval is costed as a single step from x_k to F. A cost that accrues with time, and not
 // along the line, is then multiplied by the steps in an interval.
+static void scale_costs(const transcription *t, const knots *k, size_t count, double *costs) {
+  const double scale = t->sim->problem->cost.type->follows_lines ? 1 : k->steps / (double)k->count;
+  for (size_t at = 0; at < count; at++) {
+    costs[at] *= scale;
+  }
+}
+
+void transcription_cost_copies(transcription *t, const knots *k, size_t copies, double *costs) {
+  const cost *c = &t->sim->problem->cost;
+  const size_t width = copies * k->count;
+  c->type->measure_each(c, t->sim->robot, t->sim->isa, k->states, k->controls, width, costs);
+  simulator_charge(t->sim, BATCH_COST_WORK * t->sim->cost_work * (double)width);
+  scale_costs(t, k, width, costs);
+}
+
 double transcription_cost(transcription *t, const knots *k, batch ends, double *costs) {
   if (transcription_minimises_time(t)) {
     return k->steps;
   }
-  const cost *c = &t->sim->problem->cost;
-  if (c->type->measure_each) {
-    c->type->measure_each(c, t->sim->isa, k->states, k->controls, k->count, costs);
-    simulator_charge(t->sim, BATCH_COST_WORK * t->sim->cost_work * (double)k->count);
-  } else if (!cost_one_by_one(t, k, ends, costs)) {
+  if (t->sim->problem->cost.type->measure_each) {
+    transcription_cost_copies(t, k, 1, costs);
+  } else if (cost_one_by_one(t, k, ends, costs)) {
+    scale_costs(t, k, k->count, costs);
+  } else {
     return NAN;
   }
-  const double scale = c->type->follows_lines ? 1 : k->steps / (double)k->count;
   double total = t->scaling.cost_offset;
   for (size_t at = 0; at < k->count; at++) {
-    total += costs[at] *= scale;
+    total += costs[at];
   }
   return total >= 0 ? total : NAN;
 }

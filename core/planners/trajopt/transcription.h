@@ -114,6 +114,18 @@ void transcription_inequalities(const transcription *t, const shooting_iterate *
 // F, for every interval.
 void transcription_shoot(transcription *t, const knots *k, batch ends);
 
+// A simulator gets all of a linearisation's perturbed knots in one batch. So these two take knots
+// whose batches hold several copies, each of `count` intervals, one after the other. The second
+// writes each interval's part of J, and needs a cost that has `measure_each`.
+void transcription_shoot_copies(transcription *t, const knots *k, size_t copies, batch ends);
+void transcription_cost_copies(transcription *t, const knots *k, size_t copies, double *costs);
+
+// The most that may be shot at once.
+static inline size_t transcription_most_copies(const transcription *t) {
+  const robot *r = t->sim->robot;
+  return simulator_wants_batches(t->sim) ? r->state_size + r->control_size : 1;
+}
+
 // Returns J, and writes each interval's part of it unless the cost is the duration.
 double transcription_cost(transcription *t, const knots *k, batch ends, double *costs);
 

@@ -35,6 +35,7 @@ from .private import plan, private_client
 from .records import Improvement, JobSummary, StoredProblem, Verdict, Violation
 from .replanner import AsyncReplanner, Replanner
 from .result import Result
+from .simulator import Simulator
 from .steps import Samples
 
 __version__ = "0.2.0"
@@ -68,6 +69,7 @@ __all__ = [
     "Result",
     "Samples",
     "ServerError",
+    "Simulator",
     "StoredProblem",
     "Verdict",
     "Violation",

@@ -14,8 +14,9 @@ from . import calls
 from .address import Address
 from .aliases import File, Json
 from .batch import Batch
+from .callbacks import SimulatorFailed, unwrapped
 from .calls import Call
-from .errors import Error, InvalidInput, ServerError
+from .errors import Error, InvalidInput, NoServer
 from .events import Cursor
 from .interrupts import CANCEL_SECONDS
 from .learning import Execution, ExecutionSummary, Experience
@@ -88,7 +89,9 @@ class AsyncClient:
         batch = Batch(self._address, problems, options, return_errors)
         try:
             await self._run(batch.complete())
-        except (asyncio.CancelledError, InvalidInput, ServerError):
+        except NoServer:
+            raise
+        except (asyncio.CancelledError, Exception):  # a simulator may raise anything
             await self._clean_up(batch.cancel())
             raise
         return batch.after_warning()
@@ -169,6 +172,9 @@ class AsyncClient:
                     request = call.send(reply)
         except StopIteration as end:
             return cast(_T, end.value)
+        except SimulatorFailed as failure:
+            exception = unwrapped(failure)
+        raise exception
 
     async def _send(self, request: Request, patience: Patience) -> httpx.Response:
         pause = request.delay

@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike
 from .address import Address
 from .aliases import Json
 from .arrays import to_json
+from .callbacks import SimulatorFailed, failure_in
 from .errors import InvalidInput, NotFound, ServerError
 from .files.text import name_of
 from .files.trajectories import Table
@@ -135,12 +136,16 @@ def peek(address: Address, job_id: str) -> Call[Result]:
 
 def _result_of(address: Address, job: Json) -> Call[Result]:
     """Fetches the steps now, so that the result outlives the daemon."""
+    if job["stop_reason"] == "error" and (failure := failure_in(job["stop_detail"] or "")):
+        raise failure
     if not job["solved"]:
         return Result(job, None, address)
     if "steps" in job:
         return Result(job, Steps.from_reply(job.pop("steps")), address)
     try:
         reply = yield from _get(job_path(job["id"], "solution"), format="steps")
+    except SimulatorFailed:
+        raise
     except (InvalidInput, ServerError) as refusal:  # too long, or its plug-in is gone
         return Result(job, refusal, address)
     if _has_moved_on(job, reply):

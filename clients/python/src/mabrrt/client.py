@@ -15,8 +15,9 @@ from . import calls, interrupts
 from .address import Address
 from .aliases import File, Json
 from .batch import Batch
+from .callbacks import SimulatorFailed, unwrapped
 from .calls import Call
-from .errors import Error, InvalidInput, NoServer, ServerError
+from .errors import Error, InvalidInput, NoServer
 from .events import Cursor
 from .learning import Execution, ExecutionSummary, Experience
 from .options import CheckOptions, PlanOptions, PoseOptions, Problem, Trajectory
@@ -109,7 +110,9 @@ class Client:
             self._after_interrupt(interrupt, batch.cancel_and_collect())
             if not batch.outcomes:
                 raise
-        except (InvalidInput, ServerError):
+        except NoServer:
+            raise
+        except Exception:  # a refusal, or whatever a simulator has raised
             with suppress(Error):
                 self._run(batch.cancel(), interrupts.CANCEL_SECONDS)
             raise
@@ -207,6 +210,9 @@ class Client:
                     request = call.send(reply)
         except StopIteration as end:
             return cast(_T, end.value)
+        except SimulatorFailed as failure:
+            exception = unwrapped(failure)
+        raise exception
 
     def _send(self, request: Request, patience: Patience) -> httpx.Response:
         pause = request.delay

@@ -23,6 +23,7 @@ from typing_extensions import Self
 
 from .address import private_tokens
 from .aliases import File
+from .callbacks import Channel
 from .client import Client
 from .errors import NoServer
 
@@ -102,21 +103,24 @@ class Daemon:
     def _spawn(self, program: str, flags: Sequence[str], descriptors: Sequence[int]) -> None:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("MABRRT_")}
         self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
-        with _pipe_holding(self._token) as tokens:
+        self._channel = Channel()
+        with _pipe_holding(self._token) as tokens, self._channel.lent() as simulators:
+            # An older daemon would refuse these as flags.
+            environment |= {"MABRRT_STOP_ON_EOF": "1", "MABRRT_SIMULATOR_FD": str(simulators)}
             try:
                 self._process = subprocess.Popen(
                     [program, *_FLAGS, "--token-file", f"/dev/fd/{tokens}", *flags],
-                    # An older daemon would refuse it as a flag.
-                    env=environment | {"MABRRT_STOP_ON_EOF": "1"},
+                    env=environment,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=self._log,
                     bufsize=0,  # A buffer has a lock, which a fork could catch held.
-                    pass_fds=[tokens, *descriptors],
+                    pass_fds=[tokens, simulators, *descriptors],
                     start_new_session=True,
                 )
             except OSError as error:
                 self._log.close()
+                self._channel.close()
                 raise NoServer(f"cannot run {program}: {error.strerror}") from None
 
     def _read_url(self) -> str:
@@ -130,6 +134,7 @@ class Daemon:
     def _disown(self) -> None:
         """Lets go of it, without a signal."""
         _ours.discard(self)
+        self._channel.close()
         if self._process.returncode is None:
             self._process.returncode = 0
         for file in self._process.stdin, self._process.stdout, self._log:

@@ -17,6 +17,7 @@ from .files.text import name_of
 from .files.trajectories import load_trajectory
 from .records import StoredProblem
 from .result import Result
+from .simulator import Simulator
 
 Problem = Mapping[str, Any] | File | StoredProblem
 Trajectory = Mapping[str, Any] | File | Result
@@ -100,6 +101,8 @@ def pose(problem: Problem, options: Json) -> Posed:
         body = with_ends(body, start, goal, tolerance)
     elif isinstance(body["problem"], Mapping):
         body["problem"] = with_ends(body["problem"], start, goal, tolerance)
+        if isinstance(system := body["problem"].get("system"), Simulator):
+            body["problem"]["system"] = system._for_request(body["problem"].get("start"))
     if "planner" in query:
         body["planner"] = _planner(body.get("planner") or {}, query.pop("planner"))
     if "warm_start" in query:

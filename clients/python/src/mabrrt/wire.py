@@ -10,6 +10,7 @@ from typing import Any
 
 import httpx
 
+from .callbacks import failure_in
 from .errors import AccessDenied, Error, Fault, InvalidInput, NoServer, NotFound, ServerError
 
 LONGEST_WAIT = 20  # seconds for which we ask the daemon to hold a reply
@@ -98,6 +99,8 @@ def _refusal(request: Request, status: int, body: Mapping[str, Any]) -> Error:
     detail = body.get("detail", f"status {status}")
     if status in (400, 413, 422):
         faults = [_fault(entry) for entry in body.get("errors", [])]
+        if faults and (failure := failure_in(faults[0].detail)):
+            return failure
         return InvalidInput(faults or _without_place(detail), request.source)
     if status == 401:
         return AccessDenied(f"{detail} (the token comes from `token` or MABRRT_TOKEN)", status)

@@ -1,0 +1,1 @@
+"""Problems whose dynamics are NumPy functions, and the program that plans for them."""

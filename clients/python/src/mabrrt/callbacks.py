@@ -1,0 +1,217 @@
+"""Answering a daemon's calls to this process's simulators.
+
+Each daemon that we start inherits one end of a pair of sockets, and a thread of ours serves the
+other. server/base/parent.h has the messages. What a function raises is kept here under a number.
+The daemon's error quotes that number, so the client can raise the same exception in the caller.
+"""
+
+import itertools
+import os
+import re
+import secrets
+import socket
+import struct
+import threading
+import weakref
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import Error, Fault, InvalidInput
+
+if TYPE_CHECKING:
+    from .simulator import Simulator
+
+_CALL, _REPLY = struct.Struct("=5Q"), struct.Struct("=Q")
+_SUCCESS = _REPLY.pack(0)
+_FUNCTIONS = "advance", "valid", "cost"
+_HEADER_NUMBERS = _CALL.size // 8
+_MOST_NUMBERS = _HEADER_NUMBERS + 4096 * 64  # in a call
+_MOST_QUOTED_BYTES = 300
+
+# A result needs its simulator for pictures, and the caller may not have kept it. So the latest are
+# kept here, and as many exceptions.
+_KEPT = 64
+
+turn = threading.RLock()  # held while a function runs, so that none need be safe for threads
+
+_handles: "weakref.WeakKeyDictionary[Simulator, int]" = weakref.WeakKeyDictionary()
+_simulators: "weakref.WeakValueDictionary[int, Simulator]" = weakref.WeakValueDictionary()
+_latest: "deque[Simulator]" = deque(maxlen=_KEPT)
+_exceptions: deque[tuple[int, BaseException]] = deque(maxlen=_KEPT)
+_numbers = itertools.count(1)
+_channels: "set[Channel]" = set()
+_lock = threading.Lock()  # for the handles and the channels
+_this_thread = threading.local()
+
+
+def _renew_locks() -> None:
+    global turn, _lock
+    turn, _lock = threading.RLock(), threading.Lock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_locks)
+
+
+def register(simulator: "Simulator") -> int:
+    """Returns the handle by which a request names it."""
+    if getattr(_this_thread, "is_serving", False):
+        raise InvalidInput("a simulator's function cannot itself plan with a simulator")
+    with _lock:
+        handle = _handles.setdefault(simulator, secrets.randbits(52))
+        _simulators[handle] = simulator
+        if simulator not in _latest:
+            _latest.append(simulator)
+        for channel in list(_channels):
+            channel.start()
+    return handle
+
+
+# ---- Serving -------------------------------------------------------------------------------------
+
+
+class Channel:
+    """To one daemon. It has no thread until there is a simulator."""
+
+    def __init__(self) -> None:
+        self._socket, self._far_end = socket.socketpair()
+        self._socket.setblocking(True)  # whatever default the program has set
+        self._far_end.setblocking(True)
+        self._thread: threading.Thread | None = None
+        with _lock:
+            _channels.add(self)
+
+    @contextmanager
+    def lent(self) -> Iterator[int]:
+        """The descriptor for the daemon to inherit, which is not that of a standard stream."""
+        import fcntl  # Windows has none, and must still import the client.
+
+        with self._far_end:
+            descriptor = fcntl.fcntl(self._far_end, fcntl.F_DUPFD_CLOEXEC, 3)
+        try:
+            yield descriptor
+        finally:
+            os.close(descriptor)
+
+    def start(self) -> None:
+        if not self._thread:
+            self._thread = threading.Thread(target=self._serve, name="mabrrt", daemon=True)
+            self._thread.start()
+
+    def close(self) -> None:
+        """A thread that still runs closes its end when the daemon has gone."""
+        with _lock:
+            _channels.discard(self)
+        if not (self._thread and self._thread.is_alive()):
+            self._socket.close()
+
+    def _serve(self) -> None:
+        _this_thread.is_serving = True
+        numbers = np.empty(_MOST_NUMBERS)
+        buffer = numbers.data.cast("B")
+        receive, send = self._socket.recv_into, self._socket.sendall
+        # A search tries wild states, and discards what is not finite.
+        with self._socket, suppress(OSError, EOFError), np.errstate(all="ignore"):
+            while True:
+                size = receive(buffer)
+                if size < _CALL.size:
+                    size = self._receive_rest(buffer, size, _CALL.size)
+                handle, function, count, state_size, control_size = _CALL.unpack_from(buffer)
+                middle = _HEADER_NUMBERS + count * state_size
+                end = middle + count * control_size
+                if size < 8 * end:
+                    self._receive_rest(buffer, size, 8 * end)
+                arguments = [numbers[_HEADER_NUMBERS:middle].reshape(count, state_size).copy()]
+                if control_size:
+                    arguments.append(numbers[middle:end].reshape(count, control_size).copy())
+                shape = (count,) if function else (count, state_size)
+                send(_answer(handle, _FUNCTIONS[function], arguments, shape))
+
+    def _receive_rest(self, buffer: memoryview, size: int, wanted: int) -> int:
+        while size < wanted:
+            if not (more := self._socket.recv_into(buffer[size:])):
+                raise EOFError
+            size += more
+        return size
+
+
+def _answer(handle: int, name: str, arguments: list[NDArray[Any]], shape: tuple[int, ...]) -> bytes:
+    try:
+        function = getattr(_simulators.get(handle), name, None)
+        if function is None:
+            raise _complaint(name, "is gone; keep the Simulator for as long as its plans are used")
+        with turn:
+            result = function(*arguments)
+        if type(result) is not np.ndarray or result.shape != shape or name == "valid":
+            result = _as_array(result, name, shape)
+        return _SUCCESS + _as_doubles(result, name).tobytes()
+    except BaseException as exception:
+        return _failure(name, exception)
+
+
+# ---- Results -------------------------------------------------------------------------------------
+
+
+def _complaint(name: str, detail: str) -> InvalidInput:
+    return InvalidInput([Fault("/system", f"the simulator's {name} {detail}")])
+
+
+def _as_array(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    if hasattr(result, "detach"):  # PyTorch's tensors
+        result = result.detach().cpu()
+    wanted = f"for {shape[0]} row{'s' * (shape[0] > 1)} it must return an array of shape {shape}"
+    if result is None:
+        raise _complaint(name, f"returned None; {wanted}")
+    try:
+        array = np.asarray(result)
+    except ValueError:
+        raise _complaint(name, f"returned rows of different lengths; {wanted}") from None
+    if name == "valid" and array.dtype.kind != "b" and not np.isin(array, (0, 1)).all():
+        raise _complaint(name, f"must return booleans, and returned other {array.dtype} values")
+    # A column will do for a list, and a lone row may have been squeezed.
+    if array.shape not in (shape, (*shape, 1), tuple(size for size in shape if size != 1)):
+        raise _complaint(name, f"returned the shape {array.shape}; {wanted}")
+    return array
+
+
+def _as_doubles(array: NDArray[Any], name: str) -> NDArray[np.float64]:
+    if array.dtype.kind not in "fiub":
+        raise _complaint(name, f"must return real numbers, not {array.dtype}")
+    return array.astype(np.float64, copy=False)
+
+
+# ---- Failures ------------------------------------------------------------------------------------
+
+
+def _failure(name: str, exception: BaseException) -> bytes:
+    number = next(_numbers)
+    _exceptions.append((number, exception))
+    text = f"the simulator's {name} raised {type(exception).__name__}"
+    with suppress(Exception):
+        text += f": {exception}"
+    message = text.encode("ascii", "replace").replace(b"\0", b" ")[:_MOST_QUOTED_BYTES]
+    message += b" (exception %d)" % number
+    return _REPLY.pack(len(message)) + message
+
+
+class SimulatorFailed(InvalidInput):
+    """Carries a function's exception, as its `__cause__`, through the client's own handlers."""
+
+
+def failure_in(detail: str) -> Error | None:
+    """What to raise for one of the daemon's messages, if it tells of a simulator that failed."""
+    if not detail.startswith("the simulator"):
+        return None
+    failure = SimulatorFailed([Fault("/system", detail)])
+    if quoted := re.search(r"\(exception (\d+)\)$", detail):
+        failure.__cause__ = dict(_exceptions.copy()).get(int(quoted[1]))
+    return failure
+
+
+def unwrapped(failure: SimulatorFailed) -> BaseException:
+    return failure.__cause__ or InvalidInput(failure.faults)

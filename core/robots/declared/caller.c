@@ -1,0 +1,307 @@
+#include "robots/declared/caller.h"
+
+#include "support/error.h"
+
+#include <float.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  MOST_ROWS = 4096,          // in a call
+  MOST_CALL_WORK = 1 << 23,  // of a call's rows, about 25 ms, so that a job can stop between calls
+  FEWEST_ROWS = 32,          // that a call may have all the same
+  REMEMBERED_STEPS = 8192,
+  REPEAT_INTERVAL = 64,  // calls of a function; its first is repeated too
+  FUNCTIONS = MABRRT_SIMULATOR_COST + 1,
+
+  // A row of the other functions is taken to be this many times as quick as a step's.
+  QUICKER_THAN_STEP = 4,
+};
+
+// A repeated call may differ by this share: the default tolerance of a check.
+static const double REPEAT_TOLERANCE = 1e-9;
+
+struct caller {
+  mabrrt_simulator functions;
+  size_t state_size, control_size, most_rows;
+  size_t call_work, row_work, untaken_work;
+  uint64_t calls[FUNCTIONS];
+  work_meter *meter;     // may be NULL
+  mabrrt_error failure;  // of no kind until there is one
+
+  double *states, *controls, *results, *repeated;  // rows
+
+  // A step has one place, by its hash, and displaces what was there. Each place holds a state, a
+  // control and the next state.
+  double *remembered;
+  bool is_remembered[REMEMBERED_STEPS];
+};
+
+caller *caller_create(const robot *r, const mabrrt_simulator *functions) {
+  const size_t n = r->state_size, m = r->control_size;
+  const size_t affordable = max_size(MOST_CALL_WORK, r->call_work) / r->step_work;
+  const size_t rows = min_size(max_size(affordable, FEWEST_ROWS), MOST_ROWS);
+  caller *c =
+      malloc(sizeof *c + (rows * (3 * n + m) + REMEMBERED_STEPS * (2 * n + m)) * sizeof(double));
+  if (c) {
+    *c = (caller){.functions = *functions,
+                  .state_size = n,
+                  .control_size = m,
+                  .most_rows = rows,
+                  .call_work = r->call_work,
+                  .row_work = r->step_work};
+    c->states = (double *)(c + 1);
+    c->controls = c->states + rows * n;
+    c->results = c->controls + rows * m;
+    c->repeated = c->results + rows * n;
+    c->remembered = c->repeated + rows * n;
+  }
+  return c;
+}
+
+void caller_destroy(caller *c) {
+  free(c);
+}
+
+// ---- Calling, with the rows in place ------------------------------------------------------------
+
+static bool has_ended(const caller *c) {
+  return c->failure.kind != MABRRT_ERROR_NONE || (c->meter && c->meter->stopped);
+}
+
+static bool fail(caller *c, const char *message) {
+  if (c->meter) {
+    c->meter->stopped = true;
+  }
+  return error_invalid(&c->failure, "/system", "%.*s", (int)sizeof c->failure.message - 1, message);
+}
+
+static size_t result_size(const caller *c, mabrrt_simulator_function function) {
+  return function == MABRRT_SIMULATOR_STEP ? c->state_size : 1;
+}
+
+static bool call_once(caller *c, mabrrt_simulator_function function, size_t count,
+                      double *results) {
+  mabrrt_simulator_call call = {.function = function,
+                                .handle = c->functions.handle,
+                                .count = count,
+                                .state_size = c->state_size,
+                                .control_size =
+                                    function == MABRRT_SIMULATOR_VALID ? 0 : c->control_size,
+                                .result_size = result_size(c, function),
+                                .states = c->states,
+                                .controls = c->controls};
+  call.results = results;
+  mabrrt_error error = {.message = "the simulator failed"};
+  if (!c->functions.call(c->functions.context, &call, &error)) {
+    return fail(c, error.message);
+  }
+  const size_t rows =
+      function == MABRRT_SIMULATOR_STEP ? 0 : count * c->row_work / QUICKER_THAN_STEP;
+  c->untaken_work += c->call_work + rows;
+
+  // The meter is asked after every call, since one may take far longer than was said.
+  return !c->meter || !work_meter_spend(c->meter, max_size(c->call_work + rows, POLL_INTERVAL));
+}
+
+static bool agree(const double *a, const double *b, size_t count) {
+  bool all = true;
+  for (size_t i = 0; i < count; i++) {
+    all &=
+        isfinite(a[i]) ? fabs(a[i] - b[i]) <= REPEAT_TOLERANCE * (1 + fabs(a[i])) : !isfinite(b[i]);
+  }
+  return all;
+}
+
+static bool call_and_audit(caller *c, mabrrt_simulator_function function, size_t count) {
+  static const char *const complaints[FUNCTIONS] = {
+#define COMPLAINT(what)                                                                            \
+  "the simulator is random, or keeps something between calls: the same arguments gave " what       \
+  ". A plan needs results that depend on the arguments alone, so turn off noise and dropout"
+      COMPLAINT("two different next states"), COMPLAINT("both valid and not valid"),
+      COMPLAINT("two different costs")};
+  if (has_ended(c) || !call_once(c, function, count, c->results)) {
+    return false;
+  }
+  return c->calls[function]++ % REPEAT_INTERVAL != 0 ||
+         (call_once(c, function, count, c->repeated) &&
+          (agree(c->results, c->repeated, count * result_size(c, function)) ||
+           fail(c, complaints[function])));
+}
+
+static uint64_t hash_numbers(uint64_t hash, const double *numbers, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    uint64_t bits;
+    memcpy(&bits, &numbers[i], sizeof bits);
+    hash = (hash ^ bits) * UINT64_C(0x9e3779b97f4a7c15);
+    hash ^= hash >> 32;
+  }
+  return hash;
+}
+
+static bool step_one(caller *c) {
+  const size_t n = c->state_size, m = c->control_size;
+  const size_t place =
+      hash_numbers(hash_numbers(1, c->states, n), c->controls, m) % REMEMBERED_STEPS;
+  double *state = c->remembered + place * (2 * n + m), *control = state + n, *next = control + m;
+  if (c->is_remembered[place] && memcmp(state, c->states, n * sizeof *state) == 0 &&
+      memcmp(control, c->controls, m * sizeof *control) == 0) {
+    copy_numbers(c->results, next, n);
+    return true;
+  }
+  if (!call_and_audit(c, MABRRT_SIMULATOR_STEP, 1)) {
+    return false;
+  }
+  c->is_remembered[place] = true;
+  copy_numbers(state, c->states, n);
+  copy_numbers(control, c->controls, m);
+  copy_numbers(next, c->results, n);
+  return true;
+}
+
+// ---- Batches ------------------------------------------------------------------------------------
+
+// Makes a row of each vector that is finite, since a simulator need not work on others. Lists those
+// in `kept`, and returns their count.
+static size_t gather(caller *c, batch states, batch controls, size_t count, uint16_t *kept) {
+  const size_t n = c->state_size, m = controls.values ? c->control_size : 0;
+  size_t rows = 0;
+  for (size_t at = 0; at < count; at++) {
+    bool is_finite = true;
+    for (size_t i = 0; i < n; i++) {
+      is_finite &= fabs(c->states[rows * n + i] = batch_row(states, i)[at]) <= FREE_BOUND;
+    }
+    for (size_t i = 0; i < m; i++) {
+      is_finite &= fabs(c->controls[rows * m + i] = batch_row(controls, i)[at]) <= FREE_BOUND;
+    }
+    kept[rows] = (uint16_t)at;
+    rows += is_finite;
+  }
+  return rows;
+}
+
+static void call_on_some(caller *c, mabrrt_simulator_function function, batch states,
+                         batch controls, batch results, size_t count) {
+  uint16_t kept[MOST_ROWS];
+  const size_t rows = gather(c, states, controls, count, kept), size = result_size(c, function);
+  const bool is_step = function == MABRRT_SIMULATOR_STEP;
+  if (rows > 0 && !(is_step && rows == 1 ? step_one(c) : call_and_audit(c, function, rows))) {
+    for (size_t i = 0; i < rows * size; i++) {
+      c->results[i] = is_step ? c->states[i] : 1;
+    }
+  }
+  for (size_t i = 0; i < size; i++) {
+    double *to = batch_row(results, i);
+    for (size_t at = 0; at < count && rows < count; at++) {
+      to[at] = NAN;
+    }
+    for (size_t row = 0; row < rows; row++) {
+      to[kept[row]] = c->results[row * size + i];
+    }
+  }
+}
+
+void caller_call(caller *c, mabrrt_simulator_function function, batch states, batch controls,
+                 batch results, size_t count) {
+  for (size_t done = 0; done < count; done += c->most_rows) {
+    call_on_some(c, function, batch_from(states, done),
+                 controls.values ? batch_from(controls, done) : controls, batch_from(results, done),
+                 min_size(count - done, c->most_rows));
+  }
+}
+
+size_t caller_take_work(caller *c) {
+  const size_t work = c->untaken_work;
+  c->untaken_work = 0;
+  return work;
+}
+
+// ---- Any robot ----------------------------------------------------------------------------------
+
+static caller *caller_of(const robot *r) {
+  return r->call_work > 0 ? r->instance : NULL;
+}
+
+void caller_use_meter(const robot *r, work_meter *w) {
+  caller *c = caller_of(r);
+  if (c) {
+    c->meter = w;
+  }
+}
+
+bool caller_check(const robot *r, mabrrt_error *error) {
+  const caller *c = caller_of(r);
+  return !c || c->failure.kind == MABRRT_ERROR_NONE ||
+         error_invalid(error, c->failure.field, "%s", c->failure.message);
+}
+
+// ---- A first look -------------------------------------------------------------------------------
+
+enum {
+  LINE_ROWS = 8,  // close together on a line, and then comes one with another control
+};
+
+// Their spacing, as a share of each component. Their fourth differences are then rounding alone.
+static const double LINE_SPACING = 1e-5;
+
+// As shares of the largest component of a result: more rounding than doubles explain, and more of a
+// difference between a batch and a lone row than any rounding does.
+static const double ROUGH_SHARE = 1e-11, MIXED_SHARE = 1e-2;
+
+static void lay_out_line(caller *c, const robot *r, const double *state) {
+  for (size_t row = 0; row <= LINE_ROWS; row++) {
+    const double along = (double)(row + 1) * LINE_SPACING;
+    for (size_t i = 0; i < r->state_size; i++) {
+      c->states[row * r->state_size + i] = state[i] + along * (1 + fabs(state[i]));
+    }
+    for (size_t i = 0; i < r->control_size; i++) {
+      const double share = row < LINE_ROWS ? 0.7 + along : 0.1;
+      c->controls[row * r->control_size + i] =
+          r->control_min[i] + share * (r->control_max[i] - r->control_min[i]);
+    }
+  }
+}
+
+// Source: More and Wild, "Estimating Computational Noise", 2011.
+static double largest_fourth_difference(const double *rows, size_t n) {
+  double most = 0;
+  for (const double *x = rows; x < rows + (LINE_ROWS - 4) * n; x++) {
+    most = greater(fabs(x[0] - 4 * x[n] + 6 * x[2 * n] - 4 * x[3 * n] + x[4 * n]), most);
+  }
+  return most;
+}
+
+bool caller_examine(robot *r, const double *state, mabrrt_error *error) {
+  caller *c = caller_of(r);
+  if (!c) {
+    return true;
+  }
+  const size_t n = r->state_size, m = r->control_size;
+  lay_out_line(c, r, state);
+  if (!call_and_audit(c, MABRRT_SIMULATOR_STEP, LINE_ROWS + 1)) {
+    return caller_check(r, error);
+  }
+  double in_batch[MABRRT_MAX_DIMENSIONS], size = 0, gap = 0;
+  copy_numbers(in_batch, c->results + LINE_ROWS * n, n);
+  for (size_t i = 0; i < (LINE_ROWS + 1) * n; i++) {
+    size = greater(fabs(c->results[i]), size);
+  }
+  r->rounding = largest_fourth_difference(c->results, n) > ROUGH_SHARE * size ? FLT_EPSILON : 0;
+
+  // Take the last row alone.
+  copy_numbers(c->states, c->states + LINE_ROWS * n, n);
+  copy_numbers(c->controls, c->controls + LINE_ROWS * m, m);
+  if (!step_one(c)) {
+    return caller_check(r, error);
+  }
+  for (size_t i = 0; i < n; i++) {
+    gap = greater(fabs(c->results[i] - in_batch[i]), gap);
+  }
+  return gap <= MIXED_SHARE * size ||
+         error_invalid(
+             error, "/system",
+             "the simulator mixes the rows of a batch: a next state was %g away from what "
+             "the same row gives alone. Look for a sum over the wrong axis, or a network "
+             "that is still in training mode",
+             gap);
+}
