@@ -2,7 +2,7 @@
 
 .PHONY: test-install test-docs
 
-test-install: ## Test `make install`, the Debian package, the C example and the Python wheel
+test-install: ## Test `make install`, the Debian package, the C example and the Python wheels
 	@$(INSTALL) build manual deb install-test python
 	@$(MAKE) $(PARALLEL) --silent installable
 	MABRRTD=$(abspath $(BUILD)/mabrrtd) $(VENV)/python -m pytest tests/install $(PYTEST_FLAGS)

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Installs what the named groups need and this machine lacks, after saying so. Silent if nothing is
-# missing.
+# missing. With --list, only names the Debian packages that it lacks.
 #
-# Usage: scripts/install.sh GROUP...
+# Usage: scripts/install.sh [--list] GROUP...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -126,12 +126,21 @@ install_python_tools() {
   cp tests/requirements.txt .venv/requirements.txt
 }
 
-(($# > 0)) || fail "Usage: $0 GROUP..."
+only_list=false
+if [[ ${1:-} == --list ]]; then
+  only_list=true
+  shift
+fi
+(($# > 0)) || fail "Usage: $0 [--list] GROUP..."
 for group in "$@"; do
   [[ $PACKAGES =~ [\ ,]"$group"[\ ,] ]] || fail "$0: there is no group named '$group'."
 done
 readonly wanted_groups=("$@")
 
+if $only_list; then
+  list_missing_packages
+  exit
+fi
 mapfile -t missing < <(list_missing_packages)
 if ((${#missing[@]} > 0)); then
   install_packages "${missing[@]}"

@@ -24,7 +24,7 @@ def reader(tmp_path):
     for folder in (home, checkout, tools):
         folder.mkdir()
     (checkout / "build").symlink_to(BUILD)
-    for name in ("api", "clients"):
+    for name in ("api", "clients", "packaging", "pyproject.toml", "scripts"):
         (checkout / name).symlink_to(REPOSITORY / name)
 
     real_make = ["env", f"PATH={os.environ['PATH']}", f"HOME={os.path.expanduser('~')}", *make()]

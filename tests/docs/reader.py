@@ -7,7 +7,7 @@
 | `python`     | Runs as a script, together with the Python blocks that follow it directly.        |
 | `text`       | Is what the code before it printed. Numbers may differ, and `...` is anything.    |
 
-A block that is only `build/mabrrtd` runs in a second terminal. That daemon takes a free port, which
+A block that is only `mabrrtd` or `build/mabrrtd` runs in a second terminal, on a free port, which
 then replaces the page's. Each budget of a second, and each deadline, becomes a seeded one in work,
 so that a busy machine gets the same result as an idle one.
 """
@@ -20,6 +20,7 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
+from tests.install.offline_pip import NO_URL
 from tests.install.outside import PATIENCE, attempt, serve
 
 PAGE_PORT = "8080"
@@ -72,14 +73,14 @@ class Reader(ExitStack):
         self.folder = folder
         self.port: str | None = None
         # Until there is a daemon, the client's default port must not be tried either.
-        self.variables = variables | {"MABRRT_URL": "no-daemon://"}
+        self.variables = variables | {"MABRRT_URL": NO_URL}
         self.terminal = folder.with_name("terminal.sh")
         self.terminal.write_text("")
 
     def follow(self, step: Step) -> None:
         where = f"in the block at line {step.line}"
         assert step.language in ("sh", "python"), f"nothing can run {step.language!r}, {where}"
-        if re.fullmatch(r"build/mabrrtd *(#.*)?\n", step.code):
+        if re.fullmatch(r"(build/)?mabrrtd *(#.*)?\n", step.code):
             printed = self.start_daemon(step.code)
         else:
             result = attempt(self.command_for(step), self.folder, **self.variables)
@@ -88,7 +89,8 @@ class Reader(ExitStack):
         assert not step.shown or matches(step.shown, printed), f"printed, {where}:\n{printed}"
 
     def start_daemon(self, code: str) -> str:
-        url = self.enter_context(serve(["bash", "-c", f"exec {code}"], self.folder))
+        script = f"source {shlex.quote(str(self.terminal))} && exec {code}"
+        url = self.enter_context(serve(["bash", "-c", script], self.folder))
         self.port = url.rsplit(":", 1)[1]
         self.variables["MABRRT_URL"] = url
         return f"listening on {url}"

@@ -1,4 +1,4 @@
-"""The Python client, installed by pip into a new environment: from a wheel, and from a git URL."""
+"""The client alone, installed by pip into a new environment: from a wheel, and from a git URL."""
 
 import json
 import shutil
@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from tests.install.offline_pip import BARE_PYTHON, CLIENT, offline_pip
-from tests.install.outside import run
+from tests.install.outside import attempt, run
 from tests.install.uses import PILLAR
 
 PIP = [sys.executable, "-m", "pip"]
@@ -60,10 +60,17 @@ def test_the_library_and_the_command_plan(request, source, tmp_path, variables, 
     run([*PIP, "--python", python, "install", request.getfixturevalue(source)], **variables)
     (tmp_path / "pillar.json").write_text(json.dumps(PILLAR))
 
-    module, best = json.loads(run([python, "-c", SCRIPT], tmp_path, MABRRT_URL=url, **variables))
+    served = variables | {"MABRRT_URL": url}
+    module, best = json.loads(run([python, "-c", SCRIPT], tmp_path, **served))
     assert module.startswith(str(tmp_path / "venv"))
     assert best["controls"] == pillar_path["controls"]
 
     options = ["--iterations=2000", "--workers=1", "--seed=7", "--json"]
-    output = run([command, "plan", "pillar.json", *options], tmp_path, MABRRT_URL=url, **variables)
+    output = run([command, "plan", "pillar.json", *options], tmp_path, **served)
     assert json.loads(output)["best"] == best
+
+    alone = variables | {"PATH": command.parent}
+    refusal = attempt([command, "plan", "pillar.json"], tmp_path, **alone)
+    assert refusal.returncode == 3 and "is the client alone" in refusal.stderr
+    refusal = attempt([python, "-c", "import mabrrt; mabrrt.plan({})"], tmp_path, **alone)
+    assert "NoServer: this install of mabrrt is the client alone" in refusal.stderr
