@@ -204,6 +204,38 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/jobs/{id}/controller:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    get:
+      operationId: getController
+      tags: [jobs]
+      summary: Get feedback along the best trajectory so far
+      description: >-
+        A time-varying linear-quadratic regulator. 404 while there is no trajectory, and 422 if its
+        gains would take more than a million numbers or a few seconds.
+      parameters:
+        - name: state_scales
+          in: query
+          explode: false
+          description: For each component of the state, a tolerable error. Smaller is firmer.
+          schema: {$ref: '#/components/schemas/Scales'}
+        - name: control_scales
+          in: query
+          explode: false
+          description: For each control, a tolerable correction. Smaller is gentler.
+          schema: {$ref: '#/components/schemas/Scales'}
+      responses:
+        '200':
+          description: The plan and its gains
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Controller'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/jobs/{id}/plot.svg:
     parameters: [{$ref: '#/components/parameters/Id'}]
     get:
@@ -966,6 +998,15 @@ components:
         max_duration:
           $ref: '#/components/schemas/Positive'
           description: The longest that the planner holds one control, in seconds
+        control_reserve:
+          type: number
+          minimum: 0
+          exclusiveMaximum: 1
+          default: 0
+          description: >-
+            The share of each control's range that plans and the check leave to feedback. A range
+            that is even about 0 shrinks towards 0, and any other towards the control that keeps the
+            robot still.
         parameters:
           type: object
           description: For a built-in system, they replace the defaults that `/v1/systems` lists.
@@ -2250,6 +2291,40 @@ components:
             roll: {type: [integer, 'null'], minimum: 0}
         start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped; or as adjusted, under the warning `start_adjusted`'}
         dynamics: {enum: [velocity, acceleration], description: Only for a robot arm}
+
+    Scales:
+      type: array
+      minItems: 1
+      maxItems: 32
+      items: {$ref: '#/components/schemas/Positive'}
+
+    Controller:
+      type: object
+      description: >-
+        In step k the control is `plan.controls[k] + gains[k] (state - planned state)`, clipped to
+        its bounds. Angles and quaternions differ the short way round. After the last step, `rest`
+        gives all three.
+      required: [plan, gains, rest, control_min, control_max, state_scales, control_scales]
+      properties:
+        plan: {$ref: '#/components/schemas/Steps'}
+        gains:
+          type: array
+          description: A matrix for each step, with a row for each control
+          items: {$ref: '#/components/schemas/Rows'}
+        rest:
+          type: object
+          required: [state, control, gain, is_still]
+          properties:
+            state: {$ref: '#/components/schemas/Numbers'}
+            control: {$ref: '#/components/schemas/Numbers'}
+            gain: {$ref: '#/components/schemas/Rows'}
+            is_still:
+              type: boolean
+              description: False if no state near the end is still. `state` is then the plan's last.
+        control_min: {$ref: '#/components/schemas/Numbers', description: With the reserve}
+        control_max: {$ref: '#/components/schemas/Numbers'}
+        state_scales: {$ref: '#/components/schemas/Scales'}
+        control_scales: {$ref: '#/components/schemas/Scales'}
 
     DynobenchSolution:
       type: object

@@ -1,5 +1,6 @@
 #include "problem/problem.h"
 
+#include "problem/control_reserve.h"
 #include "problem/describe.h"
 #include "problem/infeasibility.h"
 #include "problem/joint_ranges.h"
@@ -96,6 +97,7 @@ static bool measure_query(mabrrt_problem *p, const double *measured, work_meter 
   robot *r = &p->robot;
   warning_list warnings;
   warnings.count = 0;
+  control_reserve_apply(r, p->scene->control_reserve);
 
   // Make room for the start, and find the step and the scales.
   measured_start_clamp(p);

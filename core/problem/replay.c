@@ -103,8 +103,9 @@ static void test_control(replayer *p, const double *control) {
     if (!(control[i] >= r->control_min[i] - p->tolerances.bounds &&
           control[i] <= r->control_max[i] + p->tolerances.bounds)) {
       note_violation(p, MABRRT_VIOLATION_CONTROL_BOUNDS, 0,
-                     "control %zu has %s = %.15g, outside its bounds of %.15g to %.15g", p->edge,
-                     r->control_names[i], control[i], r->control_min[i], r->control_max[i]);
+                     "control %zu has %s = %.15g, outside its bounds of %.15g to %.15g%s", p->edge,
+                     r->control_names[i], control[i], r->control_min[i], r->control_max[i],
+                     p->problem->scene->control_reserve > 0 ? " under control_reserve" : "");
     }
   }
 }

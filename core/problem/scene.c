@@ -32,6 +32,11 @@ static bool build(mabrrt_scene *scene, const mabrrt_scene_spec *spec, mabrrt_err
     }
   }
   scene->max_duration = spec->system.max_duration;
+  scene->control_reserve = spec->system.control_reserve;
+  if (!(scene->control_reserve >= 0 && scene->control_reserve < 1)) {
+    return error_invalid(error, "/system/control_reserve", "must be at least 0 and below 1, not %g",
+                         scene->control_reserve);
+  }
   return cost_init(&scene->cost, spec, r, error);
 }
 

@@ -62,6 +62,7 @@ mabrrt_scene *mabrrt_scene_patch(const mabrrt_scene *scene, const mabrrt_world_p
                             .bounds = scene->bounds,
                             .screen = scene->screen,
                             .max_duration = scene->max_duration,
+                            .control_reserve = scene->control_reserve,
                             .bytes = sizeof *patched,
                             .base = scene_retain(scene)};
   atomic_init(&patched->references, 1);

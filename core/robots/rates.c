@@ -83,6 +83,12 @@ static void minimise_along(robot *r, const double *still, size_t i) {
                    : now;
 }
 
+void rates_improve_rest(robot *r, const double *still, size_t tries) {
+  for (size_t n = 0; n < min_size(SWEEPS * r->control_size, tries / 3); n++) {
+    minimise_along(r, still, n % r->control_size);
+  }
+}
+
 void rates_find(robot *r, const double *still, size_t tries) {
   sample_changes(r, min_size(tries, MAX_SAMPLES));
   for (size_t i = 0; i < r->state_size; i++) {
@@ -96,7 +102,5 @@ void rates_find(robot *r, const double *still, size_t tries) {
   for (size_t i = 0; i < r->control_size; i++) {
     r->rest[i] = (r->control_min[i] + r->control_max[i]) / 2;
   }
-  for (size_t n = 0; n < min_size(SWEEPS * r->control_size, tries / 3); n++) {
-    minimise_along(r, still, n % r->control_size);
-  }
+  rates_improve_rest(r, still, tries);
 }

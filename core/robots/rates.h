@@ -10,4 +10,7 @@
 // the two searches takes about `tries` steps at most.
 void rates_find(robot *r, const double *still, size_t tries);
 
+// The second search alone, from the `rest` that the robot has, and in its `rates`.
+void rates_improve_rest(robot *r, const double *still, size_t tries);
+
 #endif

@@ -1,12 +1,15 @@
 // What a job has found so far, in each format.
 #include "http/handlers.h"
 
+#include <string.h>
+
 #include "http/reply.h"
 #include "import/dynobench.h"
 #include "import/trajectory.h"
 #include "plot/drawing.h"
 #include "plot/placement.h"
 #include "plot/plot.h"
+#include "replies/controller.h"
 #include "replies/csv.h"
 #include "replies/steps.h"
 
@@ -87,6 +90,67 @@ void handle_get_solution(struct request *request) {
     reply_steps(request, report, format);
   } else {
     reply_json(request, MHD_HTTP_OK, report_best_to_json(report));
+  }
+  job_close_report(report);
+}
+
+// Numbers with commas between them.
+static mabrrt_vector read_scales(struct field option, double scales[MABRRT_MAX_DIMENSIONS]) {
+  const char *rest = json_string_value(option.value);
+  if (!rest) {
+    return (mabrrt_vector){scales, field_number(option, scales)};
+  }
+  size_t count = 0;
+  bool is_sound = true;
+  do {
+    const size_t length = strcspn(rest, ",");
+    struct text item = {0};
+    text_printf(&item, "%.*s", (int)length, rest);
+    is_sound =
+        length > 0 && count < MABRRT_MAX_DIMENSIONS && text_to_number(item.bytes, &scales[count++]);
+    text_free(&item);
+    rest += length;
+  } while (is_sound && *rest++ == ',');
+  if (!is_sound) {
+    field_fault(option, "must be a number for each component, with commas between them");
+  }
+  return (mabrrt_vector){scales, count};
+}
+
+static void reply_controller(struct request *request, const struct report *report,
+                             const mabrrt_controller_spec *spec) {
+  mabrrt_error error;
+  mabrrt_controller *controller =
+      mabrrt_controller_create(report->problem->model, report->best, spec, &error);
+  if (controller) {
+    reply_json(request, MHD_HTTP_OK, controller_to_json(report->problem, controller));
+  } else if (error.kind == MABRRT_ERROR_RESOURCES) {
+    reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", error.message);
+  } else if (strstr(error.field, "_scales")) {
+    const char *name = strstr(error.field, "state") ? "state_scales" : "control_scales";
+    field_fault(field_member(request->query, name), "%s", error.message);
+    reply_faults(request);
+  } else {
+    field_library_fault(request->body, &error);
+    reply_faults(request);
+  }
+  mabrrt_controller_destroy(controller);
+}
+
+void handle_get_controller(struct request *request) {
+  double state_scales[MABRRT_MAX_DIMENSIONS], control_scales[MABRRT_MAX_DIMENSIONS];
+  const mabrrt_controller_spec spec = {
+      .state_scales = read_scales(field_member(request->query, "state_scales"), state_scales),
+      .control_scales =
+          read_scales(field_member(request->query, "control_scales"), control_scales)};
+  if (reply_faults(request)) {
+    return;
+  }
+  struct report *report = job_open_report(request->job);
+  if (!report->best) {
+    reply_none(request, report, "solution");
+  } else if (!reply_no_problem(request, report)) {
+    reply_controller(request, report, &spec);
   }
   job_close_report(report);
 }

@@ -12,8 +12,8 @@ request_handler handle_list_jobs, handle_get_job, handle_get_events, handle_canc
     handle_delete_job;
 
 // handle_results.c
-request_handler handle_get_solution, handle_get_plot, handle_get_clusters, handle_get_frames,
-    handle_get_job_problem;
+request_handler handle_get_solution, handle_get_controller, handle_get_plot, handle_get_clusters,
+    handle_get_frames, handle_get_job_problem;
 
 // handle_problems.c
 request_handler handle_store_problem, handle_list_problems, handle_get_problem,

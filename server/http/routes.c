@@ -28,6 +28,8 @@ static const struct route routes[] = {
     {"GET", "/v1/jobs/*/events", handle_get_events, NEEDS_JOB, RUNS_AT_ONCE, NO_OPTIONS},
     {"GET", "/v1/jobs/*/solution", handle_get_solution, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY,
      NAMES("format")},
+    {"GET", "/v1/jobs/*/controller", handle_get_controller, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY,
+     NAMES("state_scales", "control_scales")},
     {"GET", "/v1/jobs/*/plot.svg", handle_get_plot, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY, NO_OPTIONS},
     {"GET", "/v1/jobs/*/clusters", handle_get_clusters, NEEDS_JOB, RUNS_SLOWLY, NO_OPTIONS},
     {"GET", "/v1/jobs/*/frames", handle_get_frames, NEEDS_JOB_AND_PROBLEM, RUNS_SLOWLY,

@@ -13,7 +13,8 @@ enum {
   MAX_VARIANT_LENGTH = 64,
 };
 
-#define COMMON_MEMBERS "type", "step", "max_duration", "parameters"
+#define EVERY_SYSTEMS_MEMBERS "type", "step", "max_duration", "control_reserve"
+#define COMMON_MEMBERS EVERY_SYSTEMS_MEMBERS, "parameters"
 
 static const struct variant variants[] = {
     {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", "derivatives")},
@@ -21,7 +22,7 @@ static const struct variant variants[] = {
     {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body")},
     {"simulator", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "handle", "has_valid", "has_cost",
                         "call_seconds", "row_seconds")},
-    {"arm", NAMES("type", "step", "max_duration", MANIPULATOR_MEMBERS)},
+    {"arm", NAMES(EVERY_SYSTEMS_MEMBERS, MANIPULATOR_MEMBERS)},
     {NULL, NAMES(COMMON_MEMBERS, "control")},
 };
 
@@ -113,6 +114,7 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
   variant_check_members(system, "system", spec->type, variants);
   field_positive(field_member(system, "step"), &spec->step);
   field_positive(field_member(system, "max_duration"), &spec->max_duration);
+  field_number(field_member(system, "control_reserve"), &spec->control_reserve);
   read_control(field_member(system, "control"), scratch, spec);
   if (!info) {
     return;

@@ -10,6 +10,7 @@ The names in `__all__` are the interface. The modules that hold them may change.
 
 from .async_client import AsyncClient, AsyncJob
 from .client import Client, Job
+from .controller import Controller
 from .cycles import CycleOptions
 from .daemon import local_daemon
 from .errors import (
@@ -46,6 +47,7 @@ __all__ = [
     "AsyncJob",
     "AsyncReplanner",
     "Client",
+    "Controller",
     "CycleOptions",
     "Error",
     "Execution",

@@ -16,12 +16,14 @@ from typing import Any, TypeVar
 from urllib.parse import quote
 
 import httpx
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .address import Address
 from .aliases import Json
 from .arrays import to_json
 from .callbacks import SimulatorFailed, failure_in
+from .controller import Controller
 from .errors import InvalidInput, NotFound, ServerError
 from .files.text import name_of
 from .files.trajectories import Table
@@ -160,6 +162,18 @@ def _has_moved_on(job: Json, steps: Json) -> bool:
     """Between two replies a job may improve, or end with a smoother best of the same cost."""
     is_smoother = not job["stop_reason"] and steps["states"][-1] != job["best"]["states"][-1]
     return bool(steps["cost"] != job["cost"] or is_smoother)
+
+
+def get_controller(
+    job_id: str, state_scales: ArrayLike | None, control_scales: ArrayLike | None
+) -> Call[Controller]:
+    scales = {"state_scales": state_scales, "control_scales": control_scales}
+    query = {
+        name: ",".join(map(str, np.ravel(numbers)))
+        for name, numbers in scales.items()
+        if numbers is not None
+    }
+    return Controller((yield from _get(job_path(job_id, "controller"), **query)))
 
 
 def cancel(job_id: str) -> Call[None]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import exports, ros_paths
 from .address import Address
 from .aliases import Array, File, Json
+from .controller import Controller
 from .errors import Error, InvalidInput, NoSolution, require_extra
 from .learning import Family
 from .plan_warnings import PlanWarning, issue
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 class Result:
     """A job and its best trajectory. Without one, what needs it raises `NoSolution`.
 
-    Only `families` and pictures of the world still need the daemon.
+    Only `controller`, `families` and pictures of the world still need the daemon.
     """
 
     def __init__(self, job: Json, steps: Steps | Error | None, address: Address) -> None:
@@ -169,6 +171,23 @@ class Result:
         It is taken to keep its present offset from the plan, which holds only for a short while.
         """
         return self._steps.predict(state, since, until)
+
+    def controller(
+        self, *, state_scales: ArrayLike | None = None, control_scales: ArrayLike | None = None
+    ) -> Controller:
+        """Feedback along the plan: `controller(time, state)` is a control within the full bounds.
+
+        The scales give, for each component, an error or a correction that is as bad as any other's.
+        A smaller state scale makes the feedback firmer. By default they come from the problem.
+        """
+        from . import calls
+        from .client import ask
+
+        steps = self._steps
+        made = ask(self._address, calls.get_controller(self.id, state_scales, control_scales))
+        if not np.array_equal(made._plan.controls, steps.controls):
+            raise Error(f"job {self.id} has found a better plan since; use its latest result")
+        return made
 
     @property
     def _steps(self) -> Steps:

@@ -30,7 +30,7 @@ class Simulator:
     per second. They are called one at a time, mostly from another thread, and must not be random.
 
     `states`, `controls`, `body`, `max_duration`, and `constraints` with the `parameters` and
-    `definitions` that they use, are as for `equations`.
+    `definitions` that they use, are as for `equations`. So is `control_reserve`.
     `call_seconds` and `row_seconds` say roughly what `advance` takes, for any call and for each of
     its rows. Without them it is timed when it is first used.
     """
@@ -49,6 +49,7 @@ class Simulator:
         parameters: Mapping[str, Any] | None = None,
         definitions: Mapping[str, str] | None = None,
         max_duration: float | None = None,
+        control_reserve: float | None = None,
         call_seconds: float | None = None,
         row_seconds: float | None = None,
     ) -> None:
@@ -64,6 +65,7 @@ class Simulator:
             "parameters": parameters,
             "definitions": definitions,
             "max_duration": max_duration,
+            "control_reserve": control_reserve,
             "call_seconds": call_seconds,
             "row_seconds": row_seconds,
         }

@@ -113,6 +113,16 @@ class Steps:
             predicted[first : first + 4] /= np.linalg.norm(predicted[first : first + 4])
         return predicted
 
+    def deviation(self, reference: Array, state: Array) -> Array:
+        """`state` less `reference`, with angles and quaternions going the short way round."""
+        error = state - reference
+        error[self.angles] = _wrap(error[self.angles])
+        for first in self.quaternions:
+            part = slice(first, first + 4)
+            length = math.copysign(math.hypot(*state[part]) or 1, state[part] @ reference[part])
+            error[part] = state[part] / length - reference[part]
+        return error
+
     def unwrapped(self) -> Array:
         """With angles that run on from the start's, and do not jump."""
         states = self.states.copy()
