@@ -2,15 +2,18 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import callbacks
 from .aliases import Json
-from .errors import Fault, InvalidInput
+from .errors import Fault, InvalidInput, require_extra
+
+if TYPE_CHECKING:
+    from .mujoco_models import MujocoSimulator
 
 Rows = NDArray[np.float64]
 
@@ -71,6 +74,27 @@ class Simulator:
         }
         self.system: Json = {key: value for key, value in optional.items() if value is not None}
         self._is_timed = call_seconds is not None or row_seconds is not None
+
+    @staticmethod
+    def from_mujoco(
+        model: Any,
+        *,
+        step: float,
+        forbidden_contacts: Iterable[str | Sequence[str]] = (),
+        limits: Mapping[str, tuple[float | None, float | None]] | None = None,
+        **options: Any,
+    ) -> "MujocoSimulator":
+        """From a `mujoco.MjModel`. The state is `qpos`, `qvel` and `act`, and the control `ctrl`.
+
+        `forbidden_contacts` has pairs of names of geoms or bodies, or names that may touch nothing.
+        `limits` bounds states and controls by name. `options` are the constructor's other keywords.
+        """
+        require_extra("mujoco", "mujoco")
+        from .mujoco_models import MujocoSimulator
+
+        return MujocoSimulator(
+            model, step=step, forbidden_contacts=forbidden_contacts, limits=limits or {}, **options
+        )
 
     def __repr__(self) -> str:
         name = getattr(self.advance, "__name__", type(self.advance).__name__)
