@@ -21,10 +21,10 @@ from wheel_file import Wheel
 
 CLIENT = Path("clients/python")
 DAEMON = Path("build/mabrrtd")
-DAEMON_IN_WHEEL = "mabrrt/bin/mabrrtd"
 SOURCES = """LICENSE Makefile README.md api clients/python clients/web core mk packaging/wheel
              pyproject.toml scripts/install.sh server""".split()  # noqa: SIM905
 
+_COMMAND = b"mabrrtd=mabrrt.bin:main\n"
 _CLIENT_ALONE = "For the client alone, which needs no compiler, install the folder clients/python."
 
 
@@ -80,9 +80,10 @@ def pack(daemon: Path, folder: Path) -> Path:
     """Writes the wheel with a daemon that has been built."""
     with tempfile.TemporaryDirectory() as scratch, _inside(CLIENT):
         wheel = Wheel(Path(scratch, flit.build_wheel(scratch)))
-    wheel.add(DAEMON_IN_WHEEL, daemon.read_bytes(), is_program=True)
-    launcher = Path(__file__).with_name("mabrrtd").read_bytes()
-    wheel.add(f"{wheel.name}.data/scripts/mabrrtd", launcher, is_program=True)
+    wheel.add("mabrrt/bin/mabrrtd", daemon.read_bytes(), is_program=True)
+    wheel.add("mabrrt/bin/__init__.py", Path(__file__).with_name("launcher.py").read_bytes())
+    commands, heading = f"{wheel.info}/entry_points.txt", b"[console_scripts]\n"
+    wheel.files[commands] = wheel.files[commands].replace(heading, heading + _COMMAND)
 
     platform = re.sub(r"[-.]", "_", sysconfig.get_platform())
     wheel.set_field("WHEEL", "Root-Is-Purelib", "false")

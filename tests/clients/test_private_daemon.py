@@ -138,6 +138,21 @@ sys.stdin.read()
     assert eventually(lambda: not is_alive(childs))
 
 
+def test_forked_children_can_share_their_parents_client():
+    script = """
+import multiprocessing
+client = mabrrt.private_client()
+client.jobs()
+def plan(seed):
+    return client.plan(PILLAR, **QUICK | {"seed": seed})
+with multiprocessing.get_context("fork").Pool(4) as pool:
+    results = pool.map(plan, range(24), chunksize=1)
+print([result.job["seed"] for result in results if result.svg()])
+"""
+    with python(script) as process:
+        assert process.stdout.readline() == f"{list(range(24))}\n"
+
+
 def test_ctrl_c_stops_the_job_and_not_the_daemon():
     script = """
 def tell_when_solved():

@@ -100,7 +100,7 @@ def test_it_plans_with_no_other_daemon(request, source, venv, tmp_path, variable
     output = run([venv / "bin/mabrrt", "plan", "pillar.json", *options], tmp_path, **alone)
     assert json.loads(output)["best"] == best
 
-    with serve([python, venv / "bin/mabrrtd", "--threads", "1"], **alone) as url:
+    with serve([venv / "bin/mabrrtd", "--threads", "1"], **alone) as url:
         assert plan(url) == pillar_path
 
 

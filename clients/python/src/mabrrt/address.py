@@ -35,10 +35,6 @@ class Address:
         ca_file = ca_file or os.environ.get("MABRRT_CA_FILE") or None
         return Address(_complete(url), token or None, ca_file)
 
-    @property
-    def is_private(self) -> bool:
-        return self.url in private_tokens
-
     def has_daemon(self) -> bool:
         """Whether one answers there, and not some other program."""
         try:

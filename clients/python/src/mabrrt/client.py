@@ -1,5 +1,6 @@
 """The blocking client."""
 
+import os
 import time
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
@@ -51,8 +52,7 @@ class Client:
         self.on_interrupt = on_interrupt
         self._address = Address.resolve(url, token, ca_file)
         self._link = Link(self._address.url, retry_seconds)
-        self._http = httpx.Client(**self._address.httpx_options())
-        weakref.finalize(self, self._http.close)  # a script need not close its client
+        self._open_pool()
 
     @property
     def url(self) -> str:
@@ -197,6 +197,17 @@ class Client:
         self._run(calls.forget_experience(problem))
 
     # ---- Input and output ----
+
+    def _open_pool(self) -> None:
+        self._pool, self._pool_owner = httpx.Client(**self._address.httpx_options()), os.getpid()
+        weakref.finalize(self, self._pool.close)  # a script need not close its client
+
+    @property
+    def _http(self) -> httpx.Client:
+        """On its parent's connections, a forked child could get the answers to other requests."""
+        if self._pool_owner != os.getpid():
+            self._open_pool()
+        return self._pool
 
     def _run(self, call: Call[_T], retry_seconds: float | None = None) -> _T:
         try:

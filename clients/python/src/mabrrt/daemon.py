@@ -40,21 +40,15 @@ _ours: set["Daemon"] = set()
 
 
 class Daemon:
-    """It inherits `descriptors` under the same numbers, for `flags` that name them."""
+    """It is ready for requests once it has been made."""
 
-    def __init__(
-        self,
-        flags: Sequence[str] = (),
-        *,
-        binary: File | None = None,
-        descriptors: Sequence[int] = (),
-    ) -> None:
+    def __init__(self, flags: Sequence[str] = (), *, binary: File | None = None) -> None:
         program = _find(binary)
         self._url = ""
         self._logged = b""
         self._token = secrets.token_hex(24)
         with starting:
-            self._spawn(program, flags, descriptors)
+            self._spawn(program, flags)
             _ours.add(self)
         try:
             self._url = self._read_url()
@@ -100,7 +94,7 @@ class Daemon:
     def __exit__(self, *_: object) -> None:
         self.stop()
 
-    def _spawn(self, program: str, flags: Sequence[str], descriptors: Sequence[int]) -> None:
+    def _spawn(self, program: str, flags: Sequence[str]) -> None:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("MABRRT_")}
         self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._channel = Channel()
@@ -115,7 +109,7 @@ class Daemon:
                     stdout=subprocess.PIPE,
                     stderr=self._log,
                     bufsize=0,  # A buffer has a lock, which a fork could catch held.
-                    pass_fds=[tokens, simulators, *descriptors],
+                    pass_fds=[tokens, simulators],
                     start_new_session=True,
                 )
             except OSError as error:
