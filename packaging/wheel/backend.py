@@ -38,7 +38,9 @@ def build_wheel(
     if subprocess.run(make, env=environment).returncode:
         sys.exit(f"mabrrt's daemon did not compile; the reason is above.\n{_CLIENT_ALONE}")
     with tempfile.TemporaryDirectory() as scratch:
-        return pack(stripped(DAEMON, Path(scratch)), Path(wheel_directory)).name
+        stripped = Path(scratch, DAEMON.name)
+        subprocess.run(["objcopy", "--strip-debug", DAEMON, stripped], check=True)
+        return pack(stripped, Path(wheel_directory)).name
 
 
 def prepare_metadata_for_build_wheel(
@@ -68,12 +70,6 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
         entry.size = len(metadata)
         archive.addfile(entry, io.BytesIO(metadata))
     return f"{name}.tar.gz"
-
-
-def stripped(daemon: Path, folder: Path) -> Path:
-    """A copy without the tables for debuggers, which are most of its size."""
-    subprocess.run(["objcopy", "--strip-debug", daemon, folder / daemon.name], check=True)
-    return folder / daemon.name
 
 
 def pack(daemon: Path, folder: Path) -> Path:

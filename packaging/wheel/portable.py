@@ -13,21 +13,22 @@ import sys
 import tempfile
 from pathlib import Path
 
-from backend import pack, stripped
+from backend import pack
 from wheel_file import Wheel
 
 LIBRARIES_IN_WHEEL = "mabrrt.libs/"
-EXPAT = "libexpat.so.1"
+BUILT_IN = {"libexpat.a": "libexpat1-dev"}  # mk/wheel.mk links it into the daemon
 COMMON_LICENCES = Path("/usr/share/common-licenses")
 NOTICE = """\
-mabrrt is under the MIT licence, in LICENSE. The shared libraries in mabrrt.libs are the work of
+mabrrt is under the MIT licence, in LICENSE. The libraries that are listed below are the work of
 others, under licences of their own, of which some are the GNU LGPL. Each has its notices in
 libraries/PACKAGE, and the texts to which those refer are in common-licenses.
 
 They are copies from the packages of {system}.
-Only their names and search paths were changed. The daemon links them dynamically, so you may
-replace any with a build of your own. `apt-get source SOURCE=VERSION` fetches a library's source,
-and https://snapshot.debian.org keeps every version that Debian has shipped.
+Expat is built into the daemon. The others are in mabrrt.libs, with only their names and search
+paths changed. The daemon links those dynamically, so you may replace any with a build of your own.
+`apt-get source SOURCE=VERSION` fetches a library's source, and
+https://snapshot.debian.org keeps every version that Debian has shipped.
 
 LIBRARY PACKAGE SOURCE=VERSION
 {rows}
@@ -45,21 +46,10 @@ def output_of(*command: str | Path) -> str:
     return result.stdout
 
 
-def libraries_of(daemon: Path) -> dict[str, Path]:
-    """The file of each, by the name under which it is sought."""
-    found = re.findall(r"(\S+) => (/\S+)", output_of("ldd", daemon))
-    return {name: Path(path).resolve() for name, path in found}
-
-
-def insist_on_expat(daemon: Path) -> None:
-    """manylinux takes it for granted, but slim images lack it. By its whole name it gets copied."""
-    whole_name = libraries_of(daemon)[EXPAT].name
-    output_of("patchelf", "--replace-needed", EXPAT, whole_name, daemon)
-
-
 def packages_of(libraries: list[str], daemon: Path) -> dict[str, str]:
     """The Debian package of each library, in whose name auditwheel has put a hash."""
-    paths = {path.name: path for path in libraries_of(daemon).values()}
+    linked = [Path(path).resolve() for path in re.findall(r"=> (/\S+)", output_of("ldd", daemon))]
+    paths = {path.name: path for path in linked}
     originals = {name: paths[re.sub(r"-[0-9a-f]{8}(?=\.)", "", name)] for name in libraries}
     # dpkg may know a file in /usr/lib by its name in /lib.
     patterns = [f"*{str(path).removeprefix('/usr')}" for path in originals.values()]
@@ -72,7 +62,7 @@ def add_notices(wheel: Wheel, daemon: Path) -> None:
     libraries = [Path(name).name for name in wheel.files if name.startswith(LIBRARIES_IN_WHEEL)]
     notices: dict[str, bytes] = {}
     rows = []
-    for library, package in sorted(packages_of(libraries, daemon).items()):
+    for library, package in sorted((packages_of(libraries, daemon) | BUILT_IN).items()):
         name = package.partition(":")[0]
         source = output_of("dpkg-query", "-Wf", "${source:Package}=${source:Version}", package)
         rows.append(f"{library} {name} {source}")
@@ -95,9 +85,7 @@ def main(daemon: Path, folder: Path) -> None:
     if not shutil.which("dpkg-query"):
         sys.exit("The libraries' notices come from dpkg, so make this wheel on Debian or Ubuntu.")
     with tempfile.TemporaryDirectory() as scratch:
-        copy = stripped(daemon, Path(scratch))
-        insist_on_expat(copy)
-        plain = pack(copy, Path(scratch, "plain"))
+        plain = pack(daemon, Path(scratch, "plain"))
         output_of("auditwheel", "repair", "--zip-compression-level=0", "-w", scratch, plain)
         [repaired] = Path(scratch).glob("*.whl")
         wheel = Wheel(repaired)

@@ -4,6 +4,7 @@ import base64
 import csv
 import hashlib
 import json
+import platform
 import re
 import shutil
 import sys
@@ -109,6 +110,8 @@ def test_auditwheel_confirms_the_wheels_tag(wheel):
     verdict = " ".join(run([sys.executable, "-m", "auditwheel", "show", wheel]).split())
     confirmed = re.search(r'consistent with the following platform tag: "(manylinux\w+)"', verdict)
     assert confirmed and confirmed[1] in tags, verdict
+    if platform.libc_ver() == ("glibc", "2.36"):  # Debian 12's wheel is promised for Ubuntu 22.04.
+        assert int(confirmed[1].split("_")[2]) <= 35
 
 
 def test_the_wheel_brings_each_library_with_its_notices(wheel, tmp_path):
@@ -120,7 +123,7 @@ def test_the_wheel_brings_each_library_with_its_notices(wheel, tmp_path):
 
     [licences] = tmp_path.glob("*.dist-info/licenses")
     rows = re.findall(r"(?m)^(lib\S+) (\S+) \S+=\S+$", (licences / "NOTICE").read_text())
-    assert {library for library, _ in rows} == brought
+    assert {library for library, _ in rows} == brought | {"libexpat.a"}
     for _, package in rows:
         notice = (licences / "libraries" / package).read_text()
         assert "copyright" in notice.lower()
