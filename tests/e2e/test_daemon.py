@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from contract import REPOSITORY
-from harness import BINARY, faults_of, run
+from harness import BINARY, PATIENCE, environment, faults_of, run
 from samples import changed, endless, point, seeded, solved_at_once, walled_off
 
 # ---- Flags ----
@@ -145,6 +145,14 @@ def test_a_signal_ends_jobs_and_streams_and_exits_with_0(start_daemon, stop_sign
         ("cancelled", True),
         ("cancelled", False),
     ]
+
+
+def test_the_end_of_its_input_stops_it_if_asked():
+    command = [BINARY, "--listen", "127.0.0.1:0", "--data", "none", "--stop-on-eof"]
+    result = subprocess.run(
+        command, env=environment(), input=b"ignored" * 100, capture_output=True, timeout=PATIENCE
+    )
+    assert result.returncode == 0 and result.stdout.startswith(b"listening on")
 
 
 def test_a_client_that_waits_when_the_daemon_stops_gets_its_job(start_daemon):
