@@ -11,5 +11,5 @@ VENV := .venv/bin
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 .PHONY: setup
-setup: ## Install what building the daemon and its manual page needs
-	@$(INSTALL) build manual
+setup: ## Install what building the daemon and its manual page needs, and Python's venv
+	@$(INSTALL) build manual venv
