@@ -1084,7 +1084,7 @@ components:
     SimulatorSystem:
       $ref: '#/components/schemas/DeclaredSystem'
       description: |
-        Functions in the program that started this daemon with `--simulator-fd`, as Python's
+        Functions in the program that started this daemon with `--simulator-calls`, as Python's
         `Simulator` writes them. Any other daemon refuses it. It takes no `integrator`.
       required: [handle, step]
       properties:

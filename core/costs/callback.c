@@ -27,6 +27,7 @@ static void measure_each(const cost *c, const robot *r, instruction_set isa, bat
 }
 
 static cost_sum measure(const cost *c, const robot *r, const motion *m, work_meter *w) {
+  (void)c;
   (void)w;
   double numbers[MABRRT_MAX_DIMENSIONS * CHUNK], costs[CHUNK];
   const batch controls = {numbers, CHUNK};
@@ -36,9 +37,10 @@ static cost_sum measure(const cost *c, const robot *r, const motion *m, work_met
     for (size_t at = 0; at < count; at++) {
       batch_set(controls, at, m->control, r->control_size);
     }
-    measure_each(c, r, m->isa, batch_from(m->path, first), controls, count, costs);
+    caller_recall(r->instance, MABRRT_SIMULATOR_COST, batch_from(m->path, first), controls,
+                  batch_of_one(costs), count);
     for (size_t at = 0; at < count; at++) {
-      sum.cost += costs[at];
+      sum.cost += cost_of_rate(costs[at]);
     }
   }
   return sum;

@@ -20,6 +20,8 @@ enum {
   MOST_TREE_NODES = 1 << 17,     // in `mab-rrt`, unless the user says; its runs are rarely as long
   MOST_TRANSITIONS = 256,        // that a worker gathers from paths before it hands them in
   ROOM_PER_ARCHIVED_ROUTE = 64,  // in nodes of the tree
+
+  STEPS_PER_CALL = 32,  // that a simulator usually gets, in sizing the slices of work
 };
 
 #define LIST_ARM_KIND(id, name) [id] = &(name),
@@ -76,7 +78,8 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
   const size_t edges = (size_t)lesser(grains * PATH_EDGES_GRAIN, (double)room);
   s->run_limit = (size_t)lesser(BASE_RUN_LIMIT + RUN_LIMIT_PER_EDGE * least_edges, (double)room);
   simulator_reserve(&s->sim, a, s->problem, s->isa);
-  s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work);
+  const double share_of_call = WORK_PER_METER_UNIT * (double)r->call_work / STEPS_PER_CALL;
+  s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work + share_of_call);
   arm_records_reserve(&s->arm_records, a);
   incumbent_reserve(&s->incumbent, a, r, edges);
   seed_paths_reserve(&s->seed_paths, a, r, edges);

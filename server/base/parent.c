@@ -5,27 +5,30 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/uio.h>
 
 #include "base/memory.h"
 
 struct parent {
   pthread_mutex_t lock;  // held for a whole call
-  int socket;
+  int calls, replies;
   bool is_lost;  // a call broke off, so the next reply could not be found
 };
 
-struct parent *parent_open(int socket) {
-  int domain = 0, type = 0;
-  socklen_t size = sizeof(int);
-  if (getsockopt(socket, SOL_SOCKET, SO_DOMAIN, &domain, &size) != 0 || domain != AF_UNIX ||
-      getsockopt(socket, SOL_SOCKET, SO_TYPE, &type, &size) != 0 || type != SOCK_STREAM) {
+static bool is_pipe(int descriptor) {
+  struct stat facts;
+  return fstat(descriptor, &facts) == 0 && S_ISFIFO(facts.st_mode);
+}
+
+struct parent *parent_open(int calls, int replies) {
+  if (!is_pipe(calls) || !is_pipe(replies)) {
     return NULL;
   }
   struct parent *parent = memory_zeroed(1, sizeof *parent);
   pthread_mutex_init(&parent->lock, NULL);
-  parent->socket = socket;
+  parent->calls = calls;
+  parent->replies = replies;
   return parent;
 }
 
@@ -38,11 +41,11 @@ void parent_close(struct parent *parent) {
 
 // Moves at least `least` bytes with `readv` or `writev`, and leaves the rest in `parts`. Returns
 // how many it moved, or 0.
-static size_t transfer(ssize_t (*move)(int, const struct iovec *, int), int socket,
+static size_t transfer(ssize_t (*move)(int, const struct iovec *, int), int descriptor,
                        struct iovec *parts, int count, size_t least) {
   size_t total = 0;
   while (total < least) {
-    const ssize_t moved = move(socket, parts, count);
+    const ssize_t moved = move(descriptor, parts, count);
     if (moved == 0 || (moved < 0 && errno != EINTR)) {
       return 0;
     }
@@ -57,23 +60,23 @@ static size_t transfer(ssize_t (*move)(int, const struct iovec *, int), int sock
   return total;
 }
 
-static bool send_call(int socket, const mabrrt_simulator_call *call) {
+static bool send_call(int descriptor, const mabrrt_simulator_call *call) {
   uint64_t header[] = {call->handle, call->function, call->count, call->state_size,
                        call->control_size};
   struct iovec parts[] = {
       {header, sizeof header},
       {(void *)call->states, call->count * call->state_size * sizeof(double)},
       {(void *)call->controls, call->count * call->control_size * sizeof(double)}};
-  return transfer(writev, socket, parts, COUNT_OF(parts),
+  return transfer(writev, descriptor, parts, COUNT_OF(parts),
                   parts[0].iov_len + parts[1].iov_len + parts[2].iov_len) > 0;
 }
 
 // One read mostly brings the whole reply, so a message begins where the results would have.
-static bool receive_reply(int socket, const mabrrt_simulator_call *call, uint64_t *length,
+static bool receive_reply(int descriptor, const mabrrt_simulator_call *call, uint64_t *length,
                           mabrrt_error *error) {
   const size_t wanted = call->count * call->result_size * sizeof(double);
   struct iovec parts[] = {{length, sizeof *length}, {call->results, wanted}};
-  if (transfer(readv, socket, parts, COUNT_OF(parts), sizeof *length) == 0) {
+  if (transfer(readv, descriptor, parts, COUNT_OF(parts), sizeof *length) == 0) {
     return false;
   }
   const size_t arrived = wanted - parts[1].iov_len;
@@ -85,7 +88,7 @@ static bool receive_reply(int socket, const mabrrt_simulator_call *call, uint64_
     error->message[*length] = '\0';
     parts[1] = (struct iovec){error->message + arrived, *length - arrived};
   }
-  return parts[1].iov_len == 0 || transfer(readv, socket, &parts[1], 1, parts[1].iov_len) > 0;
+  return parts[1].iov_len == 0 || transfer(readv, descriptor, &parts[1], 1, parts[1].iov_len) > 0;
 }
 
 bool parent_call(void *context, const mabrrt_simulator_call *call, mabrrt_error *error) {
@@ -93,8 +96,8 @@ bool parent_call(void *context, const mabrrt_simulator_call *call, mabrrt_error 
   uint64_t message_length = 0;
   pthread_mutex_lock(&parent->lock);
   const bool is_lost = parent->is_lost =
-      parent->is_lost || !send_call(parent->socket, call) ||
-      !receive_reply(parent->socket, call, &message_length, error);
+      parent->is_lost || !send_call(parent->calls, call) ||
+      !receive_reply(parent->replies, call, &message_length, error);
   pthread_mutex_unlock(&parent->lock);
   if (is_lost) {
     snprintf(error->message, sizeof error->message,

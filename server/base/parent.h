@@ -1,4 +1,5 @@
-// The way to the simulators of the program that started this daemon: a socket that it left open.
+// The way to the simulators of the program that started this daemon: two pipes that it left open.
+// A call through pipes takes half as long as through a socket.
 // A request can only pick one of them, by the handle that the program gave it.
 //
 // Threads take turns, and each sends a call and waits for its reply. Numbers are as the machine
@@ -15,9 +16,8 @@
 
 struct parent;
 
-// NULL unless the descriptor is a local stream socket. Closing it, which accepts NULL, leaves the
-// descriptor open.
-struct parent *parent_open(int socket);
+// NULL unless both are pipes. Closing it, which accepts NULL, leaves them open.
+struct parent *parent_open(int calls, int replies);
 void parent_close(struct parent *parent);
 
 // The `call` of a `mabrrt_simulator` whose context is a parent.

@@ -64,9 +64,12 @@ static bool open_tables(struct service *service, struct text *error) {
 }
 
 // In a fleet a job may run anywhere, so there are no simulators.
-static bool open_parent(struct service *service, int socket, struct text *error) {
-  if (socket != 0 && !service->link && !(service->plugins.parent = parent_open(socket))) {
-    text_printf(error, "--simulator-fd %d is not an open local socket", socket);
+static bool open_parent(struct service *service, const struct service_settings *settings,
+                        struct text *error) {
+  const int calls = settings->simulator_calls, replies = settings->simulator_replies;
+  if ((calls || replies) && !service->link &&
+      !(calls && replies && (service->plugins.parent = parent_open(calls, replies)))) {
+    text_add(error, "--simulator-calls and --simulator-replies must both be open pipes");
     return false;
   }
   return true;
@@ -90,9 +93,8 @@ struct service *service_create(const struct service_settings *settings, struct t
 
   const char *folder = settings->plugin_folder;
   if ((folder && !plugins_load(&service->plugins, folder, error)) ||
-      !open_parent(service, settings->simulator_socket, error) ||
-      !start_threads(service, &settings->pool, error) || !join_fleet(service, error) ||
-      !open_tables(service, error)) {
+      !open_parent(service, settings, error) || !start_threads(service, &settings->pool, error) ||
+      !join_fleet(service, error) || !open_tables(service, error)) {
     service_destroy(service);
     return NULL;
   }

@@ -34,8 +34,8 @@ struct service_settings {
   enum role role;
   mabrrt_pool_settings pool;
   struct limits limits;
-  const char *plugin_folder;  // NULL for none
-  int simulator_socket;       // 0 for none
+  const char *plugin_folder;               // NULL for none
+  int simulator_calls, simulator_replies;  // pipes; 0 for none
 
   // The caller keeps these until the service is destroyed.
   struct access access;

@@ -57,8 +57,10 @@ static const struct flag {
     {FLAG("--simd", simd), CHOICE, "SET", "auto", "auto, scalar, avx2, avx512 or neon",
      .choices = simd_names},
     {FLAG("--plugins", plugins), PATH, "DIR", .help = "Load each DIR/NAME.so as a plug-in"},
-    {FLAG("--simulator-fd", simulator_fd), COUNT, "N",
-     .help = "An inherited socket, to its parent's simulators", .least = 3, .most = 1e9},
+    {FLAG("--simulator-calls", simulator_calls), COUNT, "N",
+     .help = "An inherited pipe to its parent's simulators", .least = 3, .most = 1e9},
+    {FLAG("--simulator-replies", simulator_replies), COUNT, "N", .help = "The pipe from them",
+     .least = 3, .most = 1e9},
 
     {FLAG("--data", data), PATH, "DIR|none",
      .help = "Where jobs are kept (default: $XDG_STATE_HOME/mabrrt)"},
@@ -120,7 +122,7 @@ void flags_print_help(void) {
   for (const struct flag *flag = table; flag < table + COUNT_OF(table); flag++) {
     char usage[32];
     snprintf(usage, sizeof usage, "%s %s", flag->name, flag->value_name ? flag->value_name : "");
-    printf("  %-23s%s", usage, flag->help);
+    printf("  %-24s%s", usage, flag->help);
     if (flag->fallback) {
       printf(" (default: %s)", flag->fallback);
     }

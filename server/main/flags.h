@@ -16,7 +16,7 @@ struct flags {
   size_t threads;
   int simd;
   const char *plugins;
-  size_t simulator_fd;
+  size_t simulator_calls, simulator_replies;
 
   const char *data;
   size_t keep_jobs, keep_mb;

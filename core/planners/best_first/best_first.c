@@ -1,9 +1,13 @@
 #include "planners/best_first/best_first.h"
 
+#include "simulation/foresight.h"
 #include "support/numbers.h"
 
+#include <string.h>
+
 enum {
-  CANDIDATES = 8,  // controls in an expansion, which fill the widest register
+  CANDIDATES = 8,   // controls in an expansion, which fill the widest register
+  MOST_WIDTH = 32,  // wider batches would be cheaper still, but the search no longer best-first
 };
 
 // A node's edges are searched for an arrival only within this many edges of the goal. It is above 1
@@ -26,8 +30,11 @@ void best_first_reserve(best_first *b, arena *a, simulator *sim, control_sampler
   const robot *r = sim->robot;
   *b = (best_first){.sim = sim, .controls = controls, .steps_seen = 1};
   visited_cells_reserve(&b->cells, a, r, max_nodes);
-  b->rollouts = (batch){
-      arena_take(a, (r->max_steps + 1) * r->state_size * CANDIDATES, sizeof(double)), CANDIDATES};
+  b->width = min_size(max_size(simulator_free_rows(sim) / CANDIDATES, 1), MOST_WIDTH);
+  const size_t stride = b->width * CANDIDATES;
+  b->held = batch_reserve(a, r->control_size, stride);
+  b->rollouts =
+      (batch){arena_take(a, (r->max_steps + 1) * r->state_size * stride, sizeof(double)), stride};
 }
 
 void best_first_begin(best_first *b, const double *sides, rng *random) {
@@ -84,7 +91,7 @@ double best_first_heuristic(const best_first *b, const double *state) {
 // ---- Expansions ---------------------------------------------------------------------------------
 
 static batch states_after(const best_first *b, size_t steps) {
-  return (batch){batch_row(b->rollouts, steps * b->cells.robot->state_size), CANDIDATES};
+  return (batch){batch_row(b->rollouts, steps * b->cells.robot->state_size), b->rollouts.stride};
 }
 
 static void gather_path(const best_first *b, size_t candidate, size_t steps) {
@@ -158,42 +165,73 @@ static void try_candidate(best_first *b, uint32_t parent, size_t candidate, cons
   }
 }
 
+typedef struct {
+  uint32_t id;
+  bool is_near_goal;
+} parent_node;
+
+// Closes the best open node, and lays out its candidates as the n-th of those side by side.
+static pass_outcome take_parent(best_first *b, size_t n, rng *random, parent_node *parent) {
+  const robot *r = &b->sim->problem->robot;
+  if (b->expansions == b->max_expansions ||
+      !visited_cells_has_room(&b->cells, (n + 1) * CANDIDATES)) {
+    return PASS_TOO_LONG;
+  }
+  if (!visited_cells_pop(&b->cells, &parent->id)) {
+    return PASS_EXHAUSTED;
+  }
+  b->expansions++;
+  const double *state = visited_cells_state(&b->cells, parent->id);
+  const double distance = goal_distance(&b->sim->problem->goal, r, state);
+  if (distance < b->nearest_distance) {
+    b->nearest = parent->id;
+    b->nearest_distance = distance;
+  }
+  parent->is_near_goal = distance < NEAR_GOAL_EDGES * (double)b->edge_steps * r->stride;
+
+  const batch controls = control_sampler_take(b->controls, random, CANDIDATES);
+  for (size_t i = 0; i < r->control_size; i++) {
+    memcpy(batch_row(b->held, i) + n * CANDIDATES, batch_row(controls, i),
+           CANDIDATES * sizeof(double));
+  }
+  for (size_t candidate = 0; candidate < CANDIDATES; candidate++) {
+    batch_set(b->rollouts, n * CANDIDATES + candidate, state, r->state_size);
+  }
+  return PASS_GOES_ON;
+}
+
 pass_outcome best_first_expand(best_first *b, rng *random, double cost_limit,
                                control_path *solution) {
   const robot *r = &b->sim->problem->robot;
-  uint32_t id;
-  if (b->expansions++ == b->max_expansions || !visited_cells_has_room(&b->cells, CANDIDATES)) {
-    return PASS_TOO_LONG;
+  parent_node parents[MOST_WIDTH];
+  size_t taken = 0;
+  pass_outcome outcome = PASS_GOES_ON;
+  while (taken < b->width &&
+         (outcome = take_parent(b, taken, random, &parents[taken])) == PASS_GOES_ON) {
+    taken++;
   }
-  if (!visited_cells_pop(&b->cells, &id)) {
-    return PASS_EXHAUSTED;
-  }
-  const double *state = visited_cells_state(&b->cells, id);
-  const double distance = goal_distance(&b->sim->problem->goal, r, state);
-  if (distance < b->nearest_distance) {
-    b->nearest = id;
-    b->nearest_distance = distance;
+  if (taken == 0) {
+    return outcome;
   }
 
   // Roll the candidates out side by side.
-  const size_t steps = b->edge_steps;
-  const batch controls = control_sampler_take(b->controls, random, CANDIDATES);
-  for (size_t candidate = 0; candidate < CANDIDATES; candidate++) {
-    batch_set(b->rollouts, candidate, state, r->state_size);
+  const size_t count = taken * CANDIDATES;
+  for (size_t step = 0; step < b->edge_steps && !simulator_stopped(b->sim); step++) {
+    simulator_advance(b->sim, states_after(b, step), b->held, states_after(b, step + 1), count);
+    if (taken > 1) {
+      simulator_foresee(b->sim, states_after(b, step), b->held, states_after(b, step + 1), count);
+    }
   }
-  for (size_t step = 0; step < steps && !simulator_stopped(b->sim); step++) {
-    simulator_advance(b->sim, states_after(b, step), controls, states_after(b, step + 1),
-                      CANDIDATES);
-  }
-  simulator_charge(b->sim, EXPANSION_WORK + EXPANSION_WORK_PER_COMPONENT * (double)r->state_size);
+  simulator_charge(b->sim, (double)taken * (EXPANSION_WORK +
+                                            EXPANSION_WORK_PER_COMPONENT * (double)r->state_size));
 
   // Each may end the pass, or take a cell.
-  const bool near_goal = distance < NEAR_GOAL_EDGES * (double)steps * r->stride;
-  for (size_t candidate = 0; candidate < CANDIDATES && !simulator_stopped(b->sim); candidate++) {
+  for (size_t candidate = 0; candidate < count && !simulator_stopped(b->sim); candidate++) {
+    const parent_node *parent = &parents[candidate / CANDIDATES];
     double control[MABRRT_MAX_DIMENSIONS];
-    batch_get(controls, candidate, control, r->control_size);
-    if (!near_goal || !reaches_goal(b, id, candidate, control, solution)) {
-      try_candidate(b, id, candidate, control, cost_limit);
+    batch_get(b->held, candidate, control, r->control_size);
+    if (!parent->is_near_goal || !reaches_goal(b, parent->id, candidate, control, solution)) {
+      try_candidate(b, parent->id, candidate, control, cost_limit);
     } else if (solution->arrives) {
       return PASS_SOLVED;
     }

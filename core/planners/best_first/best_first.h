@@ -22,6 +22,8 @@ typedef struct {
   simulator *sim;
   control_sampler *controls;
   visited_cells cells;
+  size_t width;                  // the nodes that are expanded side by side
+  batch held;                    // the candidates' controls
   batch rollouts;                // the candidates' states at the start, and after each step
   double steps_seen, cost_seen;  // in the edges of all passes so far
 
@@ -53,8 +55,9 @@ typedef enum {
   PASS_TOO_LONG,   // it has used its expansions, or its memory
 } pass_outcome;
 
-// Expands one node, and drops each child whose g + h is above `cost_limit`. `solution` is scratch
-// space, and holds a path into the goal if the outcome is PASS_SOLVED.
+// Expands the best node, or for a simulator the best few, and drops each child whose g + h is above
+// `cost_limit`. `solution` is scratch space, and holds a path into the goal if the outcome is
+// PASS_SOLVED.
 pass_outcome best_first_expand(best_first *b, rng *random, double cost_limit,
                                control_path *solution);
 

@@ -1,5 +1,6 @@
 #include "planners/routes/beam.h"
 
+#include "simulation/foresight.h"
 // The values in this file were found by trial.
 
 enum {
@@ -130,7 +131,8 @@ static size_t choose_width(const beam *b) {
   const double wanted = greater(
       widened, b->pass.width * (1 + SETBACK_WIDENING * (double)(b->setbacks * b->setbacks)));
   const size_t most = beam_layer_room(&b->layer) / BRANCHING;
-  return (size_t)lesser(wanted, (double)most);
+  const size_t free = simulator_free_rows(b->layer.sim) / BRANCHING;
+  return min_size(max_size((size_t)lesser(wanted, (double)most), free), most);
 }
 
 static double leader_cost(const beam *b) {

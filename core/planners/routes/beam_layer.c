@@ -1,5 +1,7 @@
 #include "planners/routes/beam_layer.h"
 
+#include "simulation/foresight.h"
+
 // The values in this file were found by trial.
 
 enum {
@@ -108,6 +110,8 @@ void beam_layer_roll_out(beam_layer *l, size_t parent_count, size_t count, rng *
   simulator_charge(l->sim, LAYER_WORK + DRAW_WORK * (double)(count * r->control_size));
   for (size_t step = 0; step < l->edge_steps; step++) {
     advance(l, beam_layer_states(l, step), beam_layer_states(l, step + 1), count);
+    simulator_foresee(l->sim, beam_layer_states(l, step), l->controls,
+                      beam_layer_states(l, step + 1), count);
   }
 }
 

@@ -1,5 +1,6 @@
 #include "planners/trajopt/restoration.h"
 
+#include "simulation/foresight.h"
 #include "support/numbers.h"
 
 // The values in this file were found by trial.
@@ -34,7 +35,8 @@ enum {
   MAX_POINTS_TO_WIDEN = 12,
   MAX_POINTS = 16,
 
-  WIDENED_KNOTS = 3,  // on each side of a fault; with fewer it tends to move to the next interval
+  FORESEEN_STEPS = 64,  // in a call of a simulator
+  WIDENED_KNOTS = 3,    // on each side of a fault; with fewer it tends to move to the next interval
 };
 
 // The share by which the duration grows, for each squared point. So the first lengthening costs
@@ -97,27 +99,65 @@ trajopt_outcome restoration_begin(restoration *rs, augmented_lagrangian *al,
   return fix_duration(rs, al, lm, steps, bound);
 }
 
-size_t feedback_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, control_path *out) {
+// The control to hold for an interval, corrected for the state at its start.
+static void correct_control(const augmented_lagrangian *al, const stagewise_qp *qp, size_t at,
+                            const double *state, double *control) {
   const transcription *t = &al->transcription;
   const knots *k = &al->current.knots;
   const robot *r = t->sim->robot;
-  control_path_begin(out, t->sim->problem->start);
-  for (size_t at = 0; at < k->count && !out->arrives; at++) {
-    // The error x - x_k, in units.
-    double error[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-    batch_get(k->states, at, error, r->state_size);
-    metric_difference(&r->metric, error, control_path_end(out), error);
-    for (size_t i = 0; i < r->state_size; i++) {
-      error[i] /= t->units[i];
-    }
 
-    // The corrected control, held for the interval.
-    stagewise_qp_feedback(qp, at, error, control);
-    for (size_t i = 0; i < r->control_size; i++) {
-      control[i] = clamp(batch_row(k->controls, i)[at] + control[i] * control_unit(r, i),
-                         r->control_min[i], r->control_max[i]);
+  // The error x - x_k, in units.
+  double error[MABRRT_MAX_DIMENSIONS];
+  batch_get(k->states, at, error, r->state_size);
+  metric_difference(&r->metric, error, state, error);
+  for (size_t i = 0; i < r->state_size; i++) {
+    error[i] /= t->units[i];
+  }
+  stagewise_qp_feedback(qp, at, error, control);
+  for (size_t i = 0; i < r->control_size; i++) {
+    control[i] = clamp(batch_row(k->controls, i)[at] + control[i] * control_unit(r, i),
+                       r->control_min[i], r->control_max[i]);
+  }
+}
+
+// Takes the rollout's steps beforehand, so that a simulator can judge many in a call. It remembers
+// the steps too.
+static void foresee_rollout(const augmented_lagrangian *al, const stagewise_qp *qp) {
+  simulator *sim = al->transcription.sim;
+  const robot *r = sim->robot;
+  const knots *k = &al->current.knots;
+  double numbers[2][MABRRT_MAX_DIMENSIONS * (FORESEEN_STEPS + 1)];
+  const batch states = {numbers[0], FORESEEN_STEPS + 1}, controls = {numbers[1], FORESEEN_STEPS};
+  double state[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
+  copy_numbers(state, sim->problem->start, r->state_size);
+  size_t count = 0;
+  for (size_t at = 0; at < k->count && robot_keeps_bounds(r, state); at++) {
+    correct_control(al, qp, at, state, control);
+    for (size_t left = knots_whole_steps_in(k, at); left > 0 && !simulator_stopped(sim); left--) {
+      batch_set(states, count, state, r->state_size);
+      batch_set(controls, count, control, r->control_size);
+      robot_advance(r, state, control, state);
+      batch_set(states, ++count, state, r->state_size);
+      if (count == FORESEEN_STEPS) {
+        simulator_foresee(sim, states, controls, batch_from(states, 1), count);
+        count = 0;
+      }
     }
-    if (!control_path_drive(out, t->sim, control, knots_whole_steps_in(k, at))) {
+  }
+  simulator_foresee(sim, states, controls, batch_from(states, 1), count);
+}
+
+size_t feedback_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, control_path *out) {
+  simulator *sim = al->transcription.sim;
+  const knots *k = &al->current.knots;
+  if (simulator_foresees(sim)) {
+    foresee_rollout(al, qp);
+  }
+  control_path_begin(out, sim->problem->start);
+  for (size_t at = 0; at < k->count && !out->arrives; at++) {
+    double control[MABRRT_MAX_DIMENSIONS];
+    correct_control(al, qp, at, control_path_end(out), control);
+    if (!control_path_drive(out, sim, control, knots_whole_steps_in(k, at))) {
       return at;
     }
   }

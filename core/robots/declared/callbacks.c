@@ -71,7 +71,7 @@ void callbacks_close(robot *r) {
 }
 
 void callbacks_advance(const robot *r, batch from, batch controls, batch to, size_t count) {
-  caller_call(r->instance, MABRRT_SIMULATOR_STEP, from, controls, to, count);
+  caller_recall(r->instance, MABRRT_SIMULATOR_STEP, from, controls, to, count);
   for (size_t i = 0; i < r->state_size; i++) {
     for (size_t at = 0; at < count && r->metric.is_angle[i]; at++) {
       batch_row(to, i)[at] = wrap_angle(batch_row(to, i)[at]);
@@ -81,13 +81,17 @@ void callbacks_advance(const robot *r, batch from, batch controls, batch to, siz
 
 void callbacks_allow(const robot *r, batch states, size_t count, double *verdicts) {
   if (functions_of(r)->has_valid) {
-    caller_call(r->instance, MABRRT_SIMULATOR_VALID, states, (batch){0}, batch_of_one(verdicts),
-                count);
+    caller_recall(r->instance, MABRRT_SIMULATOR_VALID, states, (batch){0}, batch_of_one(verdicts),
+                  count);
     return;
   }
   for (size_t at = 0; at < count; at++) {
     verdicts[at] = 1;
   }
+}
+
+bool callbacks_have_valid(const robot *r) {
+  return r->call_work > 0 && functions_of(r)->has_valid;
 }
 
 bool callbacks_have_cost(const robot *r) {

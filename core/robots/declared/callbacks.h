@@ -12,7 +12,8 @@ void callbacks_close(robot *r);
 void callbacks_advance(const robot *r, batch from, batch controls, batch to, size_t count);
 void callbacks_allow(const robot *r, batch states, size_t count, double *verdicts);
 
-// Of any robot: whether it is a simulator with a cost of its own.
+// Of any robot: whether it is a simulator with that function.
+bool callbacks_have_valid(const robot *r);
 bool callbacks_have_cost(const robot *r);
 
 #endif

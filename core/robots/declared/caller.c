@@ -1,17 +1,16 @@
 #include "robots/declared/caller.h"
 
 #include "support/error.h"
+#include "support/memo.h"
 
 #include <float.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
   MOST_ROWS = 4096,          // in a call
   MOST_CALL_WORK = 1 << 23,  // of a call's rows, about 25 ms, so that a job can stop between calls
   FEWEST_ROWS = 32,          // that a call may have all the same
-  REMEMBERED_STEPS = 8192,
-  REPEAT_INTERVAL = 64,  // calls of a function; its first is repeated too
+  REPEAT_INTERVAL = 64,      // calls of a function; its first is repeated too
   FUNCTIONS = MABRRT_SIMULATOR_COST + 1,
 
   // A row of the other functions is taken to be this many times as quick as a step's.
@@ -30,36 +29,40 @@ struct caller {
   mabrrt_error failure;  // of no kind until there is one
 
   double *states, *controls, *results, *repeated;  // rows
-
-  // A step has one place, by its hash, and displaces what was there. Each place holds a state, a
-  // control and the next state.
-  double *remembered;
-  bool is_remembered[REMEMBERED_STEPS];
+  memo *memos[FUNCTIONS];                          // NULL for a function that it lacks
 };
 
 caller *caller_create(const robot *r, const mabrrt_simulator *functions) {
   const size_t n = r->state_size, m = r->control_size;
   const size_t affordable = max_size(MOST_CALL_WORK, r->call_work) / r->step_work;
   const size_t rows = min_size(max_size(affordable, FEWEST_ROWS), MOST_ROWS);
-  caller *c =
-      malloc(sizeof *c + (rows * (3 * n + m) + REMEMBERED_STEPS * (2 * n + m)) * sizeof(double));
-  if (c) {
-    *c = (caller){.functions = *functions,
-                  .state_size = n,
-                  .control_size = m,
-                  .most_rows = rows,
-                  .call_work = r->call_work,
-                  .row_work = r->step_work};
-    c->states = (double *)(c + 1);
-    c->controls = c->states + rows * n;
-    c->results = c->controls + rows * m;
-    c->repeated = c->results + rows * n;
-    c->remembered = c->repeated + rows * n;
+  caller *c = malloc(sizeof *c + rows * (3 * n + m) * sizeof(double));
+  if (!c) {
+    return NULL;
+  }
+  *c = (caller){.functions = *functions,
+                .state_size = n,
+                .control_size = m,
+                .most_rows = rows,
+                .call_work = r->call_work,
+                .row_work = r->step_work};
+  c->states = (double *)(c + 1);
+  c->controls = c->states + rows * n;
+  c->results = c->controls + rows * m;
+  c->repeated = c->results + rows * n;
+  if (!(c->memos[MABRRT_SIMULATOR_STEP] = memo_create(n + m, n)) ||
+      (functions->has_valid && !(c->memos[MABRRT_SIMULATOR_VALID] = memo_create(n, 1))) ||
+      (functions->has_cost && !(c->memos[MABRRT_SIMULATOR_COST] = memo_create(n + m, 1)))) {
+    caller_destroy(c);
+    return NULL;
   }
   return c;
 }
 
 void caller_destroy(caller *c) {
+  for (size_t i = 0; i < FUNCTIONS; i++) {
+    memo_destroy(c->memos[i]);
+  }
   free(c);
 }
 
@@ -129,85 +132,81 @@ static bool call_and_audit(caller *c, mabrrt_simulator_function function, size_t
            fail(c, complaints[function])));
 }
 
-static uint64_t hash_numbers(uint64_t hash, const double *numbers, size_t count) {
-  for (size_t i = 0; i < count; i++) {
-    uint64_t bits;
-    memcpy(&bits, &numbers[i], sizeof bits);
-    hash = (hash ^ bits) * UINT64_C(0x9e3779b97f4a7c15);
-    hash ^= hash >> 32;
-  }
-  return hash;
-}
-
-static bool step_one(caller *c) {
-  const size_t n = c->state_size, m = c->control_size;
-  const size_t place =
-      hash_numbers(hash_numbers(1, c->states, n), c->controls, m) % REMEMBERED_STEPS;
-  double *state = c->remembered + place * (2 * n + m), *control = state + n, *next = control + m;
-  if (c->is_remembered[place] && memcmp(state, c->states, n * sizeof *state) == 0 &&
-      memcmp(control, c->controls, m * sizeof *control) == 0) {
-    copy_numbers(c->results, next, n);
-    return true;
-  }
-  if (!call_and_audit(c, MABRRT_SIMULATOR_STEP, 1)) {
-    return false;
-  }
-  c->is_remembered[place] = true;
-  copy_numbers(state, c->states, n);
-  copy_numbers(control, c->controls, m);
-  copy_numbers(next, c->results, n);
-  return true;
-}
-
 // ---- Batches ------------------------------------------------------------------------------------
 
-// Makes a row of each vector that is finite, since a simulator need not work on others. Lists those
-// in `kept`, and returns their count.
-static size_t gather(caller *c, batch states, batch controls, size_t count, uint16_t *kept) {
-  const size_t n = c->state_size, m = controls.values ? c->control_size : 0;
-  size_t rows = 0;
-  for (size_t at = 0; at < count; at++) {
-    bool is_finite = true;
-    for (size_t i = 0; i < n; i++) {
-      is_finite &= fabs(c->states[rows * n + i] = batch_row(states, i)[at]) <= FREE_BOUND;
-    }
-    for (size_t i = 0; i < m; i++) {
-      is_finite &= fabs(c->controls[rows * m + i] = batch_row(controls, i)[at]) <= FREE_BOUND;
-    }
-    kept[rows] = (uint16_t)at;
-    rows += is_finite;
+typedef struct {
+  mabrrt_simulator_function function;
+  batch states, controls, results;
+  memo *memo;  // may be NULL
+} request;
+
+// Writes a state and then any control. Returns false unless they are finite, since a simulator need
+// not work on others.
+static bool read_arguments(const caller *c, const request *q, size_t at, double *arguments) {
+  const size_t n = c->state_size, m = q->controls.values ? c->control_size : 0;
+  batch_get(q->states, at, arguments, n);
+  batch_get(q->controls, at, arguments + n, m);
+  bool is_finite = true;
+  for (size_t i = 0; i < n + m; i++) {
+    is_finite &= fabs(arguments[i]) <= FREE_BOUND;
   }
-  return rows;
+  return is_finite;
 }
 
-static void call_on_some(caller *c, mabrrt_simulator_function function, batch states,
-                         batch controls, batch results, size_t count) {
-  uint16_t kept[MOST_ROWS];
-  const size_t rows = gather(c, states, controls, count, kept), size = result_size(c, function);
-  const bool is_step = function == MABRRT_SIMULATOR_STEP;
-  if (rows > 0 && !(is_step && rows == 1 ? step_one(c) : call_and_audit(c, function, rows))) {
-    for (size_t i = 0; i < rows * size; i++) {
-      c->results[i] = is_step ? c->states[i] : 1;
-    }
+// With no `result` it writes NaN.
+static void write_result(const caller *c, const request *q, size_t at, const double *result) {
+  for (size_t i = 0; q->results.values && i < result_size(c, q->function); i++) {
+    batch_row(q->results, i)[at] = result ? result[i] : NAN;
   }
-  for (size_t i = 0; i < size; i++) {
-    double *to = batch_row(results, i);
-    for (size_t at = 0; at < count && rows < count; at++) {
-      to[at] = NAN;
+}
+
+// Calls for the rows that are in place, whose results belong at `places` in the request.
+static void answer_rows(caller *c, const request *q, const size_t *places, size_t rows) {
+  static const double HARMLESS = 1;
+  const bool is_answered = call_and_audit(c, q->function, rows);
+  for (size_t row = 0; row < rows; row++) {
+    const double *result = is_answered ? c->results + row * result_size(c, q->function)
+                           : q->function == MABRRT_SIMULATOR_STEP ? c->states + row * c->state_size
+                                                                  : &HARMLESS;
+    if (is_answered && q->memo) {
+      double arguments[2 * MABRRT_MAX_DIMENSIONS];
+      read_arguments(c, q, places[row], arguments);
+      memo_put(q->memo, arguments, result);
     }
-    for (size_t row = 0; row < rows; row++) {
-      to[kept[row]] = c->results[row * size + i];
+    write_result(c, q, places[row], result);
+  }
+}
+
+static void answer(caller *c, const request *q, size_t count) {
+  const size_t n = c->state_size, m = q->controls.values ? c->control_size : 0;
+  size_t places[MOST_ROWS], rows = 0;
+  for (size_t at = 0; at < count; at++) {
+    double arguments[2 * MABRRT_MAX_DIMENSIONS];
+    const bool is_finite = read_arguments(c, q, at, arguments);
+    const double *known = q->memo ? memo_find(q->memo, arguments) : NULL;
+    if (known || !is_finite) {
+      write_result(c, q, at, known);
+    } else {
+      copy_numbers(c->states + rows * n, arguments, n);
+      copy_numbers(c->controls + rows * m, arguments + n, m);
+      places[rows++] = at;
+    }
+    if (rows == c->most_rows || (rows > 0 && at + 1 == count)) {
+      answer_rows(c, q, places, rows);
+      rows = 0;
     }
   }
 }
 
 void caller_call(caller *c, mabrrt_simulator_function function, batch states, batch controls,
                  batch results, size_t count) {
-  for (size_t done = 0; done < count; done += c->most_rows) {
-    call_on_some(c, function, batch_from(states, done),
-                 controls.values ? batch_from(controls, done) : controls, batch_from(results, done),
-                 min_size(count - done, c->most_rows));
-  }
+  answer(c, &(request){function, states, controls, results, NULL}, count);
+}
+
+void caller_recall(caller *c, mabrrt_simulator_function function, batch states, batch controls,
+                   batch results, size_t count) {
+  memo *known = function != MABRRT_SIMULATOR_STEP || count == 1 ? c->memos[function] : NULL;
+  answer(c, &(request){function, states, controls, results, known}, count);
 }
 
 size_t caller_take_work(caller *c) {
@@ -291,7 +290,7 @@ bool caller_examine(robot *r, const double *state, mabrrt_error *error) {
   // Take the last row alone.
   copy_numbers(c->states, c->states + LINE_ROWS * n, n);
   copy_numbers(c->controls, c->controls + LINE_ROWS * m, m);
-  if (!step_one(c)) {
+  if (!call_and_audit(c, MABRRT_SIMULATOR_STEP, 1)) {
     return caller_check(r, error);
   }
   for (size_t i = 0; i < n; i++) {

@@ -1,8 +1,7 @@
 // One thread's way to the user's simulator (`mabrrt_simulator`), whose every call is slow.
 //
-// It turns batches into rows, counts the work of the calls, and remembers the steps that it took
-// one state at a time, since the replay takes those again. It repeats a few calls, to see that the
-// simulator is not random.
+// It turns batches into rows, counts the work of the calls, and remembers what is likely to be
+// asked again. It repeats a few calls, to see that the simulator is not random.
 //
 // Once a call has failed, or the work meter has stopped, it makes no more. States then stay where
 // they are, so whoever opened the robot must ask `caller_check` before trusting anything.
@@ -17,9 +16,15 @@ typedef struct caller caller;
 caller *caller_create(const robot *r, const mabrrt_simulator *functions);
 void caller_destroy(caller *c);
 
-// `results` has a row for each component of a state, or else one row.
+// `results` has a row for each component of a state, or else one row. A batch that the function
+// does not take, or that is not wanted, has no `values`.
 void caller_call(caller *c, mabrrt_simulator_function function, batch states, batch controls,
                  batch results, size_t count);
+
+// The same, but it remembers the results, and calls only for those that it lacks. A step is
+// recalled only by itself, so that the replay never gets the last bits of a batch.
+void caller_recall(caller *c, mabrrt_simulator_function function, batch states, batch controls,
+                   batch results, size_t count);
 
 // The work of the calls since this was last asked, in the work meter's units. It leaves out the
 // rows of steps, which planners count for every robot.

@@ -151,7 +151,8 @@ static search_outcome iterate(search *s) {
     begin_pass(s, f);
   }
   pass_outcome outcome = PASS_GOES_ON;
-  for (int i = 0; i < EXPANSIONS && outcome == PASS_GOES_ON && !simulator_stopped(&s->sim); i++) {
+  for (size_t n = 0; n < EXPANSIONS && outcome == PASS_GOES_ON && !simulator_stopped(&s->sim);
+       n += f->pass.width) {
     outcome =
         best_first_expand(&f->pass, &s->random, PRUNING_SLACK * s->incumbent.bound, &s->trial);
   }

@@ -46,6 +46,10 @@ static const double SOLVED_PRIOR = 0.7, IMPROVING_PRIOR = 4;
 // The factor on those where it is ill suited: to the robot, to the cost, or to a long route.
 static const double ILL_SUITED = 0.05;
 
+// Its batches are too narrow for a simulator, so there it has this prior, and up to 1 more if the
+// others go on failing.
+static const double SIMULATOR_PRIOR = 0.001;
+
 // A route is long beyond so many turns. On one, a pass begins this far before the end of a miss.
 static const double LONG_ROUTE_TURNS = 8, LEAD_IN_TURNS[] = {0.3, 3};
 
@@ -163,6 +167,10 @@ static double usual_prior(const search *s, const manoeuvre *own) {
 
 static double prior(const search *s) {
   const manoeuvre *own = s->workspaces[METHOD_MANOEUVRE];
+  if (simulator_wants_batches(&s->sim)) {
+    const double age = portfolio_age(&s->portfolio, RISE_SLICES);
+    return SIMULATOR_PRIOR + (s->incumbent.bound == INFINITY ? age * age : 0);
+  }
   return usual_prior(s, own) * (!own->is_prepared || is_well_suited(s, own) ? 1 : ILL_SUITED);
 }
 

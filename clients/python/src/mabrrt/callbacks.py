@@ -1,15 +1,17 @@
 """Answering a daemon's calls to this process's simulators.
 
-Each daemon that we start inherits one end of a pair of sockets, and a thread of ours serves the
-other. server/base/parent.h has the messages. What a function raises is kept here under a number.
+Each daemon that we start inherits a pipe for its calls and one for the replies, and a thread of
+ours serves them. server/base/parent.h has the messages.
+
+What a function raises is kept here under a number.
 The daemon's error quotes that number, so the client can raise the same exception in the caller.
 """
 
+import io
 import itertools
 import os
 import re
 import secrets
-import socket
 import struct
 import threading
 import weakref
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 _CALL, _REPLY = struct.Struct("=5Q"), struct.Struct("=Q")
 _SUCCESS = _REPLY.pack(0)
+_DOUBLE = np.dtype(np.float64)
 _FUNCTIONS = "advance", "valid", "cost"
 _HEADER_NUMBERS = _CALL.size // 8
 _MOST_NUMBERS = _HEADER_NUMBERS + 4096 * 64  # in a call
@@ -75,28 +78,32 @@ def register(simulator: "Simulator") -> int:
 # ---- Serving -------------------------------------------------------------------------------------
 
 
+def _pipe() -> list[io.FileIO]:
+    """Its ends have numbers above 2, even in a process that has closed its standard streams."""
+    import fcntl  # Windows has none, and must still import the client.
+
+    ends = []
+    for descriptor, mode in zip(os.pipe(), "rw", strict=True):
+        ends.append(io.FileIO(fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, 3), mode))
+        os.close(descriptor)
+    return ends
+
+
 class Channel:
     """To one daemon. It has no thread until there is a simulator."""
 
     def __init__(self) -> None:
-        self._socket, self._far_end = socket.socketpair()
-        self._socket.setblocking(True)  # whatever default the program has set
-        self._far_end.setblocking(True)
+        self._calls, self._their_calls = _pipe()
+        self._their_replies, self._replies = _pipe()
         self._thread: threading.Thread | None = None
         with _lock:
             _channels.add(self)
 
     @contextmanager
-    def lent(self) -> Iterator[int]:
-        """The descriptor for the daemon to inherit, which is not that of a standard stream."""
-        import fcntl  # Windows has none, and must still import the client.
-
-        with self._far_end:
-            descriptor = fcntl.fcntl(self._far_end, fcntl.F_DUPFD_CLOEXEC, 3)
-        try:
-            yield descriptor
-        finally:
-            os.close(descriptor)
+    def lent(self) -> Iterator[tuple[int, int]]:
+        """The descriptors for the daemon to inherit: for its calls, and for the replies."""
+        with self._their_calls, self._their_replies:
+            yield self._their_calls.fileno(), self._their_replies.fileno()
 
     def start(self) -> None:
         if not self._thread:
@@ -104,19 +111,20 @@ class Channel:
             self._thread.start()
 
     def close(self) -> None:
-        """A thread that still runs closes its end when the daemon has gone."""
+        """A thread that still runs closes the pipes itself, when the daemon has gone."""
         with _lock:
             _channels.discard(self)
         if not (self._thread and self._thread.is_alive()):
-            self._socket.close()
+            self._calls.close()
+            self._replies.close()
 
     def _serve(self) -> None:
         _this_thread.is_serving = True
         numbers = np.empty(_MOST_NUMBERS)
         buffer = numbers.data.cast("B")
-        receive, send = self._socket.recv_into, self._socket.sendall
+        receive, send = self._calls.readinto, self._replies.write
         # A search tries wild states, and discards what is not finite.
-        with self._socket, suppress(OSError, EOFError), np.errstate(all="ignore"):
+        with self._calls, self._replies, suppress(OSError, EOFError), np.errstate(all="ignore"):
             while True:
                 size = receive(buffer)
                 if size < _CALL.size:
@@ -130,11 +138,13 @@ class Channel:
                 if control_size:
                     arguments.append(numbers[middle:end].reshape(count, control_size).copy())
                 shape = (count,) if function else (count, state_size)
-                send(_answer(handle, _FUNCTIONS[function], arguments, shape))
+                reply = _answer(handle, _FUNCTIONS[function], arguments, shape)
+                while reply:
+                    reply = reply[send(reply) :]
 
     def _receive_rest(self, buffer: memoryview, size: int, wanted: int) -> int:
         while size < wanted:
-            if not (more := self._socket.recv_into(buffer[size:])):
+            if not (more := self._calls.readinto(buffer[size:])):
                 raise EOFError
             size += more
         return size
@@ -147,11 +157,13 @@ def _answer(handle: int, name: str, arguments: list[NDArray[Any]], shape: tuple[
             raise _complaint(name, "is gone; keep the Simulator for as long as its plans are used")
         with turn:
             result = function(*arguments)
-        if type(result) is not np.ndarray or result.shape != shape or name == "valid":
-            result = _as_array(result, name, shape)
-        return _SUCCESS + _as_doubles(result, name).tobytes()
+        is_ready = type(result) is np.ndarray and result.dtype is _DOUBLE and result.shape == shape
+        if not is_ready or name == "valid":
+            result = _as_doubles(result, name, shape)
+        reply: bytes = _SUCCESS + result.tobytes()
     except BaseException as exception:
-        return _failure(name, exception)
+        reply = _failure(name, exception)
+    return reply
 
 
 # ---- Results -------------------------------------------------------------------------------------
@@ -161,25 +173,25 @@ def _complaint(name: str, detail: str) -> InvalidInput:
     return InvalidInput([Fault("/system", f"the simulator's {name} {detail}")])
 
 
-def _as_array(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
+def _misshapen(name: str, what: str, shape: tuple[int, ...]) -> InvalidInput:
+    rows = f"{shape[0]} row{'s' * (shape[0] > 1)}"
+    return _complaint(name, f"returned {what}; for {rows} it must return an array of shape {shape}")
+
+
+def _as_doubles(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
     if hasattr(result, "detach"):  # PyTorch's tensors
         result = result.detach().cpu()
-    wanted = f"for {shape[0]} row{'s' * (shape[0] > 1)} it must return an array of shape {shape}"
     if result is None:
-        raise _complaint(name, f"returned None; {wanted}")
+        raise _misshapen(name, "None", shape)
     try:
         array = np.asarray(result)
     except ValueError:
-        raise _complaint(name, f"returned rows of different lengths; {wanted}") from None
+        raise _misshapen(name, "rows of different lengths", shape) from None
     if name == "valid" and array.dtype.kind != "b" and not np.isin(array, (0, 1)).all():
         raise _complaint(name, f"must return booleans, and returned other {array.dtype} values")
     # A column will do for a list, and a lone row may have been squeezed.
-    if array.shape not in (shape, (*shape, 1), tuple(size for size in shape if size != 1)):
-        raise _complaint(name, f"returned the shape {array.shape}; {wanted}")
-    return array
-
-
-def _as_doubles(array: NDArray[Any], name: str) -> NDArray[np.float64]:
+    if array.shape not in (shape, (*shape, 1)) and array.shape != tuple(n for n in shape if n != 1):
+        raise _misshapen(name, f"the shape {array.shape}", shape)
     if array.dtype.kind not in "fiub":
         raise _complaint(name, f"must return real numbers, not {array.dtype}")
     return array.astype(np.float64, copy=False)

@@ -98,9 +98,9 @@ class Daemon:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("MABRRT_")}
         self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._channel = Channel()
-        with _pipe_holding(self._token) as tokens, self._channel.lent() as simulators:
+        with _pipe_holding(self._token) as tokens, self._channel.lent() as (calls, replies):
             # An older daemon would refuse these as flags.
-            environment |= {"MABRRT_STOP_ON_EOF": "1", "MABRRT_SIMULATOR_FD": str(simulators)}
+            environment |= {"MABRRT_STOP_ON_EOF": "1", "MABRRT_SIMULATOR_CALLS": str(calls), "MABRRT_SIMULATOR_REPLIES": str(replies),}
             try:
                 self._process = subprocess.Popen(
                     [program, *_FLAGS, "--token-file", f"/dev/fd/{tokens}", *flags],
@@ -109,7 +109,7 @@ class Daemon:
                     stdout=subprocess.PIPE,
                     stderr=self._log,
                     bufsize=0,  # A buffer has a lock, which a fork could catch held.
-                    pass_fds=[tokens, simulators],
+                    pass_fds=[tokens, calls, replies],
                     start_new_session=True,
                 )
             except OSError as error:
