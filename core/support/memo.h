@@ -1,5 +1,4 @@
-// Remembers the values of a slow function, by the bits of its arguments. When it is full it forgets
-// them all.
+// Remembers the latest thousands of values of a slow function, by the bits of its arguments.
 #ifndef SUPPORT_MEMO_H
 #define SUPPORT_MEMO_H
 

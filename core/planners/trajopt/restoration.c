@@ -35,7 +35,7 @@ enum {
   MAX_POINTS_TO_WIDEN = 12,
   MAX_POINTS = 16,
 
-  FORESEEN_STEPS = 64,  // in a call of a simulator
+  FORESEEN_STEPS = 24,  // in a call of a simulator
   WIDENED_KNOTS = 3,    // on each side of a fault; with fewer it tends to move to the next interval
 };
 
@@ -95,7 +95,8 @@ trajopt_outcome restoration_begin(restoration *rs, augmented_lagrangian *al,
                                   levenberg_marquardt *lm, double steps, size_t intervals,
                                   double bound) {
   *rs = (restoration){.intervals = min_size(intervals, al->max_count),
-                      .deadline = find_deadline(&al->transcription, &al->current)};
+                      .deadline = find_deadline(&al->transcription, &al->current),
+                      .is_exact = simulator_wants_batches(al->transcription.sim)};
   return fix_duration(rs, al, lm, steps, bound);
 }
 
@@ -120,41 +121,40 @@ static void correct_control(const augmented_lagrangian *al, const stagewise_qp *
   }
 }
 
-// Takes the rollout's steps beforehand, so that a simulator can judge many in a call. It remembers
-// the steps too.
-static void foresee_rollout(const augmented_lagrangian *al, const stagewise_qp *qp) {
+// Takes the rollout's next steps beforehand, from the start of an interval, so that a simulator can
+// judge them in one call. It remembers the steps too. Returns the interval after the last.
+static size_t foresee_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, size_t at,
+                              const double *from) {
   simulator *sim = al->transcription.sim;
   const robot *r = sim->robot;
   const knots *k = &al->current.knots;
   double numbers[2][MABRRT_MAX_DIMENSIONS * (FORESEEN_STEPS + 1)];
   const batch states = {numbers[0], FORESEEN_STEPS + 1}, controls = {numbers[1], FORESEEN_STEPS};
   double state[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-  copy_numbers(state, sim->problem->start, r->state_size);
+  copy_numbers(state, from, r->state_size);
+  batch_set(states, 0, state, r->state_size);
   size_t count = 0;
-  for (size_t at = 0; at < k->count && robot_keeps_bounds(r, state); at++) {
+  for (; at < k->count && count + knots_whole_steps_in(k, at) <= FORESEEN_STEPS; at++) {
     correct_control(al, qp, at, state, control);
-    for (size_t left = knots_whole_steps_in(k, at); left > 0 && !simulator_stopped(sim); left--) {
-      batch_set(states, count, state, r->state_size);
-      batch_set(controls, count, control, r->control_size);
+    for (size_t left = knots_whole_steps_in(k, at); left > 0; left--) {
       robot_advance(r, state, control, state);
+      batch_set(controls, count, control, r->control_size);
       batch_set(states, ++count, state, r->state_size);
-      if (count == FORESEEN_STEPS) {
-        simulator_foresee(sim, states, controls, batch_from(states, 1), count);
-        count = 0;
-      }
     }
   }
   simulator_foresee(sim, states, controls, batch_from(states, 1), count);
+  return at;
 }
 
 size_t feedback_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, control_path *out) {
   simulator *sim = al->transcription.sim;
   const knots *k = &al->current.knots;
-  if (simulator_foresees(sim)) {
-    foresee_rollout(al, qp);
-  }
   control_path_begin(out, sim->problem->start);
+  size_t foreseen = simulator_foresees(sim) ? 0 : SIZE_MAX;
   for (size_t at = 0; at < k->count && !out->arrives; at++) {
+    if (at >= foreseen) {
+      foreseen = foresee_rollout(al, qp, at, control_path_end(out));
+    }
     double control[MABRRT_MAX_DIMENSIONS];
     correct_control(al, qp, at, control_path_end(out), control);
     if (!control_path_drive(out, sim, control, knots_whole_steps_in(k, at))) {
@@ -172,13 +172,22 @@ static void widen_margins(transcription *t, size_t count, size_t interval) {
   }
 }
 
+// A simulator's rollout is a call for each step, and takes as long as many iterations. So it waits
+// until those have done what they can.
+static bool is_worth_a_rollout(const restoration *rs, const augmented_lagrangian *al,
+                               double violation) {
+  const bool can_wait = simulator_wants_batches(al->transcription.sim) &&
+                        violation >= NEGLIGIBLE_VIOLATION && violation < STALL_RATIO * rs->violation;
+  return violation < ROLLOUT_VIOLATION && !can_wait;
+}
+
 trajopt_outcome restoration_review(restoration *rs, augmented_lagrangian *al,
                                    levenberg_marquardt *lm, double violation, double bound,
                                    control_path *out) {
   const knots *k = &al->current.knots;
 
   // Try a rollout. If it fails between feasible knots, they need more room there.
-  if (violation < ROLLOUT_VIOLATION) {
+  if (is_worth_a_rollout(rs, al, violation)) {
     const size_t reached = feedback_rollout(al, &lm->qp, out);
     if (out->arrives) {
       return TRAJOPT_SOLVED;
