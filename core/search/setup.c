@@ -79,7 +79,8 @@ static void reserve_portfolio(search *s, arena *a, size_t room) {
   s->run_limit = (size_t)lesser(BASE_RUN_LIMIT + RUN_LIMIT_PER_EDGE * least_edges, (double)room);
   simulator_reserve(&s->sim, a, s->problem, s->isa);
   const double share_of_call = WORK_PER_METER_UNIT * (double)r->call_work / STEPS_PER_CALL;
-  s->portfolio = portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work + share_of_call);
+  s->portfolio =
+      portfolio_create(s->planner->bandit != MABRRT_BANDIT_FIXED, s->sim.step_work + share_of_call);
   arm_records_reserve(&s->arm_records, a);
   incumbent_reserve(&s->incumbent, a, r, edges);
   seed_paths_reserve(&s->seed_paths, a, r, edges);

@@ -125,6 +125,23 @@ def test_it_nears_the_optimum_in_few_wide_calls(own):
     assert np.mean(rows) > 30
 
 
+def misses_wall(states):
+    """By a map, as which it cannot be asked about states out of bounds."""
+    is_free = np.ones((40, 40), bool)
+    is_free[18:22, :25] = False
+    assert states[:, :2].min() >= 0
+    return is_free[tuple((states[:, :2] / 0.1).astype(int).T)]
+
+
+@pytest.mark.parametrize(("valid", "shortest"), [(misses_post, 3.95), (misses_wall, 3.95)])
+def test_the_optimiser_learns_to_graze_what_valid_refuses(own, valid, shortest):
+    arms = dict.fromkeys(["uniform", "goal", "random", "frontier", "refine"], False)
+    result = own.plan(yard(valid=valid), **WORK, planner={"arms": arms})
+    assert_replays(result)
+    assert valid(result.states).all()
+    assert result.duration <= shortest + 0.4  # a point's; this robot has to turn first
+
+
 def test_a_seed_repeats_with_a_new_simulator(own):
     first, second = (own.plan(yard(), **WORK) for _ in range(2))
     assert first.edges == second.edges

@@ -177,7 +177,8 @@ static void widen_margins(transcription *t, size_t count, size_t interval) {
 static bool is_worth_a_rollout(const restoration *rs, const augmented_lagrangian *al,
                                double violation) {
   const bool can_wait = simulator_wants_batches(al->transcription.sim) &&
-                        violation >= NEGLIGIBLE_VIOLATION && violation < STALL_RATIO * rs->violation;
+                        violation >= NEGLIGIBLE_VIOLATION &&
+                        violation < STALL_RATIO * rs->violation;
   return violation < ROLLOUT_VIOLATION && !can_wait;
 }
 

@@ -311,6 +311,10 @@ trajopt_outcome trajopt_iterate(trajopt_solver *s, double bound, control_path *o
   augmented_lagrangian *al = &s->lagrangian;
   const simulator *sim = al->transcription.sim;
   const double work_before = sim->work;
+  keep_outs *known = al->transcription.keep_outs;
+  if (known && keep_outs_learn(known, &al->current.knots)) {
+    transcription_evaluate(&al->transcription, &al->current);
+  }
   const step_report step = levenberg_marquardt_step(&s->stepper, al);
   s->work[s->phase] += sim->work - work_before;
 

@@ -7,7 +7,8 @@
 //
 //   solver                  phases, rounds, the penalty, and when to give up
 //     augmented_lagrangian  a round: the merit function, and the update of the multipliers
-//       transcription       the NLP, with its knots, scaling, terminal_box and constraint_peaks
+//       transcription       the NLP, with its knots, scaling, terminal_box, constraint_peaks
+//                           and keep_outs
 //     levenberg_marquardt   an iteration: one damped step on the merit function
 //       linearisation       Jacobians by forward differences
 //       stagewise_qp        the step's QP, by an interior-point method

@@ -40,6 +40,10 @@ void transcription_reserve(transcription *t, arena *a, simulator *sim, size_t ma
   const robot *r = sim->robot;
   *t = (transcription){.sim = sim, .obstacle_rows = contact_rows(r, &sim->problem->world)};
   t->path_count = t->obstacle_rows + min_size(r->constraint_count, PATH_CONSTRAINT_ROWS);
+  if (keep_outs_suit(r)) {
+    t->keep_outs = keep_outs_reserve(a, sim);
+    t->path_count++;
+  }
   t->inequality_count = 2 * r->state_size + t->path_count;
   t->margins = batch_reserve(a, 1, max_count).values;
   t->spare_states = batch_reserve(a, r->state_size, transcription_most_copies(t) * max_count);
@@ -72,7 +76,8 @@ static double obstacle_range(const transcription *t) {
 
 // Whether a component of the state can change any path constraint.
 static bool path_depends_on(const robot *r, size_t component) {
-  return r->constraint_count > 0 || robot_is_position(r, component) || r->lipschitz[component] > 0;
+  return r->constraint_count > 0 || keep_outs_suit(r) || robot_is_position(r, component) ||
+         r->lipschitz[component] > 0;
 }
 
 // Distances take far longer on a fine grid, or among many obstacles. A few knots show how long. The
@@ -286,6 +291,9 @@ void transcription_path_values(transcription *t, batch states, size_t count, bat
            contacts);
     simulator_charge(t->sim, (double)count * t->path_work);
   }
+  if (t->keep_outs) {
+    keep_outs_measure(t->keep_outs, states, count, batch_row(out, t->path_count - 1));
+  }
 }
 
 void transcription_path_gradients(transcription *t, batch states, size_t count,
@@ -302,6 +310,11 @@ void transcription_path_gradients(transcription *t, batch states, size_t count,
   }
   const path_differences how = {obstacle_range(t), contacts, steps, scales};
   KERNEL(path_gradients, t->sim->isa, &t->sim->rules, states, count, &how, out);
+  if (t->keep_outs) {
+    const size_t last = t->path_count - 1;
+    const batch rows = {batch_row(out, last * t->sim->robot->state_size), out.stride};
+    keep_outs_differentiate(t->keep_outs, states, count, steps, scales[last], rows);
+  }
   simulator_charge(t->sim, (double)count * (t->gradient_work + (contacts ? 0 : t->path_work)));
 }
 

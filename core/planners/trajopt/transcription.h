@@ -36,6 +36,7 @@
 #ifndef PLANNERS_TRAJOPT_TRANSCRIPTION_H
 #define PLANNERS_TRAJOPT_TRANSCRIPTION_H
 
+#include "planners/trajopt/keep_outs.h"
 #include "planners/trajopt/long_steps.h"
 #include "planners/trajopt/scaling.h"
 #include "planners/trajopt/terminal_box.h"
@@ -68,6 +69,7 @@ typedef struct {
   size_t obstacle_rows;     // the first path constraints; the rest are the robot's own
   size_t path_count;        // of path constraints on each state
   size_t inequality_count;  // the entries of g
+  keep_outs *keep_outs;     // NULL unless the robot needs them; they are the last path constraint
 
   // An interval has S = `substeps` steps. If the time is fixed, `longer` of them, evenly
   // spread, have one more, and no step is stretched.
@@ -82,7 +84,8 @@ typedef struct {
 
   double reference_steps;  // T_0
   double units[MABRRT_MAX_DIMENSIONS];
-  double path_units[2 * PATH_CONSTRAINT_ROWS];  // 0 until known; such a row is ignored till then
+  double
+      path_units[2 * PATH_CONSTRAINT_ROWS + 1];  // 0 until known; such a row is ignored till then
   double low[MABRRT_MAX_DIMENSIONS], high[MABRRT_MAX_DIMENSIONS];  // infinite where free
   terminal_box terminal_box;
   double *margins;  // for each interval's end, in units; the caller sets them

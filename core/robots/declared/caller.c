@@ -20,9 +20,13 @@ enum {
 // A repeated call may differ by this share: the default tolerance of a check.
 static const double REPEAT_TOLERANCE = 1e-9;
 
+// How far inside a bound a state is put, as a share: enough that it stays in a map's last cell.
+static const double INSET = 1e-9;
+
 struct caller {
   mabrrt_simulator functions;
   size_t state_size, control_size, most_rows;
+  double state_min[MABRRT_MAX_DIMENSIONS], state_max[MABRRT_MAX_DIMENSIONS];
   size_t call_work, row_work, untaken_work;
   uint64_t calls[FUNCTIONS];
   work_meter *meter;     // may be NULL
@@ -46,6 +50,8 @@ caller *caller_create(const robot *r, const mabrrt_simulator *functions) {
                 .most_rows = rows,
                 .call_work = r->call_work,
                 .row_work = r->step_work};
+  copy_numbers(c->state_min, r->state_min, n);
+  copy_numbers(c->state_max, r->state_max, n);
   c->states = (double *)(c + 1);
   c->controls = c->states + rows * n;
   c->results = c->controls + rows * m;
@@ -140,6 +146,17 @@ typedef struct {
   memo *memo;  // may be NULL
 } request;
 
+// Only a step is asked about states out of bounds, so that the others may look a state up in a map.
+static void bring_within_bounds(const caller *c, double *state) {
+  for (size_t i = 0; i < c->state_size; i++) {
+    const double low = c->state_min[i], high = c->state_max[i];
+    if (state[i] < low || state[i] > high) {
+      const double inset = INSET * (1 + fabs(clamp(state[i], low, high)));
+      state[i] = state[i] < low ? lesser(low + inset, high) : greater(high - inset, low);
+    }
+  }
+}
+
 // Writes a state and then any control. Returns false unless they are finite, since a simulator need
 // not work on others.
 static bool read_arguments(const caller *c, const request *q, size_t at, double *arguments) {
@@ -149,6 +166,9 @@ static bool read_arguments(const caller *c, const request *q, size_t at, double 
   bool is_finite = true;
   for (size_t i = 0; i < n + m; i++) {
     is_finite &= fabs(arguments[i]) <= FREE_BOUND;
+  }
+  if (q->function != MABRRT_SIMULATOR_STEP) {
+    bring_within_bounds(c, arguments);
   }
   return is_finite;
 }
@@ -183,7 +203,7 @@ static void answer(caller *c, const request *q, size_t count) {
   for (size_t at = 0; at < count; at++) {
     double arguments[2 * MABRRT_MAX_DIMENSIONS];
     const bool is_finite = read_arguments(c, q, at, arguments);
-    const double *known = q->memo ? memo_find(q->memo, arguments) : NULL;
+    const double *known = q->memo && is_finite ? memo_find(q->memo, arguments) : NULL;
     if (known || !is_finite) {
       write_result(c, q, at, known);
     } else {
