@@ -112,7 +112,9 @@ static void fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_t
     const double *control = coarse->controls + edge * r->control_size;
     size_t end = row + (size_t)trajectory_steps(r, coarse->durations[edge]);
     for (; row < end; row++, state += r->state_size) {
-      robot_advance(r, state, control, state + r->state_size);
+      if (row + 1 < end) {  // the edge's last state is known
+        robot_advance(r, state, control, state + r->state_size);
+      }
       copy_numbers(fine->controls + row * r->control_size, control, r->control_size);
       fine->durations[row] = r->step;
     }

@@ -100,7 +100,11 @@ class Daemon:
         self._channel = Channel()
         with _pipe_holding(self._token) as tokens, self._channel.lent() as (calls, replies):
             # An older daemon would refuse these as flags.
-            environment |= {"MABRRT_STOP_ON_EOF": "1", "MABRRT_SIMULATOR_CALLS": str(calls), "MABRRT_SIMULATOR_REPLIES": str(replies),}
+            environment |= {
+                "MABRRT_STOP_ON_EOF": "1",
+                "MABRRT_SIMULATOR_CALLS": str(calls),
+                "MABRRT_SIMULATOR_REPLIES": str(replies),
+            }
             try:
                 self._process = subprocess.Popen(
                     [program, *_FLAGS, "--token-file", f"/dev/fd/{tokens}", *flags],
