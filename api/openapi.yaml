@@ -1056,20 +1056,30 @@ components:
           items:
             type: object
             additionalProperties: false
-            required: [weights]
+            description: Gives activation(weights * from + bias + the sum of add)
+            anyOf: [{required: [weights]}, {required: [add]}]
             properties:
               weights: {$ref: '#/components/schemas/Matrix', description: A row of inputs for each output}
               bias: {$ref: '#/components/schemas/Array'}
-              activation: {enum: [linear, relu, tanh, sigmoid, silu, elu, softplus], default: linear}
+              activation: {enum: [linear, relu, tanh, sigmoid, silu, elu, softplus, leaky_relu, gelu, gelu_tanh], default: linear}
+              slope: {type: number, description: 'Just below 0: by default 0.01 for `leaky_relu`, and 1 for `elu`'}
+              from: {$ref: '#/components/schemas/EarlierLayers', description: Taken side by side; by default the layer before}
+              add: {$ref: '#/components/schemas/EarlierLayers', description: Added before the activation}
         inputs:
           type: array
           description: By default the states, each angle as its sine and cosine, and then the controls
           items: {$ref: '#/components/schemas/Formula'}
-        predicts: {enum: [derivatives, differences], default: derivatives}
+        predicts: {enum: [derivatives, differences, next_state], default: derivatives}
         input_offset: {$ref: '#/components/schemas/Array'}
         input_scale: {$ref: '#/components/schemas/Array'}
         output_offset: {$ref: '#/components/schemas/Array'}
         output_scale: {$ref: '#/components/schemas/Array'}
+
+    EarlierLayers:
+      type: array
+      description: Each the index of a layer, from 0, or the network's inputs
+      minItems: 1
+      items: {anyOf: [{type: integer, minimum: 0}, {const: inputs}]}
 
     PluginSystem:
       type: object
@@ -1078,6 +1088,11 @@ components:
         type: {const: plugin}
         name: {type: string, description: One of the `plugins` that `/v1/systems` lists}
         variant: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$', description: For the plug-in to read}
+        forbidden_contacts:
+          type: array
+          description: Things that may not touch, by the plug-in's names for them. A plug-in that knows no contacts refuses them.
+          maxItems: 256
+          items: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
         control: {$ref: '#/components/schemas/ControlBounds'}
         body: {$ref: '#/components/schemas/Body'}
 

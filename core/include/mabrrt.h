@@ -157,6 +157,9 @@ typedef enum {
   MABRRT_ACTIVATION_SILU,
   MABRRT_ACTIVATION_ELU,
   MABRRT_ACTIVATION_SOFTPLUS,
+  MABRRT_ACTIVATION_LEAKY_RELU,
+  MABRRT_ACTIVATION_GELU,
+  MABRRT_ACTIVATION_GELU_TANH,  // its usual approximation
 } mabrrt_activation;
 
 typedef struct {
@@ -166,9 +169,23 @@ typedef struct {
   mabrrt_activation activation;
 } mabrrt_layer;
 
+// Among the indices of layers, this stands for the network's inputs.
+#define MABRRT_NETWORK_INPUTS SIZE_MAX
+
+// The rest of a layer, which gives activation(weights * `from` + bias + the sum of `add`). Both
+// list earlier layers by their indices. A layer that only adds has no `weights` and 0 `inputs`.
+typedef struct {
+  double slope;        // just below 0, of a leaky ReLU or an ELU; 0 for their 0.01 and 1
+  const size_t *from;  // whose outputs it takes side by side; with none, the layer before
+  const size_t *add;   // each with as many outputs as this one
+  size_t from_count, add_count;
+  uint64_t reserved[7];
+} mabrrt_layer_options;
+
 typedef enum {
   MABRRT_PREDICTS_DERIVATIVES,
   MABRRT_PREDICTS_DIFFERENCES,  // from a state to the one a step later
+  MABRRT_PREDICTS_NEXT_STATE,
 } mabrrt_prediction;
 
 // A perceptron. It gets (input - input_offset) / input_scale, and predicts output * output_scale +
@@ -182,7 +199,8 @@ typedef struct {
   size_t layer_count;
   mabrrt_prediction predicts;
   mabrrt_vector input_offset, input_scale, output_offset, output_scale;
-  uint64_t reserved[8];
+  const mabrrt_layer_options *layer_options;  // NULL, or one for each layer
+  uint64_t reserved[7];
 } mabrrt_network_spec;
 
 // Where one frame is in another. All zeros is the same place.
@@ -397,7 +415,11 @@ typedef struct {
   // The share of each control's range that plans leave to feedback: at least 0, and below 1.
   double control_reserve;
 
-  uint64_t reserved[30];
+  // For "plugin": things that may not touch, by its own names for them.
+  const mabrrt_link_pair *forbidden_contacts;
+  size_t forbidden_contact_count;
+
+  uint64_t reserved[28];
 } mabrrt_system_spec;
 
 // Square cells in a plane, row by row from the bottom, as in ROS's OccupancyGrid.

@@ -103,7 +103,7 @@ static bool check_system(const mabrrt_system_spec *spec, mabrrt_error *error) {
          check_variables(spec->controls, spec->control_count, "/system/controls", error) &&
          check_body(&spec->body, error) && REQUIRE_KNOWN_FIELDS(&spec->network, "/system", error) &&
          check_choice(spec->integrator, MABRRT_INTEGRATOR_EULER, "/system/integrator", error) &&
-         check_choice(spec->network.predicts, MABRRT_PREDICTS_DIFFERENCES, "/system/predicts",
+         check_choice(spec->network.predicts, MABRRT_PREDICTS_NEXT_STATE, "/system/predicts",
                       error) &&
          check_manipulator(&spec->arm, error);
 }

@@ -11,6 +11,7 @@ enum {
   MAX_CATALOGUE_NAMES = 127,
   MAX_PARAMETERS = 10000,
   MAX_VARIANT_LENGTH = 64,
+  MAX_FORBIDDEN_CONTACTS = 256,
 };
 
 #define EVERY_SYSTEMS_MEMBERS "type", "step", "max_duration", "control_reserve"
@@ -19,7 +20,7 @@ enum {
 static const struct variant variants[] = {
     {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", "derivatives")},
     {"network", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", NETWORK_MEMBERS)},
-    {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body")},
+    {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body", "forbidden_contacts")},
     {"simulator", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "handle", "has_valid", "has_cost",
                         "call_seconds", "row_seconds")},
     {"arm", NAMES(EVERY_SYSTEMS_MEMBERS, MANIPULATOR_MEMBERS)},
@@ -65,6 +66,23 @@ static void read_control(struct field control, struct arena *scratch, mabrrt_sys
     field_vector(field_required(field_member(control, "min")), scratch, &spec->control_min);
     field_vector(field_required(field_member(control, "max")), scratch, &spec->control_max);
   }
+}
+
+static void read_forbidden_contacts(struct field list, struct arena *scratch,
+                                    mabrrt_system_spec *spec) {
+  if (!field_list(list, MAX_FORBIDDEN_CONTACTS, &spec->forbidden_contact_count)) {
+    return;
+  }
+  mabrrt_link_pair *pairs = arena_zeroed(scratch, spec->forbidden_contact_count, sizeof *pairs);
+  for (size_t i = 0; i < spec->forbidden_contact_count; i++) {
+    struct field pair = field_required(field_item(list, i));
+    size_t count;
+    if (field_list(pair, 2, &count)) {
+      pairs[i].first = field_required_name(field_item(pair, 0));
+      pairs[i].second = field_required_name(field_item(pair, 1));
+    }
+  }
+  spec->forbidden_contacts = pairs;
 }
 
 static void read_plugin(struct field system, const struct plugins *plugins,
@@ -128,6 +146,7 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
     problem_read_network(system, scratch, &spec->network);
   } else if (strcmp(spec->type, "plugin") == 0) {
     read_plugin(system, plugins, spec);
+    read_forbidden_contacts(field_member(system, "forbidden_contacts"), scratch, spec);
     problem_read_body(field_member(system, "body"), NULL, scratch, &spec->body);
   } else if (strcmp(spec->type, "simulator") == 0) {
     problem_read_declared(system, scratch, spec);

@@ -9,15 +9,23 @@ const char *const shape_names[] = {
 };
 
 const char *const activation_names[] = {
-    [MABRRT_ACTIVATION_LINEAR] = "linear",     [MABRRT_ACTIVATION_RELU] = "relu",
-    [MABRRT_ACTIVATION_TANH] = "tanh",         [MABRRT_ACTIVATION_SIGMOID] = "sigmoid",
-    [MABRRT_ACTIVATION_SILU] = "silu",         [MABRRT_ACTIVATION_ELU] = "elu",
-    [MABRRT_ACTIVATION_SOFTPLUS] = "softplus", NULL,
+    [MABRRT_ACTIVATION_LINEAR] = "linear",
+    [MABRRT_ACTIVATION_RELU] = "relu",
+    [MABRRT_ACTIVATION_TANH] = "tanh",
+    [MABRRT_ACTIVATION_SIGMOID] = "sigmoid",
+    [MABRRT_ACTIVATION_SILU] = "silu",
+    [MABRRT_ACTIVATION_ELU] = "elu",
+    [MABRRT_ACTIVATION_SOFTPLUS] = "softplus",
+    [MABRRT_ACTIVATION_LEAKY_RELU] = "leaky_relu",
+    [MABRRT_ACTIVATION_GELU] = "gelu",
+    [MABRRT_ACTIVATION_GELU_TANH] = "gelu_tanh",
+    NULL,
 };
 
 const char *const prediction_names[] = {
     [MABRRT_PREDICTS_DERIVATIVES] = "derivatives",
     [MABRRT_PREDICTS_DIFFERENCES] = "differences",
+    [MABRRT_PREDICTS_NEXT_STATE] = "next_state",
     NULL,
 };
 

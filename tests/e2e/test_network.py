@@ -77,3 +77,35 @@ def test_wrong_sizes_are_named(api: Daemon) -> None:
     problem["system"]["layers"][2]["weights"]["shape"].reverse()
     faults = faults_of(api.post("/v1/jobs", json=problem))
     assert "transposed" in faults["/system/layers/2/weights"]
+
+
+def test_wrong_skip_connections_are_named(api: Daemon) -> None:
+    problem = api.example("learned-car")
+    problem["system"]["layers"][1] |= {"from": ["input"], "add": []}
+    problem["system"]["layers"][2] = {"from": [0], "add": [1]}
+    faults = faults_of(api.post("/v1/jobs", json=problem))
+    assert set(faults) == {f"/system/layers/{end}" for end in ("1/from/0", "1/add", "2/weights")}
+
+
+def test_a_network_of_next_states_plans_across_a_wrap(api: Daemon) -> None:
+    """It adds a tenth of the control to the angle, as the difference of two leaky units."""
+    layers = [
+        {"weights": [[0, 1], [0, -1]], "activation": "leaky_relu", "slope": 0.25},
+        {"weights": [[0.08, -0.08]]},
+        {"weights": [[1, 0]], "from": ["inputs"]},
+        {"add": [1, 2]},
+    ]
+    system = {
+        "type": "network",
+        "step": 0.1,
+        "predicts": "next_state",
+        "states": [{"name": "a", "angle": True}],
+        "controls": [{"name": "u", "min": 0.5, "max": 1}],
+        "inputs": ["a", "u"],
+        "layers": layers,
+    }
+    problem = {"system": system, "start": [2.5], "goal": {"state": [-2.5], "tolerance": 0.1}}
+    best = api.plan(seeded(problem, 100))["best"]
+    end = 2.5 + np.ravel(best["controls"]) @ best["durations"]
+    assert best["states"][-1] == pytest.approx([end - math.tau])
+    assert api.check(problem, best)["valid"]

@@ -3,6 +3,7 @@
 
 enum {
   HIDDEN = 13,  // not a whole number of panels
+  ACTIVATIONS = MABRRT_ACTIVATION_GELU_TANH + 1,
 };
 
 typedef struct {
@@ -42,7 +43,10 @@ static double activated(mabrrt_activation activation, double x) {
                            1 / (1 + exp(-x)),
                            x / (1 + exp(-x)),
                            x > 0 ? x : expm1(x),
-                           log1p(exp(x))};
+                           log1p(exp(x)),
+                           x > 0 ? x : 0.01 * x,
+                           x * erfc(-x / sqrt(2)) / 2,
+                           x * (1 + tanh(sqrt(2 / M_PI) * (x + 0.044715 * x * x * x))) / 2};
   return values[activation];
 }
 
@@ -74,15 +78,16 @@ static void step_once(mabrrt_problem_spec spec, const double *state, double cont
 
 Test(network, every_activation_matches_plain_arithmetic) {
   rng random = rng_create(1, 0);
-  for (unsigned trial = 0; trial < 28; trial++) {
+  for (unsigned trial = 0; trial < 3 * ACTIVATIONS; trial++) {
     perceptron p;
-    mabrrt_problem_spec spec = random_network(&p, trial % 7, &random);
-    spec.system.network.predicts = trial % 2;
+    mabrrt_problem_spec spec = random_network(&p, trial % ACTIVATIONS, &random);
+    spec.system.network.predicts = trial % 3;
     double inputs[] = {rng_between(&random, -3, 3), rng_between(&random, -3, 3), 0.7}, next[2];
     step_once(spec, inputs, inputs[2], next);
-    double factor = trial % 2 == MABRRT_PREDICTS_DIFFERENCES ? 1 : spec.system.step;
+    double factor = trial % 3 == MABRRT_PREDICTS_DERIVATIVES ? spec.system.step : 1;
     for (size_t i = 0; i < 2; i++) {
-      assert_near(next[i], inputs[i] + factor * plain_output(&p, inputs, i), 1e-13);
+      double base = trial % 3 == MABRRT_PREDICTS_NEXT_STATE ? 0 : inputs[i];
+      assert_near(next[i], base + factor * plain_output(&p, inputs, i), 1e-13);
     }
     step_once(spec, inputs, NAN, next);
     cr_assert(isnan(next[0]) && isnan(next[1]));
@@ -91,14 +96,78 @@ Test(network, every_activation_matches_plain_arithmetic) {
 
 Test(network, every_instruction_set_gives_the_same_bits) {
   rng random = rng_create(2, 0);
-  for (unsigned trial = 0; trial < 14; trial++) {
+  for (unsigned trial = 0; trial < 2 * ACTIVATIONS; trial++) {
     perceptron p;
-    mabrrt_problem_spec spec = random_network(&p, trial % 7, &random);
-    spec.system.integrator = trial % 2 ? MABRRT_INTEGRATOR_RK4 : MABRRT_INTEGRATOR_EULER;
+    mabrrt_problem_spec spec = random_network(&p, trial % ACTIVATIONS, &random);
+    spec.system.integrator = trial < ACTIVATIONS ? MABRRT_INTEGRATOR_RK4 : MABRRT_INTEGRATOR_EULER;
     mabrrt_problem *problem = must_create(spec);
     assert_tables_agree(problem, &random);
     mabrrt_problem_destroy(problem);
   }
+}
+
+// Its first hidden layer is added to its second, and its last layer reads the inputs too.
+static mabrrt_problem_spec with_skips(perceptron *p, mabrrt_layer_options options[3], rng *random) {
+  static const size_t first[] = {0}, inputs_and_second[] = {MABRRT_NETWORK_INPUTS, 1};
+  mabrrt_problem_spec spec = random_network(p, MABRRT_ACTIVATION_LEAKY_RELU, random);
+  p->layers[1].outputs = p->layers[1].bias.count = HIDDEN;
+  p->layers[2].inputs = 3 + HIDDEN;
+  options[0] = (mabrrt_layer_options){.slope = 0.2};
+  options[1] = (mabrrt_layer_options){.add = first, .add_count = 1};
+  options[2] = (mabrrt_layer_options){.from = inputs_and_second, .from_count = 2};
+  spec.system.network.layer_options = options;
+  spec.system.network.predicts = MABRRT_PREDICTS_NEXT_STATE;
+  return spec;
+}
+
+Test(network, skip_connections_give_the_same_bits_on_every_instruction_set) {
+  rng random = rng_create(5, 0);
+  perceptron p;
+  mabrrt_layer_options options[3];
+  mabrrt_problem *problem = must_create(with_skips(&p, options, &random));
+  assert_tables_agree(problem, &random);
+  mabrrt_problem_destroy(problem);
+}
+
+Test(network, wrong_options_are_refused) {
+  rng random = rng_create(6, 0);
+  perceptron p;
+  mabrrt_layer_options options[3];
+  mabrrt_problem_spec spec = with_skips(&p, options, &random);
+  options[2].slope = 0.1;
+  assert_refused(spec, "/system/layers/2/slope", "only for");
+  options[2].from = (const size_t[]){MABRRT_NETWORK_INPUTS, 0};
+  assert_refused(spec, "/system/layers/1", "no later layer");
+  options[2].from = (const size_t[]){0, 1};
+  assert_refused(spec, "/system/layers/2/weights", "rows of 26 numbers, not 16");
+  options[2].from = (const size_t[]){1, 1};
+  assert_refused(spec, "/system/layers/2/from/1", "twice");
+  options[2].from = (const size_t[]){2, 1};
+  assert_refused(spec, "/system/layers/2/from/0", "an earlier layer");
+  options[2].from = NULL;
+  assert_refused(spec, "/system/layers/2/from", "missing");
+  options[1].add = (const size_t[]){MABRRT_NETWORK_INPUTS};
+  assert_refused(spec, "/system/layers/1/add/0", "has 3 values, and this layer has 13");
+  options[0].reserved[0] = 1;
+  assert_refused(spec, "/system/layers/0", "a later version");
+}
+
+Test(network, gelu_is_exact_to_the_last_digits) {
+  mabrrt_problem_spec spec = declared_plane("network");
+  const mabrrt_layer layer = {2, 3, .weights = (const double[]){1, 0, 0, 0, 1, 0},
+                              .activation = MABRRT_ACTIVATION_GELU};
+  spec.system.network = (mabrrt_network_spec){
+      .layers = &layer, .layer_count = 1, .predicts = MABRRT_PREDICTS_NEXT_STATE};
+  mabrrt_problem *problem = must_create(spec), own;
+  cr_assert(problem_open(&own, problem));
+  for (int i = 0; i < 4000; i++) {
+    double x = i < 3900 ? i / 300.0 : exp(i - 3900), next[2];
+    robot_advance(&own.robot, (const double[]){x, -x}, (const double[]){0}, next);
+    assert_near(next[0], activated(MABRRT_ACTIVATION_GELU, x), 1e-15 * x);
+    assert_near(next[1], activated(MABRRT_ACTIVATION_GELU, -x), 1e-15 * fmin(x, 1));
+  }
+  problem_close(&own);
+  mabrrt_problem_destroy(problem);
 }
 
 Test(network, a_linear_pendulum_layer_matches_its_equations) {
@@ -132,6 +201,7 @@ Test(network, wrong_layers_are_refused) {
   mabrrt_problem_spec spec = random_network(&p, MABRRT_ACTIVATION_RELU, &random);
   p.layers[2].outputs = 3;
   assert_refused(spec, "/system/layers/2/weights", "needs 2 rows, one for each state, not 3");
+  p.layers[2].outputs = 2;
   p.weights[1][HIDDEN + 2] = NAN;
   assert_refused(spec, "/system/layers/1/weights", "row 1, column 2");
   p.layers[1].bias.count = 4;
@@ -146,7 +216,7 @@ Test(network, wrong_layers_are_refused) {
   p.layers[1] = (mabrrt_layer){1000, 1000, .weights = zeros};  // never read
   assert_refused(spec, "/system/layers", "more than 500000 weights");
   spec.system.network.layer_count = 0;
-  assert_refused(spec, "/system/layers", "1 to 16 layers");
+  assert_refused(spec, "/system/layers", "1 to 64 layers");
 }
 
 Test(network, wrong_settings_are_refused) {

@@ -64,7 +64,7 @@ Test(reserved, a_later_value_of_an_enum) {
   mabrrt_problem_spec spec = two_link_manipulator();
   spec.cost.quadrature = MABRRT_QUADRATURE_ENDPOINTS + 1;
   assert_refused(spec, "/cost/quadrature", LATER);
-  spec.system.network.predicts = MABRRT_PREDICTS_DIFFERENCES + 1;
+  spec.system.network.predicts = MABRRT_PREDICTS_NEXT_STATE + 1;
   assert_refused(spec, "/system/predicts", LATER);
   spec.system.integrator = MABRRT_INTEGRATOR_EULER + 1;
   assert_refused(spec, "/system/integrator", LATER);

@@ -74,65 +74,37 @@ static bool compile_inputs(program *p, input_list *inputs, graph *g,
   return program_compile(p, g, inputs->terms, count, "/system/inputs", error);
 }
 
-// Error paths are relative to the layer.
-static bool check_shape(const mabrrt_network_spec *spec, size_t index, size_t inputs,
-                        size_t state_size, mabrrt_error *error) {
-  const mabrrt_layer *layer = &spec->layers[index];
-  if (!layer->weights || layer->outputs < 1 || layer->outputs > MAX_LAYER_WIDTH) {
-    return error_invalid(error, "/weights", "needs 1 to %d rows, one for each output, not %zu",
-                         MAX_LAYER_WIDTH, layer->weights ? layer->outputs : 0);
-  }
-  if (layer->inputs != inputs) {
-    const char *source = index > 0               ? "output of the layer before"
-                         : spec->input_count > 0 ? "of the inputs"
-                                                 : "state and control, and two for an angle";
-    return error_invalid(error, "/weights", "needs rows of %zu numbers, not %zu: one for each %s%s",
-                         inputs, layer->inputs, source,
-                         layer->outputs == inputs ? "; is it transposed?" : "");
-  }
-  return index + 1 < spec->layer_count || layer->outputs == state_size ||
-         error_invalid(error, "/weights", "needs %zu rows, one for each state, not %zu", state_size,
-                       layer->outputs);
-}
-
-static bool read_layers(network_model *model, robot *r, size_t inputs,
+static bool read_layers(network_model *model, const robot *r, size_t inputs,
                         const mabrrt_network_spec *spec, mabrrt_error *error) {
-  if (spec->layer_count < 1 || spec->layer_count > MAX_LAYERS) {
-    return error_invalid(error, "/system/layers", "needs 1 to %d layers, not %zu", MAX_LAYERS,
-                         spec->layer_count);
+  if (!wiring_init(&model->wiring, spec, inputs, r->state_size, error)) {
+    return false;
   }
-  model->width = round_up(inputs, PANEL);
-  size_t weights = 0;
   for (size_t i = 0; i < spec->layer_count; i++) {
-    const mabrrt_layer *given = &spec->layers[i];
-    if (!check_shape(spec, i, inputs, r->state_size, error)) {
+    mabrrt_layer given = spec->layers[i];
+    given.outputs = model->wiring.widths[i + 1];  // one that only adds need not say
+    if (!layer_init(&model->layers[model->layer_count++], &given, options_of_layer(spec, i).slope,
+                    error)) {
       return error_within(error, "/system/layers/%zu", i);
     }
-    weights += given->outputs * given->inputs;
-    if (weights > MAX_WEIGHTS) {
-      return error_invalid(error, "/system/layers", "has more than %d weights", MAX_WEIGHTS);
-    }
-    if (!layer_init(&model->layers[model->layer_count++], given, error)) {
-      return error_within(error, "/system/layers/%zu", i);
-    }
-    inputs = given->outputs;
-    model->width = max_size(model->width, round_up(given->outputs, PANEL));
   }
   return true;
 }
 
 static bool read_prediction(network_model *model, robot *r, const mabrrt_system_spec *spec,
                             mabrrt_error *error) {
-  const bool is_map = spec->network.predicts == MABRRT_PREDICTS_DIFFERENCES;
+  model->predicts = spec->network.predicts;
+  const bool is_map = model->predicts != MABRRT_PREDICTS_DERIVATIVES;
   const bool uses_runge_kutta = spec->integrator == MABRRT_INTEGRATOR_RK4;
   r->step_kind = is_map ? STEP_MAP : uses_runge_kutta ? STEP_RUNGE_KUTTA : STEP_EULER;
   if (is_map && spec->step == 0) {
     return error_invalid(error, "/system/step",
                          "is required: give the seconds between the states that the network "
-                         "learned its differences from");
+                         "learned from");
   }
   if (is_map && uses_runge_kutta) {
-    return error_invalid(error, "/system/integrator", "rk4 needs derivatives, not differences");
+    return error_invalid(error, "/system/integrator", "rk4 needs derivatives, not %s",
+                         model->predicts == MABRRT_PREDICTS_DIFFERENCES ? "differences"
+                                                                        : "the next state");
   }
   return read_optional(model->output_offset, r->state_size, spec->network.output_offset, 0,
                        "/system/output_offset", error) &&
@@ -146,7 +118,7 @@ static void count_costs(robot *r, const network_model *model) {
   r->model_bytes += sizeof *model + model->inputs.bytes;
   for (size_t i = 0; i < model->layer_count; i++) {
     const dense_layer *layer = &model->layers[i];
-    work += round_up(layer->outputs, PANEL) * (layer->inputs + 8) / 4;
+    work += round_up(layer->outputs, PANEL) * (layer->inputs + model->wiring.add[i].count + 8) / 4;
     r->model_bytes += layer->bytes;
   }
   r->step_work += r->step_kind == STEP_RUNGE_KUTTA ? 4 * work : work;
@@ -188,7 +160,8 @@ void network_release(robot *r) {
 bool network_open(robot *r) {
   const network_model *model = r->model;
   const size_t widest_register = MAX_LANES * sizeof(double);
-  r->instance = aligned_alloc(widest_register, 2 * model->width * TILE_REGISTERS * widest_register);
+  r->instance =
+      aligned_alloc(widest_register, model->wiring.row_count * TILE_REGISTERS * widest_register);
   return r->instance != NULL;
 }
 

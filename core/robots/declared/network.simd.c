@@ -2,8 +2,8 @@
 //
 //   y(x, u) = output_scale * layers((inputs(x, u) - input_offset) / input_scale) + output_offset,
 //
-// a network of differences steps to x + y, and one of derivatives has x' = y, which is integrated
-// by Euler's method or RK4 (runge_kutta.h).
+// a network of next states steps to y, and one of differences to x + y. One of derivatives has
+// x' = y, which is integrated by Euler's method or RK4 (runge_kutta.h).
 #include "formulas/program.h"
 #include "robots/declared/body.h"
 #include "robots/declared/perceptron.h"
@@ -26,15 +26,11 @@ static batch as_batch(tile_row *rows) {
 // The network's scaled outputs at `states`. They last until the next call.
 static tile_row *predict(const robot *r, const tile *t, batch states) {
   const network_model *model = r->model;
-  tile_row *values = r->instance, *spare = values + model->width;
+  tile_row *rows = r->instance;
   const program_input input = {.states = states, .controls = t->controls};
-  LANES_NAME(interpret)(&model->inputs, &input, as_batch(values), t->registers * LANES);
-  for (size_t i = 0; i < model->layer_count; i++) {
-    tile_row *outputs = spare;
-    LANES_NAME(apply_layer)(&model->layers[i], values, outputs, t->registers);
-    spare = values;
-    values = outputs;
-  }
+  LANES_NAME(interpret)
+  (&model->inputs, &input, as_batch(rows + model->wiring.first_rows[0]), t->registers * LANES);
+  tile_row *values = LANES_NAME(apply_layers)(model, rows, t->registers);
   for (size_t i = 0; i < r->state_size; i++) {
     for (size_t n = 0; n < t->registers; n++) {
       values[i][n] = lanes_fma(values[i][n], model->output_scale[i], model->output_offset[i]);
@@ -51,6 +47,12 @@ static void add_scaled(const robot *r, const tile *t, batch from, lanes factor, 
       lanes before = lanes_load(batch_row(from, i) + n * LANES);
       lanes_store(batch_row(out, i) + n * LANES, lanes_fma(factor, rates[i][n], before));
     }
+  }
+}
+
+static void store(const robot *r, const tile *t, tile_row *states, batch out) {
+  for (size_t i = 0; i < r->state_size; i++) {
+    memcpy(batch_row(out, i), states[i], t->registers * sizeof(lanes));
   }
 }
 
@@ -75,12 +77,15 @@ static void wrap_angles(const robot *r, batch states, size_t count) {
 }
 
 static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
+  const network_model *model = r->model;
   const lanes factor = lanes_of(r->step_kind == STEP_MAP ? 1 : r->step);
   for (size_t first = 0; first < count; first += TILE) {
     const tile t = {batch_from(from, first), batch_from(controls, first),
                     (min_size(count - first, TILE) + LANES - 1) / LANES};
     if (r->step_kind == STEP_RUNGE_KUTTA) {
       runge_kutta(r, &t, factor, batch_from(to, first));
+    } else if (model->predicts == MABRRT_PREDICTS_NEXT_STATE) {
+      store(r, &t, predict(r, &t, t.states), batch_from(to, first));
     } else {
       add_scaled(r, &t, t.states, factor, predict(r, &t, t.states), batch_from(to, first));
     }

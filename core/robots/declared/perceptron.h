@@ -8,8 +8,8 @@
 // One value for each state of a tile.
 typedef lanes tile_row[TILE_REGISTERS];
 
-// Only the first `registers` of each row are in use. `out` needs room for whole panels.
-void LANES_NAME(apply_layer)(const dense_layer *layer, tile_row *in, tile_row *out,
-                             size_t registers);
+// `rows` are the wiring's, with the inputs in place. Only the first `registers` of each are in use.
+// Returns where the last layer's outputs are.
+tile_row *LANES_NAME(apply_layers)(const network_model *model, tile_row *rows, size_t registers);
 
 #endif

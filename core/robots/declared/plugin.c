@@ -57,6 +57,13 @@ static bool check_request(const mabrrt_system_spec *spec, mabrrt_error *error) {
       return error_within(error, "/system/parameters/%s", given->name);
     }
   }
+  for (size_t i = 0; i < spec->forbidden_contact_count; i++) {
+    const mabrrt_link_pair *pairs = spec->forbidden_contacts;
+    if (!pairs || !pairs[i].first || !pairs[i].second) {
+      error_invalid(error, "", "needs two names");
+      return error_within(error, "/system/forbidden_contacts/%zu", i);
+    }
+  }
   return true;
 }
 
@@ -70,7 +77,9 @@ static bool create_model(binding *b, const mabrrt_plugin *plugin, const mabrrt_s
                                          .variant = spec->variant,
                                          .parameters = spec->parameters,
                                          .parameter_count = spec->parameter_count,
-                                         .step = spec->step};
+                                         .step = spec->step,
+                                         .forbidden_contacts = spec->forbidden_contacts,
+                                         .forbidden_contact_count = spec->forbidden_contact_count};
   mabrrt_error refusal = {.message = "the plug-in refused this system"};
   if (!plugin->create(&request, &b->made, &refusal)) {
     if (refusal.kind == MABRRT_ERROR_RESOURCES) {
@@ -102,6 +111,9 @@ bool plugin_configure(robot *r, const system_input *input, mabrrt_error *error) 
       !reserved_check_plugin_model(&b->made, error)) {
     return false;
   }
+  if (input->spec->forbidden_contact_count > 0 && !b->made.forbids_contacts) {
+    return error_invalid(error, "/system/forbidden_contacts", "this plug-in knows no contacts");
+  }
   r->step = b->made.step;
   r->step_is_given = true;
   double seconds = b->made.step_seconds > 0 ? b->made.step_seconds : DEFAULT_STEP_SECONDS;
@@ -109,7 +121,7 @@ bool plugin_configure(robot *r, const system_input *input, mabrrt_error *error) 
 
   static const char *const constraints[] = {"the plug-in's test of validity"};
   r->constraint_names = constraints;
-  r->constraint_count = b->plugin.validate ? 1 : 0;
+  r->constraint_count = b->plugin.validate && !b->made.allows_every_state ? 1 : 0;
 
   const mabrrt_body_spec *body = &input->spec->body;
   mabrrt_system_spec declaration = {
