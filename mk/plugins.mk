@@ -10,7 +10,7 @@ OTHER_MUJOCO = $(or $(MUJOCO_LIBRARY),$(error $(MUJOCO) holds no libmujoco.so)) 
 
 $(BUILD)/plugins/%.so: plugins/%.c core/include/mabrrt_plugin.h core/include/mabrrt.h
 	@mkdir -p $(@D)
-	$(filter-out -MMD -MP,$(COMPILE)) -fPIC -shared $< $(LDFLAGS) $(PLUGIN_LIBS_$*) -lm -o $@
+	$(filter-out -MMD -MP,$(COMPILE)) -fPIC -shared $(filter %.c,$^) $(LDFLAGS) $(PLUGIN_LIBS_$*) -lm -o $@
 
 $(BUILD)/plugins/%.xml: plugins/%.xml
 	@mkdir -p $(@D)
@@ -28,13 +28,15 @@ $(BUILD)/mujoco/choice: mujoco-choice
 	@mkdir -p $(@D)
 	@echo '$(MUJOCO_LIBRARY)' | cmp -s - $@ || echo '$(MUJOCO_LIBRARY)' > $@
 
-$(BUILD)/plugins/mujoco.so: $(BUILD)/mujoco/choice
+MUJOCO_SOURCES := $(wildcard plugins/mujoco*.[ch])
+
+$(BUILD)/plugins/mujoco.so: $(MUJOCO_SOURCES) $(BUILD)/mujoco/choice
 
 # For tests/e2e/test_mujoco.py: a replay in MuJoCo alone, and the plug-in on a MuJoCo with surprises.
 $(BUILD)/mujoco/replay: tests/mujoco/replay.c tests/mujoco/surprises.c $(BUILD)/mujoco/choice
 	$(filter-out -MMD -MP,$(COMPILE)) $(filter %.c,$^) $(LDFLAGS) $(PLUGIN_LIBS_mujoco) -lm -o $@
 
-$(BUILD)/mujoco/surprising.so: plugins/mujoco.c tests/mujoco/surprises.c $(BUILD)/plugins/mujoco.so
+$(BUILD)/mujoco/surprising.so: $(MUJOCO_SOURCES) tests/mujoco/surprises.c $(BUILD)/plugins/mujoco.so
 	$(filter-out -MMD -MP,$(COMPILE)) -fPIC -shared $(filter %.c,$^) $(LDFLAGS) \
 	  $(PLUGIN_LIBS_mujoco) -lm -o $@
 

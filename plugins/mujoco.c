@@ -1,5 +1,6 @@
 // Dynamics from MuJoCo. A problem's `variant` names a model, VARIANT.xml, in the plug-in's folder.
-// The state is each joint's position and then each one's velocity; the controls are the actuators'.
+// The state is the joints' positions and velocities (mujoco_state.h), and the controls the
+// actuators'.
 //
 // A model can make MuJoCo read any file, so only the operator supplies them.
 //
@@ -7,7 +8,8 @@
 // the same after a whole turn. Each is judged twice, so that a MuJoCo which is newer than this file
 // errs towards caution: by reading the model, where what we do not know counts against it, and by
 // trying it.
-#include "mabrrt_plugin.h"
+#include "mujoco_contacts.h"
+#include "mujoco_state.h"
 
 #include <math.h>
 #include <mujoco/mujoco.h>
@@ -24,11 +26,14 @@ enum {
   TRIAL_STEPS = 8
 };
 
+// A step stops at a forbidden contact of this depth, which outlasts the rounding of its state.
+#define SURE_DEPTH 1e-9
+
 typedef struct {
   mjModel *physics;
   int substeps;
-  mabrrt_variable states[MABRRT_MAX_DIMENSIONS], controls[MABRRT_MAX_DIMENSIONS];
-  char velocity_names[MABRRT_MAX_DIMENSIONS][MABRRT_MAX_NAME_LENGTH + 1];
+  variable_list list;
+  bool *forbidden;  // see mujoco_contacts.h
 } model;
 
 typedef struct {
@@ -63,6 +68,14 @@ static bool refuse(mabrrt_error *error, const char *field, const char *message) 
   return false;
 }
 
+static bool refuse_model(mabrrt_error *error, const char *reason) {
+  snprintf(error->field, sizeof error->field, "/variant");
+  snprintf(error->message, sizeof error->message,
+           "%.200s. Python's mabrrt.Simulator.from_mujoco takes more models (docs/simulators.md)",
+           reason);
+  return false;
+}
+
 // ---- Simulating ---------------------------------------------------------------------------------
 
 static mjData *make_data(const mjModel *physics) {
@@ -79,29 +92,46 @@ static void reset(const mjModel *physics, mjData *d) {
 }
 
 // MuJoCo resets a state that is not finite and goes on, with only a warning to show for it.
+static bool has_warned(const mjData *d) {
+  for (size_t kind = 0; kind < mjNWARNING; kind++) {
+    if (d->warning[kind].number > 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static bool step_soundly(const mjModel *physics, mjData *d) {
   if (setjmp(way_out)) {
     return false;
   }
   mj_step(physics, d);
-  for (size_t kind = 0; kind < mjNWARNING; kind++) {
-    if (d->warning[kind].number > 0) {
-      return false;
-    }
-  }
-  return true;
+  return !has_warned(d);
 }
 
-// Returns false if the simulation failed.
-static bool simulate(const mjModel *physics, mjData *d, int substeps) {
-  mju_zero(d->qacc_warmstart, (int)physics->nv);  // or a step would depend on the one before
-  for (int i = 0; i < substeps; i++) {
-    if (!step_soundly(physics, d)) {
-      reset(physics, d);  // an error may have left its stack anywhere
-      return false;
-    }
+// NaN if the simulation failed.
+static double forbidden_depth(const bool *forbidden, const mjModel *physics, mjData *d) {
+  if (setjmp(way_out)) {
+    return NAN;
   }
-  return true;
+  const double depth = contacts_depth(forbidden, physics, d);
+  return has_warned(d) ? NAN : depth;
+}
+
+// Returns false if the simulation failed. It stops early at a forbidden contact, so that `validate`
+// sees even one that would be over by the end of the step.
+static bool simulate(const mjModel *physics, mjData *d, int substeps, const bool *forbidden) {
+  mju_zero(d->qacc_warmstart, (int)physics->nv);  // or a step would depend on the one before
+  double depth = 0;
+  for (int i = 1; i <= substeps && depth < SURE_DEPTH; i++) {
+    depth = !step_soundly(physics, d)   ? NAN
+            : forbidden && i < substeps ? forbidden_depth(forbidden, physics, d)
+                                        : 0;
+  }
+  if (isnan(depth)) {
+    reset(physics, d);  // an error may have left its stack anywhere
+  }
+  return !isnan(depth);
 }
 
 // ---- Reading a model ----------------------------------------------------------------------------
@@ -155,7 +185,7 @@ static bool check_flags(const mjModel *p, mabrrt_error *error) {
       snprintf(message, sizeof message,
                "the model may not enable the flag %s, with which a step may depend on earlier ones",
                mjENABLESTRING[flag]);
-      return refuse(error, "/variant", message);
+      return refuse_model(error, message);
     }
   }
   return true;
@@ -228,30 +258,33 @@ static void set_trial_controls(const mjModel *p, mjData *d, size_t draw) {
 // Near the model's own pose, and moving.
 static void start_trial(const mjModel *p, mjData *d, size_t trial) {
   reset(p, d);
-  for (size_t i = 0; i < (size_t)p->njnt; i++) {
-    d->qpos[i] += scatter(trial + 5 * i, -0.1, 0.1);
+  mjtNum shift[MABRRT_MAX_DIMENSIONS] = {0};
+  for (size_t i = 0; i < (size_t)p->nv; i++) {
+    shift[i] = scatter(trial + 5 * i, -0.1, 0.1);
     d->qvel[i] = scatter(trial + 11 * i + 3, -1, 1);
   }
+  mj_integratePos(p, d->qpos, shift, 1);
   set_trial_controls(p, d, trial);
 }
 
 // Whether a simulation that runs on ever differs from a new one that is given its state.
 static bool remembers(const mjModel *p, mjData *running, mjData *fresh) {
-  const size_t size = (size_t)p->njnt * sizeof(mjtNum);
+  const size_t qpos_size = (size_t)p->nq * sizeof(mjtNum),
+               qvel_size = (size_t)p->nv * sizeof(mjtNum);
   for (size_t trial = 0; trial < TRIALS; trial++) {
     start_trial(p, running, trial);
     running->time = 12.3 * (double)(trial * trial * trial);
     for (size_t i = 0; i < TRIAL_STEPS; i++) {
       reset(p, fresh);
-      memcpy(fresh->qpos, running->qpos, size);
-      memcpy(fresh->qvel, running->qvel, size);
+      memcpy(fresh->qpos, running->qpos, qpos_size);
+      memcpy(fresh->qvel, running->qvel, qvel_size);
       set_trial_controls(p, running, trial + i);
       set_trial_controls(p, fresh, trial + i);
-      if (!simulate(p, running, 1) || !simulate(p, fresh, 1)) {
+      if (!simulate(p, running, 1, NULL) || !simulate(p, fresh, 1, NULL)) {
         break;
       }
-      if (memcmp(running->qpos, fresh->qpos, size) != 0 ||
-          memcmp(running->qvel, fresh->qvel, size) != 0) {
+      if (memcmp(running->qpos, fresh->qpos, qpos_size) != 0 ||
+          memcmp(running->qvel, fresh->qvel, qvel_size) != 0) {
         return true;
       }
     }
@@ -268,8 +301,8 @@ static bool acts_periodic(const mjModel *p, int joint, mjData *plain, mjData *tu
   for (size_t trial = 0; trial < TRIALS; trial++) {
     start_trial(p, plain, trial);
     start_trial(p, turned, trial);
-    turned->qpos[joint] += 2 * mjPI * turns[trial];
-    if (!simulate(&untouched, plain, 1) || !simulate(&untouched, turned, 1)) {
+    turned->qpos[p->jnt_qposadr[joint]] += 2 * mjPI * turns[trial];
+    if (!simulate(&untouched, plain, 1, NULL) || !simulate(&untouched, turned, 1, NULL)) {
       return false;
     }
     for (size_t i = 0; i < (size_t)p->nv; i++) {
@@ -289,12 +322,13 @@ static bool try_out(model *m, mabrrt_error *error) {
   if (!is_fit) {
     error->kind = MABRRT_ERROR_RESOURCES;
   } else if (remembers(p, first, second)) {
-    is_fit = refuse(error, "/variant",
-                    "a step of this model depends on the time or on earlier steps, and not only on "
-                    "positions, velocities and controls");
+    is_fit = refuse_model(
+        error, "a step of this model depends on the time or on earlier steps, and not only on "
+               "positions, velocities and controls");
   }
   for (int joint = 0; is_fit && joint < p->njnt; joint++) {
-    m->states[joint].is_angle = looks_periodic(p, joint) && acts_periodic(p, joint, first, second);
+    m->list.variables[p->jnt_dofadr[joint]].is_angle |=
+        looks_periodic(p, joint) && acts_periodic(p, joint, first, second);
   }
   mj_deleteData(first);
   mj_deleteData(second);
@@ -325,41 +359,46 @@ static bool load(model *m, const mabrrt_plugin_request *request, mabrrt_error *e
   pthread_mutex_unlock(&loading);
   if (!m->physics) {
     fprintf(stderr, "%s: %s\n", path, message);  // it may name the operator's files
-    return refuse(error, "/variant", "MuJoCo cannot load this model; the daemon's log says why");
+    return refuse_model(error, "this MuJoCo cannot load the model; the daemon's log says why");
   }
   return true;
 }
 
 static bool check(const mjModel *p, mabrrt_error *error) {
-  if (p->nq != p->njnt || 2 * p->njnt > MABRRT_MAX_DIMENSIONS) {
-    return refuse(error, "/variant", "the model may have up to 16 joints, each a slide or a hinge");
+  if (2 * p->nv > MABRRT_MAX_DIMENSIONS) {
+    char message[sizeof error->message];
+    snprintf(
+        message, sizeof message,
+        "the model has %d degrees of freedom, and a state has room for %d with their velocities, "
+        "here and in Simulator.from_mujoco",
+        (int)p->nv, MABRRT_MAX_DIMENSIONS / 2);
+    return refuse(error, "/variant", message);
   }
   if (!has_plain_actuators(p)) {
-    return refuse(error, "/variant", "the model may have up to 32 actuators, each with one input");
-  }
-  const char *reason = other_state(p);
-  return reason ? refuse(error, "/variant", reason) : check_flags(p, error);
-}
-
-static bool describe(model *m, double velocity_weight, mabrrt_error *error) {
-  const mjModel *p = m->physics;
-  for (size_t i = 0; i < (size_t)p->njnt; i++) {
-    const char *name = p->names + p->name_jntadr[i];
-    bool limited = p->jnt_limited[i];
-    m->states[i] = (mabrrt_variable){.name = name,
-                                     .min = limited ? p->jnt_range[2 * i] : -INFINITY,
-                                     .max = limited ? p->jnt_range[2 * i + 1] : INFINITY};
-    snprintf(m->velocity_names[i], sizeof m->velocity_names[i], "%s_vel", name);
-    m->states[(size_t)p->njnt + i] =
-        (mabrrt_variable){m->velocity_names[i], -INFINITY, INFINITY, .weight = velocity_weight};
+    return refuse_model(error, "the model may have up to 32 actuators, each with one input");
   }
   for (size_t i = 0; i < (size_t)p->nu; i++) {
     if (!p->actuator_ctrllimited[i]) {
-      return refuse(error, "/variant", "each of the model's actuators needs a ctrlrange");
+      return refuse_model(error, "each of the model's actuators needs a ctrlrange");
     }
-    m->controls[i] = (mabrrt_variable){.name = p->names + p->name_actuatoradr[i],
-                                       .min = p->actuator_ctrlrange[2 * i],
-                                       .max = p->actuator_ctrlrange[2 * i + 1]};
+  }
+  const char *reason = other_state(p);
+  return reason ? refuse_model(error, reason) : check_flags(p, error);
+}
+
+static bool read_parameters(state_settings *settings, const mabrrt_plugin_request *request,
+                            mabrrt_error *error) {
+  for (size_t i = 0; i < request->parameter_count; i++) {
+    const char *name = request->parameters[i].name;
+    const double value = request->parameters[i].value.values[0];
+    if (strcmp(name, "velocity_weight") == 0 && value > 0) {
+      settings->velocity_weight = value;
+    } else if (strcmp(name, "soft_limits") == 0 && (value == 0 || value == 1)) {
+      settings->soft_limits = value == 1;
+    } else {
+      return refuse(error, "/parameters",
+                    "may hold only \"velocity_weight\", above 0, and \"soft_limits\", 0 or 1");
+    }
   }
   return true;
 }
@@ -378,37 +417,42 @@ static void destroy(void *context) {
   if (m && m->physics) {
     mj_deleteModel(m->physics);
   }
+  free(m ? m->forbidden : NULL);
   free(m);
 }
 
 static bool create(const mabrrt_plugin_request *request, mabrrt_plugin_model *out,
                    mabrrt_error *error) {
-  double velocity_weight = 0.1;
-  for (size_t i = 0; i < request->parameter_count; i++) {
-    velocity_weight = request->parameters[i].value.values[0];
-    if (strcmp(request->parameters[i].name, "velocity_weight") != 0 || velocity_weight <= 0) {
-      return refuse(error, "/parameters", "may hold only \"velocity_weight\", above 0");
-    }
+  state_settings settings = {.velocity_weight = 0.1};
+  if (!read_parameters(&settings, request, error)) {
+    return false;
   }
   model *m = calloc(1, sizeof *m);
   if (!m) {
     error->kind = MABRRT_ERROR_RESOURCES;
     return false;
   }
-  if (!load(m, request, error) || !check(m->physics, error) ||
-      !describe(m, velocity_weight, error) || !set_substeps(m, request->step, error) ||
-      !try_out(m, error)) {
+  bool is_fit = load(m, request, error) && check(m->physics, error);
+  if (is_fit) {
+    state_describe(&m->list, m->physics, settings);
+    is_fit = set_substeps(m, request->step, error) && try_out(m, error) &&
+             contacts_forbid(&m->forbidden, m->physics, request, error);
+  }
+  if (!is_fit) {
     destroy(m);
     return false;
   }
+  const size_t state_count = 2 * (size_t)m->physics->nv;
   *out = (mabrrt_plugin_model){
       .model = m,
-      .states = m->states,
-      .state_count = 2 * (size_t)m->physics->njnt,
-      .controls = m->controls,
+      .states = m->list.variables,
+      .state_count = state_count,
+      .controls = m->list.variables + state_count,
       .control_count = (size_t)m->physics->nu,
       .step = request->step > 0 ? request->step : m->physics->opt.timestep,
       .step_seconds = 2e-6 * (double)m->physics->nv * m->substeps,
+      .forbids_contacts = true,
+      .allows_every_state = !m->forbidden,
   };
   return true;
 }
@@ -437,21 +481,44 @@ static void destroy_worker(void *context) {
 static void step(void *context, mabrrt_batch from, mabrrt_batch held, mabrrt_batch to,
                  size_t count) {
   const worker *w = context;
-  const size_t joints = (size_t)w->model->physics->njnt, actuators = (size_t)w->model->physics->nu;
+  const mjModel *p = w->model->physics;
   for (size_t n = 0; n < count; n++) {
-    for (size_t i = 0; i < joints; i++) {
-      w->data->qpos[i] = from.values[i * from.stride + n];
-      w->data->qvel[i] = from.values[(joints + i) * from.stride + n];
-    }
-    for (size_t i = 0; i < actuators; i++) {
+    state_load(p, w->data, from, n);
+    for (size_t i = 0; i < (size_t)p->nu; i++) {
       w->data->ctrl[i] = held.values[i * held.stride + n];
     }
     w->data->time = 0;
-    bool sound = simulate(w->model->physics, w->data, w->model->substeps);
-    for (size_t i = 0; i < joints; i++) {
-      to.values[i * to.stride + n] = sound ? w->data->qpos[i] : NAN;
-      to.values[(joints + i) * to.stride + n] = sound ? w->data->qvel[i] : NAN;
+    if (simulate(p, w->data, w->model->substeps, w->model->forbidden)) {
+      state_store(p, w->data, to, n);
+      continue;
     }
+    for (size_t i = 0; i < 2 * (size_t)p->nv; i++) {
+      to.values[i * to.stride + n] = NAN;
+    }
+  }
+}
+
+// MuJoCo's own test of a state, which its collision detection relies on.
+static bool has_sound_positions(const mjModel *p, const mjData *d) {
+  for (size_t i = 0; i < (size_t)p->nq; i++) {
+    if (mju_isBad(d->qpos[i])) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static void validate(void *context, mabrrt_batch states, size_t count, bool *valid) {
+  const worker *w = context;
+  const mjModel *p = w->model->physics;
+  for (size_t n = 0; n < count; n++) {
+    state_load(p, w->data, states, n);
+    const double depth =
+        has_sound_positions(p, w->data) ? forbidden_depth(w->model->forbidden, p, w->data) : 0;
+    if (isnan(depth)) {
+      reset(p, w->data);
+    }
+    valid[n] = depth < 0;
   }
 }
 
@@ -463,4 +530,5 @@ const mabrrt_plugin mabrrt_plugin_entry = {
     .create_worker = create_worker,
     .destroy_worker = destroy_worker,
     .step = step,
+    .validate = validate,
 };

@@ -16,6 +16,7 @@ import pytest
 from harness import BINARY, PATIENCE, Daemon, Json, faults_of
 from numpy.testing import assert_allclose
 from samples import until_solved
+from scipy.spatial.transform import Rotation
 
 TOOLS = BINARY.parent / "mujoco"
 pytestmark = pytest.mark.skipif(not (TOOLS / "replay").exists(), reason="run make mujoco-tests")
@@ -84,6 +85,32 @@ REFUSED = {
     "engine_plugin": (wheels(more=ENGINE_PLUGIN), "engine plug-in"),
 }
 
+# A ball on a free joint that pushes itself about, with a pendulum on a ball joint, and a thin post.
+TUMBLER = """<mujoco>
+  <option timestep="0.01" gravity="0 0 0"/>
+  <default><general ctrllimited="true" ctrlrange="-1 1"/></default>
+  <worldbody>
+    <body name="post" pos="0.5 0 0"><geom type="box" size="0.005 0.1 1"/></body>
+    <body name="hull">
+      <freejoint name="hull"/><geom name="skin" size="0.1" mass="1"/>
+      <body><joint name="1st link" type="ball" damping="0.001"/>
+        <geom name="bob" pos="0 0 0.03" size="0.02" mass="0.1"/></body>
+    </body>
+  </worldbody>
+  <actuator>
+    <general joint="hull" gear="1 0 0 0 0 0"/>
+    <general name="hull_x" joint="hull" gear="0 1 0 0 0 0"/>
+  </actuator>
+</mujoco>"""
+
+OTHERS = {
+    "tumbler": TUMBLER,
+    "stop": wheels(joint='limited="true" range="0 90"'),
+    "nameless": wheels('<motor joint="wheel"/><motor name="wheel" joint="wheel"/>').replace(
+        'name="idler" ', ""
+    ),
+}
+
 NOT_IN_EVERY_VERSION = {"cubic_spring", "delay", "yielding", "sleep", "two_inputs", "engine_plugin"}
 
 
@@ -92,6 +119,8 @@ def folder(tmp_path_factory) -> Path:
     folder = tmp_path_factory.mktemp("plugins")
     shutil.copy(TOOLS / "surprising.so", folder / "mujoco.so")
     for name, (model, _) in (PLANNED | REFUSED).items():
+        (folder / f"{name}.xml").write_text(model)
+    for name, model in OTHERS.items():
         (folder / f"{name}.xml").write_text(model)
     return folder
 
@@ -143,3 +172,97 @@ def test_a_plan_is_what_mujoco_does(daemon, folder, variant):
 def test_a_model_with_more_state_is_refused(daemon, folder, variant):
     faults = faults_of(daemon.post("/v1/jobs", json=past_half_a_turn(folder, variant)))
     assert REFUSED[variant][1] in faults["/system/variant"]
+    assert "Simulator.from_mujoco" in faults["/system/variant"]
+
+
+def system(variant: str, **more) -> Json:
+    return {"type": "plugin", "name": "mujoco", "variant": variant, "step": 0.1, **more}
+
+
+def tumble(goal_x: float, **more) -> Json:
+    """It starts with its nose straight up, where yaw and roll cannot be told apart."""
+    positions = [0, 0, 0, 0.3, math.pi / 2, -0.2, 1, 0.5, -2]
+    return {
+        "system": system("tumbler", **more),
+        "start": [*positions, 0, 0, 0, 1, -2, 0.5, 0, 1, 0],
+        "goal": {"min": [goal_x, *[None] * 17], "max": [goal_x + 0.5, *[None] * 17]},
+    }
+
+
+def in_mujoco(state: list[float]) -> numpy.ndarray:
+    hull, link = (Rotation.from_euler("ZYX", state[i : i + 3]) for i in (3, 6))
+    quaternions = [turn.as_quat(scalar_first=True) for turn in (hull, link)]
+    return numpy.hstack([state[:3], *quaternions, state[9:]])
+
+
+def column_names(daemon: Daemon, job: Json) -> list[str]:
+    table = daemon.get(f"/v1/jobs/{job['id']}/solution", params={"format": "csv"}).text
+    return table.splitlines()[0].split(",")[1:]
+
+
+def test_free_and_ball_joints_do_what_mujoco_does(daemon, folder):
+    problem = tumble(-1)
+    job = daemon.plan(until_solved(problem))
+    best = job["best"]
+    edges = numpy.column_stack([best["durations"], best["controls"]]).ravel()
+    truth = replay(folder / "tumbler.xml", [*map(float, [*in_mujoco(problem["start"]), *edges])])
+    for expected, state in zip(truth, map(in_mujoco, best["states"][1:]), strict=True):
+        for quaternion in slice(3, 7), slice(7, 11):
+            state[quaternion] *= numpy.sign(state[quaternion] @ expected[quaternion])
+        assert_allclose(state, expected, atol=1e-6)
+    assert {"hull_yaw", "_1st_link_wz", "hull_x_ctrl"} < set(column_names(daemon, job))
+
+
+def test_joints_and_actuators_need_no_names(daemon, folder):
+    job = daemon.plan(until_solved(past_half_a_turn(folder, "nameless")))
+    names = ["wheel", "joint1", "wheel_vel", "joint1_vel", "actuator0", "wheel_ctrl"]
+    assert column_names(daemon, job)[:6] == names
+
+
+def is_valid_step(daemon: Daemon, problem: Json, control: list[float]) -> bool:
+    """Whether the check takes one step, wherever it ends."""
+    size = len(problem["start"])
+    problem = problem | {"goal": {"min": [None] * (size - 1) + [-99], "max": [None] * size}}
+    step = {"states": [problem["start"]] * 2, "controls": [control], "durations": [0.1]}
+    return daemon.check(problem, step, state=1e3)["valid"]
+
+
+def test_soft_limits_let_a_joint_press_into_its_stop(daemon):
+    def is_valid(**parameters):
+        problem = {"system": system("stop", parameters=parameters), "start": [0, 0, 0, 0]}
+        return is_valid_step(daemon, problem, [-5])
+
+    assert is_valid(soft_limits=1) and not is_valid()
+
+
+@pytest.mark.parametrize("pair", [["hull", "post"], ["post", "skin"]])
+def test_a_forbidden_contact_counts_even_within_a_step(daemon, pair):
+    def is_valid(x, **more):
+        problem = tumble(0, **more)
+        problem["start"][:3], problem["start"][9:12] = [x, 0.19, 0], [4, 0, 0]
+        return is_valid_step(daemon, problem, [0, 0])
+
+    assert is_valid(0.3) and not is_valid(0.3, forbidden_contacts=[pair])  # it grazes the post
+    assert is_valid(-0.3, forbidden_contacts=[pair])
+
+
+def test_a_plan_goes_round_a_forbidden_contact(daemon):
+    problem = tumble(0.8, forbidden_contacts=[["hull", "post"]])
+    job = daemon.plan(until_solved(problem))
+    steps = daemon.get(f"/v1/jobs/{job['id']}/solution", params={"format": "steps"}).json()
+    gaps = numpy.abs(numpy.array(steps["states"])[:, :2] - [0.5, 0]) - [0.005, 0.1]
+    assert numpy.linalg.norm(gaps.clip(0), axis=1).min() > 0.1
+
+
+@pytest.mark.parametrize(
+    ("pair", "place", "reason"),
+    [
+        (["hull", "pots"], "/0/1", "no geom"),
+        (["", "post"], "/0/0", ""),
+        (["hull"], "/0/1", "required"),
+        (["skin", "bob"], "/0", "never tests"),
+    ],
+)
+def test_a_contact_that_cannot_be_forbidden_is_refused(daemon, pair, place, reason):
+    faults = faults_of(daemon.post("/v1/jobs", json=tumble(1, forbidden_contacts=[pair])))
+    assert reason in faults[f"/system/forbidden_contacts{place}"]

@@ -37,6 +37,8 @@ def test_a_plugins_refusals_reach_the_user(daemon):
     assert "validity" in faults_of(daemon.post("/v1/jobs", json=aground))["/start"]
     problem["system"]["parameters"] = {"wind": 1}
     assert "current" in faults_of(daemon.post("/v1/jobs", json=problem))["/system/parameters/wind"]
+    problem["system"] |= {"parameters": {}, "forbidden_contacts": [["hull", "bank"]]}
+    assert "/system/forbidden_contacts" in faults_of(daemon.post("/v1/jobs", json=problem))
 
 
 @pytest.mark.skipif(not (FOLDER / "mujoco.so").exists(), reason="run make mujoco")
