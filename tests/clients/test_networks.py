@@ -1,13 +1,18 @@
 """Perceptrons from ONNX and scikit-learn. The daemon must predict what the model itself does."""
 
+import math
+import sys
 from pathlib import Path
 
 import mabrrt
 import numpy as np
 import onnx
 import pytest
-from onnx import TensorProto, helper, numpy_helper
+from mabrrt.networks import onnx_operators
+from mabrrt.networks.forward import run_layers
+from onnx import TensorProto, helper
 from onnx.reference import ReferenceEvaluator
+from onnx_graphs import Exporter, run_onnx
 from problems import saved
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.cross_decomposition import PLSRegression
@@ -33,51 +38,13 @@ SYSTEM = {
 }
 
 
-def assert_predicts(client, layers, outputs, tolerance):
+def assert_predicts(client, layers, outputs, tolerance, predicts="differences"):
     for row, output in zip(INPUTS[:3], outputs, strict=False):
-        end = row[:2] + output
-        problem = {"system": SYSTEM | {"layers": layers}, "start": row[:2]}
+        end = row[:2] + output if predicts == "differences" else output
+        problem = {"system": SYSTEM | {"layers": layers, "predicts": predicts}, "start": row[:2]}
         problem["goal"] = {"state": end, "tolerance": 1}
         step = {"states": [row[:2], end], "controls": [row[2:]], "durations": [1]}
         assert client.check(problem, step, tolerances={"state": tolerance}).violation is None
-
-
-class Exporter:
-    """Writes nodes as PyTorch's exporters do."""
-
-    def __init__(self, **inputs):
-        self.inputs = inputs or {"input": ["batch", 3]}
-        self.nodes, self.weights = [], []
-        self.random = np.random.default_rng(2)
-
-    def node(self, op_type, *inputs, **attributes):
-        name = f"/net/net.{len(self.nodes)}/{op_type}"
-        self.nodes.append(helper.make_node(op_type, inputs, [f"{name}_0"], name, **attributes))
-        return f"{name}_0"
-
-    def weight(self, *shape, low=-1):
-        values = self.random.uniform(low, 1, shape).astype(np.float32)
-        self.weights.append(numpy_helper.from_array(values, f"weight{len(self.weights)}"))
-        return self.weights[-1].name
-
-    def constant(self, value, dtype=np.float32):
-        return self.node("Constant", value=numpy_helper.from_array(np.array(value, dtype)))
-
-    def linear(self, x, inputs, outputs):
-        weights, bias = self.weight(outputs, inputs), self.weight(outputs)
-        return self.node("Gemm", x, weights, bias, alpha=1.0, beta=1.0, transB=1)
-
-    def perceptron(self, activate, x="input"):
-        hidden = activate(self.linear(activate(self.linear(x, 3, 5)), 5, 5))
-        return self.linear(hidden, 5, 2)
-
-    def model(self, *outputs):
-        def tensors(shapes):
-            return [helper.make_tensor_value_info(n, TensorProto.FLOAT, s) for n, s in shapes]
-
-        ends = tensors(self.inputs.items()), tensors((name, None) for name in outputs)
-        graph = helper.make_graph(self.nodes, "main_graph", *ends, self.weights)
-        return helper.make_model(graph, opset_imports=[helper.make_opsetid("", 18)])
 
 
 def plain(op_type, **attributes):
@@ -128,6 +95,19 @@ def computed_scales(e):
     return e.node("Mul", e.linear(x, 3, 2), e.node("Exp", e.weight(2)))
 
 
+def squeezed(e):
+    """With an open batch, whether the axis has one entry is asked when the model runs."""
+    x = e.unsqueeze(e.linear("input", 3, 2), 1)
+    is_one = e.node("Equal", e.node("Gather", e.node("Shape", x), e.whole([1])), e.whole([1]))
+
+    def branch(op_type, *inputs):
+        output = helper.make_tensor_value_info(op_type, TensorProto.FLOAT, None)
+        return helper.make_graph([helper.make_node(op_type, inputs, [op_type])], "if", [], [output])
+
+    branches = {"then_branch": branch("Squeeze", x, e.whole([1])), "else_branch": branch("Neg", x)}
+    return e.node("If", is_one, **branches)
+
+
 def reshaped(e):
     x = e.node("Flatten", e.node("Cast", "input", to=TensorProto.FLOAT), axis=1)
     y = e.node("Gemm", x, e.weight(3, 2), e.weight(1, 2), alpha=0.5, beta=2.0)
@@ -139,17 +119,161 @@ def reshaped(e):
     [
         *(pytest.param(plain(op), id=op) for op in ("Relu", "Tanh", "Sigmoid", "Softplus")),
         pytest.param(plain("Elu", alpha=1.0), id="Elu"),
+        pytest.param(plain("LeakyRelu"), id="LeakyRelu"),
         *(silu, guarded_softplus, matmul, normalised, batch_norm, reshaped),
-        *(sliced, computed_scales),
+        *(sliced, computed_scales, squeezed),
     ],
 )
 def test_onnx_as_pytorch_writes_it(client, build):
     exporter = Exporter()
     model = exporter.model(build(exporter))
-    [outputs] = ReferenceEvaluator(model).run(None, {"input": np.float32(INPUTS)})
     layers = mabrrt.layers_from_onnx(model)
     assert len(layers) <= 3
-    assert_predicts(client, layers, outputs, 1e-4)
+    assert_predicts(client, layers, run_onnx(model, INPUTS), 1e-4)
+
+
+def spelt_gelu(e, x, form, order):
+    """As before opset 20. The exporters multiply its three factors in different orders."""
+    if form == "erf":
+        curve = e.node("Erf", e.node("Div", x, e.constant(math.sqrt(2))))
+    else:
+        power = "Pow", x, e.constant(3)
+        cube = e.node(*power) if form == "pow" else e.node("Mul", x, e.node("Mul", x, x))
+        inner = e.node("Add", x, e.node("Mul", e.constant(0.044715), cube))
+        curve = e.node("Tanh", e.node("Mul", e.constant(math.sqrt(2 / math.pi)), inner))
+    one = e.node("CastLike", e.whole(1), curve) if e.opset >= 15 else e.constant(1)
+    factors = [x, e.node("Add", curve, one), e.constant(0.5)]
+    last = factors.pop(order)
+    return e.node("Mul", e.node("Mul", *factors), last)
+
+
+@pytest.mark.parametrize("order", range(3))
+@pytest.mark.parametrize("form", ["erf", "pow", "mul"])
+def test_gelu_is_recognised_however_it_is_spelt(client, form, order):
+    e = Exporter(opset=11)
+    model = e.model(e.perceptron(lambda x: spelt_gelu(e, x, form, order)))
+    layers = mabrrt.layers_from_onnx(model)
+    name = "gelu" if form == "erf" else "gelu_tanh"
+    assert [layer["activation"] for layer in layers] == [name, name, "linear"]
+    assert_predicts(client, layers, run_onnx(model, INPUTS), 1e-5)
+
+
+def test_a_residual_network_of_the_next_state_gains_no_weights(client):
+    e = Exporter()
+    stream = e.node("Tanh", e.linear("input", 3, 6))
+    for _ in range(9):
+        block = e.linear(e.node("Tanh", e.linear(stream, 6, 4)), 4, 6)
+        stream = e.node("Add", stream, block)
+    state, _ = e.split("input", [2, 1], axis=1)
+    model = e.model(e.node("Add", state, e.linear(stream, 6, 2)))
+    layers = mabrrt.layers_from_onnx(model)
+    assert sum(math.prod(layer["weights"]["shape"]) for layer in layers) <= 18 + 9 * 48 + 12
+    assert_predicts(client, layers, run_onnx(model, INPUTS), 1e-4, "next_state")
+
+
+def random_graph(seed):
+    """Each step draws on any earlier values, which are matrices with a row for each sample."""
+    random = np.random.default_rng(seed)
+    e = Exporter(int(random.choice([12, 13, 18, 20])), seed, input=[["n", 1, 3][seed % 3], 3])
+    values = [("input", 3)]
+
+    def pick(options):
+        return options[random.integers(len(options))]
+
+    def of_width(width):
+        x, size = pick(values)
+        return x if size == width else e.linear(x, size, width)
+
+    def activate(x, n):
+        kinds = [("Relu", {}), ("Tanh", {}), ("Selu", {}), ("Abs", {}), ("Elu", {"alpha": 0.6})]
+        kinds += [("LeakyRelu", {"alpha": alpha}) for alpha in (0.0, 0.2)]
+        kinds += [("Gelu", {"approximate": form}) for form in ("none", "tanh") if e.opset >= 20]
+        op_type, attributes = pick(kinds)
+        return e.node(op_type, x, **attributes), n
+
+    def stack(x, n):
+        axis = pick([1, 2, -1])
+        return e.node("Concat", *(e.unsqueeze(y, axis) for y in (x, of_width(n))), axis=axis)
+
+    def flatten(x):
+        batch = e.node("Gather", e.node("Shape", x), e.whole([0]))
+        return e.node("Reshape", x, e.node("Concat", batch, e.whole([-1]), axis=0))
+
+    def normalise(x, n):
+        statistics = e.weight(n), e.weight(n), e.weight(n), e.weight(n, low=0.5)
+        pairs = e.node("Reshape", stack(x, n), e.whole([0, n, 2]))
+        return e.node("Flatten", e.node("BatchNormalization", pairs, *statistics)), 2 * n
+
+    def ensemble(x, n):
+        members = e.node("Tanh", e.node("MatMul", x, e.weight(3, n, 4)))
+        members = e.node("Einsum", e.weight(2, 3, 4), members, equation="oeh,ebh->ebo")
+        if e.opset < 18:
+            return e.node("ReduceMean", members, axes=[0], keepdims=0), 2
+        return e.node("ReduceMean", members, e.whole([0]), keepdims=0), 2
+
+    def assign(x, n):
+        shape = e.node("Shape", value := of_width(1))
+        place = e.node("Expand", e.whole(random.integers(n)), shape)
+        return e.node("ScatterElements", x, place, value, axis=1), n
+
+    steps = [
+        assign,
+        lambda x, n: (e.node("Where", e.constant(random.random(n) < 0.5, bool), x, of_width(n)), n),
+        lambda x, n: activate(e.linear(x, n, 4), 4),
+        activate,
+        normalise,
+        ensemble,
+        lambda x, n: (spelt_gelu(e, x, pick(["erf", "pow"]), pick([0, 1, 2])), n),
+        lambda x, n: (e.node(pick(["Add", "Sub", "Max", "Min"]), x, of_width(n)), n),
+        lambda x, n: (e.node("Add", x, of_width(1)), n),
+        lambda x, n: (e.node("Mul", e.weight(n), x), n),
+        lambda x, n: (e.node("PRelu", x, e.weight(pick([1, n]))), n),
+        lambda x, n: (e.node("Clip", x, pick(["", e.constant(-0.3)]), e.constant(0.5)), n),
+        lambda x, n: (e.node("Concat", of_width(3), x, axis=-1), n + 3),
+        lambda x, n: (flatten(stack(x, n)), 2 * n),
+        lambda x, n: (flatten(e.node("Transpose", stack(x, n), perm=[0, 2, 1])), 2 * n),
+        lambda x, n: (e.node("Gather", x, e.whole(random.integers(-n, n, 3)), axis=1), 3),
+        lambda x, n: (e.unsqueeze(e.node("Gather", x, e.whole(n - 1), axis=-1), 1), 1),
+        lambda x, n: (e.split(e.node("Concat", x, "input", axis=1), [1, n, 2], -1)[1], n),
+        lambda x, n: (e.node("Slice", x, *(e.whole([i]) for i in (-1, -(2**63), 1, -1))), n),
+        lambda x, n: (e.node("Tile", x, e.whole([1, 2])), 2 * n),
+        lambda x, n: (e.node("Transpose", e.node("Gemm", e.weight(3, n), x, transB=1)), 3),
+    ]
+    for _ in range(8):
+        values.append(pick(steps)(*pick(values[-2:])))
+    return e.model(e.node("Add", e.linear(*values[-1], 2), of_width(2)))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_random_graph_gives_what_onnxruntime_does(client, seed):
+    model = random_graph(seed)
+    layers = mabrrt.layers_from_onnx(model)
+    assert_predicts(client, layers, run_onnx(model, INPUTS), 1e-4, "next_state")
+
+
+@pytest.mark.parametrize("name", ["other/stacked-heads.onnx", "reports/onnx-split.onnx"])
+def test_files_that_pytorch_wrote(data_file, name):
+    model = onnx.load(data_file(f"faults/{name}"))
+    width = model.graph.input[0].type.tensor_type.shape.dim[-1].dim_value
+    inputs = np.random.default_rng(3).normal(size=(8, width))
+    outputs = run_layers(mabrrt.layers_from_onnx(model), inputs)
+    np.testing.assert_allclose(outputs, run_onnx(model, inputs), atol=1e-5)
+
+
+def test_a_wrong_conversion_is_caught_if_onnxruntime_is_installed(monkeypatch):
+    e = Exporter()
+    model = e.model(plain("Tanh")(e))
+    monkeypatch.setitem(onnx_operators._OPERATORS, "Tanh", lambda call: call.tensor(0))
+    with pytest.raises(mabrrt.InvalidInput, match=r"output . would be .*, and onnxruntime gives"):
+        mabrrt.layers_from_onnx(model)
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    assert mabrrt.layers_from_onnx(model)
+
+
+def test_a_model_that_onnxruntime_cannot_run_gets_a_warning():
+    e = Exporter(opset=999)
+    with pytest.warns(UserWarning, match="onnxruntime cannot check"):
+        mabrrt.layers_from_onnx(e.model(plain("Tanh")(e)))
 
 
 def test_onnx_with_two_inputs_and_its_weights_in_another_file(client):
@@ -175,14 +299,24 @@ def test_onnx_of_a_linear_regressor(client):
         coefficients=weights.ravel().tolist(),
         intercepts=bias,
         targets=2,
+        domain="ai.onnx.ml",
     )
     assert_predicts(
         client, mabrrt.layers_from_onnx(e.model(output)), INPUTS @ weights.T + bias, 1e-9
     )
 
 
-def skip_connection(e):
-    return e.node("Add", "input", e.linear(e.node("Relu", e.linear("input", 3, 4)), 4, 3))
+def mish(e):
+    return e.perceptron(lambda x: e.node("Mul", x, e.node("Tanh", e.node("Softplus", x))))
+
+
+def centred(e):
+    return e.node("Sub", "input", e.node("ReduceMean", "input", e.whole([0])))
+
+
+def scaled_by_batch(e):
+    batch = e.node("Gather", e.node("Shape", "input"), e.whole(0))
+    return e.node("Div", "input", e.node("Cast", batch, to=TensorProto.FLOAT))
 
 
 def gate(e):
@@ -192,22 +326,29 @@ def gate(e):
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (plain("LeakyRelu"), 'LeakyRelu "/net/net.1/LeakyRelu": it runs linear layers with'),
+        (plain("Softmax"), 'Softmax "/net/net.1/Softmax": it runs linear layers'),
         (plain("LayerNormalization"), 'LayerNormalization "/net/net.1/'),
-        (plain("Elu", alpha=0.5), "Elu .*: its alpha is 0.5"),
+        (plain("Relu", domain="custom"), "Relu .*: it runs linear layers"),
         (plain("Cast", to=TensorProto.INT64), "Cast .*: it rounds"),
         (plain("BatchNormalization", training_mode=1), "BatchNormalization .* training mode"),
-        (lambda e: guarded_softplus(e, threshold=1), "Where "),
-        (skip_connection, 'Add "/net/net.3/Add": .* skip connection'),
-        (lambda e: sliced(e, axis=0), "Slice .*: it must cut along the last axis"),
+        (lambda e: guarded_softplus(e, threshold=1), "Greater "),
+        (mish, "Mul .*: it multiplies two values"),
+        (centred, "ReduceMean .*: it mixes the samples"),
+        (scaled_by_batch, "this model: at the inputs"),
+        (lambda e: e.node("Transpose", "input"), "the output .*: it mixes the samples"),
+        (
+            lambda e: e.node("Add", "input", e.node("RandomNormal", shape=[3])),
+            "Random.*: it is random",
+        ),
+        (lambda e: sliced(e, axis=0), "Gemm .*: its weights of shape"),
         (plain("Exp"), "Exp .*: it runs linear layers"),
         (gate, "Mul .*: it multiplies two values"),
-        (lambda e: e.node("Add", "input", e.weight(3, 1)), r"Add .* shape \(3, 1\)"),
+        (lambda e: e.node("Add", "input", e.weight(2, 1)), "the output .*: it mixes the samples"),
     ],
 )
 def test_a_layer_that_cannot_run_is_named(build, message):
     exporter = Exporter()
-    with pytest.raises(mabrrt.InvalidInput, match=f"^the daemon cannot run {message}"):
+    with pytest.raises(mabrrt.InvalidInput, match=f"^the daemon cannot run {message}.*Simulator"):
         mabrrt.layers_from_onnx(exporter.model(build(exporter)))
 
 

@@ -11,6 +11,7 @@ def layers_from_onnx(model: Any) -> list[Json]:
 
     Scaling by constants and batch normalisation are folded into the layers. Several inputs are
     taken side by side, in order. `InvalidInput` names any node that the daemon cannot run.
+    The result is checked on random inputs, against onnxruntime if that is installed.
     """
     require_extra("onnx", "onnx")
     from .from_onnx import convert

@@ -17,6 +17,7 @@ from sklearn import (
 
 from ..aliases import Array, Json
 from ..errors import InvalidInput
+from .refusal import cannot_run
 from .signal import Signal
 
 _ACTIVATIONS = {"logistic": "sigmoid", "relu": "relu", "tanh": "tanh"}
@@ -59,11 +60,12 @@ def _run_linear(model: Any, signal: Signal) -> Signal:
     with np.errstate(all="ignore"):
         line = _measure(model.predict, Signal.of(None, signal.width))
         point = -_FAR / np.arange(2, signal.width + 2)
-        error = _evaluate(model.predict, point[None])[0] - line.weights @ point - line.bias
-        scale = np.abs(line.weights) @ np.abs(point) + np.abs(line.bias)
+        weights = line.weights[None]
+        error = _evaluate(model.predict, point[None])[0] - weights @ point - line.bias
+        scale = np.abs(weights) @ np.abs(point) + np.abs(line.bias)
         if not (np.isfinite(scale).all() and (np.abs(error) <= 1e-6 * scale).all()):
             raise _unsupported(model)
-    return signal.transformed(line.weights, line.bias)
+    return signal.transformed(weights, line.bias)
 
 
 def _run_perceptron(model: Any, signal: Signal) -> Signal:
@@ -73,7 +75,7 @@ def _run_perceptron(model: Any, signal: Signal) -> Signal:
         if activation in _ACTIVATIONS:
             signal = signal.activated(_ACTIVATIONS[activation])
         elif activation != "identity":
-            raise InvalidInput(f'the daemon cannot run the activation "{activation}"')
+            raise cannot_run(f'the activation "{activation}"')
     return signal
 
 
@@ -128,7 +130,7 @@ def _unsupported(step: Any) -> InvalidInput:
     kind = " that clips" if getattr(step, "clip", False) is True else ""
     if isinstance(step, multioutput.MultiOutputRegressor):
         kind = f" with a {type(step.estimator).__name__} for each output"
-    return InvalidInput(
-        f"the daemon cannot run a {type(step).__name__}{kind}; "
+    return cannot_run(
+        f"a {type(step).__name__}{kind}; "
         "it runs one MLPRegressor or a linear regressor, with scalers or PCA"
     )
