@@ -190,6 +190,7 @@ static bool assess(search_round *round, work_meter *w) {
   }
   round->allowed = round->origin ? assessment_measure(&round->assessment, &own, round->origin, w)
                                  : (region_levels){0};
+  job_check_simulator(round->job, &own.robot);
   problem_close(&own);
   return true;
 }

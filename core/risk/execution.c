@@ -2,6 +2,7 @@
 
 #include "problem/trajectory.h"
 #include "risk/body.h"
+#include "robots/declared/caller.h"
 #include "support/error.h"
 #include "support/reserved.h"
 
@@ -138,8 +139,9 @@ static bool lay_out_plan(const mabrrt_problem *timed, const mabrrt_trajectory *p
     return error_no_resources(error, "memory");
   }
   const bool is_done = planned_path_init(path, &own.robot, plan, w);
+  const bool has_answered = caller_check(&own.robot, error);
   problem_close(&own);
-  return is_done || error_no_resources(error, "memory");
+  return has_answered && (is_done || error_no_resources(error, "memory"));
 }
 
 bool execution_open(const mabrrt_problem *problem, const mabrrt_execution *e, planned_path *path,

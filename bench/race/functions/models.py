@@ -29,7 +29,8 @@ class Model:
         second = self.derivatives(states + STEP / 2 * first, controls)
         third = self.derivatives(states + STEP / 2 * second, controls)
         fourth = self.derivatives(states + STEP * third, controls)
-        return states + STEP / 6 * (first + 2 * second + 2 * third + fourth)
+        after: Rows = states + STEP / 6 * (first + 2 * second + 2 * third + fourth)
+        return after
 
 
 def at_our_step(problem: Problem, name: str) -> Problem:

@@ -91,7 +91,7 @@ static const keep_out *find_deepest(keep_outs *all, const double *state, double 
 
 void keep_outs_measure(keep_outs *all, batch states, size_t count, double *depths) {
   for (size_t at = 0; at < count; at++) {
-    double state[MABRRT_MAX_DIMENSIONS];
+    double state[MABRRT_MAX_DIMENSIONS] = {0};
     batch_get(states, at, state, all->sim->robot->state_size);
     find_deepest(all, state, &depths[at]);
   }
@@ -101,7 +101,7 @@ void keep_outs_differentiate(keep_outs *all, batch states, size_t count, const d
                              double scale, batch out) {
   const metric *m = &all->sim->robot->metric;
   for (size_t at = 0; at < count; at++) {
-    double state[MABRRT_MAX_DIMENSIONS], depth;
+    double state[MABRRT_MAX_DIMENSIONS] = {0}, depth;
     batch_get(states, at, state, m->size);
     const keep_out *o = find_deepest(all, state, &depth);
     for (size_t i = 0; i < m->size; i++) {
@@ -143,7 +143,7 @@ static void narrow_rays(keep_outs *all, const double *from, ray *rays, bool is_e
   const size_t count = 2 * r->state_size * RAY_STATES;
   for (size_t at = 0; at < count; at++) {
     const size_t index = at / RAY_STATES;
-    double state[MABRRT_MAX_DIMENSIONS];
+    double state[MABRRT_MAX_DIMENSIONS] = {0};
     copy_numbers(state, from, r->state_size);
     state[index / 2] += (index % 2 ? 1 : -1) * distance_on(rays[index], at % RAY_STATES, is_even);
     metric_copy_wrapped(&r->metric, state, state);
@@ -166,7 +166,7 @@ static void narrow_rays(keep_outs *all, const double *from, ray *rays, bool is_e
 static keep_out scan(keep_outs *all, const double *from) {
   const robot *r = all->sim->robot;
   ray rays[2 * MABRRT_MAX_DIMENSIONS] = {0};
-  double ranges[MABRRT_MAX_DIMENSIONS];
+  double ranges[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t i = 0; i < r->state_size; i++) {
     ranges[i] = r->metric.is_angle[i] ? M_PI : r->sample_max[i] - r->sample_min[i];
     rays[2 * i].outside = rays[2 * i + 1].outside = ranges[i];
@@ -238,7 +238,7 @@ bool keep_outs_learn(keep_outs *all, const knots *k) {
 
   // Ask about the states, on lines between the knots, that are in bounds and in no keep-out.
   const size_t looks = min_size(LOOKS_PER_INTERVAL * k->count, MOST_LOOKS);
-  double state[MABRRT_MAX_DIMENSIONS], next[MABRRT_MAX_DIMENSIONS], depth;
+  double state[MABRRT_MAX_DIMENSIONS] = {0}, next[MABRRT_MAX_DIMENSIONS], depth;
   size_t count = 0;
   for (size_t n = 0; n < looks; n++) {
     const size_t knot = n * k->count / looks;

@@ -100,9 +100,9 @@ def pose(problem: Problem, options: Json) -> Posed:
     if "problem_id" in body:
         body = with_ends(body, start, goal, tolerance)
     elif isinstance(body["problem"], Mapping):
-        body["problem"] = with_ends(body["problem"], start, goal, tolerance)
-        if isinstance(system := body["problem"].get("system"), Simulator):
-            body["problem"]["system"] = system._for_request(body["problem"].get("start"))
+        body["problem"] = own = with_ends(body["problem"], start, goal, tolerance)
+        if isinstance(system := own.get("system"), Simulator):
+            own["system"] = system._for_request(own.get("start"))
     if "planner" in query:
         body["planner"] = _planner(body.get("planner") or {}, query.pop("planner"))
     if "warm_start" in query:
