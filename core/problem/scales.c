@@ -18,6 +18,8 @@
 #include "support/order.h"
 #include "validity/faults.h"
 
+#include <string.h>
+
 enum {
   PROBES = 32,  // enough to meet the quickest corner of a few controls' bounds
   PROBE_WORK =
@@ -145,24 +147,38 @@ static size_t measure_control_steps(const mabrrt_problem *p) {
   for (size_t i = 0; i < count; i++) {
     lengths[i] = CONTROL_SHARE * (r->declared ? telling_range(p, i) : known_extent(r));
   }
-  double covered[PROBES][MABRRT_MAX_DIMENSIONS] = {0}, steps[PROBES][MABRRT_MAX_DIMENSIONS] = {0};
+
+  // A few controls have few corners, so most probes would repeat an earlier one.
   probe probes[PROBES];
+  size_t same[PROBES], distinct = 0;
   rng random = rng_create(0, 0);
   for (size_t n = 0; n < PROBES; n++) {
-    probe_begin(&probes[n], r, p->start);
-    draw_control(r, n, &random, probes[n].control);
+    const double *control = probes[distinct].control;
+    probe_begin(&probes[distinct], r, p->start);
+    draw_control(r, n, &random, probes[distinct].control);
+    same[n] = 0;
+    while (memcmp(probes[same[n]].control, control, r->control_size * sizeof *control) != 0) {
+      same[n]++;
+    }
+    distinct += same[n] == distinct;
   }
+
+  double covered[PROBES][MABRRT_MAX_DIMENSIONS] = {0}, steps[PROBES][MABRRT_MAX_DIMENSIONS] = {0};
   const size_t most = min_size(MOST_MEASURED_STEPS, affordable_steps(r));
-  for (size_t taken = 1; taken <= most && probes_advance(probes, PROBES, r); taken++) {
-    for (size_t n = 0; n < PROBES; n++) {
-      probes[n].goes_on = probes[n].goes_on &&
-                          count_step(r, &probes[n], taken, lengths, count, covered[n], steps[n]);
+  for (size_t taken = 1, going = distinct; taken <= most && going > 0; taken++) {
+    probes_advance(probes, distinct, r);
+    for (size_t n = 0; n < distinct; n++) {
+      if (probes[n].goes_on &&
+          !count_step(r, &probes[n], taken, lengths, count, covered[n], steps[n])) {
+        probes[n].goes_on = false;
+        going--;
+      }
     }
   }
   ranked by_probe[PROBES], by_length[MABRRT_MAX_DIMENSIONS];
   for (size_t i = 0; i < count; i++) {
     for (size_t n = 0; n < PROBES; n++) {
-      by_probe[n].key = steps[n][i];
+      by_probe[n].key = steps[same[n]][i];
     }
     by_length[i].key = (double)median_count(by_probe, PROBES);
   }

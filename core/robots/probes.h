@@ -17,7 +17,20 @@ static inline void probe_begin(probe *p, const robot *r, const double *start) {
   p->goes_on = true;
 }
 
-// One more step for each that goes on. Returns whether any did.
-bool probes_advance(probe *probes, size_t count, const robot *r);
+void probes_advance_together(probe *probes, size_t count, const robot *r);
+
+// One more step for each that goes on.
+static inline void probes_advance(probe *probes, size_t count, const robot *r) {
+  if (r->call_work > 0) {
+    probes_advance_together(probes, count, r);
+    return;
+  }
+  for (probe *p = probes; p < probes + count; p++) {
+    if (p->goes_on) {
+      copy_numbers(p->state, p->next, r->state_size);
+      robot_advance(r, p->state, p->control, p->next);
+    }
+  }
+}
 
 #endif

@@ -6,9 +6,10 @@
 #include "support/order.h"
 
 enum {
-  MAX_SAMPLES =
-      MOST_PROBES_AT_ONCE,  // random steps; the rates are only scales, so a rough quartile will do
-  SWEEPS = 8,               // of coordinate descent over the controls, which may be coupled
+  // Random steps. The rates are only scales, so a rough quartile will do.
+  MAX_SAMPLES = MOST_PROBES_AT_ONCE,
+
+  SWEEPS = 8,  // of coordinate descent over the controls, which may be coupled
 };
 
 // The spacing of a parabola's three points, as a share of the control's range: small enough to be
