@@ -1,11 +1,17 @@
 #include "search/search.h"
 
+#include "planners/best_first/passive_object.h"
 #include "search/families.h"
 #include "search/tree_search.h"
 
 // The factor on the exploring methods' priors in a worker that `explores_less`. Workers that all
 // had the same shares would all be slow at improving a solution.
 static const double REDUCED_EXPLORING = 0.1;
+
+// Factors on the priors where a passive object has to be moved. Slopes say little there, so
+// `frontier` finds the solutions and `refine` improves them.
+static const double OBJECT_SLOPE_FACTOR = 0.01, OBJECT_REFINE_FACTOR = 30,
+                    OBJECT_FRONTIER_FACTOR = 5;
 
 // The work of the loop itself in one iteration, so that even an idle method's slice ends.
 static const double ITERATION_WORK = 100;
@@ -18,6 +24,8 @@ void search_start(search *s, rng random, work_meter *w) {
   // `mab-rrt` may have a solution before its tree has a slice, so it sets that up only then.
   if (!search_has_portfolio(s)) {
     tree_search_begin(s);
+  } else {
+    s->moves_object = passive_object_is_in(&s->sim);
   }
 }
 
@@ -75,10 +83,19 @@ void search_retract(search *s) {
 
 // ---- Iterations ---------------------------------------------------------------------------------
 
+static double object_factor(const search *s, method_id m) {
+  const bool is_solved = incumbent_has_path(&s->incumbent);
+  return m == METHOD_OPTIMISE || m == METHOD_WINDOWS ? OBJECT_SLOPE_FACTOR
+         : m == METHOD_REFINE && is_solved           ? OBJECT_REFINE_FACTOR
+         : m == METHOD_FRONTIER && !is_solved        ? OBJECT_FRONTIER_FACTOR
+                                                     : 1;
+}
+
 // A slow model leaves the optimiser too few steps to do much, so then every worker explores.
 static double prior_of(const search *s, method_id m) {
   const bool holds_back = methods[m]->explores && s->explores_less && !simulator_is_slow(&s->sim);
-  return search_has_method(s, m) ? (holds_back ? REDUCED_EXPLORING : 1) * methods[m]->prior(s) : 0;
+  const double factor = s->moves_object ? object_factor(s, m) : holds_back ? REDUCED_EXPLORING : 1;
+  return search_has_method(s, m) ? factor * methods[m]->prior(s) : 0;
 }
 
 // A method goes on until its slice ends, or it has nothing to do.

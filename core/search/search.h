@@ -66,7 +66,8 @@ typedef struct search {
   bool has_local_optimum;               // an optimiser has left little to gain near the incumbent
   bool knows_a_way;  // for a ball as wide as the body, so it is no use trying to prove that none is
 
-  bool is_mending;  // the warm start is with the method `mend`
+  bool moves_object;  // see planners/best_first/passive_object.h
+  bool is_mending;    // the warm start is with the method `mend`
 
   // The owner may set these.
   bool explores_less;     // it leaves most exploring to other workers

@@ -2,6 +2,7 @@
 
 import math
 import re
+from importlib import import_module
 from importlib.resources import files
 
 import mabrrt
@@ -174,3 +175,17 @@ def test_bad_input_is_named(options, message):
 def test_the_manuals_example():
     code = re.search(r"```python\n(.*?)```", (REPOSITORY / "docs/mujoco.md").read_text(), re.S)
     exec(code[1].replace("seconds=2", "solutions=1, steps=50_000, seed=1, workers=1"), {})
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_free_box_is_pushed_past_a_pillar(monkeypatch, seed):
+    monkeypatch.syspath_prepend(REPOSITORY / "clients/python/examples")
+    push = import_module("push")
+    problem = push.push_problem()
+    result = mabrrt.plan(problem, solutions=1, steps=50_000, seed=seed, workers=1)
+    positions = push.play(problem, result.controls)
+    assert push.has_arrived(positions[-1])
+    assert np.hypot(*positions[:, :2].T).min() > 0.18
+    assert np.hypot(*positions[:, 7:].T).min() > 0.11
+    if seed == 1:
+        push.animate(positions[:10], "push.gif")

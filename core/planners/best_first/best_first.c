@@ -29,6 +29,7 @@ void best_first_reserve(best_first *b, arena *a, simulator *sim, control_sampler
                         size_t max_nodes) {
   const robot *r = sim->robot;
   *b = (best_first){.sim = sim, .controls = controls, .steps_seen = 1};
+  copy_numbers(b->rates, r->rates, r->state_size);
   visited_cells_reserve(&b->cells, a, r, max_nodes);
   b->width = min_size(max_size(simulator_free_rows(sim) / CANDIDATES, 1), MOST_WIDTH);
   const size_t stride = b->width * CANDIDATES;
@@ -46,7 +47,8 @@ void best_first_begin(best_first *b, const double *sides, rng *random) {
 // ---- The heuristic ------------------------------------------------------------------------------
 
 // The steps to the goal if each component could change by itself.
-static double steps_to_goal(const mabrrt_problem *problem, const double *state) {
+static double steps_to_goal(const best_first *b, const double *state) {
+  const mabrrt_problem *problem = b->sim->problem;
   const robot *r = &problem->robot;
   const goal *g = &problem->goal;
   if (r->metric.has_rotations || r->manipulator) {
@@ -59,7 +61,7 @@ static double steps_to_goal(const mabrrt_problem *problem, const double *state) 
       beyond =
           fabs(wrap_angle(state[i] - (g->min[i] + g->max[i]) / 2)) - (g->max[i] - g->min[i]) / 2;
     }
-    beyond = greater(beyond, 0) / r->rates[i];
+    beyond = greater(beyond, 0) / b->rates[i];
     squared += beyond * beyond;
   }
   return sqrt(squared);
@@ -84,7 +86,7 @@ double best_first_heuristic(const best_first *b, const double *state) {
     return greater(
         around, c->floor * goal_distance(&b->sim->problem->goal, &b->sim->problem->robot, state));
   }
-  const double steps = greater(around, steps_to_goal(b->sim->problem, state));
+  const double steps = greater(around, steps_to_goal(b, state));
   return c->type == &cost_duration ? steps : steps * STEP_COST_SHARE * b->cost_seen / b->steps_seen;
 }
 

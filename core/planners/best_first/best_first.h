@@ -31,7 +31,8 @@ typedef struct {
   size_t edge_steps;
   double heuristic_weight;
   size_t max_expansions;
-  const cost_field *field;  // may be NULL, or change during the pass
+  double rates[MABRRT_MAX_DIMENSIONS];  // of change, as h takes them; at first the robot's
+  const cost_field *field;              // may be NULL, or change during the pass
 
   // This pass so far.
   size_t expansions;

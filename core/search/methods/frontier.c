@@ -4,6 +4,7 @@
 // A pass ends at its first solution, or when it can no longer come near the incumbent's cost. That
 // solution, or its nearest miss, is a seed path for the other methods.
 #include "planners/best_first/best_first.h"
+#include "planners/best_first/passive_object.h"
 #include "search/hindsight.h"
 
 // The numbers below were found by trial.
@@ -50,15 +51,27 @@ static const double SCALE_SHRINK = 0.7, LEAST_SCALE = 1e-3;
 // solution of about the same cost comes first.
 static const double NEAR_MISS_EDGES = 3, NEAR_MISS_SHARE = 0.4, MISS_WEIGHT = 3;
 
+// With a passive object, a pass either gets there at once or jams the object somewhere. So passes
+// are short, lengthen slowly, and each draws its edges' steps and its weight anew.
+static const double OBJECT_HOLD[] = {3, 9}, OBJECT_WEIGHT[] = {4, 12};
+static const double FIRST_OBJECT_EXPANSIONS = 60, OBJECT_EXPANSIONS_GROWTH = 1.06;
+
+// The object's rates were understated, some more than others. Each pass takes each to be up to this
+// many times greater, so that it will go round an obstacle in some of them.
+static const double MOST_OBJECT_RATE = 5;
+
 typedef struct {
   best_first pass;
   bool is_under_way;
   double hold;        // the steps in an edge before rounding, which also sets the cells' sides
   double cell_scale;  // a further factor on those sides, at most 1
+  double object_expansions;
 } frontier;
 
 static void *reserve(search *s, arena *a, size_t room) {
-  frontier f = {.hold = (double)s->problem->robot.max_steps, .cell_scale = 1};
+  frontier f = {.hold = (double)s->problem->robot.max_steps,
+                .cell_scale = 1,
+                .object_expansions = FIRST_OBJECT_EXPANSIONS};
   best_first_reserve(&f.pass, a, &s->sim, &s->control_sampler, min_size(room, MOST_NODES));
   f.pass.max_expansions = FIRST_EXPANSION_LIMIT;
   return arena_keep(a, &f, sizeof f);
@@ -70,8 +83,8 @@ static double prior(const search *s) {
   if (search_has_method(s, METHOD_PARABOLIC)) {
     return 0;
   }
-  const bool is_suited =
-      s->problem->robot.state_size <= MOST_USEFUL_COMPONENTS || simulator_is_slow(&s->sim);
+  const bool is_suited = s->problem->robot.state_size <= MOST_USEFUL_COMPONENTS ||
+                         simulator_is_slow(&s->sim) || s->moves_object;
   if (!is_suited || (!is_solved && search_has_method(s, METHOD_CONNECT))) {
     return ILL_SUITED_PRIOR;
   }
@@ -88,6 +101,9 @@ static void find_sides(const frontier *f, const robot *r, double *sides) {
 }
 
 static double draw_heuristic_weight(search *s) {
+  if (s->moves_object) {
+    return rng_log_uniform(&s->random, OBJECT_WEIGHT[0], OBJECT_WEIGHT[1]);
+  }
   if (s->incumbent.bound < INFINITY) {
     return rng_between(&s->random, 1, MOST_SOLVED_WEIGHT);
   }
@@ -96,12 +112,28 @@ static double draw_heuristic_weight(search *s) {
              : rng_between(&s->random, LEAST_UNSOLVED_WEIGHT, MOST_UNSOLVED_WEIGHT);
 }
 
+static void draw_object_pass(search *s, frontier *f, double *sides) {
+  const robot *r = &s->problem->robot;
+  f->hold = rng_log_uniform(&s->random, OBJECT_HOLD[0], OBJECT_HOLD[1]);
+  passive_object_find_sides(s->problem, lesser(f->hold, (double)r->max_steps), sides);
+  for (size_t i = 0; i < r->state_size; i++) {
+    f->pass.rates[i] = r->rates[i] * rng_log_uniform(&s->random, 1, MOST_OBJECT_RATE);
+  }
+  f->pass.max_expansions = (size_t)f->object_expansions;
+  f->object_expansions =
+      lesser(OBJECT_EXPANSIONS_GROWTH * f->object_expansions, (double)f->pass.cells.capacity);
+}
+
 static void begin_pass(search *s, frontier *f) {
   const robot *r = &s->problem->robot;
   best_first *pass = &f->pass;
   pass->field = s->cost_field;
   double sides[MABRRT_MAX_DIMENSIONS];
-  find_sides(f, r, sides);
+  if (s->moves_object) {
+    draw_object_pass(s, f, sides);
+  } else {
+    find_sides(f, r, sides);
+  }
   best_first_begin(pass, sides, &s->random);
   pass->edge_steps = (size_t)clamp(round(f->hold), 1, (double)r->max_steps);
   pass->heuristic_weight = draw_heuristic_weight(s);
