@@ -71,7 +71,7 @@ static bool refuse(mabrrt_error *error, const char *field, const char *message) 
 static bool refuse_model(mabrrt_error *error, const char *reason) {
   snprintf(error->field, sizeof error->field, "/variant");
   snprintf(error->message, sizeof error->message,
-           "%.200s. Python's mabrrt.Simulator.from_mujoco takes more models (docs/simulators.md)",
+           "%.200s. Python's mabrrt.Simulator.from_mujoco takes more models (docs/mujoco.md)",
            reason);
   return false;
 }
