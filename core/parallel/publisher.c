@@ -302,7 +302,9 @@ void publish_nearest_miss(publisher *p) {
   if (best_score(&job->solution) < INFINITY || !(distance < best_score(&job->miss))) {
     return;
   }
-  size_t intervals = MISS_INTERVALS / (1 + p->problem.robot.call_work / SLOW_CALL_WORK);
+  const robot *r = &p->problem.robot;
+  const size_t lone_call_work = r->call_work > 0 ? r->call_work + r->step_work : 0;
+  size_t intervals = MISS_INTERVALS / (1 + lone_call_work / SLOW_CALL_WORK);
   work_meter limit = work_meter_limited(&intervals);
   mabrrt_trajectory *way =
       is_elsewhere ? control_path_export(&f->miss, &p->problem.robot) : trace_nearest_node(p);

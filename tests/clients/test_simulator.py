@@ -334,6 +334,21 @@ def test_ctrl_c_ends_the_job(recovers):
     assert result.status == "cancelled"
 
 
+def test_ctrl_c_before_the_job_starts_leaves_none(recovers):
+    calls = []
+
+    def interrupt(result):
+        if not calls:
+            os.kill(os.getpid(), signal.SIGINT)
+        calls.append(time.sleep(0.2))
+        return result
+
+    with pytest.raises(KeyboardInterrupt):
+        recovers.plan(yard(after(8, interrupt)), seconds=600)
+    assert len(calls) < 10
+    assert all(job.stop_reason for job in recovers.jobs())
+
+
 def test_a_function_cannot_plan_with_a_simulator(recovers):
     with pytest.raises(mabrrt.InvalidInput, match="cannot itself plan"):
         recovers.plan(yard(after(20, lambda _: recovers.plan(yard()))))

@@ -7,9 +7,10 @@ from typing import Any
 
 from . import calls
 from .address import Address
+from .callbacks import halted
 from .calls import Call
 from .errors import InvalidInput, NotFound, ServerError
-from .options import Problem
+from .options import Problem, simulator_in
 from .result import Result
 from .wire import Request
 
@@ -53,7 +54,8 @@ class Batch:
 
     def cancel(self) -> Call[None]:
         if self._unanswered:  # Its key gets us the job that it made, if it did.
-            with suppress(InvalidInput, ServerError):
+            simulator = None if self._jobs else simulator_in(self._problems[0])
+            with halted(simulator), suppress(InvalidInput, ServerError):
                 self._jobs.append((yield self._unanswered).json()["id"])
             self._unanswered = None
         # From the last, so that no queued job starts in the place of one that we cancel.

@@ -45,6 +45,7 @@ turn = threading.RLock()  # held while a function runs, so that none need be saf
 _handles: "weakref.WeakKeyDictionary[Simulator, int]" = weakref.WeakKeyDictionary()
 _simulators: "weakref.WeakValueDictionary[int, Simulator]" = weakref.WeakValueDictionary()
 _latest: "deque[Simulator]" = deque(maxlen=_KEPT)
+_halted: set[int] = set()
 _exceptions: deque[tuple[int, BaseException]] = deque(maxlen=_KEPT)
 _numbers = itertools.count(1)
 _channels: "set[Channel]" = set()
@@ -68,11 +69,24 @@ def register(simulator: "Simulator") -> int:
     with _lock:
         handle = _handles.setdefault(simulator, secrets.randbits(52))
         _simulators[handle] = simulator
+        _halted.discard(handle)
         if simulator not in _latest:
             _latest.append(simulator)
         for channel in list(_channels):
             channel.start()
     return handle
+
+
+@contextmanager
+def halted(simulator: "Simulator | None") -> Iterator[None]:
+    """Fails its calls. Only that stops a daemon from measuring it for a job that is yet to start.
+
+    If the block raises, they go on failing until the simulator is next put in a request.
+    """
+    handles = {_handles[simulator]} if simulator and simulator in _handles else set()
+    _halted.update(handles)
+    yield
+    _halted.difference_update(handles)
 
 
 # ---- Serving -------------------------------------------------------------------------------------
@@ -155,6 +169,8 @@ def _answer(handle: int, name: str, arguments: list[NDArray[Any]], shape: tuple[
         function = getattr(_simulators.get(handle), name, None)
         if function is None:
             raise _complaint(name, "is gone; keep the Simulator for as long as its plans are used")
+        if handle in _halted:
+            raise KeyboardInterrupt
         with turn:
             result = function(*arguments)
         is_ready = type(result) is np.ndarray and result.dtype is _DOUBLE and result.shape == shape

@@ -119,6 +119,12 @@ def pose(problem: Problem, options: Json) -> Posed:
     return Posed(body, query, source)
 
 
+def simulator_in(problem: Problem) -> Simulator | None:
+    document = problem.get("problem", problem) if isinstance(problem, Mapping) else None
+    system = document.get("system") if isinstance(document, Mapping) else None
+    return system if isinstance(system, Simulator) else None
+
+
 def is_id(value: object) -> bool:
     return isinstance(value, str) and bool(re.fullmatch(r"[0-9a-f]{32}", value))
 
