@@ -204,6 +204,38 @@ paths:
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
+  /v1/jobs/{id}/controller:
+    parameters: [{$ref: '#/components/parameters/Id'}]
+    get:
+      operationId: getController
+      tags: [jobs]
+      summary: Get feedback along the best trajectory so far
+      description: >-
+        A time-varying linear-quadratic regulator. 404 while there is no trajectory, and 422 if its
+        gains would take more than a million numbers or a few seconds.
+      parameters:
+        - name: state_scales
+          in: query
+          explode: false
+          description: For each component of the state, a tolerable error. Smaller is firmer.
+          schema: {$ref: '#/components/schemas/Scales'}
+        - name: control_scales
+          in: query
+          explode: false
+          description: For each control, a tolerable correction. Smaller is gentler.
+          schema: {$ref: '#/components/schemas/Scales'}
+      responses:
+        '200':
+          description: The plan and its gains
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/Controller'}}
+        '401': {$ref: '#/components/responses/Unknown'}
+        '403': {$ref: '#/components/responses/Foreign'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Unbuildable'}
+        '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
+
   /v1/jobs/{id}/plot.svg:
     parameters: [{$ref: '#/components/parameters/Id'}]
     get:
@@ -966,6 +998,15 @@ components:
         max_duration:
           $ref: '#/components/schemas/Positive'
           description: The longest that the planner holds one control, in seconds
+        control_reserve:
+          type: number
+          minimum: 0
+          exclusiveMaximum: 1
+          default: 0
+          description: >-
+            The share of each control's range that plans and the check leave to feedback. A range
+            that is even about 0 shrinks towards 0, and any other towards the control that keeps the
+            robot still.
         parameters:
           type: object
           description: For a built-in system, they replace the defaults that `/v1/systems` lists.
@@ -975,10 +1016,11 @@ components:
         - $ref: '#/components/schemas/EquationsSystem'
         - $ref: '#/components/schemas/NetworkSystem'
         - $ref: '#/components/schemas/PluginSystem'
+        - $ref: '#/components/schemas/SimulatorSystem'
         - $ref: '#/components/schemas/ArmSystem'
 
     SystemType:
-      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin, arm]}]
+      anyOf: [{$ref: '#/components/schemas/BuiltInType'}, {enum: [equations, network, plugin, arm, simulator]}]
 
     BuiltInType:
       enum: [single_integrator, bicycle, integrator1_2d_v0, integrator2_2d_v0, integrator2_3d_v0,
@@ -1014,20 +1056,30 @@ components:
           items:
             type: object
             additionalProperties: false
-            required: [weights]
+            description: Gives activation(weights * from + bias + the sum of add)
+            anyOf: [{required: [weights]}, {required: [add]}]
             properties:
               weights: {$ref: '#/components/schemas/Matrix', description: A row of inputs for each output}
               bias: {$ref: '#/components/schemas/Array'}
-              activation: {enum: [linear, relu, tanh, sigmoid, silu, elu, softplus], default: linear}
+              activation: {enum: [linear, relu, tanh, sigmoid, silu, elu, softplus, leaky_relu, gelu, gelu_tanh], default: linear}
+              slope: {type: number, description: 'Just below 0: by default 0.01 for `leaky_relu`, and 1 for `elu`'}
+              from: {$ref: '#/components/schemas/EarlierLayers', description: Taken side by side; by default the layer before}
+              add: {$ref: '#/components/schemas/EarlierLayers', description: Added before the activation}
         inputs:
           type: array
           description: By default the states, each angle as its sine and cosine, and then the controls
           items: {$ref: '#/components/schemas/Formula'}
-        predicts: {enum: [derivatives, differences], default: derivatives}
+        predicts: {enum: [derivatives, differences, next_state], default: derivatives}
         input_offset: {$ref: '#/components/schemas/Array'}
         input_scale: {$ref: '#/components/schemas/Array'}
         output_offset: {$ref: '#/components/schemas/Array'}
         output_scale: {$ref: '#/components/schemas/Array'}
+
+    EarlierLayers:
+      type: array
+      description: Each the index of a layer, from 0, or the network's inputs
+      minItems: 1
+      items: {anyOf: [{type: integer, minimum: 0}, {const: inputs}]}
 
     PluginSystem:
       type: object
@@ -1036,8 +1088,30 @@ components:
         type: {const: plugin}
         name: {type: string, description: One of the `plugins` that `/v1/systems` lists}
         variant: {type: string, pattern: '^[A-Za-z0-9_-]{1,64}$', description: For the plug-in to read}
+        forbidden_contacts:
+          type: array
+          description: Things that may not touch, by the plug-in's names for them. A plug-in that knows no contacts refuses them.
+          maxItems: 256
+          items: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
         control: {$ref: '#/components/schemas/ControlBounds'}
         body: {$ref: '#/components/schemas/Body'}
+
+    SimulatorSystem:
+      $ref: '#/components/schemas/DeclaredSystem'
+      description: |
+        Functions in the program that started this daemon with `--simulator-calls`, as Python's
+        `Simulator` writes them. Any other daemon refuses it. It takes no `integrator`.
+      required: [handle, step]
+      properties:
+        type: {const: simulator}
+        handle: {type: integer, minimum: 0, description: By which that program knows the simulator}
+        has_valid: {type: boolean, default: false}
+        has_cost:
+          type: boolean
+          default: false
+          description: That cost, of type `simulator`, is then the problem's unless it gives another.
+        call_seconds: {$ref: '#/components/schemas/Positive', description: Roughly what any call takes}
+        row_seconds: {$ref: '#/components/schemas/Positive', description: And what each row adds}
 
     ArmSystem:
       type: object
@@ -1553,7 +1627,7 @@ components:
       oneOf:
         - title: Plain
           properties:
-            type: {enum: [duration, length, plugin], default: duration}
+            type: {enum: [duration, length, plugin, simulator], default: duration}
         - title: RewardField
           description: The integral of 1 - reward
           required: [type]
@@ -1609,7 +1683,7 @@ components:
               $ref: '#/components/schemas/Matrix'
               description: From 0 to 100, for a reward of 1 - cost / 100. -1 shows the background.
 
-    CostType: {enum: [duration, length, reward_field, expression, plugin, payload_error]}
+    CostType: {enum: [duration, length, reward_field, expression, plugin, payload_error, simulator]}
 
     DynobenchProblem:
       type: object
@@ -2232,6 +2306,40 @@ components:
             roll: {type: [integer, 'null'], minimum: 0}
         start: {$ref: '#/components/schemas/Vector', description: 'As the problem gave it, with angles not wrapped; or as adjusted, under the warning `start_adjusted`'}
         dynamics: {enum: [velocity, acceleration], description: Only for a robot arm}
+
+    Scales:
+      type: array
+      minItems: 1
+      maxItems: 32
+      items: {$ref: '#/components/schemas/Positive'}
+
+    Controller:
+      type: object
+      description: >-
+        In step k the control is `plan.controls[k] + gains[k] (state - planned state)`, clipped to
+        its bounds. Angles and quaternions differ the short way round. After the last step, `rest`
+        gives all three.
+      required: [plan, gains, rest, control_min, control_max, state_scales, control_scales]
+      properties:
+        plan: {$ref: '#/components/schemas/Steps'}
+        gains:
+          type: array
+          description: A matrix for each step, with a row for each control
+          items: {$ref: '#/components/schemas/Rows'}
+        rest:
+          type: object
+          required: [state, control, gain, is_still]
+          properties:
+            state: {$ref: '#/components/schemas/Numbers'}
+            control: {$ref: '#/components/schemas/Numbers'}
+            gain: {$ref: '#/components/schemas/Rows'}
+            is_still:
+              type: boolean
+              description: False if no state near the end is still. `state` is then the plan's last.
+        control_min: {$ref: '#/components/schemas/Numbers', description: With the reserve}
+        control_max: {$ref: '#/components/schemas/Numbers'}
+        state_scales: {$ref: '#/components/schemas/Scales'}
+        control_scales: {$ref: '#/components/schemas/Scales'}
 
     DynobenchSolution:
       type: object

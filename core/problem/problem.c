@@ -1,5 +1,6 @@
 #include "problem/problem.h"
 
+#include "problem/control_reserve.h"
 #include "problem/describe.h"
 #include "problem/infeasibility.h"
 #include "problem/joint_ranges.h"
@@ -7,6 +8,7 @@
 #include "problem/measured_start.h"
 #include "problem/resting.h"
 #include "problem/scales.h"
+#include "robots/declared/caller.h"
 #include "robots/manipulator/manipulator.h"
 #include "support/error.h"
 #include "support/numbers.h"
@@ -95,6 +97,7 @@ static bool measure_query(mabrrt_problem *p, const double *measured, work_meter 
   robot *r = &p->robot;
   warning_list warnings;
   warnings.count = 0;
+  control_reserve_apply(r, p->scene->control_reserve);
 
   // Make room for the start, and find the step and the scales.
   measured_start_clamp(p);
@@ -132,6 +135,10 @@ static bool fit_to_query(mabrrt_problem *p, mabrrt_vector start, mabrrt_error *e
   size_t intervals = START_INTERVALS;
   work_meter w = work_meter_limited(&intervals);
   const bool is_sound = measure_query(p, measured, &w, error);
+
+  if (!caller_check(&p->robot, error)) {
+    return false;
+  }
 
   // A test that is cut short reports a contact, which need not be there.
   return w.stopped ? error_invalid(error, "/world",
@@ -172,7 +179,7 @@ mabrrt_problem *mabrrt_scene_pose(const mabrrt_scene *scene, const mabrrt_query 
   const bool sound = robot_read_state(r, p->start, query->start, "/start", error) &&
                      (read_goal(p, &query->goal, error) || error_within(error, "/goal")) &&
                      (robot_open(r) || error_no_resources(error, "memory")) &&
-                     fit_to_query(p, query->start, error);
+                     caller_examine(r, p->start, error) && fit_to_query(p, query->start, error);
   robot_close(r);
   if (!sound) {
     mabrrt_problem_destroy(p);

@@ -3,6 +3,7 @@
 #include "problem/accuracy.h"
 #include "problem/describe.h"
 #include "problem/trajectory.h"
+#include "robots/declared/caller.h"
 #include "support/error.h"
 #include "support/numbers.h"
 #include "support/reserved.h"
@@ -102,8 +103,9 @@ static void test_control(replayer *p, const double *control) {
     if (!(control[i] >= r->control_min[i] - p->tolerances.bounds &&
           control[i] <= r->control_max[i] + p->tolerances.bounds)) {
       note_violation(p, MABRRT_VIOLATION_CONTROL_BOUNDS, 0,
-                     "control %zu has %s = %.15g, outside its bounds of %.15g to %.15g", p->edge,
-                     r->control_names[i], control[i], r->control_min[i], r->control_max[i]);
+                     "control %zu has %s = %.15g, outside its bounds of %.15g to %.15g%s", p->edge,
+                     r->control_names[i], control[i], r->control_min[i], r->control_max[i],
+                     p->problem->scene->control_reserve > 0 ? " under control_reserve" : "");
     }
   }
 }
@@ -234,10 +236,12 @@ static bool judge_at_own_step(const mabrrt_problem *problem, const mabrrt_trajec
     const accuracy a = accuracy_of(&own, trajectory, &w);
     verdict->integration_error = w.stopped ? NAN : a.error;
   }
+  const bool has_answered = caller_check(&own.robot, error);
   problem_close(&own);
-  return is_judged ||
-         error_invalid(error, "/trajectory",
-                       "takes too much work to check in this world: check it in parts");
+  return has_answered &&
+         (is_judged ||
+          error_invalid(error, "/trajectory",
+                        "takes too much work to check in this world: check it in parts"));
 }
 
 static bool judge(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,

@@ -1,12 +1,15 @@
 #include "robots/rates.h"
 
 #include "maths/random.h"
+#include "robots/probes.h"
 #include "support/numbers.h"
 #include "support/order.h"
 
 enum {
-  MAX_SAMPLES = 64,  // random steps; the rates are only scales, so a rough quartile will do
-  SWEEPS = 8,        // of coordinate descent over the controls, which may be coupled
+  // Random steps. The rates are only scales, so a rough quartile will do.
+  MAX_SAMPLES = MOST_PROBES_AT_ONCE,
+
+  SWEEPS = 8,  // of coordinate descent over the controls, which may be coupled
 };
 
 // The spacing of a parabola's three points, as a share of the control's range: small enough to be
@@ -32,14 +35,19 @@ static void find_change(const robot *r, const double *state, const double *contr
 static void sample_changes(robot *r, size_t samples) {
   ranked changes[MABRRT_MAX_DIMENSIONS][MAX_SAMPLES];
   rng random = rng_create(0, 0);
-  for (uint32_t sample = 0; sample < samples; sample++) {
-    double state[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-    double change[MABRRT_MAX_DIMENSIONS];
+  probe probes[MAX_SAMPLES];
+  for (probe *p = probes; p < probes + samples; p++) {
+    double state[MABRRT_MAX_DIMENSIONS];
     robot_sample(r, &random, state);
+    probe_begin(p, r, state);
     for (size_t i = 0; i < r->control_size; i++) {
-      control[i] = rng_below(&random, 2) ? r->control_min[i] : r->control_max[i];
+      p->control[i] = rng_below(&random, 2) ? r->control_min[i] : r->control_max[i];
     }
-    find_change(r, state, control, change);
+  }
+  probes_advance(probes, samples, r);
+  for (uint32_t sample = 0; sample < samples; sample++) {
+    double change[MABRRT_MAX_DIMENSIONS];
+    metric_difference(&r->metric, probes[sample].state, probes[sample].next, change);
     for (size_t i = 0; i < r->state_size; i++) {
       changes[i][sample] = (ranked){fabs(change[i]) < FREE_BOUND ? fabs(change[i]) : 0, sample};
     }
@@ -76,6 +84,12 @@ static void minimise_along(robot *r, const double *still, size_t i) {
                    : now;
 }
 
+void rates_improve_rest(robot *r, const double *still, size_t tries) {
+  for (size_t n = 0; n < min_size(SWEEPS * r->control_size, tries / 3); n++) {
+    minimise_along(r, still, n % r->control_size);
+  }
+}
+
 void rates_find(robot *r, const double *still, size_t tries) {
   sample_changes(r, min_size(tries, MAX_SAMPLES));
   for (size_t i = 0; i < r->state_size; i++) {
@@ -89,7 +103,5 @@ void rates_find(robot *r, const double *still, size_t tries) {
   for (size_t i = 0; i < r->control_size; i++) {
     r->rest[i] = (r->control_min[i] + r->control_max[i]) / 2;
   }
-  for (size_t n = 0; n < min_size(SWEEPS * r->control_size, tries / 3); n++) {
-    minimise_along(r, still, n % r->control_size);
-  }
+  rates_improve_rest(r, still, tries);
 }

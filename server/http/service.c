@@ -63,6 +63,18 @@ static bool open_tables(struct service *service, struct text *error) {
   return service->jobs != NULL;
 }
 
+// In a fleet a job may run anywhere, so there are no simulators.
+static bool open_parent(struct service *service, const struct service_settings *settings,
+                        struct text *error) {
+  const int calls = settings->simulator_calls, replies = settings->simulator_replies;
+  if ((calls || replies) && !service->link &&
+      !(calls && replies && (service->plugins.parent = parent_open(calls, replies)))) {
+    text_add(error, "--simulator-calls and --simulator-replies must both be open pipes");
+    return false;
+  }
+  return true;
+}
+
 struct service *service_create(const struct service_settings *settings, struct text *error) {
   struct service *service = memory_zeroed(1, sizeof *service);
   service->threads = settings->pool.threads;
@@ -81,8 +93,8 @@ struct service *service_create(const struct service_settings *settings, struct t
 
   const char *folder = settings->plugin_folder;
   if ((folder && !plugins_load(&service->plugins, folder, error)) ||
-      !start_threads(service, &settings->pool, error) || !join_fleet(service, error) ||
-      !open_tables(service, error)) {
+      !open_parent(service, settings, error) || !start_threads(service, &settings->pool, error) ||
+      !join_fleet(service, error) || !open_tables(service, error)) {
     service_destroy(service);
     return NULL;
   }

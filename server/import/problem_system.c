@@ -11,15 +11,19 @@ enum {
   MAX_CATALOGUE_NAMES = 127,
   MAX_PARAMETERS = 10000,
   MAX_VARIANT_LENGTH = 64,
+  MAX_FORBIDDEN_CONTACTS = 256,
 };
 
-#define COMMON_MEMBERS "type", "step", "max_duration", "parameters"
+#define EVERY_SYSTEMS_MEMBERS "type", "step", "max_duration", "control_reserve"
+#define COMMON_MEMBERS EVERY_SYSTEMS_MEMBERS, "parameters"
 
 static const struct variant variants[] = {
-    {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "derivatives")},
-    {"network", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, NETWORK_MEMBERS)},
-    {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body")},
-    {"arm", NAMES("type", "step", "max_duration", MANIPULATOR_MEMBERS)},
+    {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", "derivatives")},
+    {"network", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", NETWORK_MEMBERS)},
+    {"plugin", NAMES(COMMON_MEMBERS, "name", "variant", "control", "body", "forbidden_contacts")},
+    {"simulator", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "handle", "has_valid", "has_cost",
+                        "call_seconds", "row_seconds")},
+    {"arm", NAMES(EVERY_SYSTEMS_MEMBERS, MANIPULATOR_MEMBERS)},
     {NULL, NAMES(COMMON_MEMBERS, "control")},
 };
 
@@ -64,6 +68,23 @@ static void read_control(struct field control, struct arena *scratch, mabrrt_sys
   }
 }
 
+static void read_forbidden_contacts(struct field list, struct arena *scratch,
+                                    mabrrt_system_spec *spec) {
+  if (!field_list(list, MAX_FORBIDDEN_CONTACTS, &spec->forbidden_contact_count)) {
+    return;
+  }
+  mabrrt_link_pair *pairs = arena_zeroed(scratch, spec->forbidden_contact_count, sizeof *pairs);
+  for (size_t i = 0; i < spec->forbidden_contact_count; i++) {
+    struct field pair = field_required(field_item(list, i));
+    size_t count;
+    if (field_list(pair, 2, &count)) {
+      pairs[i].first = field_required_name(field_item(pair, 0));
+      pairs[i].second = field_required_name(field_item(pair, 1));
+    }
+  }
+  spec->forbidden_contacts = pairs;
+}
+
 static void read_plugin(struct field system, const struct plugins *plugins,
                         mabrrt_system_spec *spec) {
   struct field name = field_required(field_member(system, "name"));
@@ -77,6 +98,30 @@ static void read_plugin(struct field system, const struct plugins *plugins,
   field_string(field_member(system, "variant"), MAX_VARIANT_LENGTH, &spec->variant);
 }
 
+static const mabrrt_simulator *read_simulator(struct field system, struct parent *parent,
+                                              struct arena *scratch) {
+  if (!parent) {
+    field_fault(
+        field_member(system, "type"),
+        "a simulator runs in the program that holds it, so only a daemon which that program "
+        "started can call it; in Python, use mabrrt.plan or mabrrt.local_daemon");
+  }
+  int64_t handle = 0;
+  bool has_valid = false, has_cost = false;
+  field_integer(field_required(field_member(system, "handle")), 0, INT64_MAX, &handle);
+  field_boolean(field_member(system, "has_valid"), &has_valid);
+  field_boolean(field_member(system, "has_cost"), &has_cost);
+  mabrrt_simulator *simulator = arena_zeroed(scratch, 1, sizeof *simulator);
+  *simulator = (mabrrt_simulator){.call = parent_call,
+                                  .context = parent,
+                                  .handle = (uint64_t)handle,
+                                  .has_valid = has_valid,
+                                  .has_cost = has_cost};
+  field_positive(field_member(system, "call_seconds"), &simulator->call_seconds);
+  field_positive(field_member(system, "row_seconds"), &simulator->row_seconds);
+  return simulator;
+}
+
 void problem_read_system(struct field system, const struct plugins *plugins, struct arena *scratch,
                          mabrrt_system_spec *spec) {
   if (!field_object(system, NULL)) {
@@ -87,6 +132,7 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
   variant_check_members(system, "system", spec->type, variants);
   field_positive(field_member(system, "step"), &spec->step);
   field_positive(field_member(system, "max_duration"), &spec->max_duration);
+  field_number(field_member(system, "control_reserve"), &spec->control_reserve);
   read_control(field_member(system, "control"), scratch, spec);
   if (!info) {
     return;
@@ -100,7 +146,11 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
     problem_read_network(system, scratch, &spec->network);
   } else if (strcmp(spec->type, "plugin") == 0) {
     read_plugin(system, plugins, spec);
+    read_forbidden_contacts(field_member(system, "forbidden_contacts"), scratch, spec);
     problem_read_body(field_member(system, "body"), NULL, scratch, &spec->body);
+  } else if (strcmp(spec->type, "simulator") == 0) {
+    problem_read_declared(system, scratch, spec);
+    spec->simulator = read_simulator(system, plugins->parent, scratch);
   } else if (strcmp(spec->type, "arm") == 0) {
     problem_read_manipulator(system, scratch, &spec->arm);
   } else {

@@ -57,6 +57,10 @@ static const struct flag {
     {FLAG("--simd", simd), CHOICE, "SET", "auto", "auto, scalar, avx2, avx512 or neon",
      .choices = simd_names},
     {FLAG("--plugins", plugins), PATH, "DIR", .help = "Load each DIR/NAME.so as a plug-in"},
+    {FLAG("--simulator-calls", simulator_calls), COUNT, "N",
+     .help = "An inherited pipe to its parent's simulators", .least = 3, .most = 1e9},
+    {FLAG("--simulator-replies", simulator_replies), COUNT, "N", .help = "The pipe from them",
+     .least = 3, .most = 1e9},
 
     {FLAG("--data", data), PATH, "DIR|none",
      .help = "Where jobs are kept (default: $XDG_STATE_HOME/mabrrt)"},
@@ -105,6 +109,7 @@ static const struct flag {
      .least = 1, .most = 86400},
     {FLAG("--grace-seconds", grace_seconds), AMOUNT, "S", "2", "For open requests, when stopping",
      .most = 3600},
+    {FLAG("--stop-on-eof", stop_on_eof), SWITCH, .help = "Stop when standard input ends"},
 
     {FLAG("--log-level", log_level), CHOICE, "LEVEL", "info", "info, warning or error",
      .choices = log_level_names},
@@ -117,7 +122,7 @@ void flags_print_help(void) {
   for (const struct flag *flag = table; flag < table + COUNT_OF(table); flag++) {
     char usage[32];
     snprintf(usage, sizeof usage, "%s %s", flag->name, flag->value_name ? flag->value_name : "");
-    printf("  %-23s%s", usage, flag->help);
+    printf("  %-24s%s", usage, flag->help);
     if (flag->fallback) {
       printf(" (default: %s)", flag->fallback);
     }

@@ -55,6 +55,8 @@ struct service_settings settings_from_flags(const struct flags *flags, struct li
       .pool = {.threads = (int)threads, .simd = (mabrrt_simd)flags->simd},
       .limits = limits_from(flags, store != NULL),
       .plugin_folder = flags->plugins,
+      .simulator_calls = (int)flags->simulator_calls,
+      .simulator_replies = (int)flags->simulator_replies,
       .access = {tokens, listener.is_public, flags->listen.host, flags->allow_origin,
                  flags->allow_host},
       .store = store,

@@ -1,5 +1,6 @@
 #include "planners/trajopt/restoration.h"
 
+#include "simulation/foresight.h"
 #include "support/numbers.h"
 
 // The values in this file were found by trial.
@@ -34,7 +35,8 @@ enum {
   MAX_POINTS_TO_WIDEN = 12,
   MAX_POINTS = 16,
 
-  WIDENED_KNOTS = 3,  // on each side of a fault; with fewer it tends to move to the next interval
+  FORESEEN_STEPS = 24,  // in a call of a simulator
+  WIDENED_KNOTS = 3,    // on each side of a fault; with fewer it tends to move to the next interval
 };
 
 // The share by which the duration grows, for each squared point. So the first lengthening costs
@@ -93,31 +95,69 @@ trajopt_outcome restoration_begin(restoration *rs, augmented_lagrangian *al,
                                   levenberg_marquardt *lm, double steps, size_t intervals,
                                   double bound) {
   *rs = (restoration){.intervals = min_size(intervals, al->max_count),
-                      .deadline = find_deadline(&al->transcription, &al->current)};
+                      .deadline = find_deadline(&al->transcription, &al->current),
+                      .is_exact = simulator_wants_batches(al->transcription.sim)};
   return fix_duration(rs, al, lm, steps, bound);
 }
 
-size_t feedback_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, control_path *out) {
+// The control to hold for an interval, corrected for the state at its start.
+static void correct_control(const augmented_lagrangian *al, const stagewise_qp *qp, size_t at,
+                            const double *state, double *control) {
   const transcription *t = &al->transcription;
   const knots *k = &al->current.knots;
   const robot *r = t->sim->robot;
-  control_path_begin(out, t->sim->problem->start);
-  for (size_t at = 0; at < k->count && !out->arrives; at++) {
-    // The error x - x_k, in units.
-    double error[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
-    batch_get(k->states, at, error, r->state_size);
-    metric_difference(&r->metric, error, control_path_end(out), error);
-    for (size_t i = 0; i < r->state_size; i++) {
-      error[i] /= t->units[i];
-    }
 
-    // The corrected control, held for the interval.
-    stagewise_qp_feedback(qp, at, error, control);
-    for (size_t i = 0; i < r->control_size; i++) {
-      control[i] = clamp(batch_row(k->controls, i)[at] + control[i] * control_unit(r, i),
-                         r->control_min[i], r->control_max[i]);
+  // The error x - x_k, in units.
+  double error[MABRRT_MAX_DIMENSIONS];
+  batch_get(k->states, at, error, r->state_size);
+  metric_difference(&r->metric, error, state, error);
+  for (size_t i = 0; i < r->state_size; i++) {
+    error[i] /= t->units[i];
+  }
+  stagewise_qp_feedback(qp, at, error, control);
+  for (size_t i = 0; i < r->control_size; i++) {
+    control[i] = clamp(batch_row(k->controls, i)[at] + control[i] * control_unit(r, i),
+                       r->control_min[i], r->control_max[i]);
+  }
+}
+
+// Takes the rollout's next steps beforehand, from the start of an interval, so that a simulator can
+// judge them in one call. It remembers the steps too. Returns the interval after the last.
+static size_t foresee_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, size_t at,
+                              const double *from) {
+  simulator *sim = al->transcription.sim;
+  const robot *r = sim->robot;
+  const knots *k = &al->current.knots;
+  double numbers[2][MABRRT_MAX_DIMENSIONS * (FORESEEN_STEPS + 1)];
+  const batch states = {numbers[0], FORESEEN_STEPS + 1}, controls = {numbers[1], FORESEEN_STEPS};
+  double state[MABRRT_MAX_DIMENSIONS], control[MABRRT_MAX_DIMENSIONS];
+  copy_numbers(state, from, r->state_size);
+  batch_set(states, 0, state, r->state_size);
+  size_t count = 0;
+  for (; at < k->count && count + knots_whole_steps_in(k, at) <= FORESEEN_STEPS; at++) {
+    correct_control(al, qp, at, state, control);
+    for (size_t left = knots_whole_steps_in(k, at); left > 0; left--) {
+      robot_advance(r, state, control, state);
+      batch_set(controls, count, control, r->control_size);
+      batch_set(states, ++count, state, r->state_size);
     }
-    if (!control_path_drive(out, t->sim, control, knots_whole_steps_in(k, at))) {
+  }
+  simulator_foresee(sim, states, controls, batch_from(states, 1), count);
+  return at;
+}
+
+size_t feedback_rollout(const augmented_lagrangian *al, const stagewise_qp *qp, control_path *out) {
+  simulator *sim = al->transcription.sim;
+  const knots *k = &al->current.knots;
+  control_path_begin(out, sim->problem->start);
+  size_t foreseen = simulator_foresees(sim) ? 0 : SIZE_MAX;
+  for (size_t at = 0; at < k->count && !out->arrives; at++) {
+    if (at >= foreseen) {
+      foreseen = foresee_rollout(al, qp, at, control_path_end(out));
+    }
+    double control[MABRRT_MAX_DIMENSIONS];
+    correct_control(al, qp, at, control_path_end(out), control);
+    if (!control_path_drive(out, sim, control, knots_whole_steps_in(k, at))) {
       return at;
     }
   }
@@ -132,13 +172,23 @@ static void widen_margins(transcription *t, size_t count, size_t interval) {
   }
 }
 
+// A simulator's rollout is a call for each step, and takes as long as many iterations. So it waits
+// until those have done what they can.
+static bool is_worth_a_rollout(const restoration *rs, const augmented_lagrangian *al,
+                               double violation) {
+  const bool can_wait = simulator_wants_batches(al->transcription.sim) &&
+                        violation >= NEGLIGIBLE_VIOLATION &&
+                        violation < STALL_RATIO * rs->violation;
+  return violation < ROLLOUT_VIOLATION && !can_wait;
+}
+
 trajopt_outcome restoration_review(restoration *rs, augmented_lagrangian *al,
                                    levenberg_marquardt *lm, double violation, double bound,
                                    control_path *out) {
   const knots *k = &al->current.knots;
 
   // Try a rollout. If it fails between feasible knots, they need more room there.
-  if (violation < ROLLOUT_VIOLATION) {
+  if (is_worth_a_rollout(rs, al, violation)) {
     const size_t reached = feedback_rollout(al, &lm->qp, out);
     if (out->arrives) {
       return TRAJOPT_SOLVED;

@@ -1,8 +1,8 @@
-"""The client for mabrrt, a kinodynamic motion-planning server.
+"""Kinodynamic motion planning, on a private daemon or as the client of a server.
 
     import mabrrt
 
-    result = mabrrt.Client().plan("problem.yaml", seconds=1)
+    result = mabrrt.plan("problem.yaml", seconds=1)
     print(result.cost, result.states)
 
 The names in `__all__` are the interface. The modules that hold them may change.
@@ -10,6 +10,7 @@ The names in `__all__` are the interface. The modules that hold them may change.
 
 from .async_client import AsyncClient, AsyncJob
 from .client import Client, Job
+from .controller import Controller
 from .cycles import CycleOptions
 from .daemon import local_daemon
 from .errors import (
@@ -31,9 +32,11 @@ from .networks import layers_from_onnx, layers_from_sklearn
 from .occupancy_grids import Maps, load_occupancy_grid
 from .options import PlanOptions
 from .plan_warnings import PlanWarning
+from .private import plan, private_client
 from .records import Improvement, JobSummary, StoredProblem, Verdict, Violation
 from .replanner import AsyncReplanner, Replanner
 from .result import Result
+from .simulator import Simulator
 from .steps import Samples
 
 __version__ = "0.2.0"
@@ -44,6 +47,7 @@ __all__ = [
     "AsyncJob",
     "AsyncReplanner",
     "Client",
+    "Controller",
     "CycleOptions",
     "Error",
     "Execution",
@@ -67,6 +71,7 @@ __all__ = [
     "Result",
     "Samples",
     "ServerError",
+    "Simulator",
     "StoredProblem",
     "Verdict",
     "Violation",
@@ -77,4 +82,6 @@ __all__ = [
     "load_problem",
     "load_ros_map",
     "local_daemon",
+    "plan",
+    "private_client",
 ]

@@ -16,11 +16,14 @@ from typing import Any, TypeVar
 from urllib.parse import quote
 
 import httpx
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .address import Address
 from .aliases import Json
 from .arrays import to_json
+from .callbacks import SimulatorFailed, failure_in
+from .controller import Controller
 from .errors import InvalidInput, NotFound, ServerError
 from .files.text import name_of
 from .files.trajectories import Table
@@ -135,12 +138,16 @@ def peek(address: Address, job_id: str) -> Call[Result]:
 
 def _result_of(address: Address, job: Json) -> Call[Result]:
     """Fetches the steps now, so that the result outlives the daemon."""
+    if job["stop_reason"] == "error" and (failure := failure_in(job["stop_detail"] or "")):
+        raise failure
     if not job["solved"]:
         return Result(job, None, address)
     if "steps" in job:
         return Result(job, Steps.from_reply(job.pop("steps")), address)
     try:
         reply = yield from _get(job_path(job["id"], "solution"), format="steps")
+    except SimulatorFailed:
+        raise
     except (InvalidInput, ServerError) as refusal:  # too long, or its plug-in is gone
         return Result(job, refusal, address)
     if _has_moved_on(job, reply):
@@ -155,6 +162,18 @@ def _has_moved_on(job: Json, steps: Json) -> bool:
     """Between two replies a job may improve, or end with a smoother best of the same cost."""
     is_smoother = not job["stop_reason"] and steps["states"][-1] != job["best"]["states"][-1]
     return bool(steps["cost"] != job["cost"] or is_smoother)
+
+
+def get_controller(
+    job_id: str, state_scales: ArrayLike | None, control_scales: ArrayLike | None
+) -> Call[Controller]:
+    scales = {"state_scales": state_scales, "control_scales": control_scales}
+    query = {
+        name: ",".join(map(str, np.ravel(numbers)))
+        for name, numbers in scales.items()
+        if numbers is not None
+    }
+    return Controller((yield from _get(job_path(job_id, "controller"), **query)))
 
 
 def cancel(job_id: str) -> Call[None]:

@@ -1,5 +1,6 @@
 """The blocking client."""
 
+import os
 import time
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,8 +16,9 @@ from . import calls, interrupts
 from .address import Address
 from .aliases import File, Json
 from .batch import Batch
+from .callbacks import SimulatorFailed, unwrapped
 from .calls import Call
-from .errors import Error, InvalidInput, NoServer, ServerError
+from .errors import Error, InvalidInput, NoServer
 from .events import Cursor
 from .learning import Execution, ExecutionSummary, Experience
 from .options import CheckOptions, PlanOptions, PoseOptions, Problem, Trajectory
@@ -50,8 +52,7 @@ class Client:
         self.on_interrupt = on_interrupt
         self._address = Address.resolve(url, token, ca_file)
         self._link = Link(self._address.url, retry_seconds)
-        self._http = httpx.Client(**self._address.httpx_options())
-        weakref.finalize(self, self._http.close)  # a script need not close its client
+        self._open_pool()
 
     @property
     def url(self) -> str:
@@ -109,7 +110,9 @@ class Client:
             self._after_interrupt(interrupt, batch.cancel_and_collect())
             if not batch.outcomes:
                 raise
-        except (InvalidInput, ServerError):
+        except NoServer:
+            raise
+        except Exception:  # a refusal, or whatever a simulator has raised
             with suppress(Error):
                 self._run(batch.cancel(), interrupts.CANCEL_SECONDS)
             raise
@@ -195,6 +198,17 @@ class Client:
 
     # ---- Input and output ----
 
+    def _open_pool(self) -> None:
+        self._pool, self._pool_owner = httpx.Client(**self._address.httpx_options()), os.getpid()
+        weakref.finalize(self, self._pool.close)  # a script need not close its client
+
+    @property
+    def _http(self) -> httpx.Client:
+        """On its parent's connections, a forked child could get the answers to other requests."""
+        if self._pool_owner != os.getpid():
+            self._open_pool()
+        return self._pool
+
     def _run(self, call: Call[_T], retry_seconds: float | None = None) -> _T:
         try:
             request = next(call)
@@ -207,6 +221,9 @@ class Client:
                     request = call.send(reply)
         except StopIteration as end:
             return cast(_T, end.value)
+        except SimulatorFailed as failure:
+            exception = unwrapped(failure)
+        raise exception
 
     def _send(self, request: Request, patience: Patience) -> httpx.Response:
         pause = request.delay

@@ -17,6 +17,7 @@ from .files.text import name_of
 from .files.trajectories import load_trajectory
 from .records import StoredProblem
 from .result import Result
+from .simulator import Simulator
 
 Problem = Mapping[str, Any] | File | StoredProblem
 Trajectory = Mapping[str, Any] | File | Result
@@ -99,7 +100,9 @@ def pose(problem: Problem, options: Json) -> Posed:
     if "problem_id" in body:
         body = with_ends(body, start, goal, tolerance)
     elif isinstance(body["problem"], Mapping):
-        body["problem"] = with_ends(body["problem"], start, goal, tolerance)
+        body["problem"] = own = with_ends(body["problem"], start, goal, tolerance)
+        if isinstance(system := own.get("system"), Simulator):
+            own["system"] = system._for_request(own.get("start"))
     if "planner" in query:
         body["planner"] = _planner(body.get("planner") or {}, query.pop("planner"))
     if "warm_start" in query:
@@ -114,6 +117,12 @@ def pose(problem: Problem, options: Json) -> Posed:
         query["world_patch"] = load_world_patch(patch)
     body |= {name: query.pop(name) for name in _IN_BODY if name in query}
     return Posed(body, query, source)
+
+
+def simulator_in(problem: Problem) -> Simulator | None:
+    document = problem.get("problem", problem) if isinstance(problem, Mapping) else None
+    system = document.get("system") if isinstance(document, Mapping) else None
+    return system if isinstance(system, Simulator) else None
 
 
 def is_id(value: object) -> bool:
