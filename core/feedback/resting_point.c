@@ -103,7 +103,7 @@ static bool settle(lineariser *l, const goal *g, double *state, double *control)
   double drift[MABRRT_MAX_DIMENSIONS];
   double size = measure_drift(l->robot, state, control, drift);
   for (int i = 0; i < ITERATIONS && size > CONVERGED && isfinite(size); i++) {
-    double next[MABRRT_MAX_DIMENSIONS], next_control[MABRRT_MAX_DIMENSIONS];
+    double next[MABRRT_MAX_DIMENSIONS] = {0}, next_control[MABRRT_MAX_DIMENSIONS] = {0};
     copy_numbers(next, state, l->robot->state_size);
     copy_numbers(next_control, control, l->robot->control_size);
     reduce_drift(l, g, drift, next, next_control);

@@ -405,3 +405,14 @@ def test_a_fleet_replaces_jobs_but_refuses_deadlines(join):
     assert "fleet" in faults_of(refused)["?deadline"]
     assert api.plan(seeded(DETOUR, replaces=stale["id"], warm_start=stale["id"]))["solved"]
     assert api.wait(stale)["status"] == "cancelled"
+
+
+def test_a_worker_keeps_the_reserve_and_the_api_node_gives_the_controller(join):
+    node = join("api")
+    join("worker")
+    problem = point()
+    problem["system"]["control_reserve"] = 0.5
+    job = node.plan(seeded(problem))
+    controller = body_of(node.get(f"/v1/jobs/{job['id']}/controller"), 200)
+    assert 0.49 < numpy.abs(controller["plan"]["controls"]).max() <= 0.5
+    assert controller["control_max"] == [1, 1]
