@@ -86,7 +86,7 @@ void search_retract(search *s) {
 static double object_factor(const search *s, method_id m) {
   const bool is_solved = incumbent_has_path(&s->incumbent);
   return m == METHOD_OPTIMISE || m == METHOD_WINDOWS ? OBJECT_SLOPE_FACTOR
-         : m == METHOD_REFINE && is_solved           ? OBJECT_REFINE_FACTOR
+         : m == METHOD_REFINE                        ? OBJECT_REFINE_FACTOR
          : m == METHOD_FRONTIER && !is_solved        ? OBJECT_FRONTIER_FACTOR
                                                      : 1;
 }

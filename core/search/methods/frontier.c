@@ -53,12 +53,15 @@ static const double NEAR_MISS_EDGES = 3, NEAR_MISS_SHARE = 0.4, MISS_WEIGHT = 3;
 
 // With a passive object, a pass either gets there at once or jams the object somewhere. So passes
 // are short, lengthen slowly, and each draws its edges' steps and its weight anew.
-static const double OBJECT_HOLD[] = {3, 9}, OBJECT_WEIGHT[] = {4, 12};
+static const double OBJECT_HOLD[] = {2, 8}, OBJECT_WEIGHT[] = {4, 12};
 static const double FIRST_OBJECT_EXPANSIONS = 60, OBJECT_EXPANSIONS_GROWTH = 1.06;
 
-// The object's rates were understated, some more than others. Each pass takes each to be up to this
-// many times greater, so that it will go round an obstacle in some of them.
-static const double MOST_OBJECT_RATE = 5;
+// The object's rates were understated, so each pass draws factors on them. A component that starts
+// within the goal gets more, since it may have to leave for the object to go round an obstacle.
+static const double OBJECT_RATE[] = {1, 4}, SIDEWAYS_RATE[] = {2, 30};
+
+// A factor on the cells' sides, for each pass. A pusher needs fine ones to get round its object.
+static const double OBJECT_CELL_SCALE[] = {0.35, 1};
 
 typedef struct {
   best_first pass;
@@ -115,9 +118,13 @@ static double draw_heuristic_weight(search *s) {
 static void draw_object_pass(search *s, frontier *f, double *sides) {
   const robot *r = &s->problem->robot;
   f->hold = rng_log_uniform(&s->random, OBJECT_HOLD[0], OBJECT_HOLD[1]);
-  passive_object_find_sides(s->problem, lesser(f->hold, (double)r->max_steps), sides);
+  const double scale = rng_log_uniform(&s->random, OBJECT_CELL_SCALE[0], OBJECT_CELL_SCALE[1]);
+  passive_object_find_sides(s->problem, scale * lesser(f->hold, (double)r->max_steps), sides);
   for (size_t i = 0; i < r->state_size; i++) {
-    f->pass.rates[i] = r->rates[i] * rng_log_uniform(&s->random, 1, MOST_OBJECT_RATE);
+    const double start = s->problem->start[i];
+    const bool is_there = start > s->problem->goal.min[i] && start < s->problem->goal.max[i];
+    const double *factors = is_there ? SIDEWAYS_RATE : OBJECT_RATE;
+    f->pass.rates[i] = r->rates[i] * rng_log_uniform(&s->random, factors[0], factors[1]);
   }
   f->pass.max_expansions = (size_t)f->object_expansions;
   f->object_expansions =
