@@ -94,7 +94,7 @@ def test_every_kind_of_arm_is_pulled_in_a_fixed_mix(api):
     jobs.append(api.plan(seeded(far, 2000, planner={"bandit": "fixed"})))
     jobs.append(api.plan(seeded(accelerating_crane(), 3, planner={"bandit": "fixed"})))
     pulled = {kind for job in jobs for kind, count in pulls(job).items() if count}
-    assert pulled == set(ARM_KINDS) - {"experience"}  # which needs earlier jobs
+    assert pulled == set(ARM_KINDS) - {"experience", "mend"}  # which need earlier jobs
 
 
 def test_a_list_of_all_the_first_methods_leaves_out_the_later_ones(api):
