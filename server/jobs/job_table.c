@@ -40,10 +40,13 @@ void job_table_activate(struct job_table *table, struct job *job, struct charge 
   registry_add(&table->listed, job_id(job), entry);
 }
 
+// The id may be the job's own, so the job is released last.
 void job_table_forget(struct job_table *table, const char *id) {
   registry_remove(&table->listed, id);
-  job_release(registry_remove(&table->ended, id));
-  job_release(registry_remove(&table->brief, id));
+  struct job *ended = registry_remove(&table->ended, id);
+  struct job *brief = registry_remove(&table->brief, id);
+  job_release(ended);
+  job_release(brief);
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------
