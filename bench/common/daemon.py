@@ -115,9 +115,10 @@ class Daemon:
         body = {"problem": problem, "states": states}
         return list(self._request("POST", "/v1/kinematics", json=body)["states"])
 
-    def metric(self, name: str) -> float:
-        """The sum over all its labels."""
-        samples = re.findall(rf"^{name}\b.* (\S+)$", self._client.get("/metrics").text, re.M)
+    def metric(self, name: str, label: str = "") -> float:
+        """The sum over all its samples, or over those that have a label such as `a="b"`."""
+        text = self._client.get("/metrics").text
+        samples = re.findall(rf"^{name}\b.*{label}.* (\S+)$", text, re.M)
         return sum(map(float, samples))
 
     def megabytes(self, field: str) -> float:

@@ -87,14 +87,16 @@ def run_together(setup: Setup) -> Rows:
     for rate in RATES:
         with setup.daemon(setup.cores) as daemon:
             robots = together(setup, daemon, rate)
+            met = daemon.metric("mabrrt_deadlines_total", label='outcome="met"')
         latest = GRACE * DEADLINE_SHARE / rate
         solved = [np.mean([not each.failure for each in own]) for own in robots]
         in_time = [np.mean([not c.failure and c.seconds <= latest for c in own]) for own in robots]
         rows.append(
             [
-                f"Eight robots on {len(setup.cores)} threads, at {rate} Hz: the worst one's cycles",
-                f"{min(solved):.1%} have a plan; {min(in_time):.1%} have it at the client "
-                f"within {GRACE:g} deadlines",
+                f"Eight robots on {len(setup.cores)} threads, at {rate} Hz",
+                f"The daemon met {met / sum(map(len, robots)):.1%} of the deadlines with a plan. "
+                f"Of the worst robot's cycles, {min(solved):.1%} have a plan, and "
+                f"{min(in_time):.1%} have it in Python within {GRACE:g} deadlines",
             ]
         )
     return rows
