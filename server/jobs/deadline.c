@@ -7,9 +7,9 @@
 
 // The search stops early, which leaves time to print the job and to send it: by these seconds, and
 // more for each rival, but by no more than this share of the deadline.
-#define REPLY_SECONDS 0.01
+#define REPLY_SECONDS 0.015
 #define RIVAL_SECONDS 0.002
-#define REPLY_SHARE 0.25
+#define REPLY_SHARE 0.4
 
 double deadline_for_search(const struct record *record, size_t rivals) {
   const double given = record->settings.budget.deadline;
