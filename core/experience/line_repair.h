@@ -14,6 +14,12 @@ typedef struct {
   polyline line;  // the route so far, all of which seems free
 } line_repair;
 
+// Whether old paths can be repaired at all: by lines, or else by an optimiser. A manipulator that
+// steers but cannot follow lines gives an optimiser no distances.
+static inline bool repair_is_possible(const mabrrt_problem *p) {
+  return !p->robot.manipulator || !p->robot.steers || line_is_drivable(&p->robot);
+}
+
 void line_repair_reserve(line_repair *repair, arena *a, simulator *sim, size_t max_points);
 
 // Returns whether `line` then leads into the goal, and otherwise writes where it failed. Each way

@@ -86,7 +86,7 @@ static mabrrt_trajectory *confirm(publisher *p, mabrrt_trajectory *way, bool sol
     return NULL;
   }
   const robot *r = &p->problem.robot;
-  const bool is_simulator = r->call_work > 0;
+  const bool is_simulator = robot_is_simulator(r);
   caller_use_meter(r, limit);
   if (is_simulator) {
     trajectory_retrace(r, way, limit);
@@ -233,7 +233,7 @@ void publish_solution(publisher *p, node_id last, stats_slot slot) {
   const bool is_replayed = is_path && s->incumbent.is_replayed && !round_is_stricter(p->round) &&
                            !goal_turns_are_needed(p->turns);
   if (!(way = confirm(p, way, true, is_replayed ? &s->incumbent.verdict : NULL, s->meter))) {
-    if (is_path && (round_is_stricter(p->round) || p->problem.robot.call_work > 0)) {
+    if (is_path && (round_is_stricter(p->round) || robot_is_simulator(&p->problem.robot))) {
       retract(p);
     }
     return;
@@ -303,7 +303,7 @@ void publish_nearest_miss(publisher *p) {
     return;
   }
   const robot *r = &p->problem.robot;
-  const size_t lone_call_work = r->call_work > 0 ? r->call_work + r->step_work : 0;
+  const size_t lone_call_work = robot_is_simulator(r) ? r->call_work + r->step_work : 0;
   size_t intervals = MISS_INTERVALS / (1 + lone_call_work / SLOW_CALL_WORK);
   work_meter limit = work_meter_limited(&intervals);
   mabrrt_trajectory *way =

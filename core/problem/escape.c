@@ -114,9 +114,7 @@ static fault_kind test_step(const mabrrt_problem *p, const rollout *o, const cle
 static bool is_in_margin(const mabrrt_problem *p, const double *state, work_meter *w) {
   const validity_rules rules = {
       .robot = &p->robot, .world = &p->world, .meter = w, .clearance = &p->world.clearance};
-  double kind;
-  KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(state), 1, &kind);
-  return kind != FAULT_NONE;
+  return state_fault(&rules, state) != FAULT_NONE;
 }
 
 // Whether the step moves the body, and no nearer to what is within its own span of the margin.

@@ -206,9 +206,7 @@ static bool collides_throughout(prover *p, const state_box *box, const double *c
                                 .meter = &p->meter,
                                 .clearance = &rule,
                                 .proves_contact = true};
-  double kind;
-  KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(centre), 1, &kind);
-  return kind == FAULT_COLLISION;
+  return state_fault(&rules, centre) == FAULT_COLLISION;
 }
 
 // The component that has been cut the least, of those that matter; or SIZE_MAX.

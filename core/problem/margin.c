@@ -62,9 +62,7 @@ static bool is_clear(const mabrrt_problem *p, const double *state, clearance_rul
                      work_meter *w) {
   const validity_rules rules = {
       .robot = &p->robot, .world = &p->world, .meter = w, .clearance = &rule};
-  double kind;
-  KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(state), 1, &kind);
-  return kind == FAULT_NONE;
+  return state_fault(&rules, state) == FAULT_NONE;
 }
 
 // The meter of one test in a bisection, which passes its polls on to that of the whole.

@@ -181,9 +181,7 @@ static bool keep_constraints(mabrrt_problem *p, const double *measured, mabrrt_e
 
 static bool is_valid(const mabrrt_problem *p, const double *state, work_meter *w) {
   const validity_rules rules = {.robot = &p->robot, .world = &p->world, .meter = w};
-  double kind;
-  KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(state), 1, &kind);
-  return kind == FAULT_NONE;
+  return state_fault(&rules, state) == FAULT_NONE;
 }
 
 // A joint that is parked on a bound could not brake from even the noise in its measured speed.

@@ -11,6 +11,7 @@
 #include "maths/elementary.h"
 #include "problem/default_step.h"
 #include "problem/trajectory.h"
+#include "robots/declared/caller.h"
 #include "robots/probes.h"
 #include "robots/rates.h"
 #include "support/error.h"
@@ -289,7 +290,7 @@ static void probe_motion(robot *r, const double *start, size_t count, double *ex
   const bool takes_like_steps = r->manipulator && r->steers;
   const size_t steps =
       takes_like_steps ? 1 : min_size(CONTROLS_IN_PROBE * r->max_steps, affordable_steps(r));
-  const size_t width = r->call_work > 0 ? count : 1;
+  const size_t width = robot_is_simulator(r) ? count : 1;
   for (size_t done = 0; done < count; done += width) {
     probe probes[PROBES];
     double firsts[PROBES][MABRRT_MAX_DIMENSIONS];

@@ -123,9 +123,8 @@ static double price_of(const mabrrt_risk *model, size_t region, uint8_t level) {
 
 static bool is_valid(const mabrrt_problem *p, const double *state, work_meter *w) {
   const validity_rules rules = {.robot = &p->robot, .world = &p->world, .meter = w};
-  double kind;
-  KERNEL(state_faults, isa_for_one(), &rules, batch_of_one(state), 1, &kind);
-  return kind == FAULT_NONE && goal_contains(problem_goal_at(p, state), &p->robot, state);
+  return state_fault(&rules, state) == FAULT_NONE &&
+         goal_contains(problem_goal_at(p, state), &p->robot, state);
 }
 
 // Raises the floors to admit the one of a few states in each goal that needs it least.

@@ -1,5 +1,8 @@
 #include "search/hysteresis.h"
 
+#include "maths/vectors.h"
+#include "search/route_outline.h"
+
 #include <stdlib.h>
 
 // How far a solution may stray, as a share of the route's length: at the least, and for a robot
@@ -23,13 +26,9 @@ void hysteresis_free(hysteresis *h) {
 
 // ---- Comparing routes ---------------------------------------------------------------------------
 
-static size_t count_axes(const robot *r) {
-  return r->position_size > 0 ? r->position_size : r->state_size;
-}
-
 static void point_of(const robot *r, vector_list states, size_t index, double *point) {
-  for (size_t axis = 0; axis < count_axes(r); axis++) {
-    const size_t i = r->position_size > 0 ? r->position[axis] : axis;
+  for (size_t axis = 0; axis < route_axis_count(r); axis++) {
+    const size_t i = route_axis_component(r, axis);
     point[axis] = states.values[index * states.vector_stride + i * states.component_stride];
   }
 }
@@ -38,7 +37,7 @@ static void point_of(const robot *r, vector_list states, size_t index, double *p
 static double move_between(const robot *r, const double *from, const double *to, double *move) {
   const bool is_whole = r->position_size == 0;
   double squared = 0;
-  for (size_t i = 0; i < count_axes(r); i++) {
+  for (size_t i = 0; i < route_axis_count(r); i++) {
     move[i] = is_whole && r->metric.is_angle[i] ? wrap_angle(to[i] - from[i]) : to[i] - from[i];
     move[i] *= is_whole ? r->metric.weights[i] : 1;
     squared += move[i] * move[i];
@@ -49,12 +48,10 @@ static double move_between(const robot *r, const double *from, const double *to,
 static bool is_near_edge(const kept_route *route, const robot *r, size_t edge,
                          const double *point) {
   const double *from = route->points + edge * route->axes;
-  double along[MABRRT_MAX_DIMENSIONS], offset[MABRRT_MAX_DIMENSIONS], product = 0;
+  double along[MABRRT_MAX_DIMENSIONS], offset[MABRRT_MAX_DIMENSIONS];
   const double squared_length = move_between(r, from, from + route->axes, along);
   const double squared_offset = move_between(r, from, point, offset);
-  for (size_t i = 0; i < count_axes(r); i++) {
-    product += along[i] * offset[i];
-  }
+  const double product = vector_dot(along, offset, route->axes);
   const double share = squared_length > 0 ? clamp(product / squared_length, 0, 1) : 0;
   return squared_offset - share * (2 * product - share * squared_length) <=
          route->width * route->width;
@@ -90,7 +87,7 @@ static double body_width(const robot *r) {
 }
 
 static kept_route *route_create(const robot *r, vector_list states, size_t edges) {
-  const size_t axes = count_axes(r);
+  const size_t axes = route_axis_count(r);
   kept_route *route = malloc(sizeof *route + (edges + 1) * axes * sizeof(double));
   if (!route) {
     return NULL;

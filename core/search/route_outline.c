@@ -2,17 +2,13 @@
 
 #include "planners/trajopt/knots.h"
 
-static size_t count_axes(const robot *r) {
-  return r->position_size > 0 ? r->position_size : max_size(r->state_size, 1);
-}
-
 // Finds the move from one point to the next along each axis, and returns its length.
 static double measure_interval(const robot *r, const polyline *route, size_t interval,
                                double *move) {
   const double *from = polyline_at(route, interval), *to = polyline_at(route, interval + 1);
   double squared = 0;
-  for (size_t axis = 0; axis < count_axes(r); axis++) {
-    const size_t i = r->position_size > 0 ? r->position[axis] : axis;
+  for (size_t axis = 0; axis < route_axis_count(r); axis++) {
+    const size_t i = route_axis_component(r, axis);
     move[axis] = r->metric.weights[i] * component_change(&r->metric, i, from[i], to[i]);
     squared += move[axis] * move[axis];
   }
@@ -27,7 +23,7 @@ route_outline route_outline_of(const robot *r, const polyline *route) {
   }
 
   // All routes share their ends, so the points lie between those.
-  const size_t axes = count_axes(r), points = OUTLINE_SIZE / axes;
+  const size_t axes = route_axis_count(r), points = OUTLINE_SIZE / axes;
   const double spacing = outline.length / (double)(points + 1), scale = 1 / sqrt((double)points);
   double passed = 0;
   for (size_t interval = 0, point = 0; interval + 1 < route->count; interval++) {

@@ -17,6 +17,14 @@ typedef struct {
   double length;                 // of the route
 } route_outline;
 
+static inline size_t route_axis_count(const robot *r) {
+  return r->position_size > 0 ? r->position_size : max_size(r->state_size, 1);
+}
+
+static inline size_t route_axis_component(const robot *r, size_t axis) {
+  return r->position_size > 0 ? r->position[axis] : axis;
+}
+
 route_outline route_outline_of(const robot *r, const polyline *route);
 
 // As a share of the routes' mean length.

@@ -40,8 +40,9 @@ bool search_drive_warm_start(search *s) {
   const control_path *plan = &s->seed_paths.from[WARM_START].path;
   control_path_begin(&s->trial, s->problem->start);
   control_path_follow(&s->trial, &s->sim, plan, 0);
+  const size_t version = s->incumbent.version;
   search_offer(s, &s->trial, METHOD_REFINE, NO_METHOD);
-  s->incumbent.is_mended = s->trial.arrives;
+  s->incumbent.is_mended |= s->trial.arrives && s->incumbent.version != version;
   return s->trial.arrives;
 }
 

@@ -42,7 +42,7 @@ batch batch_reserve(arena *a, size_t rows, size_t count) {
 // What a model says of itself, but for its formulas. A built-in robot's `step_work` is little more
 // than its size.
 static double estimate_compiled_work(const robot *r) {
-  if (r->call_work > 0) {
+  if (robot_is_simulator(r)) {
     return WORK_PER_METER_UNIT * (double)r->step_work;
   }
   const size_t formulas = r->formula_work + (r->constraints ? r->constraints->work : 0);

@@ -58,4 +58,10 @@ typedef void state_faults_kernel(const validity_rules *rules, batch states, size
                                  double *out);
 SIMD_KERNEL(state_faults);
 
+static inline fault_kind state_fault(const validity_rules *rules, const double *state) {
+  double kind;
+  KERNEL(state_faults, isa_for_one(), rules, batch_of_one(state), 1, &kind);
+  return (fault_kind)kind;
+}
+
 #endif

@@ -1,5 +1,7 @@
 #include "planners/mending/progress.h"
 
+#include "maths/vectors.h"
+
 // A later pass must be this many times nearer than an earlier one, to be taken for the right one.
 static const double NEARER_FACTOR = 2;
 
@@ -15,18 +17,10 @@ static void scaled_change(const robot *r, const double *from, const double *to, 
   }
 }
 
-static double dot(const double *a, const double *b, size_t size) {
-  double sum = 0;
-  for (size_t i = 0; i < size; i++) {
-    sum += a[i] * b[i];
-  }
-  return sum;
-}
-
 double steps_apart(const robot *r, const double *from, const double *to) {
   double change[MABRRT_MAX_DIMENSIONS];
   scaled_change(r, from, to, change);
-  return sqrt(dot(change, change, r->state_size));
+  return sqrt(vector_dot(change, change, r->state_size));
 }
 
 // ---- Walking along a plan -----------------------------------------------------------------------
@@ -112,13 +106,14 @@ static approach approach_in_step(walker *w) {
   walk_one_step(w);
   scaled_change(r, from, w->state, along);
   scaled_change(r, from, w->sim->problem->start, offset);
-  const double squared = dot(along, along, r->state_size);
-  const double share = squared > 0 ? clamp(dot(offset, along, r->state_size) / squared, 0, 1) : 0;
+  const double squared = vector_dot(along, along, r->state_size);
+  const double share =
+      squared > 0 ? clamp(vector_dot(offset, along, r->state_size) / squared, 0, 1) : 0;
   for (size_t i = 0; i < r->state_size; i++) {
     offset[i] -= share * along[i];
   }
   simulator_charge(w->sim, STEP_WORK);
-  return (approach){w->step - (share < 0.5), sqrt(dot(offset, offset, r->state_size))};
+  return (approach){w->step - (share < 0.5), sqrt(vector_dot(offset, offset, r->state_size))};
 }
 
 // Whether an edge of one step is farther from the start than this, by one axis of the position

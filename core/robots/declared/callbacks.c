@@ -91,9 +91,9 @@ void callbacks_allow(const robot *r, batch states, size_t count, double *verdict
 }
 
 bool callbacks_have_valid(const robot *r) {
-  return r->call_work > 0 && functions_of(r)->has_valid;
+  return robot_is_simulator(r) && functions_of(r)->has_valid;
 }
 
 bool callbacks_have_cost(const robot *r) {
-  return r->call_work > 0 && functions_of(r)->has_cost;
+  return robot_is_simulator(r) && functions_of(r)->has_cost;
 }

@@ -238,7 +238,7 @@ size_t caller_take_work(caller *c) {
 // ---- Any robot ----------------------------------------------------------------------------------
 
 static caller *caller_of(const robot *r) {
-  return r->call_work > 0 ? r->instance : NULL;
+  return robot_is_simulator(r) ? r->instance : NULL;
 }
 
 void caller_use_meter(const robot *r, work_meter *w) {

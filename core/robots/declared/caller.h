@@ -32,6 +32,10 @@ size_t caller_take_work(caller *c);
 
 // ---- For any open robot; they do nothing unless it is a simulator
 
+static inline bool robot_is_simulator(const robot *r) {
+  return r->call_work > 0;
+}
+
 // The calls are spent on this meter from now on, and a failure stops it.
 void caller_use_meter(const robot *r, work_meter *w);
 

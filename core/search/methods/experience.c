@@ -91,11 +91,6 @@ static void *reserve(search *s, arena *a, size_t room) {
   return arena_keep(a, &own, sizeof own);
 }
 
-// A manipulator that steers but cannot follow lines gives a fit no distances.
-static bool suits(const mabrrt_problem *problem) {
-  return !problem->robot.manipulator || !problem->robot.steers || line_is_drivable(&problem->robot);
-}
-
 static bool shoots_quickly(const search *s) {
   return s->problem->robot.state_size <= MOST_QUICK_COMPONENTS || simulator_is_slow(&s->sim);
 }
@@ -277,5 +272,8 @@ static search_outcome iterate(search *s) {
   return SEARCH_GOES_ON;
 }
 
-const method experience_method = {
-    .name = "experience", .suits = suits, .reserve = reserve, .prior = prior, .iterate = iterate};
+const method experience_method = {.name = "experience",
+                                  .suits = repair_is_possible,
+                                  .reserve = reserve,
+                                  .prior = prior,
+                                  .iterate = iterate};

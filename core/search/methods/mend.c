@@ -32,11 +32,6 @@ typedef struct {
   rng random;  // the same in every worker, so that they agree on whether it can be mended
 } mender;
 
-// A manipulator that steers but cannot follow lines gives the optimiser no distances.
-static bool suits(const mabrrt_problem *problem) {
-  return !problem->robot.manipulator || !problem->robot.steers || line_is_drivable(&problem->robot);
-}
-
 static void *reserve(search *s, arena *a, size_t room) {
   (void)room;
   const robot *r = &s->problem->robot;
@@ -111,5 +106,8 @@ static search_outcome iterate(search *s) {
   return SEARCH_GOES_ON;
 }
 
-const method mend_method = {
-    .name = "mend", .suits = suits, .reserve = reserve, .prior = prior, .iterate = iterate};
+const method mend_method = {.name = "mend",
+                            .suits = repair_is_possible,
+                            .reserve = reserve,
+                            .prior = prior,
+                            .iterate = iterate};
