@@ -7,7 +7,8 @@ info:
     Post a robot, a world and a goal, watch the cost fall, and take a trajectory that is valid.
 
     A body is JSON or YAML, in UTF-8 or UTF-16. The daemon tells which from the bytes, and ignores
-    `Content-Type`. A field that is null counts as absent. An unknown field or option is an error.
+    `Content-Type`. It may be compressed, with `Content-Encoding: gzip`.
+    A field that is null counts as absent. An unknown field or option is an error.
     Replies gain fields in later versions.
 servers:
   - url: http://127.0.0.1:8080
@@ -27,7 +28,7 @@ paths:
       summary: Start planning
       description: |
         The body is a job or a bare problem. An option in the query wins over the body.
-        With `Accept: text/event-stream` the reply is the job's events.
+        With `Accept: text/event-stream` the reply is the job's events, unless JSON has a higher `q`.
       parameters:
         - {name: seconds, in: query, schema: {$ref: '#/components/schemas/Positive'}}
         - {name: iterations, in: query, schema: {$ref: '#/components/schemas/Limit'}}
@@ -76,6 +77,7 @@ paths:
         '403': {$ref: '#/components/responses/Foreign'}
         '409': {$ref: '#/components/responses/Underway'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '429': {$ref: '#/components/responses/Full'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -346,6 +348,7 @@ paths:
         '403': {$ref: '#/components/responses/Foreign'}
         '409': {$ref: '#/components/responses/Underway'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '429': {$ref: '#/components/responses/Full'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -486,6 +489,7 @@ paths:
           content:
             application/problem+json: {schema: {$ref: '#/components/schemas/Error'}}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '429': {$ref: '#/components/responses/Full'}
         '503': {$ref: '#/components/responses/Busy'}
@@ -553,6 +557,7 @@ paths:
         '401': {$ref: '#/components/responses/Unknown'}
         '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -584,6 +589,7 @@ paths:
         '401': {$ref: '#/components/responses/Unknown'}
         '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -607,6 +613,7 @@ paths:
         '401': {$ref: '#/components/responses/Unknown'}
         '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -638,6 +645,7 @@ paths:
         '401': {$ref: '#/components/responses/Unknown'}
         '403': {$ref: '#/components/responses/Foreign'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/UnknownCoding'}
         '422': {$ref: '#/components/responses/Senseless'}
         '503': {$ref: '#/components/responses/Busy'}
 
@@ -779,7 +787,7 @@ paths:
       operationId: getIndex
       tags: [about]
       summary: Find the other routes, or open the web page
-      description: The reply is the page if `Accept` names `text/html` above `application/json`.
+      description: The reply is the page if `Accept` prefers `text/html` to `application/json`.
       security: []
       responses:
         '200':
@@ -895,7 +903,12 @@ components:
       description: The problem can no longer be built, as when its plug-in is gone.
       content: *error
     TooLarge:
-      description: The body has too many bytes or values.
+      description: The body has too many bytes or values, as it was sent or once it is decompressed.
+      content: *error
+    UnknownCoding:
+      description: The `Content-Encoding` is other than `gzip`.
+      headers:
+        Accept-Encoding: {required: true, schema: {const: gzip}}
       content: *error
     Full:
       description: The queue of jobs, the store of problems or the room for experience is full.

@@ -72,8 +72,9 @@ static bool has_known_origin(struct request *request) {
 static void reply_preflight(struct request *request) {
   reply_no_content(request);
   reply_header(request, "Access-Control-Allow-Methods", "GET, POST, DELETE");
-  reply_header(request, "Access-Control-Allow-Headers",
-               "Authorization, Content-Type, Idempotency-Key, Last-Event-ID, Prefer");
+  reply_header(
+      request, "Access-Control-Allow-Headers",
+      "Authorization, Content-Encoding, Content-Type, Idempotency-Key, Last-Event-ID, Prefer");
   reply_header(request, "Access-Control-Allow-Private-Network", "true");
   reply_header(request, "Access-Control-Max-Age", "600");
 }

@@ -2,6 +2,7 @@
 #include "http/handlers.h"
 
 #include "assets/web_page.h"
+#include "http/accept.h"
 #include "http/reply.h"
 
 // The page may load and call only this daemon, and no string can become markup or script in it.
@@ -24,7 +25,7 @@ static void reply_file(struct request *request, const char *name) {
 }
 
 void handle_root(struct request *request) {
-  if (request_quality(request, "text/html") > request_quality(request, "application/json")) {
+  if (accept_prefers_to_json(request, "text/html", false)) {
     reply_file(request, "index.html");
   } else {
     handle_index(request);

@@ -1,6 +1,7 @@
 // Submitting a job. A task reads and starts it, and the HTTP thread then answers.
 #include "http/handlers.h"
 
+#include "http/accept.h"
 #include "http/event_stream.h"
 #include "http/idempotency.h"
 #include "http/job_reply.h"
@@ -22,8 +23,12 @@ static void reply_submitted(struct request *request) {
   }
 }
 
+static bool wants_stream(const struct request *request) {
+  return accept_prefers_to_json(request, EVENT_STREAM_TYPE, true);
+}
+
 static void answer(struct request *request) {
-  if (request_accepts(request, EVENT_STREAM_TYPE)) {
+  if (wants_stream(request)) {
     event_stream_reply(request, 0);
     add_location(request);
   } else {
@@ -33,7 +38,7 @@ static void answer(struct request *request) {
 
 // False after replying that the stream which the client wants would be refused.
 static bool can_answer(struct request *request) {
-  return !request_accepts(request, EVENT_STREAM_TYPE) || event_stream_admit(request);
+  return !wants_stream(request) || event_stream_admit(request);
 }
 
 // ---- A new job ----------------------------------------------------------------------------------

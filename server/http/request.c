@@ -98,24 +98,6 @@ static const char *find_in_list(const struct request *request, const char *heade
   return search.rest;
 }
 
-double request_quality(const struct request *request, const char *media_type) {
-  const char *rest = find_in_list(request, MHD_HTTP_HEADER_ACCEPT, media_type);
-  if (!rest) {
-    return 0;
-  }
-  for (rest += strcspn(rest, ";,"); *rest == ';'; rest += strcspn(rest, ";,")) {
-    rest += 1 + strspn(rest + 1, " \t");
-    if (strncasecmp(rest, "q=", 2) == 0) {
-      return fmin(fmax(strtod(rest + 2, NULL), 0), 1);
-    }
-  }
-  return 1;
-}
-
-bool request_accepts(const struct request *request, const char *media_type) {
-  return request_quality(request, media_type) > 0;
-}
-
 int request_preferred_wait(const struct request *request) {
   const char *rest = find_in_list(request, "Prefer", "wait");
   double seconds = rest ? strtod(rest + strspn(rest, "=\" \t"), NULL) : 0;

@@ -74,12 +74,6 @@ void request_address(const struct request *request, char address[INET6_ADDRSTRLE
 // NULL if there is none.
 const char *request_header(const struct request *request, const char *name);
 
-// Whether `Accept` names this very type.
-bool request_accepts(const struct request *request, const char *media_type);
-
-// The weight from 0 to 1 that `Accept` gives to this very type; 0 if it does not name it.
-double request_quality(const struct request *request, const char *media_type);
-
 // The N of `Prefer: wait=N`, cut to the longest that we wait; 0 if there is none.
 int request_preferred_wait(const struct request *request);
 

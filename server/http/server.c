@@ -9,6 +9,7 @@
 
 #include "common/clock.h"
 #include "http/client_timeout.h"
+#include "http/content_coding.h"
 #include "http/reply.h"
 #include "http/request_log.h"
 #include "http/routes.h"
@@ -53,7 +54,7 @@ static enum MHD_Result advance(struct request *request) {
   if (!request->upload.is_complete) {
     request->upload.is_complete = true;
     client_timeout_stop(request->connection);
-    next = request->status ? NULL : routes_dispatch;
+    next = request->status ? NULL : content_coding_decode;
   }
   if (next) {
     next(request);

@@ -52,6 +52,10 @@ def frames_of(api, job, **query):
         ("text/html;level=1; q=0", False),
         ("text/html;q=0.1, application/json", False),
         ("text/html, application/json", False),
+        ("text/html, */*", True),
+        ("text/html;q=0.5, */*", False),
+        ("text/*, application/json;q=0.9", True),
+        ("*/*, application/json;q=0", True),
     ],
 )
 def test_the_root_is_the_page_only_for_those_who_prefer_html(api, accept, wants_page):
