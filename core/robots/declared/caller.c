@@ -34,6 +34,7 @@ struct caller {
 
   double *states, *controls, *results, *repeated;  // rows
   memo *memos[FUNCTIONS];                          // NULL for a function that it lacks
+  double key[2 * MABRRT_MAX_DIMENSIONS];
 };
 
 caller *caller_create(const robot *r, const mabrrt_simulator *functions) {
@@ -157,25 +158,46 @@ static void bring_within_bounds(const caller *c, double *state) {
   }
 }
 
-// Writes a state and then any control. Returns false unless they are finite, since a simulator need
-// not work on others.
-static bool read_arguments(const caller *c, const request *q, size_t at, double *arguments) {
-  const size_t n = c->state_size, m = q->controls.values ? c->control_size : 0;
-  batch_get(q->states, at, arguments, n);
-  batch_get(q->controls, at, arguments + n, m);
+static size_t controls_in(const caller *c, const request *q) {
+  return q->controls.values ? c->control_size : 0;
+}
+
+// Returns whether the numbers are finite.
+static inline bool gather(batch from, size_t at, double *row, size_t size) {
   bool is_finite = true;
-  for (size_t i = 0; i < n + m; i++) {
-    is_finite &= fabs(arguments[i]) <= FREE_BOUND;
-  }
-  if (q->function != MABRRT_SIMULATOR_STEP) {
-    bring_within_bounds(c, arguments);
+  for (size_t i = 0; i < size; i++) {
+    row[i] = batch_row(from, i)[at];
+    is_finite &= fabs(row[i]) <= FREE_BOUND;
   }
   return is_finite;
 }
 
+// Returns false unless the arguments are finite, since a simulator need not work on others.
+static inline bool put_in_row(caller *c, const request *q, size_t at, size_t row) {
+  const size_t n = c->state_size, m = controls_in(c, q);
+  if (!gather(q->states, at, c->states + row * n, n) ||
+      !gather(q->controls, at, c->controls + row * m, m)) {
+    return false;
+  }
+  if (q->function != MABRRT_SIMULATOR_STEP) {
+    bring_within_bounds(c, c->states + row * n);
+  }
+  return true;
+}
+
+// A row's state and then any control, by which the memo knows it.
+static const double *key_of_row(caller *c, const request *q, size_t row) {
+  const size_t n = c->state_size, m = controls_in(c, q);
+  copy_numbers(c->key, c->states + row * n, n);
+  copy_numbers(c->key + n, c->controls + row * m, m);
+  return c->key;
+}
+
 // With no `result` it writes NaN.
-static void write_result(const caller *c, const request *q, size_t at, const double *result) {
-  for (size_t i = 0; q->results.values && i < result_size(c, q->function); i++) {
+static inline void write_result(const caller *c, const request *q, size_t at,
+                                const double *result) {
+  const size_t size = q->results.values ? result_size(c, q->function) : 0;
+  for (size_t i = 0; i < size; i++) {
     batch_row(q->results, i)[at] = result ? result[i] : NAN;
   }
 }
@@ -189,26 +211,20 @@ static void answer_rows(caller *c, const request *q, const size_t *places, size_
                            : q->function == MABRRT_SIMULATOR_STEP ? c->states + row * c->state_size
                                                                   : &HARMLESS;
     if (is_answered && q->memo) {
-      double arguments[2 * MABRRT_MAX_DIMENSIONS];
-      read_arguments(c, q, places[row], arguments);
-      memo_put(q->memo, arguments, result);
+      memo_put(q->memo, key_of_row(c, q, row), result);
     }
     write_result(c, q, places[row], result);
   }
 }
 
 static void answer(caller *c, const request *q, size_t count) {
-  const size_t n = c->state_size, m = q->controls.values ? c->control_size : 0;
   size_t places[MOST_ROWS], rows = 0;
   for (size_t at = 0; at < count; at++) {
-    double arguments[2 * MABRRT_MAX_DIMENSIONS];
-    const bool is_finite = read_arguments(c, q, at, arguments);
-    const double *known = q->memo && is_finite ? memo_find(q->memo, arguments) : NULL;
+    const bool is_finite = put_in_row(c, q, at, rows);
+    const double *known = q->memo && is_finite ? memo_find(q->memo, key_of_row(c, q, rows)) : NULL;
     if (known || !is_finite) {
       write_result(c, q, at, known);
     } else {
-      copy_numbers(c->states + rows * n, arguments, n);
-      copy_numbers(c->controls + rows * m, arguments + n, m);
       places[rows++] = at;
     }
     if (rows == c->most_rows || (rows > 0 && at + 1 == count)) {

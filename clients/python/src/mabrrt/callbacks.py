@@ -16,8 +16,10 @@ import struct
 import threading
 import weakref
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,6 +37,7 @@ _FUNCTIONS = "advance", "valid", "cost"
 _HEADER_NUMBERS = _CALL.size // 8
 _MOST_NUMBERS = _HEADER_NUMBERS + 4096 * 64  # in a call
 _MOST_QUOTED_BYTES = 300
+_KEPT_LAYOUTS = 1024
 
 # A result needs its simulator for pictures, and the caller may not have kept it. So the latest are
 # kept here, and as many exceptions.
@@ -92,6 +95,35 @@ def halted(simulator: "Simulator | None") -> Iterator[None]:
 # ---- Serving -------------------------------------------------------------------------------------
 
 
+@dataclass(frozen=True, slots=True)
+class _Call:
+    """What a header says, with views of the rows that follow it."""
+
+    handle: int
+    simulator: "Callable[[], Simulator | None]"
+    name: str  # of the function
+    states: NDArray[np.float64]
+    controls: NDArray[np.float64] | None
+    size: int  # in bytes, with the header
+    shape: tuple[int, ...]  # of the result
+
+
+def _lay_out(numbers: NDArray[np.float64], *header: int) -> _Call:
+    handle, function, count, state_size, control_size = header
+    middle = _HEADER_NUMBERS + count * state_size
+    end = middle + count * control_size
+    simulator = _simulators.get(handle)
+    return _Call(
+        handle,
+        weakref.ref(simulator) if simulator else lambda: None,
+        _FUNCTIONS[function],
+        numbers[_HEADER_NUMBERS:middle].reshape(count, state_size),
+        numbers[middle:end].reshape(count, control_size) if control_size else None,
+        size=8 * end,
+        shape=(count,) if function else (count, state_size),
+    )
+
+
 def _pipe() -> list[io.FileIO]:
     """Its ends have numbers above 2, even in a process that has closed its standard streams."""
     import fcntl  # Windows has none, and must still import the client.
@@ -136,23 +168,19 @@ class Channel:
         _this_thread.is_serving = True
         numbers = np.empty(_MOST_NUMBERS)
         buffer = numbers.data.cast("B")
-        receive, send = self._calls.readinto, self._replies.write
+        receive, send, unpack = self._calls.readinto, self._replies.write, _CALL.unpack_from
+        # The same few headers recur, and a call is so brief that making its views would show.
+        lay_out = lru_cache(_KEPT_LAYOUTS)(partial(_lay_out, numbers))
         # A search tries wild states, and discards what is not finite.
         with self._calls, self._replies, suppress(OSError, EOFError), np.errstate(all="ignore"):
             while True:
                 size = receive(buffer)
                 if size < _CALL.size:
                     size = self._receive_rest(buffer, size, _CALL.size)
-                handle, function, count, state_size, control_size = _CALL.unpack_from(buffer)
-                middle = _HEADER_NUMBERS + count * state_size
-                end = middle + count * control_size
-                if size < 8 * end:
-                    self._receive_rest(buffer, size, 8 * end)
-                arguments = [numbers[_HEADER_NUMBERS:middle].reshape(count, state_size).copy()]
-                if control_size:
-                    arguments.append(numbers[middle:end].reshape(count, control_size).copy())
-                shape = (count,) if function else (count, state_size)
-                reply = _answer(handle, _FUNCTIONS[function], arguments, shape)
+                call = lay_out(*unpack(buffer))
+                if size < call.size:
+                    self._receive_rest(buffer, size, call.size)
+                reply = _answer(call)
                 while reply:
                     reply = reply[send(reply) :]
 
@@ -164,15 +192,19 @@ class Channel:
         return size
 
 
-def _answer(handle: int, name: str, arguments: list[NDArray[Any]], shape: tuple[int, ...]) -> bytes:
+def _answer(call: _Call) -> bytes:
+    name, shape = call.name, call.shape
     try:
-        function = getattr(_simulators.get(handle), name, None)
+        function = getattr(call.simulator(), name, None)
         if function is None:
             raise _complaint(name, "is gone; keep the Simulator for as long as its plans are used")
-        if handle in _halted:
+        if call.handle in _halted:
             raise KeyboardInterrupt
         with turn:
-            result = function(*arguments)
+            if call.controls is None:
+                result = function(call.states.copy())
+            else:
+                result = function(call.states.copy(), call.controls.copy())
         is_ready = type(result) is np.ndarray and result.dtype is _DOUBLE and result.shape == shape
         if not is_ready or name == "valid":
             result = _as_doubles(result, name, shape)
