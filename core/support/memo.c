@@ -11,9 +11,15 @@ enum {
   SLOTS = 4 * CAPACITY,
 };
 
+// With some bits of its key's hash, so that a probe seldom has to fetch another key's entry.
 typedef struct {
-  uint16_t slots[SLOTS];  // a hash table with linear probing: 0, or an entry's number from 1
-  double *entries;        // each a key and then its value
+  uint16_t entry;  // its number from 1, or 0 if the slot is empty
+  uint16_t tag;
+} slot;
+
+typedef struct {
+  slot slots[SLOTS];  // a hash table with linear probing
+  double *entries;    // each a key and then its value
 } generation;
 
 // When the young generation is full, it takes the old one's place.
@@ -41,7 +47,7 @@ void memo_destroy(memo *m) {
   free(m);
 }
 
-static size_t first_slot(const memo *m, const double *key) {
+static uint64_t hash_of(const memo *m, const double *key) {
   uint64_t hash = 1;
   for (size_t i = 0; i < m->key_size; i++) {
     uint64_t bits;
@@ -49,28 +55,35 @@ static size_t first_slot(const memo *m, const double *key) {
     hash = (hash ^ bits ^ bits >> 32) * UINT64_C(0x9e3779b97f4a7c15);
     hash ^= hash >> 32;
   }
-  return hash % SLOTS;
+  return hash;
 }
 
-static double *entry_at(const memo *m, const generation *g, size_t slot) {
-  return g->entries + (size_t)(g->slots[slot] - 1) * m->entry_size;
+static uint16_t tag_of(uint64_t hash) {
+  return (uint16_t)(hash >> 48);
 }
 
-// From `slot` on, the one that holds the key, or else the empty one that would.
-static size_t find_slot(const memo *m, const generation *g, const double *key, size_t slot) {
-  while (g->slots[slot] && memcmp(entry_at(m, g, slot), key, m->key_size * sizeof *key) != 0) {
-    slot = (slot + 1) % SLOTS;
+static double *entry_of(const memo *m, const generation *g, slot s) {
+  return g->entries + (size_t)(s.entry - 1) * m->entry_size;
+}
+
+// The slot that holds the key, or else the empty one that would.
+static size_t find_slot(const memo *m, const generation *g, const double *key, uint64_t hash) {
+  for (size_t at = hash % SLOTS;; at = (at + 1) % SLOTS) {
+    const slot s = g->slots[at];
+    if (!s.entry ||
+        (s.tag == tag_of(hash) && memcmp(entry_of(m, g, s), key, m->key_size * sizeof *key) == 0)) {
+      return at;
+    }
   }
-  return slot;
 }
 
 const double *memo_find(const memo *m, const double *key) {
-  const size_t first = first_slot(m, key);
+  const uint64_t hash = hash_of(m, key);
   for (size_t age = 0; age < 2; age++) {
     const generation *g = &m->generations[m->young ^ age];
-    const size_t slot = find_slot(m, g, key, first);
-    if (g->slots[slot]) {
-      return entry_at(m, g, slot) + m->key_size;
+    const slot s = g->slots[find_slot(m, g, key, hash)];
+    if (s.entry) {
+      return entry_of(m, g, s) + m->key_size;
     }
   }
   return NULL;
@@ -83,10 +96,11 @@ void memo_put(memo *m, const double *key, const double *value) {
     memset(m->generations[m->young].slots, 0, sizeof m->generations[m->young].slots);
   }
   generation *g = &m->generations[m->young];
-  const size_t slot = find_slot(m, g, key, first_slot(m, key));
-  if (!g->slots[slot]) {
-    g->slots[slot] = (uint16_t)++m->young_count;
+  const uint64_t hash = hash_of(m, key);
+  slot *s = &g->slots[find_slot(m, g, key, hash)];
+  if (!s->entry) {
+    *s = (slot){(uint16_t)++m->young_count, tag_of(hash)};
   }
-  copy_numbers(entry_at(m, g, slot), key, m->key_size);
-  copy_numbers(entry_at(m, g, slot) + m->key_size, value, m->entry_size - m->key_size);
+  copy_numbers(entry_of(m, g, *s), key, m->key_size);
+  copy_numbers(entry_of(m, g, *s) + m->key_size, value, m->entry_size - m->key_size);
 }
