@@ -171,6 +171,42 @@ def test_ctrl_c_keeps_the_best_of_a_plan_and_leaves_a_watched_job(client, comman
     )
 
 
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
+def test_a_plan_that_is_told_to_end_cancels_its_job_and_keeps_the_best(client, ending):
+    line = [*COMMAND, "plan", saved("a.json", PILLAR), *flags(ENDLESS), "-o", "path.csv"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(["env", "--default-signal", *line], **pipes) as process:
+        assert process.stdout.readline().startswith("cost ")
+        process.send_signal(ending)
+        assert process.communicate()[1] == "" and process.returncode == 128 + ending
+    assert client.jobs(1)[0].status == "cancelled" and client.check(PILLAR, "path.csv")
+
+
+def test_a_plan_under_nohup_outlives_a_hangup(client):
+    line = ["nohup", *COMMAND, "plan", saved("a.json", PILLAR), *flags(ENDLESS)]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline().startswith("cost ")
+        process.send_signal(signal.SIGHUP)
+        client.job(client.jobs(1)[0].id).cancel()
+        process.communicate()
+    assert process.returncode == 0
+
+
+def test_a_plan_whose_terminal_closes_cancels_its_job_and_keeps_the_best(client, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    ours, theirs = pty.openpty()
+    line = [*COMMAND, "plan", saved("a.json", PILLAR), *flags(ENDLESS), "-o", "path.csv"]
+    session = ["setsid", "--ctty", "env", "--default-signal"]
+    with subprocess.Popen([*session, *line], stdin=theirs, stdout=theirs, stderr=theirs) as process:
+        os.close(theirs)
+        screen = b""
+        while b"cost " not in screen:
+            screen += os.read(ours, 4096)
+        os.close(ours)
+    assert client.jobs(1)[0].status == "cancelled" and client.check(PILLAR, "path.csv")
+    assert process.returncode == 128 + signal.SIGHUP
+
+
 def test_a_terminal_gets_a_bar_with_the_cost_and_its_cursor_back(api, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("PYTHONUTF8", "1")

@@ -10,6 +10,7 @@ from ..errors import Error, InvalidInput, MissingExtra, NoServer, NoSolution, No
 from ..plan_warnings import PlanWarning
 from .arguments import parse
 from .exits import Exit
+from .termination import status_after
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -24,8 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         for line in str(error).splitlines():
             print(f"mabrrt: {line}", file=sys.stderr)
         return _exit_for(error)
-    except KeyboardInterrupt:
-        return Exit.INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        return status_after(interrupt)
     except BrokenPipeError:  # Python would complain again when it flushes at its exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Exit.BROKEN_PIPE

@@ -18,7 +18,7 @@ from ..files.text import blame, name_of
 from ..options import CheckOptions, PlanOptions, PoseOptions, is_id
 from ..records import JobSummary, StoredProblem
 from ..result import Result
-from . import display
+from . import display, termination
 from .connection import connect
 from .exits import Exit
 from .outputs import Outputs
@@ -34,7 +34,7 @@ def plan(arguments: Namespace) -> Exit:
         raise InvalidInput("--detach cannot go with --output or --local")
     document = _read_problem(arguments, arguments.files)
     outputs.spare([*arguments.files, *filter(None, [arguments.world_patch])])
-    with connect(arguments) as client:
+    with termination.as_interrupt(), connect(arguments) as client:
         problem = _fetch_problem(client, arguments) if document is None else document
         try:
             job = client.submit(problem, **_options(arguments, PlanOptions))
@@ -48,9 +48,9 @@ def plan(arguments: Namespace) -> Exit:
         try:
             with job:
                 follow(job, outputs.report)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
             _finish(job.cancel(), outputs)
-            return Exit.INTERRUPTED
+            return termination.status_after(interrupt)
         return _finish(job.wait(), outputs)
 
 

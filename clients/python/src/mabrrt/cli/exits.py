@@ -10,8 +10,10 @@ class Exit(IntEnum):
     NO_SERVER = 3
     REFUSED = 4
     BUG = 70
+    HUNG_UP = 129
     INTERRUPTED = 130
     BROKEN_PIPE = 141
+    TERMINATED = 143
 
 
 HELP = """exit status:
@@ -21,4 +23,4 @@ HELP = """exit status:
   3    no server
   4    the server refused or failed
   70   a fault in this command
-  130  Ctrl-C"""
+  130  Ctrl-C; 143 after SIGTERM, and 129 after SIGHUP"""
