@@ -66,6 +66,11 @@ static const struct route routes[] = {
     {"GET", "/page/*", handle_page_file, NEEDS_NO_TOKEN, RUNS_AT_ONCE, NO_OPTIONS},
 };
 
+const struct route *routes_all(size_t *count) {
+  *count = COUNT_OF(routes);
+  return routes;
+}
+
 // ---- Finding the route --------------------------------------------------------------------------
 
 // A path may end in a slash.

@@ -23,6 +23,8 @@ struct route {
   const char *const *options;  // those that the query may have
 };
 
+const struct route *routes_all(size_t *count);
+
 // Finds the route of a request whose headers have arrived. Makes the reply if it has none, or may
 // not use it.
 void routes_begin(struct request *request, const char *method, const char *path);

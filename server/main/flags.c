@@ -266,12 +266,28 @@ static bool read_arguments(int count, char **arguments, struct flags *flags, boo
   return true;
 }
 
-static bool read_variable(const struct flag *flag, struct flags *flags, struct text *error) {
+static const char *variable_of(const struct flag *flag, struct arena *arena) {
   char name[64];
-  snprintf(name, sizeof name, "MABRRT_%s", flag->name + strlen("--"));
+  snprintf(name, sizeof name, FLAGS_VARIABLE_PREFIX "%s", flag->name + strlen("--"));
   for (char *letter = name; *letter; letter++) {
     *letter = (char)(*letter == '-' ? '_' : toupper((unsigned char)*letter));
   }
+  return arena_string(arena, name);
+}
+
+const char *const *flags_variables(struct arena *arena) {
+  const char **names = arena_zeroed(arena, COUNT_OF(table) + 1, sizeof *names);
+  size_t count = 0;
+  for (const struct flag *flag = table; flag < table + COUNT_OF(table); flag++) {
+    if (flag->kind != ACTION) {
+      names[count++] = variable_of(flag, arena);
+    }
+  }
+  return names;
+}
+
+static bool read_variable(const struct flag *flag, struct flags *flags, struct text *error) {
+  const char *name = variable_of(flag, &flags->arena);
   const char *value = flag->kind == ACTION ? NULL : getenv(name);
   value = value && *value ? value : flag->fallback;
   return !value || set(flag, name, value, flags, error);

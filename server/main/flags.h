@@ -45,4 +45,9 @@ void flags_free(struct flags *flags);
 
 void flags_print_help(void);
 
+#define FLAGS_VARIABLE_PREFIX "MABRRT_"
+
+// The names of the variables, and then NULL.
+const char *const *flags_variables(struct arena *arena);
+
 #endif

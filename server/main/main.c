@@ -9,8 +9,10 @@
 #include <unistd.h>
 
 #include "http/server.h"
+#include "http/zero_series.h"
 #include "main/data.h"
 #include "main/settings.h"
+#include "main/variables.h"
 #include "monitor/log.h"
 #include "syntax/enum_names.h"
 #include "syntax/json_syntax.h"
@@ -118,6 +120,8 @@ static bool start(struct daemon *d, const struct flags *flags, struct text *erro
     text_add(error, "the system gave no more threads");
     return false;
   }
+  variables_warn_of_unknown();
+  zero_series_start();
   if ((flags->token_file && !(d->tokens = tokens_load(flags->token_file, error))) ||
       (flags->tls_cert && !tls_load(&d->tls, flags->tls_cert, flags->tls_key, error)) ||
       !open_listener(d, flags, error) || !open_link(d, flags, error) ||

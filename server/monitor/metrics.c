@@ -98,6 +98,16 @@ static struct series *find_or_add(enum metric_id metric, const char *labels) {
   return series;
 }
 
+void metrics_start(enum metric_id metric, const char *labels_format, ...) {
+  struct text labels = {0};
+  va_list arguments;
+  va_start(arguments, labels_format);
+  text_vprintf(&labels, labels_format, arguments);
+  va_end(arguments);
+  metrics_add(metric, labels.bytes, 0);
+  text_free(&labels);
+}
+
 void metrics_add(enum metric_id metric, const char *labels, double amount) {
   pthread_mutex_lock(&lock);
   find_or_add(metric, labels)->value += amount;
@@ -154,21 +164,16 @@ static void write_histogram(struct text *out, const char *name, const struct ser
 
 void metrics_write(struct text *out) {
   measure_process();
-
-  // An alert on a counter's rise needs it to be there before it first rises.
-  metrics_add(METRIC_CONNECTIONS_CUT, "", 0);
-  metrics_add(METRIC_STORE_FAILURES, "", 0);
-  metrics_add(METRIC_LESSONS_REFUSED, "kind=\"motion\"", 0);
-  metrics_add(METRIC_LESSONS_REFUSED, "kind=\"execution\"", 0);
-  metrics_add(METRIC_SHIFTS_LOST, "", 0);
-  metrics_add(METRIC_LOG_LINES_DROPPED, "", 0);
-
   pthread_mutex_lock(&lock);
   for (size_t metric = 0; metric < METRIC_COUNT; metric++) {
     const struct description *d = &descriptions[metric];
     text_printf(out, "# HELP %s %s\n# TYPE %s %s\n", d->name, d->help, d->name, d->type);
-    for (size_t i = 0; i < families[metric].count; i++) {
-      const struct series *series = &families[metric].series[i];
+
+    // One that has no series yet is 0. But outside a fleet, that would be a false alarm about NATS.
+    const struct family *family = &families[metric];
+    const size_t count = family->count ? family->count : metric != METRIC_NATS_READY;
+    for (size_t i = 0; i < count; i++) {
+      const struct series *series = family->count ? &family->series[i] : &(struct series){0};
       if (strcmp(d->type, "histogram") == 0) {
         write_histogram(out, d->name, series);
       } else {

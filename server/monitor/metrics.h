@@ -50,6 +50,9 @@ void metrics_add(enum metric_id metric, const char *labels, double amount);
 void metrics_set(enum metric_id metric, const char *labels, double value);
 void metrics_observe(enum metric_id histogram, const char *labels, double seconds);
 
+// Has a series shown from now on, as 0 until something happens. One without labels needs no call.
+void metrics_start(enum metric_id metric, const char *labels_format, ...) PRINTF_LIKE(2, 3);
+
 #define METRICS_TYPE "text/plain; version=0.0.4; charset=utf-8"
 
 void metrics_write(struct text *out);

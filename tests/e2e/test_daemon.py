@@ -68,6 +68,29 @@ def test_variables_stand_in_for_flags_and_flags_win(start_daemon):
     assert api.get("/readyz").json() == {"status": "ready"}
 
 
+def test_a_misspelt_variable_gets_a_warning_and_those_of_others_do_not(start_daemon):
+    of_others = {
+        "MABRRT_URL": "http://127.0.0.1:1",
+        "MABRRT_TOKEN": "secret",
+        "MABRRT_CA_FILE": "ca.pem",
+        "MABRRT_TEST_DATA": "data",
+        "MABRRT_SERVICE_HOST": "127.0.0.1",
+        "MABRRT_SERVICE_PORT_HTTP": "8080",
+        "MABRRT_NATS_SERVICE_PORT": "4222",
+        "MABRRT_PORT": "tcp://127.0.0.1:8080",
+        "MABRRT_NATS_PORT_4222_TCP_ADDR": "127.0.0.1",
+    }
+    mistakes = {"MABRRT_MAX_SECOND": "secret", "MABRRT_API_PORT": "80", "MABRRT_threads": "1"}
+    api = start_daemon(**of_others, **mistakes, MABRRT_KEEP_MB="5")
+    api.stop()
+    unknown = "the variable {} is unknown, and has no effect".format
+    assert [(line["level"], line["message"]) for line in api.logged("environment")] == [
+        ("warning", unknown("MABRRT_MAX_SECOND") + '; did you mean "MABRRT_MAX_SECONDS"?'),
+        ("warning", unknown("MABRRT_API_PORT")),
+        ("warning", unknown("MABRRT_threads") + '; did you mean "MABRRT_THREADS"?'),
+    ]
+
+
 def test_threads_default_to_the_usable_processors(start_daemon):
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})

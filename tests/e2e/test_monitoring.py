@@ -6,6 +6,8 @@ import re
 import subprocess
 
 import httpx
+import yaml
+from contract import REPOSITORY
 from harness import BINARY, PATIENCE, environment, eventually
 from prometheus_client.parser import text_string_to_metric_families
 from samples import endless, point, seeded, walled_off
@@ -77,6 +79,51 @@ def test_the_metrics_count_what_happened(start_daemon, tmp_path):
     assert api.metric("mabrrt_store_commit_seconds_count") >= 4
     assert api.metric("mabrrt_store_bytes") > 0
     assert 0.5 < api.metric("process_resident_memory_bytes") / 2**20 / api.resident_mb() < 2
+
+
+def documented_metrics():
+    """The labels of each metric in the manual's tables."""
+    lines = (REPOSITORY / "docs/metrics.md").read_text().splitlines()
+    rows = [line.split("|") for line in lines if line.startswith("| `")]
+    return {
+        name: set(re.findall(r"`(\w+)`", labels))
+        for _, names, labels, *_ in rows
+        for name in re.findall(r"`(\w+)`", names)
+    }
+
+
+def samples_of(api):
+    """By the name that the manual uses."""
+    families = text_string_to_metric_families(api.get("/metrics").text)
+    return {each.name + "_total" * (each.type == "counter"): each.samples for each in families}
+
+
+def test_the_manual_lists_the_metrics_and_each_is_there_from_the_start(start_daemon):
+    samples, documented = samples_of(start_daemon()), documented_metrics()
+    assert samples.keys() == documented.keys()
+    assert samples.pop("mabrrt_nats_ready") == []
+    for name, series in samples.items():
+        assert {frozenset(s.labels.keys() - {"le"}) for s in series} == {
+            frozenset(documented[name])
+        }
+        if re.fullmatch(r"mabrrt_.*_(total|seconds)", name):
+            assert {sample.value for sample in series} == {0}, name
+
+
+def test_every_way_for_a_job_to_end_has_its_series_from_the_start(start_daemon):
+    samples = samples_of(start_daemon())
+    schemas = yaml.safe_load((REPOSITORY / "api/openapi.yaml").read_text())["components"]["schemas"]
+
+    def values(name, label):
+        return {sample.labels[label] for sample in samples[name]}
+
+    codes = schemas["Warning"]["properties"]["code"]["examples"]
+    assert values("mabrrt_job_warnings_total", "code") == set(codes)
+    assert values("mabrrt_job_stop_reasons_total", "reason") >= {"seconds", "error", "deadline"}
+    assert values("mabrrt_jobs_ended_total", "status") == {"finished", "cancelled", "failed"}
+    assert values("mabrrt_deadlines_total", "outcome") == {"met", "unsolved", "late"}
+    refusal = {"method": "POST", "route": "/v1/jobs", "status": "503"}
+    assert refusal in [sample.labels for sample in samples["mabrrt_http_requests_total"]]
 
 
 def test_the_metrics_keep_to_prometheuss_format(api):
