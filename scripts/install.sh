@@ -24,6 +24,7 @@ curl                     demo,test,container         has_command curl
 jq                       demo,container              has_command jq
 nats-server              nats,test                   has_command nats-server
 openssl                  test                        has_command openssl
+sqlite3                  test                        has_command sqlite3
 libcriterion-dev         test,lint                   has_header criterion/criterion.h
 python3-venv             python,venv                 python3 -c "import ensurepip"
 clang-format             lint                        has_command clang-format

@@ -22,6 +22,9 @@
 #define REST_SECONDS 0.02
 #define HOUSEKEEPING_SECONDS 1.0
 
+// Jobs or lessons in one sweep: few enough that other writes hardly wait.
+#define MAX_SWEEP_BATCH 100
+
 // The ended jobs in memory. With a store they are only a cache of it.
 #define MAX_ENDED_BYTES (256 * MEBIBYTE)
 #define MAX_CACHED_JOBS 1000
@@ -34,6 +37,7 @@ struct dispatcher {
   struct journal *journal;  // of the lessons, which are saved with the jobs
   struct job **pending;     // active jobs whose record is ahead of the store, or of what they show
   size_t pending_count, pending_capacity;
+  size_t sweep_batch;
   double next_save, next_brief_save, next_housekeeping;
 };
 
@@ -213,23 +217,27 @@ static void flush(struct dispatcher *d, bool is_closing) {
 
 // ---- The loop -----------------------------------------------------------------------------------
 
+// Apart from all saving, so that it goes on when the disk is full. It may then have to take fewer
+// at a time.
 static void sweep_store(struct dispatcher *d) {
   struct text error = {0};
-  struct transaction writing = begin_saving(d, &error);
-  learning_sweep(d->table->settings.learning, &writing);
+  struct transaction writing = store_erase(d->store, &error);
+  const bool has_lessons = learning_sweep(d->table->settings.learning, &writing, d->sweep_batch);
   const bool has_grown = atomic_exchange(&d->table->has_grown, false);
-  json_t *ids = retention_sweep(&writing, d->table->settings.keep, has_grown);
-  const bool is_swept = end_saving(d, &writing);
+  json_t *ids = retention_sweep(&writing, d->table->settings.keep, has_grown, d->sweep_batch);
+  const bool is_swept = store_end(d->store, &writing);
+  d->sweep_batch = is_swept ? (size_t)fmin(2 * (double)d->sweep_batch, MAX_SWEEP_BATCH) : 1;
   if (is_swept ? json_array_size(ids) > 0 : has_grown) {
     atomic_store(&d->table->has_grown, true);
   }
   if (is_swept) {
+    journal_confirm_sweep(d->journal);
     pthread_mutex_lock(&d->table->lock);
     for (size_t i = 0; i < json_array_size(ids); i++) {
       job_table_forget(d->table, json_string_value(json_array_get(ids, i)));
     }
     pthread_mutex_unlock(&d->table->lock);
-    if (json_array_size(ids) > 0) {
+    if (has_lessons || json_array_size(ids) > 0) {
       d->next_housekeeping = clock_now() + REST_SECONDS;  // there may be more
     }
   }
@@ -245,11 +253,19 @@ static void save_brief_jobs(struct dispatcher *d) {
   }
 }
 
+static void save_journal(struct dispatcher *d) {
+  struct text error = {0};
+  struct transaction writing = begin_saving(d, &error);
+  end_saving(d, &writing);
+  text_free(&error);
+}
+
 static void do_housekeeping(struct dispatcher *d) {
   d->next_housekeeping = clock_now() + HOUSEKEEPING_SECONDS;
   if (d->store) {
     store_probe(d->store);
     save_brief_jobs(d);
+    save_journal(d);
     sweep_store(d);
   } else {
     pthread_mutex_lock(&d->table->lock);
@@ -301,11 +317,8 @@ static bool has_active_jobs(struct job_table *table) {
 // Saves what the last brief jobs have left, and lets the other dispatcher see that all is over.
 static void finish(struct dispatcher *d) {
   if (d->store) {
-    struct text error = {0};
     brief_jobs_save(d->table);
-    struct transaction writing = begin_saving(d, &error);
-    end_saving(d, &writing);
-    text_free(&error);
+    save_journal(d);
   }
   free(d->pending);
   sem_post(&d->table->dispatcher.wakeup);
@@ -319,6 +332,7 @@ void *dispatcher_run(void *context) {
   struct dispatcher d = {.table = table,
                          .wakeup = &thread->wakeup,
                          .store = is_brief ? NULL : table->settings.store,
+                         .sweep_batch = MAX_SWEEP_BATCH,
                          .journal = table->settings.learning->journal};
   for (;;) {
     bool is_closing = !job_table_is_open(table);

@@ -204,7 +204,7 @@ static struct submission start(struct job_table *table, struct job *job,
 // The generation of its stored problem that a job leaves its solution and its clusters to. With a
 // patch that is one which never comes, since its way may be blocked or needlessly long without it.
 static uint64_t generation_taught(const struct record *record, uint64_t present) {
-  return world_patch_is_empty(&record->problem->patch) ? present : INT64_MAX;
+  return world_patch_is_empty(&record->problem->patch) ? present : present | GENERATION_APART;
 }
 
 static struct submission start_with_experience(struct job_table *table, struct job *job,
@@ -265,7 +265,7 @@ static bool remove_from_store(struct job_table *table, uint64_t owner, const cha
   struct job *job = job_table_find(table, owner, id);
   const bool is_brief = job && record_is_brief(&job->record);
   job_release(job);
-  struct transaction writing = store_write(table->settings.store, error);
+  struct transaction writing = store_erase(table->settings.store, error);
   const bool was_there = job_rows_delete(&writing, owner, id);
   return store_end(table->settings.store, &writing) && (was_there || is_brief);
 }

@@ -137,7 +137,7 @@ bool problem_store_remove(struct problem_store *problems, uint64_t owner, const 
   pthread_mutex_lock(&problems->changing);
   bool is_removed = registry_find(&problems->registry, owner, id) != NULL;
   if (is_removed && problems->store) {
-    struct transaction writing = store_write(problems->store, error);
+    struct transaction writing = store_erase(problems->store, error);
     problem_rows_delete(&writing, id);
     is_removed = store_end(problems->store, &writing);
   }

@@ -7,10 +7,11 @@
 #include "base/memory.h"
 
 struct change {
-  struct lesson *motion;  // to add; or NULL, for a drop
+  struct lesson *motion;  // to add; or NULL, for a drop or a discard
   char problem_id[ID_SIZE];
   uint64_t generation;
-  uint64_t key, moment;  // of a drop
+  uint64_t key, moment;  // of those
+  bool is_swept;         // a discard, by the latest sweep
 };
 
 struct changes {
@@ -19,9 +20,9 @@ struct changes {
 };
 
 struct journal {
-  pthread_mutex_t lock;  // guards `noted`
-  struct changes noted;
-  struct changes taken;  // the writing thread's own
+  pthread_mutex_t lock;  // guards the next two
+  struct changes noted, noted_discards;
+  struct changes taken, discards;  // the writing thread's own
 };
 
 static void append(struct changes *changes, struct change change) {
@@ -46,15 +47,17 @@ struct journal *journal_create(void) {
 void journal_destroy(struct journal *journal) {
   if (journal) {
     clear(&journal->noted);
+    clear(&journal->noted_discards);
     clear(&journal->taken);
+    clear(&journal->discards);
     pthread_mutex_destroy(&journal->lock);
     free(journal);
   }
 }
 
-static void note(struct journal *journal, struct change change) {
+static void note(struct journal *journal, struct changes *list, struct change change) {
   pthread_mutex_lock(&journal->lock);
-  append(&journal->noted, change);
+  append(list, change);
   pthread_mutex_unlock(&journal->lock);
 }
 
@@ -63,24 +66,38 @@ void journal_add_motion(struct journal *journal, struct lesson *motion, const ch
   if (journal) {
     struct change change = {.motion = lesson_retain(motion), .generation = generation};
     snprintf(change.problem_id, sizeof change.problem_id, "%s", problem_id);
-    note(journal, change);
+    note(journal, &journal->noted, change);
   }
 }
 
 void journal_drop(struct journal *journal, uint64_t key, uint64_t moment) {
   if (journal) {
-    note(journal, (struct change){.key = key, .moment = moment});
+    note(journal, &journal->noted, (struct change){.key = key, .moment = moment});
   }
 }
 
-void journal_write(struct journal *journal, struct transaction *writing) {
-  pthread_mutex_lock(&journal->lock);
-  for (size_t i = 0; i < journal->noted.count; i++) {
-    append(&journal->taken, journal->noted.items[i]);
+void journal_discard(struct journal *journal, uint64_t key, uint64_t moment) {
+  if (journal) {
+    note(journal, &journal->noted_discards, (struct change){.key = key, .moment = moment});
   }
-  journal->noted.count = 0;
-  pthread_mutex_unlock(&journal->lock);
+}
 
+static void move_all(struct changes *from, struct changes *to) {
+  for (size_t i = 0; i < from->count; i++) {
+    append(to, from->items[i]);
+  }
+  from->count = 0;
+}
+
+static void take_noted(struct journal *journal) {
+  pthread_mutex_lock(&journal->lock);
+  move_all(&journal->noted, &journal->taken);
+  move_all(&journal->noted_discards, &journal->discards);
+  pthread_mutex_unlock(&journal->lock);
+}
+
+void journal_write(struct journal *journal, struct transaction *writing) {
+  take_noted(journal);
   for (size_t i = 0; i < journal->taken.count; i++) {
     const struct change *change = &journal->taken.items[i];
     if (change->motion) {
@@ -95,4 +112,42 @@ void journal_write(struct journal *journal, struct transaction *writing) {
 
 void journal_confirm(struct journal *journal) {
   clear(&journal->taken);
+}
+
+// ---- Discards -----------------------------------------------------------------------------------
+
+// As it is while the disk is full. Its row will come, and must then go.
+static bool is_unwritten(const struct journal *journal, uint64_t key) {
+  for (size_t i = 0; i < journal->taken.count; i++) {
+    const struct lesson *motion = journal->taken.items[i].motion;
+    if (motion && motion->key == key) {
+      return true;
+    }
+  }
+  return false;
+}
+
+size_t journal_sweep(struct journal *journal, struct transaction *writing, uint64_t moment,
+                     size_t batch) {
+  take_noted(journal);
+  size_t count = 0;
+  for (size_t i = 0; i < journal->discards.count; i++) {
+    struct change *discard = &journal->discards.items[i];
+    discard->is_swept = count < batch && discard->moment <= moment &&
+                        !is_unwritten(journal, discard->key) &&
+                        lesson_rows_discard(writing, discard->key);
+    count += discard->is_swept;
+  }
+  return count;
+}
+
+void journal_confirm_sweep(struct journal *journal) {
+  struct changes *discards = &journal->discards;
+  size_t kept = 0;
+  for (size_t i = 0; i < discards->count; i++) {
+    if (!discards->items[i].is_swept) {
+      discards->items[kept++] = discards->items[i];
+    }
+  }
+  discards->count = kept;
 }

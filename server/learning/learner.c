@@ -126,7 +126,9 @@ static void begin_generation(struct learner *learner, bool is_last) {
   pthread_mutex_unlock(&learner->lock);
 
   while (learner->lessons.count > 0) {
-    learner_drop(learner, learner->lessons.items[learner->lessons.count - 1]->key, moment);
+    const uint64_t key = learner->lessons.items[learner->lessons.count - 1]->key;
+    journal_discard(learner->learning->journal, key, moment);
+    lessons_remove(&learner->lessons, key);
   }
   learner_clear_models(learner);
 }
@@ -136,7 +138,7 @@ bool learner_forget(struct learner *learner, struct text *error) {
   bool is_saved = true;
   pthread_mutex_lock(&learner->changing);
   if (store) {
-    struct transaction writing = store_write(store, error);
+    struct transaction writing = store_erase(store, error);
     lesson_rows_set_generation(&writing, learner->problem_id, learner->generation + 1);
     is_saved = store_end(store, &writing);
   }

@@ -102,9 +102,11 @@ uint64_t learning_tick(struct learning *learning) {
 
 // A job that is not in the store yet may have a row that was dropped just now. So a row waits for
 // the next sweep, by when the dispatcher has saved that job.
-void learning_sweep(struct learning *learning, struct transaction *writing) {
-  lesson_rows_sweep(writing, learning->sweep_moment);
+bool learning_sweep(struct learning *learning, struct transaction *writing, size_t batch) {
+  const size_t swept = lesson_rows_sweep(writing, learning->sweep_moment, batch) +
+                       journal_sweep(learning->journal, writing, learning->sweep_moment, batch);
   learning->sweep_moment = atomic_load(&learning->clock);
+  return swept > 0;
 }
 
 struct restoring {
@@ -129,7 +131,7 @@ static void restore(void *context, struct found_lesson found) {
   }
   struct learner *learner = restoring->find(restoring->context, found.owner, row.problem_id);
   if (found.is_damaged || !learner || !learner_restore(learner, row)) {
-    journal_drop(learning->journal, row.lesson->key, learning_tick(learning));
+    journal_discard(learning->journal, row.lesson->key, learning_tick(learning));
   }
 }
 

@@ -44,8 +44,9 @@ uint64_t learning_tick(struct learning *learning);
 // Has the thread call `learner_prepare` soon.
 void learning_schedule(struct learning *learning, struct learner *learner);
 
-// For the dispatcher, between its rounds: deletes the rows that nothing needs any more.
-void learning_sweep(struct learning *learning, struct transaction *writing);
+// For the dispatcher, between its rounds: deletes about `batch` of the rows that nothing needs any
+// more. Returns whether it found any. After the commit, call `journal_confirm_sweep`.
+bool learning_sweep(struct learning *learning, struct transaction *writing, size_t batch);
 
 // ---- At the daemon's start ----------------------------------------------------------------------
 

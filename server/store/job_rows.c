@@ -85,16 +85,19 @@ static void put_events(struct transaction *writing, int64_t job, const struct ev
   }
 }
 
+// After the parts, since the job's `bytes` are all that it has in the file but its scene.
 static void put_progress(struct transaction *writing, int64_t job, const struct record *record) {
   const struct report report = record_report(record);
   const mabrrt_progress *progress = &report.progress;
   const bool has_ended = record_has_ended(record);
+  const size_t query_bytes = record->problem ? record->problem->query_json.length : 0;
   struct text summary = {0};
   json_syntax_print_new(&summary, report_summary_to_json(&report));
   sql_run(writing,
           "UPDATE jobs SET ended = ?, restarts = ?, crashes = ?, status = ?, stop_reason = ?,"
           " cost = ?, seconds = ?, iterations = ?, has_clusters = ?, event_count = ?, summary = ?,"
-          " bytes = ? WHERE number = ?",
+          " bytes = ? + (SELECT total(length(bytes)) FROM parts WHERE job = number)"
+          " WHERE number = ?",
           SQL_VALUES(sql_real(has_ended ? record->ended : NAN), sql_integer(record->restarts),
                      sql_integer(record->crashes), sql_text(status_names[progress->status]),
                      sql_text(stop_reason_names[progress->stop_reason]),
@@ -102,7 +105,8 @@ static void put_progress(struct transaction *writing, int64_t job, const struct 
                      sql_id(progress->counts.iterations),
                      sql_integer(record->clusters && record->clusters->cluster_count > 0),
                      sql_id(record->events.count), sql_text(summary.bytes),
-                     sql_id(record_bytes(record)), sql_integer(job)));
+                     sql_id(query_bytes + summary.length + record->events.stream.length),
+                     sql_integer(job)));
   text_free(&summary);
 }
 
@@ -164,7 +168,6 @@ void job_rows_update(struct transaction *writing, const struct record *record) {
   }
   put_warnings(writing, job, record);
   put_events(writing, job, &record->events, saved_events + 1);
-  put_progress(writing, job, record);
   if (record_has_ended(record)) {
     put_trajectory(writing, job, "nearest_miss", record->nearest_miss);
     put_clusters(writing, job, "clusters", record->clusters);
@@ -172,6 +175,7 @@ void job_rows_update(struct transaction *writing, const struct record *record) {
     sql_run(writing, "DELETE FROM parts WHERE job = ? AND name IN ('warm_start', 'given_clusters')",
             SQL_VALUES(sql_integer(job)));
   }
+  put_progress(writing, job, record);
 }
 
 bool job_rows_delete(struct transaction *writing, uint64_t owner, const char *id) {

@@ -1,8 +1,17 @@
 #include "store/lesson_rows.h"
 
+#define DIGITS_OF(number) #number
+#define TEXT_OF(constant) DIGITS_OF(constant)
+
 #define JOB_HAS_LESSON                                                                             \
-  "jobs.problem_id = lessons.problem_id AND jobs.generation = lessons.generation"                  \
-  " AND lessons.number <= moment AND (dropped IS NULL OR dropped > moment)"
+  "jobs.problem_id = lessons.problem_id"                                                           \
+  " AND jobs.generation & ~" TEXT_OF(                                                              \
+      GENERATION_APART) " = lessons.generation"                                                    \
+                        " AND lessons.number <= moment AND (dropped IS NULL OR dropped > moment)"
+
+#define NO_JOB_HAS_LESSON                                                                          \
+  "NOT EXISTS (SELECT 1 FROM jobs INDEXED BY jobs_with_lessons"                                    \
+  " WHERE ended IS NULL AND moment IS NOT NULL AND " JOB_HAS_LESSON ")"
 
 static int64_t checksum_of(const struct text *packed, const char *summary) {
   return sql_crc(packed->bytes, packed->length).integer ^ sql_crc(summary, strlen(summary)).integer;
@@ -29,15 +38,18 @@ void lesson_rows_set_generation(struct transaction *writing, const char *problem
           SQL_VALUES(sql_id(generation), sql_text(problem_id)));
 }
 
-void lesson_rows_sweep(struct transaction *writing, uint64_t moment) {
-  const struct sql_value *values = SQL_VALUES(sql_id(moment));
-  if (sql_run(writing, "SELECT 1 FROM lessons WHERE dropped <= ? LIMIT 1", values)) {
-    sql_run(writing,
-            "DELETE FROM lessons WHERE dropped <= ? AND NOT EXISTS (SELECT 1 FROM jobs"
-            " INDEXED BY jobs_with_lessons"
-            " WHERE ended IS NULL AND moment IS NOT NULL AND " JOB_HAS_LESSON ")",
-            values);
-  }
+size_t lesson_rows_sweep(struct transaction *writing, uint64_t moment, size_t batch) {
+  sql_run(writing,
+          "DELETE FROM lessons WHERE number IN"
+          " (SELECT number FROM lessons WHERE dropped <= ? AND " NO_JOB_HAS_LESSON " LIMIT ?)",
+          SQL_VALUES(sql_id(moment), sql_id(batch)));
+  return (size_t)sqlite3_changes(writing->connection->handle);
+}
+
+bool lesson_rows_discard(struct transaction *writing, uint64_t key) {
+  const struct sql_value *values = SQL_VALUES(sql_id(key));
+  sql_run(writing, "DELETE FROM lessons WHERE number = ? AND " NO_JOB_HAS_LESSON, values);
+  return !sql_run(writing, "SELECT 1 FROM lessons WHERE number = ?", values);
 }
 
 // ---- At the daemon's start ----------------------------------------------------------------------

@@ -5,12 +5,16 @@
 // *moment* has the rows whose keys are no later, and that were not dropped by then.
 //
 // A problem's *generation* counts the times that it was told to forget. The rows and the jobs of
-// an earlier generation are nothing to it.
+// an earlier generation are nothing to it. So those rows are *discarded* without being marked,
+// which would rewrite them, and could not be done on a full disk.
 #ifndef SERVER_STORE_LESSON_ROWS_H
 #define SERVER_STORE_LESSON_ROWS_H
 
 #include "store/lesson.h"
 #include "store/sql.h"
+
+// Added to the generation of a job that has its problem's lessons, but teaches it nothing.
+#define GENERATION_APART 0x4000000000000000
 
 struct lesson_row {
   struct lesson *lesson;
@@ -28,8 +32,12 @@ void lesson_rows_drop(struct transaction *writing, uint64_t key, uint64_t moment
 void lesson_rows_set_generation(struct transaction *writing, const char *problem_id,
                                 uint64_t generation);
 
-// Deletes the rows that were dropped by that moment, unless an unfinished job has them.
-void lesson_rows_sweep(struct transaction *writing, uint64_t moment);
+// Deletes up to `batch` rows that were dropped by that moment, and that no unfinished job has.
+// Returns their number.
+size_t lesson_rows_sweep(struct transaction *writing, uint64_t moment, size_t batch);
+
+// Deletes a row unless an unfinished job has it. Returns whether it is gone.
+bool lesson_rows_discard(struct transaction *writing, uint64_t key);
 
 // ---- At the daemon's start ----------------------------------------------------------------------
 

@@ -1,7 +1,5 @@
 #include "store/schema.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "monitor/log.h"
 #include "store/document_rows.h"
@@ -58,7 +56,7 @@ static const char version_1[] =
     "    AND NOT EXISTS (SELECT 1 FROM problems WHERE document = old.document);"
     "END;"
 
-    // Written to and emptied, to learn whether a full disk has room again.
+    // Written to and emptied: to learn whether a full disk has room again, and to make free pages.
     "CREATE TABLE probe (bytes BLOB);";
 
 static const char version_2[] =
@@ -119,16 +117,12 @@ static int version_of(struct transaction *transaction) {
   return (int)sql_run(transaction, "PRAGMA user_version", SQL_NO_VALUES);
 }
 
-bool schema_check(struct sql_connection *connection, struct text *error) {
-  struct transaction reading = sql_begin(connection, error);
+bool schema_check(struct sql_connection *connection, bool *is_latest, struct text *error) {
+  struct transaction reading = sql_begin_reading(connection, error);
   int version = version_of(&reading);
   bool is_empty = sql_run(&reading, "SELECT count(*) FROM sqlite_schema", SQL_NO_VALUES) == 0;
   bool is_ours = sql_run(&reading, "PRAGMA application_id", SQL_NO_VALUES) == APPLICATION_ID;
-  sqlite3_stmt *verdict = sql_query(&reading, "PRAGMA quick_check(1)", SQL_NO_VALUES);
-  if (sql_next(&reading, verdict) && strcmp(sql_string_at(verdict, 0), "ok") != 0) {
-    const char *findings = sql_string_at(verdict, 0), *last_line = strrchr(findings, '\n');
-    sql_note_damage(&reading, last_line ? last_line + 1 : findings);
-  }
+  *is_latest = version == LATEST_VERSION;
   if (!sql_end(&reading)) {
     return false;
   }
@@ -146,22 +140,20 @@ bool schema_check(struct sql_connection *connection, struct text *error) {
   return true;
 }
 
-bool schema_upgrade(struct sql_connection *connection, struct text *error) {
-  struct transaction writing = sql_begin(connection, error);
-  int version = version_of(&writing);
+void schema_upgrade(struct transaction *writing) {
+  int version = version_of(writing);
   if (version > 0 && version < LATEST_VERSION) {
     log_message(LOG_INFO, "store", "upgrading the store from version %d to %d", version,
                 LATEST_VERSION);
   }
-  for (; version < LATEST_VERSION && !writing.has_failed; version++) {
+  for (; version < LATEST_VERSION && !writing->has_failed; version++) {
     struct text script = {0};
     text_printf(&script, "%s PRAGMA application_id = %d; PRAGMA user_version = %d;",
                 steps[version].script, APPLICATION_ID, version + 1);
-    writing.has_failed = !sql_script(connection, script.bytes, error);
+    writing->has_failed = !sql_script(writing->connection, script.bytes, writing->error);
     text_free(&script);
     if (steps[version].convert_rows) {
-      steps[version].convert_rows(&writing);
+      steps[version].convert_rows(writing);
     }
   }
-  return sql_end(&writing);
 }

@@ -4,12 +4,11 @@
 
 #include "store/sql.h"
 
-// Both return false after adding the reason to `error`.
+// Whether the file is empty, or a store of a version that we know. It writes nothing. Returns false
+// after adding the reason to `error`.
+bool schema_check(struct sql_connection *connection, bool *is_latest, struct text *error);
 
-// Whether the file is empty, or a sound store of a version that we know. It writes nothing.
-bool schema_check(struct sql_connection *connection, struct text *error);
-
-// Brings it to the latest version, all at once or not at all.
-bool schema_upgrade(struct sql_connection *connection, struct text *error);
+// Brings it to the latest version.
+void schema_upgrade(struct transaction *writing);
 
 #endif

@@ -8,9 +8,6 @@
 
 #include "base/memory.h"
 
-// Only a backup or a curious operator can keep us waiting.
-#define BUSY_MILLISECONDS 2000
-
 struct sql_prepared {
   const char *sql;
   sqlite3_stmt *statement;
@@ -21,7 +18,9 @@ static void explain(sqlite3 *handle, struct text *error) {
   int cause = sqlite3_system_errno(handle) ? sqlite3_system_errno(handle) : errno;
   int code = sqlite3_errcode(handle);
   if (code == SQLITE_FULL) {
-    text_add(error, "the disk is full");
+    text_add(error, SQL_DISK_IS_FULL);
+  } else if (code == SQLITE_BUSY) {
+    text_add(error, "another program has the file locked");
   } else if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB) {
     text_printf(error, "the file is damaged (%s)", sqlite3_errmsg(handle));
   } else if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause) {
@@ -31,15 +30,16 @@ static void explain(sqlite3 *handle, struct text *error) {
   }
 }
 
-bool sql_open(struct sql_connection *connection, const char *path, struct text *error) {
+bool sql_open(struct sql_connection *connection, const char *path, const char *vfs,
+              struct text *error) {
   *connection = (struct sql_connection){0};
   pthread_mutex_init(&connection->lock, NULL);
   int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX;
-  if (sqlite3_open_v2(path, &connection->handle, flags, NULL) != SQLITE_OK) {
+  if (sqlite3_open_v2(path, &connection->handle, flags, vfs) != SQLITE_OK) {
     explain(connection->handle, error);
     return false;
   }
-  sqlite3_busy_timeout(connection->handle, BUSY_MILLISECONDS);
+  sqlite3_busy_timeout(connection->handle, SQL_BUSY_MILLISECONDS);
   return true;
 }
 
@@ -53,6 +53,7 @@ void sql_close(struct sql_connection *connection) {
   free(connection->prepared);
   sqlite3_close(connection->handle);
   pthread_mutex_destroy(&connection->lock);
+  connection->handle = NULL;
 }
 
 bool sql_script(struct sql_connection *connection, const char *script, struct text *error) {
@@ -72,6 +73,13 @@ static void fail(struct transaction *transaction) {
   transaction->has_failed = true;
 }
 
+void sql_note_failure(struct transaction *transaction, const char *reason) {
+  if (!transaction->has_failed) {
+    text_add(transaction->error, reason);
+  }
+  transaction->has_failed = true;
+}
+
 void sql_note_damage(struct transaction *transaction, const char *what) {
   if (!transaction->has_failed) {
     text_printf(transaction->error, "the file is damaged (%s)", what);
@@ -79,11 +87,27 @@ void sql_note_damage(struct transaction *transaction, const char *what) {
   transaction->has_failed = true;
 }
 
-struct transaction sql_begin(struct sql_connection *connection, struct text *error) {
-  pthread_mutex_lock(&connection->lock);
-  struct transaction transaction = {.connection = connection, .error = error};
-  sql_run(&transaction, "BEGIN", SQL_NO_VALUES);
+static struct transaction begin(struct sql_connection *connection, const char *sql,
+                                struct text *error) {
+  struct transaction transaction = {.connection = connection,
+                                    .error = error,
+                                    .earlier_changes = sqlite3_total_changes(connection->handle)};
+  sql_run(&transaction, sql, SQL_NO_VALUES);
   return transaction;
+}
+
+struct transaction sql_begin_reading(struct sql_connection *connection, struct text *error) {
+  pthread_mutex_lock(&connection->lock);
+  return begin(connection, "BEGIN", error);
+}
+
+// A transaction that has already read would be refused at once, since its view might go stale.
+struct transaction sql_begin_writing(struct sql_connection *connection, struct text *error) {
+  return begin(connection, "BEGIN IMMEDIATE", error);
+}
+
+bool sql_has_changes(const struct transaction *transaction) {
+  return sqlite3_total_changes(transaction->connection->handle) != transaction->earlier_changes;
 }
 
 bool sql_end(struct transaction *transaction) {

@@ -12,15 +12,20 @@
 #include "base/digest.h"
 #include "base/text.h"
 
+// How long a connection waits for another program's lock.
+#define SQL_BUSY_MILLISECONDS 5000
+
 struct sql_connection {
-  pthread_mutex_t lock;  // held for a transaction; no other lock is taken under it
+  pthread_mutex_t lock;  // held for a transaction
   sqlite3 *handle;
   struct sql_prepared *prepared;
   size_t prepared_count, prepared_capacity;
 };
 
-// Close it even if this fails. Returns false after adding the reason to `error`.
-bool sql_open(struct sql_connection *connection, const char *path, struct text *error);
+// `vfs` names one of SQLite's ways to use files, or is NULL. Close the connection even if this
+// fails. Returns false after adding the reason to `error`.
+bool sql_open(struct sql_connection *connection, const char *path, const char *vfs,
+              struct text *error);
 void sql_close(struct sql_connection *connection);
 
 // Runs statements that have no parameters, in or out of a transaction. Returns as `sql_open`.
@@ -32,12 +37,22 @@ struct transaction {
   struct sql_connection *connection;
   struct text *error;  // gets the reason for the first failure
   bool has_failed;
+  int earlier_changes;  // the connection's count of them, at the beginning
 };
 
-struct transaction sql_begin(struct sql_connection *connection, struct text *error);
+struct transaction sql_begin_reading(struct sql_connection *connection, struct text *error);
+
+// The caller has taken the connection's lock. This waits for another program that is writing.
+struct transaction sql_begin_writing(struct sql_connection *connection, struct text *error);
 
 // Commits, or rolls back after a failure. Returns whether it committed.
 bool sql_end(struct transaction *transaction);
+
+// Whether it has added, altered or deleted a row.
+bool sql_has_changes(const struct transaction *transaction);
+
+#define SQL_DISK_IS_FULL "the disk is full"
+void sql_note_failure(struct transaction *transaction, const char *reason);
 
 // Fails the transaction because `what` is not as we wrote it.
 void sql_note_damage(struct transaction *transaction, const char *what);

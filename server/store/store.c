@@ -11,22 +11,36 @@
 #include "common/clock.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
+#include "store/headroom.h"
+#include "store/integrity.h"
 #include "store/schema.h"
-
-#define FILE_NAME "mabrrt.sqlite"
 
 #define WRITER_SETTINGS                                                                            \
   "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"                \
-  "PRAGMA journal_size_limit = 16777216; PRAGMA secure_delete = FAST; PRAGMA temp_store = MEMORY;"
+  "PRAGMA journal_size_limit = 8388608; PRAGMA secure_delete = FAST;"
 #define READER_SETTINGS "PRAGMA query_only = ON; PRAGMA temp_store = MEMORY;"
 
+// After a failed write, for the lock of another program. Running jobs' news waits meanwhile.
+#define IMPATIENT_MILLISECONDS 100
+
+// Even a deletion may need a new page, when it moves a longer key up in an index.
+#define SPARE_PAGES 8
+
+// A store that was full counts as writable again once it has room for some jobs.
+#define PROBE_PAGES 64
+
+// Lock order: the writer's, then `lock`.
 struct store {
   struct folder folder;
   struct sql_connection writer, reader;
+  struct headroom headroom;  // this and the next belong to the writer
+  bool is_erasing;
 
   pthread_mutex_t lock;  // guards `trouble`
   struct text trouble;   // why a write failed; empty while all is well
 };
+
+static bool commit(struct store *store, struct transaction *writing);
 
 // ---- Opening ------------------------------------------------------------------------------------
 
@@ -57,30 +71,67 @@ static bool prepare_file(const char *path, struct text *error) {
   return true;
 }
 
-static bool open_writer(struct sql_connection *writer, const char *path, struct text *error) {
-  if (!sql_open(writer, path, error)) {
-    return false;
+// Closing would copy the log into the file, which we may yet refuse.
+static bool open_untouched(struct sql_connection *writer, const char *path, const char *vfs,
+                           struct text *error) {
+  return sql_open(writer, path, vfs, error) &&
+         sqlite3_db_config(writer->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL) == SQLITE_OK;
+}
+
+// SQLite makes its -shm file anew at each start, to share the log's index with other programs. With
+// no room for that, "unix-excl" keeps the index in memory, and other programs out.
+static const char *choose_vfs(const char *path) {
+  struct sql_connection trial;
+  struct text ignored = {0};
+  const bool is_refused = open_untouched(&trial, path, NULL, &ignored) &&
+                          !sql_script(&trial, "PRAGMA user_version", &ignored);
+  const int code = is_refused ? sqlite3_extended_errcode(trial.handle) : SQLITE_OK;
+  const bool lacks_room = code == SQLITE_IOERR_SHMOPEN || code == SQLITE_IOERR_SHMSIZE ||
+                          (code == SQLITE_CANTOPEN && sqlite3_system_errno(trial.handle) == ENOSPC);
+  sql_close(&trial);
+  text_free(&ignored);
+  if (!lacks_room) {
+    return NULL;
   }
-  // Closing would otherwise copy the log into a file that we have refused.
-  sqlite3_db_config(writer->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-  if (!schema_check(writer, error)) {
+  log_message(LOG_WARNING, "store",
+              "there is no room for %s-shm, so no backup can be made until the next start", path);
+  return "unix-excl";
+}
+
+static bool upgrade(struct store *store, struct text *error) {
+  struct transaction writing = store_write(store, error);
+  schema_upgrade(&writing);
+  return commit(store, &writing);
+}
+
+static bool open_connections(struct store *store, const char *path, struct text *error) {
+  struct sql_connection *writer = &store->writer;
+  store->headroom = headroom_reclaim(store->folder.lock);
+  const char *vfs = choose_vfs(path);
+  bool is_latest = false;
+  if (!open_untouched(writer, path, vfs, error) ||
+      !sql_script(writer, "PRAGMA temp_store = MEMORY", error) ||
+      !schema_check(writer, &is_latest, error) || !integrity_ensure(writer, error)) {
     return false;
   }
   sqlite3_db_config(writer->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-  return sql_script(writer, WRITER_SETTINGS, error) && schema_upgrade(writer, error);
+  return sql_script(writer, WRITER_SETTINGS, error) &&
+         headroom_attach(&store->headroom, writer, error) && (is_latest || upgrade(store, error)) &&
+         sql_open(&store->reader, path, vfs, error) &&
+         sql_script(&store->reader, READER_SETTINGS, error);
 }
 
 struct store *store_open(struct folder folder, struct text *error) {
   struct store *store = memory_zeroed(1, sizeof *store);
   store->folder = folder;
+  store->headroom = (struct headroom){.file = -1, .log = -1};
   pthread_mutex_init(&store->lock, NULL);
 
   // With a leading "./", no folder's name can pass for a URI.
   struct text path = {0}, reason = {0};
-  text_printf(&path, "%s%s/" FILE_NAME, *folder.path.bytes == '/' ? "" : "./", folder.path.bytes);
-  if (prepare_file(path.bytes, &reason) && open_writer(&store->writer, path.bytes, &reason) &&
-      sql_open(&store->reader, path.bytes, &reason) &&
-      sql_script(&store->reader, READER_SETTINGS, &reason)) {
+  text_printf(&path, "%s%s/" STORE_FILE_NAME, *folder.path.bytes == '/' ? "" : "./",
+              folder.path.bytes);
+  if (prepare_file(path.bytes, &reason) && open_connections(store, path.bytes, &reason)) {
     folder_watch_for_crash(&store->folder);
   } else {
     text_printf(error, "cannot open %s: %s. It was left as it is.", path.bytes, reason.bytes);
@@ -95,7 +146,7 @@ struct store *store_open(struct folder folder, struct text *error) {
 void store_close(struct store *store) {
   if (store) {
     sql_close(&store->reader);
-    sql_close(&store->writer);  // last, so that only it ever writes to the file
+    headroom_close(&store->headroom, &store->writer);
     folder_release(&store->folder);
     text_free(&store->trouble);
     pthread_mutex_destroy(&store->lock);
@@ -110,11 +161,32 @@ const struct folder *store_folder(const struct store *store) {
 // ---- Transactions -------------------------------------------------------------------------------
 
 struct transaction store_read(struct store *store, struct text *error) {
-  return sql_begin(&store->reader, error);
+  return sql_begin_reading(&store->reader, error);
+}
+
+static bool is_in_trouble(struct store *store) {
+  pthread_mutex_lock(&store->lock);
+  bool has_trouble = store->trouble.length > 0;
+  pthread_mutex_unlock(&store->lock);
+  return has_trouble;
+}
+
+static struct transaction begin_writing(struct store *store, bool is_erasing, struct text *error) {
+  struct sql_connection *writer = &store->writer;
+  pthread_mutex_lock(&writer->lock);
+  sqlite3_busy_timeout(writer->handle,
+                       is_in_trouble(store) ? IMPATIENT_MILLISECONDS : SQL_BUSY_MILLISECONDS);
+  store->is_erasing = is_erasing;
+  headroom_clear_log(&store->headroom, writer);
+  return sql_begin_writing(writer, error);
 }
 
 struct transaction store_write(struct store *store, struct text *error) {
-  return sql_begin(&store->writer, error);
+  return begin_writing(store, false, error);
+}
+
+struct transaction store_erase(struct store *store, struct text *error) {
+  return begin_writing(store, true, error);
 }
 
 // Returns whether that is news.
@@ -127,21 +199,32 @@ static bool set_trouble(struct store *store, const char *reason) {
   return is_news;
 }
 
-// SQLite would go on writing to a file that no next daemon can find.
-static bool commit(struct transaction *writing) {
+// Sees that the file has at least so many.
+static void make_free_pages(struct transaction *writing, int count) {
+  sql_run(writing, "INSERT INTO probe SELECT zeroblob(? * page_size) FROM pragma_page_size",
+          SQL_VALUES(sql_integer(count)));
+  sql_run(writing, "DELETE FROM probe", SQL_NO_VALUES);
+}
+
+static bool commit(struct store *store, struct transaction *writing) {
   int has_moved = 0;
   sqlite3_file_control(writing->connection->handle, NULL, SQLITE_FCNTL_HAS_MOVED, &has_moved);
-  if (has_moved) {
+  if (has_moved) {  // SQLite would go on writing to a file that no next daemon can find
     sql_note_damage(writing, "it was moved or deleted while in use");
   }
+  if (!store->is_erasing &&
+      sql_run(writing, "PRAGMA freelist_count", SQL_NO_VALUES) < SPARE_PAGES) {
+    make_free_pages(writing, 2 * SPARE_PAGES);
+  }
+  headroom_grow_file(&store->headroom, writing);
   return sql_end(writing);
 }
 
 bool store_end(struct store *store, struct transaction *transaction) {
   bool is_write = transaction->connection == &store->writer;
-  bool has_changes = is_write && sqlite3_txn_state(store->writer.handle, NULL) == SQLITE_TXN_WRITE;
+  bool has_changes = is_write && sql_has_changes(transaction);
   double start = clock_now();
-  if (has_changes ? commit(transaction) : sql_end(transaction)) {
+  if (has_changes ? commit(store, transaction) : sql_end(transaction)) {
     if (has_changes) {
       metrics_observe(METRIC_COMMIT_SECONDS, "", clock_now() - start);
     }
@@ -166,26 +249,16 @@ bool store_is_writable(struct store *store, struct text *error) {
   return is_writable;
 }
 
-static bool write_one(struct store *store, const char *sql, struct text *error) {
-  struct transaction writing = store_write(store, error);
-  sql_run(&writing, sql, SQL_NO_VALUES);
-  return commit(&writing);
-}
-
 void store_probe(struct store *store) {
+  if (!is_in_trouble(store)) {
+    return;
+  }
   struct text error = {0};
-  if (!store_is_writable(store, &error)) {
-    // A log that has been copied into the file is written again from its start, in its own space.
-    pthread_mutex_lock(&store->writer.lock);
-    sqlite3_wal_checkpoint(store->writer.handle, NULL);
-    pthread_mutex_unlock(&store->writer.lock);
-
-    if (write_one(store, "REPLACE INTO probe (rowid, bytes) VALUES (1, randomblob(262144))",
-                  &error) &&
-        write_one(store, "DELETE FROM probe", &error)) {
-      set_trouble(store, "");
-      log_message(LOG_WARNING, "store", "the store can be written to again");
-    }
+  struct transaction writing = store_write(store, &error);
+  make_free_pages(&writing, PROBE_PAGES);
+  if (commit(store, &writing)) {
+    set_trouble(store, "");
+    log_message(LOG_WARNING, "store", "the store can be written to again");
   }
   text_free(&error);
 }

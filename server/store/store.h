@@ -9,6 +9,8 @@
 #include "store/folder.h"
 #include "store/sql.h"
 
+#define STORE_FILE_NAME "mabrrt.sqlite"
+
 struct store;
 
 // Takes over the folder. Returns NULL after adding the reason to `error`, and then has changed no
@@ -20,6 +22,10 @@ const struct folder *store_folder(const struct store *store);
 
 struct transaction store_read(struct store *store, struct text *error);
 struct transaction store_write(struct store *store, struct text *error);
+
+// A write that adds no row, and rewrites no large one. It succeeds on a full disk, unless it
+// touches hundreds of rows (headroom.h).
+struct transaction store_erase(struct store *store, struct text *error);
 
 // As `sql_end`. A failure is also counted and logged.
 bool store_end(struct store *store, struct transaction *transaction);

@@ -7,7 +7,7 @@ import numpy
 import pytest
 from harness import WAIT, body_of, eventually
 from lessons import Stored, stopped, strayed, teach_a_sequence
-from samples import PAPER, endless, outcome, point
+from samples import PAPER, box, endless, outcome, point
 from test_store import count_of, edit
 
 
@@ -88,6 +88,15 @@ def test_a_queued_job_keeps_just_what_it_had(stored, restart, file, change):
         assert eventually(lambda: count_of(file, "lessons") == 0)
 
 
+def test_a_queued_job_with_a_patch_keeps_its_experience(stored, restart):
+    teach_a_sequence(stored)
+    request = stored.job(experience=True, world_patch={"obstacles": [box([0.3, 0.9], [0.1, 0.1])]})
+    twin = stored.api.plan(request)
+    blocker, job = stored.api.submit(endless()), stored.api.submit(request)
+    restart().cancel(blocker)
+    assert outcome(stored.api.wait(job)) == outcome(twin)
+
+
 def test_a_running_job_goes_on_with_its_risk_and_then_teaches(stored, restart):
     stored.report(strayed(stored.plan(), 0.1))
     running = stored.submit_endless(experience=True, start=[0.1, 0.2])
@@ -146,7 +155,7 @@ def test_a_damaged_lesson_is_forgotten_and_spoils_no_other(start, stored, file):
     assert stored.plan(experience=True)["experience"] == {"motions": 1, "executions": 1}
 
 
-def test_a_full_disk_refuses_reports_and_forgetting_and_loses_no_motion(stored, restart):
+def test_a_disk_that_fails_refuses_reports_and_forgetting_and_loses_no_motion(stored, restart):
     api = stored.api
     job, running = stored.plan(), stored.submit_endless(start=[0.1, 0.9])
     api.wait_for_event(running, "improvement")

@@ -365,7 +365,7 @@ def test_a_damaged_job_is_never_served_and_spoils_no_other(start, file, script):
     assert api.delete(f"/v1/jobs/{damaged['id']}").status_code == 204
 
 
-def test_a_full_disk_refuses_what_is_new_and_loses_nothing(start):
+def test_a_disk_that_fails_refuses_every_change_and_loses_nothing(start):
     api = start()
     ended, running = api.plan(seeded(point())), api.submit(endless())
     unlimited = resource.prlimit(api.process.pid, resource.RLIMIT_FSIZE)
@@ -387,14 +387,6 @@ def test_a_full_disk_refuses_what_is_new_and_loses_nothing(start):
     api.kill()
     api = start()
     assert [api.wait(job) for job in (ended, cancelled, later)] == [ended, cancelled, later]
-
-
-def test_a_backup_of_a_running_daemon_opens(start, start_daemon, file, tmp_path):
-    job = start().plan(seeded(point()))
-    (tmp_path / "copy").mkdir()
-    with closing(sqlite3.connect(f"file:{file}?mode=ro", uri=True)) as database:
-        database.execute("VACUUM INTO ?", [str(tmp_path / "copy" / file.name)])
-    assert start_daemon("--data", tmp_path / "copy").wait(job) == job
 
 
 # ---- Retention ----
