@@ -916,7 +916,7 @@ components:
         Retry-After: {$ref: '#/components/headers/RetryAfter'}
       content: *error
     Busy:
-      description: The daemon is stopping, its store has failed, or it has too many streams, transfers or checks.
+      description: The daemon is stopping, its store has failed, it has too many streams, transfers or costly requests, or it has no memory to spare for this one.
       headers:
         Retry-After: {$ref: '#/components/headers/RetryAfter'}
       content: *error
@@ -1858,7 +1858,7 @@ components:
       default: 0
     MemoryMb:
       type: integer
-      description: Mebibytes for all of the job's workers, up to the operator's limit
+      description: Mebibytes for all of the job's workers, up to the operator's limit, which may also lower the default
       minimum: 1
       default: 256
 

@@ -20,7 +20,8 @@ $(BUILD)/obj/bench/race/%.o: bench/race/%.cpp
 # The daemon's code with its names hidden, so that they cannot clash with the library's own.
 $(RACE_OBJECTS)/reader.o: OMPL_PEER_FLAGS := -Iserver
 .SECONDEXPANSION:
-$(RACE_OBJECTS)/whole_reader.o: $(RACE_OBJECTS)/reader.o $$(SERVER_OBJECTS)
+$(RACE_OBJECTS)/whole_reader.o: $(RACE_OBJECTS)/reader.o \
+                                $$(filter-out $(BUILD)/obj/server/main/%,$$(SERVER_OBJECTS))
 	$(CC) -r -nostdlib $^ -o $@
 	$(OBJCOPY) -G reader_read $@
 

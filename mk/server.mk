@@ -22,5 +22,8 @@ $(BUILD)/obj/server/assets/web_page.o: SERVER_DEFINES := $(filter -D%,$(SERVER_I
 $(BUILD)/obj/server/assets/web_page.o: clients/web $(PAGE_FILES)
 $(BUILD)/obj/server/import/ros/built_in_manipulator.o: $(wildcard api/models/*)
 
+# These calls go to server/main/allocator.c, which counts what each request takes.
+METERED := $(foreach name,malloc calloc realloc free,-Wl,--wrap=$(name))
+
 $(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)
-	$(LINK) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
+	$(LINK) $(METERED) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@

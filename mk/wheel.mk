@@ -6,7 +6,7 @@ WHEELS ?= $(BUILD)/wheels
 PORTABLE_DAEMON := $(BUILD)/portable/mabrrtd
 $(PORTABLE_DAEMON): $(SERVER_OBJECTS) $(CORE_LIBRARY) packaging/wheel/arc4random.c
 	@mkdir -p $(@D)
-	$(LINK) -Wl,--strip-debug $^ $(SERVER_LIBS:-lexpat=-l:libexpat.a) $(CORE_LIBS) -o $@
+	$(LINK) $(METERED) -Wl,--strip-debug $^ $(SERVER_LIBS:-lexpat=-l:libexpat.a) $(CORE_LIBS) -o $@
 
 .PHONY: wheel
 wheel: ## Build a wheel of the Python package, with the daemon and its libraries, in build/wheels

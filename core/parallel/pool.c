@@ -19,6 +19,9 @@ typedef struct pool_thread {
   struct pool_thread *next, *next_idle;
 } pool_thread;
 
+// Seconds for which an idle thread keeps its memory, unless it is the next to get a job.
+static const double KEEP_SPARE = 1;
+
 static bool start_thread(mabrrt_pool *pool);
 
 // ---- Jobs come and go, under the lock -----------------------------------------------------------
@@ -190,17 +193,26 @@ static void *serve(void *context) {
   pool_thread *thread = context;
   mabrrt_pool *pool = thread->pool;
   arena spare = {0};
+  double keep_until = 0;
   pthread_mutex_lock(&pool->lock);
   while (!pool->stopping) {
     const double next_look = give_out_threads(pool, true);
     if (thread->job) {
       work(thread, &spare);
+      keep_until = clock_now() + KEEP_SPARE;
     } else if (spare.used > 0) {
       pthread_mutex_unlock(&pool->lock);
       arena_tidy(&spare);  // only now, so that no job's end waits for it
       pthread_mutex_lock(&pool->lock);
-    } else {
+    } else if (!spare.memory) {
       clock_wait(&thread->has_job, &pool->lock, next_look);
+    } else if (clock_now() < keep_until || pool->idle == thread) {
+      clock_wait(&thread->has_job, &pool->lock,
+                 clock_now() < keep_until ? lesser(next_look, keep_until) : next_look);
+    } else {
+      pthread_mutex_unlock(&pool->lock);
+      arena_close(&spare);
+      pthread_mutex_lock(&pool->lock);
     }
   }
   pthread_mutex_unlock(&pool->lock);

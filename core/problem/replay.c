@@ -1,5 +1,6 @@
 #include "problem/replay.h"
 
+#include "common/interrupt.h"
 #include "problem/accuracy.h"
 #include "problem/describe.h"
 #include "problem/trajectory.h"
@@ -214,6 +215,10 @@ mabrrt_tolerances mabrrt_default_tolerances(void) {
   return (mabrrt_tolerances){.state = 1e-9};
 }
 
+static bool runs_out(void *intervals_left) {
+  return work_meter_count_down(intervals_left) || interrupt_is_wanted(NULL);
+}
+
 static bool judge_at_own_step(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
                               mabrrt_tolerances allowed, size_t intervals, mabrrt_verdict *verdict,
                               mabrrt_error *error) {
@@ -225,7 +230,7 @@ static bool judge_at_own_step(const mabrrt_problem *problem, const mabrrt_trajec
     return error_no_resources(error, "memory");
   }
   size_t left = intervals;
-  work_meter w = work_meter_limited(&left);
+  work_meter w = {.should_stop = runs_out, .context = &left};
   if (!follow_quickly(&own, trajectory, allowed, verdict, &w) && !w.stopped) {
     // Finding the fault repeats the work, so it gets the whole limit again.
     left = intervals;

@@ -1,5 +1,6 @@
 #include "problem/trajectory.h"
 
+#include "common/interrupt.h"
 #include "problem/problem.h"
 #include "robots/declared/caller.h"
 #include "support/error.h"
@@ -105,13 +106,18 @@ void trajectory_retrace(const robot *r, mabrrt_trajectory *t, work_meter *w) {
   }
 }
 
-static void fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_trajectory *fine) {
+// False if it was interrupted.
+static bool fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_trajectory *fine) {
+  work_meter w = {.should_stop = interrupt_is_wanted};
   double *state = fine->states;
   metric_copy_wrapped(&r->metric, state, coarse->states);
   for (size_t edge = 0, row = 0; edge < coarse->edge_count; edge++) {
     const double *control = coarse->controls + edge * r->control_size;
     size_t end = row + (size_t)trajectory_steps(r, coarse->durations[edge]);
     for (; row < end; row++, state += r->state_size) {
+      if (work_meter_spend(&w, r->step_work)) {
+        return false;
+      }
       if (row + 1 < end) {  // the edge's last state is known
         robot_advance(r, state, control, state + r->state_size);
       }
@@ -120,6 +126,7 @@ static void fill_steps(const robot *r, const mabrrt_trajectory *coarse, mabrrt_t
     }
     metric_copy_wrapped(&r->metric, state, coarse->states + (edge + 1) * r->state_size);
   }
+  return true;
 }
 
 static mabrrt_trajectory *expand(const mabrrt_problem *problem, const mabrrt_trajectory *trajectory,
@@ -148,8 +155,9 @@ static mabrrt_trajectory *expand(const mabrrt_problem *problem, const mabrrt_tra
   fine->goal_distance = trajectory->goal_distance;
   fine->integration_error = trajectory->integration_error;
 
-  fill_steps(&own.robot, trajectory, fine);
-  if (!caller_check(&own.robot, error)) {
+  const bool is_filled =
+      fill_steps(&own.robot, trajectory, fine) || error_no_resources(error, "time");
+  if (!is_filled || !caller_check(&own.robot, error)) {
     mabrrt_trajectory_destroy(fine);
     fine = NULL;
   }

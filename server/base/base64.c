@@ -45,7 +45,7 @@ bool base64_decode(struct text *bytes, const char *string) {
 void base64_encode(struct text *out, const uint8_t *bytes, size_t count) {
   const gnutls_datum_t plain = {(uint8_t *)bytes, (unsigned)count};
   gnutls_datum_t encoded = {0};
-  gnutls_base64_encode2(&plain, &encoded);  // fails only for lack of memory
-  text_append(out, memory_checked(encoded.data), encoded.size);
+  memory_checked(gnutls_base64_encode2(&plain, &encoded) == 0 ? &encoded : NULL);
+  text_append(out, (const char *)encoded.data, encoded.size);
   gnutls_free(encoded.data);
 }

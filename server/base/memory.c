@@ -1,20 +1,54 @@
 #include "base/memory.h"
 
-#include <stdio.h>
+#include <malloc.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+
+#include "base/allowance.h"
+#include "common/clock.h"
+
+#define RESERVE_BYTES (32 * MEBIBYTE)
+#define RETRY_SECONDS 0.01
 
 struct arena_block {
   struct arena_block *previous;
   max_align_t content[];
 };
 
-void *memory_checked(void *block) {
-  if (!block) {
-    fputs("mabrrtd: out of memory\n", stderr);
-    abort();
+// It is never touched, since only limits that count untouched pages make an allocation fail.
+static void *_Atomic reserve;
+
+bool memory_keep_reserve(void) {
+  if (atomic_load(&reserve)) {
+    return true;
   }
-  return block;
+  void *none = NULL;
+  void *pages =
+      mmap(NULL, RESERVE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (pages != MAP_FAILED && !atomic_compare_exchange_strong(&reserve, &none, pages)) {
+    munmap(pages, RESERVE_BYTES);
+  }
+  return pages != MAP_FAILED;
+}
+
+void memory_make_room(void) {
+  if (allowance_fail_blocks(false)) {
+    return;  // the library has called us back, and the block was only refused
+  }
+  void *pages = atomic_exchange(&reserve, NULL);
+  if (pages) {
+    munmap(pages, RESERVE_BYTES);
+  } else {
+    clock_sleep(RETRY_SECONDS);
+  }
+}
+
+void memory_give_back(void) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 void *memory_alloc(size_t size) {

@@ -4,14 +4,12 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "base/allowance.h"
 #include "base/suggest.h"
 #include "http/reply.h"
 #include "http/routes.h"
 
 #define GZIP_WINDOW_BITS (16 + MAX_WBITS)
-
-// A body that is larger, before or after, is left to the slow queue.
-#define MAX_QUICK_BYTES ((size_t)128 * 1024)
 
 // ---- gzip ---------------------------------------------------------------------------------------
 
@@ -37,7 +35,8 @@ static enum inflation inflate_members(struct request *request, z_stream *stream,
     if (plain->length + length > most_bytes) {
       return INFLATION_TOO_LARGE;
     }
-    if (!request_hold(request, request->upload.received + plain->length + length)) {
+    if (!allowance_permits(length) ||
+        !request_hold(request, request->upload.received + plain->length + length)) {
       return INFLATION_NO_ROOM;
     }
     text_append(plain, (const char *)piece, length);
@@ -70,21 +69,16 @@ static void reply_broken(struct request *request, const z_stream *stream) {
 
 static void gunzip(struct request *request) {
   const size_t limit = request->service->limits.body_bytes;
-  const bool is_quick = request->queue == QUEUE_QUICK;
   z_stream stream = {.next_in = (const Bytef *)request->upload.bytes.bytes,
                      .avail_in = (uInt)request->upload.bytes.length};
   struct text plain = {0};
-  const enum inflation outcome =
-      inflateInit2(&stream, GZIP_WINDOW_BITS) == Z_OK
-          ? inflate_members(request, &stream, is_quick ? MAX_QUICK_BYTES : limit, &plain)
-          : INFLATION_NO_ROOM;
+  const enum inflation outcome = inflateInit2(&stream, GZIP_WINDOW_BITS) == Z_OK
+                                     ? inflate_members(request, &stream, limit, &plain)
+                                     : INFLATION_NO_ROOM;
 
   if (outcome == INFLATION_DONE) {
     replace_body(request, &plain);
     request->resume = routes_dispatch;
-  } else if (outcome == INFLATION_TOO_LARGE && is_quick) {
-    request_hold(request, request->upload.received);
-    request_defer(request, QUEUE_SLOW, gunzip);
   } else if (outcome == INFLATION_TOO_LARGE) {
     reply_error(request, MHD_HTTP_CONTENT_TOO_LARGE,
                 "the body is larger than %zu MiB once it is decompressed", limit / MEBIBYTE);
@@ -113,8 +107,7 @@ void content_coding_decode(struct request *request) {
       is_among(coding, NAMES("", "identity", "utf-8", "utf8"))) {
     routes_dispatch(request);
   } else if (is_among(coding, NAMES("gzip", "x-gzip"))) {
-    request_defer(request, request->upload.received > MAX_QUICK_BYTES ? QUEUE_SLOW : QUEUE_QUICK,
-                  gunzip);
+    request_defer(request, TASK_QUICK, gunzip);
   } else {
     reply_error(request, MHD_HTTP_UNSUPPORTED_MEDIA_TYPE,
                 "Content-Encoding must be gzip, or be left out");

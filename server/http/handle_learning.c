@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/allowance.h"
 #include "http/idempotency.h"
 #include "http/reply.h"
 #include "import/execution.h"
@@ -214,7 +215,7 @@ static void read_and_keep(struct request *request) {
   struct execution_input input = {0};
   execution_read(request->body, problem, report ? plan_of(report, request->name, job) : NULL,
                  &input);
-  if (!reply_faults(request) && report) {
+  if (allowance_commit() && !reply_faults(request) && report) {
     keep(request, problem, report, &input);
   }
   if (report) {
@@ -265,7 +266,8 @@ void handle_get_execution(struct request *request) {
   struct lesson *lesson;
   json_t *json = learner_find_execution(request->learner, request->inner_name, &lesson);
   mabrrt_execution execution;
-  if (json && unpack_execution(&lesson->packed, &execution)) {
+  if (json && allowance_permits(JSON_BYTES_PER_NUMBER * lesson->packed.length / sizeof(double)) &&
+      unpack_execution(&lesson->packed, &execution)) {
     execution_put_details(json, &execution);
     mabrrt_trajectory_destroy((mabrrt_trajectory *)execution.plan);
     reply_json(request, MHD_HTTP_OK, json_incref(json));

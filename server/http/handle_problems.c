@@ -1,12 +1,14 @@
 // Storing problems, and checking trajectories and states against them.
 #include "http/handlers.h"
 
+#include "base/allowance.h"
 #include "http/idempotency.h"
 #include "http/posed_problem.h"
 #include "http/reply.h"
 #include "http/warm_start.h"
 #include "import/settings.h"
 #include "plot/drawing.h"
+#include "plot/plot.h"
 #include "replies/check.h"
 #include "replies/clearance.h"
 #include "replies/kinematics.h"
@@ -52,7 +54,7 @@ static void read_and_store(struct request *request) {
     field_fault(field_member(document, "world_patch"),
                 "cannot be stored; send it with each job, beside problem_id");
   }
-  if (!reply_faults(request)) {
+  if (allowance_commit() && !reply_faults(request)) {
     store(request, problem);
   }
   problem_release(problem);
@@ -138,7 +140,8 @@ void handle_scene(struct request *request) {
   struct problem *problem = posed_problem_read_job(
       request, NAMES(POSED_PROBLEM_MEMBERS, SETTINGS_MEMBERS, WARM_START_MEMBERS, "states"),
       &members);
-  json_t *scene = drawing_scene_request(problem, members);
+  const bool may_draw = problem && field_may_spend(members, plot_bytes(problem));
+  json_t *scene = may_draw ? drawing_scene_request(problem, members) : NULL;
   problem_release(problem);
   if (!reply_faults(request)) {
     reply_json(request, MHD_HTTP_OK, scene);

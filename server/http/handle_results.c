@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/allowance.h"
 #include "http/reply.h"
 #include "import/dynobench.h"
 #include "import/trajectory.h"
@@ -12,6 +13,7 @@
 #include "replies/controller.h"
 #include "replies/csv.h"
 #include "replies/steps.h"
+#include "syntax/json_syntax.h"
 
 #define DEFAULT_FRAMES 200
 
@@ -48,9 +50,17 @@ static bool reply_no_problem(struct request *request, const struct report *repor
   return !report->problem;
 }
 
+static bool may_print_steps(const mabrrt_trajectory *plan, size_t numbers_per_step) {
+  const double numbers = plan->duration / plan->step * (double)numbers_per_step;
+  return numbers > 4 * TRAJECTORY_MAX_NUMBERS ||  // which will be refused
+         allowance_permits(JSON_BYTES_PER_NUMBER * (size_t)numbers);
+}
+
 static void reply_steps(struct request *request, const struct report *report,
                         const struct solution_format *format) {
-  if (reply_no_problem(request, report)) {
+  const mabrrt_trajectory *best = report->best;
+  if (reply_no_problem(request, report) ||
+      !may_print_steps(best, best->state_size + best->control_size)) {
     return;
   }
   mabrrt_trajectory *steps = trajectory_to_steps(report->problem->model, report->best);
@@ -121,6 +131,10 @@ static mabrrt_vector read_scales(struct field option, double scales[MABRRT_MAX_D
 
 static void reply_controller(struct request *request, const struct report *report,
                              const mabrrt_controller_spec *spec) {
+  const mabrrt_trajectory *best = report->best;
+  if (!may_print_steps(best, (best->state_size + 1) * best->control_size + best->state_size)) {
+    return;
+  }
   mabrrt_error error;
   mabrrt_controller *controller =
       mabrrt_controller_create(report->problem->model, report->best, spec, &error);
@@ -159,7 +173,7 @@ void handle_get_controller(struct request *request) {
 
 void handle_get_plot(struct request *request) {
   struct report *report = job_open_report(request->job);
-  if (!reply_no_problem(request, report)) {
+  if (!reply_no_problem(request, report) && allowance_permits(plot_bytes(report->problem))) {
     struct text body = {0};
     plot_write(&body, report);
     reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);

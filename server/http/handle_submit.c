@@ -1,7 +1,9 @@
 // Submitting a job. A task reads and starts it, and the HTTP thread then answers.
 #include "http/handlers.h"
 
+#include "base/allowance.h"
 #include "http/accept.h"
+#include "http/admission.h"
 #include "http/event_stream.h"
 #include "http/idempotency.h"
 #include "http/job_reply.h"
@@ -9,6 +11,9 @@
 #include "http/replaces.h"
 #include "http/reply.h"
 #include "http/warm_start.h"
+
+// Of lessons that take some milliseconds to model.
+#define MANY_LESSON_BYTES ((size_t)128 * 1024)
 
 // ---- Answering ----------------------------------------------------------------------------------
 
@@ -111,7 +116,11 @@ static void read_and_submit(struct request *request) {
   replaces_read(members, warm_start.origin.replaces);
   warm_start_read(&warm_start, members, request, problem, &settings);
 
-  if (!reply_faults(request) && can_answer(request)) {
+  // Bringing the models up to date cannot be stopped, so it needs its place beforehand.
+  if (warm_start_bytes_to_model(request) > MANY_LESSON_BYTES) {
+    allowance_permits(2 * ADMISSION_SMALL_BYTES);
+  }
+  if (allowance_commit() && !reply_faults(request) && can_answer(request)) {
     struct record record = describe(request, problem, settings, warm_start.origin);
     submit(request, &record, &warm_start, members);
   }

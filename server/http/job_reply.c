@@ -47,7 +47,7 @@ bool job_reply(struct request *request, unsigned status_if_ended, unsigned statu
                request_handler *again) {
   const bool wants_steps = request_prefers(request, "steps");
   if (!request->is_in_pool && (wants_steps || job_is_slow_to_print(request->job))) {
-    request_defer(request, QUEUE_QUICK, again);
+    request_defer(request, TASK_QUICK, again);
     request->must_run = true;
     return false;
   }

@@ -65,11 +65,9 @@ void parked_requests_on_events(void *context, struct job *job) {
   pthread_mutex_unlock(&parked->lock);
 }
 
-// libmicrohttpd does not watch the socket of a parked connection.
-static bool has_hung_up(const struct waiter *waiter) {
+bool connection_has_hung_up(struct MHD_Connection *connection) {
   struct pollfd socket = {
-      .fd = MHD_get_connection_info(waiter->connection, MHD_CONNECTION_INFO_CONNECTION_FD)
-                ->connect_fd,
+      .fd = MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
       .events = POLLRDHUP,
   };
   return poll(&socket, 1, 0) > 0;
@@ -85,7 +83,8 @@ static void *run_timer(void *context) {
     next_poll = polls ? now + HANG_UP_POLL_SECONDS : next_poll;
     parked->timer_deadline = next_poll;
     for (size_t i = parked->count; i-- > 0;) {
-      if (parked->waiters[i].deadline <= now || (polls && has_hung_up(&parked->waiters[i]))) {
+      if (parked->waiters[i].deadline <= now ||
+          (polls && connection_has_hung_up(parked->waiters[i].connection))) {
         resume(parked, i);
       } else {
         parked->timer_deadline = fmin(parked->timer_deadline, parked->waiters[i].deadline);

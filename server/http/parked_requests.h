@@ -33,6 +33,9 @@ bool parked_requests_park(struct parked_requests *parked, struct waiter waiter);
 
 size_t parked_requests_count(struct parked_requests *parked);
 
+// libmicrohttpd does not watch the socket of a parked connection.
+bool connection_has_hung_up(struct MHD_Connection *connection);
+
 // The job table's listener, whose context is the `parked_requests`.
 void parked_requests_on_events(void *context, struct job *job);
 

@@ -66,12 +66,6 @@ struct problem *posed_problem_read_job(struct request *request, const char *cons
   return posed_problem_read(request);
 }
 
-size_t posed_problem_bytes_to_build(const struct request *request) {
-  const char *id = json_string_value(field_member(request->body, "problem_id").value);
-  return id ? problem_store_bytes_to_build(request->service->problems, request->client.owner, id)
-            : 0;
-}
-
 struct problem *posed_problem_read(struct request *request) {
   struct field body = request->body;
   struct field problem = field_member(body, "problem");

@@ -19,8 +19,4 @@ struct problem *posed_problem_read_whole(struct request *request, struct field d
 struct problem *posed_problem_read_job(struct request *request, const char *const *known,
                                        struct field *members);
 
-// The size of the scene of the stored problem that the body names, if that problem has not been
-// used since the daemon's start. Otherwise 0.
-size_t posed_problem_bytes_to_build(const struct request *request);
-
 #endif

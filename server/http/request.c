@@ -44,9 +44,26 @@ void request_destroy(struct request *request) {
   atomic_fetch_sub(&service->open_requests, 1);
 }
 
-void request_defer(struct request *request, enum queue queue, request_handler *task) {
-  request->queue = queue;
+void request_defer(struct request *request, enum task_size size, request_handler *task) {
+  request->size = size;
   request->task = task;
+}
+
+void request_rewind(struct request *request) {
+  if (request->response) {
+    MHD_destroy_response(request->response);
+  }
+  faults_free(&request->faults);
+  job_release(request->job);
+  learner_release(request->learner);
+  request->response = NULL;
+  request->status = 0;
+  request->reply_bytes = 0;
+  request->faults.out_of_resources = false;
+  request->job = NULL;
+  request->learner = NULL;
+  request->task = request->resume = NULL;
+  request_hold(request, request->upload.bytes.length);
 }
 
 void request_address(const struct request *request, char address[INET6_ADDRSTRLEN]) {

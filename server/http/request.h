@@ -47,7 +47,8 @@ struct request {
 
   // For a handler that goes on later.
   request_handler *task, *resume;
-  enum queue queue;
+  enum task_size size;
+  bool has_lacked_memory;
   bool is_in_pool;
   bool must_run;     // the task only prints a reply, and is run even if its queue is full
   int wait_seconds;  // as the client prefers; 0 if it has not asked
@@ -66,7 +67,10 @@ struct request *request_create(struct service *service, struct MHD_Connection *c
 void request_destroy(struct request *request);
 
 // Has `task` go on with the request, on a thread that may compute or wait for the disk.
-void request_defer(struct request *request, enum queue queue, request_handler *task);
+void request_defer(struct request *request, enum task_size size, request_handler *task);
+
+// Undoes what a task that was stopped has left in the request: its reply, faults and references.
+void request_rewind(struct request *request);
 
 // Writes the client's address, without its port.
 void request_address(const struct request *request, char address[INET6_ADDRSTRLEN]);

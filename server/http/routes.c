@@ -1,18 +1,13 @@
 #include "http/routes.h"
 
-#include <malloc.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "base/allowance.h"
 #include "http/handlers.h"
 #include "http/job_reply.h"
-#include "http/posed_problem.h"
 #include "http/reply.h"
 #include "http/upload.h"
-#include "http/warm_start.h"
-
-// Of a problem that takes some milliseconds to read.
-#define LARGE_BYTES ((size_t)128 * 1024)
 
 #define NO_OPTIONS ((const char *const[]){NULL})
 #define TOLERANCE "goal_tolerance"
@@ -135,29 +130,15 @@ void routes_begin(struct request *request, const char *method, const char *path)
 
 // ---- Reading what it needs ----------------------------------------------------------------------
 
-static void run_and_free_body(struct request *request) {
-  request->route->handler(request);
-  json_decref(request->body.value);
-  request->body.value = NULL;
-
-  // A large document is many small blocks, which glibc would keep from the system.
-#ifdef __GLIBC__
-  if (request->upload.received > MEBIBYTE) {
-    malloc_trim(0);
-  }
-#endif
-}
-
 static void parse_and_run(struct request *request) {
   request->body.value = upload_parse(request);
-  if (!request->body.value) {
-    return;
+  if (request->body.value) {
+    request->route->handler(request);
+    json_decref(request->body.value);
+    request->body.value = NULL;
   }
-  if (request->queue == QUEUE_QUICK &&
-      posed_problem_bytes_to_build(request) + warm_start_bytes_to_model(request) > LARGE_BYTES) {
-    request_defer(request, QUEUE_SLOW, run_and_free_body);
-  } else {
-    run_and_free_body(request);
+  if (!allowance_is_refused()) {
+    upload_free(request);
   }
 }
 
@@ -189,8 +170,7 @@ void routes_dispatch(struct request *request) {
     route->handler(request);
     return;
   }
-  bool is_slow = route->runs == RUNS_SLOWLY || request->upload.received > LARGE_BYTES;
-  request_defer(request, is_slow ? QUEUE_SLOW : QUEUE_QUICK,
+  request_defer(request, route->runs == RUNS_SLOWLY ? TASK_SMALL : TASK_QUICK,
                 needs_job                    ? fetch_and_run
                 : route->needs == NEEDS_BODY ? parse_and_run
                                              : route->handler);

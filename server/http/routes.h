@@ -17,8 +17,8 @@ struct route {
   } needs;
   enum {
     RUNS_AT_ONCE,  // on the HTTP thread
-    RUNS_QUICKLY,  // as a task, in the slow queue only if the request is large
-    RUNS_SLOWLY,
+    RUNS_QUICKLY,  // as a task that starts as TASK_QUICK
+    RUNS_SLOWLY,   // or as TASK_SMALL
   } runs;
   const char *const *options;  // those that the query may have
 };

@@ -4,8 +4,6 @@
 
 #include "base/time_slice.h"
 
-#define LEAST_TRANSIT_BYTES (256 * MEBIBYTE)
-
 static bool start_threads(struct service *service, const mabrrt_pool_settings *settings,
                           struct text *error) {
   mabrrt_error refusal;
@@ -55,6 +53,7 @@ static bool open_tables(struct service *service, struct text *error) {
       .learning = service->learning,
       .job_limits = service->limits.job,
       .queue = service->limits.queue,
+      .ended_bytes = service->limits.ended_job_bytes,
       .keep = service->limits.keep,
       .on_events = parked_requests_on_events,
       .context = service->parked_requests,
@@ -84,11 +83,10 @@ struct service *service_create(const struct service_settings *settings, struct t
   service->role = settings->role;
   service->link = settings->link;
   service->scenes = scene_cache_create(&service->plugins);
+  scene_cache_limit(service->scenes, settings->limits.unused_scene_bytes);
   service->embedded = embedded_load();
   syntax_limits = settings->limits.syntax;  // only now, since they are not for our own files
-  size_t a_few_bodies = 4 * settings->limits.body_bytes;
-  quota_init(&service->transit,
-             a_few_bodies > LEAST_TRANSIT_BYTES ? a_few_bodies : LEAST_TRANSIT_BYTES);
+  quota_init(&service->transit, settings->limits.transit_bytes);
   quota_init(&service->wait_slots, settings->limits.wait_slots);
 
   const char *folder = settings->plugin_folder;

@@ -16,11 +16,12 @@
 struct limits {
   struct job_limits job;
   size_t body_bytes, dimensions, obstacles, experience_bytes;
+  size_t transit_bytes, unused_scene_bytes, ended_job_bytes;
   struct syntax_size syntax;
   struct registry_limits queue, problems;
   struct retention keep;
   size_t connections, wait_slots;
-  double idle_seconds, grace_seconds;
+  double request_seconds, idle_seconds, grace_seconds;
 };
 
 // What a daemon does in a fleet. With no NATS it does all, by itself.

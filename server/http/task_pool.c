@@ -1,64 +1,121 @@
-// A queue's next task is the oldest of the client that has the fewest under way, and one thread is
-// kept for clients that have none. So a client's flood delays only that client.
+// Each size has a queue, and places for the tasks under way; there is a thread for every place.
+// Clients take turns, and the last places are kept for those who have none. So a client's flood
+// delays only that client.
 //
-// Each queue's lock guards that queue. Only libmicrohttpd is entered while it is held.
+// `lock` guards the pool. Only libmicrohttpd is entered while it is held.
 #include "http/task_pool.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/clock.h"
+#include "http/admission.h"
 #include "http/reply.h"
 
 enum {
-  MAX_THREADS = 8
+  QUICK_PLACES = 10,  // submissions wait for the disk together, so many pay
+  SMALL_PLACES = 5,
+  MEDIUM_PLACES = 3,
+  LARGE_PLACES = 1,
+  THREADS = QUICK_PLACES + SMALL_PLACES + MEDIUM_PLACES + LARGE_PLACES,
 };
 
-// Submissions wait for the disk together, so many threads pay. A slow task may take a core and,
-// to parse a body, about 100 MB.
 static const struct {
-  size_t threads, backlog;
-} sizes[QUEUE_COUNT] = {[QUEUE_QUICK] = {MAX_THREADS, 1024}, [QUEUE_SLOW] = {3, 128}};
+  size_t places, kept_places, backlog;
+} sizes[TASK_SIZES] = {
+    [TASK_QUICK] = {QUICK_PLACES, 3, 1024},
+    [TASK_SMALL] = {SMALL_PLACES, 3, 128},
+    [TASK_MEDIUM] = {MEDIUM_PLACES, 1, 128},
+    [TASK_LARGE] = {LARGE_PLACES, 0, 128},
+};
 
 struct task_queue {
-  pthread_t threads[MAX_THREADS];
+  struct waiting_task {
+    struct request *request;
+    uint64_t round;  // in which each client has one task
+  } * waiting;       // oldest first
+  size_t count, capacity;
+  uint64_t round;                  // the latest that has begun
+  struct usage admitted, running;  // the first includes the second
+};
+
+struct task_pool {
+  pthread_t threads[THREADS];
   size_t thread_count;
 
   pthread_mutex_t lock;
   pthread_cond_t has_work;
-  struct request **waiting;  // oldest first
-  size_t count, capacity;
-  struct usage admitted, running;
-  size_t threads_per_client;
-  bool is_closed;
+  struct task_queue queues[TASK_SIZES];
+  double closed;  // when; INFINITY while it is open
 };
 
-struct task_pool {
-  struct task_queue queues[QUEUE_COUNT];
-};
+// ---- Queues and places. The caller holds the lock. ----------------------------------------------
 
-// NULL if none may start.
-static struct request *take_next(struct task_queue *queue) {
-  size_t chosen = queue->count, fewest = queue->is_closed ? SIZE_MAX : queue->threads_per_client;
-  for (size_t i = 0; i < queue->count && fewest > 0; i++) {
-    size_t running = usage_of(&queue->running, queue->waiting[i]->client.share);
-    if (running < fewest) {
-      chosen = i;
-      fewest = running;
+static bool is_open(const struct task_pool *pool) {
+  return pool->closed == INFINITY;
+}
+
+static bool has_place(const struct task_pool *pool, enum task_size size, uint64_t client) {
+  const struct usage *running = &pool->queues[size].running;
+  const size_t kept = usage_of(running, client) > 0 ? sizes[size].kept_places : 0;
+  return running->total + kept < sizes[size].places;
+}
+
+// False if there is no room.
+static bool enqueue(struct task_pool *pool, struct request *request) {
+  struct task_queue *queue = &pool->queues[request->size];
+  const uint64_t client = request->client.share;
+  if (!is_open(pool) ||
+      !usage_has_room(&queue->admitted, client, 1, sizes[request->size].backlog)) {
+    return false;
+  }
+  uint64_t round = queue->round + (usage_of(&queue->running, client) > 0);
+  for (size_t i = 0; i < queue->count; i++) {
+    if (queue->waiting[i].request->client.share == client) {
+      round = queue->waiting[i].round + 1;
     }
   }
-  if (chosen == queue->count) {
+  usage_add(&queue->admitted, client, 1);
+  queue->waiting =
+      memory_grow(queue->waiting, queue->count, &queue->capacity, sizeof *queue->waiting);
+  queue->waiting[queue->count++] = (struct waiting_task){request, round};
+  return true;
+}
+
+// Gives a place to the task whose turn it is. NULL if none may start.
+static struct request *take_next(struct task_pool *pool, enum task_size size) {
+  struct task_queue *queue = &pool->queues[size];
+  struct waiting_task *next = NULL, *end = queue->waiting + queue->count;
+  for (struct waiting_task *task = queue->waiting; task < end; task++) {
+    if ((!next || task->round < next->round) &&
+        (!is_open(pool) || has_place(pool, size, task->request->client.share))) {
+      next = task;
+    }
+  }
+  if (!next) {
     return NULL;
   }
-  struct request *request = queue->waiting[chosen];
+  struct request *request = next->request;
+  queue->round = next->round > queue->round ? next->round : queue->round;
+  memmove(next, next + 1, (size_t)(end - next - 1) * sizeof *next);
   queue->count--;
-  memmove(queue->waiting + chosen, queue->waiting + chosen + 1,
-          (queue->count - chosen) * sizeof(void *));
+  usage_add(&queue->running, request->client.share, 1);
   return request;
 }
 
+static void leave_place(struct task_pool *pool, enum task_size size, uint64_t client) {
+  usage_subtract(&pool->queues[size].running, client, 1);
+  usage_subtract(&pool->queues[size].admitted, client, 1);
+}
+
+// ---- The threads --------------------------------------------------------------------------------
+
 void task_pool_refuse(struct request *request) {
+  request_handler *task = request->task;
+  request->task = NULL;
   if (request->must_run) {
-    request->task(request);
+    task(request);
   } else if (job_table_is_open(request->service->jobs)) {
     reply_busy(request, "too many requests like this one are waiting");
   } else {
@@ -67,87 +124,112 @@ void task_pool_refuse(struct request *request) {
 }
 
 // Called and returns with the lock held.
-static void run_task(struct task_queue *queue, struct request *request) {
-  uint64_t share = request->client.share;
-  request_handler *task = queue->is_closed && !request->must_run ? task_pool_refuse : request->task;
-  usage_add(&queue->running, share, 1);
-  pthread_mutex_unlock(&queue->lock);
+static void run_task(struct task_pool *pool, struct request *request) {
+  const bool may_run = is_open(pool);
+  const uint64_t client = request->client.share;
+  pthread_mutex_unlock(&pool->lock);
+  const enum task_size needed = may_run ? admission_run(request) : request->size;
 
-  request->task = NULL;
-  task(request);
-  MHD_resume_connection(request->connection);
-
-  pthread_mutex_lock(&queue->lock);
-  usage_subtract(&queue->running, share, 1);
-  usage_subtract(&queue->admitted, share, 1);
-}
-
-static void *run_queue(void *context) {
-  struct task_queue *queue = context;
-  pthread_mutex_lock(&queue->lock);
-  while (!queue->is_closed || queue->count > 0) {
-    struct request *request = take_next(queue);
-    if (request) {
-      run_task(queue, request);
-    } else {
-      pthread_cond_wait(&queue->has_work, &queue->lock);
+  pthread_mutex_lock(&pool->lock);
+  leave_place(pool, request->size, client);
+  if (needed != ADMISSION_DONE) {
+    request->size = needed;
+    if (enqueue(pool, request)) {
+      return;
     }
   }
-  pthread_mutex_unlock(&queue->lock);
-  return NULL;
+  pthread_mutex_unlock(&pool->lock);
+  if (needed != ADMISSION_DONE) {
+    task_pool_refuse(request);
+  }
+  MHD_resume_connection(request->connection);
+  pthread_mutex_lock(&pool->lock);
+}
+
+static void *serve(void *context) {
+  struct task_pool *pool = context;
+  pthread_mutex_lock(&pool->lock);
+  for (;;) {
+    struct request *request = NULL;
+    size_t waiting = 0;
+    for (enum task_size size = 0; size < TASK_SIZES; size++) {
+      request = request ? request : take_next(pool, size);
+      waiting += pool->queues[size].count;
+    }
+    if (request) {
+      if (waiting > 0) {
+        pthread_cond_signal(&pool->has_work);  // one of them may have a place too
+      }
+      run_task(pool, request);
+    } else if (is_open(pool)) {
+      pthread_cond_wait(&pool->has_work, &pool->lock);
+    } else {
+      pthread_mutex_unlock(&pool->lock);
+      return NULL;
+    }
+  }
 }
 
 bool task_pool_send(struct task_pool *pool, struct request *request) {
-  struct task_queue *queue = &pool->queues[request->queue];
-  uint64_t share = request->client.share;
-  pthread_mutex_lock(&queue->lock);
-  bool has_room = !queue->is_closed &&
-                  usage_has_room(&queue->admitted, share, 1, sizes[request->queue].backlog);
-  if (has_room) {
+  pthread_mutex_lock(&pool->lock);
+  const bool is_taken = enqueue(pool, request);
+  if (is_taken) {
     MHD_suspend_connection(request->connection);
-    usage_add(&queue->admitted, share, 1);
-    queue->waiting = memory_grow(queue->waiting, queue->count, &queue->capacity, sizeof(void *));
-    queue->waiting[queue->count++] = request;
   }
-  pthread_mutex_unlock(&queue->lock);
-  pthread_cond_signal(&queue->has_work);
-  return has_room;
+  pthread_mutex_unlock(&pool->lock);
+  pthread_cond_signal(&pool->has_work);
+  return is_taken;
+}
+
+bool task_pool_promote(struct task_pool *pool, struct request *request, enum task_size size) {
+  struct task_queue *queue = &pool->queues[size];
+  const uint64_t client = request->client.share;
+  pthread_mutex_lock(&pool->lock);
+  bool is_free = has_place(pool, size, client);
+  for (size_t i = 0; is_free && i < queue->count; i++) {
+    is_free = !has_place(pool, size, queue->waiting[i].request->client.share);
+  }
+  if (is_free) {
+    leave_place(pool, request->size, client);
+    request->size = size;
+    usage_add(&queue->admitted, client, 1);
+    usage_add(&queue->running, client, 1);
+    pthread_cond_signal(&pool->has_work);
+  }
+  pthread_mutex_unlock(&pool->lock);
+  return is_free;
+}
+
+bool task_pool_is_overdue(struct task_pool *pool, double seconds) {
+  pthread_mutex_lock(&pool->lock);
+  const bool is_overdue = clock_now() - pool->closed > seconds;
+  pthread_mutex_unlock(&pool->lock);
+  return is_overdue;
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------
 
 struct task_pool *task_pool_create(void) {
   struct task_pool *pool = memory_zeroed(1, sizeof *pool);
-  bool has_started = true;
-  for (size_t i = 0; i < QUEUE_COUNT; i++) {
-    struct task_queue *queue = &pool->queues[i];
-    pthread_mutex_init(&queue->lock, NULL);
-    pthread_cond_init(&queue->has_work, NULL);
-    queue->threads_per_client = sizes[i].threads - 1;
-    while (has_started && queue->thread_count < sizes[i].threads) {
-      has_started =
-          pthread_create(&queue->threads[queue->thread_count], NULL, run_queue, queue) == 0;
-      queue->thread_count += has_started;
+  pool->closed = INFINITY;
+  pthread_mutex_init(&pool->lock, NULL);
+  pthread_cond_init(&pool->has_work, NULL);
+  for (; pool->thread_count < THREADS; pool->thread_count++) {
+    if (pthread_create(&pool->threads[pool->thread_count], NULL, serve, pool) != 0) {
+      task_pool_destroy(pool);
+      return NULL;
     }
-  }
-  if (!has_started) {
-    task_pool_destroy(pool);
-    return NULL;
   }
   return pool;
 }
 
 void task_pool_close(struct task_pool *pool) {
-  for (struct task_queue *queue = pool->queues; queue < pool->queues + QUEUE_COUNT; queue++) {
-    pthread_mutex_lock(&queue->lock);
-    queue->is_closed = true;
-    pthread_cond_broadcast(&queue->has_work);
-    pthread_mutex_unlock(&queue->lock);
-  }
-  for (struct task_queue *queue = pool->queues; queue < pool->queues + QUEUE_COUNT; queue++) {
-    while (queue->thread_count > 0) {
-      pthread_join(queue->threads[--queue->thread_count], NULL);
-    }
+  pthread_mutex_lock(&pool->lock);
+  pool->closed = fmin(pool->closed, clock_now());
+  pthread_cond_broadcast(&pool->has_work);
+  pthread_mutex_unlock(&pool->lock);
+  while (pool->thread_count > 0) {
+    pthread_join(pool->threads[--pool->thread_count], NULL);
   }
 }
 
@@ -156,12 +238,12 @@ void task_pool_destroy(struct task_pool *pool) {
     return;
   }
   task_pool_close(pool);
-  for (struct task_queue *queue = pool->queues; queue < pool->queues + QUEUE_COUNT; queue++) {
+  for (struct task_queue *queue = pool->queues; queue < pool->queues + TASK_SIZES; queue++) {
     free(queue->waiting);
     usage_free(&queue->admitted);
     usage_free(&queue->running);
-    pthread_cond_destroy(&queue->has_work);
-    pthread_mutex_destroy(&queue->lock);
   }
+  pthread_cond_destroy(&pool->has_work);
+  pthread_mutex_destroy(&pool->lock);
   free(pool);
 }

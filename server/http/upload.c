@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/allowance.h"
 #include "http/reply.h"
 #include "syntax/document.h"
 
@@ -31,9 +32,9 @@ bool upload_begin(struct request *request) {
   return !request->status || (!has_asked && length <= max_dropped_bytes(request));
 }
 
-static void free_bytes(struct request *request) {
+void upload_free(struct request *request) {
   text_free(&request->upload.bytes);
-  request_hold(request, 0);
+  request_hold(request, request->reply_bytes);
 }
 
 bool upload_add(struct request *request, const char *bytes, size_t length) {
@@ -41,7 +42,7 @@ bool upload_add(struct request *request, const char *bytes, size_t length) {
   if (request->upload.is_dropped || received > max_bytes(request) ||
       !request_hold(request, received)) {
     request->upload.is_dropped = true;
-    free_bytes(request);
+    upload_free(request);
   } else {
     text_append(&request->upload.bytes, bytes, length);
   }
@@ -60,8 +61,10 @@ json_t *upload_parse(struct request *request) {
 
   struct syntax_error error = {0};
   const struct text *bytes = &request->upload.bytes;
+  if (!allowance_permits(syntax_bytes_to_parse(bytes))) {
+    return NULL;
+  }
   json_t *document = document_parse_terminated(bytes->bytes, bytes->length, &error);
-  free_bytes(request);
   if (!document) {
     reply_syntax_error(request, &error);
   } else if (!field_object(field_of_body(document, &request->faults), NULL)) {

@@ -14,7 +14,10 @@ bool upload_begin(struct request *request);
 // False if the body is so far past the limit that the connection should be closed.
 bool upload_add(struct request *request, const char *bytes, size_t length);
 
-// Parses the body and frees its bytes. Returns an object, or NULL after making the reply.
+// Returns an object; or NULL, after making the reply or if the task's allowance is refused.
 json_t *upload_parse(struct request *request);
+
+// Frees the body's bytes, once it will not be parsed again.
+void upload_free(struct request *request);
 
 #endif

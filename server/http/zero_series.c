@@ -17,6 +17,7 @@ static const struct {
   const char *label;
   const char *const *values;
 } labelled[] = {
+    {METRIC_REQUESTS_STOPPED, "reason", NAMES("postponed", "memory", "work", "client_left")},
     {METRIC_STOP_REASONS, "reason", stop_reason_names + MABRRT_STOP_NONE + 1},
     {METRIC_DEADLINES, "outcome", NAMES("met", "unsolved", "late")},
     {METRIC_WARNINGS, "code", WARNING_CODES},

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/allowance.h"
 #include "base/suggest.h"
 #include "import/problem_goal.h"
 #include "syntax/json_syntax.h"
@@ -128,7 +129,9 @@ void problem_release(struct problem *problem) {
 
 json_t *problem_join(const struct text *scene_json, const struct text *query_json) {
   json_t *document = json_syntax_parse_own(query_json->bytes);
-  json_object_update_new(document, json_syntax_parse_own(scene_json->bytes));
+  if (allowance_permits(2 * syntax_bytes_to_parse(scene_json))) {  // a reply is made of a copy
+    json_object_update_new(document, json_syntax_parse_own(scene_json->bytes));
+  }
   return document;
 }
 

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/allowance.h"
 #include "import/problem_cost.h"
 #include "import/problem_manipulator.h"
 #include "import/problem_map.h"
@@ -186,7 +187,13 @@ static void trim_spec(struct scene *scene) {
 static bool build_model(struct scene *scene, struct field document) {
   struct field system = field_member(document, "system");
   mabrrt_error error = {0};
+  allowance_fail_blocks(true);
   scene->model = mabrrt_scene_create(&scene->spec, &error);
+  allowance_fail_blocks(false);
+  if (allowance_is_refused()) {
+    field_fault(document, FIELD_WAS_STOPPED);
+    return false;
+  }
   if (!scene->model) {
     if (!problem_manipulator_fault(system, &scene->spec.system.arm, &error)) {
       field_library_fault(document, &error);

@@ -1,19 +1,23 @@
 // The cache holds one reference to each scene, so a scene that has no other is unused. Such a scene
 // can gain a user only through the cache, under `lock`.
 //
-// No other lock is taken under `lock`, and scenes are built and freed without it.
+// Only an allowance is entered under `lock`, and scenes are built and freed without it.
 #include "import/scene_cache.h"
 
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/allowance.h"
+#include "common/clock.h"
 #include "syntax/json_syntax.h"
 
 // Unused scenes are kept so that a client or a worker that has one job at a time does not build its
 // map for each. Nobody is charged for them, hence the limits. The last one stays whatever its size.
 #define MAX_UNUSED_SCENES 8
-#define MAX_UNUSED_BYTES (256 * MEBIBYTE)
+
+// How often a thread that waits for another's build asks its allowance.
+#define POLL_SECONDS 0.05
 
 struct cached_scene {
   struct digest digest;
@@ -25,6 +29,7 @@ struct cached_scene {
 
 struct scene_cache {
   const struct plugins *plugins;
+  size_t max_unused_bytes;
 
   pthread_mutex_t lock;  // guards all below
   pthread_cond_t build_ended;
@@ -36,9 +41,14 @@ struct scene_cache {
 struct scene_cache *scene_cache_create(const struct plugins *plugins) {
   struct scene_cache *cache = memory_zeroed(1, sizeof *cache);
   cache->plugins = plugins;
+  cache->max_unused_bytes = SIZE_MAX;
   pthread_mutex_init(&cache->lock, NULL);
-  pthread_cond_init(&cache->build_ended, NULL);
+  clock_init_condition(&cache->build_ended);
   return cache;
+}
+
+void scene_cache_limit(struct scene_cache *cache, size_t unused_bytes) {
+  cache->max_unused_bytes = unused_bytes;
 }
 
 void scene_cache_destroy(struct scene_cache *cache) {
@@ -76,7 +86,7 @@ static struct scene *use_entry(struct scene_cache *cache, struct cached_scene *e
 }
 
 // If the unused scenes are past a limit, removes the one whose use is longest ago and returns it.
-static struct scene *evict(struct scene_cache *cache) {
+static struct scene *evict(struct scene_cache *cache, bool keeps_none) {
   struct cached_scene *oldest = NULL;
   size_t unused = 0, bytes = 0;
   for (size_t i = 0; i < cache->count; i++) {
@@ -87,7 +97,9 @@ static struct scene *evict(struct scene_cache *cache) {
       oldest = oldest && oldest->last_use < entry->last_use ? oldest : entry;
     }
   }
-  if (unused <= 1 || (unused <= MAX_UNUSED_SCENES && bytes <= MAX_UNUSED_BYTES)) {
+  const bool fits =
+      unused == 1 || (unused <= MAX_UNUSED_SCENES && bytes <= cache->max_unused_bytes);
+  if (!oldest || (fits && !keeps_none)) {
     return NULL;
   }
   struct scene *scene = oldest->scene;
@@ -97,15 +109,19 @@ static struct scene *evict(struct scene_cache *cache) {
 
 // ---- Building once ------------------------------------------------------------------------------
 
-// NULL means that the caller is to build the scene, and must then call `end_build`.
+// NULL means that the caller is to build the scene, and must then call `end_build`; unless its
+// allowance is refused.
 static struct scene *find_or_begin_build(struct scene_cache *cache, struct digest digest) {
   pthread_mutex_lock(&cache->lock);
   struct cached_scene *entry;
   while ((entry = find_entry(cache, digest)) && !entry->scene) {
-    pthread_cond_wait(&cache->build_ended, &cache->lock);
+    clock_wait(&cache->build_ended, &cache->lock, clock_now() + POLL_SECONDS);
+    if (!allowance_permits(0)) {
+      break;
+    }
   }
-  struct scene *scene = use_entry(cache, entry);
-  if (!scene) {
+  struct scene *scene = use_entry(cache, find_entry(cache, digest));
+  if (!scene && !allowance_is_refused()) {
     cache->entries = memory_grow(cache->entries, cache->count, &cache->capacity, sizeof *entry);
     cache->entries[cache->count++] = (struct cached_scene){.digest = digest};
   }
@@ -164,7 +180,9 @@ static struct scene *find_lender(struct scene_cache *cache, uint64_t owner) {
 struct scene *scene_cache_read(struct scene_cache *cache, struct field document, uint64_t owner) {
   struct digest digest = digest_of_request(cache, document.value, owner);
   struct scene *scene = find_or_begin_build(cache, digest);
-  if (!scene) {
+  if (!scene && allowance_is_refused()) {
+    field_fault(document, FIELD_WAS_STOPPED);
+  } else if (!scene) {
     struct scene *lender = find_lender(cache, owner);
     scene = scene_build(document, digest, cache->plugins, lender);
     scene_release(lender);
@@ -175,6 +193,10 @@ struct scene *scene_cache_read(struct scene_cache *cache, struct field document,
 
 static struct scene *build_from_json(const struct scene_cache *cache, struct digest digest,
                                      const struct text *json, struct text *error) {
+  if (!allowance_permits(syntax_bytes_to_parse(json))) {
+    text_add(error, FIELD_WAS_STOPPED);
+    return NULL;
+  }
   json_t *document = json_syntax_parse_own(json->bytes);
   struct faults faults = {0};
   struct scene *scene = scene_build(field_of_body(document, &faults), digest, cache->plugins, NULL);
@@ -189,7 +211,9 @@ static struct scene *build_from_json(const struct scene_cache *cache, struct dig
 struct scene *scene_cache_load(struct scene_cache *cache, struct digest digest,
                                scene_fetcher *fetch, void *context, struct text *error) {
   struct scene *scene = find_or_begin_build(cache, digest);
-  if (!scene) {
+  if (!scene && allowance_is_refused()) {
+    text_add(error, FIELD_WAS_STOPPED);
+  } else if (!scene) {
     struct text json = {0};
     scene = fetch(context, &json, error) ? build_from_json(cache, digest, &json, error) : NULL;
     text_free(&json);
@@ -207,14 +231,27 @@ struct scene *scene_cache_find(struct scene_cache *cache, struct digest digest) 
   return scene;
 }
 
-void scene_cache_trim(struct scene_cache *cache) {
+static void trim(struct scene_cache *cache, bool keeps_none) {
+  size_t freed = 0;
   struct scene *scene;
   do {
     pthread_mutex_lock(&cache->lock);
-    scene = evict(cache);
+    scene = evict(cache, keeps_none);
     pthread_mutex_unlock(&cache->lock);
+    freed += scene ? scene_bytes(scene) : 0;
     scene_release(scene);
   } while (scene);
+  if (freed > 8 * MEBIBYTE) {
+    memory_give_back();
+  }
+}
+
+void scene_cache_trim(struct scene_cache *cache) {
+  trim(cache, false);
+}
+
+void scene_cache_empty(struct scene_cache *cache) {
+  trim(cache, true);
 }
 
 struct scene_cache_counts scene_cache_count(struct scene_cache *cache) {

@@ -12,6 +12,9 @@ struct scene_cache;
 struct scene_cache *scene_cache_create(const struct plugins *plugins);
 void scene_cache_destroy(struct scene_cache *cache);
 
+// Sets how much unused scenes may hold, before any other thread has the cache.
+void scene_cache_limit(struct scene_cache *cache, size_t unused_bytes);
+
 // The scene of a problem's document. NULL after a fault.
 struct scene *scene_cache_read(struct scene_cache *cache, struct field document, uint64_t owner);
 
@@ -29,6 +32,9 @@ struct scene *scene_cache_find(struct scene_cache *cache, struct digest digest);
 // Frees the unused scenes that are past the cache's limits. Call it now and then, since the cache
 // does not hear when a scene's last user goes.
 void scene_cache_trim(struct scene_cache *cache);
+
+// Frees all that are unused.
+void scene_cache_empty(struct scene_cache *cache);
 
 struct scene_cache_counts {
   uint64_t built;        // ever

@@ -1,5 +1,6 @@
 #include "import/world_patch.h"
 
+#include "base/allowance.h"
 #include "import/problem_shape.h"
 
 // NULL after a fault, or if there are none. Cells cannot be read without their grid's thresholds.
@@ -31,9 +32,13 @@ void world_patch_read(struct world_patch *patch, struct field document, const st
   spec->cost_cells = costs;
 
   mabrrt_error error = {0};
-  if (document.faults->count == 0 &&
-      !(patch->model = mabrrt_scene_patch(scene->model, spec, &error))) {
-    field_library_fault(document, &error);
+  if (document.faults->count == 0) {
+    allowance_fail_blocks(true);
+    patch->model = mabrrt_scene_patch(scene->model, spec, &error);
+    allowance_fail_blocks(false);
+    if (!patch->model) {
+      field_library_fault(document, &error);
+    }
   }
 
   // The library has its own copy of the cells by now.

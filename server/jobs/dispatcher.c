@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/memory_limit.h"
 #include "common/clock.h"
 #include "jobs/deadline.h"
 #include "monitor/log.h"
@@ -25,10 +26,11 @@
 // Jobs or lessons in one sweep: few enough that other writes hardly wait.
 #define MAX_SWEEP_BATCH 100
 
-// The ended jobs in memory. With a store they are only a cache of it.
-#define MAX_ENDED_BYTES (256 * MEBIBYTE)
+// With a store, the ended jobs in memory are only a cache of it.
 #define MAX_CACHED_JOBS 1000
-#define MAX_BRIEF_BYTES (64 * MEBIBYTE)
+
+// Of the memory limit. Past it, the caches are emptied.
+#define CROWDED_SHARE 0.8
 
 struct dispatcher {
   struct job_table *table;
@@ -60,26 +62,27 @@ static struct job *first_to_forget(const struct registry *ended, struct retentio
   return oldest->record.ended < clock_date() - keep.seconds ? oldest : NULL;
 }
 
-static struct job *first_to_uncache(const struct registry *ended) {
-  bool is_full = ended->count > MAX_CACHED_JOBS || ended->bytes.total > MAX_ENDED_BYTES;
+static struct job *first_to_uncache(const struct registry *ended, size_t most_bytes) {
+  bool is_full = ended->count > MAX_CACHED_JOBS || ended->bytes.total > most_bytes;
   return is_full ? ended->entries[0].item : NULL;
 }
 
 // A scene has room of its own, or one large map would leave a loop only its latest job.
-static size_t room_for_brief_jobs(const struct registry *brief) {
-  const size_t shared = registry_shared_bytes(brief);
-  return MAX_BRIEF_BYTES + (shared < MAX_ENDED_BYTES ? shared : MAX_ENDED_BYTES);
+static size_t room_for_brief_jobs(const struct job_table *table) {
+  const size_t shared = registry_shared_bytes(&table->brief), most = table->settings.queue.bytes;
+  return table->settings.ended_bytes / 4 + (shared < most ? shared : most);
 }
 
 static void trim_memory(struct job_table *table) {
   const struct retention keep = table->settings.keep;
+  const size_t bytes = table->settings.ended_bytes;
   struct job *job;
-  while ((job = table->settings.store ? first_to_uncache(&table->ended)
-                                      : first_to_forget(&table->ended, keep, MAX_ENDED_BYTES))) {
+  while ((job = table->settings.store ? first_to_uncache(&table->ended, bytes)
+                                      : first_to_forget(&table->ended, keep, bytes))) {
     job_table_forget(table, job_id(job));
   }
   while ((job = first_to_forget(&table->brief, retention_of_brief_jobs(keep),
-                                room_for_brief_jobs(&table->brief)))) {
+                                room_for_brief_jobs(table)))) {
     job_table_forget(table, job_id(job));
   }
 }
@@ -273,6 +276,9 @@ static void do_housekeeping(struct dispatcher *d) {
     pthread_mutex_unlock(&d->table->lock);
   }
   scene_cache_trim(d->table->settings.scenes);
+  if (!memory_limit_has_room(0, CROWDED_SHARE)) {
+    job_table_empty_caches(d->table);
+  }
 }
 
 static void add_pending(struct dispatcher *d, struct job *job) {

@@ -283,6 +283,16 @@ bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, s
   return is_removed;
 }
 
+void job_table_empty_caches(struct job_table *table) {
+  pthread_mutex_lock(&table->lock);
+  while (table->settings.store && table->ended.count > 0) {
+    job_table_forget(table, job_id(table->ended.entries[0].item));
+  }
+  pthread_mutex_unlock(&table->lock);
+  scene_cache_empty(table->settings.scenes);
+  memory_give_back();
+}
+
 // ---- Finding ------------------------------------------------------------------------------------
 
 struct job *job_table_find(struct job_table *table, uint64_t owner, const char *id) {

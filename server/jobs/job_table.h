@@ -25,6 +25,7 @@ struct job_table_settings {
 
   struct job_limits job_limits;
   struct registry_limits queue;  // of queued and running jobs
+  size_t ended_bytes;            // for those that stay in memory
   struct retention keep;
 
   // Hears that a job may have new events. It is called on a dispatcher, with no lock held.
@@ -80,6 +81,9 @@ struct earlier_result job_table_earlier_result(struct job_table *table, uint64_t
 // Cancels a job and forgets it. Those who are waiting for it still get its end. False if that owner
 // has no such job, or after a failure.
 bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, struct text *error);
+
+// Frees the jobs that can be read from the store again, and the scenes that nothing uses.
+void job_table_empty_caches(struct job_table *table);
 
 // A list of summaries.
 json_t *job_table_list(struct job_table *table, struct page page, uint64_t *next_cursor,

@@ -21,7 +21,6 @@ struct problem_store {
 
 struct kept_problem {
   char *summary;
-  size_t scene_bytes;
   struct problem *problem;  // NULL while it is only in the store
   struct learner *learner;
 };
@@ -34,7 +33,7 @@ static void register_problem(struct problem_store *problems, struct problem_row 
                              struct problem *problem) {
   struct kept_problem *kept = memory_alloc(sizeof *kept);
   *kept =
-      (struct kept_problem){memory_copy_string(row.summary), row.scene_bytes, problem,
+      (struct kept_problem){memory_copy_string(row.summary), problem,
                             learner_create(problems->learning, row.id, row.client, row.generation)};
   struct registry_entry entry = {.number = row.number,
                                  .client = row.client,
@@ -232,15 +231,6 @@ json_t *problem_store_summary(struct problem_store *problems, uint64_t owner, co
   json_t *summary = kept ? summarise(kept) : NULL;
   pthread_mutex_unlock(&problems->lock);
   return summary;
-}
-
-size_t problem_store_bytes_to_build(struct problem_store *problems, uint64_t owner,
-                                    const char *id) {
-  pthread_mutex_lock(&problems->lock);
-  const struct kept_problem *kept = registry_find(&problems->registry, owner, id);
-  size_t bytes = kept && !kept->problem ? kept->scene_bytes : 0;
-  pthread_mutex_unlock(&problems->lock);
-  return bytes;
 }
 
 struct earlier_result problem_store_earlier_result(struct problem_store *problems, uint64_t key) {

@@ -25,9 +25,6 @@ bool problem_store_add(struct problem_store *problems, struct problem *problem,
 // NULL if that owner has no such problem.
 json_t *problem_store_summary(struct problem_store *problems, uint64_t owner, const char *id);
 
-// The size of its scene if `problem_store_find` may have to build that, and otherwise 0.
-size_t problem_store_bytes_to_build(struct problem_store *problems, uint64_t owner, const char *id);
-
 // Its document, for the caller to release. NULL if there is no such problem, or after a failure.
 json_t *problem_store_read(struct problem_store *problems, uint64_t owner, const char *id,
                            struct text *error);

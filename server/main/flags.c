@@ -54,6 +54,8 @@ static const struct flag {
 
     {FLAG("--threads", threads), COUNT, "N", .help = "Planning threads (default: the usable CPUs)",
      .least = 1, .most = 1024},
+    {FLAG("--memory-mb", memory_mb), COUNT, "N",
+     .help = "Keep within this (default: the container's limit)", .least = 64, .most = 1e9},
     {FLAG("--simd", simd), CHOICE, "SET", "auto", "auto, scalar, avx2, avx512 or neon",
      .choices = simd_names},
     {FLAG("--plugins", plugins), PATH, "DIR", .help = "Load each DIR/NAME.so as a plug-in"},
@@ -83,8 +85,11 @@ static const struct flag {
 
     {FLAG("--max-seconds", max_seconds), AMOUNT, "S", "600", "End any job after this long",
      .most = 1e9},
-    {FLAG("--max-memory-mb", max_memory_mb), COUNT, "N", "1024", "The most memory_mb of a job",
-     .least = 1, .most = 1048576},
+    {FLAG("--max-memory-mb", max_memory_mb), COUNT, "N",
+     .help = "The most memory_mb of a job (default: 1024, or what fits)", .least = 1,
+     .most = 1048576},
+    {FLAG("--max-request-seconds", max_request_seconds), AMOUNT, "S", "20",
+     "Work on one request, planning apart", .most = 1e9},
     {FLAG("--max-body-mb", max_body_mb), COUNT, "N", "24", "The largest body", .least = 1,
      .most = 128},
     {FLAG("--max-values", max_values), COUNT, "N", "1000000", "Values in a body, aliases expanded",
@@ -99,8 +104,8 @@ static const struct flag {
      .most = 100000},
     {FLAG("--max-problems", max_problems), COUNT, "N", "1000", "Stored problems", .least = 1,
      .most = 100000},
-    {FLAG("--max-experience-mb", max_experience_mb), COUNT, "N", "256",
-     "For what stored problems learn", .least = 1, .most = 1048576},
+    {FLAG("--max-experience-mb", max_experience_mb), COUNT, "N",
+     .help = "For what problems learn (default: 256, or what fits)", .least = 1, .most = 1048576},
     {FLAG("--max-connections", max_connections), COUNT, "N", "2048", "Open connections",
      .least = 16, .most = 100000},
     {FLAG("--max-streams", max_streams), COUNT, "N",
@@ -122,7 +127,7 @@ void flags_print_help(void) {
   for (const struct flag *flag = table; flag < table + COUNT_OF(table); flag++) {
     char usage[32];
     snprintf(usage, sizeof usage, "%s %s", flag->name, flag->value_name ? flag->value_name : "");
-    printf("  %-24s%s", usage, flag->help);
+    printf("  %-25s%s", usage, flag->help);
     if (flag->fallback) {
       printf(" (default: %s)", flag->fallback);
     }

@@ -13,7 +13,7 @@ struct flags {
   bool no_auth;
   const char *allow_origin, *allow_host;  // with commas between their items
 
-  size_t threads;
+  size_t threads, memory_mb;
   int simd;
   const char *plugins;
   size_t simulator_calls, simulator_replies;
@@ -26,7 +26,7 @@ struct flags {
   size_t nats_replicas;
   int role;
 
-  double max_seconds;
+  double max_seconds, max_request_seconds;
   size_t max_memory_mb, max_body_mb, max_values, max_depth, max_dimensions, max_obstacles;
   size_t max_queue, max_problems, max_experience_mb, max_connections, max_streams, idle_seconds;
   double grace_seconds;

@@ -1,6 +1,5 @@
 // mabrrtd: reads its flags, serves until SIGTERM or SIGINT, and stops cleanly.
 #include <errno.h>
-#include <malloc.h>
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
@@ -8,6 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/memory_limit.h"
 #include "http/server.h"
 #include "http/zero_series.h"
 #include "main/data.h"
@@ -148,6 +148,9 @@ static void announce(const struct daemon *d) {
   json_put(line, "version", json_string(MABRRT_VERSION));
   json_put(line, "url", json_string(url.bytes));
   json_put(line, "threads", json_integer(service->threads));
+  json_put(line, "memory_mb",
+           memory_limit() < SIZE_MAX ? json_from_count(memory_limit() / MEBIBYTE) : NULL);
+  json_put(line, "max_memory_mb", json_integer(service->limits.job.memory_mb));
   json_put(line, "simd", json_string(simd_names[mabrrt_pool_simd(service->pool)]));
   json_put(line, "data", json_from_text(d->store ? store_folder(d->store)->path.bytes : NULL));
   json_put(line, "plugins", json_from_texts(service->plugins.names, service->plugins.count));
@@ -177,11 +180,7 @@ static void stop(struct daemon *d) {
 static int serve(const struct flags *flags, struct text *error) {
   sigset_t signals = block_signals(flags);
   json_syntax_init();
-#ifdef __GLIBC__
-  // A document is many small blocks. Set aside when freed, they would be merged in the next
-  // request.
-  mallopt(M_MXFAST, 0);
-#endif
+  memory_limit_init(flags->memory_mb * MEBIBYTE);
   struct daemon d = {0};
   bool has_started = start(&d, flags, error);
   if (has_started) {

@@ -19,6 +19,8 @@ static const struct description {
                          "Requests that have ended; status 0 for those that got no reply"},
     [METRIC_REQUEST_SECONDS] = {"mabrrt_http_request_seconds", "histogram",
                                 "From a request's headers to the end of its reply, waits included"},
+    [METRIC_REQUESTS_STOPPED] = {"mabrrt_requests_stopped_total", "counter",
+                                 "Requests whose work was stopped, by reason"},
     [METRIC_CONNECTIONS] = {"mabrrt_http_connections", "gauge", "Open connections"},
     [METRIC_CONNECTIONS_CUT] = {"mabrrt_http_connections_cut_total", "counter",
                                 "Connections that were closed for being idle or slow"},

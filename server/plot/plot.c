@@ -239,6 +239,13 @@ static void write_page(struct text *out, const struct picture *picture) {
   text_add(out, "</svg>\n");
 }
 
+size_t plot_bytes(const struct problem *problem) {
+  const size_t bytes_per_shape = 1024;
+  const mabrrt_scene_spec *spec = &problem->scene->spec;
+  return bytes_per_shape * (spec->world.obstacle_count + spec->cost.region_count +
+                            problem->patch.spec.obstacle_count);
+}
+
 void plot_write(struct text *out, const struct report *report) {
   const struct problem *problem = report->problem;
   const mabrrt_trajectory *edges = report->best ? report->best : report->nearest_miss;

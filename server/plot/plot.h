@@ -7,4 +7,7 @@
 // Adds an SVG document.
 void plot_write(struct text *out, const struct report *report);
 
+// About the memory that drawing this problem takes.
+size_t plot_bytes(const struct problem *problem);
+
 #endif

@@ -27,7 +27,7 @@ static void measure(const mabrrt_problem *model, struct array *states, state_fun
                     json_t *answers) {
   double deadline = clock_thread_seconds() + MAX_PROCESSOR_SECONDS;
   double state[MABRRT_MAX_DIMENSIONS] = {0};  // a manipulator with positions alone is at rest
-  while (next_state(states, state)) {
+  while (field_may_spend(states->field, 0) && next_state(states, state)) {
     if (clock_thread_seconds() > deadline) {
       field_fault(states->field, "the first %zu took the %d s that a request may; send fewer",
                   json_array_size(answers), MAX_PROCESSOR_SECONDS);

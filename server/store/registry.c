@@ -31,11 +31,33 @@ static size_t added_bytes(const struct registry *registry, struct client client,
   return bytes;
 }
 
+static size_t whole_bytes(const struct charge *charge) {
+  size_t bytes = charge->bytes;
+  for (size_t kind = 0; kind < SHARED_KINDS; kind++) {
+    bytes += charge->shared[kind].bytes;
+  }
+  return bytes;
+}
+
+// An entry that is too large by itself would be refused for ever, so the limit stretches to hold
+// the largest, and a little beside it.
+static size_t stretched_limit(const struct registry *registry, const struct charge *newcomer,
+                              size_t limit) {
+  size_t largest = whole_bytes(newcomer);
+  for (size_t i = 0; i < registry->count; i++) {
+    const size_t bytes = whole_bytes(&registry->entries[i].charge);
+    largest = bytes > largest ? bytes : largest;
+  }
+  return largest + limit / 8;
+}
+
 bool registry_has_room(const struct registry *registry, struct client client, struct charge charge,
                        struct registry_limits limits) {
+  const size_t added = added_bytes(registry, client, charge);
   return usage_has_room(&registry->counts, client.share, 1, limits.count) &&
-         usage_has_room(&registry->bytes, client.share, added_bytes(registry, client, charge),
-                        limits.bytes);
+         (usage_has_room(&registry->bytes, client.share, added, limits.bytes) ||
+          usage_has_room(&registry->bytes, client.share, added,
+                         stretched_limit(registry, &charge, limits.bytes)));
 }
 
 size_t registry_shared_bytes(const struct registry *registry) {

@@ -46,7 +46,8 @@ struct registry_limits {
   size_t count, bytes;
 };
 
-// As `usage_has_room`, for one more entry.
+// As `usage_has_room`, for one more entry. One that is over the limit by itself fits if little
+// else is there.
 bool registry_has_room(const struct registry *registry, struct client client, struct charge charge,
                        struct registry_limits limits);
 

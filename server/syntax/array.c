@@ -71,6 +71,10 @@ bool array_open(struct array *array, struct field field, struct array_rules rule
                 "makes %zu numbers, and there is room for %zu", count, rules.max_count);
     return false;
   }
+  // Readers keep each number in one to eight bytes.
+  if (!field_may_spend(field, count * sizeof(float))) {
+    return false;
+  }
   array->packed = is_packed ? packed_open(field, count, rules.truth) : NULL;
   return !is_packed || array->packed;
 }
@@ -103,7 +107,7 @@ static bool take_listed(const struct array *array, size_t index, double *number)
 bool array_next(struct array *array, double *number) {
   size_t left = array->rows * array->columns - array->taken;
   size_t slot = array->taken % PACKED_MAX_TAKEN;
-  if (left == 0) {
+  if (left == 0 || (slot == 0 && !field_may_spend(array->field, 0))) {
     return false;
   }
   if (!array->packed) {

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/allowance.h"
 #include "base/decimal.h"
 #include "base/suggest.h"
 #include "base/utf8.h"
@@ -130,6 +131,14 @@ void field_library_fault(struct field root, const mabrrt_error *error) {
   root.faults->out_of_resources |= error->kind == MABRRT_ERROR_RESOURCES;
   field_fault_at(field_follow(root, error->field), (struct syntax_place){0, error->column},
                  error->message);
+}
+
+bool field_may_spend(struct field field, size_t bytes) {
+  if (!allowance_permits(bytes)) {
+    field_fault(field, FIELD_WAS_STOPPED);
+    return false;
+  }
+  return true;
 }
 
 void field_unknown_name(struct field field, const char *kind, const char *name,

@@ -125,4 +125,10 @@ bool field_number_or_vector(struct field field, struct arena *arena, mabrrt_vect
 bool field_open_vector(struct field field, double free_value, struct arena *arena,
                        mabrrt_vector *vector);
 
+// The fault that ends the reading once the thread's allowance is refused. No client sees it.
+#define FIELD_WAS_STOPPED "the work was stopped"
+
+// Asks `allowance_permits`, and adds that fault if the answer is no.
+bool field_may_spend(struct field field, size_t bytes);
+
 #endif

@@ -46,4 +46,7 @@ json_t *json_from_texts(const char *const *strings, size_t count);
 json_t *json_from_numbers(const double *numbers, size_t count);
 json_t *json_from_rows(const double *numbers, size_t row_count, size_t row_size);
 
+// About what a number in a reply takes, as a value in a row and then as text.
+#define JSON_BYTES_PER_NUMBER ((size_t)100)
+
 #endif

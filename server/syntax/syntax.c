@@ -43,3 +43,29 @@ bool syntax_size_fits(struct syntax_size size, struct syntax_error *error) {
                      !fits(size.text_bytes, syntax_limits.text_bytes, "bytes of text", error);
   return !error->too_large && fits(size.depth, syntax_limits.depth, "levels of nesting", error);
 }
+
+static size_t count_up_to(const struct text *source, char wanted, size_t most) {
+  const char *cursor = source->bytes, *end = cursor + source->length;
+  size_t count = 0;
+  for (; count < most && (cursor = memchr(cursor, wanted, (size_t)(end - cursor))); cursor++) {
+    count++;
+  }
+  return count;
+}
+
+size_t syntax_bytes_to_parse(const struct text *source) {
+  enum {
+    SHORT_TEXT = 64 * 1024,
+    VALUE_BYTES = 64,
+    LIST_BYTES = 128,
+    OBJECT_BYTES = 320,
+  };
+  if (source->length < SHORT_TEXT) {
+    return 0;
+  }
+  const size_t commas = count_up_to(source, ',', syntax_limits.values);
+  const size_t lines = count_up_to(source, '\n', syntax_limits.values);
+  return 2 * source->length + VALUE_BYTES * (commas > lines ? commas : lines) +
+         LIST_BYTES * count_up_to(source, '[', syntax_limits.values) +
+         OBJECT_BYTES * count_up_to(source, '{', syntax_limits.objects);
+}

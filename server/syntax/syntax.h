@@ -42,4 +42,7 @@ static inline bool syntax_size_is_allowed(struct syntax_size size) {
 // The same. Past a limit this returns false, and fills in all of `error` but its place.
 bool syntax_size_fits(struct syntax_size size, struct syntax_error *error);
 
+// About the memory that parsing this JSON or YAML takes; 0 if that is surely little.
+size_t syntax_bytes_to_parse(const struct text *source);
+
 #endif

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "base/allowance.h"
 #include "syntax/yaml_word.h"
 
 enum {
@@ -73,7 +74,10 @@ static bool count(struct yaml_reader *reader, struct syntax_size node) {
     reader->deepest = reached.depth;
   }
   reader->error->place = place_of(reader->event.start_mark);
-  return syntax_size_fits(reached, reader->error);
+
+  // An alias costs nothing here, but is spelled out when the document is digested and printed.
+  const size_t spelled_out = 3 * (reached.text_bytes + sizeof(double) * reached.values);
+  return syntax_size_fits(reached, reader->error) && allowance_permits(spelled_out);
 }
 
 // ---- Scalars ------------------------------------------------------------------------------------
