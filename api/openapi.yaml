@@ -744,8 +744,10 @@ paths:
                   threads: {type: integer, description: Planning threads}
                   simd: {enum: [scalar, avx2, avx512, neon], description: The instruction set in use}
                   store: {enum: [disk, memory], description: Where jobs are kept}
+                  nats: {enum: [connected, unreachable, refused], description: Only in a fleet}
         '403': {$ref: '#/components/responses/Foreign'}
         '422': {$ref: '#/components/responses/Senseless'}
+        '503': {$ref: '#/components/responses/Busy'}
 
   /readyz:
     get:
@@ -1985,7 +1987,7 @@ components:
         planner: {$ref: '#/components/schemas/Planner'}
         priority: {$ref: '#/components/schemas/Priority'}
         hysteresis: {$ref: '#/components/schemas/Hysteresis'}
-        restarts: {$ref: '#/components/schemas/Count', description: Times that the daemon stopped before it ended}
+        restarts: {$ref: '#/components/schemas/Count', description: Times that it began again because the daemon or its last worker stopped}
         problem_id: {type: [string, 'null'], description: Of the stored problem}
         warm_started: {type: boolean, description: Whether it had a `warm_start`}
         replaces: {$ref: '#/components/schemas/Id', description: As in its request; absent if that had none}

@@ -1,8 +1,16 @@
 # mabrrtd. The OpenAPI file, the examples, the arm models and the web page are built into it.
 
-SERVER_SOURCES := $(sort $(shell find server -name '*.c'))
+# NATS=no builds a daemon that cannot join a fleet. That is the default without nats.c 2.5 or later.
+ifndef NATS
+NATS := $(shell $(CC) $(CPPFLAGS) -E -include nats/nats.h -x c /dev/null 2>/dev/null | \
+                grep -q natsMsg_IsNoResponders && echo yes || echo no)
+endif
+HAS_NATS := $(filter yes,$(NATS))
+
+SERVER_SOURCES := $(filter-out server/fleet/connection$(if $(HAS_NATS),_absent).c, \
+                               $(sort $(shell find server -name '*.c')))
 SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/obj/%.o)
-SERVER_LIBS := -lmicrohttpd -lgnutls -lsqlite3 -lnats -ljansson -lyaml -lexpat -lz -ldl
+SERVER_LIBS := -lmicrohttpd -lgnutls -lsqlite3 $(if $(HAS_NATS),-lnats) -ljansson -lyaml -lexpat -lz -ldl
 
 EXAMPLE_FILES := $(sort $(wildcard api/examples/*.json api/examples/*.yaml))
 EXAMPLE_LIST := $(shell echo $(EXAMPLE_FILES) | tr ' ' ,)
@@ -27,3 +35,9 @@ METERED := $(foreach name,malloc calloc realloc free,-Wl,--wrap=$(name))
 
 $(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)
 	$(LINK) $(METERED) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
+	$(if $(HAS_NATS),,@echo "$@ is built without libnats, so it cannot join a fleet")
+
+# What NATS=no builds, from the same objects, for the tests.
+$(BUILD)/mabrrtd-without-nats: $(filter-out %/fleet/connection.o,$(SERVER_OBJECTS)) \
+                               $(BUILD)/obj/server/fleet/connection_absent.o $(CORE_LIBRARY)
+	$(LINK) $(METERED) $^ $(filter-out -lnats,$(SERVER_LIBS)) $(CORE_LIBS) -o $@

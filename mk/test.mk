@@ -17,6 +17,7 @@ THREADED_TESTS := crowd daemon deadlines events fairness fleet idempotency jobs 
 
 # Those of risk differ in robots and methods, and not in what their threads do.
 THREADED_FILES := $(THREADED_TESTS:%=tests/e2e/test_%.py) \
+                  tests/e2e/test_nats_servers.py::test_tls_works_with_a_server_that_wants_the_handshake_first \
                   tests/e2e/test_risk.py::test_a_robot_in_no_world_avoids_the_states_at_which_it_stopped
 
 .PHONY: test test-daemon test-as-user e2e record-bits sanitize sanitize-address sanitize-thread
@@ -36,7 +37,7 @@ test-as-user:
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	@$(INSTALL) build test python
-	@$(MAKE) $(PARALLEL) --silent all mujoco-tests
+	@$(MAKE) $(PARALLEL) --silent all mujoco-tests $(if $(SANITIZE),,$(BUILD)/mabrrtd-without-nats)
 	$(if $(SANITIZE),$(DAEMON_SANITIZER_OPTIONS)) MABRRTD=$(abspath $(BUILD)/mabrrtd) \
 	  $(VENV)/python -m pytest $(if $(SANITIZE),-m 'not statistical and not large') $(PYTEST_FLAGS)
 

@@ -127,6 +127,13 @@ static mabrrt_families *families(void *handle) {
   return copy;
 }
 
+static int restarts(void *handle) {
+  struct remote_search *search = enter(handle);
+  int count = search->restarts;
+  leave(search);
+  return count;
+}
+
 static void cancel(void *handle) {
   struct remote_search *search = enter(handle);
   remote_search_stop(search, MABRRT_STOP_CANCELLED, NULL);
@@ -147,8 +154,8 @@ static void destroy(void *handle) {
 }
 
 struct engine coordinator_engine(struct coordinator *coordinator) {
-  return (struct engine){coordinator,  submit,       progress, score,    warnings, best,
-                         nearest_miss, improvements, clusters, families, cancel,   destroy};
+  return (struct engine){coordinator,  submit,   progress, score,  warnings, best,    nearest_miss,
+                         improvements, clusters, families, cancel, destroy,  restarts};
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------
@@ -156,10 +163,10 @@ struct engine coordinator_engine(struct coordinator *coordinator) {
 struct coordinator *coordinator_create(struct link *link) {
   struct coordinator *c = memory_zeroed(1, sizeof *c);
   c->link = link;
-  c->rpc_server = rpc_server_open(link);
+  c->rpc_server = rpc_server_create(link);
   pthread_mutex_init(&c->lock, NULL);
   clock_init_condition(&c->reaper_alarm);
-  while (c->rpc_server && c->thread_count < COUNT_OF(c->threads) &&
+  while (c->thread_count < COUNT_OF(c->threads) &&
          pthread_create(&c->threads[c->thread_count], NULL,
                         c->thread_count ? rpc_handlers_run : lease_reaper_run, c) == 0) {
     c->thread_count++;

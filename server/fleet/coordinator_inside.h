@@ -10,9 +10,11 @@
 #ifndef SERVER_FLEET_COORDINATOR_INSIDE_H
 #define SERVER_FLEET_COORDINATOR_INSIDE_H
 
+#include <pthread.h>
+
 #include "fleet/coordinator.h"
 #include "fleet/remote_search.h"
-#include "fleet/rpc.h"
+#include "fleet/rpc_server.h"
 
 #define RPC_THREADS 4
 

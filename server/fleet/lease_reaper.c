@@ -52,7 +52,7 @@ static void age_leases(struct remote_search *search, bool is_nats_well) {
       metrics_add(METRIC_SHIFTS_LOST, "", 1);
     }
     if (shift->silent_rounds >= LEASE_ROUNDS || is_overdue) {
-      remote_search_lose(search, shift);
+      remote_search_lose(search, shift, NULL);
     }
   }
 }
@@ -126,7 +126,7 @@ static void issue_tickets(struct coordinator *c) {
     if (issued < wanted) {
       c->demands[i].issued = wanted;
       pthread_mutex_unlock(&c->lock);
-      for (; issued < wanted && link_is_connected(c->link); issued++) {
+      for (; issued < wanted; issued++) {
         tickets_issue(c->link, kind);
       }
       pthread_mutex_lock(&c->lock);
@@ -148,7 +148,7 @@ static void send_report_requests(struct coordinator *c) {
     }
   }
   pthread_mutex_unlock(&c->lock);
-  for (size_t i = 0; i < count && link_is_connected(c->link); i++) {
+  for (size_t i = 0; i < count; i++) {
     report_request_send(c->link, copies[i].worker, copies[i].lease);
   }
   free(copies);

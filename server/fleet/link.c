@@ -1,150 +1,213 @@
+// The *keeper* is a thread that watches the connection, and tries the servers in turn when it has
+// closed. `lock` guards what the keeper shares. No other lock is taken under it, nor is NATS used.
 #include "fleet/link.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "base/file.h"
 #include "base/memory.h"
+#include "common/clock.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
-#include "syntax/encoding.h"
 
-// In milliseconds. A server that has gone silent is given up after about three pings.
-enum {
-  PING_INTERVAL = 2000,
-  RECONNECT_WAIT = 250,
-  WRITE_DEADLINE = 3000,
-  JETSTREAM_WAIT = 1500,
-  CLOSING_WAIT = 1000,
+#define WATCH_SECONDS 0.1
+#define RETRY_SECONDS 0.25
+#define REFUSED_SECONDS 1.0  // since each refusal is a line in the server's log
+#define MAX_SERVERS 64
+
+struct link {
+  char id[ID_SIZE];
+  size_t replicas;
+  struct connection_settings settings;
+  pthread_t keeper;
+  bool has_keeper;
+
+  // The keeper's own: the servers that we were given, and then those that the last one told us of.
+  struct server_url servers[MAX_SERVERS];
+  size_t given_count, server_count, current;
+
+  pthread_mutex_t lock;
+  pthread_cond_t change;
+  bool is_shut;
+  struct connection *connection;   // or NULL
+  struct connect_failure failure;  // while there is none
+  struct text trouble;             // with JetStream; empty while there is none
+  struct traffic past_traffic;
 };
 
-#define MAX_SERVERS 16
-
-// ---- What the library tells us, on its own threads ----------------------------------------------
-
-static void on_connected(natsConnection *connection, void *unused) {
-  (void)connection, (void)unused;
-  log_message(LOG_WARNING, "nats", "connected");
+static bool is_shut(struct link *link) {
+  pthread_mutex_lock(&link->lock);
+  bool is_it = link->is_shut;
+  pthread_mutex_unlock(&link->lock);
+  return is_it;
 }
 
-static void on_disconnected(natsConnection *connection, void *unused) {
-  (void)unused;
-  if (!natsConnection_IsClosed(connection)) {
-    log_message(LOG_WARNING, "nats", "the connection is lost; trying again");
+static bool text_is(const struct text *text, const char *string) {
+  return strcmp(text->bytes ? text->bytes : "", string ? string : "") == 0;
+}
+
+static void describe(const struct connect_failure *failure, struct text *out) {
+  text_add(out,
+           failure->is_refusal ? "the connection to NATS is refused" : "NATS cannot be reached");
+  if (failure->reason.length > 0) {
+    text_printf(out, ": %s", failure->reason.bytes);
   }
 }
 
-static void on_error(natsConnection *connection, natsSubscription *subscription, natsStatus status,
-                     void *unused) {
-  (void)connection, (void)subscription, (void)unused;
-  log_message(LOG_ERROR, "nats", "%s", natsStatus_GetText(status));
-}
+// ---- The servers --------------------------------------------------------------------------------
 
-// ---- Options. Each function returns false after adding the reason to `error`. -------------------
-
-// A URL may hold a password, and the library's longer messages may quote it.
-static bool check(natsStatus status, const char *what, bool may_quote, struct text *error) {
-  if (status != NATS_OK) {
-    const char *detail = may_quote ? nats_GetLastError(NULL) : NULL;
-    const char *after_place = detail ? strstr(detail, "): ") : NULL;
-    text_printf(error, "%s: %s", what, after_place ? after_place + 3 : natsStatus_GetText(status));
+// Adds a list's servers: peers of `known`, unless that is NULL. False if any is left out.
+static bool add_servers(struct link *link, const char *list, const struct server_url *known) {
+  bool has_all = true;
+  char *copy = memory_copy_string(list), *rest;
+  for (char *url = strtok_r(copy, ", ", &rest); url; url = strtok_r(NULL, ", ", &rest)) {
+    struct server_url *next = link->servers + link->server_count;
+    bool is_added = link->server_count < MAX_SERVERS &&
+                    (known ? server_url_read_peer(url, known, next) : server_url_read(url, next));
+    link->server_count += is_added;
+    has_all = has_all && is_added;
   }
-  return status == NATS_OK;
-}
-
-static bool set_servers(natsOptions *options, const char *urls, struct text *error) {
-  const char *servers[MAX_SERVERS];
-  int count = 0;
-  char *copy = memory_copy_string(urls), *rest;
-  for (char *url = strtok_r(copy, ", ", &rest); url && count < MAX_SERVERS;
-       url = strtok_r(NULL, ", ", &rest)) {
-    servers[count++] = url;
-  }
-  bool is_set = check(natsOptions_SetServers(options, servers, count), "--nats", false, error);
   free(copy);
-  return is_set;
+  return has_all;
 }
 
-static natsStatus set_secret(natsOptions *options, const char *path, char *secret) {
-  if (strstr(secret, "BEGIN NATS USER JWT")) {
-    return natsOptions_SetUserCredentialsFromFiles(options, path, NULL);
+static void learn_peers(struct link *link, struct connection *connection) {
+  const struct server_url known = link->servers[link->current];
+  struct text peers = {0};
+  connection_list_peers(connection, &peers);
+  if (peers.length > 0) {
+    link->server_count = link->given_count;
+    add_servers(link, peers.bytes, &known);
   }
-  secret[strcspn(secret, "\r\n")] = '\0';
-  char *user = strsep(&secret, ":");
-  return secret ? natsOptions_SetUserInfo(options, user, secret)
-                : natsOptions_SetToken(options, user);
+  text_free(&peers);
 }
 
-static bool set_credentials(natsOptions *options, const char *path, struct text *error) {
-  struct text bytes = {0}, secret = {0};
-  bool is_set = file_read(path, &bytes, error);
-  if (is_set && !encoding_decode(bytes.bytes, bytes.length, &secret, &(struct syntax_error){0})) {
-    text_printf(error, "%s is not text", path);
-    is_set = false;
+// Tries each server once, from one at random so that a fleet spreads over them. If none will do,
+// `failure` is a refusal if any was.
+static struct connection *try_servers(struct link *link, struct connect_failure *failure) {
+  const size_t first = entropy_bits() % link->server_count;
+  struct connection *connection = NULL;
+  for (size_t i = 0; !connection && i < link->server_count && !is_shut(link); i++) {
+    struct connect_failure next = {0};
+    link->current = (first + i) % link->server_count;
+    connection = connection_open(&link->servers[link->current], &link->settings, &next);
+    if (!failure->is_refusal && next.reason.length > 0) {
+      text_free(&failure->reason);
+      *failure = next;
+    } else {
+      text_free(&next.reason);
+    }
   }
-  is_set = is_set && check(set_secret(options, path, secret.bytes), path, false, error);
-  text_free(&bytes);
-  text_free(&secret);
-  return is_set;
+  return connection;
 }
 
-static bool set_tls(natsOptions *options, const struct link_settings *s, struct text *error) {
-  bool wants_tls = s->ca || s->certificate || strstr(s->urls, "tls://");
-  return check(natsOptions_SetSecure(options, wants_tls), "TLS", true, error) &&
-         (!s->ca ||
-          check(natsOptions_LoadCATrustedCertificates(options, s->ca), s->ca, true, error)) &&
-         (!s->certificate ||
-          check(natsOptions_LoadCertificatesChain(options, s->certificate, s->key), s->certificate,
-                true, error));
+// ---- The keeper ---------------------------------------------------------------------------------
+
+// Takes over a connection, or else the failure. The log gets each new reason once.
+static void note_attempt(struct link *link, struct connection *connection,
+                         struct connect_failure failure, bool is_first) {
+  pthread_mutex_lock(&link->lock);
+  const bool is_news = is_first || !text_is(&link->failure.reason, failure.reason.bytes);
+  text_free(&link->failure.reason);
+  link->failure = failure;
+  link->connection = connection;
+  pthread_cond_broadcast(&link->change);
+  pthread_mutex_unlock(&link->lock);
+
+  if (connection && !is_first) {
+    log_message(LOG_WARNING, "nats", "connected");
+  } else if (!connection && is_news) {
+    struct text words = {0};
+    describe(&failure, &words);
+    log_message(failure.is_refusal ? LOG_ERROR : LOG_WARNING, "nats", "%s; trying again",
+                words.bytes);
+    text_free(&words);
+  }
 }
 
-static void set_habits(natsOptions *options) {
-  natsOptions_SetName(options, "mabrrtd");
-  natsOptions_SetSendAsap(options, true);
-  natsOptions_SetMaxReconnect(options, -1);
-  natsOptions_SetReconnectWait(options, RECONNECT_WAIT);
-  natsOptions_SetPingInterval(options, PING_INTERVAL);
-  natsOptions_SetWriteDeadline(options, WRITE_DEADLINE);
-  natsOptions_SetFailRequestsOnDisconnect(options, true);
-  natsOptions_SetDisconnectedCB(options, on_disconnected, NULL);
-  natsOptions_SetReconnectedCB(options, on_connected, NULL);
-  natsOptions_SetErrorHandler(options, on_error, NULL);
+static void retire_connection(struct link *link) {
+  struct connection *connection = link->connection;
+  struct traffic traffic = link->past_traffic;
+  connection_close(connection);
+  connection_add_traffic(connection, &traffic);
+  learn_peers(link, connection);
+  pthread_mutex_lock(&link->lock);
+  link->connection = NULL;
+  link->past_traffic = traffic;
+  text_free(&link->failure.reason);
+  link->failure.is_refusal = false;
+  pthread_mutex_unlock(&link->lock);
+  connection_release(connection);
+}
+
+// False once the link is shut.
+static bool rest(struct link *link, double seconds) {
+  const double deadline = clock_now() + seconds;
+  pthread_mutex_lock(&link->lock);
+  while (!link->is_shut && clock_now() < deadline) {
+    clock_wait(&link->change, &link->lock, deadline);
+  }
+  pthread_mutex_unlock(&link->lock);
+  return !is_shut(link);
+}
+
+static void *run_keeper(void *context) {
+  struct link *link = context;
+  while (rest(link, link->connection           ? WATCH_SECONDS
+                    : link->failure.is_refusal ? REFUSED_SECONDS
+                                               : RETRY_SECONDS)) {
+    if (link->connection && connection_is_closed(link->connection) && !is_shut(link)) {
+      log_message(LOG_WARNING, "nats", "the connection is lost; trying again");
+      retire_connection(link);
+    }
+    if (!link->connection) {
+      struct connect_failure failure = {0};
+      struct connection *connection = try_servers(link, &failure);
+      note_attempt(link, connection, failure, false);
+    }
+  }
+  return NULL;
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------
 
-static natsStatus connect_or_keep_trying(struct link *link, natsOptions *options) {
-  natsStatus status = natsConnection_Connect(&link->connection, options);
-  if (status == NATS_NO_SERVER || status == NATS_TIMEOUT || status == NATS_IO_ERROR ||
-      status == NATS_SYS_ERROR) {
-    log_message(LOG_WARNING, "nats", "no server answers; trying again");
-    natsOptions_SetRetryOnFailedConnect(options, true, on_connected, NULL);
-    status = natsConnection_Connect(&link->connection, options);
+static bool read_settings(struct link *link, const struct link_settings *s, struct text *error) {
+  if (!add_servers(link, s->urls, NULL) || link->server_count == 0) {
+    text_printf(error, "--nats takes 1 to %d URLs such as nats://HOST:PORT", MAX_SERVERS);
+    return false;
   }
-  return status == NATS_NOT_YET_CONNECTED ? NATS_OK : status;
+  link->given_count = link->server_count;
+  link->replicas = s->replicas;
+  link->settings = (struct connection_settings){
+      s->credentials, s->ca || s->certificate, {s->ca, s->certificate, s->key}};
+  for (size_t i = 0; i < link->given_count; i++) {
+    link->settings.wants_tls |= link->servers[i].is_tls;
+  }
+  return connection_check_settings(&link->settings, error);
+}
+
+static bool start(struct link *link, struct text *error) {
+  struct connect_failure failure = {0};
+  struct connection *connection = try_servers(link, &failure);
+  if (!connection && failure.is_refusal) {
+    describe(&failure, error);
+    text_free(&failure.reason);
+    return false;
+  }
+  note_attempt(link, connection, failure, true);
+  link->has_keeper = pthread_create(&link->keeper, NULL, run_keeper, link) == 0;
+  if (!link->has_keeper) {
+    text_add(error, "the system gave no more threads");
+  }
+  return link->has_keeper;
 }
 
 struct link *link_open(const struct link_settings *settings, struct text *error) {
   struct link *link = memory_zeroed(1, sizeof *link);
   entropy_id(link->id);
-  link->replicas = settings->replicas;
-  link->trouble = "JetStream has not answered yet";
+  text_add(&link->trouble, "JetStream has not answered yet");
   pthread_mutex_init(&link->lock, NULL);
-
-  natsOptions *options;
-  memory_checked(natsOptions_Create(&options) == NATS_OK ? options : NULL);
-  set_habits(options);
-  jsOptions waiting;
-  jsOptions_Init(&waiting);
-  waiting.Wait = JETSTREAM_WAIT;
-  bool is_open =
-      set_servers(options, settings->urls, error) && set_tls(options, settings, error) &&
-      (!settings->credentials || set_credentials(options, settings->credentials, error)) &&
-      check(connect_or_keep_trying(link, options), "NATS", !strchr(settings->urls, '@'), error) &&
-      check(natsConnection_JetStream(&link->jetstream, link->connection, &waiting), "JetStream",
-            true, error);
-  natsOptions_Destroy(options);
-  if (!is_open) {
+  clock_init_condition(&link->change);
+  if (!read_settings(link, settings, error) || !start(link, error)) {
     link_destroy(link);
     return NULL;
   }
@@ -152,70 +215,123 @@ struct link *link_open(const struct link_settings *settings, struct text *error)
 }
 
 void link_shut(struct link *link) {
-  natsConnection_Close(link->connection);
+  pthread_mutex_lock(&link->lock);
+  link->is_shut = true;
+  struct connection *connection = link->connection ? connection_retain(link->connection) : NULL;
+  pthread_cond_broadcast(&link->change);
+  pthread_mutex_unlock(&link->lock);
+  if (connection) {
+    connection_close(connection);
+    connection_release(connection);
+  }
 }
 
 void link_destroy(struct link *link) {
-  if (link) {
-    jsCtx_Destroy(link->jetstream);
-    natsConnection_Destroy(link->connection);
-    nats_CloseAndWait(CLOSING_WAIT);
-    pthread_mutex_destroy(&link->lock);
-    free(link);
+  if (!link) {
+    return;
+  }
+  link_shut(link);
+  if (link->has_keeper) {
+    pthread_join(link->keeper, NULL);
+  }
+  if (link->connection) {
+    retire_connection(link);
+  }
+  connections_finish();
+  text_free(&link->failure.reason);
+  text_free(&link->trouble);
+  pthread_cond_destroy(&link->change);
+  pthread_mutex_destroy(&link->lock);
+  free(link);
+}
+
+// ---- Using it -----------------------------------------------------------------------------------
+
+const char *link_id(const struct link *link) {
+  return link->id;
+}
+
+size_t link_replicas(const struct link *link) {
+  return link->replicas;
+}
+
+struct connection *link_connection(struct link *link) {
+  pthread_mutex_lock(&link->lock);
+  struct connection *connection =
+      link->connection && !link->is_shut ? connection_retain(link->connection) : NULL;
+  pthread_mutex_unlock(&link->lock);
+  if (connection && connection_is_closed(connection)) {
+    connection_release(connection);
+    return NULL;
+  }
+  return connection;
+}
+
+struct connection *link_await_connection(struct link *link) {
+  struct connection *connection;
+  while (!(connection = link_connection(link)) && !is_shut(link)) {
+    pthread_mutex_lock(&link->lock);
+    clock_wait(&link->change, &link->lock, clock_now() + WATCH_SECONDS);
+    pthread_mutex_unlock(&link->lock);
+  }
+  return connection;
+}
+
+void link_publish(struct link *link, const char *subject, const char *body) {
+  struct connection *connection = link_connection(link);
+  if (connection) {
+    connection_publish(connection, subject, NULL, body, strlen(body));
+    connection_release(connection);
   }
 }
 
 // ---- How it is ----------------------------------------------------------------------------------
 
-bool link_is_connected(struct link *link) {
-  return natsConnection_Status(link->connection) == NATS_CONN_STATUS_CONNECTED;
-}
-
-struct traffic {
-  uint64_t messages_in, bytes_in, messages_out, bytes_out, reconnects;
-};
-
-static struct traffic traffic_of(struct link *link) {
-  struct traffic t = {0};
-  natsStatistics *statistics;
-  memory_checked(natsStatistics_Create(&statistics) == NATS_OK ? statistics : NULL);
-  natsConnection_GetStats(link->connection, statistics);
-  natsStatistics_GetCounts(statistics, &t.messages_in, &t.bytes_in, &t.messages_out, &t.bytes_out,
-                           &t.reconnects);
-  natsStatistics_Destroy(statistics);
-  return t;
-}
-
-uint64_t link_reconnects(struct link *link) {
-  return traffic_of(link).reconnects;
-}
-
-const char *link_trouble(struct link *link) {
-  if (natsConnection_IsClosed(link->connection)) {
-    return "NATS has closed the connection for good; check the credentials, and restart the daemon";
-  }
-  if (!link_is_connected(link)) {
-    return "NATS cannot be reached";
-  }
+enum link_state link_state(struct link *link) {
   pthread_mutex_lock(&link->lock);
-  const char *trouble = link->trouble;
+  enum link_state state = link->connection           ? LINK_CONNECTED
+                          : link->failure.is_refusal ? LINK_REFUSED
+                                                     : LINK_UNREACHABLE;
   pthread_mutex_unlock(&link->lock);
-  return trouble;
+  return state;
+}
+
+bool link_trouble(struct link *link, struct text *out) {
+  const size_t length = out->length;
+  pthread_mutex_lock(&link->lock);
+  if (!link->connection) {
+    describe(&link->failure, out);
+  } else if (link->trouble.length > 0) {
+    text_add(out, link->trouble.bytes);
+  }
+  pthread_mutex_unlock(&link->lock);
+  return out->length > length;
 }
 
 void link_note_trouble(struct link *link, const char *trouble) {
   pthread_mutex_lock(&link->lock);
-  bool is_news = trouble && trouble != link->trouble;
-  link->trouble = trouble;
+  const bool is_news = !text_is(&link->trouble, trouble);
+  if (is_news) {
+    text_free(&link->trouble);
+    text_add(&link->trouble, trouble ? trouble : "");
+  }
   pthread_mutex_unlock(&link->lock);
-  if (is_news && link_is_connected(link)) {
+  if (is_news && trouble) {
     log_message(LOG_ERROR, "nats", "%s", trouble);
   }
 }
 
 void link_update_metrics(struct link *link) {
-  struct traffic t = traffic_of(link);
-  metrics_set(METRIC_NATS_READY, "", link_trouble(link) == NULL);
+  pthread_mutex_lock(&link->lock);
+  struct traffic t = link->past_traffic;
+  struct connection *connection = link->connection ? connection_retain(link->connection) : NULL;
+  const bool is_ready = connection && link->trouble.length == 0;
+  pthread_mutex_unlock(&link->lock);
+  if (connection) {
+    connection_add_traffic(connection, &t);
+    connection_release(connection);
+  }
+  metrics_set(METRIC_NATS_READY, "", is_ready);
   metrics_set(METRIC_NATS_MESSAGES, "direction=\"in\"", (double)t.messages_in);
   metrics_set(METRIC_NATS_MESSAGES, "direction=\"out\"", (double)t.messages_out);
   metrics_set(METRIC_NATS_BYTES, "direction=\"in\"", (double)t.bytes_in);

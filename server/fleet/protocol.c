@@ -47,9 +47,10 @@ double message_score(const struct message *message) {
 
 // ---- Assignments --------------------------------------------------------------------------------
 
-void assignment_write(struct message *message, const char *lease,
+void assignment_write(struct message *message, const char *lease, uint64_t owner,
                       const mabrrt_job_settings *settings, double score) {
   json_put(message->head, "lease", json_string(lease));
+  json_put(message->head, "owner", digest_to_json(digest_of("owner", &owner, sizeof owner)));
   json_put(message->head, "cost", json_from_number(score));
   json_put(message->head, "max_seconds", json_real(settings->max_seconds));
   settings_put(message->head, settings);
@@ -118,8 +119,10 @@ struct problem *assignment_read_problem(const struct message *message, struct sc
   // another, where no request will find it.
   struct scene *scene = scene_cache_find(scenes, digest);
   if (!scene) {
-    scene = scene_cache_load(scenes, digest_of("fetched scene", &digest, sizeof digest), fetch,
-                             context, error);
+    const char *name = message_string(message, "owner");
+    const uint64_t owner = digest_number(digest_of("fetched owner", name, strlen(name)));
+    scene = scene_cache_load(scenes, digest_of("fetched scene", &digest, sizeof digest), &owner,
+                             fetch, context, error);
   }
   struct problem *problem = scene ? problem_pose_again(scene, json, error) : NULL;
   scene_release(scene);
@@ -155,6 +158,7 @@ void progress_report_write(struct message *message, const struct progress_report
   json_put(head, "lease", json_string(report->lease));
   json_put(head, "stop_reason", json_string(stop_reason_names[progress->stop_reason]));
   json_put(head, "stop_detail", json_from_text(report->stop_detail));
+  json_put(head, "cut_off", report->is_cut_off ? json_true() : NULL);
   json_put(head, "warnings", warnings_to_json(&report->warnings));
   json_put(head, "cost", json_from_number(report->score));
   json_put(head, "seconds", json_from_number(progress->seconds));
@@ -174,6 +178,7 @@ void progress_report_read(const struct message *message, struct progress_report 
   int stop_reason = name_index(message_string(message, "stop_reason"), stop_reason_names);
   *report = (struct progress_report){
       .progress.stop_reason = stop_reason < 0 ? MABRRT_STOP_ERROR : (mabrrt_stop_reason)stop_reason,
+      .is_cut_off = message_flag(message, "cut_off"),
       .score = message_score(message),
       .progress.seconds = message_number(message, "seconds"),
       .progress.clusterings = message_count(message, "clusterings"),

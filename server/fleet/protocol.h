@@ -2,7 +2,7 @@
 // *lease* is the id that the node gave it. The worker makes four kinds of call:
 //
 //   "claim"   {worker, kind, threads, scenes: true, lessons: true, patches: true}
-//          -> an assignment, with the digest of the job's `scene` and with its query, and the
+//          -> an assignment, with the digests of the job's `scene` and `owner`, its query, and the
 //             keys of its lessons; or {later: true} if the work is for another worker; or {}
 //   "scene"   {lease}, if the worker has not built that scene
 //          -> the scene's JSON; or nothing if the lease has lapsed
@@ -28,7 +28,7 @@
 #include "syntax/warnings.h"
 
 // Writes all of an assignment but its problem. `score` is that of the job's best.
-void assignment_write(struct message *message, const char *lease,
+void assignment_write(struct message *message, const char *lease, uint64_t owner,
                       const mabrrt_job_settings *settings, double score);
 
 // Adds the problem, and puts it all in the form that the claim asks for.
@@ -51,7 +51,8 @@ struct progress_report {
   char lease[ID_SIZE];
   mabrrt_progress progress;  // with a stop reason in the last one; its detail is the one below
   char stop_detail[512];
-  double score;  // of the best that the worker knows
+  bool is_cut_off;  // the error is the link's, so another worker may do better
+  double score;     // of the best that the worker knows
   struct warnings warnings;
 
   mabrrt_trajectory *best;           // if it is news; in the last one also if it ties

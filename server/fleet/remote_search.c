@@ -31,6 +31,7 @@ struct remote_search *remote_search_create(struct coordinator *coordinator,
   search->settings.experience = NULL;
   search->settings.risk = NULL;
   search->origin = record->origin;
+  search->owner = record->client.owner;
   search->lessons = lessons_duplicate(&record->lessons);
   if (settings->warm_start) {
     search->settings.warm_start = memory_checked(mabrrt_trajectory_copy(settings->warm_start));
@@ -142,20 +143,37 @@ static mabrrt_stop_reason limit_reached(const struct remote_search *search) {
 }
 
 static void remove_shift(struct remote_search *search, struct shift *shift) {
+  if (search->shift_count == 1 && search->stop_reason == MABRRT_STOP_NONE && search->has_run) {
+    search->has_run = false;
+    search->restarts++;
+    notify(search);
+  }
   add_progress(&search->departed, shift);
   search->shift_count--;
   memmove(shift, shift + 1, (size_t)(search->shifts + search->shift_count - shift) * sizeof *shift);
   end_if_over(search);
 }
 
-void remote_search_lose(struct remote_search *search, struct shift *shift) {
-  // One that never reported may not have got its assignment.
-  if (shift->has_reported && ++search->lost_shifts >= MAX_LOST_SHIFTS) {
-    char detail[128];
-    snprintf(detail, sizeof detail, "%d workers died or fell silent while they ran this job.",
-             MAX_LOST_SHIFTS);
-    remote_search_stop(search, MABRRT_STOP_ERROR, detail);
+void remote_search_lose(struct remote_search *search, struct shift *shift, const char *reason) {
+  // One that never reported did not get its assignment. That is no harm while others are at work.
+  search->lost_shifts += shift->has_reported;
+  search->missed_assignments += !shift->has_reported;
+  struct text detail = {0};
+  if (search->lost_shifts >= MAX_LOST_SHIFTS && reason) {
+    text_printf(&detail, "This job lost %d workers. %s", MAX_LOST_SHIFTS, reason);
+  } else if (search->lost_shifts >= MAX_LOST_SHIFTS) {
+    text_printf(&detail, "%d workers died or fell silent while they ran this job.",
+                MAX_LOST_SHIFTS);
+  } else if (search->missed_assignments >= MAX_LOST_SHIFTS && search->shift_count == 1) {
+    text_printf(&detail,
+                "This job was sent to a worker %d times in a row, and never arrived. The link to "
+                "the workers may be too slow, or keep breaking.",
+                search->missed_assignments);
   }
+  if (detail.length > 0) {
+    remote_search_stop(search, MABRRT_STOP_ERROR, detail.bytes);
+  }
+  text_free(&detail);
   remove_shift(search, shift);
 }
 
@@ -230,7 +248,7 @@ void remote_search_assign(struct remote_search *search, const char *worker, int 
   entropy_id(shift.lease);
   snprintf(shift.worker, sizeof shift.worker, "%s", worker);
   mabrrt_job_settings settings = settings_for(search, &shift);
-  assignment_write(assignment, shift.lease, &settings, remote_search_score(search));
+  assignment_write(assignment, shift.lease, search->owner, &settings, remote_search_score(search));
 
   request_reports(search);  // they must report more often now
   search->shifts =
@@ -336,6 +354,8 @@ static void take_clusters(struct remote_search *search, struct progress_report *
 void remote_search_take_report(struct remote_search *search, struct shift *shift,
                                struct progress_report *report) {
   shift->progress = report->progress;
+  search->has_run = true;
+  search->missed_assignments = 0;
   bool has_our_trajectory = take_trajectory(search, shift, report);
   warnings_merge(&search->warnings, &report->warnings, has_our_trajectory);
   take_clusters(search, report);

@@ -11,7 +11,7 @@
 #include "fleet/tickets.h"
 #include "store/record.h"
 
-// A job that has lost so many workers is taken to be what kills them.
+// A job that has lost so many workers is taken to be what kills them, or to be out of their reach.
 #define MAX_LOST_SHIFTS 3
 
 struct shift {
@@ -33,6 +33,7 @@ struct remote_search {
   struct problem *problem;
   mabrrt_job_settings settings;  // with copies of the warm start and the clusters, and no models
   struct job_origin origin;
+  uint64_t owner;
   struct lessons lessons;
   struct kind kind;
   double submitted;
@@ -46,7 +47,9 @@ struct remote_search {
   struct shift *shifts;
   size_t shift_count, shift_capacity;
   uint64_t shifts_given;
-  int lost_shifts, most_threads;
+  int lost_shifts, most_threads, restarts;
+  bool has_run;              // a worker has reported since the last restart
+  int missed_assignments;    // since a worker last reported
   mabrrt_progress departed;  // the sum of this run's shifts that have left
 
   struct warnings warnings;  // the problem's, and those of all the shifts
@@ -82,8 +85,8 @@ void remote_search_warn_of_old_worker(struct remote_search *search);
 void remote_search_take_report(struct remote_search *search, struct shift *shift,
                                struct progress_report *report);
 
-// For a shift that has fallen silent, or sent what does not replay.
-void remote_search_lose(struct remote_search *search, struct shift *shift);
+// For a shift that has fallen silent, with NULL; or that has failed as `reason` says in a sentence.
+void remote_search_lose(struct remote_search *search, struct shift *shift, const char *reason);
 
 // The search ends when its shifts have. `detail` may be NULL.
 void remote_search_stop(struct remote_search *search, mabrrt_stop_reason reason,

@@ -3,31 +3,27 @@
 #include <stdio.h>
 
 #define REPORT_REQUESTS SUBJECT_PREFIX "worker."
-#define POLL_MILLISECONDS 1000
+#define POLL_SECONDS 1.0
 
 void report_request_send(struct link *link, const char *worker, const char *lease) {
   char subject[SUBJECT_SIZE];
   snprintf(subject, sizeof subject, REPORT_REQUESTS "%s", worker);
-  natsConnection_PublishString(link->connection, subject, lease);
+  link_publish(link, subject, lease);
 }
 
-natsSubscription *report_requests_open(struct link *link) {
+struct subscription *report_requests_open(struct connection *connection, const char *worker) {
   char subject[SUBJECT_SIZE];
-  snprintf(subject, sizeof subject, REPORT_REQUESTS "%s", link->id);
-  natsSubscription *report_requests = NULL;
-  natsConnection_SubscribeSync(&report_requests, link->connection, subject);
-  return report_requests;
+  snprintf(subject, sizeof subject, REPORT_REQUESTS "%s", worker);
+  return connection_subscribe(connection, subject);
 }
 
-bool report_request_await(struct link *link, natsSubscription *report_requests,
-                          char lease[ID_SIZE]) {
-  while (!natsConnection_IsClosed(link->connection)) {
-    natsMsg *received;
-    if (natsSubscription_NextMsg(&received, report_requests, POLL_MILLISECONDS) == NATS_OK) {
-      snprintf(lease, ID_SIZE, "%.*s", natsMsg_GetDataLength(received), natsMsg_GetData(received));
-      natsMsg_Destroy(received);
-      return true;
-    }
-  }
-  return false;
+bool report_request_await(struct subscription *report_requests, char lease[ID_SIZE]) {
+  struct delivery delivery;
+  enum arrival arrival;
+  do {
+    arrival = subscription_next(report_requests, POLL_SECONDS, &delivery);
+  } while (arrival != ARRIVAL_MESSAGE && arrival != ARRIVAL_CLOSED);
+  snprintf(lease, ID_SIZE, "%s", delivery.bytes.length ? delivery.bytes.bytes : "");
+  delivery_free(&delivery);
+  return arrival == ARRIVAL_MESSAGE;
 }

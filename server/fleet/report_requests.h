@@ -7,11 +7,9 @@
 
 void report_request_send(struct link *link, const char *worker, const char *lease);
 
-// NULL if the link is closed. Destroy it with `natsSubscription_Destroy`.
-natsSubscription *report_requests_open(struct link *link);
+struct subscription *report_requests_open(struct connection *connection, const char *worker);
 
-// False once the link is shut.
-bool report_request_await(struct link *link, natsSubscription *report_requests,
-                          char lease[ID_SIZE]);
+// False once the connection is closed.
+bool report_request_await(struct subscription *report_requests, char lease[ID_SIZE]);
 
 #endif

@@ -1,32 +1,37 @@
-// A worker's calls to an API node: one message there, and one back. A message of any size goes in
-// pieces that NATS takes. None of it is stored, so a call may fail, and its caller tries again.
+// A worker's calls to an API node: one message there, and one back, each in pieces. None of it is
+// stored, so a call may fail, and its caller tries again. rpc_server.h is the node's side.
 #ifndef SERVER_FLEET_RPC_H
 #define SERVER_FLEET_RPC_H
+
+#include <stdatomic.h>
 
 #include "fleet/link.h"
 #include "fleet/message.h"
 
+// Calls go to this and a node's id. The caller's address says that it knows credits, and who it is:
+// the second, its daemon's id, "-", and the call's. A node that knows them says so in each answer.
+#define NODE_SUBJECT SUBJECT_PREFIX "node."
+#define PACED_CALLER SUBJECT_PREFIX "answer.paced-"
+#define PACED_NODE_FLAG "paced"
+
+struct call {
+  struct link *link;
+  const char *node;
+  bool is_node_paced;
+  double seconds;              // to wait for the answer to begin
+  const atomic_bool *give_up;  // NULL, or what ends a slow call when it is set
+};
+
 enum call_outcome {
   CALL_ANSWERED,
   CALL_NOBODY,  // that node is not connected
-  CALL_FAILED,
+  CALL_UNSENT,  // nor are we
+  CALL_FAILED,  // on its way there or back
+  CALL_GIVEN_UP,
 };
 
-// Waits up to `seconds` for each piece of the answer. Free `answer` whatever the outcome.
-enum call_outcome rpc_call(struct link *link, const char *node, const struct message *question,
-                           struct message *answer, double seconds);
-
-// Where the calls to this daemon come in. Several threads may answer them.
-struct rpc_server;
-
-// NULL if the link is closed.
-struct rpc_server *rpc_server_open(struct link *link);
-void rpc_server_destroy(struct rpc_server *rpc_server);  // accepts NULL
-
-// Waits for one call, and answers it with what `handle` makes. False once the link is shut.
-bool rpc_server_answer(struct rpc_server *rpc_server,
-                       void (*handle)(void *context, const struct message *question,
-                                      struct message *answer),
-                       void *context);
+// Free `answer` whatever the outcome.
+enum call_outcome rpc_call(struct call call, const struct message *question,
+                           struct message *answer);
 
 #endif

@@ -236,6 +236,12 @@ static void answer_report(struct coordinator *c, const struct message *question,
     log_message(
         LOG_ERROR, "fleet",
         "a worker's trajectory failed its replay; do both have the same version and plug-ins?");
+  } else if (problem && report.is_cut_off) {
+    log_message(LOG_WARNING, "fleet", "%s", report.stop_detail);
+  }
+  const char *loss = !is_valid ? "A worker's trajectory failed its replay." : report.stop_detail;
+  const bool is_lost = !is_valid || report.is_cut_off;
+  if (problem && is_lost) {
     metrics_add(METRIC_SHIFTS_LOST, "", 1);
   }
   problem_release(problem);
@@ -243,17 +249,16 @@ static void answer_report(struct coordinator *c, const struct message *question,
   json_put(answer->head, "stop", json_true());
   pthread_mutex_lock(&c->lock);
   struct leased_shift leased = find_lease(c, report.lease);
-  if (leased.shift && is_valid) {
+  if (leased.shift && !is_lost) {
     leased.shift->open_calls--;
     remote_search_take_report(leased.search, leased.shift, &report);
     if (report.progress.stop_reason == MABRRT_STOP_NONE) {
       write_report_answer(leased, report.score, answer);
     }
   } else if (leased.shift) {
-    remote_search_lose(leased.search, leased.shift);
+    remote_search_lose(leased.search, leased.shift, loss);
   }
-  if (leased.search &&
-      (leased.search->shift_count > 1 || report.progress.stop_reason || !is_valid)) {
+  if (leased.search && (leased.search->shift_count > 1 || report.progress.stop_reason || is_lost)) {
     coordinator_wake_reaper(c);
   }
   pthread_mutex_unlock(&c->lock);
@@ -275,9 +280,23 @@ static void answer_call(void *context, const struct message *question, struct me
   }
 }
 
+// It keeps all of the worker's leases, since its other shifts may be waiting for the same scene.
+static void note_slow_call(void *context, const char *worker) {
+  struct coordinator *c = context;
+  pthread_mutex_lock(&c->lock);
+  for (size_t i = 0; i < c->count; i++) {
+    for (size_t j = 0; j < c->searches[i]->shift_count; j++) {
+      struct shift *shift = &c->searches[i]->shifts[j];
+      shift->silent_rounds = strcmp(shift->worker, worker) == 0 ? 0 : shift->silent_rounds;
+    }
+  }
+  pthread_mutex_unlock(&c->lock);
+}
+
 void *rpc_handlers_run(void *context) {
   struct coordinator *c = context;
-  while (rpc_server_answer(c->rpc_server, answer_call, c)) {
+  const struct rpc_handlers handlers = {answer_call, note_slow_call, c};
+  while (rpc_server_answer(c->rpc_server, &handlers)) {
   }
   return NULL;
 }

@@ -26,9 +26,13 @@
 #define NOBODY_SECONDS 4.0    // NATS says that the node is gone
 #define OUTAGE_SECONDS 120.0  // for any other reason
 
+// Of a scene or of lessons, while both daemons are there. Then the node may try another worker.
+#define MAX_BROKEN_FETCHES 3
+
 struct run {
   struct shift_context *shared;
   const char *node, *lease;
+  bool is_node_paced;
   sem_t *wakeup;
   mabrrt_job *job;  // NULL until it has started
 
@@ -40,11 +44,20 @@ struct run {
   double next_report, earliest_report, next_snapshots;
   double last_answer, first_nobody;
   bool has_failed;  // the last call
+  int broken_fetches;
   bool must_stop, is_over;
 };
 
 static void wake(void *wakeup) {
   sem_post(wakeup);
+}
+
+static bool is_closing(const struct run *run) {
+  return atomic_load(&run->shared->is_closing);
+}
+
+static struct call call_to_node(const struct run *run) {
+  return (struct call){run->shared->link, run->node, run->is_node_paced, .seconds = ANSWER_SECONDS};
 }
 
 // ---- Reporting ----------------------------------------------------------------------------------
@@ -83,7 +96,7 @@ static void note_silence(struct run *run, enum call_outcome outcome) {
   run->first_nobody = outcome == CALL_NOBODY ? fmin(run->first_nobody, now) : INFINITY;
   run->earliest_report = run->next_report = now + RETRY_SECONDS;
   run->is_over = now > run->first_nobody + NOBODY_SECONDS ||
-                 now > run->last_answer + OUTAGE_SECONDS || atomic_load(&run->shared->is_closing);
+                 now > run->last_answer + OUTAGE_SECONDS || is_closing(run);
   if (run->is_over) {
     log_message(LOG_WARNING, "fleet", "the node %s does not answer; leaving its job", run->node);
   }
@@ -94,8 +107,7 @@ static bool send_progress_report(struct run *run, struct progress_report *report
   snprintf(report->lease, sizeof report->lease, "%s", run->lease);
   struct message question = {0}, answer;
   progress_report_write(&question, report);
-  enum call_outcome outcome =
-      rpc_call(run->shared->link, run->node, &question, &answer, ANSWER_SECONDS);
+  enum call_outcome outcome = rpc_call(call_to_node(run), &question, &answer);
   if (outcome == CALL_ANSWERED) {
     apply_answer(run, &answer);
     run->is_over = report->progress.stop_reason != MABRRT_STOP_NONE;
@@ -136,7 +148,7 @@ static void report_on_job(struct run *run, mabrrt_progress progress) {
 
 static void plan_and_report(struct run *run) {
   while (!run->is_over) {
-    if (run->must_stop || atomic_load(&run->shared->is_closing)) {
+    if (run->must_stop || is_closing(run)) {
       mabrrt_job_cancel(run->job);
     }
     clock_wait_for_post(run->wakeup, run->next_report);
@@ -159,22 +171,26 @@ static void plan_and_report(struct run *run) {
 static bool fetch(struct run *run, struct message *question, enum section section,
                   struct text *out) {
   json_put(question->head, "lease", json_string(run->lease));
-  while (!run->is_over && out->length == 0) {
+  struct call call = call_to_node(run);
+  call.give_up = &run->shared->is_closing;
+  while (!run->is_over && out->length == 0 && !is_closing(run) &&
+         run->broken_fetches < MAX_BROKEN_FETCHES) {
     struct message answer;
-    enum call_outcome outcome =
-        rpc_call(run->shared->link, run->node, question, &answer, ANSWER_SECONDS);
+    enum call_outcome outcome = rpc_call(call, question, &answer);
     if (outcome == CALL_ANSWERED) {
       const struct text *bytes = &answer.sections[section];
+      run->last_answer = clock_now();
       text_append(out, bytes->bytes, bytes->length);
       run->is_over = bytes->length == 0;  // the lease has lapsed
-    } else {
+    } else if (outcome != CALL_GIVEN_UP) {
+      run->broken_fetches += outcome == CALL_FAILED;
       note_silence(run, outcome);
       clock_sleep(RETRY_SECONDS);
     }
     message_free(&answer);
   }
   message_free(question);
-  return !run->is_over;
+  return out->length > 0;
 }
 
 static bool fetch_scene(void *run, struct text *out, struct text *error) {
@@ -233,11 +249,16 @@ static void start_job(struct run *run, const struct message *assignment, struct 
   problem_release(problem);
 }
 
+// A worker that is leaving may have given up a fetch, so it only hands the job back.
 static void report_failure(struct run *run, const char *reason) {
   while (!run->is_over) {
-    struct progress_report report = {.progress.stop_reason = MABRRT_STOP_ERROR, .score = INFINITY};
-    snprintf(report.stop_detail, sizeof report.stop_detail, "A worker cannot run the job: %.400s.",
-             reason);
+    struct progress_report report = {.progress.stop_reason = is_closing(run) ? MABRRT_STOP_CANCELLED
+                                                                             : MABRRT_STOP_ERROR,
+                                     .is_cut_off = run->broken_fetches == MAX_BROKEN_FETCHES,
+                                     .score = INFINITY};
+    snprintf(report.stop_detail, sizeof report.stop_detail,
+             "A worker cannot run the job: %.400s%s.", reason,
+             report.is_cut_off ? ", since the link to it kept breaking" : "");
     if (!send_progress_report(run, &report)) {
       clock_sleep(RETRY_SECONDS);
     }
@@ -261,6 +282,7 @@ void shift_run(struct shift_context *shared, const char *node, const struct mess
       .shared = shared,
       .node = node,
       .lease = message_string(assignment, "lease"),
+      .is_node_paced = message_flag(assignment, PACED_NODE_FLAG),
       .wakeup = wakeup,
       .known_score = message_score(assignment),
       .next_snapshots = clock_now() + SNAPSHOT_SECONDS,

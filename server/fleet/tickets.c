@@ -6,17 +6,24 @@
 
 #include "base/digest.h"
 #include "common/clock.h"
+#include "fleet/jetstream.h"
 
 #define STREAM "MABRRT_V1"
 #define TICKETS SUBJECT_PREFIX "tickets."
 #define TAKERS SUBJECT_PREFIX "takers."
 
-#define NANOSECONDS(seconds) ((int64_t)(seconds)*1000000000)
+#define NANOSECONDS(seconds) ((json_int_t)(1e9 * (seconds)))
 #define CLAIM_SECONDS 3     // for a worker to call the node
 #define TICKET_SECONDS 600  // so that a dead node's do not pile up
 #define REOPEN_SECONDS 10
-#define WAIT_MILLISECONDS 1000
+#define PULL_SECONDS 1.0
+#define LATE_SECONDS 1.0  // for the server's word that a pull has expired
+#define PRESENCE_SECONDS 0.25
+#define RETRY_SECONDS 0.25
 #define MAX_IDLE_WORKERS 16384
+
+// Some accounts require a limit. This holds about 10,000 tickets, and then the oldest go.
+#define STREAM_BYTES (1024 * 1024)
 
 struct kind kind_of_plugin(const char *plugin) {
   struct kind kind = {"any"};
@@ -31,166 +38,194 @@ bool kind_equals(struct kind a, struct kind b) {
   return strcmp(a.name, b.name) == 0;
 }
 
-// It is in memory, since the nodes' stores are the record.
-static natsStatus add_stream(struct link *link, jsErrCode *code) {
-  jsStreamConfig config;
-  jsStreamConfig_Init(&config);
-  config.Name = STREAM;
-  config.Subjects = (const char *[]){TICKETS ">"};
-  config.SubjectsLen = 1;
-  config.Retention = js_WorkQueuePolicy;
-  config.Storage = js_MemoryStorage;
-  config.MaxAge = NANOSECONDS(TICKET_SECONDS);
-  config.Replicas = (int64_t)link->replicas;
-  return js_AddStream(NULL, link->jetstream, &config, NULL, code);
+// ---- The stream ---------------------------------------------------------------------------------
+
+static enum jetstream_result add_stream_in(const char *storage, struct connection *connection,
+                                           size_t replicas, struct text *error) {
+  json_t *config =
+      json_pack("{sss[s]sssssIsisi}", "name", STREAM, "subjects", TICKETS ">", "retention",
+                "workqueue", "storage", storage, "max_age", NANOSECONDS(TICKET_SECONDS),
+                "max_bytes", STREAM_BYTES, "num_replicas", (int)replicas);
+  enum jetstream_result result =
+      jetstream_request(connection, JETSTREAM_API "STREAM.CREATE." STREAM, config, error);
+  return result == JETSTREAM_STREAM_EXISTS ? JETSTREAM_OK : result;
+}
+
+// Memory is enough, since the nodes' stores are the record. But many servers allow only files.
+static bool add_stream(struct connection *connection, size_t replicas, struct text *error) {
+  text_add(error, "JetStream will not make the stream " STREAM " in memory (");
+  enum jetstream_result result = add_stream_in("memory", connection, replicas, error);
+  if (result == JETSTREAM_OTHER_ERROR) {
+    text_add(error, ") or in a file (");
+    result = add_stream_in("file", connection, replicas, error);
+  }
+  text_add(error, ")");
+  return result == JETSTREAM_OK;
+}
+
+// `error` is of use only if this returns false.
+static bool find_or_add_stream(struct connection *connection, size_t replicas, struct text *error) {
+  enum jetstream_result result =
+      jetstream_request(connection, JETSTREAM_API "STREAM.INFO." STREAM, NULL, error);
+  if (result == JETSTREAM_NO_STREAM) {
+    text_free(error);
+    return add_stream(connection, replicas, error);
+  }
+  return result == JETSTREAM_OK;
+}
+
+// A connection that closed meanwhile says nothing of JetStream. Frees `error`.
+static void note_outcome(struct link *link, struct connection *connection, bool is_well,
+                         struct text *error) {
+  if (!connection_is_closed(connection)) {
+    link_note_trouble(link, is_well ? NULL : error->bytes);
+  }
+  text_free(error);
 }
 
 bool tickets_check_stream(struct link *link) {
-  jsStreamInfo *info = NULL;
-  jsErrCode code = 0;
-  natsStatus status = link_is_connected(link)
-                          ? js_GetStreamInfo(&info, link->jetstream, STREAM, NULL, &code)
-                          : NATS_NOT_YET_CONNECTED;
-  jsStreamInfo_Destroy(info);
-  const char *trouble = status == NATS_OK ? NULL : "JetStream does not answer";
-  if (status == NATS_NO_RESPONDERS || code == JSNotEnabledErr ||
-      code == JSNotEnabledForAccountErr) {
-    trouble = "JetStream is off; start nats-server with --jetstream";
-  } else if (status == NATS_NOT_FOUND) {
-    trouble = add_stream(link, &code) == NATS_OK ? NULL
-                                                 : "JetStream will not make the stream " STREAM
-                                                   "; is --nats-replicas too high?";
+  struct connection *connection = link_connection(link);
+  if (!connection) {
+    return false;
   }
-  link_note_trouble(link, trouble);
-  return !trouble;
+  struct text error = {0};
+  const bool is_well = find_or_add_stream(connection, link_replicas(link), &error);
+  note_outcome(link, connection, is_well, &error);
+  connection_release(connection);
+  return is_well;
 }
 
 // ---- For an API node ----------------------------------------------------------------------------
 
 static void name_own_tickets(const struct link *link, struct kind kind,
                              char subject[SUBJECT_SIZE]) {
-  snprintf(subject, SUBJECT_SIZE, TICKETS "%s.%s", kind.name, link->id);
+  snprintf(subject, SUBJECT_SIZE, TICKETS "%s.%s", kind.name, link_id(link));
 }
 
 void tickets_issue(struct link *link, struct kind kind) {
   char subject[SUBJECT_SIZE];
   name_own_tickets(link, kind, subject);
-  natsConnection_PublishString(link->connection, subject, link->id);
+  link_publish(link, subject, link_id(link));
 }
 
 bool tickets_are_gone(struct link *link, struct kind kind) {
   char subject[SUBJECT_SIZE];
   name_own_tickets(link, kind, subject);
-  natsMsg *last = NULL;
-  natsStatus status = js_GetLastMsg(&last, link->jetstream, STREAM, subject, NULL, NULL);
-  natsMsg_Destroy(last);
-  return status == NATS_NOT_FOUND;
+  struct connection *connection = link_connection(link);
+  struct text error = {0};
+  const bool are_gone =
+      connection &&
+      jetstream_request(connection, JETSTREAM_API "STREAM.MSG.GET." STREAM,
+                        json_pack("{ss}", "last_by_subj", subject), &error) == JETSTREAM_NO_MESSAGE;
+  text_free(&error);
+  connection_release(connection);
+  return are_gone;
 }
 
 enum presence tickets_have_workers(struct link *link, struct kind kind) {
   char subject[SUBJECT_SIZE];
   snprintf(subject, sizeof subject, TAKERS "%s", kind.name);
-  natsMsg *answer = NULL;
-  natsStatus status =
-      natsConnection_RequestString(&answer, link->connection, subject, "", WAIT_MILLISECONDS / 4);
-  natsMsg_Destroy(answer);
-  return status == NATS_OK              ? WORKER_PRESENT
-         : status == NATS_NO_RESPONDERS ? WORKER_ABSENT
-                                        : WORKER_UNKNOWN;
+  struct connection *connection = link_connection(link);
+  struct delivery answer = {0};
+  const enum arrival arrival =
+      connection ? connection_request(connection, subject, "", PRESENCE_SECONDS, &answer)
+                 : ARRIVAL_CLOSED;
+  delivery_free(&answer);
+  connection_release(connection);
+  return arrival == ARRIVAL_MESSAGE  ? WORKER_PRESENT
+         : arrival == ARRIVAL_NOBODY ? WORKER_ABSENT
+                                     : WORKER_UNKNOWN;
 }
 
 // ---- For a worker -------------------------------------------------------------------------------
 
-static void say_here(natsConnection *connection, natsSubscription *subscription, natsMsg *message,
-                     void *unused) {
-  (void)subscription, (void)unused;
-  natsConnection_PublishString(connection, natsMsg_GetReply(message), "");
-  natsMsg_Destroy(message);
-}
-
-struct ticket_consumer ticket_consumer_open(struct link *link, struct kind kind) {
-  struct ticket_consumer consumer = {.link = link, .kind = kind};
+struct subscription *tickets_show_presence(struct connection *connection, struct kind kind) {
   char subject[SUBJECT_SIZE];
   snprintf(subject, sizeof subject, TAKERS "%s", kind.name);
-  natsConnection_QueueSubscribe(&consumer.presence, link->connection, subject, "workers", say_here,
-                                NULL);
-  return consumer;
-}
-
-static void stop_pulling(struct ticket_consumer *consumer) {
-  natsSubscription_Destroy(consumer->pull);
-  consumer->pull = NULL;
+  return connection_echo(connection, subject, "workers");
 }
 
 void ticket_consumer_close(struct ticket_consumer *consumer) {
-  stop_pulling(consumer);
-  natsSubscription_Destroy(consumer->presence);
+  subscription_destroy(consumer->inbox);
+  connection_release(consumer->connection);
+  consumer->inbox = NULL;
+  consumer->connection = NULL;
 }
 
-// All workers of a kind share one consumer. We make it and then bind to it, since the library would
-// delete one that it had made when we leave.
-static void start_pulling(struct ticket_consumer *consumer) {
-  char subject[SUBJECT_SIZE];
-  snprintf(subject, sizeof subject, TICKETS "%s.*", consumer->kind.name);
-  jsConsumerConfig config;
-  jsConsumerConfig_Init(&config);
-  config.Durable = consumer->kind.name;
-  config.FilterSubject = subject;
-  config.AckPolicy = js_AckExplicit;
-  config.AckWait = NANOSECONDS(CLAIM_SECONDS);
-  config.MaxWaiting = MAX_IDLE_WORKERS;
-  jsSubOptions binding;
-  jsSubOptions_Init(&binding);
-  binding.Stream = STREAM;
-  binding.Consumer = consumer->kind.name;
+// All workers of a kind share one consumer. To make it again changes nothing.
+static bool add_consumer(struct connection *connection, struct kind kind, struct text *error) {
+  char subject[SUBJECT_SIZE], filter[SUBJECT_SIZE];
+  snprintf(subject, sizeof subject, JETSTREAM_API "CONSUMER.DURABLE.CREATE." STREAM ".%s",
+           kind.name);
+  snprintf(filter, sizeof filter, TICKETS "%s.*", kind.name);
+  json_t *request =
+      json_pack("{sss{sssssssssIsi}}", "stream_name", STREAM, "config", "durable_name", kind.name,
+                "filter_subject", filter, "deliver_policy", "all", "ack_policy", "explicit",
+                "ack_wait", NANOSECONDS(CLAIM_SECONDS), "max_waiting", MAX_IDLE_WORKERS);
+  text_free(error);
+  text_add(error, "JetStream will not make the workers' consumer: ");
+  return jetstream_request(connection, subject, request, error) == JETSTREAM_OK;
+}
 
-  consumer->reconnects = link_reconnects(consumer->link);
-  consumer->opened = clock_now();
-  jsCtx *jetstream = consumer->link->jetstream;
-  if (tickets_check_stream(consumer->link)) {
-    js_AddConsumer(NULL, jetstream, STREAM, &config, NULL, NULL);
-    if (js_PullSubscribe(&consumer->pull, jetstream, subject, consumer->kind.name, NULL, &binding,
-                         NULL) != NATS_OK) {
-      link_note_trouble(consumer->link, "JetStream will not make the workers' consumer");
-    }
+static void start_pulling(struct ticket_consumer *consumer) {
+  struct connection *connection = consumer->connection = link_connection(consumer->link);
+  if (!connection) {
+    return;
   }
+  struct text error = {0};
+  const bool is_well = find_or_add_stream(connection, link_replicas(consumer->link), &error) &&
+                       add_consumer(connection, consumer->kind, &error);
+  note_outcome(consumer->link, connection, is_well, &error);
+
+  char id[ID_SIZE];
+  entropy_id(id);
+  snprintf(consumer->address, sizeof consumer->address, "_INBOX.%s", id);
+  consumer->inbox = is_well ? connection_subscribe(connection, consumer->address) : NULL;
+  consumer->opened = clock_now();
+}
+
+// What comes is a ticket, or an empty message when the pull expires or the consumer is deleted.
+static enum arrival pull(struct ticket_consumer *consumer, struct delivery *delivery) {
+  char subject[SUBJECT_SIZE], request[64];
+  snprintf(subject, sizeof subject, JETSTREAM_API "CONSUMER.MSG.NEXT." STREAM ".%s",
+           consumer->kind.name);
+  snprintf(request, sizeof request, "{\"batch\":1,\"expires\":%lld}", NANOSECONDS(PULL_SECONDS));
+  connection_publish(consumer->connection, subject, consumer->address, request, strlen(request));
+  return subscription_next(consumer->inbox, PULL_SECONDS + LATE_SECONDS, delivery);
 }
 
 bool ticket_pull(struct ticket_consumer *consumer, struct ticket *ticket) {
-  if (consumer->reconnects != link_reconnects(consumer->link)) {
-    stop_pulling(consumer);  // the server may have lost the consumer
-  }
-  if (!consumer->pull) {
+  if (!consumer->inbox) {
     start_pulling(consumer);
   }
-  natsMsgList list = {0};
-  natsStatus status =
-      consumer->pull && link_is_connected(consumer->link)
-          ? natsSubscription_Fetch(&list, consumer->pull, 1, WAIT_MILLISECONDS, NULL)
-          : NATS_ERR;
-  if (list.Count > 0) {
-    *ticket = (struct ticket){.message = list.Msgs[0], .kind = consumer->kind};
-    snprintf(ticket->node, sizeof ticket->node, "%.*s", natsMsg_GetDataLength(ticket->message),
-             natsMsg_GetData(ticket->message));
-    list.Msgs[0] = NULL;
-    natsMsgList_Destroy(&list);
+  const double retry = clock_now() + RETRY_SECONDS;
+  struct delivery delivery = {0};
+  const enum arrival arrival = consumer->inbox ? pull(consumer, &delivery) : ARRIVAL_CLOSED;
+  if (delivery.bytes.length > 0) {
+    *ticket = (struct ticket){consumer->link, delivery.reply_to, .kind = consumer->kind};
+    snprintf(ticket->node, sizeof ticket->node, "%s", delivery.bytes.bytes);
+    text_free(&delivery.bytes);
     return true;
   }
-  if (status != NATS_TIMEOUT || clock_now() > consumer->opened + REOPEN_SECONDS) {
-    stop_pulling(consumer);
+  delivery_free(&delivery);
+  if (arrival != ARRIVAL_MESSAGE || clock_now() > consumer->opened + REOPEN_SECONDS) {
+    ticket_consumer_close(consumer);  // the server may have lost the consumer
   }
-  if (status != NATS_TIMEOUT) {
-    clock_sleep(0.1);
-  }
+  clock_sleep(fmax(retry - clock_now(), 0));
   return false;
 }
 
+static void acknowledge(struct ticket *ticket, const char *verdict) {
+  link_publish(ticket->link, ticket->reply_to.bytes, verdict);
+  text_free(&ticket->reply_to);
+}
+
 void ticket_use_up(struct ticket *ticket) {
-  natsMsg_Ack(ticket->message, NULL);
-  natsMsg_Destroy(ticket->message);
+  acknowledge(ticket, "+ACK");
 }
 
 void ticket_pass_on(struct ticket *ticket, double delay_seconds) {
-  natsMsg_NakWithDelay(ticket->message, (int64_t)(1000 * delay_seconds), NULL);
-  natsMsg_Destroy(ticket->message);
+  char verdict[64];
+  snprintf(verdict, sizeof verdict, "-NAK {\"delay\":%lld}", NANOSECONDS(delay_seconds));
+  acknowledge(ticket, verdict);
 }

@@ -35,25 +35,29 @@ enum presence tickets_have_workers(struct link *link, struct kind kind);
 
 // ---- For a worker -------------------------------------------------------------------------------
 
-// Where one thread pulls tickets of one kind.
+// While this lasts, `tickets_have_workers` finds us.
+struct subscription *tickets_show_presence(struct connection *connection, struct kind kind);
+
+// Where one thread pulls tickets of one kind. It sets the first two members, and zeroes the rest.
 struct ticket_consumer {
   struct link *link;
   struct kind kind;
-  natsSubscription *presence, *pull;
-  uint64_t reconnects;
+  struct connection *connection;
+  struct subscription *inbox;
+  char address[SUBJECT_SIZE];  // of the inbox
   double opened;
 };
 
 struct ticket {
-  natsMsg *message;
+  struct link *link;
+  struct text reply_to;
   struct kind kind;
   char node[ID_SIZE];
 };
 
-struct ticket_consumer ticket_consumer_open(struct link *link, struct kind kind);
 void ticket_consumer_close(struct ticket_consumer *consumer);
 
-// Waits for about a second at most. A ticket must go to one of the two functions below; if the
+// Waits for a few seconds at most. A ticket must go to one of the two functions below; if the
 // worker dies first, JetStream gives it to another.
 bool ticket_pull(struct ticket_consumer *consumer, struct ticket *ticket);
 void ticket_use_up(struct ticket *ticket);

@@ -1,6 +1,6 @@
 // A worker has a *slot* for each of its planning threads: a thread that works one shift at a time.
 // For each kind of work a *puller* fetches a ticket whenever a slot is free, and a *listener*
-// passes report requests on to the slots.
+// shows the worker's presence and passes report requests on to the slots.
 //
 // `lock` guards the slots' state. NATS and the library are never used under it.
 #include "fleet/worker.h"
@@ -36,11 +36,11 @@ struct puller {
   struct fleet_worker *worker;
   pthread_t thread;
   struct kind kind;
+  struct subscription *presence;  // the listener's
 };
 
 struct fleet_worker {
   struct shift_context shared;
-  natsSubscription *report_requests;
   pthread_t listener;
   bool has_listener;
   struct puller *pullers;
@@ -71,10 +71,12 @@ static void claim(struct fleet_worker *worker, const struct ticket *ticket,
                   struct message *answer) {
   struct link *link = worker->shared.link;
   struct message question = {.head = json_pack("{sssssssisbsbsb}", "call", "claim", "worker",
-                                               link->id, "kind", ticket->kind.name, "threads",
+                                               link_id(link), "kind", ticket->kind.name, "threads",
                                                worker->shared.threads, "scenes", true, "lessons",
                                                true, "patches", true)};
-  if (rpc_call(link, ticket->node, &question, answer, CLAIM_SECONDS) == CALL_FAILED) {
+  const struct call call = {link, ticket->node, .seconds = CLAIM_SECONDS,
+                            .give_up = &worker->shared.is_closing};
+  if (rpc_call(call, &question, answer) == CALL_FAILED) {
     pthread_mutex_lock(&worker->lock);
     memcpy(worker->avoided_node, ticket->node, ID_SIZE);
     worker->avoided_until = clock_now() + AVOID_SECONDS;
@@ -164,7 +166,7 @@ static bool hand_over(struct fleet_worker *worker, const struct ticket *ticket) 
 
 static void *run_puller(void *context) {
   const struct puller *puller = context;
-  struct ticket_consumer consumer = ticket_consumer_open(puller->worker->shared.link, puller->kind);
+  struct ticket_consumer consumer = {.link = puller->worker->shared.link, .kind = puller->kind};
   struct ticket ticket;
   while (await_free_slot(puller->worker)) {
     if (ticket_pull(&consumer, &ticket) && !hand_over(puller->worker, &ticket)) {
@@ -175,10 +177,11 @@ static void *run_puller(void *context) {
   return NULL;
 }
 
-static void *run_listener(void *context) {
-  struct fleet_worker *worker = context;
+// Returns when the connection has closed.
+static void pass_on_report_requests(struct fleet_worker *worker, struct connection *connection) {
+  struct subscription *requests = report_requests_open(connection, link_id(worker->shared.link));
   char lease[ID_SIZE];
-  while (report_request_await(worker->shared.link, worker->report_requests, lease)) {
+  while (report_request_await(requests, lease)) {
     pthread_mutex_lock(&worker->lock);
     for (size_t i = 0; i < worker->slot_count; i++) {
       if (strcmp(worker->slots[i].lease, lease) == 0) {
@@ -186,6 +189,22 @@ static void *run_listener(void *context) {
       }
     }
     pthread_mutex_unlock(&worker->lock);
+  }
+  subscription_destroy(requests);
+}
+
+static void *run_listener(void *context) {
+  struct fleet_worker *worker = context;
+  struct connection *connection;
+  while ((connection = link_await_connection(worker->shared.link))) {
+    for (size_t i = 0; i < worker->puller_count; i++) {
+      worker->pullers[i].presence = tickets_show_presence(connection, worker->pullers[i].kind);
+    }
+    pass_on_report_requests(worker, connection);
+    for (size_t i = 0; i < worker->puller_count; i++) {
+      subscription_destroy(worker->pullers[i].presence);
+    }
+    connection_release(connection);
   }
   return NULL;
 }
@@ -204,15 +223,14 @@ static bool start_threads(struct fleet_worker *worker) {
       return false;
     }
   }
-  worker->has_listener =
-      worker->report_requests && pthread_create(&worker->listener, NULL, run_listener, worker) == 0;
-  for (size_t i = 0; worker->has_listener && i <= plugins->count; i++, worker->puller_count++) {
+  for (size_t i = 0; i <= plugins->count; i++, worker->puller_count++) {
     struct puller *puller = &worker->pullers[i];
     *puller = (struct puller){worker, .kind = kind_of_plugin(i ? plugins->names[i - 1] : NULL)};
     if (pthread_create(&puller->thread, NULL, run_puller, puller) != 0) {
       return false;
     }
   }
+  worker->has_listener = pthread_create(&worker->listener, NULL, run_listener, worker) == 0;
   return worker->has_listener;
 }
 
@@ -222,7 +240,6 @@ struct fleet_worker *worker_create(struct worker_settings settings) {
       (struct shift_context){settings.link,    settings.pool,   settings.threads,
                              settings.plugins, settings.scenes, .limits = settings.limits};
   worker->shared.models = model_cache_create(settings.pool, settings.experience_bytes);
-  worker->report_requests = report_requests_open(settings.link);
   pthread_mutex_init(&worker->lock, NULL);
   pthread_cond_init(&worker->change, NULL);
   if (!start_threads(worker)) {
@@ -261,7 +278,6 @@ void worker_destroy(struct fleet_worker *worker) {
     sem_destroy(&worker->slots[i].wakeup);
   }
   model_cache_destroy(worker->shared.models);
-  natsSubscription_Destroy(worker->report_requests);
   pthread_cond_destroy(&worker->change);
   pthread_mutex_destroy(&worker->lock);
   free(worker->pullers);

@@ -12,28 +12,45 @@ static const char *simd_of(const struct service *service) {
   return simd_names[mabrrt_pool_simd(service->pool)];
 }
 
+static const char *const link_state_names[] = {
+    [LINK_CONNECTED] = "connected", [LINK_UNREACHABLE] = "unreachable", [LINK_REFUSED] = "refused"};
+
+// Such a worker is of no use, and a restart may give it new credentials. An API node still serves.
+static bool is_refused_worker(const struct service *service, struct text *reason) {
+  return service->role == ROLE_WORKER && link_state(service->link) == LINK_REFUSED &&
+         link_trouble(service->link, reason);
+}
+
 void handle_health(struct request *request) {
   const struct service *service = request->service;
+  struct text refusal = {0};
+  if (is_refused_worker(service, &refusal)) {
+    reply_busy(request, refusal.bytes);
+    text_free(&refusal);
+    return;
+  }
   json_t *json = json_object();
   json_put(json, "status", json_string("ok"));
   json_put(json, "version", json_string(MABRRT_VERSION));
   json_put(json, "threads", json_integer(service->threads));
   json_put(json, "simd", json_string(simd_of(service)));
   json_put(json, "store", json_string(service->store ? "disk" : "memory"));
+  json_put(json, "nats",
+           service->link ? json_string(link_state_names[link_state(service->link)]) : NULL);
   reply_json(request, MHD_HTTP_OK, json);
 }
 
 void handle_readiness(struct request *request) {
   struct store *store = request->service->store;
   struct link *link = request->service->link;
-  const char *trouble = link ? link_trouble(link) : NULL;
   struct text error = {0};
   if (!job_table_is_open(request->service->jobs)) {
     reply_busy(request, "the daemon is stopping");
   } else if (store && !store_is_writable(store, &error)) {
     reply_store_failure(request, &error);
-  } else if (trouble) {
-    reply_busy(request, trouble);
+  } else if (link && link_trouble(link, &error)) {
+    reply_busy(request, error.bytes);
+    text_free(&error);
   } else {
     reply_json(request, MHD_HTTP_OK, json_pack("{ss}", "status", "ready"));
   }

@@ -192,14 +192,16 @@ struct scene *scene_cache_read(struct scene_cache *cache, struct field document,
 }
 
 static struct scene *build_from_json(const struct scene_cache *cache, struct digest digest,
-                                     const struct text *json, struct text *error) {
+                                     const struct text *json, const struct scene *lender,
+                                     struct text *error) {
   if (!allowance_permits(syntax_bytes_to_parse(json))) {
     text_add(error, FIELD_WAS_STOPPED);
     return NULL;
   }
   json_t *document = json_syntax_parse_own(json->bytes);
   struct faults faults = {0};
-  struct scene *scene = scene_build(field_of_body(document, &faults), digest, cache->plugins, NULL);
+  struct scene *scene =
+      scene_build(field_of_body(document, &faults), digest, cache->plugins, lender);
   if (!scene) {
     text_printf(error, "%s: %s", faults.listed[0].pointer, faults.listed[0].detail);
   }
@@ -209,15 +211,20 @@ static struct scene *build_from_json(const struct scene_cache *cache, struct dig
 }
 
 struct scene *scene_cache_load(struct scene_cache *cache, struct digest digest,
-                               scene_fetcher *fetch, void *context, struct text *error) {
+                               const uint64_t *owner, scene_fetcher *fetch, void *context,
+                               struct text *error) {
   struct scene *scene = find_or_begin_build(cache, digest);
   if (!scene && allowance_is_refused()) {
     text_add(error, FIELD_WAS_STOPPED);
   } else if (!scene) {
     struct text json = {0};
-    scene = fetch(context, &json, error) ? build_from_json(cache, digest, &json, error) : NULL;
+    if (fetch(context, &json, error)) {
+      struct scene *lender = owner ? find_lender(cache, *owner) : NULL;
+      scene = build_from_json(cache, digest, &json, lender, error);
+      scene_release(lender);
+    }
     text_free(&json);
-    end_build(cache, digest, scene, NULL);
+    end_build(cache, digest, scene, owner);
   }
   return scene;
 }

@@ -22,9 +22,10 @@ struct scene *scene_cache_read(struct scene_cache *cache, struct field document,
 typedef bool scene_fetcher(void *context, struct text *out, struct text *error);
 
 // The scene with this digest, which is fetched only if it must be built. NULL after adding the
-// reason to `error`.
+// reason to `error`. It may share meshes with its owner's other scenes, unless `owner` is NULL.
 struct scene *scene_cache_load(struct scene_cache *cache, struct digest digest,
-                               scene_fetcher *fetch, void *context, struct text *error);
+                               const uint64_t *owner, scene_fetcher *fetch, void *context,
+                               struct text *error);
 
 // NULL unless it is built. This never waits.
 struct scene *scene_cache_find(struct scene_cache *cache, struct digest digest);

@@ -51,8 +51,8 @@ static void destroy(void *search) {
 }
 
 struct engine engine_of_pool(mabrrt_pool *pool) {
-  return (struct engine){pool,         submit,       progress, score,    warnings, best,
-                         nearest_miss, improvements, clusters, families, cancel,   destroy};
+  return (struct engine){pool,         submit,   progress, score,  warnings, best, nearest_miss,
+                         improvements, clusters, families, cancel, destroy,  NULL};
 }
 
 bool engine_repeats(const mabrrt_job_settings *settings) {

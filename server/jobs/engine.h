@@ -22,6 +22,9 @@ struct engine {
   mabrrt_families *(*families)(void *search);
   void (*cancel)(void *search);
   void (*destroy)(void *search);  // once it has ended
+
+  // How often it has had to begin again. NULL for an engine whose searches never do.
+  int (*restarts)(void *search);
 };
 
 struct engine engine_of_pool(mabrrt_pool *pool);

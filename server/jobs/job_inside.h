@@ -40,6 +40,7 @@ struct job {
   const struct engine *engine;
   void *search;  // NULL once it has stopped
   size_t improvements_read;
+  int restarts_read;
   struct learner *learner;  // of its stored problem, until the job has taught it; or NULL
   bool is_cancelled;        // by a client, as opposed to the daemon's stop
   bool is_paused;           // it runs again when the daemon does

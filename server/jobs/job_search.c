@@ -72,6 +72,13 @@ static void take_warnings(struct job *job, bool has_our_trajectory) {
   warnings_free(&news);
 }
 
+// The record also has those from before this daemon started.
+static void count_restarts(struct job *job) {
+  const int restarts = job->engine->restarts ? job->engine->restarts(job->search) : 0;
+  job->record.restarts += restarts - job->restarts_read;
+  job->restarts_read = restarts;
+}
+
 // Before any client sees the job end, so that the client's next job has this one's solution.
 static void teach(struct job *job) {
   struct record *record = &job->record;
@@ -113,6 +120,7 @@ static bool read_search(struct job *job) {
     take_best(job, memory_checked(job->engine->best(job->search)));
   }
   take_warnings(job, has_improved || is_level);
+  count_restarts(job);
   record->progress.counts = progress.counts;
   record->progress.seconds = progress.seconds;
   record->progress.queued_seconds = progress.queued_seconds;

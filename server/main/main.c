@@ -154,7 +154,7 @@ static void announce(const struct daemon *d) {
   json_put(line, "simd", json_string(simd_names[mabrrt_pool_simd(service->pool)]));
   json_put(line, "data", json_from_text(d->store ? store_folder(d->store)->path.bytes : NULL));
   json_put(line, "plugins", json_from_texts(service->plugins.names, service->plugins.count));
-  json_put(line, "fleet_id", d->link ? json_string(d->link->id) : NULL);
+  json_put(line, "fleet_id", d->link ? json_string(link_id(d->link)) : NULL);
   log_event(LOG_INFO, "start", line);
 
   printf("listening on %s\n", url.bytes);

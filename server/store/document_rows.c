@@ -90,7 +90,7 @@ struct problem *document_rows_build(struct store *store, struct scene_cache *sce
                                     const struct saved_query *query, struct text *reason,
                                     struct text *error) {
   struct scene_in_store source = {store, query->scene, error};
-  struct scene *scene = scene_cache_load(scenes, query->scene, fetch_scene, &source, reason);
+  struct scene *scene = scene_cache_load(scenes, query->scene, NULL, fetch_scene, &source, reason);
   struct problem *problem = scene ? problem_pose_again(scene, &query->json, reason) : NULL;
   scene_release(scene);
   return problem;

@@ -1,11 +1,14 @@
-"""A real nats-server on loopback, and a relay in front of it that a test can cut or corrupt."""
+"""A real nats-server on loopback, and relays in front of it that cut, corrupt or slow its link."""
 
+import math
 import os
 import select
 import shutil
 import socket
+import ssl
 import subprocess
 import threading
+import time
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
@@ -91,3 +94,44 @@ class Relay:
         self._is_closed = True
         self._thread.join()
         self._listener.close()
+
+
+class SlowLink(Relay):
+    """Carries `rate` bytes a second each way, and queues the rest as a router does. It drops a
+    connection once that has brought its client `most_bytes`."""
+
+    def __init__(self, nats: Nats, rate: float, most_bytes: float = math.inf) -> None:
+        self._rate, self._most_bytes = rate, most_bytes
+        self.longest_queue = {"up": 0, "down": 0}
+        super().__init__(nats)
+
+    def _pass(self, client, server, change) -> None:
+        ways = {"up": (client, server, bytearray()), "down": (server, client, bytearray())}
+        brought, then = 0, time.monotonic()
+        while not self._is_closed and brought < self._most_bytes:
+            readable = select.select([client, server], [], [], 0.005)[0]
+            now = time.monotonic()
+            allowance, then = math.ceil(min(now - then, 0.1) * self._rate), now
+            for way, (source, target, queue) in ways.items():
+                if source in readable:
+                    if not (data := source.recv(1 << 22)):
+                        return
+                    queue += data
+                self.longest_queue[way] = max(self.longest_queue[way], len(queue))
+                target.sendall(passing := queue[:allowance])
+                del queue[:allowance]
+                brought += len(passing) * (way == "down")
+
+
+class TlsFirst(Relay):
+    """Stands in for a server's `handshake_first`, which Debian 12's is too old for."""
+
+    def __init__(self, nats: Nats, certificate: Path, key: Path) -> None:
+        self._context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        self._context.load_cert_chain(certificate, key)
+        super().__init__(nats)
+
+    def _pass(self, client, server, change) -> None:
+        with self._context.wrap_socket(client, server_side=True) as secured:
+            secured.sendall(server.recv(1 << 16).replace(b"{", b'{"tls_required":true,', 1))
+            super()._pass(secured, server, change)

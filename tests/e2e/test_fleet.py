@@ -204,6 +204,7 @@ def test_a_job_spans_machines_that_share_their_best_and_all_hear_a_cancel(join):
     assert eventually(lambda: any(w.metric("mabrrt_solutions_adopted_total") for w in workers))
     api.cancel(job)
     assert assert_ended_once(api, job)["workers"] == 2
+    assert api.wait(job)["restarts"] == 0
     assert eventually(lambda: all(worker.logged("shift") for worker in workers))
     assert [worker.logged("shift")[0]["stop_reason"] for worker in workers] == ["cancelled"] * 2
 
@@ -255,7 +256,7 @@ def test_a_job_whose_worker_dies_or_leaves_runs_elsewhere_with_its_best(join, en
     assert comes_to_have(second, 1)
     assert api.metric("mabrrt_shifts_lost_total") == (end == "kill")
     api.cancel(job)
-    assert_ended_once(api, job)
+    assert assert_ended_once(api, job)["restarts"] == 1
 
 
 @pytest.mark.parametrize("absence", ["frozen", "cut off"])
@@ -380,6 +381,9 @@ def test_tls_checks_both_sides(start_nats, start_daemon, tmp_path):
     )
     own = ("--nats", nats.url, "--nats-cert", client[0], "--nats-key", client[1])
     assert "certificate" in run(*own, "--nats-ca", stranger[0]).stderr
+    assert "certificate" in run("--nats", nats.url, "--nats-ca", server[0]).stderr.lower()
+    by_name = ("--nats", nats.url.replace("127.0.0.1", "localhost"), *own[2:])
+    assert "name in the certificate" in run(*by_name, "--nats-ca", server[0]).stderr
     assert start_daemon(*own, "--nats-ca", server[0]).plan(seeded(DETOUR))["solved"]
 
 
