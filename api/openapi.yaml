@@ -1275,6 +1275,10 @@ components:
               min: {type: [number, 'null']}
               max: {type: [number, 'null']}
               angle: {type: boolean, default: false}
+              quaternion:
+                type: boolean
+                default: false
+                description: For a simulator only. Four such states in a row are a unit quaternion, whose sign does not matter.
               weight:
                 $ref: '#/components/schemas/Positive'
                 default: 1
@@ -2306,7 +2310,7 @@ components:
           items: {$ref: '#/components/schemas/Count'}
         quaternions:
           type: array
-          description: The index of the first component of each quaternion (x, y, z, w)
+          description: The index of the first component of each quaternion, which is (x, y, z, w) unless a simulator has another order
           items: {$ref: '#/components/schemas/Count'}
         body:
           type: object

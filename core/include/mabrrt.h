@@ -125,7 +125,10 @@ typedef struct {
   double min, max;  // infinite where free; a control needs both
   bool is_angle;    // states only
   double weight;    // states only: in the distance; 0 for 1
-  uint64_t reserved[6];
+
+  // Not 0 in four states in a row that are a unit quaternion, in any order. For simulators only.
+  uint64_t in_quaternion;
+  uint64_t reserved[5];
 } mabrrt_variable;
 
 // Where such a system is in the world, by the names of its states.
@@ -636,7 +639,8 @@ mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem);
 // Copies up to `capacity` warnings, and returns how many.
 size_t mabrrt_problem_warnings(const mabrrt_problem *problem, mabrrt_warning *out, size_t capacity);
 
-// Whether this component of a state is one of the four (x, y, z, w) of a unit quaternion.
+// Whether this component of a state is one of the four of a unit quaternion: (x, y, z, w), unless a
+// simulator has them in another order.
 bool mabrrt_problem_in_quaternion(const mabrrt_problem *problem, size_t component);
 
 // The system's distance between two states. Angles wrap.

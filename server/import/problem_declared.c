@@ -17,6 +17,9 @@ static mabrrt_variable read_variable(struct field field, const char *const *memb
     field_number(field_member(field, "max"), &variable.max);
     field_boolean(field_member(field, "angle"), &variable.is_angle);
     field_positive(field_member(field, "weight"), &variable.weight);
+    bool in_quaternion = false;
+    field_boolean(field_member(field, "quaternion"), &in_quaternion);
+    variable.in_quaternion = in_quaternion;
   }
   return variable;
 }
@@ -95,9 +98,9 @@ void problem_read_declared(struct field system, struct arena *scratch, mabrrt_sy
                    &index)) {
     spec->integrator = index == 0 ? MABRRT_INTEGRATOR_RK4 : MABRRT_INTEGRATOR_EULER;
   }
-  spec->states =
-      read_variables(field_member(system, "states"), NAMES("name", "min", "max", "angle", "weight"),
-                     scratch, &spec->state_count);
+  spec->states = read_variables(field_member(system, "states"),
+                                NAMES("name", "min", "max", "angle", "quaternion", "weight"),
+                                scratch, &spec->state_count);
   spec->controls = read_variables(field_member(system, "controls"), NAMES("name", "min", "max"),
                                   scratch, &spec->control_count);
   spec->definitions =

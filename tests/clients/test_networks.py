@@ -114,6 +114,11 @@ def reshaped(e):
     return e.node("Reshape", e.node("Tanh", y), e.constant([-1, 2], np.int64))
 
 
+def padded(e, *filling):
+    wider = e.node("Pad", e.linear("input", 3, 1), e.whole([0, 1, 0, 2]), *map(e.constant, filling))
+    return e.linear(wider, 4, 2)
+
+
 @pytest.mark.parametrize(
     "build",
     [
@@ -121,7 +126,8 @@ def reshaped(e):
         pytest.param(plain("Elu", alpha=1.0), id="Elu"),
         pytest.param(plain("LeakyRelu"), id="LeakyRelu"),
         *(silu, guarded_softplus, matmul, normalised, batch_norm, reshaped),
-        *(sliced, computed_scales, squeezed),
+        *(sliced, computed_scales, squeezed, padded),
+        pytest.param(lambda e: padded(e, 0.5), id="filled"),
     ],
 )
 def test_onnx_as_pytorch_writes_it(client, build):

@@ -217,20 +217,42 @@ def test_a_function_may_change_and_keep_its_arguments(own):
     assert all(np.array_equal(array, copy) for array, copy in kept)
 
 
-def test_a_tensor_will_do_as_a_result(own):
-    class Tensor:
-        """As PyTorch's, it gives no array while it needs a gradient."""
+class Tensor:
+    """As PyTorch's, it gives no array unasked while it needs a gradient, and none of bfloat16."""
 
-        def __init__(self, values):
-            self.values = values
+    def __init__(self, values, dtype="torch.float64"):
+        self.values, self.dtype = np.array(values), dtype
 
-        def detach(self):
-            return self
+    def __array__(self, *_, **__):
+        raise RuntimeError("Can't call numpy() on Tensor that requires grad")
 
-        def cpu(self):
-            return self.values
+    def detach(self):
+        return self
 
-    assert_replays(own.plan(yard(after(0, Tensor)), **WORK))
+    def float(self):
+        return Tensor(self.values)
+
+    def numpy(self, force=False):
+        if self.dtype == "torch.bfloat16":
+            raise TypeError("Got unsupported ScalarType BFloat16")
+        return self.values if force else self.__array__()
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [Tensor, lambda rows: Tensor(rows, "torch.bfloat16"), lambda rows: list(map(Tensor, rows))],
+    ids=["whole", "bfloat16", "rows"],
+)
+def test_a_tensor_will_do_as_a_result(own, convert):
+    assert_replays(own.plan(yard(after(0, convert)), **WORK | {"solutions": 1}))
+
+
+def test_a_tensor_will_do_as_a_state(own):
+    start = [0.5, 0.5, 0]
+    result = own.plan(yard() | {"start": Tensor(start)}, **WORK | {"solutions": 1})
+    assert_replays(result)
+    assert result.controller()(0, Tensor(start)) == pytest.approx(result.controls[0])
+    assert result.predict(Tensor(start), until=STEP) == pytest.approx(result.states[1])
 
 
 def test_nan_drops_the_motion_and_never_comes_back(own):

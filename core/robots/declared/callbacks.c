@@ -77,6 +77,12 @@ void callbacks_advance(const robot *r, batch from, batch controls, batch to, siz
       batch_row(to, i)[at] = wrap_angle(batch_row(to, i)[at]);
     }
   }
+  for (size_t at = 0; at < count && r->metric.has_rotations; at++) {
+    double state[MABRRT_MAX_DIMENSIONS];
+    batch_get(to, at, state, r->state_size);
+    metric_copy_wrapped(&r->metric, state, state);
+    batch_set(to, at, state, r->state_size);
+  }
 }
 
 void callbacks_allow(const robot *r, batch states, size_t count, double *verdicts) {

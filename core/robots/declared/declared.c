@@ -13,6 +13,14 @@
 // An angle's bounds may pass pi by this many radians, so that 3.1416 is accepted.
 #define PI_TOLERANCE 1e-5
 
+enum {
+  QUATERNION_SIZE = 4
+};
+
+static double weight_of(const mabrrt_variable *v) {
+  return v->weight != 0 ? v->weight : 1;
+}
+
 static size_t find_name(const robot *r, const char *name, size_t count) {
   for (size_t i = 0; i < count; i++) {
     if (strcmp(r->declared->names[i], name) == 0) {
@@ -51,8 +59,6 @@ static bool read_variables(robot *r, const mabrrt_system_spec *spec, mabrrt_erro
     }
     r->state_min[i] = greater(v->min, -FREE_BOUND);
     r->state_max[i] = lesser(v->max, FREE_BOUND);
-    r->metric.is_angle[i] = v->is_angle;
-    r->metric.weights[i] = v->weight != 0 ? v->weight : 1;
   }
   for (size_t i = 0; i < r->control_size; i++) {
     if (!read_variable(r, &spec->controls[i], r->state_size + i, true, error)) {
@@ -60,6 +66,48 @@ static bool read_variables(robot *r, const mabrrt_system_spec *spec, mabrrt_erro
     }
     r->control_min[i] = spec->controls[i].min;
     r->control_max[i] = spec->controls[i].max;
+  }
+  return true;
+}
+
+// Error paths are relative to its first state.
+static bool check_quaternion(const mabrrt_system_spec *spec, size_t first, mabrrt_error *error) {
+  if (!spec->simulator) {
+    return error_invalid(error, "/quaternion", "is only for a simulator's states");
+  }
+  for (size_t i = first; i < first + QUATERNION_SIZE; i++) {
+    if (i == spec->state_count || !spec->states[i].in_quaternion) {
+      return error_invalid(error, "/quaternion", "needs four states in a row, not %zu", i - first);
+    }
+    if (spec->states[i].is_angle ||
+        weight_of(&spec->states[i]) != weight_of(&spec->states[first])) {
+      return error_invalid(error, "/quaternion", "needs four states of one weight, and no angle");
+    }
+  }
+  return true;
+}
+
+// Each quaternion is a term, and so is each run of other states.
+static bool build_metric(metric *m, const mabrrt_system_spec *spec, mabrrt_error *error) {
+  const mabrrt_variable *states = spec->states;
+  while (m->size < spec->state_count) {
+    const size_t first = m->size;
+    if (states[first].in_quaternion) {
+      if (!check_quaternion(spec, first, error)) {
+        return error_within(error, "/system/states/%zu", first);
+      }
+      metric_add_rotation(m, weight_of(&states[first]));
+      continue;
+    }
+    size_t end = first;
+    while (end < spec->state_count && !states[end].in_quaternion) {
+      end++;
+    }
+    metric_add_norm(m, end - first, 1);
+    for (size_t i = first; i < end; i++) {
+      m->is_angle[i] = states[i].is_angle;
+      m->weights[i] = weight_of(&states[i]);
+    }
   }
   return true;
 }
@@ -77,6 +125,9 @@ static bool read_role(const robot *r, const char *name, uint64_t *taken, size_t 
       suggestion_offer(&nearest, r->state_names[i]);
     }
     return error_invalid(error, field, "no state is named \"%s\"%s", name, nearest.hint);
+  }
+  if (metric_in_rotation(&r->metric, *component)) {
+    return error_invalid(error, field, "\"%s\" is part of a quaternion", name);
   }
   bool is_free = !(*taken >> *component & 1);
   *taken |= UINT64_C(1) << *component;
@@ -194,7 +245,6 @@ bool robot_declare(robot *r, const mabrrt_system_spec *spec, mabrrt_error *error
   r->control_size = spec->control_count;
   r->state_names = r->declared->names;
   r->control_names = r->declared->names + r->state_size;
-  metric_add_norm(&r->metric, r->state_size, 1);
-  return read_variables(r, spec, error) &&
+  return read_variables(r, spec, error) && build_metric(&r->metric, spec, error) &&
          (read_body(r, &spec->body, error) || error_within(error, "/system/body"));
 }

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .aliases import Json
 from .errors import Fault, InvalidInput
@@ -24,6 +24,21 @@ _PACKED_FIELDS = {
     "layers": ("weights",),
     "clouds": ("points",),
 }
+
+
+def as_array(values: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """As `np.asarray`, but also of PyTorch's tensors that need a gradient, or are on a GPU."""
+    return np.asarray(_without_tensors(values), dtype)
+
+
+def _without_tensors(values: Any) -> Any:
+    if isinstance(values, list | tuple):
+        return [_without_tensors(each) for each in values]
+    if not hasattr(values, "detach"):
+        return values
+    if "bfloat16" in str(values.dtype):  # which NumPy lacks
+        values = values.float()
+    return values.numpy(force=True)
 
 
 def pack(values: NDArray[Any]) -> Json:
@@ -69,7 +84,7 @@ def to_json(document: Mapping[str, Any]) -> bytes:
 
 def _plain(value: Any, path: tuple[str | int, ...], faults: list[Fault]) -> Any:
     if isinstance(value, array.array) or hasattr(value, "__array__"):
-        value = np.asarray(value)
+        value = as_array(value)
     if isinstance(value, np.ndarray) and _may_pack(path) and value.dtype.kind in "biuf":
         return pack(value)
     if isinstance(value, np.ndarray):

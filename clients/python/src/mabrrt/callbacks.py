@@ -25,6 +25,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .arrays import as_array
 from .errors import Error, Fault, InvalidInput
 
 if TYPE_CHECKING:
@@ -227,12 +228,10 @@ def _misshapen(name: str, what: str, shape: tuple[int, ...]) -> InvalidInput:
 
 
 def _as_doubles(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
-    if hasattr(result, "detach"):  # PyTorch's tensors
-        result = result.detach().cpu()
     if result is None:
         raise _misshapen(name, "None", shape)
     try:
-        array = np.asarray(result)
+        array = as_array(result)
     except ValueError:
         raise _misshapen(name, "rows of different lengths", shape) from None
     if name == "valid" and array.dtype.kind != "b" and not np.isin(array, (0, 1)).all():

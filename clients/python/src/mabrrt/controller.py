@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .aliases import Array, Json
+from .arrays import as_array
 from .errors import Fault, InvalidInput
 from .steps import Steps
 
@@ -34,7 +35,7 @@ class Controller:
 
     def __call__(self, time: float, state: ArrayLike) -> Array:
         plan = self._plan
-        measured = np.array(state, np.float64)
+        measured = as_array(state, np.float64)
         if measured.shape != self.rest_state.shape or not np.isfinite(measured).all():
             raise InvalidInput([Fault("state", f"must be {len(self.rest_state)} finite numbers")])
         if math.isnan(time):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .aliases import Array, Json
+from .arrays import as_array
 from .errors import Fault, InvalidInput
 from .records import from_reply
 
@@ -90,7 +91,7 @@ def report_body(job_id: str, times: ArrayLike, states: ArrayLike, failed: bool) 
 
 def _numbers(values: ArrayLike, pointer: str, dimensions: int, expected: str) -> Array:
     try:
-        numbers = np.asarray(values)
+        numbers = as_array(values)
     except ValueError:  # The rows differ in length.
         numbers = np.array(None)
     if numbers.size == 0:

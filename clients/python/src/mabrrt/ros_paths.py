@@ -53,14 +53,22 @@ def _poses(steps: Steps, states: Array) -> tuple[Array, Array]:
             "give the system a `body`, or use joint_trajectory"
         )
     positions = np.pad(states[:, position], [(0, 0), (0, 3 - len(position))])
-    if steps.quaternions:
-        attitudes = states[:, steps.quaternions[0] :][:, :4]
+    if attitude := _attitude_after(steps, position[-1]):
+        attitudes = states[:, attitude]
         return positions, attitudes / np.linalg.norm(attitudes, axis=1, keepdims=True)
     angles = [
         np.zeros(len(states)) if steps.body[name] is None else states[:, steps.body[name]]
         for name in ("heading", "pitch", "roll")
     ]
     return positions, _quaternions(np.array(angles))
+
+
+def _attitude_after(steps: Steps, component: int) -> list[int]:
+    """The x, y, z and w of a quaternion that comes next, by the last letters of their names."""
+    if component + 1 not in steps.quaternions:
+        return []
+    parts = {steps.state_names[i][-1]: i for i in range(component + 1, component + 5)}
+    return [parts[letter] for letter in "xyzw"] if parts.keys() == set("xyzw") else []
 
 
 def _quaternions(angles: Array) -> Array:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from . import callbacks
 from .aliases import Json
+from .arrays import as_array
 from .errors import Fault, InvalidInput, require_extra
 
 if TYPE_CHECKING:
@@ -119,7 +120,7 @@ class Simulator:
     def _first_row(self, start: Any) -> tuple[Rows, Rows] | None:
         """None if the problem makes no sense, which the daemon will explain."""
         try:
-            state = np.array(start, dtype=float).reshape(len(self.states))
+            state = as_array(start, float).reshape(len(self.states))
             control = np.array([(c["min"] + c["max"]) / 2 for c in self.controls], dtype=float)
         except (KeyError, TypeError, ValueError):
             return None

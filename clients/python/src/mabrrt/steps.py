@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .aliases import Array, Json
-from .arrays import unpack
+from .arrays import as_array, unpack
 from .errors import Fault, InvalidInput
 
 _ROUNDING = 1e-9  # of a step: a time this near to one is at it
@@ -76,7 +76,7 @@ class Steps:
 
     def sample(self, times: ArrayLike, unwrap: bool = False) -> Samples:
         """Straight between steps, but for an arm that accelerates, which keeps to its parabolas."""
-        given = np.asarray(times, np.float64)
+        given = as_array(times, np.float64)
         before, share = self._locate(given)
         after = np.minimum(before + 1, len(self.controls))
         knots = self.unwrapped() if unwrap else self.states
@@ -100,7 +100,7 @@ class Steps:
 
     def predict(self, state: ArrayLike, since: float, until: float) -> Array:
         """`state`, changed as the trajectory's own changes between two times."""
-        predicted = np.array(state, np.float64)
+        predicted = as_array(state, np.float64).copy()
         if predicted.shape != self.states.shape[1:]:
             raise InvalidInput([Fault("state", f"must have {self.states.shape[1]} numbers")])
         before, after = self.sample([since, until], unwrap=True).states

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..aliases import Array, Json
+from ..arrays import as_array
 from ..errors import Fault, InvalidInput
 from ..plan_warnings import PlanWarning
 from ..simulator import Rows, Simulator
@@ -85,17 +86,25 @@ class MujocoSimulator(Simulator):
         return state
 
     def goal(self, **ranges: Range) -> Json:
-        """A box: each keyword names a component, and gives its least and greatest value or None."""
+        """A box: each keyword names a component, and gives its least and greatest value or None.
+
+        Where it bounds a quaternion, it is `any` of the boxes for that quaternion's two signs.
+        """
         box: Json = {side: [None] * len(self.states) for side in ("min", "max")}
         for name, bounds in ranges.items():
             if not isinstance(bounds, Sized) or len(bounds) != 2:
                 raise InvalidInput([Fault(name, "must be a pair: the least and the greatest")])
             box["min"][self._index(name)], box["max"][self._index(name)] = bounds
-        return box
+        boxes = [box]
+        parts = [index for index, state in enumerate(self.states) if state.get("quaternion")]
+        for first in parts[::4]:
+            mirrors = [_mirrored(each, range(first, first + 4)) for each in boxes]
+            boxes += [each for each in mirrors if each not in boxes]
+        return {"any": boxes} if boxes[1:] else box
 
     def set_state(self, data: mujoco.MjData, state: ArrayLike) -> None:
         """Puts your `MjData` in a state, as the planner does before each of its steps."""
-        row = np.asarray(state, np.float64)
+        row = as_array(state, np.float64)
         if row.shape != (len(self.states),):
             raise InvalidInput([Fault("state", f"must have {len(self.states)} numbers")])
         positions, speeds = self._model.nq, self._model.nq + self._model.nv
@@ -156,6 +165,14 @@ class MujocoSimulator(Simulator):
 
 def _state_of(data: mujoco.MjData) -> Array:
     return np.concatenate([data.qpos, data.qvel, data.act])
+
+
+def _mirrored(box: Json, components: range) -> Json:
+    mirror = copy.deepcopy(box)
+    for side, other in ("min", "max"), ("max", "min"):
+        for index in components:
+            mirror[side][index] = None if box[other][index] is None else -box[other][index]
+    return mirror
 
 
 def _are_sound(states: Rows) -> NDArray[np.bool_]:

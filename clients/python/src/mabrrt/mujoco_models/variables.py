@@ -98,8 +98,9 @@ def _positions(model: mujoco.MjModel) -> Iterator[Json]:
     """A joint's range is no bound, since MuJoCo's limits are soft and it keeps them itself."""
     for joint, kind in enumerate(model.jnt_type):
         for ending in _ENDINGS[kind][0]:
-            angle = {"angle": True} if _wraps(model, joint) else {}
-            yield {"name": _joint_name(model, joint) + ending, **angle}
+            kinds = {"angle": _wraps(model, joint), "quaternion": ending in _TURN}
+            marks = {mark: True for mark, applies in kinds.items() if applies}
+            yield {"name": _joint_name(model, joint) + ending, **marks}
 
 
 def _speeds(model: mujoco.MjModel) -> Iterator[Json]:

@@ -86,7 +86,7 @@ class _Graph:
 
     def output(self) -> Signal:
         if (count := len(self._graph.output)) != 1:
-            raise InvalidInput(f"the model has {count} outputs; join them into one")
+            raise cannot_run(f"a model that has {count} outputs; join them into one")
         self._run_all(self._graph)
         name = self._graph.output[0].name
         if not isinstance(output := self._value(name), Tensor):

@@ -34,7 +34,7 @@ _MOVES = {
     **dict.fromkeys(["Expand", "Flatten", "Identity", "Reshape", "Squeeze", "Unsqueeze"], slice(1)),
     **dict.fromkeys(["Gather", "GatherElements", "GatherND", "Slice", "Split"], slice(1)),
     **dict.fromkeys(["Tile", "Transpose"], slice(1)),
-    **dict.fromkeys(["ScatterElements", "ScatterND"], slice(0, 3, 2)),
+    **dict.fromkeys(["Pad", "ScatterElements", "ScatterND"], slice(0, 3, 2)),
     "Concat": slice(None),
     "Where": slice(1, 3),
 }
@@ -80,7 +80,7 @@ def run(call: Call) -> list[Value]:
     if is_constant and name not in ("CastLike", "Dropout"):
         return list(_run_reference(call, call.inputs))
     if name in _MOVES:
-        return list(_move(call))
+        return list(_move(_with_filling(call) if name == "Pad" else call))
     if name not in _OPERATORS:
         raise ValueError(_SUPPORTED)
     return [_OPERATORS[name](call)]
@@ -120,6 +120,16 @@ def _move(call: Call) -> list[Tensor]:
     samples = moved(lambda part: part.samples)
     signal = signals[0] if len(signals) == 1 else Signal.joined(signals)
     return [Tensor(signal, *indices) for indices in zip(rows, samples, strict=True)]
+
+
+def _with_filling(call: Call) -> Call:
+    """A Pad whose filling is an input, as it is from opset 11 on, even where that is the usual 0."""
+    pads = call.value(1, call.attribute("pads", None))
+    filling = call.value(2, call.attribute("value", 0.0))
+    inputs = [call.value(0), pads, filling, *call.inputs[3:]]
+    names = ["data", "pads", "filling", *call.node.input[3:]]
+    node = helper.make_node("Pad", names, call.node.output, mode=call.attribute("mode", "constant"))
+    return Call(node, inputs, {"": max(call.opsets.get("", 0), 11)})
 
 
 def _shape(call: Call) -> Value:
