@@ -12,6 +12,8 @@ from harness import BINARY, body_of, faults_of
 from samples import box, changed, point, solved_at_once, swing, unicycle
 from scipy.spatial.transform import Rotation
 
+TICK = 0.02
+
 CART_POLE = {
     "system": {
         "type": "equations",
@@ -38,6 +40,36 @@ CART_POLE = {
     "goal": {"state": [0, math.pi, 0, 0], "tolerance": 0.2},
 }
 
+# Two rods of 1 kg and 1 m, with a motor at the shoulder. It can balance only very near the top.
+PENDUBOT = {
+    "system": {
+        "type": "equations",
+        "step": 0.02,
+        "states": [
+            {"name": "a", "angle": True},
+            {"name": "b", "angle": True},
+            {"name": "wa", "weight": 0.3},
+            {"name": "wb", "weight": 0.3},
+        ],
+        "controls": [{"name": "u", "min": -10, "max": 10}],
+        "definitions": {
+            "inner": "5 / 3 + cos(b)",
+            "cross": "1 / 3 + cos(b) / 2",
+            "size": "inner / 3 - cross^2",
+            "shoulder": "u + sin(b) * wb * (wa + wb / 2) - 4.905 * (3 * sin(a) + sin(a + b))",
+            "elbow": "-sin(b) * wa^2 / 2 - 4.905 * sin(a + b)",
+        },
+        "derivatives": {
+            "a": "wa",
+            "b": "wb",
+            "wa": "(shoulder / 3 - cross * elbow) / size",
+            "wb": "(inner * elbow - cross * shoulder) / size",
+        },
+    },
+    "start": [0, 0, 0, 0],
+    "goal": {"state": [math.pi, 0, 0, 0], "tolerance": 0.002},
+}
+
 
 def pendulum(state, control, mass, _):
     theta, omega = state
@@ -51,48 +83,67 @@ def cart_pole(state, control, cart, pole):
     return np.array([v, omega, a, -(a * cos + 9.81 * sin) / 0.5])
 
 
+def pendubot(state, control, upper, lower):
+    a, b, wa, wb = state
+    inner, cross = upper / 3 + lower * (4 / 3 + math.cos(b)), lower * (1 / 3 + math.cos(b) / 2)
+    swing, weight = lower * math.sin(b) / 2, lower * 4.905 * math.sin(a + b)
+    shoulder = control[0] + swing * wb * (2 * wa + wb) - (upper / 2 + lower) * 9.81 * math.sin(a)
+    torques = shoulder - weight, -swing * wa**2 - weight
+    return np.array([wa, wb, *np.linalg.solve([[inner, cross], [cross, lower / 3]], torques)])
+
+
 def reserving(problem, share=0.2):
     return changed(problem, "/system/control_reserve", share)
 
 
-def follow(derivative, policy, start, seconds, tick):
+def trace(derivative, policy, start, seconds, tick=TICK):
     """Holds each control for a tick, by RK4."""
-    state = np.array(start, float)
+    states = [np.array(start, float)]
     for index in range(round(seconds / tick)):
+        state = states[-1]
         control = policy(index * tick, state)
         k1 = derivative(state, control)
         k2 = derivative(state + tick / 2 * k1, control)
         k3 = derivative(state + tick / 2 * k2, control)
         k4 = derivative(state + tick * k3, control)
-        state = state + tick / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-    return state
+        states.append(state + tick / 6 * (k1 + 2 * k2 + 2 * k3 + k4))
+    return np.array(states)
+
+
+def follow(*arguments):
+    return trace(*arguments)[-1]
 
 
 def arrives(client, name, seed):
-    """With feedback and without: whether it is upright 2 s after the plan, or at its end."""
-    is_cart = name == "cart-pole"
-    problem = CART_POLE if is_cart else client.example("pendulum-swing-up")
+    """With feedback and without. It has to follow the plan up, and then to stay up."""
+    problem, derivative, angle, tolerance = {
+        "pendulum": (client.example("pendulum-swing-up"), pendulum, 0, 0.1),
+        "cart-pole": (CART_POLE, cart_pole, 1, 0.2),
+        "pendubot": (PENDUBOT, pendubot, 0, 0.2),
+    }[name]
     result = client.plan(reserving(problem), steps=1_000_000, seed=seed, workers=1)
     masses = (1.05, 0.95)[seed % 2], (1.05, 0.95)[seed // 2 % 2]
+    angles = [i for i, state in enumerate(problem["system"]["states"]) if state.get("angle")]
+    end = round(result.duration / TICK)
 
-    def is_upright(policy, seconds):
-        def truth(state, control):
-            return (cart_pole if is_cart else pendulum)(state, control, *masses)
+    def errors(policy, seconds):
+        """From the goal, at each tick."""
+        states = trace(lambda *now: derivative(*now, *masses), policy, problem["start"], seconds)
+        away = states - problem["goal"]["state"]
+        away[:, angles] = np.angle(np.exp(1j * away[:, angles]))
+        return np.abs(away)
 
-        error = follow(truth, policy, problem["start"], seconds, 0.02) - problem["goal"]["state"]
-        error[int(is_cart)] = math.remainder(error[int(is_cart)], math.tau)
-        return np.abs(error).sum() < problem["goal"]["tolerance"]
-
-    return (
-        is_upright(result.controller(), result.duration + 2),
-        is_upright(lambda time, _: result.sample(time).controls, result.duration),
-    )
+    held = errors(result.controller(), result.duration + 3)[end:]
+    played = errors(lambda time, _: result.sample(time).controls, result.duration)[end]
+    is_held = held[:, angle].max() < 0.25 and held[round(2 / TICK) :].sum(1).max() < tolerance
+    return is_held, played[angle] < 0.25 and np.linalg.norm(played) < 2 * tolerance
 
 
-@pytest.mark.parametrize("name", ["pendulum", "cart-pole"])
+@pytest.mark.filterwarnings("ignore:.*step is too coarse")
+@pytest.mark.parametrize("name", ["pendulum", "cart-pole", "pendubot"])
 def test_a_swing_up_arrives_on_masses_that_are_off(client, name):
     with_feedback, without = np.sum([arrives(client, name, seed) for seed in range(11)], axis=0)
-    assert with_feedback >= 10 and without <= 2
+    assert with_feedback >= (9 if name == "pendubot" else 10) and without <= 2
 
 
 @pytest.fixture(scope="module")
