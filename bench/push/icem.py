@@ -15,15 +15,16 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-HORIZON = 45  # steps
-ELITES, KEPT_ELITES, MOMENTUM = 10, 3, 0.1
+KEPT_SHARE, MOMENTUM = 0.3, 0.1  # of the elites, and of the last distribution
 COLLAPSED = 0.03  # of half a control's range
 MISS_SECONDS = 10  # that a metre from the goal is worth
 
 
 @dataclass(frozen=True)
 class Settings:
+    horizon: int = 45  # steps
     population: int = 40
+    elites: int = 10
     colour: float = 2  # the noise's power falls as the frequency to this power
     spread: float = 0.7  # at first, in halves of a control's range
     nearness: float = 0.3  # the weight of the finger's distance from the box, beside the goal's
@@ -45,25 +46,26 @@ class Icem:
         return self.best
 
     def _descend(self, steps: int) -> None:
-        mean = np.zeros((HORIZON, len(self.reach)))
+        kept = round(KEPT_SHARE * self.settings.elites)
+        mean = np.zeros((self.settings.horizon, len(self.reach)))
         spread = np.full_like(mean, self.settings.spread)
         elites, elite_scores = np.empty((0, *mean.shape)), np.empty(0)
         while self.steps < steps and spread.mean() > COLLAPSED:
             drawn = np.clip(mean + spread * self._noise(), -1, 1)
-            scores = np.append(self._score(drawn, steps), elite_scores[:KEPT_ELITES])
-            order = np.argsort(scores)[:ELITES]
-            elites = np.concatenate([drawn, elites[:KEPT_ELITES]])[order]
+            scores = np.append(self._score(drawn, steps), elite_scores[:kept])
+            order = np.argsort(scores)[: self.settings.elites]
+            elites = np.concatenate([drawn, elites[:kept]])[order]
             elite_scores = scores[order]
             mean = MOMENTUM * mean + (1 - MOMENTUM) * elites.mean(axis=0)
             spread = MOMENTUM * spread + (1 - MOMENTUM) * elites.std(axis=0)
 
     def _noise(self) -> Array:
-        frequencies = np.maximum(np.fft.rfftfreq(HORIZON), 1 / HORIZON)
+        frequencies = np.maximum(np.fft.rfftfreq(self.settings.horizon), 1 / self.settings.horizon)
         parts = self.random.normal(
             size=(2, self.settings.population, len(self.reach), len(frequencies))
         )
         spectrum = (parts[0] + 1j * parts[1]) * frequencies ** (-self.settings.colour / 2)
-        noise = np.fft.irfft(spectrum, HORIZON)
+        noise = np.fft.irfft(spectrum, self.settings.horizon)
         return np.asarray((noise / noise.std()).transpose(0, 2, 1))
 
     def _score(self, sequences: Array, steps: int) -> Array:
@@ -71,7 +73,7 @@ class Icem:
         states = np.tile(self.start, (len(sequences), 1))
         scores = np.full(len(sequences), math.inf)
         going = np.arange(len(sequences))
-        for index in range(HORIZON):
+        for index in range(self.settings.horizon):
             if not len(going) or self.steps >= steps:
                 break
             self.steps += len(going)
@@ -80,7 +82,7 @@ class Icem:
             box, finger = states[going, :2], states[going][:, self.finger]
             miss = np.linalg.norm(box - np.clip(box, self.low, self.high), axis=1)
             away = miss + self.settings.nearness * np.linalg.norm(finger - box, axis=1)
-            late = HORIZON * self.system.step + MISS_SECONDS * away
+            late = self.settings.horizon * self.system.step + MISS_SECONDS * away
             scores[going] = np.where(miss > 0, np.minimum(scores[going], late), 0)
             if (miss == 0).any():
                 time = (index + 1) * self.system.step

@@ -191,7 +191,6 @@ def test_a_free_box_is_pushed_past_a_pillar(monkeypatch, seed):
         push.animate(positions[:10], "push.gif")
 
 
-@pytest.mark.filterwarnings("ignore::mabrrt.PlanWarning")
 def test_a_push_that_is_planned_on_an_ensemble_arrives_in_mujoco(monkeypatch, capsys):
     monkeypatch.syspath_prepend(REPOSITORY / "clients/python/examples")
     import_module("learned_push").main("3")

@@ -1,9 +1,9 @@
 """The push of push.py, planned on an ensemble of learned networks and then run in MuJoCo.
 
 Where the networks disagree, they have seen too little. That is made a cost, so plans stay where the
-model is good. The controller follows each plan, and the robot plans again once it has strayed.
+model is good. The controller follows each plan, and a `Replanner` mends it once the box has strayed.
 
-Usage: python learned_push.py [RUNS]
+Usage: python learned_push.py [RUNS [DOUBT]]
 
 It needs the extra [mujoco], and scikit-learn.
 """
@@ -75,7 +75,8 @@ def collect(model: mujoco.MjModel, random: np.random.Generator) -> tuple[Array, 
 
 
 class Ensemble:
-    def __init__(self, inputs: Array, outputs: Array) -> None:
+    def __init__(self, inputs: Array, outputs: Array, doubt: float) -> None:
+        self.doubt = doubt
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # that they could have been trained for longer
             networks = [
@@ -109,7 +110,7 @@ class Ensemble:
     def cost(self, states: Array, controls: Array) -> Array:
         """Time, and disagreement."""
         spread = self.predict(features(states, controls)[0]).std(axis=0)
-        return np.asarray(1 + DOUBT * np.linalg.norm(spread, axis=1))
+        return np.asarray(1 + self.doubt * np.linalg.norm(spread, axis=1))
 
 
 def learned_problem(ensemble: Ensemble) -> dict[str, Any]:
@@ -144,18 +145,14 @@ def learned_problem(ensemble: Ensemble) -> dict[str, Any]:
     }
 
 
-def run(problem: dict[str, Any], seed: int) -> str:
+def run(replanner: mabrrt.Replanner) -> str:
     """Says how it ended."""
     data = mujoco.MjData(push.MODEL)
     data.joint("finger_x").qpos = -0.57
     while data.time < LONGEST_RUN:
-        seed += 1000
-        try:
-            plan = mabrrt.plan(
-                problem, start=observe(data), steps=60_000, solutions=3, seed=seed, workers=1
-            )
-        except mabrrt.InvalidInput as refusal:
-            return f"was stuck: {refusal}"
+        plan = replanner.plan(observe(data))
+        if plan.status == "refused":
+            return f"was stuck: {plan.stop_detail}"
         if not plan:
             data.time += 4  # It stands and thinks again.
             continue
@@ -173,11 +170,15 @@ def run(problem: dict[str, Any], seed: int) -> str:
     return "ran out of time"
 
 
-def main(runs: str = "1") -> None:
-    warnings.simplefilter("ignore", mabrrt.PlanWarning)  # of plans that start within the margin
-    problem = learned_problem(Ensemble(*collect(push.MODEL, np.random.default_rng(0))))
+def main(runs: str = "1", doubt: str = str(DOUBT)) -> None:
+    inputs, outputs = collect(push.MODEL, np.random.default_rng(0))
+    problem = learned_problem(Ensemble(inputs, outputs, float(doubt)))
+    client = mabrrt.private_client()
     for seed in range(1, int(runs) + 1):
-        print(f"run {seed} {run(problem, seed)}", flush=True)
+        with mabrrt.Replanner(
+            client, problem, steps=60_000, solutions=3, seed=1000 * seed, workers=1
+        ) as replanner:
+            print(f"run {seed} {run(replanner)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -43,9 +43,9 @@ MODEL = mujoco.MjModel.from_xml_string(SCENE)
 GOAL_X, GOAL_Y = (0.3, 0.5), (-0.1, 0.1)
 
 
-def push_problem() -> dict[str, Any]:
+def push_problem(model: mujoco.MjModel = MODEL) -> dict[str, Any]:
     system = mabrrt.Simulator.from_mujoco(
-        MODEL,
+        model,
         step=0.1,
         forbidden_contacts=["pillar"],
         limits={"finger_x": (-0.8, 0.8), "finger_y": (-0.6, 0.6)},
@@ -59,15 +59,15 @@ def push_problem() -> dict[str, Any]:
     }
 
 
-def play(problem: dict[str, Any], controls: Array) -> Array:
+def play(problem: dict[str, Any], controls: Array, model: mujoco.MjModel = MODEL) -> Array:
     """Runs the controls in a MuJoCo of our own, and returns `qpos` after each of its steps."""
-    system, data = problem["system"], mujoco.MjData(MODEL)
+    system, data = problem["system"], mujoco.MjData(model)
     system.set_state(data, problem["start"])
     positions = [data.qpos.copy()]
     for control in controls:
         data.ctrl, data.qacc_warmstart = control, 0
         for _ in range(system.substeps):
-            mujoco.mj_step(MODEL, data)
+            mujoco.mj_step(model, data)
             positions.append(data.qpos.copy())
     return np.array(positions)
 
