@@ -38,10 +38,7 @@ def main() -> None:
             durations = [methods[name](SCENES[scene], seed, options.steps) for seed in seeds]
             solved, median = sum(map(math.isfinite, durations)), statistics.median(durations)
             each = " ".join(f"{duration:.1f}" for duration in durations)
-            print(
-                f"{scene}, {name}: {solved} of {options.seeds} solved, median {median:.1f} s ({each})",
-                flush=True,
-            )
+            print(f"{scene}, {name}: {solved} solved, median {median:.1f} s ({each})", flush=True)
 
 
 if __name__ == "__main__":

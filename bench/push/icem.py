@@ -2,8 +2,8 @@
 Real-time Planning", 2020), over one whole sequence of controls.
 
 It has that paper's coloured noise, kept elites, momentum and clipping. Unlike the planner, it is
-told to keep the finger near the box. It spends no steps on a rollout that has arrived or failed,
-and it starts again when its spread has collapsed.
+told to keep the finger near the box. It spends no steps on a rollout that has arrived, failed or
+fallen behind the best, and it starts again when its spread has collapsed.
 """
 
 import math
@@ -22,12 +22,15 @@ MISS_SECONDS = 10  # that a metre from the goal is worth
 
 @dataclass(frozen=True)
 class Settings:
+    """The best of 16 that were tried on the example's scene, with seeds from 101."""
+
     horizon: int = 45  # steps
-    population: int = 40
-    elites: int = 10
-    colour: float = 2  # the noise's power falls as the frequency to this power
-    spread: float = 0.7  # at first, in halves of a control's range
-    nearness: float = 0.3  # the weight of the finger's distance from the box, beside the goal's
+    slack: int = 2  # steps for which a rollout goes on past the best arrival so far
+    population: int = 60
+    elites: int = 6
+    colour: float = 4  # the noise's power falls as the frequency to this power
+    spread: float = 1.4  # at first, in halves of a control's range
+    nearness: float = 0.6  # the weight of the finger's distance from the box, beside the goal's
 
 
 class Icem:
@@ -73,7 +76,8 @@ class Icem:
         states = np.tile(self.start, (len(sequences), 1))
         scores = np.full(len(sequences), math.inf)
         going = np.arange(len(sequences))
-        for index in range(self.settings.horizon):
+        worthwhile = self.best / self.system.step + self.settings.slack
+        for index in range(round(min(self.settings.horizon, worthwhile))):
             if not len(going) or self.steps >= steps:
                 break
             self.steps += len(going)

@@ -1,7 +1,7 @@
 """The push of push.py, planned on an ensemble of learned networks and then run in MuJoCo.
 
 Where the networks disagree, they have seen too little. That is made a cost, so plans stay where the
-model is good. The controller follows each plan, and a `Replanner` mends it once the box has strayed.
+model is good. The controller follows each plan, and a `Replanner` mends it if the box strays.
 
 Usage: python learned_push.py [RUNS [DOUBT]]
 

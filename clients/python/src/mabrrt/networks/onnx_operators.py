@@ -123,7 +123,7 @@ def _move(call: Call) -> list[Tensor]:
 
 
 def _with_filling(call: Call) -> Call:
-    """A Pad whose filling is an input, as it is from opset 11 on, even where that is the usual 0."""
+    """A Pad whose filling is an input, as it is from opset 11 on, even if that is the usual 0."""
     pads = call.value(1, call.attribute("pads", None))
     filling = call.value(2, call.attribute("value", 0.0))
     inputs = [call.value(0), pads, filling, *call.inputs[3:]]
