@@ -47,6 +47,7 @@ static bool open_tables(struct service *service, struct text *error) {
       .engine = service->coordinator ? coordinator_engine(service->coordinator)
                                      : engine_of_pool(service->pool),
       .threads = service->threads,
+      .pool = service->coordinator ? NULL : service->pool,
       .store = service->store,
       .scenes = service->scenes,
       .problems = service->problems,

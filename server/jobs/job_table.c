@@ -83,6 +83,7 @@ static void free_table(struct job_table *table) {
   free_ended(&table->brief);
   registry_free(&table->listed);
   registry_free(&table->active);
+  quarantine_free(&table->quarantine);
   sem_destroy(&table->dispatcher.wakeup);
   sem_destroy(&table->brief_dispatcher.wakeup);
   pthread_mutex_destroy(&table->saving_brief);

@@ -18,6 +18,7 @@ struct job_table;
 struct job_table_settings {
   struct engine engine;
   int threads;
+  mabrrt_pool *pool;    // that the engine plans in; NULL in a fleet
   struct store *store;  // NULL to keep jobs in memory only
   struct scene_cache *scenes;
   struct problem_store *problems;

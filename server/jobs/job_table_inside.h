@@ -16,6 +16,7 @@
 
 #include "jobs/job_inside.h"
 #include "jobs/job_table.h"
+#include "jobs/quarantine.h"
 
 struct dispatcher_thread {
   struct job_table *table;
@@ -26,6 +27,7 @@ struct dispatcher_thread {
 struct job_table {
   struct job_table_settings settings;
   struct dispatcher_thread dispatcher, brief_dispatcher;
+  struct quarantine quarantine;
   atomic_bool has_grown;         // the store, since it was last swept
   pthread_mutex_t saving_brief;  // held while brief jobs are on their way to the store
 

@@ -3,13 +3,15 @@
 
 #include <string.h>
 
+#include "base/allowance.h"
+#include "base/memory_limit.h"
 #include "jobs/revalidation.h"
 #include "learning/model_cache.h"
 #include "monitor/log.h"
 #include "store/job_rows.h"
 
-// A job that brings the daemon down, say through a plug-in, must not do so for ever.
-#define MAX_CRASHES 3
+// Of the memory limit, which may be lower than when the jobs were accepted.
+#define MEMORY_SHARE 0.9
 
 struct job *recovery_read(const struct job_table *table, uint64_t owner, const char *id,
                           bool wants_problem, struct text *error) {
@@ -36,10 +38,12 @@ static bool start_again(struct job_table *table, struct job *job, const struct m
                         struct text *reason) {
   settings_cut_to(&job->record.settings, table->settings.job_limits);
   mabrrt_error refusal;
-  if (job->record.crashes >= MAX_CRASHES) {
-    text_printf(reason, "the daemon crashed %d times while it ran", MAX_CRASHES);
-  } else if (reason->length == 0 && !job_start(job, &table->settings.engine, models,
-                                               &table->dispatcher.wakeup, &refusal)) {
+  const struct engine *engine =
+      quarantine_engine(&table->quarantine, &job->record, &table->settings.engine);
+  if (quarantine_condemns(&job->record)) {
+    text_add(reason, "the daemon kept crashing or being killed while it ran");
+  } else if (reason->length == 0 &&
+             !job_start(job, engine, models, &table->dispatcher.wakeup, &refusal)) {
     text_printf(reason, "%s: %s", refusal.field, refusal.message);
   }
   return reason->length == 0;
@@ -54,13 +58,10 @@ static void save_restart(struct store *store, const struct record *record) {
   text_free(&error);
 }
 
-// `is_first` says that a thread is free for the job.
-static void count_restart(struct store *store, struct record *record, bool is_first) {
-  // A job may crash before the store has heard that it runs. It is then among the first next time.
-  bool may_have_run = is_first || record->progress.status == MABRRT_STATUS_RUNNING;
-  record->crashes += may_have_run && store_folder(store)->saw_crash;
+static void count_restart(struct job_table *table, struct record *record) {
+  quarantine_blame(&table->quarantine, record);
   record->restarts++;
-  save_restart(store, record);
+  save_restart(table->settings.store, record);
 }
 
 // Takes over the record. If that has no problem, `reason` says why. `models` get those of its
@@ -68,7 +69,7 @@ static void count_restart(struct store *store, struct record *record, bool is_fi
 static void resume(struct job_table *table, struct record *record, struct models *models,
                    struct text *reason) {
   mabrrt_error refusal;
-  if (record->problem && record->crashes < MAX_CRASHES) {
+  if (record->problem && !quarantine_condemns(record)) {
     revalidate_best(record);
     if (models && !models_match(models, record->problem->model, &record->lessons, &refusal)) {
       text_printf(reason, "its experience cannot be used: %s", refusal.message);
@@ -117,9 +118,29 @@ static void resume_with_experience(struct job_table *table, struct record *recor
   model_cache_close(cache, cached);
 }
 
+static bool fits(void *unused, size_t more) {
+  (void)unused;
+  return memory_limit_has_room(more, MEMORY_SHARE);
+}
+
+static struct problem *build_if_it_fits(struct job_table *table, const struct saved_query *query,
+                                        struct text *reason, struct text *error) {
+  struct allowance allowance = {.review = fits};
+  allowance_open(&allowance);
+  struct problem *problem =
+      document_rows_build(table->settings.store, table->settings.scenes, query, reason, error);
+  allowance_close();
+  if (allowance.is_refused) {
+    problem_release(problem);
+    text_free(reason);
+    text_add(reason, "the daemon has too little memory to build its problem");
+    return NULL;
+  }
+  return problem;
+}
+
 // One damaged job does not keep the others from running. It stays in the store, unfinished.
-static void read_and_resume(struct job_table *table, const char *id, struct model_cache *cache,
-                            bool is_first) {
+static void read_and_resume(struct job_table *table, const char *id, struct model_cache *cache) {
   struct store *store = table->settings.store;
   struct record record = {0};
   struct saved_query query = {0};
@@ -129,11 +150,11 @@ static void read_and_resume(struct job_table *table, const char *id, struct mode
   record.lessons = lesson_rows_of_job(&reading, id, &table->settings.learning->in_store);
   is_there = store_end(store, &reading) && is_there;
   if (is_there) {
-    count_restart(store, &record, is_first);
+    count_restart(table, &record);
     record.problem = find_same_problem(table, &query);
   }
   if (is_there && !record.problem) {
-    record.problem = document_rows_build(store, table->settings.scenes, &query, &reason, &error);
+    record.problem = build_if_it_fits(table, &query, &reason, &error);
   }
   if (!is_there || error.length > 0) {
     log_message(LOG_ERROR, "store", "the job %s cannot be read, and does not run again", id);
@@ -151,12 +172,13 @@ static void read_and_resume(struct job_table *table, const char *id, struct mode
 bool recovery_resume(struct job_table *table, struct text *error) {
   struct transaction reading = store_read(table->settings.store, error);
   json_t *ids = job_index_unfinished(&reading);
+  quarantine_init(&table->quarantine, &reading, store_folder(table->settings.store)->last_ending,
+                  table->settings.pool, table->settings.threads);
   bool is_read = store_end(table->settings.store, &reading);
   struct learning *learning = table->settings.learning;
   struct model_cache *cache = model_cache_create(learning->settings.pool, learning->settings.bytes);
   for (size_t i = 0; is_read && i < json_array_size(ids); i++) {
-    read_and_resume(table, json_string_value(json_array_get(ids, i)), cache,
-                    i < (size_t)table->settings.threads);
+    read_and_resume(table, json_string_value(json_array_get(ids, i)), cache);
   }
   model_cache_destroy(cache);
   lessons_free(&learning->in_store);

@@ -1,17 +1,21 @@
 // The lock is the kernel's, so it goes when its process does, however that ends. It is on the
-// folder itself, so that no removal of a file lets a second daemon in. The file "crash" is empty
-// unless the last daemon crashed.
+// folder itself, so that no removal of a file lets a second daemon in.
+//
+// While a daemon runs, the file "crash" has the number of processes that the kernel had killed for
+// want of memory before its start. A crash writes a word there, and a clean stop empties it.
 #include "store/folder.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "common/clock.h"
 
@@ -46,6 +50,28 @@ static int take_lock(int file, enum folder_wait wait) {
   return 0;
 }
 
+// On the whole machine, since a container's own count goes with the container.
+static long long count_memory_kills(void) {
+  static const char name[] = "\noom_kill ";
+  struct text counts = {0}, error = {0};
+  const char *line = file_read("/proc/vmstat", &counts, &error) && counts.bytes
+                         ? strstr(counts.bytes, name)
+                         : NULL;
+  const long long count = line ? strtoll(line + strlen(name), NULL, 10) : 0;
+  text_free(&counts);
+  text_free(&error);
+  return count;
+}
+
+static enum folder_ending read_ending(int mark) {
+  char text[32] = "", *end;
+  if (pread(mark, text, sizeof text - 1, 0) <= 0) {
+    return FOLDER_STOPPED;
+  }
+  const long long earlier_kills = strtoll(text, &end, 10);
+  return end == text || count_memory_kills() > earlier_kills ? FOLDER_CRASHED : FOLDER_KILLED;
+}
+
 enum folder_outcome folder_claim(struct folder *folder, const char *path, enum folder_wait wait,
                                  struct text *error) {
   int cause = make_folders(path);
@@ -54,8 +80,7 @@ enum folder_outcome folder_claim(struct folder *folder, const char *path, enum f
   if (!failure) {
     int mark = openat(lock, "crash", O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
     if (mark >= 0) {
-      *folder = (struct folder){
-          .lock = lock, .crash_mark = mark, .saw_crash = lseek(mark, 0, SEEK_END) > 0};
+      *folder = (struct folder){.lock = lock, .crash_mark = mark, .last_ending = read_ending(mark)};
       text_add(&folder->path, path);
       return FOLDER_CLAIMED;
     }
@@ -85,10 +110,13 @@ static void stop_watching(void) {
   watched_mark = -1;
 }
 
+// On a full disk the ending goes unnoticed.
+static bool write_mark(const char *mark) {
+  return pwrite(watched_mark, mark, strlen(mark), 0) > 0;
+}
+
 static void leave_mark(int signal) {
-  static const char mark[] = "crashed\n";
-  ssize_t written = pwrite(watched_mark, mark, sizeof mark - 1, 0);
-  (void)written;
+  write_mark("crashed\n");
   stop_watching();
   raise(signal);
 }
@@ -96,6 +124,9 @@ static void leave_mark(int signal) {
 void folder_watch_for_crash(const struct folder *folder) {
   if (ftruncate(folder->crash_mark, 0) == 0) {
     watched_mark = folder->crash_mark;
+    char mark[32];
+    snprintf(mark, sizeof mark, "%lld\n", count_memory_kills());
+    write_mark(mark);
     for (size_t i = 0; i < COUNT_OF(crash_signals); i++) {
       sigaction(crash_signals[i], &(struct sigaction){.sa_handler = leave_mark},
                 &earlier_actions[i]);
@@ -106,6 +137,8 @@ void folder_watch_for_crash(const struct folder *folder) {
 void folder_release(struct folder *folder) {
   if (watched_mark == folder->crash_mark) {
     stop_watching();
+    const int failure = ftruncate(folder->crash_mark, 0);
+    (void)failure;  // the next daemon takes it for a kill
   }
   close(folder->crash_mark);
   close(folder->lock);

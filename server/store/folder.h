@@ -4,10 +4,17 @@
 
 #include "base/text.h"
 
+// How the last daemon in a folder ended.
+enum folder_ending {
+  FOLDER_STOPPED,
+  FOLDER_KILLED,   // by whom is not known
+  FOLDER_CRASHED,  // by a fault of its own, or killed when memory ran out
+};
+
 struct folder {
   struct text path;
   int lock, crash_mark;  // descriptors
-  bool saw_crash;        // the last daemon in it ended by a fault of its own, and not by a kill
+  enum folder_ending last_ending;
 };
 
 enum folder_outcome {
@@ -26,7 +33,7 @@ enum folder_wait {
 enum folder_outcome folder_claim(struct folder *folder, const char *path, enum folder_wait wait,
                                  struct text *error);
 
-// From now on a crash leaves a mark in the folder. For one folder at a time.
+// From now on a crash or a kill leaves a mark in the folder. For one folder at a time.
 void folder_watch_for_crash(const struct folder *folder);
 
 void folder_release(struct folder *folder);

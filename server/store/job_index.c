@@ -23,6 +23,11 @@ json_t *job_index_list(struct transaction *reading, struct page page, uint64_t *
   return list;
 }
 
+bool job_index_has_unfinished_below(struct transaction *reading, int crashes) {
+  return sql_run(reading, "SELECT 1 FROM jobs WHERE ended IS NULL AND crashes < ? LIMIT 1",
+                 SQL_VALUES(sql_integer(crashes)));
+}
+
 json_t *job_index_unfinished(struct transaction *reading) {
   sqlite3_stmt *rows =
       sql_query(reading, "SELECT id FROM jobs WHERE ended IS NULL ORDER BY number", SQL_NO_VALUES);

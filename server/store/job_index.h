@@ -21,6 +21,9 @@ json_t *job_index_list(struct transaction *reading, struct page page, uint64_t *
 // A list of ids, oldest first.
 json_t *job_index_unfinished(struct transaction *reading);
 
+// Whether any of them has fewer `crashes` than this.
+bool job_index_has_unfinished_below(struct transaction *reading, int crashes);
+
 bool job_index_has(struct transaction *reading, uint64_t owner, const char *id);
 
 struct earlier_result job_index_earlier_result(struct transaction *reading, uint64_t key);

@@ -30,7 +30,8 @@ struct record {
   struct regions regions;
 
   // Times that the daemon has stopped before the job ended, and that it crashed while the job ran.
-  int restarts, crashes;
+  int restarts;
+  int crashes;  // points of blame for them (jobs/quarantine.h)
 
   // What has come of it. Of the progress only the status, the stop reason and its detail, the
   // seconds and the iterations are read back from the store; the `done` event has the rest.

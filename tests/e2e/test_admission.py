@@ -11,7 +11,7 @@ import numpy
 import pytest
 from contract import REPOSITORY
 from harness import BINARY, PATIENCE, body_of, environment, eventually, faults_of
-from samples import packed, point, seeded, solved_at_once, sphere
+from samples import endless, packed, point, seeded, solved_at_once, sphere
 
 MEBIBYTE = 1 << 20
 
@@ -265,3 +265,14 @@ def test_requests_that_start_again_take_effect_once(start_daemon):
         jobs = list(pool.map(api.submit, bodies))
     assert {job["id"] for job in api.get("/v1/jobs").json()["jobs"]} == {job["id"] for job in jobs}
     assert api.metric("mabrrt_scenes_built_total") == 3
+
+
+@pytest.mark.large
+def test_a_job_that_no_longer_fits_at_a_restart_fails_alone(start_daemon, tmp_path):
+    api = start_daemon("--threads=1", "--data", tmp_path)
+    small, large = api.submit(endless()), api.submit(endless(cost_map(4200)))
+    api.stop()
+    api = start_daemon("--threads=1", "--data", tmp_path, "--memory-mb=100")
+    assert "too little memory" in api.wait(large)["stop_detail"]
+    assert api.get(f"/v1/jobs/{small['id']}").json()["stop_reason"] is None
+    assert status_mb(api, "VmHWM") < 100

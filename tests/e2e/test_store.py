@@ -241,15 +241,48 @@ def test_jobs_outlive_their_plugin(start):
     assert "plug-in" in faults_of(refusal)["/problem_id"]
 
 
-def test_a_job_that_keeps_crashing_the_daemon_fails_and_the_next_runs(start):
+def end_for_want_of_memory(api, folder):
+    """As if the kernel's count of such kills had risen since the daemon's start."""
+    api.kill()
+    (folder / "crash").write_text("-1\n")
+
+
+def status_of(api, job):
+    return api.get(f"/v1/jobs/{job['id']}").json()["status"]
+
+
+@pytest.mark.parametrize(
+    ("end", "times"),
+    [
+        (lambda api, _: api.kill(signal.SIGABRT), 3),
+        (end_for_want_of_memory, 3),
+        pytest.param(lambda api, _: api.kill(), 21, marks=pytest.mark.large),
+    ],
+    ids=["crash", "memory", "kill"],
+)
+def test_a_job_that_keeps_ending_the_daemon_fails_and_its_neighbour_runs(
+    start_daemon, tmp_path, end, times
+):
+    api = start_daemon("--threads=2", "--data", tmp_path)
+    guilty, innocent = (api.submit(endless(workers=1)) for _ in range(2))
+    for _ in range(times):
+        api.wait_for_event(guilty, "status", status="running")
+        assert status_of(api, guilty) != "failed"
+        end(api, tmp_path)
+        api = start_daemon("--threads=2", "--data", tmp_path)
+    assert "kept crashing or being killed" in api.wait(guilty)["stop_detail"]
+    assert eventually(lambda: status_of(api, innocent) == "running")
+
+
+def test_a_job_outlasts_a_row_of_others_that_crash_the_daemon(start):
     api = start()
-    suspect, innocent = api.submit(endless()), api.submit(seeded(point()))
-    for _ in range(3):
-        assert api.get(f"/v1/jobs/{suspect['id']}").json()["stop_reason"] is None
+    innocent = api.submit(endless())
+    for _ in range(4):
+        guilty = api.submit(endless())
         api.kill(signal.SIGABRT)
         api = start()
-    assert "crashed 3 times" in api.wait(suspect)["stop_detail"]
-    assert api.wait(innocent)["solved"]
+        assert api.delete(f"/v1/jobs/{guilty['id']}").status_code == 204
+    assert eventually(lambda: status_of(api, innocent) == "running")
 
 
 # ---- The folder ----
