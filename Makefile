@@ -25,7 +25,7 @@ include mk/core.mk
 include $(filter-out mk/core.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: all clean help
-all: $(BUILD)/mabrrtd ## Build the daemon
+all: $(BUILD)/mabrrtd $(CORE_LIBRARY) ## Build the daemon
 
 clean: ## Remove everything built
 	rm -rf build

@@ -15,6 +15,7 @@ CORE_SOURCES := $(filter-out $(LANE_SOURCES),$(sort $(shell find core -name '*.c
 CORE_OBJECTS := $(CORE_SOURCES:%.c=$(BUILD)/obj/%.o) \
                 $(foreach isa,$(ISAS),$(LANE_SOURCES:%.c=$(BUILD)/obj/%.$(isa).o))
 CORE_LIBRARY := $(BUILD)/libmabrrt.a
+DAEMON_CORE := $(BUILD)/obj/daemon_core.o
 CORE_LIBS := -lurcu-memb -lurcu-common -lm
 
 # One set of objects serves the daemon and the shared library. Since nobody may replace a function,
@@ -38,9 +39,13 @@ $(BUILD)/obj/core/%.$(1).o: core/%.c
 endef
 $(foreach isa,$(ISAS),$(eval $(call lane_rule,$(isa))))
 
-# The library is one object that exports only its public names, so no others can clash.
+# The library is one object that exports only its public names, so no others can clash. The daemon's
+# has those of core/common/daemon_only.h too.
 OBJCOPY ?= objcopy
-$(CORE_LIBRARY): $(CORE_OBJECTS)
-	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/libmabrrt.o
-	$(OBJCOPY) -w -G 'mabrrt_*' $(BUILD)/obj/libmabrrt.o
+$(DAEMON_CORE): $(CORE_OBJECTS)
+	$(CC) -r -nostdlib $^ -o $@
+	$(OBJCOPY) -w -G 'mabrrt_*' $@
+
+$(CORE_LIBRARY): $(DAEMON_CORE)
+	$(OBJCOPY) --localize-hidden $< $(BUILD)/obj/libmabrrt.o
 	$(AR) rcs $@ $(BUILD)/obj/libmabrrt.o

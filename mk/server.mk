@@ -33,11 +33,11 @@ $(BUILD)/obj/server/import/ros/built_in_manipulator.o: $(wildcard api/models/*)
 # These calls go to server/main/allocator.c, which counts what each request takes.
 METERED := $(foreach name,malloc calloc realloc free,-Wl,--wrap=$(name))
 
-$(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(CORE_LIBRARY)
+$(BUILD)/mabrrtd: $(SERVER_OBJECTS) $(DAEMON_CORE)
 	$(LINK) $(METERED) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
 	$(if $(HAS_NATS),,@echo "$@ is built without libnats, so it cannot join a fleet")
 
 # What NATS=no builds, from the same objects, for the tests.
 $(BUILD)/mabrrtd-without-nats: $(filter-out %/fleet/connection.o,$(SERVER_OBJECTS)) \
-                               $(BUILD)/obj/server/fleet/connection_absent.o $(CORE_LIBRARY)
+                               $(BUILD)/obj/server/fleet/connection_absent.o $(DAEMON_CORE)
 	$(LINK) $(METERED) $^ $(filter-out -lnats,$(SERVER_LIBS)) $(CORE_LIBS) -o $@

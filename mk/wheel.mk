@@ -4,7 +4,7 @@ WHEELS ?= $(BUILD)/wheels
 
 # auditwheel takes Expat for granted, but slim images lack it. So this daemon has it built in.
 PORTABLE_DAEMON := $(BUILD)/portable/mabrrtd
-$(PORTABLE_DAEMON): $(SERVER_OBJECTS) $(CORE_LIBRARY) packaging/wheel/arc4random.c
+$(PORTABLE_DAEMON): $(SERVER_OBJECTS) $(DAEMON_CORE) packaging/wheel/arc4random.c
 	@mkdir -p $(@D)
 	$(LINK) $(METERED) -Wl,--strip-debug $^ $(SERVER_LIBS:-lexpat=-l:libexpat.a) $(CORE_LIBS) -o $@
 

@@ -84,7 +84,12 @@ struct mabrrt_plugin {
   void (*cost)(void *worker, mabrrt_batch states, const double *control, size_t count,
                double *rates);
 
-  uint64_t reserved[16];
+  // Optional: NULL while the worker is sound, and else why it no longer is, as when it has lost a
+  // simulator in another process. Its job or call then fails with that message, so whatever else it
+  // has returned is dropped. It is asked often. The message must last as long as the worker.
+  const char *(*failure)(void *worker);
+
+  uint64_t reserved[15];
 };
 
 extern const mabrrt_plugin mabrrt_plugin_entry;

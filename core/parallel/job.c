@@ -95,6 +95,8 @@ static void prepare(mabrrt_job *job, const mabrrt_job_settings *given, backgroun
     end_at_start(job, &job->miss, MABRRT_STOP_INFEASIBLE);
   } else if (job->memory_plan.workers == 0) {
     job_fail(job, MABRRT_STOP_MEMORY, "The job's memory limit is too small for even one worker.");
+  } else if (job->stand_in.hooks.attend) {
+    return;  // the rest is for the process that plans
   } else if (!clusterer_open(&job->clusterer, job->isa, b,
                              rng_create(job->settings.seed, UINT64_MAX), &job->budget) ||
              (given->warm_start && !(job->warm_start = trajectory_copy(given->warm_start))) ||
@@ -183,8 +185,9 @@ static memory_plan plan_memory(mabrrt_job *job, size_t workers) {
   return memory_plan_for(&outline, &job->settings.planner, workers, bytes - workers * each);
 }
 
-mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
-                              const mabrrt_job_settings *settings, mabrrt_error *error) {
+static mabrrt_job *submit(mabrrt_pool *pool, const mabrrt_problem *problem,
+                          const mabrrt_job_settings *settings, stand_in_hooks hooks,
+                          mabrrt_error *error) {
   mabrrt_job *job = calloc(1, sizeof *job);
   if (!job) {
     error_no_resources(error, "memory");
@@ -202,6 +205,7 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
   job->risk =
       settings->risk && settings->risk->keep_out_count > 0 ? risk_retain(settings->risk) : NULL;
   job->memory_plan = plan_memory(job, min_size(workers, pool->thread_count));
+  stand_in_init(&job->stand_in, hooks);
   best_init(&job->solution);
   best_init(&job->miss);
   clusterer_init(&job->clusterer, choose_clustering(job), &problem->robot, &job->settings.planner);
@@ -209,6 +213,17 @@ mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
   prepare(job, settings, &pool->background);
   pool_admit(pool, job);
   return job;
+}
+
+mabrrt_job *mabrrt_job_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
+                              const mabrrt_job_settings *settings, mabrrt_error *error) {
+  return submit(pool, problem, settings, (stand_in_hooks){0}, error);
+}
+
+mabrrt_job *mabrrt_stand_in_submit(mabrrt_pool *pool, const mabrrt_problem *problem,
+                                   const mabrrt_job_settings *settings, stand_in_hooks hooks,
+                                   mabrrt_error *error) {
+  return submit(pool, problem, settings, hooks, error);
 }
 
 best_notes job_annotate(mabrrt_job *job, const mabrrt_problem *own, mabrrt_trajectory *t,
@@ -280,6 +295,7 @@ void mabrrt_job_destroy(mabrrt_job *job) {
     mabrrt_risk_destroy(job->risk);
     motion_library_release(job->library);
     hysteresis_free(&job->hysteresis);
+    stand_in_free(&job->stand_in);
     best_free(&job->miss);
     best_free(&job->solution);
     mabrrt_problem_destroy(job->problem);

@@ -9,6 +9,7 @@
 #include "parallel/fair_queue.h"
 #include "parallel/job_warnings.h"
 #include "parallel/memory_plan.h"
+#include "parallel/stand_in.h"
 #include "risk/model.h"
 #include "search/hysteresis.h"
 #include "simd/instruction_set.h"
@@ -31,6 +32,7 @@ struct mabrrt_job {
   hysteresis hysteresis;
   clusterer clusterer;
   job_warnings warnings;
+  stand_in stand_in;
   _Atomic(const char *) stop_detail;
   atomic_bool has_simulator_failure;  // the worker that sets it writes the next
   mabrrt_error simulator_failure;
@@ -60,7 +62,7 @@ void job_fail(mabrrt_job *job, mabrrt_stop_reason reason, const char *detail);
 // A job never goes on without something that it was refused, or its seed would not fix its result.
 void job_run_out_of_memory(mabrrt_job *job);
 
-// Fails the job if this open robot is a simulator, and a call to it has failed.
+// Fails the job if this open robot is a simulator or a plug-in, and has failed.
 void job_check_simulator(mabrrt_job *job, const robot *r);
 
 #endif

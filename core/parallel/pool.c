@@ -111,7 +111,7 @@ static void add_further_workers(mabrrt_pool *pool) {
   for (mabrrt_job *job = pool->jobs; job; job = job->next) {
     while (pool->idle && job->status == MABRRT_STATUS_RUNNING && !is_stopping(job) &&
            job->planning < job->memory_plan.workers &&
-           (is_plain(job) ? pool->plain_workers : pool->workers) < pool->thread_count) {
+           (is_plain(job) ? pool->plain_workers : pool->workers) < pool->room) {
       assign_thread(pool, job);
     }
   }
@@ -128,7 +128,7 @@ static double give_out_threads(mabrrt_pool *pool, bool is_own_thread) {
       add_further_workers(pool);
     }
   } while (is_own_thread && !pool->idle && start_thread(pool));
-  atomic_store(&pool->crowded, pool->waiting_plain_jobs > 0 || pool->workers > pool->thread_count);
+  atomic_store(&pool->crowded, pool->waiting_plain_jobs > 0 || pool->workers > pool->room);
   if (pool->waiting_jobs > pool->waiting_plain_jobs && pool->idle) {
     pthread_cond_signal(&pool->idle->has_job);  // so that it sets its alarm
   }
@@ -145,8 +145,8 @@ static bool should_yield(mabrrt_job *job) {
     return false;
   }
   pthread_mutex_lock(&pool->lock);
-  bool is_needed =
-      is_plain(job) ? pool->waiting_plain_jobs > 0 : pool->workers > pool->thread_count;
+  bool is_needed = is_plain(job) ? pool->waiting_plain_jobs > 0 || pool->plain_workers > pool->room
+                                 : pool->workers > pool->room;
   bool spare = is_needed && job->planning > 1;
   job->planning -= spare;
   pthread_mutex_unlock(&pool->lock);
@@ -168,7 +168,10 @@ static void work(pool_thread *thread, arena *spare) {
   if (thread->stream == 0 && !worker_announces_start(job)) {
     job_notify(job);
   }
-  if (!atomic_load(&job->budget.abandoned)) {
+  const bool is_wanted = !atomic_load(&job->budget.abandoned);
+  if (is_wanted && job->stand_in.hooks.attend) {
+    stand_in_run(job, should_yield);
+  } else if (is_wanted) {
     worker_run(job, thread->stream, spare, should_yield);
   }
   pthread_mutex_lock(&pool->lock);
@@ -304,6 +307,23 @@ job_stage pool_stage(mabrrt_pool *pool, const mabrrt_job *job) {
   return stage;
 }
 
+// ---- For the daemon -----------------------------------------------------------------------------
+
+void mabrrt_pool_confine(mabrrt_pool *pool, pool_seats seats) {
+  pthread_mutex_lock(&pool->lock);
+  const size_t room = min_size(max_size(seats.held, 1), pool->thread_count);
+  if (room != pool->room && pool->idle) {
+    pthread_cond_signal(&pool->idle->has_job);  // it gives out the threads anew
+  }
+  pool->room = room;
+  scheduler_set_slots(&pool->scheduler, seats.running);
+  pthread_mutex_unlock(&pool->lock);
+}
+
+size_t mabrrt_pool_count_stuck(mabrrt_pool *pool, size_t looks) {
+  return scheduler_count_stuck(&pool->scheduler, looks);
+}
+
 // ---- Life cycle ---------------------------------------------------------------------------------
 
 static bool start_threads(mabrrt_pool *pool, size_t count) {
@@ -333,7 +353,7 @@ mabrrt_pool *mabrrt_pool_create(const mabrrt_pool_settings *settings, mabrrt_err
     return NULL;
   }
   pool->isa = isa;
-  pool->thread_count = count;
+  pool->thread_count = pool->room = count;
   scheduler_init(&pool->scheduler, count);
   pthread_mutex_init(&pool->lock, NULL);
   pthread_cond_init(&pool->job_ended, NULL);

@@ -27,6 +27,7 @@ struct mabrrt_pool {
   mabrrt_job *jobs;                         // those that have not ended, oldest first
   size_t waiting_jobs, waiting_plain_jobs;  // a plain job has no deadline
   size_t workers, plain_workers;
+  size_t room;          // for workers: `thread_count`, unless the pool is confined to fewer
   atomic_bool crowded;  // some further worker may have to leave
   uint64_t starts;
   bool stopping;

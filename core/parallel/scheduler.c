@@ -219,13 +219,41 @@ void scheduler_note_stop(scheduler *s) {
   pthread_mutex_unlock(&s->lock);
 }
 
+void scheduler_set_slots(scheduler *s, size_t slots) {
+  pthread_mutex_lock(&s->lock);
+  if (slots < s->slots) {
+    interrupt(s, INFINITY, clock_now());
+  }
+  s->slots = slots;
+  fill_slots(s, clock_now());
+  pthread_mutex_unlock(&s->lock);
+}
+
+size_t scheduler_count_stuck(scheduler *s, size_t looks) {
+  size_t stuck = 0;
+  pthread_mutex_lock(&s->lock);
+  for (runner *r = s->runners; r; r = r->next) {
+    stuck += r->state == RUNNER_RUNNING && atomic_fetch_add(&r->silent_looks, 1) >= looks;
+  }
+  pthread_mutex_unlock(&s->lock);
+  return stuck;
+}
+
 // ---- The calling thread -------------------------------------------------------------------------
 
-void scheduler_poll(void) {
+bool scheduler_turn_is_over(void) {
   runner *r = own;
-  if (r && atomic_load_explicit(&r->scheduler->is_contested, memory_order_relaxed) &&
-      clock_now() >= atomic_load(&r->slice_end) && !has_stopped(r)) {
-    take_next_turn(r);
+  if (!r) {
+    return false;
+  }
+  atomic_store_explicit(&r->silent_looks, 0, memory_order_relaxed);
+  return atomic_load_explicit(&r->scheduler->is_contested, memory_order_relaxed) &&
+         clock_now() >= atomic_load(&r->slice_end) && !has_stopped(r);
+}
+
+void scheduler_poll(void) {
+  if (scheduler_turn_is_over()) {
+    take_next_turn(own);
   }
 }
 

@@ -23,10 +23,10 @@
 #include <pthread.h>
 
 typedef struct {
-  size_t slots;
   atomic_bool is_contested;  // otherwise nobody has to look at the clock
 
   pthread_mutex_t lock;
+  size_t slots;
   struct runner *runners;
 } scheduler;
 
@@ -51,6 +51,7 @@ typedef struct runner {
   size_t siblings;  // the workers of its client, itself included
   double parked_since;
   _Atomic double slice_end;
+  atomic_size_t silent_looks;  // of `scheduler_count_stuck`, since it last polled
   pthread_cond_t turn;
   struct runner *next;
 } runner;
@@ -68,12 +69,21 @@ void scheduler_end(runner *r);
 // Wakes the runners of any job that has stopped.
 void scheduler_note_stop(scheduler *s);
 
+// With no slot, every runner parks until its job stops.
+void scheduler_set_slots(scheduler *s, size_t slots);
+
+// The runners that have run through this many calls of it, and have not polled.
+size_t scheduler_count_stuck(scheduler *s, size_t looks);
+
 // The rest are about the calling thread, and do nothing unless it is between its begin and its end.
 
 // Parks it if its turn is over, until it has another.
 void scheduler_poll(void);
 
-// The same and then `budget_must_stop`, for a `work_meter`.
+// Polls too, but only says whether that might have parked it.
+bool scheduler_turn_is_over(void);
+
+// `scheduler_poll` and then `budget_must_stop`, for a `work_meter`.
 bool scheduler_poll_budget(void *context);
 
 // These go round any wait for another runner, which may be parked and need this one's slot.

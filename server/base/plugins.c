@@ -37,22 +37,29 @@ static const mabrrt_plugin *open_entry(const char *path, struct text *error) {
   return NULL;
 }
 
-static bool add_plugin(struct plugins *plugins, const char *file_name, struct text *error) {
+const mabrrt_plugin *plugins_open(const char *folder, const char *name, struct text *error) {
   struct text path = {0};
-  text_printf(&path, "%s/%s", plugins->folder, file_name);
+  text_printf(&path, "%s/%s" SUFFIX, folder, name);
   const mabrrt_plugin *entry = open_entry(path.bytes, error);
   text_free(&path);
+  return entry;
+}
+
+static bool add_plugin(struct plugins *plugins, const char *file_name, plugin_opener *open,
+                       void *context, struct text *error) {
+  size_t length = strlen(file_name) - strlen(SUFFIX);
+  char *name = arena_zeroed(&plugins->arena, length + 1, 1);
+  snprintf(name, length + 1, "%s", file_name);
+  const mabrrt_plugin *entry = open(plugins, name, context, error);
   if (entry) {
-    size_t length = strlen(file_name) - strlen(SUFFIX);
-    char *name = arena_zeroed(&plugins->arena, length + 1, 1);
-    snprintf(name, length + 1, "%s", file_name);
     plugins->names[plugins->count] = name;
     plugins->entries[plugins->count++] = entry;
   }
   return entry != NULL;
 }
 
-bool plugins_load(struct plugins *plugins, const char *folder, struct text *error) {
+bool plugins_load_with(struct plugins *plugins, const char *folder, plugin_opener *open,
+                       void *context, struct text *error) {
   struct dirent **files;
   int found = scandir(folder, &files, is_plugin_file, alphasort);
   if (found < 0) {
@@ -66,11 +73,33 @@ bool plugins_load(struct plugins *plugins, const char *folder, struct text *erro
 
   bool is_sound = true;
   for (size_t i = 0; i < count; i++) {
-    is_sound = is_sound && add_plugin(plugins, files[i]->d_name, error);
+    is_sound = is_sound && add_plugin(plugins, files[i]->d_name, open, context, error);
     free(files[i]);
   }
   free(files);
   return is_sound;
+}
+
+static const mabrrt_plugin *open_here(struct plugins *plugins, const char *name, void *unused,
+                                      struct text *error) {
+  (void)unused;
+  return plugins_open(plugins->folder, name, error);
+}
+
+bool plugins_load(struct plugins *plugins, const char *folder, struct text *error) {
+  return plugins_load_with(plugins, folder, open_here, NULL, error);
+}
+
+void plugins_bind(const struct plugins *plugins, size_t index, struct arena *arena,
+                  mabrrt_system_spec *spec) {
+  const size_t size = strlen(plugins->folder) + 1;
+  struct plugin_binding *binding = arena_zeroed(arena, 1, sizeof *binding + size);
+  spec->plugin = binding->entry = plugins->entries[index];
+  spec->plugin_folder = memcpy(binding->folder, plugins->folder, size);
+}
+
+struct plugin_binding *plugins_binding_of(const char *folder) {
+  return (void *)(folder - offsetof(struct plugin_binding, folder));
 }
 
 static int is_visible(const struct dirent *file) {

@@ -154,8 +154,9 @@ static void destroy(void *handle) {
 }
 
 struct engine coordinator_engine(struct coordinator *coordinator) {
-  return (struct engine){coordinator,  submit,   progress, score,  warnings, best,    nearest_miss,
-                         improvements, clusters, families, cancel, destroy,  restarts};
+  return (struct engine){coordinator,         submit,       progress, score,    warnings, best,
+                         nearest_miss,        improvements, clusters, families, cancel,   destroy,
+                         .restarts = restarts};
 }
 
 // ---- Life cycle ---------------------------------------------------------------------------------

@@ -7,7 +7,6 @@
 #include "fleet/lesson_messages.h"
 #include "fleet/protocol.h"
 #include "fleet/rpc.h"
-#include "jobs/engine.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
 #include "store/packing.h"
@@ -34,7 +33,8 @@ struct run {
   const char *node, *lease;
   bool is_node_paced;
   sem_t *wakeup;
-  mabrrt_job *job;  // NULL until it has started
+  const struct engine *engine;
+  void *job;  // that engine's search; NULL until it has started
 
   // What the node has.
   double known_score;
@@ -64,10 +64,10 @@ static struct call call_to_node(const struct run *run) {
 
 // Returns how many of the job's improvements the node will then have had.
 static size_t add_best(const struct run *run, struct progress_report *report) {
-  report->best = memory_checked(mabrrt_job_best(run->job));
-  size_t most = mabrrt_job_progress(run->job).improvement_count - run->improvements_sent;
+  report->best = memory_checked(run->engine->best(run->job));
+  size_t most = run->engine->progress(run->job).improvement_count - run->improvements_sent;
   struct improvement *items = report->improvements = memory_zeroed(most, sizeof *items);
-  size_t count = improvements_of_job(run->job, run->improvements_sent, items, most);
+  size_t count = run->engine->improvements(run->job, run->improvements_sent, items, most);
   while (count > 0 && score_of_improvement(&items[count - 1]) < score_of_solution(report->best)) {
     count--;  // found since we took the best
   }
@@ -85,7 +85,7 @@ static void apply_answer(struct run *run, const struct message *answer) {
   run->must_stop |= message_flag(answer, "stop");
 
   mabrrt_trajectory *better = unpack_trajectory(&answer->sections[SECTION_SOLUTION]);
-  if (better && run->job && mabrrt_job_offer(run->job, better)) {
+  if (better && run->job && run->engine->offer(run->job, better)) {
     metrics_add(METRIC_SOLUTIONS_ADOPTED, "", 1);
   }
   mabrrt_trajectory_destroy(better);
@@ -122,7 +122,7 @@ static bool send_progress_report(struct run *run, struct progress_report *report
 }
 
 static void report_on_job(struct run *run, mabrrt_progress progress) {
-  struct progress_report report = {.progress = progress, .score = score_of_job(run->job)};
+  struct progress_report report = {.progress = progress, .score = run->engine->score(run->job)};
   snprintf(report.stop_detail, sizeof report.stop_detail, "%s",
            progress.stop_detail ? progress.stop_detail : "");
 
@@ -133,12 +133,12 @@ static void report_on_job(struct run *run, mabrrt_progress progress) {
   size_t improvements = has_news ? add_best(run, &report) : run->improvements_sent;
   bool has_snapshots = is_last || clock_now() >= run->next_snapshots;
   if (has_snapshots) {
-    report.nearest_miss = mabrrt_job_nearest_miss(run->job);
+    report.nearest_miss = run->engine->nearest_miss(run->job);
     report.clusters =
-        progress.clusterings != run->clusterings_sent ? mabrrt_job_clusters(run->job) : NULL;
-    report.families = mabrrt_job_families(run->job);
+        progress.clusterings != run->clusterings_sent ? run->engine->clusters(run->job) : NULL;
+    report.families = run->engine->families(run->job);
   }
-  report.warnings = warnings_of_job(run->job);
+  report.warnings = run->engine->warnings(run->job);
   if (send_progress_report(run, &report)) {
     run->improvements_sent = improvements;
     run->clusterings_sent = has_snapshots ? progress.clusterings : run->clusterings_sent;
@@ -149,12 +149,12 @@ static void report_on_job(struct run *run, mabrrt_progress progress) {
 static void plan_and_report(struct run *run) {
   while (!run->is_over) {
     if (run->must_stop || is_closing(run)) {
-      mabrrt_job_cancel(run->job);
+      run->engine->cancel(run->job);
     }
     clock_wait_for_post(run->wakeup, run->next_report);
     while (sem_trywait(run->wakeup) == 0) {
     }
-    mabrrt_progress progress = mabrrt_job_progress(run->job);
+    mabrrt_progress progress = run->engine->progress(run->job);
     bool is_urgent = progress.stop_reason != MABRRT_STOP_NONE ||
                      (isfinite(progress.best_cost) && isinf(run->known_score));
     if (clock_now() >= run->earliest_report || (is_urgent && !run->has_failed)) {
@@ -207,20 +207,23 @@ static bool fetch_lessons(void *run, struct message *question, struct text *out)
 }
 
 // The models of the problem's last job here mostly need only a few more lessons.
-static mabrrt_job *submit_with_lessons(struct run *run, const struct message *assignment,
-                                       const mabrrt_problem *problem, mabrrt_job_settings settings,
-                                       mabrrt_error *refusal) {
+static void *submit_with_lessons(struct run *run, const struct message *assignment,
+                                 struct problem *problem, mabrrt_job_settings settings,
+                                 mabrrt_error *refusal) {
   struct shift_context *shared = run->shared;
   char name[MODEL_CACHE_NAME_SIZE];
   snprintf(name, sizeof name, "%s %s", run->node, assignment_problem_id(assignment));
   struct cached_models *cached = model_cache_open(shared->models, name);
-  mabrrt_job *job = NULL;
+  void *job = NULL;
   if (!assignment_read_lessons(assignment, &cached->lessons, fetch_lessons, run)) {
     *refusal = (mabrrt_error){.message = "its experience did not arrive"};
-  } else if (models_match(&cached->models, problem, &cached->lessons, refusal)) {
+  } else if (models_match(&cached->models, problem->model, &cached->lessons, refusal)) {
     settings.experience = cached->models.experience;
     settings.risk = cached->models.risk;
-    job = mabrrt_job_submit(shared->pool, problem, &settings, refusal);
+    struct record record = {.problem = problem, .lessons = cached->lessons};
+    snprintf(record.origin.problem_id, sizeof record.origin.problem_id, "%s",
+             assignment_problem_id(assignment));
+    job = run->engine->submit(shared->pool, &record, &settings, refusal);
   }
   model_cache_close(shared->models, cached);
   return job;
@@ -237,9 +240,11 @@ static void start_job(struct run *run, const struct message *assignment, struct 
     settings_cut_to(&settings, shared->limits);
     settings.notify = wake;
     settings.notify_context = run->wakeup;
+    run->engine = engine_for(&shared->engine, problem);
     run->job = *assignment_problem_id(assignment)
-                   ? submit_with_lessons(run, assignment, problem->model, settings, &refusal)
-                   : mabrrt_job_submit(shared->pool, problem->model, &settings, &refusal);
+                   ? submit_with_lessons(run, assignment, problem, settings, &refusal)
+                   : run->engine->submit(shared->pool, &(struct record){.problem = problem},
+                                         &settings, &refusal);
   }
   if (problem && !run->job) {
     text_add(error, refusal.message);
@@ -266,7 +271,7 @@ static void report_failure(struct run *run, const char *reason) {
 }
 
 static void log_shift(const struct run *run) {
-  mabrrt_progress progress = mabrrt_job_progress(run->job);
+  mabrrt_progress progress = run->engine->progress(run->job);
   json_t *line = json_object();
   json_put(line, "node", json_from_text(run->node));
   json_put(line, "stop_reason", json_string(stop_reason_names[progress.stop_reason]));
@@ -297,7 +302,7 @@ void shift_run(struct shift_context *shared, const char *node, const struct mess
   if (run.job) {
     plan_and_report(&run);
     log_shift(&run);
-    mabrrt_job_destroy(run.job);
+    run.engine->destroy(run.job);
   } else {
     report_failure(&run, error.bytes);
   }

@@ -8,6 +8,7 @@
 #include "fleet/message.h"
 #include "import/scene_cache.h"
 #include "import/settings.h"
+#include "jobs/engine.h"
 #include "learning/model_cache.h"
 
 // What all of a worker's shifts share.
@@ -19,6 +20,7 @@ struct shift_context {
   struct scene_cache *scenes;
   struct job_limits limits;
   struct model_cache *models;
+  struct engine engine;  // of the pool
 
   atomic_bool is_closing;  // shifts then hand their jobs back
 };

@@ -15,6 +15,7 @@
 #include "fleet/rpc.h"
 #include "fleet/shift.h"
 #include "fleet/tickets.h"
+#include "hosts/hosted_search.h"
 #include "monitor/metrics.h"
 #include "syntax/json_syntax.h"
 
@@ -239,6 +240,7 @@ struct fleet_worker *worker_create(struct worker_settings settings) {
   worker->shared =
       (struct shift_context){settings.link,    settings.pool,   settings.threads,
                              settings.plugins, settings.scenes, .limits = settings.limits};
+  worker->shared.engine = engine_with_hosts(settings.pool);
   worker->shared.models = model_cache_create(settings.pool, settings.experience_bytes);
   pthread_mutex_init(&worker->lock, NULL);
   pthread_cond_init(&worker->change, NULL);

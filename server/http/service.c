@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 #include "base/time_slice.h"
+#include "hosts/hosted_search.h"
+#include "hosts/proxy.h"
 
 static bool start_threads(struct service *service, const mabrrt_pool_settings *settings,
                           struct text *error) {
@@ -45,7 +47,7 @@ static bool open_tables(struct service *service, struct text *error) {
                                            service->limits.problems, error);
   const struct job_table_settings settings = {
       .engine = service->coordinator ? coordinator_engine(service->coordinator)
-                                     : engine_of_pool(service->pool),
+                                     : engine_with_hosts(service->pool),
       .threads = service->threads,
       .pool = service->coordinator ? NULL : service->pool,
       .store = service->store,
@@ -75,6 +77,16 @@ static bool open_parent(struct service *service, const struct service_settings *
   return true;
 }
 
+static bool load_plugins(struct service *service, const struct service_settings *settings,
+                         struct text *error) {
+  service->hosts = hosts_create((struct hosts_settings){settings->pool, settings->plugin_seconds});
+  if (!service->hosts) {
+    text_add(error, "the system gave no more threads");
+    return false;
+  }
+  return proxy_load_all(&service->plugins, settings->plugin_folder, service->hosts, error);
+}
+
 struct service *service_create(const struct service_settings *settings, struct text *error) {
   struct service *service = memory_zeroed(1, sizeof *service);
   service->threads = settings->pool.threads;
@@ -90,17 +102,22 @@ struct service *service_create(const struct service_settings *settings, struct t
   quota_init(&service->transit, settings->limits.transit_bytes);
   quota_init(&service->wait_slots, settings->limits.wait_slots);
 
-  const char *folder = settings->plugin_folder;
-  if ((folder && !plugins_load(&service->plugins, folder, error)) ||
+  if ((settings->plugin_folder && !load_plugins(service, settings, error)) ||
       !open_parent(service, settings, error) || !start_threads(service, &settings->pool, error) ||
       !join_fleet(service, error) || !open_tables(service, error)) {
     service_destroy(service);
     return NULL;
   }
+  if (service->hosts) {
+    hosts_end_start(service->hosts);
+  }
   return service;
 }
 
 void service_close(struct service *service) {
+  if (service->hosts) {
+    hosts_hurry(service->hosts);
+  }
   job_table_close(service->jobs);
   if (service->worker) {
     worker_close(service->worker);
@@ -122,6 +139,7 @@ void service_destroy(struct service *service) {
   learning_destroy(service->learning);
   mabrrt_pool_destroy(service->pool);
   scene_cache_destroy(service->scenes);
+  hosts_destroy(service->hosts);
   embedded_free(&service->embedded);
   plugins_free(&service->plugins);
   quota_free(&service->transit);

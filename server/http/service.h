@@ -35,6 +35,7 @@ struct service_settings {
   enum role role;
   mabrrt_pool_settings pool;
   struct limits limits;
+  double plugin_seconds;
   const char *plugin_folder;               // NULL for none
   int simulator_calls, simulator_replies;  // pipes; 0 for none
 
@@ -65,6 +66,7 @@ struct service {
   struct task_pool *task_pool;
   struct embedded embedded;
   struct plugins plugins;
+  struct hosts *hosts;  // in which they run; NULL without a folder of them
 
   struct quota transit;     // bytes of large bodies and replies, which slow clients make us hold
   struct quota wait_slots;  // requests that may wait; fewer than the connections, so probes get in

@@ -25,6 +25,7 @@ static const struct {
     {METRIC_LESSONS_REFUSED, "kind", NAMES("motion", "execution")},
     {METRIC_NATS_MESSAGES, "direction", NAMES("in", "out")},
     {METRIC_NATS_BYTES, "direction", NAMES("in", "out")},
+    {METRIC_PLUGIN_FAILURES, "cause", NAMES("crash", "exit", "hang", "other")},
     {METRIC_SHIFTS, "role", NAMES("api", "worker")},
 };
 

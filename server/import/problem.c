@@ -52,6 +52,18 @@ static const mabrrt_scene *scene_model_of(const struct problem *problem) {
   return problem->patch.model ? problem->patch.model : problem->scene->model;
 }
 
+static bool pose(struct problem *problem, json_t *document, mabrrt_error *error) {
+  const struct scene *scene = problem->scene;
+  json_syntax_print_new(&problem->query_json, query_part_of(document));
+  text_shrink(&problem->query_json);
+  problem->model =
+      scene->proxy_model
+          ? scene->pose_by_proxy(scene->proxy_model, &scene->json, &problem->query_json,
+                                 scene_model_of(problem), &problem->query, error)
+          : mabrrt_scene_pose(scene_model_of(problem), &problem->query, error);
+  return problem->model != NULL;
+}
+
 // Takes over a problem that has its labels and, unless there was a fault, its scene.
 static struct problem *finish_problem(struct problem *problem, struct field root) {
   mabrrt_query *query = &problem->query;
@@ -64,8 +76,7 @@ static struct problem *finish_problem(struct problem *problem, struct field root
   }
 
   mabrrt_error error = {0};
-  if (problem->scene && root.faults->count == 0 &&
-      !(problem->model = mabrrt_scene_pose(scene_model_of(problem), query, &error))) {
+  if (problem->scene && root.faults->count == 0 && !pose(problem, root.value, &error)) {
     field_library_fault(root, &error);
   }
   if (!problem->model) {
@@ -73,8 +84,6 @@ static struct problem *finish_problem(struct problem *problem, struct field root
     return NULL;
   }
   warnings_put_all(&problem->warnings, &problem->scene->warnings);
-  json_syntax_print_new(&problem->query_json, query_part_of(root.value));
-  text_shrink(&problem->query_json);
   return problem;
 }
 

@@ -85,15 +85,14 @@ static void read_forbidden_contacts(struct field list, struct arena *scratch,
   spec->forbidden_contacts = pairs;
 }
 
-static void read_plugin(struct field system, const struct plugins *plugins,
+static void read_plugin(struct field system, const struct plugins *plugins, struct arena *scratch,
                         mabrrt_system_spec *spec) {
   struct field name = field_required(field_member(system, "name"));
   int index;
   if (plugins->count == 0) {
     field_fault(name, "this daemon has no plug-ins; its operator loads them with --plugins DIR");
   } else if (field_choice(name, "plug-in", plugins->names, &index)) {
-    spec->plugin = plugins->entries[index];
-    spec->plugin_folder = plugins->folder;
+    plugins_bind(plugins, (size_t)index, scratch, spec);
   }
   field_string(field_member(system, "variant"), MAX_VARIANT_LENGTH, &spec->variant);
 }
@@ -145,7 +144,7 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
     problem_read_declared(system, scratch, spec);
     problem_read_network(system, scratch, &spec->network);
   } else if (strcmp(spec->type, "plugin") == 0) {
-    read_plugin(system, plugins, spec);
+    read_plugin(system, plugins, scratch, spec);
     read_forbidden_contacts(field_member(system, "forbidden_contacts"), scratch, spec);
     problem_read_body(field_member(system, "body"), NULL, scratch, &spec->body);
   } else if (strcmp(spec->type, "simulator") == 0) {

@@ -203,6 +203,7 @@ static bool build_model(struct scene *scene, struct field document) {
   if (strcmp(scene->spec.system.type, "plugin") == 0) {
     json_t *name = field_member(system, "name").value;
     scene->plugin = arena_string(&scene->arena, json_string_value(name));
+    scene->proxy_model = plugins_binding_of(scene->spec.system.plugin_folder)->model;
   }
   trim_spec(scene);
   json_syntax_print_new(&scene->json, scene_part_of(document.value));
@@ -215,6 +216,7 @@ struct scene *scene_build(struct field document, struct digest digest,
   struct scene *scene = memory_zeroed(1, sizeof *scene);
   atomic_init(&scene->references, 1);
   scene->digest = digest;
+  scene->pose_by_proxy = plugins->pose;
   document.warnings = &scene->warnings;
 
   // What only the library needs goes into `scratch`, or stays in the document.

@@ -24,6 +24,8 @@ struct scene {
   const char *plugin;    // that it needs, or NULL
   bool has_link_meshes;
   mabrrt_scene *model;
+  struct proxy_model *proxy_model;  // inside that, if its plug-in is a proxy
+  proxy_poser *pose_by_proxy;
   struct warnings warnings;      // of reading it
   struct thresholds thresholds;  // of its grid, for reading patches
 

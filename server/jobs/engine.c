@@ -50,9 +50,18 @@ static void destroy(void *search) {
   mabrrt_job_destroy(search);
 }
 
+static bool offer(void *search, const mabrrt_trajectory *solution) {
+  return mabrrt_job_offer(search, solution);
+}
+
 struct engine engine_of_pool(mabrrt_pool *pool) {
-  return (struct engine){pool,         submit,   progress, score,  warnings, best, nearest_miss,
-                         improvements, clusters, families, cancel, destroy,  NULL};
+  return (struct engine){pool,   submit,       progress,      score,    warnings,
+                         best,   nearest_miss, improvements,  clusters, families,
+                         cancel, destroy,      .offer = offer};
+}
+
+const struct engine *engine_for(const struct engine *engine, const struct problem *problem) {
+  return problem->scene->proxy_model && engine->for_plugins ? engine->for_plugins : engine;
 }
 
 bool engine_repeats(const mabrrt_job_settings *settings) {

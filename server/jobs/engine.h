@@ -25,9 +25,16 @@ struct engine {
 
   // How often it has had to begin again. NULL for an engine whose searches never do.
   int (*restarts)(void *search);
+
+  // Each is NULL for a fleet.
+  bool (*offer)(void *search, const mabrrt_trajectory *solution);
+  const struct engine *for_plugins;  // with the same context; see hosts/hosted_search.h
 };
 
 struct engine engine_of_pool(mabrrt_pool *pool);
+
+// The functions for that problem.
+const struct engine *engine_for(const struct engine *engine, const struct problem *problem);
 
 struct warnings warnings_of_job(const mabrrt_job *job);
 

@@ -164,12 +164,12 @@ bool job_start(struct job *job, const struct engine *engine, const struct models
   settings.notify_context = job;
 
   job->wakeup = wakeup;
-  job->engine = engine;
-  job->search = engine->submit(engine->context, record, &settings, error);
+  job->engine = engine_for(engine, record->problem);
+  job->search = job->engine->submit(engine->context, record, &settings, error);
   if (!job->search) {
     return false;
   }
-  record->settings.workers = engine->progress(job->search).workers;
+  record->settings.workers = job->engine->progress(job->search).workers;
   if (record->events.count == 0 || record->progress.status != MABRRT_STATUS_QUEUED) {
     announce_status(record, MABRRT_STATUS_QUEUED);
   }

@@ -59,6 +59,8 @@ static const struct flag {
     {FLAG("--simd", simd), CHOICE, "SET", "auto", "auto, scalar, avx2, avx512 or neon",
      .choices = simd_names},
     {FLAG("--plugins", plugins), PATH, "DIR", .help = "Load each DIR/NAME.so as a plug-in"},
+    {FLAG("--plugin-seconds", plugin_seconds), AMOUNT, "S", "30",
+     "End a plug-in whose call takes this long", .most = 1e9},
     {FLAG("--simulator-calls", simulator_calls), COUNT, "N",
      .help = "An inherited pipe to its parent's simulators", .least = 3, .most = 1e9},
     {FLAG("--simulator-replies", simulator_replies), COUNT, "N", .help = "The pipe from them",

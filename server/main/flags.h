@@ -16,6 +16,7 @@ struct flags {
   size_t threads, memory_mb;
   int simd;
   const char *plugins;
+  double plugin_seconds;
   size_t simulator_calls, simulator_replies;
 
   const char *data;

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/memory_limit.h"
+#include "hosts/child/serve.h"
 #include "http/server.h"
 #include "http/zero_series.h"
 #include "main/data.h"
@@ -19,7 +20,7 @@
 
 #define EXIT_USAGE 2
 
-// After the grace, for the store to close. Only a stuck plug-in or disk needs longer.
+// After the grace, for the store to close. Only a stuck disk or thread needs longer.
 #define LAST_SECONDS 6
 
 // Each member is zero until it has been started.
@@ -195,6 +196,7 @@ static int serve(const struct flags *flags, struct text *error) {
 }
 
 int main(int argument_count, char **arguments) {
+  serve_if_host(argument_count, arguments);
   struct flags flags;
   struct text error = {0};
   int status = EXIT_SUCCESS;

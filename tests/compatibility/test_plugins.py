@@ -110,7 +110,7 @@ def test_a_later_version_is_refused(tmp_path, host):
 @pytest.mark.parametrize(
     ("old", "new", "field"),
     [
-        ("validate, cost}", "validate, cost, {1}}", "/system/name"),
+        ("validate, cost}", "validate, cost, .reserved = {1}}", "/system/name"),
         ("1e-7}", "1e-7, 0, 0, {1}}", "/system/name"),
         ("0.3, false, 0}", "0.3, false, 0, {1}}", "/system/controls/2"),
         (

@@ -152,6 +152,22 @@ Test(plugin, steps_that_do_not_repeat_fail_the_job) {
   cr_assert(strstr(progress.stop_detail, "replay"));
 }
 
+static atomic_long answers_left;
+
+static const char *fail_in_the_end(void *worker) {
+  (void)worker;
+  return answers_left-- > 0 ? NULL : "the simulator is gone";
+}
+
+Test(plugin, a_worker_that_says_it_has_failed_fails_the_job_and_the_problem) {
+  slider.failure = fail_in_the_end;
+  answers_left = 50;
+  cr_assert_eq(plan(MABRRT_ALGORITHM_MAB_RRT).status, MABRRT_STATUS_FAILED);
+  mabrrt_error error;
+  cr_assert_null(mabrrt_problem_create(&spec, &error));
+  cr_assert_str_eq(error.message, "the simulator is gone");
+}
+
 Test(plugin, checking_a_slow_one_is_refused_sooner) {
   double states[] = {0, 0}, control = 0, duration = 1000;
   mabrrt_trajectory still = {1, 1, 1, states, &control, .durations = &duration};

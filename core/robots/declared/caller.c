@@ -1,5 +1,6 @@
 #include "robots/declared/caller.h"
 
+#include "robots/declared/plugin.h"
 #include "support/error.h"
 #include "support/memo.h"
 
@@ -265,6 +266,10 @@ void caller_use_meter(const robot *r, work_meter *w) {
 }
 
 bool caller_check(const robot *r, mabrrt_error *error) {
+  const char *of_plugin = plugin_failure(r);
+  if (of_plugin) {
+    return error_invalid(error, "/system", "%s", of_plugin);
+  }
   const caller *c = caller_of(r);
   return !c || c->failure.kind == MABRRT_ERROR_NONE ||
          error_invalid(error, c->failure.field, "%s", c->failure.message);

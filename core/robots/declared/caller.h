@@ -39,7 +39,8 @@ static inline bool robot_is_simulator(const robot *r) {
 // The calls are spent on this meter from now on, and a failure stops it.
 void caller_use_meter(const robot *r, work_meter *w);
 
-// Returns false if a call has failed. Error paths are relative to the problem.
+// Returns false if a call has failed, or a plug-in's worker has. Error paths are relative to the
+// problem.
 bool caller_check(const robot *r, mabrrt_error *error);
 
 // Tries steps near a state, to see that rows do not affect one another, and sets the `rounding`.

@@ -1,7 +1,7 @@
 #include "robots/declared/plugin.h"
 
+#include "common/daemon_only.h"
 #include "robots/declared/declared.h"
-#include "robots/declared/plugin_v1.h"
 #include "support/error.h"
 #include "support/numbers.h"
 #include "support/reserved.h"
@@ -38,7 +38,7 @@ static bool read_entry(mabrrt_plugin *plugin, const mabrrt_plugin *entry, mabrrt
         "is a plug-in for version %d of the interface, and this library has 1 to %d",
         entry->version, MABRRT_PLUGIN_VERSION);
   }
-  *plugin = entry->version == 1 ? plugin_v1_entry(entry) : *entry;
+  *plugin = entry->version == 1 ? mabrrt_plugin_v1_entry(entry) : *entry;
   return REQUIRE_KNOWN_FIELDS(plugin, "/system/name", error);
 }
 
@@ -105,7 +105,7 @@ bool plugin_configure(robot *r, const system_input *input, mabrrt_error *error) 
   }
   plugin_v1_lists lists;
   if (plugin.version == 1) {
-    plugin_v1_convert_model(&b->made, &lists);
+    mabrrt_plugin_v1_convert_model(&b->made, &lists);
   }
   if (!require_positive(b->made.step, "/system/step", error) ||
       !reserved_check_plugin_model(&b->made, error)) {
@@ -152,6 +152,11 @@ void plugin_close(robot *r) {
   if (plugin_of(r)->create_worker && plugin_of(r)->destroy_worker) {
     plugin_of(r)->destroy_worker(r->instance);
   }
+}
+
+const char *plugin_failure(const robot *r) {
+  const bool is_plugin = r->system[ISA_SCALAR]->configure == plugin_configure;
+  return is_plugin && plugin_of(r)->failure ? plugin_of(r)->failure(r->instance) : NULL;
 }
 
 timing plugin_suggest_timing(const robot *r, const timing_input *input) {

@@ -14,6 +14,9 @@ bool plugin_open(robot *r);
 void plugin_close(robot *r);
 timing plugin_suggest_timing(const robot *r, const timing_input *input);
 
+// Of any open robot: NULL unless it is a plug-in whose worker has failed.
+const char *plugin_failure(const robot *r);
+
 // Of a robot that is one. Its `instance` is the plug-in's worker.
 const mabrrt_plugin *plugin_of(const robot *r);
 

@@ -1,5 +1,6 @@
-// The types here are what compiled plug-ins have built in. Never change them.
-#include "robots/declared/plugin_v1.h"
+// Plug-ins that were compiled against version 1 of the interface. The types here are what they have
+// built in. Never change them.
+#include "common/daemon_only.h"
 
 #include <string.h>
 
@@ -109,7 +110,7 @@ _Static_assert(sizeof(void *) != 8 || (sizeof(variable_v1) == 40 && sizeof(shape
 
 // ---- Converting ---------------------------------------------------------------------------------
 
-mabrrt_plugin plugin_v1_entry(const void *entry) {
+mabrrt_plugin mabrrt_plugin_v1_entry(const void *entry) {
   mabrrt_plugin plugin = {0};
   memcpy(&plugin, entry, sizeof(entry_v1));
   return plugin;
@@ -150,7 +151,7 @@ static const mabrrt_shape *convert_shapes(mabrrt_shape *out, const shape_v1 *old
   return out;
 }
 
-void plugin_v1_convert_model(mabrrt_plugin_model *model, plugin_v1_lists *lists) {
+void mabrrt_plugin_v1_convert_model(mabrrt_plugin_model *model, plugin_v1_lists *lists) {
   // Source that spells its version as 1 has today's layout once it is compiled again. Every model
   // needs a step, and the one that was compiled then cannot have written to where it is now.
   _Static_assert(offsetof(mabrrt_plugin_model, step) >= sizeof(model_v1),
