@@ -1,6 +1,8 @@
 """`Simulator.from_mujoco`, judged by replays in a MuJoCo that the planner never sees."""
 
+import copy
 import math
+import pickle
 import re
 from importlib import import_module
 from importlib.resources import files
@@ -144,6 +146,34 @@ def test_the_controller_brings_a_heavier_puck_to_its_goal():
     assert 0.6 < data.qpos[0] < 0.9 and abs(data.qpos[1]) < 0.1 and np.abs(data.qvel).max() < 0.05
 
 
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_problem_can_be_copied_or_sent_to_another_process(duplicate):
+    problem = crossing(puck(), forbidden_contacts=["post"])
+    first, second = (
+        mabrrt.plan(each, solutions=1, steps=20_000, seed=1, workers=1)
+        for each in (problem, duplicate(problem))
+    )
+    np.testing.assert_array_equal(first.states, second.states)
+
+
+def test_the_users_valid_has_the_same_rules_beside_forbidden_contacts():
+    def verdicts(valid):
+        system = crossing(puck(), forbidden_contacts=["post"], valid=valid)["system"]
+        return system.valid(np.array([[-1.0, 0, 0, 0], [0.1, 0, 0, 0], [1, 0, 0, 0]])).tolist()
+
+    assert verdicts(lambda states: 1.0 * (states[:, :1] > 0)) == [False, False, True]
+    with pytest.raises(mabrrt.InvalidInput, match="must return booleans"):
+        verdicts(lambda states: np.full(len(states), 2))
+
+
+def test_an_infinite_side_is_free_and_another_models_data_is_refused():
+    system = crossing(puck(), limits={"x": (-math.inf, 2)})["system"]
+    assert system.states[0] == {"name": "x", "max": 2}
+    assert system.goal(y=(1, math.inf)) == system.goal(y=(1, None))
+    with pytest.raises(mabrrt.InvalidInput, match="has 0 numbers"):
+        system.state(mujoco.MjData(mujoco.MjModel.from_xml_string("<mujoco/>")))
+
+
 def test_a_state_that_is_not_finite_fails_its_row_alone():
     system = crossing(puck())["system"]
     ends = system.advance(np.array([[math.nan, 0, 0, 0], [1, 0, 0, 0]]), np.zeros((2, 2)))
@@ -163,6 +193,7 @@ def test_a_step_is_rounded_to_the_models_own_with_a_warning():
         ({"forbidden_contacts": [("puck", "shadow")]}, "never tests"),
         ({"forbidden_contacts": [("puck", "post", "shadow")]}, "a pair"),
         ({"limits": {"z": (0, 1)}}, 'no state or control is named "z"'),
+        ({"limits": {"x": 1}}, "limits/x: must be a pair"),
         ({"step": 0}, "above 0"),
         ({"model": "puck.xml"}, "MjModel"),
     ],

@@ -208,7 +208,7 @@ def _answer(call: _Call) -> bytes:
                 result = function(call.states.copy(), call.controls.copy())
         is_ready = type(result) is np.ndarray and result.dtype is _DOUBLE and result.shape == shape
         if not is_ready or name == "valid":
-            result = _as_doubles(result, name, shape)
+            result = as_doubles(result, name, shape)
         reply: bytes = _SUCCESS + result.tobytes()
     except BaseException as exception:
         reply = _failure(name, exception)
@@ -227,7 +227,8 @@ def _misshapen(name: str, what: str, shape: tuple[int, ...]) -> InvalidInput:
     return _complaint(name, f"returned {what}; for {rows} it must return an array of shape {shape}")
 
 
-def _as_doubles(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
+def as_doubles(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """What the function of that name returned, in that shape; or a complaint about it."""
     if result is None:
         raise _misshapen(name, "None", shape)
     try:
@@ -241,7 +242,7 @@ def _as_doubles(result: Any, name: str, shape: tuple[int, ...]) -> NDArray[np.fl
         raise _misshapen(name, f"the shape {array.shape}", shape)
     if array.dtype.kind not in "fiub":
         raise _complaint(name, f"must return real numbers, not {array.dtype}")
-    return array.astype(np.float64, copy=False)
+    return array.astype(np.float64, copy=False).reshape(shape)
 
 
 # ---- Failures ------------------------------------------------------------------------------------

@@ -81,7 +81,7 @@ class Simulator:
         model: Any,
         *,
         step: float,
-        forbidden_contacts: Iterable[str | Sequence[str]] = (),
+        forbidden_contacts: Iterable[str | Sequence[str]] | None = None,
         limits: Mapping[str, tuple[float | None, float | None]] | None = None,
         **options: Any,
     ) -> "MujocoSimulator":
@@ -94,7 +94,11 @@ class Simulator:
         from .mujoco_models import MujocoSimulator
 
         return MujocoSimulator(
-            model, step=step, forbidden_contacts=forbidden_contacts, limits=limits or {}, **options
+            model,
+            step=step,
+            forbidden_contacts=forbidden_contacts or (),
+            limits=limits or {},
+            **options,
         )
 
     def __repr__(self) -> str:

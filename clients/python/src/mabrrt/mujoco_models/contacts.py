@@ -16,7 +16,7 @@ class ForbiddenContacts:
     """Each entry is a pair of names of geoms or bodies, or one name that may touch nothing."""
 
     def __init__(self, model: mujoco.MjModel, entries: Iterable[str | Sequence[str]]) -> None:
-        self._pairs: set[tuple[int, int]] = set()
+        self._pairs: frozenset[tuple[int, int]] = frozenset()
         for index, entry in enumerate([entries] if isinstance(entries, str) else entries):
             field = f"forbidden_contacts/{index}"
             names = [entry] if isinstance(entry, str) else list(entry)
@@ -30,19 +30,18 @@ class ForbiddenContacts:
                 raise InvalidInput([Fault(field, detail)])
             self._pairs |= pairs | {(b, a) for a, b in pairs}
 
-        # The same few lists of contacts come again and again.
-        self._is_in_list = lru_cache(_REMEMBERED_LISTS)(self._search_list)
-
     def __bool__(self) -> bool:
         return bool(self._pairs)
 
     def are_in(self, data: mujoco.MjData) -> bool:
         """Among the contacts that MuJoCo last found."""
-        return self._is_in_list(data.contact.geom.tobytes())
+        return _are_in_list(self._pairs, data.contact.geom.tobytes())
 
-    def _search_list(self, geoms: bytes) -> bool:
-        found = np.frombuffer(geoms, np.int32).reshape(-1, 2).tolist()
-        return not self._pairs.isdisjoint(map(tuple, found))
+
+@lru_cache(_REMEMBERED_LISTS)  # The same few lists of contacts come again and again.
+def _are_in_list(pairs: frozenset[tuple[int, int]], geoms: bytes) -> bool:
+    found = np.frombuffer(geoms, np.int32).reshape(-1, 2).tolist()
+    return not pairs.isdisjoint(map(tuple, found))
 
 
 def _geoms_named(model: mujoco.MjModel, name: str, field: str) -> list[int]:

@@ -4,7 +4,7 @@ import copy
 import math
 import threading
 import warnings
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import mujoco
@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..aliases import Array, Json
 from ..arrays import as_array
+from ..callbacks import as_doubles
 from ..errors import Fault, InvalidInput
 from ..plan_warnings import PlanWarning
 from ..simulator import Rows, Simulator
 from .contacts import ForbiddenContacts
-from .variables import Range, list_variables, unknown_name
+from .variables import Range, list_variables, read_range, unknown_name
 
 _MOST_DIMENSIONS = 32
 _SECONDS_PER_DEGREE_OF_FREEDOM = 2e-6  # roughly, in one of MuJoCo's steps
@@ -65,6 +66,14 @@ class MujocoSimulator(Simulator):
     def __repr__(self) -> str:
         return f"<Simulator of a MuJoCo model, step {self.step} s>"
 
+    def __getstate__(self) -> Json:
+        """For `copy.deepcopy` and `multiprocessing`."""
+        return {name: value for name, value in vars(self).items() if name not in ("_data", "_lock")}
+
+    def __setstate__(self, state: Json) -> None:
+        vars(self).update(state)
+        self._data, self._lock = mujoco.MjData(self._model), threading.Lock()
+
     # ---- Starts, goals and your own data ----
 
     def state(self, source: mujoco.MjData | str | None = None, /, **changes: float) -> Array:
@@ -81,6 +90,9 @@ class MujocoSimulator(Simulator):
         elif source is not None and source is not data:
             raise InvalidInput([Fault("source", "must be an MjData, or a keyframe's name")])
         state = _state_of(data)
+        if len(state) != len(self.states):
+            detail = f"has {len(state)} numbers in its state, and the model {len(self.states)}"
+            raise InvalidInput([Fault("source", detail)])
         for name, value in changes.items():
             state[self._index(name)] = value
         return state
@@ -92,9 +104,8 @@ class MujocoSimulator(Simulator):
         """
         box: Json = {side: [None] * len(self.states) for side in ("min", "max")}
         for name, bounds in ranges.items():
-            if not isinstance(bounds, Sized) or len(bounds) != 2:
-                raise InvalidInput([Fault(name, "must be a pair: the least and the greatest")])
-            box["min"][self._index(name)], box["max"][self._index(name)] = bounds
+            index = self._index(name)
+            box["min"][index], box["max"][index] = read_range(name, bounds)
         boxes = [box]
         parts = [index for index, state in enumerate(self.states) if state.get("quaternion")]
         for first in parts[::4]:
@@ -160,7 +171,9 @@ class MujocoSimulator(Simulator):
         with self._lock:
             for row in np.flatnonzero(verdicts):
                 verdicts[row] = not self._touches(states[row, : self._model.nq])
-        return verdicts & self._users_valid(states) if self._users_valid else verdicts
+        if self._users_valid:
+            verdicts &= as_doubles(self._users_valid(states), "valid", verdicts.shape) != 0
+        return verdicts
 
 
 def _state_of(data: mujoco.MjData) -> Array:

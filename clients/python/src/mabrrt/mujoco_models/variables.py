@@ -1,8 +1,10 @@
 """A model's states and controls, with names that formulas can use."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
+from typing import Any
 
 import mujoco
 
@@ -30,6 +32,15 @@ def unknown_name(field: str, kind: str, name: str, known: Iterable[str]) -> Inva
     return InvalidInput([Fault(field, f'no {kind} is named "{name}"; {hint}')])
 
 
+def read_range(field: str, bounds: Any) -> Range:
+    """An infinite side is a free one."""
+    try:
+        low, high = (None if side is None else float(side) for side in bounds)
+    except (TypeError, ValueError):
+        raise InvalidInput([Fault(field, "must be a pair: the least and the greatest")]) from None
+    return None if low == -math.inf else low, None if high == math.inf else high
+
+
 def list_variables(
     model: mujoco.MjModel, limits: Mapping[str, Range]
 ) -> tuple[list[Json], list[Json]]:
@@ -41,9 +52,10 @@ def list_variables(
         variable["name"] = _free_name(variable["name"], named)
         named[variable["name"]] = variable
 
-    for name, (low, high) in limits.items():
+    for name, bounds in limits.items():
         if name not in named:
             raise unknown_name("limits", "state or control", name, named)
+        low, high = read_range(f"limits/{name}", bounds)
         given = {"min": low, "max": high}
         named[name] |= {side: bound for side, bound in given.items() if bound is not None}
         named[name].pop("angle", None)
