@@ -43,3 +43,9 @@ $(BUILD)/mujoco/surprising.so: $(MUJOCO_SOURCES) tests/mujoco/surprises.c $(BUIL
 .PHONY: mujoco-choice mujoco-tests
 mujoco-tests: mujoco
 	@$(MAKE) --silent $(BUILD)/mujoco/replay $(BUILD)/mujoco/surprising.so
+
+# For tests/e2e/test_plugin_faults.py. It has no sanitizer, which would take its faults for ours.
+FAULTY_PLUGIN := $(BUILD)/test-plugins/faulty.so
+$(FAULTY_PLUGIN): tests/plugins/faulty.c plugins/boat.c core/include/mabrrt_plugin.h
+	@mkdir -p $(@D)
+	$(CC) $(LANGUAGE) $(WARNINGS) -O1 -fPIC -shared $< -ldl -lm -o $@

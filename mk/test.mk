@@ -13,7 +13,7 @@ DAEMON_SANITIZER_OPTIONS := ASAN_OPTIONS=abort_on_error=1 \
 
 # The end-to-end tests in which threads meet.
 THREADED_TESTS := crowd daemon deadlines events fairness fleet idempotency jobs plugins promises \
-                  warm_starts store learning_routes learning_store learning_fleet
+                  warm_starts store learning_routes learning_store learning_fleet stuck_threads
 
 # Those of risk differ in robots and methods, and not in what their threads do.
 THREADED_FILES := $(THREADED_TESTS:%=tests/e2e/test_%.py) \
@@ -37,7 +37,7 @@ test-as-user:
 
 e2e: ## Run the end-to-end tests; PYTEST_FLAGS='-k NAME' picks some
 	@$(INSTALL) build test python
-	@$(MAKE) $(PARALLEL) --silent all mujoco-tests $(if $(SANITIZE),,$(BUILD)/mabrrtd-without-nats)
+	@$(MAKE) $(PARALLEL) --silent all $(BUILD)/test-plugins/faulty.so mujoco-tests $(if $(SANITIZE),,$(BUILD)/mabrrtd-without-nats)
 	$(if $(SANITIZE),$(DAEMON_SANITIZER_OPTIONS)) MABRRTD=$(abspath $(BUILD)/mabrrtd) \
 	  $(VENV)/python -m pytest $(if $(SANITIZE),-m 'not statistical and not large') $(PYTEST_FLAGS)
 

@@ -11,6 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/allowance.h"
 #include "common/clock.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
@@ -223,6 +224,12 @@ static void look(struct host *host) {
 
 // ---- Talking ------------------------------------------------------------------------------------
 
+// The request that waits for it has been stopped, as when its client has left. That is no fault.
+static void abandon(struct host *host) {
+  host_kill(host);
+  text_printf(&host->failure, "the plug-in \"%s\" was stopped", host->plugin);
+}
+
 static bool transfer(struct host *host, struct wire *wire,
                      enum wire_outcome (*move)(struct wire *wire, int socket)) {
   while (host->failure.length == 0) {
@@ -234,6 +241,8 @@ static bool transfer(struct host *host, struct wire *wire,
       host_vouch(host, wire, false);
     } else if (outcome == WIRE_TIMED_OUT && has_exited(host, &end)) {
       fail_for_exit(host, &end);  // a child of its own has the socket
+    } else if (outcome == WIRE_TIMED_OUT && !allowance_permits(0)) {
+      abandon(host);
     } else {
       look(host);
     }

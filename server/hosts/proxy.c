@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/allowance.h"
 #include "hosts/call.h"
 
 // A full call may take this many times what the plug-in says of its steps, and then some.
@@ -145,6 +146,20 @@ void proxy_give_back(struct proxy_model *model, struct host *host) {
 
 // ---- Models -------------------------------------------------------------------------------------
 
+static struct digest digest_of_request(const char *plugin, const mabrrt_plugin_request *request) {
+  struct text form = {0};
+  text_printf(&form, "%s %a", request->variant ? request->variant : "", request->step);
+  for (size_t i = 0; i < request->parameter_count; i++) {
+    const mabrrt_parameter *parameter = &request->parameters[i];
+    text_printf(&form, " %s %zu ", parameter->name, parameter->value.count);
+    text_append(&form, (const char *)parameter->value.values,
+                parameter->value.count * sizeof(double));
+  }
+  const struct digest digest = digest_of(plugin, form.bytes, form.length);
+  text_free(&form);
+  return digest;
+}
+
 static void destroy(void *context) {
   struct proxy_model *model = context;
   hosts_forget(model->proxy->hosts, model);
@@ -161,9 +176,7 @@ static bool create(const mabrrt_plugin_request *request, mabrrt_plugin_model *ou
   model->order = order_begin(ORDER_CREATE);
   mabrrt_plugin_request copy = *request;
   wire_request(&model->order, &copy);
-  const size_t rest = sizeof(uint64_t) + sizeof(enum order) + sizeof copy;  // past its pointers
-  model->digest = digest_of(model->proxy->name, model->order.bytes.bytes + rest,
-                            model->order.bytes.length - rest);
+  model->digest = digest_of_request(model->proxy->name, request);
 
   struct text failure = {0};
   struct model_reply reply = {0};
@@ -237,6 +250,10 @@ static bool make_call(struct proxy_worker *worker, struct plugin_call call) {
   }
   if (worker->transcript && transcript_answer(worker->transcript, call)) {
     return true;
+  }
+  if (!allowance_permits(0)) {
+    text_add(&worker->failure, "the request was stopped");
+    return false;
   }
   if (worker->host || (worker->host = proxy_take_host(worker->model, NULL, &worker->failure))) {
     send_call(worker->host, &call);

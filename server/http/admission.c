@@ -7,6 +7,7 @@
 #include "common/clock.h"
 #include "http/reply.h"
 #include "monitor/metrics.h"
+#include "monitor/watchdog.h"
 
 // What a task of each size may spend. Time on the wall counts for one that waits, as on a plug-in.
 // `memory_share` is how full the daemon may get: the rest is for searches, and for smaller tasks.
@@ -141,6 +142,8 @@ enum task_size admission_run(struct request *request) {
   request->task = NULL;
   struct attempt attempt = {.request = request,
                             .allowance = {.review = review, .context = &attempt}};
+  struct watch watch;
+  watchdog_begin(&watch, WATCHED_TASK);
   allowance_open(&attempt.allowance);
   if (request->must_run) {
     allowance_commit();
@@ -153,6 +156,7 @@ enum task_size admission_run(struct request *request) {
     attempt.allowance.is_refused = true;
   }
   allowance_close();
+  watchdog_end(&watch);
 
   const enum task_size next =
       attempt.allowance.is_refused ? start_again_or_refuse(&attempt, task) : ADMISSION_DONE;

@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/allowance.h"
 #include "http/event_stream.h"
 #include "http/job_reply.h"
 #include "http/reply.h"
@@ -48,10 +49,28 @@ static void reply_cancelled(struct request *request) {
   job_reply(request, MHD_HTTP_OK, MHD_HTTP_ACCEPTED, reply_cancelled);
 }
 
+static void save_cancel(struct request *request) {
+  struct text error = {0};
+  allowance_commit();
+  job_table_save_cancel(request->service->jobs, request->job, &error);
+  if (!reply_store_failure(request, &error)) {
+    reply_cancelled(request);
+  }
+}
+
+// Mostly the job has ended by now, and that is on the disk.
+static void acknowledge_cancel(struct request *request) {
+  if (job_would_run_again(request->job)) {
+    request_defer(request, TASK_QUICK, save_cancel);
+  } else {
+    reply_cancelled(request);
+  }
+}
+
 void handle_cancel_job(struct request *request) {
   job_cancel(request->job);
   if (job_table_is_open(request->service->jobs) || job_has_ended(request->job)) {
-    job_reply_await(request, CANCEL_WAIT_SECONDS, reply_cancelled);
+    job_reply_await(request, CANCEL_WAIT_SECONDS, acknowledge_cancel);
   } else {
     reply_busy(request, "the daemon is stopping");  // too late, perhaps: the job may run again
   }

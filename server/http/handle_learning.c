@@ -67,14 +67,15 @@ static struct sample sample_of(const struct learned *learned) {
 }
 
 static void reply_learned(struct request *request,
-                          json_t *(*describe)(const struct problem *, const struct sample *)) {
+                          json_t *(*describe)(const struct problem *, const struct sample *,
+                                              struct faults *)) {
   struct problem *problem = find_learner(request) ? find_problem(request) : NULL;
   struct learned learned;
   mabrrt_error refusal;
   if (problem && learner_open(request->learner, problem, &learned, &refusal)) {
     struct sample sample = sample_of(&learned);
     learner_close(request->learner);
-    reply_json(request, MHD_HTTP_OK, describe(problem, &sample));
+    reply_json_or_faults(request, describe(problem, &sample, &request->faults));
     lessons_free(&sample.lessons);
     mabrrt_families_destroy(sample.families);
     free(sample.regions.items);
@@ -87,8 +88,9 @@ static void reply_learned(struct request *request,
   problem_release(problem);
 }
 
-static json_t *describe_experience(const struct problem *problem, const struct sample *sample) {
-  (void)problem;
+static json_t *describe_experience(const struct problem *problem, const struct sample *sample,
+                                   struct faults *faults) {
+  (void)problem, (void)faults;
   json_t *json = experience_counts_to_json(sample->counts);
   json_put(json, "bytes", json_from_count(sample->bytes));
   json_put(json, "families", report_families_to_json(sample->families));
@@ -96,10 +98,11 @@ static json_t *describe_experience(const struct problem *problem, const struct s
   return json;
 }
 
-static json_t *describe_traces(const struct problem *problem, const struct sample *sample) {
+static json_t *describe_traces(const struct problem *problem, const struct sample *sample,
+                               struct faults *faults) {
   struct executions newest = executions_unpack(&sample->lessons, DRAWING_MAX_EXECUTIONS);
   json_t *json =
-      drawing_traces_to_json(problem->model, sample->families, newest.items, newest.count);
+      drawing_traces_to_json(problem->model, sample->families, newest.items, newest.count, faults);
   executions_free(&newest);
   return json;
 }

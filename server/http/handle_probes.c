@@ -5,6 +5,7 @@
 
 #include "http/reply.h"
 #include "monitor/metrics.h"
+#include "monitor/watchdog.h"
 #include "syntax/enum_names.h"
 #include "syntax/json_syntax.h"
 
@@ -21,7 +22,19 @@ static bool is_refused_worker(const struct service *service, struct text *reason
          link_trouble(service->link, reason);
 }
 
+// It comes first, since a stuck thread may hold a lock that the rest needs.
+static bool reply_if_stuck(struct request *request) {
+  const char *trouble = watchdog_trouble();
+  if (trouble) {
+    reply_busy(request, trouble);
+  }
+  return trouble != NULL;
+}
+
 void handle_health(struct request *request) {
+  if (reply_if_stuck(request)) {
+    return;
+  }
   const struct service *service = request->service;
   struct text refusal = {0};
   if (is_refused_worker(service, &refusal)) {
@@ -41,6 +54,9 @@ void handle_health(struct request *request) {
 }
 
 void handle_readiness(struct request *request) {
+  if (reply_if_stuck(request)) {
+    return;
+  }
   struct store *store = request->service->store;
   struct link *link = request->service->link;
   struct text error = {0};

@@ -63,7 +63,11 @@ static void reply_steps(struct request *request, const struct report *report,
       !may_print_steps(best, best->state_size + best->control_size)) {
     return;
   }
-  mabrrt_trajectory *steps = trajectory_to_steps(report->problem->model, report->best);
+  mabrrt_trajectory *steps =
+      trajectory_to_steps(report->problem->model, report->best, &request->faults);
+  if (reply_faults(request)) {
+    return;
+  }
   if (!steps) {
     field_fault(field_member(request->query, "format"),
                 "a row for each step would take more than %d numbers; ask for json",
@@ -175,9 +179,12 @@ void handle_get_plot(struct request *request) {
   struct report *report = job_open_report(request->job);
   if (!reply_no_problem(request, report) && allowance_permits(plot_bytes(report->problem))) {
     struct text body = {0};
-    plot_write(&body, report);
-    reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);
-    reply_header(request, "Content-Security-Policy", "default-src 'none'; img-src data:");
+    plot_write(&body, report, &request->faults);
+    if (!reply_faults(request)) {
+      reply_text(request, MHD_HTTP_OK, "image/svg+xml", &body);
+      reply_header(request, "Content-Security-Policy", "default-src 'none'; img-src data:");
+    }
+    text_free(&body);
   }
   job_close_report(report);
 }
@@ -200,7 +207,7 @@ void handle_get_frames(struct request *request) {
   }
   struct report *report = job_open_report(request->job);
   if (!reply_no_problem(request, report)) {
-    reply_json(request, MHD_HTTP_OK, drawing_frames_to_json(report, (size_t)limit));
+    reply_json_or_faults(request, drawing_frames_to_json(report, (size_t)limit, &request->faults));
   }
   job_close_report(report);
 }

@@ -1,5 +1,6 @@
 #include "http/job_reply.h"
 
+#include "base/allowance.h"
 #include "common/clock.h"
 #include "http/reply.h"
 #include "import/trajectory.h"
@@ -29,8 +30,11 @@ static bool attach_steps(struct job *job, struct text *json) {
   struct report *report = job_open_report(job);
   const mabrrt_trajectory *best = report->best;
   mabrrt_trajectory *steps = NULL;
-  if (best && report->problem && best->duration <= MAX_ATTACHED_STEPS * best->step) {
-    steps = trajectory_to_steps(report->problem->model, best);
+  // An HTTP thread gets here if the task pool is full, and must not wait for a plug-in.
+  const bool may_expand =
+      report->problem && (allowance_is_open() || !report->problem->scene->plugin);
+  if (best && may_expand && best->duration <= MAX_ATTACHED_STEPS * best->step) {
+    steps = trajectory_to_steps(report->problem->model, best, NULL);
   }
   const bool has_steps = steps != NULL;
   if (has_steps) {

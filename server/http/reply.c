@@ -100,6 +100,14 @@ void reply_error(struct request *request, unsigned status, const char *format, .
   reply_details(request, status, &detail, NULL);
 }
 
+void reply_json_or_faults(struct request *request, json_t *json) {
+  if (reply_faults(request)) {
+    json_decref(json);
+  } else {
+    reply_json(request, MHD_HTTP_OK, json);
+  }
+}
+
 void reply_busy(struct request *request, const char *detail) {
   reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", detail);
   reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "1");

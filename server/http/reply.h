@@ -41,4 +41,7 @@ void reply_syntax_error(struct request *request, const struct syntax_error *erro
 // If the request has faults, replies 422 with them and returns true.
 bool reply_faults(struct request *request);
 
+// Those, or else 200 with the JSON, which it takes over.
+void reply_json_or_faults(struct request *request, json_t *json);
+
 #endif

@@ -5,6 +5,7 @@
 #include "base/time_slice.h"
 #include "hosts/hosted_search.h"
 #include "hosts/proxy.h"
+#include "monitor/watchdog.h"
 
 static bool start_threads(struct service *service, const mabrrt_pool_settings *settings,
                           struct text *error) {
@@ -23,6 +24,14 @@ static bool start_threads(struct service *service, const mabrrt_pool_settings *s
     return false;
   }
   return true;
+}
+
+static bool start_watchdog(struct service *service, double seconds, struct text *error) {
+  const bool has_started = watchdog_start(service->pool, seconds);
+  if (!has_started) {
+    text_add(error, "the system gave no more threads");
+  }
+  return has_started;
 }
 
 static bool join_fleet(struct service *service, struct text *error) {
@@ -104,7 +113,8 @@ struct service *service_create(const struct service_settings *settings, struct t
 
   if ((settings->plugin_folder && !load_plugins(service, settings, error)) ||
       !open_parent(service, settings, error) || !start_threads(service, &settings->pool, error) ||
-      !join_fleet(service, error) || !open_tables(service, error)) {
+      !start_watchdog(service, settings->stuck_seconds, error) || !join_fleet(service, error) ||
+      !open_tables(service, error)) {
     service_destroy(service);
     return NULL;
   }
@@ -137,6 +147,7 @@ void service_destroy(struct service *service) {
   parked_requests_destroy(service->parked_requests);
   problem_store_destroy(service->problems);
   learning_destroy(service->learning);
+  watchdog_stop();
   mabrrt_pool_destroy(service->pool);
   scene_cache_destroy(service->scenes);
   hosts_destroy(service->hosts);

@@ -35,7 +35,7 @@ struct service_settings {
   enum role role;
   mabrrt_pool_settings pool;
   struct limits limits;
-  double plugin_seconds;
+  double plugin_seconds, stuck_seconds;
   const char *plugin_folder;               // NULL for none
   int simulator_calls, simulator_replies;  // pipes; 0 for none
 

@@ -47,14 +47,18 @@ void trajectory_print(struct text *out, const mabrrt_trajectory *trajectory, jso
 }
 
 mabrrt_trajectory *trajectory_to_steps(const mabrrt_problem *problem,
-                                       const mabrrt_trajectory *trajectory) {
+                                       const mabrrt_trajectory *trajectory, struct faults *faults) {
   double steps = trajectory->duration / trajectory->step;
   double numbers = steps * (double)(trajectory->state_size + trajectory->control_size);
-  mabrrt_trajectory *expanded =
-      numbers > TRAJECTORY_MAX_NUMBERS ? NULL : mabrrt_trajectory_expand(problem, trajectory, NULL);
+  mabrrt_error error = {0};
+  mabrrt_trajectory *expanded = numbers > TRAJECTORY_MAX_NUMBERS
+                                    ? NULL
+                                    : mabrrt_trajectory_expand(problem, trajectory, &error);
   if (expanded) {
     expanded->goal_index = trajectory->goal_index;
     expanded->integration_error = trajectory->integration_error;
+  } else if (faults && strcmp(error.field, "/system") == 0) {
+    field_library_fault(field_of_body(NULL, faults), &error);
   }
   return expanded;
 }

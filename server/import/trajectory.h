@@ -18,9 +18,10 @@ json_t *trajectory_error_to_json(double integration_error);
 #define TRAJECTORY_MAX_NUMBERS 1000000
 
 // The same motion with an edge for each step. NULL if its states and controls would hold more than
-// TRAJECTORY_MAX_NUMBERS, or there is no memory for them.
+// TRAJECTORY_MAX_NUMBERS, or there is no memory for them. NULL too if the robot's plug-in or
+// simulator fails, which adds a fault to `faults` unless that is NULL.
 mabrrt_trajectory *trajectory_to_steps(const mabrrt_problem *problem,
-                                       const mabrrt_trajectory *trajectory);
+                                       const mabrrt_trajectory *trajectory, struct faults *faults);
 
 // A trajectory that a client sent, and where its parts were.
 struct trajectory_input {

@@ -16,6 +16,7 @@
 #include "jobs/deadline.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
+#include "monitor/watchdog.h"
 #include "store/job_rows.h"
 #include "syntax/enum_names.h"
 #include "syntax/json_syntax.h"
@@ -183,6 +184,7 @@ static void show(struct dispatcher *d, struct job *job, const char *failure) {
   }
   pthread_mutex_lock(&job->lock);
   job_show(job);
+  job->has_saved_end = !failure && record_has_ended(&job->record);
   if (job->save_state == JOB_NEW) {
     job->save_state = failure ? JOB_REJECTED : JOB_SAVED;
     pthread_cond_signal(&job->save_state_changed);
@@ -341,21 +343,26 @@ void *dispatcher_run(void *context) {
                          .sweep_batch = MAX_SWEEP_BATCH,
                          .journal = table->settings.learning->journal};
   for (;;) {
+    struct watch watch;
+    watchdog_begin(&watch, WATCHED_DISPATCHER);
     bool is_closing = !job_table_is_open(table);
     bool is_due = gather_news(&d) || !d.store || is_closing || clock_now() >= d.next_save;
     if (is_due && d.pending_count > 0) {
       flush(&d, is_closing);
     }
-    if (is_closing && !has_active_jobs(table)) {  // nobody adds to a closed table
+    const bool is_over = is_closing && !has_active_jobs(table);  // nobody adds to a closed table
+    if (!is_over && !is_brief && clock_now() >= d.next_housekeeping) {
+      do_housekeeping(&d);
+    }
+    watchdog_end(&watch);
+
+    if (is_over) {
       finish(&d);
       return NULL;
     }
     if (is_brief) {
       sem_wait(d.wakeup);
       continue;
-    }
-    if (clock_now() >= d.next_housekeeping) {
-      do_housekeeping(&d);
     }
     clock_wait_for_post(d.wakeup,
                         fmin(d.next_housekeeping, d.pending_count > 0 ? d.next_save : INFINITY));

@@ -90,6 +90,13 @@ bool job_has_ended(struct job *job) {
   return job_events(job).are_complete;
 }
 
+bool job_would_run_again(struct job *job) {
+  pthread_mutex_lock(&job->lock);
+  const bool would = job->save_state == JOB_SAVED && !job->has_saved_end;
+  pthread_mutex_unlock(&job->lock);
+  return would;
+}
+
 bool job_has_clusters_for(struct job *job, const char *problem_id, uint64_t generation) {
   const struct record *record = &job->record;
   return strcmp(record->origin.problem_id, problem_id) == 0 && record->generation == generation &&

@@ -26,6 +26,9 @@ bool job_is_slow_to_print(struct job *job);
 // Returns at once; the job ends soon after, with its best.
 void job_cancel(struct job *job);
 
+// Whether the store has it as unfinished, so that it would run again after a restart.
+bool job_would_run_again(struct job *job);
+
 // ---- Reports ------------------------------------------------------------------------------------
 
 // The job as it is now, for as long as the caller holds it. Give it to `job_close_report`.

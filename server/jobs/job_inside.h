@@ -53,6 +53,7 @@ struct job {
     JOB_SAVED,
     JOB_REJECTED
   } save_state;
+  bool has_saved_end;
   struct text trouble;  // why it was rejected
   pthread_cond_t save_state_changed;
 
@@ -71,6 +72,9 @@ bool job_start(struct job *job, const struct engine *engine, const struct models
 
 // Ends a job that has no search as failed, with its best. Likewise.
 void job_fail(struct job *job, sem_t *wakeup, const char *detail);
+
+// The same for one whose cancel was saved.
+void job_end_as_cancelled(struct job *job, sem_t *wakeup);
 
 // Stops the search without ending the job.
 void job_pause(struct job *job);

@@ -178,14 +178,23 @@ bool job_start(struct job *job, const struct engine *engine, const struct models
   return true;
 }
 
-void job_fail(struct job *job, sem_t *wakeup, const char *detail) {
+static void end_without_search(struct job *job, sem_t *wakeup, mabrrt_status status,
+                               mabrrt_stop_reason reason, const char *detail) {
   mabrrt_progress progress = job->record.progress;
-  progress.status = MABRRT_STATUS_FAILED;
-  progress.stop_reason = MABRRT_STOP_ERROR;
+  progress.status = status;
+  progress.stop_reason = reason;
   progress.stop_detail = detail;
   announce_end(&job->record, &progress);
   job->wakeup = wakeup;
   wake_dispatcher(job);
+}
+
+void job_fail(struct job *job, sem_t *wakeup, const char *detail) {
+  end_without_search(job, wakeup, MABRRT_STATUS_FAILED, MABRRT_STOP_ERROR, detail);
+}
+
+void job_end_as_cancelled(struct job *job, sem_t *wakeup) {
+  end_without_search(job, wakeup, MABRRT_STATUS_CANCELLED, MABRRT_STOP_CANCELLED, NULL);
 }
 
 static void stop_search(struct job *job, bool *why) {

@@ -248,6 +248,14 @@ struct submission job_table_submit(struct job_table *table, struct record *recor
   return submission;
 }
 
+void job_table_save_cancel(struct job_table *table, struct job *job, struct text *error) {
+  if (job_would_run_again(job)) {
+    struct transaction writing = store_erase(table->settings.store, error);
+    job_rows_cancel(&writing, job->record.client.owner, job_id(job));
+    store_end(table->settings.store, &writing);
+  }
+}
+
 // Returns whether it was in memory.
 static bool cancel_and_forget(struct job_table *table, uint64_t owner, const char *id) {
   pthread_mutex_lock(&table->lock);

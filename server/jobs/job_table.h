@@ -79,6 +79,10 @@ struct job *job_table_fetch_clustered(struct job_table *table, uint64_t owner,
 struct earlier_result job_table_earlier_result(struct job_table *table, uint64_t key,
                                                struct text *error);
 
+// Sees to it that a job which has been cancelled does not run again, even if its end is never
+// saved.
+void job_table_save_cancel(struct job_table *table, struct job *job, struct text *error);
+
 // Cancels a job and forgets it. Those who are waiting for it still get its end. False if that owner
 // has no such job, or after a failure.
 bool job_table_remove(struct job_table *table, uint64_t owner, const char *id, struct text *error);

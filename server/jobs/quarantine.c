@@ -47,7 +47,8 @@ bool quarantine_condemns(const struct record *record) {
 
 const struct engine *quarantine_engine(struct quarantine *quarantine, const struct record *record,
                                        const struct engine *usual) {
-  if (!quarantine->is_in_use || record->crashes < SUSPECT) {
+  const bool runs_apart = record->problem && engine_for(usual, record->problem) != usual;
+  if (!quarantine->is_in_use || record->crashes < SUSPECT || runs_apart) {
     return usual;
   }
   if (!quarantine->pool) {

@@ -69,7 +69,7 @@ static void count_restart(struct job_table *table, struct record *record) {
 static void resume(struct job_table *table, struct record *record, struct models *models,
                    struct text *reason) {
   mabrrt_error refusal;
-  if (record->problem && !quarantine_condemns(record)) {
+  if (record->problem && !quarantine_condemns(record) && !record->was_cancelled) {
     revalidate_best(record);
     if (models && !models_match(models, record->problem->model, &record->lessons, &refusal)) {
       text_printf(reason, "its experience cannot be used: %s", refusal.message);
@@ -83,7 +83,9 @@ static void resume(struct job_table *table, struct record *record, struct models
 
   struct text detail = {0};
   pthread_mutex_lock(&table->lock);
-  if (!start_again(table, job, models, reason)) {
+  if (job->record.was_cancelled) {
+    job_end_as_cancelled(job, &table->dispatcher.wakeup);
+  } else if (!start_again(table, job, models, reason)) {
     text_printf(&detail, "The job cannot run again: %s.", reason->bytes);
     job_fail(job, &table->dispatcher.wakeup, detail.bytes);
   }
@@ -150,7 +152,9 @@ static void read_and_resume(struct job_table *table, const char *id, struct mode
   record.lessons = lesson_rows_of_job(&reading, id, &table->settings.learning->in_store);
   is_there = store_end(store, &reading) && is_there;
   if (is_there) {
-    count_restart(table, &record);
+    if (!record.was_cancelled) {
+      count_restart(table, &record);
+    }
     record.problem = find_same_problem(table, &query);
   }
   if (is_there && !record.problem) {

@@ -6,6 +6,7 @@
 #include "common/clock.h"
 #include "learning/learner.h"
 #include "monitor/log.h"
+#include "monitor/watchdog.h"
 
 // After its work the thread rests this many times as long. So a burst of reports is modelled a few
 // times and not once for each, and the planning threads lose little.
@@ -32,7 +33,10 @@ static void *run(void *learning) {
   double earliest = 0;
   for (struct learner *learner; (learner = await_due(learning, earliest));) {
     const double began = clock_thread_seconds();
+    struct watch watch;
+    watchdog_begin(&watch, WATCHED_LEARNER);
     learner_prepare(learner);
+    watchdog_end(&watch);
     learner_release(learner);
     earliest = clock_now() + REST_FACTOR * (clock_thread_seconds() - began);
   }

@@ -114,6 +114,8 @@ static const struct flag {
      .help = "Streams and waits (default: 3/4 of the connections)", .least = 1, .most = 100000},
     {FLAG("--idle-seconds", idle_seconds), COUNT, "S", "60", "Close a connection that is this late",
      .least = 1, .most = 86400},
+    {FLAG("--stuck-seconds", stuck_seconds), AMOUNT, "S", "120",
+     "Fail the probes when a thread is stuck this long", .least = 0.01, .most = 1e6},
     {FLAG("--grace-seconds", grace_seconds), AMOUNT, "S", "2", "For open requests, when stopping",
      .most = 3600},
     {FLAG("--stop-on-eof", stop_on_eof), SWITCH, .help = "Stop when standard input ends"},

@@ -30,7 +30,7 @@ struct flags {
   double max_seconds, max_request_seconds;
   size_t max_memory_mb, max_body_mb, max_values, max_depth, max_dimensions, max_obstacles;
   size_t max_queue, max_problems, max_experience_mb, max_connections, max_streams, idle_seconds;
-  double grace_seconds;
+  double grace_seconds, stuck_seconds;
   bool stop_on_eof;
 
   int log_level;

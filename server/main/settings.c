@@ -89,6 +89,7 @@ struct service_settings settings_from_flags(const struct flags *flags, struct li
       .pool = {.threads = (int)threads, .simd = (mabrrt_simd)flags->simd},
       .limits = limits_from(flags, threads, store != NULL),
       .plugin_seconds = flags->plugin_seconds,
+      .stuck_seconds = flags->stuck_seconds,
       .plugin_folder = flags->plugins,
       .simulator_calls = (int)flags->simulator_calls,
       .simulator_replies = (int)flags->simulator_replies,

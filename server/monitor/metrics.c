@@ -65,6 +65,8 @@ static const struct description {
                                  "Processes for plug-ins, in use or idle"},
     [METRIC_PLUGIN_FAILURES] = {"mabrrt_plugin_failures_total", "counter",
                                 "Times that a plug-in has crashed, exited or hung"},
+    [METRIC_STUCK_THREADS] = {"mabrrt_stuck_threads", "gauge",
+                              "Threads that have been at one piece of work for too long"},
     [METRIC_LOG_LINES_DROPPED] = {"mabrrt_log_lines_dropped_total", "counter",
                                   "Lines that were dropped because the log was not being read"},
     [METRIC_RESIDENT_BYTES] = {"process_resident_memory_bytes", "gauge", "Resident memory"},

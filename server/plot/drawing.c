@@ -132,8 +132,9 @@ static json_t *families_to_json(const mabrrt_problem *model, const mabrrt_famili
   return list;
 }
 
-static json_t *execution_to_json(const mabrrt_problem *model, const mabrrt_execution *execution) {
-  mabrrt_trajectory *steps = trajectory_to_steps(model, execution->plan);
+static json_t *execution_to_json(const mabrrt_problem *model, const mabrrt_execution *execution,
+                                 struct faults *faults) {
+  mabrrt_trajectory *steps = trajectory_to_steps(model, execution->plan, faults);
   const mabrrt_trajectory *plan = steps ? steps : execution->plan;
   json_t *json = json_object();
   json_put(json, "failed", json_boolean(execution->failed));
@@ -144,10 +145,11 @@ static json_t *execution_to_json(const mabrrt_problem *model, const mabrrt_execu
 }
 
 json_t *drawing_traces_to_json(const mabrrt_problem *model, const mabrrt_families *families,
-                               const mabrrt_execution *executions, size_t count) {
+                               const mabrrt_execution *executions, size_t count,
+                               struct faults *faults) {
   json_t *newest = json_array();
-  for (size_t i = 0; i < count && i < DRAWING_MAX_EXECUTIONS; i++) {
-    json_array_append_new(newest, execution_to_json(model, &executions[count - 1 - i]));
+  for (size_t i = 0; i < count && i < DRAWING_MAX_EXECUTIONS && faults->count == 0; i++) {
+    json_array_append_new(newest, execution_to_json(model, &executions[count - 1 - i], faults));
   }
   return json_pack("{soso}", "families", families_to_json(model, families), "executions", newest);
 }
@@ -201,13 +203,13 @@ static json_t *clusters_to_json(const mabrrt_problem *model, const mabrrt_cluste
   return list;
 }
 
-json_t *drawing_frames_to_json(const struct report *report, size_t limit) {
+json_t *drawing_frames_to_json(const struct report *report, size_t limit, struct faults *faults) {
   const mabrrt_problem *model = report->problem->model;
   const mabrrt_trajectory *edges = report->best ? report->best : report->nearest_miss;
   json_t *frames = json_array();
   if (edges) {
     // With too many steps, the ends of the edges will do.
-    mabrrt_trajectory *steps = trajectory_to_steps(model, edges);
+    mabrrt_trajectory *steps = trajectory_to_steps(model, edges, faults);
     size_t most = placement_max_count(model);
     add_frames(frames, model, steps ? steps : edges, limit < most ? limit : most);
     mabrrt_trajectory_destroy(steps);

@@ -9,8 +9,9 @@
 json_t *drawing_scene_request(const struct problem *problem, struct field body);
 
 // The job's best or nearest miss in at most `limit` frames, which is 2 or more, and its clusters,
-// families and regions of risk. The report must have a problem.
-json_t *drawing_frames_to_json(const struct report *report, size_t limit);
+// families and regions of risk. The report must have a problem. `faults` hear of a plug-in or
+// simulator that fails, here and below.
+json_t *drawing_frames_to_json(const struct report *report, size_t limit, struct faults *faults);
 
 #define DRAWING_MAX_EXECUTIONS 10
 
@@ -18,6 +19,7 @@ json_t *drawing_frames_to_json(const struct report *report, size_t limit);
 // newest executions beside their plans. `executions` are oldest first, and the reply's newest
 // first.
 json_t *drawing_traces_to_json(const mabrrt_problem *model, const mabrrt_families *families,
-                               const mabrrt_execution *executions, size_t count);
+                               const mabrrt_execution *executions, size_t count,
+                               struct faults *faults);
 
 #endif

@@ -246,10 +246,10 @@ size_t plot_bytes(const struct problem *problem) {
                             problem->patch.spec.obstacle_count);
 }
 
-void plot_write(struct text *out, const struct report *report) {
+void plot_write(struct text *out, const struct report *report, struct faults *faults) {
   const struct problem *problem = report->problem;
   const mabrrt_trajectory *edges = report->best ? report->best : report->nearest_miss;
-  mabrrt_trajectory *steps = edges ? trajectory_to_steps(problem->model, edges) : NULL;
+  mabrrt_trajectory *steps = edges ? trajectory_to_steps(problem->model, edges, faults) : NULL;
   struct scene_primitives primitives = scene_primitives_create(problem);
   struct picture picture = {
       .report = report,

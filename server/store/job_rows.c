@@ -110,6 +110,17 @@ static void put_progress(struct transaction *writing, int64_t job, const struct 
   text_free(&summary);
 }
 
+void job_rows_cancel(struct transaction *writing, uint64_t owner, const char *id) {
+  const int64_t job =
+      sql_run(writing, "SELECT number FROM jobs WHERE owner = ? AND id = ? AND ended IS NULL",
+              SQL_VALUES(sql_id(owner), sql_text(id)));
+  if (job > 0) {
+    struct text bytes = {0};
+    text_add(&bytes, "true");
+    put_part(writing, job, "cancelled", &bytes);
+  }
+}
+
 void job_rows_add(struct transaction *writing, const struct record *record) {
   const char *problem_id = record->origin.problem_id;
   struct digest document = document_rows_add(writing, record->problem);
@@ -127,6 +138,9 @@ void job_rows_add(struct transaction *writing, const struct record *record) {
   put_trajectory(writing, job, "warm_start", record->warm_start);
   put_clusters(writing, job, "given_clusters", record->given_clusters);
   put_regions(writing, job, record->regions);
+  if (*record->origin.replaces) {
+    job_rows_cancel(writing, record->client.owner, record->origin.replaces);
+  }
 }
 
 static void erase_results(struct transaction *writing, int64_t job, const struct record *record) {
@@ -172,8 +186,10 @@ void job_rows_update(struct transaction *writing, const struct record *record) {
     put_trajectory(writing, job, "nearest_miss", record->nearest_miss);
     put_clusters(writing, job, "clusters", record->clusters);
     put_families(writing, job, record->families);
-    sql_run(writing, "DELETE FROM parts WHERE job = ? AND name IN ('warm_start', 'given_clusters')",
-            SQL_VALUES(sql_integer(job)));
+    sql_run(
+        writing,
+        "DELETE FROM parts WHERE job = ? AND name IN ('warm_start', 'given_clusters', 'cancelled')",
+        SQL_VALUES(sql_integer(job)));
   }
   put_progress(writing, job, record);
 }
@@ -213,6 +229,9 @@ static bool read_warnings(const struct text *bytes, struct warnings *warnings) {
 static bool read_part(const char *name, const struct text *bytes, struct record *record) {
   if (strcmp(name, "settings") == 0) {
     return read_settings(bytes, record);
+  }
+  if (strcmp(name, "cancelled") == 0) {
+    return record->was_cancelled = true;
   }
   if (strcmp(name, "improvements") == 0) {
     return read_history(bytes, &record->history);

@@ -14,6 +14,10 @@ void job_rows_update_restarts(struct transaction *writing, const struct record *
 // Writes what has come of it since the last time, unless the job has been deleted.
 void job_rows_update(struct transaction *writing, const struct record *record);
 
+// Notes a cancel of a job, unless it has ended or is gone. Adding a job does that for the one that
+// it replaces.
+void job_rows_cancel(struct transaction *writing, uint64_t owner, const char *id);
+
 // Reads all but the problem into a zeroed record, which the caller frees in any case. False if
 // there is no such job, and after a failure.
 bool job_rows_read(struct transaction *reading, const char *id, struct record *record);

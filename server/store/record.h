@@ -33,6 +33,8 @@ struct record {
   int restarts;
   int crashes;  // points of blame for them (jobs/quarantine.h)
 
+  bool was_cancelled;  // when it is read back: a cancel was saved before its end could be
+
   // What has come of it. Of the progress only the status, the stop reason and its detail, the
   // seconds and the iterations are read back from the store; the `done` event has the rest.
   mabrrt_progress progress;

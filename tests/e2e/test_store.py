@@ -407,11 +407,12 @@ def test_a_disk_that_fails_refuses_every_change_and_loses_nothing(start):
         api.post("/v1/jobs", json=endless()),
         api.post("/v1/problems", json=point()),
         api.delete(f"/v1/jobs/{ended['id']}"),
+        api.post(f"/v1/jobs/{running['id']}/cancel"),
         api.get("/readyz"),
     ]:
         assert "File too large" in body_of(reply, 503)["detail"]
         assert "Retry-After" in reply.headers
-    cancelled = api.cancel(running)
+    cancelled = api.wait(running)  # it stops all the same
     assert ids_in(api) == [running["id"], ended["id"]]
 
     resource.prlimit(api.process.pid, resource.RLIMIT_FSIZE, unlimited)
