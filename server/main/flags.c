@@ -72,7 +72,7 @@ static const struct flag {
      .help = "Ended jobs for each token (default: 10000; in memory 1000)", .least = 1, .most = 1e9},
     {FLAG("--keep-days", keep_days), AMOUNT, "D", "30", "Forget a job this long after its end",
      .most = 1e6},
-    {FLAG("--keep-mb", keep_mb), COUNT, "N", "10240", "Forget ended jobs when the store is larger",
+    {FLAG("--keep-mb", keep_mb), COUNT, "N", "10240", "Forget ended jobs when they take more room",
      .least = 1, .most = 1e9},
 
     {FLAG("--nats", nats), PATH, "URL", .help = "Join the fleet on these NATS servers (a LIST)"},

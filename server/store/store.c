@@ -24,7 +24,7 @@
 #define IMPATIENT_MILLISECONDS 100
 
 // Even a deletion may need a new page, when it moves a longer key up in an index.
-#define SPARE_PAGES 8
+#define SPARE_PAGES 4
 
 // A store that was full counts as writable again once it has room for some jobs.
 #define PROBE_PAGES 64
@@ -214,7 +214,7 @@ static bool commit(struct store *store, struct transaction *writing) {
   }
   if (!store->is_erasing &&
       sql_run(writing, "PRAGMA freelist_count", SQL_NO_VALUES) < SPARE_PAGES) {
-    make_free_pages(writing, 2 * SPARE_PAGES);
+    make_free_pages(writing, SPARE_PAGES);
   }
   headroom_grow_file(&store->headroom, writing);
   return sql_end(writing);

@@ -103,6 +103,7 @@ def test_a_full_disk_can_be_opened_read_and_emptied(start_on_disk, full, file, e
     assert api.wait(ended) == ended
     assert api.get(doomed.path).is_success
     assert forgetful.counts() == (1, 1)
+    assert eventually(lambda: api.metric("mabrrt_store_bytes") > 5.5e6)
     in_use = api.metric("mabrrt_store_bytes")
     forgetful.forget()
     assert eventually(lambda: api.metric("mabrrt_store_bytes") < in_use - 2e6)
