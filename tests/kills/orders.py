@@ -1,38 +1,26 @@
-"""Random problems, and the many ways to ask for a job. All must survive a restart."""
+"""The many ways to ask for a job. All must survive a restart."""
 
+import gzip
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from random import Random
 
 import yaml
 
 from .link import Json
+from .scenes import random_patch
 
 
 @dataclass(frozen=True)
 class Order:
     """A request for a job."""
 
-    body: str
+    body: str | bytes  # gzip if it is bytes
     problem: Json  # that it poses, written out in full
     query: Json = field(default_factory=dict)
     twin: Json | None = None  # needs nothing stored, and with the same seed gives the same best
-
-
-def random_problem(random: Random, name: str) -> Json:
-    """A point or a unicycle that passes some discs on its way to the right."""
-    discs = [
-        {"type": "sphere", "center": [x, random.uniform(0.5, 1.5)], "radius": 0.2}
-        for x in (1.4, 2, 2.6)
-    ]
-    system, heading = random.choice([("single_integrator", []), ("unicycle1_v0", [0])])
-    return {
-        "name": name,
-        "system": {"type": system},
-        "world": {"min": [0, 0], "max": [4, 2], "obstacles": discs},
-        "start": [0.5, 1, *heading],
-        "goal": {"state": [3.5, 1, *heading], "tolerance": 0.3},
-    }
+    teaches: bool = False  # its solution to a stored problem
 
 
 def repeatable_settings(random: Random) -> Json:
@@ -48,6 +36,11 @@ def repeatable_settings(random: Random) -> Json:
 def plain(random: Random, problem: Json) -> Order:
     job = {"problem": problem} | repeatable_settings(random)
     return Order(json.dumps(job), problem, twin=job)
+
+
+def compressed(random: Random, problem: Json) -> Order:
+    order = plain(random, problem)
+    return replace(order, body=gzip.compress(str(order.body).encode()))
 
 
 def bare_yaml(random: Random, problem: Json) -> Order:
@@ -66,6 +59,26 @@ def timed(random: Random, problem: Json) -> Order:
     return Order(json.dumps(job), problem)
 
 
+def with_deadline(random: Random, problem: Json) -> Order:
+    """Too long to be brief. It may pass while the daemon is down."""
+    budget = {"deadline": random.uniform(2.01, 3), "seconds": random.uniform(0.005, 0.05)}
+    return Order(json.dumps({"problem": problem, "budget": budget}), problem)
+
+
+def brief(random: Random, problem: Json, problem_id: str | None) -> Order:
+    budget = {"deadline": random.uniform(0.01, 0.1)}
+    if not problem_id:
+        return Order(json.dumps({"problem": problem, "budget": budget}), problem)
+    patch = {"world_patch": random_patch(random, problem)}
+    job = {"problem_id": problem_id, "experience": True, "budget": budget} | patch
+    return Order(json.dumps(job), problem | patch)
+
+
+def replacing(random: Random, problem: Json, stale_id: str) -> Order:
+    job = {"problem": problem} | repeatable_settings(random)
+    return Order(json.dumps(job | {"replaces": stale_id}), problem, twin=job)
+
+
 def solved_at_once(_: Random, problem: Json) -> Order:
     posed = problem | {"start": problem["goal"]["state"]}
     return Order(json.dumps(posed), posed)
@@ -81,7 +94,29 @@ def on_stored(random: Random, problem_id: str, problem: Json) -> Order:
     posed = problem | {"start": start}
     settings = repeatable_settings(random)
     job = {"problem_id": problem_id, "start": start} | settings
-    return Order(json.dumps(job), posed, twin={"problem": posed} | settings)
+    return Order(json.dumps(job), posed, twin={"problem": posed} | settings, teaches=True)
+
+
+def patched(random: Random, problem_id: str, problem: Json) -> Order:
+    patch, settings = {"world_patch": random_patch(random, problem)}, repeatable_settings(random)
+    job = {"problem_id": problem_id} | patch | settings
+    return Order(json.dumps(job), problem | patch, twin={"problem": problem | patch} | settings)
+
+
+def experienced(random: Random, problem_id: str, problem: Json, has_patch: bool = False) -> Order:
+    patch = {"world_patch": random_patch(random, problem)} if has_patch else {}
+    settings = repeatable_settings(random) | {"planner": {}, "seed": random.randrange(2**53)}
+    job = {"problem_id": problem_id, "experience": True} | patch | settings
+    return Order(json.dumps(job), problem | patch, teaches=not has_patch)
+
+
+def execution(random: Random, job: Json) -> Json:
+    """The robot kept a little to the left of the job's best, and may have stopped short."""
+    states = [[x, y + random.uniform(0, 0.02), *rest] for x, y, *rest in job["best"]["states"]]
+    times = list(accumulate(job["best"]["durations"], initial=0))
+    has_failed = len(times) > 2 and random.random() < 0.2
+    end = -1 if has_failed else None
+    return {"job": job["id"], "times": times[:end], "states": states[:end], "failed": has_failed}
 
 
 def warm_started(random: Random, earlier: Json, problem: Json) -> Order:
@@ -91,4 +126,4 @@ def warm_started(random: Random, earlier: Json, problem: Json) -> Order:
     return Order(body, problem, twin=job | {"warm_start": earlier["best"]})
 
 
-SELF_CONTAINED = (plain, bare_yaml, timed, solved_at_once)
+SELF_CONTAINED = (plain, compressed, bare_yaml, timed, with_deadline, solved_at_once)

@@ -12,9 +12,9 @@ from pathlib import Path
 from random import Random
 
 from .audit import audit, audit_file
-from .client import Client
 from .link import Link
 from .load import Load
+from .teacher import Teacher
 from .victim import Victim
 
 CLIENTS = 4
@@ -32,7 +32,7 @@ def prove(program: Path, folder: Path, kills: Iterable[int], seed: int) -> Count
 
     with ExitStack() as stack:
         victim = Victim(program, folder)
-        clients = [Client(f"client-{n}", victim.url, seed) for n in range(CLIENTS)]
+        clients = [Teacher(f"client-{n}", victim.url, seed) for n in range(CLIENTS)]
         load = stack.enter_context(closing(Load(victim, clients)))
         stack.enter_context(victim)
 
