@@ -189,6 +189,18 @@ def test_a_queued_job_keeps_its_warm_start_when_the_donor_is_gone(start):
     assert outcome(api.wait(job)) == outcome(twin)
 
 
+def test_a_replaced_job_does_not_run_on_though_its_end_was_never_saved(start, file):
+    api = start()
+    stale = api.submit(endless())
+    refusal = f"WHEN new.id = '{stale['id']}' AND new.ended BEGIN SELECT RAISE(ABORT, 'no'); END"
+    edit(file, f"CREATE TRIGGER no_end BEFORE UPDATE ON jobs {refusal}")
+    job = api.submit(seeded(point(), replaces=stale["id"]))
+    api.kill()
+    edit(file, "DROP TRIGGER no_end")
+    api = start()
+    assert [api.wait(each)["status"] for each in (stale, job)] == ["cancelled", "finished"]
+
+
 def test_what_was_deleted_stays_deleted_and_leaves_nothing(start, file):
     api = start()
     paths = [
