@@ -76,6 +76,8 @@ class JobRecord:
 
     def see_view(self, view: str, status: int, content: bytes) -> None:
         """An export or a picture of the ended job."""
+        if view == "problem":  # a shared scene has its keys in the order of whoever sent it first
+            content = json.dumps(json.loads(content), sort_keys=True).encode()
         seen = status, zlib.crc32(content)
         self._require(self.views.setdefault(view, seen) == seen, f"changed its {view}")
 
