@@ -86,20 +86,21 @@ static bool enqueue(struct task_pool *pool, struct request *request) {
 // Gives a place to the task whose turn it is. NULL if none may start.
 static struct request *take_next(struct task_pool *pool, enum task_size size) {
   struct task_queue *queue = &pool->queues[size];
-  struct waiting_task *next = NULL, *end = queue->waiting + queue->count;
-  for (struct waiting_task *task = queue->waiting; task < end; task++) {
-    if ((!next || task->round < next->round) &&
-        (!is_open(pool) || has_place(pool, size, task->request->client.share))) {
-      next = task;
+  size_t next = queue->count;
+  for (size_t i = 0; i < queue->count; i++) {
+    if ((next == queue->count || queue->waiting[i].round < queue->waiting[next].round) &&
+        (!is_open(pool) || has_place(pool, size, queue->waiting[i].request->client.share))) {
+      next = i;
     }
   }
-  if (!next) {
+  if (next == queue->count) {
     return NULL;
   }
-  struct request *request = next->request;
-  queue->round = next->round > queue->round ? next->round : queue->round;
-  memmove(next, next + 1, (size_t)(end - next - 1) * sizeof *next);
+  const struct waiting_task task = queue->waiting[next];
+  struct request *request = task.request;
+  queue->round = task.round > queue->round ? task.round : queue->round;
   queue->count--;
+  memmove(queue->waiting + next, queue->waiting + next + 1, (queue->count - next) * sizeof task);
   usage_add(&queue->running, request->client.share, 1);
   return request;
 }

@@ -2,9 +2,9 @@
 // never do. The connection is parked meanwhile.
 //
 // A request's bytes say little of what it will cost, so that is measured as its task runs
-// (admission.h). Every task starts as a small one. If it outgrows its size, it takes a free place
-// of a larger size and goes on. If there is none, it is stopped, waits for one with nothing in
-// hand, and starts again. So small tasks never wait behind large ones.
+// (admission.h). Every task starts in one of the two smallest sizes. If it outgrows its size, it
+// takes a free place of a larger size and goes on. If there is none, it is stopped, waits for one
+// with nothing in hand, and starts again. So small tasks never wait behind large ones.
 #ifndef SERVER_HTTP_TASK_POOL_H
 #define SERVER_HTTP_TASK_POOL_H
 

@@ -6,7 +6,7 @@
 #include "base/allowance.h"
 #include "common/interrupt.h"
 
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's own names.
+// NOLINTBEGIN(*reserved-identifier,cert-dcl*): the linker chooses these names.
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
@@ -46,7 +46,7 @@ void __wrap_free(void *block) {
   }
   __real_free(block);
 }
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+// NOLINTEND(*reserved-identifier,cert-dcl*)
 
 bool mabrrt_host_interrupts(void) {
   return !allowance_permits(0);

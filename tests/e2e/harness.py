@@ -122,6 +122,16 @@ class Daemon:
         url = self.client.base_url
         return socket.create_connection((url.host, url.port), PATIENCE)
 
+    def send(self, method: str, path: str, body: Json | None = None) -> socket.socket:
+        """Sends a request on a new connection, and does not wait for the reply."""
+        content = json.dumps(body) if body else ""
+        head = f"{method} {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(content)}\r\n"
+        if token := self.client.headers.get("Authorization"):
+            head += f"Authorization: {token}\r\n"
+        connection = self.connect()
+        connection.sendall(f"{head}\r\n{content}".encode())
+        return connection
+
     def metric(self, sample: str) -> float:
         """The value of a name with its labels; 0 if there is none."""
         lines = (line.rsplit(" ", 1) for line in self.get("/metrics").text.splitlines())

@@ -36,17 +36,6 @@ def status_mb(api, key):
     return int(status.split(f"{key}:")[1].split()[0]) / 1024
 
 
-def send(api, method, path, body=None):
-    """Returns the connection, without waiting for the reply."""
-    content = json.dumps(body) if body else ""
-    head = f"{method} {path} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(content)}\r\n"
-    if token := api.client.headers.get("Authorization"):
-        head += f"Authorization: {token}\r\n"
-    connection = api.connect()
-    connection.sendall(f"{head}\r\n{content}".encode())
-    return connection
-
-
 # ---- Memory. A sanitizer keeps what is freed, so these are `large`. ----
 
 
@@ -238,14 +227,14 @@ def slow_job(start_daemon, tmp_path):
 def test_exports_stop_when_their_clients_leave(slow_job):
     api, path, count_steps = slow_job
     for export in EXPORTS[:2]:
-        send(api, "GET", f"{path}/{export}").close()
+        api.send("GET", f"{path}/{export}").close()
     assert eventually(lambda: stopped(api, "client_left") == 2)
     assert count_steps() < SLOW_STEPS
 
 
 def test_an_export_stops_with_the_daemon(slow_job):
     api, path, count_steps = slow_job
-    with send(api, "GET", f"{path}/plot.svg"):
+    with api.send("GET", f"{path}/plot.svg"):
         assert eventually(count_steps)
         api.stop()
     assert count_steps() < SLOW_STEPS / 2
@@ -253,7 +242,7 @@ def test_an_export_stops_with_the_daemon(slow_job):
 
 def test_a_large_job_whose_client_has_left_is_not_built(start_daemon):
     api = start_daemon("--threads=1")
-    send(api, "POST", "/v1/jobs", cost_map(3000)).close()
+    api.send("POST", "/v1/jobs", cost_map(3000)).close()
     assert eventually(lambda: stopped(api, "client_left") == 1)
     assert (api.get("/v1/jobs").json()["jobs"], api.metric("mabrrt_scenes")) == ([], 0)
 

@@ -5,10 +5,11 @@ import select
 import subprocess
 from contextlib import ExitStack
 
+import numpy
 import pytest
 from contract import REPOSITORY
 from harness import PATIENCE, eventually
-from samples import endless, point, seeded, solved_at_once, walled_off
+from samples import endless, packed, point, seeded, solved_at_once, walled_off
 
 
 @pytest.fixture
@@ -142,3 +143,22 @@ def test_slow_requests_hold_up_nobody_else(start, tmp_path):
         assert modest.check(point(), job["best"])["valid"]
         gate.touch()
         assert {check.recv(12) for check in checks if check is not refused} == {b"HTTP/1.1 200"}
+
+
+def test_large_problems_in_small_bodies_hold_up_no_small_job(start, tmp_path):
+    """Two clients post more of them than there are threads, and each waits in the plug-in."""
+    gate = tmp_path / "gate"
+    build_waiting_plugin(tmp_path, gate)
+    clients = start("--plugins", tmp_path)
+    cells = packed(numpy.zeros((1500, 1500)), "int8", compress=True)
+
+    with ExitStack() as stack:
+        stack.callback(gate.touch)
+        posts = []
+        for number, api in enumerate(clients * 10):
+            cost = {"type": "reward_field", "map": {"resolution": 1 + number, "data": cells}}
+            post = api.send("POST", "/v1/jobs", WAITING_PROBLEM | {"cost": cost})
+            posts.append(stack.enter_context(post))
+        for api in clients:
+            assert api.plan(seeded(point()))["solved"]
+        assert select.select(posts, [], [], 0)[0] == []
