@@ -173,14 +173,15 @@ static void answer_lessons(struct coordinator *c, const struct message *question
 // Gives a trajectory, which may be NULL, the figures of our own replay. Its step is the
 // worker's, since a warm start may have set it. So is its risk, which only ranks valid solutions.
 static bool replays(const struct problem *problem, mabrrt_trajectory *trajectory,
-                    mabrrt_violation expected) {
+                    mabrrt_violation expected, mabrrt_error *error) {
   mabrrt_verdict verdict;
   if (!trajectory) {
     return true;
   }
   if (!(trajectory->step > 0 && isfinite(trajectory->step)) ||
       !(trajectory->risk >= 0 && isfinite(trajectory->risk)) ||
-      !mabrrt_replay(problem->model, trajectory, &verdict, NULL) || verdict.violation != expected) {
+      !mabrrt_replay(problem->model, trajectory, &verdict, error) ||
+      verdict.violation != expected) {
     return false;
   }
   trajectory->cost = verdict.cost;
@@ -191,10 +192,11 @@ static bool replays(const struct problem *problem, mabrrt_trajectory *trajectory
   return true;
 }
 
-static bool is_sound(const struct problem *problem, struct progress_report *report) {
+static bool is_sound(const struct problem *problem, struct progress_report *report,
+                     mabrrt_error *error) {
   size_t state_size = mabrrt_problem_get_info(problem->model).state_size;
-  return replays(problem, report->best, MABRRT_VIOLATION_NONE) &&
-         replays(problem, report->nearest_miss, MABRRT_VIOLATION_GOAL) &&
+  return replays(problem, report->best, MABRRT_VIOLATION_NONE, error) &&
+         replays(problem, report->nearest_miss, MABRRT_VIOLATION_GOAL, error) &&
          (!report->clusters || report->clusters->state_size == state_size) &&
          (!report->families || report->families->state_size == state_size);
 }
@@ -231,8 +233,13 @@ static void answer_report(struct coordinator *c, const struct message *question,
   struct progress_report report;
   progress_report_read(question, &report);
   struct problem *problem = begin_report(c, report.lease);
-  bool is_valid = problem && is_sound(problem, &report);
-  if (problem && !is_valid) {
+  mabrrt_error error = {0};
+  bool is_valid = problem && is_sound(problem, &report, &error);
+  const bool has_plugin_failed = strcmp(error.field, "/system") == 0;  // here, and it is logged
+  if (has_plugin_failed) {
+    snprintf(report.stop_detail, sizeof report.stop_detail,
+             "The API node cannot replay a trajectory: %s.", error.message);
+  } else if (problem && !is_valid) {
     log_message(
         LOG_ERROR, "fleet",
         "a worker's trajectory failed its replay; do both have the same version and plug-ins?");
@@ -256,6 +263,9 @@ static void answer_report(struct coordinator *c, const struct message *question,
       write_report_answer(leased, report.score, answer);
     }
   } else if (leased.shift) {
+    if (has_plugin_failed) {
+      remote_search_stop(leased.search, MABRRT_STOP_ERROR, report.stop_detail);
+    }
     remote_search_lose(leased.search, leased.shift, loss);
   }
   if (leased.search && (leased.search->shift_count > 1 || report.progress.stop_reason || is_lost)) {

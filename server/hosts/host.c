@@ -35,12 +35,13 @@ static const char *const places[FUNCTION_COUNT] = {
 
 // ---- Starting -----------------------------------------------------------------------------------
 
-// Returns an error number. The host gets a session of its own, so that a terminal's signals reach
-// only the daemon, and so that whatever a plug-in starts can be killed with it.
+// Returns an error number. The host gets a process group of its own, so that a terminal's signals
+// reach only the daemon, and so that whatever a plug-in starts can be killed with it. A session of
+// its own would also get it a share of the processors, however nice the daemon is.
 static int spawn(pid_t *id, int socket, int board) {
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSID);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
 
   // By way of two numbers above both, since either may have the number that the other is to get.
   const int aside = (socket > board ? socket : board) + HOST_BOARD;

@@ -270,6 +270,7 @@ def test_they_have_nothing_of_the_daemons_and_do_not_outlive_it(start, faulty):
     children = children_of(api)
     [host] = [each for each in children if "faulty.so" in (each / "maps").read_text()]
     assert {each.name for each in (host / "fd").iterdir()} == set("0123")
+    assert os.getsid(int(host.name)) == os.getsid(api.process.pid)  # which Linux schedules as one
     api.kill()
     assert eventually(lambda: all(map(has_gone, children)))
 
@@ -302,14 +303,22 @@ def test_a_stop_that_is_sent_to_all_of_them_pauses_the_job(start):
 
 def test_a_worker_fails_the_job_and_takes_the_next(start_daemon, faulty, tmp_path):
     with closing(Nats(tmp_path / "nats")) as nats:
-        flags = (*faulty.flags, *IMPATIENT, "--nats", nats.url, "--threads", "1")
-        api, worker = (start_daemon(*flags, "--role", role) for role in ("api", "worker"))
+        flags, on_node = (
+            (*IMPATIENT, "--nats", nats.url, "--threads", "1"),
+            Faulty(tmp_path / "api"),
+        )
+        api = start_daemon(*flags, *on_node.flags, "--role", "api")
+        worker = start_daemon(*flags, *faulty.flags, "--role", "worker")
         assert eventually(lambda: all(each.get("/readyz").is_success for each in (api, worker)))
         for fault in ("pointer", "hang"):
             faulty.set("step", fault, "search")
             job = api.wait(api.submit(endless(boat(api))))
             assert tells_of(job["stop_detail"], "step", fault)
         faulty.mend()
+        problem_id = body_of(api.post("/v1/problems", json=boat(api)), 201)["id"]
+        on_node.set("step", "abort")  # in its replay of the worker's solution
+        job = api.plan({"problem_id": problem_id, "budget": ENDLESS})
+        assert tells_of(job["stop_detail"], "step", "abort")
         request = seeded(boat(api, 0.6), 300)
         assert outcome(api.plan(request)) == outcome(start_daemon(*faulty.flags).plan(request))
         worker.stop()

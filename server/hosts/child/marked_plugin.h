@@ -5,7 +5,7 @@
 #include "hosts/protocol.h"
 
 // These three come first, in this order, and once.
-void marked_plugin_use_board(struct board *board);
+void marked_plugin_use_board(struct board *shared);
 struct entry_reply marked_plugin_load(const char *folder, const char *name);
 struct model_reply marked_plugin_create(const mabrrt_plugin_request *request);
 

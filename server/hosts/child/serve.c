@@ -87,6 +87,7 @@ static struct board *set_up(void) {
   close_other_descriptors();
   go_first_without_memory();
   reset_crash_signals();
+  signal(SIGTTOU, SIG_IGN);  // or printing to the daemon's terminal might stop us
   json_syntax_init();
   return board;
 }
