@@ -291,13 +291,17 @@ static void answer_call(void *context, const struct message *question, struct me
 }
 
 // It keeps all of the worker's leases, since its other shifts may be waiting for the same scene.
-static void note_slow_call(void *context, const char *worker) {
+// But an assignment from before the call is not what the call carries, and may have been lost.
+static void note_slow_call(void *context, const char *worker, double began) {
   struct coordinator *c = context;
   pthread_mutex_lock(&c->lock);
   for (size_t i = 0; i < c->count; i++) {
     for (size_t j = 0; j < c->searches[i]->shift_count; j++) {
       struct shift *shift = &c->searches[i]->shifts[j];
-      shift->silent_rounds = strcmp(shift->worker, worker) == 0 ? 0 : shift->silent_rounds;
+      const bool is_in_hand = shift->has_reported || c->searches[i]->began + shift->joined >= began;
+      if (is_in_hand && strcmp(shift->worker, worker) == 0) {
+        shift->silent_rounds = 0;
+      }
     }
   }
   pthread_mutex_unlock(&c->lock);

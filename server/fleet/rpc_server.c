@@ -117,16 +117,16 @@ static struct shared_answer *share_answer(struct rpc_server *server, struct text
 
 // ---- Listening ----------------------------------------------------------------------------------
 
-static bool is_paced(const struct open_call *call) {
-  return text_starts_with(call->reply_to, PACED_CALLER);
+static bool is_paced(const char *reply_to) {
+  return text_starts_with(reply_to, PACED_CALLER);
 }
 
-static void note_progress(const struct open_call *call, const struct rpc_handlers *handlers) {
-  if (is_paced(call) && clock_now() > call->began + SLOW_SECONDS) {
-    const char *ids = call->reply_to + strlen(PACED_CALLER);
+static void note_slow_call(const char *reply_to, double began,
+                           const struct rpc_handlers *handlers) {
+  if (is_paced(reply_to)) {
     char worker[ID_SIZE];
-    snprintf(worker, sizeof worker, "%.*s", ID_SIZE - 1, ids);
-    handlers->note_slow_call(handlers->context, worker);
+    snprintf(worker, sizeof worker, "%.*s", ID_SIZE - 1, reply_to + strlen(PACED_CALLER));
+    handlers->note_slow_call(handlers->context, worker, began);
   }
 }
 
@@ -134,12 +134,15 @@ static void note_progress(const struct open_call *call, const struct rpc_handler
 static bool advance_call(struct rpc_server *server, const struct delivery *delivery,
                          const struct rpc_handlers *handlers, struct open_call *call) {
   *call = take_call(server, delivery->reply_to.bytes);
-  note_progress(call, handlers);
+  if (clock_now() > call->began + SLOW_SECONDS) {
+    note_slow_call(call->reply_to, call->began, handlers);
+  }
   const struct route back = {server->connection, call->reply_to, NULL};
   enum assembly_state state = MESSAGE_LOST;
   size_t limit;
   if (!call->answer) {
-    state = assembly_add(&call->question, &delivery->bytes, is_paced(call) ? &back : NULL);
+    state =
+        assembly_add(&call->question, &delivery->bytes, is_paced(call->reply_to) ? &back : NULL);
   } else if (pieces_read_credit(&delivery->bytes, &limit) &&
              pieces_send(back, &call->answer->bytes, call->sent, limit) &&
              limit < call->answer->bytes.length) {
@@ -181,9 +184,11 @@ static bool await_question(struct rpc_server *server, const struct rpc_handlers 
     if (arrival == ARRIVAL_CLOSED) {
       hang_up(server);
     }
-    const bool is_ping = delivery.bytes.length == 0;
-    has_question =
-        !is_ping && delivery.reply_to.length > 0 && advance_call(server, &delivery, handlers, call);
+    if (delivery.reply_to.length > 0 && delivery.bytes.length == 0) {  // a ping
+      note_slow_call(delivery.reply_to.bytes, clock_now(), handlers);
+    } else if (delivery.reply_to.length > 0) {
+      has_question = advance_call(server, &delivery, handlers, call);
+    }
     delivery_free(&delivery);
     drop_calls_silent_since(server, clock_now() - STALE_SECONDS);
   }
@@ -200,7 +205,7 @@ static void send_answer(struct rpc_server *server, struct open_call call,
   }
   struct text bytes = {0};
   message_write(&bytes, answer);
-  if (is_paced(&call) && bytes.length > FIRST_WINDOW_BYTES) {
+  if (is_paced(call.reply_to) && bytes.length > FIRST_WINDOW_BYTES) {
     // It is listed first, since its credit may come to another thread at once.
     call.question = (struct assembly){0};
     call.answer = share_answer(server, bytes);

@@ -7,8 +7,8 @@
 struct rpc_handlers {
   void (*answer)(void *context, const struct message *question, struct message *answer);
 
-  // A worker is alive, in the middle of a call that a slow link draws out.
-  void (*note_slow_call)(void *context, const char *worker);
+  // A worker is alive, in the middle of a slow call that `began` then or earlier.
+  void (*note_slow_call)(void *context, const char *worker, double began);
 
   void *context;
 };
