@@ -163,7 +163,8 @@ def test_a_disk_that_fails_refuses_reports_and_forgetting_and_loses_no_motion(st
     resource.prlimit(api.process.pid, resource.RLIMIT_FSIZE, (1, unlimited[1]))
     body_of(api.post(f"{stored.path}/executions", json=strayed(job)), 503)
     body_of(api.delete(f"{stored.path}/experience"), 503)
-    api.cancel(running)
+    body_of(api.post(f"/v1/jobs/{running['id']}/cancel"), 503)
+    api.wait(running)  # it stops all the same
     assert stored.counts() == (2, 0)
 
     resource.prlimit(api.process.pid, resource.RLIMIT_FSIZE, unlimited)

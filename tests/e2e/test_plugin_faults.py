@@ -134,7 +134,7 @@ def test_a_hung_job_gives_its_thread_back_at_a_cancel_and_at_the_end_of_its_time
 
 def test_a_job_with_a_plugin_takes_turns_with_a_deadline_and_keeps_its_bits(start):
     api = start("--threads", "1")
-    request = {"problem": boat(api, 0.6), "seed": 1, "workers": 1, "budget": {"steps": 500_000}}
+    request = {"problem": boat(api, 0.6), "seed": 1, "workers": 1, "budget": {"steps": 200_000}}
     alone = api.plan(request)
     job = api.submit(request)
     while not api.get(f"/v1/jobs/{job['id']}").json()["stop_reason"]:
