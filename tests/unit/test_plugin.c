@@ -1,5 +1,7 @@
 // A plug-in that is linked in, and misbehaves on request.
 #include "common.h"
+#include "common/clock.h"
+#include "common/daemon_only.h"
 #include "mabrrt_plugin.h"
 #include "robots/declared/plugin.h"
 
@@ -166,6 +168,68 @@ Test(plugin, a_worker_that_says_it_has_failed_fails_the_job_and_the_problem) {
   mabrrt_error error;
   cr_assert_null(mabrrt_problem_create(&spec, &error));
   cr_assert_str_eq(error.message, "the simulator is gone");
+}
+
+static atomic_bool is_released;
+static atomic_size_t seats_held, seats_lost;
+
+static void attend_until_released(void *unused) {
+  (void)unused;
+  while (!is_released) {
+    clock_sleep(1e-3);
+  }
+}
+
+static void count_seats(void *unused, pool_seats seats) {
+  (void)unused;
+  seats_held = seats.held;
+  seats_lost += seats.running < seats.held;
+}
+
+Test(plugin, a_stand_in_holds_a_thread_and_gives_up_turns_to_a_deadline) {
+  mabrrt_pool *pool = mabrrt_pool_create(&(mabrrt_pool_settings){.threads = 1}, NULL);
+  mabrrt_problem *problem = must_create(spec);
+  mabrrt_job_settings settings = mabrrt_default_job_settings();
+  mabrrt_job *stand_in = mabrrt_stand_in_submit(
+      pool, problem, &settings, (stand_in_hooks){attend_until_released, count_seats, NULL}, NULL);
+  while (seats_held == 0) {
+    clock_sleep(1e-3);
+  }
+  settings.budget.iterations = 10;
+  mabrrt_job *plain = mabrrt_job_submit(pool, problem, &settings, NULL);
+  settings.budget.deadline = 100;
+  mabrrt_job *urgent = mabrrt_job_submit(pool, problem, &settings, NULL);
+  mabrrt_job_wait(urgent);
+  cr_assert_eq(mabrrt_job_progress(urgent).stop_reason, MABRRT_STOP_ITERATIONS);
+  cr_assert_gt(seats_lost, 0);
+  cr_assert_eq(mabrrt_job_progress(plain).status, MABRRT_STATUS_QUEUED);
+
+  is_released = true;
+  mabrrt_job_wait(plain);
+  mabrrt_job_destroy(urgent);
+  mabrrt_job_destroy(plain);
+  mabrrt_job_destroy(stand_in);
+  mabrrt_problem_destroy(problem);
+  mabrrt_pool_destroy(pool);
+}
+
+Test(plugin, a_confined_pool_plans_only_while_it_has_a_turn) {
+  mabrrt_pool *pool = mabrrt_pool_create(&(mabrrt_pool_settings){.threads = 2}, NULL);
+  mabrrt_problem *problem = must_create(spec);
+  mabrrt_job_settings settings = mabrrt_default_job_settings();
+  settings.budget = mabrrt_unlimited_budget();
+  settings.budget.iterations = 300;
+  most_workers = 0;
+  mabrrt_pool_confine(pool, (pool_seats){.held = 1});
+  mabrrt_job *job = mabrrt_job_submit(pool, problem, &settings, NULL);
+  clock_sleep(0.05);
+  cr_assert(most_workers == 0 && mabrrt_job_progress(job).seconds == 0);
+  mabrrt_pool_confine(pool, (pool_seats){1, 1});
+  mabrrt_job_wait(job);
+  cr_assert_eq(most_workers, 1);
+  mabrrt_job_destroy(job);
+  mabrrt_problem_destroy(problem);
+  mabrrt_pool_destroy(pool);
 }
 
 Test(plugin, checking_a_slow_one_is_refused_sooner) {
