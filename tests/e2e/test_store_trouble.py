@@ -83,7 +83,9 @@ def fill(api):
     return jobs
 
 
-@pytest.mark.parametrize("end", [None, "stop", "kill"])
+@pytest.mark.parametrize(
+    "end", ["stop", *(pytest.param(end, marks=pytest.mark.large) for end in (None, "kill"))]
+)
 def test_a_full_disk_can_be_opened_read_and_emptied(start_on_disk, full, file, end):
     api = start_on_disk()
     forgetful, doomed = Stored(api), Stored(api, large_map(0, 1600))
@@ -121,6 +123,7 @@ def test_a_full_disk_can_be_opened_read_and_emptied(start_on_disk, full, file, e
     assert [count_of(file, table) for table in TABLES] == [0] * len(TABLES)
 
 
+@pytest.mark.large
 def test_retention_empties_a_full_disk_though_news_waits_to_be_saved(start_on_disk, full):
     api = start_on_disk()
     for number in range(150):
