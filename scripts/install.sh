@@ -29,8 +29,9 @@ libcriterion-dev         test,lint                   has_header criterion/criter
 python3-venv             python,venv                 python3 -c "import ensurepip"
 clang-format             lint                        has_command clang-format
 clang-tidy               lint                        has_command clang-tidy
+gcc-11                   lint                        has_command gcc-11
 shellcheck               lint                        has_command shellcheck
-clang                    fuzz,compatibility          has_command clang
+clang                    fuzz,compatibility,lint     has_command clang
 libclang-rt-dev          fuzz                        has_libfuzzer
 llvm                     fuzz                        has_command llvm-symbolizer
 eslint                   lint                        has_command eslint
@@ -93,6 +94,10 @@ fail() {
   exit 1
 }
 
+is_offered() {
+  [[ $(LC_ALL=C apt-cache policy "$1") =~ Candidate:\ [0-9] ]]
+}
+
 install_packages() {
   has_command apt-get >/dev/null || fail "These Debian packages are missing: $*" \
     "This system has no apt-get. Install its equivalents of them, then run this again."
@@ -109,7 +114,23 @@ install_packages() {
     -o Acquire::Retries=3 -o DPkg::Lock::Timeout=300 -o Dpkg::Use-Pty=0)
   # One unreachable source fails the update, though the others may have all that we need.
   "${apt_get[@]}" update || echo "Some package lists are out of date; trying with them." >&2
-  "${apt_get[@]}" install --no-install-recommends "$@" >/dev/null
+
+  # Another release may lack one of these names, and have the files in a package of the others.
+  local package offered=()
+  for package in "$@"; do
+    if is_offered "$package"; then
+      offered+=("$package")
+    fi
+  done
+  if ((${#offered[@]} > 0)); then
+    "${apt_get[@]}" install --no-install-recommends "${offered[@]}" >/dev/null
+  fi
+  if ((${#offered[@]} < $#)); then
+    local lacking
+    lacking=$(list_missing_packages | xargs)
+    [[ -z $lacking ]] || fail "apt has no package for these, so install them another way: $lacking" \
+      "On Ubuntu, check that the component 'universe' is enabled."
+  fi
 }
 
 # The environment keeps a copy of the requirements that it was last given.

@@ -89,11 +89,18 @@ LANES_INLINE uint32_t singles_below(singles a, singles b) {
 
 #endif
 
+// gcc has the first only from version 12.
+#ifdef __clang__
+#define SINGLES_PERMUTED(v, ...) __builtin_shufflevector(v, v, __VA_ARGS__)
+#else
+#define SINGLES_PERMUTED(v, ...) __builtin_shuffle(v, (single_bits){__VA_ARGS__})
+#endif
+
 // The least of the eight, in each of them.
 LANES_INLINE singles singles_least(singles v) {
-  v = singles_min(v, __builtin_shufflevector(v, v, 4, 5, 6, 7, 0, 1, 2, 3));
-  v = singles_min(v, __builtin_shufflevector(v, v, 2, 3, 0, 1, 6, 7, 4, 5));
-  return singles_min(v, __builtin_shufflevector(v, v, 1, 0, 3, 2, 5, 4, 7, 6));
+  v = singles_min(v, SINGLES_PERMUTED(v, 4, 5, 6, 7, 0, 1, 2, 3));
+  v = singles_min(v, SINGLES_PERMUTED(v, 2, 3, 0, 1, 6, 7, 4, 5));
+  return singles_min(v, SINGLES_PERMUTED(v, 1, 0, 3, 2, 5, 4, 7, 6));
 }
 
 // Whole half turns are taken off the angle, and each changes both signs. What is left is within a

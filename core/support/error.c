@@ -32,7 +32,8 @@ bool error_within(mabrrt_error *error, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(path, sizeof path, format, arguments);
     va_end(arguments);
-    strncat(path, error->field, sizeof path - strlen(path) - 1);
+    const size_t length = strlen(path), room = sizeof path - length;
+    snprintf(path + length, room, "%.*s", (int)room - 1, error->field);
     memcpy(error->field, path, sizeof path);
   }
   return false;

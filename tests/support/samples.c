@@ -31,7 +31,10 @@ static const mabrrt_shape room_obstacles[] = {
 
 static const mabrrt_problem_spec room = {
     .system = {.type = "unicycle1_v0"},
-    .world = {LIST(0, 0), LIST(4, 4), room_obstacles, 3},
+    .world = {.min = LIST(0, 0),
+              .max = LIST(4, 4),
+              .obstacles = room_obstacles,
+              .obstacle_count = 3},
     .start = LIST(0.5, 0.5, 3.1),
     .goal = {.state = LIST(3.5, 2, -3.1), .tolerance = 0.4},
 };
@@ -65,10 +68,11 @@ mabrrt_problem *create_built_in(size_t number) {
   const double min[] = {-4, -4, -4}, max[] = {4, 4, 4}, center[] = {-1.5, 1.5, 0};
   size_t size = strstr(info->name, "3d") ? 3 : 2;
   mabrrt_shape sphere = {MABRRT_SHAPE_SPHERE, {center, size}, .radius = 0.6};
-  return must_create((mabrrt_problem_spec){.system = {.type = info->name},
-                                           .world = {{min, size}, {max, size}, &sphere, 1},
-                                           .start = {start, info->state_size},
-                                           .goal = {{start, info->state_size}, .tolerance = 0.1}});
+  return must_create((mabrrt_problem_spec){
+      .system = {.type = info->name},
+      .world = {.min = {min, size}, .max = {max, size}, .obstacles = &sphere, .obstacle_count = 1},
+      .start = {start, info->state_size},
+      .goal = {{start, info->state_size}, .tolerance = 0.1}});
 }
 
 mabrrt_problem *must_create(mabrrt_problem_spec spec) {

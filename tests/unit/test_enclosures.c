@@ -54,7 +54,7 @@ static range enclose(const mabrrt_problem *p, instruction_set isa, const state_s
 
 static double value_within(const mabrrt_problem *p, const state_set *set, rng *random) {
   const double along = rng_between(random, -1, 1);
-  double state[2], value;
+  double state[2], value = 0;
   for (size_t i = 0; i < 2; i++) {
     state[i] = set->centre[i] + along * set->slope[i] + rng_between(random, -1, 1) * set->error[i];
   }

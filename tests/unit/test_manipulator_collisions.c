@@ -334,7 +334,8 @@ Test(manipulator_collisions, two_branches_cannot_pass_through_each_other) {
     const double share = rng_between(&random, 0.1, 0.9), lag = round % 2 ? 0 : 3;
     const double *from = AT(-share * a, -share * b / (1 + lag) + lag / 2);
     const double *to = AT(from[0] + a, from[1] + b / (1 + lag));
-    cr_assert_eq(motion_fault(p, from, to).kind, lag ? FAULT_NONE : FAULT_COLLISION, "%zu", round);
+    cr_assert_eq(motion_fault(p, from, to).kind, lag != 0 ? FAULT_NONE : FAULT_COLLISION, "%zu",
+                 round);
   }
   mabrrt_problem_destroy(p);
 }
