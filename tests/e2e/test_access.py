@@ -74,7 +74,8 @@ def test_only_a_whole_token_in_its_header_counts_and_none_is_logged(start, tmp_p
 def test_a_stranger_need_not_send_a_body_to_be_refused(start):
     with start().connect() as connection:
         connection.sendall(
-            b"POST /v1/jobs HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 9000000\r\n\r\n"
+            b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\n"
+            b"Expect: 100-continue\r\nContent-Length: 9000000\r\n\r\n"
         )
         assert connection.recv(12) == b"HTTP/1.1 401"
 

@@ -127,7 +127,7 @@ def test_slow_requests_hold_up_nobody_else(start, tmp_path):
     flood, modest = start("--plugins", tmp_path)
     motion = {"states": [[0], [0]], "controls": [[0]], "durations": [0.1]}
     body = json.dumps({"problem": WAITING_PROBLEM, "trajectory": motion})
-    head = f"POST /v1/check HTTP/1.1\r\nContent-Length: {len(body)}\r\n"
+    head = f"POST /v1/check HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(body)}\r\n"
     head += f"Authorization: {flood.client.headers['Authorization']}\r\n\r\n"
 
     with ExitStack() as stack:

@@ -164,7 +164,7 @@ def test_streams_cannot_take_every_connection(start_daemon):
         stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, (soft, hard))
         streams = [stack.enter_context(api.connect()) for _ in range(1536)]
         for stream in streams:
-            stream.sendall(f"GET {path} HTTP/1.0\r\n\r\n".encode())
+            stream.sendall(f"GET {path} HTTP/1.0\r\nHost: localhost\r\n\r\n".encode())
         assert {stream.recv(12)[-3:] for stream in streams} == {b"200"}
 
         assert "streams" in body_of(api.get(path), 503)["detail"]
@@ -219,7 +219,10 @@ def trickles_until_cut(connection, start):
 
 @pytest.mark.parametrize(
     "start",
-    [b"GET /healthz HTTP/1.1\r\nX: ", b"POST /v1/jobs HTTP/1.1\r\nContent-Length: 99999\r\n\r\n"],
+    [
+        b"GET /healthz HTTP/1.1\r\nHost: localhost\r\nX: ",
+        b"POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99999\r\n\r\n",
+    ],
     ids=["headers", "body"],
 )
 def test_a_client_that_trickles_is_cut_off(start_daemon, start):
@@ -248,7 +251,7 @@ def test_a_client_that_has_left_gives_up_its_seat(start_daemon, ending):
     job = api.submit(endless(walled_off(), workers=1))
     path = f"/v1/jobs/{job['id']}"
     with api.connect() as connection:
-        connection.sendall(f"GET {path}{ending}\r\n\r\n".encode())
+        connection.sendall(f"GET {path}{ending}\r\nHost: localhost\r\n\r\n".encode())
         assert eventually(lambda: api.metric("mabrrt_http_waiting_requests") == 1)
         assert api.get(f"{path}/events").status_code == 503
 
