@@ -3,7 +3,7 @@
 # A finding is saved as a file in build/fuzz/findings. To see it again, run build/fuzz/TARGET on it.
 # `make fuzz` keeps its corpus, and goes on from there the next time.
 
-FUZZ_TARGETS ?= problem yaml expression urdf mesh trajectory
+FUZZ_TARGETS ?= problem yaml expression urdf mesh trajectory requests message
 FUZZ_SECONDS ?= 600
 
 # The runs of `make fuzz-quick`: a few seconds of each.
@@ -13,6 +13,10 @@ FUZZ_RUNS_expression := 2000
 FUZZ_RUNS_urdf := 1000
 FUZZ_RUNS_mesh := 1000
 FUZZ_RUNS_trajectory := 2000
+
+# These plan on other threads, so their mutations would differ from run to run. They get their seeds.
+FUZZ_RUNS_requests := 0
+FUZZ_RUNS_message := 0
 
 .PHONY: fuzz fuzz-quick
 
@@ -34,21 +38,21 @@ ifeq ($(SANITIZE),fuzz)
 # gcc defines that macro, and clang does not.
 SANITIZE_fuzz := $(SANITIZE_address) -fsanitize=fuzzer-no-link -D__SANITIZE_ADDRESS__
 
-# A mask of lanes is joined with `&`, and in the scalar kernels it is a bool.
-WARNINGS += -Wno-bitwise-instead-of-logical
-
 # Reading and checking need no planner, and only the scalar kernels.
 PLANNING_FOLDERS := simulation planners experience search parallel
-MODEL_OBJECTS := $(filter-out $(foreach f,$(PLANNING_FOLDERS),$(BUILD)/obj/core/$(f)/%) \
-                              $(addprefix %.,$(ISAS_$(ARCH):=.o)),$(CORE_OBJECTS))
+SCALAR_OBJECTS := $(filter-out $(addprefix %.,$(ISAS_$(ARCH):=.o)),$(CORE_OBJECTS))
+MODEL_OBJECTS := $(filter-out $(foreach f,$(PLANNING_FOLDERS),$(BUILD)/obj/core/$(f)/%), \
+                              $(SCALAR_OBJECTS))
 CPPFLAGS += -DSIMD_SCALAR_ONLY
 
 # Following comparisons helps to guess names. In arithmetic it only takes most of the time.
-$(filter-out $(BUILD)/obj/core/formulas/%,$(MODEL_OBJECTS)): \
+$(filter-out $(BUILD)/obj/core/formulas/%,$(SCALAR_OBJECTS)): \
   CPPFLAGS += -fno-sanitize-coverage=trace-cmp,stack-depth
 
 # As in the library, only the public names are exported.
 $(BUILD)/model.o: $(MODEL_OBJECTS)
+$(BUILD)/library.o: $(SCALAR_OBJECTS)
+$(BUILD)/model.o $(BUILD)/library.o:
 	$(CC) -r -nostdlib $^ -o $@
 	$(OBJCOPY) -w -G 'mabrrt_*' $@
 
@@ -78,6 +82,19 @@ $(addprefix $(BUILD)/,problem yaml urdf mesh trajectory): \
 # This one reaches inside the library.
 $(BUILD)/expression: $(FUZZ_OBJECTS)/fuzz_expression.o $(FUZZ_OBJECTS)/mutate.o $(MODEL_OBJECTS)
 	$(LINK) -fsanitize=fuzzer $^ -ljansson -lm -o $@
+
+# These two take the whole daemon, with its `main` under another name.
+DAEMON_MAIN := $(BUILD)/obj/server/main/main.o
+$(BUILD)/daemon_main.o: $(DAEMON_MAIN)
+	$(OBJCOPY) --redefine-sym main=daemon_main $< $@
+
+$(BUILD)/daemon.a: $(BUILD)/daemon_main.o $(filter-out $(DAEMON_MAIN),$(SERVER_OBJECTS))
+	$(RM) $@
+	$(AR) rcs $@ $^
+
+$(addprefix $(BUILD)/,requests message): $(BUILD)/%: \
+  $(addprefix $(FUZZ_OBJECTS)/,fuzz_%.o mutate.o simulator.o) $(BUILD)/daemon.a $(BUILD)/library.o
+	$(LINK) -fsanitize=fuzzer $(METERED) $^ $(SERVER_LIBS) $(CORE_LIBS) -o $@
 
 $(BUILD)/write_seeds: $(FUZZ_OBJECTS)/write_seeds.o $(READERS)
 	$(LINK) $^ $(READER_LIBS) -o $@

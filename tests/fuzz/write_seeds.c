@@ -115,7 +115,9 @@ static void save_trajectories(const struct problem *problem) {
 static bool save_problem(json_t *document) {
   struct problem *problem = read_problem(document);
   bool is_read = problem != NULL;
-  if (is_read) {
+  if (is_read && !problem->name) {
+    errx(EXIT_FAILURE, "a seed needs a name");
+  } else if (is_read) {
     json_object_del(document, "description");
     save_json("problem", problem->name, json_with_integers(document));
     save_trajectories(problem);

@@ -1,3 +1,4 @@
+name: accelerating-arm
 system:
   type: arm
   dynamics: acceleration

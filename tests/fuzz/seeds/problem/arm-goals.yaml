@@ -1,3 +1,4 @@
+name: arm-goals
 system:
   type: arm
   model: iiwa7

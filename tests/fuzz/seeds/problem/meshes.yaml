@@ -1,3 +1,4 @@
+name: meshes
 system:
   type: arm
   tip: blade
