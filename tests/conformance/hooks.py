@@ -3,6 +3,7 @@
 import json
 import operator
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,10 @@ EXAMPLES = [
     json.loads(path.read_text())
     for path in sorted(Path(__file__).parents[2].glob("api/examples/*.json"))
 ]
+
+# An id that exists in each collection, and the fields of a body that hold one.
+IDS: dict[str, str] = json.loads(os.environ["CONFORMANCE_IDS"])
+ID_FIELDS = {"problem_id": "problems", "job": "jobs", "replaces": "jobs"}
 
 
 @schemathesis.hook
@@ -41,12 +46,16 @@ def flatmap_body(_: schemathesis.HookContext, body: Any) -> strategies.SearchStr
 def flatmap_case(
     _: schemathesis.HookContext, case: "schemathesis.Case[Any]"
 ) -> strategies.SearchStrategy["schemathesis.Case[Any]"]:
-    """A random id names nothing. So most executions are reported for the test's own job."""
+    """A random id names nothing. So most requests that delete nothing get the test's own ids."""
 
     def aim(is_aimed: bool) -> "schemathesis.Case[Any]":
-        if is_aimed and case.path.endswith("/executions") and isinstance(case.body, dict):
-            case.path_parameters["id"] = os.environ["CONFORMANCE_PROBLEM"]
-            case.body["job"] = os.environ["CONFORMANCE_JOB"]
+        if not is_aimed or case.method.upper() not in ("GET", "POST"):
+            return case
+        for collection, name in re.findall(r"(\w+)/{(\w+)}", case.path):
+            if collection in IDS:
+                case.path_parameters[name] = IDS[collection]
+        if isinstance(case.body, dict):
+            case.body |= {name: IDS[kind] for name, kind in ID_FIELDS.items() if name in case.body}
         return case
 
     return strategies.sampled_from([True, True, False]).map(aim)
