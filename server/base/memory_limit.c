@@ -38,7 +38,7 @@ static double limit_of_group(const char *folder) {
   return least;
 }
 
-static double limit_of_resource(int resource) {
+static double limit_of_resource(unsigned resource) {
   struct rlimit limit;
   const bool is_set = getrlimit(resource, &limit) == 0 && (double)limit.rlim_cur < LARGEST_LIMIT;
   return is_set ? (double)limit.rlim_cur : INFINITY;
