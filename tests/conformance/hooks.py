@@ -22,6 +22,16 @@ EXAMPLES = [
 IDS: dict[str, str] = json.loads(os.environ["CONFORMANCE_IDS"])
 ID_FIELDS = {"problem_id": "problems", "job": "jobs", "replaces": "jobs"}
 
+STILL = {"states": [[0.9, 0.5]], "controls": [], "durations": []}
+SOUND_BODIES = {
+    "/v1/check": {"problem_id": IDS["problems"], "trajectory": STILL},
+    "/v1/clearance": {"problem_id": IDS["problems"], "states": [[0.5, 0.5]]},
+    "/v1/kinematics": {
+        "problem": next(each for each in EXAMPLES if each["name"] == "iiwa-wall"),
+        "states": [[0] * 7],
+    },
+}
+
 
 @schemathesis.hook
 def before_load_schema(_: schemathesis.HookContext, document: Json) -> None:
@@ -46,19 +56,29 @@ def flatmap_body(_: schemathesis.HookContext, body: Any) -> strategies.SearchStr
 def flatmap_case(
     _: schemathesis.HookContext, case: "schemathesis.Case[Any]"
 ) -> strategies.SearchStrategy["schemathesis.Case[Any]"]:
-    """A random id names nothing. So most requests that delete nothing get the test's own ids."""
+    """A random id names nothing, and a random state fits no robot. So most give way too."""
 
-    def aim(is_aimed: bool) -> "schemathesis.Case[Any]":
-        if not is_aimed or case.method.upper() not in ("GET", "POST"):
+    def aim(odds: int) -> "schemathesis.Case[Any]":
+        if odds == 2 or case.method.upper() not in ("GET", "POST"):
             return case
         for collection, name in re.findall(r"(\w+)/{(\w+)}", case.path):
-            if collection in IDS:
+            is_linked = re.fullmatch("[0-9a-f]{32}", str(case.path_parameters.get(name)))
+            if collection in IDS and not is_linked:
                 case.path_parameters[name] = IDS[collection]
         if isinstance(case.body, dict):
             case.body |= {name: IDS[kind] for name, kind in ID_FIELDS.items() if name in case.body}
+            if odds == 0 and case.path in SOUND_BODIES:
+                case.body = SOUND_BODIES[case.path]
         return case
 
-    return strategies.sampled_from([True, True, False]).map(aim)
+    return strategies.integers(0, 2).map(aim)
+
+
+@schemathesis.hook
+def before_call(_: schemathesis.HookContext, case: "schemathesis.Case[Any]", __: Json) -> None:
+    """It learns ids from replies, and must not delete the test's own."""
+    if case.method.upper() == "DELETE" and case.path_parameters.get("id") in IDS.values():
+        case.path_parameters["id"] = "0" * 32
 
 
 def is_problem(value: Any) -> bool:

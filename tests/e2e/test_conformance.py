@@ -18,8 +18,8 @@ SETTINGS = REPOSITORY / "tests/conformance"
 # The phase "coverage" takes minutes over the schema of a problem.
 SHORT_FORM = "--seed 1 --max-examples 5 --phases examples,fuzzing --no-shrink"
 
-# The long form gets a success from every other route. These need more luck than it has.
-SELDOM_SERVED = {"/v1/jobs/{id}/clusters"}
+# The long form gets a success from every other route. These need a job that has planned.
+SELDOM_SERVED = {"/v1/jobs/{id}/clusters", "/v1/jobs/{id}/controller"}
 
 
 def test_no_request_gets_a_5xx_or_a_reply_outside_the_specification(start_daemon, tmp_path):
