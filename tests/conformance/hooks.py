@@ -23,7 +23,7 @@ IDS: dict[str, str] = json.loads(os.environ["CONFORMANCE_IDS"])
 ID_FIELDS = {"problem_id": "problems", "job": "jobs", "replaces": "jobs"}
 
 STILL = {"states": [[0.9, 0.5]], "controls": [], "durations": []}
-SOUND_BODIES = {
+SOUND_BODIES: dict[str, Json] = {
     "/v1/check": {"problem_id": IDS["problems"], "trajectory": STILL},
     "/v1/clearance": {"problem_id": IDS["problems"], "states": [[0.5, 0.5]]},
     "/v1/kinematics": {

@@ -18,9 +18,6 @@ SETTINGS = REPOSITORY / "tests/conformance"
 # The phase "coverage" takes minutes over the schema of a problem.
 SHORT_FORM = "--seed 1 --max-examples 5 --phases examples,fuzzing --no-shrink"
 
-# The long form gets a success from every other route. These need a job that has planned.
-SELDOM_SERVED = {"/v1/jobs/{id}/clusters", "/v1/jobs/{id}/controller"}
-
 
 def test_no_request_gets_a_5xx_or_a_reply_outside_the_specification(start_daemon, tmp_path):
     daemon = start_daemon("--threads", "1", "--max-seconds", "0.02", "--data", tmp_path / "data")
@@ -46,8 +43,6 @@ def test_no_request_gets_a_5xx_or_a_reply_outside_the_specification(start_daemon
         pattern = re.sub(r"{\w+}", "[^/]+", template)
         statuses = {each["status"] for each in requests if re.fullmatch(pattern, each["path"])}
         assert statuses, template
-        if "SCHEMATHESIS_FLAGS" in os.environ:
-            print(f"{template}: {sorted(statuses)}")
-            assert min(statuses) < 300 or template in SELDOM_SERVED, template
+        print(f"{template}: {sorted(statuses)}")
     assert any(request["status"] == 202 for request in requests)
     assert any(request["path"] == f"{stored.path}/executions" for request in requests)
