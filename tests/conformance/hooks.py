@@ -62,8 +62,7 @@ def flatmap_case(
         if odds == 2 or case.method.upper() not in ("GET", "POST"):
             return case
         for collection, name in re.findall(r"(\w+)/{(\w+)}", case.path):
-            is_linked = re.fullmatch("[0-9a-f]{32}", str(case.path_parameters.get(name)))
-            if collection in IDS and not is_linked:
+            if collection in IDS:
                 case.path_parameters[name] = IDS[collection]
         if isinstance(case.body, dict):
             case.body |= {name: IDS[kind] for name, kind in ID_FIELDS.items() if name in case.body}
