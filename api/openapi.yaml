@@ -1013,6 +1013,14 @@ components:
         max_duration:
           $ref: '#/components/schemas/Positive'
           description: The longest that the planner holds one control, in seconds
+        footprint:
+          description: >-
+            For a robot that moves in a plane, in place of its body's shapes: the corners of its
+            outline, from its position and with x ahead. It may be concave. Text holds the same list,
+            as in Nav2's parameters.
+          anyOf:
+            - {type: array, minItems: 3, maxItems: 64, items: {type: array, items: {type: number}, minItems: 2, maxItems: 2}}
+            - {type: string}
         control_reserve:
           type: number
           minimum: 0
@@ -1320,11 +1328,14 @@ components:
         roll: {$ref: '#/components/schemas/Name', description: Then about x}
         shapes:
           type: array
-          description: In the robot's own frame; none for a point
+          description: In the robot's own frame; none for a point. Each convex piece of a polygon counts as one.
           maxItems: 16
           items:
             unevaluatedProperties: false
-            oneOf: [{$ref: '#/components/schemas/Box'}, {$ref: '#/components/schemas/Sphere'}]
+            oneOf:
+              - $ref: '#/components/schemas/Box'
+              - $ref: '#/components/schemas/Sphere'
+              - $ref: '#/components/schemas/Polygon'
 
     ControlBounds:
       type: object
@@ -1511,7 +1522,7 @@ components:
 
     Polygon:
       type: object
-      description: Convex, and 2-D only. The vertices are turned by `orientation`, then shifted by `center`.
+      description: 2-D only. It may be concave, but not cross or touch itself. The vertices are turned by `orientation`, then shifted by `center`.
       required: [type, vertices]
       properties:
         type: {const: polygon}

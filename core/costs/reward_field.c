@@ -10,11 +10,17 @@
 
 #include <stdlib.h>
 
+// One of the `regions`' shapes. A concave region is several.
+typedef struct {
+  size_t region;  // as the user numbers them
+  double reward;
+} layer;
+
 typedef struct {
   double background;
   reward_map map;  // has no rewards if there is none
   shape_set regions;
-  double *rewards;
+  layer *layers;
   bool borrows_regions;
 } reward_field;
 
@@ -24,7 +30,7 @@ static void release(cost *c) {
     reward_map_free(&f->map);
     if (!f->borrows_regions) {
       shape_set_free(&f->regions);
-      free(f->rewards);
+      free(f->layers);
     }
     free(f);
   }
@@ -55,18 +61,18 @@ static bool configure(cost *c, const mabrrt_scene_spec *problem, const robot *r,
   if (!shape_set_init(&f->regions, regions, r->position_size, error)) {
     return error_within(error, "/cost/regions");
   }
-  f->rewards = calloc(spec->region_count + 1, sizeof *f->rewards);
-  if (!f->rewards) {
+  f->layers = calloc(f->regions.count + 1, sizeof *f->layers);
+  if (!f->layers) {
     return error_no_resources(error, "memory");
   }
-  for (size_t i = 0; i < spec->region_count; i++) {
-    f->rewards[i] = spec->regions[i].reward;
-    if (!require_range(f->rewards[i], 0, 1, "/reward", error)) {
-      return error_within(error, "/cost/regions/%zu", i);
+  for (size_t i = 0; i < f->regions.count; i++) {
+    const size_t region = shape_set_source(&f->regions, i);
+    f->layers[i] = (layer){region, spec->regions[region].reward};
+    if (!require_range(f->layers[i].reward, 0, 1, "/reward", error)) {
+      return error_within(error, "/cost/regions/%zu", region);
     }
   }
-  c->model_bytes =
-      sizeof *f + f->map.bytes + f->regions.bytes + spec->region_count * sizeof *f->rewards;
+  c->model_bytes = sizeof *f + f->map.bytes + f->regions.bytes + f->regions.count * sizeof(layer);
   return true;
 }
 
@@ -93,12 +99,12 @@ bool reward_field_patch(cost *copy, const mabrrt_map_window *windows, size_t cou
   return is_patched;
 }
 
-static bool covers(size_t region, size_t other) {
-  return other == NO_SHAPE || region > other;
+static bool covers(const reward_field *f, size_t index, size_t other) {
+  return other == NO_SHAPE || f->layers[index].region > f->layers[other].region;
 }
 
-static double reward_of(const reward_field *f, size_t region) {
-  return region == NO_SHAPE ? f->background : f->rewards[region];
+static double reward_of(const reward_field *f, size_t index) {
+  return index == NO_SHAPE ? f->background : f->layers[index].reward;
 }
 
 // The mean reward along a segment, taken piece by piece between the surfaces that it crosses. A
@@ -114,7 +120,7 @@ static double mean_reward(const reward_field *f, const double *from, const doubl
     shape_walk_along(&walk, regions->dimensions, from, to, true);
     for (size_t i; (i = shape_walk_next_plain(&walk, regions, w)) != NO_SHAPE;) {
       segment_span inside = clip_to_shape(&regions->shapes[i], regions->dimensions, from, to, 0);
-      if (inside.leave > greater(inside.enter, at) && covers(i, top)) {
+      if (inside.leave > greater(inside.enter, at) && covers(f, i, top)) {
         top = inside.enter <= at ? i : top;
         until = lesser(until, inside.enter <= at ? inside.leave : inside.enter);
       }
@@ -146,7 +152,7 @@ static double even_reward(const reward_field *f, const robot *r, batch path, siz
   shape_walk walk;
   shape_walk_along(&walk, regions->dimensions, low, high, true);
   for (size_t i; (i = shape_walk_next_plain(&walk, regions, w)) != NO_SHAPE;) {
-    top = covers(i, top) ? i : top;
+    top = covers(f, i, top) ? i : top;
   }
   for (size_t axis = 0; top != NO_SHAPE && axis < regions->dimensions; axis++) {
     const shape *s = &regions->shapes[top];

@@ -2,29 +2,49 @@
 #ifndef GEOMETRY_BODY_PART_H
 #define GEOMETRY_BODY_PART_H
 
-#include "mabrrt.h"
+#include "geometry/shape.h"
 #include "support/numbers.h"
 
-// A box or a sphere. Its system's `place` says where it is.
+// A convex polygon, about its centroid.
+typedef struct {
+  shape shape;
+  double numbers[4];  // the shape's
+  double vertices[2 * MABRRT_MAX_POLYGON_VERTICES];
+  double inner_radius, outer_radius;
+} part_polygon;
+
+// A box, a sphere or, in a plane, a polygon. Its robot says where it is (robots/rigid_body.h).
 typedef struct {
   mabrrt_shape_type type;
-  double half[3];  // a box's
+  double half[3];  // a box's, or those of a box around a polygon
   double radius;   // a sphere's
+  const part_polygon *polygon;
 } body_part;
 
-// The radius of the largest ball that a part holds.
+// From a piece of an outline (outline.h). It writes the part, and where among the vertices the
+// part's centre is. NULL if there is no memory.
+part_polygon *part_polygon_create(mabrrt_vector vertices, body_part *part, double center[2]);
+void part_polygon_destroy(part_polygon *p);
+
+// The radius of the largest ball about its centre that a part holds.
 static inline double part_inner_radius(const body_part *part, size_t dimensions) {
   const double flat = lesser(part->half[0], part->half[1]);
   return part->type == MABRRT_SHAPE_SPHERE ? part->radius
+         : part->polygon                   ? part->polygon->inner_radius
          : dimensions == 3                 ? lesser(flat, part->half[2])
                                            : flat;
 }
 
-// That of the smallest ball that holds it.
+// That of the smallest that holds it.
 static inline double part_outer_radius(const body_part *part) {
   const double *half = part->half;
-  return part->radius + sqrt(half[0] * half[0] + half[1] * half[1] + half[2] * half[2]);
+  return part->polygon
+             ? part->polygon->outer_radius
+             : part->radius + sqrt(half[0] * half[0] + half[1] * half[1] + half[2] * half[2]);
 }
+
+// How far it reaches from its centre along a unit vector in its own axes.
+double part_support(const body_part *part, const double direction[3]);
 
 // What stands for a robot that has no parts.
 static const body_part POINT_PART = {.type = MABRRT_SHAPE_SPHERE};

@@ -2,7 +2,7 @@
 // tested is grown by the rounding in that, so that nothing slips between cells that share a corner.
 #include "geometry/grid.h"
 
-#include "geometry/planar_box.h"
+#include "geometry/polygon_on_grid.h"
 #include "geometry/segments.h"
 #include "support/error.h"
 
@@ -95,6 +95,26 @@ static double separation_from_rounded_box(const void *subject, double x, double 
   const bool is_near_corner =
       half_side < 1 && separation <= b->radius && M_SQRT2 * separation > b->radius;
   return (is_near_corner ? distance_from_box(&b->box, x, y, half_side) : separation) - b->radius;
+}
+
+typedef struct {
+  polygon_on_grid placed;
+  double radius;  // may be negative
+} rounded_polygon;
+
+static double separation_from_rounded_polygon(const void *subject, double x, double y,
+                                              double half_side) {
+  const rounded_polygon *p = subject;
+  const cell_rectangle square = {x, y, half_side, half_side};
+  return polygon_on_grid_gap(&p->placed, square, half_side < 1 ? p->radius : -INFINITY) - p->radius;
+}
+
+static double distance_from_polygon(const void *polygon, double x, double y, double half_side) {
+  return polygon_on_grid_gap(polygon, (cell_rectangle){x, y, half_side, half_side}, INFINITY);
+}
+
+static size_t polygon_measure_work(const body_part *part, size_t of_box) {
+  return of_box * part->polygon->shape.side_count / 2;
 }
 
 // ---- Segments that may sink in ------------------------------------------------------------------
@@ -213,6 +233,20 @@ size_t grid_meet_box(const grid *g, const double pose[POSE_SIZE], const double h
   return meet_box(g, &b, w);
 }
 
+size_t grid_meet_polygon(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                         const double shift[2], double reach, work_meter *w) {
+  const rounded_polygon p = {polygon_on_grid_at(&g->frame, part, pose, shift),
+                             reach / g->frame.resolution};
+  const planar_polygon *own = &p.placed.polygon;
+  const double extent = part_outer_radius(part) + own->travel + greater(reach, 0);
+  const double half = extent / g->frame.resolution + 2 * g->frame.rounding;
+  const double x = own->x / g->frame.resolution, y = own->y / g->frame.resolution;
+  const cell_measure measure = {separation_from_rounded_polygon, &p,
+                                polygon_measure_work(part, QUICK_MEASURE)};
+  return cell_set_find(&g->occupied, (double[]){x - half, y - half}, (double[]){x + half, y + half},
+                       &measure, w);
+}
+
 // ---- Distances ----------------------------------------------------------------------------------
 
 double grid_distance(const grid *g, const double point[2], work_meter *w) {
@@ -241,7 +275,13 @@ double grid_part_distance(const grid *g, const body_part *part, const double pos
     return lesser(grid_distance(g, pose, w) - part->radius, limit);
   }
   const planar_box box = box_in_cells(&g->frame, pose, part->half, 0);
-  const cell_measure measure = {distance_from_box, &box, SLOW_MEASURE};
+  cell_measure measure = {distance_from_box, &box, SLOW_MEASURE};
+  polygon_on_grid polygon;
+  if (part->polygon) {
+    polygon = polygon_on_grid_at(&g->frame, part, pose, (double[2]){0});
+    measure =
+        (cell_measure){distance_from_polygon, &polygon, polygon_measure_work(part, SLOW_MEASURE)};
+  }
   return cell_set_least(&g->occupied, &measure, limit / g->frame.resolution, w) *
          g->frame.resolution;
 }

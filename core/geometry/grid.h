@@ -31,14 +31,18 @@ size_t grid_meet_segment(const grid *g, const double from[2], const double to[2]
 size_t grid_meet_box(const grid *g, const double pose[POSE_SIZE], const double half[2],
                      double reach, work_meter *w);
 
+// The same for a polygon that moves straight, by `shift` to either side of its pose.
+size_t grid_meet_polygon(const grid *g, const body_part *part, const double pose[POSE_SIZE],
+                         const double shift[2], double reach, work_meter *w);
+
 // The exact distance to the occupied cells or, among them, minus that to free space.
 double grid_distance(const grid *g, const double point[2], work_meter *w);
 
 // Much quicker: the distance to the occupied cells, or `limit` if that is less; 0 among them.
 double grid_distance_within(const grid *g, const double point[2], double limit, work_meter *w);
 
-// The signed distance for a part, or `limit` if that is less. A box that overlaps cells gets minus
-// its depth in the deepest of them.
+// The signed distance for a part, or `limit` if that is less. A box or a polygon that overlaps
+// cells gets minus its depth in the deepest of them.
 double grid_part_distance(const grid *g, const body_part *part, const double pose[POSE_SIZE],
                           double limit, work_meter *w);
 

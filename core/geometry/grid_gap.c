@@ -4,6 +4,7 @@
 #include "geometry/grid_gap.h"
 
 #include "geometry/grid_broad_phase.h"
+#include "geometry/polygon_on_grid.h"
 
 // In units of the work meter.
 enum {
@@ -13,10 +14,12 @@ enum {
   DISTANCE_WORK = 16,
 };
 
-// A part in the map's coordinates. A disc is its centre.
+// A part in the map's coordinates. A disc is its centre, and a polygon is first taken for the box
+// around it.
 typedef struct {
   boxes_on_grid placed;
   bool is_point, is_distance;
+  polygon_on_grid polygon;  // or zeros
 } subject;
 
 typedef struct {
@@ -31,7 +34,11 @@ static inline subject subject_at(const gap_query *q, const double *pose) {
   const bool is_point = q->part->type == MABRRT_SHAPE_SPHERE;
   const planar_box box =
       is_point ? (planar_box){.x = pose[POSE_X], .y = pose[POSE_Y]} : planar_box_at(q->part, pose);
-  return (subject){place_on_grid(&q->grid->frame, &box, 0), is_point, q->is_distance};
+  subject s = {place_on_grid(&q->grid->frame, &box, 0), is_point, .is_distance = q->is_distance};
+  if (q->part->polygon) {
+    s.polygon = polygon_on_grid_at(&q->grid->frame, q->part, pose, (double[2]){0});
+  }
+  return s;
 }
 
 // A point's distance, or a box's separation.
@@ -50,11 +57,23 @@ static double box_distance(const planar_box *box, cell_rectangle r) {
                                            .half = (double[]){r.half_x, r.half_y}});
 }
 
-LANES_INLINE void consider(gap_search *s, const size_t word[2], cell_rectangle r, double gap) {
-  if (gap < s->least && gap > 0 && s->from.is_distance && !s->from.is_point) {
-    gap = box_distance(&s->from.placed.box, r);
-    s->work += DISTANCE_WORK;
+// The gap, given its `lower_bound`. It adds to the work.
+LANES_INLINE double refine(const subject *s, cell_rectangle r, double bound, size_t *work) {
+  const shape *polygon = s->polygon.polygon.own;
+  if (polygon) {
+    *work += (s->is_distance ? DISTANCE_WORK : 2 * SEPARATION_WORK) * polygon->side_count / 2;
+    return greater(polygon_on_grid_gap(&s->polygon, r, s->is_distance ? INFINITY : -INFINITY),
+                   bound);
   }
+  if (bound > 0 && s->is_distance && !s->is_point) {
+    *work += DISTANCE_WORK;
+    return box_distance(&s->placed.box, r);
+  }
+  return bound;
+}
+
+LANES_INLINE void consider(gap_search *s, const size_t word[2], cell_rectangle r, double bound) {
+  const double gap = bound < s->least ? refine(&s->from, r, bound, &s->work) : bound;
   if (gap < s->least) {
     s->least = gap;
     s->nearest = (grid_contact){true, .cells = r, .word = {word[0], word[1]}};
@@ -161,9 +180,7 @@ double grid_gap(const gap_query *q, const double pose[POSE_SIZE], double limit,
 double grid_gap_from(const gap_query *q, const double pose[POSE_SIZE],
                      const grid_contact *contact) {
   const subject from = subject_at(q, pose);
-  double gap = lower_bound(&from, contact->cells);
-  if (gap > 0 && from.is_distance && !from.is_point) {
-    gap = box_distance(&from.placed.box, contact->cells);
-  }
+  size_t work = 0;
+  const double gap = refine(&from, contact->cells, lower_bound(&from, contact->cells), &work);
   return (contact->is_vacant ? -gap : gap) * q->grid->frame.resolution - q->part->radius;
 }

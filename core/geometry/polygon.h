@@ -4,8 +4,8 @@
 
 #include "geometry/shape.h"
 
-// The shape comes with the centre and axes that place the vertices. It leaves unrotated, centred in
-// its bounding box. Error paths are relative to the shape.
-bool polygon_read(shape *s, mabrrt_vector vertices, mabrrt_error *error);
+// For a shape that has its `center` and `axes`. The vertices are a piece of an outline (outline.h).
+// It then has no rotation of its own, and its centre is the middle of its bounds.
+bool polygon_init(shape *s, mabrrt_vector vertices, mabrrt_error *error);
 
 #endif

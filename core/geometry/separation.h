@@ -16,10 +16,10 @@
 #ifndef GEOMETRY_SEPARATION_H
 #define GEOMETRY_SEPARATION_H
 
-#include "geometry/planar_box.h"
+#include "geometry/planar_polygon.h"
 #include "geometry/spatial_box.h"
 
-// How far the part reaches from its centre along each of the world's axes.
+// The most that the part reaches from its centre along each of the world's axes.
 LANES_INLINE void part_reach(const body_part *part, const lanes *pose, size_t dimensions,
                              lanes reach[3]) {
   const double *half = part->half;
@@ -47,6 +47,10 @@ LANES_INLINE lanes part_separation(const body_part *part, const lanes *pose, siz
     return s->tree ? part_gap_to_mesh(part, pose, s, lanes_of(INFINITY))
                    : spatial_box_separation(part->half, pose, s);
   }
+  if (part->polygon) {
+    const planar_polygon polygon = planar_polygon_at(part, pose);
+    return planar_polygon_separation(&polygon, s);
+  }
   planar_box box = planar_box_at(part, pose);
   return planar_box_separation(&box, s);
 }
@@ -60,6 +64,10 @@ LANES_INLINE lanes part_distance(const body_part *part, const lanes *pose, size_
     return planar_box_distance(&box, s);
   }
   const lanes separation = part_separation(part, pose, dimensions, s), still[3] = {0};
+  if (dimensions == 2 && part->polygon) {
+    const planar_polygon polygon = planar_polygon_at(part, pose);
+    return planar_polygon_distance(&polygon, s, separation);
+  }
   if (part->type == MABRRT_SHAPE_SPHERE || s->tree || !lanes_any(separation > 0)) {
     return separation;
   }

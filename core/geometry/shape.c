@@ -91,7 +91,7 @@ bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *n
     return read_cylinder(s, spec, dimensions, error);
   case MABRRT_SHAPE_POLYGON:
     s->noun = "polygon";
-    return polygon_read(s, spec->vertices, error);
+    return polygon_init(s, spec->vertices, error);
   case MABRRT_SHAPE_MESH:
     break;
   }

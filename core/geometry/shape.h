@@ -26,8 +26,8 @@ typedef struct {
   polygon_side *sides;
   size_t side_count;
   struct hull_tree *tree;  // of a patch
-  size_t source;           // of a patch in a set: the index of the first from its mesh or cloud
-  const char *noun;        // what the user called it
+  size_t source;     // of a patch or a polygon in a set: the index of the first from its whole
+  const char *noun;  // what the user called it
 } shape;
 
 // For the case of a type that exists only in worlds of `only` dimensions. Where `dimensions` is a
@@ -36,7 +36,7 @@ typedef struct {
   ((dimensions) == (only) ? (void)0 : __builtin_unreachable())
 
 // `numbers` is where the shape keeps 2 x `dimensions` of its own. Error paths are relative to it.
-// Free the shape even if this fails.
+// A polygon must be a piece of an outline (outline.h). Free the shape even if this fails.
 bool shape_init(shape *s, const mabrrt_shape *spec, size_t dimensions, double *numbers,
                 mabrrt_error *error);
 void shape_free(shape *s);

@@ -1,5 +1,6 @@
 #include "geometry/shape_set.h"
 
+#include "geometry/outline.h"
 #include "geometry/patches.h"
 #include "maths/median_split.h"
 #include "support/error.h"
@@ -178,26 +179,59 @@ static bool add_patches(shape_set *set, patch_budget *budget, size_t place) {
   return true;
 }
 
+static const mabrrt_shape *spec_at(shape_specs specs, size_t index) {
+  return (const mabrrt_shape *)((const char *)specs.first + index * specs.stride);
+}
+
+// The convex pieces of polygons, beyond one for each. An unsound polygon is refused later.
+static size_t count_further_pieces(shape_specs specs, size_t dimensions) {
+  size_t count = 0;
+  for (size_t i = 0; dimensions == 2 && i < specs.count && count <= MABRRT_MAX_SHAPES; i++) {
+    const mabrrt_shape *spec = spec_at(specs, i);
+    outline o;
+    if (spec->type == MABRRT_SHAPE_POLYGON && outline_read(&o, spec->vertices, NULL)) {
+      count += o.piece_count - 1;
+    }
+  }
+  return count;
+}
+
+// Puts the first piece in `place`, and adds the others at the set's end.
+static bool add_polygon(shape_set *set, mabrrt_shape spec, size_t place, mabrrt_error *error) {
+  outline o;
+  bool is_added = outline_read(&o, spec.vertices, error) || error_within(error, "/vertices");
+  for (size_t i = 0; is_added && i < o.piece_count; i++) {
+    const size_t at = i == 0 ? place : set->count++;
+    double numbers[2 * MABRRT_MAX_POLYGON_VERTICES];
+    spec.vertices = outline_piece(&o, i, numbers);
+    is_added = shape_init(&set->shapes[at], &spec, 2, numbers_at(set, at), error);
+    set->shapes[at].source = place;
+  }
+  return is_added;
+}
+
+static bool add_shape(shape_set *set, const mabrrt_shape *spec, size_t place, mabrrt_error *error) {
+  return spec->type == MABRRT_SHAPE_POLYGON && set->dimensions == 2
+             ? add_polygon(set, *spec, place, error)
+             : shape_init(&set->shapes[place], spec, set->dimensions, numbers_at(set, place),
+                          error);
+}
+
 static bool add_shapes(shape_set *set, shape_specs specs, patch_budget budget,
                        mabrrt_error *error) {
   set->count = set->borrowed + specs.count + specs.cloud_count;
   for (size_t i = 0, at = set->borrowed; i < specs.count + specs.cloud_count; i++, at++) {
-    const mabrrt_shape *spec =
-        i < specs.count ? (const mabrrt_shape *)((const char *)specs.first + i * specs.stride)
-                        : NULL;
+    const mabrrt_shape *spec = i < specs.count ? spec_at(specs, i) : NULL;
     if (budget.elements > 0 && (!spec || spec->type == MABRRT_SHAPE_MESH)) {
       if (!add_patches(set, &budget, at)) {
         return error_no_resources(error, "memory");
       }
-    } else if (spec &&
-               !shape_init(&set->shapes[at], spec, set->dimensions, numbers_at(set, at), error)) {
+    } else if (spec && !add_shape(set, spec, at, error)) {
       return error_within(error, "/%zu", i);
     }
   }
   for (size_t i = 0; i < specs.extra_count; i++) {
-    const size_t at = set->count++;
-    if (!shape_init(&set->shapes[at], &specs.extra[i], set->dimensions, numbers_at(set, at),
-                    error)) {
+    if (!add_shape(set, &specs.extra[i], set->count++, error)) {
       return error_within(error, "/%zu", specs.count + i);
     }
   }
@@ -215,8 +249,13 @@ bool shape_set_extend(shape_set *set, const shape_set *base, size_t borrowed, sh
   if (given > MABRRT_MAX_SHAPES) {
     return error_invalid(error, "", "has %zu shapes; the most is %d", given, MABRRT_MAX_SHAPES);
   }
+  const size_t pieces = count_further_pieces(specs, dimensions);
+  if (given + pieces > MABRRT_MAX_SHAPES) {
+    return error_invalid(error, "", "has over %d shapes, counting each convex piece of a polygon",
+                         MABRRT_MAX_SHAPES);
+  }
   const patch_budget budget = budget_patches(specs);
-  const size_t own = given + budget.spare + (specs.meshes != NULL) + specs.extra_count;
+  const size_t own = given + pieces + budget.spare + (specs.meshes != NULL) + specs.extra_count;
   if (!allocate(set, borrowed + own, own)) {
     return error_no_resources(error, "memory");
   }
@@ -285,7 +324,7 @@ shape_set shape_set_overlay(const shape_set *base, size_t at, const shape_set *a
 size_t shape_set_source(const shape_set *set, size_t index) {
   const shape *s = shape_at(set, index);
   const bool is_added = shape_set_is_overlay(set) && index >= set->added_at;
-  return s->tree ? s->source + (is_added ? set->added_at : 0) : index;
+  return s->tree || s->sides ? s->source + (is_added ? set->added_at : 0) : index;
 }
 
 void shape_set_bounds(const shape_set *set, size_t axis, double *low, double *high) {

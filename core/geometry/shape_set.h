@@ -46,8 +46,9 @@ typedef struct shape_set {
   size_t added_at;  // the index of the first of those
 } shape_set;
 
-// The user's shapes, each `stride` bytes after the last, and then some of our own. A mesh or a
-// cloud has its first patch in its own place, and the others just before the `extra` shapes.
+// The user's shapes, each `stride` bytes after the last, and then some of our own. A mesh, a
+// cloud or a polygon has its first patch or piece in its own place, and the others just before the
+// `extra` shapes.
 typedef struct {
   const mabrrt_shape *first;
   size_t stride, count;
@@ -93,7 +94,8 @@ static inline const shape *shape_at(const shape_set *set, size_t index) {
   return &set->shapes[index];
 }
 
-// The index of a shape or, for a patch, that of the first from its mesh or cloud.
+// The index of a shape or, for a patch, that of the first from its mesh or cloud. The same goes
+// for the pieces of a concave polygon.
 size_t shape_set_source(const shape_set *set, size_t index);
 
 // Around all shapes, along one axis. There must be some.

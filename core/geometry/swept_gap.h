@@ -27,6 +27,15 @@ LANES_INLINE planar_box swept_box(const body_part *part, const lanes *pose, cons
   return box;
 }
 
+LANES_INLINE planar_polygon swept_polygon(const body_part *part, const lanes *pose,
+                                          const lanes *shift, lanes travel) {
+  planar_polygon polygon = planar_polygon_at(part, pose);
+  polygon.shift[0] = shift[0];
+  polygon.shift[1] = shift[1];
+  polygon.travel = travel;
+  return polygon;
+}
+
 LANES_INLINE lane_mask planar_box_within(const planar_box *box, const shape *s, lanes reach,
                                          lane_mask live) {
   const lanes separation = planar_box_separation(box, s);
@@ -56,6 +65,11 @@ LANES_INLINE lane_mask swept_part_within(const body_part *part, const lanes *pos
                                          lane_mask live) {
   if (part->type == MABRRT_SHAPE_BOX && dimensions == 2) {
     return planar_box_within(swept, s, reach, live);
+  }
+  if (dimensions == 2 && part->polygon) {
+    const planar_polygon polygon = swept_polygon(part, pose, shift, travel);
+    return planar_polygon_within(&polygon, s, reach,
+                                 live & (planar_box_separation(swept, s) <= reach));
   }
 
   // Most things are farther away than the part moves, or too near already.

@@ -95,7 +95,7 @@ typedef enum {
   MABRRT_SHAPE_BOX,
   MABRRT_SHAPE_SPHERE,
   MABRRT_SHAPE_CYLINDER,  // along its own z axis; in 2-D, a disc
-  MABRRT_SHAPE_POLYGON,   // convex, and 2-D only
+  MABRRT_SHAPE_POLYGON,   // 2-D only; it may be concave, but not cross itself
   MABRRT_SHAPE_MESH,      // a surface of triangles: an obstacle in 3-D, or part of a manipulator
 } mabrrt_shape_type;
 
@@ -136,7 +136,7 @@ typedef struct {
   const char *const *position;
   size_t position_size;                // 2 or 3; 0 if it has no place
   const char *heading, *pitch, *roll;  // about z, then y, then x; each may be NULL
-  const mabrrt_shape *shapes;          // boxes and spheres in its own frame; none for a point
+  const mabrrt_shape *shapes;          // boxes, spheres and polygons; none for a point
   size_t shape_count;
   uint64_t reserved[8];
 } mabrrt_body_spec;
@@ -422,7 +422,11 @@ typedef struct {
   const mabrrt_link_pair *forbidden_contacts;
   size_t forbidden_contact_count;
 
-  uint64_t reserved[28];
+  // For a robot that moves in a plane, in place of its body's shapes: x, y, x, y, ... around its
+  // outline, from its position and with x ahead.
+  mabrrt_vector footprint;
+
+  uint64_t reserved[26];
 } mabrrt_system_spec;
 
 // Square cells in a plane, row by row from the bottom, as in ROS's OccupancyGrid.
@@ -656,8 +660,9 @@ typedef struct {
   double center[3];
   double size[3];
   double radius;
-  double rotation[3][3];  // from the part's axes to the world's
-  uint64_t reserved[6];
+  double rotation[3][3];   // from the part's axes to the world's
+  mabrrt_vector vertices;  // a convex polygon's, in its own axes; they last as long as the problem
+  uint64_t reserved[4];
 } mabrrt_body_part;
 
 // Places the body at `state` and returns the number of its parts: 0 for a point.

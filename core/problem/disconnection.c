@@ -48,19 +48,20 @@ static double inner_radius(const robot *r, const double *state) {
   mabrrt_body_part parts[MABRRT_MAX_BODY_PARTS];
   const size_t count = robot_place_body(r, state, parts);
   double radius = count == 0 ? 0 : -INFINITY;
-  for (size_t n = 0; n < (r->declared ? count : min_size(count, 1)); n++) {
-    double beyond[3], squared = 0;
+  for (size_t n = 0; n < (r->body ? count : min_size(count, 1)); n++) {
+    double along[3] = {0}, beyond[3], squared = 0;
     for (size_t own = 0; own < r->position_size; own++) {
-      double along = 0;
       for (size_t axis = 0; axis < r->position_size; axis++) {
-        along += parts[n].rotation[axis][own] * (state[r->position[axis]] - parts[n].center[axis]);
+        along[own] +=
+            parts[n].rotation[axis][own] * (state[r->position[axis]] - parts[n].center[axis]);
       }
-      beyond[own] = fabs(along) - parts[n].size[own] / 2;
-      squared += along * along;
+      beyond[own] = fabs(along[own]) - parts[n].size[own] / 2;
+      squared += along[own] * along[own];
     }
-    radius = greater(radius, parts[n].type == MABRRT_SHAPE_SPHERE
-                                 ? parts[n].radius - sqrt(squared)
-                                 : -distance_beyond(beyond, r->position_size));
+    const body_part *part = &r->parts[n];
+    radius = greater(radius, part->type == MABRRT_SHAPE_SPHERE ? part->radius - sqrt(squared)
+                             : part->polygon ? -distance_to_polygon(&part->polygon->shape, along)
+                                             : -distance_beyond(beyond, r->position_size));
   }
   return radius;
 }

@@ -170,7 +170,7 @@ static bool turns_too_far_throughout(const robot *r, const state_box *box) {
 // What the part holds wherever it is moved by `depth`. A sphere's radius may become negative.
 static body_part shrink(body_part part, size_t dimensions, double depth) {
   const double thinnest = part_inner_radius(&part, dimensions);
-  if (part.type == MABRRT_SHAPE_SPHERE || depth >= thinnest) {
+  if (part.type != MABRRT_SHAPE_BOX || depth >= thinnest) {
     return (body_part){MABRRT_SHAPE_SPHERE, .radius = thinnest - depth};
   }
   for (size_t axis = 0; axis < dimensions; axis++) {

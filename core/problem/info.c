@@ -1,21 +1,10 @@
 // What the library's users may ask about any problem.
 #include "problem/problem.h"
-#include "robots/declared/declared.h"
+#include "robots/rigid_body.h"
 #include "world/clearance.h"
-
-// A built-in robot in the plane is turned by its first angle. In space it has a quaternion.
-static size_t built_in_heading(const robot *r) {
-  for (size_t i = 0; r->position_size == 2 && i < r->state_size; i++) {
-    if (r->metric.is_angle[i]) {
-      return i;
-    }
-  }
-  return NO_COMPONENT;
-}
 
 mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem) {
   const robot *r = &problem->robot;
-  const struct declared *body = r->position_size > 0 ? r->declared : NULL;
   return (mabrrt_problem_info){
       .state_size = r->state_size,
       .control_size = r->control_size,
@@ -34,9 +23,9 @@ mabrrt_problem_info mabrrt_problem_get_info(const mabrrt_problem *problem) {
       .sample_min = r->sample_min,
       .sample_max = r->sample_max,
       .bytes = problem_bytes(problem),
-      .heading = body ? body->heading : built_in_heading(r),
-      .pitch = body ? body->pitch : NO_COMPONENT,
-      .roll = body ? body->roll : NO_COMPONENT,
+      .heading = robot_heading(r),
+      .pitch = r->body ? r->body->pitch : NO_COMPONENT,
+      .roll = r->body ? r->body->roll : NO_COMPONENT,
   };
 }
 

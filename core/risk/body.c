@@ -106,10 +106,11 @@ void body_front(const robot *r, const body_pose *pose, size_t index, const doubl
   double farthest = -INFINITY;
   for (size_t i = 0; i < body_piece_count(r); i++) {
     const body_piece piece = body_piece_at(r, pose, i);
-    double reach = piece.part.radius;
+    double own[3];
     for (size_t axis = 0; axis < 3; axis++) {
-      reach += piece.part.half[axis] * fabs(dot3(piece.frame.axes[axis], direction));
+      own[axis] = dot3(piece.frame.axes[axis], direction);
     }
+    const double reach = part_support(&piece.part, own);
     if (travel_together(r, i, index) && dot3(piece.frame.origin, direction) + reach > farthest) {
       farthest = dot3(piece.frame.origin, direction) + reach;
       for (size_t axis = 0; axis < 3; axis++) {

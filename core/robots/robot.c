@@ -1,6 +1,7 @@
 #include "robots/robot.h"
 
 #include "geometry/transform.h"
+#include "robots/rigid_body.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -90,6 +91,17 @@ static bool replace_control_bounds(robot *r, const mabrrt_system_spec *spec, mab
   return true;
 }
 
+static bool read_footprint(robot *r, const mabrrt_system_spec *spec, mabrrt_error *error) {
+  if (spec->footprint.count == 0) {
+    return true;
+  }
+  if (spec->body.shape_count > 0) {
+    return error_invalid(error, "/system/footprint", "takes the place of body.shapes: give one");
+  }
+  return rigid_body_from_footprint(r, spec->footprint, error) ||
+         error_within(error, "/system/footprint");
+}
+
 bool robot_init(robot *r, const system_type *const *system, const mabrrt_system_spec *spec,
                 size_t world_size, const robot *earlier, mabrrt_error *error) {
   // Start from the system's catalogue entry, with no bounds.
@@ -123,7 +135,7 @@ bool robot_init(robot *r, const system_type *const *system, const mabrrt_system_
     r->constants[i] = parameters[i][0];
   }
   system_input input = {spec, (const parameter_values *)parameters, world_size, earlier};
-  if (!type->configure(r, &input, error)) {
+  if (!type->configure(r, &input, error) || !read_footprint(r, spec, error)) {
     return false;
   }
   r->distance = r->metric;
@@ -136,6 +148,7 @@ void robot_free(robot *r) {
   if (r->system && r->system[ISA_SCALAR]->release) {
     r->system[ISA_SCALAR]->release(r);
   }
+  rigid_body_destroy(r->body);
   free(r->declared);
 }
 
@@ -206,7 +219,7 @@ size_t robot_place_body(const robot *r, const double *state, mabrrt_body_part *p
   }
   double wrapped[MABRRT_MAX_DIMENSIONS], poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
   metric_copy_wrapped(&r->metric, wrapped, state);
-  r->system[ISA_SCALAR]->place(r, batch_of_one(wrapped), batch_of_one(poses));
+  robot_place_parts(r, ISA_SCALAR, batch_of_one(wrapped), batch_of_one(poses));
   for (size_t n = 0; n < r->part_count; n++) {
     const body_part *part = &r->parts[n];
     const double *flat = poses + n * POSE_SIZE;
@@ -216,6 +229,10 @@ size_t robot_place_body(const robot *r, const double *state, mabrrt_body_part *p
         {{flat[POSE_COS], flat[POSE_SIN], 0}, {-flat[POSE_SIN], flat[POSE_COS], 0}, {0, 0, 1}}};
     const double *pose = r->world_size == 2 ? (const double *)&lifted : poses + n * SPACE_POSE_SIZE;
     parts[n] = (mabrrt_body_part){.type = part->type, .radius = part->radius};
+    if (part->polygon) {
+      parts[n].vertices =
+          (mabrrt_vector){part->polygon->vertices, 2 * part->polygon->shape.side_count};
+    }
     for (size_t i = 0; i < 3; i++) {
       parts[n].center[i] = pose[SPACE_POSE_CENTER + i];
       parts[n].size[i] = 2 * part->half[i];

@@ -39,13 +39,14 @@ typedef struct {
   size_t position[MABRRT_MAX_DIMENSIONS];  // those components; by default the first ones
   size_t part_count;                       // 0 for a point
   body_part parts[MABRRT_MAX_BODY_PARTS];
+  struct rigid_body *body;  // where the parts are, if the user says; otherwise its system's `place`
 
   // Lipschitz bounds: the most that a point of the body moves for a unit of each state component,
   // or 0 for those of the position. Collision checking is sound only if none is too small.
   double lipschitz[MABRRT_MAX_DIMENSIONS];
 
   double constants[16];  // at first, the leading number of each of a built-in system's parameters
-  struct declared *declared;  // the names and the body of one that the user declares
+  struct declared *declared;  // the names of one that the user declares
   void *model;                // whatever else its system keeps; threads share it
   void *instance;             // one thread's own, in that thread's copy of the robot
   size_t model_bytes;
@@ -118,8 +119,9 @@ typedef struct system_type {
   // For such a model, and optional: the state's derivative by time, for one register of states.
   void (*derive)(const robot *r, batch states, batch controls, batch derivatives);
 
-  // These two take one register of states. `place` writes the rows of a pose for each part, and
-  // `constrain` a row for each constraint: by how much it is broken, or at most 0. NaN breaks it.
+  // These two take one register of states. `place` writes the rows of a pose for each of its own
+  // parts, and `constrain` a row for each constraint: by how much it is broken, or at most 0. NaN
+  // breaks it.
   void (*place)(const robot *r, batch states, batch poses);
   void (*constrain)(const robot *r, batch states, batch violation);
 

@@ -13,6 +13,7 @@
 #include "geometry/segments.h"
 #include "geometry/shape_walk.h"
 #include "geometry/swept_gap.h"
+#include "robots/rigid_body.h"
 #include "simd/lanes.h"
 #include "validity/faults.h"
 #include "validity/interval_tests.h"
@@ -29,6 +30,20 @@ LANES_INLINE lane_mask only_lane(size_t lane) {
   return lanes_from_flags(1U << lane);
 }
 
+static size_t cell_near_part(const swept_test *test, const body_part *part, const planar_box *swept,
+                             size_t lane) {
+  const double pose[POSE_SIZE] = {lanes_get(swept->x, lane), lanes_get(swept->y, lane),
+                                  lanes_get(swept->cos, lane), lanes_get(swept->sin, lane)};
+  const double reach = lanes_get(test->reach, lane) + part->radius;
+  if (part->polygon) {
+    const double shift[2] = {lanes_get(test->shift[0], lane), lanes_get(test->shift[1], lane)};
+    return grid_meet_polygon(test->rules->world->grid, part, pose, shift, reach,
+                             test->rules->meter);
+  }
+  const double half[2] = {lanes_get(swept->half_length, lane), lanes_get(swept->half_width, lane)};
+  return grid_meet_box(test->rules->world->grid, pose, half, reach, test->rules->meter);
+}
+
 // The few lanes that the broad phase leaves each meet other cells, so they are tested one at a
 // time.
 static void test_grid(swept_test *test, const body_part *part, const planar_box *swept) {
@@ -36,13 +51,7 @@ static void test_grid(swept_test *test, const body_part *part, const planar_box 
   const lane_mask near =
       grid_may_meet(w->grid, swept, test->reach + part->radius, test->clear, test->rules->meter);
   for (uint32_t live = lanes_flags(near); live; live &= live - 1) {
-    const size_t lane = lowest_bit(live);
-    const double pose[POSE_SIZE] = {lanes_get(swept->x, lane), lanes_get(swept->y, lane),
-                                    lanes_get(swept->cos, lane), lanes_get(swept->sin, lane)};
-    const double half[2] = {lanes_get(swept->half_length, lane),
-                            lanes_get(swept->half_width, lane)};
-    const double reach = lanes_get(test->reach, lane) + part->radius;
-    const size_t cell = grid_meet_box(w->grid, pose, half, reach, test->rules->meter);
+    const size_t lane = lowest_bit(live), cell = cell_near_part(test, part, swept, lane);
     if (cell != NO_CELL) {
       reject_lanes(&test->clear, only_lane(lane), w->obstacles.count + cell, test->causes);
     }
@@ -84,7 +93,7 @@ LANES_INLINE void test_parts(swept_test *test, const motion_interval *interval, 
   const robot *r = test->rules->robot;
   lanes poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
   if (r->part_count > 0) {
-    r->system[LANES_ISA]->place(r, batch_of_lanes(interval->middle), batch_of_lanes(poses));
+    robot_place_parts(r, LANES_ISA, batch_of_lanes(interval->middle), batch_of_lanes(poses));
   }
   for (size_t axis = 0; r->part_count == 0 && axis < dimensions; axis++) {
     poses[axis] = interval->middle[r->position[axis]];

@@ -3,6 +3,7 @@
 #include "geometry/grid_gap.h"
 #include "geometry/separation.h"
 #include "geometry/shape_walk.h"
+#include "robots/rigid_body.h"
 #include "simd/lanes.h"
 #include "validity/faults.h"
 
@@ -185,7 +186,7 @@ LANES_INLINE void measure_parts(measurement *m, batch states, size_t dimensions,
   const robot *r = m->rules->robot;
   lanes poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
   if (r->part_count > 0) {
-    r->system[LANES_ISA]->place(r, states, batch_of_lanes(poses));
+    robot_place_parts(r, LANES_ISA, states, batch_of_lanes(poses));
   } else {
     poses[POSE_COS] = poses[POSE_SIN] = lanes_of(0);
     for (size_t axis = 0; axis < dimensions; axis++) {

@@ -1,6 +1,7 @@
 #include "world/clearance.h"
 
 #include "geometry/separation.h"
+#include "robots/rigid_body.h"
 #include "world/manipulator_gaps.h"
 
 // What a distance is measured from: a part at a pose. A point is a sphere of no radius.
@@ -123,7 +124,7 @@ static double distance_from_body(const world *environment, size_t count, const r
   }
   double poses[MABRRT_MAX_BODY_PARTS * SPACE_POSE_SIZE];
   const double limit = least;
-  r->system[ISA_SCALAR]->place(r, batch_of_one(state), batch_of_one(poses));
+  robot_place_parts(r, ISA_SCALAR, batch_of_one(state), batch_of_one(poses));
   for (size_t i = 0; i < r->part_count; i++) {
     const double *pose = poses + i * (r->world_size == 2 ? POSE_SIZE : SPACE_POSE_SIZE);
     if (environment->grid) {

@@ -32,18 +32,20 @@ static extent extent_of_body(const map_frame *frame, const robot *r, const doubl
   const size_t count = max_size(robot_place_body(r, state, parts), 1);
   const double axes[2][2] = {{frame->cos, frame->sin}, {-frame->sin, frame->cos}};
   extent all = NO_EXTENT;
-  for (const mabrrt_body_part *part = parts; part < parts + count; part++) {
+  for (size_t n = 0; n < count; n++) {
+    const body_part *part = r->part_count > 0 ? &r->parts[n] : &POINT_PART;
     double center[2];
-    map_frame_to_cells(frame, part->center, center);
+    map_frame_to_cells(frame, parts[n].center, center);
     for (size_t axis = 0; axis < 2; axis++) {
-      double reach = part->radius;
+      double ahead[3] = {0}, back[3] = {0};
       for (size_t own = 0; own < 2; own++) {
-        const double along =
-            axes[axis][0] * part->rotation[0][own] + axes[axis][1] * part->rotation[1][own];
-        reach += fabs(along) * part->size[own] / 2;
+        ahead[own] =
+            axes[axis][0] * parts[n].rotation[0][own] + axes[axis][1] * parts[n].rotation[1][own];
+        back[own] = -ahead[own];
       }
-      all.low[axis] = lesser(all.low[axis], center[axis] * frame->resolution - reach);
-      all.high[axis] = greater(all.high[axis], center[axis] * frame->resolution + reach);
+      const double middle = center[axis] * frame->resolution;
+      all.low[axis] = lesser(all.low[axis], middle - part_support(part, back));
+      all.high[axis] = greater(all.high[axis], middle + part_support(part, ahead));
     }
   }
   return all;

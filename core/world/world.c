@@ -12,15 +12,19 @@ enum {
   MAX_POSES_PER_STEP = 1000
 };
 
-// A quarter of the body's least width. A body's proofs are mostly far finer than that.
+// A quarter of the body's least width. A body's proofs are mostly far finer than that. Of polygons
+// the widest counts, since the others may be slivers of the same outline.
 static double default_resolution(const robot *r) {
-  double least = r->manipulator ? MANIPULATOR_RESOLUTION : INFINITY;
-  for (size_t i = 0; i < r->part_count; i++) {
-    const body_part *part = &r->parts[i];
-    for (size_t axis = 0; axis < r->world_size; axis++) {
-      least = lesser(least, (part->type == MABRRT_SHAPE_BOX ? part->half[axis] : part->radius) / 2);
+  double least = r->manipulator ? MANIPULATOR_RESOLUTION : INFINITY, widest_polygon = 0;
+  for (const body_part *part = r->parts; part < r->parts + r->part_count; part++) {
+    const double quarter = part_inner_radius(part, r->world_size) / 2;
+    if (part->polygon) {
+      widest_polygon = greater(widest_polygon, quarter);
+    } else {
+      least = lesser(least, quarter);
     }
   }
+  least = widest_polygon > 0 ? lesser(least, widest_polygon) : least;
   return least;
 }
 

@@ -2,6 +2,7 @@
 
 #include "syntax/array.h"
 #include "syntax/enum_names.h"
+#include "syntax/json_syntax.h"
 
 // The library has a lower limit, and says so. This one only bounds the reading.
 #define MAX_COORDINATES (4UL * MABRRT_MAX_POLYGON_VERTICES)
@@ -17,6 +18,22 @@ static void read_vertices(struct field field, struct arena *arena, mabrrt_vector
       field_fault(field, "must be a list of [x, y]");
     }
   }
+}
+
+void problem_read_footprint(struct field field, struct arena *arena, mabrrt_vector *vertices) {
+  struct syntax_error error;
+  json_t *parsed = NULL;
+  if (json_is_string(field.value) &&
+      !(field.value = parsed = json_syntax_parse(json_string_value(field.value), &error))) {
+    field_fault_at(field, error.place, "must be a list of [x, y], or such a list as text");
+  } else if (parsed && !json_is_array(parsed)) {
+    field_fault(field, "must be a list of [x, y], or such a list as text");
+  } else if (json_is_array(field.value) && json_array_size(field.value) == 0) {
+    field_fault(field, "is empty; give the corners of the outline, or leave it out");
+  } else {
+    read_vertices(field, arena, vertices);
+  }
+  json_decref(parsed);
 }
 
 bool problem_read_shape(struct field field, enum shape_role role, struct mesh_tally *meshes,

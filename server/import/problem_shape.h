@@ -19,4 +19,7 @@ const mabrrt_shape *problem_read_shapes(struct field list, enum shape_role role,
                                         struct mesh_tally *meshes, struct arena *arena,
                                         size_t *count);
 
+// A list of [x, y], or the same as text, which is how Nav2's parameters hold it.
+void problem_read_footprint(struct field field, struct arena *arena, mabrrt_vector *vertices);
+
 #endif

@@ -5,6 +5,7 @@
 #include "import/problem_declared.h"
 #include "import/problem_manipulator.h"
 #include "import/problem_network.h"
+#include "import/problem_shape.h"
 #include "syntax/variant.h"
 
 enum {
@@ -15,7 +16,7 @@ enum {
 };
 
 #define EVERY_SYSTEMS_MEMBERS "type", "step", "max_duration", "control_reserve"
-#define COMMON_MEMBERS EVERY_SYSTEMS_MEMBERS, "parameters"
+#define COMMON_MEMBERS EVERY_SYSTEMS_MEMBERS, "parameters", "footprint"
 
 static const struct variant variants[] = {
     {"equations", NAMES(COMMON_MEMBERS, DECLARED_MEMBERS, "integrator", "derivatives")},
@@ -133,6 +134,7 @@ void problem_read_system(struct field system, const struct plugins *plugins, str
   field_positive(field_member(system, "max_duration"), &spec->max_duration);
   field_number(field_member(system, "control_reserve"), &spec->control_reserve);
   read_control(field_member(system, "control"), scratch, spec);
+  problem_read_footprint(field_member(system, "footprint"), scratch, &spec->footprint);
   if (!info) {
     return;
   }

@@ -81,7 +81,8 @@ static void add_body(struct scene_primitives *scene, const mabrrt_problem *model
   for (size_t i = 0; i < scene->part_count; i++) {
     mabrrt_shape shape = {.type = parts[i].type,
                           .size = {.values = parts[i].size, .count = 3},
-                          .radius = parts[i].radius};
+                          .radius = parts[i].radius,
+                          .vertices = parts[i].vertices};
     *append(&scene->parts[i]) = shape_primitive(&scene->meshes, &shape);
   }
 }

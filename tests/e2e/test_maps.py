@@ -9,7 +9,7 @@ import pytest
 from harness import Daemon, Json, body_of, faults_of
 from samples import outcome, point, seeded, unicycle, until_solved
 
-EXAMPLES = ["polygon-yard", "cylinder-pipes", "grid-office", "cost-map-hills"]
+EXAMPLES = ["polygon-yard", "footprint-forklift", "cylinder-pipes", "grid-office", "cost-map-hills"]
 
 
 def packed(array: Any) -> Json:
@@ -102,7 +102,7 @@ def test_clearance_is_that_of_the_body(api):
     assert clearances(api, unicycle(wedge), states) == pytest.approx([0.75, 0.875, -0.05])
 
 
-def test_a_concave_polygon_is_refused_at_its_vertex(api):
-    dart = {"type": "polygon", "vertices": [[0.4, 0], [0.6, 0], [0.6, 0.4], [0.55, 0.1]]}
-    faults = faults_of(api.post("/v1/jobs", json=point(dart)))
-    assert "convex" in faults["/world/obstacles/0/vertices/3"]
+def test_a_polygon_that_crosses_itself_is_refused_at_a_vertex(api):
+    bow = {"type": "polygon", "vertices": [[0.4, 0], [0.6, 0.4], [0.6, 0], [0.4, 0.4]]}
+    faults = faults_of(api.post("/v1/jobs", json=point(bow)))
+    assert "crosses" in faults["/world/obstacles/0/vertices/2"]

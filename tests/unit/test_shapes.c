@@ -315,14 +315,12 @@ static void assert_obstacle_refused(size_t dimensions, mabrrt_shape obstacle, co
 }
 
 Test(shapes, unsound_ones_are_refused) {
-  assert_obstacle_refused(2, POLYGON(0, 0, 2, 0, 2, 2, 1, 0.5, 0, 2),
-                          "/world/obstacles/0/vertices/3", "other way at vertex 3");
-  assert_obstacle_refused(2, POLYGON(0, 2, 1, 0.5, 2, 2, 2, 0, 0, 0),
-                          "/world/obstacles/0/vertices/1", "other way at vertex 1");
-  assert_obstacle_refused(2, POLYGON(0, 0, 1, 1, 1, 0, 0, 1), "/world/obstacles/0/vertices/1",
-                          "other way");
+  assert_obstacle_refused(2, POLYGON(0, 0, 2, 0, 2, 2, 1, 0, 0, 2), "/world/obstacles/0/vertices/2",
+                          "crosses or touches itself");
+  assert_obstacle_refused(2, POLYGON(0, 0, 1, 1, 1, 0, 0, 1), "/world/obstacles/0/vertices/2",
+                          "crosses or touches itself");
   assert_obstacle_refused(2, POLYGON(0, 10, -6, -8, 10, 3, -10, 3, 6, -8),
-                          "/world/obstacles/0/vertices/2", "crossing itself");
+                          "/world/obstacles/0/vertices/2", "crosses or touches itself");
   assert_obstacle_refused(2, POLYGON(0, 0, 1, 1, 2, 2), "/world/obstacles/0/vertices/0",
                           "doubles back");
   assert_obstacle_refused(2, POLYGON(0, 0, 1, 1), "/world/obstacles/0/vertices", "3 to 64");

@@ -1,6 +1,5 @@
 // A system whose dynamics are the user's simulator.
 #include "robots/declared/callbacks.h"
-#include "robots/declared/body.h"
 #include "robots/declared/constraints.h"
 
 const system_type LANES_NAME(callbacks) = {
@@ -11,7 +10,6 @@ const system_type LANES_NAME(callbacks) = {
     .open = callbacks_open,
     .close = callbacks_close,
     .advance = callbacks_advance,
-    .place = LANES_NAME(place_declared),
     .constrain = LANES_NAME(constrain_by_formulas),
     .allow = callbacks_allow,
 };

@@ -1,8 +1,6 @@
 #include "robots/declared/declared.h"
 
 #include "common/spelling.h"
-#include "geometry/transform.h"
-#include "maths/elementary.h"
 #include "support/error.h"
 #include "support/numbers.h"
 
@@ -134,52 +132,6 @@ static bool read_role(const robot *r, const char *name, uint64_t *taken, size_t 
   return is_free || error_invalid(error, field, "\"%s\" already places the body", name);
 }
 
-// Error paths are relative to the part.
-static bool read_part(robot *r, const mabrrt_shape *spec, size_t index, mabrrt_error *error) {
-  if (spec->type != MABRRT_SHAPE_BOX && spec->type != MABRRT_SHAPE_SPHERE) {
-    return error_invalid(error, "/type", "a body is made of boxes and spheres");
-  }
-  const size_t dimensions = r->position_size;
-  static const double origin[MABRRT_MAX_DIMENSIONS] = {0};
-  mabrrt_vector center = spec->center.count ? spec->center : (mabrrt_vector){origin, dimensions};
-  body_part *part = &r->parts[index];
-  part_pose *place = &r->declared->part_poses[index];
-  if (!require_vector(center, dimensions, "/center", error) ||
-      !orientation_axes(place->axes, spec->orientation, dimensions, error)) {
-    return false;
-  }
-  *part = (body_part){.type = spec->type};
-  double offset = 0, corner = 0;
-  for (size_t i = 0; i < dimensions; i++) {
-    place->center[i] = center.values[i];
-    offset = hypotenuse(offset, center.values[i]);
-  }
-  if (spec->type == MABRRT_SHAPE_SPHERE) {
-    part->radius = spec->radius;
-    if (!require_positive(spec->radius, "/radius", error)) {
-      return false;
-    }
-  } else if (!require_count(spec->size, dimensions, "/size", error)) {
-    return false;
-  }
-  for (size_t i = 0; i < dimensions && spec->type == MABRRT_SHAPE_BOX; i++) {
-    if (!require_positive(spec->size.values[i], "", error)) {
-      return error_within(error, "/size/%zu", i);
-    }
-    part->half[i] = spec->size.values[i] / 2;
-    corner = hypotenuse(corner, part->half[i]);
-  }
-
-  // No point of the part is farther than offset + corner from any axis that the body turns about.
-  const size_t angles[] = {r->declared->heading, r->declared->pitch, r->declared->roll};
-  for (size_t i = 0; i < COUNT_OF(angles); i++) {
-    if (angles[i] != NO_COMPONENT) {
-      r->lipschitz[angles[i]] = greater(r->lipschitz[angles[i]], offset + corner);
-    }
-  }
-  return true;
-}
-
 // Error paths are relative to the body.
 static bool read_body(robot *r, const mabrrt_body_spec *body, mabrrt_error *error) {
   if (body->position_size == 0 && body->shape_count == 0 && !body->heading) {
@@ -205,10 +157,11 @@ static bool read_body(robot *r, const mabrrt_body_spec *body, mabrrt_error *erro
       return error_invalid(error, "/position", "\"%s\" is an angle", body->position[i]);
     }
   }
-  struct declared *d = r->declared;
-  if (!read_role(r, body->heading, &taken, &d->heading, "/heading", error) ||
-      !read_role(r, body->pitch, &taken, &d->pitch, "/pitch", error) ||
-      !read_role(r, body->roll, &taken, &d->roll, "/roll", error)) {
+  size_t heading, pitch, roll;
+  if (!read_role(r, body->heading, &taken, &heading, "/heading", error) ||
+      !read_role(r, body->pitch, &taken, &pitch, "/pitch", error) ||
+      !read_role(r, body->roll, &taken, &roll, "/roll", error) ||
+      !rigid_body_begin(r, heading, pitch, roll, error)) {
     return false;
   }
 
@@ -217,9 +170,9 @@ static bool read_body(robot *r, const mabrrt_body_spec *body, mabrrt_error *erro
     return error_invalid(error, "/shapes", "has %zu shapes; the most is %d", body->shape_count,
                          MABRRT_MAX_BODY_PARTS);
   }
-  for (; r->part_count < body->shape_count; r->part_count++) {
-    if (!read_part(r, &body->shapes[r->part_count], r->part_count, error)) {
-      return error_within(error, "/shapes/%zu", r->part_count);
+  for (size_t i = 0; i < body->shape_count; i++) {
+    if (!rigid_body_add(r, &body->shapes[i], error)) {
+      return error_within(error, "/shapes/%zu", i);
     }
   }
   return true;

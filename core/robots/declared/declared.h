@@ -3,24 +3,15 @@
 #define ROBOTS_DECLARED_DECLARED_H
 
 #include "formulas/scope.h"
-#include "robots/robot.h"
-
-#define NO_COMPONENT SIZE_MAX
-
-// Where a part is on the body.
-typedef struct {
-  double center[3], axes[3][3];
-} part_pose;
+#include "robots/rigid_body.h"
 
 struct declared {
   char text[2 * MABRRT_MAX_DIMENSIONS][MABRRT_MAX_NAME_LENGTH + 1];
   const char *names[2 * MABRRT_MAX_DIMENSIONS];  // of the states, and then of the controls
-  size_t heading, pitch, roll;                   // state components, or NO_COMPONENT
-  part_pose part_poses[MABRRT_MAX_BODY_PARTS];
 };
 
 // For a system's `configure`: sets the sizes, names, metric, bounds and body from the spec's
-// `states`, `controls` and `body`. Its `place` is then `place_declared`.
+// `states`, `controls` and `body`.
 bool robot_declare(robot *r, const mabrrt_system_spec *spec, mabrrt_error *error);
 
 static inline variable_names robot_variables(const robot *r) {

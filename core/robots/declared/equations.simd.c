@@ -1,7 +1,6 @@
 // A robot whose derivatives the user types. robots/declared/equations.c compiles them.
 #include "robots/declared/equations.h"
 #include "formulas/program.h"
-#include "robots/declared/body.h"
 #include "simd/lanes.h"
 
 static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
@@ -31,6 +30,5 @@ const system_type LANES_NAME(equations) = {
     .advance = advance,
     .flow = flow,
     .derive = derive,
-    .place = LANES_NAME(place_declared),
     .constrain = LANES_NAME(constrain_by_formulas),
 };

@@ -5,7 +5,6 @@
 // a network of next states steps to y, and one of differences to x + y. One of derivatives has
 // x' = y, which is integrated by Euler's method or RK4 (runge_kutta.h).
 #include "formulas/program.h"
-#include "robots/declared/body.h"
 #include "robots/declared/perceptron.h"
 #include "robots/declared/runge_kutta.h"
 #include "simd/elementary.h"
@@ -107,6 +106,5 @@ const system_type LANES_NAME(network) = {
     .close = network_close,
     .advance = advance,
     .flow = flow,
-    .place = LANES_NAME(place_declared),
     .constrain = LANES_NAME(constrain_by_formulas),
 };

@@ -1,6 +1,5 @@
 // A system whose dynamics are in a plug-in.
 #include "robots/declared/plugin.h"
-#include "robots/declared/body.h"
 #include "simd/lanes.h"
 
 static void advance(const robot *r, batch from, batch controls, batch to, size_t count) {
@@ -34,6 +33,5 @@ const system_type LANES_NAME(plugin) = {
     .close = plugin_close,
     .suggest_timing = plugin_suggest_timing,
     .advance = advance,
-    .place = LANES_NAME(place_declared),
     .constrain = constrain,
 };

@@ -34,7 +34,8 @@ class Simulator:
     per second. They are called one at a time, mostly from another thread, and must not be random.
 
     `states`, `controls`, `body`, `max_duration`, and `constraints` with the `parameters` and
-    `definitions` that they use, are as for `equations`. So is `control_reserve`.
+    `definitions` that they use, are as for `equations`. So are `control_reserve` and
+    `footprint`.
     `call_seconds` and `row_seconds` say roughly what `advance` takes, for any call and for each of
     its rows. Without them it is timed when it is first used.
     """
@@ -56,6 +57,7 @@ class Simulator:
         control_reserve: float | None = None,
         call_seconds: float | None = None,
         row_seconds: float | None = None,
+        footprint: Sequence[Sequence[float]] | str | None = None,
     ) -> None:
         for name, function in ("advance", advance), ("valid", valid), ("cost", cost):
             if not callable(function) and (function is not None or name == "advance"):
@@ -65,6 +67,7 @@ class Simulator:
         self.step, self.states, self.controls = step, states, controls
         optional = {
             "body": body,
+            "footprint": footprint,
             "constraints": constraints,
             "parameters": parameters,
             "definitions": definitions,
