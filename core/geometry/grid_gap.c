@@ -19,7 +19,7 @@ enum {
 typedef struct {
   boxes_on_grid placed;
   bool is_point, is_distance;
-  polygon_on_grid polygon;  // or zeros
+  const polygon_on_grid *polygon;  // or NULL
 } subject;
 
 typedef struct {
@@ -30,13 +30,14 @@ typedef struct {
   size_t work;
 } gap_search;
 
-static inline subject subject_at(const gap_query *q, const double *pose) {
+static inline subject subject_at(const gap_query *q, const double *pose, polygon_on_grid *polygon) {
   const bool is_point = q->part->type == MABRRT_SHAPE_SPHERE;
   const planar_box box =
       is_point ? (planar_box){.x = pose[POSE_X], .y = pose[POSE_Y]} : planar_box_at(q->part, pose);
   subject s = {place_on_grid(&q->grid->frame, &box, 0), is_point, .is_distance = q->is_distance};
   if (q->part->polygon) {
-    s.polygon = polygon_on_grid_at(&q->grid->frame, q->part, pose, (double[2]){0});
+    *polygon = polygon_on_grid_at(&q->grid->frame, q->part, pose, (double[2]){0});
+    s.polygon = polygon;
   }
   return s;
 }
@@ -59,10 +60,10 @@ static double box_distance(const planar_box *box, cell_rectangle r) {
 
 // The gap, given its `lower_bound`. It adds to the work.
 LANES_INLINE double refine(const subject *s, cell_rectangle r, double bound, size_t *work) {
-  const shape *polygon = s->polygon.polygon.own;
-  if (polygon) {
-    *work += (s->is_distance ? DISTANCE_WORK : 2 * SEPARATION_WORK) * polygon->side_count / 2;
-    return greater(polygon_on_grid_gap(&s->polygon, r, s->is_distance ? INFINITY : -INFINITY),
+  if (s->polygon) {
+    const size_t sides = s->polygon->polygon.own->side_count;
+    *work += (s->is_distance ? DISTANCE_WORK : 2 * SEPARATION_WORK) * sides / 2;
+    return greater(polygon_on_grid_gap(s->polygon, r, s->is_distance ? INFINITY : -INFINITY),
                    bound);
   }
   if (bound > 0 && s->is_distance && !s->is_point) {
@@ -147,7 +148,8 @@ static void search_set(gap_search *s, const size_t first[2], work_meter *w) {
 double grid_gap(const gap_query *q, const double pose[POSE_SIZE], double limit,
                 grid_contact *contact, work_meter *w) {
   const double resolution = q->grid->frame.resolution, radius = q->part->radius;
-  gap_search s = {.from = subject_at(q, pose),
+  polygon_on_grid polygon;
+  gap_search s = {.from = subject_at(q, pose, &polygon),
                   .set = &q->grid->occupied,
                   .least = (limit + radius) / resolution,
                   .exact_within = (q->exact_within + radius) / resolution,
@@ -179,7 +181,8 @@ double grid_gap(const gap_query *q, const double pose[POSE_SIZE], double limit,
 
 double grid_gap_from(const gap_query *q, const double pose[POSE_SIZE],
                      const grid_contact *contact) {
-  const subject from = subject_at(q, pose);
+  polygon_on_grid polygon;
+  const subject from = subject_at(q, pose, &polygon);
   size_t work = 0;
   const double gap = refine(&from, contact->cells, lower_bound(&from, contact->cells), &work);
   return (contact->is_vacant ? -gap : gap) * q->grid->frame.resolution - q->part->radius;
