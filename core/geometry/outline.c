@@ -25,7 +25,7 @@ static vertex_set only(size_t i) {
 }
 
 static vertex_set all_of(const outline *o) {
-  return UINT64_MAX >> (64 - o->count);
+  return o->count < 64 ? only(o->count) - 1 : UINT64_MAX;
 }
 
 static size_t first_of(vertex_set set) {

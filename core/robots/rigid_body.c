@@ -137,7 +137,7 @@ static bool add_polygon(robot *r, mabrrt_vector vertices, part_pose pose, mabrrt
 
 bool rigid_body_add(robot *r, const mabrrt_shape *spec, mabrrt_error *error) {
   const size_t dimensions = r->position_size;
-  static const double origin[3] = {0};
+  static const double origin[MABRRT_MAX_DIMENSIONS] = {0};
   const mabrrt_vector center =
       spec->center.count ? spec->center : (mabrrt_vector){origin, dimensions};
   part_pose pose = {0};
