@@ -108,8 +108,7 @@ bool connection_check_settings(const struct connection_settings *settings, struc
 // ---- Life cycle ---------------------------------------------------------------------------------
 
 // A URL may hold a password, and the library's longer messages may quote it.
-static void explain(natsStatus status, bool may_quote, bool has_tls,
-                    struct connect_failure *failure) {
+static void explain(natsStatus status, bool may_quote, struct connect_failure *failure) {
   failure->is_refusal = status != NATS_NO_SERVER && status != NATS_TIMEOUT &&
                         status != NATS_IO_ERROR && status != NATS_SYS_ERROR &&
                         status != NATS_CONNECTION_CLOSED;
@@ -117,9 +116,6 @@ static void explain(natsStatus status, bool may_quote, bool has_tls,
     const char *detail = may_quote ? nats_GetLastError(NULL) : NULL;
     const char *after_place = detail ? strstr(detail, "): ") : NULL;
     text_add(&failure->reason, after_place ? after_place + 3 : natsStatus_GetText(status));
-  } else if (!has_tls && (status == NATS_TIMEOUT || status == NATS_CONNECTION_CLOSED)) {
-    text_add(&failure->reason,
-             "the server is silent, or hangs up; if it has handshake_first, use tls://");
   }
 }
 
@@ -158,7 +154,7 @@ struct connection *connection_open(const struct server_url *server,
   if (connection->tunnel || !settings->wants_tls) {
     natsStatus status = connect_to(connection, *server, options);
     if (status != NATS_OK) {
-      explain(status, !*server->login, settings->wants_tls, failure);
+      explain(status, !*server->login, failure);
     }
   }
   natsOptions_Destroy(options);

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "common/clock.h"
+#include "fleet/greeting.h"
 #include "monitor/log.h"
 #include "monitor/metrics.h"
 
@@ -17,11 +18,12 @@
 struct link {
   char id[ID_SIZE];
   size_t replicas;
-  struct connection_settings settings;
   pthread_t keeper;
   bool has_keeper;
 
-  // The keeper's own: the servers that we were given, and then those that the last one told us of.
+  // The keeper's own. The servers are those that we were given, and then those of their cluster.
+  struct connection_settings settings;
+  const char *login;  // for a server whose URL has none; or NULL
   struct server_url servers[MAX_SERVERS];
   size_t given_count, server_count, current;
 
@@ -70,15 +72,39 @@ static bool add_servers(struct link *link, const char *list, const struct server
   return has_all;
 }
 
+// A server lists only the others, so we keep the one that we were with.
 static void learn_peers(struct link *link, struct connection *connection) {
   const struct server_url known = link->servers[link->current];
   struct text peers = {0};
   connection_list_peers(connection, &peers);
   if (peers.length > 0) {
     link->server_count = link->given_count;
+    if (link->current >= link->given_count) {
+      link->servers[link->server_count++] = known;
+    }
     add_servers(link, peers.bytes, &known);
   }
   text_free(&peers);
+}
+
+// A server may require TLS of a nats:// URL. We must know that before the library does, which would
+// use TLS of its own. From then on we demand it of every server.
+static struct connection *try_server(struct link *link, struct server_url server,
+                                     struct connect_failure *failure) {
+  const enum welcome welcome =
+      link->settings.wants_tls ? WELCOME_REQUIRES_TLS : greeting_fetch(&server);
+  if (welcome == WELCOME_SILENT) {
+    text_add(&failure->reason,
+             "the server is silent, or hangs up; if it has handshake_first, use tls://");
+  }
+  if (welcome == WELCOME_SILENT || welcome == WELCOME_UNREACHABLE) {
+    return NULL;
+  }
+  link->settings.wants_tls = welcome == WELCOME_REQUIRES_TLS;
+  if (!*server.login && link->login) {
+    memcpy(server.login, link->login, sizeof server.login);
+  }
+  return connection_open(&server, &link->settings, failure);
 }
 
 // Tries each server once, from one at random so that a fleet spreads over them. If none will do,
@@ -89,7 +115,7 @@ static struct connection *try_servers(struct link *link, struct connect_failure 
   for (size_t i = 0; !connection && i < link->server_count && !is_shut(link); i++) {
     struct connect_failure next = {0};
     link->current = (first + i) % link->server_count;
-    connection = connection_open(&link->servers[link->current], &link->settings, &next);
+    connection = try_server(link, link->servers[link->current], &next);
     if (!failure->is_refusal && next.reason.length > 0) {
       text_free(&failure->reason);
       *failure = next;
@@ -180,7 +206,11 @@ static bool read_settings(struct link *link, const struct link_settings *s, stru
   link->settings = (struct connection_settings){
       s->credentials, s->ca || s->certificate, {s->ca, s->certificate, s->key}};
   for (size_t i = 0; i < link->given_count; i++) {
-    link->settings.wants_tls |= link->servers[i].is_tls;
+    const struct server_url *server = &link->servers[i];
+    link->settings.wants_tls |= server->is_tls;
+    if (*server->login && !link->login && !s->credentials) {
+      link->login = server->login;
+    }
   }
   return connection_check_settings(&link->settings, error);
 }

@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
+#include <string.h>
 
 #define DEFAULT_PORT "4222"
 
@@ -19,7 +19,7 @@ static bool is_port(const char *text) {
 }
 
 bool server_url_read(const char *text, struct server_url *url) {
-  *url = (struct server_url){.is_tls = strncasecmp(text, "tls://", 6) == 0, .port = DEFAULT_PORT};
+  *url = (struct server_url){.is_tls = strcasestr(text, "tls://") != NULL, .port = DEFAULT_PORT};
   const char *scheme_end = strstr(text, "://"), *login = scheme_end ? scheme_end + 3 : text;
   const char *at = strrchr(login, '@'), *host = at ? at + 1 : login;
   const char *end = host + strcspn(host, "/"), *colon = memrchr(host, ':', (size_t)(end - host));
@@ -40,7 +40,6 @@ bool server_url_read(const char *text, struct server_url *url) {
 bool server_url_read_peer(const char *text, const struct server_url *known,
                           struct server_url *url) {
   const bool is_read = server_url_read(text, url);
-  memcpy(url->login, known->login, sizeof url->login);
   if (host_is_address(url->host) && !host_is_address(known->certified_name)) {
     memcpy(url->certified_name, known->certified_name, sizeof url->certified_name);
   }

@@ -7,7 +7,7 @@
 #define HOST_SIZE 256
 
 struct server_url {
-  bool is_tls;
+  bool is_tls;       // its scheme ends in "tls"
   char login[2048];  // with its "@", or empty
   char host[HOST_SIZE], port[6];
   char certified_name[HOST_SIZE];  // that its certificate must have

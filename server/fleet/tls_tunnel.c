@@ -7,28 +7,28 @@
 
 #include <errno.h>
 #include <gnutls/gnutls.h>
-#include <netdb.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
+#include <gnutls/x509.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "base/memory.h"
 #include "common/clock.h"
+#include "fleet/greeting.h"
+#include "fleet/sockets.h"
 #include "syntax/json_syntax.h"
 
-#define CONNECT_SECONDS 2.0  // for each of a host's addresses
 #define HANDSHAKE_SECONDS 3.0
-#define MAX_LINE_BYTES 65536
 #define RECORD_BYTES 16384
-#define SOCKET_TYPE (SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC)
 
 struct tls_tunnel {
   int server, listener, client, stop;  // descriptors, or -1
   int port;
   gnutls_certificate_credentials_t credentials;
+  char certified_name[HOST_SIZE];
+  gnutls_typed_vdata_st demands[2];  // on the server's certificate
   gnutls_session_t session;
   bool is_past_plain_text;
   struct text greeting, pass;
@@ -36,21 +36,6 @@ struct tls_tunnel {
   pthread_t thread;
   bool has_thread;
 };
-
-static bool is_line(const struct text *text) {
-  return text->length > 0 && text->bytes[text->length - 1] == '\n';
-}
-
-// False if the deadline passes, or the tunnel is being closed.
-static bool await(const struct tls_tunnel *tunnel, int socket, short events, double deadline) {
-  struct pollfd waits[] = {{socket, events, 0}, {tunnel->stop, POLLIN, 0}};
-  const double left = deadline - clock_now();
-  return left > 0 && poll(waits, 2, (int)ceil(1000 * left)) > 0 && !waits[1].revents;
-}
-
-static void send_at_once(int socket) {
-  setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-}
 
 // ---- Certificates -------------------------------------------------------------------------------
 
@@ -96,31 +81,6 @@ bool tls_files_check(const struct tls_files *files, struct text *error) {
 
 // ---- The server's end ---------------------------------------------------------------------------
 
-static bool dial(struct tls_tunnel *tunnel, const struct server_url *server) {
-  struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV}, *addresses;
-  if (getaddrinfo(server->host, server->port, &hints, &addresses) != 0) {
-    return false;
-  }
-  for (const struct addrinfo *each = addresses; each && tunnel->server < 0; each = each->ai_next) {
-    int attempt = socket(each->ai_family, SOCKET_TYPE, 0), error = -1;
-    if (attempt < 0) {
-      continue;
-    }
-    if ((connect(attempt, each->ai_addr, each->ai_addrlen) == 0 || errno == EINPROGRESS) &&
-        await(tunnel, attempt, POLLOUT, clock_now() + CONNECT_SECONDS)) {
-      getsockopt(attempt, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
-    }
-    if (error == 0) {
-      send_at_once(attempt);
-      tunnel->server = attempt;
-    } else {
-      close(attempt);
-    }
-  }
-  freeaddrinfo(addresses);
-  return tunnel->server >= 0;
-}
-
 // GnuTLS reads through this, which sets a plain greeting aside. No TLS record starts with an I.
 static ssize_t pull(gnutls_transport_ptr_t context, void *bytes, size_t size) {
   struct tls_tunnel *tunnel = context;
@@ -134,8 +94,7 @@ static ssize_t pull(gnutls_transport_ptr_t context, void *bytes, size_t size) {
     if (greeting->length > 0 || next == 'I') {
       text_append(greeting, &next, recv(tunnel->server, &next, 1, 0) == 1);
     }
-    tunnel->is_past_plain_text =
-        greeting->length == 0 || is_line(greeting) || greeting->length > MAX_LINE_BYTES;
+    tunnel->is_past_plain_text = greeting->length == 0 || greeting_has_ended(greeting);
   }
   return recv(tunnel->server, bytes, size, 0);
 }
@@ -151,18 +110,28 @@ static bool is_passing(ssize_t result) {
 
 static bool await_server(struct tls_tunnel *tunnel, double deadline) {
   const short events = gnutls_record_get_direction(tunnel->session) ? POLLOUT : POLLIN;
-  return await(tunnel, tunnel->server, events, deadline);
+  return socket_await(tunnel->server, events, -1, deadline);
+}
+
+// Without the second demand, a client's certificate from the same authority could pass.
+static void demand_certificate(struct tls_tunnel *tunnel, const char name[HOST_SIZE]) {
+  memcpy(tunnel->certified_name, name, HOST_SIZE);
+  tunnel->demands[0] =
+      (gnutls_typed_vdata_st){GNUTLS_DT_DNS_HOSTNAME, (void *)tunnel->certified_name, 0};
+  tunnel->demands[1] =
+      (gnutls_typed_vdata_st){GNUTLS_DT_KEY_PURPOSE_OID, (void *)GNUTLS_KP_TLS_WWW_SERVER, 0};
+  gnutls_session_set_verify_cert2(tunnel->session, tunnel->demands, COUNT_OF(tunnel->demands), 0);
 }
 
 // Returns 0 when we have both TLS and the greeting, or else an error of GnuTLS.
-static int shake_hands(struct tls_tunnel *tunnel, const char *name) {
+static int shake_hands(struct tls_tunnel *tunnel, const char name[HOST_SIZE]) {
   gnutls_session_t session;
   const unsigned flags = GNUTLS_CLIENT | GNUTLS_NONBLOCK | GNUTLS_FORCE_CLIENT_CERT;
   tunnel->session = memory_checked(gnutls_init(&session, flags) == 0 ? session : NULL);
   trust_the_system(tunnel->credentials);
   gnutls_set_default_priority_append(session, "-VERS-TLS1.0:-VERS-TLS1.1", NULL, 0);
   gnutls_credentials_set(session, GNUTLS_CRD_CERTIFICATE, tunnel->credentials);
-  gnutls_session_set_verify_cert(session, name, 0);
+  demand_certificate(tunnel, name);
   if (!host_is_address(name)) {
     gnutls_server_name_set(session, GNUTLS_NAME_DNS, name, strlen(name));
   }
@@ -175,7 +144,7 @@ static int shake_hands(struct tls_tunnel *tunnel, const char *name) {
   int result;
   while (is_passing(result = gnutls_handshake(session)) && await_server(tunnel, deadline)) {
   }
-  while (result == 0 && !is_line(&tunnel->greeting) && tunnel->greeting.length < MAX_LINE_BYTES) {
+  while (result == 0 && !greeting_has_ended(&tunnel->greeting)) {
     char next;
     ssize_t length = gnutls_record_recv(session, &next, 1);
     if (length > 0) {
@@ -187,18 +156,10 @@ static int shake_hands(struct tls_tunnel *tunnel, const char *name) {
   return result;
 }
 
-// NULL if there is none.
-static json_t *read_greeting(const struct tls_tunnel *tunnel) {
-  const struct text *line = &tunnel->greeting;
-  return is_line(line) && text_starts_with(line->bytes, "INFO ")
-             ? json_loads(line->bytes + strlen("INFO "), 0, NULL)
-             : NULL;
-}
-
 // Leaves `failure` alone if the server only fell silent or went away.
 static void explain(const struct tls_tunnel *tunnel, struct connect_failure *failure) {
   const int error = tunnel->error;
-  json_t *info = read_greeting(tunnel);
+  json_t *info = greeting_read(&tunnel->greeting);
   struct text reason = {0};
   if (error && info && !json_is_true(json_object_get(info, "tls_required")) &&
       !json_is_true(json_object_get(info, "tls_available")) &&
@@ -226,22 +187,9 @@ static void explain(const struct tls_tunnel *tunnel, struct connect_failure *fai
 
 // ---- The library's end --------------------------------------------------------------------------
 
-// The port stays ours until the tunnel closes, so the library cannot meet another program there.
-static bool listen_on_loopback(struct tls_tunnel *tunnel) {
-  struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-  socklen_t size = sizeof address;
-  tunnel->listener = socket(AF_INET, SOCKET_TYPE, 0);
-  bool is_listening = tunnel->listener >= 0 &&
-                      bind(tunnel->listener, (struct sockaddr *)&address, size) == 0 &&
-                      listen(tunnel->listener, 1) == 0 &&
-                      getsockname(tunnel->listener, (struct sockaddr *)&address, &size) == 0;
-  tunnel->port = ntohs(address.sin_port);
-  return is_listening;
-}
-
 // The library would start TLS of its own if the greeting asked for it.
 static bool greet_client(const struct tls_tunnel *tunnel) {
-  json_t *info = read_greeting(tunnel);
+  json_t *info = greeting_read(&tunnel->greeting);
   if (!info) {
     return false;
   }
@@ -262,23 +210,32 @@ struct flow {
   size_t sent, length;
 };
 
-// Any program on this machine can reach the port, and would then speak under our certificate. So
-// nothing passes until the client has shown the pass. What it has sent is left in `up`.
-static bool admit_client(struct tls_tunnel *tunnel, struct flow *up) {
-  const double deadline = clock_now() + HANDSHAKE_SECONDS;
-  if (!await(tunnel, tunnel->listener, POLLIN, deadline) ||
-      (tunnel->client = accept4(tunnel->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC)) < 0 ||
-      !greet_client(tunnel)) {
-    return false;
-  }
-  send_at_once(tunnel->client);
+// What the client has sent is left in `up`.
+static bool shows_pass(const struct tls_tunnel *tunnel, struct flow *up, double deadline) {
+  up->length = 0;
   ssize_t length = 1;
   while (length > 0 && !memchr(up->bytes, '\n', up->length) &&
-         await(tunnel, tunnel->client, POLLIN, deadline)) {
+         socket_await(tunnel->client, POLLIN, tunnel->stop, deadline)) {
     length = recv(tunnel->client, up->bytes + up->length, sizeof up->bytes - up->length, 0);
     up->length += length > 0 ? (size_t)length : 0;
   }
   return memmem(up->bytes, up->length, tunnel->pass.bytes, tunnel->pass.length) != NULL;
+}
+
+// Any program on this machine can reach the port, and would then speak under our certificate. So
+// nothing passes until a client has shown the pass. The port stays ours until the tunnel closes,
+// so that the library cannot meet another program there.
+static bool admit_client(struct tls_tunnel *tunnel, struct flow *up) {
+  const double deadline = clock_now() + HANDSHAKE_SECONDS;
+  while (socket_await(tunnel->listener, POLLIN, tunnel->stop, deadline) &&
+         (tunnel->client = socket_accept(tunnel->listener)) >= 0) {
+    if (greet_client(tunnel) && shows_pass(tunnel, up, deadline)) {
+      return true;
+    }
+    close(tunnel->client);
+    tunnel->client = -1;
+  }
+  return false;
 }
 
 // ---- Passing bytes on ---------------------------------------------------------------------------
@@ -358,8 +315,6 @@ static void *run_tunnel(void *context) {
   struct flow up = {0}, down = {0};
   if (admit_client(tunnel, &up)) {
     pass_bytes(tunnel, &up, &down);
-  }
-  if (tunnel->client >= 0) {
     shutdown(tunnel->client, SHUT_RDWR);
   }
   return NULL;
@@ -373,9 +328,10 @@ struct tls_tunnel *tls_tunnel_open(const struct server_url *server, const struct
   *tunnel = (struct tls_tunnel){-1, -1, -1, .stop = eventfd(0, EFD_CLOEXEC)};
   text_add(&tunnel->pass, pass);
   failure->is_refusal = !load_files(&tunnel->credentials, files, &failure->reason);
-  const bool is_ready = !failure->is_refusal && tunnel->stop >= 0 && dial(tunnel, server) &&
+  const bool is_ready = !failure->is_refusal && tunnel->stop >= 0 &&
+                        (tunnel->server = socket_dial(server)) >= 0 &&
                         (tunnel->error = shake_hands(tunnel, server->certified_name)) == 0 &&
-                        listen_on_loopback(tunnel);
+                        (tunnel->listener = socket_listen_on_loopback(&tunnel->port)) >= 0;
   tunnel->has_thread = is_ready && pthread_create(&tunnel->thread, NULL, run_tunnel, tunnel) == 0;
   if (!tunnel->has_thread) {
     tls_tunnel_close(tunnel, failure);

@@ -45,14 +45,14 @@ class Nats:
         self.process.wait()
 
 
-def start_cluster(folder: Path, stack: ExitStack) -> list[Nats]:
+def start_cluster(folder: Path, stack: ExitStack, *flags: object) -> list[Nats]:
     """Three servers. They must know each other's ports before they start, so we choose those."""
     with ExitStack() as reservations:
         sockets = [
             reservations.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in "abc"
         ]
         routes = [f"nats://127.0.0.1:{each.getsockname()[1]}" for each in sockets]
-    common = ("--cluster_name", "fleet", "--routes", ",".join(routes))
+    common = ("--cluster_name", "fleet", "--routes", ",".join(routes), *flags)
     return [
         stack.enter_context(closing(Nats(folder / name, "--name", name, "--cluster", own, *common)))
         for name, own in zip("abc", routes, strict=True)

@@ -1,7 +1,6 @@
 // A full disk for a daemon that preloads this, with no need of root. While the file $FULL_DISK_FLAG
-// exists,
-// nothing in $FULL_DISK_FOLDER can grow. So room that the daemon gives back is gone at once, as if
-// another program had taken it.
+// exists, nothing in $FULL_DISK_FOLDER can grow. So room that the daemon gives back is gone at
+// once, as if another program had taken it.
 #ifndef _GNU_SOURCE
 #define _GNU_SOURCE
 #endif

@@ -43,6 +43,15 @@ def run(*flags: Any, **variables: str) -> subprocess.CompletedProcess[str]:
     )
 
 
+def preloading(source: str, folder: Path) -> dict[str, str]:
+    """Builds a C file of this folder, and returns the variables that make a daemon preload it."""
+    library = (folder / source).with_suffix(".so")
+    command = ["cc", "-shared", "-fPIC", Path(__file__).with_name(source), "-o", library]
+    subprocess.run(command, check=True)
+    sanitizer = os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
+    return {"LD_PRELOAD": str(library), "ASAN_OPTIONS": sanitizer}
+
+
 def eventually(is_true: Callable[[], Any]) -> bool:
     deadline = time.monotonic() + PATIENCE
     while not (holds := is_true()) and time.monotonic() < deadline:

@@ -213,11 +213,11 @@ def test_a_listed_page_may_read_replies_and_errors(start):
 # ---- TLS ----
 
 
-def make_certificate(folder):
+def make_certificate(folder, name="IP:127.0.0.1", purpose="serverAuth,clientAuth"):
     folder.mkdir()
     certificate, key = folder / "certificate.pem", folder / "key.pem"
     command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
-    command += " -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    command += f" -subj /CN=test -addext subjectAltName={name} -addext extendedKeyUsage={purpose}"
     subprocess.run(
         [*command.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True
     )

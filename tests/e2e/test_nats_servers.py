@@ -2,6 +2,7 @@
 
 import re
 import signal
+import socket
 import subprocess
 from contextlib import ExitStack, closing
 
@@ -9,7 +10,7 @@ import numpy
 import pytest
 from contract import REPOSITORY
 from fleet import Nats, Relay, TlsFirst, start_cluster
-from harness import BINARY, PATIENCE, body_of, environment, eventually, run
+from harness import BINARY, PATIENCE, body_of, environment, eventually, preloading, run
 from samples import on_a_grid, seeded
 from test_access import make_certificate
 from test_fleet import DETOUR, PLUGINS, becomes_ready
@@ -148,14 +149,40 @@ def test_a_changed_token_is_read_again_and_the_probes_tell_of_the_refusal(
     assert body_of(worker.get("/healthz"), 200)["nats"] == "connected"
 
 
+def visits(nats):
+    """How often a daemon has logged in to a server that has `--trace`."""
+    return nats.log().count('"name":"mabrrtd')
+
+
 @pytest.mark.large
-def test_a_daemon_moves_to_a_server_that_it_was_only_told_of(tmp_path, stack, start_daemon):
-    first, *others = start_cluster(tmp_path, stack)
-    assert eventually(lambda: first.log().count("Route connection created") >= len(others))
-    daemon = start_daemon("--nats", first.url, "--role", "api")
+@pytest.mark.parametrize("requires_tls", [False, True])
+def test_a_daemon_moves_to_a_server_that_it_was_only_told_of_and_remembers_it(
+    tmp_path, stack, start_daemon, requires_tls
+):
+    # The servers tell of each other by address, and their certificate has only a name.
+    certificate, key = make_certificate(tmp_path / "server", "DNS:localhost")
+    tls = ("--tls", "--tlscert", certificate, "--tlskey", key) if requires_tls else ()
+    first, *others = start_cluster(tmp_path, stack, "--trace", "--auth", "s3cret", *tls)
+    url = f"nats://s3cret@localhost:{first.port}"
+    daemon = start_daemon("--nats", url, "--role", "api", SSL_CERT_FILE=str(certificate))
     assert becomes_ready(daemon)
     first.close()
     assert eventually(lambda: any("connected" in str(each) for each in daemon.logged("nats")))
+
+    third, second = sorted(others, key=visits)
+    third.process.send_signal(signal.SIGSTOP)  # so that the second still lists it
+    second.close()
+    third.close()
+    second.start()
+    assert eventually(lambda: visits(second))
+
+
+def test_one_login_serves_for_all_the_urls(configure, stack, start_daemon):
+    nats = configure(with_permissions(""))
+    dead = stack.enter_context(socket.socket())
+    dead.bind(("127.0.0.1", 0))
+    urls = f"fleet:s3cret@127.0.0.1:{dead.getsockname()[1]}, {nats.url}"
+    assert becomes_ready(start_daemon("--nats", urls))
 
 
 @pytest.mark.parametrize("urls", [",", "nats://127.0.0.1:port", "tls://a:s3cret@127.0.0.1:99999"])
@@ -173,11 +200,14 @@ def certificate(tmp_path):
     return make_certificate(tmp_path / "server")
 
 
+def with_tls(certificate):
+    return f'tls {{cert_file: "{certificate[0]}", key_file: "{certificate[1]}"}}'
+
+
 def test_tls_is_used_with_a_server_that_also_allows_plain_text(
     configure, stack, start_daemon, certificate
 ):
-    tls = f'tls {{cert_file: "{certificate[0]}", key_file: "{certificate[1]}"}}'
-    nats, sent = configure(f"{tls}\nallow_non_tls: true"), []
+    nats, sent = configure(f"{with_tls(certificate)}\nallow_non_tls: true"), []
     relay = stack.enter_context(closing(Relay(nats, lambda data: sent.append(data) or data)))
     daemon = start_daemon("--nats", relay.url, "--nats-ca", certificate[0], "--role", "worker")
     assert start_daemon("--nats", nats.url, "--role", "api").plan(seeded(LARGE))["solved"]
@@ -200,12 +230,40 @@ def test_tls_works_with_a_server_that_wants_the_handshake_first(
     assert daemon.plan(seeded(DETOUR))["solved"]
 
 
-def test_a_server_without_tls_gets_nothing_in_plain_text(configure, stack):
+@pytest.mark.parametrize("urls", ["tls://{0}", "nats+tls://{0}", "nats://{0},TLS://{0}"])
+def test_a_server_without_tls_gets_nothing_in_plain_text(configure, stack, urls):
     sent = []
     relay = stack.enter_context(closing(Relay(configure(""), lambda d: sent.append(d) or d)))
-    refusal = run("--nats", as_user(relay).replace("nats:", "tls:"))
+    refusal = run("--nats", urls.format(as_user(relay).removeprefix("nats://")))
     assert (refusal.returncode, "offers no TLS" in refusal.stderr) == (1, True)
     assert b"s3cret" not in b"".join(sent)
+
+
+def test_tls_stays_once_a_server_has_required_it(configure, start_daemon, tmp_path, certificate):
+    nats = configure(with_tls(certificate), "--trace")
+    daemon = start_daemon("--nats", nats.url, "--role", "api", SSL_CERT_FILE=str(certificate[0]))
+    assert becomes_ready(daemon) and visits(nats)
+    (tmp_path / "nats.conf").write_text("")
+    nats.close()
+    nats.start()
+    assert eventually(lambda: visits(nats) or "offers no TLS" in daemon.get("/readyz").text)
+    assert not visits(nats)
+
+
+def test_a_clients_certificate_does_not_pass_for_a_servers(configure, tmp_path):
+    certificate = make_certificate(tmp_path / "client", purpose="clientAuth")
+    refusal = run("--nats", configure(with_tls(certificate)).url, "--nats-ca", certificate[0])
+    assert (refusal.returncode, "purpose" in refusal.stderr) == (1, True)
+
+
+def test_another_program_cannot_use_the_daemons_tls(configure, start_daemon, tmp_path, certificate):
+    nats, has_spoken = configure(with_tls(certificate), "--trace"), tmp_path / "has spoken"
+    stranger = preloading("stranger.c", tmp_path) | {"STRANGER_FLAG": str(has_spoken)}
+    daemon = start_daemon("--nats", nats.url, "--nats-ca", certificate[0], **stranger)
+    assert has_spoken.exists()
+    assert eventually(lambda: visits(nats))
+    assert '"mabrrtd stranger"' not in nats.log()
+    assert becomes_ready(daemon)
 
 
 # ---- No client library ----

@@ -4,6 +4,7 @@ import json
 import socket
 import struct
 from contextlib import ExitStack, closing
+from uuid import uuid4
 
 import numpy
 import pytest
@@ -69,8 +70,8 @@ def test_a_slow_scene_keeps_its_leases_while_assignments_that_never_arrive_fail_
         deserted = join("api", other)
         doomed = deserted.submit(endless(workers=3))
         assert eventually(lambda: deserted.logged("start"))
-        for name in "abc":
-            claim_and_vanish(other, deserted, name)
+        while deserted.metric('mabrrt_shifts{role="api"}') < 3:  # one that comes early gets none
+            claim_and_vanish(other, deserted, uuid4().hex)
 
         node = join("api")
         jobs = [node.submit(seeded(MAP | {"start": [0.1, y]})) for y in (0.4, 0.5)]

@@ -1,6 +1,5 @@
 """A full disk, another writer, a damaged index, a neighbour's problems, and the backup."""
 
-import os
 import re
 import resource
 import sqlite3
@@ -9,12 +8,11 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from functools import partial
-from pathlib import Path
 
 import numpy
 import pytest
 from contract import REPOSITORY
-from harness import WAIT, body_of, eventually, run
+from harness import WAIT, body_of, eventually, preloading, run
 from lessons import Stored, bulky
 from samples import changed, endless, on_a_grid, point, seeded, solved_at_once
 from test_store import count_of, ids_in
@@ -50,10 +48,7 @@ def large_map(number, side):
 
 @pytest.fixture(scope="module")
 def shim(tmp_path_factory):
-    library = tmp_path_factory.mktemp("shim") / "full_disk.so"
-    source = Path(__file__).with_name("full_disk.c")
-    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", library], check=True)
-    return library
+    return preloading("full_disk.c", tmp_path_factory.mktemp("shim"))
 
 
 @pytest.fixture
@@ -64,13 +59,7 @@ def full(tmp_path):
 
 @pytest.fixture
 def start_on_disk(start, shim, folder, full):
-    return partial(
-        start,
-        LD_PRELOAD=str(shim),
-        FULL_DISK_FOLDER=str(folder),
-        FULL_DISK_FLAG=str(full),
-        ASAN_OPTIONS=os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0",
-    )
+    return partial(start, **shim, FULL_DISK_FOLDER=str(folder), FULL_DISK_FLAG=str(full))
 
 
 def fill(api):
