@@ -84,6 +84,7 @@ def test_the_unit_starts_a_daemon_that_plans_and_keeps_its_jobs(prefix, tmp_path
     service = read_service(prefix / "lib/systemd/system/mabrrt.service")
     command = shlex.split(service["ExecStart"])
     assert command == [str(prefix / "bin/mabrrtd")], "a flag would win over the operator's variable"
+    assert service["OOMPolicy"] == "continue", "or a greedy plug-in would stop the whole service"
 
     # With a dynamic user, systemd makes the state's folder a link.
     (tmp_path / "private").mkdir()
