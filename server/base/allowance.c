@@ -37,6 +37,12 @@ bool allowance_permits(size_t bytes) {
   return !allowance_is_refused();
 }
 
+void allowance_count_elsewhere(double seconds) {
+  if (own && seconds > 0) {
+    own->seconds_elsewhere += seconds;
+  }
+}
+
 bool allowance_commit(void) {
   if (own) {
     own->is_committed = true;

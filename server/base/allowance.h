@@ -18,7 +18,8 @@ struct allowance {
   bool (*review)(void *context, size_t more);
   void *context;
 
-  size_t held, peak;  // bytes
+  size_t held, peak;         // bytes
+  double seconds_elsewhere;  // that other processes have worked for the task
   bool is_refused;
 
   // Private.
@@ -33,6 +34,8 @@ void allowance_close(void);
 
 // Ask before work that cannot stop, with about the bytes that it will take; or in a loop, with 0.
 bool allowance_permits(size_t bytes);
+
+void allowance_count_elsewhere(double seconds);
 
 // Ask before a change that lasts. False if the task has been refused; otherwise it never will be.
 bool allowance_commit(void);

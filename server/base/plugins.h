@@ -14,8 +14,9 @@ struct proxy_model;
 
 // `mabrrt_scene_pose` for a scene that has such a model. The two texts say the same as JSON.
 typedef mabrrt_problem *proxy_poser(struct proxy_model *model, const struct text *scene_json,
-                                    const struct text *query_json, const mabrrt_scene *scene,
-                                    const mabrrt_query *query, mabrrt_error *error);
+                                    size_t scene_bytes, const struct text *query_json,
+                                    const mabrrt_scene *scene, const mabrrt_query *query,
+                                    mabrrt_error *error);
 
 // Zeroed, it holds none.
 struct plugins {

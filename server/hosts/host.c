@@ -190,24 +190,48 @@ static bool is_set(const atomic_bool *flag) {
   return flag && atomic_load(flag);
 }
 
-static void look_for_hang(struct host *host, double seconds_passed) {
+static bool is_hurried(const struct patience *p) {
+  return is_set(p->is_stopping) || is_set(p->is_overdue);
+}
+
+// A job's workers are destroyed after its time is up, and that may well take a simulator seconds.
+static double seconds_for(const struct host *host, size_t function) {
   const struct patience *p = &host->patience;
-  const bool is_hurried = is_set(p->is_stopping) || is_set(p->is_overdue);
-  const double limit = (is_hurried ? fmin(HURRIED_SECONDS, p->seconds) : p->seconds) + p->for_steps;
+  const double needed = is_set(p->is_stopping) ? 0 : SLOWNESS * host->longest_calls[function];
+  return p->for_steps + (is_hurried(p) ? fmin(HURRIED_SECONDS + needed, p->seconds) : p->seconds);
+}
+
+// Returns whether that thread is in a call, or has been since the last look.
+static bool look_at_mark(struct host *host, size_t index, double seconds_passed) {
+  struct seen_mark *seen = &host->marks[index];
+  const uint64_t mark = atomic_load(&host->board->marks[index].value);
+  const size_t function = seen->value % FUNCTION_COUNT;
+  if (mark != seen->value) {
+    host->longest_calls[function] = fmax(host->longest_calls[function], seen->seconds);
+    *seen = (struct seen_mark){.value = mark};
+    return true;
+  }
+  if (function == IN_NOTHING) {
+    return false;
+  }
+  seen->seconds += seconds_passed;
+  if (seen->seconds > seconds_for(host, function)) {
+    host->has_hung = true;
+    host_fail(host, "hang", "hung in %s, which had not returned after %.1f s", places[function],
+              seen->seconds);
+  }
+  return true;
+}
+
+static void look_for_hang(struct host *host, double seconds_passed) {
   host->silence += seconds_passed;
   for (size_t i = 0; i < count_marks(host); i++) {
-    const uint64_t mark = atomic_load(&host->board->marks[i].value);
-    const bool has_changed = mark != host->marks[i].value;
-    host->marks[i].value = mark;
-    host->marks[i].seconds = has_changed ? 0 : host->marks[i].seconds + seconds_passed;
-    host->silence = has_changed ? 0 : host->silence;
-    if (mark % FUNCTION_COUNT != IN_NOTHING && host->marks[i].seconds > limit) {
-      host->has_hung = true;
-      host_fail(host, "hang", "hung in %s, which had not returned after %.1f s",
-                places[mark % FUNCTION_COUNT], host->marks[i].seconds);
+    if (look_at_mark(host, i, seconds_passed)) {
+      host->silence = 0;
     }
   }
-  if (host->silence > limit + (is_hurried ? DYING_SECONDS : SILENT_SECONDS)) {
+  const double for_own_work = is_hurried(&host->patience) ? DYING_SECONDS : SILENT_SECONDS;
+  if (host->silence > seconds_for(host, IN_NOTHING) + for_own_work) {
     host->has_hung = true;
     host_fail(host, "hang", "hung: its process was silent for %.1f s", host->silence);
   }

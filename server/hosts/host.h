@@ -8,13 +8,17 @@
 
 #include "hosts/protocol.h"
 
+// A call may take this many times as long as it is expected to.
+#define SLOWNESS 4
+
 // How long a call may take.
 struct patience {
   double seconds;
   double for_steps;  // on top, for a plug-in that says that its steps are slow
 
   // While either is set, the call keeps something waiting that should have ended, and gets only a
-  // second and `for_steps`. Each may be NULL.
+  // second and `for_steps`. If the daemon is not stopping, it also gets a few times what its
+  // function has been seen to need. Each may be NULL.
   const atomic_bool *is_stopping, *is_overdue;
 };
 
@@ -32,12 +36,13 @@ struct host {
   struct text failure;  // empty until it has failed; it is then killed
   bool has_hung;
 
-  // For how long each mark, and all of the host, have shown no change.
-  struct {
+  // For how long each call has lasted, and the host has neither called nor spoken.
+  struct seen_mark {
     uint64_t value;
     double seconds;
   } marks[MOST_MARKS];
   double last_look, silence;
+  double longest_calls[FUNCTION_COUNT];  // in seconds, of those that have returned
 };
 
 // NULL after adding the reason to `error`.

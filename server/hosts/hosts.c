@@ -61,14 +61,17 @@ static void dismiss(struct hosts *hosts, struct host *host) {
   pthread_cond_signal(&hosts->has_work);
 }
 
-// NULL if there is none. The latest has the warmest memory.
+// NULL if there is none. One that has the scene need not build it, and the latest has the warmest
+// memory.
 static struct host *remove_idle(struct hosts *hosts, const void *model) {
-  for (size_t i = hosts->idle.count; i-- > 0;) {
-    if (hosts->idle.items[i]->model == model) {
-      return remove_from(&hosts->idle, i);
-    }
+  struct host_list *idle = &hosts->idle;
+  size_t best = idle->count;
+  for (size_t i = 0; i < idle->count; i++) {
+    const bool is_as_good =
+        best == idle->count || idle->items[i]->has_scene || !idle->items[best]->has_scene;
+    best = idle->items[i]->model == model && is_as_good ? i : best;
   }
-  return NULL;
+  return best < idle->count ? remove_from(idle, best) : NULL;
 }
 
 // NULL if there is neither.

@@ -7,7 +7,7 @@
 //   ORDER_LOAD      a `load_order`                    -> an `entry_reply`
 //   ORDER_CREATE    the plug-in's request             -> a `model_reply`
 //   ORDER_STEP, ORDER_VALIDATE, ORDER_COST
-//                   a count, and the arguments        -> any failure, and the results
+//                   a count, and the arguments        -> any failure, the results, and its seconds
 //   ORDER_POSE      a `problem_order`                 -> a transcript (call.h)
 //   ORDER_SEARCH    that, and a `search_order`        -> a `search_report` after another
 //   ORDER_OFFER     a solution, for the search        no reply

@@ -7,9 +7,10 @@
 #include "base/allowance.h"
 #include "hosts/call.h"
 
-// A full call may take this many times what the plug-in says of its steps, and then some.
-#define SLOWNESS 4
 #define MOST_STEP_SECONDS 4.0  // as the library takes it
+
+// No client sees it.
+#define WAS_STOPPED "the request was stopped"
 
 struct proxy {
   mabrrt_plugin entry;  // first, so that a binding's entry leads to the rest
@@ -238,6 +239,9 @@ static void send_call(struct host *host, struct plugin_call *call) {
       text_printf(&host->failure, ": %s", complaint);
     }
     wire_rows(&reply, call->results);
+    double seconds;
+    WIRE(&reply, seconds);
+    allowance_count_elsewhere(seconds);
     host_vouch(host, &reply, true);
   }
   wire_free(&reply);
@@ -252,7 +256,7 @@ static bool make_call(struct proxy_worker *worker, struct plugin_call call) {
     return true;
   }
   if (!allowance_permits(0)) {
-    text_add(&worker->failure, "the request was stopped");
+    text_add(&worker->failure, WAS_STOPPED);
     return false;
   }
   if (worker->host || (worker->host = proxy_take_host(worker->model, NULL, &worker->failure))) {
@@ -307,15 +311,21 @@ struct wire proxy_begin_problem(enum order kind, struct host *host, const struct
 }
 
 static mabrrt_problem *pose(struct proxy_model *model, const struct text *scene_json,
-                            const struct text *query_json, const mabrrt_scene *scene,
-                            const mabrrt_query *query, mabrrt_error *error) {
+                            size_t scene_bytes, const struct text *query_json,
+                            const mabrrt_scene *scene, const mabrrt_query *query,
+                            mabrrt_error *error) {
   struct text failure = {0};
   struct wire transcript = {0};
   struct host *host = proxy_take_host(model, NULL, &failure);
   if (host) {
-    struct wire order = proxy_begin_problem(ORDER_POSE, host, scene_json, query_json);
-    ask(host, &order, &transcript);
-    text_append(&failure, host->failure.bytes, host->failure.length);
+    // A host builds a scene of its own, which takes about twice what it keeps.
+    if (host->has_scene || allowance_permits(2 * scene_bytes)) {
+      struct wire order = proxy_begin_problem(ORDER_POSE, host, scene_json, query_json);
+      ask(host, &order, &transcript);
+      text_append(&failure, host->failure.bytes, host->failure.length);
+    } else {
+      text_add(&failure, WAS_STOPPED);
+    }
     proxy_give_back(model, host);
   }
   mabrrt_problem *problem = NULL;

@@ -24,6 +24,7 @@ static const struct {
 struct attempt {
   struct request *request;
   struct allowance allowance;
+  struct watch watch;
 
   // Both clocks start at the first review, which most tasks never come to.
   double began, thread_began;
@@ -46,7 +47,8 @@ struct attempt {
 static enum verdict judge(struct attempt *attempt, size_t more) {
   struct request *request = attempt->request;
   const struct service *service = request->service;
-  const double seconds = clock_thread_seconds() - attempt->thread_began;
+  const double seconds =
+      clock_thread_seconds() - attempt->thread_began + attempt->allowance.seconds_elsewhere;
   const double wall_seconds = clock_now() - attempt->began;
   const bool has_grown = attempt->allowance.held + more > attempt->bytes;
   attempt->bytes = attempt->allowance.held + more;
@@ -84,6 +86,9 @@ static bool review(void *context, size_t more) {
     attempt->thread_began = clock_thread_seconds();
   }
   attempt->verdict = judge(attempt, more);
+  if (attempt->verdict == MAY_GO_ON) {
+    watchdog_renew(&attempt->watch);  // however slow, a task that can be stopped is not stuck
+  }
   return attempt->verdict == MAY_GO_ON;
 }
 
@@ -142,8 +147,7 @@ enum task_size admission_run(struct request *request) {
   request->task = NULL;
   struct attempt attempt = {.request = request,
                             .allowance = {.review = review, .context = &attempt}};
-  struct watch watch;
-  watchdog_begin(&watch, WATCHED_TASK);
+  watchdog_begin(&attempt.watch, WATCHED_TASK);
   allowance_open(&attempt.allowance);
   if (request->must_run) {
     allowance_commit();
@@ -156,7 +160,7 @@ enum task_size admission_run(struct request *request) {
     attempt.allowance.is_refused = true;
   }
   allowance_close();
-  watchdog_end(&watch);
+  watchdog_end(&attempt.watch);
 
   const enum task_size next =
       attempt.allowance.is_refused ? start_again_or_refuse(&attempt, task) : ADMISSION_DONE;

@@ -56,11 +56,11 @@ static bool pose(struct problem *problem, json_t *document, mabrrt_error *error)
   const struct scene *scene = problem->scene;
   json_syntax_print_new(&problem->query_json, query_part_of(document));
   text_shrink(&problem->query_json);
-  problem->model =
-      scene->proxy_model
-          ? scene->pose_by_proxy(scene->proxy_model, &scene->json, &problem->query_json,
-                                 scene_model_of(problem), &problem->query, error)
-          : mabrrt_scene_pose(scene_model_of(problem), &problem->query, error);
+  problem->model = scene->proxy_model
+                       ? scene->pose_by_proxy(scene->proxy_model, &scene->json, scene_bytes(scene),
+                                              &problem->query_json, scene_model_of(problem),
+                                              &problem->query, error)
+                       : mabrrt_scene_pose(scene_model_of(problem), &problem->query, error);
   return problem->model != NULL;
 }
 

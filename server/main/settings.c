@@ -49,7 +49,9 @@ static struct limits limits_from(const struct flags *flags, size_t threads, bool
   const size_t usual = 256 * MEBIBYTE;
   size_t body_bytes = flags->max_body_mb * MEBIBYTE;
   size_t registry_bytes = fitted(larger(usual, 8 * body_bytes), 3);
-  size_t job_mb = flags->max_memory_mb ? flags->max_memory_mb : mb_for_each_job(threads);
+  size_t job_mb = flags->max_memory_mb      ? flags->max_memory_mb
+                  : flags->role == ROLE_API ? USUAL_JOB_MB  // its jobs run elsewhere
+                                            : mb_for_each_job(threads);
   size_t usual_jobs = has_store ? JOBS_KEPT_ON_DISK : JOBS_KEPT_IN_MEMORY;
 
   // With their reserve, waiting requests still leave a sixteenth of the connections.

@@ -2,7 +2,6 @@
 // alarm. No other lock is taken under `lock`.
 #include "monitor/watchdog.h"
 
-#include <stdatomic.h>
 #include <stdio.h>
 
 #include "common/clock.h"
@@ -48,6 +47,10 @@ void watchdog_end(struct watch *watch) {
   pthread_mutex_unlock(&lock);
 }
 
+void watchdog_renew(struct watch *watch) {
+  atomic_store(&watch->looks, 0);
+}
+
 const char *watchdog_trouble(void) {
   for (size_t kind = 0; kind < WATCHED_KINDS; kind++) {
     if (atomic_load(&stuck[kind]) > 0) {
@@ -77,7 +80,7 @@ static void look(void) {
   size_t counts[WATCHED_KINDS] = {[WATCHED_WORKER] = mabrrt_pool_count_stuck(watched_pool, LOOKS)};
   pthread_mutex_lock(&lock);
   for (struct watch *watch = watches; watch; watch = watch->next) {
-    counts[watch->kind] += watch->looks++ >= LOOKS;
+    counts[watch->kind] += atomic_fetch_add(&watch->looks, 1) >= LOOKS;
   }
   pthread_mutex_unlock(&lock);
   for (size_t kind = 0; kind < WATCHED_KINDS; kind++) {

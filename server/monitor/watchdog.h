@@ -3,6 +3,8 @@
 #ifndef SERVER_MONITOR_WATCHDOG_H
 #define SERVER_MONITOR_WATCHDOG_H
 
+#include <stdatomic.h>
+
 #include "mabrrt.h"
 
 enum watched_thread {
@@ -21,11 +23,14 @@ void watchdog_stop(void);
 // These go round each piece of work. The watch is the caller's, and its fields are private.
 struct watch {
   enum watched_thread kind;
-  size_t looks;
+  atomic_size_t looks;
   struct watch *next;
 };
 void watchdog_begin(struct watch *watch, enum watched_thread kind);
 void watchdog_end(struct watch *watch);
+
+// Begins the next piece of work under the same watch. It takes no lock.
+void watchdog_renew(struct watch *watch);
 
 // NULL unless a thread is stuck.
 const char *watchdog_trouble(void);

@@ -3,13 +3,16 @@
 import functools
 import json
 import resource
+import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import numpy
 import pytest
 from contract import REPOSITORY
+from fleet import Nats
 from harness import BINARY, PATIENCE, body_of, environment, eventually, faults_of
 from samples import endless, packed, point, seeded, solved_at_once, sphere
 
@@ -114,6 +117,14 @@ def test_defaults_fit_the_limit_and_flags_stand(start_daemon):
     assert api.plan(solved_at_once(), memory_mb=600)["memory_mb"] == 600
 
 
+def test_the_limit_of_an_api_node_does_not_cut_the_jobs_of_its_workers(start_daemon, tmp_path):
+    with closing(Nats(tmp_path)) as nats:
+        api = start_daemon("--role=api", "--nats", nats.url, "--threads=8", "--memory-mb=8192")
+        assert api.submit(point())["memory_mb"] == 256
+        assert api.submit(point(), memory_mb=1024)["memory_mb"] == 1024
+        api.stop()
+
+
 def limit_read_after(script, *wrapper):
     """Starts a daemon from a shell that first runs `script`. It stops by itself."""
     command = [*wrapper, "sh", "-ec", f'{script}; exec "$0" --stop-on-eof', BINARY]
@@ -212,13 +223,14 @@ SLOW_STEPS = 10_000
 
 
 @pytest.fixture
-def slow_job(start_daemon, tmp_path):
+def slow_job(start_daemon, tmp_path, request):
     """A daemon, the path of a job whose every step now takes 3 ms, and a count of those steps."""
     brake = tmp_path / "brake"
     command = ["cc", "-shared", "-fPIC", f"-I{REPOSITORY}/core/include", f'-DBRAKE="{brake}"']
     command += ["-xc", "-", "-o", tmp_path / "slowing.so"]
     subprocess.run(command, input=SLOWING_PLUGIN, text=True, check=True)
-    api = start_daemon("--threads=1", "--plugins", tmp_path, "--grace-seconds=0.1")
+    flags = getattr(request, "param", ())
+    api = start_daemon("--threads=1", "--plugins", tmp_path, "--grace-seconds=0.1", *flags)
     job = plan_a_straight_run(api, {"type": "plugin", "name": "slowing"}, SLOW_STEPS / 1000)
     brake.touch()
     return api, f"/v1/jobs/{job['id']}", lambda: brake.stat().st_size
@@ -232,6 +244,24 @@ def test_exports_stop_when_their_clients_leave(slow_job):
     assert count_steps() < SLOW_STEPS
 
 
+@pytest.mark.large
+@pytest.mark.parametrize("slow_job", [["--max-request-seconds=1"]], indirect=True)
+def test_the_steps_of_a_plugin_count_as_work(slow_job):
+    api, path, count_steps = slow_job
+    assert "--max-request-seconds" in faults_of(api.get(f"{path}/plot.svg"))[""]
+    assert count_steps() < 400
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("slow_job", [["--stuck-seconds=0.3"]], indirect=True)
+def test_a_slow_export_is_not_stuck(slow_job):
+    api, path, count_steps = slow_job
+    with api.send("GET", f"{path}/plot.svg"):
+        assert eventually(lambda: count_steps() > 300)
+        assert eventually(lambda: api.get("/healthz").is_success)
+        assert count_steps() < SLOW_STEPS / 2 and stopped(api, "work") == 0
+
+
 def test_an_export_stops_with_the_daemon(slow_job):
     api, path, count_steps = slow_job
     with api.send("GET", f"{path}/plot.svg"):
@@ -242,7 +272,11 @@ def test_an_export_stops_with_the_daemon(slow_job):
 
 def test_a_large_job_whose_client_has_left_is_not_built(start_daemon):
     api = start_daemon("--threads=1")
-    api.send("POST", "/v1/jobs", cost_map(3000)).close()
+    api.process.send_signal(signal.SIGSTOP)  # or it might be done before we have left
+    try:
+        api.send("POST", "/v1/jobs", cost_map(3000)).close()
+    finally:
+        api.process.send_signal(signal.SIGCONT)
     assert eventually(lambda: stopped(api, "client_left") == 1)
     assert (api.get("/v1/jobs").json()["jobs"], api.metric("mabrrt_scenes")) == ([], 0)
 

@@ -8,10 +8,11 @@ from functools import partial
 from pathlib import Path
 
 import httpx
+import numpy
 import pytest
 from fleet import Nats
 from harness import BINARY, WAIT, body_of, eventually, faults_of
-from samples import ENDLESS, outcome, point, seeded, until_solved
+from samples import ENDLESS, outcome, packed, point, seeded, until_solved
 
 # What a fault of tests/plugins/faulty.c is called in the message, and in the metric.
 WORDS = {
@@ -130,6 +131,13 @@ def test_a_hung_job_gives_its_thread_back_at_a_cancel_and_at_the_end_of_its_time
 
     job = api.plan(boat(api), seconds=0.5)
     assert tells_of(job["stop_detail"], "step", "hang")
+
+
+def test_a_function_that_is_always_slow_does_not_hang_at_the_end_of_a_job(start, faulty):
+    api = start()
+    faulty.set("destroy_worker", "delay")
+    job = api.plan(boat(api), seconds=0.1, workers=1)
+    assert job["status"] == "finished", job["stop_detail"]
 
 
 def test_a_job_with_a_plugin_takes_turns_with_a_deadline_and_keeps_its_bits(start):
@@ -285,6 +293,18 @@ def test_their_number_is_bounded_and_one_that_dies_idle_fails_nothing(start):
         os.kill(int(child.name), signal.SIGKILL)
     assert eventually(lambda: all(map(has_gone, children)))
     assert api.plan(until_solved(boat(api, 0.6 + 11 / 100)))["solved"]
+
+
+@pytest.mark.large
+def test_a_request_needs_room_for_their_copy_of_its_scene(start):
+    """The map takes 135 MiB to build, and keeps 68."""
+    api = start("--memory-mb", "240")
+    zeros = packed(numpy.zeros((4200, 4200), "int8"), "int8", compress=True)
+    cells = {"resolution": 8 / 4200, "origin": [0, 0], "data": zeros}
+    cost = {"cost": {"type": "reward_field", "map": cells}}
+    assert "memory" in body_of(api.post("/v1/scene", json=boat(api, 0.6) | cost), 503)["detail"]
+    assert api.post("/v1/scene", json=point() | cost).is_success
+    assert api.plan(until_solved(boat(api, 0.6)))["solved"]
 
 
 def test_a_stop_that_is_sent_to_all_of_them_pauses_the_job(start):

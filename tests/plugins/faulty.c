@@ -19,6 +19,10 @@ static int overflow(int depth) {  // NOLINT(misc-no-recursion)
 
 static void strike(const char *fault) {
   fclose(fopen(struck_file, "w"));
+  if (strcmp(fault, "delay") == 0) {
+    usleep(1500000);
+    return;
+  }
   if (strcmp(fault, "pointer") == 0) {
     *(volatile int *)(size_t)getpid() = 1;  // NOLINT(performance-no-int-to-ptr)
   } else if (strcmp(fault, "stack") == 0) {

@@ -10,6 +10,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "hosts/call.h"
 #include "hosts/child/marked_plugin.h"
 #include "hosts/child/searcher.h"
@@ -138,6 +139,7 @@ static void make_call(struct server *s, enum order kind, struct wire *order, str
                            : call_of_validate(&s->model, states, count, valid);
   wire_rows(order, call.states);
   wire_rows(order, call.controls);
+  const double began = clock_now();
   if (kind == ORDER_STEP) {
     plugin->step(s->worker, states, controls, results, count);
   } else if (kind == ORDER_COST) {
@@ -148,6 +150,8 @@ static void make_call(struct server *s, enum order kind, struct wire *order, str
   }
   wire_string(reply, &(const char *){plugin->failure ? plugin->failure(s->worker) : NULL});
   wire_rows(reply, call.results);
+  double seconds = clock_now() - began;
+  WIRE(reply, seconds);
 }
 
 static void pose(struct server *s, struct wire *wire) {
