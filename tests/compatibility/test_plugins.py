@@ -112,7 +112,7 @@ def test_a_later_version_is_refused(tmp_path, host):
     [
         ("validate, cost}", "validate, cost, .reserved = {1}}", "/system/name"),
         ("1e-7}", "1e-7, 0, 0, {1}}", "/system/name"),
-        ("0.3, false, 0}", "0.3, false, 0, {1}}", "/system/controls/2"),
+        ("0.3, false, 0}", "0.3, false, 0, .reserved = {1}}", "/system/controls/2"),
         (
             "0.15, {NULL, 0}, 0, {NULL, 0}",
             "0.15, {NULL, 0}, 0, {NULL, 0}, NULL, 0, {1}",
