@@ -48,7 +48,7 @@ static double move_between(const robot *r, const double *from, const double *to,
 static bool is_near_edge(const kept_route *route, const robot *r, size_t edge,
                          const double *point) {
   const double *from = route->points + edge * route->axes;
-  double along[MABRRT_MAX_DIMENSIONS], offset[MABRRT_MAX_DIMENSIONS];
+  double along[MABRRT_MAX_DIMENSIONS] = {0}, offset[MABRRT_MAX_DIMENSIONS] = {0};
   const double squared_length = move_between(r, from, from + route->axes, along);
   const double squared_offset = move_between(r, from, point, offset);
   const double product = vector_dot(along, offset, route->axes);
@@ -60,8 +60,8 @@ static bool is_near_edge(const kept_route *route, const robot *r, size_t edge,
 // Each state is sought from where the last was found, so this takes one pass along both.
 static bool follows(const kept_route *route, const robot *r, vector_list states, size_t edges) {
   size_t edge = 0;
+  double point[MABRRT_MAX_DIMENSIONS] = {0};
   for (size_t index = 1; index <= edges && edge + 1 < route->count; index++) {
-    double point[MABRRT_MAX_DIMENSIONS];
     point_of(r, states, index, point);
     while (edge + 1 < route->count && !is_near_edge(route, r, edge, point)) {
       edge++;

@@ -189,8 +189,8 @@ bool job_write_json(struct job *job, struct text *out) {
 }
 
 json_t *job_summary_to_json(struct job *job) {
-  struct report report = record_outline(&job->record);
   pthread_mutex_lock(&job->lock);
+  struct report report = record_outline(&job->record);
   report.progress = job->shown.progress;
   pthread_mutex_unlock(&job->lock);
   return report_summary_to_json(&report);

@@ -62,7 +62,9 @@ def test_nor_does_the_server_but_for_pictures(inexact):
 
     painters = {source for pattern in PAINTERS for source in REPOSITORY.glob(pattern)}
     assert imports(painters) & inexact
-    assert imports(set(REPOSITORY.glob("server/**/*.c")) - painters) & inexact == set()
+    others = set(REPOSITORY.glob("server/**/*.c")) - painters
+    others.remove(REPOSITORY / "server/fleet/connection_absent.c")  # only in a build without NATS
+    assert imports(others) & inexact == set()
 
 
 # ---- Results ----
